@@ -1,0 +1,135 @@
+"""The escape-time kernel.
+
+Each SIMD lane follows one orbit. After every round of steps, the lanes that have finished hand in
+their results and take the next points, so one slow orbit never keeps the others waiting.
+"""
+
+import numpy as np
+
+from halfbrot.arrays import Floats, Ints
+from halfbrot.kernels.atomics import fetch_add, peek
+from halfbrot.kernels.formula import (
+    MEMBER,
+    UNDECIDED,
+    Batch,
+    Formula,
+    in_main_bulbs,
+    skips_main_bulbs,
+    start,
+    step,
+)
+from halfbrot.kernels.jit import inlined, kernel
+from halfbrot.kernels.lanes import WIDTH, load, lowest_lane, store, to_bits, where
+
+for _shared in (step, start, skips_main_bulbs, in_main_bulbs):
+    inlined(_shared)
+
+ROUND = 32
+"""Steps between looks at which lanes have finished."""
+CLAIM = 64
+"""Points that a thread takes from the batch at a time."""
+
+# Rows of the lane table, which has a column for each lane.
+X, Y, CX, CY, COUNT, NORM, SEEN_X, SEEN_Y, RENEW_AT = range(9)
+ROWS = 9
+
+
+@inlined
+def _round(table: Floats, folds: int, power: int, bailout_norm: float) -> None:
+    """Step every lane. An escaped lane runs on into overflow, but its count and norm stay put."""
+    x, y, cx, cy = load(table, X), load(table, Y), load(table, CX), load(table, CY)
+    count, norm = load(table, COUNT), load(table, NORM)
+    for _ in range(ROUND):
+        bounded = norm <= bailout_norm
+        count = where(bounded, count + 1.0, count)
+        norm = where(bounded, x * x + y * y, norm)
+        x, y = step(x, y, cx, cy, folds, power)
+    store(table, X, x)
+    store(table, Y, y)
+    store(table, COUNT, count)
+    store(table, NORM, norm)
+
+
+@inlined
+def _cycling_lanes(table: Floats) -> int:
+    """Brent's cycle detection: compare z with an earlier z, which is renewed at doubling intervals.
+
+    The comparison is exact. An orbit that returns to the very same floats repeats for ever, so
+    stopping it cannot change an answer, as a tolerance could.
+    """
+    x, y, count = load(table, X), load(table, Y), load(table, COUNT)
+    seen_x, seen_y, renew_at = load(table, SEEN_X), load(table, SEEN_Y), load(table, RENEW_AT)
+    renew = renew_at <= count
+    store(table, SEEN_X, where(renew, x, seen_x))
+    store(table, SEEN_Y, where(renew, y, seen_y))
+    store(table, RENEW_AT, where(renew, count + count, renew_at))
+    cycling: int = to_bits((x == seen_x) & (y == seen_y))
+    return cycling
+
+
+@inlined
+def _begin_orbit(table: Floats, lane: int, re: float, im: float, formula: Formula) -> None:
+    x, y, cx, cy = start(re, im, formula)
+    table[X, lane] = table[SEEN_X, lane] = x
+    table[Y, lane] = table[SEEN_Y, lane] = y
+    table[CX, lane] = cx
+    table[CY, lane] = cy
+    table[COUNT, lane] = table[NORM, lane] = table[RENEW_AT, lane] = 0.0
+
+
+@kernel
+def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: Ints) -> None:
+    """Fill in `batch`, or return early once `cancel[0]` is set.
+
+    Any number of threads may share a batch; `claimed[0]` counts the points they have taken.
+    """
+    re, im, counts, norms = batch
+    bailout_norm = formula.bailout * formula.bailout
+    skip_bulbs = skips_main_bulbs(formula)
+    table = np.zeros((ROWS, WIDTH))
+    point_of_lane = np.zeros(WIDTH, np.int64)
+    every_lane = (1 << WIDTH) - 1
+    busy = 0  # a bit for each lane
+    point = claim_end = 0
+    exhausted = False
+
+    while not peek(cancel):
+        while busy != every_lane and not exhausted:
+            if point == claim_end:
+                point = fetch_add(claimed, CLAIM)
+                claim_end = min(point + CLAIM, len(re))
+                exhausted = point >= claim_end
+                continue
+            if skip_bulbs and in_main_bulbs(re[point], im[point]):
+                counts[point] = MEMBER
+            else:
+                lane = lowest_lane(~busy)
+                busy |= 1 << lane
+                point_of_lane[lane] = point
+                _begin_orbit(table, lane, re[point], im[point], formula)
+            point += 1
+        if not busy:
+            return
+
+        # The same loop three times over: constants let the compiler drop the branches of `step`.
+        if formula.power != 2:
+            _round(table, formula.folds, formula.power, bailout_norm)
+        elif formula.folds:
+            _round(table, formula.folds, 2, bailout_norm)
+        else:
+            _round(table, 0, 2, bailout_norm)
+
+        escaped = ~to_bits(load(table, NORM) <= bailout_norm)
+        cycling = _cycling_lanes(table) if formula.shortcuts else 0
+        finished = busy & (escaped | cycling | to_bits(float(limit) <= load(table, COUNT)))
+        busy &= ~finished
+        while finished:
+            lane = lowest_lane(finished)
+            finished &= finished - 1
+            count = int(table[COUNT, lane])
+            if not escaped >> lane & 1:
+                count = MEMBER if cycling >> lane & 1 else UNDECIDED
+            elif count > limit:
+                count = UNDECIDED
+            norms[point_of_lane[lane]] = table[NORM, lane]
+            counts[point_of_lane[lane]] = count

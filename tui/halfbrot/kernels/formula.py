@@ -1,0 +1,95 @@
+"""The iteration z <- fold(z)^p + c, written once.
+
+These functions use only arithmetic, so the same source runs on floats, on NumPy arrays and,
+compiled, on SIMD lanes. None of the three fuses or reorders operations, so they agree to the bit.
+"""
+
+from typing import Any, NamedTuple, TypeAlias
+
+from halfbrot.arrays import Floats, Ints
+
+Real: TypeAlias = Any
+"""A float, an array of floats, or SIMD lanes."""
+
+# Folds, which combine with `|`. The first three act before the power, the last after it.
+ABS_REAL = 1
+ABS_IMAG = 2
+CONJUGATE = 4
+ABS_REAL_AFTER = 8
+
+# What a kernel gives for a point that has no escape count.
+PENDING = 0
+"""Not computed yet."""
+MEMBER = -1
+"""Proven never to escape."""
+UNDECIDED = -2
+"""Still within the bailout at the iteration limit."""
+
+
+class Formula(NamedTuple):
+    """What is iterated. For a Julia set the point is z_0; otherwise it is c, and z_0 is 0."""
+
+    folds: int = 0
+    power: int = 2
+    bailout: float = 256.0
+    is_julia: bool = False
+    julia: complex = 0j
+    shortcuts: bool = True
+    """Whether to recognise members early, which changes no escape count."""
+
+
+class Batch(NamedTuple):
+    """Points of the plane, and the arrays that a kernel fills in for them as it goes."""
+
+    re: Floats
+    im: Floats
+    counts: Ints
+    """The smallest n >= 1 with |z_n| > bailout, or PENDING, MEMBER or UNDECIDED."""
+    norms: Floats
+    """|z_n|^2 at that n."""
+
+
+def step(x: Real, y: Real, cx: Real, cy: Real, folds: int, power: int) -> tuple[Real, Real]:
+    """The next z = x + iy, for a power of 2 to 31."""
+    if folds & ABS_REAL:
+        x = abs(x)
+    if folds & ABS_IMAG:
+        y = abs(y)
+    if folds & CONJUGATE:
+        y = -y
+    # u + iv = z^power, by squaring and multiplying from the power's second bit down.
+    u, v = x, y
+    bit = 8 if power >= 16 else 4 if power >= 8 else 2 if power >= 4 else 1
+    while bit:
+        u, v = u * u - v * v, (u + u) * v
+        if power & bit:
+            u, v = u * x - v * y, u * y + v * x
+        bit >>= 1
+    if folds & ABS_REAL_AFTER:
+        u = abs(u)
+    return u + cx, v + cy
+
+
+def start(re: Real, im: Real, formula: Formula) -> tuple[Real, Real, Real, Real]:
+    """z_1 and c for the point re + i im, as (x, y, cx, cy)."""
+    if not formula.is_julia:
+        return re, im, re, im
+    zero = re * 0.0
+    cx, cy = zero + formula.julia.real, zero + formula.julia.imag
+    x, y = step(re, im, cx, cy, formula.folds, formula.power)
+    return x, y, cx, cy
+
+
+def skips_main_bulbs(formula: Formula) -> bool:
+    """Whether `in_main_bulbs` applies: it describes the Mandelbrot set of z^2 + c alone."""
+    return formula.shortcuts and formula.folds == 0 and formula.power == 2 and not formula.is_julia
+
+
+def in_main_bulbs(cx: Real, cy: Real) -> Any:
+    """Whether c lies in the main cardioid or the period-2 disc, by more than rounding error."""
+    margin = 1e-14
+    x = cx - 0.25
+    q = x * x + cy * cy
+    in_cardioid = q * (q + x) < 0.25 * cy * cy - margin
+    in_disc = (cx + 1.0) * (cx + 1.0) + cy * cy < 0.0625 - margin
+    return in_cardioid | in_disc
