@@ -1,0 +1,1 @@
+"""From a field of numbers and a theme to RGB."""

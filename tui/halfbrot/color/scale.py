@@ -1,0 +1,71 @@
+"""`Scale`: where on the gradient a level falls.
+
+Levels in one picture may span a few units or a few million, and start anywhere, so the scale is
+fitted to the picture. It blends two measures. Rank gives each colour an equal area, but leaves
+little of the gradient to the thin, intricate parts. The logarithm favours those, but leaves wide
+areas flat.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from halfbrot.arrays import Floats
+
+_RANKS = np.linspace(0, 0.995, 33)
+"""Stops short of 1, where a single sample would set the end of the scale."""
+_RANK_WEIGHT = 0.38
+_NARROWEST = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    quantiles: Floats
+    """The levels found at `_RANKS` of the picture."""
+
+    @classmethod
+    def fit(cls, levels: Floats) -> "Scale | None":
+        """None if too little has escaped to tell."""
+        escaped = np.sort(levels[np.isfinite(levels)])
+        if len(escaped) < 2:
+            return None
+        return cls(np.interp(_RANKS, np.linspace(0, 1, len(escaped)), escaped))
+
+    @classmethod
+    def up_to(cls, limit: int) -> "Scale":
+        """A scale for a picture of which nothing is known."""
+        return cls((limit + 1.0) ** _RANKS)
+
+    def logarithmic(self, levels: Floats) -> Floats:
+        """The logarithmic measure: 0 at the scale's low end and 1 at its high end, not clipped."""
+        low, high = self.quantiles[0], self.quantiles[-1]
+        # Linear up to the knee, so that the measure depends on the spread alone, not the depth.
+        knee = max(self.quantiles[len(_RANKS) // 2] - low, _NARROWEST) / 2
+        measure: Floats = np.maximum(levels, low)
+        measure -= low - knee
+        measure *= 1 / knee
+        np.log(measure, out=measure)
+        measure *= 1 / np.log1p(max(high - low, _NARROWEST) / knee)
+        return measure
+
+    def blend(self, logarithmic: Floats) -> Floats:
+        """Positions on the gradient, from the logarithmic measure."""
+        rank = np.interp(logarithmic, self.logarithmic(self.quantiles), _RANKS / _RANKS[-1])
+        return _RANK_WEIGHT * rank + (1 - _RANK_WEIGHT) * logarithmic.clip(0, 1)
+
+    def positions(self, levels: Floats) -> Floats:
+        return self.blend(self.logarithmic(levels))
+
+    def distance(self, other: "Scale") -> float:
+        """How far along the gradient the colours would move, on average, from us to `other`."""
+        levels = other.quantiles
+        return float(np.abs(self.positions(levels) - other.positions(levels)).mean())
+
+    def suits(self, other: "Scale") -> bool:
+        """Whether the picture that `other` was fitted to looks well enough on this scale."""
+        levels = other.quantiles
+        off_the_ends = (levels < self.quantiles[0]) | (levels > self.quantiles[-1])
+        return self.distance(other) < 0.15 and bool(off_the_ends.mean() < 0.2)
+
+    def halfway_to(self, other: "Scale") -> "Scale":
+        return Scale((self.quantiles + other.quantiles) / 2)

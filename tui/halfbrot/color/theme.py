@@ -1,0 +1,81 @@
+"""`Theme`: the colours of the picture and of the interface around it."""
+
+import functools
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from halfbrot.arrays import Floats
+from halfbrot.color.spaces import linear_to_oklab, oklab_to_linear, srgb_to_linear
+
+_RAMP_LENGTH = 1024
+
+
+class Color(NamedTuple):
+    """sRGB, from 0 to 255."""
+
+    red: int
+    green: int
+    blue: int
+
+    @property
+    def hex(self) -> str:
+        return f"#{bytes(self).hex()}"
+
+    @property
+    def linear(self) -> Floats:
+        return srgb_to_linear(np.array(self) / 255)
+
+    @property
+    def lightness(self) -> float:
+        """Perceived, from 0 to 1."""
+        return float(linear_to_oklab(self.linear)[0])
+
+
+@dataclass(frozen=True)
+class Theme:
+    name: str
+    description: str
+    gradient: tuple[Color, ...]
+    """Evenly spaced, from the quickest escape in view to the slowest."""
+    interior: Color
+    background: Color
+    foreground: Color
+    accent: Color
+
+    def sample(self, positions: Floats) -> Floats:
+        """The gradient in linear light, at positions from 0 to 1."""
+        nearest = (positions * (_RAMP_LENGTH - 1) + 0.5).astype(np.intp)
+        return self._ramp.take(nearest, axis=0, mode="clip")
+
+    @functools.cached_property
+    def exterior(self) -> Color:
+        """The one colour outside the set, when only membership is shown."""
+        return max(self.gradient, key=lambda color: abs(color.lightness - self.interior.lightness))
+
+    @functools.cached_property
+    def _ramp(self) -> Floats:
+        stops = linear_to_oklab(np.array([color.linear for color in self.gradient]))
+        return oklab_to_linear(_monotone_spline(stops, np.linspace(0, 1, _RAMP_LENGTH)))
+
+
+def _monotone_spline(stops: Floats, positions: Floats) -> Floats:
+    """A cubic through evenly spaced stops that overshoots none of them.
+
+    Straight blends would have a corner at each stop, which the eye sees as a ring.
+    """
+    rises = np.diff(stops, axis=0)
+    before, after = rises[:-1], rises[1:]
+    # The harmonic mean of the rises on either side, or flat at a peak or a trough.
+    inner = np.divide(
+        2 * before * after, before + after, out=np.zeros_like(before), where=before * after > 0
+    )
+    slopes = np.concatenate([rises[:1], inner, rises[-1:]])
+
+    along = positions * len(rises)
+    span = np.minimum(along.astype(np.intp), len(rises) - 1)
+    t = (along - span)[:, np.newaxis]
+    bend = (1 - t) * (slopes[span] - rises[span]) - t * (slopes[span + 1] - rises[span])
+    curve: Floats = stops[span] + t * rises[span] + t * (1 - t) * bend
+    return curve

@@ -1,0 +1,142 @@
+"""`Field`: the levels of a picture's samples, filled in by stages and kept across pans."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from halfbrot.arrays import Floats, Ints, Mask
+from halfbrot.fractals.levels import INSIDE, UNKNOWN, levels_of
+from halfbrot.fractals.scene import Scene
+from halfbrot.grid import Size
+from halfbrot.kernels.formula import PENDING, Batch
+from halfbrot.kernels.job import Job, new_batch
+
+# Where a pixel is sampled: a square lattice of 17 points, tilted so that no two share a row or a
+# column. The middle comes first, and then rings of four.
+_RINGS = (5 + 3j, 4 - 1j, 8 - 2j, 6 + 7j)
+_OFFSETS = np.array([0, *(ring * 1j**turn for ring in _RINGS for turn in range(4))]) / 17
+
+STAGES = (slice(0, 1), slice(1, 5), slice(5, 17))
+"""The samples that each stage adds. The first gives a picture, and the others antialias it."""
+
+_BATCH_SAMPLES = 2**16
+"""Small enough that the NumPy work around a kernel call delays no cancellation."""
+
+
+class Field:
+    def __init__(self, scene: Scene, limit: int, rows: range | None = None) -> None:
+        """`rows` confines the field to a band of the picture."""
+        self.scene = scene
+        self.limit = limit
+        self._rows = range(scene.grid.size.height) if rows is None else rows
+        self._size = Size(scene.grid.size.width, len(self._rows))
+        self._levels = np.full((1, self._size.height, self._size.width), UNKNOWN)
+        self._running: tuple[slice, Ints, Batch] | None = None
+        self._done = self._to_do = 0
+
+    @property
+    def levels(self) -> Floats:
+        """Of shape (samples, height, width), with all that is known so far, even during `fill`."""
+        self._collect()
+        return self._levels
+
+    @property
+    def progress(self) -> float:
+        """How much of the latest `fill` is done, from 0 to 1."""
+        running = int(np.count_nonzero(self._running[2].counts != PENDING)) if self._running else 0
+        return (self._done + running) / max(1, self._to_do)
+
+    def moved_to(self, scene: Scene) -> "Field | None":
+        """A field for a scene that shares pixels with this one, holding those already."""
+        shift = scene.grid.shift_from(self.scene.grid)
+        if shift is None or scene.formula != self.scene.formula:
+            return None
+        (ours_x, theirs_x), (ours_y, theirs_y) = map(_overlap, shift, self._size, scene.grid.size)
+        shared = self._levels[:, ours_y, ours_x]
+        if not shared.size:
+            return None
+        moved = Field(scene, self.limit)
+        moved._deepen(len(shared))
+        moved._levels[:, theirs_y, theirs_x] = shared
+        return moved
+
+    def set_limit(self, limit: int) -> None:
+        """Change the iteration limit, and keep the samples that this leaves true."""
+        if limit > self.limit:
+            self._levels[self._levels == INSIDE] = UNKNOWN
+        elif limit < self.limit:
+            self._levels[self._levels > limit] = INSIDE
+        self.limit = limit
+
+    def samples_missing(self, stage: slice) -> int:
+        return int(np.count_nonzero(self._pixels_missing(stage))) * (stage.stop - stage.start)
+
+    def fill(self, stage: slice, job: Job, pulse: Callable[[], None] = lambda: None) -> None:
+        """Compute what a stage lacks, from the middle outwards. A cancelled fill loses nothing."""
+        order = _from_the_middle(self._size)
+        pixels = order[self._pixels_missing(stage).ravel()[order]]
+        offsets = _OFFSETS[stage, np.newaxis] + (0.5 + 0.5j)
+        self._deepen(stage.stop)
+        self._done, self._to_do = 0, len(pixels) * len(offsets)
+
+        per_batch = _BATCH_SAMPLES // len(offsets)
+        for first in range(0, len(pixels), per_batch):
+            some = pixels[first : first + per_batch]
+            rows, columns = np.divmod(some, self._size.width)
+            rows += self._rows.start
+            batch = new_batch(*self.scene.grid.points(columns + offsets.real, rows + offsets.imag))
+            self._running = stage, some, batch
+            try:
+                job.run(batch, self.scene.formula, self.limit, pulse)
+            finally:
+                self._collect()
+                self._running = None
+            self._done += len(batch.counts)
+            pulse()
+
+    def _collect(self) -> None:
+        if self._running:
+            stage, pixels, batch = self._running
+            levels = levels_of(batch, self.scene.formula).reshape(-1, len(pixels))
+            for layer, found in zip(self._levels[stage], levels, strict=True):
+                layer.ravel()[pixels] = found
+
+    def _deepen(self, samples: int) -> None:
+        if samples > len(self._levels):
+            deeper = np.full((samples, *self._levels.shape[1:]), UNKNOWN)
+            deeper[: len(self._levels)] = self._levels
+            self._levels = deeper
+
+    def _pixels_missing(self, stage: slice) -> Mask:
+        if stage.stop > len(self._levels):
+            missing = np.ones(self._levels.shape[1:], bool)
+        else:
+            missing = np.isnan(self._levels[stage].sum(axis=0))
+        # The depths of the set are the dearest pixels, and antialiasing would not change them.
+        return missing & ~_surrounded(self._levels[0] == INSIDE) if stage.start else missing
+
+
+def _overlap(shift: int, our_length: int, their_length: int) -> tuple[slice, slice]:
+    """Along one axis, the same pixels in our picture and in one that starts `shift` further on."""
+    start = max(0, shift)
+    stop = max(start, min(our_length, their_length + shift))
+    return slice(start, stop), slice(start - shift, stop - shift)
+
+
+def _surrounded(mask: Mask) -> Mask:
+    """Where a mask is set, and its eight neighbours are too, as far as the picture has them."""
+    result = mask.copy()
+    for along in (result, result.T):
+        before = along.copy()
+        along[1:] &= before[:-1]
+        along[:-1] &= before[1:]
+    return result
+
+
+@functools.lru_cache(maxsize=2)
+def _from_the_middle(size: Size) -> Ints:
+    """The indices of a picture's pixels, nearest to its middle first."""
+    rows, columns = np.ogrid[: size.height, : size.width]
+    distance = np.hypot(rows - size.height / 2, columns - size.width / 2).astype(np.uint16)
+    return np.argsort(distance, axis=None, kind="stable")

@@ -1,0 +1,36 @@
+"""The fractals by name."""
+
+from dataclasses import dataclass
+
+from halfbrot.coordinates import Point, parse_point
+from halfbrot.errors import unknown
+from halfbrot.kernels.formula import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE
+
+
+@dataclass(frozen=True)
+class Fractal:
+    name: str
+    description: str
+    folds: int = 0
+    flip: bool = False
+    """Whether it is usually shown with the imaginary axis pointing down."""
+    julia: Point | None = None
+    """For an entry that is always a Julia set, its c when the view gives none."""
+
+
+FRACTALS = {
+    fractal.name: fractal
+    for fractal in (
+        Fractal("mandelbrot", "z^p + c"),
+        Fractal("julia", "z^p + c with c fixed, and z free", julia=parse_point("-0.74543,0.11301")),
+        Fractal("burning-ship", "(|Re z| + i|Im z|)^p + c", ABS_REAL | ABS_IMAG, flip=True),
+        Fractal("tricorn", "conj(z)^p + c", CONJUGATE),
+        Fractal("celtic", "|Re w| + i Im w + c, where w = z^p", ABS_REAL_AFTER),
+    )
+}
+
+
+def find_fractal(name: str) -> Fractal:
+    if name not in FRACTALS:
+        raise unknown("fractal", name, FRACTALS)
+    return FRACTALS[name]

@@ -1,0 +1,80 @@
+"""A first look at a scene, through a sparse grid of probes.
+
+It settles the iteration limit and the spread of levels before any pixel is computed. So the parts
+of a picture agree however they are scheduled, and a view looks the same at any resolution.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from halfbrot.arrays import Floats, Ints
+from halfbrot.fractals.levels import INSIDE, levels_of
+from halfbrot.fractals.scene import Scene
+from halfbrot.kernels.formula import UNDECIDED
+from halfbrot.kernels.job import Job, new_batch
+
+PROBES = 2048
+MIN_AUTO_ITERATIONS = 256
+MAX_AUTO_ITERATIONS = 2**22
+_NEGLIGIBLE = 0.001
+"""The share of the picture that may be drawn as inside although it would escape later."""
+_LOOKAHEAD = 4
+"""Each look goes this many times further than the last."""
+_IDLE_WORK = 20_000_000
+"""Iterations worth spending on probes that show no sign of escaping: a few milliseconds."""
+_BLIND_LIMIT = 2**20
+"""How far to look when no probe at all has been decided."""
+
+
+@dataclass(frozen=True)
+class Survey:
+    limit: int
+    levels: Floats
+    """The probes as a small picture of the scene."""
+
+
+def take_survey(scene: Scene, job: Job, pulse: Callable[[], None] = lambda: None) -> Survey:
+    width, height = scene.grid.size
+    across = min(PROBES, max(1, round(math.sqrt(PROBES * width / height))))
+    down = PROBES // across
+    # A little off centre: orbits on an axis of symmetry are not typical, and many are chaotic.
+    columns, rows = np.meshgrid(
+        (np.arange(across) + 0.47) * (width / across), (np.arange(down) + 0.47) * (height / down)
+    )
+    probes = new_batch(*scene.grid.points(columns, rows))
+
+    reach = scene.iterations or MIN_AUTO_ITERATIONS * _LOOKAHEAD
+    job.run(probes, scene.formula, reach, pulse)
+    while scene.iterations is None and _should_look_further(probes.counts, reach):
+        reach *= _LOOKAHEAD
+        undecided = probes.counts == UNDECIDED
+        again = new_batch(probes.re[undecided], probes.im[undecided])
+        job.run(again, scene.formula, reach, pulse)
+        probes.counts[undecided], probes.norms[undecided] = again.counts, again.norms
+
+    limit = scene.iterations or _sufficient_limit(probes.counts)
+    levels = levels_of(probes, scene.formula)
+    levels[levels > limit] = INSIDE
+    return Survey(limit, levels.reshape(down, across))
+
+
+def _should_look_further(counts: Ints, reach: int) -> bool:
+    negligible = _NEGLIGIBLE * len(counts)
+    undecided = int(np.count_nonzero(counts == UNDECIDED))
+    if undecided <= negligible or reach >= MAX_AUTO_ITERATIONS:
+        return False
+    if undecided == len(counts):
+        return reach < _BLIND_LIMIT
+    still_escaping = int(np.count_nonzero(counts > reach // _LOOKAHEAD)) > negligible
+    return still_escaping or undecided * reach * _LOOKAHEAD <= _IDLE_WORK
+
+
+def _sufficient_limit(counts: Ints) -> int:
+    """The least power of two after which only a negligible share of the probes escaped."""
+    limit = MIN_AUTO_ITERATIONS
+    while np.count_nonzero(counts > limit) > _NEGLIGIBLE * len(counts):
+        limit *= 2
+    return limit

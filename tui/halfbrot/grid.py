@@ -1,0 +1,111 @@
+"""Where pixels lie in the complex plane.
+
+A position in a picture is (column, row), continuous and measured from its top left corner, so the
+middle of the first pixel is (0.5, 0.5).
+"""
+
+import cmath
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple, TypeVar
+
+from halfbrot.arrays import Floats
+from halfbrot.coordinates import EXACT, Point, significant
+
+_Reals = TypeVar("_Reals", float, Floats)
+_PITCH = significant(30)
+_SUBPIXEL_DIGITS = 6
+"""A moved centre is rounded to this many digits below the pixel, which keeps it short."""
+
+
+class Size(NamedTuple):
+    """In pixels. A terminal cell is one pixel wide and two high."""
+
+    width: int
+    height: int
+
+
+@dataclass(frozen=True)
+class Orientation:
+    rotate: float = 0.0
+    flip: bool = False
+
+    def to_plane(self, right: _Reals, up: _Reals) -> tuple[_Reals, _Reals]:
+        """A step on the screen as a step (re, im): turned first, then mirrored."""
+        turn = self._turn()
+        re, im = right * turn.real - up * turn.imag, right * turn.imag + up * turn.real
+        return re, -im if self.flip else im
+
+    def to_screen(self, re: _Reals, im: _Reals) -> tuple[_Reals, _Reals]:
+        """The reverse of `to_plane`."""
+        turn = self._turn()
+        im = -im if self.flip else im
+        return re * turn.real + im * turn.imag, im * turn.real - re * turn.imag
+
+    def _turn(self) -> complex:
+        quarters, rest = divmod(self.rotate, 90)  # so that right angles are exact
+        return 1j ** int(quarters) * cmath.rect(1, math.radians(rest))
+
+
+@dataclass(frozen=True)
+class Grid:
+    center: Point
+    pitch: Decimal
+    """The side of a pixel, in the plane."""
+    orientation: Orientation
+    size: Size
+
+    @classmethod
+    def at_zoom(cls, center: Point, zoom: Decimal, orientation: Orientation, size: Size) -> "Grid":
+        return cls(center, _PITCH.divide(4, _PITCH.multiply(zoom, size.height)), orientation, size)
+
+    def offsets(self, columns: _Reals, rows: _Reals) -> tuple[_Reals, _Reals]:
+        """Positions as steps (re, im) from the centre. The unit is the pixel, at any depth."""
+        return self.orientation.to_plane(columns - self.size.width / 2, self.size.height / 2 - rows)
+
+    def points(self, columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
+        """Positions as points (re, im) of the plane, in floats."""
+        re, im = self.offsets(columns, rows)
+        center, pitch = complex(self.center), float(self.pitch)
+        return re * pitch + center.real, im * pitch + center.imag
+
+    def point_at(self, column: float, row: float) -> Point:
+        """A position as a point of the plane, at any depth."""
+        return self._moved(self.center, self.offsets(column, row), self.pitch)
+
+    def center_holding(self, column: float, row: float, pitch: Decimal) -> Point:
+        """The centre that keeps a position's point in place when the pitch changes."""
+        re, im = self.offsets(column, row)
+        return self._moved(self.point_at(column, row), (-re, -im), pitch)
+
+    def locate(self, other: "Grid", columns: _Reals, rows: _Reals) -> tuple[_Reals, _Reals]:
+        """Positions in another grid, as positions in this one."""
+        re, im = other.offsets(columns, rows)
+        ratio = other.coarseness(self)
+        shift_re, shift_im = (
+            float(_PITCH.divide(EXACT.subtract(theirs, ours), self.pitch))
+            for theirs, ours in zip(other.center, self.center, strict=True)
+        )
+        right, up = self.orientation.to_screen(re * ratio + shift_re, im * ratio + shift_im)
+        return right + self.size.width / 2, self.size.height / 2 - up
+
+    def coarseness(self, other: "Grid") -> float:
+        """How many of another grid's pixels span one of ours."""
+        return float(_PITCH.divide(self.pitch, other.pitch))
+
+    def shift_from(self, other: "Grid") -> tuple[int, int] | None:
+        """If we are `other` panned by whole pixels, where our corner lies in it."""
+        if (self.pitch, self.orientation) != (other.pitch, other.orientation):
+            return None
+        column, row = other.locate(self, 0.0, 0.0)
+        if not all(math.isfinite(part) and abs(part - round(part)) < 1e-3 for part in (column, row)):
+            return None
+        return round(column), round(row)
+
+    @staticmethod
+    def _moved(point: Point, pixels: tuple[float, float], pitch: Decimal) -> Point:
+        """The step is rounded, never the sum, so a step back returns to the very same point."""
+        quantum = EXACT.scaleb(1, pitch.adjusted() - _SUBPIXEL_DIGITS)
+        steps = (EXACT.quantize(EXACT.multiply(Decimal(part), pitch), quantum) for part in pixels)
+        return Point(*(EXACT.normalize(EXACT.add(*pair)) for pair in zip(point, steps, strict=True)))

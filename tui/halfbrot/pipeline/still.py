@@ -1,0 +1,71 @@
+"""Finished pictures of any size, computed in bands so that memory stays small."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from halfbrot.arrays import Ints, Pixels
+from halfbrot.color.scale import Scale
+from halfbrot.color.shading import shade
+from halfbrot.color.theme import Theme
+from halfbrot.errors import InputError
+from halfbrot.fractals.field import STAGES, Field
+from halfbrot.fractals.scene import Scene
+from halfbrot.fractals.survey import take_survey
+from halfbrot.grid import Size
+from halfbrot.kernels.job import Job, new_batch
+from halfbrot.view import View
+
+MAX_SIDE = 32_768
+MAX_PIXELS = 100_000_000
+_BAND_PIXELS = 2**17
+
+
+def check_size(size: Size) -> Size:
+    if not all(1 <= side <= MAX_SIDE for side in size):
+        raise InputError(f"each side of a picture must be 1 to {MAX_SIDE:,} pixels")
+    if size.width * size.height > MAX_PIXELS:
+        raise InputError(f"a picture may have at most {MAX_PIXELS:,} pixels")
+    return size
+
+
+def count_escapes(view: View, size: Size) -> Ints:
+    """The escape count at the middle of each pixel, or -1."""
+    scene, job = _drawable_scene(view, size), Job()
+    limit = scene.iterations or take_survey(scene, job).limit
+    counts = np.empty((size.height, size.width), np.int64)
+    for band in _bands(size):
+        columns, rows = np.meshgrid(np.arange(size.width) + 0.5, np.array(band) + 0.5)
+        batch = new_batch(*scene.grid.points(columns, rows))
+        job.run(batch, scene.formula, limit)
+        counts[band.start : band.stop] = batch.counts.clip(min=-1).reshape(rows.shape)
+    return counts
+
+
+def draw_still(view: View, size: Size, theme: Theme) -> Pixels:
+    """The antialiased picture that the explorer comes to rest on when it opens this view."""
+    scene, job = _drawable_scene(view, size), Job()
+    survey = take_survey(scene, job)
+    scale = Scale.fit(survey.levels) or Scale.up_to(survey.limit)
+    pixels = np.empty((size.height, size.width, 3), np.uint8)
+    for band in _bands(size):
+        # With a row more on either side, a pixel has the neighbours it has in the whole picture.
+        wider = range(max(0, band.start - 1), min(size.height, band.stop + 1))
+        field = Field(scene, survey.limit, wider)
+        for stage in STAGES:
+            field.fill(stage, job)
+        levels = field.levels[:, band.start - wider.start : band.stop - wider.start]
+        pixels[band.start : band.stop] = shade(levels, scale, theme, view.coloring)
+    return pixels
+
+
+def _drawable_scene(view: View, size: Size) -> Scene:
+    scene = Scene.of(view, check_size(size))
+    scene.require_depth()
+    return scene
+
+
+def _bands(size: Size) -> Iterator[range]:
+    rows = max(16, _BAND_PIXELS // size.width)
+    for top in range(0, size.height, rows):
+        yield range(top, min(top + rows, size.height))
