@@ -99,7 +99,9 @@ class Grid:
         if (self.pitch, self.orientation) != (other.pitch, other.orientation):
             return None
         column, row = other.locate(self, 0.0, 0.0)
-        if not all(math.isfinite(part) and abs(part - round(part)) < 1e-3 for part in (column, row)):
+        if not all(
+            math.isfinite(part) and abs(part - round(part)) < 1e-3 for part in (column, row)
+        ):
             return None
         return round(column), round(row)
 
@@ -108,4 +110,6 @@ class Grid:
         """The step is rounded, never the sum, so a step back returns to the very same point."""
         quantum = EXACT.scaleb(1, pitch.adjusted() - _SUBPIXEL_DIGITS)
         steps = (EXACT.quantize(EXACT.multiply(Decimal(part), pitch), quantum) for part in pixels)
-        return Point(*(EXACT.normalize(EXACT.add(*pair)) for pair in zip(point, steps, strict=True)))
+        return Point(
+            *(EXACT.normalize(EXACT.add(*pair)) for pair in zip(point, steps, strict=True))
+        )

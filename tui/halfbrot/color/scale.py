@@ -51,7 +51,8 @@ class Scale:
     def blend(self, logarithmic: Floats) -> Floats:
         """Positions on the gradient, from the logarithmic measure."""
         rank = np.interp(logarithmic, self.logarithmic(self.quantiles), _RANKS / _RANKS[-1])
-        return _RANK_WEIGHT * rank + (1 - _RANK_WEIGHT) * logarithmic.clip(0, 1)
+        positions: Floats = _RANK_WEIGHT * rank + (1 - _RANK_WEIGHT) * logarithmic.clip(0, 1)
+        return positions
 
     def positions(self, levels: Floats) -> Floats:
         return self.blend(self.logarithmic(levels))

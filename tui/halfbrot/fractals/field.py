@@ -1,6 +1,7 @@
 """`Field`: the levels of a picture's samples, filled in by stages and kept across pans."""
 
 import functools
+import time
 from collections.abc import Callable
 
 import numpy as np
@@ -29,6 +30,8 @@ class Field:
         """`rows` confines the field to a band of the picture."""
         self.scene = scene
         self.limit = limit
+        self.seconds_per_sample = 0.0
+        """What the latest samples cost."""
         self._rows = range(scene.grid.size.height) if rows is None else rows
         self._size = Size(scene.grid.size.width, len(self._rows))
         self._levels = np.full((1, self._size.height, self._size.width), UNKNOWN)
@@ -57,6 +60,7 @@ class Field:
         if not shared.size:
             return None
         moved = Field(scene, self.limit)
+        moved.seconds_per_sample = self.seconds_per_sample
         moved._deepen(len(shared))
         moved._levels[:, theirs_y, theirs_x] = shared
         return moved
@@ -70,7 +74,7 @@ class Field:
         self.limit = limit
 
     def samples_missing(self, stage: slice) -> int:
-        return int(np.count_nonzero(self._pixels_missing(stage))) * (stage.stop - stage.start)
+        return int(np.count_nonzero(self._pixels_missing(stage))) * len(_OFFSETS[stage])
 
     def fill(self, stage: slice, job: Job, pulse: Callable[[], None] = lambda: None) -> None:
         """Compute what a stage lacks, from the middle outwards. A cancelled fill loses nothing."""
@@ -82,6 +86,7 @@ class Field:
 
         per_batch = _BATCH_SAMPLES // len(offsets)
         for first in range(0, len(pixels), per_batch):
+            began = time.perf_counter()
             some = pixels[first : first + per_batch]
             rows, columns = np.divmod(some, self._size.width)
             rows += self._rows.start
@@ -93,7 +98,9 @@ class Field:
                 self._collect()
                 self._running = None
             self._done += len(batch.counts)
-            pulse()
+            self.seconds_per_sample = (time.perf_counter() - began) / len(batch.counts)
+            if self._done < self._to_do:
+                pulse()
 
     def _collect(self) -> None:
         if self._running:

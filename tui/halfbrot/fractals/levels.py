@@ -23,7 +23,7 @@ def levels_of(batch: Batch, formula: Formula) -> Floats:
         overshoot *= 0.5 / np.log(formula.bailout)
         np.log(overshoot, out=overshoot)
     overshoot *= 1 / np.log(formula.power)
-    levels: Floats = counts - overshoot.clip(0, 0.999, out=overshoot)
+    levels = np.subtract(counts, overshoot.clip(0, 0.999, out=overshoot), dtype=np.float64)
     levels[counts < 0] = INSIDE
     levels[counts == PENDING] = UNKNOWN
     return levels

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from halfbrot.coordinates import Point, parse_point
 from halfbrot.errors import unknown
 from halfbrot.kernels.formula import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE
+from halfbrot.view import View
 
 
 @dataclass(frozen=True)
@@ -34,3 +35,18 @@ def find_fractal(name: str) -> Fractal:
     if name not in FRACTALS:
         raise unknown("fractal", name, FRACTALS)
     return FRACTALS[name]
+
+
+def counterpart(name: str, *, julia: bool) -> Fractal:
+    """The entry for the Julia sets, or else the parameter plane, of a fractal's formula.
+
+    That is the fractal itself, unless the other side has a name of its own.
+    """
+    fractal = find_fractal(name)
+    same_formula = (other for other in FRACTALS.values() if other.folds == fractal.folds)
+    return next((other for other in same_formula if (other.julia is not None) == julia), fractal)
+
+
+def julia_constant(view: View) -> Point | None:
+    """The c of the Julia set that a view shows, or None for a parameter plane."""
+    return view.julia or find_fractal(view.fractal).julia

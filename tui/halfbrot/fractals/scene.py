@@ -6,7 +6,7 @@ from decimal import ROUND_DOWN, Decimal
 from halfbrot.coordinates import format_number, significant
 from halfbrot.errors import InputError
 from halfbrot.fractals.framing import frame_whole
-from halfbrot.fractals.registry import find_fractal
+from halfbrot.fractals.registry import find_fractal, julia_constant
 from halfbrot.grid import Grid, Orientation, Size
 from halfbrot.kernels.formula import Formula
 from halfbrot.view import View
@@ -25,7 +25,7 @@ class Scene:
     @classmethod
     def of(cls, view: View, size: Size) -> "Scene":
         fractal = find_fractal(view.fractal)
-        julia = view.julia or fractal.julia
+        julia = julia_constant(view)
         formula = Formula(
             fractal.folds, view.power, view.bailout, julia is not None, complex(julia or 0)
         )

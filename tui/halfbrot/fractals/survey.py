@@ -25,6 +25,8 @@ _LOOKAHEAD = 4
 """Each look goes this many times further than the last."""
 _IDLE_WORK = 20_000_000
 """Iterations worth spending on probes that show no sign of escaping: a few milliseconds."""
+_LEAST_PROBES_PAID_FOR = 128
+"""A kernel takes about as long over a few points as over this many."""
 _BLIND_LIMIT = 2**20
 """How far to look when no probe at all has been decided."""
 
@@ -34,6 +36,8 @@ class Survey:
     limit: int
     levels: Floats
     """The probes as a small picture of the scene."""
+    is_provisional: bool
+    """The standby kernel is too slow to chase the last probes, so its limit may be too low."""
 
 
 def take_survey(scene: Scene, job: Job, pulse: Callable[[], None] = lambda: None) -> Survey:
@@ -46,9 +50,11 @@ def take_survey(scene: Scene, job: Job, pulse: Callable[[], None] = lambda: None
     )
     probes = new_batch(*scene.grid.points(columns, rows))
 
+    provisional = not job.kernel.is_compiled
+    look_further = _is_mostly_undecided if provisional else _should_look_further
     reach = scene.iterations or MIN_AUTO_ITERATIONS * _LOOKAHEAD
     job.run(probes, scene.formula, reach, pulse)
-    while scene.iterations is None and _should_look_further(probes.counts, reach):
+    while scene.iterations is None and look_further(probes.counts, reach):
         reach *= _LOOKAHEAD
         undecided = probes.counts == UNDECIDED
         again = new_batch(probes.re[undecided], probes.im[undecided])
@@ -58,7 +64,11 @@ def take_survey(scene: Scene, job: Job, pulse: Callable[[], None] = lambda: None
     limit = scene.iterations or _sufficient_limit(probes.counts)
     levels = levels_of(probes, scene.formula)
     levels[levels > limit] = INSIDE
-    return Survey(limit, levels.reshape(down, across))
+    return Survey(limit, levels.reshape(down, across), provisional and scene.iterations is None)
+
+
+def _is_mostly_undecided(counts: Ints, reach: int) -> bool:
+    return bool(np.mean(counts == UNDECIDED) > 0.5) and _should_look_further(counts, reach)
 
 
 def _should_look_further(counts: Ints, reach: int) -> bool:
@@ -69,7 +79,8 @@ def _should_look_further(counts: Ints, reach: int) -> bool:
     if undecided == len(counts):
         return reach < _BLIND_LIMIT
     still_escaping = int(np.count_nonzero(counts > reach // _LOOKAHEAD)) > negligible
-    return still_escaping or undecided * reach * _LOOKAHEAD <= _IDLE_WORK
+    work = max(undecided, _LEAST_PROBES_PAID_FOR) * reach * _LOOKAHEAD
+    return still_escaping or work <= _IDLE_WORK
 
 
 def _sufficient_limit(counts: Ints) -> int:

@@ -1,4 +1,4 @@
-"""Getting the compiled kernel, now or in the background. Run as a script, it fills the cache."""
+"""Getting the compiled kernel, now or in the background."""
 
 import enum
 import functools
@@ -89,13 +89,9 @@ class BackgroundLoader:
     def _compile_in_child(self) -> None:
         """If the child fails, `compiled` does the work in this process and reports the cause."""
         # -P: do not import from whatever folder the user happens to be in.
-        command = [sys.executable, "-P", "-m", __name__]
+        command = [sys.executable, "-P", "-c", f"import {__name__} as loader; loader.compiled()"]
         silent = subprocess.DEVNULL
         with subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent) as child:
             while child.poll() is None:
                 if self._stopping.wait(0.02):
                     child.kill()
-
-
-if __name__ == "__main__":
-    compiled()

@@ -1,0 +1,5 @@
+import sys
+
+from halfbrot.cli import main
+
+sys.exit(main())

@@ -1,0 +1,81 @@
+"""The background thread that turns the newest request into frames."""
+
+import threading
+from collections.abc import Callable
+
+from halfbrot.kernels.job import Cancelled, Job
+from halfbrot.kernels.loader import BackgroundLoader, State
+from halfbrot.pipeline.live import Frame, Painter, Request
+
+
+class Worker:
+    """There is no queue: a request replaces the one that waits, and cancels the one in hand.
+
+    The one in hand may first publish a single frame, which it does within milliseconds. Otherwise
+    a fast stream of requests, as from a drag, would cancel each before it showed anything.
+    """
+
+    def __init__(
+        self, on_frame: Callable[[Frame], None], on_error: Callable[[Exception], None]
+    ) -> None:
+        """Both callbacks are called from background threads."""
+        self.loader = BackgroundLoader(self._repeat_request, on_error)
+        self._on_frame, self._on_error = on_frame, on_error
+        self._changed = threading.Condition()
+        self._newest: Request | None = None
+        self._is_waiting = self._has_published = self._is_stopping = False
+        self._job: Job | None = None
+        self._thread = threading.Thread(target=self._run, name="halfbrot-worker")
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def submit(self, request: Request) -> None:
+        with self._changed:
+            self._newest, self._is_waiting = request, True
+            self._cancel_if_superseded()
+            self._changed.notify()
+
+    def stop(self) -> None:
+        self.loader.stop()
+        with self._changed:
+            self._is_stopping = True
+            if self._job:
+                self._job.cancel()
+            self._changed.notify()
+        if self._thread.is_alive():
+            self._thread.join()
+
+    def _repeat_request(self) -> None:
+        with self._changed:
+            if self._newest:
+                self.submit(self._newest)
+
+    def _cancel_if_superseded(self) -> None:
+        if self._job and self._is_waiting and self._has_published:
+            self._job.cancel()
+
+    def _publish(self, frame: Frame) -> None:
+        self._on_frame(frame)
+        with self._changed:
+            self._has_published = True
+            self._cancel_if_superseded()
+
+    def _run(self) -> None:
+        painter = Painter()
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._is_waiting or self._is_stopping)
+                request = self._newest
+                if self._is_stopping or request is None:
+                    return
+                self._is_waiting = self._has_published = False
+                is_ready = self.loader.state is State.READY
+                job = self._job = Job(self.loader.kernel)
+            try:
+                painter.paint(request, job, self._publish, antialias=is_ready)
+            except Cancelled:
+                continue
+            except Exception as error:
+                self._on_error(error)
+                return

@@ -1,0 +1,38 @@
+"""The command line."""
+
+import os
+import sys
+
+import click
+
+from halfbrot.cli.commands import halfbrot
+from halfbrot.errors import InputError, printable
+
+_INTERRUPTED = 130
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a command. An error is one line, with status 2 for bad usage and 1 otherwise."""
+    try:
+        status = halfbrot.main(
+            arguments, "halfbrot", complete_var="_HALFBROT_COMPLETE", standalone_mode=False
+        )
+        sys.stdout.flush()
+    except click.ClickException as error:
+        return _fail(error.format_message(), error.exit_code)
+    except InputError as error:
+        return _fail(str(error), 1)
+    except click.Abort:
+        return _INTERRUPTED
+    except MemoryError:
+        return _fail("out of memory", 1)
+    except OSError as error:
+        # Most likely standard output has failed. If so, keep Python from trying it again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1 if isinstance(error, BrokenPipeError) else _fail(error.strerror or str(error), 1)
+    return int(status or 0)
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"halfbrot: {printable(' '.join(message.split()))}", err=True)
+    return status

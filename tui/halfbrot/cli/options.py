@@ -1,0 +1,89 @@
+"""The view options, which every command that draws has in common."""
+
+import functools
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+from click.shell_completion import CompletionItem
+
+from halfbrot.errors import InputError, quoted
+from halfbrot.files.themes import load_themes
+from halfbrot.fractals.registry import FRACTALS, find_fractal
+from halfbrot.grid import Size
+from halfbrot.pipeline.still import check_size
+from halfbrot.view import COLORINGS, DEFAULT_THEME, MAX_POWER, MIN_POWER, ViewError, check
+
+
+class Parsed(click.ParamType[Any]):
+    """A value that one of our own functions reads, with the names to complete it from."""
+
+    name = "value"
+
+    def __init__(
+        self, parse: Callable[[str], object], names: Callable[[], Iterable[str]] = tuple
+    ) -> None:
+        self._parse, self._names = parse, names
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._parse(value)
+        except InputError as error:
+            problem = error.problem if isinstance(error, ViewError) else str(error)
+            raise click.UsageError(f"{param.opts[-1] if param else ''}: {problem}") from None
+
+    def shell_complete(
+        self, ctx: click.Context, param: click.Parameter, incomplete: str
+    ) -> list[CompletionItem]:
+        return [CompletionItem(name) for name in self._names() if name.startswith(incomplete)]
+
+
+def parse_size(text: str) -> Size:
+    match = re.fullmatch(r"\s*([0-9]{1,9})\s*[xX\N{MULTIPLICATION SIGN}]\s*([0-9]{1,9})\s*", text)
+    if not match:
+        raise InputError(f"{quoted(text)} is not a size; write WIDTHxHEIGHT, as in 1920x1080")
+    return check_size(Size(*map(int, match.groups())))
+
+
+shelf = functools.cache(load_themes)
+
+
+def _field(name: str, metavar: str, help: str, *names: str) -> click.Option:
+    kind = Parsed(functools.partial(check, name), lambda: names)
+    return click.Option([f"--{name}"], type=kind, metavar=metavar, help=help)
+
+
+def view_options() -> list[click.Parameter]:
+    """Each is named for the field of `View` that it sets, and is None if it was not given."""
+    return [
+        click.Option(
+            ["--fractal"],
+            type=Parsed(lambda name: find_fractal(name).name, lambda: FRACTALS),
+            metavar="NAME",
+            help=f"One of {', '.join(FRACTALS)}.",
+        ),
+        _field("center", "POINT", "RE,IM or RE+IMi, with any number of digits."),
+        _field("zoom", "NUMBER", "The picture is 4/zoom high. Default: the whole fractal."),
+        _field("iterations", "N", "The iteration limit, or auto (the default).", "auto"),
+        _field("julia", "C", "Draw the fractal's Julia set for this point."),
+        _field("power", "P", f"The power of z, from {MIN_POWER} (the default) to {MAX_POWER}."),
+        _field("bailout", "R", "An orbit has escaped once |z| > R. Default: 256."),
+        _field("coloring", "NAME", "smooth (the default), bands or set.", *COLORINGS),
+        click.Option(
+            ["--theme"],
+            type=Parsed(lambda name: shelf().find(name).name, lambda: shelf().themes),
+            metavar="NAME",
+            help=f"See `halfbrot list themes`. Default: {DEFAULT_THEME}.",
+        ),
+        _field("rotate", "DEGREES", "Turn the picture clockwise."),
+        click.Option(
+            ["--flip/--no-flip"],
+            default=None,
+            help="Mirror the imaginary axis. Default: only for burning-ship.",
+        ),
+    ]
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}

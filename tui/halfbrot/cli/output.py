@@ -1,0 +1,59 @@
+"""Where `render` and `list` send their results."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import click
+import numpy as np
+
+from halfbrot.color.spaces import linear_to_srgb
+from halfbrot.color.theme import Theme
+from halfbrot.errors import InputError, quoted
+from halfbrot.files.atomic import replacing
+from halfbrot.files.images import write_png
+from halfbrot.grid import Size
+from halfbrot.pipeline.still import count_escapes, draw_still
+from halfbrot.terminal.halfblocks import encode_rows
+from halfbrot.view import View
+
+FILE_SIZE = Size(1600, 1000)
+FILE_TYPES = (".png", ".npy")
+_SWATCH_CELLS = 24
+
+
+def check_file_type(text: str) -> Path:
+    path = Path(text)
+    if path.suffix.lower() not in FILE_TYPES:
+        raise InputError(f"{quoted(path.name)} must end in {' or '.join(FILE_TYPES)}")
+    return path
+
+
+def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> None:
+    with replacing(path) as file:  # opened first, so that a bad path fails before the work
+        if path.suffix.lower() == ".npy":
+            np.save(file, count_escapes(view, size or FILE_SIZE))
+        else:
+            write_png(file, draw_still(view, size or FILE_SIZE, theme))
+
+
+def print_picture(view: View, size: Size | None, theme: Theme) -> None:
+    """By default it fills the terminal, but for a line for the next prompt."""
+    columns, lines = shutil.get_terminal_size()
+    pixels = draw_still(view, size or Size(columns, 2 * max(1, lines - 1)), theme)
+    for row in encode_rows(pixels):
+        click.echo(row.encode())  # as bytes, so that neither a pipe nor the locale alters it
+
+
+def print_table(rows: dict[str, str]) -> None:
+    width = max(map(len, rows))
+    for name, text in rows.items():
+        click.echo(f"{name:{width}}  {text}".rstrip())
+
+
+def swatch(theme: Theme) -> str:
+    """The gradient in a row of cells and a gap, or nothing if the output is not a terminal."""
+    if not sys.stdout.isatty():
+        return ""
+    colors = linear_to_srgb(theme.sample(np.linspace(0, 1, _SWATCH_CELLS))) * 255 + 0.5
+    return encode_rows(np.stack([colors, colors]).astype(np.uint8))[0] + "  "
