@@ -17,6 +17,7 @@ _Reals = TypeVar("_Reals", float, Floats)
 _PITCH = significant(30)
 _SUBPIXEL_DIGITS = 6
 """A moved centre is rounded to this many digits below the pixel, which keeps it short."""
+_SAME_PIXEL = 1e-3
 
 
 class Size(NamedTuple):
@@ -24,6 +25,13 @@ class Size(NamedTuple):
 
     width: int
     height: int
+
+
+class Overlap(NamedTuple):
+    """The same pixels in two pictures, each as (rows, columns)."""
+
+    ours: tuple[slice, slice]
+    theirs: tuple[slice, slice]
 
 
 @dataclass(frozen=True)
@@ -94,16 +102,22 @@ class Grid:
         """How many of another grid's pixels span one of ours."""
         return float(_PITCH.divide(self.pitch, other.pitch))
 
-    def shift_from(self, other: "Grid") -> tuple[int, int] | None:
-        """If we are `other` panned by whole pixels, where our corner lies in it."""
+    def overlap(self, other: "Grid") -> "Overlap | None":
+        """The pixels that two grids share, if one is the other panned by whole pixels."""
         if (self.pitch, self.orientation) != (other.pitch, other.orientation):
             return None
-        column, row = other.locate(self, 0.0, 0.0)
-        if not all(
-            math.isfinite(part) and abs(part - round(part)) < 1e-3 for part in (column, row)
-        ):
-            return None
-        return round(column), round(row)
+        ours, theirs = [], []
+        corner = self.locate(other, 0.0, 0.0)
+        for position, our_length, their_length in zip(corner, self.size, other.size, strict=True):
+            if not 0.5 - their_length < position < our_length - 0.5:
+                return None
+            shift = round(position)
+            if abs(position - shift) > _SAME_PIXEL:
+                return None
+            start, stop = max(0, shift), min(our_length, their_length + shift)
+            ours.append(slice(start, stop))
+            theirs.append(slice(start - shift, stop - shift))
+        return Overlap((ours[1], ours[0]), (theirs[1], theirs[0]))
 
     @staticmethod
     def _moved(point: Point, pixels: tuple[float, float], pitch: Decimal) -> Point:

@@ -35,13 +35,15 @@ class Canvas(Widget):
         self.pixels, self._rows = pixels, rows
 
     def render_lines(self, crop: Region) -> list[Strip]:
-        blank = Strip.blank(crop.width, self.rich_style)
-        return [self._strip(y, crop) if y < len(self._rows) else blank for y in crop.line_range]
-
-    def _strip(self, y: int, crop: Region) -> Strip:
-        strip = PixelStrip(self.pixels[2 * y : 2 * y + 2], self._rows[y]).crop(crop.x, crop.right)
-        # Just after the window has grown, the picture is still the smaller one.
-        return strip.extend_cell_length(crop.width, self.rich_style)
+        # Just after the window has grown, the picture is still the smaller one, and is padded.
+        padding = self.rich_style
+        strips = [
+            PixelStrip(self.pixels[2 * y : 2 * y + 2], self._rows[y])
+            .crop(crop.x, crop.right)
+            .extend_cell_length(crop.width, padding)
+            for y in range(crop.y, min(crop.bottom, len(self._rows)))
+        ]
+        return strips + [Strip.blank(crop.width, padding)] * (crop.height - len(strips))
 
     def on_resize(self, event: events.Resize) -> None:
         if event.size:

@@ -98,7 +98,7 @@ def _key_label(key: str) -> str:
     return _KEY_LABELS.get(key, key if len(key) == 1 else key.title())
 
 
-def hint_items() -> Iterator[Item]:
+def _hint_items() -> Iterator[Item]:
     keys: dict[str, str] = {}
     for command in COMMANDS.values():
         if command.hint:
@@ -106,3 +106,6 @@ def hint_items() -> Iterator[Item]:
     for hint, label in keys.items():
         priority = _HINTS_TO_KEEP[::-1].index(hint) + 1 if hint in _HINTS_TO_KEEP else 0
         yield Item(priority, label, hint)
+
+
+HINTS = tuple(_hint_items())

@@ -1,14 +1,35 @@
-"""What dialogs share: they float over the live picture, and Esc closes them."""
+"""What dialogs share: they wear the theme and float over the live picture, and Esc closes them."""
 
 from typing import ClassVar, TypeVar
 
 from textual.app import App
 from textual.binding import Binding, BindingType
+from textual.color import Color
 from textual.geometry import Region
 from textual.screen import ModalScreen
 from textual.strip import Strip
+from textual.theme import Theme as TextualTheme
+
+from halfbrot.color.theme import Theme
 
 _Result = TypeVar("_Result")
+
+
+def dialog_theme(theme: Theme) -> TextualTheme:
+    dark = theme.background.lightness < 0.6
+    surface = Color(*theme.background).blend(Color(*theme.foreground), 0.1).hex
+    return TextualTheme(
+        name=f"halfbrot {theme.name}",
+        primary=theme.accent.hex,
+        accent=theme.accent.hex,
+        warning=theme.accent.hex,
+        success=theme.accent.hex,
+        foreground=theme.foreground.hex,
+        background=theme.background.hex,
+        surface=surface,
+        panel=surface,
+        dark=dark,
+    )
 
 
 def backdrop(app: App[object], crop: Region) -> list[Strip]:

@@ -1,25 +1,24 @@
 """The Textual app, which joins the navigator, the worker and the widgets."""
 
-import sys
+from collections.abc import Callable
 from dataclasses import replace
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 from textual import events
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
-from textual.color import Color
 from textual.message import Message
-from textual.theme import Theme as TextualTheme
+from textual.screen import Screen
 from textual.timer import Timer
 
 from halfbrot.app.bar import Bar
 from halfbrot.app.canvas import Canvas
-from halfbrot.app.commands import COMMANDS, Command, hint_items
+from halfbrot.app.commands import COMMANDS, HINTS, Command
+from halfbrot.app.dialog import dialog_theme
 from halfbrot.app.navigator import Move, Navigator
 from halfbrot.app.status import status_items
 from halfbrot.app.textual_internals import output_is_backed_up
 from halfbrot.app.worker import Worker
-from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
 from halfbrot.files.themes import ThemeShelf
 from halfbrot.grid import Size
@@ -31,6 +30,8 @@ _NOTE_SECONDS = 2.5
 _BACKLOG_POLL_SECONDS = 0.003
 _LATEST_LOADER_START = 0.4
 _MIN_ROWS_FOR_BAR = (3, 6)  # the status line, and the hints
+
+_Result = TypeVar("_Result")
 
 
 class FrameReady(Message):
@@ -69,7 +70,7 @@ class Explorer(App[None], inherit_bindings=False):
         self._is_polling = False
         self._note = ""
         self._note_timer: Timer | None = None
-        self._wear(shelf.find(view.theme))
+        self._dress_dialogs()
 
     def compose(self) -> ComposeResult:
         yield self._canvas
@@ -162,23 +163,17 @@ class Explorer(App[None], inherit_bindings=False):
         self.frame = frame
         self.navigator.auto_iterations = frame.limit
         self._canvas.show(frame.pixels, rows)
-        self._wear(frame.request.theme)
-        self._show_status()
+        self._show_bars()
         if frame.seconds is not None:
             # Loading numba competes for the GIL, so the first picture goes ahead of it.
             self._canvas.call_after_refresh(self._worker.loader.start)
 
-    def _wear(self, theme: Theme) -> None:
-        name = f"halfbrot {theme.name}"
-        if self.theme != name:
-            self.register_theme(_textual_theme(name, theme))
-            self.theme = name
-            self._bars[1].show(list(hint_items()), theme)
-
-    def _show_status(self) -> None:
+    def _show_bars(self) -> None:
         if self.frame:
-            items = status_items(self.frame, self._worker.loader.state, self._note)
-            self._bars[0].show(items, self.frame.request.theme)
+            status, hints = self._bars
+            theme = self.frame.request.theme
+            status.show(status_items(self.frame, self._worker.loader.state, self._note), theme)
+            hints.show(HINTS, theme)
 
     def _say(self, note: str) -> None:
         """Put a passing note in the status line, or take it away."""
@@ -187,7 +182,7 @@ class Explorer(App[None], inherit_bindings=False):
         self._note_timer = self.set_timer(_NOTE_SECONDS, lambda: self._say("")) if note else None
         if note != self._note:
             self._note = note
-            self._show_status()
+            self._show_bars()
 
     # Commands that are not moves. Dialogs are imported when first opened, for a quicker start.
 
@@ -202,15 +197,28 @@ class Explorer(App[None], inherit_bindings=False):
         for index, bar in enumerate(self._bars):
             bar.display = index < self._bars_wanted and rows >= _MIN_ROWS_FOR_BAR[index]
 
+    def _dress_dialogs(self) -> None:
+        """Changing Textual's theme restyles every widget, so it waits until a dialog needs it."""
+        theme = dialog_theme(self._shelf.find(self.navigator.view.theme))
+        if self.theme != theme.name:
+            self.register_theme(theme)
+            self.theme = theme.name
+
+    async def _open(
+        self, dialog: Screen[_Result], closed: Callable[[_Result | None], None] | None = None
+    ) -> None:
+        self._dress_dialogs()
+        await self.push_screen(dialog, closed)
+
     async def action_help(self) -> None:
         from halfbrot.app.help import HelpDialog
 
-        await self.push_screen(HelpDialog())
+        await self._open(HelpDialog())
 
     async def action_palette(self) -> None:
         from halfbrot.app.palette import Palette, palette_commands
 
-        await self.push_screen(Palette(palette_commands(self._shelf.themes), self.run_command))
+        await self._open(Palette(palette_commands(self._shelf.themes), self.run_command))
 
     async def action_go_to(self) -> None:
         from halfbrot.app.goto import GoToDialog
@@ -219,34 +227,4 @@ class Explorer(App[None], inherit_bindings=False):
             if view:
                 self.navigate(lambda navigator: navigator.go_to(view))
 
-        await self.push_screen(GoToDialog(self.navigator.view, self.navigator.size), arrive)
-
-
-def _textual_theme(name: str, theme: Theme) -> TextualTheme:
-    dark = theme.background.lightness < 0.6
-    surface = Color(*theme.background).blend(Color(*theme.foreground), 0.1).hex
-    return TextualTheme(
-        name=name,
-        primary=theme.accent.hex,
-        accent=theme.accent.hex,
-        warning=theme.accent.hex,
-        success=theme.accent.hex,
-        foreground=theme.foreground.hex,
-        background=theme.background.hex,
-        surface=surface,
-        panel=surface,
-        dark=dark,
-    )
-
-
-def explore(view: View, shelf: ThemeShelf) -> int:
-    """Run the explorer, and give its exit status."""
-    # NumPy lets go of the GIL in every operation. Next to a busy thread, such as the one that
-    # imports numba, each would then wait out the default interval of 5 ms.
-    sys.setswitchinterval(0.0002)
-    explorer = Explorer(view, shelf)
-    try:
-        explorer.run()
-    finally:
-        explorer.stop_work()
-    return explorer.return_code or 0
+        await self._open(GoToDialog(self.navigator.view, self.navigator.size), arrive)

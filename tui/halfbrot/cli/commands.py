@@ -8,6 +8,7 @@ import click
 from click.shell_completion import CompletionItem
 
 from halfbrot import __version__
+from halfbrot.app.launch import explore
 from halfbrot.cli import output
 from halfbrot.cli.options import Parsed, given, parse_size, shelf, view_options
 from halfbrot.files.themes import user_folder
@@ -60,8 +61,6 @@ def halfbrot(context: click.Context, /, **options: Any) -> None:
         output.print_picture(view, None, shelf().find(view.theme))
         click.echo("halfbrot: exploring needs a terminal; over SSH, use ssh -t", err=True)
         return
-    from halfbrot.app.explorer import explore  # only the explorer waits for Textual to load
-
     context.exit(explore(view, shelf()))
 
 

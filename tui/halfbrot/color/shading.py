@@ -1,5 +1,7 @@
 """Colouring a field's samples, and averaging them into pixels in linear light."""
 
+import functools
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +10,7 @@ from halfbrot.color.scale import Scale
 from halfbrot.color.spaces import linear_to_srgb
 from halfbrot.color.theme import Theme
 from halfbrot.fractals.levels import INSIDE
+from halfbrot.grid import Overlap, Size
 
 # A sample's colour is a row of a table: the gradient, the gradient dimmed, and two special rows.
 _STEPS = 2048
@@ -21,7 +24,10 @@ _SRGB_OF_LIGHT = (linear_to_srgb(np.linspace(0, 1, _LIGHT_STEPS + 1)) * 255 + 0.
 
 
 def shade(levels: Floats, scale: Scale, theme: Theme, coloring: str) -> Pixels:
-    """Levels of shape (samples, height, width) as pixels. Unknown samples have no weight."""
+    """Pixels from levels, whose first axis runs over each pixel's samples.
+
+    Unknown samples have no weight.
+    """
     table = _color_table(scale, theme, coloring)
     light = np.zeros((*levels.shape[1:], 4), np.float32)
     for layer in levels:
@@ -31,6 +37,40 @@ def shade(levels: Floats, scale: Scale, theme: Theme, coloring: str) -> Pixels:
     return _SRGB_OF_LIGHT.take(light.astype(np.intp)[..., :3])
 
 
+class Shader:
+    """Shades one picture again and again, but only the pixels that have gained samples."""
+
+    def __init__(self, size: Size) -> None:
+        self._pixels = np.zeros((size.height, size.width, 3), np.uint8)
+        self._samples = np.zeros((size.height, size.width), np.uint8)
+        self._look: tuple[Scale, Theme, str] | None = None
+
+    def moved(self, size: Size, overlap: Overlap) -> "Shader":
+        moved = Shader(size)
+        moved._look = self._look
+        moved._pixels[overlap.theirs] = self._pixels[overlap.ours]
+        moved._samples[overlap.theirs] = self._samples[overlap.ours]
+        return moved
+
+    def forget(self) -> None:
+        """For when samples that were shaded have changed."""
+        self._look = None
+
+    def shade(self, levels: Floats, scale: Scale, theme: Theme, coloring: str) -> Pixels:
+        """As the function `shade`. The result is the caller's to keep."""
+        look = scale, theme, coloring
+        samples = (~np.isnan(levels)).sum(axis=0, dtype=np.uint8)
+        changed = samples != self._samples
+        if look != self._look or changed.mean() > 0.5:
+            self._pixels = shade(levels, *look)
+        else:
+            self._pixels = self._pixels.copy()
+            self._pixels[changed] = shade(levels[:, changed], *look)
+        self._look, self._samples = look, samples
+        return self._pixels
+
+
+@functools.lru_cache(maxsize=1)
 def _color_table(scale: Scale, theme: Theme, coloring: str) -> NDArray[np.float32]:
     """Rows of (red, green, blue, weight), evenly spaced in the scale's logarithmic measure."""
     table = np.ones((_UNKNOWN + 1, 4), np.float32)

@@ -9,7 +9,7 @@ import numpy as np
 from halfbrot.arrays import Floats, Ints, Mask
 from halfbrot.fractals.levels import INSIDE, UNKNOWN, levels_of
 from halfbrot.fractals.scene import Scene
-from halfbrot.grid import Size
+from halfbrot.grid import Overlap, Size
 from halfbrot.kernels.formula import PENDING, Batch
 from halfbrot.kernels.job import Job, new_batch
 
@@ -50,19 +50,12 @@ class Field:
         running = int(np.count_nonzero(self._running[2].counts != PENDING)) if self._running else 0
         return (self._done + running) / max(1, self._to_do)
 
-    def moved_to(self, scene: Scene) -> "Field | None":
+    def moved_to(self, scene: Scene, overlap: Overlap) -> "Field":
         """A field for a scene that shares pixels with this one, holding those already."""
-        shift = scene.grid.shift_from(self.scene.grid)
-        if shift is None or scene.formula != self.scene.formula:
-            return None
-        (ours_x, theirs_x), (ours_y, theirs_y) = map(_overlap, shift, self._size, scene.grid.size)
-        shared = self._levels[:, ours_y, ours_x]
-        if not shared.size:
-            return None
         moved = Field(scene, self.limit)
         moved.seconds_per_sample = self.seconds_per_sample
-        moved._deepen(len(shared))
-        moved._levels[:, theirs_y, theirs_x] = shared
+        moved._deepen(len(self._levels))
+        moved._levels[:, *overlap.theirs] = self._levels[:, *overlap.ours]
         return moved
 
     def set_limit(self, limit: int) -> None:
@@ -122,13 +115,6 @@ class Field:
             missing = np.isnan(self._levels[stage].sum(axis=0))
         # The depths of the set are the dearest pixels, and antialiasing would not change them.
         return missing & ~_surrounded(self._levels[0] == INSIDE) if stage.start else missing
-
-
-def _overlap(shift: int, our_length: int, their_length: int) -> tuple[slice, slice]:
-    """Along one axis, the same pixels in our picture and in one that starts `shift` further on."""
-    start = max(0, shift)
-    stop = max(start, min(our_length, their_length + shift))
-    return slice(start, stop), slice(start - shift, stop - shift)
 
 
 def _surrounded(mask: Mask) -> Mask:

@@ -26,8 +26,9 @@ for _shared in (step, start, skips_main_bulbs, in_main_bulbs):
 
 ROUND = 32
 """Steps between looks at which lanes have finished."""
-CLAIM = 64
-"""Points that a thread takes from the batch at a time."""
+MIN_CLAIM, MAX_CLAIM = WIDTH, 4096
+"""Points that a thread takes at a time: many at first, to keep the threads out of each other's
+cache lines, and few near the end, so that they finish together."""
 
 # Rows of the lane table, which has a column for each lane.
 X, Y, CX, CY, COUNT, NORM, SEEN_X, SEEN_Y, RENEW_AT = range(9)
@@ -96,8 +97,9 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
     while not peek(cancel):
         while busy != every_lane and not exhausted:
             if point == claim_end:
-                point = fetch_add(claimed, CLAIM)
-                claim_end = min(point + CLAIM, len(re))
+                claim = min(max((len(re) - peek(claimed)) // 64, MIN_CLAIM), MAX_CLAIM)
+                point = fetch_add(claimed, claim)
+                claim_end = min(point + claim, len(re))
                 exhausted = point >= claim_end
                 continue
             if skip_bulbs and in_main_bulbs(re[point], im[point]):

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
-from halfbrot.arrays import Floats
+from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.formula import PENDING, Batch, Formula
 from halfbrot.kernels.loader import Kernel, compiled
 
@@ -36,6 +36,11 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)  # a forked child has no threads
 
 
+def _shared_cell() -> Ints:
+    """One integer with a cache line to itself, since every thread reads it all the time."""
+    return np.zeros(32, np.int64)[16:17]
+
+
 def new_batch(re: Floats, im: Floats) -> Batch:
     """A batch of points with nothing computed yet."""
     return Batch(re.ravel(), im.ravel(), np.full(re.size, PENDING, np.int64), np.empty(re.size))
@@ -48,7 +53,7 @@ class Job:
         self.kernel = kernel or compiled()
         self._threads = (threads or usable_cores()) if self.kernel.is_compiled else 1
         self._cancelled = threading.Event()
-        self._cancel = np.zeros(1, np.int64)  # the same, in a form that a kernel can read
+        self._cancel = _shared_cell()  # the same, in a form that a kernel can read
 
     def cancel(self) -> None:
         self._cancelled.set()
@@ -67,7 +72,7 @@ class Job:
         What was finished before a cancellation stays in the batch.
         """
         self.check()
-        claimed = np.zeros(1, np.int64)
+        claimed = _shared_cell()
         shares = [
             _pool().submit(self.kernel.run, batch, formula, limit, claimed, self._cancel)
             for _ in range(self._threads)

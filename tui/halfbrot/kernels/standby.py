@@ -5,6 +5,7 @@ import numpy as np
 from halfbrot.arrays import Ints
 from halfbrot.kernels.formula import (
     MEMBER,
+    PENDING,
     UNDECIDED,
     Batch,
     Formula,
@@ -14,8 +15,8 @@ from halfbrot.kernels.formula import (
     step,
 )
 
-_CYCLE_CHECK = 32
-"""Steps between looks for a cycle."""
+_ROUND = 16
+"""Steps between looks for a cycle, and between sweeps of the finished points."""
 
 
 def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: Ints) -> None:
@@ -26,24 +27,24 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
         batch.counts[members] = MEMBER
         points = points[~members]
     x, y, cx, cy = start(batch.re[points], batch.im[points], formula)
-    seen_x, seen_y = x, y
+    x = x.copy()  # it may be cx itself
+    seen_x = seen_y = np.full_like(x, np.nan)
 
     for count in range(1, limit + 1):
         if cancel[0] or not len(points):
             return
         norm = x * x + y * y
-        finished = norm > formula.bailout * formula.bailout
-        if finished.any():
-            batch.norms[points[finished]] = norm[finished]
-            batch.counts[points[finished]] = count
-        if formula.shortcuts and count % _CYCLE_CHECK == 0:
-            cycling = (x == seen_x) & (y == seen_y)
-            batch.counts[points[cycling]] = MEMBER
-            finished |= cycling
+        (escaped,) = (norm > formula.bailout * formula.bailout).nonzero()
+        if len(escaped):
+            batch.norms[points[escaped]] = norm[escaped]
+            batch.counts[points[escaped]] = count
+            x[escaped] = np.nan  # which never escapes again, nor overflows
+        if count % _ROUND == 0 or count == limit:
+            if formula.shortcuts:
+                batch.counts[points[(x == seen_x) & (y == seen_y)]] = MEMBER
             if count.bit_count() == 1:
                 seen_x, seen_y = x, y
-        if finished.any():
-            going = ~finished
+            (going,) = (batch.counts[points] == PENDING).nonzero()
             points, x, y, cx, cy, seen_x, seen_y = (
                 array[going] for array in (points, x, y, cx, cy, seen_x, seen_y)
             )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from halfbrot.color.scale import Scale
-from halfbrot.color.shading import shade
+from halfbrot.color.shading import Shader, shade
 from halfbrot.color.theme import Theme
 from halfbrot.fractals.field import Field
 from halfbrot.fractals.scene import Scene
@@ -22,6 +22,7 @@ class Drawing:
     def __init__(self, scene: Scene, before: "Drawing | None" = None) -> None:
         self.scene = scene
         self.field = Field(scene, scene.iterations or MIN_AUTO_ITERATIONS)
+        self._shader = Shader(scene.grid.size)
         self._survey: Survey | None = None
         self._scale: Scale | None = None
         self._target_scale: Scale | None = None
@@ -35,16 +36,20 @@ class Drawing:
         if before.scene.formula != self.scene.formula:
             return
         self._scale = before._scale
-        if field := before.field.moved_to(self.scene):
-            self.field = field
+        if overlap := before.scene.grid.overlap(self.scene.grid):
+            self.field = before.field.moved_to(self.scene, overlap)
+            self._shader = before._shader.moved(self.scene.grid.size, overlap)
             if before.scene.iterations == self.scene.iterations:  # a pan: the colours hold still
                 self._target_scale = before._target_scale
         elif self.scene.iterations is None:
-            self.field.set_limit(before.field.limit)  # the best guess until the survey is in
+            self.field.limit = before.field.limit  # the best guess until the survey is in
 
     @property
     def colors_have_settled(self) -> bool:
         return self._scale is self._target_scale
+
+    def settle_colors(self) -> None:
+        self._scale = self._target_scale
 
     def survey(self, job: Job, pulse: Callable[[], None]) -> None:
         """Settle the iteration limit and the colour scale, unless that is done."""
@@ -56,7 +61,10 @@ class Drawing:
         fitted = Scale.fit(survey.levels)
         held = self._target_scale
         # In a pan the limit never falls, for that would change pixels that are on the screen.
-        self.field.set_limit(max(survey.limit, self.field.limit) if held else survey.limit)
+        limit = max(survey.limit, self.field.limit) if held else survey.limit
+        if limit != self.field.limit:
+            self.field.set_limit(limit)
+            self._shader.forget()
         if held is None or (fitted and not held.suits(fitted)):
             self._target_scale = fitted or Scale.up_to(survey.limit)
         self._survey = survey
@@ -65,7 +73,7 @@ class Drawing:
         """The best picture there is now. With each one, the colours ease toward their target."""
         scale = self._eased_scale()
         levels = self.field.levels
-        picture = StandIn(self.scene, shade(levels, scale, theme, coloring))
+        picture = StandIn(self.scene, self._shader.shade(levels, scale, theme, coloring))
         known = ~np.isnan(levels[0])
         if not known.all():
             coarse = None

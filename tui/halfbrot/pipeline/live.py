@@ -16,11 +16,12 @@ from halfbrot.view import View
 
 # In seconds.
 _FIRST_FRAME_DUE = 0.016
+_STAND_IN_COST = 0.3e-6
+"""For each pixel. In a huge window, it is not worth making one for a shorter wait than this."""
 _AFFORDABLE = 0.004
 """Antialiasing that is this quick is done even in motion, as it is for the strip of a pan."""
 _REST = 0.08
 """Longer than the gap between a held key's repeats."""
-_EASING_INTERVAL = 1 / 30
 
 
 class Phase(enum.Enum):
@@ -86,7 +87,8 @@ class _Sitting:
     ) -> None:
         self._request, self._drawing, self._job, self._publish = request, drawing, job, publish
         self._started = started
-        self._due = started + _FIRST_FRAME_DUE
+        width, height = request.size
+        self._due = started + max(_FIRST_FRAME_DUE, _STAND_IN_COST * width * height)
         self._phase = Phase.SURVEYING
         self._stage: slice | None = None
         self._seconds: float | None = None
@@ -107,8 +109,8 @@ class _Sitting:
         self._due = time.perf_counter() + _FRAME_INTERVAL[self._phase]
         for stage in stages:
             self._fill(stage)
-        while not self._show(may_finish=True):
-            self._job.check(_EASING_INTERVAL)
+        self._drawing.settle_colors()
+        self._show(may_finish=True)
 
     def _is_affordable(self, stage: slice) -> bool:
         field = self._drawing.field
