@@ -42,8 +42,9 @@ class Scale:
         # Linear up to the knee, so that the measure depends on the spread alone, not the depth.
         knee = max(self.quantiles[len(_RANKS) // 2] - low, _NARROWEST) / 2
         measure: Floats = np.maximum(levels, low)
-        measure -= low - knee
+        measure -= low
         measure *= 1 / knee
+        measure += 1
         np.log(measure, out=measure)
         measure *= 1 / np.log1p(max(high - low, _NARROWEST) / knee)
         return measure

@@ -37,7 +37,7 @@ class Survey:
     levels: Floats
     """The probes as a small picture of the scene."""
     is_provisional: bool
-    """The standby kernel is too slow to chase the last probes, so its limit may be too low."""
+    """The standby kernel is too slow to chase the last probes, so it may have missed some."""
 
 
 def take_survey(scene: Scene, job: Job, pulse: Callable[[], None] = lambda: None) -> Survey:
@@ -50,13 +50,16 @@ def take_survey(scene: Scene, job: Job, pulse: Callable[[], None] = lambda: None
     )
     probes = new_batch(*scene.grid.points(columns, rows))
 
-    provisional = not job.kernel.is_compiled
-    look_further = _is_mostly_undecided if provisional else _should_look_further
-    reach = scene.iterations or MIN_AUTO_ITERATIONS * _LOOKAHEAD
+    ceiling = scene.iterations or MAX_AUTO_ITERATIONS
+    reach = min(MIN_AUTO_ITERATIONS * _LOOKAHEAD, ceiling)
+    provisional = False
     job.run(probes, scene.formula, reach, pulse)
-    while scene.iterations is None and look_further(probes.counts, reach):
-        reach *= _LOOKAHEAD
+    while reach < ceiling and _should_look_further(probes.counts, reach, scene.iterations):
         undecided = probes.counts == UNDECIDED
+        provisional = not job.kernel.is_compiled and undecided.mean() < 0.5
+        if provisional:
+            break
+        reach = min(reach * _LOOKAHEAD, ceiling)
         again = new_batch(probes.re[undecided], probes.im[undecided])
         job.run(again, scene.formula, reach, pulse)
         probes.counts[undecided], probes.norms[undecided] = again.counts, again.norms
@@ -64,20 +67,16 @@ def take_survey(scene: Scene, job: Job, pulse: Callable[[], None] = lambda: None
     limit = scene.iterations or _sufficient_limit(probes.counts)
     levels = levels_of(probes, scene.formula)
     levels[levels > limit] = INSIDE
-    return Survey(limit, levels.reshape(down, across), provisional and scene.iterations is None)
+    return Survey(limit, levels.reshape(down, across), provisional)
 
 
-def _is_mostly_undecided(counts: Ints, reach: int) -> bool:
-    return bool(np.mean(counts == UNDECIDED) > 0.5) and _should_look_further(counts, reach)
-
-
-def _should_look_further(counts: Ints, reach: int) -> bool:
+def _should_look_further(counts: Ints, reach: int, chosen_limit: int | None) -> bool:
     negligible = _NEGLIGIBLE * len(counts)
     undecided = int(np.count_nonzero(counts == UNDECIDED))
-    if undecided <= negligible or reach >= MAX_AUTO_ITERATIONS:
+    if undecided <= negligible:
         return False
     if undecided == len(counts):
-        return reach < _BLIND_LIMIT
+        return reach < (chosen_limit or _BLIND_LIMIT)
     still_escaping = int(np.count_nonzero(counts > reach // _LOOKAHEAD)) > negligible
     work = max(undecided, _LEAST_PROBES_PAID_FOR) * reach * _LOOKAHEAD
     return still_escaping or work <= _IDLE_WORK
