@@ -1,0 +1,211 @@
+import asyncio
+import contextlib
+from decimal import Decimal
+
+import numpy as np
+import pytest
+from textual import events
+from textual.widgets import Input
+
+from halfbrot import View, render
+from halfbrot.app.commands import COMMANDS
+from halfbrot.app.explorer import Explorer
+from halfbrot.files.themes import load_themes
+from halfbrot.pipeline.live import Phase
+from tests.support.scenes import SEAHORSE
+
+
+@contextlib.asynccontextmanager
+async def explorer(size=(80, 24), **options):
+    app = Explorer(View(**options), load_themes())
+    async with app.run_test(size=size, notifications=True) as pilot:
+        await settled(app)
+        yield app, pilot
+
+
+async def until(condition):
+    async with asyncio.timeout(30):
+        while not condition():
+            await asyncio.sleep(0.01)
+
+
+async def settled(app):
+    def is_settled():
+        frame, navigator = app.frame, app.navigator
+        return (
+            frame
+            and frame.phase is Phase.FINISHED
+            and (frame.request.view, frame.request.size) == (navigator.view, navigator.size)
+        )
+
+    await until(is_settled)
+
+
+def lines(app):
+    return [strip.text for strip in app.screen._compositor.render_strips()]
+
+
+async def sees(app, text):
+    await until(lambda: text in "\n".join(lines(app)))
+
+
+async def test_the_picture_fills_the_window_above_two_lines():
+    async with explorer(center=SEAHORSE, zoom=400) as (app, _):
+        expected = render(app.navigator.view, (80, 44))
+        await until(lambda: np.array_equal(app.frame.pixels, expected))
+        await settled(app)
+        *picture, status, hints = lines(app)
+        assert picture == ["▀" * 80] * 22
+        for part in ("mandelbrot", "-0.7616-0.0848i", "zoom 400", f"{app.frame.limit} iter"):
+            assert part in status
+        assert "? help  q quit" in hints
+
+
+async def test_every_key_of_every_move_does_what_the_table_says():
+    async with explorer(center=SEAHORSE, zoom=400, iterations=300, power=3) as (app, pilot):
+        start = app.navigator.view
+        for command in COMMANDS.values():
+            if command.move is None or command.id in ("undo", "redo"):
+                continue
+            command.move(app.navigator)
+            expected = app.navigator.view
+            app.navigator.undo()
+            for key in command.keys.split():
+                await pilot.press(key)
+                assert app.navigator.view == expected != start, key
+                await pilot.press("u")
+                assert app.navigator.view == start, key
+        await pilot.press("U")
+        assert app.navigator.view == expected
+
+
+def test_no_key_has_two_commands_and_every_command_has_an_action():
+    keys = [key for command in COMMANDS.values() for key in command.keys.split()]
+    assert len(keys) == len(set(keys))
+    for command in COMMANDS.values():
+        assert command.move or hasattr(Explorer, f"action_{command.id}")
+
+
+async def test_iterations_double_from_the_automatic_limit():
+    async with explorer(center="0,1", zoom=1000) as (app, pilot):
+        await pilot.press("]")
+        assert app.navigator.view.iterations == 512
+        await pilot.press("[", "[")
+        assert app.navigator.view.iterations == 128
+        await pilot.press("a")
+        await sees(app, "256 iter auto")
+
+
+async def test_a_refused_move_says_why():
+    async with explorer() as (app, pilot):
+        await pilot.press("P")
+        await sees(app, "powers run from 2 to 16")
+        assert app.navigator.view == View()
+
+
+async def test_a_zoom_past_the_limit_opens_at_the_limit_and_says_so():
+    async with explorer(center="0,1", zoom="1e1000") as (app, _):
+        assert app.navigator.view.zoom == Decimal("9e13")
+        await sees(app, "Opened at the deepest zoom")
+
+
+async def test_help_shows_every_command_and_keeps_the_keys_to_itself():
+    async with explorer() as (app, pilot):
+        await pilot.press("?")
+        for command in COMMANDS.values():
+            await sees(app, command.title)
+        await pilot.press("f", "escape", "escape")
+        assert (app.is_running, len(app.screen_stack), app.navigator.view) == (True, 1, View())
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [
+        ("next fr", View(fractal="julia")),
+        ("orchid", View(theme="orchid")),
+        ("bands", View(coloring="bands")),
+    ],
+)
+async def test_the_palette_runs_commands(query, expected):
+    async with explorer() as (app, pilot):
+        await pilot.press("ctrl+p", *query)
+        await until(lambda: app.screen.query_one("CommandList").option_count in (1, 2))
+        await pilot.press("enter")
+        await until(lambda: app.navigator.view == expected)
+
+
+async def test_go_to_keeps_every_digit():
+    center = "-0.76157400000000000000000000000000000001-0.0847596i"
+    async with explorer() as (app, pilot):
+        await pilot.press("g", *center, "tab", *"4e2", "down", *"900", "enter")
+        assert app.navigator.view == View(center=center, zoom=400, iterations=900)
+        await pilot.press("g")
+        assert app.screen.query_one(Input).value == center
+
+
+@pytest.mark.parametrize(
+    ("keys", "complaint"),
+    [
+        ([*"[b]q"], "Centre: '[b]q' is not a point"),
+        (["tab", *"1e99"], "Zoom: cannot draw zoom 1e99"),
+    ],
+)
+async def test_go_to_stays_open_on_a_mistake(keys, complaint):
+    async with explorer() as (app, pilot):
+        await pilot.press("g", *keys, "enter")
+        await sees(app, complaint)
+        await pilot.press("escape")
+        assert app.navigator.view == View()
+
+
+async def test_a_click_centres_and_a_drag_pans_in_one_step():
+    async with explorer(center=0, zoom=1, size=(80, 22)) as (app, pilot):  # a pixel is 0.1
+        await pilot.click(offset=(49, 4))
+        assert app.navigator.view == View(center="0.95+1.1i", zoom=1)
+        await pilot.mouse_down(offset=(10, 10))
+        await pilot.hover(offset=(12, 10))
+        await pilot.hover(offset=(15, 12))
+        await pilot.mouse_up(offset=(15, 12))
+        assert app.navigator.view == View(center="0.45+1.5i", zoom=1)
+        await pilot.press("u")
+        assert app.navigator.view == View(center="0.95+1.1i", zoom=1)
+
+
+async def test_the_wheel_zooms_about_the_pointer():
+    async with explorer(center=0, zoom=1) as (app, _):
+        before = app.navigator.scene.grid
+        app.post_message(events.MouseScrollUp(None, 10, 5, 0, 0, 0, False, False, False))
+        await until(lambda: app.navigator.view.zoom > 1)
+        assert before.locate(app.navigator.scene.grid, 10.5, 11) == pytest.approx((10.5, 11))
+
+
+async def test_the_bars_give_way_to_the_picture():
+    async with explorer() as (app, pilot):
+        for rows in (23, 24, 22):
+            await pilot.press("b")
+            await until(lambda rows=rows: app.frame.pixels.shape == (2 * rows, 80, 3))
+
+
+@pytest.mark.parametrize("dialog", [[], ["?"], ["g"], ["ctrl+p"]], ids=str)
+async def test_any_size_of_window_works(dialog):
+    async with explorer() as (app, pilot):
+        await pilot.press(*dialog)
+        for columns, rows, picture_rows in [(1, 1, 1), (2, 3, 2), (500, 150, 148), (33, 7, 5)]:
+            await pilot.resize_terminal(columns, rows)
+            shape = 2 * picture_rows, columns, 3
+            await until(lambda shape=shape: app.frame.pixels.shape == shape)
+            assert {len(line) for line in lines(app)} == {columns}
+
+
+@pytest.mark.parametrize("columns", [20, 40, 60, 120])
+async def test_the_bars_drop_whole_items_to_fit(columns):
+    async with explorer(size=(columns, 10)) as (app, _):
+        await sees(app, "mandelbrot")
+        assert lines(app)[-1].rstrip().endswith("? help  q quit" if columns < 120 else "q quit")
+
+
+async def test_a_broken_theme_is_named_as_plain_text(user_themes):
+    (user_themes / "[b]ad.toml").write_text("gradient = 1")
+    async with explorer(size=(400, 24)) as (app, _):
+        await sees(app, "cannot use the theme")
+        assert "[b]ad.toml" in "".join(line.strip("▀▌ ") for line in lines(app))

@@ -1,0 +1,90 @@
+import contextlib
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from halfbrot import View
+from halfbrot.app.commands import COMMANDS
+from halfbrot.app.navigator import Navigator
+from halfbrot.errors import InputError
+from halfbrot.fractals.registry import FRACTALS
+from tests.support.scenes import SEAHORSE, SIZE
+
+MOVES = [command.move for command in COMMANDS.values() if command.move]
+
+
+def navigator(**options):
+    return Navigator(View(**options), SIZE, ["glacier", "ember"])
+
+
+@given(
+    st.decimals("0.1", "1e6", places=9),
+    st.integers(1, 50),
+    st.none() | st.tuples(st.floats(0, 96), st.floats(0, 48)),
+)
+def test_in_and_then_out_is_the_same_view_exactly(zoom, steps, about):
+    ours = navigator(center=SEAHORSE, zoom=zoom, rotate=33)
+    start = ours.view
+    for _ in range(steps):
+        ours.zoom(1, about)
+    assert ours.view.zoom > zoom
+    for _ in range(steps):
+        ours.zoom(-1, about)
+    assert ours.view == start
+
+
+def test_zooming_stops_where_floats_do_and_says_why():
+    ours = navigator()
+    with pytest.raises(InputError, match="64-bit arithmetic ends at zoom"):
+        for _ in range(200):
+            ours.zoom(1)
+    assert 1e13 < ours.view.zoom <= ours.scene.deepest_zoom
+    ours.zoom(-1)
+
+
+@pytest.mark.parametrize(
+    ("options", "direction"), [({}, 1j), ({"flip": True}, -1j), ({"rotate": 90}, -1)]
+)
+def test_up_is_up_on_the_screen(options, direction):
+    ours = navigator(center=0, zoom=1, **options)
+    ours.pan(0, -1, finely=True)
+    assert complex(ours.view.center) == pytest.approx(direction * 4 / SIZE.height, abs=1e-7)
+
+
+@pytest.mark.parametrize("fractal", ["mandelbrot", "burning-ship"])
+def test_space_goes_into_a_julia_set_and_back_to_where_one_was(fractal):
+    ours = navigator(fractal=fractal, center=SEAHORSE, zoom=400, rotate=15)
+    start, formula = ours.view, ours.scene.formula
+    ours.toggle_julia()
+    assert ours.scene.formula == formula._replace(is_julia=True, julia=complex(start.center))
+    ours.zoom(3)
+    ours.rotate(1)
+    ours.toggle_julia()
+    assert ours.view == start
+
+
+def test_leaving_a_julia_set_that_one_started_in_lands_on_its_constant():
+    ours = navigator(fractal="julia")
+    ours.toggle_julia()
+    assert ours.view == View(center=FRACTALS["julia"].julia)
+
+
+def test_the_fractals_come_round_in_order():
+    ours, names = navigator(julia="i"), []
+    for _ in FRACTALS:
+        ours.step_fractal(1)
+        names.append(ours.view.fractal)
+    assert names == ["burning-ship", "tricorn", "celtic", "mandelbrot", "julia"]
+
+
+@given(st.lists(st.sampled_from(MOVES), max_size=25))
+def test_any_moves_can_be_undone(moves):
+    ours = navigator()
+    for move in moves:
+        with contextlib.suppress(InputError):
+            move(ours)
+    with pytest.raises(InputError, match="nothing to undo"):
+        for _ in range(len(moves) + 1):
+            ours.undo()
+    assert ours.view == View()

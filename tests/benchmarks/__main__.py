@@ -1,0 +1,24 @@
+"""Measure halfbrot against its targets. docs/performance.md explains the method.
+
+python -m tests.benchmarks [--peer PATH_TO_COMPLEXITTY] [kernel] [screen] [memory]
+"""
+
+import argparse
+import platform
+
+from halfbrot.kernels.job import usable_cores
+from tests.benchmarks import kernel, memory, screen
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--peer", help="the complexitty executable, for the ratios in `screen`")
+parser.add_argument("parts", nargs="*", metavar="kernel|screen|memory")
+arguments = parser.parse_args()
+
+parts = {"kernel": kernel.run, "screen": lambda: screen.run(arguments.peer), "memory": memory.run}
+if unknown := set(arguments.parts) - set(parts):
+    parser.error(f"no such part: {', '.join(unknown)}")
+print(f"{platform.machine()}, {usable_cores()} cores, Python {platform.python_version()}")
+for name in arguments.parts or parts:
+    print(f"\n{name}")
+    for label, figure in parts[name]():
+        print(f"  {label:48} {figure}", flush=True)

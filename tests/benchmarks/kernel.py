@@ -1,0 +1,87 @@
+"""The kernel against a textbook loop, and against itself on two threads."""
+
+import statistics
+import threading
+import time
+
+import numba
+import numpy as np
+
+from halfbrot import View
+from halfbrot.fractals.scene import Scene
+from halfbrot.grid import Size
+from halfbrot.kernels.formula import Formula
+from halfbrot.kernels.job import Cancelled, Job, new_batch
+from tests.benchmarks.subject import COLUMNS, IMAG, ITERATIONS, REAL, ROWS, ZOOM
+
+ROUNDS = 21
+
+
+@numba.jit
+def textbook(re, im, limit, bailout):
+    counts = np.full(len(re), -1)
+    for index in range(len(re)):
+        c, z = complex(re[index], im[index]), 0j
+        for count in range(1, limit + 1):
+            z = z * z + c
+            if abs(z) > bailout:
+                counts[index] = count
+                break
+    return counts
+
+
+def run():
+    yield from throughput("one sample a pixel", 1)
+    yield from throughput("4x4 samples a pixel", 4)
+    delays = [cancellation_delay() * 1000 for _ in range(ROUNDS)]
+    yield "cancel to stop", f"{statistics.median(delays):.2f} ms, at worst {max(delays):.2f}"
+
+
+def throughput(name, samples):
+    size = Size(COLUMNS * samples, 2 * ROWS * samples)
+    grid = Scene.of(View(center=(REAL, IMAG), zoom=ZOOM), size).grid
+    positions = np.meshgrid(np.arange(size.width) + 0.5, np.arange(size.height) + 0.5)
+    re, im = (part.ravel() for part in grid.points(*positions))
+    formula = Formula(shortcuts=False)
+
+    def ours(threads):
+        batch = new_batch(re, im)
+        Job(threads=threads).run(batch, formula, ITERATIONS)
+        return batch.counts.clip(min=-1)
+
+    contestants = (
+        lambda: textbook(re, im, ITERATIONS, formula.bailout),
+        lambda: ours(1),
+        lambda: ours(2),
+    )
+    counts, *others = (contestant() for contestant in contestants)
+    assert all(np.array_equal(counts, other) for other in others)
+    iterations = np.where(counts > 0, counts, ITERATIONS).sum()
+
+    rounds = [[seconds(contestant) for contestant in contestants] for _ in range(ROUNDS)]
+    plain, one, two = iterations / np.median(rounds, axis=0) / 1e9
+    yield f"{name}: textbook loop", f"{plain:.3f} G iterations/s"
+    yield f"{name}: one thread", f"{one:.2f} G iterations/s, {one / plain:.1f}x the textbook"
+    yield f"{name}: two threads", f"{two:.2f} G iterations/s, {two / one:.2f}x one thread"
+
+
+def seconds(function):
+    started = time.perf_counter()
+    function()
+    return time.perf_counter() - started
+
+
+def cancellation_delay():
+    job, cancelled_at = Job(), []
+
+    def cancel():
+        cancelled_at.append(time.perf_counter())
+        job.cancel()
+
+    threading.Timer(0.05, cancel).start()
+    try:
+        job.run(
+            new_batch(np.zeros(1000), np.zeros(1000)), Formula(power=16, shortcuts=False), 10**12
+        )
+    except Cancelled:
+        return time.perf_counter() - cancelled_at[0]

@@ -1,0 +1,45 @@
+"""The explorer's resident memory, from a first launch through ten thousand pictures."""
+
+import contextlib
+import itertools
+import tempfile
+import time
+
+import psutil
+
+from tests.benchmarks.screen import OURS
+from tests.support.terminal import DOWN, LEFT, RIGHT, UP, wait_until
+
+PICTURES, REPORT_EVERY = 10_000, 2_000
+KEYS = [*[RIGHT] * 8, *"+" * 12, *[UP] * 4, "t", ">", "<", *[DOWN] * 4, *"-" * 12, *[LEFT] * 8]
+
+
+def megabytes(process):
+    """With the child that compiles, while there is one."""
+    total = process.memory_info().rss
+    for child in process.children():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            total += child.memory_info().rss
+    return total / 1e6
+
+
+def run():
+    with tempfile.TemporaryDirectory() as cache, OURS.open(cache) as terminal:
+        process, readings = psutil.Process(terminal.process.pid), []
+
+        def has_compiled():
+            readings.append(megabytes(process))
+            return "zoom" in terminal.text and "compiling" not in terminal.text
+
+        wait_until(has_compiled)
+        yield "peak while compiling", f"{max(readings):.0f} MB"
+
+        pictures, keys = 0, itertools.cycle(KEYS)
+        for milestone in range(REPORT_EVERY, PICTURES + 1, REPORT_EVERY):
+            while pictures < milestone:
+                for key in itertools.islice(keys, 100):
+                    terminal.send(key)
+                    time.sleep(1 / 60)
+                chunks, terminal.chunks = terminal.chunks, []
+                pictures += len(list(OURS.picture_times(chunks)))
+            yield f"after {pictures} pictures", f"{megabytes(process):.0f} MB"

@@ -1,0 +1,129 @@
+"""The explorer and its peer on a pty: launch, one key, a held key, and rest."""
+
+import re
+import statistics
+import tempfile
+import time
+from dataclasses import dataclass
+
+import psutil
+
+from tests.benchmarks.subject import COLUMNS, OPTIONS, PEER_OPTIONS, ROWS
+from tests.support.terminal import HALFBROT, LEFT, RIGHT, SYNC_END, Terminal, wait_until
+
+LAUNCHES, PRESSES = 7, 30
+HELD_HERTZ, HELD_SECONDS = 30, 6
+PICTURE_BYTES = 50_000
+"""An update this large holds a picture; the text around one takes a few kilobytes."""
+
+
+@dataclass
+class Program:
+    command: list[str]
+    whole: bytes = b""
+    """What its output matches once every pixel is computed. A stand-in picture does not count."""
+
+    def open(self, cache):
+        return Terminal(self.command, COLUMNS, ROWS, {"NUMBA_CACHE_DIR": cache})
+
+    def picture_times(self, chunks):
+        """When the last byte of each whole picture arrived."""
+        update, has_picture = b"", False
+        for when, data in chunks:
+            *finished, update = (update + data).split(SYNC_END)
+            for text in finished:
+                has_picture |= len(text) > PICTURE_BYTES
+                if has_picture and re.search(self.whole, text):
+                    has_picture = False
+                    yield when
+
+    def first_picture(self, terminal, since=0):
+        """Wait for one. Output is parsed only in a pause, to leave the cores to the program."""
+
+        def look():
+            terminal.wait_for_silence(0.3)
+            return next(self.picture_times(terminal.chunks[since:]), None)
+
+        return wait_until(look)
+
+
+# The status line gives a frame time, or says that it is smoothing, only under a whole picture.
+OURS = Program([*HALFBROT, *OPTIONS], rb"[0-9] ms|smoothing")
+
+
+def run(peer_path):
+    peer = Program([peer_path, *PEER_OPTIONS]) if peer_path else None
+    with tempfile.TemporaryDirectory() as cache:
+        ours = in_use(OURS, cache)
+        theirs = in_use(peer, cache) if peer else None
+        warm, empty, peers = [], [], []
+        for _ in range(LAUNCHES):
+            warm.append(launch(OURS, cache))
+            with tempfile.TemporaryDirectory() as nothing:
+                empty.append(launch(OURS, nothing))
+            if peer:
+                peers.append(launch(peer, cache))
+
+    yield "launch to first picture, cache warm", compared(warm, peers)
+    yield "launch to first picture, cache empty", compared(empty, peers)
+    for key in ("pan", "zoom"):
+        yield f"{key} key to picture", compared(ours[key], theirs and theirs[key])
+    for key in ("pan held", "zoom held"):
+        figure = f"{ours[key]:.1f} pictures/s"
+        yield f"{key} at {HELD_HERTZ} Hz", figure + (f"; peer {theirs[key]:.1f}" if theirs else "")
+    yield "at rest", ours["rest"]
+
+
+def compared(ours, theirs):
+    figure = f"{statistics.median(ours) * 1000:.1f} ms"
+    if theirs:
+        ratio = statistics.median(theirs) / statistics.median(ours)
+        figure += f"; peer {statistics.median(theirs) * 1000:.0f} ms; {ratio:.1f}x sooner"
+    return figure
+
+
+def launch(program, cache):
+    with program.open(cache) as terminal:
+        seconds = program.first_picture(terminal) - terminal.started
+        terminal.send("\x11")  # Ctrl+Q
+        terminal.wait_for_exit()
+        return seconds
+
+
+def in_use(program, cache):
+    page_up, page_down = "\x1b[5~", "\x1b[6~"
+    with program.open(cache) as terminal:
+        program.first_picture(terminal)
+        process = psutil.Process(terminal.process.pid)
+        wait_until(lambda: not process.children() and process.cpu_percent(1) < 5)
+        figures = {
+            "pan": presses(program, terminal, RIGHT, LEFT),
+            "zoom": presses(program, terminal, page_up, page_down),
+            "pan held": held(program, terminal, RIGHT, LEFT),
+            "zoom held": held(program, terminal, page_up, page_down),
+        }
+        chunks = len(terminal.chunks)
+        cpu = process.cpu_percent(5)
+        sent = sum(len(data) for _, data in terminal.chunks[chunks:])
+        return figures | {"rest": f"{cpu:.1f}% of a core, {sent} bytes in 5 s"}
+
+
+def presses(program, terminal, key, opposite):
+    delays = []
+    for press in range(PRESSES):
+        since, pressed = len(terminal.chunks), time.perf_counter()
+        terminal.send(opposite if press % 2 else key)
+        time.sleep(0.4)
+        delays.append(program.first_picture(terminal, since) - pressed)
+    return delays
+
+
+def held(program, terminal, key, opposite):
+    """Whole pictures a second. The direction turns twice a second, to stay near the view."""
+    since, started = len(terminal.chunks), time.perf_counter()
+    for press in range(HELD_HERTZ * HELD_SECONDS):
+        terminal.send(opposite if press // (HELD_HERTZ // 2) % 2 else key)
+        time.sleep(max(0, started + (press + 1) / HELD_HERTZ - time.perf_counter()))
+    terminal.wait_for_silence(2)
+    times = program.picture_times(terminal.chunks[since:])
+    return sum(when <= started + HELD_SECONDS for when in times) / HELD_SECONDS

@@ -1,0 +1,65 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from halfbrot.color.scale import Scale
+from halfbrot.color.shading import shade
+from halfbrot.color.theme import Color
+from halfbrot.files.themes import load_themes
+from halfbrot.fractals.levels import INSIDE, UNKNOWN
+
+SCALE = Scale.fit(np.linspace(1, 9, 100))
+SPREAD = np.random.default_rng(0).exponential(size=2000)
+
+
+@pytest.fixture
+def theme():
+    black, white = Color(0, 0, 0), Color(255, 255, 255)
+    return replace(load_themes().find("graphite"), gradient=(black, white), interior=black)
+
+
+def greys(levels, theme, coloring="smooth"):
+    return shade(np.array(levels, float), SCALE, theme, coloring)[:, 0].tolist()
+
+
+def test_samples_are_averaged_in_linear_light(theme):
+    assert greys([[9], [INSIDE]], theme) == [188]  # half the light, where 128 would be a fifth
+
+
+def test_unknown_samples_have_no_weight(theme):
+    assert greys([[9], [UNKNOWN]], theme) == [255]
+
+
+def test_bands_have_one_colour_for_each_count(theme):
+    low, high, following = greys([[4.01, 5, 5.01]], theme, "bands")
+    assert low == high != following
+    assert len(set(greys([[4.01, 5]], theme))) == 2
+
+
+def test_the_set_colouring_has_two_colours(theme):
+    assert greys([[1, 4, 900, INSIDE]], theme, "set") == [255, 255, 255, 0]
+
+
+@given(st.floats(0, 1e9), st.floats(0.01, 1e6))
+def test_the_scale_depends_on_the_shape_of_the_spread_alone(depth, width):
+    levels = depth + width * SPREAD
+    positions = Scale.fit(levels).positions(levels)
+    assert np.allclose(positions, Scale.fit(SPREAD).positions(SPREAD), atol=1e-3)
+
+
+@given(st.lists(st.floats(1, 1e12), min_size=2, max_size=50))
+def test_any_levels_keep_their_order_on_the_gradient(levels):
+    levels = np.sort(levels)
+    positions = Scale.fit(levels).positions(levels)
+    assert (np.diff(positions) >= 0).all()
+    assert positions[0] >= 0
+    assert positions[-1] <= 1
+
+
+def test_a_scale_suits_a_like_picture_but_not_one_beyond_its_ends():
+    scale = Scale.fit(100 + SPREAD)
+    assert scale.suits(Scale.fit(100 + 1.2 * SPREAD))
+    assert not scale.suits(Scale.fit(99 + SPREAD))

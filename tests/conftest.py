@@ -1,0 +1,34 @@
+import os
+import tempfile
+
+import pytest
+from hypothesis import settings
+
+# Before halfbrot is imported, so that no test touches the user's kernel cache.
+_kernel_cache = tempfile.TemporaryDirectory(prefix="halfbrot-tests-")
+os.environ["NUMBA_CACHE_DIR"] = _kernel_cache.name
+
+settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def warm_kernel_cache():
+    from halfbrot.kernels.loader import compiled
+
+    compiled()
+    yield
+    _kernel_cache.cleanup()
+
+
+@pytest.fixture(autouse=True)
+def user_themes(tmp_path, monkeypatch):
+    """The user's folder of themes, which starts out empty."""
+    from halfbrot.cli.options import shelf
+    from halfbrot.files.themes import user_folder
+
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    assert user_folder().is_relative_to(tmp_path)
+    user_folder().mkdir(parents=True)
+    shelf.cache_clear()
+    return user_folder()

@@ -1,0 +1,44 @@
+import os
+
+import numpy as np
+import pytest
+
+from halfbrot.kernels.formula import PENDING, Formula
+from halfbrot.kernels.job import Cancelled, Job, new_batch, usable_cores
+from halfbrot.kernels.loader import STANDBY, compiled
+
+ENDLESS = Formula(shortcuts=False), 10**12
+
+
+def one_quick_point_and_one_endless():
+    return new_batch(np.array([1.0, 0.0]), np.zeros(2))
+
+
+@pytest.mark.parametrize("load", [compiled, lambda: STANDBY], ids=["compiled", "standby"])
+def test_cancelling_stops_in_mid_orbit_and_keeps_what_was_done(load):
+    job, batch = Job(load()), one_quick_point_and_one_endless()
+    with pytest.raises(Cancelled):
+        job.run(batch, *ENDLESS, pulse=lambda: batch.counts[0] and job.cancel())
+    assert batch.counts.tolist() == [5, PENDING]
+
+
+def test_an_interrupt_frees_the_threads():
+    def interrupt():
+        raise KeyboardInterrupt
+
+    for _ in range(usable_cores() + 1):
+        with pytest.raises(KeyboardInterrupt):
+            Job().run(one_quick_point_and_one_endless(), *ENDLESS, pulse=interrupt)
+    batch = one_quick_point_and_one_endless()
+    Job().run(batch, Formula(), 10)
+    assert batch.counts[0] == 5
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="no CPU affinity here")
+def test_only_the_cores_that_the_process_may_use_count():
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        assert usable_cores() == 1
+    finally:
+        os.sched_setaffinity(0, allowed)

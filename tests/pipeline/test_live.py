@@ -1,0 +1,136 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from halfbrot import View, render
+from halfbrot.files.themes import load_themes
+from halfbrot.fractals.scene import Scene
+from halfbrot.fractals.survey import PROBES
+from halfbrot.kernels.job import Cancelled, Job
+from halfbrot.kernels.loader import STANDBY, Kernel, compiled
+from halfbrot.pipeline.live import Painter, Phase, Request
+from tests.support.scenes import SEAHORSE, SIZE, SPIRALS, CountingJob
+from tests.support.terminal import wait_until
+
+VIEW = View(center=SPIRALS, zoom=43478, iterations=1000)
+
+
+def request(view):
+    return Request(view, SIZE, load_themes().find(view.theme))
+
+
+def paint(painter, view, job=None, **options):
+    frames = []
+    painter.paint(request(view), job or Job(), frames.append, **options)
+    return frames
+
+
+def panned(view, right):
+    grid = Scene.of(view, SIZE).grid
+    return replace(view, center=grid.point_at(SIZE.width / 2 + right, SIZE.height / 2))
+
+
+def rescaled(pixels):
+    """The middle of a picture, at twice the size."""
+    return pixels[12:36, 24:72].repeat(2, 0).repeat(2, 1)
+
+
+def difference(one, other):
+    return np.abs(one.astype(int) - other).mean()
+
+
+def first_frame_with_a_stalled_kernel(painter, view, calls_before_stalling=0):
+    calls, frames = [], []
+
+    def stall(batch, formula, limit, claimed, cancel):
+        calls.append(batch)
+        if len(calls) > calls_before_stalling:
+            wait_until(lambda: cancel[0])
+        compiled().run(batch, formula, limit, claimed, cancel)
+
+    def publish(frame):
+        if len(calls) > calls_before_stalling:
+            frames.append(frame)
+            job.cancel()
+
+    job = Job(Kernel(stall, is_compiled=True), threads=1)
+    with pytest.raises(Cancelled):
+        painter.paint(request(view), job, publish)
+    return frames[0]
+
+
+@pytest.mark.parametrize(
+    "before",
+    [
+        replace(VIEW, zoom=30000),
+        replace(VIEW, iterations=200),
+        replace(VIEW, iterations=5000),
+        replace(VIEW, theme="ember", coloring="bands"),
+        replace(VIEW, bailout=2),
+        View(fractal="celtic"),
+    ],
+)
+def test_it_comes_to_rest_on_the_still_picture_whatever_came_before(before):
+    painter = Painter()
+    paint(painter, before)
+    *_, last = paint(painter, VIEW)
+    assert last.phase is Phase.FINISHED
+    assert difference(last.pixels, render(VIEW, SIZE)) < 0.01
+
+
+def test_a_new_theme_or_colouring_computes_nothing():
+    painter, job = Painter(), CountingJob()
+    paint(painter, VIEW)
+    paint(painter, replace(VIEW, theme="moss", coloring="set"), job)
+    assert job.points == 0
+
+
+def test_a_pan_computes_one_strip_and_leaves_the_rest_as_it_was():
+    painter, job = Painter(), CountingJob()
+    before = paint(painter, VIEW)[-1].pixels
+    for frame in paint(painter, panned(VIEW, 4), job):
+        assert np.array_equal(frame.pixels[:, :-4], before[:, 4:])
+    assert job.points <= PROBES + 17 * 4 * SIZE.height
+
+
+def test_the_scale_lets_go_once_a_pan_leaves_it_behind():
+    painter, view = Painter(), View(center=SEAHORSE, zoom=4e6, theme="graphite")
+    for _ in range(12):
+        view = panned(view, 40)
+        pixels = paint(painter, view)[-1].pixels
+        assert np.bincount(pixels[..., 0].ravel()).max() < 0.3 * SIZE.width * SIZE.height
+
+
+def test_colours_ease_in_a_zoom():
+    painter, zoomed = Painter(), replace(VIEW, zoom=2 * VIEW.zoom)
+    before = rescaled(paint(painter, VIEW, antialias=False)[-1].pixels)
+    *_, moving, resting = paint(painter, zoomed, antialias=False)
+    assert moving.phase is Phase.SMOOTHING
+    assert difference(moving.pixels, before) < 0.8 * difference(resting.pixels, before)
+
+
+def test_a_slow_zoom_shows_the_old_picture_rescaled():
+    painter = Painter()
+    before = paint(painter, VIEW)[-1].pixels
+    frame = first_frame_with_a_stalled_kernel(painter, replace(VIEW, zoom=2 * VIEW.zoom))
+    assert (frame.phase, frame.seconds) == (Phase.SURVEYING, None)
+    assert np.array_equal(frame.pixels, rescaled(before))
+
+
+@pytest.mark.parametrize("before", [View(), View(fractal="tricorn"), replace(VIEW, zoom=1e9)])
+def test_a_slow_jump_shows_a_coarse_picture_of_the_new_place(before):
+    painter = Painter()
+    old = paint(painter, before)[-1].pixels
+    frame = first_frame_with_a_stalled_kernel(painter, VIEW, calls_before_stalling=1)
+    assert (frame.phase, frame.progress) == (Phase.DRAWING, 0)
+    assert difference(frame.pixels, render(VIEW, SIZE)) < difference(old, render(VIEW, SIZE)) / 3
+    assert np.array_equal(paint(painter, VIEW)[-1].pixels, render(VIEW, SIZE))
+
+
+def test_the_compiled_kernel_completes_what_the_standby_began():
+    painter, view = Painter(), View(center=SEAHORSE, zoom=400)
+    rough = paint(painter, view, Job(STANDBY), antialias=False)[-1]
+    final = paint(painter, view)[-1]
+    assert rough.limit < final.limit
+    assert np.array_equal(final.pixels, render(view, SIZE))

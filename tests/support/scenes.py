@@ -1,0 +1,25 @@
+"""Views that many tests use, and a kernel that counts its work."""
+
+from halfbrot import View
+from halfbrot.fractals.scene import Scene
+from halfbrot.grid import Size
+from halfbrot.kernels.job import Job
+from halfbrot.kernels.loader import Kernel, compiled
+
+SEAHORSE = "-0.761574,-0.0847596"
+SPIRALS = "-0.743643887037151,0.131825904205330"
+SIZE = Size(96, 48)
+
+
+def scene(size=SIZE, **options):
+    return Scene.of(View(**options), size)
+
+
+class CountingJob(Job):
+    def __init__(self):
+        def run(batch, *arguments):
+            self.points += len(batch.re)
+            compiled().run(batch, *arguments)
+
+        super().__init__(Kernel(run, is_compiled=True), threads=1)
+        self.points = 0
