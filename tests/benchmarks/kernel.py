@@ -15,6 +15,7 @@ from halfbrot.kernels.job import Cancelled, Job, new_batch
 from tests.benchmarks.subject import COLUMNS, IMAG, ITERATIONS, REAL, ROWS, ZOOM
 
 ROUNDS = 21
+SECONDS_A_TURN = 0.3
 
 
 @numba.jit
@@ -31,44 +32,49 @@ def textbook(re, im, limit, bailout):
 
 
 def run():
-    yield from throughput("one sample a pixel", 1)
-    yield from throughput("4x4 samples a pixel", 4)
+    for samples in (1, 4, 10):
+        yield from throughput(Size(COLUMNS * samples, 2 * ROWS * samples))
     delays = [cancellation_delay() * 1000 for _ in range(ROUNDS)]
     yield "cancel to stop", f"{statistics.median(delays):.2f} ms, at worst {max(delays):.2f}"
 
 
-def throughput(name, samples):
-    size = Size(COLUMNS * samples, 2 * ROWS * samples)
+def throughput(size):
+    name = f"{size.width}x{size.height} points"
     grid = Scene.of(View(center=(REAL, IMAG), zoom=ZOOM), size).grid
     positions = np.meshgrid(np.arange(size.width) + 0.5, np.arange(size.height) + 0.5)
     re, im = (part.ravel() for part in grid.points(*positions))
     formula = Formula(shortcuts=False)
 
+    batch = new_batch(re, im)
+
     def ours(threads):
-        batch = new_batch(re, im)
         Job(threads=threads).run(batch, formula, ITERATIONS)
-        return batch.counts.clip(min=-1)
+        return batch.counts
 
     contestants = (
         lambda: textbook(re, im, ITERATIONS, formula.bailout),
         lambda: ours(1),
         lambda: ours(2),
     )
-    counts, *others = (contestant() for contestant in contestants)
+    counts, *others = (contestant().clip(min=-1) for contestant in contestants)
     assert all(np.array_equal(counts, other) for other in others)
     iterations = np.where(counts > 0, counts, ITERATIONS).sum()
 
-    rounds = [[seconds(contestant) for contestant in contestants] for _ in range(ROUNDS)]
-    plain, one, two = iterations / np.median(rounds, axis=0) / 1e9
-    yield f"{name}: textbook loop", f"{plain:.3f} G iterations/s"
-    yield f"{name}: one thread", f"{one:.2f} G iterations/s, {one / plain:.1f}x the textbook"
-    yield f"{name}: two threads", f"{two:.2f} G iterations/s, {two / one:.2f}x one thread"
+    rates = np.array([[rate(contestant) for contestant in contestants] for _ in range(ROUNDS)])
+    plain, one, two = (rates * iterations / 1e9).T
+    speed, ratio = "{:.2f} G iterations/s".format, "{:.2f}x".format
+    yield f"{name}: textbook loop", speed(np.median(plain))
+    yield f"{name}: one thread", f"{speed(np.median(one))}, {ratio(np.median(one / plain))}"
+    yield f"{name}: two threads", f"{speed(np.median(two))}, {ratio(np.median(two / one))}"
 
 
-def seconds(function):
-    started = time.perf_counter()
-    function()
-    return time.perf_counter() - started
+def rate(function):
+    """Calls a second, when called back to back for a moment."""
+    started, calls = time.perf_counter(), 0
+    while (elapsed := time.perf_counter() - started) < SECONDS_A_TURN:
+        function()
+        calls += 1
+    return calls / elapsed
 
 
 def cancellation_delay():

@@ -1,6 +1,7 @@
 """The explorer and its peer on a pty: launch, one key, a held key, and rest."""
 
-import re
+import bisect
+import itertools
 import statistics
 import tempfile
 import time
@@ -20,22 +21,22 @@ PICTURE_BYTES = 50_000
 @dataclass
 class Program:
     command: list[str]
-    whole: bytes = b""
-    """What its output matches once every pixel is computed. A stand-in picture does not count."""
+    whole: tuple[bytes, ...] = (b"",)
+    """What its output holds once every pixel is computed. A stand-in picture does not count."""
 
     def open(self, cache):
         return Terminal(self.command, COLUMNS, ROWS, {"NUMBA_CACHE_DIR": cache})
 
     def picture_times(self, chunks):
         """When the last byte of each whole picture arrived."""
-        update, has_picture = b"", False
-        for when, data in chunks:
-            *finished, update = (update + data).split(SYNC_END)
-            for text in finished:
-                has_picture |= len(text) > PICTURE_BYTES
-                if has_picture and re.search(self.whole, text):
-                    has_picture = False
-                    yield when
+        chunk_ends = list(itertools.accumulate(len(data) for _, data in chunks))
+        end, has_picture = 0, False
+        for update in b"".join(data for _, data in chunks).split(SYNC_END)[:-1]:
+            end += len(update) + len(SYNC_END)
+            has_picture |= len(update) > PICTURE_BYTES
+            if has_picture and any(sign in update for sign in self.whole):
+                has_picture = False
+                yield chunks[bisect.bisect_left(chunk_ends, end)][0]
 
     def first_picture(self, terminal, since=0):
         """Wait for one. Output is parsed only in a pause, to leave the cores to the program."""
@@ -48,7 +49,7 @@ class Program:
 
 
 # The status line gives a frame time, or says that it is smoothing, only under a whole picture.
-OURS = Program([*HALFBROT, *OPTIONS], rb"[0-9] ms|smoothing")
+OURS = Program([*HALFBROT, *OPTIONS], (b" ms", b"smoothing"))
 
 
 def run(peer_path):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 _LONGEST_QUOTE = 40
+_HARMLESS = "\N{NO-BREAK SPACE}\N{ZERO WIDTH JOINER}\N{ZERO WIDTH NON-JOINER}"
 
 
 class InputError(ValueError):
@@ -17,7 +18,7 @@ def quoted(value: object) -> str:
 
 def printable(text: str) -> str:
     """The text with nothing left in it that a terminal would act on."""
-    return "".join(character if character.isprintable() else "?" for character in text)
+    return "".join(each if each.isprintable() or each in _HARMLESS else "?" for each in text)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

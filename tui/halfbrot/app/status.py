@@ -49,8 +49,9 @@ def status_items(frame: Frame, kernels: State, note: str) -> list[Item]:
         items.append(Item(8, "compiling kernels" if roomy else "compiling", at_right=True))
     if frame.phase is not Phase.FINISHED and frame.elapsed > _SLOW_SECONDS:
         items.append(Item(8, plain=_progress(frame, roomy), at_right=True))
-    elif frame.seconds is not None:
-        items.append(Item(4, plain=_duration(frame.seconds).rjust(5), at_right=True))
+    else:
+        duration = "" if frame.seconds is None else _duration(frame.seconds)
+        items.append(Item(4, plain=duration.rjust(5), at_right=True))
     return items
 
 

@@ -69,6 +69,8 @@ def parse_theme(name: str, text: str) -> Theme:
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid TOML: {error}") from None
     version = table.get("version", FORMAT_VERSION)
+    if type(version) is not int:
+        raise InputError("version must be a whole number, without quotes")
     if version != FORMAT_VERSION:
         raise InputError(f"version is {quoted(version)}, and this halfbrot reads {FORMAT_VERSION}")
     _refuse_unknown_keys(table, "version", "description", "gradient", "interior", "interface")

@@ -15,7 +15,7 @@ from halfbrot.pipeline.drawing import Drawing
 from halfbrot.view import View
 
 # In seconds.
-_FIRST_FRAME_DUE = 0.016
+_FIRST_FRAME_DUE = 0.024
 _STAND_IN_COST = 0.3e-6
 """For each pixel. In a huge window, it is not worth making one for a shorter wait than this."""
 _AFFORDABLE = 0.004
