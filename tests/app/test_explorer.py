@@ -1,5 +1,6 @@
 import asyncio
 import contextlib
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
@@ -8,10 +9,11 @@ from textual import events
 from textual.widgets import Input
 
 from halfbrot import View, render
-from halfbrot.app.commands import COMMANDS
+from halfbrot.app.commands import COMMANDS, ROWS
 from halfbrot.app.explorer import Explorer
+from halfbrot.files.places import load_places
 from halfbrot.files.themes import load_themes
-from halfbrot.pipeline.live import Phase
+from halfbrot.pipeline.drawing import Phase
 from tests.support.scenes import SEAHORSE
 
 
@@ -61,22 +63,27 @@ async def test_the_picture_fills_the_window_above_two_lines():
         assert "? help  q quit" in hints
 
 
-async def test_every_key_of_every_move_does_what_the_table_says():
-    async with explorer(center=SEAHORSE, zoom=400, iterations=300, power=3) as (app, pilot):
-        start = app.navigator.view
-        for command in COMMANDS.values():
-            if command.move is None or command.id in ("undo", "redo"):
-                continue
-            command.move(app.navigator)
-            expected = app.navigator.view
-            app.navigator.undo()
-            for key in command.keys.split():
-                await pilot.press(key)
-                assert app.navigator.view == expected != start, key
-                await pilot.press("u")
-                assert app.navigator.view == start, key
-        await pilot.press("U")
-        assert app.navigator.view == expected
+async def test_every_key_runs_its_command(monkeypatch):
+    async def record(command):
+        ran.append(command)
+
+    ran = []
+    async with explorer() as (app, pilot):
+        monkeypatch.setattr(app, "run_command", record)
+        keys = {key: command for command in COMMANDS.values() for key in command.keys.split()}
+        await pilot.press(*keys)
+    assert ran == list(keys.values())
+
+
+async def test_keys_move_and_undo_and_redo():
+    async with explorer(center=0, zoom=1, size=(80, 22)) as (app, pilot):  # a pixel is 0.1
+        await pilot.press("right", "K", "+", "m")
+        moved = View(center="0.4+0.1i", zoom="1.3335", flip=True)
+        assert app.navigator.view == moved
+        await pilot.press("u", "backspace")
+        assert app.navigator.view == View(center="0.4+0.1i", zoom=1)
+        await pilot.press("U", "U")
+        assert app.navigator.view == moved
 
 
 def test_no_key_has_two_commands_and_every_command_has_an_action():
@@ -98,8 +105,8 @@ async def test_iterations_double_from_the_automatic_limit():
 
 async def test_a_refused_move_says_why():
     async with explorer() as (app, pilot):
-        await pilot.press("P")
-        await sees(app, "powers run from 2 to 16")
+        await pilot.press("i")
+        await sees(app, "inverse iteration draws only Julia sets")
         assert app.navigator.view == View()
 
 
@@ -112,8 +119,8 @@ async def test_a_zoom_past_the_limit_opens_at_the_limit_and_says_so():
 async def test_help_shows_every_command_and_keeps_the_keys_to_itself():
     async with explorer() as (app, pilot):
         await pilot.press("?")
-        for command in COMMANDS.values():
-            await sees(app, command.title)
+        for row in ROWS:
+            await sees(app, row.title)
         await pilot.press("f", "escape", "escape")
         assert (app.is_running, len(app.screen_stack), app.navigator.view) == (True, 1, View())
 
@@ -209,3 +216,71 @@ async def test_a_broken_theme_is_named_as_plain_text(user_themes):
     async with explorer(size=(400, 24)) as (app, _):
         await sees(app, "cannot use the theme")
         assert "[b]ad.toml" in "".join(line.strip("▀▌ ") for line in lines(app))
+
+
+@pytest.mark.parametrize("keys", [["x"], ["o"], ["G"]], ids=str)
+async def test_panels_and_the_gallery_survive_a_tiny_window(keys):
+    async with explorer() as (app, pilot):
+        await pilot.press(*keys)
+        for size in [(1, 1), (30, 5), (100, 30)]:
+            await pilot.resize_terminal(*size)
+            await pilot.press("down")
+        await pilot.press("escape")
+        await until(lambda: app.frame.pixels.shape == (56, 100, 3))
+
+
+async def test_the_picker_says_connected_or_dust_as_the_mouse_moves_and_closes_on_esc():
+    async with explorer(center=0, zoom=1, size=(80, 22)) as (app, pilot):
+        await pilot.press("x")
+        await sees(app, "connected")
+        await settled(app)
+        await pilot.hover(offset=(32, 10))
+        await sees(app, "c = 1.000-0.100i")
+        await sees(app, "dust")
+        await pilot.press("escape")
+        await until(lambda: lines(app)[0] == "▀" * 80)
+
+
+async def test_the_inspector_draws_the_orbit_and_gives_its_verdict():
+    async with explorer(center=-1, zoom=1) as (app, pilot):
+        await pilot.press("o")
+        await sees(app, "cycle of period 2")
+        await sees(app, "-0.6180+0.0000i repelling")
+        await settled(app)
+        assert app.frame.study.inset is not None  # the cobweb of a real orbit
+        assert app.frame.pixels[22, 33].tolist() == [255, 255, 255]  # where 0 is
+        await pilot.press("up")
+        await until(lambda: app.frame.study.inset is None)
+
+
+async def test_the_dimension_panel_measures_what_is_in_view():
+    async with explorer(fractal="sierpinski") as (app, pilot):
+        await pilot.press("d")
+        await sees(app, "dimension 1.5")
+        await pilot.press("o")
+        await sees(app, "sierpinski has no orbits")
+
+
+async def test_the_formula_dialog_points_at_a_mistake_and_then_draws():
+    async with explorer(fractal="celtic", coloring="relief") as (app, pilot):
+        await pilot.press("e", *"z^3+$c", "enter")
+        await sees(app, "unexpected '$' at position 5")
+        await pilot.press("delete", "enter")
+        assert app.navigator.view == View(formula="z^3+c")
+        await settled(app)
+        await sees(app, "formula z^3+c")
+
+
+async def test_the_gallery_searches_previews_and_goes():
+    async with explorer(theme="ember") as (app, pilot):
+        await pilot.press("G", *"douady")
+        rabbit = load_places()["rabbit"]
+        await sees(app, "Douady's rabbit")
+        view, preview = replace(rabbit.view, theme="ember"), app.screen.preview
+        expected = render(view, (preview.size.width, 2 * preview.size.height))
+        await until(lambda: np.array_equal(preview._pixels, expected))
+        await pilot.press("x", "enter")
+        await sees(app, "No place matches")
+        await pilot.press("backspace", "enter")
+        assert app.navigator.view == view
+        await settled(app)

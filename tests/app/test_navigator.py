@@ -5,17 +5,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from halfbrot import View
+from halfbrot.app.aiming import Aimer
 from halfbrot.app.commands import COMMANDS
-from halfbrot.app.navigator import Navigator
 from halfbrot.errors import InputError
 from halfbrot.fractals.registry import FRACTALS
+from halfbrot.pipeline.inspector import Inspector
+from halfbrot.pipeline.picker import Picker
 from tests.support.scenes import SEAHORSE, SIZE
 
 MOVES = [command.move for command in COMMANDS.values() if command.move]
 
 
 def navigator(**options):
-    return Navigator(View(**options), SIZE, ["glacier", "ember"])
+    return Aimer(View(**options), SIZE, ["glacier", "ember"])
 
 
 @given(
@@ -75,7 +77,7 @@ def test_the_fractals_come_round_in_order():
     for _ in FRACTALS:
         ours.step_fractal(1)
         names.append(ours.view.fractal)
-    assert names == ["burning-ship", "tricorn", "celtic", "mandelbrot", "julia"]
+    assert names == [*list(FRACTALS)[2:], "mandelbrot", "julia"]
 
 
 @given(st.lists(st.sampled_from(MOVES), max_size=25))
@@ -84,7 +86,62 @@ def test_any_moves_can_be_undone(moves):
     for move in moves:
         with contextlib.suppress(InputError):
             move(ours)
+        assert ours.scene.zoom <= ours.scene.deepest_zoom  # and the view's options go together
     with pytest.raises(InputError, match="nothing to undo"):
         for _ in range(len(moves) + 1):
             ours.undo()
     assert ours.view == View()
+
+
+def test_a_new_fractal_drops_only_what_does_not_apply_to_it():
+    ours = navigator(power=3, iterations=500, coloring="relief", theme="ember")
+    ours.choose_fractal("buddhabrot")
+    assert ours.view == View(fractal="buddhabrot", power=3, iterations=500, theme="ember")
+
+
+def test_powers_step_over_0_and_1_and_onto_whole_numbers():
+    ours, powers = navigator(power=2.5), []
+    for steps in (-1, -1, -1, 1, 1):
+        ours.step_power(steps)
+        powers.append(ours.view.power)
+    assert powers == [2, -1, -2, -1, 2]
+
+
+def test_the_colourings_skip_those_that_do_not_apply():
+    ours = navigator(formula="z^2+c", coloring="set")
+    ours.step_coloring()
+    assert ours.view.coloring == "smooth"
+
+
+def test_arrows_move_the_crosshair_and_pan_only_at_the_edge():
+    ours = navigator(center=0, zoom=1)
+    ours.toggle_tool(Inspector)
+    for _ in range(11):
+        ours.steer(0, -1)
+    assert ours.view.center == (0, 0)
+    assert complex(ours.chosen_point()) == pytest.approx(22j * 4 / SIZE.height)
+    ours.steer(0, -1)
+    assert ours.view.center.imag > 0
+
+
+def test_zooming_holds_the_crosshair_on_its_point():
+    ours = navigator(center=0, zoom=1)
+    ours.toggle_tool(Picker)
+    ours.point_at(30, 10)
+    point = complex(ours.chosen_point())
+    ours.zoom(5)
+    assert complex(ours.chosen_point()) == pytest.approx(point, abs=1e-6)
+
+
+def test_the_picker_leads_into_a_julia_set_where_arrows_nudge_c_and_back_again():
+    ours = navigator(center=0, zoom=1)
+    start = ours.view
+    ours.toggle_tool(Picker)
+    ours.point_at(36, 18)
+    ours.toggle_julia()
+    assert ours.view.julia == View(julia="-1+0.5i").julia
+    ours.steer(1, 0)
+    ours.steer(0, -1, finely=True)
+    assert ours.view.julia == View(julia="-0.995+0.5005i").julia
+    ours.toggle_julia()
+    assert (ours.view, complex(ours.chosen_point())) == (start, -1 + 0.5j)

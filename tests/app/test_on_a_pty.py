@@ -41,7 +41,7 @@ def test_keys_work_in_the_kitty_protocol(terminal):
     terminal.send("\x1b[61;2;43u")  # Shift and =, which types +
     terminal.wait_for("zoom 533")
     terminal.send("\x1b[102;2;70u")  # Shift and f
-    terminal.wait_for("celtic")
+    terminal.wait_for("cantor")
 
 
 def test_what_is_typed_straight_after_g_goes_to_the_dialog(terminal):
@@ -126,3 +126,9 @@ def test_quitting_a_first_launch_leaves_no_compiler_behind(tmp_path):
         terminal.send("q")
         assert terminal.wait_for_exit() == 0
         assert not compiler.is_running()
+
+
+def test_keys_typed_ahead_act_on_the_real_window():
+    with Terminal([*HALFBROT, "--center=0", "--zoom=1"]) as terminal:
+        terminal.send(RIGHT)
+        terminal.wait_for("0.364+0.000i")  # four pixels of 4/44

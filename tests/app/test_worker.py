@@ -3,8 +3,8 @@ import pytest
 from halfbrot import View
 from halfbrot.app.worker import Worker
 from halfbrot.files.themes import load_themes
-from halfbrot.kernels.loader import State
-from halfbrot.pipeline.live import Phase, Request
+from halfbrot.pipeline.drawing import Phase
+from halfbrot.pipeline.live import Request
 from tests.support.scenes import SIZE
 from tests.support.terminal import wait_until
 
@@ -45,11 +45,11 @@ def test_the_picture_is_antialiased_once_the_kernel_has_loaded(worker):
     rough = worker.frames[-1]
     worker.loader.start()
     wait_until(lambda: worker.has_finished() and (worker.frames[-1].pixels != rough.pixels).any())
-    assert worker.loader.state is State.READY
+    assert worker.loader.is_ready
 
 
 def test_a_failure_is_reported(worker):
     worker.start()
-    worker.ask(View(fractal="fern"))
+    worker.submit(Request(View(), SIZE, theme=None))
     (error,) = wait_until(lambda: worker.errors)
-    assert "unknown fractal" in str(error)
+    assert isinstance(error, AttributeError)

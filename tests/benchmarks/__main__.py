@@ -1,20 +1,25 @@
 """Measure halfbrot against its targets. docs/performance.md explains the method.
 
-python -m tests.benchmarks [--peer PATH_TO_COMPLEXITTY] [kernel] [screen] [memory]
+python -m tests.benchmarks [--peer PATH_TO_COMPLEXITTY] [kernel] [pictures] [screen] [memory]
 """
 
 import argparse
 import platform
 
 from halfbrot.kernels.job import usable_cores
-from tests.benchmarks import kernel, memory, screen
+from tests.benchmarks import kernel, memory, pictures, screen
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--peer", help="the complexitty executable, for the ratios in `screen`")
-parser.add_argument("parts", nargs="*", metavar="kernel|screen|memory")
+parser.add_argument("parts", nargs="*", metavar="kernel|pictures|screen|memory")
 arguments = parser.parse_args()
 
-parts = {"kernel": kernel.run, "screen": lambda: screen.run(arguments.peer), "memory": memory.run}
+parts = {
+    "kernel": kernel.run,
+    "pictures": pictures.run,
+    "screen": lambda: screen.run(arguments.peer),
+    "memory": memory.run,
+}
 if unknown := set(arguments.parts) - set(parts):
     parser.error(f"no such part: {', '.join(unknown)}")
 print(f"{platform.machine()}, {usable_cores()} cores, Python {platform.python_version()}")

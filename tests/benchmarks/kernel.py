@@ -3,6 +3,7 @@
 import statistics
 import threading
 import time
+from functools import partial
 
 import numba
 import numpy as np
@@ -11,7 +12,7 @@ from halfbrot import View
 from halfbrot.fractals.scene import Scene
 from halfbrot.grid import Size
 from halfbrot.kernels.formula import Formula
-from halfbrot.kernels.job import Cancelled, Job, new_batch
+from halfbrot.kernels.job import Cancelled, Job, new_batch, shared_cell
 from tests.benchmarks.subject import COLUMNS, IMAG, ITERATIONS, REAL, ROWS, ZOOM
 
 ROUNDS = 21
@@ -51,21 +52,30 @@ def throughput(size):
         Job(threads=threads).run(batch, formula, ITERATIONS)
         return batch.counts
 
+    spare = new_batch(re, im)
+
+    def unshared():
+        """What the machine itself gives: each of two threads does a whole batch of its own."""
+        run = Job().kernel.run
+        Job().spread([partial(run, b, formula, ITERATIONS, shared_cell()) for b in (batch, spare)])
+
     contestants = (
-        lambda: textbook(re, im, ITERATIONS, formula.bailout),
-        lambda: ours(1),
-        lambda: ours(2),
+        partial(textbook, re, im, ITERATIONS, formula.bailout),
+        partial(ours, 1),
+        partial(ours, 2),
+        unshared,
     )
-    counts, *others = (contestant().clip(min=-1) for contestant in contestants)
+    counts, *others = (contestant().clip(min=-1) for contestant in contestants[:3])
     assert all(np.array_equal(counts, other) for other in others)
     iterations = np.where(counts > 0, counts, ITERATIONS).sum()
 
     rates = np.array([[rate(contestant) for contestant in contestants] for _ in range(ROUNDS)])
-    plain, one, two = (rates * iterations / 1e9).T
+    plain, one, two, apart = (rates * iterations / 1e9).T
     speed, ratio = "{:.2f} G iterations/s".format, "{:.2f}x".format
     yield f"{name}: textbook loop", speed(np.median(plain))
     yield f"{name}: one thread", f"{speed(np.median(one))}, {ratio(np.median(one / plain))}"
     yield f"{name}: two threads", f"{speed(np.median(two))}, {ratio(np.median(two / one))}"
+    yield f"{name}: two threads, sharing nothing", ratio(np.median(2 * apart / one))
 
 
 def rate(function):

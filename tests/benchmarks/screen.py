@@ -50,6 +50,7 @@ class Program:
 
 # The status line gives a frame time, or says that it is smoothing, only under a whole picture.
 OURS = Program([*HALFBROT, *OPTIONS], (b" ms", b"smoothing"))
+PICKER = Program([], (b"c = ",))
 
 
 def run(peer_path):
@@ -72,6 +73,8 @@ def run(peer_path):
     for key in ("pan held", "zoom held"):
         figure = f"{ours[key]:.1f} pictures/s"
         yield f"{key} at {HELD_HERTZ} Hz", figure + (f"; peer {theirs[key]:.1f}" if theirs else "")
+    for key in ("picker held", "nudge held"):
+        yield f"{key} at {HELD_HERTZ} Hz", f"{ours[key]:.1f} pictures/s"
     yield "at rest", ours["rest"]
 
 
@@ -103,6 +106,13 @@ def in_use(program, cache):
             "pan held": held(program, terminal, RIGHT, LEFT),
             "zoom held": held(program, terminal, page_up, page_down),
         }
+        if program is OURS:
+            terminal.send("x")
+            terminal.wait_for_silence(1)
+            figures["picker held"] = held(PICKER, terminal, RIGHT, LEFT)
+            terminal.send(" ")
+            terminal.wait_for_silence(1)
+            figures["nudge held"] = held(program, terminal, RIGHT, LEFT)
         chunks = len(terminal.chunks)
         cpu = process.cpu_percent(5)
         sent = sum(len(data) for _, data in terminal.chunks[chunks:])

@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import shlex
@@ -56,11 +57,22 @@ def test_render_saves_counts(run):
         ("--center 1,2,3", 2, "--center: '1,2,3' is not a point"),
         ("--center '\x1b[2J'", 2, "is not a point"),
         ("--iterations lots", 2, "--iterations: 'lots'"),
-        ("--power 1", 2, "between 2 and 16"),
+        ("--power 1", 2, "makes no fractal"),
+        ("--formula 'z^2 + os'", 2, "--formula: unknown name 'os' at position 7"),
+        ("--fractal koch --julia i", 2, "--julia: koch has no Julia sets"),
+        ("buddha --start-offset 1", 2, "--start-offset: buddhabrot has no start"),
+        ("--method inverse", 2, "only Julia sets"),
+        ("render --fractal koch -o counts.npy", 1, "koch has no escape counts"),
+        ("render buddha --zoom 1e6", 1, "too few orbits"),
+        ("render rabit", 2, "did you mean rabbit?"),
+        ("orbit", 2, "POINT"),
+        ("orbit 1 --fractal cantor", 1, "cantor has no orbits"),
+        ("dimension --fractal buddhabrot", 1, "no boundary"),
+        ("dimension --center 0 --zoom 100", 1, "too little of the boundary"),
         ("--fractal fern", 2, "choose from mandelbrot"),
         ("--theme mud", 2, "unknown theme 'mud'"),
         ("--zom 3", 2, "--zoom"),
-        ("--zoom 3 render", 2, "must come after 'render'"),
+        ("--zoom 3 list", 2, "takes no view options"),
         ("paint", 2, "paint"),
         ("list cheeses", 2, "cheeses"),
         ("render --size 100", 2, "WIDTHxHEIGHT"),
@@ -89,6 +101,37 @@ def test_list_has_the_users_themes_and_names_the_broken(run, user_themes):
     status, out, error = run("list themes")
     assert (status, "mine" in out.split(), "broken" in out) == (0, True, False)
     assert "broken.toml: not valid TOML" in error
+
+
+def test_options_override_a_place_from_either_side(run):
+    assert run("--theme moss render rabbit --size 20x10 --power 3 -o a.png")[0] == 0
+    expected = render(View(julia="-0.122561+0.744862i", power=3, theme="moss"), (20, 10))
+    with Image.open("a.png") as image:
+        assert np.array_equal(image, expected)
+
+
+def test_orbit_prints_a_table(run):
+    status, out, _ = run("orbit -1.64-0.438i --bailout 2")
+    rows = [line.split() for line in out.splitlines()]
+    assert status == 0
+    assert ["2", "0.8577560000", "0.9986400000"] in [row[:3] for row in rows]
+    assert ["6", "850.1031775538", "243.4364049383"] in [row[:3] for row in rows]
+    assert "verdict: escapes at 3" in out
+
+
+def test_orbit_prints_json_and_honours_the_view_options(run):
+    report = json.loads(run("orbit -1e-1 --julia -1 --json")[1])
+    assert (report["verdict"], report["period"], report["escape_count"]) == ("cycle", 2, None)
+    assert report["values"][:2] == [[-0.1, 0], [-0.99, 0]]
+    assert json.loads(run("orbit 0.26 --iterations 5 --json")[1])["verdict"] == "undecided"
+    assert json.loads(run("orbit 1 --julia 0 --formula 1/(z-1) --json")[1])["values"][1] is None
+
+
+def test_dimension_gives_the_figure_and_the_fit(run):
+    match = re.match(
+        r"dimension (\S+) \+- \S+, with R\^2 = (\S+)", run("dimension --fractal koch")[1]
+    )
+    assert tuple(map(float, match.groups())) == pytest.approx((1.2619, 1), abs=0.05)
 
 
 def test_version(run):
@@ -120,7 +163,9 @@ def test_a_closed_pipe_is_no_traceback():
     ("words", "completions"),
     [
         ("halfbrot ren", ["plain,render"]),
-        ("halfbrot --fractal bu", ["plain,burning-ship"]),
+        ("halfbrot rab", ["plain,rabbit"]),
+        ("halfbrot render basi", ["plain,basilica"]),
+        ("halfbrot --fractal bur", ["plain,burning-ship"]),
         ("halfbrot render --theme gl", ["plain,glacier"]),
         ("halfbrot --coloring b", ["plain,bands"]),
         ("halfbrot render -o pic", ["file,pic"]),

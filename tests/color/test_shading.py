@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from halfbrot import View, render
 from halfbrot.color.scale import Scale
 from halfbrot.color.shading import shade
 from halfbrot.color.theme import Color
 from halfbrot.files.themes import load_themes
-from halfbrot.fractals.levels import INSIDE, UNKNOWN
+from halfbrot.fractals.levels import INSIDE, UNKNOWN, Samples
 
 SCALE = Scale.fit(np.linspace(1, 9, 100))
 SPREAD = np.random.default_rng(0).exponential(size=2000)
@@ -22,7 +23,7 @@ def theme():
 
 
 def greys(levels, theme, coloring="smooth"):
-    return shade(np.array(levels, float), SCALE, theme, coloring)[:, 0].tolist()
+    return shade(Samples(np.array(levels, float)), SCALE, theme, coloring)[:, 0].tolist()
 
 
 def test_samples_are_averaged_in_linear_light(theme):
@@ -63,3 +64,17 @@ def test_a_scale_suits_a_like_picture_but_not_one_beyond_its_ends():
     scale = Scale.fit(100 + SPREAD)
     assert scale.suits(Scale.fit(100 + 1.2 * SPREAD))
     assert not scale.suits(Scale.fit(99 + SPREAD))
+
+
+def test_distance_shows_a_filament_that_no_sample_meets():
+    def darkness_along_the_spike(coloring):
+        view = View(center=-1.9, zoom=300, rotate=0.01, coloring=coloring, theme="beacon")
+        return render(view, (40, 21))[10].mean()
+
+    assert darkness_along_the_spike("distance") < 0.6 * darkness_along_the_spike("smooth")
+
+
+def test_relief_is_lit_from_the_upper_left_however_the_picture_is_turned():
+    view = View(julia=0, center=0, zoom=1, coloring="relief", rotate=110, flip=True)
+    brightness = render(view, (40, 40)).sum(axis=2, dtype=int)
+    assert brightness[10, 10] > 1.5 * brightness[29, 29]

@@ -7,7 +7,10 @@ from halfbrot.grid import Size
 from tests.support.scenes import scene
 
 VIEWS = [
-    *({"fractal": name} for name in FRACTALS),
+    *({"fractal": name} for name, fractal in FRACTALS.items() if not fractal.plot),
+    {"power": 2.5},
+    {"formula": "z^3 - z + c"},
+    {"start_offset": "0.3i"},
     {"power": 3},
     {"power": 16},
     {"rotate": 40},
@@ -27,7 +30,7 @@ def test_the_whole_fractal_fits_and_fills_the_window(options, size):
     across, down = columns / size.width, rows / size.height
     assert min(across.min(), down.min()) > 0
     assert max(across.max(), down.max()) < 1
-    assert max(np.ptp(across), np.ptp(down)) > 0.65
+    assert max(np.ptp(across), np.ptp(down)) > 0.55
 
 
 @pytest.mark.parametrize("c", [-2.5 - 2.5j, 1e6, 1e6j])

@@ -21,7 +21,7 @@ def kernel(request):
 
 def run(points, formula, limit, kernel=None, threads=None):
     points = np.asarray(points, complex)
-    batch = new_batch(points.real.copy(), points.imag.copy())
+    batch = new_batch(points.real.copy(), points.imag.copy(), formula.slopes)
     Job(kernel, threads).run(batch, formula, limit)
     return batch
 
@@ -72,6 +72,7 @@ FORMULAS = [
     Formula(),
     Formula(bailout=2.0),
     Formula(power=5),
+    Formula(offset=0.2 + 0.1j),
     Formula(is_julia=True, julia=-0.12 + 0.74j),
     *(Formula(FRACTALS[name].folds) for name in ("burning-ship", "tricorn", "celtic")),
 ]
@@ -92,6 +93,20 @@ def test_the_standby_kernel_agrees_to_the_bit(formula):
     ours, theirs = (run(scattered(5000), formula, 700, kernel) for kernel in (compiled(), STANDBY))
     assert np.array_equal(ours.counts.clip(min=-1), theirs.counts.clip(min=-1))
     assert np.array_equal(ours.norms[ours.counts > 0], theirs.norms[ours.counts > 0])
+
+
+@pytest.mark.parametrize("julia", [None, -0.4 + 0.55j])
+@pytest.mark.parametrize("power", [2, 3, 6])
+@pytest.mark.parametrize("fractal", oracle.FORMULAS)
+def test_gradients_are_those_of_finite_differences(kernel, fractal, power, julia):
+    plain = Formula(FRACTALS[fractal].folds, power, 256.0, julia is not None, julia or 0j)
+    points, nudge = scattered(400, 1.5), 1e-8
+    sloped = run(points, plain._replace(slopes=True), 8, kernel)
+    here, right, up = (run(points + shift, plain, 8) for shift in (0, nudge, 1j * nudge))
+    assert np.array_equal(sloped.counts.clip(min=-1), here.counts.clip(min=-1))
+    escaped = here.counts > 0
+    rise_right, rise_up = (other.norms[escaped] - here.norms[escaped] for other in (right, up))
+    assert np.allclose(sloped.gradients[escaped], (rise_right + 1j * rise_up) / 2 / nudge, 1e-2)
 
 
 def test_a_cycle_ends_an_orbit_long_before_the_limit(kernel):

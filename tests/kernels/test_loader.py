@@ -23,14 +23,14 @@ def python(code, **environment):
 
 
 def test_a_later_process_loads_the_kernel_from_disk():
-    assert cache.is_warm()
+    assert cache.is_warm("halfbrot.kernels.escape")
     assert python(_COUNT + _CACHE_HITS) == [TOTAL, "1"]
 
 
 def test_a_truncated_cache_is_rebuilt(tmp_path):
     damaged = tmp_path / "cache"
     shutil.copytree(os.environ["NUMBA_CACHE_DIR"], damaged)
-    (index,) = damaged.rglob("*.nbi")
+    (index,) = damaged.rglob("escape*.nbi")
     index.write_bytes(index.read_bytes()[:40])
     assert python(_COUNT + _CACHE_HITS, NUMBA_CACHE_DIR=str(damaged)) == [TOTAL, "0"]
     assert python(_COUNT + _CACHE_HITS, NUMBA_CACHE_DIR=str(damaged)) == [TOTAL, "1"]

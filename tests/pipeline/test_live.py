@@ -7,9 +7,11 @@ from halfbrot import View, render
 from halfbrot.files.themes import load_themes
 from halfbrot.fractals.scene import Scene
 from halfbrot.fractals.survey import PROBES
-from halfbrot.kernels.job import Cancelled, Job
+from halfbrot.kernels.job import Cancelled, Job, no_pulse
 from halfbrot.kernels.loader import STANDBY, Kernel, compiled
-from halfbrot.pipeline.live import Painter, Phase, Request
+from halfbrot.pipeline.drawing import Phase
+from halfbrot.pipeline.field_drawing import FieldDrawing
+from halfbrot.pipeline.live import Painter, Request
 from tests.support.scenes import SEAHORSE, SIZE, SPIRALS, CountingJob
 from tests.support.terminal import wait_until
 
@@ -68,7 +70,8 @@ def first_frame_with_a_stalled_kernel(painter, view, calls_before_stalling=0):
         replace(VIEW, iterations=5000),
         replace(VIEW, theme="ember", coloring="bands"),
         replace(VIEW, bailout=2),
-        View(fractal="celtic"),
+        replace(VIEW, coloring="relief"),
+        View(fractal="koch"),
     ],
 )
 def test_it_comes_to_rest_on_the_still_picture_whatever_came_before(before):
@@ -103,11 +106,17 @@ def test_the_scale_lets_go_once_a_pan_leaves_it_behind():
 
 
 def test_colours_ease_in_a_zoom():
-    painter, zoomed = Painter(), replace(VIEW, zoom=2 * VIEW.zoom)
-    before = rescaled(paint(painter, VIEW, antialias=False)[-1].pixels)
-    *_, moving, resting = paint(painter, zoomed, antialias=False)
-    assert moving.phase is Phase.SMOOTHING
-    assert difference(moving.pixels, before) < 0.8 * difference(resting.pixels, before)
+    def sketched(view, before):
+        drawing = FieldDrawing(Scene.of(view, SIZE), before)
+        drawing.sketch(Job(STANDBY), no_pulse)
+        return drawing
+
+    theme, start = request(VIEW).theme, sketched(VIEW, None)
+    before = rescaled(start.picture(theme, "smooth"))
+    zoomed = sketched(replace(VIEW, zoom=2 * VIEW.zoom), start)
+    moving = zoomed.picture(theme, "smooth")
+    zoomed.refine(Job(STANDBY), no_pulse)
+    assert difference(moving, before) < 0.8 * difference(zoomed.picture(theme, "smooth"), before)
 
 
 def test_a_slow_zoom_shows_the_old_picture_rescaled():
@@ -130,7 +139,32 @@ def test_a_slow_jump_shows_a_coarse_picture_of_the_new_place(before):
 
 def test_the_compiled_kernel_completes_what_the_standby_began():
     painter, view = Painter(), View(center=SEAHORSE, zoom=400)
-    rough = paint(painter, view, Job(STANDBY), antialias=False)[-1]
+    rough = paint(painter, view, Job(STANDBY))[-1]
     final = paint(painter, view)[-1]
     assert rough.limit < final.limit
     assert np.array_equal(final.pixels, render(view, SIZE))
+
+
+def test_a_pan_keeps_its_slopes():
+    painter, view = Painter(), replace(VIEW, coloring="relief")
+    before = paint(painter, view)[-1].pixels
+    paint(painter, replace(panned(view, 4), coloring="distance"))
+    assert np.array_equal(paint(painter, panned(view, 4))[-1].pixels[:, :-4], before[:, 4:])
+
+
+@pytest.mark.parametrize(
+    "view", [View(fractal="bifurcation"), View(fractal="dragon"), View(julia=-1, method="inverse")]
+)
+def test_a_plot_comes_to_rest_on_the_still_picture_and_can_be_recoloured(view):
+    painter, recoloured = Painter(), replace(view, theme="moss")
+    assert np.array_equal(paint(painter, view)[-1].pixels, render(view, SIZE))
+    (frame,) = paint(painter, recoloured)
+    assert np.array_equal(frame.pixels, render(recoloured, SIZE))
+
+
+def test_a_scene_whose_kernel_has_not_loaded_keeps_the_old_picture_up():
+    painter = Painter()
+    before = paint(painter, VIEW)[-1].pixels
+    (frame,) = paint(painter, View(fractal="koch"), has_kernel=False)
+    assert frame.phase is Phase.WAITING
+    assert np.array_equal(frame.pixels, before)

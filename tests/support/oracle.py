@@ -19,7 +19,7 @@ FORMULAS = {
 def escape_count(point, limit, fractal="mandelbrot", power=2, julia=None, bailout=256):
     z, c = (0j, point) if julia is None else (point, julia)
     for count in range(1, limit + 1):
-        z = FORMULAS[fractal](z, power) + c
+        z = (FORMULAS[fractal](z, power) if z else 0) + c
         if abs(z) > bailout:
             return count
     return -1

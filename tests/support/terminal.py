@@ -46,7 +46,7 @@ def rgb(color, default=(0, 0, 0)):
     return tuple(bytes.fromhex(color)) if re.fullmatch("[0-9a-f]{6}", color) else default
 
 
-def wait_until(condition, timeout=60, describe=lambda: ""):
+def wait_until(condition, timeout=40, describe=lambda: ""):
     deadline = time.monotonic() + timeout
     while not (result := condition()):
         assert time.monotonic() < deadline, f"timed out\n{describe()}"
@@ -132,7 +132,7 @@ class Terminal:
     def text(self):
         return "\n".join(self.emulator.screen.display)
 
-    def wait_for(self, condition, timeout=60):
+    def wait_for(self, condition, timeout=40):
         """For a text to be on the screen, or a function to give something true."""
         check = condition if callable(condition) else lambda: condition in self.text
         return wait_until(check, timeout, lambda: self.text)

@@ -85,3 +85,9 @@ def format_number(number: Decimal) -> str:
     if -7 < number.adjusted() < 7:
         return f"{number:zf}"
     return f"{number:e}".replace("e+", "e")
+
+
+def format_complex(z: complex, decimals: int) -> str:
+    """With so many decimals, and with exponents if it is huge."""
+    style = f"z.{decimals}{'f' if abs(z) < 1e9 else 'e'}"
+    return _as_sum(format(z.real, style), format(z.imag, style))

@@ -10,7 +10,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
-from halfbrot.arrays import Floats
+import numpy as np
+
+from halfbrot.arrays import Complexes, Floats
 from halfbrot.coordinates import EXACT, Point, significant
 
 _Reals = TypeVar("_Reals", float, Floats)
@@ -77,6 +79,19 @@ class Grid:
         re, im = self.offsets(columns, rows)
         center, pitch = complex(self.center), float(self.pitch)
         return re * pitch + center.real, im * pitch + center.imag
+
+    def positions(self, points: Complexes) -> Complexes:
+        """The reverse of `points`, as column + i row."""
+        with np.errstate(all="ignore"):
+            offsets = (points - complex(self.center)) / float(self.pitch)
+            right, up = self.orientation.to_screen(offsets.real, offsets.imag)
+            positions: Complexes = right - 1j * up + complex(*self.size) / 2
+        return positions
+
+    @property
+    def decimals(self) -> int:
+        """Enough to tell one pixel's point from the next."""
+        return max(3, -self.pitch.adjusted())
 
     def point_at(self, column: float, row: float) -> Point:
         """A position as a point of the plane, at any depth."""

@@ -10,9 +10,10 @@ from typing import Any, TypeAlias, TypeVar
 from halfbrot.coordinates import Point, format_number, parse_number, parse_point
 from halfbrot.errors import InputError, quoted, unknown
 
-COLORINGS = ("smooth", "bands", "set")
+COLORINGS = ("smooth", "bands", "set", "distance", "relief")
+METHODS = ("escape", "inverse")
 DEFAULT_THEME = "glacier"
-MIN_POWER, MAX_POWER = 2, 16
+MAX_POWER = 16
 MAX_ITERATIONS = 10**12
 MIN_ZOOM = Decimal("0.001")
 # With these two, no |z|^2 overflows a float at any power.
@@ -31,7 +32,7 @@ class View:
 
     The arguments mirror the command line's options, and numbers may be given as text, which keeps
     every digit. None means automatic: the whole fractal in the window, as many iterations as the
-    picture needs, and the fractal's usual way up. Change a view with `dataclasses.replace`.
+    picture needs, and the usual bailout and way up. Change a view with `dataclasses.replace`.
     """
 
     fractal: str
@@ -40,8 +41,12 @@ class View:
     """The picture is 4/zoom high."""
     iterations: int | None
     julia: Point | None
-    power: int
-    bailout: float
+    power: float
+    """An `int` if it is whole."""
+    formula: str | None
+    start_offset: Point | None
+    method: str
+    bailout: float | None
     rotate: float
     """Degrees by which the picture is turned clockwise, from 0 up to 360."""
     flip: bool | None
@@ -57,7 +62,10 @@ class View:
         iterations: NumberLike | None = None,
         julia: PointLike | None = None,
         power: NumberLike = 2,
-        bailout: NumberLike = 256,
+        formula: str | None = None,
+        start_offset: PointLike | None = None,
+        method: str = "escape",
+        bailout: NumberLike | None = None,
         rotate: NumberLike = 0,
         flip: bool | None = None,
         coloring: str = "smooth",
@@ -71,9 +79,10 @@ class View:
 class ViewError(InputError):
     """A value that one field of a view cannot take."""
 
-    def __init__(self, field: str, problem: str) -> None:
-        super().__init__(field, problem)
-        self.field, self.problem = field, problem
+    def __init__(self, field: str, problem: str, position: int | None = None) -> None:
+        """`position` is the index of the fault in the field's text, if it has one."""
+        super().__init__(field, problem, position)
+        self.field, self.problem, self.position = field, problem, position
 
     def __str__(self) -> str:
         return f"{self.field}: {self.problem}"
@@ -145,27 +154,40 @@ def _switch(value: object) -> bool:
     return bool(value)
 
 
-def _coloring(value: object) -> str:
-    if value not in COLORINGS:
-        raise unknown("colouring", value, COLORINGS)
-    return str(value)
+def _power(value: object) -> float:
+    power = float(_between(value, -MAX_POWER, MAX_POWER))
+    if power in (0, 1):
+        raise InputError(f"a power of {power:.0f} makes no fractal")
+    return int(power) if power.is_integer() else power
+
+
+def _choice(kind: str, names: tuple[str, ...]) -> Callable[[object], str]:
+    def choose(value: object) -> str:
+        if value not in names:
+            raise unknown(kind, value, names)
+        return str(value)
+
+    return choose
 
 
 def _optional(convert: Callable[[object], _Value]) -> Callable[[object], _Value | None]:
     return lambda value: None if value is None else convert(value)
 
 
-# The names of fractals and themes are checked where they are looked up.
+# Fractals, themes and formulas are checked where they are looked up or read.
 _CHECKS: dict[str, Callable[[object], object]] = {
     "fractal": str,
     "center": _optional(_point),
     "zoom": _optional(_zoom),
     "iterations": _optional(_iterations),
     "julia": _optional(_point),
-    "power": lambda value: _whole(value, MIN_POWER, MAX_POWER),
-    "bailout": lambda value: float(_between(value, 2, MAX_BAILOUT)),
+    "power": _power,
+    "formula": _optional(str),
+    "start_offset": _optional(_point),
+    "method": _choice("method", METHODS),
+    "bailout": _optional(lambda value: float(_between(value, 2, MAX_BAILOUT))),
     "rotate": _angle,
     "flip": _optional(_switch),
-    "coloring": _coloring,
+    "coloring": _choice("colouring", COLORINGS),
     "theme": str,
 }

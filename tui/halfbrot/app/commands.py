@@ -1,10 +1,15 @@
 """The one table of commands. Key bindings, hints, help and the palette are all made from it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import zip_longest
 
+from halfbrot.app.aiming import Aimer, Move
 from halfbrot.app.bar import Item
-from halfbrot.app.navigator import Move, Navigator
+from halfbrot.pipeline.inspector import Inspector
+from halfbrot.pipeline.picker import Picker
+from halfbrot.pipeline.studies import DimensionTool
 
 
 @dataclass(frozen=True)
@@ -14,71 +19,115 @@ class Command:
     """Textual's names, separated by spaces. Hints show the first."""
     title: str
     move: Move | None = None
-    """How it changes the view. A command with no move is the explorer's `action_<id>`."""
+    """What it changes. A command with no move is the explorer's `action_<id>`."""
+
+
+@dataclass(frozen=True)
+class Row:
+    """Commands that share a line of the help, and a place among the hints."""
+
+    title: str
+    commands: tuple[Command, ...]
     hint: str = ""
-    """Commands with the same hint share one place in the line of hints."""
 
     @property
     def key_labels(self) -> list[str]:
-        return [_key_label(key) for key in self.keys.split()]
+        """All the commands' first keys together, then their second keys, and so on."""
+        labels = zip_longest(*(command.keys.split() for command in self.commands))
+        return [label_keys([key for key in keys if key]) for keys in labels]
 
 
-def _pan(right: int, down: int, finely: bool = False) -> Move:
-    return lambda navigator: navigator.pan(right, down, finely=finely)
+def _row(title: str, *commands: Command, hint: str = "") -> Row:
+    return Row(title, commands, hint)
+
+
+def _one(id: str, keys: str, title: str, move: Move | None = None, hint: str = "") -> Row:
+    return Row(title, (Command(id, keys, title, move),), hint)
+
+
+def _arrows(
+    id: str, modifier: str, letters: str, title: str, move: Callable[..., None], hint: str = ""
+) -> Row:
+    """`move` takes the aimer, and the steps right and down."""
+    directions = {"left": (-1, 0), "down": (0, 1), "up": (0, -1), "right": (1, 0)}
+    commands = [
+        Command(
+            f"{id}_{name}",
+            f"{modifier}{name} {letters[index : index + 1]}",
+            f"{title}: {name}",
+            partial(move, right=right, down=down),
+        )
+        for index, (name, (right, down)) in enumerate(directions.items())
+    ]
+    return Row(title, tuple(commands), hint)
 
 
 # fmt: off
 GROUPS = {
     "Move": (
-        Command("pan_left", "left h", "Pan left", _pan(-1, 0), "pan"),
-        Command("pan_down", "down j", "Pan down", _pan(0, 1), "pan"),
-        Command("pan_up", "up k", "Pan up", _pan(0, -1), "pan"),
-        Command("pan_right", "right l", "Pan right", _pan(1, 0), "pan"),
-        Command("nudge_left", "shift+left H", "Pan left finely", _pan(-1, 0, True)),
-        Command("nudge_down", "shift+down J", "Pan down finely", _pan(0, 1, True)),
-        Command("nudge_up", "shift+up K", "Pan up finely", _pan(0, -1, True)),
-        Command("nudge_right", "shift+right L", "Pan right finely", _pan(1, 0, True)),
-        Command("zoom_in", "+ = pageup", "Zoom in", lambda n: n.zoom(1), "zoom"),
-        Command("zoom_out", "- pagedown", "Zoom out", lambda n: n.zoom(-1), "zoom"),
-        Command("rotate_left", "<", "Rotate left", lambda n: n.rotate(-1), "rotate"),
-        Command("rotate_right", ">", "Rotate right", lambda n: n.rotate(1), "rotate"),
-        Command("flip", "m", "Flip (mirror)", Navigator.flip),
-        Command("go_to", "g", "Go to a place", hint="go to"),
-        Command("reset", "r", "Reset the view", Navigator.reset, "reset"),
-        Command("undo", "u backspace", "Undo", Navigator.undo, "undo"),
-        Command("redo", "U", "Redo", Navigator.redo),
+        _arrows("pan", "", "hjkl", "Pan", Aimer.steer, "pan"),
+        _arrows("pan_finely", "shift+", "HJKL", "Pan finely", partial(Aimer.steer, finely=True)),
+        _row("Zoom in, out",
+             Command("zoom_in", "+ pageup =", "Zoom in", lambda a: a.zoom(1)),
+             Command("zoom_out", "- pagedown", "Zoom out", lambda a: a.zoom(-1)), hint="zoom"),
+        _row("Rotate",
+             Command("rotate_left", "<", "Rotate left", lambda a: a.rotate(-1)),
+             Command("rotate_right", ">", "Rotate right", lambda a: a.rotate(1))),
+        _one("flip", "m", "Flip (mirror)", Aimer.flip),
+        _one("go_to", "g", "Go to", hint="go to"),
+        _one("gallery", "G", "Gallery of places", hint="places"),
+        _one("reset", "r", "Reset the view", Aimer.reset, "reset"),
+        _one("undo", "u backspace", "Undo", Aimer.undo, "undo"),
+        _one("redo", "U", "Redo", Aimer.redo),
+    ),
+    "Study": (
+        _one("picker", "x", "Julia picker", lambda a: a.toggle_tool(Picker), "picker"),
+        _one("orbit", "o", "Orbit inspector", lambda a: a.toggle_tool(Inspector), "orbit"),
+        _one("dimension", "d", "Box dimension", lambda a: a.toggle_tool(DimensionTool)),
+        _one("close_panel", "escape", "Close the panel", Aimer.close_tool),
     ),
     "Fractal": (
-        Command("next_fractal", "f", "Next fractal", lambda n: n.step_fractal(1), "fractal"),
-        Command("previous_fractal", "F", "Previous fractal", lambda n: n.step_fractal(-1)),
-        Command("julia", "space", "Julia set, and back", Navigator.toggle_julia, "julia"),
-        Command("raise_power", "p", "Raise the power", lambda n: n.step_power(1), "power"),
-        Command("lower_power", "P", "Lower the power", lambda n: n.step_power(-1)),
-        Command("halve_iterations", "[", "Halve iterations",
-                lambda n: n.scale_iterations(0.5), "iterations"),
-        Command("double_iterations", "]", "Double iterations",
-                lambda n: n.scale_iterations(2), "iterations"),
-        Command("auto_iterations", "a", "Automatic iterations", Navigator.automate_iterations),
+        _row("Next, previous",
+             Command("next_fractal", "f", "Next fractal", lambda a: a.step_fractal(1)),
+             Command("previous_fractal", "F", "Previous fractal", lambda a: a.step_fractal(-1)),
+             hint="fractal"),
+        _one("julia", "space", "Julia set, and back", Aimer.toggle_julia, "julia"),
+        _arrows("nudge", "ctrl+", "", "Nudge Julia c", Aimer.nudge_julia),
+        _one("method", "i", "Inverse iteration", Aimer.toggle_method),
+        _one("formula", "e", "Edit the formula", hint="formula"),
+        _row("Power up, down",
+             Command("raise_power", "p", "Raise the power", lambda a: a.step_power(1)),
+             Command("lower_power", "P", "Lower the power", lambda a: a.step_power(-1))),
+        _row("Iterations /2, x2",
+             Command("halve_iterations", "[", "Halve iterations",
+                     lambda a: a.scale_iterations(0.5)),
+             Command("double_iterations", "]", "Double iterations",
+                     lambda a: a.scale_iterations(2)), hint="iterations"),
+        _one("auto_iterations", "a", "Automatic iterations", Aimer.automate_iterations),
     ),
     "Look": (
-        Command("next_theme", "t", "Next theme", lambda n: n.step_theme(1), "theme"),
-        Command("previous_theme", "T", "Previous theme", lambda n: n.step_theme(-1)),
-        Command("next_coloring", "c", "Next colouring", lambda n: n.step_coloring(1), "colouring"),
-        Command("cycle_bars", "b", "Hide or show bars", hint="bars"),
+        _row("Next, previous theme",
+             Command("next_theme", "t", "Next theme", lambda a: a.step_theme(1)),
+             Command("previous_theme", "T", "Previous theme", lambda a: a.step_theme(-1)),
+             hint="theme"),
+        _one("next_coloring", "c", "Next colouring", Aimer.step_coloring, "colouring"),
+        _one("cycle_bars", "b", "Hide or show bars", hint="bars"),
     ),
     "Program": (
-        Command("help", "? f1", "Help", hint="help"),
-        Command("palette", "ctrl+p", "Command palette", hint="commands"),
-        Command("quit", "q ctrl+c ctrl+q", "Quit", hint="quit"),
+        _one("help", "? f1", "Help", hint="help"),
+        _one("palette", "ctrl+p", "Command palette", hint="commands"),
+        _one("quit", "q ctrl+c ctrl+q", "Quit", hint="quit"),
     ),
 }
 # fmt: on
 
-COMMANDS = {command.id: command for group in GROUPS.values() for command in group}
+ROWS = [row for group in GROUPS.values() for row in group]
+COMMANDS = {command.id: command for row in ROWS for command in row.commands}
 
-_HINTS_TO_KEEP = ("help", "quit", "zoom", "pan", "fractal", "theme", "iterations", "julia", "go to")
+_HINTS_TO_KEEP = "help", "quit", "zoom", "pan", "fractal", "theme", "places", "iterations", "picker"
 """In a narrow window, those at the front stay longest, and any not named here go first."""
 
+_MODIFIERS = {"": "", "ctrl": "^", "shift": "Shift"}
 _KEY_LABELS = {
     "left": "←",
     "down": "↓",
@@ -87,25 +136,26 @@ _KEY_LABELS = {
     "pageup": "PgUp",
     "pagedown": "PgDn",
     "backspace": "Bksp",
+    "escape": "Esc",
 }
 
 
-def _key_label(key: str) -> str:
-    if key.startswith("ctrl+"):
-        return "^" + key.removeprefix("ctrl+").upper()
-    if key.startswith("shift+"):
-        return "Shift" + _key_label(key.removeprefix("shift+"))
-    return _KEY_LABELS.get(key, key if len(key) == 1 else key.title())
+def label_keys(keys: list[str]) -> str:
+    """For one key, or several with the same modifier."""
+    modifier = keys[0].rpartition("+")[0]
+    names = [key.removeprefix(f"{modifier}+") if modifier else key for key in keys]
+    labels = [
+        _KEY_LABELS.get(name, name.title() if modifier or len(name) > 1 else name) for name in names
+    ]
+    run_together = len(labels) > 2 or not labels[0][0].isalpha()
+    return _MODIFIERS[modifier] + ("" if run_together else " ").join(labels)
 
 
 def _hint_items() -> Iterator[Item]:
-    keys: dict[str, str] = {}
-    for command in COMMANDS.values():
-        if command.hint:
-            keys[command.hint] = keys.get(command.hint, "") + command.key_labels[0]
-    for hint, label in keys.items():
-        priority = _HINTS_TO_KEEP[::-1].index(hint) + 1 if hint in _HINTS_TO_KEEP else 0
-        yield Item(priority, label, hint)
+    for row in ROWS:
+        if row.hint:
+            priority = _HINTS_TO_KEEP[::-1].index(row.hint) + 1 if row.hint in _HINTS_TO_KEEP else 0
+            yield Item(priority, row.key_labels[0].split()[0], row.hint)
 
 
 HINTS = tuple(_hint_items())

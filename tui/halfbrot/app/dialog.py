@@ -33,7 +33,7 @@ def dialog_theme(theme: Theme) -> TextualTheme:
 
 
 def backdrop(app: App[object], crop: Region) -> list[Strip]:
-    """The main screen's lines. Textual's translucent screens would restyle every cell of them."""
+    """The main screen, less its panel. Textual's translucent screens would restyle every cell."""
     lines: list[Strip] = []
     for widget in app.screen_stack[0].query("Canvas, Bar"):
         if widget.display and widget.size:

@@ -7,24 +7,28 @@ from typing import ClassVar, TypeVar
 from textual import events
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
 from textual.message import Message
 from textual.screen import Screen
 from textual.timer import Timer
 
+from halfbrot.app.aiming import Aimer, Move
 from halfbrot.app.bar import Bar
 from halfbrot.app.canvas import Canvas
 from halfbrot.app.commands import COMMANDS, HINTS, Command
 from halfbrot.app.dialog import dialog_theme
-from halfbrot.app.navigator import Move, Navigator
-from halfbrot.app.status import status_items
+from halfbrot.app.panel import Panel
+from halfbrot.app.picture import Picture
+from halfbrot.app.status import describe_look, status_items
 from halfbrot.app.textual_internals import output_is_backed_up
 from halfbrot.app.worker import Worker
 from halfbrot.errors import InputError
 from halfbrot.files.themes import ThemeShelf
 from halfbrot.grid import Size
 from halfbrot.pipeline.live import Frame, Request
+from halfbrot.pipeline.studies import panel_width
 from halfbrot.terminal.halfblocks import encode_rows
-from halfbrot.view import View
+from halfbrot.view import View, ViewError
 
 _NOTE_SECONDS = 2.5
 _BACKLOG_POLL_SECONDS = 0.003
@@ -58,11 +62,13 @@ class Explorer(App[None], inherit_bindings=False):
 
     def __init__(self, view: View, shelf: ThemeShelf) -> None:
         super().__init__()
-        self.navigator = Navigator(view, Size(1, 2), list(shelf.themes))
+        self.navigator = Aimer(view, Size(1, 2), list(shelf.themes))
         self.frame: Frame | None = None
         """The one on the screen."""
         self._shelf = shelf
         self._canvas = Canvas(self.navigate, self._resize_picture)
+        self._panel = Panel()
+        self._preview: Picture | None = None
         self._bars = Bar("status"), Bar("hints")
         self._bars_wanted = len(self._bars)
         self._worker = Worker(self._leave_frame, self._report_failure)
@@ -73,10 +79,12 @@ class Explorer(App[None], inherit_bindings=False):
         self._dress_dialogs()
 
     def compose(self) -> ComposeResult:
-        yield self._canvas
+        yield Horizontal(self._canvas, self._panel)
         yield from self._bars
 
     def on_mount(self) -> None:
+        # Keys typed ahead arrive before the first layout does.
+        self.navigator.resize(Size(self.size.width, 2 * max(1, self.size.height - len(self._bars))))
         self._worker.start()
         self.set_timer(_LATEST_LOADER_START, self._worker.loader.start)
         for problem in self._shelf.problems.values():
@@ -105,35 +113,37 @@ class Explorer(App[None], inherit_bindings=False):
             await self.run_action(command.id)
 
     def navigate(self, move: Move) -> None:
-        before = self.navigator.view
+        before, tool = self.navigator.view, self.navigator.tool
         try:
             move(self.navigator)
         except InputError as error:
-            self._say(str(error))
+            self._say(error.problem if isinstance(error, ViewError) else str(error))
             return
         view = self.navigator.view
-        if view != before:
+        if (view, self.navigator.tool) != (before, tool):
             self._request_picture()
             # These two are the first to leave a narrow status line, so a change is announced.
             restyled = (view.theme, view.coloring) != (before.theme, before.coloring)
-            self._say(f"{view.theme}, {view.coloring}" if restyled else "")
+            self._say(describe_look(view) if restyled else "")
 
     def _resize_picture(self, size: Size) -> None:
-        self.navigator.size = size
-        if self.frame is None:
-            self._stay_within_depth()
+        self.navigator.resize(size)
+        scene = self.navigator.scene
+        if self.frame is None and scene.zoom > scene.deepest_zoom:
+            self.navigator.start_at_deepest_zoom()
+            self.notify(scene.describe_limit(), title="Opened at the deepest zoom", timeout=10)
         self._request_picture()
 
-    def _stay_within_depth(self) -> None:
-        scene = self.navigator.scene
-        if scene.zoom > scene.deepest_zoom:
-            view = replace(self.navigator.view, zoom=scene.deepest_zoom)
-            self.navigator = Navigator(view, self.navigator.size, list(self._shelf.themes))
-            self.notify(scene.describe_limit(), title="Opened at the deepest zoom", timeout=10)
-
     def _request_picture(self) -> None:
-        view = self.navigator.view
-        self._worker.submit(Request(view, self.navigator.size, self._shelf.find(view.theme)))
+        if self._preview is None:  # there is one worker, and the gallery has it while it is open
+            view, size, tool = self.navigator.view, self.navigator.size, self.navigator.tool
+            self._panel.set_width(panel_width(size) if tool else 0)
+            self._worker.submit(Request(view, size, self._shelf.find(view.theme), tool))
+
+    def _request_preview(self, view: View, size: Size) -> None:
+        if self._preview is not None:
+            theme = self._shelf.find(self.navigator.view.theme)
+            self._worker.submit(Request(view, size, theme, is_preview=True))
 
     # From a frame to the screen.
 
@@ -160,9 +170,16 @@ class Explorer(App[None], inherit_bindings=False):
         if self._newest is None or self._newest[0] is self.frame:
             return
         frame, rows = self._newest
+        if frame.request.is_preview:
+            if self._preview is not None:
+                self._preview.show(frame.pixels, rows)
+            self._show_bars()
+            return
         self.frame = frame
-        self.navigator.auto_iterations = frame.limit
+        self.navigator.auto_iterations = frame.limit or self.navigator.auto_iterations
         self._canvas.show(frame.pixels, rows)
+        if frame.study:
+            self._panel.show(frame.study, frame.request.theme)
         self._show_bars()
         if frame.seconds is not None:
             # Loading numba competes for the GIL, so the first picture goes ahead of it.
@@ -172,7 +189,9 @@ class Explorer(App[None], inherit_bindings=False):
         if self.frame:
             status, hints = self._bars
             theme = self.frame.request.theme
-            status.show(status_items(self.frame, self._worker.loader.state, self._note), theme)
+            status.show(
+                status_items(self.frame, self._worker.loader.is_compiling, self._note), theme
+            )
             hints.show(HINTS, theme)
 
     def _say(self, note: str) -> None:
@@ -221,10 +240,27 @@ class Explorer(App[None], inherit_bindings=False):
         await self._open(Palette(palette_commands(self._shelf.themes), self.run_command))
 
     async def action_go_to(self) -> None:
-        from halfbrot.app.goto import GoToDialog
+        from halfbrot.app.forms import GoToForm
 
-        def arrive(view: View | None) -> None:
-            if view:
-                self.navigate(lambda navigator: navigator.go_to(view))
+        await self._open(GoToForm(self.navigator.view, self.navigator.size), self._arrive)
 
-        await self._open(GoToDialog(self.navigator.view, self.navigator.size), arrive)
+    async def action_formula(self) -> None:
+        from halfbrot.app.forms import FormulaForm
+
+        await self._open(FormulaForm(self.navigator.view, self.navigator.size), self._arrive)
+
+    async def action_gallery(self) -> None:
+        from halfbrot.app.gallery import Gallery
+
+        def close(view: View | None) -> None:
+            self._preview = None
+            self._arrive(view and replace(view, theme=self.navigator.view.theme))
+            self._request_picture()
+
+        gallery = Gallery(self._request_preview)
+        self._preview = gallery.preview
+        await self._open(gallery, close)
+
+    def _arrive(self, view: View | None) -> None:
+        if view:
+            self.navigate(lambda navigator: navigator.go_to(view))

@@ -18,18 +18,18 @@ _MOUSE = "Mouse: drag pans, the wheel zooms, a click centres."
 
 
 class HelpDialog(Dialog[None]):
-    DEFAULT_CSS = "HelpDialog > .box { width: 70; }"
+    DEFAULT_CSS = "HelpDialog > .box { width: 74; }"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(",".join(COMMANDS["help"].keys.split()), "dismiss", priority=True),
         Binding(",".join(COMMANDS["quit"].keys.split()), "app.quit", priority=True),
     ]
 
     def compose(self) -> ComposeResult:
-        first, *others = GROUPS
+        left, right = list(GROUPS)[:2], list(GROUPS)[2:]
         with VerticalScroll(classes="box") as box:
             box.border_title = f"halfbrot {__version__}"
             box.border_subtitle = "Esc closes"
-            yield Static(Columns([self._table([first]), self._table(others)], padding=(1, 4)))
+            yield Static(Columns([self._table(left), self._table(right)], padding=(1, 2)))
             yield Static(_MOUSE)
 
     def _table(self, groups: list[str]) -> Table:
@@ -39,6 +39,6 @@ class HelpDialog(Dialog[None]):
             if table.row_count:
                 table.add_row()
             table.add_row("", Text(group, "bold underline"))
-            for command in GROUPS[group]:
-                table.add_row(Text(" ".join(command.key_labels)), Text(command.title))
+            for row in GROUPS[group]:
+                table.add_row(Text(" ".join(row.key_labels)), Text(row.title))
         return table

@@ -3,25 +3,28 @@
 A move that cannot be made raises `InputError` and changes nothing.
 """
 
+import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any, TypeAlias
+from typing import Any
 
 from halfbrot.app.history import History
-from halfbrot.coordinates import significant
+from halfbrot.coordinates import EXACT, Point, significant
 from halfbrot.errors import InputError
 from halfbrot.fractals.registry import FRACTALS, counterpart, julia_constant
+from halfbrot.fractals.rules import check_options, without_objections
 from halfbrot.fractals.scene import Scene
 from halfbrot.fractals.survey import MIN_AUTO_ITERATIONS
 from halfbrot.grid import Size
-from halfbrot.view import COLORINGS, MAX_ITERATIONS, MAX_POWER, MIN_POWER, MIN_ZOOM, View
+from halfbrot.view import COLORINGS, MAX_ITERATIONS, MAX_POWER, MIN_ZOOM, View
 
 _ZOOM_STEPS_PER_DECADE = 8
 _PAN_STEPS_PER_HEIGHT = 12
 _ROTATE_STEP = 15
 _WHOLE: dict[str, Any] = {"center": None, "zoom": None}
+_OWN_FORMULA: dict[str, Any] = {"julia": None, "formula": None, "start_offset": None}
 _UPRIGHT: dict[str, Any] = {"rotate": 0, "flip": None}
 
 
@@ -57,6 +60,13 @@ class Navigator:
     @property
     def scene(self) -> Scene:
         return Scene.of(self.view, self.size)
+
+    def resize(self, size: Size) -> None:
+        self.size = size
+
+    def start_at_deepest_zoom(self) -> None:
+        """For a first view that is too deep to draw, and so is no use to undo to."""
+        self._history = History(replace(self.view, zoom=self.scene.deepest_zoom))
 
     def pan(self, right: int, down: int, *, finely: bool = False) -> None:
         """By steps of whole cells, or else of single pixels."""
@@ -95,6 +105,8 @@ class Navigator:
         self._change(None, flip=not self.scene.grid.orientation.flip)
 
     def go_to(self, view: View) -> None:
+        if view.julia != self.view.julia:
+            self._left_for_julia = None
         self._history.record(view, None, time.monotonic())
 
     def reset(self) -> None:
@@ -116,32 +128,52 @@ class Navigator:
         self._change(None, iterations=None)
 
     def step_power(self, steps: int) -> None:
-        power = self.view.power + steps
-        if not MIN_POWER <= power <= MAX_POWER:
-            raise InputError(f"powers run from {MIN_POWER} to {MAX_POWER}")
+        """To the next whole power up or down, over 0 and 1."""
+        power = (math.floor if steps > 0 else math.ceil)(self.view.power) + steps
+        if power in (0, 1):
+            power = 2 if steps > 0 else -1
+        if abs(power) > MAX_POWER:
+            raise InputError(f"powers run from -{MAX_POWER} to {MAX_POWER}")
         self._change(("power", steps), power=power, **_WHOLE)
 
     def choose_fractal(self, name: str) -> None:
-        self._change("fractal", fractal=name, julia=None, **_WHOLE, **_UPRIGHT)
+        self._left_for_julia = None
+        self._adapt("fractal", fractal=name, **_OWN_FORMULA, **_WHOLE, **_UPRIGHT)
 
     def step_fractal(self, steps: int) -> None:
         shown = counterpart(self.view.fractal, julia=julia_constant(self.view) is not None)
         self.choose_fractal(_neighbour(list(FRACTALS), shown.name, steps))
 
+    def chosen_point(self) -> Point:
+        return self.scene.grid.center
+
     def toggle_julia(self) -> None:
-        """Into the Julia set of the centre, or back out to its c in the parameter plane."""
+        """Into the Julia set of the chosen point, or back out to where that was."""
         constant = julia_constant(self.view)
         fractal = counterpart(self.view.fractal, julia=constant is None).name
         if constant is None:
-            scene = self.scene
-            self._left_for_julia = replace(self.view, center=scene.grid.center, zoom=scene.zoom)
-            self._change(None, fractal=fractal, julia=scene.grid.center, **_WHOLE)
+            origin = replace(self.view, **self._shifted(0, 0))
+            self._change(None, fractal=fractal, julia=self.chosen_point(), **_WHOLE)
+            self._left_for_julia = origin
             return
-        origin = self._left_for_julia
-        if origin is None or (origin.fractal, origin.center) != (fractal, constant):
-            origin = replace(self.view, zoom=None)
-        pose = {"zoom": origin.zoom, "rotate": origin.rotate, "flip": origin.flip}
-        self._change(None, fractal=fractal, julia=None, center=constant, **pose)
+        origin = self._left_for_julia or replace(self.view, center=constant, zoom=None)
+        pose = {name: getattr(origin, name) for name in (*_WHOLE, *_UPRIGHT)}
+        self._adapt(None, fractal=fractal, julia=None, **pose)
+
+    def nudge_julia(self, right: int, down: int, *, finely: bool = False) -> None:
+        """Move c by a round number that is a fraction of a pixel, so the closer, the finer."""
+        constant = julia_constant(self.view)
+        if constant is None:
+            raise InputError("only a Julia set has a c to nudge; Space goes into one")
+        grid = self.scene.grid
+        step = EXACT.scaleb(5, grid.pitch.adjusted() - 1 - finely)
+        down = -down if grid.orientation.flip else down
+        julia = EXACT.fma(step, right, constant.real), EXACT.fma(step, -down, constant.imag)
+        self._change(("nudge", right, down), julia=julia, **self._shifted(0, 0))
+
+    def toggle_method(self) -> None:
+        method = "inverse" if self.view.method == "escape" else "escape"
+        self._change(None, method=method, iterations=None, bailout=None, coloring="smooth")
 
     def choose_theme(self, name: str) -> None:
         self._change("theme", theme=name)
@@ -152,8 +184,13 @@ class Navigator:
     def choose_coloring(self, name: str) -> None:
         self._change("coloring", coloring=name)
 
-    def step_coloring(self, steps: int) -> None:
-        self.choose_coloring(_neighbour(COLORINGS, self.view.coloring, steps))
+    def step_coloring(self) -> None:
+        """To the next that applies. If none does, say why."""
+        name = _neighbour(COLORINGS, self.view.coloring, 1)
+        if self.view.coloring == "smooth":
+            self.choose_coloring(name)
+        else:
+            self._adapt("coloring", coloring=name)
 
     def _shifted(self, right: int, down: int) -> dict[str, Any]:
         scene = self.scene
@@ -161,10 +198,14 @@ class Navigator:
         return {"center": center, "zoom": scene.zoom}
 
     def _change(self, gesture: object, **changes: Any) -> None:
-        self._history.record(replace(self.view, **changes), gesture, time.monotonic())
+        view = replace(self.view, **changes)
+        check_options(view)
+        self._history.record(view, gesture, time.monotonic())
 
-
-Move: TypeAlias = Callable[[Navigator], None]
+    def _adapt(self, gesture: object, **changes: Any) -> None:
+        """As `_change`, but what no longer applies is dropped."""
+        view = without_objections(replace(self.view, **changes))
+        self._history.record(view, gesture, time.monotonic())
 
 
 def _neighbour(names: Sequence[str], name: str, steps: int) -> str:

@@ -8,7 +8,7 @@ from textual.content import Content
 from textual.geometry import Region
 from textual.strip import Strip
 
-from halfbrot.app.commands import COMMANDS, Command
+from halfbrot.app.commands import COMMANDS, Command, label_keys
 from halfbrot.app.dialog import backdrop
 from halfbrot.app.navigator import Navigator
 from halfbrot.fractals.registry import FRACTALS
@@ -62,4 +62,6 @@ class Palette(CommandPalette):
 
 def _with_keys(title: Content, command: Command) -> Content:
     gap = " " * max(1, _TITLE_CELLS - title.cell_length)
-    return Content.assemble(title, gap, (" ".join(command.key_labels), "bold"))
+    return Content.assemble(
+        title, gap, (" ".join(label_keys([key]) for key in command.keys.split()), "bold")
+    )

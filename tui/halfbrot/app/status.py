@@ -1,12 +1,16 @@
 """What the status line says."""
 
+import textwrap
 from decimal import Decimal
 
 from halfbrot.app.bar import Item
 from halfbrot.coordinates import Point, format_number, significant
+from halfbrot.errors import printable
 from halfbrot.fractals.registry import counterpart, julia_constant
-from halfbrot.kernels.loader import State
-from halfbrot.pipeline.live import Frame, Phase
+from halfbrot.fractals.subject import Subject
+from halfbrot.pipeline.drawing import Phase
+from halfbrot.pipeline.live import Frame
+from halfbrot.view import View
 
 _SLOW_SECONDS = 0.15
 """Progress is shown only for work that has taken this long, or it would flicker."""
@@ -20,7 +24,7 @@ _PHASE_NAMES = {
 }
 
 
-def status_items(frame: Frame, kernels: State, note: str) -> list[Item]:
+def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
     """`note` is a passing message, which outranks all else."""
     view, scene = frame.request.view, frame.scene
     roomy = frame.request.size.width >= _ROOMY
@@ -29,25 +33,36 @@ def status_items(frame: Frame, kernels: State, note: str) -> list[Item]:
     name = f"{entry.name} julia" if julia and not entry.julia else entry.name
     automatic = "" if view.iterations else " (auto)" if roomy else " auto"
 
-    items = [Item(9, name, f"z^{view.power}" if view.power != 2 else "")]
+    if view.formula:
+        name = "julia" if julia else "formula"
+        step = textwrap.shorten(printable(view.formula), 48 if roomy else 20, placeholder="...")
+    else:
+        step = f"z^{view.power}" if view.power != 2 else ""
+
+    items = [Item(9, name, step)]
     if julia:
-        items.append(Item(3, plain=f"c = {_brief_point(julia)}"))
+        items.append(Item(5, plain=f"c = {_brief_point(julia)}"))
     items += [
-        Item(5, plain=scene.grid.center.rounded_text(_decimals(scene.grid.pitch))),
+        Item(4 if julia else 5, plain=scene.grid.center.rounded_text(scene.grid.decimals)),
         Item(7, plain=f"zoom {_brief_zoom(scene.zoom)}"),
-        Item(6, plain=f"{frame.limit} {'iterations' if roomy else 'iter'}{automatic}"),
     ]
+    if frame.limit:
+        items.append(Item(6, plain=f"{frame.limit} {'iterations' if roomy else 'iter'}{automatic}"))
+    if view.method == "inverse":
+        items.append(Item(6, plain="inverse"))
+    if view.start_offset:
+        items.append(Item(2, plain=f"offset {_brief_point(view.start_offset)}"))
     if view.rotate:
         items.append(Item(2, plain=f"{view.rotate:g}\N{DEGREE SIGN}"))
     if scene.grid.orientation.flip != entry.flip:
         items.append(Item(2, plain="flipped"))
-    items.append(Item(1, plain=f"{view.theme}, {view.coloring}", at_right=True))
+    items.append(Item(1, plain=describe_look(view), at_right=True))
 
     if note:
         items.append(Item(10, note, at_right=True))
-    elif kernels is State.COMPILING:
+    elif is_compiling:
         items.append(Item(8, "compiling kernels" if roomy else "compiling", at_right=True))
-    if frame.phase is not Phase.FINISHED and frame.elapsed > _SLOW_SECONDS:
+    if frame.phase in _PHASE_NAMES and frame.elapsed > _SLOW_SECONDS:
         items.append(Item(8, plain=_progress(frame, roomy), at_right=True))
     else:
         duration = "" if frame.seconds is None else _duration(frame.seconds)
@@ -55,9 +70,8 @@ def status_items(frame: Frame, kernels: State, note: str) -> list[Item]:
     return items
 
 
-def _decimals(pitch: Decimal) -> int:
-    """Enough to tell one pixel from the next."""
-    return max(3, -pitch.adjusted())
+def describe_look(view: View) -> str:
+    return view.theme if Subject.of(view).plot else f"{view.theme}, {view.coloring}"
 
 
 def _brief_point(point: Point) -> str:

@@ -3,8 +3,9 @@
 import threading
 from collections.abc import Callable
 
+from halfbrot.fractals.subject import Subject
 from halfbrot.kernels.job import Cancelled, Job
-from halfbrot.kernels.loader import BackgroundLoader, State
+from halfbrot.kernels.loader import BackgroundLoader
 from halfbrot.pipeline.live import Frame, Painter, Request
 
 
@@ -33,6 +34,7 @@ class Worker:
     def submit(self, request: Request) -> None:
         with self._changed:
             self._newest, self._is_waiting = request, True
+            self.loader.want(Subject.of(request.view).kernel)
             self._cancel_if_superseded()
             self._changed.notify()
 
@@ -48,7 +50,7 @@ class Worker:
 
     def _repeat_request(self) -> None:
         with self._changed:
-            if self._newest:
+            if self._newest and not self._is_stopping:
                 self.submit(self._newest)
 
     def _cancel_if_superseded(self) -> None:
@@ -70,10 +72,10 @@ class Worker:
                 if self._is_stopping or request is None:
                     return
                 self._is_waiting = self._has_published = False
-                is_ready = self.loader.state is State.READY
+                is_ready = self.loader.is_ready
                 job = self._job = Job(self.loader.kernel)
             try:
-                painter.paint(request, job, self._publish, antialias=is_ready)
+                painter.paint(request, job, self._publish, has_kernel=is_ready)
             except Cancelled:
                 continue
             except Exception as error:

@@ -1,6 +1,7 @@
 """The commands and their help."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,19 +10,30 @@ from click.shell_completion import CompletionItem
 
 from halfbrot import __version__
 from halfbrot.app.launch import explore
-from halfbrot.cli import output
-from halfbrot.cli.options import Parsed, given, parse_size, shelf, view_options
+from halfbrot.cli import output, reports
+from halfbrot.cli.options import Parsed, chosen_view, given, parse_size, shelf, view_options
+from halfbrot.coordinates import Point
+from halfbrot.files.places import Place, find_place, load_places
 from halfbrot.files.themes import user_folder
+from halfbrot.fractals.dimension import measure_dimension
+from halfbrot.fractals.orbit import follow_orbit
 from halfbrot.fractals.registry import FRACTALS
+from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
-from halfbrot.view import View
+from halfbrot.kernels.job import Job
+from halfbrot.pipeline.still import drawable_scene
+from halfbrot.view import check
 
 _EXAMPLES = """\b
 Examples:
   halfbrot
+  halfbrot seahorses --coloring relief
   halfbrot --center -0.761574-0.0847596i --zoom 400
   halfbrot --julia -0.78+0.1i --theme ember
+  halfbrot --formula 'z^3 - z + c'
   halfbrot render --fractal burning-ship -o ship.png
+  halfbrot orbit -1.64-0.438i --bailout 2
+  halfbrot dimension --fractal koch
 
 \b
 Shell completion (for zsh or fish, put its name in place of bash):
@@ -31,16 +43,35 @@ Shell completion (for zsh or fish, put its name in place of bash):
 _RENDER_EXAMPLES = """\b
 Examples:
   halfbrot render --power 3
-  halfbrot render --center -1.755,-0.03 --zoom 40 --fractal burning-ship
+  halfbrot render small-ship --theme gilt
   halfbrot render --size 3840x2160 -o wallpaper.png
   halfbrot render --iterations 1000 --bailout 2 -o counts.npy
 """
+_ORBIT_MOMENTS = 50
+"""How long `orbit` goes on by default, in multiples of what the explorer allows itself."""
+_PLACE = Parsed(find_place, load_places)
+
+
+class _CommandOrPlace(click.Group):
+    """A first argument that is not a command is a place to explore."""
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] in self.commands:
+            return super().resolve_command(ctx, args)
+        return "", explore_place, args
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        places = [CompletionItem(name) for name in load_places() if name.startswith(incomplete)]
+        return super().shell_complete(ctx, incomplete) + places
 
 
 @click.group(
+    cls=_CommandOrPlace,
     params=view_options(),
     invoke_without_command=True,
-    subcommand_metavar="[COMMAND]",
+    subcommand_metavar="[PLACE | COMMAND]",
     epilog=_EXAMPLES,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
@@ -49,19 +80,23 @@ Examples:
 def halfbrot(context: click.Context, /, **options: Any) -> None:
     """Explore the Mandelbrot set and its relatives in the terminal.
 
-    Arrows pan, + and - zoom, ? lists every key, and q quits.
+    Arrows pan, + and - zoom, ? lists every key, and q quits. PLACE is a name from `halfbrot list
+    places`, and options override it.
     """
-    chosen = given(options)
-    if command := context.invoked_subcommand:
-        if chosen:
-            raise click.UsageError(f"--{next(iter(chosen))} must come after '{command}'")
-        return
-    view = View(**chosen)
-    if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr)):
-        output.print_picture(view, None, shelf().find(view.theme))
-        click.echo("halfbrot: exploring needs a terminal; over SSH, use ssh -t", err=True)
-        return
-    context.exit(explore(view, shelf()))
+    context.obj = given(options)
+    if context.invoked_subcommand is None:
+        context.invoke(explore_place)
+
+
+@click.command(params=view_options())
+@click.argument("place", type=_PLACE, required=False)
+def explore_place(place: Place | None, **options: Any) -> None:
+    """Explore a place."""
+    view = chosen_view(place, options)
+    if all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr)):
+        click.get_current_context().exit(explore(view, shelf()))
+    output.print_picture(view, None, shelf().find(view.theme))
+    click.echo("halfbrot: exploring needs a terminal; over SSH, use ssh -t", err=True)
 
 
 def _complete_file(context: click.Context, parameter: object, text: str) -> list[CompletionItem]:
@@ -69,6 +104,7 @@ def _complete_file(context: click.Context, parameter: object, text: str) -> list
 
 
 @halfbrot.command(params=view_options(), epilog=_RENDER_EXAMPLES)
+@click.argument("place", type=_PLACE, required=False)
 @click.option(
     "--size",
     type=Parsed(parse_size),
@@ -85,9 +121,9 @@ def _complete_file(context: click.Context, parameter: object, text: str) -> list
     metavar="FILE",
     help="A .png for the picture, or a .npy for its escape counts.",
 )
-def render(size: Size | None, path: Path | None, **options: Any) -> None:
+def render(place: Place | None, size: Size | None, path: Path | None, **options: Any) -> None:
     """Print one picture, or save it to a file."""
-    view = View(**given(options))
+    view = chosen_view(place, options)
     theme = shelf().find(view.theme)
     if path:
         output.save_picture(view, size, theme, path)
@@ -95,17 +131,51 @@ def render(size: Size | None, path: Path | None, **options: Any) -> None:
         output.print_picture(view, size, theme)
 
 
+# Unknown options are let through so that a negative POINT can be written as it is.
+@halfbrot.command(params=view_options(), context_settings={"ignore_unknown_options": True})
+@click.argument("point", type=Parsed(partial(check, "center")))
+@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
+def orbit(point: Point, as_json: bool, **options: Any) -> None:
+    """Follow the orbit of a point, and say what becomes of it.
+
+    POINT is c, or with --julia it is z_0.
+    """
+    view = chosen_view(None, options)
+    subject = Subject.of(view)
+    found = follow_orbit(
+        subject, point, view.iterations or _ORBIT_MOMENTS * subject.steps_in_a_moment
+    )
+    click.echo(reports.orbit_json(found) if as_json else "\n".join(reports.orbit_table(found)))
+
+
+@halfbrot.command(params=view_options())
+@click.argument("place", type=_PLACE, required=False)
+@click.option(
+    "--size", type=Parsed(parse_size), metavar="WxH", help="The shape of the view to measure."
+)
+def dimension(place: Place | None, size: Size | None, **options: Any) -> None:
+    """Estimate the box-counting dimension of the boundary in view."""
+    scene = drawable_scene(chosen_view(place, options), size or output.FILE_SIZE)
+    click.echo("\n".join(reports.dimension_table(measure_dimension(scene, Job()))))
+
+
 @halfbrot.command("list")
-@click.argument("what", type=click.Choice(["fractals", "themes"]), required=False)
-def list_names(what: str | None) -> None:
-    """List the fractals, the themes, or both."""
-    if what != "themes":
-        output.print_table({name: fractal.description for name, fractal in FRACTALS.items()})
-    if what is None:
-        click.echo()
-    if what != "fractals":
-        themes = shelf().themes.values()
-        output.print_table({t.name: output.swatch(t) + t.description for t in themes})
+@click.argument("what", type=click.Choice(["fractals", "themes", "places"]), required=False)
+@click.pass_obj
+def list_names(view_options: dict[str, Any], what: str | None) -> None:
+    """List the fractals, the themes or the places."""
+    if view_options:
+        raise click.UsageError("list takes no view options")
+    tables = {
+        "fractals": {name: fractal.description for name, fractal in FRACTALS.items()},
+        "places": {name: place.about for name, place in load_places().items()},
+        "themes": {t.name: output.swatch(t) + t.description for t in shelf().themes.values()},
+    }
+    for name in [what] if what else tables:
+        if not what:
+            click.echo(f"\n{name.title()}")
+        output.print_table(tables[name])
+    if what in ("themes", None):
         for problem in shelf().problems.values():
             click.echo(f"halfbrot: {problem}", err=True)
         if sys.stdout.isatty():

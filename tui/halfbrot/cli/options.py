@@ -3,17 +3,20 @@
 import functools
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import click
 from click.shell_completion import CompletionItem
 
 from halfbrot.errors import InputError, quoted
+from halfbrot.files.places import Place
 from halfbrot.files.themes import load_themes
 from halfbrot.fractals.registry import FRACTALS, find_fractal
+from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import check_size
-from halfbrot.view import COLORINGS, DEFAULT_THEME, MAX_POWER, MIN_POWER, ViewError, check
+from halfbrot.view import COLORINGS, DEFAULT_THEME, MAX_POWER, METHODS, View, ViewError, check
 
 
 class Parsed(click.ParamType[Any]):
@@ -31,7 +34,8 @@ class Parsed(click.ParamType[Any]):
             return self._parse(value)
         except InputError as error:
             problem = error.problem if isinstance(error, ViewError) else str(error)
-            raise click.UsageError(f"{param.opts[-1] if param else ''}: {problem}") from None
+            option = f"{param.opts[-1]}: " if isinstance(param, click.Option) else ""
+            raise click.UsageError(f"{option}{problem}") from None
 
     def shell_complete(
         self, ctx: click.Context, param: click.Parameter, incomplete: str
@@ -49,9 +53,13 @@ def parse_size(text: str) -> Size:
 shelf = functools.cache(load_themes)
 
 
+def _flag(field: str) -> str:
+    return f"--{field.replace('_', '-')}"
+
+
 def _field(name: str, metavar: str, help: str, *names: str) -> click.Option:
     kind = Parsed(functools.partial(check, name), lambda: names)
-    return click.Option([f"--{name}"], type=kind, metavar=metavar, help=help)
+    return click.Option([_flag(name)], type=kind, metavar=metavar, help=help)
 
 
 def view_options() -> list[click.Parameter]:
@@ -67,9 +75,12 @@ def view_options() -> list[click.Parameter]:
         _field("zoom", "NUMBER", "The picture is 4/zoom high. Default: the whole fractal."),
         _field("iterations", "N", "The iteration limit, or auto (the default).", "auto"),
         _field("julia", "C", "Draw the fractal's Julia set for this point."),
-        _field("power", "P", f"The power of z, from {MIN_POWER} (the default) to {MAX_POWER}."),
+        _field("power", "P", f"The power of z, from -{MAX_POWER} to {MAX_POWER}. Default: 2."),
+        _field("formula", "TEXT", "Any step in z and c, such as 'z^3 - z + c'."),
+        _field("start_offset", "POINT", "Added to z_1."),
         _field("bailout", "R", "An orbit has escaped once |z| > R. Default: 256."),
-        _field("coloring", "NAME", "smooth (the default), bands or set.", *COLORINGS),
+        _field("method", "NAME", "escape (the default), or inverse for a Julia set.", *METHODS),
+        _field("coloring", "NAME", f"{', '.join(COLORINGS)}. Default: smooth.", *COLORINGS),
         click.Option(
             ["--theme"],
             type=Parsed(lambda name: shelf().find(name).name, lambda: shelf().themes),
@@ -87,3 +98,15 @@ def view_options() -> list[click.Parameter]:
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
+
+
+def chosen_view(place: Place | None, options: dict[str, Any]) -> View:
+    """The place, overridden by the options given before the command and after it."""
+    chosen = click.get_current_context().obj | given(options)
+    view = replace(place.view if place else View(), **chosen)
+    try:
+        Subject.of(view)
+    except ViewError as error:
+        message = f"{_flag(error.field)}: {error.problem}"
+        raise click.UsageError(message) from None
+    return view

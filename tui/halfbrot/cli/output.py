@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from halfbrot.color.spaces import linear_to_srgb
+from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.atomic import replacing
@@ -55,5 +55,5 @@ def swatch(theme: Theme) -> str:
     """The gradient in a row of cells and a gap, or nothing if the output is not a terminal."""
     if not sys.stdout.isatty():
         return ""
-    colors = linear_to_srgb(theme.sample(np.linspace(0, 1, _SWATCH_CELLS))) * 255 + 0.5
-    return encode_rows(np.stack([colors, colors]).astype(np.uint8))[0] + "  "
+    colors = to_pixels(theme.sample(np.linspace(0, 1, _SWATCH_CELLS)))
+    return encode_rows(np.stack([colors, colors]))[0] + "  "

@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from halfbrot.arrays import Floats, Pixels
 from halfbrot.color.scale import Scale
-from halfbrot.color.spaces import linear_to_srgb
+from halfbrot.color.slopes import SLOPE_COLORINGS
+from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
-from halfbrot.fractals.levels import INSIDE
+from halfbrot.fractals.levels import INSIDE, Samples
 from halfbrot.grid import Overlap, Size
 
 # A sample's colour is a row of a table: the gradient, the gradient dimmed, and two special rows.
@@ -19,22 +20,18 @@ _INSIDE = 2 * _STEPS
 _UNKNOWN = _INSIDE + 1
 _ODD_BAND_LIGHT = 0.72
 
-_LIGHT_STEPS = 2**14
-_SRGB_OF_LIGHT = (linear_to_srgb(np.linspace(0, 1, _LIGHT_STEPS + 1)) * 255 + 0.5).astype(np.uint8)
 
-
-def shade(levels: Floats, scale: Scale, theme: Theme, coloring: str) -> Pixels:
-    """Pixels from levels, whose first axis runs over each pixel's samples.
-
-    Unknown samples have no weight.
-    """
+def shade(samples: Samples, scale: Scale, theme: Theme, coloring: str) -> Pixels:
+    """Unknown samples have no weight."""
     table = _color_table(scale, theme, coloring)
-    light = np.zeros((*levels.shape[1:], 4), np.float32)
-    for layer in levels:
-        light += table.take(_table_rows(layer, scale, coloring), axis=0)
-    light *= _LIGHT_STEPS / np.maximum(light[..., 3:], 1)
-    light += 0.5
-    return _SRGB_OF_LIGHT.take(light.astype(np.intp)[..., :3])
+    light = np.zeros((*samples.levels.shape[1:], 4), np.float32)
+    for index, levels in enumerate(samples.levels):
+        colors = table.take(_table_rows(levels, scale, coloring), axis=0)
+        if samples.slopes is not None:
+            SLOPE_COLORINGS[coloring](colors, samples.slopes[index], table[_INSIDE])
+        light += colors
+    light /= np.maximum(light[..., 3:], 1)
+    return to_pixels(light[..., :3])
 
 
 class Shader:
@@ -42,31 +39,31 @@ class Shader:
 
     def __init__(self, size: Size) -> None:
         self._pixels = np.zeros((size.height, size.width, 3), np.uint8)
-        self._samples = np.zeros((size.height, size.width), np.uint8)
+        self._known = np.zeros((size.height, size.width), np.uint8)
         self._look: tuple[Scale, Theme, str] | None = None
 
     def moved(self, size: Size, overlap: Overlap) -> "Shader":
         moved = Shader(size)
         moved._look = self._look
         moved._pixels[overlap.theirs] = self._pixels[overlap.ours]
-        moved._samples[overlap.theirs] = self._samples[overlap.ours]
+        moved._known[overlap.theirs] = self._known[overlap.ours]
         return moved
 
     def forget(self) -> None:
         """For when samples that were shaded have changed."""
         self._look = None
 
-    def shade(self, levels: Floats, scale: Scale, theme: Theme, coloring: str) -> Pixels:
+    def shade(self, samples: Samples, scale: Scale, theme: Theme, coloring: str) -> Pixels:
         """As the function `shade`. The result is the caller's to keep."""
         look = scale, theme, coloring
-        samples = (~np.isnan(levels)).sum(axis=0, dtype=np.uint8)
-        changed = samples != self._samples
+        known = (~np.isnan(samples.levels)).sum(axis=0, dtype=np.uint8)
+        changed = known != self._known
         if look != self._look or changed.mean() > 0.5:
-            self._pixels = shade(levels, *look)
+            self._pixels = shade(samples, *look)
         else:
             self._pixels = self._pixels.copy()
-            self._pixels[changed] = shade(levels[:, changed], *look)
-        self._look, self._samples = look, samples
+            self._pixels[changed] = shade(samples.of_pixels(changed), *look)
+        self._look, self._known = look, known
         return self._pixels
 
 

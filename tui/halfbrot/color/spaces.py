@@ -1,8 +1,11 @@
 """Conversions between sRGB, linear light and Oklab. The last axis holds the three channels."""
 
-import numpy as np
+from typing import Any
 
-from halfbrot.arrays import Floats
+import numpy as np
+from numpy.typing import NDArray
+
+from halfbrot.arrays import Floats, Pixels
 
 # The two matrices that define Oklab.
 _LINEAR_TO_CONES = np.array(
@@ -28,6 +31,16 @@ def srgb_to_linear(srgb: Floats) -> Floats:
 
 def linear_to_srgb(linear: Floats) -> Floats:
     return np.where(linear <= 0.0031308, linear * 12.92, 1.055 * linear ** (1 / 2.4) - 0.055)
+
+
+_LIGHT_STEPS = 2**14
+_BYTE_OF_LIGHT = (linear_to_srgb(np.linspace(0, 1, _LIGHT_STEPS + 1)) * 255 + 0.5).astype(np.uint8)
+
+
+def to_pixels(linear: NDArray[Any]) -> Pixels:
+    """Linear light, clipped, as sRGB bytes."""
+    pixels: Pixels = _BYTE_OF_LIGHT.take((linear * _LIGHT_STEPS + 0.5).astype(np.intp), mode="clip")
+    return pixels
 
 
 def linear_to_oklab(linear: Floats) -> Floats:

@@ -55,6 +55,12 @@ class Theme:
         return max(self.gradient, key=lambda color: abs(color.lightness - self.interior.lightness))
 
     @functools.cached_property
+    def peak(self) -> float:
+        """The position on the gradient that stands out most against its start."""
+        contrasts = [abs(color.lightness - self.gradient[0].lightness) for color in self.gradient]
+        return max(1, contrasts.index(max(contrasts))) / (len(contrasts) - 1)
+
+    @functools.cached_property
     def _ramp(self) -> Floats:
         stops = linear_to_oklab(np.array([color.linear for color in self.gradient]))
         return oklab_to_linear(_monotone_spline(stops, np.linspace(0, 1, _RAMP_LENGTH)))

@@ -2,16 +2,17 @@
 
 import functools
 import time
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from halfbrot.arrays import Floats, Ints, Mask
-from halfbrot.fractals.levels import INSIDE, UNKNOWN, levels_of
+from halfbrot.arrays import Ints, Mask
+from halfbrot.fractals.levels import INSIDE, UNKNOWN, Samples, levels_of, slopes_of
 from halfbrot.fractals.scene import Scene
 from halfbrot.grid import Overlap, Size
 from halfbrot.kernels.formula import PENDING, Batch
-from halfbrot.kernels.job import Job, new_batch
+from halfbrot.kernels.job import Job, Pulse, no_pulse
 
 # Where a pixel is sampled: a square lattice of 17 points, tilted so that no two share a row or a
 # column. The middle comes first, and then rings of four.
@@ -35,14 +36,15 @@ class Field:
         self._rows = range(scene.grid.size.height) if rows is None else rows
         self._size = Size(scene.grid.size.width, len(self._rows))
         self._levels = np.full((1, self._size.height, self._size.width), UNKNOWN)
+        self._slopes = np.zeros((int(scene.formula.slopes), *self._levels.shape[1:]), np.complex64)
         self._running: tuple[slice, Ints, Batch] | None = None
         self._done = self._to_do = 0
 
     @property
-    def levels(self) -> Floats:
+    def samples(self) -> Samples:
         """Of shape (samples, height, width), with all that is known so far, even during `fill`."""
         self._collect()
-        return self._levels
+        return Samples(self._levels, self._slopes if len(self._slopes) else None)
 
     @property
     def progress(self) -> float:
@@ -56,6 +58,7 @@ class Field:
         moved.seconds_per_sample = self.seconds_per_sample
         moved._deepen(len(self._levels))
         moved._levels[:, *overlap.theirs] = self._levels[:, *overlap.ours]
+        moved._slopes[:, *overlap.theirs] = self._slopes[:, *overlap.ours]
         return moved
 
     def set_limit(self, limit: int) -> None:
@@ -69,7 +72,7 @@ class Field:
     def samples_missing(self, stage: slice) -> int:
         return int(np.count_nonzero(self._pixels_missing(stage))) * len(_OFFSETS[stage])
 
-    def fill(self, stage: slice, job: Job, pulse: Callable[[], None] = lambda: None) -> None:
+    def fill(self, stage: slice, job: Job, pulse: Pulse = no_pulse) -> None:
         """Compute what a stage lacks, from the middle outwards. A cancelled fill loses nothing."""
         order = _from_the_middle(self._size)
         pixels = order[self._pixels_missing(stage).ravel()[order]]
@@ -83,10 +86,10 @@ class Field:
             some = pixels[first : first + per_batch]
             rows, columns = np.divmod(some, self._size.width)
             rows += self._rows.start
-            batch = new_batch(*self.scene.grid.points(columns + offsets.real, rows + offsets.imag))
+            batch = self.scene.batch(columns + offsets.real, rows + offsets.imag)
             self._running = stage, some, batch
             try:
-                job.run(batch, self.scene.formula, self.limit, pulse)
+                self.scene.iterate(batch, self.limit, job, pulse)
             finally:
                 self._collect()
                 self._running = None
@@ -98,15 +101,16 @@ class Field:
     def _collect(self) -> None:
         if self._running:
             stage, pixels, batch = self._running
-            levels = levels_of(batch, self.scene.formula).reshape(-1, len(pixels))
-            for layer, found in zip(self._levels[stage], levels, strict=True):
-                layer.ravel()[pixels] = found
+            levels = levels_of(batch, self.scene.formula)
+            _scatter(levels, self._levels[stage], pixels)
+            if len(self._slopes):
+                _scatter(slopes_of(batch, self.scene.grid), self._slopes[stage], pixels)
 
     def _deepen(self, samples: int) -> None:
         if samples > len(self._levels):
-            deeper = np.full((samples, *self._levels.shape[1:]), UNKNOWN)
-            deeper[: len(self._levels)] = self._levels
-            self._levels = deeper
+            self._levels = _padded(self._levels, samples, UNKNOWN)
+            if len(self._slopes):
+                self._slopes = _padded(self._slopes, samples, 0)
 
     def _pixels_missing(self, stage: slice) -> Mask:
         if stage.stop > len(self._levels):
@@ -114,10 +118,21 @@ class Field:
         else:
             missing = np.isnan(self._levels[stage].sum(axis=0))
         # The depths of the set are the dearest pixels, and antialiasing would not change them.
-        return missing & ~_surrounded(self._levels[0] == INSIDE) if stage.start else missing
+        return missing & ~surrounded(self._levels[0] == INSIDE) if stage.start else missing
 
 
-def _surrounded(mask: Mask) -> Mask:
+def _scatter(values: NDArray[Any], layers: NDArray[Any], pixels: Ints) -> None:
+    for layer, found in zip(layers, values.reshape(-1, len(pixels)), strict=True):
+        layer.ravel()[pixels] = found
+
+
+def _padded(layers: NDArray[Any], count: int, blank: float) -> NDArray[Any]:
+    padded = np.full((count, *layers.shape[1:]), blank, layers.dtype)
+    padded[: len(layers)] = layers
+    return padded
+
+
+def surrounded(mask: Mask) -> Mask:
     """Where a mask is set, and its eight neighbours are too, as far as the picture has them."""
     result = mask.copy()
     for along in (result, result.T):

@@ -1,17 +1,33 @@
-"""A sample's level: its escape count made continuous.
+"""What a sample says: above all its level, which is its escape count made continuous.
 
 For a point that escapes at step n the level lies in (n - 1, n], so rounding up gives n back.
 """
 
-import numpy as np
+from typing import Any, NamedTuple
 
-from halfbrot.arrays import Floats
+import numpy as np
+from numpy.typing import NDArray
+
+from halfbrot.arrays import Complexes, Floats
+from halfbrot.grid import Grid
 from halfbrot.kernels.formula import PENDING, Batch, Formula
 
 INSIDE = np.inf
 """The level of a point that did not escape."""
 UNKNOWN = np.nan
 """The level of a point that has not been computed."""
+
+
+class Samples(NamedTuple):
+    """The first axis runs over the samples of each pixel."""
+
+    levels: Floats
+    slopes: NDArray[np.complex64] | None = None
+
+    def of_pixels(self, where: Any) -> "Samples":
+        return Samples(
+            self.levels[:, where], None if self.slopes is None else self.slopes[:, where]
+        )
 
 
 def levels_of(batch: Batch, formula: Formula) -> Floats:
@@ -27,3 +43,17 @@ def levels_of(batch: Batch, formula: Formula) -> Floats:
     levels[counts < 0] = INSIDE
     levels[counts == PENDING] = UNKNOWN
     return levels
+
+
+def slopes_of(batch: Batch, grid: Grid) -> Complexes:
+    """Steps (right + i up) that lead away from the set, as long as the distance to it in pixels.
+
+    The distance is estimated as |z| ln|z| / |z'|. It is 0 where there is no estimate.
+    """
+    with np.errstate(all="ignore"):
+        heights = batch.norms * np.log(batch.norms) * (0.5 / float(grid.pitch))
+        slopes = heights / batch.gradients.conj()
+        slopes[~(abs(slopes) < 1e30)] = 0
+    right, up = grid.orientation.to_screen(slopes.real, slopes.imag)
+    steps: Complexes = right + 1j * up
+    return steps

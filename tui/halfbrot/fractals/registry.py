@@ -4,6 +4,10 @@ from dataclasses import dataclass
 
 from halfbrot.coordinates import Point, parse_point
 from halfbrot.errors import unknown
+from halfbrot.fractals.bifurcation import Bifurcation
+from halfbrot.fractals.buddhabrot import Buddhabrot, Nebulabrot
+from halfbrot.fractals.maps import SelfSimilar
+from halfbrot.fractals.plot import Plot
 from halfbrot.kernels.formula import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE
 from halfbrot.view import View
 
@@ -17,8 +21,13 @@ class Fractal:
     """Whether it is usually shown with the imaginary axis pointing down."""
     julia: Point | None = None
     """For an entry that is always a Julia set, its c when the view gives none."""
+    plot: type[Plot] | None = None
+    """What draws it, if that is not escape time."""
+    takes: tuple[str, ...] = ()
+    """For a plot, the view's options about the iteration that apply to it."""
 
 
+_ORBITS = "iterations", "power"
 FRACTALS = {
     fractal.name: fractal
     for fractal in (
@@ -27,6 +36,13 @@ FRACTALS = {
         Fractal("burning-ship", "(|Re z| + i|Im z|)^p + c", ABS_REAL | ABS_IMAG, flip=True),
         Fractal("tricorn", "conj(z)^p + c", CONJUGATE),
         Fractal("celtic", "|Re w| + i Im w + c, where w = z^p", ABS_REAL_AFTER),
+        Fractal("buddhabrot", "Where escaping orbits go", plot=Buddhabrot, takes=_ORBITS),
+        Fractal("nebulabrot", "Three Buddhabrots in colour", plot=Nebulabrot, takes=_ORBITS),
+        Fractal("bifurcation", "Late orbits of x^2 + c", plot=Bifurcation, takes=("iterations",)),
+        Fractal("sierpinski", "The Sierpinski triangle", plot=SelfSimilar),
+        Fractal("koch", "The Koch snowflake", plot=SelfSimilar),
+        Fractal("dragon", "The dragon curve", plot=SelfSimilar),
+        Fractal("cantor", "The Cantor set", plot=SelfSimilar),
     )
 }
 
@@ -43,6 +59,8 @@ def counterpart(name: str, *, julia: bool) -> Fractal:
     That is the fractal itself, unless the other side has a name of its own.
     """
     fractal = find_fractal(name)
+    if fractal.plot:
+        return fractal
     same_formula = (other for other in FRACTALS.values() if other.folds == fractal.folds)
     return next((other for other in same_formula if (other.julia is not None) == julia), fractal)
 

@@ -1,14 +1,18 @@
 """`Scene`: a view at a size, with its defaults filled in and its colours left out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_DOWN, Decimal
 
+from halfbrot.arrays import Floats
 from halfbrot.coordinates import format_number, significant
 from halfbrot.errors import InputError
 from halfbrot.fractals.framing import frame_whole
-from halfbrot.fractals.registry import find_fractal, julia_constant
+from halfbrot.fractals.plot import Plot
+from halfbrot.fractals.registry import find_fractal
+from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Grid, Orientation, Size
-from halfbrot.kernels.formula import Formula
+from halfbrot.kernels.formula import Batch, Formula
+from halfbrot.kernels.job import Job, Pulse, new_batch, no_pulse
 from halfbrot.view import View
 
 _FINEST_PITCH = Decimal("1e-15")
@@ -17,34 +21,55 @@ _FINEST_PITCH = Decimal("1e-15")
 
 @dataclass(frozen=True)
 class Scene:
-    formula: Formula
+    subject: Subject
     grid: Grid
     zoom: Decimal
     iterations: int | None
 
     @classmethod
     def of(cls, view: View, size: Size) -> "Scene":
-        fractal = find_fractal(view.fractal)
-        julia = julia_constant(view)
-        formula = Formula(
-            fractal.folds, view.power, view.bailout, julia is not None, complex(julia or 0)
-        )
-        orientation = Orientation(view.rotate, fractal.flip if view.flip is None else view.flip)
+        subject = Subject.of(view)
+        flip = find_fractal(view.fractal).flip if view.flip is None else view.flip
+        orientation = Orientation(view.rotate, flip)
         center, zoom = view.center, view.zoom
         if center is None or zoom is None:
-            whole_center, whole_zoom = frame_whole(formula, orientation, size)
+            whole_center, whole_zoom = frame_whole(subject, orientation, size)
             center, zoom = center or whole_center, zoom or whole_zoom
-        return cls(formula, Grid.at_zoom(center, zoom, orientation, size), zoom, view.iterations)
+        return cls(subject, Grid.at_zoom(center, zoom, orientation, size), zoom, view.iterations)
+
+    @property
+    def formula(self) -> Formula:
+        return self.subject.formula
+
+    def with_slopes(self, slopes: bool) -> "Scene":
+        formula = self.formula._replace(slopes=slopes)
+        return replace(self, subject=replace(self.subject, formula=formula))
+
+    def batch(self, columns: Floats, rows: Floats) -> Batch:
+        """The points at these positions, to be iterated."""
+        return new_batch(*self.grid.points(columns, rows), self.formula.slopes)
+
+    def iterate(self, batch: Batch, limit: int, job: Job, pulse: Pulse = no_pulse) -> None:
+        job.run(batch, self.formula, limit, pulse, self.subject.program)
+
+    def new_plot(self) -> Plot | None:
+        """None for an escape-time picture."""
+        plot, name = self.subject.plot, self.subject.plot_name
+        return plot(name, self.formula, self.grid, self.iterations) if plot else None
 
     @property
     def deepest_zoom(self) -> Decimal:
         """The zoom past which a picture of this size would be wrong."""
+        if self.subject.plot and self.subject.plot.DEPTH_LIMIT:
+            return Decimal(self.subject.plot.DEPTH_LIMIT[0])
         context = significant(2)
         context.rounding = ROUND_DOWN
         return context.divide(4, _FINEST_PITCH * self.grid.size.height)
 
     def describe_limit(self) -> str:
         deepest = format_number(self.deepest_zoom)
+        if self.subject.plot and self.subject.plot.DEPTH_LIMIT:
+            return f"it ends at zoom {deepest}: {self.subject.plot.DEPTH_LIMIT[1]}"
         return f"64-bit arithmetic ends at zoom {deepest} for a picture of this height"
 
     def require_depth(self) -> None:

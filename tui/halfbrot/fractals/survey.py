@@ -5,7 +5,6 @@ of a picture agree however they are scheduled, and a view looks the same at any 
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,11 +13,13 @@ from halfbrot.arrays import Floats, Ints
 from halfbrot.fractals.levels import INSIDE, levels_of
 from halfbrot.fractals.scene import Scene
 from halfbrot.kernels.formula import UNDECIDED
-from halfbrot.kernels.job import Job, new_batch
+from halfbrot.kernels.job import Job, Pulse, new_batch, no_pulse
 
 PROBES = 2048
 MIN_AUTO_ITERATIONS = 256
 MAX_AUTO_ITERATIONS = 2**22
+_MAX_AUTO_FOR_PROGRAMS = 2**10
+"""Their steps are dear, and many have wide regions that wander for ever."""
 _NEGLIGIBLE = 0.001
 """The share of the picture that may be drawn as inside although it would escape later."""
 _LOOKAHEAD = 4
@@ -40,7 +41,7 @@ class Survey:
     """The standby kernel is too slow to chase the last probes, so it may have missed some."""
 
 
-def take_survey(scene: Scene, job: Job, pulse: Callable[[], None] = lambda: None) -> Survey:
+def take_survey(scene: Scene, job: Job, pulse: Pulse = no_pulse) -> Survey:
     width, height = scene.grid.size
     across = min(PROBES, max(1, round(math.sqrt(PROBES * width / height))))
     down = PROBES // across
@@ -48,12 +49,15 @@ def take_survey(scene: Scene, job: Job, pulse: Callable[[], None] = lambda: None
     columns, rows = np.meshgrid(
         (np.arange(across) + 0.47) * (width / across), (np.arange(down) + 0.47) * (height / down)
     )
-    probes = new_batch(*scene.grid.points(columns, rows))
+    scene = scene.with_slopes(False)
+    probes = scene.batch(columns, rows)
 
     ceiling = scene.iterations or MAX_AUTO_ITERATIONS
+    if scene.subject.program and not scene.iterations:
+        ceiling = _MAX_AUTO_FOR_PROGRAMS
     reach = min(MIN_AUTO_ITERATIONS * _LOOKAHEAD, ceiling)
     provisional = False
-    job.run(probes, scene.formula, reach, pulse)
+    scene.iterate(probes, reach, job, pulse)
     while reach < ceiling and _should_look_further(probes.counts, reach, scene.iterations):
         undecided = probes.counts == UNDECIDED
         provisional = not job.kernel.is_compiled and undecided.mean() < 0.5
@@ -61,7 +65,7 @@ def take_survey(scene: Scene, job: Job, pulse: Callable[[], None] = lambda: None
             break
         reach = min(reach * _LOOKAHEAD, ceiling)
         again = new_batch(probes.re[undecided], probes.im[undecided])
-        job.run(again, scene.formula, reach, pulse)
+        scene.iterate(again, reach, job, pulse)
         probes.counts[undecided], probes.norms[undecided] = again.counts, again.norms
 
     limit = scene.iterations or _sufficient_limit(probes.counts)

@@ -30,16 +30,16 @@ def folder() -> Path | None:
     return path
 
 
-def is_warm() -> bool:
-    """Whether the kernels were compiled before, as far as can be told without importing numba."""
+def is_warm(module: str) -> bool:
+    """Whether a module's kernels were compiled, as far as can be told without importing numba."""
     path = folder()
-    return path is not None and (path / _marker_name()).exists()
+    return path is not None and (path / _marker_name(module)).exists()
 
 
-def mark_warm() -> None:
+def mark_warm(module: str) -> None:
     if path := folder():
         with contextlib.suppress(OSError):  # without the marker, the next start is only slower
-            (path / _marker_name()).touch()
+            (path / _marker_name(module)).touch()
 
 
 def clear() -> None:
@@ -51,11 +51,11 @@ def _sources() -> list[bytes]:
     return [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
 
 
-def _marker_name() -> str:
+def _marker_name(module: str) -> str:
     """numba compiles anew for each Python, each numba and each place that we are installed in."""
     spec = find_spec("numba")
     numba_installed = Path(spec.origin).stat().st_mtime_ns if spec and spec.origin else 0
-    return f"warm-{_digest(f'{sys.version} {numba_installed} {__file__!r}'.encode())}"
+    return f"{module}-{_digest(f'{sys.version} {numba_installed} {__file__!r}'.encode())}"
 
 
 def _digest(*parts: bytes) -> str:

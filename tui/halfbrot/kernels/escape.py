@@ -16,13 +16,12 @@ from halfbrot.kernels.formula import (
     in_main_bulbs,
     skips_main_bulbs,
     start,
+    start_tangents,
     step,
+    step_tangent,
 )
 from halfbrot.kernels.jit import inlined, kernel
 from halfbrot.kernels.lanes import WIDTH, load, lowest_lane, store, to_bits, where
-
-for _shared in (step, start, skips_main_bulbs, in_main_bulbs):
-    inlined(_shared)
 
 ROUND = 32
 """Steps between looks at which lanes have finished."""
@@ -32,7 +31,8 @@ cache lines, and few near the end, so that they finish together."""
 
 # Rows of the lane table, which has a column for each lane.
 X, Y, CX, CY, COUNT, NORM, SEEN_X, SEEN_Y, RENEW_AT = range(9)
-ROWS = 9
+AX, AY, BX, BY = range(9, 13)  # the derivatives of z along the real and imaginary axes
+ROWS = 13
 
 
 @inlined
@@ -49,6 +49,55 @@ def _round(table: Floats, folds: int, power: int, bailout_norm: float) -> None:
     store(table, Y, y)
     store(table, COUNT, count)
     store(table, NORM, norm)
+
+
+@inlined
+def _round_with_slopes(
+    table: Floats, folds: int, power: int, bailout_norm: float, is_julia: bool
+) -> None:
+    """As `_round`, but with derivatives, and an escaped lane keeps its z and those too."""
+    x, y, cx, cy = load(table, X), load(table, Y), load(table, CX), load(table, CY)
+    ax, ay, bx, by = load(table, AX), load(table, AY), load(table, BX), load(table, BY)
+    count, norm = load(table, COUNT), load(table, NORM)
+    dc = 0.0 if is_julia else 1.0
+    bounded = norm <= bailout_norm
+    for _ in range(ROUND):
+        count = where(bounded, count + 1.0, count)
+        norm = x * x + y * y
+        bounded = norm <= bailout_norm
+        u, v = step_tangent(x, y, ax, ay, folds, power)
+        ax, ay = where(bounded, u + dc, ax), where(bounded, v, ay)
+        if folds:
+            u, v = step_tangent(x, y, bx, by, folds, power)
+            bx, by = where(bounded, u, bx), where(bounded, v + dc, by)
+        u, v = step(x, y, cx, cy, folds, power)
+        x, y = where(bounded, u, x), where(bounded, v, y)
+    if not folds:  # the step is conformal, so b = i a
+        bx, by = -ay, ax
+    store(table, X, x)
+    store(table, Y, y)
+    store(table, AX, ax)
+    store(table, AY, ay)
+    store(table, BX, bx)
+    store(table, BY, by)
+    store(table, COUNT, count)
+    store(table, NORM, norm)
+
+
+@inlined
+def _advance(table: Floats, formula: Formula, folds: int, power: int) -> None:
+    bailout_norm = formula.bailout * formula.bailout
+    if formula.slopes:
+        _round_with_slopes(table, folds, power, bailout_norm, formula.is_julia)
+    else:
+        _round(table, folds, power, bailout_norm)
+
+
+@inlined
+def _gradient(table: Floats, lane: int) -> complex:
+    x, y = table[X, lane], table[Y, lane]
+    along_real = x * table[AX, lane] + y * table[AY, lane]
+    return complex(along_real, x * table[BX, lane] + y * table[BY, lane])
 
 
 @inlined
@@ -76,6 +125,9 @@ def _begin_orbit(table: Floats, lane: int, re: float, im: float, formula: Formul
     table[CX, lane] = cx
     table[CY, lane] = cy
     table[COUNT, lane] = table[NORM, lane] = table[RENEW_AT, lane] = 0.0
+    if formula.slopes:
+        tangents = start_tangents(re, im, formula)
+        table[AX, lane], table[AY, lane], table[BX, lane], table[BY, lane] = tangents
 
 
 @kernel
@@ -84,7 +136,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
 
     Any number of threads may share a batch; `claimed[0]` counts the points they have taken.
     """
-    re, im, counts, norms = batch
+    re, im, counts, norms, gradients = batch
     bailout_norm = formula.bailout * formula.bailout
     skip_bulbs = skips_main_bulbs(formula)
     table = np.zeros((ROWS, WIDTH))
@@ -115,11 +167,11 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
 
         # The same loop three times over: constants let the compiler drop the branches of `step`.
         if formula.power != 2:
-            _round(table, formula.folds, formula.power, bailout_norm)
+            _advance(table, formula, formula.folds, formula.power)
         elif formula.folds:
-            _round(table, formula.folds, 2, bailout_norm)
+            _advance(table, formula, formula.folds, 2)
         else:
-            _round(table, 0, 2, bailout_norm)
+            _advance(table, formula, 0, 2)
 
         escaped = ~to_bits(load(table, NORM) <= bailout_norm)
         cycling = _cycling_lanes(table) if formula.shortcuts else 0
@@ -133,5 +185,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
                 count = MEMBER if cycling >> lane & 1 else UNDECIDED
             elif count > limit:
                 count = UNDECIDED
+            if formula.slopes:
+                gradients[point_of_lane[lane]] = _gradient(table, lane)
             norms[point_of_lane[lane]] = table[NORM, lane]
             counts[point_of_lane[lane]] = count

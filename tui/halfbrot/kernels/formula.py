@@ -6,7 +6,9 @@ compiled, on SIMD lanes. None of the three fuses or reorders operations, so they
 
 from typing import Any, NamedTuple, TypeAlias
 
-from halfbrot.arrays import Floats, Ints
+import numpy as np
+
+from halfbrot.arrays import Complexes, Floats, Ints
 
 Real: TypeAlias = Any
 """A float, an array of floats, or SIMD lanes."""
@@ -36,6 +38,10 @@ class Formula(NamedTuple):
     julia: complex = 0j
     shortcuts: bool = True
     """Whether to recognise members early, which changes no escape count."""
+    offset: complex = 0j
+    """Added to z_1."""
+    slopes: bool = False
+    """Whether to follow the derivative too, for distances and relief."""
 
 
 class Batch(NamedTuple):
@@ -47,42 +53,86 @@ class Batch(NamedTuple):
     """The smallest n >= 1 with |z_n| > bailout, or PENDING, MEMBER or UNDECIDED."""
     norms: Floats
     """|z_n|^2 at that n."""
+    gradients: Complexes
+    """The gradient of |z_n|^2 / 2 over the plane. Empty unless the formula asks for slopes."""
 
 
-def step(x: Real, y: Real, cx: Real, cy: Real, folds: int, power: int) -> tuple[Real, Real]:
-    """The next z = x + iy, for a power of 2 to 31."""
+def times_sign(value: Real, of: Real) -> Real:
+    return value * np.copysign(1.0, of)
+
+
+def raised(x: Real, y: Real, power: int) -> tuple[Real, Real]:
+    """(x + iy)^power for 1 to 31, by squaring and multiplying from the power's second bit down."""
+    u, v = x, y
+    bit = 8 if power >= 16 else 4 if power >= 8 else 2 if power >= 4 else power >> 1
+    while bit:
+        u, v = u * u - v * v, (u + u) * v
+        if power & bit:
+            u, v = u * x - v * y, u * y + v * x
+        bit >>= 1
+    return u, v
+
+
+def folded(x: Real, y: Real, folds: int) -> tuple[Real, Real]:
     if folds & ABS_REAL:
         x = abs(x)
     if folds & ABS_IMAG:
         y = abs(y)
     if folds & CONJUGATE:
         y = -y
-    # u + iv = z^power, by squaring and multiplying from the power's second bit down.
-    u, v = x, y
-    bit = 8 if power >= 16 else 4 if power >= 8 else 2 if power >= 4 else 1
-    while bit:
-        u, v = u * u - v * v, (u + u) * v
-        if power & bit:
-            u, v = u * x - v * y, u * y + v * x
-        bit >>= 1
+    return x, y
+
+
+def step(x: Real, y: Real, cx: Real, cy: Real, folds: int, power: int) -> tuple[Real, Real]:
+    """The next z = x + iy."""
+    x, y = folded(x, y, folds)
+    u, v = raised(x, y, power)
     if folds & ABS_REAL_AFTER:
         u = abs(u)
     return u + cx, v + cy
 
 
+def step_tangent(x: Real, y: Real, dx: Real, dy: Real, folds: int, power: int) -> tuple[Real, Real]:
+    """What `step` makes of a small change dx + i dy in z: without folds, p z^(p-1) dz."""
+    if folds & ABS_REAL:
+        dx = times_sign(dx, x)
+    if folds & ABS_IMAG:
+        dy = times_sign(dy, y)
+    if folds & CONJUGATE:
+        dy = -dy
+    x, y = folded(x, y, folds)
+    u, v = raised(x, y, power - 1)
+    du, dv = (u * dx - v * dy) * float(power), (u * dy + v * dx) * float(power)
+    if folds & ABS_REAL_AFTER:
+        du = times_sign(du, u * x - v * y)
+    return du, dv
+
+
 def start(re: Real, im: Real, formula: Formula) -> tuple[Real, Real, Real, Real]:
     """z_1 and c for the point re + i im, as (x, y, cx, cy)."""
-    if not formula.is_julia:
-        return re, im, re, im
+    x, y, cx, cy = re, im, re, im
+    if formula.is_julia:
+        zero = re * 0.0
+        cx, cy = zero + formula.julia.real, zero + formula.julia.imag
+        x, y = step(re, im, cx, cy, formula.folds, formula.power)
+    return x + formula.offset.real, y + formula.offset.imag, cx, cy
+
+
+def start_tangents(re: Real, im: Real, formula: Formula) -> tuple[Real, Real, Real, Real]:
+    """The derivatives a and b of z_1 along the real and imaginary axes, as (ax, ay, bx, by)."""
     zero = re * 0.0
-    cx, cy = zero + formula.julia.real, zero + formula.julia.imag
-    x, y = step(re, im, cx, cy, formula.folds, formula.power)
-    return x, y, cx, cy
+    one = zero + 1.0
+    if not formula.is_julia:
+        return one, zero, zero, one
+    ax, ay = step_tangent(re, im, one, zero, formula.folds, formula.power)
+    bx, by = step_tangent(re, im, zero, one, formula.folds, formula.power)
+    return ax, ay, bx, by
 
 
 def skips_main_bulbs(formula: Formula) -> bool:
     """Whether `in_main_bulbs` applies: it describes the Mandelbrot set of z^2 + c alone."""
-    return formula.shortcuts and formula.folds == 0 and formula.power == 2 and not formula.is_julia
+    is_plain = formula.folds == 0 and formula.power == 2 and formula.offset == 0
+    return formula.shortcuts and is_plain and not formula.is_julia
 
 
 def in_main_bulbs(cx: Real, cy: Real) -> Any:

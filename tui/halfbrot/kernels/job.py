@@ -3,16 +3,26 @@
 import functools
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeAlias
 
 import numpy as np
 
 from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.formula import PENDING, Batch, Formula
 from halfbrot.kernels.loader import Kernel, compiled
+from halfbrot.kernels.program import Program
 
 _PULSE_SECONDS = 0.004
+_POINTS_WORTH_A_THREAD = 64
+
+Pulse: TypeAlias = Callable[[], None]
+"""Called every few milliseconds during long work."""
+
+
+def no_pulse() -> None:
+    """For work that nobody watches."""
 
 
 class Cancelled(Exception):  # noqa: N818 - an outcome, not an error
@@ -36,14 +46,15 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)  # a forked child has no threads
 
 
-def _shared_cell() -> Ints:
+def shared_cell() -> Ints:
     """One integer with a cache line to itself, since every thread reads it all the time."""
     return np.zeros(32, np.int64)[16:17]
 
 
-def new_batch(re: Floats, im: Floats) -> Batch:
+def new_batch(re: Floats, im: Floats, slopes: bool = False) -> Batch:
     """A batch of points with nothing computed yet."""
-    return Batch(re.ravel(), im.ravel(), np.full(re.size, PENDING, np.int64), np.empty(re.size))
+    counts, gradients = np.full(re.size, PENDING, np.int64), np.zeros(re.size * slopes, complex)
+    return Batch(re.ravel(), im.ravel(), counts, np.empty(re.size), gradients)
 
 
 class Job:
@@ -51,9 +62,9 @@ class Job:
 
     def __init__(self, kernel: Kernel | None = None, threads: int | None = None) -> None:
         self.kernel = kernel or compiled()
-        self._threads = (threads or usable_cores()) if self.kernel.is_compiled else 1
+        self.threads = (threads or usable_cores()) if self.kernel.is_compiled else 1
         self._cancelled = threading.Event()
-        self._cancel = _shared_cell()  # the same, in a form that a kernel can read
+        self._cancel = shared_cell()  # the same, in a form that a kernel can read
 
     def cancel(self) -> None:
         self._cancelled.set()
@@ -65,24 +76,38 @@ class Job:
             raise Cancelled
 
     def run(
-        self, batch: Batch, formula: Formula, limit: int, pulse: Callable[[], None] = lambda: None
+        self,
+        batch: Batch,
+        formula: Formula,
+        limit: int,
+        pulse: Pulse = no_pulse,
+        program: Program | None = None,
     ) -> None:
-        """Fill in the batch, calling `pulse` every few milliseconds meanwhile.
+        """Fill in the batch. What was finished before a cancellation stays in it.
 
-        What was finished before a cancellation stays in the batch.
+        A program takes the place of the formula's folds and power.
         """
+        assert len(batch.gradients) == len(batch.re) * formula.slopes
+        kernel = self.kernel.run
+        if program:
+            from halfbrot.kernels.machine import interpret
+
+            kernel = functools.partial(interpret, *program.arrays())
+        claimed = shared_cell()
+        threads = min(self.threads, 1 + len(batch.re) // _POINTS_WORTH_A_THREAD)
+        self.spread([functools.partial(kernel, batch, formula, limit, claimed)] * threads, pulse)
+
+    def spread(self, shares: Sequence[Callable[[Ints], None]], pulse: Pulse = no_pulse) -> None:
+        """Run kernels side by side, each with the cancel flag as its last argument."""
         self.check()
-        claimed = _shared_cell()
-        shares = [
-            _pool().submit(self.kernel.run, batch, formula, limit, claimed, self._cancel)
-            for _ in range(self._threads)
-        ]
+        futures = [_pool().submit(share, self._cancel) for share in shares]
         try:
-            while wait(shares, _PULSE_SECONDS).not_done:
+            while wait(futures, _PULSE_SECONDS).not_done:
                 pulse()
         except BaseException:  # Ctrl+C, above all: the threads must not work on
             self.cancel()
+            wait(futures)
             raise
-        for share in shares:
-            share.result()
+        for future in futures:
+            future.result()
         self.check()

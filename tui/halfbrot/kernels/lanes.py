@@ -19,9 +19,12 @@ from numba.extending import (
     lower_builtin,
     lower_cast,
     models,
+    overload,
     register_model,
     type_callable,
 )
+
+from halfbrot.kernels.formula import times_sign
 
 
 def _width() -> int:
@@ -78,10 +81,14 @@ def _define(operation: Any, signature: Any, emit: Callable[..., Any]) -> None:
     )
 
 
-def _emit_abs(builder: Any, value: Any) -> Any:
-    kind = ir.FunctionType(_FLOATS, [_FLOATS])
-    fabs = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fabs.v{WIDTH}f64")
-    return builder.call(fabs, [value])
+def _call(builder: Any, name: str, *operands: Any) -> Any:
+    kind = ir.FunctionType(_FLOATS, [_FLOATS] * len(operands))
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
+    return builder.call(function, operands)
+
+
+def _emit_times_sign(builder: Any, value: Any, of: Any) -> Any:
+    return builder.fmul(value, _call(builder, "copysign", _FLOATS([1.0] * WIDTH), of))
 
 
 def _comparison(symbol: str) -> Callable[..., Any]:
@@ -92,12 +99,18 @@ _define(operator.add, Lanes(Lanes, Lanes), ir.IRBuilder.fadd)
 _define(operator.sub, Lanes(Lanes, Lanes), ir.IRBuilder.fsub)
 _define(operator.mul, Lanes(Lanes, Lanes), ir.IRBuilder.fmul)
 _define(operator.neg, Lanes(Lanes), ir.IRBuilder.fneg)
-_define(abs, Lanes(Lanes), _emit_abs)
+_define(abs, Lanes(Lanes), lambda builder, value: _call(builder, "fabs", value))
+_define(times_sign, Lanes(Lanes, Lanes), _emit_times_sign)
 _define(operator.le, LaneMask(Lanes, Lanes), _comparison("<="))
 _define(operator.eq, LaneMask(Lanes, Lanes), _comparison("=="))
 _define(operator.and_, LaneMask(LaneMask, LaneMask), ir.IRBuilder.and_)
 _define(operator.or_, LaneMask(LaneMask, LaneMask), ir.IRBuilder.or_)
 _define(operator.invert, LaneMask(LaneMask), ir.IRBuilder.not_)
+
+
+@overload(times_sign, strict=False)
+def _times_sign_of_floats(value: Any, of: Any) -> Any:
+    return times_sign if value == of == types.float64 else None
 
 
 def _row_address(context: Any, builder: Any, signature: Any, operands: Any) -> Any:

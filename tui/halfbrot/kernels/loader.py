@@ -1,21 +1,24 @@
-"""Getting the compiled kernel, now or in the background."""
+"""Getting the compiled kernels, now or in the background."""
 
-import enum
 import functools
+import importlib
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
-
-import numpy as np
 
 from halfbrot.arrays import Ints
 from halfbrot.kernels import cache, standby
 from halfbrot.kernels.formula import Batch, Formula
 
+ESCAPE = "escape"
+
 
 class Kernel(NamedTuple):
+    """An escape-time kernel."""
+
     run: Callable[[Batch, Formula, int, Ints, Ints], None]
     is_compiled: bool
     """Only a compiled kernel can share a batch between threads."""
@@ -33,65 +36,77 @@ def compiled() -> Kernel:
         return STANDBY
     from halfbrot.kernels.escape import escape
 
-    def load() -> None:
-        nothing = Batch(np.empty(0), np.empty(0), np.empty(0, np.int64), np.empty(0))
-        escape(nothing, Formula(), 1, np.zeros(1, np.int64), np.zeros(1, np.int64))
-
-    try:
-        load()
-    except Exception:  # A damaged cache fails in many ways; any other fault comes back below.
-        cache.clear()
-        load()
-    cache.mark_warm()
     return Kernel(escape, is_compiled=True)
 
 
-class State(enum.Enum):
-    COMPILING = enum.auto()
-    LOADING = enum.auto()
-    READY = enum.auto()
-
-
 class BackgroundLoader:
-    """Offers the standby kernel at once, and the compiled one as soon as it can.
+    """Loads each module of kernels when it is first wanted, and offers the standby meanwhile.
 
     Compiling holds the GIL for seconds, so a child process does it and hands over through the
     cache. Loading from the cache holds it too, but briefly.
     """
 
-    def __init__(self, on_change: Callable[[], None], on_error: Callable[[Exception], None]):
+    def __init__(self, on_loaded: Callable[[], None], on_error: Callable[[Exception], None]):
         self.kernel = STANDBY
-        self.state = State.LOADING if cache.is_warm() else State.COMPILING
-        self._on_change = on_change
-        self._on_error = on_error
+        self._wanted = ESCAPE
+        self._loaded: set[str] = set()
+        self._is_cold = functools.cache(lambda name: not cache.is_warm(_full_name(name)))
+        self._on_loaded, self._on_error = on_loaded, on_error
+        self._is_started = False
         self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._load, name="halfbrot-loader")
+        self._thread = ThreadPoolExecutor(1, "halfbrot-loader")
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether the module last wanted has loaded."""
+        return self._wanted in self._loaded
+
+    @property
+    def is_compiling(self) -> bool:
+        return not self.is_ready and self._is_cold(self._wanted)
+
+    def want(self, name: str) -> None:
+        self._wanted = name
+        if not self.is_ready and (self._is_started or name != ESCAPE):
+            self._thread.submit(self._load)
 
     def start(self) -> None:
-        """Begin, unless that has happened already."""
-        if self._thread.ident is None:
-            self._thread.start()
+        """The standby can draw without the escape kernel, so loading that waits for this call."""
+        if not self._is_started:
+            self._is_started = True
+            self._thread.submit(self._load)
 
     def stop(self) -> None:
         self._stopping.set()
 
     def _load(self) -> None:
+        name = self._wanted
+        if name in self._loaded or self._stopping.is_set():
+            return
         try:
-            if self.state is State.COMPILING and cache.folder():
-                self._compile_in_child()
+            if self._is_cold(name) and cache.folder():
+                self._compile_in_child(name)
             if self._stopping.is_set():
                 return
-            self.kernel, self.state = compiled(), State.READY
-            self._on_change()
+            if name == ESCAPE:
+                self.kernel = compiled()
+            else:
+                importlib.import_module(_full_name(name))
+            self._loaded.add(name)
+            self._on_loaded()
         except Exception as error:
             self._on_error(error)
 
-    def _compile_in_child(self) -> None:
-        """If the child fails, `compiled` does the work in this process and reports the cause."""
+    def _compile_in_child(self, name: str) -> None:
+        """If the child fails, this process does the work itself, and reports the cause."""
         # -P: do not import from whatever folder the user happens to be in.
-        command = [sys.executable, "-P", "-c", f"import {__name__} as loader; loader.compiled()"]
+        command = [sys.executable, "-P", "-c", f"import {_full_name(name)}"]
         silent = subprocess.DEVNULL
         with subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent) as child:
             while child.poll() is None:
                 if self._stopping.wait(0.02):
                     child.kill()
+
+
+def _full_name(name: str) -> str:
+    return f"{__package__}.{name}"

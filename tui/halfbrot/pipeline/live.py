@@ -1,38 +1,29 @@
 """Pictures against the clock: something at once, a whole picture soon, the best one at rest."""
 
-import enum
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from halfbrot.arrays import Pixels
 from halfbrot.color.theme import Theme
-from halfbrot.fractals.field import STAGES
 from halfbrot.fractals.scene import Scene
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job
-from halfbrot.pipeline.drawing import Drawing
+from halfbrot.kernels.job import Job, no_pulse
+from halfbrot.kernels.loader import ESCAPE
+from halfbrot.pipeline.drawing import Drawing, Phase
+from halfbrot.pipeline.field_drawing import FieldDrawing
+from halfbrot.pipeline.plot_drawing import PlotDrawing
+from halfbrot.pipeline.studies import Study, Tool
 from halfbrot.view import View
 
 # In seconds.
 _FIRST_FRAME_DUE = 0.024
 _STAND_IN_COST = 0.3e-6
 """For each pixel. In a huge window, it is not worth making one for a shorter wait than this."""
-_AFFORDABLE = 0.004
-"""Antialiasing that is this quick is done even in motion, as it is for the strip of a pan."""
 _REST = 0.08
 """Longer than the gap between a held key's repeats."""
-
-
-class Phase(enum.Enum):
-    SURVEYING = enum.auto()
-    DRAWING = enum.auto()
-    SMOOTHING = enum.auto()
-    """Every pixel is there, and is being antialiased."""
-    FINISHED = enum.auto()
-
-
-_FRAME_INTERVAL = {Phase.SURVEYING: 0.05, Phase.DRAWING: 0.05, Phase.SMOOTHING: 0.2}
+_DRAWING_INTERVAL = 0.05
+_SMOOTHING_INTERVAL = 0.2
 
 
 @dataclass(frozen=True)
@@ -40,6 +31,9 @@ class Request:
     view: View
     size: Size
     theme: Theme
+    tool: Tool | None = None
+    is_preview: bool = False
+    """Whether it is for the gallery, and not the main picture."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +41,8 @@ class Frame:
     request: Request
     scene: Scene
     pixels: Pixels
-    limit: int
+    study: Study | None
+    limit: int | None
     phase: Phase
     progress: float
     """Through the phase, from 0 to 1."""
@@ -64,14 +59,23 @@ class Painter:
         self._drawing: Drawing | None = None
 
     def paint(
-        self, request: Request, job: Job, publish: Callable[[Frame], None], antialias: bool = True
+        self, request: Request, job: Job, publish: Callable[[Frame], None], has_kernel: bool = True
     ) -> None:
-        """Publish ever better frames, until the last or until the job raises `Cancelled`."""
+        """Publish ever better frames, until the last or until the job raises `Cancelled`.
+
+        `has_kernel` says whether the scene's compiled kernel has loaded.
+        """
         started = time.perf_counter()
-        scene = Scene.of(request.view, request.size)
-        if self._drawing is None or self._drawing.scene != scene:
-            self._drawing = Drawing(scene, self._drawing)
-        _Sitting(request, self._drawing, job, publish, started).run(STAGES[1:] if antialias else ())
+        scene, before = Scene.of(request.view, request.size), self._drawing
+        if before is None or before.scene != scene:
+            plot = scene.new_plot()
+            before = PlotDrawing(scene, before, plot) if plot else FieldDrawing(scene, before)
+        self._drawing = before
+        sitting = _Sitting(request, self._drawing, job, publish, started)
+        if has_kernel or scene.subject.kernel == ESCAPE:  # which alone has a standby
+            sitting.run()
+        else:
+            sitting.show()
 
 
 class _Sitting:
@@ -89,72 +93,58 @@ class _Sitting:
         self._started = started
         width, height = request.size
         self._due = started + max(_FIRST_FRAME_DUE, _STAND_IN_COST * width * height)
-        self._phase = Phase.SURVEYING
-        self._stage: slice | None = None
         self._seconds: float | None = None
+        self._study = request.tool.placeholder() if request.tool else None
 
-    def run(self, antialiasing: tuple[slice, ...]) -> None:
-        self._drawing.survey(self._job, self._pulse)
+    def run(self) -> None:
+        drawing, tool = self._drawing, self._request.tool
+        drawing.sketch(self._job, self._pulse)
+        if tool and not tool.IS_SLOW:
+            self._consult(tool)
+        self.show()
+        if drawing.phase is not Phase.FINISHED:
+            self._job.check(_REST)
+            drawing.refine(self._job, self._pulse)
+            self.show()
+        if tool and tool.IS_SLOW:
+            self._job.check(_REST)
+            self._consult(tool)
+            self.show()
 
-        self._phase = Phase.DRAWING
-        self._fill(STAGES[0])
-        self._phase = Phase.SMOOTHING
-        stages = list(antialiasing)
-        while stages and self._is_affordable(stages[0]):
-            self._fill(stages.pop(0))
-        if self._show(may_finish=not stages):
-            return
-
-        self._job.check(_REST)
-        self._due = time.perf_counter() + _FRAME_INTERVAL[self._phase]
-        for stage in stages:
-            self._fill(stage)
-        self._drawing.settle_colors()
-        self._show(may_finish=True)
-
-    def _is_affordable(self, stage: slice) -> bool:
-        field = self._drawing.field
-        return field.samples_missing(stage) * field.seconds_per_sample <= _AFFORDABLE
-
-    def _fill(self, stage: slice) -> None:
-        self._stage = stage
-        self._drawing.field.fill(stage, self._job, self._pulse)
+    def _consult(self, tool: Tool) -> None:
+        request = self._request
+        pulse = no_pulse if tool.IS_SLOW else self._pulse
+        self._study = tool.study(request.view, self._drawing.scene, request.theme, self._job, pulse)
 
     def _pulse(self) -> None:
         if time.perf_counter() >= self._due:
             self._job.check()
-            self._show()
+            self.show()
 
-    def _show(self, may_finish: bool = False) -> bool:
-        """Publish a frame, and say whether it was the last."""
+    def show(self) -> None:
         began = time.perf_counter()
-        picture = self._drawing.picture(self._request.theme, self._request.view.coloring)
-        now = time.perf_counter()
-        if self._phase is Phase.SMOOTHING and self._seconds is None:
-            self._seconds = now - self._started
-        finished = may_finish and self._drawing.colors_have_settled
+        request, drawing = self._request, self._drawing
+        pixels = drawing.picture(request.theme, request.view.coloring)
+        if request.tool:
+            pixels = request.tool.marked(pixels, drawing.scene, self._study)
+        elapsed = time.perf_counter() - self._started
+        is_whole = drawing.phase in (Phase.SMOOTHING, Phase.FINISHED)
+        if is_whole and self._seconds is None:
+            self._seconds = elapsed
         self._publish(
             Frame(
-                request=self._request,
-                scene=self._drawing.scene,
-                pixels=picture.pixels,
-                limit=self._drawing.field.limit,
-                phase=Phase.FINISHED if finished else self._phase,
-                progress=self._progress(),
-                elapsed=now - self._started,
+                request=request,
+                scene=drawing.scene,
+                pixels=pixels,
+                study=self._study,
+                limit=drawing.limit,
+                phase=drawing.phase,
+                progress=drawing.progress,
+                elapsed=elapsed,
                 seconds=self._seconds,
             )
         )
         # However large the window, most of the time goes to the kernels.
         now = time.perf_counter()
-        self._due = now + max(_FRAME_INTERVAL[self._phase], 3 * (now - began))
-        return finished
-
-    def _progress(self) -> float:
-        if self._stage is None:
-            return 0.0
-        progress = self._drawing.field.progress
-        if self._phase is Phase.DRAWING:
-            return progress
-        samples = self._stage.start + progress * (self._stage.stop - self._stage.start)
-        return float(samples / STAGES[-1].stop)
+        interval = _SMOOTHING_INTERVAL if is_whole else _DRAWING_INTERVAL
+        self._due = now + max(interval, 3 * (now - began))

@@ -28,11 +28,12 @@ class StandIn:
         old_width, old_height = self.scene.grid.size
         nearest_columns = old_columns.clip(0, old_width - 1).astype(np.intp)
         nearest_rows = old_rows.clip(0, old_height - 1).astype(np.intp)
-        pixels = self.pixels[nearest_rows, nearest_columns]
-        blur = max(1.0, self.blur * self.scene.grid.coarseness(scene.grid))
-        if scene.formula != self.scene.formula:
+        if scene.subject != self.scene.subject or self.blur == np.inf:
             pixels = _stretched(self.pixels, width, height)
             blur = np.inf
+        else:
+            pixels = self.pixels[nearest_rows, nearest_columns]
+            blur = max(1.0, self.blur * self.scene.grid.coarseness(scene.grid))
         if coarse is None:
             return StandIn(scene, pixels, blur)
 

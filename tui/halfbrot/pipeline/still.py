@@ -1,10 +1,11 @@
 """Finished pictures of any size, computed in bands so that memory stays small."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from halfbrot.arrays import Ints, Pixels
+from halfbrot.color.plots import shade_plot
 from halfbrot.color.scale import Scale
 from halfbrot.color.shading import shade
 from halfbrot.color.theme import Theme
@@ -13,11 +14,13 @@ from halfbrot.fractals.field import STAGES, Field
 from halfbrot.fractals.scene import Scene
 from halfbrot.fractals.survey import take_survey
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job, new_batch
+from halfbrot.kernels.job import Job, Pulse, no_pulse
 from halfbrot.view import View
 
 MAX_SIDE = 32_768
 MAX_PIXELS = 100_000_000
+MAX_PLOTTED_PIXELS = 4096 * 4096
+"""A plot cannot be made in bands."""
 _BAND_PIXELS = 2**17
 
 
@@ -31,35 +34,54 @@ def check_size(size: Size) -> Size:
 
 def count_escapes(view: View, size: Size) -> Ints:
     """The escape count at the middle of each pixel, or -1."""
-    scene, job = _drawable_scene(view, size), Job()
+    scene, job = drawable_scene(view, size).with_slopes(False), Job()
+    if scene.subject.plot:
+        raise InputError(f"{scene.subject.plot_name or 'inverse iteration'} has no escape counts")
     limit = scene.iterations or take_survey(scene, job).limit
     counts = np.empty((size.height, size.width), np.int64)
     for band in _bands(size):
-        columns, rows = np.meshgrid(np.arange(size.width) + 0.5, np.array(band) + 0.5)
-        batch = new_batch(*scene.grid.points(columns, rows))
-        job.run(batch, scene.formula, limit)
-        counts[band.start : band.stop] = batch.counts.clip(min=-1).reshape(rows.shape)
+        batch = scene.batch(*np.meshgrid(np.arange(size.width) + 0.5, np.array(band) + 0.5))
+        scene.iterate(batch, limit, job)
+        counts[band.start : band.stop] = batch.counts.clip(min=-1).reshape(len(band), -1)
     return counts
 
 
 def draw_still(view: View, size: Size, theme: Theme) -> Pixels:
-    """The antialiased picture that the explorer comes to rest on when it opens this view."""
-    scene, job = _drawable_scene(view, size), Job()
-    survey = take_survey(scene, job)
+    """The picture that the explorer comes to rest on when it opens this view."""
+    scene, job = drawable_scene(view, size), Job()
+    if scene.subject.plot and size.width * size.height > MAX_PLOTTED_PIXELS:
+        raise InputError(f"a plotted picture may have at most {MAX_PLOTTED_PIXELS:,} pixels")
+    if plot := scene.new_plot():
+        for _ in range(plot.passes):
+            plot.advance(job, no_pulse)
+        return shade_plot(plot.marks(), theme)
+    return draw_escapes(scene, theme, view.coloring, job, STAGES)
+
+
+def draw_escapes(
+    scene: Scene,
+    theme: Theme,
+    coloring: str,
+    job: Job,
+    stages: Sequence[slice],
+    pulse: Pulse = no_pulse,
+) -> Pixels:
+    size = scene.grid.size
+    survey = take_survey(scene, job, pulse)
     scale = Scale.fit(survey.levels) or Scale.up_to(survey.limit)
     pixels = np.empty((size.height, size.width, 3), np.uint8)
     for band in _bands(size):
         # With a row more on either side, a pixel has the neighbours it has in the whole picture.
         wider = range(max(0, band.start - 1), min(size.height, band.stop + 1))
         field = Field(scene, survey.limit, wider)
-        for stage in STAGES:
-            field.fill(stage, job)
-        levels = field.levels[:, band.start - wider.start : band.stop - wider.start]
-        pixels[band.start : band.stop] = shade(levels, scale, theme, view.coloring)
+        for stage in stages:
+            field.fill(stage, job, pulse)
+        samples = field.samples.of_pixels(slice(band.start - wider.start, band.stop - wider.start))
+        pixels[band.start : band.stop] = shade(samples, scale, theme, coloring)
     return pixels
 
 
-def _drawable_scene(view: View, size: Size) -> Scene:
+def drawable_scene(view: View, size: Size) -> Scene:
     scene = Scene.of(view, check_size(size))
     scene.require_depth()
     return scene

@@ -1,0 +1,54 @@
+"""What the other pictures cost, at the size of the benchmark's window."""
+
+import time
+
+import numpy as np
+
+from halfbrot import View, render
+from halfbrot.fractals.scene import Scene
+from halfbrot.grid import Size
+from halfbrot.kernels.job import Job, no_pulse
+from tests.benchmarks.kernel import ROUNDS, rate
+from tests.benchmarks.subject import COLUMNS, IMAG, ITERATIONS, REAL, ROWS, ZOOM
+
+SIZE = Size(COLUMNS, 2 * ROWS)
+COLOURED = {
+    "the benchmark's view": {"center": (REAL, IMAG), "zoom": ZOOM, "iterations": ITERATIONS},
+    "at zoom 1e13": {"center": (REAL, IMAG), "zoom": 1e13},
+    "small ship": {"fractal": "burning-ship", "center": "-1.755,-0.03", "zoom": 40},
+}
+
+
+def run():
+    for name, options in COLOURED.items():
+        costs = relative_costs(
+            *(View(**options, coloring=c) for c in ("smooth", "distance", "relief"))
+        )
+        yield f"distance, relief: {name}", f"{costs[0]:.2f}x, {costs[1]:.2f}x the cost of smooth"
+    for name in ("sierpinski", "koch", "dragon", "cantor"):
+        (cost,) = relative_costs(View(fractal=name), View(fractal=name, center=0, zoom=1e9))
+        yield f"{name} at zoom 1e9", f"{cost:.2f}x the cost of the whole"
+    for name in ("buddhabrot", "nebulabrot"):
+        yield f"{name} after 0.5 s", likeness(View(fractal=name), 0.5)
+    yield (
+        "buddhabrot at zoom 100 after 0.5 s",
+        likeness(View(fractal="buddhabrot", center="-0.158,1.034", zoom=100), 0.5),
+    )
+
+
+def relative_costs(*views):
+    for view in views:
+        render(view, SIZE)
+    turns = [[rate(lambda v=v: render(v, SIZE)) for v in views] for _ in range(ROUNDS // 3)]
+    return np.median([np.divide(turn[0], turn[1:]) for turn in turns], axis=0)
+
+
+def likeness(view, seconds):
+    Scene.of(view, SIZE).new_plot().advance(Job(), no_pulse)
+    plot, early, started = Scene.of(view, SIZE).new_plot(), None, time.perf_counter()
+    for _ in range(plot.passes):
+        if time.perf_counter() - started < seconds:
+            early = plot.marks().brightness
+        plot.advance(Job(), no_pulse)
+    correlation = np.corrcoef(early.ravel(), plot.marks().brightness.ravel())[0, 1]
+    return f"correlation {correlation:.3f} with the end, at {time.perf_counter() - started:.1f} s"

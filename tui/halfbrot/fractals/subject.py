@@ -1,0 +1,86 @@
+"""`Subject`: what a view is of, wherever it looks."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from halfbrot.fractals.expression import parse_formula
+from halfbrot.fractals.inverse import InverseJulia
+from halfbrot.fractals.plot import Plot
+from halfbrot.fractals.registry import find_fractal, julia_constant
+from halfbrot.fractals.rules import SLOPE_COLORINGS, check_options, has_plain_power
+from halfbrot.kernels.formula import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula, step
+from halfbrot.kernels.loader import ESCAPE
+from halfbrot.kernels.program import Program
+from halfbrot.view import View
+
+_BAILOUT = 256.0
+_BAILOUT_NEAR_A_POLE = 5.0
+"""With a negative power an orbit is large only just after passing 0, and few get to 256."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    formula: Formula
+    program: Program | None = None
+    """If there is one, it takes the place of the formula's folds and power."""
+    plot: type[Plot] | None = None
+    plot_name: str = ""
+
+    @classmethod
+    def of(cls, view: View) -> "Subject":
+        """Raises `InputError` if the view's options do not go together."""
+        check_options(view)
+        fractal, julia = find_fractal(view.fractal), julia_constant(view)
+        formula = Formula(
+            bailout=view.bailout or (_BAILOUT if view.power > 0 else _BAILOUT_NEAR_A_POLE),
+            is_julia=julia is not None,
+            julia=complex(julia or 0),
+            offset=complex(view.start_offset or 0),
+            slopes=view.coloring in SLOPE_COLORINGS,
+        )
+        if not has_plain_power(view):
+            text = _spelled_out(fractal.folds, view.power) if view.formula is None else view.formula
+            return cls(formula, parse_formula(text))
+        formula = formula._replace(folds=fractal.folds, power=int(view.power))
+        if fractal.plot:
+            return cls(formula, plot=fractal.plot, plot_name=fractal.name)
+        return cls(formula, plot=InverseJulia if view.method == "inverse" else None)
+
+    @property
+    def kernel(self) -> str:
+        """The module of `halfbrot.kernels` that draws it."""
+        return self.plot.KERNEL if self.plot else "machine" if self.program else ESCAPE
+
+    @property
+    def is_polynomial(self) -> bool:
+        """Whether the step is just z^p + c."""
+        return not (self.program or self.formula.folds)
+
+    @property
+    def steps_in_a_moment(self) -> int:
+        """How often `step` can be called for one point within a frame's time."""
+        return 200 if self.program else 4000
+
+    def step(self, z: Any, c: Any) -> Any:
+        """Without a kernel, for complex numbers or arrays of them."""
+        if self.program:
+            return self.program.evaluate(z, c)
+        x, y = step(z.real, z.imag, c.real, c.imag, self.formula.folds, self.formula.power)
+        return x + 1j * y
+
+    def first_step(self, point: Any) -> Any:
+        """z_1 for a point of the picture."""
+        if self.formula.is_julia:
+            return self.step(point, self.formula.julia) + self.formula.offset
+        z = self.step(0 * point, point)
+        return np.where(np.isfinite(z), z, point) + self.formula.offset  # as the kernel does
+
+
+def _spelled_out(folds: int, power: float) -> str:
+    real = "abs(re(z))" if folds & ABS_REAL else "re(z)"
+    imag = "abs(im(z))" if folds & ABS_IMAG else "im(z)"
+    sign = "-" if folds & CONJUGATE else "+"
+    w = f"({real} {sign} i {imag})^{power}" if folds & ~ABS_REAL_AFTER else f"z^{power}"
+    return f"abs(re({w})) + i im({w}) + c" if folds & ABS_REAL_AFTER else f"{w} + c"

@@ -1,0 +1,43 @@
+"""Lines and marks drawn over a picture, in place."""
+
+import numpy as np
+
+from halfbrot.arrays import Complexes, Ints, Pixels
+from halfbrot.color.theme import Color
+
+_WHITE, _BLACK = Color(255, 255, 255), Color(0, 0, 0)
+_ARM = 2, 3, 4
+
+
+def draw_path(pixels: Pixels, positions: Complexes, color: Color, opacity: float = 1.0) -> None:
+    """Join positions, given as column + i row, which may lie far outside the picture."""
+    height, width = pixels.shape[:2]
+    positions = positions[np.isfinite(positions)]
+    starts, spans = positions[:-1], np.diff(positions)
+    # Each line is sampled only where it passes the circle round the picture.
+    lengths = np.maximum(abs(spans), 1e-9)
+    directions, radius = spans / lengths, np.hypot(width, height) / 2
+    nearest = ((complex(width, height) / 2 - starts) * directions.conj()).real
+    along = nearest[:, np.newaxis] + np.arange(-radius, radius)
+    points = starts[:, np.newaxis] + directions[:, np.newaxis] * along
+    draw_dots(pixels, points[(along >= 0) & (along <= lengths[:, np.newaxis])], color, opacity)
+
+
+def draw_dots(pixels: Pixels, positions: Complexes, color: Color, opacity: float = 1.0) -> None:
+    rows, columns = _pixels_at(pixels, positions)
+    pixels[rows, columns] = pixels[rows, columns] * (1 - opacity) + np.array(color) * opacity
+
+
+def draw_crosshair(pixels: Pixels, position: complex) -> None:
+    """In black or white, pixel by pixel, whichever stands out."""
+    arms = np.outer(_ARM, [1, -1, 1j, -1j]).ravel()
+    rows, columns = _pixels_at(pixels, position + arms)
+    is_light = pixels[rows, columns] @ [0.3, 0.6, 0.1] > 140
+    pixels[rows, columns] = np.where(is_light[:, np.newaxis], _BLACK, _WHITE)
+
+
+def _pixels_at(pixels: Pixels, positions: Complexes) -> tuple[Ints, Ints]:
+    height, width = pixels.shape[:2]
+    columns, rows = positions.real, positions.imag
+    seen = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
+    return rows[seen].astype(np.int64), columns[seen].astype(np.int64)

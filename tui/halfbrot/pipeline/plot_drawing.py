@@ -1,0 +1,40 @@
+"""The drawing of a plotted scene, which gets better with each pass."""
+
+from halfbrot.color.plots import shade_plot
+from halfbrot.color.theme import Theme
+from halfbrot.fractals.plot import Plot
+from halfbrot.fractals.scene import Scene
+from halfbrot.kernels.job import Job, Pulse
+from halfbrot.pipeline.drawing import Drawing, Phase
+from halfbrot.pipeline.stand_in import StandIn
+
+
+class PlotDrawing(Drawing):
+    def __init__(self, scene: Scene, before: Drawing | None, plot: Plot) -> None:
+        super().__init__(scene, before)
+        self._plot = plot
+
+    @property
+    def limit(self) -> int | None:
+        return self._plot.limit
+
+    @property
+    def progress(self) -> float:
+        return self._plot.passes_done / self._plot.passes
+
+    def sketch(self, job: Job, pulse: Pulse) -> None:
+        if not self._plot.passes_done:
+            self.phase = Phase.DRAWING
+            self._plot.advance(job, pulse)
+        self.phase = Phase.SMOOTHING if self.progress < 1 else Phase.FINISHED
+
+    def refine(self, job: Job, pulse: Pulse) -> None:
+        while self.progress < 1:
+            pulse()
+            self._plot.advance(job, pulse)
+        self.phase = Phase.FINISHED
+
+    def _compose(self, theme: Theme, coloring: str) -> StandIn:
+        if not self._plot.passes_done:
+            return self._carried_over(theme)
+        return StandIn(self.scene, shade_plot(self._plot.marks(), theme))
