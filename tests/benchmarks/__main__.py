@@ -6,6 +6,8 @@ python -m tests.benchmarks [--peer PATH_TO_COMPLEXITTY] [kernel] [pictures] [scr
 import argparse
 import platform
 
+import psutil
+
 from halfbrot.kernels.job import usable_cores
 from tests.benchmarks import kernel, memory, pictures, screen
 
@@ -25,5 +27,9 @@ if unknown := set(arguments.parts) - set(parts):
 print(f"{platform.machine()}, {usable_cores()} cores, Python {platform.python_version()}")
 for name in arguments.parts or parts:
     print(f"\n{name}")
+    before = psutil.cpu_times()
     for label, figure in parts[name]():
-        print(f"  {label:48} {figure}", flush=True)
+        print(f"  {label:52} {figure}", flush=True)
+    spent = {key: now - getattr(before, key) for key, now in psutil.cpu_times()._asdict().items()}
+    stolen = spent.get("steal", 0) / (spent.get("steal", 0) + spent["user"] + spent["system"])
+    print(f"  (other guests of a virtual machine's host took {stolen:.0%} of the CPU time wanted)")

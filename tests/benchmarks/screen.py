@@ -14,8 +14,6 @@ from tests.support.terminal import HALFBROT, LEFT, RIGHT, SYNC_END, Terminal, wa
 
 LAUNCHES, PRESSES = 7, 30
 HELD_HERTZ, HELD_SECONDS = 30, 6
-PICTURE_BYTES = 50_000
-"""An update this large holds a picture; the text around one takes a few kilobytes."""
 
 
 @dataclass
@@ -23,6 +21,9 @@ class Program:
     command: list[str]
     whole: tuple[bytes, ...] = (b"",)
     """What its output holds once every pixel is computed. A stand-in picture does not count."""
+
+    least_bytes: int = 50_000
+    """An update this large holds a picture; the text around one takes a few kilobytes."""
 
     def open(self, cache):
         return Terminal(self.command, COLUMNS, ROWS, {"NUMBA_CACHE_DIR": cache})
@@ -33,7 +34,7 @@ class Program:
         end, has_picture = 0, False
         for update in b"".join(data for _, data in chunks).split(SYNC_END)[:-1]:
             end += len(update) + len(SYNC_END)
-            has_picture |= len(update) > PICTURE_BYTES
+            has_picture |= len(update) > self.least_bytes
             if has_picture and any(sign in update for sign in self.whole):
                 has_picture = False
                 yield chunks[bisect.bisect_left(chunk_ends, end)][0]
@@ -50,7 +51,7 @@ class Program:
 
 # The status line gives a frame time, or says that it is smoothing, only under a whole picture.
 OURS = Program([*HALFBROT, *OPTIONS], (b" ms", b"smoothing"))
-PICKER = Program([], (b"c = ",))
+PICKER = Program([], (b"c = ",), least_bytes=20_000)
 
 
 def run(peer_path):

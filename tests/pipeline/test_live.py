@@ -56,7 +56,7 @@ def first_frame_with_a_stalled_kernel(painter, view, calls_before_stalling=0):
             frames.append(frame)
             job.cancel()
 
-    job = Job(Kernel(stall, is_compiled=True), threads=1)
+    job = Job(Kernel(stall, is_compiled=False))
     with pytest.raises(Cancelled):
         painter.paint(request(view), job, publish)
     return frames[0]

@@ -16,6 +16,8 @@ from halfbrot.kernels.program import Program
 
 _PULSE_SECONDS = 0.004
 _POINTS_WORTH_A_THREAD = 64
+_WORK_WORTH_A_WAKING = 10_000_000
+"""Iterations. Fewer take a few milliseconds at most, and waking the pool can take as long."""
 
 Pulse: TypeAlias = Callable[[], None]
 """Called every few milliseconds during long work."""
@@ -94,6 +96,11 @@ class Job:
 
             kernel = functools.partial(interpret, *program.arrays())
         claimed = shared_cell()
+        most_work = max(len(batch.re), _POINTS_WORTH_A_THREAD) * limit
+        if self.kernel.is_compiled and not program and most_work <= _WORK_WORTH_A_WAKING:
+            kernel(batch, formula, limit, claimed, self._cancel)
+            self.check()
+            return
         threads = min(self.threads, 1 + len(batch.re) // _POINTS_WORTH_A_THREAD)
         self.spread([functools.partial(kernel, batch, formula, limit, claimed)] * threads, pulse)
 
