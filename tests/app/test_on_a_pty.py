@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 from halfbrot import View, render
+from halfbrot.files.places import load_places
 from tests.support.scenes import SEAHORSE
 from tests.support.terminal import HALFBROT, RIGHT, SYNC_END, SYNC_START, Terminal
 
@@ -132,3 +133,19 @@ def test_keys_typed_ahead_act_on_the_real_window():
     with Terminal([*HALFBROT, "--center=0", "--zoom=1"]) as terminal:
         terminal.send(RIGHT)
         terminal.wait_for("0.364+0.000i")  # four pixels of 4/44
+
+
+@pytest.mark.parametrize("name", ["carpet", "basilica", "period-3-window"])
+def test_a_place_that_needs_another_kernel_opens_and_finishes(name):
+    with Terminal([*HALFBROT, name]) as terminal:
+        wait_for_picture(terminal, **vars(load_places()[name].view))
+
+
+@pytest.mark.parametrize(("key", "sign"), [("g", "Centre"), ("G", "Places"), ("\x10", "Pan: left")])
+def test_closing_a_dialog_twice_at_once_is_harmless(terminal, key, sign):
+    terminal.send(key)
+    terminal.wait_for(sign)
+    terminal.send("\r\r\x1b[27u")  # the last is Esc
+    terminal.wait_for(lambda: sign not in terminal.text)
+    terminal.send("r")
+    wait_for_picture(terminal)

@@ -65,6 +65,7 @@ def test_render_saves_counts(run):
         ("render --fractal koch -o counts.npy", 1, "koch has no escape counts"),
         ("render buddha --zoom 1e6", 1, "too few orbits"),
         ("render rabit", 2, "did you mean rabbit?"),
+        ("rendr", 2, "No such command"),
         ("orbit", 2, "POINT"),
         ("orbit 1 --fractal cantor", 1, "cantor has no orbits"),
         ("dimension --fractal buddhabrot", 1, "no boundary"),

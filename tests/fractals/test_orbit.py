@@ -100,3 +100,7 @@ def test_the_two_fixed_points(c, stability):
 
 def test_a_slow_drift_through_a_bottleneck_is_no_fixed_point():
     assert orbit(0.25 + 5e-11, 500_000).fate is Fate.ESCAPES
+
+
+def test_overflow_is_an_escape():
+    assert orbit(1, formula="1e300 * 1.5e8 * (1+i) + z", julia=0).verdict == "escapes at 1"

@@ -2,7 +2,7 @@
 
 from typing import ClassVar, TypeVar
 
-from textual.app import App
+from textual.await_complete import AwaitComplete
 from textual.binding import Binding, BindingType
 from textual.color import Color
 from textual.geometry import Region
@@ -32,17 +32,22 @@ def dialog_theme(theme: Theme) -> TextualTheme:
     )
 
 
-def backdrop(app: App[object], crop: Region) -> list[Strip]:
-    """The main screen, less its panel. Textual's translucent screens would restyle every cell."""
-    lines: list[Strip] = []
-    for widget in app.screen_stack[0].query("Canvas, Bar"):
-        if widget.display and widget.size:
-            lines += widget.render_lines(Region(crop.x, 0, crop.width, widget.size.height))
-    lines = lines[crop.y : crop.bottom]
-    return lines + [Strip.blank(crop.width)] * (crop.height - len(lines))
+class Floating(ModalScreen[_Result]):
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """The main screen, less its panel. A translucent screen would restyle every cell of it."""
+        lines: list[Strip] = []
+        for widget in self.app.screen_stack[0].query("Canvas, Bar"):
+            if widget.display and widget.size:
+                lines += widget.render_lines(Region(crop.x, 0, crop.width, widget.size.height))
+        lines = lines[crop.y : crop.bottom]
+        return lines + [Strip.blank(crop.width)] * (crop.height - len(lines))
+
+    def dismiss(self, result: _Result | None = None) -> AwaitComplete:
+        """Two keys in quick succession may both close it, and Textual would raise at the second."""
+        return super().dismiss(result) if self.is_active else AwaitComplete()
 
 
-class Dialog(ModalScreen[_Result | None]):
+class Dialog(Floating[_Result | None]):
     DEFAULT_CSS = """
     Dialog {
         align: center middle;
@@ -62,6 +67,3 @@ class Dialog(ModalScreen[_Result | None]):
     }
     """
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", priority=True)]
-
-    def render_lines(self, crop: Region) -> list[Strip]:
-        return backdrop(self.app, crop)

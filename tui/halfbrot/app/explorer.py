@@ -25,6 +25,7 @@ from halfbrot.app.worker import Worker
 from halfbrot.errors import InputError
 from halfbrot.files.themes import ThemeShelf
 from halfbrot.grid import Size
+from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.live import Frame, Request
 from halfbrot.pipeline.studies import panel_width
 from halfbrot.terminal.halfblocks import encode_rows
@@ -149,6 +150,8 @@ class Explorer(App[None], inherit_bindings=False):
 
     def _leave_frame(self, frame: Frame) -> None:
         """Runs in the worker's thread. A frame that is not collected in time is dropped."""
+        if frame.phase is Phase.WAITING and self._worker.loader.is_compiling:
+            frame = replace(frame, pixels=frame.pixels // 5)  # it is of something else
         self._newest = frame, encode_rows(frame.pixels)
         self.post_message(FrameReady())
 

@@ -5,11 +5,9 @@ from functools import partial
 
 from textual.command import CommandPalette, DiscoveryHit, Hit, Hits, Provider
 from textual.content import Content
-from textual.geometry import Region
-from textual.strip import Strip
 
 from halfbrot.app.commands import COMMANDS, Command, label_keys
-from halfbrot.app.dialog import backdrop
+from halfbrot.app.dialog import Floating
 from halfbrot.app.navigator import Navigator
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.view import COLORINGS
@@ -28,7 +26,7 @@ def palette_commands(themes: Iterable[str]) -> Iterator[Command]:
             yield Command("", "", f"{kind}: {name}", partial(choose, name=name))
 
 
-class Palette(CommandPalette):
+class Palette(CommandPalette, Floating[None]):
     DEFAULT_CSS = """
     Palette {
         background: $background;
@@ -55,9 +53,6 @@ class Palette(CommandPalette):
                         yield Hit(score, line, partial(run, command), command.title)
 
         super().__init__([TableProvider], placeholder="Search for a command")
-
-    def render_lines(self, crop: Region) -> list[Strip]:
-        return backdrop(self.app, crop)
 
 
 def _with_keys(title: Content, command: Command) -> Content:

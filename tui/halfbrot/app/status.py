@@ -1,7 +1,8 @@
 """What the status line says."""
 
-import textwrap
 from decimal import Decimal
+
+from rich.cells import set_cell_size
 
 from halfbrot.app.bar import Item
 from halfbrot.coordinates import Point, format_number, significant
@@ -35,7 +36,8 @@ def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
 
     if view.formula:
         name = "julia" if julia else "formula"
-        step = textwrap.shorten(printable(view.formula), 48 if roomy else 20, placeholder="...")
+        step = set_cell_size(printable(view.formula), 48 if roomy else 20).strip()
+        step += "" if step == view.formula.strip() else "..."
     else:
         step = f"z^{view.power}" if view.power != 2 else ""
 

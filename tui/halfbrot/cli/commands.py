@@ -1,6 +1,7 @@
 """The commands and their help."""
 
 import sys
+from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -58,7 +59,7 @@ class _CommandOrPlace(click.Group):
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
-        if args[0] in self.commands:
+        if args[0] not in load_places() and get_close_matches(args[0], self.commands, cutoff=0.8):
             return super().resolve_command(ctx, args)
         return "", explore_place, args
 

@@ -100,11 +100,11 @@ def follow_orbit(subject: Subject, point: Point, limit: int) -> Orbit:
     formula = subject.formula
     place = complex(float(point.real)) if subject.plot is Bifurcation else complex(point)
     c = formula.julia if formula.is_julia else place
-    values = [place if formula.is_julia else 0j, complex(subject.first_step(place))]
+    values = [place if formula.is_julia else 0j, _tamed(subject.first_step(place))]
     while len(values) < KEPT_VALUES and abs(values[-1]) <= max(
         formula.bailout, _VALUES_PAST_ESCAPE_BELOW
     ):
-        values.append(complex(subject.step(values[-1], c)))
+        values.append(_tamed(subject.step(values[-1], c)))
 
     z, seen, seen_at, tolerance = values[1], complex(math.inf), 0, _NEAR
     for count in range(1, limit + 1):
@@ -117,15 +117,20 @@ def follow_orbit(subject: Subject, point: Point, limit: int) -> Orbit:
             tolerance = _EXACTLY
         if count.bit_count() == 1:  # Brent's method
             seen, seen_at = z, count
-        z = complex(subject.step(z, c))
+        z = _tamed(subject.step(z, c))
     return Orbit(subject, c, values, limit)
+
+
+def _tamed(z: complex) -> complex:
+    """Infinity for whatever has overflowed, or would make `abs` raise."""
+    return complex(z) if abs(z.real) < 1e300 and abs(z.imag) < 1e300 else complex(math.inf)
 
 
 def _shortest_cycle(subject: Subject, c: complex, point: complex, period: int) -> Cycle:
     """An orbit that spirals in comes closest after several turns round its cycle."""
     z = point
     for count in range(1, period):
-        z = complex(subject.step(z, c))
+        z = _tamed(subject.step(z, c))
         if period % count == 0 and abs(z - point) < _SAME_POINT:
             shorter = _cycle(subject, c, point, count)
             if abs(shorter.multiplier) < 1:
@@ -139,8 +144,8 @@ def _cycle(subject: Subject, c: complex, point: complex, period: int) -> Cycle:
     for _ in range(period):
         a, b = _derivatives(subject, z, c)
         along_real, along_imag = (a * v.real + b * v.imag for v in (along_real, along_imag))
-        z = complex(subject.step(z, c))
-    if not cmath.isfinite(along_real + along_imag):
+        z = _tamed(subject.step(z, c))
+    if not cmath.isfinite(_tamed(along_real) + _tamed(along_imag)):
         return Cycle(point, period, complex(math.inf))
     if cmath.isclose(along_imag, 1j * along_real, rel_tol=1e-5):
         return Cycle(point, period, along_real)

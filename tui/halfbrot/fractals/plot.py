@@ -12,7 +12,7 @@ from halfbrot.kernels.formula import Formula
 from halfbrot.kernels.job import Job, Pulse
 from halfbrot.kernels.target import Target
 
-_TALLY_BYTES = 2**28
+_TALLY_BYTES = 2**27
 """For the threads' own copies of a density."""
 
 

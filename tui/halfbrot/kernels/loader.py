@@ -80,22 +80,25 @@ class BackgroundLoader:
         self._stopping.set()
 
     def _load(self) -> None:
-        name = self._wanted
-        if name in self._loaded or self._stopping.is_set():
-            return
         try:
-            if self._is_cold(name) and cache.folder():
-                self._compile_in_child(name)
-            if self._stopping.is_set():
-                return
-            if name == ESCAPE:
-                self.kernel = compiled()
-            else:
-                importlib.import_module(_full_name(name))
-            self._loaded.add(name)
-            self._on_loaded()
+            # The escape kernel is needed beside any other, for insets and measurements.
+            for name in (self._wanted, ESCAPE):
+                if name not in self._loaded:
+                    self._load_module(name)
         except Exception as error:
             self._on_error(error)
+
+    def _load_module(self, name: str) -> None:
+        if self._is_cold(name) and cache.folder() and not self._stopping.is_set():
+            self._compile_in_child(name)
+        if self._stopping.is_set():
+            return
+        if name == ESCAPE:
+            self.kernel = compiled()
+        else:
+            importlib.import_module(_full_name(name))
+        self._loaded.add(name)
+        self._on_loaded()
 
     def _compile_in_child(self, name: str) -> None:
         """If the child fails, this process does the work itself, and reports the cause."""

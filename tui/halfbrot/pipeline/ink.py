@@ -12,7 +12,7 @@ _ARM = 2, 3, 4
 def draw_path(pixels: Pixels, positions: Complexes, color: Color, opacity: float = 1.0) -> None:
     """Join positions, given as column + i row, which may lie far outside the picture."""
     height, width = pixels.shape[:2]
-    positions = positions[np.isfinite(positions)]
+    positions = positions[abs(positions.real / 2) + abs(positions.imag / 2) < 1e100]
     starts, spans = positions[:-1], np.diff(positions)
     # Each line is sampled only where it passes the circle round the picture.
     lengths = np.maximum(abs(spans), 1e-9)

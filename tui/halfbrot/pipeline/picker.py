@@ -72,5 +72,7 @@ def _connectedness(plane: Subject, c: Point) -> tuple[str, str]:
     if orbit.escapes:
         return "dust", f"the orbit of 0 {orbit.verdict}"
     if orbit.cycle:
-        return "connected", f"0 ends in a cycle of period {orbit.cycle.period}"
+        period = orbit.cycle.period
+        end = "at a fixed point" if period == 1 else f"in a cycle of period {period}"
+        return "connected", f"0 ends {end}"
     return "connected, as far as is known", f"0 stays bounded for {orbit.steps} steps"
