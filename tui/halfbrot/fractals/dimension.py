@@ -14,7 +14,7 @@ from halfbrot.fractals.scene import Scene
 from halfbrot.fractals.subject import Subject
 from halfbrot.fractals.survey import take_survey
 from halfbrot.grid import Grid, Size
-from halfbrot.kernels.job import Job, Pulse, no_pulse
+from halfbrot.kernels.job import Job
 
 PIXELS = 2_000_000
 """The boundary is traced at this resolution, whatever the window's."""
@@ -42,11 +42,11 @@ def require_boundary(subject: Subject) -> None:
         raise InputError(f"{subject.plot_name} is a density, and has no boundary to measure")
 
 
-def measure_dimension(scene: Scene, job: Job, pulse: Pulse = no_pulse) -> Dimension:
+def measure_dimension(scene: Scene, job: Job) -> Dimension:
     """The slope of log(boxes that meet the boundary) against log(1 / side)."""
     require_boundary(scene.subject)
     scene = _at_tracing_size(scene)
-    rows, columns = np.nonzero(_boundary(scene, job, pulse))
+    rows, columns = np.nonzero(_boundary(scene, job))
     extent = max(np.ptp(rows), np.ptp(columns)) if len(rows) else 0
     if extent < 4 * _SMALLEST_BOX * _FEWEST_BOXES_ACROSS:
         raise InputError("too little of the boundary is in view to measure")
@@ -89,18 +89,18 @@ def _at_tracing_size(scene: Scene) -> Scene:
     return replace(scene, grid=Grid.at_zoom(grid.center, scene.zoom, grid.orientation, size))
 
 
-def _boundary(scene: Scene, job: Job, pulse: Pulse) -> Mask:
+def _boundary(scene: Scene, job: Job) -> Mask:
     if isinstance(figure := scene.new_plot(), SelfSimilar):
-        return figure.trace(job, pulse)
+        return figure.trace(job)
     # The set's own edge, and the pixels that it passes through too thinly for any sample to meet.
     scene = scene.with_slopes(scene.subject.program is None)
-    limit = take_survey(scene, job, pulse).limit
+    limit = take_survey(scene, job).limit
     width, height = scene.grid.size
     inside, near = np.zeros((2, height, width), bool)
     for top in range(0, height, _BAND_ROWS):
         band = slice(top, min(top + _BAND_ROWS, height))
         field = Field(scene, limit, range(height)[band])
-        field.fill(STAGES[0], job, pulse)
+        field.fill(STAGES[0], job)
         levels, slopes = field.samples
         inside[band] = levels[0] == INSIDE
         if slopes is not None:

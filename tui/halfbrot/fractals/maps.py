@@ -9,7 +9,7 @@ import numpy as np
 
 from halfbrot.arrays import Complexes, Floats, Mask
 from halfbrot.fractals.plot import Plot, Strokes, target_of
-from halfbrot.kernels.job import Job, Pulse
+from halfbrot.kernels.job import Job, Pulse, no_pulse
 from halfbrot.kernels.target import Copies
 
 Segment: TypeAlias = tuple[complex, complex]
@@ -65,9 +65,9 @@ class SelfSimilar(Plot):
     def marks(self) -> Strokes:
         return Strokes(self._hues, _FINENESS)
 
-    def trace(self, job: Job, pulse: Pulse) -> Mask:
+    def trace(self, job: Job) -> Mask:
         """The pixels that the figure itself meets, with no stroke."""
-        return ~np.isnan(self._descend(1, 0, job, pulse))
+        return ~np.isnan(self._descend(1, 0, job, no_pulse))
 
     def _descend(self, fineness: int, stroke: int, job: Job, pulse: Pulse) -> Floats:
         from halfbrot.kernels.maps import descend

@@ -67,6 +67,8 @@ class Subject:
         """Without a kernel, for complex numbers or arrays of them."""
         if self.program:
             return self.program.evaluate(z, c)
+        if self.formula.power == 2 and not self.formula.folds:  # the same to the bit, but quicker
+            return z * z + c
         x, y = step(z.real, z.imag, c.real, c.imag, self.formula.folds, self.formula.power)
         return x + 1j * y
 

@@ -12,7 +12,7 @@ from halfbrot.fractals.orbit import Orbit, follow_orbit, require_orbits
 from halfbrot.fractals.scene import Scene
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job, Pulse
+from halfbrot.kernels.job import Job
 from halfbrot.pipeline.ink import draw_path
 from halfbrot.pipeline.studies import TEXT_CELLS, Study, Tool, panel_width
 from halfbrot.view import View
@@ -27,7 +27,7 @@ class Inspector(Tool):
     def check(self, subject: Subject) -> None:
         require_orbits(subject)
 
-    def study(self, view: View, scene: Scene, theme: Theme, job: Job, pulse: Pulse) -> Study:
+    def study(self, view: View, scene: Scene, theme: Theme, job: Job) -> Study:
         subject = scene.subject
         limit = min(view.iterations or subject.steps_in_a_moment, subject.steps_in_a_moment)
         orbit = follow_orbit(subject, self.point(scene), limit)

@@ -8,7 +8,7 @@ from halfbrot.arrays import Pixels
 from halfbrot.color.theme import Theme
 from halfbrot.fractals.scene import Scene
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job, no_pulse
+from halfbrot.kernels.job import Job
 from halfbrot.kernels.loader import ESCAPE
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.field_drawing import FieldDrawing
@@ -67,10 +67,11 @@ class Painter:
         """
         started = time.perf_counter()
         scene, before = Scene.of(request.view, request.size), self._drawing
-        if before is None or before.scene != scene:
+        if self._drawing is None or self._drawing.scene != scene:
             plot = scene.new_plot()
-            before = PlotDrawing(scene, before, plot) if plot else FieldDrawing(scene, before)
-        self._drawing = before
+            self._drawing = (
+                PlotDrawing(scene, before, plot) if plot else FieldDrawing(scene, before)
+            )
         sitting = _Sitting(request, self._drawing, job, publish, started)
         if has_kernel or scene.subject.kernel == ESCAPE:  # which alone has a standby
             sitting.run()
@@ -113,8 +114,7 @@ class _Sitting:
 
     def _consult(self, tool: Tool) -> None:
         request = self._request
-        pulse = no_pulse if tool.IS_SLOW else self._pulse
-        self._study = tool.study(request.view, self._drawing.scene, request.theme, self._job, pulse)
+        self._study = tool.study(request.view, self._drawing.scene, request.theme, self._job)
 
     def _pulse(self) -> None:
         if time.perf_counter() >= self._due:

@@ -1,10 +1,12 @@
 """The Julia picker: the parameter plane as the index of its Julia sets."""
 
+import functools
 from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
 
+from halfbrot.arrays import Pixels
 from halfbrot.color.theme import Theme
 from halfbrot.coordinates import Point, parse_point
 from halfbrot.errors import InputError
@@ -15,7 +17,8 @@ from halfbrot.fractals.scene import Scene
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
 from halfbrot.kernels.formula import CONJUGATE
-from halfbrot.kernels.job import Job, Pulse
+from halfbrot.kernels.job import Job
+from halfbrot.kernels.loader import Kernel
 from halfbrot.pipeline.ink import draw_crosshair
 from halfbrot.pipeline.still import draw_escapes
 from halfbrot.pipeline.studies import TEXT_CELLS, Study, Tool, panel_width
@@ -36,26 +39,33 @@ class Picker(Tool):
     def has_crosshair(self, subject: Subject) -> bool:
         return not subject.formula.is_julia
 
-    def study(self, view: View, scene: Scene, theme: Theme, job: Job, pulse: Pulse) -> Study:
+    def study(self, view: View, scene: Scene, theme: Theme, job: Job) -> Study:
         constant = julia_constant(view)
         c = constant or self.point(scene)
         plain = replace(
             view, iterations=_INSET_ITERATIONS, method="escape", coloring="smooth", rotate=0
         )
         plane = replace(plain, fractal=counterpart(view.fractal, julia=False).name, julia=None)
-        shown = replace(plane, center=None, zoom=None)
-        if constant is None:
-            shown = replace(plane, julia=c, center=parse_point("0"), zoom=_INSET_ZOOM)
-        inset_scene = Scene.of(shown, _inset_size(scene.grid.size))
-        stages = STAGES[:2] if job.kernel.is_compiled and not scene.subject.program else STAGES[:1]
-        inset = draw_escapes(inset_scene, theme, "smooth", job, stages, pulse)
+        size = _inset_size(scene.grid.size)
         if constant:
-            draw_crosshair(inset, inset_scene.grid.positions(np.array([complex(c)]))[0])
+            index = Scene.of(replace(plane, center=None, zoom=None), size)
+            inset = _inset(index, theme, job.kernel).copy()
+            draw_crosshair(inset, index.grid.positions(np.array([complex(c)]))[0])
+        else:
+            julia = replace(plane, julia=c, center=parse_point("0"), zoom=_INSET_ZOOM)
+            inset = _inset(Scene.of(julia, size), theme, job.kernel)
 
         keys = "Arrows move c. Space goes back." if constant else "Space goes in. Esc closes."
         decimals = min(scene.grid.decimals + bool(constant), (TEXT_CELLS - 11) // 2)
         headline, reason = _connectedness(Subject.of(replace(plane, start_offset=None)), c)
         return Study(headline, (f"c = {c.rounded_text(decimals)}", reason, keys), inset)
+
+
+@functools.lru_cache(maxsize=1)
+def _inset(scene: Scene, theme: Theme, kernel: Kernel) -> Pixels:
+    """Small and shallow enough to need no cancelling."""
+    stages = STAGES[:2] if kernel.is_compiled and not scene.subject.program else STAGES[:1]
+    return draw_escapes(scene, theme, "smooth", Job(kernel), stages)
 
 
 def _inset_size(picture: Size) -> Size:

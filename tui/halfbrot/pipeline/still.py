@@ -14,7 +14,7 @@ from halfbrot.fractals.field import STAGES, Field
 from halfbrot.fractals.scene import Scene
 from halfbrot.fractals.survey import take_survey
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job, Pulse, no_pulse
+from halfbrot.kernels.job import Job, no_pulse
 from halfbrot.view import View
 
 MAX_SIDE = 32_768
@@ -64,10 +64,9 @@ def draw_escapes(
     coloring: str,
     job: Job,
     stages: Sequence[slice],
-    pulse: Pulse = no_pulse,
 ) -> Pixels:
     size = scene.grid.size
-    survey = take_survey(scene, job, pulse)
+    survey = take_survey(scene, job)
     scale = Scale.fit(survey.levels) or Scale.up_to(survey.limit)
     pixels = np.empty((size.height, size.width, 3), np.uint8)
     for band in _bands(size):
@@ -75,7 +74,7 @@ def draw_escapes(
         wider = range(max(0, band.start - 1), min(size.height, band.stop + 1))
         field = Field(scene, survey.limit, wider)
         for stage in stages:
-            field.fill(stage, job, pulse)
+            field.fill(stage, job)
         samples = field.samples.of_pixels(slice(band.start - wider.start, band.stop - wider.start))
         pixels[band.start : band.stop] = shade(samples, scale, theme, coloring)
     return pixels

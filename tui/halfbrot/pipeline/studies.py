@@ -13,7 +13,7 @@ from halfbrot.fractals.dimension import measure_dimension, require_boundary
 from halfbrot.fractals.scene import Scene
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job, Pulse
+from halfbrot.kernels.job import Job
 from halfbrot.pipeline.ink import draw_crosshair, draw_dots, draw_path
 from halfbrot.view import View
 
@@ -52,7 +52,7 @@ class Tool(ABC):
         """Raise `InputError` if it has nothing to say of this subject."""
 
     @abstractmethod
-    def study(self, view: View, scene: Scene, theme: Theme, job: Job, pulse: Pulse) -> Study: ...
+    def study(self, view: View, scene: Scene, theme: Theme, job: Job) -> Study: ...
 
     def placeholder(self) -> Study | None:
         """What to show until the study is ready. None leaves the last one up."""
@@ -91,9 +91,9 @@ class DimensionTool(Tool):
     def placeholder(self) -> Study:
         return Study("counting boxes...")
 
-    def study(self, view: View, scene: Scene, theme: Theme, job: Job, pulse: Pulse) -> Study:
+    def study(self, view: View, scene: Scene, theme: Theme, job: Job) -> Study:
         try:
-            found = measure_dimension(scene, job, pulse)
+            found = measure_dimension(scene, job)
         except InputError as error:
             return Study("no dimension", tuple(textwrap.wrap(str(error), TEXT_CELLS)))
         boxes = zip(found.sides, found.counts, strict=True)
