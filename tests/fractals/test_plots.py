@@ -10,7 +10,7 @@ from halfbrot.fractals.dimension import measure_dimension
 from halfbrot.fractals.field import surrounded
 from halfbrot.fractals.maps import FIGURES, SelfSimilar
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job, no_pulse
+from halfbrot.kernels.job import Cancelled, Job, no_pulse
 from tests.support.scenes import SIZE, scene
 
 DIMENSIONS = {"cantor": 0.6309, "koch": 1.2619, "sierpinski": 1.5850, "dragon": 2}
@@ -160,3 +160,12 @@ def test_the_nebulabrot_repeats_on_any_number_of_cores(monkeypatch):
 def test_the_nebulabrots_channels_are_three_limits():
     red, green, blue = plotted(passes=2, fractal="nebulabrot")._tallies.sum(axis=(0, 1, 2))
     assert red > green > blue > 0
+
+
+def test_a_cancelled_pass_leaves_no_streaks_in_the_bifurcation_diagram():
+    options = {"fractal": "bifurcation", "iterations": 200_000}
+    plot, job = scene(**options).new_plot(), Job()
+    with pytest.raises(Cancelled):
+        plot.advance(job, job.cancel)
+    plot.advance(Job(), no_pulse)
+    assert np.array_equal(plot.marks().brightness, plotted(passes=1, **options).marks().brightness)

@@ -29,7 +29,7 @@ class Bifurcation(Plot):
         # A closer view catches fewer of the points, and its cycles are slower to settle.
         zoom = 4 / float(grid.pitch) / grid.size.height
         self.limit: int = iterations or 512 << max(0, round(0.6 * math.log2(zoom)))
-        self._tallies = new_tallies(grid, 1, usable_cores())
+        self._density = np.zeros((grid.size.height, grid.size.width, 1), np.int64)
 
     @classmethod
     def outline(cls, name: str) -> Complexes:
@@ -44,10 +44,12 @@ class Bifurcation(Plot):
         constants = target.center.real + (steps + (self.passes_done + 1) * _GOLDEN % 1) * spacing
         constants = constants[(constants >= LEAST_C) & (constants <= GREATEST_C)]
         arguments = target, SQUASH, constants, self.limit, shared_cell()
-        job.spread([partial(plot_late_orbits, t.ravel(), *arguments) for t in self._tallies], pulse)
+        tallies = new_tallies(self.grid, 1, usable_cores())
+        job.spread([partial(plot_late_orbits, t.ravel(), *arguments) for t in tallies], pulse)
+        self._density += tallies.sum(axis=0)  # only now: half a pass would leave streaks
 
     def marks(self) -> Glow:
-        density = self._tallies.sum(axis=0)
+        density = self._density
         # A cycle puts a column's every point in a few pixels, and chaos spreads them thinly.
         typical = np.median(density[density > 0]) if density.any() else 1
         return Glow(1 - np.exp(-0.55 * density / typical))

@@ -47,7 +47,7 @@ def count_escapes(view: View, size: Size) -> Ints:
 
 
 def draw_still(view: View, size: Size, theme: Theme) -> Pixels:
-    """The picture that the explorer comes to rest on when it opens this view."""
+    """The picture that the explorer comes to rest on, if it opens this view and is left alone."""
     scene, job = drawable_scene(view, size), Job()
     if scene.subject.plot and size.width * size.height > MAX_PLOTTED_PIXELS:
         raise InputError(f"a plotted picture may have at most {MAX_PLOTTED_PIXELS:,} pixels")
