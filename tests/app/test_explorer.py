@@ -284,3 +284,13 @@ async def test_the_gallery_searches_previews_and_goes():
         await pilot.press("backspace", "enter")
         assert app.navigator.view == view
         await settled(app)
+
+
+async def test_a_frame_held_back_is_shown_however_late_the_retry_is(monkeypatch):
+    backed_up = iter([True] * 20)
+    monkeypatch.setattr("halfbrot.app.explorer._BACKLOG_POLL_SECONDS", 1e-9)
+    monkeypatch.setattr(
+        "halfbrot.app.explorer.output_is_backed_up", lambda _: next(backed_up, False)
+    )
+    async with explorer() as (app, _):
+        assert app.frame.pixels.shape == (44, 80, 3)

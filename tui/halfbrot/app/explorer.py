@@ -1,5 +1,6 @@
 """The Textual app, which joins the navigator, the worker and the widgets."""
 
+import asyncio
 from collections.abc import Callable
 from dataclasses import replace
 from typing import ClassVar, TypeVar
@@ -74,7 +75,7 @@ class Explorer(App[None], inherit_bindings=False):
         self._bars_wanted = len(self._bars)
         self._worker = Worker(self._leave_frame, self._report_failure)
         self._newest: tuple[Frame, list[str]] | None = None
-        self._is_polling = False
+        self._retry: asyncio.TimerHandle | None = None
         self._note = ""
         self._note_timer: Timer | None = None
         self._dress_dialogs()
@@ -162,13 +163,12 @@ class Explorer(App[None], inherit_bindings=False):
         raise message.error
 
     def on_frame_ready(self) -> None:
-        if not self._is_polling:
-            self._collect_frame()
-
-    def _collect_frame(self) -> None:
-        self._is_polling = output_is_backed_up(self)
-        if self._is_polling:
-            self.set_timer(_BACKLOG_POLL_SECONDS, self._collect_frame)
+        if self._retry:
+            self._retry.cancel()
+        if output_is_backed_up(self):
+            # Not Textual's timer, which never fires if it is already late as it starts.
+            loop = asyncio.get_running_loop()
+            self._retry = loop.call_later(_BACKLOG_POLL_SECONDS, self.post_message, FrameReady())
             return
         if self._newest is None or self._newest[0] is self.frame:
             return
