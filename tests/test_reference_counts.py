@@ -12,7 +12,7 @@ REFERENCE = Path(__file__).parents[2] / "shared" / "reference" / "escape-counts.
 VIEWS = json.loads(REFERENCE.read_text()) if REFERENCE.exists() else []
 
 
-@pytest.mark.parametrize("view", [pytest.param(v, id=v["name"]) for v in VIEWS if not v["deep"]])
+@pytest.mark.parametrize("view", [pytest.param(v, id=v["name"]) for v in VIEWS])
 def test_render_gives_the_reference_counts(view, tmp_path):
     assert main(["render", *view["options"], "-o", str(tmp_path / "counts.npy")]) == 0
     counts = np.load(tmp_path / "counts.npy")

@@ -1,6 +1,6 @@
 """Measure halfbrot against its targets. docs/performance.md explains the method.
 
-python -m tests.benchmarks [--peer PATH_TO_COMPLEXITTY] [kernel] [pictures] [screen] [memory]
+python -m tests.benchmarks [OPTIONS] [kernel] [pictures] [screen] [memory] [deep]
 """
 
 import argparse
@@ -9,11 +9,13 @@ import platform
 import psutil
 
 from halfbrot.kernels.job import usable_cores
-from tests.benchmarks import kernel, memory, pictures, screen
+from tests.benchmarks import deep, kernel, memory, pictures, screen
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--peer", help="the complexitty executable, for the ratios in `screen`")
-parser.add_argument("parts", nargs="*", metavar="kernel|pictures|screen|memory")
+parser.add_argument("--deep-peer", help="a Python that has Fractalshades, for those in `deep`")
+parser.add_argument("--views", help="a JSON file of views for `deep`, in place of the gallery's")
+parser.add_argument("parts", nargs="*", metavar="kernel|pictures|screen|memory|deep")
 arguments = parser.parse_args()
 
 parts = {
@@ -21,6 +23,7 @@ parts = {
     "pictures": pictures.run,
     "screen": lambda: screen.run(arguments.peer),
     "memory": memory.run,
+    "deep": lambda: deep.run(arguments.deep_peer, arguments.views),
 }
 if unknown := set(arguments.parts) - set(parts):
     parser.error(f"no such part: {', '.join(unknown)}")

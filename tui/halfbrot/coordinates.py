@@ -31,9 +31,20 @@ class Point(NamedTuple):
     def __str__(self) -> str:
         return _as_sum(format_number(self.real), format_number(self.imag))
 
-    def rounded_text(self, decimals: int) -> str:
-        """For display: exactly so many decimals, so that the text keeps its length in a pan."""
-        return _as_sum(f"{self.real:z.{decimals}f}", f"{self.imag:z.{decimals}f}")
+    def rounded_text(self, decimals: int, ends: int = MAX_DIGITS) -> str:
+        """For display: exactly so many decimals, so that the text keeps its length in a pan.
+
+        Of very many, only those within `ends` of either end are shown.
+        """
+        parts = [f"{part:z.{decimals}f}" for part in self]
+        if decimals > 2 * ends + 1:
+            parts = [
+                f"{text[: ends - decimals]}\N{HORIZONTAL ELLIPSIS}{text[-ends:]}" for text in parts
+            ]
+        return _as_sum(*parts)
+
+
+ORIGIN = Point(Decimal(0), Decimal(0))
 
 
 def _as_sum(real: str, imag: str) -> str:

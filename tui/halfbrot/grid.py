@@ -20,6 +20,7 @@ _PITCH = significant(30)
 _SUBPIXEL_DIGITS = 6
 """A moved centre is rounded to this many digits below the pixel, which keeps it short."""
 _SAME_PIXEL = 1e-3
+_OUT_OF_SIGHT = 1e100
 
 
 class Size(NamedTuple):
@@ -97,6 +98,15 @@ class Grid:
         """A position as a point of the plane, at any depth."""
         return self._moved(self.center, self.offsets(column, row), self.pitch)
 
+    def point_from(self, offset: complex) -> Point:
+        """The point so many pixels from the centre, along the plane's axes."""
+        return self._moved(self.center, (offset.real, offset.imag), self.pitch)
+
+    def offset_to(self, point: Point) -> complex:
+        """The reverse of `point_from`."""
+        re, im = (EXACT.subtract(*pair) for pair in zip(point, self.center, strict=True))
+        return complex(_ratio(re, self.pitch), _ratio(im, self.pitch))
+
     def center_holding(self, column: float, row: float, pitch: Decimal) -> Point:
         """The centre that keeps a position's point in place when the pitch changes."""
         re, im = self.offsets(column, row)
@@ -105,17 +115,13 @@ class Grid:
     def locate(self, other: "Grid", columns: _Reals, rows: _Reals) -> tuple[_Reals, _Reals]:
         """Positions in another grid, as positions in this one."""
         re, im = other.offsets(columns, rows)
-        ratio = other.coarseness(self)
-        shift_re, shift_im = (
-            float(_PITCH.divide(EXACT.subtract(theirs, ours), self.pitch))
-            for theirs, ours in zip(other.center, self.center, strict=True)
-        )
-        right, up = self.orientation.to_screen(re * ratio + shift_re, im * ratio + shift_im)
+        ratio, shift = other.coarseness(self), self.offset_to(other.center)
+        right, up = self.orientation.to_screen(re * ratio + shift.real, im * ratio + shift.imag)
         return right + self.size.width / 2, self.size.height / 2 - up
 
     def coarseness(self, other: "Grid") -> float:
         """How many of another grid's pixels span one of ours."""
-        return float(_PITCH.divide(self.pitch, other.pitch))
+        return _ratio(self.pitch, other.pitch)
 
     def overlap(self, other: "Grid") -> "Overlap | None":
         """The pixels that two grids share, if one is the other panned by whole pixels."""
@@ -142,3 +148,8 @@ class Grid:
         return Point(
             *(EXACT.normalize(EXACT.add(*pair)) for pair in zip(point, steps, strict=True))
         )
+
+
+def _ratio(length: Decimal, pitch: Decimal) -> float:
+    """Kept finite, however far apart two depths are."""
+    return min(max(float(_PITCH.divide(length, pitch)), -_OUT_OF_SIGHT), _OUT_OF_SIGHT)

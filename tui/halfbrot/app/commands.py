@@ -76,6 +76,7 @@ GROUPS = {
         _one("flip", "m", "Flip (mirror)", Aimer.flip),
         _one("go_to", "g", "Go to", hint="go to"),
         _one("gallery", "G", "Gallery of places", hint="places"),
+        _one("minibrot", "n", "Fly to a minibrot", hint="minibrot"),
         _one("reset", "r", "Reset the view", Aimer.reset, "reset"),
         _one("undo", "u backspace", "Undo", Aimer.undo, "undo"),
         _one("redo", "U", "Redo", Aimer.redo),

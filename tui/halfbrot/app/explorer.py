@@ -37,6 +37,8 @@ _BACKLOG_POLL_SECONDS = 0.003
 _LATEST_LOADER_START = 0.4
 _MIN_ROWS_FOR_BAR = (3, 6)  # the status line, and the hints
 
+_PILOT = "pilot"
+
 _Result = TypeVar("_Result")
 
 
@@ -109,6 +111,7 @@ class Explorer(App[None], inherit_bindings=False):
         await self.run_command(COMMANDS[id])
 
     async def run_command(self, command: Command) -> None:
+        self._land()
         if command.move:
             self.navigate(command.move)
         else:
@@ -122,11 +125,18 @@ class Explorer(App[None], inherit_bindings=False):
             self._say(error.problem if isinstance(error, ViewError) else str(error))
             return
         view = self.navigator.view
+        if view != before:
+            self._land()
         if (view, self.navigator.tool) != (before, tool):
             self._request_picture()
             # These two are the first to leave a narrow status line, so a change is announced.
             restyled = (view.theme, view.coloring) != (before.theme, before.coloring)
             self._say(describe_look(view) if restyled else "")
+
+    def _land(self) -> None:
+        """Take the controls back from the pilot."""
+        if self.workers.cancel_group(self, _PILOT):
+            self._say("")
 
     def _resize_picture(self, size: Size) -> None:
         self.navigator.resize(size)
@@ -173,6 +183,9 @@ class Explorer(App[None], inherit_bindings=False):
         if self._newest is None or self._newest[0] is self.frame:
             return
         frame, rows = self._newest
+        if frame.problem:
+            self.clear_notifications()
+            self.notify(frame.problem, severity="error", timeout=15, markup=False)
         if frame.request.is_preview:
             if self._preview is not None:
                 self._preview.show(frame.pixels, rows)
@@ -231,6 +244,16 @@ class Explorer(App[None], inherit_bindings=False):
     ) -> None:
         self._dress_dialogs()
         await self.push_screen(dialog, closed)
+
+    def action_minibrot(self) -> None:
+        from halfbrot.app.pilot import Pilot
+
+        def is_shown() -> bool:
+            frame = self.frame
+            return bool(frame and frame.seconds and frame.request.view == self.navigator.view)
+
+        pilot = Pilot(self.navigator, self._worker, self._request_picture, is_shown, self._say)
+        self.run_worker(pilot.visit_minibrot(), group=_PILOT)
 
     async def action_help(self) -> None:
         from halfbrot.app.help import HelpDialog

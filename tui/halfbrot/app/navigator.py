@@ -75,8 +75,11 @@ class Navigator:
 
     def drag(self, right: int, down: int, drag_id: int) -> None:
         """The picture follows the pointer by so many pixels. One drag is one step to undo."""
-        view = replace(self.view, **self._shifted(-right, -down))
-        self._history.record(view, ("drag", drag_id), now=0)
+        self.glide(replace(self.view, **self._shifted(-right, -down)), ("drag", drag_id))
+
+    def glide(self, view: View, gesture: object) -> None:
+        """All the moves of one gesture are one step to undo, however far apart in time."""
+        self._history.record(view, gesture, now=0)
 
     def center_on(self, column: float, row: float) -> None:
         scene = self.scene
@@ -173,7 +176,9 @@ class Navigator:
 
     def toggle_method(self) -> None:
         method = "inverse" if self.view.method == "escape" else "escape"
-        self._change(None, method=method, iterations=None, bailout=None, coloring="smooth")
+        view = replace(self.view, method=method, iterations=None, bailout=None, coloring="smooth")
+        Scene.of(view, self.size).require_depth()
+        self._history.record(view, None, time.monotonic())
 
     def choose_theme(self, name: str) -> None:
         self._change("theme", theme=name)
@@ -205,6 +210,8 @@ class Navigator:
     def _adapt(self, gesture: object, **changes: Any) -> None:
         """As `_change`, but what no longer applies is dropped."""
         view = without_objections(replace(self.view, **changes))
+        if view.zoom:
+            view = replace(view, zoom=min(view.zoom, Scene.of(view, self.size).deepest_zoom))
         self._history.record(view, gesture, time.monotonic())
 
 

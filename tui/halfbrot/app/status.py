@@ -17,6 +17,8 @@ _SLOW_SECONDS = 0.15
 """Progress is shown only for work that has taken this long, or it would flicker."""
 _ROOMY = 110
 """From this width on, words are written out."""
+_END_DECIMALS, _ROOMY_END_DECIMALS = 4, 8
+"""A long coordinate is shown by its first decimals, and its last, which change in a pan."""
 _PROGRESS_CELLS = 8
 _PHASE_NAMES = {
     Phase.SURVEYING: "surveying",
@@ -41,11 +43,12 @@ def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
     else:
         step = f"z^{view.power}" if view.power != 2 else ""
 
+    ends = _ROOMY_END_DECIMALS if roomy else _END_DECIMALS
     items = [Item(9, name, step)]
     if julia:
         items.append(Item(5, plain=f"c = {_brief_point(julia)}"))
     items += [
-        Item(4 if julia else 5, plain=scene.grid.center.rounded_text(scene.grid.decimals)),
+        Item(4 if julia else 5, plain=scene.grid.center.rounded_text(scene.grid.decimals, ends)),
         Item(7, plain=f"zoom {_brief_zoom(scene.zoom)}"),
     ]
     if frame.limit:
@@ -64,7 +67,9 @@ def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
         items.append(Item(10, note, at_right=True))
     elif is_compiling:
         items.append(Item(8, "compiling kernels" if roomy else "compiling", at_right=True))
-    if frame.phase in _PHASE_NAMES and frame.elapsed > _SLOW_SECONDS:
+    if frame.problem:
+        items.append(Item(8, "stopped", at_right=True))
+    elif frame.phase in _PHASE_NAMES and frame.elapsed > _SLOW_SECONDS:
         items.append(Item(8, plain=_progress(frame, roomy), at_right=True))
     else:
         duration = "" if frame.seconds is None else _duration(frame.seconds)
@@ -89,6 +94,8 @@ def _duration(seconds: float) -> str:
 
 
 def _progress(frame: Frame, roomy: bool) -> str:
+    if frame.orbit_length is not None:  # which goes as far as the pixels turn out to need
+        return f"{'reference orbit' if roomy else 'orbit'} {frame.orbit_length:,}"
     name = _PHASE_NAMES[frame.phase]
     if frame.phase is Phase.SURVEYING:  # which cannot know how far it has to go
         return f"{name} {frame.elapsed:.1f} s"

@@ -3,7 +3,8 @@
 import threading
 from collections.abc import Callable
 
-from halfbrot.fractals.subject import Subject
+from halfbrot.fractals.scene import Scene
+from halfbrot.kernels.deep.reference import Keeper
 from halfbrot.kernels.job import Cancelled, Job
 from halfbrot.kernels.loader import BackgroundLoader
 from halfbrot.pipeline.live import Frame, Painter, Request
@@ -21,6 +22,7 @@ class Worker:
     ) -> None:
         """Both callbacks are called from background threads."""
         self.loader = BackgroundLoader(self._repeat_request, on_error)
+        self.keeper = Keeper()
         self._on_frame, self._on_error = on_frame, on_error
         self._changed = threading.Condition()
         self._newest: Request | None = None
@@ -34,7 +36,7 @@ class Worker:
     def submit(self, request: Request) -> None:
         with self._changed:
             self._newest, self._is_waiting = request, True
-            self.loader.want(Subject.of(request.view).kernel)
+            self.loader.want(Scene.of(request.view, request.size).kernel)
             self._cancel_if_superseded()
             self._changed.notify()
 
@@ -73,7 +75,7 @@ class Worker:
                     return
                 self._is_waiting = self._has_published = False
                 is_ready = self.loader.is_ready
-                job = self._job = Job(self.loader.kernel)
+                job = self._job = Job(self.loader.kernel, keeper=self.keeper)
             try:
                 painter.paint(request, job, self._publish, has_kernel=is_ready)
             except Cancelled:

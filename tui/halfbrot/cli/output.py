@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 import numpy as np
 
+from halfbrot.cli.progress import watched_job
 from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError, quoted
@@ -30,17 +31,19 @@ def check_file_type(text: str) -> Path:
 
 
 def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> None:
-    with replacing(path) as file:  # opened first, so that a bad path fails before the work
+    # The file is opened first, so that a bad path fails before the work.
+    with replacing(path) as file, watched_job() as job:
         if path.suffix.lower() == ".npy":
-            np.save(file, count_escapes(view, size or FILE_SIZE))
+            np.save(file, count_escapes(view, size or FILE_SIZE, job))
         else:
-            write_png(file, draw_still(view, size or FILE_SIZE, theme))
+            write_png(file, draw_still(view, size or FILE_SIZE, theme, job))
 
 
 def print_picture(view: View, size: Size | None, theme: Theme) -> None:
     """By default it fills the terminal, but for a line for the next prompt."""
     columns, lines = shutil.get_terminal_size()
-    pixels = draw_still(view, size or Size(columns, 2 * max(1, lines - 1)), theme)
+    with watched_job() as job:
+        pixels = draw_still(view, size or Size(columns, 2 * max(1, lines - 1)), theme, job)
     for row in encode_rows(pixels):
         click.echo(row.encode())  # as bytes, so that neither a pipe nor the locale alters it
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Dimension:
     sides: list[int]
     """Of the boxes, in pixels of the tracing."""
     counts: list[int]
-    pitch: float
+    pitch: Decimal
 
 
 def require_boundary(subject: Subject) -> None:
@@ -67,7 +68,7 @@ def measure_dimension(scene: Scene, job: Job) -> Dimension:
         r_squared=float(1 - unexplained / np.sum((y - y.mean()) ** 2)) if np.ptp(y) else 1.0,
         sides=sides.tolist(),
         counts=counts,
-        pitch=float(scene.grid.pitch),
+        pitch=scene.grid.pitch,
     )
 
 

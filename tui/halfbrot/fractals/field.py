@@ -104,7 +104,7 @@ class Field:
             levels = levels_of(batch, self.scene.formula)
             _scatter(levels, self._levels[stage], pixels)
             if len(self._slopes):
-                _scatter(slopes_of(batch, self.scene.grid), self._slopes[stage], pixels)
+                _scatter(slopes_of(batch, self.scene), self._slopes[stage], pixels)
 
     def _deepen(self, samples: int) -> None:
         if samples > len(self._levels):

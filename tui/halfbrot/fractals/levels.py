@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfbrot.arrays import Complexes, Floats
-from halfbrot.grid import Grid
+from halfbrot.fractals.scene import Scene
 from halfbrot.kernels.formula import PENDING, Batch, Formula
 
 INSIDE = np.inf
@@ -45,15 +45,15 @@ def levels_of(batch: Batch, formula: Formula) -> Floats:
     return levels
 
 
-def slopes_of(batch: Batch, grid: Grid) -> Complexes:
+def slopes_of(batch: Batch, scene: Scene) -> Complexes:
     """Steps (right + i up) that lead away from the set, as long as the distance to it in pixels.
 
     The distance is estimated as |z| ln|z| / |z'|. It is 0 where there is no estimate.
     """
     with np.errstate(all="ignore"):
-        heights = batch.norms * np.log(batch.norms) * (0.5 / float(grid.pitch))
+        heights = batch.norms * np.log(batch.norms) * (0.5 / scene.batch_pitch)
         slopes = heights / batch.gradients.conj()
         slopes[~(abs(slopes) < 1e30)] = 0
-    right, up = grid.orientation.to_screen(slopes.real, slopes.imag)
+    right, up = scene.grid.orientation.to_screen(slopes.real, slopes.imag)
     steps: Complexes = right + 1j * up
     return steps

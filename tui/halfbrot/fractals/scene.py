@@ -7,15 +7,22 @@ from halfbrot.arrays import Floats
 from halfbrot.coordinates import format_number, significant
 from halfbrot.errors import InputError
 from halfbrot.fractals.framing import frame_whole
+from halfbrot.fractals.perturbation import place
 from halfbrot.fractals.plot import Plot
 from halfbrot.fractals.registry import find_fractal
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Grid, Orientation, Size
 from halfbrot.kernels.formula import Batch, Formula
 from halfbrot.kernels.job import Job, Pulse, new_batch, no_pulse
+from halfbrot.kernels.loader import DEEP, ESCAPE
 from halfbrot.view import View
 
-_FINEST_PITCH = Decimal("1e-15")
+MAX_ZOOM = Decimal("1e50000")
+_PERTURB_BELOW = Decimal("1e-13")
+"""At this pitch floats still place a sample to a 400th of a pixel, so the change cannot be seen."""
+_PERTURB_JULIA_BELOW = Decimal("3e-7")
+"""The square root of that, for where a Julia set's pixels pass by 0 and are squared."""
+FINEST_PITCH = Decimal("1e-15")
 """A few times the spacing of floats near |z| = 2. Finer pixels fall together into blocks."""
 
 
@@ -45,12 +52,39 @@ class Scene:
         formula = self.formula._replace(slopes=slopes)
         return replace(self, subject=replace(self.subject, formula=formula))
 
+    @property
+    def is_deep(self) -> bool:
+        """Whether it is drawn by perturbation."""
+        threshold = _PERTURB_JULIA_BELOW if self.formula.is_julia else _PERTURB_BELOW
+        return self.subject.has_deep_path and self.grid.pitch < threshold
+
+    @property
+    def kernel(self) -> str:
+        """The module of `halfbrot.kernels` that draws it."""
+        if self.subject.plot:
+            return self.subject.plot.KERNEL
+        return "machine" if self.subject.program else DEEP if self.is_deep else ESCAPE
+
     def batch(self, columns: Floats, rows: Floats) -> Batch:
         """The points at these positions, to be iterated."""
-        return new_batch(*self.grid.points(columns, rows), self.formula.slopes)
+        locate = self.grid.offsets if self.is_deep else self.grid.points
+        return new_batch(*locate(columns, rows), self.formula.slopes)
 
-    def iterate(self, batch: Batch, limit: int, job: Job, pulse: Pulse = no_pulse) -> None:
-        job.run(batch, self.formula, limit, pulse, self.subject.program)
+    @property
+    def batch_pitch(self) -> float:
+        """The side of a pixel in the coordinates of a batch."""
+        return 1.0 if self.is_deep else float(self.grid.pitch)
+
+    def iterate(self, batch: Batch, limit: int, job: Job, pulse: Pulse = no_pulse) -> int:
+        """Fill in the batch, and give a measure of the effort: the limit, less what hops saved."""
+        if not self.is_deep:
+            job.run(batch, self.formula, limit, pulse, self.subject.program)
+            return limit
+        reference, placement = place(self.subject, self.grid, job)
+        from halfbrot.kernels.deep.perturb import perturb
+
+        work = job.run_deep(perturb, batch, reference, placement, limit, pulse)
+        return min(limit, max(work // max(1, len(batch.re)), reference.rows // 2))
 
     def new_plot(self) -> Plot | None:
         """None for an escape-time picture."""
@@ -62,15 +96,20 @@ class Scene:
         """The zoom past which a picture of this size would be wrong."""
         if self.subject.plot and self.subject.plot.DEPTH_LIMIT:
             return Decimal(self.subject.plot.DEPTH_LIMIT[0])
+        if self.subject.has_deep_path:
+            return MAX_ZOOM
         context = significant(2)
         context.rounding = ROUND_DOWN
-        return context.divide(4, _FINEST_PITCH * self.grid.size.height)
+        return context.divide(4, FINEST_PITCH * self.grid.size.height)
 
     def describe_limit(self) -> str:
         deepest = format_number(self.deepest_zoom)
         if self.subject.plot and self.subject.plot.DEPTH_LIMIT:
             return f"it ends at zoom {deepest}: {self.subject.plot.DEPTH_LIMIT[1]}"
-        return f"64-bit arithmetic ends at zoom {deepest} for a picture of this height"
+        if self.subject.has_deep_path:
+            return f"the deepest zoom is {deepest}"
+        kind = "a custom formula or power" if self.subject.program else "a plotted picture"
+        return f"it ends at zoom {deepest}: {kind} has only 64-bit arithmetic"
 
     def require_depth(self) -> None:
         if self.zoom > self.deepest_zoom:

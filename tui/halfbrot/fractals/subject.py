@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from halfbrot.coordinates import ORIGIN
 from halfbrot.fractals.expression import parse_formula
 from halfbrot.fractals.inverse import InverseJulia
 from halfbrot.fractals.plot import Plot
 from halfbrot.fractals.registry import find_fractal, julia_constant
 from halfbrot.fractals.rules import SLOPE_COLORINGS, check_options, has_plain_power
+from halfbrot.kernels.deep.reference import Constants
 from halfbrot.kernels.formula import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula, step
-from halfbrot.kernels.loader import ESCAPE
 from halfbrot.kernels.program import Program
 from halfbrot.view import View
 
@@ -27,6 +28,7 @@ class Subject:
     """If there is one, it takes the place of the formula's folds and power."""
     plot: type[Plot] | None = None
     plot_name: str = ""
+    constants: Constants = Constants()  # noqa: RUF009 - a tuple
 
     @classmethod
     def of(cls, view: View) -> "Subject":
@@ -40,18 +42,21 @@ class Subject:
             offset=complex(view.start_offset or 0),
             slopes=view.coloring in SLOPE_COLORINGS,
         )
+        constants = Constants(julia, view.start_offset or ORIGIN)
         if not has_plain_power(view):
             text = _spelled_out(fractal.folds, view.power) if view.formula is None else view.formula
             return cls(formula, parse_formula(text))
         formula = formula._replace(folds=fractal.folds, power=int(view.power))
         if fractal.plot:
             return cls(formula, plot=fractal.plot, plot_name=fractal.name)
-        return cls(formula, plot=InverseJulia if view.method == "inverse" else None)
+        if view.method == "inverse":
+            return cls(formula, plot=InverseJulia)
+        return cls(formula, constants=constants)
 
     @property
-    def kernel(self) -> str:
-        """The module of `halfbrot.kernels` that draws it."""
-        return self.plot.KERNEL if self.plot else "machine" if self.program else ESCAPE
+    def has_deep_path(self) -> bool:
+        """Whether it can be drawn by perturbation, and so beyond the digits of a float."""
+        return not (self.program or self.plot)
 
     @property
     def is_polynomial(self) -> bool:

@@ -18,6 +18,8 @@ from halfbrot.kernels.job import Job, Pulse, new_batch, no_pulse
 PROBES = 2048
 MIN_AUTO_ITERATIONS = 256
 MAX_AUTO_ITERATIONS = 2**22
+_MAX_AUTO_WITH_HOPS = 2**36
+"""Deep views skip most of their steps, so there the limit above is on the effort."""
 _MAX_AUTO_FOR_PROGRAMS = 2**10
 """Their steps are dear, and many have wide regions that wander for ever."""
 _NEGLIGIBLE = 0.001
@@ -52,20 +54,19 @@ def take_survey(scene: Scene, job: Job, pulse: Pulse = no_pulse) -> Survey:
     scene = scene.with_slopes(False)
     probes = scene.batch(columns, rows)
 
-    ceiling = scene.iterations or MAX_AUTO_ITERATIONS
-    if scene.subject.program and not scene.iterations:
-        ceiling = _MAX_AUTO_FOR_PROGRAMS
+    most_effort = _MAX_AUTO_FOR_PROGRAMS if scene.subject.program else MAX_AUTO_ITERATIONS
+    ceiling = scene.iterations or (_MAX_AUTO_WITH_HOPS if scene.is_deep else most_effort)
     reach = min(MIN_AUTO_ITERATIONS * _LOOKAHEAD, ceiling)
     provisional = False
-    scene.iterate(probes, reach, job, pulse)
-    while reach < ceiling and _should_look_further(probes.counts, reach, scene.iterations):
+    effort = scene.iterate(probes, reach, job, pulse)
+    while reach < ceiling and _should_look_further(probes.counts, reach, effort, scene.iterations):
         undecided = probes.counts == UNDECIDED
         provisional = not job.kernel.is_compiled and undecided.mean() < 0.5
         if provisional:
             break
         reach = min(reach * _LOOKAHEAD, ceiling)
         again = new_batch(probes.re[undecided], probes.im[undecided])
-        scene.iterate(again, reach, job, pulse)
+        effort = scene.iterate(again, reach, job, pulse)
         probes.counts[undecided], probes.norms[undecided] = again.counts, again.norms
 
     limit = scene.iterations or _sufficient_limit(probes.counts)
@@ -74,15 +75,15 @@ def take_survey(scene: Scene, job: Job, pulse: Pulse = no_pulse) -> Survey:
     return Survey(limit, levels.reshape(down, across), provisional)
 
 
-def _should_look_further(counts: Ints, reach: int, chosen_limit: int | None) -> bool:
+def _should_look_further(counts: Ints, reach: int, effort: int, chosen_limit: int | None) -> bool:
     negligible = _NEGLIGIBLE * len(counts)
     undecided = int(np.count_nonzero(counts == UNDECIDED))
-    if undecided <= negligible:
+    if undecided <= negligible or (effort >= MAX_AUTO_ITERATIONS and not chosen_limit):
         return False
     if undecided == len(counts):
-        return reach < (chosen_limit or _BLIND_LIMIT)
+        return bool(chosen_limit) or effort < _BLIND_LIMIT
     still_escaping = int(np.count_nonzero(counts > reach // _LOOKAHEAD)) > negligible
-    work = max(undecided, _LEAST_PROBES_PAID_FOR) * reach * _LOOKAHEAD
+    work = max(undecided, _LEAST_PROBES_PAID_FOR) * effort * _LOOKAHEAD
     return still_escaping or work <= _IDLE_WORK
 
 

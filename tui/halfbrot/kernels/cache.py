@@ -48,7 +48,7 @@ def clear() -> None:
 
 
 def _sources() -> list[bytes]:
-    return [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+    return [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
 
 
 def _marker_name(module: str) -> str:

@@ -5,11 +5,13 @@ import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
 from halfbrot.arrays import Floats, Ints
+from halfbrot.kernels.deep.reference import Keeper, Reference
+from halfbrot.kernels.deep.tables import Placement
 from halfbrot.kernels.formula import PENDING, Batch, Formula
 from halfbrot.kernels.loader import Kernel, compiled
 from halfbrot.kernels.program import Program
@@ -18,6 +20,8 @@ _PULSE_SECONDS = 0.004
 _POINTS_WORTH_A_THREAD = 64
 _WORK_WORTH_A_WAKING = 10_000_000
 """Iterations. Fewer take a few milliseconds at most, and waking the pool can take as long."""
+
+_Result = TypeVar("_Result")
 
 Pulse: TypeAlias = Callable[[], None]
 """Called every few milliseconds during long work."""
@@ -62,7 +66,11 @@ def new_batch(re: Floats, im: Floats, slopes: bool = False) -> Batch:
 class Job:
     """The kernel calls for one picture. Any thread may cancel them."""
 
-    def __init__(self, kernel: Kernel | None = None, threads: int | None = None) -> None:
+    def __init__(
+        self, kernel: Kernel | None = None, threads: int | None = None, keeper: Keeper | None = None
+    ) -> None:
+        """Jobs that follow one another share a keeper, so as to share a reference orbit."""
+        self.keeper = keeper or Keeper()
         self.kernel = kernel or compiled()
         self.threads = (threads or usable_cores()) if self.kernel.is_compiled else 1
         self._cancelled = threading.Event()
@@ -104,7 +112,39 @@ class Job:
         threads = min(self.threads, 1 + len(batch.re) // _POINTS_WORTH_A_THREAD)
         self.spread([functools.partial(kernel, batch, formula, limit, claimed)] * threads, pulse)
 
-    def spread(self, shares: Sequence[Callable[[Ints], None]], pulse: Pulse = no_pulse) -> None:
+    def run_deep(
+        self,
+        kernel: Callable[..., int],
+        batch: Batch,
+        reference: Reference,
+        placement: Placement,
+        limit: int,
+        pulse: Pulse = no_pulse,
+    ) -> int:
+        """As `run`, extending the reference as the kernel needs it. Gives the work, in steps."""
+        formula = reference.formula._replace(slopes=len(batch.gradients) > 0)
+        work = 0
+        while True:
+            arguments = batch, formula, reference.tables, placement, limit, shared_cell()
+            work += sum(self.spread([functools.partial(kernel, *arguments)] * self.threads, pulse))
+            if np.all(batch.counts != PENDING):
+                return work
+            self._extend(reference, limit, pulse)
+
+    def _extend(self, reference: Reference, limit: int, pulse: Pulse) -> None:
+        def check_and_pulse() -> None:
+            self.check()
+            self.keeper.growing_length = reference.length
+            pulse()
+
+        try:
+            reference.extend(limit, check_and_pulse)
+        finally:
+            self.keeper.growing_length = None
+
+    def spread(
+        self, shares: Sequence[Callable[[Ints], _Result]], pulse: Pulse = no_pulse
+    ) -> list[_Result]:
         """Run kernels side by side, each with the cancel flag as its last argument."""
         self.check()
         futures = [_pool().submit(share, self._cancel) for share in shares]
@@ -115,6 +155,6 @@ class Job:
             self.cancel()
             wait(futures)
             raise
-        for future in futures:
-            future.result()
+        results = [future.result() for future in futures]
         self.check()
+        return results

@@ -14,6 +14,7 @@ from halfbrot.kernels import cache, standby
 from halfbrot.kernels.formula import Batch, Formula
 
 ESCAPE = "escape"
+DEEP = "deep.bundle"
 
 
 class Kernel(NamedTuple):
@@ -55,6 +56,8 @@ class BackgroundLoader:
         self._is_started = False
         self._stopping = threading.Event()
         self._thread = ThreadPoolExecutor(1, "halfbrot-loader")
+        self._locks: dict[str, threading.Lock] = {}
+        self._ahead = threading.Thread(target=self._load, args=(DEEP,), name="halfbrot-deep-loader")
 
     @property
     def is_ready(self) -> bool:
@@ -68,37 +71,52 @@ class BackgroundLoader:
     def want(self, name: str) -> None:
         self._wanted = name
         if not self.is_ready and (self._is_started or name != ESCAPE):
-            self._thread.submit(self._load)
+            self._thread.submit(self._load_wanted)
+
+    def has_loaded(self, *names: str) -> bool:
+        """Those that have not are loaded now, beside the one that is wanted."""
+        if missing := [name for name in names if name not in self._loaded]:
+            self._thread.submit(self._load, *missing)
+        return not missing
 
     def start(self) -> None:
         """The standby can draw without the escape kernel, so loading that waits for this call."""
         if not self._is_started:
             self._is_started = True
-            self._thread.submit(self._load)
+            self._thread.submit(self._load_wanted)
+            if cache.folder():  # the deep kernels are then ready before a zoom gets to them
+                self._thread.submit(self._ahead.start)
 
     def stop(self) -> None:
         self._stopping.set()
 
-    def _load(self) -> None:
+    def _load_wanted(self) -> None:
+        # The escape kernel is needed beside any other, for insets and measurements.
+        self._load(self._wanted, ESCAPE)
+
+    def _load(self, *names: str) -> None:
         try:
-            # The escape kernel is needed beside any other, for insets and measurements.
-            for name in (self._wanted, ESCAPE):
-                if name not in self._loaded:
-                    self._load_module(name)
+            for name in names:
+                with self._locks.setdefault(name, threading.Lock()):
+                    if name not in self._loaded:
+                        self._load_module(name)
         except Exception as error:
             self._on_error(error)
 
     def _load_module(self, name: str) -> None:
+        if name == DEEP:  # whose jobs use as many threads as the escape kernel's
+            self._load(ESCAPE)
         if self._is_cold(name) and cache.folder() and not self._stopping.is_set():
             self._compile_in_child(name)
         if self._stopping.is_set():
             return
         if name == ESCAPE:
             self.kernel = compiled()
-        else:
+        elif name != DEEP or self.kernel.is_compiled:
             importlib.import_module(_full_name(name))
         self._loaded.add(name)
-        self._on_loaded()
+        if name in (self._wanted, ESCAPE):
+            self._on_loaded()
 
     def _compile_in_child(self, name: str) -> None:
         """If the child fails, this process does the work itself, and reports the cause."""

@@ -9,7 +9,7 @@ from halfbrot.color.theme import Theme
 from halfbrot.coordinates import format_complex
 from halfbrot.fractals.bifurcation import SQUASH, Bifurcation
 from halfbrot.fractals.orbit import Orbit, follow_orbit, require_orbits
-from halfbrot.fractals.scene import Scene
+from halfbrot.fractals.scene import FINEST_PITCH, Scene
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
@@ -28,6 +28,11 @@ class Inspector(Tool):
         require_orbits(subject)
 
     def study(self, view: View, scene: Scene, theme: Theme, job: Job) -> Study:
+        if scene.grid.pitch < FINEST_PITCH:
+            reason = (
+                "Orbits are followed in 64-bit arithmetic, which cannot tell these pixels apart."
+            )
+            return Study("too deep to inspect", tuple(textwrap.wrap(reason, TEXT_CELLS)))
         subject = scene.subject
         limit = min(view.iterations or subject.steps_in_a_moment, subject.steps_in_a_moment)
         orbit = follow_orbit(subject, self.point(scene), limit)

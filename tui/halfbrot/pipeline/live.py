@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from halfbrot.arrays import Pixels
 from halfbrot.color.theme import Theme
+from halfbrot.errors import InputError
 from halfbrot.fractals.scene import Scene
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
@@ -50,6 +51,10 @@ class Frame:
     """Seconds since the work on this request began."""
     seconds: float | None
     """How long it took to have every pixel; None until then."""
+    orbit_length: int | None = None
+    """The steps of the reference orbit so far, while the picture waits for more."""
+    problem: str = ""
+    """Why the work has stopped short, if it has."""
 
 
 class Painter:
@@ -73,8 +78,11 @@ class Painter:
                 PlotDrawing(scene, before, plot) if plot else FieldDrawing(scene, before)
             )
         sitting = _Sitting(request, self._drawing, job, publish, started)
-        if has_kernel or scene.subject.kernel == ESCAPE:  # which alone has a standby
-            sitting.run()
+        if has_kernel or scene.kernel == ESCAPE:  # which alone has a standby
+            try:
+                sitting.run()
+            except InputError as error:
+                sitting.show(problem=str(error))
         else:
             sitting.show()
 
@@ -121,7 +129,7 @@ class _Sitting:
             self._job.check()
             self.show()
 
-    def show(self) -> None:
+    def show(self, problem: str = "") -> None:
         began = time.perf_counter()
         request, drawing = self._request, self._drawing
         pixels = drawing.picture(request.theme, request.view.coloring)
@@ -142,6 +150,8 @@ class _Sitting:
                 progress=drawing.progress,
                 elapsed=elapsed,
                 seconds=self._seconds,
+                orbit_length=self._job.keeper.growing_length,
+                problem=problem,
             )
         )
         # However large the window, most of the time goes to the kernels.

@@ -13,7 +13,7 @@ from halfbrot.errors import InputError
 from halfbrot.fractals.field import STAGES
 from halfbrot.fractals.orbit import follow_orbit
 from halfbrot.fractals.registry import counterpart, julia_constant
-from halfbrot.fractals.scene import Scene
+from halfbrot.fractals.scene import FINEST_PITCH, Scene
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
 from halfbrot.kernels.formula import CONJUGATE
@@ -58,6 +58,8 @@ class Picker(Tool):
         keys = "Arrows move c. Space goes back." if constant else "Space goes in. Esc closes."
         decimals = min(scene.grid.decimals + bool(constant), (TEXT_CELLS - 11) // 2)
         headline, reason = _connectedness(Subject.of(replace(plane, start_offset=None)), c)
+        if scene.grid.pitch < FINEST_PITCH or (constant and _has_many_digits(constant)):
+            headline, reason = "Julia set", "c is too fine for a quick verdict"
         return Study(headline, (f"c = {c.rounded_text(decimals)}", reason, keys), inset)
 
 
@@ -66,6 +68,11 @@ def _inset(scene: Scene, theme: Theme, kernel: Kernel) -> Pixels:
     """Small and shallow enough to need no cancelling."""
     stages = STAGES[:2] if kernel.is_compiled and not scene.subject.program else STAGES[:1]
     return draw_escapes(scene, theme, "smooth", Job(kernel), stages)
+
+
+def _has_many_digits(c: Point) -> bool:
+    """More than a point picked from a picture in floats can have."""
+    return any(len(part.as_tuple().digits) > 24 for part in c)
 
 
 def _inset_size(picture: Size) -> Size:

@@ -32,9 +32,9 @@ def check_size(size: Size) -> Size:
     return size
 
 
-def count_escapes(view: View, size: Size) -> Ints:
+def count_escapes(view: View, size: Size, job: Job | None = None) -> Ints:
     """The escape count at the middle of each pixel, or -1."""
-    scene, job = drawable_scene(view, size).with_slopes(False), Job()
+    scene, job = drawable_scene(view, size).with_slopes(False), job or Job()
     if scene.subject.plot:
         raise InputError(f"{scene.subject.plot_name or 'inverse iteration'} has no escape counts")
     limit = scene.iterations or take_survey(scene, job).limit
@@ -46,9 +46,9 @@ def count_escapes(view: View, size: Size) -> Ints:
     return counts
 
 
-def draw_still(view: View, size: Size, theme: Theme) -> Pixels:
+def draw_still(view: View, size: Size, theme: Theme, job: Job | None = None) -> Pixels:
     """The picture that the explorer comes to rest on, if it opens this view and is left alone."""
-    scene, job = drawable_scene(view, size), Job()
+    scene, job = drawable_scene(view, size), job or Job()
     if scene.subject.plot and size.width * size.height > MAX_PLOTTED_PIXELS:
         raise InputError(f"a plotted picture may have at most {MAX_PLOTTED_PIXELS:,} pixels")
     if plot := scene.new_plot():

@@ -1,0 +1,56 @@
+"""Choosing the reference orbit for a deep picture, and placing the picture beside it."""
+
+import math
+
+from halfbrot.coordinates import significant
+from halfbrot.errors import InputError
+from halfbrot.fractals.subject import Subject
+from halfbrot.grid import Grid
+from halfbrot.kernels.deep.limbs import limbs_for
+from halfbrot.kernels.deep.reference import Reference
+from halfbrot.kernels.deep.tables import Placement
+from halfbrot.kernels.job import Job
+
+_GUARD_DIGITS = 18
+"""Beyond those of the pixel."""
+_SPARE_DIGITS, _SPARE_SHARE = 10, 0.03
+"""A new reference has more digits than it needs, so that it lasts while the zoom goes on."""
+_MOST_WASTE = 3
+"""A reference with this many times the limbs needed is too slow to extend."""
+_FARTHEST = 4
+"""From the reference to the centre, in sides of the picture. Further off, hops get short."""
+_ROUGH = significant(20)
+
+
+def place(subject: Subject, grid: Grid, job: Job) -> tuple[Reference, Placement]:
+    """The reference is the one that the job has kept, if that will serve."""
+    if not job.kernel.is_compiled:
+        raise InputError("deep zoom needs numba's compiler, which NUMBA_DISABLE_JIT turns off")
+    reference = job.keeper.reference
+    if reference is None or not _serves(reference, subject, grid):
+        reference = job.keeper.reference = new_reference(subject, grid)
+    exponent = math.floor(grid.pitch.adjusted() * math.log2(10))
+    pitch = float(_ROUGH.multiply(grid.pitch, _ROUGH.power(2, -exponent)))
+    return reference, Placement(-grid.offset_to(reference.point), pitch, exponent)
+
+
+def new_reference(subject: Subject, grid: Grid) -> Reference:
+    digits = _digits(subject, grid) * (1 + _SPARE_SHARE) + _SPARE_DIGITS
+    return Reference(subject.formula, subject.constants, grid.center, limbs_for(digits))
+
+
+def _digits(subject: Subject, grid: Grid) -> int:
+    """A Julia set's pixels are all that tells its orbits apart, and a pass by 0 raises their
+    differences to the power. Elsewhere, each step adds the difference in c afresh."""
+    digits = max(0, -grid.pitch.adjusted())
+    return digits * (subject.formula.power if subject.formula.is_julia else 1) + _GUARD_DIGITS
+
+
+def _serves(reference: Reference, subject: Subject, grid: Grid) -> bool:
+    limbs = limbs_for(_digits(subject, grid))
+    return (
+        reference.formula == subject.formula._replace(slopes=False)
+        and reference.constants == subject.constants
+        and limbs <= reference.limbs <= _MOST_WASTE * limbs
+        and abs(grid.offset_to(reference.point)) <= _FARTHEST * max(grid.size)
+    )

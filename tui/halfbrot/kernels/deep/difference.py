@@ -1,0 +1,117 @@
+"""One step of a pixel's difference d from the reference Z, at any size: f(Z + d) - f(Z).
+
+The subtraction is done in the algebra, never in floats, where it would leave nothing of d.
+"""
+
+import math
+
+from halfbrot.kernels.deep.extended import (
+    Extended,
+    Matrix,
+    extended,
+    matrix,
+    normalised,
+    plus,
+    power_of_two,
+    times,
+)
+from halfbrot.kernels.deep.tables import CREASE, IMAG, REAL, SLOTS, Tables
+from halfbrot.kernels.formula import (
+    ABS_IMAG,
+    ABS_REAL,
+    ABS_REAL_AFTER,
+    CONJUGATE,
+    Formula,
+    Real,
+    folded,
+    raised,
+    times_sign,
+)
+from halfbrot.kernels.jit import inlined
+
+_OUT_OF_SIGHT = 800
+"""A gap between two exponents that is as good as any greater one."""
+
+
+@inlined
+def slot_at(tables: Tables, row: int, slot: int) -> Extended:
+    at = row * SLOTS + slot
+    return extended(tables.values[at], 0.0, 0 + tables.shifts[at])  # the sum is 64 bits wide
+
+
+@inlined
+def reference_at(tables: Tables, row: int) -> Extended:
+    at = row * SLOTS
+    if tables.shifts[at + REAL] | tables.shifts[at + IMAG]:
+        y = slot_at(tables, row, IMAG)
+        return plus(slot_at(tables, row, REAL), Extended(0.0, y.x, y.exponent))
+    return extended(tables.values[at + REAL], tables.values[at + IMAG], 0)
+
+
+@inlined
+def abs_difference(value: Real, change: Real) -> Real:
+    """|value + change| - |value|."""
+    outward = times_sign(change, value)
+    return max(outward, -2.0 * abs(value) - outward)
+
+
+@inlined
+def _across_fold(
+    tables: Tables, row: int, slot: int, change: float, exponent: int
+) -> tuple[float, float]:
+    """`abs_difference` from a slot, in units of 2^exponent; and the sign that the fold met."""
+    value = slot_at(tables, row, slot)
+    scaled = value.x * power_of_two(min(value.exponent - exponent, _OUT_OF_SIGHT))
+    return abs_difference(scaled, change), math.copysign(1.0, scaled + change)
+
+
+@inlined
+def step_difference(
+    reference: Extended, d: Extended, formula: Formula, tables: Tables, row: int
+) -> tuple[Extended, tuple[float, float, float]]:
+    """Also the signs by which the folds multiplied Re z, Im z and Re(z^p)."""
+    folds, power = formula.folds, formula.power
+    real_sign = imag_sign = crease_sign = 1.0
+    if folds:
+        dx, dy = d.x, d.y
+        if folds & ABS_REAL:
+            dx, real_sign = _across_fold(tables, row, REAL, dx, d.exponent)
+        if folds & ABS_IMAG:
+            dy, imag_sign = _across_fold(tables, row, IMAG, dy, d.exponent)
+        if folds & CONJUGATE:
+            dy, imag_sign = -dy, -imag_sign
+        x, y = folded(reference.x, reference.y, folds)
+        reference, d = Extended(x, y, reference.exponent), extended(dx, dy, d.exponent)
+
+    # As `raised`, with W a power of Z and e the difference from it.
+    w, e = reference, d
+    bit = 8 if power >= 16 else 4 if power >= 8 else 2 if power >= 4 else 1
+    while bit:
+        e = times(plus(Extended(w.x, w.y, w.exponent + 1), e), e)
+        if power > 2:
+            w = times(w, w)
+        if power & bit:
+            e, w = plus(times(e, plus(reference, d)), times(w, d)), times(w, reference)
+        bit >>= 1
+
+    if folds & ABS_REAL_AFTER:
+        ex, crease_sign = _across_fold(tables, row, CREASE, e.x, e.exponent)
+        e = extended(ex, e.y, e.exponent)
+    return e, (real_sign, imag_sign, crease_sign)
+
+
+@inlined
+def tangent(z: Extended, signs: tuple[float, float, float], power: int) -> Matrix:
+    """The derivative of a step from z."""
+    real_sign, imag_sign, crease_sign = signs
+    if power > 3:
+        z = normalised(z.x, z.y, z.exponent)
+    u, v = raised(z.x * real_sign, z.y * imag_sign, power - 1)
+    u, v = u * power, v * power
+    return matrix(
+        u * real_sign * crease_sign,
+        v * real_sign,
+        -v * imag_sign * crease_sign,
+        u * imag_sign,
+        z.exponent * (power - 1),
+    )

@@ -1,0 +1,161 @@
+"""The kernel that follows a reference orbit, in fixed point with any number of digits.
+
+A number is a row of limbs: the whole part first, and then each worth 2^-LIMB_BITS of the last.
+Limbs are signed and as near to 0 as they can be, so the first that is not 0 gives the number's
+sign and size. The real and imaginary parts of a complex number are neighbouring rows.
+"""
+
+import numpy as np
+
+from halfbrot.arrays import Ints
+from halfbrot.kernels.deep.extended import power_of_two
+from halfbrot.kernels.deep.tables import CREASE, EXCESS, IMAG, LIMB_BITS, REAL, SLOTS, Exact, Tables
+from halfbrot.kernels.deep.wide import carry_and_limb, product
+from halfbrot.kernels.formula import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula
+from halfbrot.kernels.jit import inlined, kernel
+
+_HALF_LIMB = 1 << (LIMB_BITS - 1)
+_LAST_UNSHIFTED_LIMB = 16
+"""Floats reach a little further down than this."""
+_TOO_CLOSE_FOR_FLOATS = 2.0**-30
+
+# Rows of the work table.
+_Z, _BASE, _CONJUGATE, _NORM, _SUM, _ROWS = 0, 2, 4, 6, 8, 9
+
+
+@inlined
+def _square(work: Ints, z: int) -> None:
+    """In place, by three real squares: (x + iy)^2 = x^2 - y^2 + i((x + y)^2 - x^2 - y^2).
+
+    Columns are summed from the least significant up, and none reads a limb after its own.
+    """
+    x, y, s = work[z], work[z + 1], work[_SUM]
+    limbs = len(x)
+    for k in range(limbs):
+        s[k] = x[k] + y[k]
+    real = imag = zero = product(0, 0)
+    for column in range(limbs, -1, -1):
+        xx = yy = ss = zero
+        for first in range(column // limbs, (column + 1) // 2):
+            i, j = np.uint64(first), np.uint64(column - first)  # spares the check for j < 0
+            xx, yy = xx + product(x[i], x[j]), yy + product(y[i], y[j])
+            ss = ss + product(s[i], s[j])
+        xx, yy, ss = xx + xx, yy + yy, ss + ss
+        if column % 2 == 0:
+            k = column // 2
+            xx, yy = xx + product(x[k], x[k]), yy + product(y[k], y[k])
+            ss = ss + product(s[k], s[k])
+        real, real_limb = carry_and_limb(real + xx - yy)
+        imag, imag_limb = carry_and_limb(imag + ss - xx - yy)
+        if column < limbs:
+            x[column], y[column] = real_limb, imag_limb
+
+
+@inlined
+def _multiply(work: Ints, z: int, by: int) -> None:
+    """In place, as `_square`."""
+    x, y, u, v = work[z], work[z + 1], work[by], work[by + 1]
+    limbs = len(x)
+    real = imag = product(0, 0)
+    for column in range(limbs, -1, -1):
+        for first in range(column // limbs, min(column + 1, limbs)):
+            i, j = np.uint64(first), np.uint64(column - first)
+            real = real + product(x[i], u[j]) - product(y[i], v[j])
+            imag = imag + product(x[i], v[j]) + product(y[i], u[j])
+        real, real_limb = carry_and_limb(real)
+        imag, imag_limb = carry_and_limb(imag)
+        if column < limbs:
+            x[column], y[column] = real_limb, imag_limb
+
+
+@inlined
+def _add(number: Ints, terms: Ints, start: int, sign: int) -> None:
+    carry = 0
+    for i in range(len(number) - 1, -1, -1):
+        total = number[i] + sign * terms[start + i] + carry
+        carry = (total + _HALF_LIMB) >> LIMB_BITS
+        number[i] = total - (carry << LIMB_BITS)
+
+
+@inlined
+def _copy(work: Ints, source: int, target: int, sign: int) -> None:
+    for i in range(work.shape[1]):
+        work[target, i] = sign * work[source, i]
+
+
+@inlined
+def _record(number: Ints, tables: Tables, row: int, slot: int) -> float:
+    """Round a number into the tables. The float has its sign, however small it is."""
+    first = 0
+    while first < len(number) - 1 and number[first] == 0:
+        first += 1
+    value = 0.0
+    for i in range(min(first + 2, len(number) - 1), first - 1, -1):
+        value = value * 2.0**-LIMB_BITS + number[i]
+    unshifted = min(first, _LAST_UNSHIFTED_LIMB)
+    value *= power_of_two(-LIMB_BITS * unshifted)
+    tables.values[row * SLOTS + slot] = value
+    tables.shifts[row * SLOTS + slot] = -LIMB_BITS * (first - unshifted) if value else 0
+    return value
+
+
+@inlined
+def _record_excess(
+    work: Ints, norm: float, exact: Exact, formula: Formula, tables: Tables, row: int
+) -> None:
+    excess = norm - formula.bailout * formula.bailout
+    tables.values[row * SLOTS + EXCESS] = excess
+    if abs(excess) < _TOO_CLOSE_FOR_FLOATS * norm and norm < _HALF_LIMB / 2:
+        for part in range(2):
+            _copy(work, _Z + part, _NORM + part, 1)
+            _copy(work, _Z + part, _CONJUGATE + part, 1 - 2 * part)
+        _multiply(work, _NORM, _CONJUGATE)
+        _add(work[_NORM], exact.bailout_norm, 0, -1)
+        _record(work[_NORM], tables, row, EXCESS)
+
+
+@inlined
+def _raise(work: Ints, power: int) -> None:
+    if power & (power - 1):
+        for part in range(2):
+            _copy(work, _Z + part, _BASE + part, 1)
+    bit = 8 if power >= 16 else 4 if power >= 8 else 2 if power >= 4 else 1
+    while bit:
+        _square(work, _Z)
+        if power & bit:
+            _multiply(work, _Z, _BASE)
+        bit >>= 1
+
+
+@kernel
+def follow(exact: Exact, formula: Formula, tables: Tables, orbit: int, steps: int) -> None:
+    """Add so many steps to an orbit, or fewer if it escapes. Its offset is used up by the first."""
+    limbs = len(exact.z) // 2
+    work = np.zeros((_ROWS, limbs), np.int64)
+    for part in range(2):
+        _add(work[_Z + part], exact.z, part * limbs, 1)
+    row = tables.ends[orbit]
+    for step in range(steps + 1):
+        x, y = _record(work[_Z], tables, row, REAL), _record(work[_Z + 1], tables, row, IMAG)
+        _record_excess(work, x * x + y * y, exact, formula, tables, row)
+        tables.escaped[orbit] = x * x + y * y > exact.radius * exact.radius
+        if tables.escaped[orbit] or step == steps:
+            break
+        if formula.folds & ABS_REAL and x < 0:
+            _copy(work, _Z, _Z, -1)
+        if formula.folds & ABS_IMAG and y < 0:
+            _copy(work, _Z + 1, _Z + 1, -1)
+        if formula.folds & CONJUGATE:
+            _copy(work, _Z + 1, _Z + 1, -1)
+        _raise(work, formula.power)
+        if formula.folds & ABS_REAL_AFTER and _record(work[_Z], tables, row, CREASE) < 0:
+            _copy(work, _Z, _Z, -1)
+        for part in range(2):
+            _add(work[_Z + part], exact.c, part * limbs, 1)
+            if step == 0:
+                _add(work[_Z + part], exact.offset, part * limbs, 1)
+        row += tables.orbits
+    tables.ends[orbit] = row
+    for i in range(2 * limbs):
+        exact.z[i] = work[_Z + i // limbs, i % limbs]
+        exact.offset[i] *= steps == 0

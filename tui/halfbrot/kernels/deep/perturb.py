@@ -1,0 +1,214 @@
+"""The escape-time kernel for deep views.
+
+A pixel leaps, alone, for as long as that pays. Then it takes a SIMD lane and walks, until it has
+escaped or come so close to the reference that it can leap again.
+"""
+
+import math
+
+import numpy as np
+
+from halfbrot.arrays import Floats, Ints
+from halfbrot.kernels.atomics import fetch_add, peek
+from halfbrot.kernels.deep.extended import (
+    ZERO_EXPONENT,
+    Extended,
+    extended,
+    power_of_two,
+    rough_log_size,
+    to_floats,
+)
+from halfbrot.kernels.deep.hops import LOG_TOLERANCE
+from halfbrot.kernels.deep.leap import (
+    Pixel,
+    first_pixel,
+    has_escaped,
+    leap,
+    log_member_stretch,
+    offset_of,
+    position,
+    rows_left,
+)
+from halfbrot.kernels.deep.tables import ROUND, SLOTS, Placement, Tables
+from halfbrot.kernels.deep.walk import (
+    COUNT,
+    DX,
+    LOG_SMALLEST,
+    LOG_STRETCH,
+    PLACE,
+    ROWS,
+    alight,
+    board,
+    walk,
+)
+from halfbrot.kernels.formula import MEMBER, PENDING, UNDECIDED, Batch, Formula
+from halfbrot.kernels.jit import inlined, kernel
+from halfbrot.kernels.lanes import NARROW_WIDTH, load_narrow, lowest_lane, to_bits
+
+_CLAIM = 16
+"""Points that a thread takes at a time."""
+_LEAP_COST = 32
+"""In steps of a walk."""
+_CREDIT = 6 * _LEAP_COST
+"""How much of what hops have saved a pixel may lose again, on its way to another."""
+_LOG_TOO_LARGE_TO_HOP = LOG_TOLERANCE - 6
+_LOG_SURE_TO_HOP = LOG_TOLERANCE - 40
+"""A pixel this near the reference has much to gain, and gets more credit."""
+_LOG_WAKE = -8
+"""A walking pixel tries to leap again once |d| has shrunk this far below where that failed."""
+_FLATTEST = 1e-20
+"""The gradient where the set is so far away that floats cannot tell."""
+
+# What can become of a leaping pixel, besides a count for the batch.
+_WALKING, _STRANDED = -3, -4
+
+
+@inlined
+def _leap_on(
+    pixel: Pixel,
+    offset: Extended,
+    formula: Formula,
+    tables: Tables,
+    placement: Placement,
+    limit: int,
+    member: float,
+    cancel: Ints,
+) -> tuple[Pixel, int, int]:
+    """The pixel, what became of it, and the work that took."""
+    credit, work, may_walk = _CREDIT * (pixel.count > 0), 0, False
+    while not peek(cancel):
+        z = position(pixel, tables)
+        if pixel.count <= limit and has_escaped(pixel, z, formula, tables):
+            return pixel, pixel.count, work
+        if rough_log_size(pixel.stretch) < member:
+            return pixel, MEMBER, work
+        if pixel.count >= limit:
+            return pixel, UNDECIDED, work
+        if rows_left(pixel.row, tables) <= ROUND * tables.orbits:
+            return pixel, _STRANDED, work
+        if may_walk:
+            return pixel, _WALKING, work
+        before = pixel.count
+        pixel = leap(pixel, z, offset, formula, tables, placement)
+        steps, size = pixel.count - before, rough_log_size(pixel.d)
+        credit, work = min(credit + steps - _LEAP_COST, _CREDIT), work + _LEAP_COST
+        is_spent = credit < (-3 * _CREDIT if size < _LOG_SURE_TO_HOP else 0)
+        may_walk = steps == 1 and size > LOG_SMALLEST and (is_spent or size > _LOG_TOO_LARGE_TO_HOP)
+    return pixel, PENDING, work
+
+
+@inlined
+def _hand_in(batch: Batch, point: int, count: int, pixel: Pixel, tables: Tables) -> None:
+    x, y = to_floats(position(pixel, tables))
+    if len(batch.gradients):
+        m = pixel.jacobian
+        gradient = extended(x * m.ax + y * m.ay, x * m.bx + y * m.by, m.exponent)
+        along_real, along_imag = to_floats(gradient)
+        is_flat = abs(along_real) + abs(along_imag) < _FLATTEST
+        batch.gradients[point] = complex(_FLATTEST if is_flat else along_real, along_imag)
+    batch.norms[point] = x * x + y * y
+    batch.counts[point] = count
+
+
+@inlined
+def _walk(table: Floats, formula: Formula, tables: Tables, pitch: float) -> int:
+    """The same loop three times over: constants let the compiler drop its branches."""
+    f, t = formula, tables
+    if f.power != 2:
+        return walk(table, f, t, pitch)
+    if f.folds or f.slopes or t.orbits > 1:
+        f = Formula(f.folds, 2, f.bailout, f.is_julia, f.julia, f.shortcuts, f.offset, f.slopes)
+        return walk(table, f, t, pitch)
+    f = Formula(0, 2, f.bailout, False, f.julia, f.shortcuts, f.offset, False)
+    t = Tables(t.values, t.shifts, t.longest_hop, t.hops, 1, t.ends, t.escaped)
+    return walk(table, f, t, pitch)
+
+
+@inlined
+def _near_an_end(table: Floats, tables: Tables) -> int:
+    """The lanes that may run out of reference in the next round."""
+    last = math.inf
+    for orbit in range(tables.orbits):
+        if not tables.escaped[orbit]:
+            last = min(last, float(tables.ends[orbit] - ROUND * tables.orbits) * SLOTS)
+    lanes: int = to_bits(last <= load_narrow(table, PLACE))
+    return lanes
+
+
+@kernel
+def perturb(
+    batch: Batch,
+    formula: Formula,
+    tables: Tables,
+    placement: Placement,
+    limit: int,
+    claimed: Ints,
+    cancel: Ints,
+) -> int:
+    """Fill in what is pending in `batch`, as `escape` does, and give the work in steps of a walk.
+
+    If a pixel needs more of the reference, it stays pending, and no more are begun.
+    """
+    re, im, counts = batch.re, batch.im, batch.counts
+    member = log_member_stretch(formula, limit)
+    pitch = placement.pitch * power_of_two(placement.exponent)
+    table = np.zeros((ROWS, NARROW_WIDTH))
+    for lane in range(NARROW_WIDTH):
+        table[DX, lane] = math.nan
+    point_of_lane = np.zeros(NARROW_WIDTH, np.int64)
+    every_lane = (1 << NARROW_WIDTH) - 1
+    busy = leaving = 0  # a bit for each lane
+    upcoming = claim_end = work = 0
+    exhausted = False
+
+    while not peek(cancel):
+        if leaving:
+            lane = lowest_lane(leaving)
+            leaving, busy = leaving & ~(1 << lane), busy & ~(1 << lane)
+            point = point_of_lane[lane]
+            offset, pixel = offset_of(re[point], im[point], placement), alight(table, lane)
+        elif busy != every_lane and not exhausted:
+            if upcoming == claim_end:
+                upcoming = fetch_add(claimed, _CLAIM)
+                claim_end = min(upcoming + _CLAIM, len(re))
+                exhausted = upcoming >= claim_end
+                continue
+            point, upcoming = upcoming, upcoming + 1
+            if counts[point] != PENDING:
+                continue
+            offset = offset_of(re[point], im[point], placement)
+            pixel = first_pixel(offset, formula, tables, placement)
+        elif busy:
+            leaving = _walk(table, formula, tables, pitch) | _near_an_end(table, tables)
+            decided = (float(limit) <= load_narrow(table, COUNT)) | (
+                load_narrow(table, LOG_STRETCH) < member
+            )
+            leaving = busy & (leaving | to_bits(decided))
+            work += ROUND * NARROW_WIDTH
+            continue
+        else:
+            break
+
+        pixel, outcome, leaps = _leap_on(
+            pixel, offset, formula, tables, placement, limit, member, cancel
+        )
+        work += leaps
+        if outcome == _WALKING:
+            lane = lowest_lane(~busy)
+            busy |= 1 << lane
+            point_of_lane[lane] = point
+            dc = Extended(0.0, 0.0, ZERO_EXPONENT) if formula.is_julia else offset
+            board(
+                table,
+                lane,
+                pixel,
+                dc,
+                tables,
+                min(rough_log_size(pixel.d), LOG_TOLERANCE) + _LOG_WAKE,
+            )
+        elif outcome == _STRANDED:
+            fetch_add(claimed, len(re))
+            exhausted = True
+        else:
+            _hand_in(batch, point, outcome, pixel, tables)
+    return work

@@ -1,0 +1,166 @@
+"""`Reference`: the orbit of one point with every digit, as far as pixels have needed it."""
+
+import functools
+from collections.abc import Callable
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from halfbrot.coordinates import EXACT, ORIGIN, Point
+from halfbrot.errors import InputError
+from halfbrot.kernels.deep.limbs import to_limbs, to_point
+from halfbrot.kernels.deep.tables import (
+    CRITICAL,
+    HOP_FIELDS,
+    LEVELS,
+    ROUND,
+    SHORTEST_HOP,
+    SLOTS,
+    STRIDE,
+    Exact,
+    Tables,
+)
+from halfbrot.kernels.formula import Formula
+
+MEMORY_BUDGET = 2 * 10**9
+"""Bytes, for an orbit and its hops."""
+_ROWS_PER_HOP = SHORTEST_HOP // 2
+"""Orbits have about 10. Any hops beyond this would be left out, which costs only time."""
+_ROW_BYTES = SLOTS * (8 + 4) + 4 + HOP_FIELDS * 8 // _ROWS_PER_HOP
+_GROWTH = 0.25
+_SLICE_WORK = 4_000_000
+"""Products of limbs between pulses: a millisecond or two."""
+_STEP_OVERHEAD = 200
+"""What the rest of a step costs, in products of limbs."""
+
+
+class OrbitTooLongError(InputError):
+    """The reference orbit has used up its memory."""
+
+
+class Constants(NamedTuple):
+    """Those of a `Formula`, with every digit."""
+
+    julia: Point | None = None
+    offset: Point = ORIGIN
+
+
+class Reference:
+    """Extending it can be cancelled at any pulse, and taken up again."""
+
+    def __init__(self, formula: Formula, constants: Constants, point: Point, limbs: int) -> None:
+        self.formula, self.constants = formula._replace(slopes=False), constants
+        self.point, self.limbs = point, limbs
+        c, start = (constants.julia, point) if constants.julia else (point, ORIGIN)
+        self._orbits = [_exact(formula, ORIGIN, c, ORIGIN, limbs)]
+        if constants != Constants():
+            self._orbits.append(_exact(formula, start, c, constants.offset, limbs))
+        self.tables = _empty_tables(len(self._orbits))
+        self._growing = np.zeros((len(self._orbits), LEVELS * HOP_FIELDS))
+        self._kept = np.zeros(1, np.int64)
+        self._lasting = 0
+        """Hops after these were finished early, to serve until the orbit grows."""
+
+    @property
+    def rows(self) -> int:
+        return int(self.tables.ends.max())
+
+    @property
+    def length(self) -> int:
+        return self.rows // self.tables.orbits
+
+    def extend(self, limit: int, pulse: Callable[[], None]) -> None:
+        """Add a share of the steps that there are, but no more than an iteration limit can use."""
+        from halfbrot.kernels.deep.exact import follow
+        from halfbrot.kernels.deep.hops import add_hops, drop_hops
+
+        tables, steps = self.tables, _steps_in_a_slice(self.limbs, self.formula.power)
+        reached = int(tables.ends[tables.escaped == 0].min()) // tables.orbits
+        goal = min(reached + max(steps, ROUND, int(reached * _GROWTH)), limit + ROUND + 1)
+        self._make_room(goal, reached)
+        drop_hops(tables, self._lasting, self._kept)
+        try:
+            for orbit, exact in enumerate(self._orbits):
+                while not tables.escaped[orbit] and tables.ends[orbit] < goal * tables.orbits:
+                    first = tables.ends[orbit]
+                    some = min(steps, goal - first // tables.orbits)
+                    follow(exact, self.formula, tables, orbit, some)
+                    add_hops(tables, self.formula, orbit, first, self._growing[orbit], self._kept)
+                    pulse()
+        finally:
+            self._lasting = int(self._kept[0])
+            for orbit, growing in enumerate(self._growing.copy()):
+                add_hops(tables, self.formula, orbit, -1, growing, self._kept)
+
+    def _make_room(self, goal: int, reached: int) -> None:
+        tables = self.tables
+        if (goal + 1) * tables.orbits * _ROW_BYTES <= MEMORY_BUDGET:
+            try:
+                _resize(tables, (goal + 1) * tables.orbits)
+            except MemoryError:
+                pass
+            else:
+                return
+        raise OrbitTooLongError(
+            f"out of memory for the reference orbit after {reached:,} steps "
+            f"(it may use {MEMORY_BUDGET / 1e9:g} GB); ask for fewer iterations"
+        )
+
+
+class Keeper:
+    """Holds the reference from one picture to the next."""
+
+    def __init__(self) -> None:
+        self.reference: Reference | None = None
+        self.growing_length: int | None = None
+        """The reference's length, while it is being extended."""
+
+
+def orbit_end(
+    formula: Formula, c: Point, offset: Point, steps: int, limbs: int, pulse: Callable[[], None]
+) -> Point | None:
+    """z after so many steps from 0, or None if it escapes. The steps are not stored."""
+    from halfbrot.kernels.deep.exact import follow
+
+    exact, tables = _exact(formula, ORIGIN, c, offset, limbs), _empty_tables(1)._replace(orbits=0)
+    at_a_time = _steps_in_a_slice(limbs, formula.power)
+    for done in range(0, steps, at_a_time):
+        follow(exact, formula, tables, CRITICAL, min(at_a_time, steps - done))
+        pulse()
+        if tables.escaped[CRITICAL]:
+            return None
+    return to_point(exact.z)
+
+
+def _exact(formula: Formula, start: Point, c: Point, offset: Point, limbs: int) -> Exact:
+    convert = functools.partial(to_limbs, limbs=limbs)
+    bailout = Decimal(min(formula.bailout, 2**27))  # a greater one is never compared in limbs
+    radius = 2 * max(2, abs(complex(c)) + abs(complex(offset))) ** (1 / formula.power)
+    bailout_norm = convert([EXACT.multiply(bailout, bailout)])
+    return Exact(convert(start), convert(c), convert(offset), bailout_norm, radius)
+
+
+def _steps_in_a_slice(limbs: int, power: int) -> int:
+    multiplications = power.bit_length() - 1 + 3 * (power.bit_count() - 1)
+    return max(1, _SLICE_WORK // (limbs * limbs * multiplications + _STEP_OVERHEAD))
+
+
+def _empty_tables(orbits: int) -> Tables:
+    floats, ints = np.zeros(0), np.zeros(0, np.int32)
+    ends, escaped = np.arange(orbits, dtype=np.int64), np.zeros(orbits, np.int64)
+    tables = Tables(floats, ints, ints.copy(), floats.copy(), orbits, ends, escaped)
+    _resize(tables, orbits)
+    return tables
+
+
+def _resize(tables: Tables, rows: int) -> None:
+    """In place, which spares a copy. No kernel may be running."""
+    hops = 1 + rows // _ROWS_PER_HOP + LEVELS * tables.orbits
+    for array, size in (
+        (tables.values, (rows + STRIDE * tables.orbits) * SLOTS),  # a walk reads ahead
+        (tables.shifts, rows * SLOTS),
+        (tables.longest_hop, rows),
+        (tables.hops, hops * HOP_FIELDS),
+    ):
+        array.resize(max(size, len(array)), refcheck=False)

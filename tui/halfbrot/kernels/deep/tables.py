@@ -1,0 +1,69 @@
+"""The arrays in which a reference orbit is handed to the kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from halfbrot.arrays import Floats, Ints
+
+LIMB_BITS = 56
+"""Few enough that thousands of products of limbs add up within 128 bits."""
+
+# The slots in a row of the orbit, each rounded from every digit.
+REAL, IMAG = 0, 1
+CREASE = 2
+"""Re(Z^p), whose sign the fold after the power depends on."""
+EXCESS = 3
+"""|Z|^2 - bailout^2."""
+SLOTS = 4
+
+HOP_FIELDS = 16
+SHORTEST_HOP = 16
+"""Fewer steps than this are quicker to walk."""
+LEVELS = 64
+"""Each level of hops has about a third as many as the one below."""
+STRIDE = 8
+"""Steps that pixels walk between chances to rebase."""
+ROUND = 64
+"""Steps that pixels walk between looks at how they are doing."""
+
+CRITICAL, LEAD = 0, 1
+"""The orbit of 0, and the orbit that pixels begin on where that is another."""
+
+
+class Tables(NamedTuple):
+    """Where there are two orbits they share the arrays, row and row about."""
+
+    values: Floats
+    shifts: NDArray[np.int32]
+    """A slot holds value * 2^shift. The shift is 0 unless that is too small for a float."""
+    longest_hop: NDArray[np.int32]
+    """For each row, the longest hop that follows the step from it, or 0."""
+    hops: Floats
+    orbits: int
+    ends: Ints
+    """The last row of each orbit."""
+    escaped: Ints
+    """For each orbit, whether it ends because it has escaped, or could be extended."""
+
+
+class Exact(NamedTuple):
+    """An orbit in progress. Each complex number is the limbs of two parts, end to end."""
+
+    z: Ints
+    c: Ints
+    offset: Ints
+    bailout_norm: Ints
+    radius: float
+    """Beyond this the orbit is sure to escape, and is not followed."""
+
+
+class Placement(NamedTuple):
+    """Where a batch lies. Its points are in pixels from the centre of the picture."""
+
+    center: complex
+    """In pixels from the reference."""
+    pitch: float
+    exponent: int
+    """The side of a pixel is pitch * 2^exponent."""
