@@ -1,3 +1,4 @@
+import importlib
 import os
 import tempfile
 
@@ -14,9 +15,9 @@ settings.load_profile("repeatable")
 
 @pytest.fixture(scope="session", autouse=True)
 def warm_kernel_cache():
-    from halfbrot.kernels.loader import compiled
-
-    compiled()
+    """Or every explorer that a test starts would begin to compile them."""
+    importlib.import_module("halfbrot.kernels.escape")
+    importlib.import_module("halfbrot.kernels.deep.bundle")
     yield
     _kernel_cache.cleanup()
 

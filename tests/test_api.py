@@ -63,7 +63,7 @@ def test_any_shape_of_picture_can_be_drawn(size):
     [
         (View(fractal="fern"), (4, 4), "unknown fractal 'fern'"),
         (View(theme="mud"), (4, 4), "unknown theme 'mud'"),
-        (View(zoom="1e1000"), (4, 4), "cannot draw zoom 1e1000"),
+        (View(zoom="1e1000", power=2.5), (4, 4), "cannot draw zoom 1e1000"),
         (View(), (0, 4), "each side"),
         (View(), (20_000, 20_000), "at most"),
     ],

@@ -1,5 +1,3 @@
-import asyncio
-import contextlib
 from dataclasses import replace
 from decimal import Decimal
 
@@ -12,43 +10,8 @@ from halfbrot import View, render
 from halfbrot.app.commands import COMMANDS, ROWS
 from halfbrot.app.explorer import Explorer
 from halfbrot.files.places import load_places
-from halfbrot.files.themes import load_themes
-from halfbrot.pipeline.drawing import Phase
+from tests.support.explorer import explorer, lines, sees, settled, until
 from tests.support.scenes import SEAHORSE
-
-
-@contextlib.asynccontextmanager
-async def explorer(size=(80, 24), **options):
-    app = Explorer(View(**options), load_themes())
-    async with app.run_test(size=size, notifications=True) as pilot:
-        await settled(app)
-        yield app, pilot
-
-
-async def until(condition):
-    async with asyncio.timeout(30):
-        while not condition():
-            await asyncio.sleep(0.01)
-
-
-async def settled(app):
-    def is_settled():
-        frame, navigator = app.frame, app.navigator
-        return (
-            frame
-            and frame.phase is Phase.FINISHED
-            and (frame.request.view, frame.request.size) == (navigator.view, navigator.size)
-        )
-
-    await until(is_settled)
-
-
-def lines(app):
-    return [strip.text for strip in app.screen._compositor.render_strips()]
-
-
-async def sees(app, text):
-    await until(lambda: text in "\n".join(lines(app)))
 
 
 async def test_the_picture_fills_the_window_above_two_lines():
@@ -111,7 +74,7 @@ async def test_a_refused_move_says_why():
 
 
 async def test_a_zoom_past_the_limit_opens_at_the_limit_and_says_so():
-    async with explorer(center="0,1", zoom="1e1000") as (app, _):
+    async with explorer(center="0,1", zoom="1e1000", power=2.5) as (app, _):
         assert app.navigator.view.zoom == Decimal("9e13")
         await sees(app, "Opened at the deepest zoom")
 
@@ -154,7 +117,7 @@ async def test_go_to_keeps_every_digit():
     ("keys", "complaint"),
     [
         ([*"[b]q"], "Centre: '[b]q' is not a point"),
-        (["tab", *"1e99"], "Zoom: cannot draw zoom 1e99"),
+        (["tab", *"1e99999"], "Zoom: cannot draw zoom 1e99999"),
     ],
 )
 async def test_go_to_stays_open_on_a_mistake(keys, complaint):

@@ -1,4 +1,5 @@
 import contextlib
+from decimal import Decimal
 
 import pytest
 from hypothesis import given
@@ -36,13 +37,39 @@ def test_in_and_then_out_is_the_same_view_exactly(zoom, steps, about):
     assert ours.view == start
 
 
-def test_zooming_stops_where_floats_do_and_says_why():
-    ours = navigator()
-    with pytest.raises(InputError, match="64-bit arithmetic ends at zoom"):
+def test_a_formula_stops_where_floats_do_and_says_why():
+    ours = navigator(formula="z^3 - z + c")
+    with pytest.raises(InputError, match="custom formula or power has only 64-bit arithmetic"):
         for _ in range(200):
             ours.zoom(1)
     assert 1e13 < ours.view.zoom <= ours.scene.deepest_zoom
     ours.zoom(-1)
+
+
+def test_zooming_goes_on_and_keeps_every_digit_through_undo():
+    ours = navigator(center="0,1", zoom="1e2000")
+    start = ours.view
+    ours.pan(1, 0)
+    panned = ours.view
+    assert ours.scene.grid.offset_to(start.center) == pytest.approx(-4)
+    for _ in range(400):
+        ours.zoom(1, (10, 10))
+    assert ours.view.zoom == Decimal("1e2050")
+    while ours.view != panned:
+        ours.undo()
+    ours.undo()
+    assert ours.view == start
+
+
+def test_no_move_leads_to_a_depth_that_cannot_be_drawn():
+    ours = navigator(julia="0,1", center=0, zoom="1e400")
+    with pytest.raises(InputError, match="cannot draw zoom 1e400"):
+        ours.toggle_method()
+    ours = navigator(center="0,1", zoom="1e400")
+    ours.toggle_julia()
+    ours.step_power(-1)
+    ours.toggle_julia()
+    assert ours.view.zoom == ours.scene.deepest_zoom < 1e15
 
 
 @pytest.mark.parametrize(

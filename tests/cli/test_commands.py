@@ -81,7 +81,9 @@ def test_render_saves_counts(run):
         ("render --size 30000x30000", 2, "at most"),
         ("render -o picture.jpg", 2, ".png or .npy"),
         ("render -o nowhere/picture.png", 1, "cannot write nowhere"),
-        ("render --zoom 1e1000 -o deep.npy", 1, "cannot draw zoom 1e1000"),
+        ("render --zoom 1e60000 -o deep.npy", 1, "the deepest zoom is 1e50000"),
+        ("render --zoom 1e20 --formula z^3+c -o deep.npy", 1, "custom formula"),
+        ("render --zoom 1e20 --fractal buddhabrot -o deep.png", 1, "cannot draw zoom 1e20"),
     ],
 )
 def test_a_mistake_gets_one_clear_line_and_leaves_no_file(run, tmp_path, line, status, cause):

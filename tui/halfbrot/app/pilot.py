@@ -14,7 +14,7 @@ from halfbrot.fractals.nucleus import Nucleus
 from halfbrot.fractals.perturbation import new_reference
 from halfbrot.fractals.scene import Scene
 from halfbrot.kernels.job import Job
-from halfbrot.kernels.loader import DEEP, ESCAPE
+from halfbrot.kernels.loader import DEEP
 
 # In seconds.
 _FRAME_GAP = 1 / 30
@@ -55,9 +55,10 @@ class Pilot:
 
     async def _search(self, scene: Scene) -> Nucleus:
         loader = self._worker.loader
-        while not loader.has_loaded(ESCAPE, DEEP):
+        loader.also_load(DEEP)
+        while not loader.has_loaded(DEEP):
             self._say("compiling the search")
-            await asyncio.sleep(_FRAME_GAP)
+            await asyncio.sleep(_NOTE_GAP)
         job, started = Job(loader.kernel), time.monotonic()
         search = asyncio.get_running_loop().run_in_executor(None, find_minibrot, scene, job)
         try:

@@ -43,12 +43,13 @@ def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
     else:
         step = f"z^{view.power}" if view.power != 2 else ""
 
-    ends = _ROOMY_END_DECIMALS if roomy else _END_DECIMALS
+    decimals = scene.grid.decimals
+    ends = _ROOMY_END_DECIMALS if roomy or decimals <= 3 * _END_DECIMALS else _END_DECIMALS
     items = [Item(9, name, step)]
     if julia:
         items.append(Item(5, plain=f"c = {_brief_point(julia)}"))
     items += [
-        Item(4 if julia else 5, plain=scene.grid.center.rounded_text(scene.grid.decimals, ends)),
+        Item(4 if julia else 5, plain=scene.grid.center.rounded_text(decimals, ends)),
         Item(7, plain=f"zoom {_brief_zoom(scene.zoom)}"),
     ]
     if frame.limit:

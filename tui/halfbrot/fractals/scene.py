@@ -18,9 +18,9 @@ from halfbrot.kernels.loader import DEEP, ESCAPE
 from halfbrot.view import View
 
 MAX_ZOOM = Decimal("1e50000")
-_PERTURB_BELOW = Decimal("1e-13")
-"""At this pitch floats still place a sample to a 400th of a pixel, so the change cannot be seen."""
-_PERTURB_JULIA_BELOW = Decimal("3e-7")
+_PERTURB_BELOW = Decimal("1e-11")
+"""Down to this pitch, the rounding of floats moves a sample by less than 1e-4 of a pixel."""
+_PERTURB_JULIA_BELOW = Decimal("3e-6")
 """The square root of that, for where a Julia set's pixels pass by 0 and are squared."""
 FINEST_PITCH = Decimal("1e-15")
 """A few times the spacing of floats near |z| = 2. Finer pixels fall together into blocks."""

@@ -73,11 +73,12 @@ class BackgroundLoader:
         if not self.is_ready and (self._is_started or name != ESCAPE):
             self._thread.submit(self._load_wanted)
 
-    def has_loaded(self, *names: str) -> bool:
-        """Those that have not are loaded now, beside the one that is wanted."""
-        if missing := [name for name in names if name not in self._loaded]:
-            self._thread.submit(self._load, *missing)
-        return not missing
+    def has_loaded(self, name: str) -> bool:
+        return name in self._loaded
+
+    def also_load(self, name: str) -> None:
+        """Beside the module that is wanted."""
+        self._thread.submit(self._load, name)
 
     def start(self) -> None:
         """The standby can draw without the escape kernel, so loading that waits for this call."""

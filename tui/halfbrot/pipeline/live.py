@@ -62,6 +62,7 @@ class Painter:
 
     def __init__(self) -> None:
         self._drawing: Drawing | None = None
+        self._last_started = 0.0
 
     def paint(
         self, request: Request, job: Job, publish: Callable[[Frame], None], has_kernel: bool = True
@@ -71,6 +72,7 @@ class Painter:
         `has_kernel` says whether the scene's compiled kernel has loaded.
         """
         started = time.perf_counter()
+        is_lone, self._last_started = started - self._last_started > _REST, started
         scene, before = Scene.of(request.view, request.size), self._drawing
         if self._drawing is None or self._drawing.scene != scene:
             plot = scene.new_plot()
@@ -80,7 +82,7 @@ class Painter:
         sitting = _Sitting(request, self._drawing, job, publish, started)
         if has_kernel or scene.kernel == ESCAPE:  # which alone has a standby
             try:
-                sitting.run()
+                sitting.run(at_once=scene.is_deep and before is not None and is_lone)
             except InputError as error:
                 sitting.show(problem=str(error))
         else:
@@ -105,8 +107,13 @@ class _Sitting:
         self._seconds: float | None = None
         self._study = request.tool.placeholder() if request.tool else None
 
-    def run(self) -> None:
+    def run(self, at_once: bool) -> None:
+        """`at_once` shows a stand-in first. Under a held key that would leave time for no more."""
         drawing, tool = self._drawing, self._request.tool
+        if at_once and drawing.phase is Phase.WAITING:
+            due = self._due
+            self.show()
+            self._due = due
         drawing.sketch(self._job, self._pulse)
         if tool and not tool.IS_SLOW:
             self._consult(tool)

@@ -5,9 +5,12 @@ Limbs are signed and as near to 0 as they can be, so the first that is not 0 giv
 sign and size. The real and imaginary parts of a complex number are neighbouring rows.
 """
 
+import math
+
 import numpy as np
 
 from halfbrot.arrays import Ints
+from halfbrot.kernels.deep.difference import reference_at
 from halfbrot.kernels.deep.extended import power_of_two
 from halfbrot.kernels.deep.tables import CREASE, EXCESS, IMAG, LIMB_BITS, REAL, SLOTS, Exact, Tables
 from halfbrot.kernels.deep.wide import carry_and_limb, product
@@ -17,6 +20,7 @@ from halfbrot.kernels.jit import inlined, kernel
 _HALF_LIMB = 1 << (LIMB_BITS - 1)
 _LAST_UNSHIFTED_LIMB = 16
 """Floats reach a little further down than this."""
+_FEWEST_LIMBS = 4
 _TOO_CLOSE_FOR_FLOATS = 2.0**-30
 
 # Rows of the work table.
@@ -24,13 +28,12 @@ _Z, _BASE, _CONJUGATE, _NORM, _SUM, _ROWS = 0, 2, 4, 6, 8, 9
 
 
 @inlined
-def _square(work: Ints, z: int) -> None:
+def _square(work: Ints, z: int, limbs: int) -> None:
     """In place, by three real squares: (x + iy)^2 = x^2 - y^2 + i((x + y)^2 - x^2 - y^2).
 
     Columns are summed from the least significant up, and none reads a limb after its own.
     """
     x, y, s = work[z], work[z + 1], work[_SUM]
-    limbs = len(x)
     for k in range(limbs):
         s[k] = x[k] + y[k]
     real = imag = zero = product(0, 0)
@@ -52,10 +55,9 @@ def _square(work: Ints, z: int) -> None:
 
 
 @inlined
-def _multiply(work: Ints, z: int, by: int) -> None:
+def _multiply(work: Ints, z: int, by: int, limbs: int) -> None:
     """In place, as `_square`."""
     x, y, u, v = work[z], work[z + 1], work[by], work[by + 1]
-    limbs = len(x)
     real = imag = product(0, 0)
     for column in range(limbs, -1, -1):
         for first in range(column // limbs, min(column + 1, limbs)):
@@ -109,22 +111,39 @@ def _record_excess(
         for part in range(2):
             _copy(work, _Z + part, _NORM + part, 1)
             _copy(work, _Z + part, _CONJUGATE + part, 1 - 2 * part)
-        _multiply(work, _NORM, _CONJUGATE)
+        _multiply(work, _NORM, _CONJUGATE, work.shape[1])
         _add(work[_NORM], exact.bailout_norm, 0, -1)
         _record(work[_NORM], tables, row, EXCESS)
 
 
 @inlined
-def _raise(work: Ints, power: int) -> None:
+def _raise(work: Ints, power: int, limbs: int) -> None:
+    """With only so many limbs."""
+    for i in range(limbs, work.shape[1]):
+        work[_Z, i] = work[_Z + 1, i] = 0
     if power & (power - 1):
         for part in range(2):
             _copy(work, _Z + part, _BASE + part, 1)
     bit = 8 if power >= 16 else 4 if power >= 8 else 2 if power >= 4 else 1
     while bit:
-        _square(work, _Z)
+        _square(work, _Z, limbs)
         if power & bit:
-            _multiply(work, _Z, _BASE)
+            _multiply(work, _Z, _BASE, limbs)
         bit >>= 1
+
+
+@inlined
+def _limbs_that_matter(exact: Exact, power: int, tables: Tables, row: int) -> int:
+    """For the step from a row. The more the orbit has magnified the errors of its first steps, the
+    larger a new one may be. At great depth this saves half of the time."""
+    z, limbs = reference_at(tables, row), len(exact.z) // 2
+    if z.x or z.y:
+        log_size = 0.5 * math.log2(z.x * z.x + z.y * z.y) + z.exponent
+        exact.log_growth[0] += math.log2(power) + (power - 1) * log_size
+    else:
+        exact.log_growth[0] = 0.0
+    spare = max(0, int(exact.log_growth[0]) // LIMB_BITS)
+    return min(limbs, max(limbs - spare, _FEWEST_LIMBS))
 
 
 @kernel
@@ -147,7 +166,7 @@ def follow(exact: Exact, formula: Formula, tables: Tables, orbit: int, steps: in
             _copy(work, _Z + 1, _Z + 1, -1)
         if formula.folds & CONJUGATE:
             _copy(work, _Z + 1, _Z + 1, -1)
-        _raise(work, formula.power)
+        _raise(work, formula.power, _limbs_that_matter(exact, formula.power, tables, row))
         if formula.folds & ABS_REAL_AFTER and _record(work[_Z], tables, row, CREASE) < 0:
             _copy(work, _Z, _Z, -1)
         for part in range(2):

@@ -138,7 +138,7 @@ def _exact(formula: Formula, start: Point, c: Point, offset: Point, limbs: int) 
     bailout = Decimal(min(formula.bailout, 2**27))  # a greater one is never compared in limbs
     radius = 2 * max(2, abs(complex(c)) + abs(complex(offset))) ** (1 / formula.power)
     bailout_norm = convert([EXACT.multiply(bailout, bailout)])
-    return Exact(convert(start), convert(c), convert(offset), bailout_norm, radius)
+    return Exact(convert(start), convert(c), convert(offset), bailout_norm, radius, np.zeros(1))
 
 
 def _steps_in_a_slice(limbs: int, power: int) -> int:

@@ -57,6 +57,8 @@ class Exact(NamedTuple):
     bailout_norm: Ints
     radius: float
     """Beyond this the orbit is sure to escape, and is not followed."""
+    log_growth: Floats
+    """One number: log2 of how much the steps so far magnify a change at the start."""
 
 
 class Placement(NamedTuple):

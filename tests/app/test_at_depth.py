@@ -1,0 +1,102 @@
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+import pytest
+from textual.widgets import Input
+
+from halfbrot import View, render
+from halfbrot.app.flight import Flight
+from halfbrot.app.status import status_items
+from halfbrot.files.places import load_places
+from halfbrot.fractals.scene import Scene
+from halfbrot.kernels.deep import reference
+from halfbrot.pipeline.drawing import Phase
+from tests.support.explorer import explorer, lines, sees, settled, until
+from tests.support.scenes import SIZE
+
+
+async def test_zooming_in_just_goes_on():
+    async with explorer(center="0,1", zoom="1e9") as (app, pilot):
+        await pilot.press(*"+" * 16)
+        await settled(app)
+        assert app.frame.scene.is_deep
+        assert app.navigator.view.zoom == Decimal("1e11")
+        assert np.array_equal(app.frame.pixels, render(app.navigator.view, (80, 44)))
+
+
+async def test_the_status_line_shortens_the_centre_and_go_to_has_all_of_it():
+    place = load_places()["three-suns"].view
+    async with explorer(center=place.center, zoom=place.zoom) as (app, pilot):
+        assert "zoom 4.6e1033" in lines(app)[-2]
+        assert lines(app)[-2].count("…") == 2
+        await pilot.press("g")
+        assert View(center=app.screen.query_one(Input).value).center == place.center
+        await pilot.press("escape", "r")
+        await settled(app)
+        await pilot.press("u")
+        await settled(app)
+        assert app.navigator.view == place
+
+        waiting = replace(app.frame, phase=Phase.SURVEYING, elapsed=1)
+        items = status_items(replace(waiting, orbit_length=123456), False, "")
+        assert items[-1].plain == "orbit 123,456"
+
+
+async def test_panels_do_not_pass_off_a_rounded_point_as_the_real_one():
+    async with explorer(center="0,1", zoom="1e400") as (app, pilot):
+        await pilot.press("o")
+        await sees(app, "too deep to inspect")
+        await pilot.press("x")
+        await sees(app, "too fine")
+
+
+async def test_running_out_of_memory_is_a_message(monkeypatch):
+    monkeypatch.setattr(reference, "MEMORY_BUDGET", 10**7)
+    async with explorer(center="0.25", zoom="1e40", iterations=100) as (app, pilot):
+        app.navigate(lambda ours: ours.scale_iterations(1e8))
+        await sees(app, "out of memory")
+        await sees(app, "stopped")
+        await pilot.press("r")
+        await settled(app)
+
+
+async def test_a_key_flies_to_a_minibrot_in_one_step_to_undo():
+    async with explorer() as (app, pilot):
+        await pilot.press("n")
+        await sees(app, "minibrot of period 3")
+        await until(lambda: app.navigator.view.zoom == 53 and not app.workers)
+        assert complex(app.navigator.view.center) == pytest.approx(-1.7548776662466927)
+        await pilot.press("u")
+        assert app.navigator.view == View()
+
+
+async def test_another_key_stops_the_flight():
+    async with explorer(center="0,1", zoom="1e50") as (app, pilot):
+        await pilot.press("n")
+        await until(lambda: app.navigator.view.zoom > Decimal("2e50"))
+        await pilot.press("t")
+        stopped_at = app.navigator.view
+        await until(lambda: not app.workers)
+        assert app.navigator.view == stopped_at
+        assert stopped_at.zoom < Decimal("1e95")
+
+
+async def test_where_there_is_no_minibrot_the_view_stays():
+    async with explorer(center=0, zoom=100) as (app, pilot):
+        await pilot.press("n")
+        await sees(app, "no minibrot found")
+        assert app.navigator.view == View(center=0, zoom=100)
+
+
+def test_a_flight_only_zooms_in_and_keeps_its_goal_in_sight():
+    view = View(center="0,1", zoom="1e500", rotate=20)
+    start = Scene.of(view, SIZE)
+    goal = start.grid.point_at(90, 5)
+    flight = Flight(start, view, goal, Decimal("1e990"))
+    views = [flight.view_after(seconds) for seconds in np.linspace(0, flight.seconds, 400)]
+    distances = [abs(Scene.of(each, SIZE).grid.offset_to(goal)) for each in views]
+    assert abs(start.grid.offset_to(views[0].center)) < 1e-3
+    assert [each.zoom for each in views] == sorted(each.zoom for each in views)
+    assert distances == sorted(distances, reverse=True)
+    assert views[-1] == replace(view, center=goal, zoom="1e990")
