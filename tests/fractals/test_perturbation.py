@@ -1,7 +1,9 @@
 """How a reference orbit is kept, grown, cancelled and limited."""
 
+import decimal
 import threading
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -99,3 +101,15 @@ def test_automatic_iterations_follow_the_depth(zoom):
 def test_without_the_compiler_a_deep_view_says_so():
     with pytest.raises(ValueError, match="NUMBA_DISABLE_JIT"):
         count_escapes(VIEW, SIZE, Job(STANDBY))
+
+
+def test_automatic_iterations_give_up_at_a_cusp_but_not_in_a_slow_spiral(monkeypatch):
+    monkeypatch.setattr("halfbrot.fractals.survey._BLIND_LIMIT", 2**14)
+    job = Job()
+    assert np.all(count_escapes(View(center="0.25", zoom="1e40"), SIZE, job) == -1)
+    assert job.keeper.reference.length < 100_000
+    # The fixed point m/2 of this Julia set repels by only 1.001 a step.
+    with decimal.localcontext(prec=100):
+        x, y = Decimal("0.5005") * Decimal("0.6"), Decimal("0.5005") * Decimal("0.8")
+        view = View(julia=(x - x * x + y * y, y - 2 * x * y), center=(x, y), zoom="1e60")
+    assert take_survey(Scene.of(view, SIZE), Job()).limit > 130_000

@@ -84,7 +84,9 @@ class Scene:
         from halfbrot.kernels.deep.perturb import perturb
 
         work = job.run_deep(perturb, batch, reference, placement, limit, pulse)
-        return min(limit, max(work // max(1, len(batch.re)), reference.rows // 2))
+        # Hops make even a hopeless view cheap, as at a cusp, but its reference would fill memory.
+        futile_steps = 0 if reference.is_expanding else reference.length // 2
+        return min(limit, max(work // max(1, len(batch.re)), futile_steps))
 
     def new_plot(self) -> Plot | None:
         """None for an escape-time picture."""

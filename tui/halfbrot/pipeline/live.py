@@ -23,6 +23,8 @@ _STAND_IN_COST = 0.3e-6
 """For each pixel. In a huge window, it is not worth making one for a shorter wait than this."""
 _REST = 0.08
 """Longer than the gap between a held key's repeats."""
+_HEAD_START = 0.005
+"""For a stand-in to get to the terminal before the kernels take every core."""
 _DRAWING_INTERVAL = 0.05
 _SMOOTHING_INTERVAL = 0.2
 
@@ -114,6 +116,7 @@ class _Sitting:
             due = self._due
             self.show()
             self._due = due
+            self._job.check(_HEAD_START)
         drawing.sketch(self._job, self._pulse)
         if tool and not tool.IS_SLOW:
             self._consult(tool)

@@ -1,5 +1,6 @@
 """`Reference`: the orbit of one point with every digit, as far as pixels have needed it."""
 
+import contextlib
 import functools
 from collections.abc import Callable
 from decimal import Decimal
@@ -28,15 +29,12 @@ MEMORY_BUDGET = 2 * 10**9
 _ROWS_PER_HOP = SHORTEST_HOP // 2
 """Orbits have about 10. Any hops beyond this would be left out, which costs only time."""
 _ROW_BYTES = SLOTS * (8 + 4) + 4 + HOP_FIELDS * 8 // _ROWS_PER_HOP
+_LOG_EXPANSION = 24
 _GROWTH = 0.25
 _SLICE_WORK = 4_000_000
 """Products of limbs between pulses: a millisecond or two."""
 _STEP_OVERHEAD = 200
 """What the rest of a step costs, in products of limbs."""
-
-
-class OrbitTooLongError(InputError):
-    """The reference orbit has used up its memory."""
 
 
 class Constants(NamedTuple):
@@ -56,6 +54,8 @@ class Reference:
         self._orbits = [_exact(formula, ORIGIN, c, ORIGIN, limbs)]
         if constants != Constants():
             self._orbits.append(_exact(formula, start, c, constants.offset, limbs))
+        self.is_expanding = False
+        """Whether it is driving its neighbours apart, so that following it further will tell."""
         self.tables = _empty_tables(len(self._orbits))
         self._growing = np.zeros((len(self._orbits), LEVELS * HOP_FIELDS))
         self._kept = np.zeros(1, np.int64)
@@ -63,12 +63,8 @@ class Reference:
         """Hops after these were finished early, to serve until the orbit grows."""
 
     @property
-    def rows(self) -> int:
-        return int(self.tables.ends.max())
-
-    @property
     def length(self) -> int:
-        return self.rows // self.tables.orbits
+        return int(self.tables.ends.max()) // self.tables.orbits
 
     def extend(self, limit: int, pulse: Callable[[], None]) -> None:
         """Add a share of the steps that there are, but no more than an iteration limit can use."""
@@ -77,8 +73,8 @@ class Reference:
 
         tables, steps = self.tables, _steps_in_a_slice(self.limbs, self.formula.power)
         reached = int(tables.ends[tables.escaped == 0].min()) // tables.orbits
-        goal = min(reached + max(steps, ROUND, int(reached * _GROWTH)), limit + ROUND + 1)
-        self._make_room(goal, reached)
+        wanted = min(reached + max(steps, ROUND, int(reached * _GROWTH)), limit + ROUND + 1)
+        goal = self._make_room(wanted, reached)
         drop_hops(tables, self._lasting, self._kept)
         try:
             for orbit, exact in enumerate(self._orbits):
@@ -87,22 +83,21 @@ class Reference:
                     some = min(steps, goal - first // tables.orbits)
                     follow(exact, self.formula, tables, orbit, some)
                     add_hops(tables, self.formula, orbit, first, self._growing[orbit], self._kept)
+                    self.is_expanding |= bool(exact.log_growth[0] > _LOG_EXPANSION)
                     pulse()
         finally:
             self._lasting = int(self._kept[0])
             for orbit, growing in enumerate(self._growing.copy()):
                 add_hops(tables, self.formula, orbit, -1, growing, self._kept)
 
-    def _make_room(self, goal: int, reached: int) -> None:
-        tables = self.tables
-        if (goal + 1) * tables.orbits * _ROW_BYTES <= MEMORY_BUDGET:
-            try:
-                _resize(tables, (goal + 1) * tables.orbits)
-            except MemoryError:
-                pass
-            else:
-                return
-        raise OrbitTooLongError(
+    def _make_room(self, wanted: int, reached: int) -> int:
+        """Gives the steps that there is now room for."""
+        steps = min(wanted, MEMORY_BUDGET // _ROW_BYTES // self.tables.orbits - 1)
+        if steps > reached:
+            with contextlib.suppress(MemoryError):
+                _resize(self.tables, (steps + 1) * self.tables.orbits)
+                return steps
+        raise InputError(
             f"out of memory for the reference orbit after {reached:,} steps "
             f"(it may use {MEMORY_BUDGET / 1e9:g} GB); ask for fewer iterations"
         )
