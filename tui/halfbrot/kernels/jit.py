@@ -1,5 +1,6 @@
 """The decorators that give every kernel the same compiler options."""
 
+import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast, get_args, get_type_hints
 
@@ -9,6 +10,7 @@ from numba.extending import register_jitable
 from halfbrot.kernels import cache, formula, target
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
+_compiling = threading.Lock()
 
 
 def kernel(function: _Function) -> _Function:
@@ -18,14 +20,15 @@ def kernel(function: _Function) -> _Function:
     folder = cache.folder()
     jit = numba.njit([signature], nogil=True, cache=folder is not None, error_model="numpy")
     # numba reads its cache folder as it decorates. Other users of numba keep their own.
-    former, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-    try:
-        compiled = jit(function)
-    except Exception:  # A damaged cache fails in many ways; any other fault comes back at once.
-        cache.clear()
-        compiled = jit(function)
-    finally:
-        numba.config.CACHE_DIR = former
+    with _compiling:
+        former, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+        try:
+            compiled = jit(function)
+        except Exception:  # A damaged cache fails in many ways; any other fault comes back at once.
+            cache.clear()
+            compiled = jit(function)
+        finally:
+            numba.config.CACHE_DIR = former
     cache.mark_warm(function.__module__)
     return cast("_Function", compiled)
 

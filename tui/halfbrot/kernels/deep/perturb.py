@@ -180,10 +180,9 @@ def perturb(
             pixel = first_pixel(offset, formula, tables, placement)
         elif busy:
             leaving = _walk(table, formula, tables, pitch) | _near_an_end(table, tables)
-            decided = (float(limit) <= load_narrow(table, COUNT)) | (
-                load_narrow(table, LOG_STRETCH) < member
-            )
-            leaving = busy & (leaving | to_bits(decided))
+            is_inside = load_narrow(table, LOG_STRETCH) < member
+            is_at_limit = float(limit) <= load_narrow(table, COUNT)
+            leaving = busy & (leaving | to_bits(is_inside | is_at_limit))
             work += ROUND * NARROW_WIDTH
             continue
         else:
@@ -198,14 +197,8 @@ def perturb(
             busy |= 1 << lane
             point_of_lane[lane] = point
             dc = Extended(0.0, 0.0, ZERO_EXPONENT) if formula.is_julia else offset
-            board(
-                table,
-                lane,
-                pixel,
-                dc,
-                tables,
-                min(rough_log_size(pixel.d), LOG_TOLERANCE) + _LOG_WAKE,
-            )
+            log_wake = min(rough_log_size(pixel.d), LOG_TOLERANCE) + _LOG_WAKE
+            board(table, lane, pixel, dc, tables, log_wake)
         elif outcome == _STRANDED:
             fetch_add(claimed, len(re))
             exhausted = True
