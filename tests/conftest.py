@@ -28,6 +28,7 @@ def user_themes(tmp_path, monkeypatch):
     from halfbrot.cli.options import shelf
     from halfbrot.files.themes import user_folder
 
+    monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     assert user_folder().is_relative_to(tmp_path)
     user_folder().mkdir(parents=True)

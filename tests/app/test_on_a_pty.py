@@ -9,17 +9,16 @@ import pytest
 
 from halfbrot import View, render
 from halfbrot.files.places import load_places
-from tests.support.scenes import SEAHORSE
-from tests.support.terminal import HALFBROT, RIGHT, SYNC_END, SYNC_START, Terminal
-
-PLACE = {"center": SEAHORSE, "zoom": 400}
-COMMAND = [*HALFBROT, "--center", SEAHORSE, "--zoom", "400"]
-
-
-def wait_for_picture(terminal, **options):
-    screen = terminal.emulator.screen
-    expected = render(View(**options), (screen.columns, 2 * screen.lines - 4))
-    terminal.wait_for(lambda: np.array_equal(terminal.emulator.pixels(screen.lines - 2), expected))
+from tests.support.on_screen import COMMAND, PLACE, assert_restored, wait_for_picture
+from tests.support.terminal import (
+    ANSWERS,
+    CURSOR_QUERY,
+    HALFBROT,
+    RIGHT,
+    SYNC_END,
+    SYNC_START,
+    Terminal,
+)
 
 
 @pytest.fixture
@@ -70,17 +69,19 @@ def test_each_picture_is_one_synchronized_update(terminal):
     terminal.wait_for_silence(0.5)
     outside, *updates = terminal.output[before:].split(SYNC_START)
     assert outside == b""
-    assert all(update.endswith(SYNC_END) for update in updates)
-    assert any(all(b"\x1b[%d;1H" % row in update for row in range(1, 23)) for update in updates)
+    assert all(update.endswith(SYNC_END + CURSOR_QUERY) for update in updates)
+    assert any(all(b"\x1b[%d;" % row in update for row in range(1, 23)) for update in updates)
 
 
-def test_pictures_do_not_pile_up_behind_a_stalled_terminal():
-    with Terminal(COMMAND, 200, 50) as terminal:
-        terminal.wait_for_silence(2)
+@pytest.mark.parametrize("answers", [ANSWERS, dict.fromkeys(list(ANSWERS)[1:], "\x1b[?2026;2$y")])
+def test_pictures_do_not_pile_up_behind_a_stalled_terminal(answers):
+    with Terminal(COMMAND, 200, 50, answers=answers) as terminal:
+        terminal.wait_for(" ms")
+        terminal.wait_for_silence(0.5)
         terminal.reading.clear()
         before = len(terminal.output)
         for _ in range(40):
-            terminal.send(RIGHT)
+            terminal.send("<")
             time.sleep(1 / 30)  # a held key
         terminal.send("f")
         terminal.reading.set()
@@ -101,8 +102,8 @@ def test_slow_work_shows_progress_and_takes_keys():
 def test_quitting_restores_the_terminal(terminal, keys):
     terminal.send(keys)
     assert terminal.wait_for_exit() == 0
-    for mode_on, mode_off in [(b"?1049h", b"?1049l"), (b"?25l", b"?25h"), (b"?1003h", b"?1003l")]:
-        assert terminal.output.rindex(mode_on) < terminal.output.rindex(mode_off)
+    assert_restored(terminal)
+    assert terminal.settings == terminal.settings_before
 
 
 def test_a_first_launch_draws_and_takes_keys_while_it_compiles(tmp_path):

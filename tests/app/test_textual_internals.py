@@ -7,15 +7,21 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from rich.console import Console
-from textual.app import App
+from textual import events
 from textual.drivers._writer_thread import WriterThread
 from textual.strip import Strip
 
-from halfbrot.app.textual_internals import PixelStrip, output_is_backed_up
+from halfbrot.app.textual_internals import EventMaker, MirroredApp, PixelStrip
+from halfbrot.terminal.cells import from_pixels
+from halfbrot.terminal.keyboard import Token
 from tests.support.terminal import Emulator
 
 PIXELS = np.random.default_rng(0).integers(0, 256, (2, 10, 3), np.uint8)
 CONSOLE = Console(color_system="truecolor")
+
+
+def strip():
+    return PixelStrip.rows_of(PIXELS)[0]
 
 
 def shown(strips):
@@ -25,31 +31,53 @@ def shown(strips):
 
 @pytest.mark.parametrize("cuts", [[10], [3, 10], [1, 2, 9, 10], [4, 10, 12]])
 def test_dividing_keeps_the_pixels_and_makes_no_segments(cuts):
-    parts = PixelStrip(PIXELS).divide(cuts)
+    parts = strip().divide(cuts)
     assert [part.cell_length for part in parts] == [
         part.cell_length for part in Strip.blank(10).divide(cuts)
     ]
-    assert np.array_equal(shown(parts), PIXELS)
     assert not any(part._made_segments for part in parts)
+    assert np.array_equal(shown(parts), PIXELS)
 
 
 @pytest.mark.parametrize(("start", "end"), [(0, None), (2, 7), (-3, 4), (8, 30), (5, 5), (12, 14)])
 def test_cropping_is_that_of_an_ordinary_strip(start, end):
-    ours, plain = PixelStrip(PIXELS).crop(start, end), Strip(PixelStrip(PIXELS)).crop(start, end)
+    ours, plain = strip().crop(start, end), Strip(strip()).crop(start, end)
     assert (list(ours), ours.cell_length) == (list(plain), plain.cell_length)
 
 
 def test_segments_are_there_for_whatever_else_textual_does():
-    assert np.array_equal(shown([Strip.join([PixelStrip(PIXELS)]).simplify()]), PIXELS)
+    assert np.array_equal(shown([Strip.join([strip()]).simplify()]), PIXELS)
 
 
-def test_a_queued_write_is_seen():
+async def test_without_a_tty_of_our_own_it_writes_through_textuals_driver():
     from textual.drivers.linux_driver import LinuxDriver
 
     assert "self._writer_thread = WriterThread" in inspect.getsource(LinuxDriver)
-    app, writer = App(), WriterThread(io.StringIO())
-    assert app._driver is None
-    app._driver = SimpleNamespace(_writer_thread=writer)
-    assert not output_is_backed_up(app)
-    writer.write("a picture")
-    assert output_is_backed_up(app)
+    app, writer = MirroredApp(None, "auto"), WriterThread(io.StringIO())
+    app._driver = SimpleNamespace(_writer_thread=writer, write=writer.write)
+    for pixels in (PIXELS, PIXELS[::-1]):  # the second waits for the first
+        app.output.mirror.wanted = from_pixels(pixels)
+        app.output.update()
+    app.output.stop()
+    assert np.array_equal(Emulator(10, 1).feed(writer._queue.get().encode()).pixels(), PIXELS)
+    assert writer._queue.empty()
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("q", ["q"]),
+        ("\x1b", ["escape"]),
+        ("\x1b[1;5C", ["ctrl+right"]),
+        ("\x1bOP", ["f1"]),
+        ("\x1b[?62;4c", []),
+        ("\x1b[99999999999999u", []),
+    ],
+)
+def test_tokens_get_textuals_names(text, keys):
+    assert [event.key for event in EventMaker().events_of(Token(text))] == keys
+
+
+def test_mouse_reports_become_events():
+    (event,) = EventMaker().events_of(Token("\x1b[<0;7;3M"))
+    assert (type(event), event.x, event.y) == (events.MouseDown, 6, 2)

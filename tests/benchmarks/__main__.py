@@ -1,6 +1,6 @@
 """Measure halfbrot against its targets. docs/performance.md explains the method.
 
-python -m tests.benchmarks [OPTIONS] [kernel] [pictures] [screen] [memory] [deep]
+python -m tests.benchmarks [OPTIONS] [kernel] [pictures] [screen] [link] [memory] [deep]
 """
 
 import argparse
@@ -9,19 +9,20 @@ import platform
 import psutil
 
 from halfbrot.kernels.job import usable_cores
-from tests.benchmarks import deep, kernel, memory, pictures, screen
+from tests.benchmarks import deep, kernel, link, memory, pictures, screen
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--peer", help="the complexitty executable, for the ratios in `screen`")
 parser.add_argument("--deep-peer", help="a Python that has Fractalshades, for those in `deep`")
 parser.add_argument("--views", help="a JSON file of views for `deep`, in place of the gallery's")
-parser.add_argument("parts", nargs="*", metavar="kernel|pictures|screen|memory|deep")
+parser.add_argument("parts", nargs="*", metavar="kernel|pictures|screen|link|memory|deep")
 arguments = parser.parse_args()
 
 parts = {
     "kernel": kernel.run,
     "pictures": pictures.run,
     "screen": lambda: screen.run(arguments.peer),
+    "link": lambda: link.run(arguments.peer),
     "memory": memory.run,
     "deep": lambda: deep.run(arguments.deep_peer, arguments.views),
 }

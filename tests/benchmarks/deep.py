@@ -113,7 +113,9 @@ class Peer(subprocess.Popen):
 
 def in_the_explorer(view, cache):
     options = [f"--{name}={getattr(view, name)}" for name in ("center", "zoom", "iterations")]
-    program = screen.Program([*HALFBROT, *(each for each in options if "None" not in each)])
+    program = screen.Program(
+        [*HALFBROT, *(each for each in options if "None" not in each)], least_bytes=6500
+    )
     with program.open(cache) as terminal:
         terminal.wait_for_silence(1)
         process = psutil.Process(terminal.process.pid)

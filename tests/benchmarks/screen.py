@@ -2,6 +2,7 @@
 
 import bisect
 import itertools
+import re
 import statistics
 import tempfile
 import time
@@ -10,48 +11,52 @@ from dataclasses import dataclass
 import psutil
 
 from tests.benchmarks.subject import COLUMNS, OPTIONS, PEER_OPTIONS, ROWS
-from tests.support.terminal import HALFBROT, LEFT, RIGHT, SYNC_END, Terminal, wait_until
+from tests.support.terminal import HALFBROT, LEFT, RIGHT, SYNC_END, Emulator, Terminal, wait_until
 
 LAUNCHES, PRESSES = 7, 30
 HELD_HERTZ, HELD_SECONDS = 30, 6
+STATUS_CELLS = re.compile(rb"\x1b\[%d;\d+H.*?(?=\x1b\[\d+;\d+H|$)" % (ROWS - 1), re.DOTALL)
 
 
 @dataclass
 class Program:
     command: list[str]
-    whole: tuple[bytes, ...] = (b"",)
-    """What its output holds once every pixel is computed. A stand-in picture does not count."""
-
+    whole: tuple[str, ...] = ("",)
+    """What its status line says once every pixel is computed. A stand-in picture does not count."""
     least_bytes: int = 50_000
     """An update this large holds a picture; the text around one takes a few kilobytes."""
 
-    def open(self, cache):
-        return Terminal(self.command, COLUMNS, ROWS, {"NUMBA_CACHE_DIR": cache})
+    def open(self, cache, **link):
+        return Terminal(self.command, COLUMNS, ROWS, {"NUMBA_CACHE_DIR": cache}, **link)
 
-    def picture_times(self, chunks):
+    def picture_times(self, chunks, after=0):
         """When the last byte of each whole picture arrived."""
         chunk_ends = list(itertools.accumulate(len(data) for _, data in chunks))
-        end, has_picture = 0, False
+        end, has_picture, status = 0, False, Emulator(COLUMNS, ROWS)
         for update in b"".join(data for _, data in chunks).split(SYNC_END)[:-1]:
             end += len(update) + len(SYNC_END)
-            has_picture |= len(update) > self.least_bytes
-            if has_picture and any(sign in update for sign in self.whole):
+            when = chunks[bisect.bisect_left(chunk_ends, end)][0]
+            has_picture |= len(update) > self.least_bytes and when > after
+            if self.whole != ("",):  # only the cells that changed are sent
+                status.feed(b"".join(STATUS_CELLS.findall(update)))
+            line = "".join(status.screen.buffer[ROWS - 2][x].data for x in range(COLUMNS))
+            if has_picture and any(sign in line for sign in self.whole):
                 has_picture = False
-                yield chunks[bisect.bisect_left(chunk_ends, end)][0]
+                yield when
 
-    def first_picture(self, terminal, since=0):
+    def first_picture(self, terminal, after=0):
         """Wait for one. Output is parsed only in a pause, to leave the cores to the program."""
 
         def look():
             terminal.wait_for_silence(0.3)
-            return next(self.picture_times(terminal.chunks[since:]), None)
+            return next(self.picture_times(terminal.chunks, after), None)
 
         return wait_until(look)
 
 
 # The status line gives a frame time, or says that it is smoothing, only under a whole picture.
-OURS = Program([*HALFBROT, *OPTIONS], (b" ms", b"smoothing"))
-PICKER = Program([], (b"c = ",), least_bytes=20_000)
+OURS = Program([*HALFBROT, *OPTIONS], (" ms", "smoothing"), least_bytes=6500)
+PICKER = Program([], least_bytes=6500)
 
 
 def run(peer_path):
@@ -123,19 +128,19 @@ def in_use(program, cache):
 def presses(program, terminal, key, opposite):
     delays = []
     for press in range(PRESSES):
-        since, pressed = len(terminal.chunks), time.perf_counter()
+        pressed = time.perf_counter()
         terminal.send(opposite if press % 2 else key)
         time.sleep(0.4)
-        delays.append(program.first_picture(terminal, since) - pressed)
+        delays.append(program.first_picture(terminal, pressed) - pressed)
     return delays
 
 
 def held(program, terminal, key, opposite):
     """Whole pictures a second. The direction turns twice a second, to stay near the view."""
-    since, started = len(terminal.chunks), time.perf_counter()
+    started = time.perf_counter()
     for press in range(HELD_HERTZ * HELD_SECONDS):
         terminal.send(opposite if press // (HELD_HERTZ // 2) % 2 else key)
         time.sleep(max(0, started + (press + 1) / HELD_HERTZ - time.perf_counter()))
     terminal.wait_for_silence(2)
-    times = program.picture_times(terminal.chunks[since:])
+    times = program.picture_times(terminal.chunks, started)
     return sum(when <= started + HELD_SECONDS for when in times) / HELD_SECONDS

@@ -2,6 +2,10 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
 
 from halfbrot.kernels import cache
 from tests.support import oracle
@@ -14,6 +18,7 @@ _CACHE_HITS = """
 from halfbrot.kernels.escape import escape
 print(sum(escape.stats.cache_hits.values()))
 """
+_FOLDER = "from halfbrot.kernels import cache; print(cache.folder())"
 TOTAL = str(oracle.escape_counts(-0.5, 1, (8, 6), 50).sum())
 
 
@@ -27,18 +32,48 @@ def test_a_later_process_loads_the_kernel_from_disk():
     assert python(_COUNT + _CACHE_HITS) == [TOTAL, "1"]
 
 
-def test_a_truncated_cache_is_rebuilt(tmp_path):
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+def test_a_truncated_cache_is_rebuilt(tmp_path, ending):
     damaged = tmp_path / "cache"
     shutil.copytree(os.environ["NUMBA_CACHE_DIR"], damaged)
-    (index,) = damaged.rglob("escape*.nbi")
+    (index,) = (damaged / cache.folder().name).rglob(f"escape*.{ending}")
     index.write_bytes(index.read_bytes()[:40])
     assert python(_COUNT + _CACHE_HITS, NUMBA_CACHE_DIR=str(damaged)) == [TOTAL, "0"]
     assert python(_COUNT + _CACHE_HITS, NUMBA_CACHE_DIR=str(damaged)) == [TOTAL, "1"]
 
 
-def test_it_works_with_nowhere_to_cache(tmp_path):
+def test_with_no_writable_home_the_cache_goes_to_a_private_temporary_folder(tmp_path):
     (tmp_path / "file").touch()
-    assert python(_COUNT, NUMBA_CACHE_DIR=str(tmp_path / "file" / "cache")) == [TOTAL]
+    nowhere = {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(tmp_path / "file" / "cache")}
+    (found,) = python(_FOLDER, **nowhere, TMPDIR=str(tmp_path))
+    root = Path(found).parent
+    assert (root.parent, root.stat().st_mode & 0o777) == (tmp_path, 0o700)
+    root.chmod(0o777)  # others could now plant code in it
+    assert python(_FOLDER + _COUNT, **nowhere, TMPDIR=str(tmp_path)) == ["None", TOTAL]
+
+
+def test_each_kind_of_processor_has_its_own_folder(monkeypatch):
+    monkeypatch.setattr(cache, "_processor", lambda: "another")
+    assert cache.folder.__wrapped__() != cache.folder()
+
+
+def test_kernels_of_other_versions_are_ignored_and_in_time_deleted(tmp_path):
+    old, recent, other = (tmp_path / name for name in (f"kernels-{0:016}", f"kernels-{1:016}", "x"))
+    for folder in (old, recent, other):
+        folder.mkdir()
+        (folder / "halfbrot.kernels.escape").touch()
+    for folder in (old, other):
+        os.utime(folder, (0, 0))
+    code = f"{_FOLDER}; print(cache.is_warm('halfbrot.kernels.escape'))"
+    assert python(code, NUMBA_CACHE_DIR=str(tmp_path))[1] == "False"
+    assert [folder.exists() for folder in (old, recent, other)] == [False, True, True]
+
+
+def test_two_first_runs_at_once_with_the_threading_layer_that_macs_get(tmp_path):
+    settings = {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_THREADING_LAYER": "workqueue"}
+    with ThreadPoolExecutor() as pool:
+        assert list(pool.map(lambda _: python(_COUNT, **settings), "ab")) == [[TOTAL]] * 2
+    assert python(_COUNT + _CACHE_HITS, **settings) == [TOTAL, "1"]
 
 
 def test_it_works_with_the_jit_off():

@@ -1,9 +1,13 @@
 """A program on a real pty, with an independent emulator (pyte) as its screen."""
 
+import contextlib
 import fcntl
+import math
 import os
 import pty
+import queue
 import re
+import select
 import struct
 import subprocess
 import sys
@@ -17,8 +21,10 @@ import pyte
 HALFBROT = [sys.executable, "-m", "halfbrot"]
 LEFT, RIGHT, UP, DOWN = "\x1b[D", "\x1b[C", "\x1b[A", "\x1b[B"
 SYNC_START, SYNC_END = b"\x1b[?2026h", b"\x1b[?2026l"
-_SYNC_QUERY, _SYNC_ANSWER = b"\x1b[?2026$p", "\x1b[?2026;2$y"
-_UNKNOWN_TO_PYTE = re.compile(rb"\x1b\[[<>][0-9]*u|\x1b\[\?[0-9]+\$p")
+CURSOR_QUERY = b"\x1b[6n"
+ANSWERS = {CURSOR_QUERY: "\x1b[1;2R", b"\x1b[?2026$p": "\x1b[?2026;2$y"}
+_UNKNOWN_TO_PYTE = re.compile(rb"\x1b\[>q|\x1b\[\?[0-9]+\$p|\x1bP.*?\x1b\\")
+_SEGMENT = 1400
 
 
 class Emulator:
@@ -29,6 +35,16 @@ class Emulator:
     def feed(self, data):
         self._stream.feed(_UNKNOWN_TO_PYTE.sub(b"", data))
         return self
+
+    def cells(self):
+        """All that can be seen. The ink of a plain space cannot."""
+        return [
+            [
+                cell._replace(fg="") if cell.data == " " and not cell.reverse else cell
+                for cell in (self.screen.buffer[y][x] for x in range(self.screen.columns))
+            ]
+            for y in range(self.screen.lines)
+        ]
 
     def pixels(self, rows=None):
         """The first so many rows of cells, read as half blocks."""
@@ -42,7 +58,15 @@ class Emulator:
         return pixels
 
 
+_NAMES = ["black", "red", "green", "brown", "blue", "magenta", "cyan", "white"]
+_NAMED = dict(
+    zip(_NAMES + [f"bright{name}" for name in _NAMES], pyte.graphics.FG_BG_256, strict=False)
+)
+_NAMED["bfightmagenta"] = _NAMED["brightmagenta"]  # as pyte spells it
+
+
 def rgb(color, default=(0, 0, 0)):
+    color = _NAMED.get(color, color)
     return tuple(bytes.fromhex(color)) if re.fullmatch("[0-9a-f]{6}", color) else default
 
 
@@ -54,10 +78,55 @@ def wait_until(condition, timeout=40, describe=lambda: ""):
     return result
 
 
-class Terminal:
-    """It takes output as fast as it comes, and offers synchronized updates."""
+class Wire:
+    """One direction of a link. Like ssh, it takes any amount at once, and passes it on in time."""
 
-    def __init__(self, command, columns=80, rows=24, env=None, cwd=None):
+    def __init__(self, deliver, rate=None, delay=0):
+        self._deliver, self._rate, self._delay = deliver, rate, delay
+        self._queue, self._idle_at = queue.SimpleQueue(), 0
+        self.longest_queue = 0
+        """In seconds."""
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def put(self, data):
+        if not (self._rate or self._delay):
+            self._deliver(data)
+            return
+        now = time.perf_counter()
+        for start in range(0, len(data), _SEGMENT):
+            part = data[start : start + _SEGMENT]
+            self._idle_at = max(self._idle_at, now) + len(part) / (self._rate or math.inf)
+            self._queue.put((self._idle_at + self._delay, part))
+        self.longest_queue = max(self.longest_queue, self._idle_at - now)
+
+    def drain(self):
+        self._queue.put(None)
+        self._thread.join(30)
+
+    def _run(self):
+        while item := self._queue.get():
+            time.sleep(max(0, item[0] - time.perf_counter()))
+            self._deliver(item[1])
+
+
+class Terminal:
+    """`rate` is in bytes a second. In `env`, None removes a variable."""
+
+    def __init__(
+        self,
+        command,
+        columns=80,
+        rows=24,
+        env=None,
+        cwd=None,
+        answers=ANSWERS,
+        rate=None,
+        round_trip=0,
+    ):
+        self._answers, self._tail = answers, b""
+        self.down = Wire(self._receive, rate, round_trip / 2)
+        self._up = Wire(self._type, None, round_trip / 2)
         self.chunks = []
         """(time, bytes) for each read."""
         self.reading = threading.Event()
@@ -68,8 +137,11 @@ class Terminal:
         self._master, slave = pty.openpty()
         self._set_size(columns, rows)
         environment = {**os.environ, "TERM": "xterm-256color", "COLORTERM": "truecolor"}
-        for name in ("COLUMNS", "LINES", "NO_COLOR"):
-            environment.pop(name, None)
+        unwanted = (
+            "COLUMNS LINES NO_COLOR TMUX STY SSH_CONNECTION SSH_CLIENT SSH_TTY LC_ALL LC_CTYPE"
+        )
+        environment |= dict.fromkeys(unwanted.split()) | {"LANG": "C.UTF-8"} | (env or {})
+        self.settings_before = termios.tcgetattr(self._master)
         self.started = time.perf_counter()
         self.process = subprocess.Popen(
             command,
@@ -77,7 +149,7 @@ class Terminal:
             stdout=slave,
             stderr=slave,
             cwd=cwd,
-            env=environment | (env or {}),
+            env={name: value for name, value in environment.items() if value is not None},
             start_new_session=True,
             preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0),
         )
@@ -91,27 +163,48 @@ class Terminal:
     def __exit__(self, *error):
         self.process.kill()
         self.wait_for_exit()
-        os.close(self._master)
+        self._up.drain()
+        if self._master is not None:
+            os.close(self._master)
 
     def _read(self):
-        tail = b""
-        while self.reading.wait():
+        while self.reading.wait() and (master := self._master) is not None:
             try:
-                data = os.read(self._master, 1 << 16)
+                data = select.select([master], [], [], 0.1)[0] and os.read(master, 1 << 16)
             except OSError:  # the program has ended
                 return
-            if not data:
+            if data == b"":
                 return
-            self.chunks.append((time.perf_counter(), data))
-            if _SYNC_QUERY in tail + data:
-                self.send(_SYNC_ANSWER)
-            tail = data[1 - len(_SYNC_QUERY) :]
+            if data:
+                self.down.put(data)
+
+    def _receive(self, data):
+        self.chunks.append((time.perf_counter(), data))
+        seen = self._tail + data
+        for match in re.finditer(b"|".join(map(re.escape, self._answers)) or b"(?!)", seen):
+            if match.end() > len(self._tail):
+                self.send(self._answers[match[0]])
+        self._tail = seen[-32:]
+
+    def _type(self, data):
+        if (master := self._master) is not None:
+            with contextlib.suppress(OSError):
+                os.write(master, data)
+
+    def hang_up(self):
+        master, self._master = self._master, None
+        self._reader.join()
+        os.close(master)
+
+    @property
+    def settings(self):
+        return termios.tcgetattr(self._master)
 
     def _set_size(self, columns, rows):
         fcntl.ioctl(self._master, termios.TIOCSWINSZ, struct.pack("HHHH", rows, columns, 0, 0))
 
     def send(self, text):
-        os.write(self._master, text.encode())
+        self._up.put(text.encode() if isinstance(text, str) else text)
 
     def resize(self, columns, rows):
         self.emulator.screen.resize(rows, columns)
@@ -144,4 +237,5 @@ class Terminal:
         self.reading.set()
         status = self.process.wait(30)
         self._reader.join(30)
+        self.down.drain()
         return status

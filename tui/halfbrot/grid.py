@@ -41,10 +41,12 @@ class Overlap(NamedTuple):
 class Orientation:
     rotate: float = 0.0
     flip: bool = False
+    stretch: float = 1.0
+    """A pixel's width over its height, for a font whose cells are not two squares."""
 
     def to_plane(self, right: _Reals, up: _Reals) -> tuple[_Reals, _Reals]:
         """A step on the screen as a step (re, im): turned first, then mirrored."""
-        turn = self._turn()
+        turn, right = self._turn(), right * self.stretch
         re, im = right * turn.real - up * turn.imag, right * turn.imag + up * turn.real
         return re, -im if self.flip else im
 
@@ -52,7 +54,7 @@ class Orientation:
         """The reverse of `to_plane`."""
         turn = self._turn()
         im = -im if self.flip else im
-        return re * turn.real + im * turn.imag, im * turn.real - re * turn.imag
+        return (re * turn.real + im * turn.imag) / self.stretch, im * turn.real - re * turn.imag
 
     def _turn(self) -> complex:
         quarters, rest = divmod(self.rotate, 90)  # so that right angles are exact

@@ -78,8 +78,10 @@ GROUPS = {
         _one("gallery", "G", "Gallery of places", hint="places"),
         _one("minibrot", "n", "Fly to a minibrot", hint="minibrot"),
         _one("reset", "r", "Reset the view", Aimer.reset, "reset"),
-        _one("undo", "u backspace", "Undo", Aimer.undo, "undo"),
-        _one("redo", "U", "Redo", Aimer.redo),
+        _row("Undo, redo",
+             Command("undo", "u backspace", "Undo", Aimer.undo),
+             Command("redo", "U", "Redo", Aimer.redo), hint="undo"),
+        _one("repaint", "ctrl+l", "Repaint the screen"),
     ),
     "Study": (
         _one("picker", "x", "Julia picker", lambda a: a.toggle_tool(Picker), "picker"),
@@ -112,11 +114,13 @@ GROUPS = {
              Command("previous_theme", "T", "Previous theme", lambda a: a.step_theme(-1)),
              hint="theme"),
         _one("next_coloring", "c", "Next colouring", Aimer.step_coloring, "colouring"),
+        _one("next_colors", "C", "Fewer colours"),
         _one("cycle_bars", "b", "Hide or show bars", hint="bars"),
     ),
     "Program": (
         _one("help", "? f1", "Help", hint="help"),
         _one("palette", "ctrl+p", "Command palette", hint="commands"),
+        _one("suspend_job", "ctrl+z", "Suspend"),
         _one("quit", "q ctrl+c ctrl+q", "Quit", hint="quit"),
     ),
 }

@@ -1,12 +1,11 @@
 """The Textual app, which joins the navigator, the worker and the widgets."""
 
-import asyncio
 from collections.abc import Callable
 from dataclasses import replace
-from typing import ClassVar, TypeVar
+from typing import TYPE_CHECKING, ClassVar, TypeVar
 
 from textual import events
-from textual.app import App, ComposeResult
+from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.message import Message
@@ -21,7 +20,7 @@ from halfbrot.app.dialog import dialog_theme
 from halfbrot.app.panel import Panel
 from halfbrot.app.picture import Picture
 from halfbrot.app.status import describe_look, status_items
-from halfbrot.app.textual_internals import output_is_backed_up
+from halfbrot.app.textual_internals import MirroredApp
 from halfbrot.app.worker import Worker
 from halfbrot.errors import InputError
 from halfbrot.files.themes import ThemeShelf
@@ -29,14 +28,17 @@ from halfbrot.grid import Size
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.live import Frame, Request
 from halfbrot.pipeline.studies import panel_width
-from halfbrot.terminal.halfblocks import encode_rows
+from halfbrot.terminal.looks import COLOR_DEPTHS
 from halfbrot.view import View, ViewError
 
+if TYPE_CHECKING:
+    from halfbrot.terminal.tty import Tty
+
 _NOTE_SECONDS = 2.5
-_BACKLOG_POLL_SECONDS = 0.003
 _LATEST_LOADER_START = 0.4
 _MIN_ROWS_FOR_BAR = (3, 6)  # the status line, and the hints
 
+_IN_DIALOGS = "quit", "suspend_job", "repaint"
 _PILOT = "pilot"
 
 _Result = TypeVar("_Result")
@@ -52,7 +54,7 @@ class WorkerFailed(Message):
         self.error = error
 
 
-class Explorer(App[None], inherit_bindings=False):
+class Explorer(MirroredApp, inherit_bindings=False):
     TITLE = "halfbrot"
     CSS = "Screen { overflow: hidden; }"
     ENABLE_COMMAND_PALETTE = False  # Textual's own; ours is in the table of commands
@@ -64,9 +66,21 @@ class Explorer(App[None], inherit_bindings=False):
         for key in command.keys.split()
     ]
 
-    def __init__(self, view: View, shelf: ThemeShelf) -> None:
-        super().__init__()
-        self.navigator = Aimer(view, Size(1, 2), list(shelf.themes))
+    def __init__(
+        self,
+        view: View,
+        shelf: ThemeShelf,
+        tty: "Tty | None" = None,
+        colors: str = "auto",
+        stretch: float = 1.0,
+    ) -> None:
+        """`stretch` is a pixel's width over its height."""
+        super().__init__(tty, colors)
+        if tty:
+            from halfbrot.app.driver import TtyDriver
+
+            self.driver_class = TtyDriver.for_tty(tty, self.output)
+        self.navigator = Aimer(view, Size(1, 2), list(shelf.themes), stretch)
         self.frame: Frame | None = None
         """The one on the screen."""
         self._shelf = shelf
@@ -76,8 +90,7 @@ class Explorer(App[None], inherit_bindings=False):
         self._bars = Bar("status"), Bar("hints")
         self._bars_wanted = len(self._bars)
         self._worker = Worker(self._leave_frame, self._report_failure)
-        self._newest: tuple[Frame, list[str]] | None = None
-        self._retry: asyncio.TimerHandle | None = None
+        self._newest: Frame | None = None
         self._note = ""
         self._note_timer: Timer | None = None
         self._dress_dialogs()
@@ -104,7 +117,7 @@ class Explorer(App[None], inherit_bindings=False):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "command" and len(self.screen_stack) > 1:  # a dialog has the keyboard
-            return parameters[0] == "quit" and str(parameters[1]).startswith("ctrl+")
+            return parameters[0] in _IN_DIALOGS and str(parameters[1]).startswith("ctrl+")
         return True
 
     async def action_command(self, id: str, key: str) -> None:
@@ -150,12 +163,14 @@ class Explorer(App[None], inherit_bindings=False):
         if self._preview is None:  # there is one worker, and the gallery has it while it is open
             view, size, tool = self.navigator.view, self.navigator.size, self.navigator.tool
             self._panel.set_width(panel_width(size) if tool else 0)
-            self._worker.submit(Request(view, size, self._shelf.find(view.theme), tool))
+            theme = self._shelf.find(view.theme)
+            self._worker.submit(Request(view, size, theme, tool, stretch=self.navigator.stretch))
 
     def _request_preview(self, view: View, size: Size) -> None:
         if self._preview is not None:
             theme = self._shelf.find(self.navigator.view.theme)
-            self._worker.submit(Request(view, size, theme, is_preview=True))
+            stretch = self.navigator.stretch
+            self._worker.submit(Request(view, size, theme, is_preview=True, stretch=stretch))
 
     # From a frame to the screen.
 
@@ -163,7 +178,7 @@ class Explorer(App[None], inherit_bindings=False):
         """Runs in the worker's thread. A frame that is not collected in time is dropped."""
         if frame.phase is Phase.WAITING and self._worker.loader.is_compiling:
             frame = replace(frame, pixels=frame.pixels // 5)  # it is of something else
-        self._newest = frame, encode_rows(frame.pixels)
+        self._newest = frame
         self.post_message(FrameReady())
 
     def _report_failure(self, error: Exception) -> None:
@@ -173,27 +188,20 @@ class Explorer(App[None], inherit_bindings=False):
         raise message.error
 
     def on_frame_ready(self) -> None:
-        if self._retry:
-            self._retry.cancel()
-        if output_is_backed_up(self):
-            # Not Textual's timer, which never fires if it is already late as it starts.
-            loop = asyncio.get_running_loop()
-            self._retry = loop.call_later(_BACKLOG_POLL_SECONDS, self.post_message, FrameReady())
+        frame = self._newest
+        if frame is None or frame is self.frame:
             return
-        if self._newest is None or self._newest[0] is self.frame:
-            return
-        frame, rows = self._newest
         if frame.problem:
             self.clear_notifications()
             self.notify(frame.problem, severity="error", timeout=15, markup=False)
         if frame.request.is_preview:
             if self._preview is not None:
-                self._preview.show(frame.pixels, rows)
+                self._preview.show(frame.pixels)
             self._show_bars()
             return
         self.frame = frame
         self.navigator.auto_iterations = frame.limit or self.navigator.auto_iterations
-        self._canvas.show(frame.pixels, rows)
+        self._canvas.show(frame.pixels)
         if frame.study:
             self._panel.show(frame.study, frame.request.theme)
         self._show_bars()
@@ -224,6 +232,12 @@ class Explorer(App[None], inherit_bindings=False):
     def action_cycle_bars(self) -> None:
         self._bars_wanted = (self._bars_wanted - 1) % (len(self._bars) + 1)
         self._arrange_bars(self.size.height)
+
+    def action_next_colors(self) -> None:
+        index = COLOR_DEPTHS.index(self.output.look.colors) + 1
+        self.output.colors = colors = COLOR_DEPTHS[index % len(COLOR_DEPTHS)]
+        self._say(f"--colors {colors}")
+        self.output.update()
 
     def on_resize(self, event: events.Resize) -> None:
         self._arrange_bars(event.size.height)

@@ -1,5 +1,6 @@
 """The dialogs that edit fields of the view: go to, and formula."""
 
+import asyncio
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -34,6 +35,7 @@ class Form(Dialog[View]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("tab,down", "app.focus_next", priority=True),
         Binding("shift+tab,up", "app.focus_previous", priority=True),
+        Binding("enter", "submit", priority=True),
     ]
     HEADING: ClassVar[str]
     FIELDS: ClassVar[dict[str, tuple[str, str]]]
@@ -65,7 +67,12 @@ class Form(Dialog[View]):
                 yield Label(self.ADVICE)
             yield Label(id="problem", markup=False)
 
-    def on_input_submitted(self) -> None:
+    async def action_submit(self) -> None:
+        """With priority, so that keys which a slow link delivers along with Enter wait for it."""
+        if self.focused:  # which may not have got to the keys before Enter
+            has_caught_up = asyncio.Event()
+            self.focused.call_later(has_caught_up.set)
+            await has_caught_up.wait()
         entered = {str(field.id): field.value.rstrip() or None for field in self.query(Input)}
         try:
             view = self._destination(entered)

@@ -44,8 +44,8 @@ class _Ladder:
 
 
 class Navigator:
-    def __init__(self, view: View, size: Size, themes: Sequence[str]) -> None:
-        self.size = size
+    def __init__(self, view: View, size: Size, themes: Sequence[str], stretch: float = 1.0) -> None:
+        self.size, self.stretch = size, stretch
         self.auto_iterations = MIN_AUTO_ITERATIONS
         """The limit of the picture on the screen, from which doubling and halving start."""
         self._themes = themes
@@ -59,7 +59,7 @@ class Navigator:
 
     @property
     def scene(self) -> Scene:
-        return Scene.of(self.view, self.size)
+        return Scene.of(self.view, self.size, self.stretch)
 
     def resize(self, size: Size) -> None:
         self.size = size

@@ -9,7 +9,6 @@ from textual.widget import Widget
 from halfbrot.app.textual_internals import PixelStrip
 from halfbrot.color.theme import Theme
 from halfbrot.pipeline.studies import Study
-from halfbrot.terminal.halfblocks import encode_rows
 
 
 class Panel(Widget):
@@ -32,8 +31,7 @@ class Panel(Widget):
         accented = plain + Style(color=theme.accent.hex, bold=True)
         self._strips = []
         if study.inset is not None:
-            pairs = study.inset.reshape(-1, 2, *study.inset.shape[1:])
-            self._strips += map(PixelStrip, pairs, encode_rows(study.inset))
+            self._strips += PixelStrip.rows_of(study.inset)
         self._strips.append(Strip([Segment(f" {study.headline}", accented)]))
         self._strips += (Strip([Segment(f" {line}", plain)]) for line in study.lines)
         self.refresh()

@@ -1,43 +1,74 @@
 """All that leans on Textual's internals. tests/app/test_textual_internals.py watches over it."""
 
-from collections.abc import Iterable, Sequence
+import os
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+from rich.cells import get_character_cell_size
 from rich.color import Color
-from rich.console import Console
+from rich.console import RenderableType
 from rich.segment import Segment
 from rich.style import Style
+from textual import events
+from textual._compositor import ChopsUpdate, LayoutUpdate
+from textual._xterm_parser import XTermParser
 from textual.app import App
+from textual.keys import Keys
+from textual.message import Message
+from textual.screen import Screen
 from textual.strip import Strip
 
+from halfbrot.app.output import Output, Port
 from halfbrot.arrays import Pixels
-from halfbrot.terminal.halfblocks import UPPER_HALF, encode_rows
+from halfbrot.errors import printable
+from halfbrot.terminal.abilities import Abilities
+from halfbrot.terminal.cells import (
+    BOLD,
+    COVERED,
+    DEFAULT,
+    REVERSE,
+    SPACE,
+    UNDERLINE,
+    Cells,
+    filled,
+    from_pixels,
+)
+from halfbrot.terminal.keyboard import Token
+from halfbrot.terminal.link import Link
+
+_WINDOWS_WRITE = 8192
+"""Its console garbles longer writes."""
 
 
 class PixelStrip(Strip):
-    """A row of half blocks that goes to the terminal as ready text.
+    """A row of half blocks that reaches the screen as an array.
 
     A Rich style and segment for each cell would cost far more than computing the fractal. The
-    compositor only divides, crops and renders a strip, and none of that needs segments here. They
-    are made if anything else asks for them.
+    compositor only divides and crops a strip, and neither needs segments here. They are made if
+    anything else asks for them.
     """
 
-    __slots__ = ("_made_segments", "_pixels")
+    __slots__ = ("_made_segments", "cells")
     _made_segments: list[Segment]
 
-    def __init__(self, pixels: Pixels, text: str | None = None) -> None:
-        """`pixels` is two rows, and `text` their encoding if that is at hand."""
-        super().__init__((), pixels.shape[1])
-        self._pixels = pixels
-        self._render_cache = text
+    def __init__(self, cells: Cells) -> None:
+        """`cells` is one row, of shape (4, columns)."""
+        super().__init__((), cells.shape[1])
+        self.cells = cells
+
+    @classmethod
+    def rows_of(cls, pixels: Pixels) -> list["PixelStrip"]:
+        return [cls(row) for row in from_pixels(pixels).swapaxes(0, 1)]
 
     @property
     def _segments(self) -> list[Segment]:
         if not self._made_segments:
             self._made_segments = [
-                Segment(UPPER_HALF, Style.from_color(Color.from_rgb(*top), Color.from_rgb(*bottom)))
-                for top, bottom in zip(*self._pixels.tolist(), strict=True)
+                Segment(chr(glyph), Style(color=f"#{ink:06x}", bgcolor=f"#{paper:06x}"))
+                for glyph, ink, paper, _ in self.cells.T.tolist()
             ]
         return self._made_segments
 
@@ -45,14 +76,9 @@ class PixelStrip(Strip):
     def _segments(self, segments: list[Segment]) -> None:
         self._made_segments = segments
 
-    def render(self, console: Console) -> str:
-        if self._render_cache is None:
-            (self._render_cache,) = encode_rows(self._pixels)
-        return self._render_cache
-
     def crop(self, start: int, end: int | None = None) -> Strip:
-        part = self._pixels[:, max(0, start) : None if end is None else max(0, end)]
-        if part.shape == self._pixels.shape:
+        part = self.cells[:, max(0, start) : None if end is None else max(0, end)]
+        if part.shape == self.cells.shape:
             return self
         return PixelStrip(part) if part.size else Strip([], 0)
 
@@ -61,11 +87,111 @@ class PixelStrip(Strip):
         return [self.crop(start, end) for start, end in pairwise(edges)]
 
 
-def output_is_backed_up(app: App[Any]) -> bool:
-    """Whether the terminal has yet to take what was last written.
+class MirroredApp(App[None], inherit_bindings=False):
+    """An app whose screen updates are drawn on a `Mirror`, and not written out as they come.
 
-    Textual would queue many more pictures, which then play on after a key is released, and then
-    block its event loop.
+    Textual would queue 30 of them for a slow terminal, and then block its event loop.
     """
-    writer = getattr(app._driver, "_writer_thread", None)  # a headless driver has none
-    return writer is not None and not writer._queue.empty()
+
+    def __init__(self, port: Port | None, colors: str) -> None:
+        """Without a port, it writes through Textual's driver."""
+        self.output = Output(port or _DriverPort(self), colors)
+        super().__init__()
+        # Colours are taken away later, if at all, so that a key can bring them back.
+        self._filters, self.no_color = self._filters[:1], False
+
+    def action_repaint(self) -> None:
+        self.output.repaint()
+
+    def action_suspend_job(self) -> None:
+        if suspend := getattr(self._driver, "suspend_job", None):  # only ours has it
+            suspend()
+
+    def _display(self, screen: Screen[Any], renderable: RenderableType | None) -> None:
+        if self._batch_count or not self._running or self._closed or self.is_headless:
+            return
+        mirror, (columns, rows) = self.output.mirror, screen.outer_size
+        if mirror.wanted.shape[1:] != (rows, columns):
+            former, mirror.wanted = mirror.wanted[:, :rows, :columns], filled(rows, columns)
+            mirror.wanted[:, : former.shape[1], : former.shape[2]] = former
+        for row, column, strip in _placed_strips(renderable):
+            cells = strip.cells if isinstance(strip, PixelStrip) else _cells_of(strip)
+            if row < rows:
+                room = mirror.wanted[:, row, column : column + cells.shape[1]]
+                room[:] = cells[:, : room.shape[1]]
+        self.output.update()
+
+
+def _placed_strips(update: RenderableType | None) -> Iterator[tuple[int, int, Strip]]:
+    if isinstance(update, LayoutUpdate):
+        for row, strips in enumerate(update.strips, update.region.y):
+            column = update.region.x
+            for strip in strips:
+                yield row, column, strip
+                column += strip.cell_length
+    elif isinstance(update, ChopsUpdate):
+        for row, start, stop in update.spans:
+            for column, chop in update.chops[row].items():
+                if chop is not None and column < stop and column + chop.cell_length > start:
+                    yield row, column, chop
+
+
+def _cells_of(strip: Strip) -> Cells:
+    cells: list[tuple[int, int, int, int]] = []
+    for text, style, _ in strip:
+        style = style or Style.null()
+        flags = BOLD * bool(style.bold) | UNDERLINE * bool(style.underline)
+        look = _packed(style.color), _packed(style.bgcolor), flags | REVERSE * bool(style.reverse)
+        for character in unicodedata.normalize("NFC", text):
+            width = get_character_cell_size(character)
+            cells += [(ord(printable(character)), *look), (COVERED, *look)][:width]
+    # Terminals disagree over characters made of several, so those are shown part by part.
+    cells = cells[: strip.cell_length]
+    if cells and get_character_cell_size(chr(cells[-1][0])) > 1:
+        cells[-1] = SPACE, *cells[-1][1:]
+    cells += [(SPACE, DEFAULT, DEFAULT, 0)] * (strip.cell_length - len(cells))
+    return np.array(cells, np.int32).reshape(-1, 4).T
+
+
+def _packed(color: Color | None) -> int:
+    if color is None or color.is_default:
+        return DEFAULT
+    red, green, blue = color.get_truecolor()
+    return red << 16 | green << 8 | blue
+
+
+class _DriverPort:
+    """Textual's own driver, which passes on no answers, so only its queue sets the pace."""
+
+    def __init__(self, app: App[None]) -> None:
+        self._app, self.link = app, Link(is_remote=False)
+        self.abilities = Abilities.of({"COLORTERM": "truecolor", **os.environ})
+
+    @property
+    def is_busy(self) -> bool:
+        writer = getattr(self._app._driver, "_writer_thread", None)
+        return writer is not None and not writer._queue.empty()
+
+    def send(self, data: bytes) -> None:
+        text, driver = data.decode(), self._app._driver
+        for start in range(0, len(text), _WINDOWS_WRITE):
+            if driver:
+                driver.write(text[start : start + _WINDOWS_WRITE])
+
+
+class EventMaker:
+    """Textual's names for keys, without its parser, which types out what it does not know."""
+
+    def __init__(self) -> None:
+        self._parser = XTermParser()
+
+    def events_of(self, token: Token) -> list[Message]:
+        if token.is_paste:
+            return [events.Paste(token.text)]
+        try:
+            if mouse := self._parser.parse_mouse_code(token.text):
+                return [mouse]
+            keys = list(self._parser._sequence_to_key_events(token.text))
+        except (ValueError, OverflowError):  # numbers that no key has
+            return []
+        return [key for key in keys if key.key != Keys.Ignore]

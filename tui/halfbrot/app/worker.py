@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Callable
 
-from halfbrot.fractals.scene import Scene
 from halfbrot.kernels.deep.reference import Keeper
 from halfbrot.kernels.job import Cancelled, Job
 from halfbrot.kernels.loader import BackgroundLoader
@@ -36,7 +35,7 @@ class Worker:
     def submit(self, request: Request) -> None:
         with self._changed:
             self._newest, self._is_waiting = request, True
-            self.loader.want(Scene.of(request.view, request.size).kernel)
+            self.loader.want(request.scene.kernel)
             self._cancel_if_superseded()
             self._changed.notify()
 

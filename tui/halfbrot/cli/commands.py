@@ -1,5 +1,6 @@
 """The commands and their help."""
 
+import os
 import sys
 from difflib import get_close_matches
 from functools import partial
@@ -12,7 +13,17 @@ from click.shell_completion import CompletionItem
 from halfbrot import __version__
 from halfbrot.app.launch import explore
 from halfbrot.cli import output, reports
-from halfbrot.cli.options import Parsed, chosen_view, given, parse_size, shelf, view_options
+from halfbrot.cli.options import (
+    Parsed,
+    ScreenOptions,
+    chosen_screen,
+    chosen_view,
+    given,
+    parse_size,
+    screen_options,
+    shelf,
+    view_options,
+)
 from halfbrot.coordinates import Point
 from halfbrot.files.places import Place, find_place, load_places
 from halfbrot.files.themes import user_folder
@@ -23,6 +34,7 @@ from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.still import drawable_scene
+from halfbrot.terminal.looks import Look
 from halfbrot.view import check
 
 _EXAMPLES = """\b
@@ -35,6 +47,7 @@ Examples:
   halfbrot render --fractal burning-ship -o ship.png
   halfbrot orbit -1.64-0.438i --bailout 2
   halfbrot dimension --fractal koch
+  halfbrot doctor
 
 \b
 Shell completion (for zsh or fish, put its name in place of bash):
@@ -70,7 +83,7 @@ class _CommandOrPlace(click.Group):
 
 @click.group(
     cls=_CommandOrPlace,
-    params=view_options(),
+    params=view_options() + screen_options(),
     invoke_without_command=True,
     subcommand_metavar="[PLACE | COMMAND]",
     epilog=_EXAMPLES,
@@ -89,22 +102,24 @@ def halfbrot(context: click.Context, /, **options: Any) -> None:
         context.invoke(explore_place)
 
 
-@click.command(params=view_options())
+@click.command(params=view_options() + screen_options())
 @click.argument("place", type=_PLACE, required=False)
 def explore_place(place: Place | None, **options: Any) -> None:
     """Explore a place."""
-    view = chosen_view(place, options)
-    if all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr)):
-        click.get_current_context().exit(explore(view, shelf()))
-    output.print_picture(view, None, shelf().find(view.theme))
-    click.echo("halfbrot: exploring needs a terminal; over SSH, use ssh -t", err=True)
+    view, screen = chosen_view(place, options), chosen_screen(options)
+    has_terminal = all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
+    if has_terminal and os.environ.get("TERM") != "dumb":
+        click.get_current_context().exit(explore(view, shelf(), screen.colors, screen.stretch))
+    output.print_picture(view, None, shelf().find(view.theme), screen)
+    hint = "TERM is dumb" if has_terminal else "over SSH, use ssh -t"
+    click.echo(f"halfbrot: exploring needs a terminal; {hint}", err=True)
 
 
 def _complete_file(context: click.Context, parameter: object, text: str) -> list[CompletionItem]:
     return [CompletionItem(text, type="file")]
 
 
-@halfbrot.command(params=view_options(), epilog=_RENDER_EXAMPLES)
+@halfbrot.command(params=view_options() + screen_options(), epilog=_RENDER_EXAMPLES)
 @click.argument("place", type=_PLACE, required=False)
 @click.option(
     "--size",
@@ -129,7 +144,7 @@ def render(place: Place | None, size: Size | None, path: Path | None, **options:
     if path:
         output.save_picture(view, size, theme, path)
     else:
-        output.print_picture(view, size, theme)
+        output.print_picture(view, size, theme, chosen_screen(options))
 
 
 # Unknown options are let through so that a negative POINT can be written as it is.
@@ -165,12 +180,13 @@ def dimension(place: Place | None, size: Size | None, **options: Any) -> None:
 @click.pass_obj
 def list_names(view_options: dict[str, Any], what: str | None) -> None:
     """List the fractals, the themes or the places."""
-    if view_options:
+    if view_options.keys() - ScreenOptions._fields:
         raise click.UsageError("list takes no view options")
+    look = output.printing_look(chosen_screen({}).colors) if what in ("themes", None) else Look()
     tables = {
         "fractals": {name: fractal.description for name, fractal in FRACTALS.items()},
         "places": {name: place.about for name, place in load_places().items()},
-        "themes": {t.name: output.swatch(t) + t.description for t in shelf().themes.values()},
+        "themes": {t.name: output.swatch(t, look) + t.description for t in shelf().themes.values()},
     }
     for name in [what] if what else tables:
         if not what:
@@ -181,3 +197,12 @@ def list_names(view_options: dict[str, Any], what: str | None) -> None:
             click.echo(f"halfbrot: {problem}", err=True)
         if sys.stdout.isatty():
             click.echo(f"\nYour own themes go in {user_folder()}")
+
+
+@halfbrot.command(params=screen_options())
+def doctor(**options: Any) -> None:
+    """Test the terminal, the link and the kernel cache, and say how to fix what falls short."""
+    from halfbrot.cli.doctor import examine
+
+    for line in examine(chosen_screen(options)):
+        click.echo(line.encode(), color=True)

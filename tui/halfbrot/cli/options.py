@@ -4,11 +4,12 @@ import functools
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 from click.shell_completion import CompletionItem
 
+from halfbrot.coordinates import parse_number
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.places import Place
 from halfbrot.files.themes import load_themes
@@ -16,6 +17,7 @@ from halfbrot.fractals.registry import FRACTALS, find_fractal
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import check_size
+from halfbrot.terminal.looks import COLOR_DEPTHS
 from halfbrot.view import COLORINGS, DEFAULT_THEME, MAX_POWER, METHODS, View, ViewError, check
 
 
@@ -96,6 +98,45 @@ def view_options() -> list[click.Parameter]:
     ]
 
 
+class ScreenOptions(NamedTuple):
+    """How to show a picture on this terminal. They are no part of the view."""
+
+    colors: str = "auto"
+    cell_aspect: float = 2.0
+
+    @property
+    def stretch(self) -> float:
+        return 2 / self.cell_aspect
+
+
+def _parse_cell_aspect(text: str) -> float:
+    aspect = parse_number(text)
+    if not 1 <= aspect <= 4:
+        raise InputError(f"{quoted(text)} is not between 1 and 4; it is height over width")
+    return float(aspect)
+
+
+def screen_options() -> list[click.Parameter]:
+    return [
+        click.Option(
+            ["--colors"],
+            type=click.Choice(["auto", *COLOR_DEPTHS]),
+            help="What the terminal can show. Default: auto.",
+        ),
+        click.Option(
+            ["--cell-aspect"],
+            type=Parsed(_parse_cell_aspect),
+            metavar="RATIO",
+            help="The height of the font's cells over their width. Default: 2.",
+        ),
+    ]
+
+
+def chosen_screen(options: dict[str, Any]) -> ScreenOptions:
+    chosen = click.get_current_context().obj | given(options)
+    return ScreenOptions(**{name: chosen[name] for name in ScreenOptions._fields if name in chosen})
+
+
 def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
@@ -103,6 +144,7 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
 def chosen_view(place: Place | None, options: dict[str, Any]) -> View:
     """The place, overridden by the options given before the command and after it."""
     chosen = click.get_current_context().obj | given(options)
+    chosen = {name: value for name, value in chosen.items() if name not in ScreenOptions._fields}
     view = replace(place.view if place else View(), **chosen)
     try:
         Subject.of(view)

@@ -1,5 +1,6 @@
 """Where `render` and `list` send their results."""
 
+import os
 import shutil
 import sys
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import click
 import numpy as np
 
+from halfbrot.cli.options import ScreenOptions
 from halfbrot.cli.progress import watched_job
 from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
@@ -15,7 +17,9 @@ from halfbrot.files.atomic import replacing
 from halfbrot.files.images import write_png
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import count_escapes, draw_still
-from halfbrot.terminal.halfblocks import encode_rows
+from halfbrot.terminal.abilities import Abilities
+from halfbrot.terminal.encoding import encode_rows
+from halfbrot.terminal.looks import Look
 from halfbrot.view import View
 
 FILE_SIZE = Size(1600, 1000)
@@ -39,13 +43,35 @@ def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> Non
             write_png(file, draw_still(view, size or FILE_SIZE, theme, job))
 
 
-def print_picture(view: View, size: Size | None, theme: Theme) -> None:
+def print_picture(view: View, size: Size | None, theme: Theme, screen: ScreenOptions) -> None:
     """By default it fills the terminal, but for a line for the next prompt."""
     columns, lines = shutil.get_terminal_size()
+    size = size or Size(columns, 2 * max(1, lines - 1))
     with watched_job() as job:
-        pixels = draw_still(view, size or Size(columns, 2 * max(1, lines - 1)), theme, job)
-    for row in encode_rows(pixels):
-        click.echo(row.encode())  # as bytes, so that neither a pipe nor the locale alters it
+        pixels = draw_still(view, size, theme, job, screen.stretch)
+    for row in encode_rows(pixels, printing_look(screen.colors)):
+        click.echo(row)  # as bytes, so that neither a pipe nor the locale alters it
+
+
+def printing_look(colors: str) -> Look:
+    """A file or a pipe may end up on any terminal, so it gets all that is not forbidden."""
+    if not sys.stdout.isatty() or sys.platform == "win32":
+        return Abilities.of({**os.environ, "COLORTERM": "truecolor"}).look(colors)
+    abilities = Abilities.of(os.environ)
+    if colors == "auto" and abilities.colors == "256" and can_ask_terminal():
+        from halfbrot.terminal.tty import Tty
+
+        with Tty() as tty:
+            abilities = tty.abilities
+    return abilities.look(colors)
+
+
+def can_ask_terminal() -> bool:
+    """Not from the background, where that would stop the job."""
+    try:
+        return sys.platform != "win32" and os.isatty(1) and os.tcgetpgrp(0) == os.getpgrp()
+    except OSError:
+        return False
 
 
 def print_table(rows: dict[str, str]) -> None:
@@ -54,9 +80,9 @@ def print_table(rows: dict[str, str]) -> None:
         click.echo(f"{name:{width}}  {text}".rstrip())
 
 
-def swatch(theme: Theme) -> str:
+def swatch(theme: Theme, look: Look, cells: int = _SWATCH_CELLS) -> str:
     """The gradient in a row of cells and a gap, or nothing if the output is not a terminal."""
     if not sys.stdout.isatty():
         return ""
-    colors = to_pixels(theme.sample(np.linspace(0, 1, _SWATCH_CELLS)))
-    return encode_rows(np.stack([colors, colors]))[0] + "  "
+    colors = to_pixels(theme.sample(np.linspace(0, 1, cells)))
+    return encode_rows(np.stack([colors, colors]), look)[0].decode() + "  "

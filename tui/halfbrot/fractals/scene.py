@@ -34,10 +34,10 @@ class Scene:
     iterations: int | None
 
     @classmethod
-    def of(cls, view: View, size: Size) -> "Scene":
+    def of(cls, view: View, size: Size, stretch: float = 1.0) -> "Scene":
         subject = Subject.of(view)
         flip = find_fractal(view.fractal).flip if view.flip is None else view.flip
-        orientation = Orientation(view.rotate, flip)
+        orientation = Orientation(view.rotate, flip, stretch)
         center, zoom = view.center, view.zoom
         if center is None or zoom is None:
             whole_center, whole_zoom = frame_whole(subject, orientation, size)

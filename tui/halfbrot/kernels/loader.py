@@ -40,6 +40,10 @@ def compiled() -> Kernel:
     return Kernel(escape, is_compiled=True)
 
 
+def is_cached(name: str) -> bool:
+    return cache.is_warm(_full_name(name))
+
+
 class BackgroundLoader:
     """Loads each module of kernels when it is first wanted, and offers the standby meanwhile.
 
@@ -51,7 +55,7 @@ class BackgroundLoader:
         self.kernel = STANDBY
         self._wanted = ESCAPE
         self._loaded: set[str] = set()
-        self._is_cold = functools.cache(lambda name: not cache.is_warm(_full_name(name)))
+        self._is_cold = functools.cache(lambda name: not is_cached(name))
         self._on_loaded, self._on_error = on_loaded, on_error
         self._is_started = False
         self._stopping = threading.Event()

@@ -37,6 +37,11 @@ class Request:
     tool: Tool | None = None
     is_preview: bool = False
     """Whether it is for the gallery, and not the main picture."""
+    stretch: float = 1.0
+
+    @property
+    def scene(self) -> Scene:
+        return Scene.of(self.view, self.size, self.stretch)
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,7 @@ class Painter:
         """
         started = time.perf_counter()
         is_lone, self._last_started = started - self._last_started > _REST, started
-        scene, before = Scene.of(request.view, request.size), self._drawing
+        scene, before = request.scene, self._drawing
         if self._drawing is None or self._drawing.scene != scene:
             plot = scene.new_plot()
             self._drawing = (

@@ -46,14 +46,14 @@ class Picker(Tool):
             view, iterations=_INSET_ITERATIONS, method="escape", coloring="smooth", rotate=0
         )
         plane = replace(plain, fractal=counterpart(view.fractal, julia=False).name, julia=None)
-        size = _inset_size(scene.grid.size)
+        size, stretch = _inset_size(scene.grid.size), scene.grid.orientation.stretch
         if constant:
-            index = Scene.of(replace(plane, center=None, zoom=None), size)
+            index = Scene.of(replace(plane, center=None, zoom=None), size, stretch)
             inset = _inset(index, theme, job.kernel).copy()
             draw_crosshair(inset, index.grid.positions(np.array([complex(c)]))[0])
         else:
             julia = replace(plane, julia=c, center=parse_point("0"), zoom=_INSET_ZOOM)
-            inset = _inset(Scene.of(julia, size), theme, job.kernel)
+            inset = _inset(Scene.of(julia, size, stretch), theme, job.kernel)
 
         keys = "Arrows move c. Space goes back." if constant else "Space goes in. Esc closes."
         decimals = min(scene.grid.decimals + bool(constant), (TEXT_CELLS - 11) // 2)

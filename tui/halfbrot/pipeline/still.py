@@ -46,9 +46,11 @@ def count_escapes(view: View, size: Size, job: Job | None = None) -> Ints:
     return counts
 
 
-def draw_still(view: View, size: Size, theme: Theme, job: Job | None = None) -> Pixels:
+def draw_still(
+    view: View, size: Size, theme: Theme, job: Job | None = None, stretch: float = 1.0
+) -> Pixels:
     """The picture that the explorer comes to rest on, if it opens this view and is left alone."""
-    scene, job = drawable_scene(view, size), job or Job()
+    scene, job = drawable_scene(view, size, stretch), job or Job()
     if scene.subject.plot and size.width * size.height > MAX_PLOTTED_PIXELS:
         raise InputError(f"a plotted picture may have at most {MAX_PLOTTED_PIXELS:,} pixels")
     if plot := scene.new_plot():
@@ -80,8 +82,8 @@ def draw_escapes(
     return pixels
 
 
-def drawable_scene(view: View, size: Size) -> Scene:
-    scene = Scene.of(view, check_size(size))
+def drawable_scene(view: View, size: Size, stretch: float = 1.0) -> Scene:
+    scene = Scene.of(view, check_size(size), stretch)
     scene.require_depth()
     return scene
 

@@ -1,0 +1,60 @@
+import re
+
+import numpy as np
+import pytest
+
+from halfbrot.cli import main
+from tests.support.terminal import HALFBROT, Emulator, Terminal
+
+
+@pytest.mark.parametrize("aspect", [1.5, 2, 2.5])
+def test_the_cell_aspect_keeps_a_circle_round(aspect, capsysbinary):
+    options = "--julia=0 --center=0 --zoom=1.6 --coloring=set --size=100x60"
+    assert main(["render", *options.split(), f"--cell-aspect={aspect}"]) == 0
+    pixels = (
+        Emulator(100, 31).feed(capsysbinary.readouterr().out.replace(b"\n", b"\r\n")).pixels(30)
+    )
+    inside = (pixels == pixels[30, 50]).all(axis=2)
+    cells_across, cells_down = inside[30].sum(), inside[:, 50].sum() / 2
+    assert cells_across == pytest.approx(cells_down * aspect, abs=3)
+
+
+def test_a_cell_aspect_that_no_font_has_is_refused(capsys):
+    assert main(["--cell-aspect=0.5"]) == 2
+    assert "height over width" in capsys.readouterr().err
+
+
+def test_render_follows_no_color_and_the_option_outranks_it(monkeypatch, capsysbinary):
+    monkeypatch.setenv("NO_COLOR", "1")
+    main(["render", "--size=40x20"])
+    assert re.fullmatch(rb"([ -~]{40}\n){10}", capsysbinary.readouterr().out)
+    main(["--colors=256", "render", "--size=40x20"])
+    assert b"38;5;" in capsysbinary.readouterr().out
+
+
+def examined(**terminal):
+    with Terminal([*HALFBROT, "doctor"], 200, 50, **terminal) as terminal:
+        assert terminal.wait_for_exit() == 0
+        return terminal.text, terminal.emulator.pixels()
+
+
+def test_doctor_on_a_good_terminal_has_a_gradient_and_no_advice():
+    report, pixels = examined()
+    assert re.search(
+        r"truecolor, because COLORTERM.*UTF-8.*Mbit/s.*compiled, in", report, re.DOTALL
+    )
+    assert "Nothing to fix" in report
+    assert len(np.unique(pixels.reshape(-1, 3), axis=0)) > 150
+
+
+def test_doctor_measures_a_slow_link_and_has_a_fix_for_each_shortfall(tmp_path):
+    env = {"COLORTERM": None, "SSH_TTY": "yes", "TMUX": f"{tmp_path}/none,1,0"}
+    report, _ = examined(env=env, rate=125_000, round_trip=0.1)
+    assert 0.5 < float(re.search(r"([\d.]+) Mbit/s", report)[1]) < 2
+    for fix in ("--colors truecolor", "terminal-features ',*:RGB'", "ssh -C"):
+        assert fix in report
+
+
+def test_doctor_with_no_terminal(capsys):
+    assert main(["doctor"]) == 0
+    assert "ssh -t" in capsys.readouterr().out

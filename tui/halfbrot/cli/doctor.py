@@ -1,0 +1,150 @@
+"""`halfbrot doctor`: what was detected, and the fix for each shortfall."""
+
+import os
+import shutil
+import subprocess
+import sys
+import textwrap
+from collections.abc import Iterator
+
+import numpy as np
+
+from halfbrot.cli.options import ScreenOptions
+from halfbrot.cli.output import can_ask_terminal
+from halfbrot.color.spaces import oklab_to_linear, to_pixels
+from halfbrot.errors import printable
+from halfbrot.kernels import cache
+from halfbrot.kernels.loader import DEEP, ESCAPE, is_cached
+from halfbrot.terminal.abilities import Abilities, is_remote
+from halfbrot.terminal.encoding import encode_rows
+from halfbrot.terminal.link import PACKET_SECONDS, Link
+from halfbrot.terminal.looks import Look
+
+_LABEL_CELLS = 12
+_BYTES_PER_CELL = 34
+"""In a detailed truecolor picture."""
+_TIMED_PACKETS, _LARGEST_PACKET = 4, 500_000
+
+
+def examine(screen: ScreenOptions) -> Iterator[str]:
+    abilities, link = _ask() if can_ask_terminal() else (Abilities.of(os.environ), None)
+    look, (columns, rows) = abilities.look(screen.colors), shutil.get_terminal_size()
+    fixes = list(_terminal_fixes(abilities, link))
+    names = filter(None, (abilities.name, f"TERM={os.environ.get('TERM', '')}"))
+    encoding = "UTF-8" if abilities.is_utf8 else "ASCII"
+    findings = {
+        "Terminal": f"{', '.join(names)}, {columns}x{rows} cells" if link else "none to ask",
+        "Colours": f"{abilities.colors}, because {abilities.colors_because}",
+        "Characters": f"{encoding}, because {abilities.utf8_because}",
+        "Updates": "synchronized" if abilities.has_synchronized_updates else "not synchronized",
+        "Link": _describe_link(link, columns * rows * _BYTES_PER_CELL, fixes),
+        "Kernels": _describe_cache(fixes),
+    }
+    if screen.colors != "auto":
+        findings["Colours"] = f"{screen.colors}, because of --colors; found {abilities.colors}"
+    width = max(columns - 1, 40)
+    for label, text in findings.items():
+        yield _paragraph(label.ljust(_LABEL_CELLS), text, width)
+    yield from (
+        "",
+        "These should be smooth, with no stripes or dots:",
+        *_gradients(look, width),
+        "",
+    )
+    yield "To fix:" if fixes else "Nothing to fix."
+    for fix in fixes:
+        yield _paragraph("- ", fix, width)
+
+
+def _paragraph(start: str, text: str, width: int) -> str:
+    return textwrap.fill(
+        printable(text),
+        width,
+        initial_indent=start,
+        subsequent_indent=" " * len(start),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _ask() -> tuple[Abilities, Link]:
+    from halfbrot.terminal.tty import Tty, ballast
+
+    with Tty() as tty:
+        for _ in range(_TIMED_PACKETS):
+            tty.wait_for_answers(5)
+            if tty.link.rate:
+                tty.send(ballast(int(min(tty.link.rate * PACKET_SECONDS, _LARGEST_PACKET))))
+        tty.wait_for_answers(5)
+    return tty.abilities, tty.link
+
+
+def _gradients(look: Look, width: int) -> list[str]:
+    """Round the hues, and from black to white."""
+    along = np.linspace(0, 1, min(width, 100))
+    turn, zero = np.exp(2j * np.pi * along) * 0.12, 0 * along
+    rows = np.array([[zero + 0.72, turn.real, turn.imag], [along, zero, zero]]).swapaxes(1, 2)
+    return [
+        row.decode() for row in encode_rows(to_pixels(oklab_to_linear(rows)).repeat(2, 0), look)
+    ]
+
+
+def _terminal_fixes(abilities: Abilities, link: Link | None) -> Iterator[str]:
+    if link is None and sys.platform != "win32":
+        yield "Exploring needs a terminal. To run a command over SSH, use: ssh -t HOST halfbrot"
+    if os.environ.get("NO_COLOR"):
+        yield "For colour, unset NO_COLOR, or use --colors."
+    elif "STY" in os.environ:
+        yield "GNU screen before version 5 has no truecolor. tmux has."
+    elif abilities.colors != "truecolor":
+        yield "If the terminal does have truecolor, use --colors truecolor, or set COLORTERM to it."
+    if not abilities.is_utf8:
+        yield "For half blocks, set the terminal to UTF-8, and LANG to C.UTF-8."
+    if "TMUX" in os.environ:
+        features, _, is_utf8 = _ask_tmux("#{client_termfeatures} #{client_utf8}").rpartition(" ")
+        if "RGB" not in features:
+            yield (
+                "tmux is cutting truecolor down to 256 colours. Add this to ~/.tmux.conf, and "
+                "start tmux afresh: set -as terminal-features ',*:RGB'"
+            )
+        if is_utf8 == "0":
+            yield "tmux is showing underscores for half blocks. Start it as: tmux -u"
+
+
+def _ask_tmux(question: str) -> str:
+    try:
+        command = ["tmux", "display-message", "-p", question]
+        return subprocess.run(command, capture_output=True, text=True, timeout=3).stdout.strip("\n")
+    except (OSError, subprocess.TimeoutExpired):
+        return ""
+
+
+def _describe_link(link: Link | None, picture_bytes: int, fixes: list[str]) -> str:
+    if link is None:
+        return "not measured"
+    if link.rate is None or link.round_trip is None:
+        fixes.append("The terminal does not report its cursor, so a slow link cannot be paced.")
+        return "not measured: the terminal did not answer"
+    seconds = picture_bytes / link.rate
+    if seconds > PACKET_SECONDS:
+        compress = "Connect with ssh -C. " if is_remote(os.environ) else ""
+        fixes.append(
+            f"Pictures will be coarse while moving. {compress}--colors 256 or a smaller window "
+            "sends less."
+        )
+    where = " as far as tmux" if "TMUX" in os.environ else ""
+    return (
+        f"{link.rate * 8e-6:.1f} Mbit/s{where}, {link.round_trip * 1000:.0f} ms round trip, "
+        f"{seconds:.2f} s for a whole picture"
+    )
+
+
+def _describe_cache(fixes: list[str]) -> str:
+    folder = cache.folder()
+    if folder is None:
+        fixes.append(
+            "Kernels are compiled at every start. Set NUMBA_CACHE_DIR to a writable folder."
+        )
+        return "no folder can be written"
+    state = "compiled" if is_cached(ESCAPE) and is_cached(DEEP) else "to be compiled on first use"
+    return f"{state}, in {folder}"

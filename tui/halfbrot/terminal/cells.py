@@ -1,0 +1,56 @@
+"""A screen as an array, of shape (4, rows, columns)."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from halfbrot.arrays import Mask, Pixels
+
+Cells: TypeAlias = NDArray[np.int32]
+Colors: TypeAlias = NDArray[np.int32]
+"""Each is 0xRRGGBB, or an index once it is fitted to a palette, or DEFAULT."""
+
+# The planes. A glyph is a code point.
+GLYPH, INK, PAPER, STYLE = range(4)
+
+DEFAULT = -1
+"""The terminal's own colour."""
+COVERED = 0
+"""The glyph of a cell that the wide character before it reaches into."""
+UNKNOWN = -1
+"""The glyph of a cell of which it is not known what the terminal shows."""
+SPACE, UPPER_HALF = ord(" "), ord("\N{UPPER HALF BLOCK}")
+
+# Styles, which combine with `|`.
+BOLD, UNDERLINE, REVERSE = 1, 2, 4
+PICTURE = 8
+"""The cell is two pixels, one above the other, and not text."""
+
+
+def filled(rows: int, columns: int, glyph: int = SPACE) -> Cells:
+    cells = np.empty((4, rows, columns), np.int32)
+    cells[GLYPH], cells[INK], cells[PAPER], cells[STYLE] = glyph, DEFAULT, DEFAULT, 0
+    return cells
+
+
+def from_pixels(pixels: Pixels) -> Cells:
+    """If the height is odd, the terminal's own background fills the last half row."""
+    colors = packed(pixels)
+    cells = filled((len(pixels) + 1) // 2, pixels.shape[1], UPPER_HALF)
+    cells[INK], cells[PAPER, : len(pixels) // 2], cells[STYLE] = colors[::2], colors[1::2], PICTURE
+    return cells
+
+
+def differing(ours: Cells, theirs: Cells) -> Mask:
+    differences: Mask = (ours != theirs).any(axis=0)
+    return differences
+
+
+def packed(pixels: Pixels) -> Colors:
+    wide = pixels.astype(np.int32)
+    return wide[..., 0] << 16 | wide[..., 1] << 8 | wide[..., 2]
+
+
+def unpacked(colors: Colors) -> Pixels:
+    return np.stack([colors >> 16, colors >> 8, colors], axis=-1).astype(np.uint8)

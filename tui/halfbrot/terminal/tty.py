@@ -1,0 +1,181 @@
+"""`Tty`: a POSIX terminal, taken over, and given back as it was."""
+
+import contextlib
+import math
+import os
+import queue
+import random
+import re
+import select
+import signal
+import termios
+import threading
+import time
+import tty
+from collections.abc import Callable
+
+from halfbrot.terminal.abilities import Abilities, is_remote
+from halfbrot.terminal.keyboard import ESCAPE_DELAY, Token, Tokenizer
+from halfbrot.terminal.link import ACKNOWLEDGE, Link
+
+ENDING_SIGNALS = signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM
+
+# The other screen, no cursor, no wrapping, marked pastes, and the mouse.
+_TAKE_OVER = b"\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h\x1b[?1000h\x1b[?1003h\x1b[?1006h"
+_GIVE_BACK = b"\x1b[?1003l\x1b[?1000l\x1b[?1006l\x1b[?2004l\x1b[?7h\x1b[0m\x1b[?1049l\x1b[?25h"
+_CLEAR = b"\x1b[0m\x1b[2J"
+_CURSOR_REPORT = re.compile(r"\x1b\[\d+;(\d{1,5})R")
+_PROBE_BYTES = 6000
+_LONGEST_ESCAPE_DELAY = 0.5
+_LONGEST_FAREWELL = 6.0
+"""Seconds to wait for a terminal that has stalled."""
+
+
+def ballast(size: int) -> bytes:
+    """Bytes that show nothing, and that ssh can compress about as well as a picture."""
+    noise = random.Random(size).randbytes(3 * (size // 18))
+    return b"".join(
+        b"\x1b[38;2;%d;%d;%dm" % (*noise[at : at + 3],) for at in range(0, len(noise), 3)
+    )
+
+
+class Tty:
+    """It reads and writes in threads of its own, so that a slow terminal holds up nothing else."""
+
+    def __init__(self) -> None:
+        self.abilities = Abilities.of(os.environ)
+        self.link = Link(is_remote(os.environ))
+        self.tokens: queue.SimpleQueue[Token] = queue.SimpleQueue()
+        self.has_hung_up = False
+        self.on_news: Callable[[], None] = lambda: None
+        """Called from those threads: for input, an answer, a finished write, or a hang-up."""
+        self._outbox: queue.Queue[bytes] = queue.Queue()
+        self._settings: list[int | list[bytes | int]] | None = None
+        self._reader: threading.Thread | None = None
+        self._wake = os.pipe()
+        self._is_new = self._awaits_width = True
+        threading.Thread(target=self._write, name="halfbrot-output", daemon=True).start()
+
+    def __enter__(self) -> "Tty":
+        try:
+            self.take_over()
+        except BaseException:
+            self.give_back()
+            raise
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.give_back()
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """(columns, rows)."""
+        try:
+            columns, rows = os.get_terminal_size(1)
+        except OSError:
+            columns = rows = 0
+        return columns or 80, rows or 24
+
+    @property
+    def is_busy(self) -> bool:
+        return self._outbox.unfinished_tasks > 0
+
+    def send(self, data: bytes) -> None:
+        self._outbox.put(data + ACKNOWLEDGE * self.link.sent(len(data), time.monotonic()))
+
+    def take_over(self) -> None:
+        """The first time, it also puts its questions, but does not wait for the answers."""
+        termios.tcdrain(0)  # which stops a job in the background until it is brought back
+        self._settings = self._settings or termios.tcgetattr(0)
+        raw = termios.tcgetattr(0)
+        raw[tty.LFLAG] &= ~(termios.ECHO | termios.ICANON | termios.IEXTEN | termios.ISIG)
+        raw[tty.IFLAG] &= ~(
+            termios.IXON | termios.IXOFF | termios.ICRNL | termios.INLCR | termios.IGNCR
+        )
+        raw[tty.CC][termios.VMIN], raw[tty.CC][termios.VTIME] = 1, 0
+        termios.tcsetattr(0, termios.TCSANOW, raw)
+        if self._reader is None:
+            self._reader = threading.Thread(target=self._read, name="halfbrot-input", daemon=True)
+            self._reader.start()
+        self.link.start_afresh(time.monotonic())
+        if self._is_new:
+            self._is_new = False
+            self.send(_TAKE_OVER + self.abilities.width_test())
+            self.send(_CLEAR + self.abilities.questions() + _CLEAR + ballast(_PROBE_BYTES) + _CLEAR)
+        else:
+            self.send(_TAKE_OVER)
+
+    def give_back(self) -> None:
+        """It waits for the last answers and mouse reports, or the shell would be sent them."""
+        if self._settings is None:
+            return
+        settings, self._settings = self._settings, None
+        self.send(_GIVE_BACK)
+        self.wait_for_answers(_LONGEST_FAREWELL)
+        if self._reader:
+            os.write(self._wake[1], b".")
+            self._reader.join()
+            os.read(self._wake[0], 1)
+            self._reader = None
+        with contextlib.suppress(termios.error):  # if it has hung up
+            termios.tcflush(0, termios.TCIFLUSH)
+            termios.tcsetattr(0, termios.TCSANOW, settings)
+
+    def wait_for_answers(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        while (now := time.monotonic()) < deadline and not self.has_hung_up:
+            if not (self.is_busy or self.link.owes_answers(now)):
+                return
+            time.sleep(0.002)
+
+    def _hang_up(self) -> None:
+        self.has_hung_up = True
+        self.on_news()
+
+    def _write(self) -> None:
+        while True:
+            data = memoryview(self._outbox.get())
+            while data and not self.has_hung_up:
+                try:
+                    data = data[os.write(1, data) :]
+                except BlockingIOError:  # as another program can leave it
+                    select.select([], [1], [])
+                except OSError:
+                    self._hang_up()
+            self._outbox.task_done()
+            self.on_news()
+
+    def _read(self) -> None:
+        tokenizer = Tokenizer()
+        while True:
+            wait = max(0.0, tokenizer.deadline - time.monotonic())
+            try:
+                ready = select.select(
+                    [0, self._wake[0]], [], [], None if wait == math.inf else wait
+                )[0]
+                if self._wake[0] in ready:
+                    return
+                data = os.read(0, 1 << 16) if ready else b""
+            except BlockingIOError:
+                continue
+            except OSError:
+                ready, data = [0], b""
+            if ready and not data:
+                self._hang_up()
+                return
+            now = time.monotonic()
+            for token in tokenizer.feed(data, now):
+                self._sort(token, now)
+            # The slower the link, the longer the gaps that it leaves within a key.
+            patience = max(ESCAPE_DELAY, 4 * (self.link.round_trip or 0))
+            tokenizer.escape_delay = min(patience, _LONGEST_ESCAPE_DELAY)
+            self.on_news()
+
+    def _sort(self, token: Token, now: float) -> None:
+        if report := _CURSOR_REPORT.fullmatch(token.text):
+            if self._awaits_width:
+                self._awaits_width = False
+                self.abilities.learn_width(int(report[1]))
+            self.link.answered(now)
+        elif not self.abilities.learn(token.text):
+            self.tokens.put(token)
