@@ -30,6 +30,8 @@ def user_themes(tmp_path, monkeypatch):
 
     monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "config" / "data"))
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "config" / "state"))
     assert user_folder().is_relative_to(tmp_path)
     user_folder().mkdir(parents=True)
     shelf.cache_clear()

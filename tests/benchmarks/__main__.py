@@ -1,6 +1,6 @@
 """Measure halfbrot against its targets. docs/performance.md explains the method.
 
-python -m tests.benchmarks [OPTIONS] [kernel] [pictures] [screen] [link] [memory] [deep]
+python -m tests.benchmarks [OPTIONS] [PART ...]
 """
 
 import argparse
@@ -9,13 +9,13 @@ import platform
 import psutil
 
 from halfbrot.kernels.job import usable_cores
-from tests.benchmarks import deep, kernel, link, memory, pictures, screen
+from tests.benchmarks import deep, kernel, link, memory, pictures, screen, shows
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--peer", help="the complexitty executable, for the ratios in `screen`")
 parser.add_argument("--deep-peer", help="a Python that has Fractalshades, for those in `deep`")
 parser.add_argument("--views", help="a JSON file of views for `deep`, in place of the gallery's")
-parser.add_argument("parts", nargs="*", metavar="kernel|pictures|screen|link|memory|deep")
+parser.add_argument("parts", nargs="*", metavar="PART", help="by default, all")
 arguments = parser.parse_args()
 
 parts = {
@@ -23,11 +23,14 @@ parts = {
     "pictures": pictures.run,
     "screen": lambda: screen.run(arguments.peer),
     "link": lambda: link.run(arguments.peer),
+    "demo": shows.demo,
+    "movie": shows.movie,
+    "poster": shows.poster,
     "memory": memory.run,
     "deep": lambda: deep.run(arguments.deep_peer, arguments.views),
 }
 if unknown := set(arguments.parts) - set(parts):
-    parser.error(f"no such part: {', '.join(unknown)}")
+    parser.error(f"no such part: {', '.join(unknown)}; choose from {', '.join(parts)}")
 print(f"{platform.machine()}, {usable_cores()} cores, Python {platform.python_version()}")
 for name in arguments.parts or parts:
     print(f"\n{name}")

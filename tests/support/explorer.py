@@ -5,13 +5,14 @@ import contextlib
 
 from halfbrot import View
 from halfbrot.app.explorer import Explorer
+from halfbrot.files.settings import Settings
 from halfbrot.files.themes import load_themes
 from halfbrot.pipeline.drawing import Phase
 
 
 @contextlib.asynccontextmanager
-async def explorer(size=(80, 24), **options):
-    app = Explorer(View(**options), load_themes())
+async def explorer(size=(80, 24), settings=None, **options):
+    app = Explorer(View(**options), load_themes(), settings or Settings())
     async with app.run_test(size=size, notifications=True) as pilot:
         await settled(app)
         yield app, pilot

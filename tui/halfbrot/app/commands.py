@@ -1,12 +1,11 @@
 """The one table of commands. Key bindings, hints, help and the palette are all made from it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import zip_longest
 
 from halfbrot.app.aiming import Aimer, Move
-from halfbrot.app.bar import Item
 from halfbrot.pipeline.inspector import Inspector
 from halfbrot.pipeline.picker import Picker
 from halfbrot.pipeline.studies import DimensionTool
@@ -77,17 +76,22 @@ GROUPS = {
         _one("go_to", "g", "Go to", hint="go to"),
         _one("gallery", "G", "Gallery of places", hint="places"),
         _one("minibrot", "n", "Fly to a minibrot", hint="minibrot"),
+        _one("autopilot", "A", "Autopilot", hint="autopilot"),
         _one("reset", "r", "Reset the view", Aimer.reset, "reset"),
         _row("Undo, redo",
              Command("undo", "u backspace", "Undo", Aimer.undo),
              Command("redo", "U", "Redo", Aimer.redo), hint="undo"),
-        _one("repaint", "ctrl+l", "Repaint the screen"),
     ),
     "Study": (
         _one("picker", "x", "Julia picker", lambda a: a.toggle_tool(Picker), "picker"),
         _one("orbit", "o", "Orbit inspector", lambda a: a.toggle_tool(Inspector), "orbit"),
         _one("dimension", "d", "Box dimension", lambda a: a.toggle_tool(DimensionTool)),
         _one("close_panel", "escape", "Close the panel", Aimer.close_tool),
+    ),
+    "Keep": (
+        _one("bookmark", "B", "Bookmark", hint="bookmark"),
+        _one("save_picture", "s", "Save a picture", hint="save"),
+        _one("share", "y", "Copy as a command", hint="copy"),
     ),
     "Fractal": (
         _row("Next, previous",
@@ -114,13 +118,16 @@ GROUPS = {
              Command("previous_theme", "T", "Previous theme", lambda a: a.step_theme(-1)),
              hint="theme"),
         _one("next_coloring", "c", "Next colouring", Aimer.step_coloring, "colouring"),
+        _one("cycle_colors", "v", "Cycle the colours"),
         _one("next_colors", "C", "Fewer colours"),
         _one("cycle_bars", "b", "Hide or show bars", hint="bars"),
     ),
     "Program": (
         _one("help", "? f1", "Help", hint="help"),
         _one("palette", "ctrl+p", "Command palette", hint="commands"),
-        _one("suspend_job", "ctrl+z", "Suspend"),
+        _row("Repaint, suspend",
+             Command("repaint", "ctrl+l", "Repaint the screen"),
+             Command("suspend_job", "ctrl+z", "Suspend")),
         _one("quit", "q ctrl+c ctrl+q", "Quit", hint="quit"),
     ),
 }
@@ -128,9 +135,6 @@ GROUPS = {
 
 ROWS = [row for group in GROUPS.values() for row in group]
 COMMANDS = {command.id: command for row in ROWS for command in row.commands}
-
-_HINTS_TO_KEEP = "help", "quit", "zoom", "pan", "fractal", "theme", "places", "iterations", "picker"
-"""In a narrow window, those at the front stay longest, and any not named here go first."""
 
 _MODIFIERS = {"": "", "ctrl": "^", "shift": "Shift"}
 _KEY_LABELS = {
@@ -146,21 +150,13 @@ _KEY_LABELS = {
 
 
 def label_keys(keys: list[str]) -> str:
-    """For one key, or several with the same modifier."""
-    modifier = keys[0].rpartition("+")[0]
+    """Keys with the same modifier share it."""
+    modifier = keys[0][:-1].rpartition("+")[0]
+    if modifier not in _MODIFIERS or any(key[:-1].rpartition("+")[0] != modifier for key in keys):
+        return " ".join(keys if len(keys) == 1 else (label_keys([key]) for key in keys))
     names = [key.removeprefix(f"{modifier}+") if modifier else key for key in keys]
     labels = [
         _KEY_LABELS.get(name, name.title() if modifier or len(name) > 1 else name) for name in names
     ]
     run_together = len(labels) > 2 or not labels[0][0].isalpha()
     return _MODIFIERS[modifier] + ("" if run_together else " ").join(labels)
-
-
-def _hint_items() -> Iterator[Item]:
-    for row in ROWS:
-        if row.hint:
-            priority = _HINTS_TO_KEEP[::-1].index(row.hint) + 1 if row.hint in _HINTS_TO_KEEP else 0
-            yield Item(priority, row.key_labels[0].split()[0], row.hint)
-
-
-HINTS = tuple(_hint_items())

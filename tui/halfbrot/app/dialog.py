@@ -1,5 +1,6 @@
 """What dialogs share: they wear the theme and float over the live picture, and Esc closes them."""
 
+import asyncio
 from typing import ClassVar, TypeVar
 
 from textual.await_complete import AwaitComplete
@@ -67,3 +68,14 @@ class Dialog(Floating[_Result | None]):
     }
     """
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", priority=True)]
+
+    async def catch_up(self) -> None:
+        """Wait until the field has had the keys so far.
+
+        Enter has priority and calls this, so that keys which a slow link delivers along with it
+        fall on the right side of it.
+        """
+        if self.focused:
+            has_caught_up = asyncio.Event()
+            self.focused.call_later(has_caught_up.set)
+            await has_caught_up.wait()

@@ -1,6 +1,5 @@
 """The dialogs that edit fields of the view: go to, and formula."""
 
-import asyncio
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -68,11 +67,7 @@ class Form(Dialog[View]):
             yield Label(id="problem", markup=False)
 
     async def action_submit(self) -> None:
-        """With priority, so that keys which a slow link delivers along with Enter wait for it."""
-        if self.focused:  # which may not have got to the keys before Enter
-            has_caught_up = asyncio.Event()
-            self.focused.call_later(has_caught_up.set)
-            await has_caught_up.wait()
+        await self.catch_up()
         entered = {str(field.id): field.value.rstrip() or None for field in self.query(Input)}
         try:
             view = self._destination(entered)

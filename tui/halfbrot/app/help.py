@@ -1,31 +1,36 @@
 """The help dialog."""
 
-from typing import ClassVar
-
 from rich.columns import Columns
 from rich.table import Table
 from rich.text import Text
+from textual import events
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.widgets import Static
 
 from halfbrot import __version__
-from halfbrot.app.commands import COMMANDS, GROUPS
 from halfbrot.app.dialog import Dialog
+from halfbrot.app.keymap import Keymap
 
 _MOUSE = "Mouse: drag pans, the wheel zooms, a click centres."
 
 
 class HelpDialog(Dialog[None]):
     DEFAULT_CSS = "HelpDialog > .box { width: 74; }"
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding(",".join(COMMANDS["help"].keys.split()), "dismiss", priority=True),
-        Binding(",".join(COMMANDS["quit"].keys.split()), "app.quit", priority=True),
-    ]
+
+    def __init__(self, keymap: Keymap) -> None:
+        super().__init__()
+        self._keymap = keymap
+
+    def on_key(self, event: events.Key) -> None:
+        command = self._keymap.command_for(event)
+        if command and command.id == "help":
+            self.dismiss()
+        elif command and command.id == "quit":
+            self.app.exit()
 
     def compose(self) -> ComposeResult:
-        left, right = list(GROUPS)[:2], list(GROUPS)[2:]
+        left, right = list(self._keymap.groups)[:3], list(self._keymap.groups)[3:]
         with VerticalScroll(classes="box") as box:
             box.border_title = f"halfbrot {__version__}"
             box.border_subtitle = "Esc closes"
@@ -36,9 +41,7 @@ class HelpDialog(Dialog[None]):
         table = Table.grid(padding=(0, 2))
         table.add_column(style=f"bold {self.app.current_theme.accent}")
         for group in groups:
-            if table.row_count:
-                table.add_row()
             table.add_row("", Text(group, "bold underline"))
-            for row in GROUPS[group]:
+            for row in self._keymap.groups[group]:
                 table.add_row(Text(" ".join(row.key_labels)), Text(row.title))
         return table

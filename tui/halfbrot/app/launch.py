@@ -6,13 +6,21 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+import click
+
+from halfbrot.errors import InputError
+from halfbrot.files.bookmarks import save_last_view
+from halfbrot.files.settings import Settings
 from halfbrot.files.themes import ThemeShelf
+from halfbrot.files.views import command_line
+from halfbrot.fractals.tour import Stop
 from halfbrot.view import View
 
 if TYPE_CHECKING:
+    from halfbrot.app.explorer import Explorer
     from halfbrot.terminal.tty import Tty
 
 _SWITCH_INTERVAL = 0.0002
@@ -22,7 +30,13 @@ _LONGEST_EXIT = 0.5
 """Seconds to wait for a thread that cannot be cancelled, as one that is compiling cannot."""
 
 
-def explore(view: View, shelf: ThemeShelf, colors: str, stretch: float) -> int:
+def explore(
+    view: View,
+    shelf: ThemeShelf,
+    settings: Settings,
+    tour: Sequence[Stop] = (),
+    tour_seconds: float | None = None,
+) -> int:
     """Run the explorer, and give its exit status."""
     sys.setswitchinterval(_SWITCH_INTERVAL)
     # The terminal answers our questions while Textual is being imported.
@@ -34,17 +48,37 @@ def explore(view: View, shelf: ThemeShelf, colors: str, stretch: float) -> int:
         gc.freeze()
         gc.enable()
 
-        explorer = Explorer(view, shelf, tty, colors, stretch)
+        explorer = Explorer(view, shelf, settings, tty)
+        explorer.tour, explorer.tour_seconds = tour, tour_seconds
         try:
             explorer.run()
         finally:
             explorer.stop_work()
             gc.freeze()  # or the prompt waits for a last sweep of everything that numba loaded
     status = explorer.return_code or 0
+    with contextlib.suppress(OSError):  # the terminal may have hung up
+        _wind_up(explorer, status)
     deadline = threading.Timer(_LONGEST_EXIT, os._exit, [status])
     deadline.daemon = True
     deadline.start()
     return status
+
+
+def _wind_up(explorer: "Explorer", status: int) -> None:
+    photographer = explorer.photographer
+    is_saving = photographer is not None and photographer.is_busy
+    if photographer and is_saving and status:
+        photographer.abandon()
+    if not explorer.tour:  # a show that nobody took over is nobody's place
+        try:
+            save_last_view(explorer.pinned_view)
+        except InputError as error:
+            click.echo(f"halfbrot: {error}", err=True)
+        click.echo(command_line(explorer.pinned_view).encode())
+    if photographer and is_saving and not status:
+        click.echo("halfbrot: finishing the picture; Ctrl+C abandons it", err=True)
+        photographer.finish()
+        click.echo(f"halfbrot: {photographer.outcome}", err=True)
 
 
 @contextlib.contextmanager

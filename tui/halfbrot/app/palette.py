@@ -6,7 +6,7 @@ from functools import partial
 from textual.command import CommandPalette, DiscoveryHit, Hit, Hits, Provider
 from textual.content import Content
 
-from halfbrot.app.commands import COMMANDS, Command, label_keys
+from halfbrot.app.commands import Command, label_keys
 from halfbrot.app.dialog import Floating
 from halfbrot.app.navigator import Navigator
 from halfbrot.fractals.registry import FRACTALS
@@ -15,8 +15,8 @@ from halfbrot.view import COLORINGS
 _TITLE_CELLS = 32
 
 
-def palette_commands(themes: Iterable[str]) -> Iterator[Command]:
-    yield from (command for command in COMMANDS.values() if command.id != "palette")
+def palette_commands(table: Iterable[Command], themes: Iterable[str]) -> Iterator[Command]:
+    yield from (command for command in table if command.id != "palette")
     for kind, names, choose in (
         ("Fractal", FRACTALS, Navigator.choose_fractal),
         ("Theme", themes, Navigator.choose_theme),

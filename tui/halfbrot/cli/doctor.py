@@ -9,10 +9,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from halfbrot.cli.options import ScreenOptions
 from halfbrot.cli.output import can_ask_terminal
 from halfbrot.color.spaces import oklab_to_linear, to_pixels
 from halfbrot.errors import printable
+from halfbrot.files.settings import Settings
 from halfbrot.kernels import cache
 from halfbrot.kernels.loader import DEEP, ESCAPE, is_cached
 from halfbrot.terminal.abilities import Abilities, is_remote
@@ -26,9 +26,9 @@ _BYTES_PER_CELL = 34
 _TIMED_PACKETS, _LARGEST_PACKET = 4, 500_000
 
 
-def examine(screen: ScreenOptions) -> Iterator[str]:
+def examine(settings: Settings) -> Iterator[str]:
     abilities, link = _ask() if can_ask_terminal() else (Abilities.of(os.environ), None)
-    look, (columns, rows) = abilities.look(screen.colors), shutil.get_terminal_size()
+    look, (columns, rows) = abilities.look(settings.colors), shutil.get_terminal_size()
     fixes = list(_terminal_fixes(abilities, link))
     names = filter(None, (abilities.name, f"TERM={os.environ.get('TERM', '')}"))
     encoding = "UTF-8" if abilities.is_utf8 else "ASCII"
@@ -40,8 +40,8 @@ def examine(screen: ScreenOptions) -> Iterator[str]:
         "Link": _describe_link(link, columns * rows * _BYTES_PER_CELL, fixes),
         "Kernels": _describe_cache(fixes),
     }
-    if screen.colors != "auto":
-        findings["Colours"] = f"{screen.colors}, because of --colors; found {abilities.colors}"
+    if settings.colors != "auto":
+        findings["Colours"] = f"{settings.colors}, as chosen; found {abilities.colors}"
     width = max(columns - 1, 40)
     for label, text in findings.items():
         yield _paragraph(label.ljust(_LABEL_CELLS), text, width)

@@ -4,20 +4,22 @@ import functools
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 from click.shell_completion import CompletionItem
 
 from halfbrot.coordinates import parse_number
 from halfbrot.errors import InputError, quoted
-from halfbrot.files.places import Place
+from halfbrot.files.bookmarks import load_last_view
+from halfbrot.files.places import Place, load_places
+from halfbrot.files.settings import COLOR_CHOICES, Settings, check_cell_aspect, load_settings
 from halfbrot.files.themes import load_themes
+from halfbrot.files.views import VIEW_KEYS
 from halfbrot.fractals.registry import FRACTALS, find_fractal
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import check_size
-from halfbrot.terminal.looks import COLOR_DEPTHS
 from halfbrot.view import COLORINGS, DEFAULT_THEME, MAX_POWER, METHODS, View, ViewError, check
 
 
@@ -52,6 +54,7 @@ def parse_size(text: str) -> Size:
     return check_size(Size(*map(int, match.groups())))
 
 
+SCREEN_OPTIONS = "colors", "cell_aspect"
 shelf = functools.cache(load_themes)
 
 
@@ -65,7 +68,7 @@ def _field(name: str, metavar: str, help: str, *names: str) -> click.Option:
 
 
 def view_options() -> list[click.Parameter]:
-    """Each is named for the field of `View` that it sets, and is None if it was not given."""
+    """Each is named for the field of `View` that it sets, if any, and is None if not given."""
     return [
         click.Option(
             ["--fractal"],
@@ -95,57 +98,60 @@ def view_options() -> list[click.Parameter]:
             default=None,
             help="Mirror the imaginary axis. Default: only for burning-ship.",
         ),
+        click.Option(
+            ["--resume"], is_flag=True, default=None, help="Start from the last view explored."
+        ),
     ]
-
-
-class ScreenOptions(NamedTuple):
-    """How to show a picture on this terminal. They are no part of the view."""
-
-    colors: str = "auto"
-    cell_aspect: float = 2.0
-
-    @property
-    def stretch(self) -> float:
-        return 2 / self.cell_aspect
-
-
-def _parse_cell_aspect(text: str) -> float:
-    aspect = parse_number(text)
-    if not 1 <= aspect <= 4:
-        raise InputError(f"{quoted(text)} is not between 1 and 4; it is height over width")
-    return float(aspect)
 
 
 def screen_options() -> list[click.Parameter]:
     return [
         click.Option(
             ["--colors"],
-            type=click.Choice(["auto", *COLOR_DEPTHS]),
+            type=click.Choice(COLOR_CHOICES),
             help="What the terminal can show. Default: auto.",
         ),
         click.Option(
             ["--cell-aspect"],
-            type=Parsed(_parse_cell_aspect),
+            type=Parsed(lambda text: check_cell_aspect(float(parse_number(text)))),
             metavar="RATIO",
             help="The height of the font's cells over their width. Default: 2.",
         ),
     ]
 
 
-def chosen_screen(options: dict[str, Any]) -> ScreenOptions:
+def chosen_settings(options: dict[str, Any], warn: bool = True) -> Settings:
+    """The settings file, overridden by the options."""
     chosen = click.get_current_context().obj | given(options)
-    return ScreenOptions(**{name: chosen[name] for name in ScreenOptions._fields if name in chosen})
+    settings = load_settings(shelf().themes)
+    for problem in settings.problems if warn else ():
+        click.echo(f"halfbrot: {problem}", err=True)
+    return replace(settings, **{name: chosen[name] for name in SCREEN_OPTIONS if name in chosen})
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def chosen_view(place: Place | None, options: dict[str, Any]) -> View:
-    """The place, overridden by the options given before the command and after it."""
+def chosen_view(place: Place | None, options: dict[str, Any], theme: str = DEFAULT_THEME) -> View:
+    """The place, overridden by the options given before the command and after it.
+
+    `theme` is for where neither has one of its own.
+    """
     chosen = click.get_current_context().obj | given(options)
-    chosen = {name: value for name, value in chosen.items() if name not in ScreenOptions._fields}
-    view = replace(place.view if place else View(), **chosen)
+    if chosen.get("resume"):
+        if place:
+            raise click.UsageError("give a location or --resume, not both")
+        place = Place("", "", load_last_view())
+    view = place.view if place else View()
+    if place is None or place is load_places().get(place.name):
+        view = replace(view, theme=theme)
+    elif view.theme not in shelf().themes and "theme" not in chosen:
+        click.echo(
+            f"halfbrot: there is no theme {quoted(view.theme)} here; using {theme}", err=True
+        )
+        view = replace(view, theme=theme)
+    view = replace(view, **{name: value for name, value in chosen.items() if name in VIEW_KEYS})
     try:
         Subject.of(view)
     except ViewError as error:

@@ -8,13 +8,13 @@ from pathlib import Path
 import click
 import numpy as np
 
-from halfbrot.cli.options import ScreenOptions
-from halfbrot.cli.progress import watched_job
+from halfbrot.cli.progress import Progress
 from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.atomic import replacing
 from halfbrot.files.images import write_png
+from halfbrot.files.settings import Settings
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import count_escapes, draw_still
 from halfbrot.terminal.abilities import Abilities
@@ -27,29 +27,32 @@ FILE_TYPES = (".png", ".npy")
 _SWATCH_CELLS = 24
 
 
-def check_file_type(text: str) -> Path:
+def check_file_type(text: str, endings: tuple[str, ...] = FILE_TYPES) -> Path:
     path = Path(text)
-    if path.suffix.lower() not in FILE_TYPES:
-        raise InputError(f"{quoted(path.name)} must end in {' or '.join(FILE_TYPES)}")
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{quoted(path.name)} must end in {' or '.join(endings)}")
     return path
 
 
 def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> None:
     # The file is opened first, so that a bad path fails before the work.
-    with replacing(path) as file, watched_job() as job:
+    with replacing(path) as file, Progress() as progress:
         if path.suffix.lower() == ".npy":
-            np.save(file, count_escapes(view, size or FILE_SIZE, job))
+            np.save(file, count_escapes(view, size or FILE_SIZE, progress.job))
         else:
-            write_png(file, draw_still(view, size or FILE_SIZE, theme, job))
+            pixels = draw_still(
+                view, size or FILE_SIZE, theme, progress.job, report=progress.report
+            )
+            write_png(file, pixels, view)
 
 
-def print_picture(view: View, size: Size | None, theme: Theme, screen: ScreenOptions) -> None:
+def print_picture(view: View, size: Size | None, theme: Theme, settings: Settings) -> None:
     """By default it fills the terminal, but for a line for the next prompt."""
     columns, lines = shutil.get_terminal_size()
     size = size or Size(columns, 2 * max(1, lines - 1))
-    with watched_job() as job:
-        pixels = draw_still(view, size, theme, job, screen.stretch)
-    for row in encode_rows(pixels, printing_look(screen.colors)):
+    with Progress() as progress:
+        pixels = draw_still(view, size, theme, progress.job, settings.stretch, progress.report)
+    for row in encode_rows(pixels, printing_look(settings.colors)):
         click.echo(row)  # as bytes, so that neither a pipe nor the locale alters it
 
 
@@ -75,7 +78,7 @@ def can_ask_terminal() -> bool:
 
 
 def print_table(rows: dict[str, str]) -> None:
-    width = max(map(len, rows))
+    width = max(map(len, rows), default=0)
     for name, text in rows.items():
         click.echo(f"{name:{width}}  {text}".rstrip())
 

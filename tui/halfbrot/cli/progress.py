@@ -1,40 +1,60 @@
-"""A line on standard error while a long reference orbit is computed."""
+"""A line on standard error that shows how long work is going."""
 
-import contextlib
+import shutil
 import sys
 import threading
-from collections.abc import Iterator
+import time
 
 import click
 
 from halfbrot.kernels.job import Job
 
-_UPDATE_SECONDS = 0.5
+_UPDATE_SECONDS = 0.4
+_BAR_CELLS = 24
 _CLEAR_LINE = "\r\x1b[K"
 
 
-@contextlib.contextmanager
-def watched_job() -> Iterator[Job]:
-    """The line appears only on a terminal, and is gone afterwards."""
-    job, finished = Job(), threading.Event()
+class Progress:
+    """The line appears only on a terminal, after a moment, and is gone afterwards."""
 
-    def watch() -> None:
-        line = ""
-        while not finished.wait(_UPDATE_SECONDS):
-            length = job.keeper.growing_length
-            if line or length is not None:
-                line = "" if length is None else f"reference orbit: {length:,} steps"
-                click.echo(_CLEAR_LINE + line, nl=False, err=True)
-        if line:
+    def __init__(self) -> None:
+        self.job = Job()
+        self._share = 0.0
+        self._first_report: tuple[float, float] | None = None
+        self._finished = threading.Event()
+        self._watcher = threading.Thread(target=self._watch, name="halfbrot-progress")
+
+    def __enter__(self) -> "Progress":
+        if sys.stderr and sys.stderr.isatty():
+            self._watcher.start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._finished.set()
+        if self._watcher.is_alive():
+            self._watcher.join()
+
+    def report(self, share: float) -> None:
+        self._first_report = self._first_report or (time.monotonic(), share)
+        self._share = share
+
+    def _line(self) -> str:
+        parts = []
+        if self._first_report and self._share > self._first_report[1]:
+            since, first_share = self._first_report
+            left = (time.monotonic() - since) * (1 - self._share) / (self._share - first_share)
+            bar = ("#" * int(self._share * _BAR_CELLS)).ljust(_BAR_CELLS, "-")
+            parts.append(
+                "[{}] {:3.0%}  {}:{:02} left".format(bar, self._share, *divmod(round(left), 60))
+            )
+        if (length := self.job.keeper.growing_length) is not None:
+            parts.append(f"reference orbit: {length:,} steps")
+        return "  ".join(parts)[: shutil.get_terminal_size().columns - 1]
+
+    def _watch(self) -> None:
+        shown = ""
+        while not self._finished.wait(_UPDATE_SECONDS):
+            if (line := self._line()) != shown:
+                click.echo(_CLEAR_LINE + (shown := line), nl=False, err=True)
+        if shown:
             click.echo(_CLEAR_LINE, nl=False, err=True)
-
-    if not (sys.stderr and sys.stderr.isatty()):
-        yield job
-        return
-    watcher = threading.Thread(target=watch, name="halfbrot-progress")
-    watcher.start()
-    try:
-        yield job
-    finally:
-        finished.set()
-        watcher.join()

@@ -43,9 +43,13 @@ class Theme:
     background: Color
     foreground: Color
     accent: Color
+    phase: float = 0.0
+    """How far the colours have cycled, from 0 to 1. They run up the gradient and back down."""
 
     def sample(self, positions: Floats) -> Floats:
         """The gradient in linear light, at positions from 0 to 1."""
+        if self.phase:
+            positions = 1 - abs((positions - 2 * self.phase) % 2 - 1)
         nearest = (positions * (_RAMP_LENGTH - 1) + 0.5).astype(np.intp)
         return self._ramp.take(nearest, axis=0, mode="clip")
 

@@ -15,15 +15,19 @@ _MARKS = (
 _DOS_END_OF_FILE = "\x1a"
 
 
+class UnreadableError(InputError):
+    """Nothing is known of what the file holds."""
+
+
 def read_text(path: Path, max_bytes: int) -> str:
     """The text, with plain newlines. Errors leave it to the caller to name the file."""
     try:
         if not path.is_file():  # opening a named pipe would wait for ever
-            raise InputError("not a file")
+            raise UnreadableError("not a file" if path.exists() else "no such file")
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
     except OSError as error:
-        raise InputError(error.strerror) from None
+        raise UnreadableError(error.strerror) from None
     if len(data) > max_bytes:
         raise InputError(f"larger than the limit of {max_bytes:,} bytes")
 

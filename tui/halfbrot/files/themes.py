@@ -2,7 +2,6 @@
 
 import os
 import re
-import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +10,7 @@ import platformdirs
 
 from halfbrot.color.theme import Color, Theme
 from halfbrot.errors import InputError, printable, quoted, unknown
+from halfbrot.files.documents import parse_document, refuse_unknown_keys
 from halfbrot.files.text import read_text
 
 FORMAT_VERSION = 1
@@ -64,16 +64,8 @@ def _theme_files(folder: Path) -> Iterator[Path]:
 
 
 def parse_theme(name: str, text: str) -> Theme:
-    try:
-        table = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid TOML: {error}") from None
-    version = table.get("version", FORMAT_VERSION)
-    if type(version) is not int:
-        raise InputError("version must be a whole number, without quotes")
-    if version != FORMAT_VERSION:
-        raise InputError(f"version is {quoted(version)}, and this halfbrot reads {FORMAT_VERSION}")
-    _refuse_unknown_keys(table, "version", "description", "gradient", "interior", "interface")
+    table = parse_document(text, FORMAT_VERSION)
+    refuse_unknown_keys(table, "version", "description", "gradient", "interior", "interface")
 
     gradient = table.get("gradient")
     if not isinstance(gradient, list) or not 2 <= len(gradient) <= MAX_STOPS:
@@ -81,21 +73,18 @@ def parse_theme(name: str, text: str) -> Theme:
     interface = table.get("interface", {})
     if not isinstance(interface, dict):
         raise InputError("interface must be a table")
-    _refuse_unknown_keys(interface, *_INTERFACE_DEFAULTS)
+    refuse_unknown_keys(interface, *_INTERFACE_DEFAULTS)
+    colors = {key: _color(key, value) for key, value in (_INTERFACE_DEFAULTS | interface).items()}
 
     return Theme(
         name=name,
         description=printable(" ".join(str(table.get("description", "")).split())),
         gradient=tuple(_color("gradient", stop) for stop in gradient),
         interior=_color("interior", table.get("interior", "#000000")),
-        **{key: _color(key, value) for key, value in (_INTERFACE_DEFAULTS | interface).items()},
+        background=colors["background"],
+        foreground=colors["foreground"],
+        accent=colors["accent"],
     )
-
-
-def _refuse_unknown_keys(table: dict[str, object], *known: str) -> None:
-    for key in table:
-        if key not in known:
-            raise unknown("key", key, known)
 
 
 def _color(key: str, value: object) -> Color:

@@ -26,9 +26,12 @@ def place(subject: Subject, grid: Grid, job: Job) -> tuple[Reference, Placement]
     """The reference is the one that the job has kept, if that will serve."""
     if not job.kernel.is_compiled:
         raise InputError("deep zoom needs numba's compiler, which NUMBA_DISABLE_JIT turns off")
-    reference = job.keeper.reference
-    if reference is None or not _serves(reference, subject, grid):
-        reference = job.keeper.reference = new_reference(subject, grid)
+    reference, prepared = job.keeper.reference, job.keeper.prepared
+    if prepared and _serves(prepared, subject, grid, math.inf):
+        reference = prepared
+    elif reference is None or not _serves(reference, subject, grid, _MOST_WASTE):
+        reference = new_reference(subject, grid)
+    job.keeper.reference = reference
     exponent = math.floor(grid.pitch.adjusted() * math.log2(10))
     pitch = float(_ROUGH.multiply(grid.pitch, _ROUGH.power(2, -exponent)))
     return reference, Placement(-grid.offset_to(reference.point), pitch, exponent)
@@ -46,11 +49,11 @@ def _digits(subject: Subject, grid: Grid) -> int:
     return digits * (subject.formula.power if subject.formula.is_julia else 1) + _GUARD_DIGITS
 
 
-def _serves(reference: Reference, subject: Subject, grid: Grid) -> bool:
+def _serves(reference: Reference, subject: Subject, grid: Grid, most_waste: float) -> bool:
     limbs = limbs_for(_digits(subject, grid))
     return (
         reference.formula == subject.formula._replace(slopes=False)
         and reference.constants == subject.constants
-        and limbs <= reference.limbs <= _MOST_WASTE * limbs
+        and limbs <= reference.limbs <= most_waste * limbs
         and abs(grid.offset_to(reference.point)) <= _FARTHEST * max(grid.size)
     )

@@ -45,7 +45,8 @@ def usable_cores() -> int:
 @functools.cache
 def _pool() -> ThreadPoolExecutor:
     # Our own threads: numba's `parallel=True` can abort the process when two threads call it.
-    return ThreadPoolExecutor(usable_cores(), "halfbrot-kernel")
+    # There are spares, so that the explorer never waits behind a search or a picture being saved.
+    return ThreadPoolExecutor(3 * usable_cores(), "halfbrot-kernel")
 
 
 if hasattr(os, "register_at_fork"):

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from halfbrot.arrays import Pixels
+from halfbrot.arrays import Floats, Pixels
 from halfbrot.color.theme import Theme
 from halfbrot.fractals.scene import Scene
 from halfbrot.kernels.job import Job, Pulse
@@ -40,6 +40,11 @@ class Drawing(ABC):
     @abstractmethod
     def progress(self) -> float:
         """Through the phase, from 0 to 1."""
+
+    @property
+    def levels(self) -> Floats | None:
+        """The survey's small picture of the scene, if there is one yet."""
+        return None
 
     @abstractmethod
     def sketch(self, job: Job, pulse: Pulse) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from halfbrot.arrays import Floats
 from halfbrot.color.scale import Scale
 from halfbrot.color.shading import Shader, shade
 from halfbrot.color.theme import Theme
@@ -53,6 +54,10 @@ class FieldDrawing(Drawing):
             return self._field.progress
         first, stop = self._stage.start, self._stage.stop
         return float((first + self._field.progress * (stop - first)) / STAGES[-1].stop)
+
+    @property
+    def levels(self) -> Floats | None:
+        return self._survey.levels if self._survey else None
 
     def sketch(self, job: Job, pulse: Pulse) -> None:
         self.phase = Phase.SURVEYING

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from halfbrot.arrays import Pixels
+from halfbrot.arrays import Floats, Pixels
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
 from halfbrot.fractals.scene import Scene
@@ -58,6 +58,8 @@ class Frame:
     """Seconds since the work on this request began."""
     seconds: float | None
     """How long it took to have every pixel; None until then."""
+    levels: Floats | None = None
+    """The survey's."""
     orbit_length: int | None = None
     """The steps of the reference orbit so far, while the picture waits for more."""
     problem: str = ""
@@ -165,6 +167,7 @@ class _Sitting:
                 progress=drawing.progress,
                 elapsed=elapsed,
                 seconds=self._seconds,
+                levels=drawing.levels,
                 orbit_length=self._job.keeper.growing_length,
                 problem=problem,
             )

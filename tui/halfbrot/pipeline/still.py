@@ -1,6 +1,7 @@
 """Finished pictures of any size, computed in bands so that memory stays small."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
 from halfbrot.fractals.field import STAGES, Field
 from halfbrot.fractals.scene import Scene
-from halfbrot.fractals.survey import take_survey
+from halfbrot.fractals.survey import Survey, take_survey
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job, no_pulse
 from halfbrot.view import View
@@ -22,6 +23,14 @@ MAX_PIXELS = 100_000_000
 MAX_PLOTTED_PIXELS = 4096 * 4096
 """A plot cannot be made in bands."""
 _BAND_PIXELS = 2**17
+
+
+Report: TypeAlias = Callable[[float], None]
+"""Is told the share of the work that is done."""
+
+
+def _no_report(share: float) -> None:
+    """For work that nobody watches."""
 
 
 def check_size(size: Size) -> Size:
@@ -47,17 +56,23 @@ def count_escapes(view: View, size: Size, job: Job | None = None) -> Ints:
 
 
 def draw_still(
-    view: View, size: Size, theme: Theme, job: Job | None = None, stretch: float = 1.0
+    view: View,
+    size: Size,
+    theme: Theme,
+    job: Job | None = None,
+    stretch: float = 1.0,
+    report: Report = _no_report,
 ) -> Pixels:
     """The picture that the explorer comes to rest on, if it opens this view and is left alone."""
     scene, job = drawable_scene(view, size, stretch), job or Job()
     if scene.subject.plot and size.width * size.height > MAX_PLOTTED_PIXELS:
         raise InputError(f"a plotted picture may have at most {MAX_PLOTTED_PIXELS:,} pixels")
     if plot := scene.new_plot():
-        for _ in range(plot.passes):
+        for done in range(plot.passes):
+            report(done / plot.passes)
             plot.advance(job, no_pulse)
         return shade_plot(plot.marks(), theme)
-    return draw_escapes(scene, theme, view.coloring, job, STAGES)
+    return draw_escapes(scene, theme, view.coloring, job, STAGES, report)
 
 
 def draw_escapes(
@@ -66,20 +81,42 @@ def draw_escapes(
     coloring: str,
     job: Job,
     stages: Sequence[slice],
+    report: Report = _no_report,
 ) -> Pixels:
-    size = scene.grid.size
     survey = take_survey(scene, job)
-    scale = Scale.fit(survey.levels) or Scale.up_to(survey.limit)
-    pixels = np.empty((size.height, size.width, 3), np.uint8)
+    return draw_on_scales(
+        scene, survey.limit, [scale_of(survey)], theme, coloring, job, stages, report
+    )[0]
+
+
+def scale_of(survey: Survey) -> Scale:
+    return Scale.fit(survey.levels) or Scale.up_to(survey.limit)
+
+
+def draw_on_scales(
+    scene: Scene,
+    limit: int,
+    scales: Sequence[Scale],
+    theme: Theme,
+    coloring: str,
+    job: Job,
+    stages: Sequence[slice],
+    report: Report = _no_report,
+) -> list[Pixels]:
+    """The same samples, coloured on each scale."""
+    size = scene.grid.size
+    pictures = [np.empty((size.height, size.width, 3), np.uint8) for _ in scales]
     for band in _bands(size):
+        report(band.start / size.height)
         # With a row more on either side, a pixel has the neighbours it has in the whole picture.
         wider = range(max(0, band.start - 1), min(size.height, band.stop + 1))
-        field = Field(scene, survey.limit, wider)
+        field = Field(scene, limit, wider)
         for stage in stages:
             field.fill(stage, job)
         samples = field.samples.of_pixels(slice(band.start - wider.start, band.stop - wider.start))
-        pixels[band.start : band.stop] = shade(samples, scale, theme, coloring)
-    return pixels
+        for pixels, scale in zip(pictures, scales, strict=True):
+            pixels[band.start : band.stop] = shade(samples, scale, theme, coloring)
+    return pictures
 
 
 def drawable_scene(view: View, size: Size, stretch: float = 1.0) -> Scene:

@@ -108,6 +108,8 @@ class Keeper:
 
     def __init__(self) -> None:
         self.reference: Reference | None = None
+        self.prepared: Reference | None = None
+        """One that was computed ahead, for pictures to come."""
         self.growing_length: int | None = None
         """The reference's length, while it is being extended."""
 

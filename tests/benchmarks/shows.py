@@ -1,0 +1,106 @@
+"""The demo's frame rate and steadiness, and what movies and large pictures cost."""
+
+import itertools
+import os
+import subprocess
+import tempfile
+import time
+
+import numpy as np
+
+from halfbrot import View
+from halfbrot.files.places import load_places
+from halfbrot.files.themes import load_themes
+from halfbrot.files.tours import DEMO, load_tour
+from halfbrot.fractals.scene import Scene
+from halfbrot.fractals.tour import Leg, Stop, sample_tour
+from halfbrot.grid import Size
+from halfbrot.kernels.job import Job, no_pulse
+from halfbrot.pipeline.field_drawing import FieldDrawing
+from halfbrot.pipeline.movie import draw_movie
+from halfbrot.pipeline.still import draw_still
+from tests.benchmarks import link, screen
+from tests.benchmarks.subject import COLUMNS, ROWS
+from tests.support.terminal import HALFBROT
+
+SIZE = Size(COLUMNS, 2 * ROWS - 4)
+LUMA = np.array([0.2126, 0.7152, 0.0722])
+
+
+def demo():
+    shelf = load_themes()
+    stops = load_tour(DEMO, shelf, View().theme)
+    starts = [0, *itertools.accumulate(stop.duration for stop in stops)]
+    program = screen.Program(
+        [*HALFBROT, "demo", f"--seconds={starts[-1]}"], screen.OURS.whole, 3000
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        with screen.OURS.open(cache) as terminal:  # to fill the cache
+            link.settle(terminal)
+        with program.open(cache) as terminal:
+            time.sleep(starts[-1])
+            terminal.wait_for_exit()
+    times = np.array(list(program.picture_times(terminal.chunks)))
+    times -= times[0]
+    for before, stop, start in zip([None, *stops], stops, starts, strict=False):
+        if stop.seconds:
+            shown = times[(start < times) & (times < start + stop.seconds)]
+            slowest = np.histogram(shown, start + np.arange(int(stop.seconds) + 1))[0].min()
+            rate = f"{len(shown) / stop.seconds:.1f} pictures/s, {slowest} in the worst second"
+            jolts = flicker(Leg(before and before.view, stop, SIZE), stop, shelf)
+            yield (
+                stop.caption[:50],
+                f"{rate}; flicker {np.mean(jolts):.2f}, at worst {max(jolts):.1f}",
+            )
+
+
+def flicker(leg, stop, shelf):
+    """How far each frame's mean brightness, of 255, is from the mean of its two neighbours."""
+    job, drawing, lights = Job(), None, []
+    for seconds in np.arange(0, stop.seconds, 1 / 30):
+        drawing = FieldDrawing(Scene.of(leg.view_after(seconds), SIZE), drawing)
+        drawing.sketch(job, no_pulse)
+        lights.append(drawing.picture(shelf.find(stop.view.theme), "smooth").mean((0, 1)) @ LUMA)
+    return abs(np.diff(lights, 2)) / 2
+
+
+def movie():
+    """Every tenth frame is drawn alone, which stands for them all. Neither way encodes anything."""
+    size, shelf = Size(480, 270), load_themes()
+    for name, seconds in (
+        ("seahorses", 4),
+        ("double-spiral", 10),
+        ("snowflake-core", 10),
+        ("deep-minibrot", 20),
+    ):
+        stops = [Stop(load_places()[name].view, seconds)]
+        views = [view for view, _ in sample_tour(stops, 30 * seconds, size)]
+        draw_still(views[-1], Size(8, 8), shelf.find("glacier"))
+        started = time.perf_counter()
+        sampled = list(itertools.islice(draw_movie(views, size, shelf.find, Job()), 5, None, 10))
+        together = time.perf_counter() - started
+        alone = [draw_still(view, size, shelf.find("glacier")) for view in views[5::10]]
+        apart = 10 * (time.perf_counter() - started - together)
+        error = np.mean(
+            [abs(np.asarray(a).astype(int) - b) for a, b in zip(sampled, alone, strict=True)]
+        )
+        figures = f"{together:.1f} s; alone {apart:.0f} s; {apart / together:.1f}x"
+        yield f"{name}, {seconds} s", f"{figures}; they differ by {error:.1f} of 255"
+
+
+def poster():
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        command = [
+            *HALFBROT,
+            "render",
+            "--size=8000x8000",
+            "--coloring=relief",
+            f"-o{folder}/a.png",
+        ]
+        _, status, usage = os.wait4(subprocess.Popen(command).pid, 0)
+    assert status == 0
+    yield (
+        "8000x8000 in relief",
+        f"{time.perf_counter() - started:.0f} s, {usage.ru_maxrss / 1000:.0f} MB",
+    )

@@ -1,0 +1,118 @@
+"""Writing movies, a frame at a time, so that memory does not grow with their length.
+
+Pillow's own writers of animations hold every frame, and merge those that look alike. So it
+encodes each frame, and the few bytes around them are written here.
+"""
+
+import io
+import struct
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+from PIL import GifImagePlugin, Image, ImageDraw, ImageFont
+
+from halfbrot.errors import InputError
+from halfbrot.grid import Size
+
+MAX_SIDE = 4096
+MAX_FRAMES = 1_000_000
+MAX_ANIMATION_FRAMES = 3600
+"""For .gif and .webp, which viewers hold in memory."""
+_MAX_GIF_FPS = 50
+"""Browsers slow down a GIF that is any faster."""
+_WEBP_QUALITY = 70
+
+
+class Film(NamedTuple):
+    size: Size
+    fps: Fraction
+    frames: int
+
+
+Writer = Callable[[BinaryIO, Film, Iterable[Image.Image]], None]
+
+
+def writer_for(ending: str, film: Film) -> Writer:
+    """Raises `InputError` at once if the format cannot take the film."""
+    if ending != ".mp4" and film.frames > MAX_ANIMATION_FRAMES:
+        raise InputError(f"a {ending} may have at most {MAX_ANIMATION_FRAMES:,} frames; use .mp4")
+    if ending == ".gif" and film.fps > _MAX_GIF_FPS:
+        raise InputError(f"a .gif may have at most {_MAX_GIF_FPS} frames a second")
+    if ending == ".mp4":
+        if film.size.width % 2 or film.size.height % 2:
+            raise InputError("an .mp4 needs an even width and height")
+        try:
+            import av  # noqa: F401
+        except ImportError:
+            raise InputError(
+                "an .mp4 needs PyAV, the extra 'video': run pip install av, or use .webp or .gif"
+            ) from None
+    return {".gif": _write_gif, ".webp": _write_webp, ".mp4": _write_mp4}[ending]
+
+
+def captioned(image: Image.Image, caption: str) -> Image.Image:
+    if not caption:
+        return image
+    image, size = image.copy(), max(10.0, image.height / 22)
+    size = min(
+        size, size * 0.94 * image.width / max(1, ImageFont.load_default(size).getlength(caption))
+    )
+    font, place = ImageFont.load_default(max(size, 6)), (image.width / 2, image.height - size)
+    outline = max(1, round(size / 9))
+    ImageDraw.Draw(image).text(
+        place, caption, "white", font, "ms", stroke_width=outline, stroke_fill="black"
+    )
+    return image
+
+
+def _ticks(film: Film, index: int, per_second: int) -> int:
+    """How long a frame lasts. The rounding does not add up."""
+    return round((index + 1) * per_second / film.fps) - round(index * per_second / film.fps)
+
+
+def _write_gif(file: BinaryIO, film: Film, images: Iterable[Image.Image]) -> None:
+    file.write(b"GIF89a" + struct.pack("<HHBBB", *film.size, 0x70, 0, 0))
+    file.write(b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0")  # loop for ever
+    for index, image in enumerate(images):
+        indexed = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        duration = 10 * _ticks(film, index, 100)
+        file.writelines(
+            GifImagePlugin.getdata(indexed, duration=duration, include_color_table=True)
+        )
+    file.write(b";")
+
+
+def _write_webp(file: BinaryIO, film: Film, images: Iterable[Image.Image]) -> None:
+    def chunk(name: bytes, data: bytes) -> bytes:
+        return name + struct.pack("<I", len(data)) + data
+
+    sides = b"".join((side - 1).to_bytes(3, "little") for side in film.size)
+    file.write(
+        chunk(b"RIFF", b"WEBP") + chunk(b"VP8X", b"\x02\0\0\0" + sides) + chunk(b"ANIM", bytes(6))
+    )
+    for index, image in enumerate(images):
+        image.save(still := io.BytesIO(), "WEBP", quality=_WEBP_QUALITY)
+        timing = _ticks(film, index, 1000).to_bytes(3, "little") + b"\x02"  # and no blending
+        file.write(chunk(b"ANMF", bytes(6) + sides + timing + still.getvalue()[12:]))
+    length = file.tell() - 8
+    if length >= 2**32 - 2:
+        raise InputError("a .webp may hold at most 4 GB; use .mp4")
+    file.seek(4)
+    file.write(struct.pack("<I", length))
+
+
+def _write_mp4(file: BinaryIO, film: Film, images: Iterable[Image.Image]) -> None:
+    import av
+
+    try:
+        with av.open(file, "w", format="mp4") as container:
+            stream = container.add_stream("libx264", film.fps, {"crf": "18", "preset": "fast"})
+            (stream.width, stream.height), stream.pix_fmt = film.size, "yuv420p"
+            stream.codec_context.colorspace = 6  # BT.601, which the conversion from RGB uses
+            for image in images:
+                container.mux(stream.encode(av.VideoFrame.from_ndarray(np.asarray(image))))
+            container.mux(stream.encode(None))
+    except av.FFmpegError as error:
+        raise InputError(f"cannot encode the .mp4: {error}") from None

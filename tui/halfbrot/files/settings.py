@@ -1,0 +1,107 @@
+"""The user's settings file. A mistake in it costs only that setting."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from halfbrot.errors import InputError, printable, quoted, unknown
+from halfbrot.files.documents import line_of, parse_document
+from halfbrot.files.text import read_text
+from halfbrot.view import DEFAULT_THEME
+
+FORMAT_VERSION = 1
+MAX_BYTES = 64 * 1024
+COLOR_CHOICES = "auto", "truecolor", "256", "16", "none"
+MAX_FRAME_RATE = 120
+
+
+@dataclass(frozen=True)
+class Settings:
+    theme: str = DEFAULT_THEME
+    colors: str = "auto"
+    cell_aspect: float = 2.0
+    frame_rate: float = 40
+    """Pictures a second, at most, when the view moves by itself."""
+    keys: dict[str, list[str]] = field(default_factory=dict)
+    """For a command's id. Only the explorer can tell whether these are right."""
+    problems: tuple[str, ...] = ()
+    text: str = ""
+
+    @property
+    def stretch(self) -> float:
+        """A pixel's width over its height."""
+        return 2 / self.cell_aspect
+
+    def describe_mistake(self, error: InputError, *keys: str) -> str:
+        """`keys` leads to the setting, through the tables that hold it."""
+        line = 1
+        for key in keys:
+            line = line_of(self.text, key, line - 1)
+        return printable(f"{settings_path()}, line {line}: {error}")
+
+
+def settings_path() -> Path:
+    return platformdirs.user_config_path("halfbrot", appauthor=False) / "settings.toml"
+
+
+def load_settings(themes: Collection[str]) -> Settings:
+    path = settings_path()
+    try:
+        text = read_text(path, MAX_BYTES)
+        table = parse_document(text, FORMAT_VERSION)
+    except InputError as error:
+        problem = printable(f"cannot use {path}: {error}")
+        return Settings(problems=(problem,) if _exists(path) else ())
+
+    checks: dict[str, Callable[[Any], Any]] = {
+        "theme": lambda value: _one_of("theme", value, themes),
+        "colors": lambda value: _one_of("colors", value, COLOR_CHOICES),
+        "cell_aspect": check_cell_aspect,
+        "frame_rate": lambda value: number_between("frame_rate", value, 1, MAX_FRAME_RATE),
+        "keys": _keys,
+    }
+    settings = Settings(text=text)
+    for key, value in table.items():
+        try:
+            if key not in checks:
+                raise unknown("setting", key, checks)
+            settings = replace(settings, **{key: checks[key](value)})
+        except InputError as error:
+            problem = settings.describe_mistake(error, key)
+            settings = replace(settings, problems=(*settings.problems, problem))
+    return settings
+
+
+def check_cell_aspect(value: object) -> float:
+    return number_between("a cell's height over width", value, 1, 4)
+
+
+def number_between(name: str, value: object, low: float, high: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
+        raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {quoted(value)}")
+    return float(value)
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:  # as in a home folder that is closed to us
+        return False
+
+
+def _one_of(kind: str, value: object, names: Collection[str]) -> str:
+    if str(value) not in names:
+        raise unknown(kind, value, names)
+    return str(value)
+
+
+def _keys(table: object) -> dict[str, list[str]]:
+    if not isinstance(table, dict):
+        raise InputError("keys must be a table")
+    return {
+        command: [str(key) for key in keys] if isinstance(keys, list) else str(keys).split()
+        for command, keys in table.items()
+    }

@@ -1,0 +1,64 @@
+"""A view as text, with every digit: as a table, a stored document, and a command line."""
+
+import shlex
+import subprocess
+import sys
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from decimal import Decimal
+from typing import Any
+
+from halfbrot.coordinates import Point, format_number
+from halfbrot.errors import InputError, printable
+from halfbrot.files.documents import parse_document, refuse_unknown_keys, write_document
+from halfbrot.fractals.subject import Subject
+from halfbrot.view import View
+
+FORMAT_VERSION = 1
+MAX_BYTES = 8 * 2**20
+"""Room for every number at its longest."""
+VIEW_KEYS = tuple(field.name for field in fields(View))
+_DEFAULT = View()
+
+
+def to_table(view: View) -> dict[str, Any]:
+    """What is not automatic. Long numbers are text."""
+    table: dict[str, Any] = {}
+    for key in VIEW_KEYS:
+        value = getattr(view, key)
+        if isinstance(value, Point | Decimal):
+            table[key] = str(value) if isinstance(value, Point) else format_number(value)
+        elif value is not None:
+            table[key] = value
+    return table
+
+
+def from_table(table: object, base: View = _DEFAULT) -> View:
+    if not isinstance(table, Mapping):
+        raise InputError("it holds no view")
+    refuse_unknown_keys(table, *VIEW_KEYS)
+    view = replace(base, **table)
+    Subject.of(view)
+    return view
+
+
+def to_document(view: View, **extras: str) -> str:
+    return write_document({**extras, "view": to_table(view)}, FORMAT_VERSION)
+
+
+def from_document(text: str) -> tuple[View, dict[str, Any]]:
+    """Also whatever else the document holds."""
+    table = parse_document(text, FORMAT_VERSION)
+    return from_table(table.pop("view", None)), table
+
+
+def command_line(view: View) -> str:
+    """It always names the theme, for which the reader may have another default."""
+    words = ["halfbrot"]
+    for key, value in to_table(view).items():
+        if key == "flip":
+            words.append("--flip" if value else "--no-flip")
+        elif key == "theme" or getattr(view, key) != getattr(_DEFAULT, key):
+            text = " ".join(str(value).split()) if key == "formula" else str(value)
+            words.append(f"--{key.replace('_', '-')}={printable(text)}")
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
