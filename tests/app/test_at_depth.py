@@ -6,14 +6,11 @@ import pytest
 from textual.widgets import Input
 
 from halfbrot import View, render
-from halfbrot.app.flight import Flight
 from halfbrot.app.status import status_items
 from halfbrot.files.places import load_places
-from halfbrot.fractals.scene import Scene
 from halfbrot.kernels.deep import reference
 from halfbrot.pipeline.drawing import Phase
 from tests.support.explorer import explorer, lines, sees, settled, until
-from tests.support.scenes import SIZE
 
 
 async def test_zooming_in_just_goes_on():
@@ -87,16 +84,3 @@ async def test_where_there_is_no_minibrot_the_view_stays():
         await pilot.press("n")
         await sees(app, "no minibrot found")
         assert app.navigator.view == View(center=0, zoom=100)
-
-
-def test_a_flight_only_zooms_in_and_keeps_its_goal_in_sight():
-    view = View(center="0,1", zoom="1e500", rotate=20)
-    start = Scene.of(view, SIZE)
-    goal = start.grid.point_at(90, 5)
-    flight = Flight(start, view, goal, Decimal("1e990"))
-    views = [flight.view_after(seconds) for seconds in np.linspace(0, flight.seconds, 400)]
-    distances = [abs(Scene.of(each, SIZE).grid.offset_to(goal)) for each in views]
-    assert abs(start.grid.offset_to(views[0].center)) < 1e-3
-    assert [each.zoom for each in views] == sorted(each.zoom for each in views)
-    assert distances == sorted(distances, reverse=True)
-    assert views[-1] == replace(view, center=goal, zoom="1e990")

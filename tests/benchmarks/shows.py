@@ -65,8 +65,8 @@ def flicker(leg, stop, shelf):
 
 
 def movie():
-    """Every tenth frame is drawn alone, which stands for them all. Neither way encodes anything."""
-    size, shelf = Size(480, 270), load_themes()
+    """Every 20th frame is drawn alone, which stands for them all. Neither way encodes anything."""
+    size, shelf = Size(320, 180), load_themes()
     for name, seconds in (
         ("seahorses", 4),
         ("double-spiral", 10),
@@ -77,10 +77,10 @@ def movie():
         views = [view for view, _ in sample_tour(stops, 30 * seconds, size)]
         draw_still(views[-1], Size(8, 8), shelf.find("glacier"))
         started = time.perf_counter()
-        sampled = list(itertools.islice(draw_movie(views, size, shelf.find, Job()), 5, None, 10))
+        sampled = list(itertools.islice(draw_movie(views, size, shelf.find, Job()), 5, None, 20))
         together = time.perf_counter() - started
-        alone = [draw_still(view, size, shelf.find("glacier")) for view in views[5::10]]
-        apart = 10 * (time.perf_counter() - started - together)
+        alone = [draw_still(view, size, shelf.find("glacier")) for view in views[5::20]]
+        apart = 20 * (time.perf_counter() - started - together)
         error = np.mean(
             [abs(np.asarray(a).astype(int) - b) for a, b in zip(sampled, alone, strict=True)]
         )

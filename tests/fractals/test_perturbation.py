@@ -11,6 +11,7 @@ import pytest
 from halfbrot import View, escape_counts
 from halfbrot.fractals.scene import Scene
 from halfbrot.fractals.survey import take_survey
+from halfbrot.grid import Size
 from halfbrot.kernels.deep import reference
 from halfbrot.kernels.job import Cancelled, Job, no_pulse
 from halfbrot.kernels.loader import STANDBY
@@ -113,3 +114,15 @@ def test_automatic_iterations_give_up_at_a_cusp_but_not_in_a_slow_spiral(monkeyp
         x, y = Decimal("0.5005") * Decimal("0.6"), Decimal("0.5005") * Decimal("0.8")
         view = View(julia=(x - x * x + y * y, y - 2 * x * y), center=(x, y), zoom="1e60")
     assert take_survey(Scene.of(view, SIZE), Job()).limit > 130_000
+
+
+def test_the_survey_looks_on_when_only_the_first_few_probes_have_escaped():
+    minibrot = View(
+        center=(
+            "-0.77568376800905377761894233574345132912066898",
+            "0.136467368294690105318660520494324896146537073",
+        )
+    )
+    for zoom in np.geomspace(1e32, 7e32, 40):
+        survey = take_survey(Scene.of(replace(minibrot, zoom=zoom), Size(200, 96)), Job())
+        assert np.isfinite(survey.levels).mean() > 0.8

@@ -67,7 +67,7 @@ class Shader:
         return self._pixels
 
 
-@functools.lru_cache(maxsize=2)
+@functools.lru_cache(maxsize=4)
 def _color_table(scale: Scale, theme: Theme, coloring: str) -> NDArray[np.float32]:
     """Rows of (red, green, blue, weight), evenly spaced in the scale's logarithmic measure."""
     table = np.ones((_UNKNOWN + 1, 4), np.float32)

@@ -76,7 +76,7 @@ def _write_gif(file: BinaryIO, film: Film, images: Iterable[Image.Image]) -> Non
     file.write(b"GIF89a" + struct.pack("<HHBBB", *film.size, 0x70, 0, 0))
     file.write(b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0")  # loop for ever
     for index, image in enumerate(images):
-        indexed = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        indexed = image.quantize(256)
         duration = 10 * _ticks(film, index, 100)
         file.writelines(
             GifImagePlugin.getdata(indexed, duration=duration, include_color_table=True)

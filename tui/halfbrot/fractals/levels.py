@@ -25,9 +25,8 @@ class Samples(NamedTuple):
     slopes: NDArray[np.complex64] | None = None
 
     def of_pixels(self, where: Any) -> "Samples":
-        return Samples(
-            self.levels[:, where], None if self.slopes is None else self.slopes[:, where]
-        )
+        slopes = None if self.slopes is None else self.slopes[:, where]
+        return Samples(self.levels[:, where], slopes)
 
 
 def levels_of(batch: Batch, formula: Formula) -> Floats:

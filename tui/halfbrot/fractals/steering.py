@@ -14,8 +14,9 @@ from halfbrot.grid import Grid
 from halfbrot.view import MIN_ZOOM, View
 
 _ROUGH = significant(7)
-_STEEP = 1.5
-"""Levels that differ by this much between neighbouring probes have the set close by."""
+_RIDGE = 0.4
+"""A level this far above its neighbours' mean has the set close by. A smooth slope, however steep,
+may lead nowhere."""
 _WINDOW = 3
 """Probes on each side of a point that count as its surroundings."""
 _REAIM = Decimal("1.5")
@@ -55,17 +56,17 @@ class Steering:
         return replace(view, center=center, zoom=zoom)
 
     def _choose(self, grid: Grid, levels: Floats) -> Point | None:
-        """A steep place near the last aim, with calm around it: all steep would be noise.
+        """A rough place near the last aim, with calm around it: all rough would be noise.
 
         The inside of the set and the slowest orbits are shunned, as they get ever dearer to draw.
         """
         escaped = np.isfinite(levels)
-        is_steep = _is_steep(levels) & escaped
-        if not is_steep.any():
+        is_rough = _is_rough(levels) & escaped
+        if not is_rough.any():
             return None
-        steep, inside = _local_share(is_steep), _local_share(~escaped)
-        low, high = np.quantile(levels[is_steep], [0, 0.5])
-        scores = steep * (1.01 - steep) * (1.01 - inside) ** 8
+        rough, inside = _local_share(is_rough), _local_share(~escaped)
+        low, high = np.quantile(levels[is_rough], [0, 0.5])
+        scores = rough * (1.01 - rough) * (1.01 - inside) ** 8
         scores /= 1 + ((np.where(escaped, levels, low) - low) / (high - low + 1)) ** 2 / 4
 
         rows, columns = (np.indices(levels.shape) + 0.47) * (
@@ -75,18 +76,18 @@ class Steering:
         distances = abs(re + 1j * im - (grid.offset_to(self._aim) if self._aim else 0))
         merits = np.log(scores + 1e-30) - (distances / (_REACH * grid.size.height)) ** 2
         merits += self._random.normal(0, 0.1, levels.shape)
-        best = np.unravel_index(np.where(is_steep, merits, -np.inf).argmax(), levels.shape)
+        best = np.unravel_index(np.where(is_rough, merits, -np.inf).argmax(), levels.shape)
         return grid.point_at(float(columns[best]), float(rows[best]))
 
 
-def _is_steep(levels: Floats) -> Mask:
-    """Above a neighbour by a good step, or beside the inside."""
+def _is_rough(levels: Floats) -> Mask:
+    """On a ridge, or beside the inside."""
     padded = np.pad(levels, 1, "edge")
     neighbours = np.array(
         [padded[2:, 1:-1], padded[:-2, 1:-1], padded[1:-1, 2:], padded[1:-1, :-2]]
     )
-    is_steep: Mask = (levels > neighbours.min(axis=0) + _STEEP) | np.isinf(neighbours).any(axis=0)
-    return is_steep
+    is_rough: Mask = (levels > neighbours.mean(axis=0) + _RIDGE) | np.isinf(neighbours).any(axis=0)
+    return is_rough
 
 
 def _local_share(mask: Mask) -> Floats:

@@ -31,7 +31,7 @@ _IDLE_WORK = 20_000_000
 _LEAST_PROBES_PAID_FOR = 128
 """A kernel takes about as long over a few points as over this many."""
 _BLIND_LIMIT = 2**20
-"""How far to look when no probe at all has been decided."""
+"""How far to look when next to no probe has escaped."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,9 @@ def _should_look_further(counts: Ints, reach: int, effort: int, chosen_limit: in
     undecided = int(np.count_nonzero(counts == UNDECIDED))
     if undecided <= negligible or (effort >= MAX_AUTO_ITERATIONS and not chosen_limit):
         return False
-    if undecided == len(counts):
+    # Round a deep minibrot, some probes are known to be inside before the rest begin to escape.
+    is_blind = np.count_nonzero(counts > 0) <= negligible
+    if is_blind and (undecided > len(counts) / 2 or effort < reach):
         return bool(chosen_limit) or effort < _BLIND_LIMIT
     still_escaping = int(np.count_nonzero(counts > reach // _LOOKAHEAD)) > negligible
     work = max(undecided, _LEAST_PROBES_PAID_FOR) * effort * _LOOKAHEAD

@@ -41,7 +41,10 @@ class FieldDrawing(Drawing):
             self._shader = before._shader.moved(self.scene.grid.size, overlap)
             if before.scene.iterations == self.scene.iterations:  # a pan: the colours hold still
                 self._target_scale = before._target_scale
-        elif self.scene.iterations is None:
+            return
+        # From its target: in a fast dive, lag would build up until the scale snapped.
+        self._scale = before._target_scale or before._scale
+        if self.scene.iterations is None:
             self._field.limit = before.limit  # the best guess until the survey is in
 
     @property

@@ -13,7 +13,7 @@ from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
 from halfbrot.fractals.field import STAGES, Field
 from halfbrot.fractals.scene import Scene
-from halfbrot.fractals.survey import Survey, take_survey
+from halfbrot.fractals.survey import take_survey
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job, no_pulse
 from halfbrot.view import View
@@ -83,40 +83,20 @@ def draw_escapes(
     stages: Sequence[slice],
     report: Report = _no_report,
 ) -> Pixels:
-    survey = take_survey(scene, job)
-    return draw_on_scales(
-        scene, survey.limit, [scale_of(survey)], theme, coloring, job, stages, report
-    )[0]
-
-
-def scale_of(survey: Survey) -> Scale:
-    return Scale.fit(survey.levels) or Scale.up_to(survey.limit)
-
-
-def draw_on_scales(
-    scene: Scene,
-    limit: int,
-    scales: Sequence[Scale],
-    theme: Theme,
-    coloring: str,
-    job: Job,
-    stages: Sequence[slice],
-    report: Report = _no_report,
-) -> list[Pixels]:
-    """The same samples, coloured on each scale."""
     size = scene.grid.size
-    pictures = [np.empty((size.height, size.width, 3), np.uint8) for _ in scales]
+    survey = take_survey(scene, job)
+    scale = Scale.fit(survey.levels) or Scale.up_to(survey.limit)
+    pixels = np.empty((size.height, size.width, 3), np.uint8)
     for band in _bands(size):
         report(band.start / size.height)
         # With a row more on either side, a pixel has the neighbours it has in the whole picture.
         wider = range(max(0, band.start - 1), min(size.height, band.stop + 1))
-        field = Field(scene, limit, wider)
+        field = Field(scene, survey.limit, wider)
         for stage in stages:
             field.fill(stage, job)
         samples = field.samples.of_pixels(slice(band.start - wider.start, band.stop - wider.start))
-        for pixels, scale in zip(pictures, scales, strict=True):
-            pixels[band.start : band.stop] = shade(samples, scale, theme, coloring)
-    return pictures
+        pixels[band.start : band.stop] = shade(samples, scale, theme, coloring)
+    return pixels
 
 
 def drawable_scene(view: View, size: Size, stretch: float = 1.0) -> Scene:
