@@ -6,8 +6,10 @@ import pytest
 from hypothesis import settings
 
 # Before halfbrot is imported, so that no test touches the user's kernel cache.
-_kernel_cache = tempfile.TemporaryDirectory(prefix="halfbrot-tests-")
-os.environ["NUMBA_CACHE_DIR"] = _kernel_cache.name
+# Workers inherit the folder from the process that starts them, which removes it as it ends.
+if "PYTEST_XDIST_WORKER" not in os.environ:
+    _kernel_cache = tempfile.TemporaryDirectory(prefix="halfbrot-tests-")
+    os.environ["NUMBA_CACHE_DIR"] = _kernel_cache.name
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
@@ -18,8 +20,6 @@ def warm_kernel_cache():
     """Or every explorer that a test starts would begin to compile them."""
     importlib.import_module("halfbrot.kernels.escape")
     importlib.import_module("halfbrot.kernels.deep.bundle")
-    yield
-    _kernel_cache.cleanup()
 
 
 @pytest.fixture(autouse=True)

@@ -28,12 +28,12 @@ async def test_the_picture_fills_the_window_above_two_lines():
 
 async def test_every_key_runs_its_command(monkeypatch):
     async def record(command):
-        ran.append(command)
+        ran.append(command.id)
 
     ran = []
     async with explorer() as (app, pilot):
         monkeypatch.setattr(app, "run_command", record)
-        keys = {key: command for command in COMMANDS.values() for key in command.keys.split()}
+        keys = {key: command.id for command in COMMANDS.values() for key in command.keys.split()}
         await pilot.press(*keys)
     assert ran == list(keys.values())
 
@@ -247,13 +247,3 @@ async def test_the_gallery_searches_previews_and_goes():
         await pilot.press("backspace", "enter")
         assert app.navigator.view == view
         await settled(app)
-
-
-async def test_a_frame_held_back_is_shown_however_late_the_retry_is(monkeypatch):
-    backed_up = iter([True] * 20)
-    monkeypatch.setattr("halfbrot.app.explorer._BACKLOG_POLL_SECONDS", 1e-9)
-    monkeypatch.setattr(
-        "halfbrot.app.explorer.output_is_backed_up", lambda _: next(backed_up, False)
-    )
-    async with explorer() as (app, _):
-        assert app.frame.pixels.shape == (44, 80, 3)

@@ -170,7 +170,7 @@ def test_a_picture_with_no_view_says_so():
     for name, cause in [
         ("plain.PNG", "holds no view"),
         ("text.png", "not a PNG"),
-        ("x.png", "no such"),
+        ("x.png", "No such"),
     ]:
         with pytest.raises(InputError, match=cause):
             find_location(name)
@@ -195,7 +195,7 @@ def test_each_mistake_in_the_settings_is_named_with_its_line_and_costs_no_other(
         '# theme = "x"\ntheme = "mauve"\ncolors = 256\nframe_rate = "fast"\nsize = 3\n\n'
         '[keys]\nzoom_in = "i f2"\nflap = "x"\nflip = ["hyper+m"]\n'
     )
-    settings = load_settings(load_themes().themes)
+    settings = load_settings(load_themes())
     keymap = Keymap(settings)
     lines = [problem.split(", line ")[1][:2] for problem in (*settings.problems, *keymap.problems)]
     assert lines == ["2:", "4:", "5:", "9:", "10"]
@@ -203,7 +203,7 @@ def test_each_mistake_in_the_settings_is_named_with_its_line_and_costs_no_other(
     assert [keymap.commands[id].keys for id in ("zoom_in", "method", "flip")] == ["i f2", "", "m"]
 
     settings_path().write_text('colors = "16"\ntheme = moss')
-    assert "line 2" in load_settings([]).problems[0]
+    assert "line 2" in load_settings(load_themes()).problems[0]
     assert main(["render", "--size=2x2"]) == 0
 
 

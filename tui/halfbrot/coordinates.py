@@ -3,7 +3,7 @@
 import decimal
 import re
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from halfbrot.errors import InputError, quoted
 
@@ -54,20 +54,44 @@ def _as_sum(real: str, imag: str) -> str:
 _UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?"
 _NUMBER = rf"[+-]?{_UNSIGNED}"
 _POINT_FORMS = (
-    rf"(?P<real>{_NUMBER})(?: ?, ?(?P<imag>{_NUMBER}) ?[ij]?)?",
-    rf"(?P<real>{_NUMBER}) ?(?P<imag>[+-] ?(?:{_UNSIGNED})?) ?[ij]",
+    rf"(?P<real>{_NUMBER})(?: ?[,;] ?(?P<imag>{_NUMBER}) ?[ij]?)?",
+    rf"(?P<real>{_NUMBER}) ?(?P<imag>[+-] ?(?:{_UNSIGNED})?) ?\*? ?[ij]",
+    rf"(?P<real>{_NUMBER}) ?(?P<imag>[+-] ?[ij] ?\*? ?{_UNSIGNED})",
     rf"(?P<imag>[+-]?(?:{_UNSIGNED})?) ?[ij]",
 )
+_LIKE_ONE_NUMBER = re.compile(r"-0,[0-9]+|-?[012],(?:0[0-9]+|[0-9]{3,})")
+"""As RE,IM these would be written oddly, or lie far from any fractal."""
+_TYPOGRAPHY = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{MULTIPLICATION SIGN}", "--x")
+
+
+def joined_lines(text: str) -> str:
+    """On one line. A number that was broken over lines is put together, but two numbers are not."""
+    lines = [line.strip().rstrip("\\") for line in text.splitlines()]
+    parts: list[str] = []
+    for line in filter(None, lines):
+        is_more_digits = (
+            parts and parts[-1][-1] in "0123456789." and re.match(r"[0-9]++(?!\.)", line)
+        )
+        parts += [line] if is_more_digits or not parts else [" ", line]
+    return "".join(parts)
 
 
 def _tidy(text: str) -> str:
-    return " ".join(text.lower().replace("\N{MINUS SIGN}", "-").split())
+    return " ".join(joined_lines(text).lower().translate(_TYPOGRAPHY).split())
+
+
+def _refuse_decimal_comma(text: str, problem: str) -> NoReturn:
+    raise InputError(f"{quoted(text)} {problem}; if it has a decimal comma, write that as a dot")
 
 
 def parse_number(text: str) -> Decimal:
-    """A finite decimal number such as `-0.75` or `1e1000`."""
+    """A finite decimal number such as `-0.75`, `1e1000` or `10^50`."""
     tidy = _tidy(text)
+    if power := re.fullmatch(r"(?:([0-9.]+) ?[x*] ?)?10 ?(?:\^|\*\*) ?([+-]?[0-9]+)", tidy):
+        tidy = f"{power[1] or 1}e{power[2]}"
     if not re.fullmatch(_NUMBER, tidy):
+        if re.search("[0-9],[0-9]", tidy):
+            _refuse_decimal_comma(text, "is not a number")
         raise InputError(f"{quoted(text)} is not a number")
     digits, _, exponent = tidy.partition("e")
     if len(digits) > MAX_DIGITS or Decimal(exponent or 0).copy_abs() > MAX_DIGITS:
@@ -78,15 +102,19 @@ def parse_number(text: str) -> Decimal:
 def parse_point(text: str) -> Point:
     """`RE,IM` or `RE+IMi`, or one of the two parts alone."""
     tidy = _tidy(text)
-    if tidy.startswith("(") and tidy.endswith(")"):
+    if tidy[:1] + tidy[-1:] in ("()", "[]", "{}"):
         tidy = tidy[1:-1].strip()
+    if _LIKE_ONE_NUMBER.fullmatch(tidy):
+        _refuse_decimal_comma(text, "is ambiguous")
     for form in _POINT_FORMS:
         if match := re.fullmatch(form, tidy):
             parts = {"real": "0", "imag": "0"} | match.groupdict("0")
-            imag = parts["imag"].replace(" ", "")
+            imag = re.sub("[ ij*]", "", parts["imag"])
             if imag in ("", "+", "-"):  # a bare i
                 imag += "1"
             return Point(parse_number(parts["real"]), parse_number(imag))
+    if re.search("[0-9],[0-9]+ ?[-+,;i ]", tidy):
+        _refuse_decimal_comma(text, "is not a point")
     raise InputError(f"{quoted(text)} is not a point; write RE,IM or RE+IMi, as in -0.75+0.1i")
 
 

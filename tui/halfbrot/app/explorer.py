@@ -13,6 +13,7 @@ from textual.screen import Screen
 
 from halfbrot.app.commands import Command
 from halfbrot.app.viewer import Viewer
+from halfbrot.coordinates import joined_lines
 from halfbrot.files.places import Place
 from halfbrot.files.views import command_line
 from halfbrot.fractals.tour import Stop
@@ -56,6 +57,8 @@ class Explorer(Viewer, inherit_bindings=False):
             if command and (len(self.screen_stack) == 1 or (is_urgent and "ctrl+" in event.key)):
                 await self.run_command(command)
                 return
+        if isinstance(event, events.Paste):  # a field would keep only the first line
+            event.text = joined_lines(event.text)
         await super().on_event(event)
 
     async def run_command(self, command: Command) -> None:
@@ -166,32 +169,32 @@ class Explorer(Viewer, inherit_bindings=False):
     async def action_go_to(self) -> None:
         from halfbrot.app.forms import GoToForm
 
-        await self._open(GoToForm(self.navigator.view, self.navigator.size), self._arrive)
+        await self._open(GoToForm(self.navigator.view, self.navigator.size), self._visit)
 
     async def action_formula(self) -> None:
         from halfbrot.app.forms import FormulaForm
 
-        await self._open(FormulaForm(self.navigator.view, self.navigator.size), self._arrive)
+        await self._open(FormulaForm(self.navigator.view, self.navigator.size), self._visit)
 
     async def action_gallery(self) -> None:
         from halfbrot.app.gallery import Gallery
-        from halfbrot.files.bookmarks import Bookmark
-
-        def dressed(place: Place) -> View:
-            """A built-in place takes on the theme in use."""
-            if isinstance(place, Bookmark) and place.view.theme in self.shelf.themes:
-                return place.view
-            return replace(place.view, theme=self.navigator.view.theme)
 
         def close(place: Place | None) -> None:
             self.preview = None
-            self._arrive(dressed(place) if place else None)
+            self._visit(place)
             self.request_picture()
 
-        gallery = Gallery(lambda place, size: self.request_preview(dressed(place), size))
+        gallery = Gallery(lambda place, size: self.request_preview(self._dressed(place), size))
         self.preview = gallery.preview
         await self._open(gallery, close)
 
-    def _arrive(self, view: View | None) -> None:
-        if view:
-            self.navigate(lambda navigator: navigator.go_to(view))
+    def _dressed(self, place: Place) -> View:
+        if place.has_theme and self.shelf.has(place.view.theme):
+            return place.view
+        return replace(place.view, theme=self.navigator.view.theme)
+
+    def _visit(self, place: Place | None) -> None:
+        if place:
+            self.navigate(lambda navigator: navigator.go_to(self._dressed(place)))
+            for warning in place.warnings:
+                self.warn(warning)

@@ -11,6 +11,8 @@ from textual.widgets import Input, Label
 from halfbrot.app.dialog import Dialog
 from halfbrot.coordinates import format_number
 from halfbrot.errors import InputError
+from halfbrot.files.locations import find_location, is_file_name, location_names
+from halfbrot.files.places import Place
 from halfbrot.fractals.expression import FUNCTIONS
 from halfbrot.fractals.registry import counterpart, find_fractal, julia_constant
 from halfbrot.fractals.rules import SLOPE_COLORINGS
@@ -19,7 +21,7 @@ from halfbrot.grid import Size
 from halfbrot.view import View, ViewError
 
 
-class Form(Dialog[View]):
+class Form(Dialog[Place]):
     DEFAULT_CSS = """
     Form {
         & > .box { width: 72; padding: 1 2 0 2; }
@@ -53,6 +55,9 @@ class Form(Dialog[View]):
         """The view that the fields ask for. An empty one is None."""
         return replace(self._view, **entered)
 
+    def _place(self, entered: dict[str, Any]) -> Place:
+        return Place("", "", self._destination(entered))
+
     def compose(self) -> ComposeResult:
         texts = self._texts()
         with VerticalScroll(classes="box", can_focus=False) as box:
@@ -70,12 +75,12 @@ class Form(Dialog[View]):
         await self.catch_up()
         entered = {str(field.id): field.value.rstrip() or None for field in self.query(Input)}
         try:
-            view = self._destination(entered)
-            Scene.of(view, self._picture_size).require_depth()
+            place = self._place(entered)
+            Scene.of(place.view, self._picture_size).require_depth()
         except InputError as error:
             self._complain(error if isinstance(error, ViewError) else ViewError("zoom", str(error)))
         else:
-            self.dismiss(view)
+            self.dismiss(place)
 
     def _complain(self, error: ViewError) -> None:
         if error.field not in self.FIELDS:
@@ -97,6 +102,17 @@ class GoToForm(Form):
         "iterations": ("Iterations", "auto"),
         "julia": ("Julia c", "none"),
     }
+
+    ADVICE = "The centre may also be a place, a bookmark or a file."
+
+    def _place(self, entered: dict[str, Any]) -> Place:
+        name = (entered["center"] or "").strip().strip("'\"")  # as a dropped file comes
+        if not (is_file_name(name) or name in location_names()):
+            return super()._place(entered)
+        try:
+            return find_location(name)
+        except InputError as error:
+            raise ViewError("center", str(error)) from None
 
     def _texts(self) -> dict[str, object]:
         scene = Scene.of(self._view, self._picture_size)

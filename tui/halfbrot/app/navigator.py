@@ -5,7 +5,7 @@ A move that cannot be made raises `InputError` and changes nothing.
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
@@ -44,7 +44,7 @@ class _Ladder:
 
 
 class Navigator:
-    def __init__(self, view: View, size: Size, themes: Sequence[str], stretch: float = 1.0) -> None:
+    def __init__(self, view: View, size: Size, themes: Iterable[str], stretch: float = 1.0) -> None:
         self.size, self.stretch = size, stretch
         self.auto_iterations = MIN_AUTO_ITERATIONS
         """The limit of the picture on the screen, from which doubling and halving start."""
@@ -184,7 +184,7 @@ class Navigator:
         self._change("theme", theme=name)
 
     def step_theme(self, steps: int) -> None:
-        self.choose_theme(_neighbour(self._themes, self.view.theme, steps))
+        self.choose_theme(_neighbour(list(self._themes), self.view.theme, steps))
 
     def choose_coloring(self, name: str) -> None:
         self._change("coloring", coloring=name)
@@ -216,4 +216,5 @@ class Navigator:
 
 
 def _neighbour(names: Sequence[str], name: str, steps: int) -> str:
+    names = names if name in names else [name, *names]
     return names[(names.index(name) + steps) % len(names)]

@@ -1,6 +1,7 @@
 """What the status line says."""
 
 from decimal import Decimal
+from pathlib import PurePath
 
 from rich.cells import set_cell_size
 
@@ -79,7 +80,8 @@ def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
 
 
 def describe_look(view: View) -> str:
-    return view.theme if Subject.of(view).plot else f"{view.theme}, {view.coloring}"
+    theme = printable(PurePath(view.theme).name)
+    return theme if Subject.of(view).plot else f"{theme}, {view.coloring}"
 
 
 def _brief_point(point: Point) -> str:

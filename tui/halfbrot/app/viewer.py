@@ -71,12 +71,17 @@ class Viewer(MirroredApp, inherit_bindings=False):
         self.color_phase = 0.0
         self.request: Request | None = None
         """The latest for the main picture."""
-        self._problems = [*shelf.problems.values(), *settings.problems, *self.keymap.problems]
+        self._problems = [
+            *shelf.problems.values(),
+            *shelf.warnings,
+            *settings.problems,
+            *self.keymap.problems,
+        ]
         self._frame_shown = asyncio.Event()
         self._next_frame_at = 0.0
         self._caption: str | None = None
         self._task_note = ""
-        self.navigator = Aimer(view, Size(1, 2), list(shelf.themes), settings.stretch)
+        self.navigator = Aimer(view, Size(1, 2), shelf.themes, settings.stretch)
         self.frame: Frame | None = None
         """The one on the screen."""
         self.shelf = shelf

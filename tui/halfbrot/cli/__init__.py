@@ -6,6 +6,7 @@ import sys
 import click
 
 from halfbrot.cli.commands import halfbrot
+from halfbrot.cli.options import shelf
 from halfbrot.errors import InputError, printable
 
 _INTERRUPTED = 130
@@ -13,6 +14,7 @@ _INTERRUPTED = 130
 
 def main(arguments: list[str] | None = None) -> int:
     """Run a command. An error is one line, with status 2 for bad usage and 1 otherwise."""
+    shelf.cache_clear()
     try:
         status = halfbrot.main(
             arguments, "halfbrot", complete_var="_HALFBROT_COMPLETE", standalone_mode=False

@@ -23,13 +23,14 @@ from halfbrot.cli.options import (
     chosen_view,
     given,
     parse_size,
+    print_warnings,
     screen_options,
     shelf,
     view_options,
 )
 from halfbrot.coordinates import Point, parse_number
 from halfbrot.files.bookmarks import load_bookmarks
-from halfbrot.files.locations import find_location, location_names
+from halfbrot.files.locations import find_location, is_tour, location_names
 from halfbrot.files.places import Place, load_places
 from halfbrot.files.settings import Settings, number_between
 from halfbrot.files.themes import user_folder
@@ -114,7 +115,7 @@ def halfbrot(context: click.Context, /, **options: Any) -> None:
     """Explore the Mandelbrot set and its relatives in the terminal.
 
     Arrows pan, + and - zoom, ? lists every key, and q quits. LOCATION is a name from `halfbrot list
-    places`, a bookmark or a saved picture, and options override it.
+    places`, a bookmark or a file, and options override it.
     """
     context.obj = given(options)
     if context.invoked_subcommand is None:
@@ -160,7 +161,7 @@ def _complete_file(context: click.Context, parameter: object, text: str) -> list
     type=Parsed(output.check_file_type),
     shell_complete=_complete_file,
     metavar="FILE",
-    help="A .png for the picture, or a .npy for its escape counts.",
+    help="A .png for the picture, a .npy for its escape counts, or a .kfr or .f3.toml location.",
 )
 def render(place: Place | None, size: Size | None, path: Path | None, **options: Any) -> None:
     """Print one picture, or save it to a file."""
@@ -185,6 +186,7 @@ def _load_tour(path: Path | None, options: dict[str, Any], settings: Settings) -
     if unfit := sorted(chosen.keys() - {"theme", *SCREEN_OPTIONS}):
         raise click.UsageError(f"a tour takes no --{unfit[0].replace('_', '-')}")
     stops = load_tour(path or DEMO, shelf(), settings.theme)
+    print_warnings()
     if "theme" in chosen:
         return [replace(stop, view=replace(stop.view, theme=chosen["theme"])) for stop in stops]
     return stops
@@ -248,9 +250,7 @@ def movie(
     from halfbrot.cli.movie import make_movie
 
     settings = chosen_settings(options)
-    if location == "demo" or (
-        location and location.lower().endswith(".toml") and location not in location_names()
-    ):
+    if location == "demo" or (location and is_tour(location)):
         stops = _load_tour(None if location == "demo" else Path(location), options, settings)
     else:
         place = _PLACE.convert(location, None, None) if location else None

@@ -32,7 +32,7 @@ def make_movie(
     settings: Settings,
 ) -> None:
     """The stops' times are stretched to fit the seconds."""
-    ending = path.suffix.lower()
+    ending = "." + path.name.lower().rpartition(".")[2]
     is_cast = ending == ".cast"
     size, stretch = (
         size or (_CAST_SIZE if is_cast else _VIDEO_SIZE),

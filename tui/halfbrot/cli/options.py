@@ -12,7 +12,7 @@ from click.shell_completion import CompletionItem
 from halfbrot.coordinates import parse_number
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.bookmarks import load_last_view
-from halfbrot.files.places import Place, load_places
+from halfbrot.files.places import Place
 from halfbrot.files.settings import COLOR_CHOICES, Settings, check_cell_aspect, load_settings
 from halfbrot.files.themes import load_themes
 from halfbrot.files.views import VIEW_KEYS
@@ -90,7 +90,7 @@ def view_options() -> list[click.Parameter]:
             ["--theme"],
             type=Parsed(lambda name: shelf().find(name).name, lambda: shelf().themes),
             metavar="NAME",
-            help=f"See `halfbrot list themes`. Default: {DEFAULT_THEME}.",
+            help=f"A theme, a palette file, or cmap:NAME. Default: {DEFAULT_THEME}.",
         ),
         _field("rotate", "DEGREES", "Turn the picture clockwise."),
         click.Option(
@@ -120,11 +120,11 @@ def screen_options() -> list[click.Parameter]:
     ]
 
 
-def chosen_settings(options: dict[str, Any], warn: bool = True) -> Settings:
+def chosen_settings(options: dict[str, Any]) -> Settings:
     """The settings file, overridden by the options."""
     chosen = click.get_current_context().obj | given(options)
-    settings = load_settings(shelf().themes)
-    for problem in settings.problems if warn else ():
+    settings = load_settings(shelf())
+    for problem in settings.problems:
         click.echo(f"halfbrot: {problem}", err=True)
     return replace(settings, **{name: chosen[name] for name in SCREEN_OPTIONS if name in chosen})
 
@@ -142,15 +142,15 @@ def chosen_view(place: Place | None, options: dict[str, Any], theme: str = DEFAU
     if chosen.get("resume"):
         if place:
             raise click.UsageError("give a location or --resume, not both")
-        place = Place("", "", load_last_view())
+        place = Place("", "", load_last_view(), has_theme=True)
     view = place.view if place else View()
-    if place is None or place is load_places().get(place.name):
+    shelf().warnings.extend(place.warnings if place else ())
+    if not (place and place.has_theme):
         view = replace(view, theme=theme)
-    elif view.theme not in shelf().themes and "theme" not in chosen:
-        click.echo(
-            f"halfbrot: there is no theme {quoted(view.theme)} here; using {theme}", err=True
-        )
+    elif "theme" not in chosen and not shelf().has(view.theme):
+        shelf().warnings.append(f"there is no theme {quoted(view.theme)} here; using {theme}")
         view = replace(view, theme=theme)
+    print_warnings()
     view = replace(view, **{name: value for name, value in chosen.items() if name in VIEW_KEYS})
     try:
         Subject.of(view)
@@ -158,3 +158,8 @@ def chosen_view(place: Place | None, options: dict[str, Any], theme: str = DEFAU
         message = f"{_flag(error.field)}: {error.problem}"
         raise click.UsageError(message) from None
     return view
+
+
+def print_warnings() -> None:
+    for warning in shelf().warnings:
+        click.echo(f"halfbrot: {warning}", err=True)

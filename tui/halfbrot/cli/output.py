@@ -13,23 +13,24 @@ from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.atomic import replacing
+from halfbrot.files.exports import WRITERS, exported
 from halfbrot.files.images import write_png
 from halfbrot.files.settings import Settings
 from halfbrot.grid import Size
-from halfbrot.pipeline.still import count_escapes, draw_still
+from halfbrot.pipeline.still import count_escapes, draw_still, drawable_scene
 from halfbrot.terminal.abilities import Abilities
 from halfbrot.terminal.encoding import encode_rows
 from halfbrot.terminal.looks import Look
 from halfbrot.view import View
 
 FILE_SIZE = Size(1600, 1000)
-FILE_TYPES = (".png", ".npy")
+FILE_TYPES = (".png", ".npy", *WRITERS)
 _SWATCH_CELLS = 24
 
 
 def check_file_type(text: str, endings: tuple[str, ...] = FILE_TYPES) -> Path:
     path = Path(text)
-    if path.suffix.lower() not in endings:
+    if not path.name.lower().endswith(endings):
         raise InputError(f"{quoted(path.name)} must end in {' or '.join(endings)}")
     return path
 
@@ -37,7 +38,11 @@ def check_file_type(text: str, endings: tuple[str, ...] = FILE_TYPES) -> Path:
 def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> None:
     # The file is opened first, so that a bad path fails before the work.
     with replacing(path) as file, Progress() as progress:
-        if path.suffix.lower() == ".npy":
+        ending = next(each for each in FILE_TYPES if path.name.lower().endswith(each))
+        if ending in WRITERS:
+            scene = drawable_scene(view, size or FILE_SIZE)
+            file.write(exported(view, scene, ending, progress.job).encode())
+        elif ending == ".npy":
             np.save(file, count_escapes(view, size or FILE_SIZE, progress.job))
         else:
             pixels = draw_still(

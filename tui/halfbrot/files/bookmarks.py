@@ -8,7 +8,7 @@ import hashlib
 import re
 import unicodedata
 import uuid
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 import platformdirs
@@ -29,6 +29,8 @@ COMMAND_NAMES = "demo", "dimension", "doctor", "list", "movie", "orbit", "render
 @dataclass(frozen=True)
 class Bookmark(Place):
     path: Path
+    _: KW_ONLY
+    has_theme: bool = True
 
 
 @dataclass(frozen=True)

@@ -12,14 +12,18 @@ class NewerFormatError(InputError):
     """The file is from a later halfbrot, and is to be left alone."""
 
 
-def parse_document(text: str, version: int) -> dict[str, Any]:
-    """The table, less its version. A file that gives none is of version 1."""
+def parse_toml(text: str) -> dict[str, Any]:
     try:
-        table = tomllib.loads(text)
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         place = f"at line {text.rstrip().count(chr(10)) + 1}"
-        problem = str(error).replace("at end of document", place)
+        problem = str(error).replace("at end of document", place)[:200]
         raise InputError(f"not valid TOML: {problem}") from None
+
+
+def parse_document(text: str, version: int) -> dict[str, Any]:
+    """The table, less its version. A file that gives none is of version 1."""
+    table = parse_toml(text)
     found = table.pop("version", 1)
     if type(found) is not int:
         raise InputError("version must be a whole number, without quotes")

@@ -2,7 +2,7 @@
 
 import functools
 import tomllib
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from halfbrot.view import View
@@ -14,6 +14,11 @@ class Place:
     about: str
     """A line on what to look at."""
     view: View
+    _: KW_ONLY
+    has_theme: bool = False
+    """Or else it takes on the one in use."""
+    warnings: tuple[str, ...] = ()
+    """How it differs from the file that it came from."""
 
 
 @functools.cache

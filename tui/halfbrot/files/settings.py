@@ -10,6 +10,7 @@ import platformdirs
 from halfbrot.errors import InputError, printable, quoted, unknown
 from halfbrot.files.documents import line_of, parse_document
 from halfbrot.files.text import read_text
+from halfbrot.files.themes import ThemeShelf
 from halfbrot.view import DEFAULT_THEME
 
 FORMAT_VERSION = 1
@@ -47,7 +48,7 @@ def settings_path() -> Path:
     return platformdirs.user_config_path("halfbrot", appauthor=False) / "settings.toml"
 
 
-def load_settings(themes: Collection[str]) -> Settings:
+def load_settings(shelf: ThemeShelf) -> Settings:
     path = settings_path()
     try:
         text = read_text(path, MAX_BYTES)
@@ -57,7 +58,7 @@ def load_settings(themes: Collection[str]) -> Settings:
         return Settings(problems=(problem,) if _exists(path) else ())
 
     checks: dict[str, Callable[[Any], Any]] = {
-        "theme": lambda value: _one_of("theme", value, themes),
+        "theme": lambda value: shelf.find(str(value)).name,
         "colors": lambda value: _one_of("colors", value, COLOR_CHOICES),
         "cell_aspect": check_cell_aspect,
         "frame_rate": lambda value: number_between("frame_rate", value, 1, MAX_FRAME_RATE),

@@ -1,6 +1,8 @@
 """Reading a text file, however an editor saved it."""
 
 import codecs
+import os
+import re
 from pathlib import Path
 
 from halfbrot.errors import InputError
@@ -12,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LIKELY = re.compile("[À-ÖØ-öø-ÿ°\u2013\u2014\u2019\u201c\u201d]")
 _DOS_END_OF_FILE = "\x1a"
 
 
@@ -26,17 +29,34 @@ def read_text(path: Path, max_bytes: int) -> str:
             raise UnreadableError("not a file" if path.exists() else "no such file")
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
-    except OSError as error:
-        raise UnreadableError(error.strerror) from None
+    except (OSError, ValueError) as error:
+        raise UnreadableError(getattr(error, "strerror", error)) from None
     if len(data) > max_bytes:
         raise InputError(f"larger than the limit of {max_bytes:,} bytes")
 
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line} is in an unknown encoding; save it as UTF-8") from None
+    text = _decoded(data).partition(_DOS_END_OF_FILE)[0]
     if "\0" in text:
-        raise InputError("not text, or UTF-16 without a byte-order mark; save it as UTF-8")
-    return text.rstrip(_DOS_END_OF_FILE).replace("\r\n", "\n").replace("\r", "\n")
+        raise InputError("it is not text")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def split_entry(name: str, folder: Path) -> tuple[Path, str]:
+    """FILE or FILE:NAME, for the kinds of file that have several entries."""
+    match = re.fullmatch(r"(.*\.(?:par|ugr)):(.*)", name, re.IGNORECASE)
+    file, entry = match.groups() if match else (name, "")
+    return folder / os.path.expanduser(file), entry  # noqa: PTH111 - this one never raises
+
+
+def _decoded(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and data[:2].count(0) == 1:  # UTF-16 with no mark
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8-sig":
+            return data.decode(encoding, errors="replace").rstrip("\ufffd")
+    # Nothing says which code page it is. Windows and DOS keep their accents in different places,
+    # so the wrong one makes symbols of them.
+    texts = (data.decode(page, errors="replace") for page in ("cp1252", "cp437"))
+    return max(texts, key=lambda text: len(_LIKELY.findall(text)))

@@ -2,20 +2,25 @@
 
 import os
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import platformdirs
 
 from halfbrot.color.theme import Color, Theme
 from halfbrot.errors import InputError, printable, quoted, unknown
+from halfbrot.files.community import fractint, gradients, kalles
+from halfbrot.files.community.findings import Palette
 from halfbrot.files.documents import parse_document, refuse_unknown_keys
-from halfbrot.files.text import read_text
+from halfbrot.files.text import read_text, split_entry
 
 FORMAT_VERSION = 1
 MAX_BYTES = 64 * 1024
+MAX_PALETTE_BYTES = 8 * 2**20
 MAX_STOPS = 1024
+_ENDINGS = ".toml", ".map", ".ggr", ".ugr", ".kfp"
 _INTERFACE_DEFAULTS = {"background": "#101014", "foreground": "#d8d8de", "accent": "#8ab4f8"}
 
 
@@ -26,12 +31,36 @@ class ThemeShelf:
     problems: dict[str, str]
     """For each theme that was skipped, a message that names its file and what is wrong."""
 
+    warnings: list[str] = field(default_factory=list)
+    """What was left out of the files that have been opened, for whoever will tell the user."""
+
     def find(self, name: str) -> Theme:
+        """By name; or `cmap:NAME`, or a file, which then joins the shelf under a name that finds it
+        from any folder."""
         if name in self.themes:
             return self.themes[name]
         if name in self.problems:
             raise InputError(self.problems[name])
-        raise unknown("theme", name, self.themes)
+        path, entry = split_entry(name, Path())
+        try:
+            if name.startswith("cmap:"):
+                theme = _theme_of(name, gradients.read_cmap(name.removeprefix("cmap:")))
+            elif path.suffix.lower() in (*_ENDINGS, ".kfr", ".par"):
+                theme = read_palette_theme(path, entry, self.warnings)
+            else:
+                theme = None
+        except InputError as error:
+            raise InputError(printable(f"cannot use the theme {name[:200]}: {error}")) from None
+        if theme is None:
+            raise unknown("theme", name, self.themes)
+        return self.themes.setdefault(theme.name, theme)
+
+    def has(self, name: str) -> bool:
+        try:
+            self.find(name)
+        except InputError:
+            return False
+        return True
 
 
 def user_folder() -> Path:
@@ -50,7 +79,7 @@ def load_themes() -> ThemeShelf:
     for path in (*_theme_files(built_in_folder()), *_theme_files(user_folder())):
         name = printable(path.stem)
         try:
-            themes[name] = parse_theme(name, read_text(path, MAX_BYTES))
+            themes[name] = replace(read_palette_theme(path), name=name)
         except InputError as error:
             problems[name] = printable(f"cannot use the theme {path}: {error}")
     return ThemeShelf(dict(sorted(themes.items())), problems)
@@ -59,8 +88,34 @@ def load_themes() -> ThemeShelf:
 def _theme_files(folder: Path) -> Iterator[Path]:
     if os.access(folder, os.R_OK) and folder.is_dir():
         for path in sorted(folder.iterdir()):
-            if path.suffix.lower() == ".toml" and not path.name.startswith("."):
+            if path.suffix.lower() in _ENDINGS and not path.name.startswith("."):
                 yield path
+
+
+def read_palette_theme(path: Path, entry: str = "", warnings: list[str] | None = None) -> Theme:
+    """From a file of any kind. Errors leave it to the caller to name the file."""
+    name, ending = f"{path.absolute()}{':' * bool(entry)}{entry}", path.suffix.lower()
+    if ending == ".toml":
+        return parse_theme(name, read_text(path, MAX_BYTES))
+    readers: dict[str, Callable[[str], Palette]] = {
+        ".ggr": gradients.read_ggr,
+        ".ugr": partial(gradients.read_ugr, name=entry),
+        ".kfp": kalles.read_kfp,
+        ".kfr": kalles.read_kfp,
+        ".par": partial(fractint.read_par_colors, name=entry),
+    }
+    palette = readers.get(ending, fractint.read_map)(read_text(path, MAX_PALETTE_BYTES))
+    if warnings is not None:
+        warnings += (printable(f"{path.name}: {warning}") for warning in palette.warnings)
+    return _theme_of(name, palette)
+
+
+def _theme_of(name: str, palette: Palette) -> Theme:
+    background, foreground, accent = (_color(*item) for item in _INTERFACE_DEFAULTS.items())
+    description = "; ".join(("Imported", *palette.warnings))
+    return Theme(
+        name, description, tuple(palette.gradient), palette.interior, background, foreground, accent
+    )
 
 
 def parse_theme(name: str, text: str) -> Theme:

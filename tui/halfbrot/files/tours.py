@@ -58,7 +58,8 @@ def _stop(table: Any, path: Path, shelf: ThemeShelf, theme: str) -> Stop:
     if "place" in table:
         name = str(table["place"])
         place = load_places()[name] if path == DEMO else find_location(name, path.parent)
-        base = replace(place.view, theme=theme) if place is load_places().get(name) else place.view
+        base = place.view if place.has_theme else replace(place.view, theme=theme)
+        shelf.warnings.extend(place.warnings)
     view = from_table({key: table[key] for key in VIEW_KEYS if key in table}, base)
     shelf.find(view.theme)
     Scene.of(view, _TYPICAL_SIZE).require_depth()

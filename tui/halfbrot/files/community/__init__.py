@@ -1,0 +1,5 @@
+"""The locations and palettes of other fractal programs, a module for each program.
+
+Readers take text, and raise `InputError` without naming the file. What would change the picture but
+cannot be drawn is refused by name; what leaves it recognisable gets a warning.
+"""
