@@ -212,7 +212,7 @@ def test_palettes(user_themes):
     for index, expected in {0: red, 127: blue, 128: red, 170: blue, 212: green}.items():
         assert themes["a.ggr"].gradient[index] == pytest.approx(expected, abs=7)
     assert load_themes().find("cmap:viridis").gradient[0] == (68, 1, 84)
-    assert load_themes().has("cmap:crameri:batlow_r")
+    assert load_themes().has("cmap:batlow_r")
     assert not load_themes().has("cmap:mauve")
 
     (user_themes / "Mine.MAP").write_text(PALETTES["a.map"])

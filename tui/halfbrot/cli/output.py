@@ -13,7 +13,6 @@ from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.atomic import replacing
-from halfbrot.files.exports import WRITERS, exported
 from halfbrot.files.images import write_png
 from halfbrot.files.settings import Settings
 from halfbrot.grid import Size
@@ -24,7 +23,8 @@ from halfbrot.terminal.looks import Look
 from halfbrot.view import View
 
 FILE_SIZE = Size(1600, 1000)
-FILE_TYPES = (".png", ".npy", *WRITERS)
+_LOCATION_TYPES = ".kfr", ".f3.toml"
+FILE_TYPES = ".png", ".npy", *_LOCATION_TYPES
 _SWATCH_CELLS = 24
 
 
@@ -39,7 +39,9 @@ def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> Non
     # The file is opened first, so that a bad path fails before the work.
     with replacing(path) as file, Progress() as progress:
         ending = next(each for each in FILE_TYPES if path.name.lower().endswith(each))
-        if ending in WRITERS:
+        if ending in _LOCATION_TYPES:
+            from halfbrot.files.exports import exported
+
             scene = drawable_scene(view, size or FILE_SIZE)
             file.write(exported(view, scene, ending, progress.job).encode())
         elif ending == ".npy":

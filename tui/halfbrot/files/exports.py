@@ -11,7 +11,7 @@ from halfbrot.kernels.deep.reference import Constants
 from halfbrot.kernels.job import Job
 from halfbrot.view import View
 
-WRITERS = {".kfr": write_kfr, ".f3.toml": write_f3}
+_WRITERS = {".kfr": write_kfr, ".f3.toml": write_f3}
 
 
 def exported(view: View, scene: Scene, ending: str, job: Job) -> str:
@@ -33,4 +33,4 @@ def exported(view: View, scene: Scene, ending: str, job: Job) -> str:
         iterations=scene.iterations or take_survey(scene, job).limit,
         flip=scene.grid.orientation.flip,
     )
-    return WRITERS[ending](fixed)
+    return _WRITERS[ending](fixed)

@@ -7,14 +7,10 @@ from pathlib import Path
 
 from halfbrot.errors import InputError, printable, quoted
 from halfbrot.files.bookmarks import load_bookmarks, tidy_name
-from halfbrot.files.community import fractint, fraktaler, kalles, rust_fractal
-from halfbrot.files.community.findings import Location
 from halfbrot.files.documents import parse_toml
-from halfbrot.files.images import read_png_view
 from halfbrot.files.places import Place, load_places
 from halfbrot.files.text import read_text, split_entry
-from halfbrot.files.themes import read_palette_theme
-from halfbrot.files.views import MAX_BYTES, from_document
+from halfbrot.files.views import MAX_BYTES
 from halfbrot.fractals.subject import Subject
 
 ENDINGS = ".png", ".kfr", ".toml", ".par"
@@ -38,8 +34,10 @@ def find_location(name: str, folder: Path = Path()) -> Place:
         return place
     path, entry = split_entry(name, folder)
     if is_file_name(name):
+        from halfbrot.files.imports import read_place
+
         try:
-            place = _read(path, entry)
+            place = read_place(path, entry)
             Subject.of(place.view)
         except InputError as error:
             raise InputError(printable(f"cannot open {path}: {error}")) from None
@@ -62,44 +60,3 @@ def is_tour(name: str) -> bool:
         )
     except InputError:
         return False
-
-
-def _read(path: Path, entry: str) -> Place:
-    ending = path.suffix.lower()
-    if ending == ".png":
-        return Place(path.name, "", read_png_view(path), has_theme=True)
-    text = read_text(path, MAX_BYTES)
-    if ending == ".par":
-        return _with_palette(fractint.read_par(text, entry), path, entry)
-    if ending == ".kfr":
-        location = kalles.read_kfr(text)
-    elif "view" in (table := parse_toml(text)):
-        return Place(path.name, "", from_document(text)[0], has_theme=True)
-    elif table.keys() & rust_fractal.KEYS:
-        location = rust_fractal.read_rust_fractal(table)
-    elif table.keys() & fraktaler.SECTIONS:
-        location = fraktaler.read_f3(table)
-    else:
-        raise InputError(
-            "it is a tour, for 'halfbrot demo'" if "stop" in table else "it holds no location"
-        )
-    return Place(path.name, "", location.view, warnings=tuple(location.warnings))
-
-
-def _with_palette(location: Location, path: Path, entry: str) -> Place:
-    place = Place(path.name, "", location.view, warnings=tuple(location.warnings))
-    if location.palette is None:
-        return place
-    try:
-        if location.palette:  # named as DOS would, and looked for only beside the file
-            wanted = location.palette.replace("\\", "/").rpartition("/")[2].lower()
-            beside = (
-                each
-                for each in path.parent.iterdir()
-                if each.name.lower() in (wanted, f"{wanted}.map")
-            )
-            path, entry = next(beside, path.parent / wanted), ""
-        theme = read_palette_theme(path, entry)
-    except (InputError, OSError) as error:
-        return replace(place, warnings=(*place.warnings, f"its colours are left out: {error}"))
-    return replace(place, view=replace(place.view, theme=theme.name), has_theme=True)

@@ -37,6 +37,7 @@ def read_text(path: Path, max_bytes: int) -> str:
     text = _decoded(data).partition(_DOS_END_OF_FILE)[0]
     if "\0" in text:
         raise InputError("it is not text")
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # as text from a web page has
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -6,15 +6,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import platformdirs
 
 from halfbrot.color.theme import Color, Theme
 from halfbrot.errors import InputError, printable, quoted, unknown
-from halfbrot.files.community import fractint, gradients, kalles
-from halfbrot.files.community.findings import Palette
 from halfbrot.files.documents import parse_document, refuse_unknown_keys
 from halfbrot.files.text import read_text, split_entry
+
+if TYPE_CHECKING:
+    from halfbrot.files.community.findings import Palette
 
 FORMAT_VERSION = 1
 MAX_BYTES = 64 * 1024
@@ -44,7 +46,9 @@ class ThemeShelf:
         path, entry = split_entry(name, Path())
         try:
             if name.startswith("cmap:"):
-                theme = _theme_of(name, gradients.read_cmap(name.removeprefix("cmap:")))
+                from halfbrot.files.community.gradients import read_cmap
+
+                theme = _theme_of(name, read_cmap(name.removeprefix("cmap:")))
             elif path.suffix.lower() in (*_ENDINGS, ".kfr", ".par"):
                 theme = read_palette_theme(path, entry, self.warnings)
             else:
@@ -97,6 +101,8 @@ def read_palette_theme(path: Path, entry: str = "", warnings: list[str] | None =
     name, ending = f"{path.absolute()}{':' * bool(entry)}{entry}", path.suffix.lower()
     if ending == ".toml":
         return parse_theme(name, read_text(path, MAX_BYTES))
+    from halfbrot.files.community import fractint, gradients, kalles  # not at every start
+
     readers: dict[str, Callable[[str], Palette]] = {
         ".ggr": gradients.read_ggr,
         ".ugr": partial(gradients.read_ugr, name=entry),
@@ -110,7 +116,7 @@ def read_palette_theme(path: Path, entry: str = "", warnings: list[str] | None =
     return _theme_of(name, palette)
 
 
-def _theme_of(name: str, palette: Palette) -> Theme:
+def _theme_of(name: str, palette: "Palette") -> Theme:
     background, foreground, accent = (_color(*item) for item in _INTERFACE_DEFAULTS.items())
     description = "; ".join(("Imported", *palette.warnings))
     return Theme(

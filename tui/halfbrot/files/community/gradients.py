@@ -105,10 +105,10 @@ def read_cmap(name: str) -> Palette:
     """One of matplotlib's, colorcet's, Crameri's and many more."""
     import cmap
 
-    catalog = cmap.Catalog()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that several collections have a map of this name
-        if name not in catalog and name.removesuffix("_r") not in catalog:
-            raise InputError("cmap has no such map; try viridis, colorcet:fire or crameri:batlow")
-        rows = cmap.Colormap(name)(np.linspace(0, 1, _SAMPLES))[:, :3] * 255
+        try:
+            rows = cmap.Colormap(name)(np.linspace(0, 1, _SAMPLES))[:, :3] * 255
+        except ValueError:
+            raise InputError("there is no such map; try viridis, fire or batlow") from None
     return Palette([color(*row) for row in rows.tolist()])
