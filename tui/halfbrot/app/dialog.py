@@ -1,6 +1,7 @@
 """What dialogs share: they wear the theme and float over the live picture, and Esc closes them."""
 
 import asyncio
+import contextlib
 from typing import ClassVar, TypeVar
 
 from textual.await_complete import AwaitComplete
@@ -75,7 +76,7 @@ class Dialog(Floating[_Result | None]):
         Enter has priority and calls this, so that keys which a slow link delivers along with it
         fall on the right side of it.
         """
-        if self.focused:
-            has_caught_up = asyncio.Event()
-            self.focused.call_later(has_caught_up.set)
-            await has_caught_up.wait()
+        has_caught_up = asyncio.Event()
+        if self.focused and self.focused.call_later(has_caught_up.set):
+            with contextlib.suppress(TimeoutError):  # the field may be closing
+                await asyncio.wait_for(has_caught_up.wait(), 2)

@@ -127,9 +127,7 @@ class Explorer(Viewer, inherit_bindings=False):
 
         view = self.pinned_view
         form = NameForm("Bookmark this view", "", lambda name: add_bookmark(name, view))
-        await self._open(
-            form, lambda saved: self.say("saved; it is in the gallery" if saved else "")
-        )
+        await self._open(form, lambda saved: self.say("added to the gallery" if saved else ""))
 
     async def action_share(self) -> None:
         from halfbrot.app.sharing import ShareDialog
@@ -144,6 +142,7 @@ class Explorer(Viewer, inherit_bindings=False):
         if self.photographer and self.photographer.is_busy:
             self.say("still saving the last picture")
             return
+        self.say("")
         self.photographer = Photographer(self, self.pinned_view)
         self.start(self.photographer.watch, "saving")
 

@@ -1,10 +1,10 @@
 """Saving a large picture of the view, while exploring goes on."""
 
 import asyncio
+import os
 import threading
 import time
 from pathlib import Path
-from typing import BinaryIO
 
 from halfbrot.app.viewer import Viewer
 from halfbrot.errors import InputError, printable
@@ -69,14 +69,13 @@ class Photographer:
         def report(share: float) -> None:
             self._share = share
 
-        def write(file: BinaryIO) -> None:
-            theme = self._viewer.shelf.find(self._view.theme)
-            pixels = draw_still(self._view, self._size, theme, self._job, report=report)
-            write_png(file, pixels, self._view)
-
         try:
-            self._job = Job()
-            path = create(Path(time.strftime("halfbrot-%Y%m%d-%H%M%S.png")), write)
+            if not os.access(os.curdir, os.W_OK):  # before the work, and not after
+                raise InputError("cannot save a picture: the current folder cannot be written")
+            self._job, theme = Job(), self._viewer.shelf.find(self._view.theme)
+            pixels = draw_still(self._view, self._size, theme, self._job, report=report)
+            name = Path(time.strftime("halfbrot-%Y%m%d-%H%M%S.png"))
+            path = create(name, lambda file: write_png(file, pixels, self._view))
             self.outcome = printable(f"saved {path.absolute()}")
         except Cancelled:
             self.outcome = "the picture was not saved"

@@ -292,7 +292,7 @@ def dimension(place: Place | None, size: Size | None, **options: Any) -> None:
 )
 @click.pass_obj
 def list_names(view_options: dict[str, Any], what: str | None) -> None:
-    """List the fractals, themes and places; or your bookmarks; or the commands' keys."""
+    """List fractals, themes, places, bookmarks or keys."""
     if view_options.keys() - set(SCREEN_OPTIONS):
         raise click.UsageError("list takes no view options")
     if what == "keys":
@@ -325,7 +325,7 @@ def list_names(view_options: dict[str, Any], what: str | None) -> None:
 
 @halfbrot.command(params=screen_options())
 def doctor(**options: Any) -> None:
-    """Test the terminal, the link and the kernel cache, and say how to fix what falls short."""
+    """Test the terminal and the link, and say how to fix them."""
     from halfbrot.cli.doctor import examine
 
     for line in examine(chosen_settings(options)):

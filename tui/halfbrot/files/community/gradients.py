@@ -2,9 +2,9 @@
 
 import bisect
 import colorsys
+import logging
 import math
 import re
-import warnings
 
 import numpy as np
 
@@ -105,10 +105,9 @@ def read_cmap(name: str) -> Palette:
     """One of matplotlib's, colorcet's, Crameri's and many more."""
     import cmap
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # that several collections have a map of this name
-        try:
-            rows = cmap.Colormap(name)(np.linspace(0, 1, _SAMPLES))[:, :3] * 255
-        except ValueError:
-            raise InputError("there is no such map; try viridis, fire or batlow") from None
+    logging.getLogger("cmap").setLevel(logging.ERROR)  # it warns of names that are shared
+    try:
+        rows = cmap.Colormap(name)(np.linspace(0, 1, _SAMPLES))[:, :3] * 255
+    except ValueError:
+        raise InputError("there is no such map; try viridis, colorcet:fire or batlow") from None
     return Palette([color(*row) for row in rows.tolist()])
