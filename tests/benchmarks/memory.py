@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import tempfile
 import time
+from pathlib import Path
 
 import psutil
 
@@ -29,9 +30,9 @@ def run():
 
         def has_compiled():
             readings.append(megabytes(process))
-            return "zoom" in terminal.text and "compiling" not in terminal.text
+            return list(Path(cache).glob("*/*.deep.bundle")) and not process.children()
 
-        wait_until(has_compiled)
+        wait_until(has_compiled, 120)
         yield "peak while compiling", f"{max(readings):.0f} MB"
 
         pictures, keys = 0, itertools.cycle(KEYS)

@@ -59,7 +59,7 @@ _POINT_FORMS = (
     rf"(?P<real>{_NUMBER}) ?(?P<imag>[+-] ?[ij] ?\*? ?{_UNSIGNED})",
     rf"(?P<imag>[+-]?(?:{_UNSIGNED})?) ?[ij]",
 )
-_LIKE_ONE_NUMBER = re.compile(r"-0,[0-9]+|-?[012],(?:0[0-9]+|[0-9]{3,})")
+_LIKE_ONE_NUMBER = re.compile(r"-0,[0-9]{2,}|-?[012],(?:0[0-9]+|[0-9]{3,})")
 """As RE,IM these would be written oddly, or lie far from any fractal."""
 _TYPOGRAPHY = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{MULTIPLICATION SIGN}", "--x")
 

@@ -69,7 +69,7 @@ def _wind_up(explorer: "Explorer", status: int) -> None:
     is_saving = photographer is not None and photographer.is_busy
     if photographer and is_saving and status:
         photographer.abandon()
-    if not explorer.tour:  # a show that nobody took over is nobody's place
+    if explorer.request and not explorer.tour:  # a show that nobody took over is nobody's place
         try:
             save_last_view(explorer.pinned_view)
         except InputError as error:
