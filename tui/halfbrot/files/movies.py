@@ -109,8 +109,9 @@ def _write_mp4(file: BinaryIO, film: Film, images: Iterable[Image.Image]) -> Non
     try:
         with av.open(file, "w", format="mp4") as container:
             stream = container.add_stream("libx264", film.fps, {"crf": "18", "preset": "fast"})
-            (stream.width, stream.height), stream.pix_fmt = film.size, "yuv420p"
-            stream.codec_context.colorspace = 6  # BT.601, which the conversion from RGB uses
+            codec = stream.codec_context
+            (codec.width, codec.height), codec.pix_fmt = film.size, "yuv420p"
+            codec.colorspace = 6  # BT.601, which the conversion from RGB uses
             for image in images:
                 container.mux(stream.encode(av.VideoFrame.from_ndarray(np.asarray(image))))
             container.mux(stream.encode(None))

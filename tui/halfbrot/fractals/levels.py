@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from halfbrot.arrays import Complexes, Floats
+from halfbrot.arrays import Floats
 from halfbrot.fractals.scene import Scene
 from halfbrot.kernels.formula import PENDING, Batch, Formula
 
@@ -44,15 +44,19 @@ def levels_of(batch: Batch, formula: Formula) -> Floats:
     return levels
 
 
-def slopes_of(batch: Batch, scene: Scene) -> Complexes:
+def slopes_of(batch: Batch, scene: Scene) -> NDArray[np.complex64]:
     """Steps (right + i up) that lead away from the set, as long as the distance to it in pixels.
 
     The distance is estimated as |z| ln|z| / |z'|. It is 0 where there is no estimate.
     """
     with np.errstate(all="ignore"):
-        heights = batch.norms * np.log(batch.norms) * (0.5 / scene.batch_pitch)
-        slopes = heights / batch.gradients.conj()
-        slopes[~(abs(slopes) < 1e30)] = 0
-    right, up = scene.grid.orientation.to_screen(slopes.real, slopes.imag)
-    steps: Complexes = right + 1j * up
+        x, y = batch.gradients.real, batch.gradients.imag
+        steepness = x * x + y * y
+        factor = np.log(batch.norms)
+        factor *= batch.norms
+        factor *= 0.5 / scene.batch_pitch
+        factor /= steepness
+        steps = np.empty(len(x), np.complex64)
+        steps.real, steps.imag = scene.grid.orientation.to_screen(x * factor, y * factor)
+        steps[~(factor * factor * steepness < 1e60)] = 0
     return steps
