@@ -61,10 +61,15 @@ def times_sign(value: Real, of: Real) -> Real:
     return value * np.copysign(1.0, of)
 
 
+def second_bit(power: int) -> int:
+    """The bit below the highest one of a power from 1 to 31, or 0 if there is none."""
+    return 8 if power >= 16 else 4 if power >= 8 else 2 if power >= 4 else power >> 1
+
+
 def raised(x: Real, y: Real, power: int) -> tuple[Real, Real]:
     """(x + iy)^power for 1 to 31, by squaring and multiplying from the power's second bit down."""
     u, v = x, y
-    bit = 8 if power >= 16 else 4 if power >= 8 else 2 if power >= 4 else power >> 1
+    bit = second_bit(power)
     while bit:
         u, v = u * u - v * v, (u + u) * v
         if power & bit:

@@ -58,6 +58,7 @@ for _shared in (
     formula.folded,
     formula.in_main_bulbs,
     formula.raised,
+    formula.second_bit,
     formula.skips_main_bulbs,
     formula.start,
     formula.start_tangents,

@@ -25,6 +25,7 @@ from halfbrot.kernels.formula import (
     Real,
     folded,
     raised,
+    second_bit,
     times_sign,
 )
 from halfbrot.kernels.jit import inlined
@@ -85,7 +86,7 @@ def step_difference(
 
     # As `raised`, with W a power of Z and e the difference from it.
     w, e = reference, d
-    bit = 8 if power >= 16 else 4 if power >= 8 else 2 if power >= 4 else 1
+    bit = second_bit(power)
     while bit:
         e = times(plus(Extended(w.x, w.y, w.exponent + 1), e), e)
         if power > 2:

@@ -14,7 +14,14 @@ from halfbrot.kernels.deep.difference import reference_at
 from halfbrot.kernels.deep.extended import power_of_two
 from halfbrot.kernels.deep.tables import CREASE, EXCESS, IMAG, LIMB_BITS, REAL, SLOTS, Exact, Tables
 from halfbrot.kernels.deep.wide import carry_and_limb, product
-from halfbrot.kernels.formula import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula
+from halfbrot.kernels.formula import (
+    ABS_IMAG,
+    ABS_REAL,
+    ABS_REAL_AFTER,
+    CONJUGATE,
+    Formula,
+    second_bit,
+)
 from halfbrot.kernels.jit import inlined, kernel
 
 _HALF_LIMB = 1 << (LIMB_BITS - 1)
@@ -124,7 +131,7 @@ def _raise(work: Ints, power: int, limbs: int) -> None:
     if power & (power - 1):
         for part in range(2):
             _copy(work, _Z + part, _BASE + part, 1)
-    bit = 8 if power >= 16 else 4 if power >= 8 else 2 if power >= 4 else 1
+    bit = second_bit(power)
     while bit:
         _square(work, _Z, limbs)
         if power & bit:

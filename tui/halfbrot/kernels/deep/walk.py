@@ -26,6 +26,7 @@ from halfbrot.kernels.formula import (
     Formula,
     Real,
     folded,
+    second_bit,
     step_tangent,
 )
 from halfbrot.kernels.jit import inlined
@@ -95,7 +96,7 @@ def _step_difference(
         dy = -dy
     x, y = folded(x, y, folds)
     wx, wy, ex, ey = x, y, dx, dy
-    bit = 8 if power >= 16 else 4 if power >= 8 else 2 if power >= 4 else 1
+    bit = second_bit(power)
     while bit:
         sx, sy = wx + ex + wx, wy + ey + wy
         ex, ey = sx * ex - sy * ey, sx * ey + sy * ex
