@@ -18,8 +18,10 @@ from halfbrot.kernels.program import Program
 
 _PULSE_SECONDS = 0.004
 _POINTS_WORTH_A_THREAD = 64
-_WORK_WORTH_A_WAKING = 10_000_000
-"""Iterations. Fewer take a few milliseconds at most, and waking the pool can take as long."""
+# In iterations, were no point to escape.
+_WORK_WORTH_A_WAKING = 1_000_000
+_BRIEF_WORK = 25_000_000
+"""This takes less than a frame's time, and needs no pulse."""
 
 _Result = TypeVar("_Result")
 
@@ -104,14 +106,22 @@ class Job:
             from halfbrot.kernels.machine import interpret
 
             kernel = functools.partial(interpret, *program.arrays())
-        claimed = shared_cell()
-        most_work = max(len(batch.re), _POINTS_WORTH_A_THREAD) * limit
-        if self.kernel.is_compiled and not program and most_work <= _WORK_WORTH_A_WAKING:
-            kernel(batch, formula, limit, claimed, self._cancel)
-            self.check()
-            return
+        share = functools.partial(kernel, batch, formula, limit, shared_cell())
         threads = min(self.threads, 1 + len(batch.re) // _POINTS_WORTH_A_THREAD)
-        self.spread([functools.partial(kernel, batch, formula, limit, claimed)] * threads, pulse)
+        most_work = max(len(batch.re), _POINTS_WORTH_A_THREAD) * limit
+        if self.kernel.is_compiled and not program and most_work <= _BRIEF_WORK:
+            self._join_in(share, threads if most_work > _WORK_WORTH_A_WAKING else 1)
+        else:
+            self.spread([share] * threads, pulse)
+
+    def _join_in(self, share: Callable[[Ints], None], threads: int) -> None:
+        """The caller is one of the threads, and does without any that is slow to wake."""
+        futures = [_pool().submit(share, self._cancel) for _ in range(threads - 1)]
+        share(self._cancel)
+        for future in futures:
+            if not future.cancel():
+                future.result()
+        self.check()
 
     def run_deep(
         self,
