@@ -32,6 +32,10 @@ class Scale:
         return cls(np.interp(_RANKS, np.linspace(0, 1, len(escaped)), escaped))
 
     @classmethod
+    def fit_or_guess(cls, levels: Floats, limit: int) -> "Scale":
+        return cls.fit(levels) or cls.up_to(limit)
+
+    @classmethod
     def up_to(cls, limit: int) -> "Scale":
         """A scale for a picture of which nothing is known."""
         return cls((limit + 1.0) ** _RANKS)

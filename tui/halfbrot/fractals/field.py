@@ -72,10 +72,12 @@ class Field:
     def samples_missing(self, stage: slice) -> int:
         return int(np.count_nonzero(self._pixels_missing(stage))) * len(_OFFSETS[stage])
 
-    def fill(self, stage: slice, job: Job, pulse: Pulse = no_pulse) -> None:
+    def fill(
+        self, stage: slice, job: Job, pulse: Pulse = no_pulse, where: Mask | bool = True
+    ) -> None:
         """Compute what a stage lacks, from the middle outwards. A cancelled fill loses nothing."""
         order = _from_the_middle(self._size)
-        pixels = order[self._pixels_missing(stage).ravel()[order]]
+        pixels = order[(self._pixels_missing(stage) & where).ravel()[order]]
         offsets = _OFFSETS[stage, np.newaxis] + (0.5 + 0.5j)
         self._deepen(stage.stop)
         self._done, self._to_do = 0, len(pixels) * len(offsets)

@@ -37,7 +37,7 @@ class Keyframe:
         field = Field(scene, scene.iterations or take_survey(scene, job).limit)
         field.fill(STAGES[0], job)
         (levels,), self._slopes = field.samples
-        self.grid, self._blind_scale = scene.grid, Scale.up_to(field.limit)
+        self.grid, self._limit = scene.grid, field.limit
 
         escaped = np.isfinite(levels)
         low = levels.min(initial=field.limit)
@@ -55,7 +55,7 @@ class Keyframe:
     def scale_for(self, grid: Grid) -> Scale:
         rungs = self._rungs[self._around(box_in(self.grid, grid))]
         stride = max(1, round(math.sqrt(rungs.size / _LEVELS_FOR_A_SCALE)))
-        return Scale.fit(self._ladder[rungs[::stride, ::stride]]) or self._blind_scale
+        return Scale.fit_or_guess(self._ladder[rungs[::stride, ::stride]], self._limit)
 
     def paint(
         self,

@@ -11,7 +11,7 @@ from halfbrot.color.scale import Scale
 from halfbrot.color.shading import shade
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
-from halfbrot.fractals.field import STAGES, Field
+from halfbrot.fractals.field import STAGES, Field, surrounded
 from halfbrot.fractals.scene import Scene
 from halfbrot.fractals.survey import take_survey
 from halfbrot.grid import Size
@@ -23,6 +23,10 @@ MAX_PIXELS = 100_000_000
 MAX_PLOTTED_PIXELS = 4096 * 4096
 """A plot cannot be made in bands."""
 _BAND_PIXELS = 2**17
+_LARGE_PIXELS = 500_000
+"""More than a terminal has. In such a picture, wide areas are smooth from pixel to pixel."""
+_UNSEEN_CHANGE = 2
+"""Of a colour's 255 steps."""
 
 
 Report: TypeAlias = Callable[[float], None]
@@ -85,17 +89,35 @@ def draw_escapes(
 ) -> Pixels:
     size = scene.grid.size
     survey = take_survey(scene, job)
-    scale = Scale.fit(survey.levels) or Scale.up_to(survey.limit)
+    look = Scale.fit_or_guess(survey.levels, survey.limit), theme, coloring
     pixels = np.empty((size.height, size.width, 3), np.uint8)
     for band in _bands(size):
         report(band.start / size.height)
         # With a row more on either side, a pixel has the neighbours it has in the whole picture.
         wider = range(max(0, band.start - 1), min(size.height, band.stop + 1))
         field = Field(scene, survey.limit, wider)
-        for stage in stages:
-            field.fill(stage, job)
-        samples = field.samples.of_pixels(slice(band.start - wider.start, band.stop - wider.start))
-        pixels[band.start : band.stop] = shade(samples, scale, theme, coloring)
+        if size.width * size.height > _LARGE_PIXELS:
+            drawn = _draw_sparingly(field, stages, look, job)
+        else:
+            for stage in stages:
+                field.fill(stage, job)
+            drawn = shade(field.samples, *look)
+        pixels[band.start : band.stop] = drawn[band.start - wider.start : band.stop - wider.start]
+    return pixels
+
+
+def _draw_sparingly(
+    field: Field, stages: Sequence[slice], look: tuple[Scale, Theme, str], job: Job
+) -> Pixels:
+    """Where one stage has changed neither a pixel nor its neighbours, the next is left out."""
+    field.fill(stages[0], job)
+    pixels = shade(field.samples, *look)
+    is_open = np.ones(pixels.shape[:2], bool)
+    for stage in stages[1:]:
+        field.fill(stage, job, where=is_open)
+        before = pixels.astype(np.int16)
+        pixels[is_open] = shade(field.samples.of_pixels(is_open), *look)
+        is_open = ~surrounded(abs(pixels - before).max(axis=-1) < _UNSEEN_CHANGE)
     return pixels
 
 
