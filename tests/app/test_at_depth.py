@@ -1,3 +1,4 @@
+import threading
 from dataclasses import replace
 from decimal import Decimal
 
@@ -9,6 +10,7 @@ from halfbrot import View, render
 from halfbrot.app.status import status_items
 from halfbrot.files.places import load_places
 from halfbrot.kernels.deep import reference
+from halfbrot.kernels.loader import DEEP, BackgroundLoader
 from halfbrot.pipeline.drawing import Phase
 from tests.support.explorer import explorer, lines, sees, settled, until
 
@@ -40,12 +42,34 @@ async def test_the_status_line_shortens_the_centre_and_go_to_has_all_of_it():
         assert items[-1].plain == "orbit 123,456"
 
 
-async def test_panels_do_not_pass_off_a_rounded_point_as_the_real_one():
+async def test_panels_tell_pixels_apart_at_any_depth():
     async with explorer(center="0,1", zoom="1e400") as (app, pilot):
-        await pilot.press("o")
-        await sees(app, "too deep to inspect")
         await pilot.press("x")
+        await sees(app, "connected, as far as is known")
+        await pilot.press("right")
+        await sees(app, "dust")
+        await pilot.press("o")
+        await sees(app, "escapes at 1")
+        await pilot.press("space", "x")
         await sees(app, "too fine")
+
+
+async def test_a_view_that_must_wait_for_its_kernel_says_so(monkeypatch):
+    may_load, load = threading.Event(), BackgroundLoader._load_module
+
+    def load_slowly(loader, name):
+        if name == DEEP:
+            may_load.wait(30)
+        load(loader, name)
+
+    monkeypatch.setattr(BackgroundLoader, "_load_module", load_slowly)
+    monkeypatch.setattr(BackgroundLoader, "is_compiling", property(lambda ours: not ours.is_ready))
+    async with explorer(center="0,1", zoom=1) as (app, _):
+        app.navigate(lambda ours: ours.zoom(8 * 20))
+        await sees(app, "Compiling for the first use")
+        may_load.set()
+        await settled(app)
+        await until(lambda: lines(app)[:22] == ["▀" * 80] * 22)
 
 
 async def test_running_out_of_memory_is_a_message(monkeypatch):

@@ -94,14 +94,22 @@ async def test_help_shows_every_command_and_keeps_the_keys_to_itself():
         ("next fr", View(fractal="julia")),
         ("orchid", View(theme="orchid")),
         ("bands", View(coloring="bands")),
+        ("the", View(theme="aurora")),  # before "Reset the view"
     ],
 )
 async def test_the_palette_runs_commands(query, expected):
     async with explorer() as (app, pilot):
-        await pilot.press("ctrl+p", *query)
-        await until(lambda: app.screen.query_one("CommandList").option_count in (1, 2))
-        await pilot.press("enter")
+        await pilot.press("ctrl+p", *query, "enter")
         await until(lambda: app.navigator.view == expected)
+
+
+async def test_the_palette_opens_other_dialogs_and_stays_open_if_nothing_matches():
+    async with explorer() as (app, pilot):
+        await pilot.press("ctrl+p", *"go to!", "enter")
+        await sees(app, "Commands")
+        await pilot.press("backspace", "enter")
+        await sees(app, "Centre")
+        assert len(app.screen_stack) == 2
 
 
 async def test_go_to_keeps_every_digit():

@@ -126,12 +126,12 @@ def test_a_new_fractal_drops_only_what_does_not_apply_to_it():
     assert ours.view == View(fractal="buddhabrot", power=3, iterations=500, theme="ember")
 
 
-def test_powers_step_over_0_and_1_and_onto_whole_numbers():
+def test_powers_skip_those_that_make_no_fractal_and_step_onto_whole_numbers():
     ours, powers = navigator(power=2.5), []
     for steps in (-1, -1, -1, 1, 1):
         ours.step_power(steps)
         powers.append(ours.view.power)
-    assert powers == [2, -1, -2, -1, 2]
+    assert powers == [2, -2, -3, -2, 2]
 
 
 def test_the_colourings_skip_those_that_do_not_apply():

@@ -150,3 +150,11 @@ def test_closing_a_dialog_twice_at_once_is_harmless(terminal, key, sign):
     terminal.wait_for(lambda: sign not in terminal.text)
     terminal.send("r")
     wait_for_picture(terminal)
+
+
+def test_a_first_render_says_that_it_is_compiling(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    with Terminal([*HALFBROT, "render", "--size=8x4"]) as terminal:
+        terminal.wait_for("compiling kernels")
+        assert terminal.wait_for_exit() == 0
+        assert "compiling" not in terminal.text

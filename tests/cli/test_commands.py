@@ -79,7 +79,7 @@ def test_render_saves_counts(run):
         ("render --size 100", 2, "WIDTHxHEIGHT"),
         ("render --size 0x5", 2, "each side"),
         ("render --size 30000x30000", 2, "at most"),
-        ("render -o picture.jpg", 2, ".png or .npy"),
+        ("render -o picture.jpg", 2, ".png, .npy, .kfr or .f3.toml"),
         ("render -o nowhere/picture.png", 1, "cannot write nowhere"),
         ("render --zoom 1e60000 -o deep.npy", 1, "the deepest zoom is 1e50000"),
         ("render --zoom 1e20 --formula z^3+c -o deep.npy", 1, "custom formula"),
@@ -183,3 +183,11 @@ def test_the_shell_can_complete(words, completions):
     assert (
         subprocess.check_output(HALFBROT, env=os.environ | shell, text=True).split() == completions
     )
+
+
+@pytest.mark.parametrize(
+    ("point", "warns"), [("-0.12+0.75i", False), ("1e-30", False), ("1e-30+i", True)]
+)
+def test_orbit_warns_of_a_point_that_floats_cannot_hold(point, warns, capsys):
+    assert main(["orbit", point]) == 0
+    assert ("rounded" in capsys.readouterr().err) == warns

@@ -168,3 +168,14 @@ def test_a_scene_whose_kernel_has_not_loaded_keeps_the_old_picture_up():
     (frame,) = paint(painter, View(fractal="koch"), has_kernel=False)
     assert frame.phase is Phase.WAITING
     assert np.array_equal(frame.pixels, before)
+
+
+def test_floats_stand_in_until_the_deep_kernels_load_and_then_leave_no_trace():
+    painter, view = Painter(), View(center="0,1", zoom="1e13")
+    exact = render(view, SIZE)
+    rough = paint(painter, view, has_kernel=False)[-1]
+    assert (rough.phase, rough.scene.is_deep) == (Phase.FINISHED, False)
+    assert 0 < difference(rough.pixels, exact) < 5
+    assert np.array_equal(paint(painter, view)[-1].pixels, exact)
+    too_deep = replace(view, zoom="1e16")
+    assert paint(painter, too_deep, has_kernel=False)[-1].phase is Phase.WAITING

@@ -30,6 +30,7 @@ async def settled(app):
         return (
             frame
             and frame.phase is Phase.FINISHED
+            and frame.scene == navigator.scene
             and (frame.request.view, frame.request.size) == (navigator.view, navigator.size)
         )
 

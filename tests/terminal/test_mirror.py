@@ -9,8 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from halfbrot import View, render
+from halfbrot.color.spaces import COLOR_DEPTHS
 from halfbrot.terminal.cells import COVERED, from_pixels
-from halfbrot.terminal.looks import COLOR_DEPTHS, Look
+from halfbrot.terminal.looks import Look
 from halfbrot.terminal.mirror import Mirror
 from tests.support.scenes import SPIRALS
 from tests.support.terminal import Emulator

@@ -1,5 +1,3 @@
-import sys
+from halfbrot.cli import run
 
-from halfbrot.cli import main
-
-sys.exit(main())
+run()

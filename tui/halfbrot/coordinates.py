@@ -31,6 +31,13 @@ class Point(NamedTuple):
     def __str__(self) -> str:
         return _as_sum(format_number(self.real), format_number(self.imag))
 
+    @property
+    def digits(self) -> int:
+        """From the first digit of either part to the last of either."""
+        parts = [EXACT.normalize(part) for part in self if part] or [Decimal(0)]
+        last = min(int(part.as_tuple().exponent) for part in parts)
+        return max(part.adjusted() for part in parts) - last + 1
+
     def rounded_text(self, decimals: int, ends: int = MAX_DIGITS) -> str:
         """For display: exactly so many decimals, so that the text keeps its length in a pan.
 

@@ -10,7 +10,8 @@ from typing import Any, TypeAlias, TypeVar
 from halfbrot.coordinates import Point, format_number, parse_number, parse_point
 from halfbrot.errors import InputError, quoted, unknown
 
-COLORINGS = ("smooth", "bands", "set", "distance", "relief")
+SLOPE_COLORINGS = ("distance", "relief")
+COLORINGS = ("smooth", "bands", "set", *SLOPE_COLORINGS)
 METHODS = ("escape", "inverse")
 DEFAULT_THEME = "glacier"
 MAX_POWER = 16

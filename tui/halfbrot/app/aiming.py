@@ -7,7 +7,6 @@ from typing import TypeAlias
 from halfbrot.app.navigator import Navigator
 from halfbrot.coordinates import Point
 from halfbrot.errors import InputError
-from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
 from halfbrot.pipeline.picker import Picker
 from halfbrot.pipeline.studies import Tool
@@ -25,7 +24,7 @@ class Aimer(Navigator):
         """The open tool, unless the view has moved on to something that it cannot study."""
         if self._tool:
             try:
-                self._tool.check(Subject.of(self.view))
+                self._tool.check(self.subject)
             except InputError:
                 return None
         return self._tool
@@ -35,7 +34,7 @@ class Aimer(Navigator):
             self.close_tool()
             return
         tool = kind(self._tool.aim) if self._tool else kind()
-        tool.check(Subject.of(self.view))
+        tool.check(self.subject)
         self._tool = tool
 
     def close_tool(self) -> None:
@@ -43,14 +42,13 @@ class Aimer(Navigator):
 
     def steer(self, right: int, down: int, *, finely: bool = False) -> None:
         """What an arrow key does."""
-        tool = self.tool
-        if tool and tool.has_crosshair(Subject.of(self.view)):
+        if tool := self._crosshair:
             step = 1 if finely else _AIM_STEP
             wanted = tool.aim[0] + right * step, tool.aim[1] + down * step
             if self._within_the_picture(*wanted) == wanted:
                 self._tool = replace(tool, aim=wanted)
                 return
-        elif isinstance(tool, Picker):
+        elif isinstance(self.tool, Picker):
             self.nudge_julia(right, down, finely=finely)
             return
         self.pan(right, down, finely=finely)
@@ -83,7 +81,7 @@ class Aimer(Navigator):
     @property
     def _crosshair(self) -> Tool | None:
         tool = self.tool
-        return tool if tool and tool.has_crosshair(Subject.of(self.view)) else None
+        return tool if tool and tool.has_crosshair(self.subject) else None
 
     def _within_the_picture(self, right: int, down: int) -> tuple[int, int]:
         across, up = ((side - 1) // 2 for side in self.size)

@@ -150,7 +150,7 @@ _KEY_LABELS = {
 
 
 def label_keys(keys: list[str]) -> str:
-    """Keys with the same modifier share it."""
+    """Signs and arrows run together, and share their modifier."""
     modifier = keys[0][:-1].rpartition("+")[0]
     if modifier not in _MODIFIERS or any(key[:-1].rpartition("+")[0] != modifier for key in keys):
         return " ".join(keys if len(keys) == 1 else (label_keys([key]) for key in keys))
@@ -158,5 +158,7 @@ def label_keys(keys: list[str]) -> str:
     labels = [
         _KEY_LABELS.get(name, name.title() if modifier or len(name) > 1 else name) for name in names
     ]
-    run_together = len(labels) > 2 or not labels[0][0].isalpha()
-    return _MODIFIERS[modifier] + ("" if run_together else " ").join(labels)
+    prefix = _MODIFIERS[modifier]
+    if len(labels) > 2 or not labels[0][0].isalpha():
+        return prefix + "".join(labels)
+    return " ".join(prefix + label for label in labels)

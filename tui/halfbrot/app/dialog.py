@@ -34,22 +34,7 @@ def dialog_theme(theme: Theme) -> TextualTheme:
     )
 
 
-class Floating(ModalScreen[_Result]):
-    def render_lines(self, crop: Region) -> list[Strip]:
-        """The main screen, less its panel. A translucent screen would restyle every cell of it."""
-        lines: list[Strip] = []
-        for widget in self.app.screen_stack[0].query("Canvas, Bar"):
-            if widget.display and widget.size:
-                lines += widget.render_lines(Region(crop.x, 0, crop.width, widget.size.height))
-        lines = lines[crop.y : crop.bottom]
-        return lines + [Strip.blank(crop.width)] * (crop.height - len(lines))
-
-    def dismiss(self, result: _Result | None = None) -> AwaitComplete:
-        """Two keys in quick succession may both close it, and Textual would raise at the second."""
-        return super().dismiss(result) if self.is_active else AwaitComplete()
-
-
-class Dialog(Floating[_Result | None]):
+class Dialog(ModalScreen[_Result | None]):
     DEFAULT_CSS = """
     Dialog {
         align: center middle;
@@ -69,6 +54,19 @@ class Dialog(Floating[_Result | None]):
     }
     """
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", priority=True)]
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """The main screen, less its panel. A translucent screen would restyle every cell of it."""
+        lines: list[Strip] = []
+        for widget in self.app.screen_stack[0].query("Canvas, Bar"):
+            if widget.display and widget.size:
+                lines += widget.render_lines(Region(crop.x, 0, crop.width, widget.size.height))
+        lines = lines[crop.y : crop.bottom]
+        return lines + [Strip.blank(crop.width)] * (crop.height - len(lines))
+
+    def dismiss(self, result: _Result | None = None) -> AwaitComplete:
+        """Two keys in quick succession may both close it, and Textual would raise at the second."""
+        return super().dismiss(result) if self.is_active else AwaitComplete()
 
     async def catch_up(self) -> None:
         """Wait until the field has had the keys so far.

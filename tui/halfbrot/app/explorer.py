@@ -13,11 +13,11 @@ from textual.screen import Screen
 
 from halfbrot.app.commands import Command
 from halfbrot.app.viewer import Viewer
+from halfbrot.color.spaces import COLOR_DEPTHS
 from halfbrot.coordinates import joined_lines
 from halfbrot.files.places import Place
 from halfbrot.files.views import command_line
 from halfbrot.fractals.tour import Stop
-from halfbrot.terminal.looks import COLOR_DEPTHS
 from halfbrot.view import View
 
 if TYPE_CHECKING:
@@ -37,13 +37,12 @@ class Explorer(Viewer, inherit_bindings=False):
     """One to play from the start. It is emptied when the user takes over."""
     tour_seconds: float | None = None
     photographer: "Photographer | None" = None
-    _is_on_autopilot = False
 
     def on_mount(self) -> None:
         if self.tour:
             from halfbrot.app.show import play_tour
 
-            self.fly(partial(play_tour, self, self.tour, self.tour_seconds))
+            self.fly("tour", partial(play_tour, self, self.tour, self.tour_seconds))
 
     async def on_event(self, event: events.Event) -> None:
         """A key runs as it arrives, so that what is typed straight after `g` is not a command."""
@@ -52,7 +51,7 @@ class Explorer(Viewer, inherit_bindings=False):
             is_urgent = command is not None and command.id in _IN_DIALOGS
             if self.tour and not is_urgent:
                 self.land()
-                self.say("the controls are yours")
+                self.bars.say("the controls are yours")
                 return
             if command and (len(self.screen_stack) == 1 or (is_urgent and "ctrl+" in event.key)):
                 await self.run_command(command)
@@ -62,27 +61,27 @@ class Explorer(Viewer, inherit_bindings=False):
         await super().on_event(event)
 
     async def run_command(self, command: Command) -> None:
-        was_on_autopilot = self._is_on_autopilot
+        is_switching_off = command.id == self.pilot == "autopilot"
         if command.id not in _IN_FLIGHT:
             self.land()
         if command.move:
             self.navigate(command.move)
-        elif not (command.id == "autopilot" and was_on_autopilot):
+        elif not is_switching_off:
             await self.run_action(command.id)
 
     def land(self) -> None:
-        self.tour, self._is_on_autopilot = (), False
+        self.tour = ()
         super().land()
 
     # Looks.
 
     def action_cycle_bars(self) -> None:
-        self.hide_a_bar()
+        self.bars.hide_one()
 
     def action_next_colors(self) -> None:
         index = COLOR_DEPTHS.index(self.output.look.colors) + 1
         self.output.colors = colors = COLOR_DEPTHS[index % len(COLOR_DEPTHS)]
-        self.say(f"--colors {colors}")
+        self.bars.say(f"colours: {colors}")
         self.output.update()
 
     def action_cycle_colors(self) -> None:
@@ -99,19 +98,12 @@ class Explorer(Viewer, inherit_bindings=False):
     def action_minibrot(self) -> None:
         from halfbrot.app.pilots import visit_minibrot
 
-        self.fly(partial(visit_minibrot, self))
+        self.fly("minibrot", partial(visit_minibrot, self))
 
     def action_autopilot(self) -> None:
         from halfbrot.app.pilots import wander
 
-        async def run() -> None:
-            try:
-                await wander(self)
-            finally:
-                self._is_on_autopilot = False
-
-        self.fly(run)
-        self._is_on_autopilot = True
+        self.fly("autopilot", partial(wander, self))
 
     # Keeping and sharing.
 
@@ -127,7 +119,7 @@ class Explorer(Viewer, inherit_bindings=False):
 
         view = self.pinned_view
         form = NameForm("Bookmark this view", "", lambda name: add_bookmark(name, view))
-        await self._open(form, lambda saved: self.say("added to the gallery" if saved else ""))
+        await self._open(form, lambda saved: self.bars.say("added to the gallery" if saved else ""))
 
     async def action_share(self) -> None:
         from halfbrot.app.sharing import ShareDialog
@@ -140,9 +132,9 @@ class Explorer(Viewer, inherit_bindings=False):
         from halfbrot.app.photographer import Photographer
 
         if self.photographer and self.photographer.is_busy:
-            self.say("still saving the last picture")
+            self.bars.say("still saving the last picture")
             return
-        self.say("")
+        self.bars.say("")
         self.photographer = Photographer(self, self.pinned_view)
         self.start(self.photographer.watch, "saving")
 
@@ -160,10 +152,13 @@ class Explorer(Viewer, inherit_bindings=False):
         await self._open(HelpDialog(self.keymap))
 
     async def action_palette(self) -> None:
-        from halfbrot.app.palette import Palette, palette_commands
+        from halfbrot.app.palette import Palette
 
-        commands = palette_commands(self.keymap.commands.values(), self.shelf.themes)
-        await self._open(Palette(commands, self.run_command))
+        def close(command: Command | None) -> None:
+            if command:
+                self.call_later(self.run_command, command)
+
+        await self._open(Palette(self.keymap.commands.values(), self.shelf.themes), close)
 
     async def action_go_to(self) -> None:
         from halfbrot.app.forms import GoToForm

@@ -15,10 +15,9 @@ from halfbrot.files.locations import find_location, is_file_name, location_names
 from halfbrot.files.places import Place
 from halfbrot.fractals.expression import FUNCTIONS
 from halfbrot.fractals.registry import counterpart, find_fractal, julia_constant
-from halfbrot.fractals.rules import SLOPE_COLORINGS
 from halfbrot.fractals.scene import Scene
 from halfbrot.grid import Size
-from halfbrot.view import View, ViewError
+from halfbrot.view import SLOPE_COLORINGS, View, ViewError
 
 
 class Form(Dialog[Place]):

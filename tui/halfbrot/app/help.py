@@ -13,10 +13,11 @@ from halfbrot.app.dialog import Dialog
 from halfbrot.app.keymap import Keymap
 
 _MOUSE = "Mouse: drag pans, the wheel zooms, a click centres."
+_ROWS_FOR_GAPS = 30
 
 
 class HelpDialog(Dialog[None]):
-    DEFAULT_CSS = "HelpDialog > .box { width: 74; }"
+    DEFAULT_CSS = "HelpDialog > .box { width: 78; }"
 
     def __init__(self, keymap: Keymap) -> None:
         super().__init__()
@@ -30,18 +31,24 @@ class HelpDialog(Dialog[None]):
             self.app.exit()
 
     def compose(self) -> ComposeResult:
-        left, right = list(self._keymap.groups)[:3], list(self._keymap.groups)[3:]
+        groups, gap = list(self._keymap.groups), int(self.app.size.height >= _ROWS_FOR_GAPS)
+        tables = [self._table(half, gap) for half in (groups[:3], groups[3:])]
         with VerticalScroll(classes="box") as box:
             box.border_title = f"halfbrot {__version__}"
             box.border_subtitle = "Esc closes"
-            yield Static(Columns([self._table(left), self._table(right)], padding=(1, 2)))
-            yield Static(_MOUSE)
+            box.styles.padding = gap, 2
+            yield Static(Columns(tables, padding=(1, 4)))
+            yield Static("\n" * gap + _MOUSE)
 
-    def _table(self, groups: list[str]) -> Table:
-        table = Table.grid(padding=(0, 2))
-        table.add_column(style=f"bold {self.app.current_theme.accent}")
+    def _table(self, groups: list[str], gap: int) -> Table:
+        """A row's first keys stand out, and the others follow."""
+        accent, table = str(self.app.current_theme.accent), Table.grid(padding=(0, 2))
         for group in groups:
-            table.add_row("", Text(group, "bold underline"))
+            if gap and table.rows:
+                table.add_row()
+            table.add_row("", Text(group.upper(), "bold"))
             for row in self._keymap.groups[group]:
-                table.add_row(Text(" ".join(row.key_labels)), Text(row.title))
+                first, *others = row.key_labels or [""]
+                keys = Text.assemble((first, f"bold {accent}"), *(f" {each}" for each in others))
+                table.add_row(keys, Text(row.title))
         return table

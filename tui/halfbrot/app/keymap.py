@@ -12,7 +12,10 @@ from halfbrot.errors import InputError, quoted
 from halfbrot.files.settings import Settings
 
 _NAMED_KEYS = {key.value for key in Keys} | {"space", "backspace", "enter", "tab"}
-_HINTS_TO_KEEP = "help", "quit", "zoom", "pan", "fractal", "theme", "places", "iterations", "picker"
+_HINTS_TO_KEEP = (
+    *("help", "quit", "zoom", "pan", "fractal", "theme", "places", "iterations"),
+    *("julia", "colouring", "picker"),
+)
 """In a narrow window, those at the front stay longest, and any not named here go first."""
 
 

@@ -1,11 +1,9 @@
-"""Starting the explorer, with the interpreter tuned for it, and seeing that it ends."""
+"""Starting the explorer, with the interpreter tuned for it, and winding up after it."""
 
 import contextlib
 import gc
-import os
 import signal
 import sys
-import threading
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -26,8 +24,6 @@ if TYPE_CHECKING:
 _SWITCH_INTERVAL = 0.0002
 """NumPy lets go of the GIL in every operation. Beside a busy thread, such as the one that imports
 numba, each operation would then wait out the default interval of 5 ms."""
-_LONGEST_EXIT = 0.5
-"""Seconds to wait for a thread that cannot be cancelled, as one that is compiling cannot."""
 
 
 def explore(
@@ -53,14 +49,11 @@ def explore(
         try:
             explorer.run()
         finally:
-            explorer.stop_work()
+            explorer.worker.stop()
             gc.freeze()  # or the prompt waits for a last sweep of everything that numba loaded
     status = explorer.return_code or 0
     with contextlib.suppress(OSError):  # the terminal may have hung up
         _wind_up(explorer, status)
-    deadline = threading.Timer(_LONGEST_EXIT, os._exit, [status])
-    deadline.daemon = True
-    deadline.start()
     return status
 
 

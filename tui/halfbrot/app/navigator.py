@@ -13,9 +13,10 @@ from typing import Any
 from halfbrot.app.history import History
 from halfbrot.coordinates import EXACT, Point, significant
 from halfbrot.errors import InputError
-from halfbrot.fractals.registry import FRACTALS, counterpart, julia_constant
+from halfbrot.fractals.registry import FRACTALS, counterpart, julia_constant, shown_fractal
 from halfbrot.fractals.rules import check_options, without_objections
 from halfbrot.fractals.scene import Scene
+from halfbrot.fractals.subject import Subject
 from halfbrot.fractals.survey import MIN_AUTO_ITERATIONS
 from halfbrot.grid import Size
 from halfbrot.view import COLORINGS, MAX_ITERATIONS, MAX_POWER, MIN_ZOOM, View
@@ -56,6 +57,10 @@ class Navigator:
     @property
     def view(self) -> View:
         return self._history.view
+
+    @property
+    def subject(self) -> Subject:
+        return Subject.of(self.view)
 
     @property
     def scene(self) -> Scene:
@@ -131,10 +136,10 @@ class Navigator:
         self._change(None, iterations=None)
 
     def step_power(self, steps: int) -> None:
-        """To the next whole power up or down, over 0 and 1."""
+        """To the next whole power up or down, over -1, 0 and 1, which make no fractal."""
         power = (math.floor if steps > 0 else math.ceil)(self.view.power) + steps
-        if power in (0, 1):
-            power = 2 if steps > 0 else -1
+        if power in (-1, 0, 1):
+            power = 2 if steps > 0 else -2
         if abs(power) > MAX_POWER:
             raise InputError(f"powers run from -{MAX_POWER} to {MAX_POWER}")
         self._change(("power", steps), power=power, **_WHOLE)
@@ -144,8 +149,7 @@ class Navigator:
         self._adapt("fractal", fractal=name, **_OWN_FORMULA, **_WHOLE, **_UPRIGHT)
 
     def step_fractal(self, steps: int) -> None:
-        shown = counterpart(self.view.fractal, julia=julia_constant(self.view) is not None)
-        self.choose_fractal(_neighbour(list(FRACTALS), shown.name, steps))
+        self.choose_fractal(_neighbour(list(FRACTALS), shown_fractal(self.view).name, steps))
 
     def chosen_point(self) -> Point:
         return self.scene.grid.center

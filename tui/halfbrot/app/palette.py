@@ -1,62 +1,48 @@
 """The command palette: the table's commands, and each fractal, theme and colouring by name."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from functools import partial
 
-from textual.command import CommandPalette, DiscoveryHit, Hit, Hits, Provider
-from textual.content import Content
+from rich.cells import cell_len
+from textual.app import ComposeResult
+from textual.containers import Vertical
 
+from halfbrot.app.chooser import Chooser, search
 from halfbrot.app.commands import Command, label_keys
-from halfbrot.app.dialog import Floating
 from halfbrot.app.navigator import Navigator
+from halfbrot.errors import printable
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.view import COLORINGS
 
-_TITLE_CELLS = 32
+_TITLE_CELLS = 30
 
 
-def palette_commands(table: Iterable[Command], themes: Iterable[str]) -> Iterator[Command]:
-    yield from (command for command in table if command.id != "palette")
-    for kind, names, choose in (
-        ("Fractal", FRACTALS, Navigator.choose_fractal),
-        ("Theme", themes, Navigator.choose_theme),
-        ("Colouring", COLORINGS, Navigator.choose_coloring),
-    ):
-        for name in names:
-            yield Command("", "", f"{kind}: {name}", partial(choose, name=name))
+class Palette(Chooser[Command]):
+    DEFAULT_CSS = "Palette > .box { width: 50; height: 80%; }"
 
+    def __init__(self, table: Iterable[Command], themes: Iterable[str]) -> None:
+        super().__init__()
+        self._commands = [command for command in table if command.id != "palette"]
+        for kind, names, choose in (
+            ("Fractal", FRACTALS, Navigator.choose_fractal),
+            ("Theme", themes, Navigator.choose_theme),
+            ("Colouring", COLORINGS, Navigator.choose_coloring),
+        ):
+            self._commands += (
+                Command("", "", f"{kind}: {printable(name)}", partial(choose, name=name))
+                for name in names
+            )
 
-class Palette(CommandPalette, Floating[None]):
-    DEFAULT_CSS = """
-    Palette {
-        background: $background;
-        & > Vertical { width: 56; max-width: 100%; margin-top: 2; background: $surface; }
-        #--input { border: hkey $accent; }
-        SearchIcon { display: none; }
-    }
-    """
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="box") as box:
+            box.border_title = "Commands"
+            box.border_subtitle = "Enter runs, Esc closes"
+            yield self.field
+            yield self.index
 
-    def __init__(self, commands: Iterable[Command], run: Callable[[Command], object]) -> None:
-        listed = list(commands)
+    def find(self, query: str) -> list[Command]:
+        return search(self._commands, query, lambda command: (command.title, command.id))
 
-        class TableProvider(Provider):
-            async def discover(self) -> Hits:
-                for command in listed:
-                    line = _with_keys(Content(command.title), command)
-                    yield DiscoveryHit(line, partial(run, command), command.title)
-
-            async def search(self, query: str) -> Hits:
-                matcher = self.matcher(query)
-                for command in listed:
-                    if score := matcher.match(command.title):
-                        line = _with_keys(Content(command.title), command)
-                        yield Hit(score, line, partial(run, command), command.title)
-
-        super().__init__([TableProvider], placeholder="Search for a command")
-
-
-def _with_keys(title: Content, command: Command) -> Content:
-    gap = " " * max(1, _TITLE_CELLS - title.cell_length)
-    return Content.assemble(
-        title, gap, (" ".join(label_keys([key]) for key in command.keys.split()), "bold")
-    )
+    def label(self, choice: Command) -> str:
+        keys = " ".join(label_keys([key]) for key in choice.keys.split())
+        return f"{choice.title}{' ' * max(1, _TITLE_CELLS - cell_len(choice.title))}{keys}".rstrip()

@@ -46,9 +46,9 @@ class Photographer:
                 and loader.has_loaded(ESCAPE)
             ):
                 self._thread.start()
-            viewer.show_task(f"saving {self._share:.0%}")
+            viewer.bars.show_task(f"saving {self._share:.0%}")
             await asyncio.sleep(_UPDATE_SECONDS)
-        viewer.show_task("")
+        viewer.bars.show_task("")
         viewer.warn(self.outcome, "error" if self._has_failed else "information")
 
     def finish(self) -> None:

@@ -25,20 +25,20 @@ _COLOR_CYCLE = 8.0
 
 async def visit_minibrot(viewer: Viewer) -> None:
     navigator = viewer.navigator
-    require_minibrots(navigator.scene.subject)
+    require_minibrots(navigator.subject)
     nucleus = await _search(viewer, navigator.scene)
     goal = replace(
         navigator.view, center=nucleus.point, zoom=framing_zoom(nucleus), iterations=None
     )
     flight = Flight(navigator.view, goal, navigator.size, navigator.stretch)
     arrival = Scene.of(goal, navigator.size)
-    viewer.worker.keeper.reference = new_reference(arrival.subject, arrival.grid)  # for all the way
+    viewer.worker.keeper.prepared = new_reference(arrival.subject, arrival.grid)  # for all the way
 
     seconds = min(_SHORTEST_FLIGHT + _FLIGHT_PER_DECADE * flight.decades, _LONGEST_FLIGHT)
     started, share = time.monotonic(), 0.0
     while share < 1:
         share = min((time.monotonic() - started) / seconds, 1)
-        viewer.say(f"minibrot of period {nucleus.period:,}")
+        viewer.bars.say(f"minibrot of period {nucleus.period:,}")
         await viewer.glide(flight.view_at(eased(share)), started)
 
 
@@ -46,13 +46,13 @@ async def _search(viewer: Viewer, scene: Scene) -> Nucleus:
     loader = viewer.worker.loader
     loader.also_load(DEEP)
     while not loader.has_loaded(DEEP):
-        viewer.say("compiling the search")
+        viewer.bars.say("compiling the search")
         await asyncio.sleep(_NOTE_GAP)
     job, started = Job(loader.kernel), time.monotonic()
     search = asyncio.get_running_loop().run_in_executor(None, find_minibrot, scene, job)
     try:
         while not search.done():
-            viewer.say(f"seeking a minibrot, {time.monotonic() - started:.0f} s")
+            viewer.bars.say(f"seeking a minibrot, {time.monotonic() - started:.0f} s")
             await asyncio.wait([search], timeout=_NOTE_GAP)
         return search.result()
     finally:
@@ -63,13 +63,13 @@ async def _search(viewer: Viewer, scene: Scene) -> Nucleus:
 async def wander(viewer: Viewer) -> None:
     """The autopilot. It steers by the picture, so it never runs ahead of that."""
     navigator, steering = viewer.navigator, Steering()
-    require_steerable(navigator.scene.subject)
+    require_steerable(navigator.subject)
     started = last_step = time.monotonic()
     await viewer.glide(replace(navigator.view, iterations=None), started)
     while True:
-        viewer.say("autopilot")
+        viewer.bars.say("autopilot")
         frame = viewer.frame
-        if frame is None or frame.levels is None or frame.scene != navigator.scene:
+        if frame is None or frame.levels is None or frame.scene.grid != navigator.scene.grid:
             await asyncio.sleep(viewer.frame_gap)
             continue
         now = time.monotonic()
@@ -86,7 +86,7 @@ async def cycle_colors(viewer: Viewer) -> None:
         await asyncio.sleep(viewer.frame_gap)
         frame = viewer.frame
         is_finished = frame and frame.phase is Phase.FINISHED and frame.request is viewer.request
-        if is_finished or viewer.is_flying:
+        if is_finished or viewer.pilot:
             viewer.color_phase = (viewer.color_phase + viewer.frame_gap / _COLOR_CYCLE) % 1
-        if is_finished and not viewer.is_flying:
+        if is_finished and not viewer.pilot:
             viewer.request_picture()

@@ -34,7 +34,7 @@ async def play_tour(viewer: Viewer, stops: Sequence[Stop], seconds: float | None
                 # On a first launch, a scene whose kernel is still compiling waits a round.
                 if not is_ready(kernels[index]) and any(map(is_ready, kernels)):
                     continue
-                viewer.show_caption(stop.caption)
+                viewer.bars.show_caption(stop.caption)
                 with _preparing(viewer, stops[(index + 1) % len(stops)]):
                     await _play(viewer, before if index else None, stop, leg_start, started)
                 before, leg_start = stop.view, leg_start + stop.duration

@@ -8,7 +8,7 @@ from rich.cells import set_cell_size
 from halfbrot.app.bar import Item
 from halfbrot.coordinates import Point, format_number, significant
 from halfbrot.errors import printable
-from halfbrot.fractals.registry import counterpart, julia_constant
+from halfbrot.fractals.registry import julia_constant, shown_fractal
 from halfbrot.fractals.subject import Subject
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.live import Frame
@@ -32,8 +32,7 @@ def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
     """`note` is a passing message, which outranks all else."""
     view, scene = frame.request.view, frame.scene
     roomy = frame.request.size.width >= _ROOMY
-    julia = julia_constant(view)
-    entry = counterpart(view.fractal, julia=julia is not None)
+    julia, entry = julia_constant(view), shown_fractal(view)
     name = f"{entry.name} julia" if julia and not entry.julia else entry.name
     automatic = "" if view.iterations else " (auto)" if roomy else " auto"
 
@@ -79,6 +78,14 @@ def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
     return items
 
 
+def describe_wait(frame: Frame) -> str:
+    """While a kernel compiles: what to write over the picture, if nothing can be drawn."""
+    if frame.phase is not Phase.WAITING:
+        return ""
+    wait = "about 20 seconds" if frame.scene.is_deep else "a few seconds"
+    return f"Compiling for the first use: {wait}"
+
+
 def describe_look(view: View) -> str:
     theme = printable(PurePath(view.theme).name)
     return theme if Subject.of(view).plot else f"{theme}, {view.coloring}"
@@ -89,7 +96,9 @@ def _brief_point(point: Point) -> str:
 
 
 def _brief_zoom(zoom: Decimal) -> str:
-    return format_number(significant(5 if 1000 <= zoom < 10**5 else 3).plus(zoom))
+    if zoom < 10**5:
+        return format_number(significant(5 if zoom >= 1000 else 3).plus(zoom))
+    return f"{significant(3).normalize(zoom):e}".replace("e+", "e")
 
 
 def _duration(seconds: float) -> str:

@@ -14,30 +14,26 @@ from textual.message import Message
 from textual.notifications import SeverityLevel
 
 from halfbrot.app.aiming import Aimer, Move
-from halfbrot.app.bar import Bar, Item
+from halfbrot.app.bars import Bars
 from halfbrot.app.canvas import Canvas
 from halfbrot.app.dialog import dialog_theme
 from halfbrot.app.keymap import Keymap
 from halfbrot.app.panel import Panel
 from halfbrot.app.picture import Picture
-from halfbrot.app.status import describe_look, status_items
+from halfbrot.app.status import describe_look, describe_wait
 from halfbrot.app.textual_internals import MirroredApp
 from halfbrot.app.worker import Worker
 from halfbrot.errors import InputError
 from halfbrot.files.settings import Settings
 from halfbrot.files.themes import ThemeShelf
 from halfbrot.grid import Size
-from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.live import Frame, Request
-from halfbrot.pipeline.studies import panel_width
 from halfbrot.view import View, ViewError
 
 if TYPE_CHECKING:
     from halfbrot.terminal.tty import Tty
 
-_NOTE_SECONDS = 2.5
 _LATEST_LOADER_START = 0.4
-_MIN_ROWS_FOR_BAR = (3, 6)  # the status line, and the hints
 _LONGEST_FRAME = 0.3
 """Seconds that a pilot waits for its picture, so that slow ones are not all blurs."""
 _PILOT = "pilot"
@@ -55,7 +51,15 @@ class WorkerFailed(Message):
 
 class Viewer(MirroredApp, inherit_bindings=False):
     TITLE = "halfbrot"
-    CSS = "Screen { overflow: hidden; }"
+    CSS = """
+    Screen { overflow: hidden; }
+    ToastRack { dock: top; align: right top; margin: 0; }
+    Toast { width: auto; max-width: 100%; margin: 0; padding: 0 1; }
+    Toast, Toast.-information, Toast.-warning, Toast.-error {
+        background: $background;
+        border: round $accent;
+    }
+    """
     ENABLE_COMMAND_PALETTE = False  # Textual's own; ours is in the table of commands
     ALLOW_SELECT = False
 
@@ -67,51 +71,46 @@ class Viewer(MirroredApp, inherit_bindings=False):
             from halfbrot.app.driver import TtyDriver
 
             self.driver_class = TtyDriver.for_tty(tty, self.output)
-        self.keymap, self.frame_gap = Keymap(settings), 1 / settings.frame_rate
-        self.color_phase = 0.0
+        self.shelf, self.keymap = shelf, Keymap(settings)
+        self.navigator = Aimer(view, Size(1, 2), shelf.themes, settings.stretch)
+        self.worker = Worker(self._leave_frame, self._report_failure)
         self.request: Request | None = None
         """The latest for the main picture."""
+        self.frame: Frame | None = None
+        """The one on the screen."""
+        self.frame_gap, self.color_phase = 1 / settings.frame_rate, 0.0
+        self._newest: Frame | None = None
+        self._frame_shown = asyncio.Event()
+        self._next_frame_at = 0.0
+
+        self._canvas, self._panel = Canvas(self.navigate, self._resize_picture), Panel()
+        self.bars = Bars(self.keymap.hints)
+        self.preview: Picture | None = None
         self._problems = [
             *shelf.problems.values(),
             *shelf.warnings,
             *settings.problems,
             *self.keymap.problems,
         ]
-        self._frame_shown = asyncio.Event()
-        self._next_frame_at = 0.0
-        self._caption: str | None = None
-        self._task_note = ""
-        self.navigator = Aimer(view, Size(1, 2), shelf.themes, settings.stretch)
-        self.frame: Frame | None = None
-        """The one on the screen."""
-        self.shelf = shelf
-        self._canvas = Canvas(self.navigate, self._resize_picture)
-        self._panel = Panel()
-        self.preview: Picture | None = None
-        self._bars = Bar("status"), Bar("hints")
-        self._bars_wanted = len(self._bars)
-        self.worker = Worker(self._leave_frame, self._report_failure)
-        self._newest: Frame | None = None
-        self._note = ""
-        self._note_timer: asyncio.TimerHandle | None = None
         self.dress_dialogs()
 
     def compose(self) -> ComposeResult:
         yield Horizontal(self._canvas, self._panel)
-        yield from self._bars
+        yield from self.bars.widgets
 
     def on_mount(self) -> None:
         # Keys typed ahead arrive before the first layout does.
-        self.navigator.resize(Size(self.size.width, 2 * max(1, self.size.height - len(self._bars))))
+        rows = max(1, self.size.height - len(self.bars.widgets))
+        self.navigator.resize(Size(self.size.width, 2 * rows))
         self.worker.start()
         self.set_timer(_LATEST_LOADER_START, self.worker.loader.start)
         for problem in self._problems:
             self.warn(problem)
 
-    def on_unmount(self) -> None:
-        self.stop_work()
+    def on_resize(self, event: events.Resize) -> None:
+        self.bars.fit(event.size.height)
 
-    def stop_work(self) -> None:
+    def on_unmount(self) -> None:
         self.worker.stop()
 
     # From a command to a request.
@@ -121,7 +120,7 @@ class Viewer(MirroredApp, inherit_bindings=False):
         try:
             move(self.navigator)
         except InputError as error:
-            self.say(error.problem if isinstance(error, ViewError) else str(error))
+            self.bars.say(error.problem if isinstance(error, ViewError) else str(error))
             return
         view = self.navigator.view
         if view != before:
@@ -130,26 +129,30 @@ class Viewer(MirroredApp, inherit_bindings=False):
             self.request_picture()
             # These two are the first to leave a narrow status line, so a change is announced.
             restyled = (view.theme, view.coloring) != (before.theme, before.coloring)
-            self.say(describe_look(view) if restyled else "")
+            self.bars.say(describe_look(view) if restyled else "")
 
-    def fly(self, pilot: Callable[[], Awaitable[None]]) -> None:
+    def fly(self, name: str, pilot: Callable[[], Awaitable[None]]) -> None:
         """Hand the controls to a pilot, who gives up by raising `InputError`."""
 
         async def run() -> None:
             try:
                 await pilot()
             except InputError as error:
-                self.say(str(error))
+                self.bars.say(str(error))
+            finally:
+                self.worker.keeper.prepared = None
 
-        self.start(run, _PILOT)
+        self.start(run, _PILOT, name)
 
-    def start(self, work: Callable[[], Awaitable[None]], group: str) -> None:
+    def start(self, work: Callable[[], Awaitable[None]], group: str, name: str = "") -> None:
         """In the background. It is not called until then, in case it is cancelled first."""
-        self.run_worker(cast("Any", work), group=group)
+        self.run_worker(cast("Any", work), name, group)
 
     @property
-    def is_flying(self) -> bool:
-        return any(each.group == _PILOT and each.is_running for each in self.workers)
+    def pilot(self) -> str | None:
+        """The name of the one that has the controls."""
+        flying = (each for each in self.workers if not (each.is_finished or each.is_cancelled))
+        return next((each.name for each in flying if each.group == _PILOT), None)
 
     async def glide(self, view: View, flight: object) -> None:
         """A pilot's step: show a view, and wait until it is time for the next."""
@@ -171,22 +174,21 @@ class Viewer(MirroredApp, inherit_bindings=False):
     def land(self) -> None:
         """Take the controls back."""
         if self.workers.cancel_group(self, _PILOT):
-            self.worker.keeper.prepared = None
-            self.show_caption(None)
-            self.say("")
+            self.bars.show_caption(None)
+            self.bars.say("")
 
     def _resize_picture(self, size: Size) -> None:
         self.navigator.resize(size)
         scene = self.navigator.scene
         if self.frame is None and scene.zoom > scene.deepest_zoom:
             self.navigator.start_at_deepest_zoom()
-            self.notify(scene.describe_limit(), title="Opened at the deepest zoom", timeout=10)
+            self.warn(f"Opened at the deepest zoom; {scene.describe_limit()}")
         self.request_picture()
 
     def request_picture(self) -> None:
         if self.preview is None:  # there is one worker, and the gallery has it while it is open
             view, size, tool = self.navigator.view, self.navigator.size, self.navigator.tool
-            self._panel.set_width(panel_width(size) if tool else 0)
+            self._panel.set_width(tool.panel_width(size) if tool else 0)
             theme = self.shelf.find(view.theme)
             if self.color_phase:
                 theme = replace(theme, phase=self.color_phase)
@@ -202,8 +204,6 @@ class Viewer(MirroredApp, inherit_bindings=False):
 
     def _leave_frame(self, frame: Frame) -> None:
         """Runs in the worker's thread. A frame that is not collected in time is dropped."""
-        if frame.phase is Phase.WAITING and self.worker.loader.is_compiling:
-            frame = replace(frame, pixels=frame.pixels // 5)  # it is of something else
         self._newest = frame
         self.post_message(FrameReady())
 
@@ -220,72 +220,30 @@ class Viewer(MirroredApp, inherit_bindings=False):
         if frame.problem:
             self.clear_notifications()
             self.warn(frame.problem, "error")
-        if frame.request.is_preview:
-            if self.preview is not None:
-                self.preview.show(frame.pixels)
-            self._show_bars()
-            return
+        is_compiling = self.worker.loader.is_compiling
+        picture = self.preview if frame.request.is_preview else self._canvas
+        if picture is not None:
+            picture.show(frame.pixels, describe_wait(frame) if is_compiling else "")
+        if not frame.request.is_preview:
+            self._take(frame)
+        if self.frame:
+            self.bars.describe(self.frame, is_compiling)
+
+    def _take(self, frame: Frame) -> None:
         self.frame = frame
         self._frame_shown.set()
         self.navigator.auto_iterations = frame.limit or self.navigator.auto_iterations
-        self._canvas.show(frame.pixels)
         if frame.study:
             self._panel.show(frame.study, frame.request.theme)
-        self._show_bars()
         if frame.seconds is not None:
             # Loading numba competes for the GIL, so the first picture goes ahead of it.
             self._canvas.call_after_refresh(self.worker.loader.start)
 
-    def _show_bars(self) -> None:
-        if self.frame:
-            status, hints = self._bars
-            theme = self.frame.request.theme
-            note = self._note or self._task_note
-            status.show(status_items(self.frame, self.worker.loader.is_compiling, note), theme)
-            if self._caption is None:
-                hints.show(self.keymap.hints, theme)
-            else:
-                hints.show(
-                    [Item(1, self._caption), Item(0, plain="any key takes over", at_right=True)],
-                    theme,
-                )
-
-    def say(self, note: str) -> None:
-        """Put a passing note in the status line, or take it away."""
-        if self._note_timer:
-            self._note_timer.cancel()
-        if note:
-            self._note_timer = asyncio.get_running_loop().call_later(_NOTE_SECONDS, self.say, "")
-        if note != self._note:
-            self._note = note
-            self._show_bars()
-
-    # Bars and dialogs.
-
-    def show_caption(self, caption: str | None) -> None:
-        """In place of the hints."""
-        self._caption = caption
-        self._show_bars()
-
-    def show_task(self, note: str) -> None:
-        """For work in the background. A passing note covers it."""
-        self._task_note = note
-        self._show_bars()
+    # Notices and dialogs.
 
     def warn(self, message: str, severity: SeverityLevel = "warning") -> None:
+        self.dress_dialogs()
         self.notify(message, severity=severity, timeout=10, markup=False)
-
-    def hide_a_bar(self) -> None:
-        """Or, with none left, show both."""
-        self._bars_wanted = (self._bars_wanted - 1) % (len(self._bars) + 1)
-        self._arrange_bars(self.size.height)
-
-    def on_resize(self, event: events.Resize) -> None:
-        self._arrange_bars(event.size.height)
-
-    def _arrange_bars(self, rows: int) -> None:
-        for index, bar in enumerate(self._bars):
-            bar.display = index < self._bars_wanted and rows >= _MIN_ROWS_FOR_BAR[index]
 
     def dress_dialogs(self) -> None:
         """Changing Textual's theme restyles every widget, so it waits until a dialog needs it."""

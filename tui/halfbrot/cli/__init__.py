@@ -2,6 +2,8 @@
 
 import os
 import sys
+import threading
+from typing import NoReturn
 
 import click
 
@@ -10,6 +12,17 @@ from halfbrot.cli.options import shelf
 from halfbrot.errors import InputError, printable
 
 _INTERRUPTED = 130
+_LONGEST_EXIT = 0.5
+"""Seconds to wait for a thread that cannot be cancelled, as one that is compiling cannot."""
+
+
+def run() -> NoReturn:
+    """The program: `main`, and a prompt end."""
+    status = main()
+    deadline = threading.Timer(_LONGEST_EXIT, os._exit, [status])
+    deadline.daemon = True
+    deadline.start()
+    sys.exit(status)
 
 
 def main(arguments: list[str] | None = None) -> int:

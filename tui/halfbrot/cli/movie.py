@@ -1,5 +1,6 @@
 """The work of `halfbrot movie`."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -34,10 +35,8 @@ def make_movie(
     """The stops' times are stretched to fit the seconds."""
     ending = "." + path.name.lower().rpartition(".")[2]
     is_cast = ending == ".cast"
-    size, stretch = (
-        size or (_CAST_SIZE if is_cast else _VIDEO_SIZE),
-        settings.stretch if is_cast else 1,
-    )
+    size = size or (_CAST_SIZE if is_cast else _VIDEO_SIZE)
+    stretch = settings.stretch if is_cast else 1
     film = Film(size, Fraction(fps).limit_denominator(1001), round(seconds * fps))
     if not 1 <= film.frames <= MAX_FRAMES:
         raise InputError(f"seconds x fps must come to between 1 and {MAX_FRAMES:,} frames")
@@ -50,9 +49,9 @@ def make_movie(
     with replacing(path) as file, Progress() as progress:
 
         def frames() -> Iterator[tuple[Image.Image, str]]:
-            views = (view for view, _ in sample_tour(stops, film.frames, size, stretch))
+            shots, script = itertools.tee(sample_tour(stops, film.frames, size, stretch))
+            views = (view for view, _ in shots)
             images = draw_movie(views, size, shelf().find, progress.job, stretch)
-            script = sample_tour(stops, film.frames, size, stretch)
             for index, (image, (_, caption)) in enumerate(zip(images, script, strict=True)):
                 progress.report(index / film.frames)
                 yield image, caption

@@ -9,9 +9,11 @@ from typing import Any
 import click
 from click.shell_completion import CompletionItem
 
+from halfbrot.cli.output import complain
 from halfbrot.coordinates import parse_number
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.bookmarks import load_last_view
+from halfbrot.files.locations import find_location, location_names
 from halfbrot.files.places import Place
 from halfbrot.files.settings import COLOR_CHOICES, Settings, check_cell_aspect, load_settings
 from halfbrot.files.themes import load_themes
@@ -54,6 +56,11 @@ def parse_size(text: str) -> Size:
     return check_size(Size(*map(int, match.groups())))
 
 
+def complete_file(context: click.Context, parameter: object, text: str) -> list[CompletionItem]:
+    return [CompletionItem(text, type="file")]
+
+
+LOCATION = Parsed(find_location, location_names)
 SCREEN_OPTIONS = "colors", "cell_aspect"
 shelf = functools.cache(load_themes)
 
@@ -124,8 +131,7 @@ def chosen_settings(options: dict[str, Any]) -> Settings:
     """The settings file, overridden by the options."""
     chosen = click.get_current_context().obj | given(options)
     settings = load_settings(shelf())
-    for problem in settings.problems:
-        click.echo(f"halfbrot: {problem}", err=True)
+    complain(*settings.problems)
     return replace(settings, **{name: chosen[name] for name in SCREEN_OPTIONS if name in chosen})
 
 
@@ -150,7 +156,7 @@ def chosen_view(place: Place | None, options: dict[str, Any], theme: str = DEFAU
     elif "theme" not in chosen and not shelf().has(view.theme):
         shelf().warnings.append(f"there is no theme {quoted(view.theme)} here; using {theme}")
         view = replace(view, theme=theme)
-    print_warnings()
+    complain(*shelf().warnings)
     view = replace(view, **{name: value for name, value in chosen.items() if name in VIEW_KEYS})
     try:
         Subject.of(view)
@@ -158,8 +164,3 @@ def chosen_view(place: Place | None, options: dict[str, Any], theme: str = DEFAU
         message = f"{_flag(error.field)}: {error.problem}"
         raise click.UsageError(message) from None
     return view
-
-
-def print_warnings() -> None:
-    for warning in shelf().warnings:
-        click.echo(f"halfbrot: {warning}", err=True)

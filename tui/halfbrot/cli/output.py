@@ -1,4 +1,4 @@
-"""Where `render` and `list` send their results."""
+"""Where pictures and messages go."""
 
 import os
 import shutil
@@ -9,7 +9,6 @@ import click
 import numpy as np
 
 from halfbrot.cli.progress import Progress
-from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.atomic import replacing
@@ -25,13 +24,13 @@ from halfbrot.view import View
 FILE_SIZE = Size(1600, 1000)
 _LOCATION_TYPES = ".kfr", ".f3.toml"
 FILE_TYPES = ".png", ".npy", *_LOCATION_TYPES
-_SWATCH_CELLS = 24
 
 
 def check_file_type(text: str, endings: tuple[str, ...] = FILE_TYPES) -> Path:
     path = Path(text)
     if not path.name.lower().endswith(endings):
-        raise InputError(f"{quoted(path.name)} must end in {' or '.join(endings)}")
+        choices = f"{', '.join(endings[:-1])} or {endings[-1]}"
+        raise InputError(f"{quoted(path.name)} must end in {choices}")
     return path
 
 
@@ -84,15 +83,6 @@ def can_ask_terminal() -> bool:
         return False
 
 
-def print_table(rows: dict[str, str]) -> None:
-    width = max(map(len, rows), default=0)
-    for name, text in rows.items():
-        click.echo(f"{name:{width}}  {text}".rstrip())
-
-
-def swatch(theme: Theme, look: Look, cells: int = _SWATCH_CELLS) -> str:
-    """The gradient in a row of cells and a gap, or nothing if the output is not a terminal."""
-    if not sys.stdout.isatty():
-        return ""
-    colors = to_pixels(theme.sample(np.linspace(0, 1, cells)))
-    return encode_rows(np.stack([colors, colors]), look)[0].decode() + "  "
+def complain(*messages: str) -> None:
+    for message in messages:
+        click.echo(f"halfbrot: {message}", err=True)

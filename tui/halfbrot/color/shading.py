@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from halfbrot.arrays import Floats, Pixels
 from halfbrot.color.scale import Scale
-from halfbrot.color.slopes import SLOPE_COLORINGS
+from halfbrot.color.slopes import SLOPE_SHADERS
 from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
 from halfbrot.fractals.levels import INSIDE, Samples
@@ -28,7 +28,7 @@ def shade(samples: Samples, scale: Scale, theme: Theme, coloring: str) -> Pixels
     for index, levels in enumerate(samples.levels):
         colors = table.take(_table_rows(levels, scale, coloring), axis=0)
         if samples.slopes is not None:
-            SLOPE_COLORINGS[coloring](colors, samples.slopes[index], table[_INSIDE])
+            SLOPE_SHADERS[coloring](colors, samples.slopes[index], table[_INSIDE])
         light += colors
     light /= np.maximum(light[..., 3:], 1)
     return to_pixels(light[..., :3])

@@ -43,7 +43,7 @@ def _light_slopes(colors: _Colors, slopes: _Slopes, interior: _Colors) -> None:
         colors[..., channel] *= light
 
 
-SLOPE_COLORINGS: dict[str, Callable[[_Colors, _Slopes, _Colors], None]] = {
+SLOPE_SHADERS: dict[str, Callable[[_Colors, _Slopes, _Colors], None]] = {
     "distance": _ink_filaments,
     "relief": _light_slopes,
 }

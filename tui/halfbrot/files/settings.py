@@ -7,6 +7,7 @@ from typing import Any
 
 import platformdirs
 
+from halfbrot.color.spaces import COLOR_DEPTHS
 from halfbrot.errors import InputError, printable, quoted, unknown
 from halfbrot.files.documents import line_of, parse_document
 from halfbrot.files.text import read_text
@@ -15,7 +16,7 @@ from halfbrot.view import DEFAULT_THEME
 
 FORMAT_VERSION = 1
 MAX_BYTES = 64 * 1024
-COLOR_CHOICES = "auto", "truecolor", "256", "16", "none"
+COLOR_CHOICES = "auto", *COLOR_DEPTHS
 MAX_FRAME_RATE = 120
 
 

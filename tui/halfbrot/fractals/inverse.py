@@ -1,5 +1,6 @@
 """Julia sets by modified inverse iteration."""
 
+import cmath
 from functools import partial
 
 import numpy as np
@@ -20,6 +21,13 @@ _MOST_VISITS = 2e8
 _LONGEST_TRAIL = 2000
 _LARGE = 0.25
 """The radius at which a disc ends the trail, as a share of the set's."""
+
+
+def fixed_points(c: complex, power: int) -> list[complex]:
+    """The roots of z^power - z + c, from the smallest to the largest."""
+    if power == 2:  # exact even at the double root
+        return [(1 + sign * cmath.sqrt(1 - 4 * c)) / 2 for sign in (-1, 1)]
+    return sorted(map(complex, np.roots([1, *[0] * (power - 2), -1, c])), key=abs)
 
 
 class InverseJulia(Plot):
@@ -44,7 +52,7 @@ class InverseJulia(Plot):
         pitch = 2 * extent / cells
         whole = Target(0j, pitch, 1 / pitch + 0j, 1j / pitch, cells, cells, extent)
         # The most repelling fixed point is in the set.
-        seed = complex(max(np.roots([1, *[0] * (power - 2), -1, c]), key=abs))
+        seed = fixed_points(c, power)[-1]
 
         arguments = self._hues.ravel(), target, whole, trail, c, power, seed, max_visits
         job.spread([partial(walk_preimages, *arguments)], pulse)

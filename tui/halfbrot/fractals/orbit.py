@@ -10,6 +10,7 @@ import numpy as np
 from halfbrot.coordinates import Point
 from halfbrot.errors import InputError
 from halfbrot.fractals.bifurcation import Bifurcation
+from halfbrot.fractals.inverse import fixed_points
 from halfbrot.fractals.maps import SelfSimilar
 from halfbrot.fractals.subject import Subject
 from halfbrot.kernels.formula import step_tangent
@@ -55,9 +56,13 @@ class Orbit:
     """How many were taken: for an orbit that escapes, its escape count."""
     escapes: bool = False
     cycle: Cycle | None = None
+    is_trapped: bool = False
+    """Whether it is known to end in a cycle, though not in which."""
 
     @property
     def fate(self) -> Fate:
+        if self.is_trapped:
+            return Fate.CYCLE
         if self.cycle is None:
             return Fate.ESCAPES if self.escapes else Fate.UNDECIDED
         if self.cycle.stability == "repelling":
@@ -66,6 +71,8 @@ class Orbit:
 
     @property
     def verdict(self) -> str:
+        if self.is_trapped:
+            return "settles into a cycle"
         if self.cycle is None:
             return f"escapes at {self.steps}" if self.escapes else f"undecided after {self.steps}"
         what = "fixed point" if self.cycle.period == 1 else f"cycle of period {self.cycle.period}"
@@ -80,11 +87,7 @@ class Orbit:
         """For z^p + c, the roots of z^p - z + c; for other steps, none are known."""
         if not self.subject.is_polynomial:
             return []
-        power = self.subject.formula.power
-        if power == 2:  # exact even at the double root
-            points = [(1 + sign * cmath.sqrt(1 - 4 * self.c)) / 2 for sign in (-1, 1)]
-        else:
-            points = sorted(map(complex, np.roots([1, *[0] * (power - 2), -1, self.c])), key=abs)
+        points = fixed_points(self.c, self.subject.formula.power)
         return [_cycle(self.subject, self.c, point, 1) for point in points]
 
 

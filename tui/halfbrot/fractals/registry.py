@@ -68,3 +68,8 @@ def counterpart(name: str, *, julia: bool) -> Fractal:
 def julia_constant(view: View) -> Point | None:
     """The c of the Julia set that a view shows, or None for a parameter plane."""
     return view.julia or find_fractal(view.fractal).julia
+
+
+def shown_fractal(view: View) -> Fractal:
+    """The entry to call a view by: `julia` for a Julia set of `mandelbrot`."""
+    return counterpart(view.fractal, julia=julia_constant(view) is not None)

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 from halfbrot.fractals import buddhabrot
 from halfbrot.fractals.registry import find_fractal, julia_constant
-from halfbrot.view import View, ViewError
+from halfbrot.view import SLOPE_COLORINGS, View, ViewError
 
-SLOPE_COLORINGS = ("distance", "relief")
 _DEFAULTS = View()
 _ABOUT_THE_ITERATION = {
     "julia": "has no Julia sets",

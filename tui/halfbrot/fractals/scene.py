@@ -32,6 +32,7 @@ class Scene:
     grid: Grid
     zoom: Decimal
     iterations: int | None
+    must_use_floats: bool = False
 
     @classmethod
     def of(cls, view: View, size: Size, stretch: float = 1.0) -> "Scene":
@@ -52,11 +53,17 @@ class Scene:
         formula = self.formula._replace(slopes=slopes)
         return replace(self, subject=replace(self.subject, formula=formula))
 
+    def in_floats(self) -> "Scene":
+        """For while the deep kernels load: a little less exact, if floats can draw it at all."""
+        can = self.is_deep and self.grid.pitch >= FINEST_PITCH
+        return replace(self, must_use_floats=True) if can else self
+
     @property
     def is_deep(self) -> bool:
         """Whether it is drawn by perturbation."""
         threshold = _PERTURB_JULIA_BELOW if self.formula.is_julia else _PERTURB_BELOW
-        return self.subject.has_deep_path and self.grid.pitch < threshold
+        may_perturb = self.subject.has_deep_path and not self.must_use_floats
+        return may_perturb and self.grid.pitch < threshold
 
     @property
     def kernel(self) -> str:

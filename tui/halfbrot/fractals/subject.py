@@ -10,11 +10,11 @@ from halfbrot.fractals.expression import parse_formula
 from halfbrot.fractals.inverse import InverseJulia
 from halfbrot.fractals.plot import Plot
 from halfbrot.fractals.registry import find_fractal, julia_constant
-from halfbrot.fractals.rules import SLOPE_COLORINGS, check_options, has_plain_power
+from halfbrot.fractals.rules import check_options, has_plain_power
 from halfbrot.kernels.deep.reference import Constants
 from halfbrot.kernels.formula import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula, step
 from halfbrot.kernels.program import Program
-from halfbrot.view import View
+from halfbrot.view import SLOPE_COLORINGS, View
 
 _BAILOUT = 256.0
 _BAILOUT_NEAR_A_POLE = 5.0

@@ -15,6 +15,7 @@ import shutil
 import stat
 import sys
 import tempfile
+import threading
 import time
 from importlib.util import find_spec
 from pathlib import Path
@@ -23,6 +24,9 @@ import platformdirs
 
 _FORGOTTEN_AFTER = 30 * 24 * 3600
 """Seconds. Kernels that nothing has used for this long are deleted."""
+
+compiling = threading.Event()
+"""Set while this process compiles a kernel that the cache lacks."""
 
 
 @functools.cache

@@ -22,6 +22,8 @@ def kernel(function: _Function) -> _Function:
     # numba reads its cache folder as it decorates. Other users of numba keep their own.
     with _compiling:
         former, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+        if not cache.is_warm(function.__module__):
+            cache.compiling.set()
         try:
             compiled = jit(function)
         except Exception:  # A damaged cache fails in many ways; any other fault comes back at once.
@@ -29,6 +31,7 @@ def kernel(function: _Function) -> _Function:
             compiled = jit(function)
         finally:
             numba.config.CACHE_DIR = former
+            cache.compiling.clear()
     cache.mark_warm(function.__module__)
     return cast("_Function", compiled)
 

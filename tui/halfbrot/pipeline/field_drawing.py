@@ -36,7 +36,8 @@ class FieldDrawing(Drawing):
 
     def _inherit(self, before: "FieldDrawing") -> None:
         self._scale = before._scale
-        if overlap := before.scene.grid.overlap(self.scene.grid):
+        overlap = before.scene.grid.overlap(self.scene.grid)
+        if overlap and before.scene.is_deep == self.scene.is_deep:
             self._field = before._field.moved_to(self.scene, overlap)
             self._shader = before._shader.moved(self.scene.grid.size, overlap)
             if before.scene.iterations == self.scene.iterations:  # a pan: the colours hold still

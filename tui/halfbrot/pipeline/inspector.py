@@ -1,6 +1,7 @@
 """The orbit inspector."""
 
 import textwrap
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -8,17 +9,17 @@ from halfbrot.arrays import Complexes, Pixels
 from halfbrot.color.theme import Theme
 from halfbrot.coordinates import format_complex
 from halfbrot.fractals.bifurcation import SQUASH, Bifurcation
-from halfbrot.fractals.orbit import Orbit, follow_orbit, require_orbits
-from halfbrot.fractals.scene import FINEST_PITCH, Scene
+from halfbrot.fractals.orbit import Orbit, require_orbits
+from halfbrot.fractals.scene import FINEST_PITCH
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job
+from halfbrot.kernels.job import Job, Pulse
 from halfbrot.pipeline.ink import draw_path
-from halfbrot.pipeline.studies import TEXT_CELLS, Study, Tool, panel_width
-from halfbrot.view import View
+from halfbrot.pipeline.studies import TEXT_CELLS, Specimen, Study, Tool, describe_c
 
 _LISTED_VALUES = 40
-_COBWEB_STEPS = 40
+_ROWS_PER_COBWEB_STEP = 2
+"""Any more steps would fill a small plot."""
 _COBWEB_REACH = 2.5
 """Values beyond this are on their way out, and do not set the plot's scale."""
 
@@ -27,44 +28,41 @@ class Inspector(Tool):
     def check(self, subject: Subject) -> None:
         require_orbits(subject)
 
-    def study(self, view: View, scene: Scene, theme: Theme, job: Job) -> Study:
-        if scene.grid.pitch < FINEST_PITCH:
-            reason = (
-                "Orbits are followed in 64-bit arithmetic, which cannot tell these pixels apart."
-            )
-            return Study("too deep to inspect", tuple(textwrap.wrap(reason, TEXT_CELLS)))
-        subject = scene.subject
-        limit = min(view.iterations or subject.steps_in_a_moment, subject.steps_in_a_moment)
-        orbit = follow_orbit(subject, self.point(scene), limit)
-        values = np.array(orbit.values[0 if subject.formula.is_julia else 1 :])
-        if subject.plot is Bifurcation:
+    def study(self, specimen: Specimen, job: Job, pulse: Pulse) -> Study:
+        orbit, (_, scene, theme, _) = self.orbit(specimen, job, pulse), specimen
+        values = np.array(orbit.values[0 if scene.formula.is_julia else 1 :])
+        if scene.subject.plot is Bifurcation:
             values = orbit.c + 1j * SQUASH * values.real
-        size = _cobweb_size(scene.grid.size)
+        path = scene.grid.positions(values) if scene.grid.pitch >= FINEST_PITCH else None
+        width = self.panel_width(scene.grid.size)
+        size = Size(width, 2 * min(width // 2, scene.grid.size.height // 2 - 11))
         cobweb = _cobweb(orbit, size, theme) if orbit.is_real and size.height >= 12 else None
         headline, *rest = textwrap.wrap(orbit.verdict, TEXT_CELLS)
-        return Study(headline, (*rest, *_lines(orbit)), cobweb, scene.grid.positions(values))
+        c = f"c = {format_complex(orbit.c, 8)}"
+        if not scene.formula.is_julia and scene.grid.decimals > 8:
+            c = describe_c(self.point(scene), scene.grid.decimals)
+        return Study(headline, (*rest, c, *_lines(orbit)), cobweb, path)
 
 
-def _lines(orbit: Orbit) -> list[str]:
-    lines = [f"c = {format_complex(orbit.c, 8)}"]
+def _lines(orbit: Orbit) -> Iterator[str]:
     if orbit.cycle:
         multiplier = orbit.cycle.multiplier
-        lines.append(f"multiplier {format_complex(multiplier, 3)}, |{abs(multiplier):.3f}|")
+        yield f"multiplier {format_complex(multiplier, 3)}, |{abs(multiplier):.3f}|"
     if len(fixed_points := orbit.fixed_points) == 2:
-        lines += [f"fixed {format_complex(p.point, 4)} {p.stability}" for p in fixed_points]
-    listed = enumerate(orbit.values[:_LISTED_VALUES])
-    return lines + [f"z{count:<3}{format_complex(z, 6)}" for count, z in listed]
+        yield from (f"fixed {_aligned(p.point, 4)} {p.stability}" for p in fixed_points)
+    for count, z in enumerate(orbit.values[:_LISTED_VALUES]):
+        yield f"z{count:<5}{_aligned(z, 6 if abs(z) < 1000 else 1)}"
 
 
-def _cobweb_size(picture: Size) -> Size:
-    width = panel_width(picture)
-    return Size(width, 2 * min(width // 2, picture.height // 2 - 11))
+def _aligned(z: complex, decimals: int) -> str:
+    text = format_complex(z, decimals)
+    return text if text.startswith("-") else f" {text}"
 
 
 @np.errstate(all="ignore")
 def _cobweb(orbit: Orbit, size: Size, theme: Theme) -> Pixels:
     """A real orbit, going up or down to y = f(x) and across to y = x."""
-    xs = np.array(orbit.values[:_COBWEB_STEPS]).real
+    xs = np.array(orbit.values[: size.height // _ROWS_PER_COBWEB_STEP]).real
     near = xs[abs(xs) <= _COBWEB_REACH]
     low, high = near.min(initial=0), near.max(initial=0)
     margin = 0.2 * max(high - low, 0.5)

@@ -14,7 +14,7 @@ from halfbrot.kernels.loader import ESCAPE
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.plot_drawing import PlotDrawing
-from halfbrot.pipeline.studies import Study, Tool
+from halfbrot.pipeline.studies import Specimen, Study, Tool
 from halfbrot.view import View
 
 # In seconds.
@@ -82,7 +82,7 @@ class Painter:
         """
         started = time.perf_counter()
         is_lone, self._last_started = started - self._last_started > _REST, started
-        scene, before = request.scene, self._drawing
+        scene, before = request.scene if has_kernel else request.scene.in_floats(), self._drawing
         if self._drawing is None or self._drawing.scene != scene:
             plot = scene.new_plot()
             self._drawing = (
@@ -138,8 +138,9 @@ class _Sitting:
             self.show()
 
     def _consult(self, tool: Tool) -> None:
-        request = self._request
-        self._study = tool.study(request.view, self._drawing.scene, request.theme, self._job)
+        request, drawing = self._request, self._drawing
+        specimen = Specimen(request.view, drawing.scene, request.theme, drawing.limit or 0)
+        self._study = tool.study(specimen, self._job, self._pulse)
 
     def _pulse(self) -> None:
         if time.perf_counter() >= self._due:

@@ -8,22 +8,23 @@ import numpy as np
 
 from halfbrot.arrays import Pixels
 from halfbrot.color.theme import Theme
-from halfbrot.coordinates import Point, parse_point
+from halfbrot.coordinates import parse_point
 from halfbrot.errors import InputError
 from halfbrot.fractals.field import STAGES
-from halfbrot.fractals.orbit import follow_orbit
+from halfbrot.fractals.orbit import Orbit, follow_orbit
 from halfbrot.fractals.registry import counterpart, julia_constant
-from halfbrot.fractals.scene import FINEST_PITCH, Scene
+from halfbrot.fractals.scene import Scene
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
 from halfbrot.kernels.formula import CONJUGATE
-from halfbrot.kernels.job import Job
+from halfbrot.kernels.job import Job, Pulse
 from halfbrot.kernels.loader import Kernel
 from halfbrot.pipeline.ink import draw_crosshair
 from halfbrot.pipeline.still import draw_escapes
-from halfbrot.pipeline.studies import TEXT_CELLS, Study, Tool, panel_width
-from halfbrot.view import View
+from halfbrot.pipeline.studies import Specimen, Study, Tool, describe_c
 
+_MOST_DIGITS = 24
+"""Of a point picked from a picture in floats."""
 _INSET_ITERATIONS = 400
 _INSET_ZOOM = Decimal("1.2")
 """Fixed, so that the inset does not breathe as c moves."""
@@ -39,14 +40,16 @@ class Picker(Tool):
     def has_crosshair(self, subject: Subject) -> bool:
         return not subject.formula.is_julia
 
-    def study(self, view: View, scene: Scene, theme: Theme, job: Job) -> Study:
+    def study(self, specimen: Specimen, job: Job, pulse: Pulse) -> Study:
+        view, scene, theme, _ = specimen
         constant = julia_constant(view)
         c = constant or self.point(scene)
         plain = replace(
             view, iterations=_INSET_ITERATIONS, method="escape", coloring="smooth", rotate=0
         )
         plane = replace(plain, fractal=counterpart(view.fractal, julia=False).name, julia=None)
-        size, stretch = _inset_size(scene.grid.size), scene.grid.orientation.stretch
+        width, stretch = self.panel_width(scene.grid.size), scene.grid.orientation.stretch
+        size = Size(width, 2 * max(1, min(width // 2, scene.grid.size.height // 2 - 4)))
         if constant:
             index = Scene.of(replace(plane, center=None, zoom=None), size, stretch)
             inset = _inset(index, theme, job.kernel).copy()
@@ -56,11 +59,15 @@ class Picker(Tool):
             inset = _inset(Scene.of(julia, size, stretch), theme, job.kernel)
 
         keys = "Arrows move c. Space goes back." if constant else "Space goes in. Esc closes."
-        decimals = min(scene.grid.decimals + bool(constant), (TEXT_CELLS - 11) // 2)
-        headline, reason = _connectedness(Subject.of(replace(plane, start_offset=None)), c)
-        if scene.grid.pitch < FINEST_PITCH or (constant and _has_many_digits(constant)):
+        if not (constant or view.start_offset):
+            headline, reason = _connectedness(self.orbit(specimen, job, pulse))
+        elif c.digits > _MOST_DIGITS:
             headline, reason = "Julia set", "c is too fine for a quick verdict"
-        return Study(headline, (f"c = {c.rounded_text(decimals)}", reason, keys), inset)
+        else:
+            subject = Subject.of(replace(plane, start_offset=None))
+            headline, reason = _connectedness(follow_orbit(subject, c, subject.steps_in_a_moment))
+        decimals = min(scene.grid.decimals + 1, 11) if constant else scene.grid.decimals
+        return Study(headline, (describe_c(c, decimals), reason, keys), inset)
 
 
 @functools.lru_cache(maxsize=1)
@@ -70,24 +77,14 @@ def _inset(scene: Scene, theme: Theme, kernel: Kernel) -> Pixels:
     return draw_escapes(scene, theme, "smooth", Job(kernel), stages)
 
 
-def _has_many_digits(c: Point) -> bool:
-    """More than a point picked from a picture in floats can have."""
-    return any(len(part.as_tuple().digits) > 24 for part in c)
-
-
-def _inset_size(picture: Size) -> Size:
-    width = panel_width(picture)
-    return Size(width, 2 * max(1, min(width // 2, picture.height // 2 - 4)))
-
-
-def _connectedness(plane: Subject, c: Point) -> tuple[str, str]:
+def _connectedness(orbit: Orbit) -> tuple[str, str]:
     """For z^p + c and conj(z)^p + c the orbit of 0 decides it. Otherwise it is only a hint."""
-    orbit = follow_orbit(plane, c, plane.steps_in_a_moment)
-
-    if plane.program or plane.formula.folds & ~CONJUGATE:
+    if orbit.subject.program or orbit.subject.formula.folds & ~CONJUGATE:
         return "Julia set", f"0: {orbit.verdict}"
     if orbit.escapes:
-        return "dust", f"the orbit of 0 {orbit.verdict}"
+        return "dust", f"0 {orbit.verdict}"
+    if orbit.is_trapped:
+        return "connected", f"0 {orbit.verdict}"
     if orbit.cycle:
         period = orbit.cycle.period
         end = "at a fixed point" if period == 1 else f"in a cycle of period {period}"

@@ -3,17 +3,19 @@
 import textwrap
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from halfbrot.arrays import Complexes, Pixels
 from halfbrot.color.theme import Color, Theme
 from halfbrot.coordinates import Point
 from halfbrot.errors import InputError
+from halfbrot.fractals.deep_orbit import orbit_at
 from halfbrot.fractals.dimension import measure_dimension, require_boundary
+from halfbrot.fractals.orbit import Orbit
 from halfbrot.fractals.scene import Scene
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job
+from halfbrot.kernels.job import Job, Pulse
 from halfbrot.pipeline.ink import draw_crosshair, draw_dots, draw_path
 from halfbrot.view import View
 
@@ -24,9 +26,14 @@ TEXT_CELLS = 34
 """The width of a study's lines."""
 
 
-def panel_width(picture: Size) -> int:
-    """It goes by the picture's height, since the picture's width goes by it."""
-    return min(max(TEXT_CELLS + 2, picture.height // 3 * 2), 80)
+class Specimen(NamedTuple):
+    """The picture that a tool is to study."""
+
+    view: View
+    scene: Scene
+    theme: Theme
+    limit: int
+    """Its iteration limit, or 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +59,11 @@ class Tool(ABC):
         """Raise `InputError` if it has nothing to say of this subject."""
 
     @abstractmethod
-    def study(self, view: View, scene: Scene, theme: Theme, job: Job) -> Study: ...
+    def study(self, specimen: Specimen, job: Job, pulse: Pulse) -> Study: ...
+
+    def panel_width(self, picture: Size) -> int:
+        """It goes by the picture's height, since the picture's width goes by it."""
+        return min(max(TEXT_CELLS + 2, picture.height // 3 * 2), 80)
 
     def placeholder(self) -> Study | None:
         """What to show until the study is ready. None leaves the last one up."""
@@ -67,6 +78,10 @@ class Tool(ABC):
 
     def point(self, scene: Scene) -> Point:
         return scene.grid.point_at(*self.position(scene))
+
+    def orbit(self, specimen: Specimen, job: Job, pulse: Pulse) -> Orbit:
+        """Of the crosshair."""
+        return orbit_at(specimen.scene, self.position(specimen.scene), specimen.limit, job, pulse)
 
     def marked(self, pixels: Pixels, scene: Scene, study: Study | None) -> Pixels:
         if not self.has_crosshair(scene.subject):
@@ -91,9 +106,12 @@ class DimensionTool(Tool):
     def placeholder(self) -> Study:
         return Study("counting boxes...")
 
-    def study(self, view: View, scene: Scene, theme: Theme, job: Job) -> Study:
+    def panel_width(self, picture: Size) -> int:
+        return TEXT_CELLS + 2
+
+    def study(self, specimen: Specimen, job: Job, pulse: Pulse) -> Study:
         try:
-            found = measure_dimension(scene, job)
+            found = measure_dimension(specimen.scene, job)
         except InputError as error:
             return Study("no dimension", tuple(textwrap.wrap(str(error), TEXT_CELLS)))
         boxes = zip(found.sides, found.counts, strict=True)
@@ -106,3 +124,8 @@ class DimensionTool(Tool):
                 *(f"{side * found.pitch:10.2e} {count:9d}" for side, count in boxes),
             ),
         )
+
+
+def describe_c(c: Point, decimals: int) -> str:
+    """Within a line, and shortened in the middle if need be."""
+    return f"c = {c.rounded_text(decimals, ends=(TEXT_CELLS - 13) // 4)}"

@@ -110,8 +110,8 @@ class Link:
         self.rate = max(self.rate, packet.size / max(took, 1e-4))
 
     def _pace(self, now: float) -> float:
-        is_hopeful = self._is_remote or self.round_trip is not None
-        return self.rate or (_ASSUMED_RATE if is_hopeful and self._is_answering(now) else math.inf)
+        may_be_slow = self._is_remote or self.round_trip is not None
+        return self.rate or (_ASSUMED_RATE if may_be_slow and self._is_answering(now) else math.inf)
 
     def _due(self) -> float:
         """When the next answer should come."""

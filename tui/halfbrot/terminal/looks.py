@@ -23,8 +23,6 @@ from halfbrot.terminal.cells import (
 )
 from halfbrot.terminal.palettes import palette
 
-COLOR_DEPTHS = ("truecolor", "256", "16", "none")
-
 _BAYER = (np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]]) + 0.5) / 16
 _RAMP = np.frombuffer(b" .:-=+*#%@", np.uint8)
 _LUMA = np.array([0.2126, 0.7152, 0.0722]) / 255

@@ -1,0 +1,84 @@
+"""`halfbrot list`."""
+
+import sys
+from typing import Any
+
+import click
+import numpy as np
+
+from halfbrot.app.commands import COMMANDS
+from halfbrot.cli import output
+from halfbrot.cli.options import SCREEN_OPTIONS, chosen_settings, shelf
+from halfbrot.color.spaces import to_pixels
+from halfbrot.color.theme import Theme
+from halfbrot.files.bookmarks import load_bookmarks
+from halfbrot.files.places import load_places
+from halfbrot.files.themes import user_folder
+from halfbrot.files.views import command_line
+from halfbrot.fractals.registry import FRACTALS
+from halfbrot.terminal.encoding import encode_rows
+from halfbrot.terminal.looks import Look
+
+_SWATCH_CELLS = 24
+
+
+def _list_fractals() -> None:
+    _print_table({name: fractal.description for name, fractal in FRACTALS.items()})
+
+
+def _list_places() -> None:
+    _print_table({name: place.about for name, place in load_places().items()})
+
+
+def _list_keys() -> None:
+    _print_table({id: f"{each.keys:24} {each.title}" for id, each in COMMANDS.items()})
+
+
+def _list_bookmarks() -> None:
+    bookmarks = load_bookmarks()
+    _print_table({name: command_line(each.view) for name, each in bookmarks.by_name.items()})
+    output.complain(*bookmarks.problems)
+
+
+def _list_themes() -> None:
+    look, themes = output.printing_look(chosen_settings({}).colors), shelf().themes.values()
+    _print_table({theme.name: _swatch(theme, look) + theme.description for theme in themes})
+    output.complain(*shelf().problems.values())
+    if sys.stdout.isatty():
+        click.echo(f"\nYour own themes go in {user_folder()}")
+
+
+_LISTS = {
+    "fractals": _list_fractals,
+    "themes": _list_themes,
+    "places": _list_places,
+    "bookmarks": _list_bookmarks,
+    "keys": _list_keys,
+}
+
+
+@click.command("list")
+@click.argument("what", type=click.Choice(list(_LISTS)), required=False)
+@click.pass_obj
+def list_names(view_options: dict[str, Any], what: str | None) -> None:
+    """List fractals, themes, places, bookmarks or keys."""
+    if view_options.keys() - set(SCREEN_OPTIONS):
+        raise click.UsageError("list takes no view options")
+    for name in [what] if what else ["fractals", "places", "themes"]:
+        if not what:
+            click.echo(f"\n{name.title()}")
+        _LISTS[name]()
+
+
+def _print_table(rows: dict[str, str]) -> None:
+    width = max(map(len, rows), default=0)
+    for name, text in rows.items():
+        click.echo(f"{name:{width}}  {text}".rstrip())
+
+
+def _swatch(theme: Theme, look: Look) -> str:
+    """The gradient in a row of cells and a gap, or nothing if the output is not a terminal."""
+    if not sys.stdout.isatty():
+        return ""
+    colors = to_pixels(theme.sample(np.linspace(0, 1, _SWATCH_CELLS)))
+    return encode_rows(np.stack([colors, colors]), look)[0].decode() + "  "
