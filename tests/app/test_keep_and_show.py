@@ -64,6 +64,21 @@ async def test_a_picture_is_saved_in_the_background_with_its_view(monkeypatch):
         assert np.array_equal(image, render(View(**PLACE), (400, 220)))
 
 
+async def test_a_deep_turned_julia_set_in_relief_comes_back_from_its_bookmark_and_picture(
+    monkeypatch,
+):
+    monkeypatch.setattr(photographer, "LONG_SIDE", 160)
+    async with explorer(julia="0,1", center="0,1", zoom="1e30", coloring="relief") as (app, pilot):
+        await pilot.press(">", "m", "left", "B", "j", "enter", "s")
+        await sees(app, "saved")
+        view = app.navigator.view
+    (path,) = Path().glob("*.png")
+    assert find_location("j").view == find_location(str(path)).view == view
+    with Image.open(path) as image:
+        assert np.array_equal(image, render(view, image.size))
+        assert np.asarray(image).std() > 30
+
+
 async def test_remapped_keys_work_and_show_in_the_hints_and_the_help():
     settings = Settings(keys={"zoom_in": ["i"], "help": ["f2"], "pan_left": ["ctrl+a"], "quit": []})
     async with explorer(settings=settings, center=0, zoom=1) as (app, pilot):

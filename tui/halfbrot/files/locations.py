@@ -44,7 +44,7 @@ def find_location(name: str, folder: Path = Path()) -> Place:
         return replace(
             place, warnings=tuple(printable(f"{path.name}: {w}") for w in place.warnings)
         )
-    guesses = get_close_matches(name, location_names(), n=1)
+    guesses = get_close_matches(name.lower(), location_names(), n=1)
     advice = f"did you mean {guesses[0]}?" if guesses else "see 'halfbrot list places'"
     if os.path.isfile(path):  # noqa: PTH113 - this one does not raise for a bad name
         advice = f"the files that can be opened end in {', '.join(ENDINGS)}"

@@ -5,7 +5,7 @@ import os
 import re
 from pathlib import Path
 
-from halfbrot.errors import InputError
+from halfbrot.errors import InputError, printable
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -15,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LIKELY = re.compile("[À-ÖØ-öø-ÿ°\u2013\u2014\u2019\u201c\u201d]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}")
 _DOS_END_OF_FILE = "\x1a"
 
 
@@ -22,8 +24,11 @@ class UnreadableError(InputError):
     """Nothing is known of what the file holds."""
 
 
-def read_text(path: Path, max_bytes: int) -> str:
-    """The text, with plain newlines. Errors leave it to the caller to name the file."""
+def read_text(path: Path, max_bytes: int, warnings: list[str] | None = None) -> str:
+    """The text, with plain newlines. Errors leave it to the caller to name the file.
+
+    `warnings` is for a file whose words will be shown, and so must not be garbled unnoticed.
+    """
     try:
         if not path.is_file():  # opening a named pipe would wait for ever
             raise UnreadableError("not a file" if path.exists() else "no such file")
@@ -34,7 +39,12 @@ def read_text(path: Path, max_bytes: int) -> str:
     if len(data) > max_bytes:
         raise InputError(f"larger than the limit of {max_bytes:,} bytes")
 
-    text = _decoded(data).partition(_DOS_END_OF_FILE)[0]
+    text = _as_unicode(data)
+    if text is None:
+        text = _in_a_code_page(data)
+        if warnings is not None and _NOT_WESTERN.search(data):
+            warnings.append(printable(f"{path.name}: its code page is unknown; save it as UTF-8"))
+    text = text.partition(_DOS_END_OF_FILE)[0]
     if "\0" in text:
         raise InputError("it is not text")
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # as text from a web page has
@@ -48,16 +58,21 @@ def split_entry(name: str, folder: Path) -> tuple[Path, str]:
     return folder / os.path.expanduser(file), entry  # noqa: PTH111 - this one never raises
 
 
-def _decoded(data: bytes) -> str:
+def _as_unicode(data: bytes) -> str | None:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and data[:2].count(0) == 1:  # UTF-16 with no mark
         encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8-sig":
-            return data.decode(encoding, errors="replace").rstrip("\ufffd")
-    # Nothing says which code page it is. Windows and DOS keep their accents in different places,
-    # so the wrong one makes symbols of them.
+    if encoding != "utf-8-sig":
+        return data.decode(encoding, errors="replace").rstrip("\ufffd")
+    text = data.decode(encoding, errors="surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    if 3 * strays > len(text) - len(text.encode("ascii", errors="ignore")):
+        return None
+    # It is UTF-8, if with a few bytes from another editor.
+    return _STRAY_BYTE.sub(lambda byte: _in_a_code_page(bytes([ord(byte[0]) & 255])), text)
+
+
+def _in_a_code_page(data: bytes) -> str:
+    """Windows and DOS keep their accents in different places, so the wrong one makes symbols."""
     texts = (data.decode(page, errors="replace") for page in ("cp1252", "cp437"))
     return max(texts, key=lambda text: len(_LIKELY.findall(text)))

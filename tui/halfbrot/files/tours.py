@@ -29,7 +29,7 @@ _TYPICAL_SIZE = Size(200, 100)
 def load_tour(path: Path, shelf: ThemeShelf, theme: str) -> list[Stop]:
     """`theme` is for the stops before the first that names one."""
     try:
-        text = read_text(path, MAX_BYTES)
+        text = read_text(path, MAX_BYTES, shelf.warnings)
         table = parse_document(text, FORMAT_VERSION)
         refuse_unknown_keys(table, "stop")
         tables = table.get("stop")
