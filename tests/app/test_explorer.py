@@ -10,6 +10,7 @@ from halfbrot import View, render
 from halfbrot.app.commands import COMMANDS, ROWS
 from halfbrot.app.explorer import Explorer
 from halfbrot.files.places import load_places
+from halfbrot.files.settings import Settings
 from tests.support.explorer import explorer, lines, sees, settled, until
 from tests.support.scenes import SEAHORSE
 
@@ -180,6 +181,15 @@ async def test_the_bars_drop_whole_items_to_fit(columns):
     async with explorer(size=(columns, 10)) as (app, _):
         await sees(app, "mandelbrot")
         assert lines(app)[-1].rstrip().endswith("? help  q quit" if columns < 120 else "q quit")
+
+
+@pytest.mark.parametrize("key", ["escape", "G"])
+async def test_a_notice_gives_way_to_esc_and_to_a_dialog(key):
+    async with explorer(settings=Settings(problems=("a mistake",))) as (app, pilot):
+        await sees(app, "a mistake")
+        await pilot.press(key)
+        await sees(app, "Places" if key == "G" else "mandelbrot")
+        await until(lambda: "a mistake" not in "".join(lines(app)))
 
 
 async def test_a_broken_theme_is_named_as_plain_text(user_themes):

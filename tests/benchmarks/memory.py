@@ -16,12 +16,13 @@ KEYS = [*[RIGHT] * 8, *"+" * 12, *[UP] * 4, "t", ">", "<", *[DOWN] * 4, *"-" * 1
 
 
 def megabytes(process):
-    """With the child that compiles, while there is one."""
-    total = process.memory_info().rss
+    """Resident: alone, with the child that compiles, and with only the child's private pages."""
+    own = total = private = process.memory_info().rss
     for child in process.children():
         with contextlib.suppress(psutil.NoSuchProcess):
-            total += child.memory_info().rss
-    return total / 1e6
+            theirs = child.memory_full_info()
+            total, private = total + theirs.rss, private + theirs.uss
+    return own / 1e6, total / 1e6, private / 1e6
 
 
 def run():
@@ -33,7 +34,9 @@ def run():
             return list(Path(cache).glob("*/*.deep.bundle")) and not process.children()
 
         wait_until(has_compiled, 120)
-        yield "peak while compiling", f"{max(readings):.0f} MB"
+        names = "the explorer", "with the child", "with shared pages counted once"
+        for name, peaks in zip(names, zip(*readings, strict=True), strict=True):
+            yield f"peak while compiling: {name}", f"{max(peaks):.0f} MB"
 
         pictures, keys = 0, itertools.cycle(KEYS)
         for milestone in range(REPORT_EVERY, PICTURES + 1, REPORT_EVERY):
@@ -43,4 +46,4 @@ def run():
                     time.sleep(1 / 60)
                 chunks, terminal.chunks = terminal.chunks, []
                 pictures += len(list(OURS.picture_times(chunks)))
-            yield f"after {pictures} pictures", f"{megabytes(process):.0f} MB"
+            yield f"after {pictures} pictures", f"{megabytes(process)[1]:.0f} MB"

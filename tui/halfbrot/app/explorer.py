@@ -64,6 +64,8 @@ class Explorer(Viewer, inherit_bindings=False):
         is_switching_off = command.id == self.pilot == "autopilot"
         if command.id not in _IN_FLIGHT:
             self.land()
+        if command.id == "close_panel":
+            self.clear_notifications()
         if command.move:
             self.navigate(command.move)
         elif not is_switching_off:
@@ -143,6 +145,7 @@ class Explorer(Viewer, inherit_bindings=False):
     async def _open(
         self, dialog: Screen[_Result], closed: Callable[[_Result | None], None] | None = None
     ) -> None:
+        self.clear_notifications()  # which would cover it
         self.dress_dialogs()
         await self.push_screen(dialog, closed)
 
