@@ -5,6 +5,7 @@ import pytest
 
 from halfbrot import View, render
 from halfbrot.files.themes import load_themes
+from halfbrot.fractals.field import Field
 from halfbrot.fractals.scene import Scene
 from halfbrot.fractals.survey import PROBES
 from halfbrot.kernels.job import Cancelled, Job, no_pulse
@@ -117,6 +118,19 @@ def test_colours_ease_in_a_zoom():
     moving = zoomed.picture(theme, "smooth")
     zoomed.refine(Job(STANDBY), no_pulse)
     assert difference(moving, before) < 0.8 * difference(zoomed.picture(theme, "smooth"), before)
+
+
+def test_antialiasing_does_not_flicker_when_its_cost_wavers(monkeypatch):
+    drawing, smoothed = None, []
+    for step, milliseconds in enumerate([4, 2, 4, 2, 5, 9, 4, 5, 2]):
+        each = milliseconds / 1000 / (4 * SIZE.width * SIZE.height)
+        cost = property(lambda field, each=each: each, lambda field, measured: None)
+        monkeypatch.setattr(Field, "seconds_per_sample", cost, raising=False)
+        drawing = FieldDrawing(Scene.of(replace(VIEW, zoom=VIEW.zoom + step), SIZE), drawing)
+        job = CountingJob()
+        drawing.sketch(job, no_pulse)
+        smoothed.append(job.points > PROBES + 3 * SIZE.width * SIZE.height)
+    assert smoothed == [False, True, True, True, True, False, False, False, True]
 
 
 def test_a_slow_zoom_shows_the_old_picture_rescaled():

@@ -14,8 +14,10 @@ from halfbrot.kernels.job import Job, Pulse
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.stand_in import StandIn
 
-_AFFORDABLE_SECONDS = 0.004
+_AFFORDABLE_SECONDS = 0.003
 """Antialiasing that is this quick is done even in motion, as it is for the strip of a pan."""
+_LEEWAY = 2
+"""A stage that the last picture had may cost this many times as much, lest it flicker."""
 # Distances between colour scales.
 _IMPERCEPTIBLE = 0.01
 _UNRELATED = 0.25
@@ -31,11 +33,12 @@ class FieldDrawing(Drawing):
         self._target_scale: Scale | None = None
         self._stage = STAGES[0]
         self._stages_left: list[slice] = []
+        self._samples_in_motion = STAGES[0].stop
         if isinstance(before, FieldDrawing) and before.scene.subject == scene.subject:
             self._inherit(before)
 
     def _inherit(self, before: "FieldDrawing") -> None:
-        self._scale = before._scale
+        self._scale, self._samples_in_motion = before._scale, before._samples_in_motion
         overlap = before.scene.grid.overlap(self.scene.grid)
         if overlap and before.scene.is_deep == self.scene.is_deep:
             self._field = before._field.moved_to(self.scene, overlap)
@@ -72,6 +75,7 @@ class FieldDrawing(Drawing):
         self._stages_left = list(STAGES[1:]) if job.kernel.is_compiled else []
         while self._stages_left and self._is_affordable(self._stages_left[0]):
             self._fill(self._stages_left.pop(0), job, pulse)
+        self._samples_in_motion = self._stage.stop
         if not self._stages_left and not self._is_easing():
             self.phase = Phase.FINISHED
 
@@ -86,7 +90,8 @@ class FieldDrawing(Drawing):
 
     def _is_affordable(self, stage: slice) -> bool:
         seconds = self._field.samples_missing(stage) * self._field.seconds_per_sample
-        return seconds <= _AFFORDABLE_SECONDS
+        leeway = _LEEWAY if stage.stop <= self._samples_in_motion else 1
+        return seconds <= _AFFORDABLE_SECONDS * leeway
 
     def _take_survey(self, job: Job, pulse: Pulse) -> None:
         """Settle the iteration limit and the colour scale, unless that is done."""
