@@ -21,6 +21,7 @@ from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from tests.benchmarks import screen
+from tests.benchmarks.memory import peak_megabytes
 from tests.support.terminal import HALFBROT, wait_until
 
 SIZE = Size(200, 100)
@@ -121,6 +122,5 @@ def in_the_explorer(view, cache):
         process = psutil.Process(terminal.process.pid)
         wait_until(lambda: not process.children() and process.cpu_percent(1) < 5, 120)
         delay = statistics.median(screen.presses(program, terminal, "+", "-"))
-        status = Path(f"/proc/{process.pid}/status").read_text()
-        peak = int(status.partition("VmHWM:")[2].split()[0]) / 1000
+        peak = peak_megabytes(Path(f"/proc/{process.pid}/status").read_text())
     return f"{delay * 1000:.1f} ms; {peak:.0f} MB"

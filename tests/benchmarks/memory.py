@@ -25,6 +25,11 @@ def megabytes(process):
     return own / 1e6, total / 1e6, private / 1e6
 
 
+def peak_megabytes(status):
+    """From the text of a process's status file, which counts in KiB."""
+    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+
+
 def run():
     with tempfile.TemporaryDirectory() as cache, OURS.open(cache) as terminal:
         process, readings = psutil.Process(terminal.process.pid), []

@@ -1,8 +1,8 @@
 """The demo's frame rate and steadiness, and what movies and large pictures cost."""
 
 import itertools
-import os
 import subprocess
+import sys
 import tempfile
 import time
 
@@ -20,6 +20,7 @@ from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.movie import draw_movie
 from halfbrot.pipeline.still import draw_still
 from tests.benchmarks import link, screen
+from tests.benchmarks.memory import peak_megabytes
 from tests.benchmarks.subject import COLUMNS, ROWS
 from tests.support.terminal import HALFBROT
 
@@ -89,18 +90,13 @@ def movie():
 
 
 def poster():
-    with tempfile.TemporaryDirectory() as folder:
-        started = time.perf_counter()
-        command = [
-            *HALFBROT,
-            "render",
-            "--size=8000x8000",
-            "--coloring=relief",
-            f"-o{folder}/a.png",
-        ]
-        _, status, usage = os.wait4(subprocess.Popen(command).pid, 0)
-    assert status == 0
-    yield (
-        "8000x8000 in relief",
-        f"{time.perf_counter() - started:.0f} s, {usage.ru_maxrss / 1000:.0f} MB",
+    """The child reports its own peak, because `ru_maxrss` would start from this process's."""
+    program = (
+        "from halfbrot.cli import main; assert main() == 0; print(open('/proc/self/status').read())"
     )
+    with tempfile.TemporaryDirectory() as folder:
+        options = ["--size=8000x8000", "--coloring=relief", f"-o{folder}/a.png"]
+        started = time.perf_counter()
+        status = subprocess.check_output([sys.executable, "-c", program, "render", *options])
+        seconds = time.perf_counter() - started
+    yield "8000x8000 in relief", f"{seconds:.0f} s, {peak_megabytes(status.decode()):.0f} MB"
