@@ -38,6 +38,14 @@ def test_what_the_palette_all_but_has_is_not_dithered(color, colors):
     assert len(np.unique(emulator.pixels().reshape(-1, 3), axis=0)) == 1
 
 
+@pytest.mark.parametrize("colors", ["256", "16"])
+def test_greys_stay_grey(colors):
+    ramp = np.arange(256, dtype=np.uint8)[None, :, None].repeat(8, 0).repeat(3, 2)
+    pixels = shown(ramp, Look(colors))[1].pixels()
+    assert np.ptp(pixels, axis=-1).max() == 0
+    assert len(np.unique(pixels)) >= 4
+
+
 def test_without_colour_the_picture_is_ascii_and_the_set_is_blank():
     data, emulator = shown(render(View(center=-0.5, zoom=1.6), (60, 40)), Look("none"))
     assert re.fullmatch(rb"[ -~\r\n]+", data)

@@ -15,6 +15,8 @@ _GLARE = 0.02
 """Light that a screen reflects. Without it, colours that all look black would seem far apart."""
 _GRAIN = 0.16
 """How much a mixture is marked down for the contrast between its two colours."""
+_GREYISH, _VIVID = 0.03, 0.1
+"""Chromas. A vivid entry may be the nearest to a grey, by its lightness, but it never looks so."""
 
 # As xterm has them. Users can change the first 16, so the larger palette does without those.
 _SIXTEEN = (
@@ -27,6 +29,10 @@ _GREYS = [(level,) * 3 for level in range(8, 248, 10)]
 
 def oklab_of(pixels: Pixels | Floats) -> Floats:
     return linear_to_oklab(srgb_to_linear(pixels / 255) + _GLARE)
+
+
+def _chroma(colors: Floats) -> Floats:
+    return np.hypot(colors[:, 1], colors[:, 2])
 
 
 class Palette:
@@ -51,7 +57,10 @@ class Palette:
         most = (1 << _BITS) - 1
         channels = np.stack([bins >> 2 * _BITS, bins >> _BITS & most, bins & most], axis=-1)
         colors, entries = oklab_of(channels * (255 / most)), self._entries
-        nearest = (np.sum(entries**2, axis=1) - 2 * colors @ entries.T).argmin(axis=1)
+        barred = np.where(
+            np.outer(_chroma(colors) < _GREYISH, _chroma(entries) > _VIVID), np.inf, 0
+        )
+        nearest = (np.sum(entries**2, axis=1) - 2 * colors @ entries.T + barred).argmin(axis=1)
         # From the nearest entry toward each other one, as far as brings the mixture closer.
         start = entries[nearest]
         miss = colors - start
@@ -60,7 +69,7 @@ class Palette:
         along = miss @ entries.T - np.sum(miss * start, axis=1, keepdims=True)
         shares = (along / spans).clip(0, 0.5)
         errors = shares * (shares * spans - 2 * along + _GRAIN * (1 - shares) * spans)
-        other = errors.argmin(axis=1)
+        other = (errors + barred).argmin(axis=1)
         self._shares[bins] = shares[np.arange(len(bins)), other]
         self._pairs[:, bins] = nearest, other
 
