@@ -192,6 +192,22 @@ async def test_a_notice_gives_way_to_esc_and_to_a_dialog(key):
         await until(lambda: "a mistake" not in "".join(lines(app)))
 
 
+@pytest.mark.parametrize("width", [60, 200])
+async def test_a_new_theme_is_named_once(width):
+    async with explorer(size=(width, 24)) as (app, pilot):
+        await pilot.press("t")
+        await sees(app, "graphite, smooth")
+        assert "".join(lines(app)).count("graphite") == 1
+
+
+async def test_a_notice_leaves_the_head_of_a_panel_in_view(user_themes):
+    (user_themes / "bad.toml").write_text("gradient = 1")
+    async with explorer(size=(400, 24)) as (app, pilot):
+        await pilot.press("d")
+        await sees(app, "by box counting")
+        assert "cannot use the theme" in lines(app)[1][:40]
+
+
 async def test_a_broken_theme_is_named_as_plain_text(user_themes):
     (user_themes / "[b]ad.toml").write_text("gradient = 1")
     async with explorer(size=(400, 24)) as (app, _):

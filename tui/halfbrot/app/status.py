@@ -62,7 +62,8 @@ def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
         items.append(Item(2, plain=f"{view.rotate:g}\N{DEGREE SIGN}"))
     if scene.grid.orientation.flip != entry.flip:
         items.append(Item(2, plain="flipped"))
-    items.append(Item(1, plain=describe_look(view), at_right=True))
+    if (look := describe_look(view)) != note:
+        items.append(Item(1, plain=look, at_right=True))
 
     if note:
         items.append(Item(10, note, at_right=True))

@@ -53,7 +53,8 @@ class Viewer(MirroredApp, inherit_bindings=False):
     TITLE = "halfbrot"
     CSS = """
     Screen { overflow: hidden; }
-    ToastRack { dock: top; align: right top; margin: 0; }
+    ToastRack { dock: top; align: left top; margin: 0; }
+    ToastHolder { align-horizontal: left; }
     Toast { width: auto; max-width: 100%; margin: 0; padding: 0 1; }
     Toast, Toast.-information, Toast.-warning, Toast.-error {
         background: $background;
