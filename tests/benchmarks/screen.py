@@ -105,7 +105,7 @@ def in_use(program, cache):
     with program.open(cache) as terminal:
         program.first_picture(terminal)
         process = psutil.Process(terminal.process.pid)
-        wait_until(lambda: not process.children() and process.cpu_percent(1) < 5)
+        wait_until(lambda: not process.children() and process.cpu_percent(1) < 5, 120)
         figures = {
             "pan": presses(program, terminal, RIGHT, LEFT),
             "zoom": presses(program, terminal, page_up, page_down),
