@@ -68,6 +68,21 @@ def test_the_start_of_a_julia_orbit_is_not_tested(kernel):
     assert run([3], formula, 10, kernel).counts[0] == 2  # 3, 0, -9
 
 
+@pytest.mark.parametrize(
+    ("formula", "middle"),
+    [
+        (Formula(bailout=2.0, is_julia=True, julia=-3 + 0j), 0),
+        (Formula(bailout=4.0, is_julia=True, julia=-20 + 0j), 5),
+        (Formula(bailout=4.0, offset=24.5 + 0j), -20),
+    ],
+)
+def test_the_first_escape_counts_though_the_orbit_comes_back(formula, middle):
+    points = middle + np.linspace(-1, 1, 2001)
+    ours, theirs = (run(points, formula, 100, kernel) for kernel in (compiled(), STANDBY))
+    assert np.array_equal(ours.counts.clip(min=-1), theirs.counts.clip(min=-1))
+    assert np.array_equal(ours.norms[ours.counts > 0], theirs.norms[ours.counts > 0])
+
+
 FORMULAS = [
     Formula(),
     Formula(bailout=2.0),

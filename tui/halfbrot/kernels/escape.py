@@ -24,7 +24,7 @@ from halfbrot.kernels.jit import inlined, kernel
 from halfbrot.kernels.lanes import WIDTH, load, lowest_lane, store, to_bits, where
 
 ROUND = 32
-"""Steps between looks at which lanes have finished."""
+"""Steps between looks at which lanes have finished. A power of two."""
 MIN_CLAIM, MAX_CLAIM = WIDTH, 4096
 """Points that a thread takes at a time: many at first, to keep the threads out of each other's
 cache lines, and few near the end, so that they finish together."""
@@ -32,30 +32,58 @@ cache lines, and few near the end, so that they finish together."""
 # Rows of the lane table, which has a column for each lane.
 X, Y, CX, CY, COUNT, NORM, SEEN_X, SEEN_Y, RENEW_AT = range(9)
 AX, AY, BX, BY = range(9, 13)  # the derivatives of z along the real and imaginary axes
-ROWS = 13
+TRAIL = 13  # the first of ROUND rows, for the norm at each step of a round
+ROWS = TRAIL + ROUND
 
 
 @inlined
-def _round(table: Floats, folds: int, power: int, bailout_norm: float) -> None:
-    """Step every lane. An escaped lane runs on into overflow, but its count and norm stay put."""
+def _round(table: Floats, folds: int, power: int) -> None:
+    """Step every lane, and leave a trail of norms. An escaped lane runs on into overflow.
+
+    With no test in it, the loop needs few enough values to keep most of them in registers.
+    """
     x, y, cx, cy = load(table, X), load(table, Y), load(table, CX), load(table, CY)
-    count, norm = load(table, COUNT), load(table, NORM)
-    for _ in range(ROUND):
-        bounded = norm <= bailout_norm
-        count = where(bounded, count + 1.0, count)
-        norm = where(bounded, x * x + y * y, norm)
+    for row in range(TRAIL, ROWS):
+        store(table, row, x * x + y * y)
         x, y = step(x, y, cx, cy, folds, power)
     store(table, X, x)
     store(table, Y, y)
-    store(table, COUNT, count)
+    store(table, COUNT, load(table, COUNT) + float(ROUND))
+    store(table, NORM, load(table, ROWS - 1))
+
+
+@inlined
+def _may_return(formula: Formula) -> bool:
+    """Whether an orbit might come back within the bailout. If not, z^p outgrows c for good."""
+    return formula.bailout < max(4.0, abs(formula.julia), abs(formula.offset))
+
+
+@inlined
+def _hold_escapes(table: Floats, bailout_norm: float) -> None:
+    """Make each lane's trail keep its first norm beyond the bailout, to the end."""
+    norm = load(table, TRAIL)
+    for row in range(TRAIL + 1, ROWS):
+        norm = where(norm <= bailout_norm, load(table, row), norm)
+        store(table, row, norm)
     store(table, NORM, norm)
+
+
+@inlined
+def _rewind_to_escape(table: Floats, lane: int, bailout_norm: float) -> None:
+    """Bisect an escaped lane's trail, and set its count and norm back to where it escaped."""
+    row, half = TRAIL, ROUND // 2
+    while half:
+        row += half * (table[row + half - 1, lane] <= bailout_norm)
+        half >>= 1
+    table[COUNT, lane] -= ROWS - 1 - row
+    table[NORM, lane] = table[row, lane]
 
 
 @inlined
 def _round_with_slopes(
     table: Floats, folds: int, power: int, bailout_norm: float, is_julia: bool
 ) -> None:
-    """As `_round`, but with derivatives, and an escaped lane keeps its z and those too."""
+    """Step every lane, with derivatives. An escaped lane stays put, so no trail is needed."""
     x, y, cx, cy = load(table, X), load(table, Y), load(table, CX), load(table, CY)
     ax, ay, bx, by = load(table, AX), load(table, AY), load(table, BX), load(table, BY)
     count, norm = load(table, COUNT), load(table, NORM)
@@ -90,7 +118,7 @@ def _advance(table: Floats, formula: Formula, folds: int, power: int) -> None:
     if formula.slopes:
         _round_with_slopes(table, folds, power, bailout_norm, formula.is_julia)
     else:
-        _round(table, folds, power, bailout_norm)
+        _round(table, folds, power)
 
 
 @inlined
@@ -139,6 +167,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
     re, im, counts, norms, gradients = batch
     bailout_norm = formula.bailout * formula.bailout
     skip_bulbs = skips_main_bulbs(formula)
+    holds_escapes = _may_return(formula) and not formula.slopes
     table = np.zeros((ROWS, WIDTH))
     point_of_lane = np.zeros(WIDTH, np.int64)
     every_lane = (1 << WIDTH) - 1
@@ -172,6 +201,8 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
             _advance(table, formula, formula.folds, 2)
         else:
             _advance(table, formula, 0, 2)
+        if holds_escapes:
+            _hold_escapes(table, bailout_norm)
 
         escaped = ~to_bits(load(table, NORM) <= bailout_norm)
         cycling = _cycling_lanes(table) if formula.shortcuts else 0
@@ -180,6 +211,8 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
         while finished:
             lane = lowest_lane(finished)
             finished &= finished - 1
+            if escaped >> lane & 1 and not formula.slopes:
+                _rewind_to_escape(table, lane, bailout_norm)
             count = int(table[COUNT, lane])
             if not escaped >> lane & 1:
                 count = MEMBER if cycling >> lane & 1 else UNDECIDED
