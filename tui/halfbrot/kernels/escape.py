@@ -21,19 +21,21 @@ from halfbrot.kernels.formula import (
     step_tangent,
 )
 from halfbrot.kernels.jit import inlined, kernel
-from halfbrot.kernels.lanes import WIDTH, load, lowest_lane, store, to_bits, where
+from halfbrot.kernels.lanes import WIDTH, align_stack, load, lowest_lane, store, to_bits, where
 
 ROUND = 32
-"""Steps between looks at which lanes have finished. A power of two."""
+"""Steps between looks at which lanes have finished. A multiple of eight."""
 MIN_CLAIM, MAX_CLAIM = WIDTH, 4096
 """Points that a thread takes at a time: many at first, to keep the threads out of each other's
 cache lines, and few near the end, so that they finish together."""
 
 # Rows of the lane table, which has a column for each lane.
-X, Y, CX, CY, COUNT, NORM, SEEN_X, SEEN_Y, RENEW_AT = range(9)
-AX, AY, BX, BY = range(9, 13)  # the derivatives of z along the real and imaginary axes
-TRAIL = 13  # the first of ROUND rows, for the norm at each step of a round
-ROWS = TRAIL + ROUND
+X, Y, CX, CY, COUNT, SEEN_X, SEEN_Y, RENEW_AT = range(8)
+AX, AY, BX, BY = range(8, 12)  # the derivatives of z along the real and imaginary axes
+TRAIL = 12  # the first of ROUND rows, for the norm at each step of a round
+LAST = TRAIL + ROUND - 1
+SLOPES = LAST + 1  # the first of ROUND pairs of rows, for the norm's gradient at each step
+ROWS = SLOPES + 2 * ROUND
 
 
 @inlined
@@ -43,13 +45,12 @@ def _round(table: Floats, folds: int, power: int) -> None:
     With no test in it, the loop needs few enough values to keep most of them in registers.
     """
     x, y, cx, cy = load(table, X), load(table, Y), load(table, CX), load(table, CY)
-    for row in range(TRAIL, ROWS):
+    for row in range(TRAIL, LAST + 1):
+        u, v = step(x, y, cx, cy, folds, power)
         store(table, row, x * x + y * y)
-        x, y = step(x, y, cx, cy, folds, power)
+        x, y = u, v
     store(table, X, x)
     store(table, Y, y)
-    store(table, COUNT, load(table, COUNT) + float(ROUND))
-    store(table, NORM, load(table, ROWS - 1))
 
 
 @inlined
@@ -62,70 +63,57 @@ def _may_return(formula: Formula) -> bool:
 def _hold_escapes(table: Floats, bailout_norm: float) -> None:
     """Make each lane's trail keep its first norm beyond the bailout, to the end."""
     norm = load(table, TRAIL)
-    for row in range(TRAIL + 1, ROWS):
+    for row in range(TRAIL + 1, LAST + 1):
         norm = where(norm <= bailout_norm, load(table, row), norm)
         store(table, row, norm)
-    store(table, NORM, norm)
 
 
 @inlined
-def _rewind_to_escape(table: Floats, lane: int, bailout_norm: float) -> None:
-    """Bisect an escaped lane's trail, and set its count and norm back to where it escaped."""
-    row, half = TRAIL, ROUND // 2
-    while half:
-        row += half * (table[row + half - 1, lane] <= bailout_norm)
-        half >>= 1
-    table[COUNT, lane] -= ROWS - 1 - row
-    table[NORM, lane] = table[row, lane]
+def _row_of_escape(table: Floats, lane: int, bailout_norm: float) -> int:
+    """The first norm beyond the bailout in an escaped lane's trail: which eight, then which one."""
+    first = TRAIL
+    for last in range(TRAIL + 7, LAST, 8):
+        first += 8 * (table[last, lane] <= bailout_norm)
+    row = first
+    for offset in range(7):
+        row += table[first + offset, lane] <= bailout_norm
+    return row
 
 
 @inlined
-def _round_with_slopes(
-    table: Floats, folds: int, power: int, bailout_norm: float, is_julia: bool
-) -> None:
-    """Step every lane, with derivatives. An escaped lane stays put, so no trail is needed."""
+def _round_with_slopes(table: Floats, folds: int, power: int, is_julia: bool) -> None:
+    """As `_round`, with the derivatives, and a trail of gradients too."""
     x, y, cx, cy = load(table, X), load(table, Y), load(table, CX), load(table, CY)
     ax, ay, bx, by = load(table, AX), load(table, AY), load(table, BX), load(table, BY)
-    count, norm = load(table, COUNT), load(table, NORM)
     dc = 0.0 if is_julia else 1.0
-    bounded = norm <= bailout_norm
-    for _ in range(ROUND):
-        count = where(bounded, count + 1.0, count)
-        norm = x * x + y * y
-        bounded = norm <= bailout_norm
-        u, v = step_tangent(x, y, ax, ay, folds, power)
-        ax, ay = where(bounded, u + dc, ax), where(bounded, v, ay)
+    for row in range(ROUND):
+        store(table, SLOPES + 2 * row, x * ax + y * ay)
         if folds:
+            store(table, SLOPES + 2 * row + 1, x * bx + y * by)
             u, v = step_tangent(x, y, bx, by, folds, power)
-            bx, by = where(bounded, u, bx), where(bounded, v + dc, by)
+            bx, by = u, v + dc
+        else:  # the step is conformal, so b = i a
+            store(table, SLOPES + 2 * row + 1, y * ax - x * ay)
+        u, v = step_tangent(x, y, ax, ay, folds, power)
+        ax, ay = u + dc, v
         u, v = step(x, y, cx, cy, folds, power)
-        x, y = where(bounded, u, x), where(bounded, v, y)
-    if not folds:  # the step is conformal, so b = i a
-        bx, by = -ay, ax
+        store(table, TRAIL + row, x * x + y * y)
+        x, y = u, v
     store(table, X, x)
     store(table, Y, y)
     store(table, AX, ax)
     store(table, AY, ay)
     store(table, BX, bx)
     store(table, BY, by)
-    store(table, COUNT, count)
-    store(table, NORM, norm)
 
 
 @inlined
 def _advance(table: Floats, formula: Formula, folds: int, power: int) -> None:
-    bailout_norm = formula.bailout * formula.bailout
     if formula.slopes:
-        _round_with_slopes(table, folds, power, bailout_norm, formula.is_julia)
+        _round_with_slopes(table, folds, power, formula.is_julia)
     else:
         _round(table, folds, power)
-
-
-@inlined
-def _gradient(table: Floats, lane: int) -> complex:
-    x, y = table[X, lane], table[Y, lane]
-    along_real = x * table[AX, lane] + y * table[AY, lane]
-    return complex(along_real, x * table[BX, lane] + y * table[BY, lane])
+    store(table, COUNT, load(table, COUNT) + float(ROUND))
 
 
 @inlined
@@ -152,7 +140,7 @@ def _begin_orbit(table: Floats, lane: int, re: float, im: float, formula: Formul
     table[Y, lane] = table[SEEN_Y, lane] = y
     table[CX, lane] = cx
     table[CY, lane] = cy
-    table[COUNT, lane] = table[NORM, lane] = table[RENEW_AT, lane] = 0.0
+    table[COUNT, lane] = table[RENEW_AT, lane] = 0.0
     if formula.slopes:
         tangents = start_tangents(re, im, formula)
         table[AX, lane], table[AY, lane], table[BX, lane], table[BY, lane] = tangents
@@ -164,12 +152,13 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
 
     Any number of threads may share a batch; `claimed[0]` counts the points they have taken.
     """
+    align_stack()
     re, im, counts, norms, gradients = batch
     bailout_norm = formula.bailout * formula.bailout
     skip_bulbs = skips_main_bulbs(formula)
-    holds_escapes = _may_return(formula) and not formula.slopes
+    holds_escapes = _may_return(formula)
     table = np.zeros((ROWS, WIDTH))
-    point_of_lane = np.zeros(WIDTH, np.int64)
+    point_of_lane = np.zeros(WIDTH, np.uint64)  # unsigned indices need no test for wrapping
     every_lane = (1 << WIDTH) - 1
     busy = 0  # a bit for each lane
     point = claim_end = 0
@@ -183,13 +172,14 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
                 claim_end = min(point + claim, len(re))
                 exhausted = point >= claim_end
                 continue
-            if skip_bulbs and in_main_bulbs(re[point], im[point]):
+            x, y = re[point], im[point]
+            if skip_bulbs and in_main_bulbs(x, y):
                 counts[point] = MEMBER
             else:
                 lane = lowest_lane(~busy)
                 busy |= 1 << lane
                 point_of_lane[lane] = point
-                _begin_orbit(table, lane, re[point], im[point], formula)
+                _begin_orbit(table, lane, x, y, formula)
             point += 1
         if not busy:
             return
@@ -204,21 +194,21 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
         if holds_escapes:
             _hold_escapes(table, bailout_norm)
 
-        escaped = ~to_bits(load(table, NORM) <= bailout_norm)
+        escaped = ~to_bits(load(table, LAST) <= bailout_norm)
         cycling = _cycling_lanes(table) if formula.shortcuts else 0
         finished = busy & (escaped | cycling | to_bits(float(limit) <= load(table, COUNT)))
         busy &= ~finished
         while finished:
             lane = lowest_lane(finished)
             finished &= finished - 1
-            if escaped >> lane & 1 and not formula.slopes:
-                _rewind_to_escape(table, lane, bailout_norm)
-            count = int(table[COUNT, lane])
-            if not escaped >> lane & 1:
-                count = MEMBER if cycling >> lane & 1 else UNDECIDED
-            elif count > limit:
-                count = UNDECIDED
+            if escaped >> lane & 1:
+                row = _row_of_escape(table, lane, bailout_norm)
+                count = int(table[COUNT, lane]) - (LAST - row)
+            else:
+                row, count = LAST, MEMBER if cycling >> lane & 1 else UNDECIDED
+            place = point_of_lane[lane]
             if formula.slopes:
-                gradients[point_of_lane[lane]] = _gradient(table, lane)
-            norms[point_of_lane[lane]] = table[NORM, lane]
-            counts[point_of_lane[lane]] = count
+                pair = SLOPES + 2 * (row - TRAIL)
+                gradients[place] = complex(table[pair, lane], table[pair + 1, lane])
+            norms[place] = table[row, lane]
+            counts[place] = count if count <= limit else UNDECIDED

@@ -71,7 +71,8 @@ def raised(x: Real, y: Real, power: int) -> tuple[Real, Real]:
     u, v = x, y
     bit = second_bit(power)
     while bit:
-        u, v = u * u - v * v, (u + u) * v
+        # With the product first, each square can take over its operand's register.
+        v, u = (u + u) * v, u * u - v * v
         if power & bit:
             u, v = u * x - v * y, u * y + v * x
         bit >>= 1

@@ -150,6 +150,24 @@ def _times_sign_of_floats(value: Any, of: Any) -> Any:
     return times_sign if value == of == types.float64 else None
 
 
+@intrinsic
+def align_stack(typing: Any) -> Any:
+    """Start the calling kernel's stack on a cache line.
+
+    Otherwise it is luck whether lanes that spill from the registers straddle lines, or even pages,
+    which can halve the speed.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, operands: Any) -> None:
+        # An aligned variable makes LLVM align the whole frame. A volatile write keeps it alive.
+        byte = cgutils.alloca_once(builder, cgutils.int8_t)
+        byte.align = 64
+        memset = builder.module.declare_intrinsic("llvm.memset", [byte.type, cgutils.intp_t])
+        builder.call(memset, [byte, cgutils.int8_t(0), cgutils.intp_t(1), cgutils.true_bit])
+
+    return types.none(), emit
+
+
 def _row_address(context: Any, builder: Any, signature: Any, operands: Any, lanes: Any) -> Any:
     table = context.make_array(signature.args[0])(context, builder, operands[0])
     return builder.gep(builder.bitcast(table.data, lanes.llvm_type.as_pointer()), [operands[1]])
