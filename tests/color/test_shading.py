@@ -74,6 +74,11 @@ def test_distance_shows_a_filament_that_no_sample_meets():
     assert darkness_along_the_spike("distance") < 0.6 * darkness_along_the_spike("smooth")
 
 
+def test_relief_leaves_the_inside_of_the_set_flat():
+    bulb = View(center="-0.1226,0.7449", zoom=50, coloring="relief", theme="porcelain")
+    assert len(np.unique(render(bulb, (20, 20)).reshape(-1, 3), axis=0)) == 1
+
+
 def test_relief_is_lit_from_the_upper_left_however_the_picture_is_turned():
     view = View(julia=0, center=0, zoom=1, coloring="relief", rotate=110, flip=True)
     brightness = render(view, (40, 40)).sum(axis=2, dtype=int)

@@ -58,5 +58,5 @@ def slopes_of(batch: Batch, scene: Scene) -> NDArray[np.complex64]:
         factor /= steepness
         steps = np.empty(len(x), np.complex64)
         steps.real, steps.imag = scene.grid.orientation.to_screen(x * factor, y * factor)
-        steps[~(factor * factor * steepness < 1e60)] = 0
+        steps[~(factor * factor * steepness < 1e60) | (batch.counts <= 0)] = 0
     return steps
