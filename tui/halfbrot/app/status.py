@@ -83,7 +83,7 @@ def describe_wait(frame: Frame) -> str:
     """While a kernel compiles: what to write over the picture, if nothing can be drawn."""
     if frame.phase is not Phase.WAITING:
         return ""
-    wait = "about 20 seconds" if frame.scene.is_deep else "a few seconds"
+    wait = "20 seconds or more" if frame.scene.is_deep else "a few seconds"
     return f"Compiling for the first use: {wait}"
 
 
