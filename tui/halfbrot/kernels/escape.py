@@ -43,6 +43,7 @@ def _round(table: Floats, folds: int, power: int) -> None:
     """Step every lane, and leave a trail of norms. An escaped lane runs on into overflow.
 
     With no test in it, the loop needs few enough values to keep most of them in registers.
+    The norm comes after the step and reuses its squares; the other way round, they spill.
     """
     x, y, cx, cy = load(table, X), load(table, Y), load(table, CX), load(table, CY)
     for row in range(TRAIL, LAST + 1):
