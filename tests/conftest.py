@@ -1,4 +1,3 @@
-import importlib
 import os
 import tempfile
 
@@ -7,9 +6,10 @@ from hypothesis import settings
 
 # Before halfbrot is imported, so that no test touches the user's kernel cache.
 # Workers inherit the folder from the process that starts them, which removes it as it ends.
+# HALFBROT_TEST_CACHE names one to keep from run to run, which saves compiling.
 if "PYTEST_XDIST_WORKER" not in os.environ:
     _kernel_cache = tempfile.TemporaryDirectory(prefix="halfbrot-tests-")
-    os.environ["NUMBA_CACHE_DIR"] = _kernel_cache.name
+    os.environ["NUMBA_CACHE_DIR"] = os.environ.get("HALFBROT_TEST_CACHE", _kernel_cache.name)
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
@@ -18,21 +18,23 @@ settings.load_profile("repeatable")
 @pytest.fixture(scope="session", autouse=True)
 def warm_kernel_cache():
     """Or every explorer that a test starts would begin to compile them."""
-    importlib.import_module("halfbrot.kernels.escape")
-    importlib.import_module("halfbrot.kernels.deep.bundle")
+    from halfbrot.kernels.loader import DEEP, ESCAPE, load
+
+    load(ESCAPE)
+    load(DEEP)
 
 
 @pytest.fixture(autouse=True)
 def user_themes(tmp_path, monkeypatch):
     """The user's folder of themes, which starts out empty."""
     from halfbrot.cli.options import shelf
-    from halfbrot.files.themes import user_folder
+    from halfbrot.files.themes import own_folder
 
     monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "config" / "data"))
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "config" / "state"))
-    assert user_folder().is_relative_to(tmp_path)
-    user_folder().mkdir(parents=True)
+    assert own_folder().is_relative_to(tmp_path)
+    own_folder().mkdir(parents=True)
     shelf.cache_clear()
-    return user_folder()
+    return own_folder()

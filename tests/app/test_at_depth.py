@@ -8,6 +8,7 @@ from textual.widgets import Input
 
 from halfbrot import View, render
 from halfbrot.app.status import status_items
+from halfbrot.files.bookmarks import add_bookmark
 from halfbrot.files.places import load_places
 from halfbrot.kernels.deep import reference
 from halfbrot.kernels.loader import DEEP, BackgroundLoader
@@ -108,3 +109,21 @@ async def test_where_there_is_no_minibrot_the_view_stays():
         await pilot.press("n")
         await sees(app, "no minibrot found")
         assert app.navigator.view == View(center=0, zoom=100)
+
+
+@pytest.mark.parametrize(("fractal", "zoom"), [("sierpinski", "1e200"), ("bifurcation", "1e400")])
+async def test_every_way_into_a_view_that_is_too_deep_opens_at_the_limit(fractal, zoom):
+    def is_at_the_limit(scene):
+        return scene.subject.plot_name == fractal and scene.zoom == scene.deepest_zoom
+
+    add_bookmark("abyss", View(fractal=fractal, center="1,0", zoom=zoom))
+    async with explorer(size=(80, 10)) as (app, pilot):
+        await pilot.press("G")
+        await until(lambda: app._newest.request.is_preview and is_at_the_limit(app._newest.scene))
+        await pilot.press("enter")
+        await sees(app, "Opened at the deepest zoom")
+        await pilot.press("r", "u")
+        await until(lambda: is_at_the_limit(app.frame.scene))
+        await pilot.resize_terminal(80, 42)
+        await until(lambda: app.frame.scene.grid.size == (80, 80))
+        assert is_at_the_limit(app.frame.scene)

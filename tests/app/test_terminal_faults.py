@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -95,6 +96,43 @@ def test_no_answer_leaks_into_the_shell(sign):
         terminal.wait_for("ended 0")
         terminal.send("\n")
         terminal.wait_for("got <>")
+
+
+def then_read(*arguments):
+    return ["sh", "-c", f'{shlex.join([*HALFBROT, *arguments])}; read -r line; echo "got <$line>"']
+
+
+@pytest.mark.parametrize("arguments", ["render --size=16x8", "list themes"])
+def test_printing_asks_nothing_and_so_leaves_what_is_typed_ahead(arguments):
+    with Terminal(then_read(*arguments.split()), env={"COLORTERM": None}) as terminal:
+        terminal.send("echo hi\n")
+        terminal.wait_for("got <echo hi>")
+        assert CURSOR_QUERY not in terminal.output
+
+
+@pytest.mark.parametrize(("arguments", "keys"), [([], "q"), (["doctor"], "")])
+def test_what_is_typed_among_the_answers_goes_back_to_the_shell(arguments, keys):
+    switch = Path("/proc/sys/dev/tty/legacy_tiocsti")
+    if os.getuid() and switch.exists() and switch.read_text().strip() == "0":
+        pytest.skip("this system takes no keys back")
+    with Terminal(then_read(*arguments), round_trip=0.2) as terminal:
+        terminal.wait_for(lambda: b"?1049h" in terminal.output)
+        terminal.send(f"{keys}echo hi\r")
+        terminal.wait_for("got <echo hi>")
+
+
+def test_even_on_a_very_long_link_no_answer_is_left_at_the_prompt():
+    with Terminal(then_read("demo", "--seconds=0.01"), round_trip=2) as terminal:
+        terminal.wait_for(lambda: b"?1049l" in terminal.output)
+        terminal.send("\n")
+        terminal.wait_for("got <>")
+
+
+def test_a_nul_does_not_stop_the_demo():
+    with Terminal([*HALFBROT, "demo"]) as terminal:
+        terminal.wait_for("any key")
+        terminal.send("\0")
+        terminal.wait_for("Seahorse Valley")
 
 
 @pytest.mark.parametrize("env", [{}, {"SSH_TTY": "yes"}])

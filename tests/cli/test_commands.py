@@ -191,3 +191,18 @@ def test_the_shell_can_complete(words, completions):
 def test_orbit_warns_of_a_point_that_floats_cannot_hold(point, warns, capsys):
     assert main(["orbit", point]) == 0
     assert ("rounded" in capsys.readouterr().err) == warns
+
+
+@pytest.mark.parametrize(
+    ("options", "remark"),
+    [
+        (["--formula=z^5+z"], "has no c, so all pixels are alike; for its Julia set, add --julia"),
+        (["--formula=c^2"], "has no z"),
+        (["--formula=tan(z)+c"], "the names are z, c, i, pi, e, sin, cos"),
+        (["--formula=z^5+z", "--julia=0"], None),
+    ],
+)
+def test_a_formula_that_draws_nothing_says_why(options, remark, capsys):
+    main(["render", "--size=2x2", *options])
+    said = capsys.readouterr().err
+    assert remark in said if remark else not said

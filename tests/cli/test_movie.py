@@ -11,6 +11,7 @@ from PIL import Image, ImageSequence
 
 from halfbrot import View, render
 from halfbrot.cli import main
+from halfbrot.files.captions import captioned
 from halfbrot.files.places import load_places
 from halfbrot.files.themes import load_themes
 from halfbrot.fractals.tour import Stop, sample_tour
@@ -18,6 +19,7 @@ from halfbrot.grid import Size
 from halfbrot.pipeline.movie import draw_movie
 from tests.support.scenes import CountingJob
 from tests.support.terminal import HALFBROT, Emulator, Terminal
+from tests.support.tools import require
 
 SIZE = Size(96, 48)
 GOAL = load_places()["seahorses"].view
@@ -87,6 +89,7 @@ def test_a_cast_of_a_tour_plays_back_with_its_captions():
         ("--size=9x9 -o a.mp4", "even width"),
         ("--seconds=1000 -o a.gif", "at most 3,600 frames"),
         ("--fps=60 -o a.gif", "at most 50"),
+        ("--fps=120 -o a.webp", "at most 90"),
         ("--seconds=0.01 -o a.cast", "between 1 and"),
         ("--size=5000x2 -o a.webp", "at most 4096"),
         ("--zoom=1e99999 -o a.webp", "cannot draw"),
@@ -100,6 +103,22 @@ def test_a_movie_that_cannot_be_made_says_why_at_once(arguments, cause, capsys, 
     assert main(["movie", *arguments.split()]) in (1, 2)
     assert cause in capsys.readouterr().err
     assert not list(Path().iterdir())
+
+
+def test_a_pyav_with_no_h264_is_named(capsys, monkeypatch):
+    monkeypatch.setattr(av, "codecs_available", {"mpeg4"})
+    assert main([*MOVIE, "-o", "a.mp4"]) == 1
+    assert "without libx264" in capsys.readouterr().err
+
+
+def test_captions_have_their_letters_or_say_which_are_missing(capsys):
+    require("fc-match")
+    letters = "éü\N{MULTIPLICATION SIGN}π"
+    pictures = {captioned(Image.new("RGB", (200, 400)), letter).tobytes() for letter in letters}
+    assert len(pictures) == len(letters)  # boxes would all be alike
+    Path("t.toml").write_text('[[stop]]\ncaption = "é \\U00018B00"')
+    assert main(["movie", "t.toml", "--size=8x8", "--fps=0.2", "-o", "a.gif"]) == 0
+    assert "no font here has \U00018b00;" in capsys.readouterr().err
 
 
 def test_it_shows_the_time_left_and_ctrl_c_leaves_no_file():

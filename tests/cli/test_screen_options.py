@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from halfbrot.cli import main
-from tests.support.terminal import HALFBROT, Emulator, Terminal
+from tests.support.terminal import ANSWERS, HALFBROT, Emulator, Terminal
 
 
 @pytest.mark.parametrize("aspect", [1.5, 2, 2.5])
@@ -17,6 +17,28 @@ def test_the_cell_aspect_keeps_a_circle_round(aspect, capsysbinary):
     inside = (pixels == pixels[30, 50]).all(axis=2)
     cells_across, cells_down = inside[30].sum(), inside[:, 50].sum() / 2
     assert cells_across == pytest.approx(cells_down * aspect, abs=3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "terminal", "aspect"),
+    [
+        ([], {"cell": (6, 15)}, 2.5),
+        ([], {"answers": ANSWERS | {b"\x1b[16t": "\x1b[6;17;10t"}, "cell": (6, 15)}, 1.7),
+        ([], {"answers": ANSWERS | {b"\x1b[14t": "\x1b[4;480;600t"}}, 2.5),
+        (["--cell-aspect=1.5"], {"cell": (6, 15)}, 1.5),
+        (["render"], {"cell": (10, 17)}, 1.7),
+    ],
+)
+def test_a_circle_is_round_in_the_terminals_own_cells(arguments, terminal, aspect):
+    def is_round():
+        pixels = terminal.emulator.pixels(30)
+        inside = (pixels == pixels[30, 50]).all(axis=2)
+        across, down = inside[30].sum(), inside[:, 50].sum() / 2
+        return across < 100 and across == pytest.approx(down * aspect, rel=0.05)
+
+    options = ["--julia=0", "--center=0", "--zoom=1.6", "--coloring=set"]
+    with Terminal([*HALFBROT, *arguments, *options], 100, 32, **terminal) as terminal:
+        terminal.wait_for(is_round)
 
 
 def test_a_cell_aspect_that_no_font_has_is_refused(capsys):
@@ -51,7 +73,7 @@ def test_doctor_measures_a_slow_link_and_has_a_fix_for_each_shortfall(tmp_path):
     env = {"COLORTERM": None, "SSH_TTY": "yes", "TMUX": f"{tmp_path}/none,1,0"}
     report, _ = examined(env=env, rate=125_000, round_trip=0.1)
     assert 0.5 < float(re.search(r"([\d.]+) Mbit/s", report)[1]) < 2
-    for fix in ("--colors truecolor", "terminal-features ',*:RGB'", "ssh -C"):
+    for fix in ("set-clipboard", "terminal-features ',*:RGB'", "ssh -C"):
         assert fix in report
 
 

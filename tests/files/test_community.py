@@ -9,8 +9,10 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from halfbrot import escape_counts
 from halfbrot.cli import main
 from halfbrot.coordinates import parse_number, parse_point
 from halfbrot.errors import InputError
@@ -24,6 +26,8 @@ from halfbrot.grid import Size
 from tests.support.explorer import explorer, sees, settled, until
 
 SAMPLES = Path(__file__).parents[3] / "shared" / "samples"
+RED = 255, 0, 0
+NO_OPERAND = "0,0,0,0,0,0,0;0"
 TURN = cmath.rect(1, math.radians(30))
 
 KFR = "Re: -0.75\nIm: 0.125\nZoom: 2.0E1\nIterations: 500\nreal: 1\nRotateAngle: 30\n"
@@ -114,10 +118,44 @@ def test_a_par_offers_its_entries_and_brings_its_colours():
         opened("a.par", PAR)
     theme = load_themes().find(find_location("a.par:First").view.theme)
     assert theme.gradient == ((255, 0, 0), (128, 0, 128), (0, 0, 255), (16, 32, 48))
-    assert "colours are left out" in find_location("a.par:Second").warnings[0]
+    assert "left out: colors=@MINE.MAP" in find_location("a.par:Second").warnings[0]
     saved("mine.map", PALETTES["a.map"])
     view = find_location("a.par:Second").view
-    assert (complex(view.julia), load_themes().find(view.theme).interior) == (-1 + 0.25j, (1, 2, 3))
+    assert (complex(view.julia), load_themes().find(view.theme).interior) == (-1 + 0.25j, RED)
+
+
+@pytest.mark.parametrize("key", ["colors=@two.map", "map=TWO", r"map=c:\maps\two.map"])
+def test_a_map_is_found_where_fractint_keeps_it_and_is_clamped(key):
+    for folder in ("map", "par"):
+        Path(folder).mkdir()
+    saved("map/two.map", "1 2 3\n10 20 256\n-1 0 0")
+    place = opened("par/a.par", f"a {{ {key} inside=0 }}")
+    theme = load_themes().find(place.view.theme)
+    assert (theme.interior, theme.gradient) == ((1, 2, 3), ((10, 20, 255), (0, 0, 0)))
+    assert place.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("entry", "step", "constant"),
+    [
+        ("type=mandel", lambda z: z * z, None),
+        ("type=manzpower params=0/0/3", lambda z: z**3, None),
+        ("type=manzpower params=0/0/2.5/0.25", lambda z: z ** (2.5 + 0.25j), None),
+        ("type=julzpower params=0.5/0.25/4/0", lambda z: z**4, 0.5 + 0.25j),
+    ],
+)
+@pytest.mark.parametrize("bailout", [4, 100])
+def test_the_set_has_the_shape_that_fractint_gives_it(entry, step, constant, bailout):
+    given = f"bailout={bailout}" * (bailout != 4)
+    place = opened("a.par", f"a {{ reset {entry} center-mag=-0.5/0/0.7 maxiter=4 {given} }}")
+    x, y = Scene.of(place.view, Size(80, 60)).grid.points(*np.indices((60, 80))[::-1] + 0.5)
+    z = pixels = x + 1j * y
+    is_inside = np.ones(z.shape, bool)
+    for _ in range(3):  # one step fewer than maxiter
+        z = np.where(is_inside, step(z) + (constant or pixels), 1)
+        is_inside &= abs(z) ** 2 < bailout
+    assert np.array_equal(escape_counts(place.view, (80, 60)) < 0, is_inside)
+    assert place.warnings == ()
 
 
 @pytest.mark.parametrize(
@@ -130,6 +168,15 @@ def test_a_par_offers_its_entries_and_brings_its_colours():
             "Power: 2\nUseHybridFormula: 1\nHybridFormula: 0/1|1,1,0,0,3,1,0;0,0,0,0,0,0,0;0",
             {"fractal": "burning-ship", "power": 3},
         ),
+        (
+            "a.kfr",
+            "FractalType: 3\nUseHybridFormula: 1\n"
+            f"HybridFormula: 0/1|0,0,0,0,2,1,0;{NO_OPERAND}|1,0,0,0,1,1,0;{NO_OPERAND}",
+            {"fractal": "celtic"},
+        ),
+        ("a.kfr", "Power: 2\nSmoothMethod: 1", {"bailout": 2}),
+        ("a.kfr", "Power: 2\nBailoutRadiusPreset: 3\nBailoutRadiusCustom: 9", {"bailout": 9}),
+        ("a.f3.toml", '[[formula]]\nopcodes = "sqr absy add"', {"fractal": "burning-ship"}),
         ("a.f3.toml", "[[formula]]\nneg_x = true", {"fractal": "tricorn"}),
         ("a.f3.toml", '[[formula]]\nopcodes = "absx absy sqr add"', {"fractal": "burning-ship"}),
         ("a.toml", RUST + 'fractal_type = "burningship"', {"fractal": "burning-ship"}),
@@ -159,6 +206,18 @@ def test_formulas(name, text, options):
         ("a.par", "x { corners=-1/1/-1/1 }", "stretch"),
         ("a.par", "x { invert=1/0/0 }", "inversion"),
         ("a.par", "x { decomp=256 }", "decomp"),
+        ("a.par", "x { 3d=yes }", "3d=yes"),
+        ("a.par", "x { biomorph=0 }", "biomorph=0"),
+        ("a.par", "x { passes=o }", "passes=o"),
+        ("a.par", "x { bailout=1 }", "bailout=1"),
+        ("a.par", "x { map=gone.map }", "gone.map"),
+        ("a.par", "x { logmap=9 inside=bof60 sparkle=2 }", "logmap=9, inside=bof60, sparkle=2"),
+        ("a.kfr", KFR + "BailoutNormPreset: 2\nSparkle: 2", "BailoutNormPreset=2, Sparkle=2"),
+        ("a.kfr", KFR + "Colors: 1,2,3,", "--theme"),
+        ("a.f3.toml", F3 + "sparkle = 2", "sparkle"),
+        ("a.f3.toml", F3 + 'reflect = "false"', "reflect"),
+        ("a.f3.toml", F3 + "[bailout]\nescape_radius = 1", "escape_radius"),
+        ("a.toml", RUST + "remove_centre = true", "remove_centre"),
         ("a.toml", "[[stop]]", "tour"),
         ("a.kfr", KFR + " " * 2**23, "larger than the limit"),
     ],
@@ -337,13 +396,12 @@ async def test_go_to_opens_a_file_and_tells_of_its_faults():
 def test_real_files_where_a_copy_lies_beside_the_checkout(path):
     if path.suffix in (".map", ".ggr", ".ugr", ".kfp"):
         assert len(set(load_themes().find(str(path)).gradient)) > 1
-    elif path.suffix == ".par":
-        with pytest.raises(InputError, match=r"cannot be drawn|add :NAME") as refusal:
-            find_location(str(path))
-        for name in re.findall(
-            r"(?:from |, )(\S+?)(?=,| and |$)", str(refusal.value).partition("NAME,")[2]
-        ):
-            assert find_location(f"{path}:{name}").view.zoom
-    else:
-        view = find_location(str(path)).view
-        assert view.zoom or view.fractal == "burning-ship" or view.power == 3
+        return
+    try:
+        views = [find_location(str(path)).view]
+    except InputError as refusal:
+        assert re.search("cannot be drawn|add :NAME|can be opened end in", str(refusal))
+        assert path.suffix in (".par", ".frm") or re.search("Buffalo|Perpendicular", path.name)
+        names = re.findall(r"(?:from |, )(\S+?)(?=,| and |$)", str(refusal).partition("NAME,")[2])
+        views = [find_location(f"{path}:{name}").view for name in names]
+    assert all(view.zoom or view.fractal != "mandelbrot" or view.power == 3 for view in views)

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -74,6 +75,24 @@ def test_the_files_of_version_1_open():
     assert opened_by("old") == View(center="-0.75,0.1", zoom="1e30", rotate=15, coloring="bands")
 
 
+def test_a_key_above_the_view_is_named(capsys):
+    Path("a.toml").write_text("zoom = 5\n[view]\n")
+    assert opened_by("a.toml") == View()
+    assert "'zoom' is not under [view]" in capsys.readouterr().err
+
+
+def test_names_may_be_typed_in_any_case():
+    add_bookmark("Mine", EVERYTHING)
+    add_bookmark("Rabbit", EVERYTHING)
+    assert opened_by("MINE") == opened_by("Rabbit") == EVERYTHING
+    assert opened_by("rabbit") == load_places()["rabbit"].view
+    assert opened_by("Small Ship") == load_places()["small-ship"].view
+    options = "--theme=EMBER", "--fractal=Burning_Ship", "--coloring=Bands", "--colors=NONE"
+    assert opened_by(*options) == View(theme="ember", fractal="burning-ship", coloring="bands")
+    (stop,) = tour('[[stop]]\nfractal = "KOCH"\ntheme = "Gilt"\nroute = "Cardioid"')
+    assert (stop.view, stop.route) == (View(fractal="koch", theme="gilt"), "cardioid")
+
+
 def test_the_command_line_is_safe_in_a_shell():
     assert shlex.split(command_line(View(theme="a b'; $(x)"))) == ["halfbrot", "--theme=a b'; $(x)"]
 
@@ -126,23 +145,39 @@ def test_a_kill_in_mid_write_or_a_full_disk_loses_nothing(monkeypatch):
     for attempt in (lambda: save_last_view(View()), lambda: bookmarks.rename_bookmark(kept, "x")):
         with pytest.raises(InputError, match="No space left"):
             attempt()
-    assert load_bookmarks() == bookmarks.Bookmarks({"kept": kept}, [])
-    assert load_last_view() == EVERYTHING
+    assert load_bookmarks() == bookmarks.Bookmarks({"kept": kept}, {})
+    assert load_last_view().view == EVERYTHING
 
 
-@pytest.mark.parametrize("damage", [b"", b"[view]\nzoom = 'far'", b"\xff\x00\x01", b"[view"])
-def test_a_damaged_file_is_set_aside_and_a_newer_one_left_alone(damage, tmp_path):
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (b"", "holds no view"),
+        (b"[view]\nzoom = 'far'", "'far' is not a number"),
+        (b"[view]\nsparkle = 2", "unknown key 'sparkle'"),
+        (b"[view]\nfractal = 'not-yet'", "unknown fractal 'not-yet'"),
+        (b"\xff\x00\x01", "holds no view|not valid|not text"),
+        (b"[view", "not valid TOML"),
+    ],
+)
+def test_reading_reports_a_bad_file_and_touches_nothing(damage, cause, tmp_path, capsys):
+    def files():
+        return {path: path.read_bytes() for path in tmp_path.glob("config/**/*.*")}
+
     damaged, newer, _ = (add_bookmark(name, View()).path for name in "abc")
     save_last_view(View())
     (last,) = tmp_path.rglob("last-view.toml")
     for path in (damaged, last):
         path.write_bytes(damage)
     newer.write_text("version = 2")
-    found = load_bookmarks()
-    save_last_view(EVERYTHING)
-    assert (list(found.by_name), len(found.problems)) == (["c"], 2)
-    assert [path.read_bytes() for path in tmp_path.rglob("*.damaged-*")] == [damage] * 2
+    before = files()
+    for arguments, status in [("list bookmarks", 0), ("--resume", 1), (damaged.stem, 2)]:
+        assert main(arguments.split()) == status
+        assert re.search(cause, capsys.readouterr().err)
+    assert (opened_by("c"), files()) == (View(), before)
 
+    save_last_view(EVERYTHING)
+    assert [path.read_bytes() for path in tmp_path.rglob("*.damaged-*")] == [damage]
     last.write_text("version = 2")
     with pytest.raises(InputError, match="alone: version is '2'"):
         save_last_view(View())

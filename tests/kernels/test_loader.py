@@ -32,12 +32,16 @@ def test_a_later_process_loads_the_kernel_from_disk():
     assert python(_COUNT + _CACHE_HITS) == [TOTAL, "1"]
 
 
-@pytest.mark.parametrize("ending", ["nbi", "nbc"])
-def test_a_truncated_cache_is_rebuilt(tmp_path, ending):
+@pytest.mark.parametrize(
+    "damage", [lambda data: data[:40], lambda data: data[:9000] + bytes(4096) + data[13096:]]
+)
+def test_a_damaged_kernel_is_noticed_and_compiled_again(tmp_path, damage):
     damaged = tmp_path / "cache"
     shutil.copytree(os.environ["NUMBA_CACHE_DIR"], damaged)
-    (index,) = (damaged / cache.folder().name).rglob(f"escape*.{ending}")
-    index.write_bytes(index.read_bytes()[:40])
+    (kernel,) = (damaged / cache.folder().name).glob("*.escape")
+    kernel.write_bytes(damage(kernel.read_bytes()))
+    is_cached = "from halfbrot.kernels.loader import *; print(is_cached(ESCAPE))"
+    assert python(is_cached, NUMBA_CACHE_DIR=str(damaged)) == ["False"]
     assert python(_COUNT + _CACHE_HITS, NUMBA_CACHE_DIR=str(damaged)) == [TOTAL, "0"]
     assert python(_COUNT + _CACHE_HITS, NUMBA_CACHE_DIR=str(damaged)) == [TOTAL, "1"]
 

@@ -123,8 +123,9 @@ class Terminal:
         answers=ANSWERS,
         rate=None,
         round_trip=0,
+        cell=(0, 0),
     ):
-        self._answers, self._tail = answers, b""
+        self._answers, self._tail, self._cell = answers, b"", cell
         self.down = Wire(self._receive, rate, round_trip / 2)
         self._up = Wire(self._type, None, round_trip / 2)
         self.chunks = []
@@ -201,7 +202,8 @@ class Terminal:
         return termios.tcgetattr(self._master)
 
     def _set_size(self, columns, rows):
-        fcntl.ioctl(self._master, termios.TIOCSWINSZ, struct.pack("HHHH", rows, columns, 0, 0))
+        size = rows, columns, columns * self._cell[0], rows * self._cell[1]
+        fcntl.ioctl(self._master, termios.TIOCSWINSZ, struct.pack("4H", *size))
 
     def send(self, text):
         self._up.put(text.encode() if isinstance(text, str) else text)

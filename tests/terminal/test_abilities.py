@@ -10,7 +10,12 @@ from halfbrot.terminal.looks import Look
         ({"COLORTERM": "truecolor"}, Look("truecolor")),
         ({"TERM": "xterm-kitty"}, Look("truecolor")),
         ({}, Look("256")),
-        ({"TERM": "linux"}, Look("16")),
+        ({"TERM": "linux", "LC_TERMINAL": "iTerm2"}, Look("16", has_bright_colors=False)),
+        ({"LC_TERMINAL": "iTerm2"}, Look("truecolor")),
+        ({"LC_TERMINAL": "iTerm2", "STY": "1.pts"}, Look("256")),
+        ({"WT_SESSION": "1", "COLORTERM": "truecolor", "TERM": "screen"}, Look("256")),
+        ({"TMUX": "/s,1,0", "STY": "1.pts", "TERM": "screen"}, Look("256")),
+        ({"TMUX": "/s,1,0", "STY": "1.pts", "TERM": "tmux-256color"}, Look("truecolor")),
         ({"TERM": "xterm-16color"}, Look("16")),
         ({"TERM": "vt100"}, Look("none")),
         ({"COLORTERM": "truecolor", "STY": "1.pts"}, Look("256")),
@@ -46,3 +51,12 @@ def test_the_terminal_can_show_that_it_has_truecolor(answer, colors):
     assert forbidden.learn(f"\x1bP{answer}\x1b\\")
     assert (abilities.colors, forbidden.colors) == (colors, "none")
     assert abilities.look("16") == Look("16")
+
+
+def test_through_ssh_only_its_name_tells_tmux_from_screen():
+    abilities = Abilities.of({"TERM": "screen"})
+    assert b"\x1bP" not in abilities.questions()
+    abilities.learn("\x1bP>|iTerm2 3.5\x1b\\")
+    assert (abilities.multiplexer, abilities.colors) == ("screen", "256")
+    abilities.learn("\x1bP>|tmux 3.3a\x1b\\")
+    assert (abilities.multiplexer, abilities.colors) == ("tmux", "truecolor")

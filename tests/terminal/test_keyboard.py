@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from halfbrot.app.textual_internals import EventMaker
@@ -59,9 +59,12 @@ def test_the_old_mouse_report_is_read_or_dropped_whole():
     assert texts(b"\x1b[M !!\x1b[M#!!") == ["\x1b[<0;1;1M", "\x1b[<0;1;1m"]
 
 
-@pytest.mark.parametrize(
-    "junk", [b"\xff", b"\x85", b"\xc3", b"\xe2\x96", b"\xed\xa0\x80", b"\x1bx"]
-)
+@pytest.mark.parametrize("key", ["x", "+", "é", "\r", "[", "]", "P", "O", "X"])
+def test_esc_and_a_key_that_come_together_both_act(key):
+    assert texts(f"\x1b{key}".encode()) == [ESC, key]
+
+
+@pytest.mark.parametrize("junk", [b"\xff", b"\x85", b"\x98", b"\xc3", b"\xe2\x96", b"\xed\xa0\x80"])
 def test_bytes_that_mean_nothing_cost_no_key(junk):
     assert texts(b"a" + junk + b"b") == ["a", "b"]
 
@@ -81,3 +84,43 @@ PIECES = st.sampled_from(
 def test_no_input_breaks_it(parts):
     found = tokens(*parts, 5, b"q")
     assert [EventMaker().events_of(token) for token in found][-1][0].key == "q"
+
+
+def keys_of(found):
+    events = (event for token in found for event in EventMaker().events_of(token))
+    return [event.key for event in events if hasattr(event, "key")]
+
+
+NUMBERS = st.sampled_from(["0", "35", "-5", "1.5", "", "NaN", "undefined", "-Infinity", "1\0"])
+MOUSE = st.tuples(NUMBERS, NUMBERS, st.sampled_from("Mm")).map(
+    lambda p: "\x1b[<0;{};{}{}".format(*p)
+)
+REPORTS = st.from_regex(r"\x1b\[[?>=][0-9:;]{0,9}[ -/]?[cnqtyS]", fullmatch=True)
+STRINGS = st.from_regex(r"\x1b[P\]X^_][ -~é\n]{0,30}(\x1b\\|\x07)", fullmatch=True)
+LONG = st.sampled_from([f"\x1b]52;c;{'q' * 5000}\x07", f"\x1b[?{'1;' * 3000}c"])
+SEQUENCES = (MOUSE | REPORTS | STRINGS | LONG).map(str.encode) | st.sampled_from(
+    [b"\x9b<0;3;4m", b"\x90>|quit\x9c", b"\xc2\x9fGi=31;OK\xc2\x9c", b"\x1b_Gi=31;OK\x1b\\"]
+)
+
+
+@settings(max_examples=400)
+@given(st.lists(SEQUENCES, min_size=1, max_size=3), st.data())
+def test_no_part_of_a_control_sequence_acts_as_a_key(sequences, data):
+    stream = b"+" + b"+".join(sequences) + b"+"
+    cuts = sorted(data.draw(st.sets(st.integers(1, len(stream) - 1), max_size=12)))
+    parts = []
+    for start, stop in zip([0, *cuts], [*cuts, None], strict=True):
+        is_a_lone_escape = stream[:stop].endswith(b"\x1b")  # which a long gap makes the key Esc
+        parts += [stream[start:stop], 0.02 if is_a_lone_escape else 0.3]
+    assert keys_of(tokens(*parts)) == ["plus"] * (len(sequences) + 1)
+
+
+@given(SEQUENCES.filter(lambda each: each.startswith(b"\x1b")))
+def test_the_rest_of_a_sequence_is_known_even_after_its_esc_has_acted(sequence):
+    assert keys_of(tokens(b"\x1b", 0.3, sequence[1:] + b"+")) == ["escape", "plus"]
+
+
+@pytest.mark.parametrize("start", [b"\x1b_Gquit", b"\x1b_Gquit\x1b", b"\x1b[<0;Na", b"\x1b[M "])
+def test_a_sequence_that_never_ends_costs_no_later_key(start):
+    assert keys_of(tokens(start, 3, b"+"))[-1:] == ["plus"]
+    assert "q" not in keys_of(tokens(start))

@@ -53,8 +53,8 @@ def test_it_follows_a_link_that_slows_down_and_recovers():
 def test_a_terminal_that_never_answers_is_not_waited_for():
     link = Link(is_remote=True)
     assert link.sent(60, 0)
-    assert link.owes_answers(0.5)
-    assert (link.owes_answers(2), link.delay(2), link.budget(2)) == (False, 0, math.inf)
+    assert link.owes_answers(0.5, patience=1)
+    assert (link.owes_answers(2, 1), link.delay(2), link.budget(2)) == (False, 0, math.inf)
     assert not link.sent(PICTURE, 2)
 
 

@@ -1,6 +1,7 @@
 """The error that is shown to users, and how it quotes them."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable
 
 _LONGEST_QUOTE = 40
 _HARMLESS = "\N{NO-BREAK SPACE}\N{ZERO WIDTH JOINER}\N{ZERO WIDTH NON-JOINER}"
@@ -24,3 +25,21 @@ def printable(text: str) -> str:
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among the known ones."""
     return InputError(f"unknown {kind} {quoted(name)}; choose from {', '.join(known)}")
+
+
+def matching_name(name: object, known: Collection[str]) -> str | None:
+    """The name itself, or else the only one that differs just in case or in how words join."""
+
+    def plain(text: str) -> str:
+        return re.sub(r"[\s_]+", "-", text.strip().casefold())
+
+    if str(name) in known:
+        return str(name)
+    matches = [each for each in known if plain(each) == plain(str(name))]
+    return matches[0] if len(matches) == 1 else None
+
+
+def one_of(kind: str, name: object, known: Collection[str]) -> str:
+    if (match := matching_name(name, known)) is None:
+        raise unknown(kind, name, known)
+    return match

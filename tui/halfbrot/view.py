@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any, TypeAlias, TypeVar
 
 from halfbrot.coordinates import Point, format_number, parse_number, parse_point
-from halfbrot.errors import InputError, quoted, unknown
+from halfbrot.errors import InputError, one_of, quoted
 
 SLOPE_COLORINGS = ("distance", "relief")
 COLORINGS = ("smooth", "bands", "set", *SLOPE_COLORINGS)
@@ -162,15 +162,6 @@ def _power(value: object) -> float:
     return int(power) if power.is_integer() else power
 
 
-def _choice(kind: str, names: tuple[str, ...]) -> Callable[[object], str]:
-    def choose(value: object) -> str:
-        if value not in names:
-            raise unknown(kind, value, names)
-        return str(value)
-
-    return choose
-
-
 def _optional(convert: Callable[[object], _Value]) -> Callable[[object], _Value | None]:
     return lambda value: None if value is None else convert(value)
 
@@ -185,10 +176,10 @@ _CHECKS: dict[str, Callable[[object], object]] = {
     "power": _power,
     "formula": _optional(str),
     "start_offset": _optional(_point),
-    "method": _choice("method", METHODS),
+    "method": lambda value: one_of("method", value, METHODS),
     "bailout": _optional(lambda value: float(_between(value, 2, MAX_BAILOUT))),
     "rotate": _angle,
     "flip": _optional(_switch),
-    "coloring": _choice("colouring", COLORINGS),
+    "coloring": lambda value: one_of("colouring", value, COLORINGS),
     "theme": str,
 }

@@ -7,14 +7,19 @@ spins when the terminal hangs up.
 import contextlib
 import os
 import signal
+import sys
+from collections.abc import Callable
 
 from textual import events
 from textual.driver import Driver
 from textual.geometry import Size
 
-from halfbrot.app.output import Output
+from halfbrot.app.output import Output, Port
 from halfbrot.app.textual_internals import EventMaker
-from halfbrot.terminal.tty import ENDING_SIGNALS, Tty
+
+assert sys.platform != "win32"
+
+from halfbrot.terminal.tty import ENDING_SIGNALS, Tty  # noqa: E402 - which Windows lacks
 
 
 class TtyDriver(Driver):
@@ -22,11 +27,15 @@ class TtyDriver(Driver):
 
     tty: Tty
     output: Output
+    on_cell_aspect: Callable[[float | None], None]
     _is_listening = False
 
     @classmethod
-    def for_tty(cls, tty: Tty, output: Output) -> type["TtyDriver"]:
-        return type(cls.__name__, (cls,), {"tty": tty, "output": output})
+    def for_tty(
+        cls, tty: Port, output: Output, on_cell_aspect: Callable[[float | None], None]
+    ) -> type["TtyDriver"]:
+        members = {"tty": tty, "output": output, "on_cell_aspect": staticmethod(on_cell_aspect)}
+        return type(cls.__name__, (cls,), members)
 
     def write(self, data: str) -> None:
         """For the little that is not a screen, such as the bell."""
@@ -37,7 +46,7 @@ class TtyDriver(Driver):
         self._events, self._is_listening = EventMaker(), True
         for number in ENDING_SIGNALS:
             self._loop.add_signal_handler(number, self._end, number)
-        self._loop.add_signal_handler(signal.SIGWINCH, self._resize)
+        self._loop.add_signal_handler(signal.SIGWINCH, self._measure_again)
         self._loop.add_signal_handler(signal.SIGTSTP, self.suspend_job, True)
         self._loop.add_signal_handler(signal.SIGCONT, self._resume)
         self._resize()
@@ -62,6 +71,7 @@ class TtyDriver(Driver):
         if self.tty.has_hung_up:
             self._end(signal.SIGHUP)
             return
+        self.on_cell_aspect(self.tty.abilities.cell_aspect())
         while not self.tty.tokens.empty():
             for event in self._events.events_of(self.tty.tokens.get()):
                 self.process_message(event)
@@ -69,6 +79,12 @@ class TtyDriver(Driver):
 
     def _end(self, number: int) -> None:
         self._app.exit(return_code=128 + number)
+
+    def _measure_again(self) -> None:
+        """The font may have changed."""
+        if self._is_listening:
+            self.tty.send(self.tty.abilities.size_questions())
+            self._resize()
 
     def _resize(self) -> None:
         size = Size(*self.tty.size)
@@ -90,4 +106,4 @@ class TtyDriver(Driver):
     def _resume(self) -> None:
         if self._is_listening:
             self.tty.take_over()
-            self._resize()
+            self._measure_again()

@@ -12,11 +12,12 @@ from textual import events
 from textual.screen import Screen
 
 from halfbrot.app.commands import Command
+from halfbrot.app.navigator import Navigator
 from halfbrot.app.viewer import Viewer
 from halfbrot.color.spaces import COLOR_DEPTHS
 from halfbrot.coordinates import joined_lines
 from halfbrot.files.places import Place
-from halfbrot.files.views import command_line
+from halfbrot.files.views import command_line, command_words
 from halfbrot.fractals.tour import Stop
 from halfbrot.view import View
 
@@ -49,6 +50,11 @@ class Explorer(Viewer, inherit_bindings=False):
         if isinstance(event, events.Key) and not event.is_forwarded:
             command = self.keymap.command_for(event)
             is_urgent = command is not None and command.id in _IN_DIALOGS
+            if self.is_leaving:
+                self.output.port.typed_ahead += event.character or ""
+                return
+            if event.character == "\0" and not command:  # padding, or noise on the line
+                return
             if self.tour and not is_urgent:
                 self.land()
                 self.bars.say("the controls are yours")
@@ -125,10 +131,13 @@ class Explorer(Viewer, inherit_bindings=False):
 
     async def action_share(self) -> None:
         from halfbrot.app.sharing import ShareDialog
+        from halfbrot.terminal.clipboard import copy
 
-        line = command_line(self.pinned_view)
-        self.copy_to_clipboard(line)
-        await self._open(ShareDialog(line))
+        words, port = command_words(self.pinned_view), self.output.port
+        sequence, outcome = copy(command_line(self.pinned_view), port.abilities)
+        port.send(sequence)
+        self.lend_mouse(True)
+        await self._open(ShareDialog(words, outcome), lambda _: self.lend_mouse(False))
 
     def action_save_picture(self) -> None:
         from halfbrot.app.photographer import Photographer
@@ -181,17 +190,16 @@ class Explorer(Viewer, inherit_bindings=False):
             self._visit(place)
             self.request_picture()
 
-        gallery = Gallery(lambda place, size: self.request_preview(self._dressed(place), size))
+        gallery = Gallery(lambda place, size: self.request_preview(self._themed(place).view, size))
         self.preview = gallery.preview
         await self._open(gallery, close)
 
-    def _dressed(self, place: Place) -> View:
-        if place.has_theme and self.shelf.has(place.view.theme):
-            return place.view
-        return replace(place.view, theme=self.navigator.view.theme)
+    def _themed(self, place: Place) -> Place:
+        return place.themed(self.shelf, self.navigator.view.theme)
 
     def _visit(self, place: Place | None) -> None:
         if place:
-            self.navigate(lambda navigator: navigator.go_to(self._dressed(place)))
+            place = self._themed(place)
+            self.navigate(partial(Navigator.go_to, view=place.view))
             for warning in place.warnings:
                 self.warn(warning)

@@ -10,7 +10,7 @@ from textual.widgets import Input, Label
 
 from halfbrot.app.dialog import Dialog
 from halfbrot.coordinates import format_number
-from halfbrot.errors import InputError
+from halfbrot.errors import InputError, matching_name
 from halfbrot.files.locations import find_location, is_file_name, location_names
 from halfbrot.files.places import Place
 from halfbrot.fractals.expression import FUNCTIONS
@@ -106,7 +106,7 @@ class GoToForm(Form):
 
     def _place(self, entered: dict[str, Any]) -> Place:
         name = (entered["center"] or "").strip().strip("'\"")  # as a dropped file comes
-        if not (is_file_name(name) or name in location_names()):
+        if not (is_file_name(name) or matching_name(name, location_names())):
             return super()._place(entered)
         try:
             return find_location(name)

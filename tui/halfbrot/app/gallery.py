@@ -50,7 +50,7 @@ class Gallery(Chooser[Place]):
             yield Vertical(self.preview, self._about)
 
     def on_mount(self) -> None:
-        for problem in self._bookmarks.problems:
+        for problem in self._bookmarks.problems.values():
             self.notify(problem, severity="warning", timeout=10, markup=False)
 
     def on_resize(self) -> None:

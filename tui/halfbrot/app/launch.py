@@ -19,7 +19,7 @@ from halfbrot.view import View
 
 if TYPE_CHECKING:
     from halfbrot.app.explorer import Explorer
-    from halfbrot.terminal.tty import Tty
+    from halfbrot.app.output import Port
 
 _SWITCH_INTERVAL = 0.0002
 """NumPy lets go of the GIL in every operation. Beside a busy thread, such as the one that imports
@@ -66,7 +66,7 @@ def _wind_up(explorer: "Explorer", status: int) -> None:
         try:
             save_last_view(explorer.pinned_view)
         except InputError as error:
-            click.echo(f"halfbrot: {error}", err=True)
+            click.echo(f"halfbrot: the view is not kept for --resume: {error}", err=True)
         click.echo(command_line(explorer.pinned_view).encode())
     if photographer and is_saving and not status:
         click.echo("halfbrot: finishing the picture; Ctrl+C abandons it", err=True)
@@ -75,14 +75,14 @@ def _wind_up(explorer: "Explorer", status: int) -> None:
 
 
 @contextlib.contextmanager
-def _terminal() -> Iterator["Tty | None"]:
+def _terminal() -> Iterator["Port | None"]:
     """None on Windows, where Textual's own driver is used."""
     if sys.platform == "win32":
         yield None
-        return
-    from halfbrot.terminal.tty import ENDING_SIGNALS, Tty
+    else:
+        from halfbrot.terminal.tty import ENDING_SIGNALS, Tty
 
-    for number in ENDING_SIGNALS:  # until the driver takes them over
-        signal.signal(number, lambda number, frame: sys.exit(128 + number))
-    with Tty() as tty:
-        yield tty
+        for number in ENDING_SIGNALS:  # until the driver takes them over
+            signal.signal(number, lambda number, frame: sys.exit(128 + number))
+        with Tty() as tty:
+            yield tty

@@ -15,7 +15,7 @@ from halfbrot.coordinates import EXACT, Point, significant
 from halfbrot.errors import InputError
 from halfbrot.fractals.registry import FRACTALS, counterpart, julia_constant, shown_fractal
 from halfbrot.fractals.rules import check_options, without_objections
-from halfbrot.fractals.scene import Scene
+from halfbrot.fractals.scene import Scene, within_depth
 from halfbrot.fractals.subject import Subject
 from halfbrot.fractals.survey import MIN_AUTO_ITERATIONS
 from halfbrot.grid import Size
@@ -56,7 +56,13 @@ class Navigator:
 
     @property
     def view(self) -> View:
-        return self._history.view
+        """However it was reached, and however the window has changed, it can be drawn."""
+        return within_depth(self._history.view, self.size)[0]
+
+    @property
+    def notice(self) -> str:
+        """What the user should know of the view."""
+        return within_depth(self._history.view, self.size)[1] or self.subject.doubt
 
     @property
     def subject(self) -> Subject:
@@ -68,10 +74,6 @@ class Navigator:
 
     def resize(self, size: Size) -> None:
         self.size = size
-
-    def start_at_deepest_zoom(self) -> None:
-        """For a first view that is too deep to draw, and so is no use to undo to."""
-        self._history = History(replace(self.view, zoom=self.scene.deepest_zoom))
 
     def pan(self, right: int, down: int, *, finely: bool = False) -> None:
         """By steps of whole cells, or else of single pixels."""
@@ -214,8 +216,6 @@ class Navigator:
     def _adapt(self, gesture: object, **changes: Any) -> None:
         """As `_change`, but what no longer applies is dropped."""
         view = without_objections(replace(self.view, **changes))
-        if view.zoom:
-            view = replace(view, zoom=min(view.zoom, Scene.of(view, self.size).deepest_zoom))
         self._history.record(view, gesture, time.monotonic())
 
 

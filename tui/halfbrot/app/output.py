@@ -17,6 +17,7 @@ _POLL_SECONDS = 0.02
 class Port(Protocol):
     abilities: Abilities
     link: Link
+    typed_ahead: str
 
     @property
     def is_busy(self) -> bool: ...
@@ -29,14 +30,14 @@ class Output:
         self.mirror = Mirror()
         self.colors = colors
         """One of COLOR_DEPTHS, or "auto"."""
-        self._port = port
+        self.port = port
         self._look = self.look
         self._is_due = self._is_stopped = False
         self._timer: asyncio.TimerHandle | None = None
 
     @property
     def look(self) -> Look:
-        return self._port.abilities.look(self.colors)
+        return self.port.abilities.look(self.colors)
 
     def update(self) -> None:
         """Call this after drawing on the mirror."""
@@ -54,16 +55,16 @@ class Output:
         """One packet, if one is due and the link is ready. At rest this leaves no timer behind."""
         if self._timer:
             self._timer.cancel()
-        look, link = self.look, self._port.link
+        look, link = self.look, self.port.link
         if self._is_stopped or not (self._is_due or look != self._look):
             return
-        if not self._port.is_busy and not link.delay(time.monotonic()):
+        if not self.port.is_busy and not link.delay(time.monotonic()):
             data = self.mirror.packet(look, link.budget(time.monotonic()))
             self._look, self._is_due = look, not self.mirror.is_current
-            if data and self._port.abilities.has_synchronized_updates:
+            if data and self.port.abilities.has_synchronized_updates:
                 data = _SYNC_START + data + _SYNC_END
             if data:
-                self._port.send(data)
+                self.port.send(data)
             if not self._is_due:
                 return
         # Not Textual's timer, which never fires if it is already late as it starts.

@@ -1,6 +1,7 @@
 """All that leans on Textual's internals. tests/app/test_textual_internals.py watches over it."""
 
 import os
+import sys
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
@@ -100,6 +101,23 @@ class MirroredApp(App[None], inherit_bindings=False):
         # Colours are taken away later, if at all, so that a key can bring them back.
         self._filters, self.no_color = self._filters[:1], False
 
+    @property
+    def is_leaving(self) -> bool:
+        return self._exit
+
+    def exit(self, *arguments: Any, **keywords: Any) -> None:
+        """Keys that come after this are not for us."""
+        if self._driver and not isinstance(self.output.port, _DriverPort):
+            self._driver.disable_input()
+        super().exit(*arguments, **keywords)
+
+    def lend_mouse(self, is_lent: bool) -> None:
+        """To the terminal, so that dragging selects text."""
+        if sys.platform != "win32" and not self.is_headless:
+            from halfbrot.terminal.tty import MOUSE_OFF, MOUSE_ON
+
+            self.output.port.send(MOUSE_OFF if is_lent else MOUSE_ON)
+
     def action_repaint(self) -> None:
         self.output.repaint()
 
@@ -164,7 +182,7 @@ class _DriverPort:
     """Textual's own driver, which passes on no answers, so only its queue sets the pace."""
 
     def __init__(self, app: App[None]) -> None:
-        self._app, self.link = app, Link(is_remote=False)
+        self._app, self.link, self.typed_ahead = app, Link(is_remote=False), ""
         self.abilities = Abilities.of({"COLORTERM": "truecolor", **os.environ})
 
     @property

@@ -2,10 +2,11 @@
 
 import asyncio
 import contextlib
+import sys
 import time
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from textual import events
 from textual.app import ComposeResult
@@ -18,6 +19,7 @@ from halfbrot.app.bars import Bars
 from halfbrot.app.canvas import Canvas
 from halfbrot.app.dialog import dialog_theme
 from halfbrot.app.keymap import Keymap
+from halfbrot.app.output import Port
 from halfbrot.app.panel import Panel
 from halfbrot.app.picture import Picture
 from halfbrot.app.status import describe_look, describe_wait
@@ -26,12 +28,10 @@ from halfbrot.app.worker import Worker
 from halfbrot.errors import InputError
 from halfbrot.files.settings import Settings
 from halfbrot.files.themes import ThemeShelf
+from halfbrot.fractals.scene import within_depth
 from halfbrot.grid import Size
 from halfbrot.pipeline.live import Frame, Request
 from halfbrot.view import View, ViewError
-
-if TYPE_CHECKING:
-    from halfbrot.terminal.tty import Tty
 
 _LATEST_LOADER_START = 0.4
 _LONGEST_FRAME = 0.3
@@ -65,15 +65,16 @@ class Viewer(MirroredApp, inherit_bindings=False):
     ALLOW_SELECT = False
 
     def __init__(
-        self, view: View, shelf: ThemeShelf, settings: Settings, tty: "Tty | None" = None
+        self, view: View, shelf: ThemeShelf, settings: Settings, tty: Port | None = None
     ) -> None:
         super().__init__(tty, settings.colors)
-        if tty:
+        if sys.platform != "win32" and tty:
             from halfbrot.app.driver import TtyDriver
 
-            self.driver_class = TtyDriver.for_tty(tty, self.output)
+            self.driver_class = TtyDriver.for_tty(tty, self.output, self.cell_measured)
         self.shelf, self.keymap = shelf, Keymap(settings)
-        self.navigator = Aimer(view, Size(1, 2), shelf.themes, settings.stretch)
+        self.navigator = Aimer(view, Size(1, 2), shelf.themes, settings.stretch())
+        self._settings, self._notice = settings, ""
         self.worker = Worker(self._leave_frame, self._report_failure)
         self.request: Request | None = None
         """The latest for the main picture."""
@@ -180,13 +181,19 @@ class Viewer(MirroredApp, inherit_bindings=False):
 
     def _resize_picture(self, size: Size) -> None:
         self.navigator.resize(size)
-        scene = self.navigator.scene
-        if self.frame is None and scene.zoom > scene.deepest_zoom:
-            self.navigator.start_at_deepest_zoom()
-            self.warn(f"Opened at the deepest zoom; {scene.describe_limit()}")
         self.request_picture()
 
+    def cell_measured(self, aspect: float | None) -> None:
+        if (stretch := self._settings.stretch(aspect)) != self.navigator.stretch:
+            self.navigator.stretch = stretch
+            if self.request:
+                self.request_picture()
+
     def request_picture(self) -> None:
+        if (notice := self.navigator.notice) != self._notice:
+            self._notice = notice
+            if notice:
+                self.warn(notice)
         if self.preview is None:  # there is one worker, and the gallery has it while it is open
             view, size, tool = self.navigator.view, self.navigator.size, self.navigator.tool
             self._panel.set_width(tool.panel_width(size) if tool else 0)
@@ -199,6 +206,7 @@ class Viewer(MirroredApp, inherit_bindings=False):
     def request_preview(self, view: View, size: Size) -> None:
         if self.preview is not None:
             theme, stretch = self.shelf.find(view.theme), self.navigator.stretch
+            view = within_depth(view, size)[0]
             self.worker.submit(Request(view, size, theme, is_preview=True, stretch=stretch))
 
     # From a frame to the screen.

@@ -27,6 +27,7 @@ from halfbrot.cli.options import (
 from halfbrot.cli.progress import Progress
 from halfbrot.cli.shows import demo, movie
 from halfbrot.coordinates import Point
+from halfbrot.errors import matching_name
 from halfbrot.files.locations import location_names
 from halfbrot.files.places import Place
 from halfbrot.fractals.dimension import measure_dimension
@@ -75,7 +76,7 @@ class _CommandOrPlace(click.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         if args[0] in self.commands or (
             get_close_matches(args[0], self.commands, cutoff=0.8)
-            and args[0] not in location_names()
+            and not matching_name(args[0], location_names())
         ):
             return super().resolve_command(ctx, args)
         return "", explore_place, args

@@ -2,20 +2,19 @@
 
 import os
 import shutil
-import subprocess
 import sys
 import textwrap
 from collections.abc import Iterator
 
 import numpy as np
 
-from halfbrot.cli.output import can_ask_terminal
 from halfbrot.color.spaces import oklab_to_linear, to_pixels
 from halfbrot.errors import printable
 from halfbrot.files.settings import Settings
 from halfbrot.kernels import cache
 from halfbrot.kernels.loader import DEEP, ESCAPE, is_cached
 from halfbrot.terminal.abilities import Abilities, is_remote
+from halfbrot.terminal.clipboard import TMUX_SETTING, ask_tmux
 from halfbrot.terminal.encoding import encode_rows
 from halfbrot.terminal.link import PACKET_SECONDS, Link
 from halfbrot.terminal.looks import Look
@@ -27,7 +26,7 @@ _TIMED_PACKETS, _LARGEST_PACKET = 4, 500_000
 
 
 def examine(settings: Settings) -> Iterator[str]:
-    abilities, link = _ask() if can_ask_terminal() else (Abilities.of(os.environ), None)
+    abilities, link = _ask()
     look, (columns, rows) = abilities.look(settings.colors), shutil.get_terminal_size()
     fixes = list(_terminal_fixes(abilities, link))
     names = filter(None, (abilities.name, f"TERM={os.environ.get('TERM', '')}"))
@@ -36,6 +35,7 @@ def examine(settings: Settings) -> Iterator[str]:
         "Terminal": f"{', '.join(names)}, {columns}x{rows} cells" if link else "none to ask",
         "Colours": f"{abilities.colors}, because {abilities.colors_because}",
         "Characters": f"{encoding}, because {abilities.utf8_because}",
+        "Cells": _describe_cells(settings.cell_aspect, abilities.cell_aspect()),
         "Updates": "synchronized" if abilities.has_synchronized_updates else "not synchronized",
         "Link": _describe_link(link, columns * rows * _BYTES_PER_CELL, fixes),
         "Kernels": _describe_cache(fixes),
@@ -67,16 +67,24 @@ def _paragraph(start: str, text: str, width: int) -> str:
     )
 
 
-def _ask() -> tuple[Abilities, Link]:
-    from halfbrot.terminal.tty import Tty, ballast
+def _ask() -> tuple[Abilities, Link | None]:
+    if sys.platform != "win32":
+        from halfbrot.terminal.tty import Tty, ballast, is_in_foreground
 
-    with Tty() as tty:
-        for _ in range(_TIMED_PACKETS):
-            tty.wait_for_answers(5)
-            if tty.link.rate:
-                tty.send(ballast(int(min(tty.link.rate * PACKET_SECONDS, _LARGEST_PACKET))))
-        tty.wait_for_answers(5)
-    return tty.abilities, tty.link
+        if is_in_foreground():
+            with Tty() as tty:
+                for _ in range(_TIMED_PACKETS):
+                    tty.wait_for_answers()
+                    if rate := tty.link.rate:
+                        tty.send(ballast(int(min(rate * PACKET_SECONDS, _LARGEST_PACKET))))
+                tty.wait_for_answers()
+            return tty.abilities, tty.link
+    return Abilities.of(os.environ), None
+
+
+def _describe_cells(chosen: float | None, measured: float | None) -> str:
+    why = "as chosen" if chosen else "as measured" if measured else "assumed; see --cell-aspect"
+    return f"{chosen or measured or 2:.3g} times as high as wide, {why}"
 
 
 def _gradients(look: Look, width: int) -> list[str]:
@@ -94,29 +102,24 @@ def _terminal_fixes(abilities: Abilities, link: Link | None) -> Iterator[str]:
         yield "Exploring needs a terminal. To run a command over SSH, use: ssh -t HOST halfbrot"
     if os.environ.get("NO_COLOR"):
         yield "For colour, unset NO_COLOR, or use --colors."
-    elif "STY" in os.environ:
+    elif abilities.multiplexer == "screen":
         yield "GNU screen before version 5 has no truecolor. tmux has."
     elif abilities.colors != "truecolor":
         yield "If the terminal does have truecolor, use --colors truecolor, or set COLORTERM to it."
     if not abilities.is_utf8:
         yield "For half blocks, set the terminal to UTF-8, and LANG to C.UTF-8."
-    if "TMUX" in os.environ:
-        features, _, is_utf8 = _ask_tmux("#{client_termfeatures} #{client_utf8}").rpartition(" ")
+    if abilities.multiplexer == "tmux":
+        answer = ask_tmux("display", "-p", "#{client_termfeatures} #{client_utf8} #{set-clipboard}")
+        features, is_utf8, clipboard = (answer or "  ").rsplit(" ", 2)
+        if clipboard in ("off", ""):
+            yield f"For the key y to copy, tmux needs this in ~/.tmux.conf: {TMUX_SETTING}"
         if "RGB" not in features:
             yield (
-                "tmux is cutting truecolor down to 256 colours. Add this to ~/.tmux.conf, and "
-                "start tmux afresh: set -as terminal-features ',*:RGB'"
+                f"tmux {'is' if answer else 'may be'} cutting truecolor down to 256 colours. Add "
+                "this to ~/.tmux.conf, and start tmux afresh: set -as terminal-features ',*:RGB'"
             )
         if is_utf8 == "0":
             yield "tmux is showing underscores for half blocks. Start it as: tmux -u"
-
-
-def _ask_tmux(question: str) -> str:
-    try:
-        command = ["tmux", "display-message", "-p", question]
-        return subprocess.run(command, capture_output=True, text=True, timeout=3).stdout.strip("\n")
-    except (OSError, subprocess.TimeoutExpired):
-        return ""
 
 
 def _describe_link(link: Link | None, picture_bytes: int, fixes: list[str]) -> str:

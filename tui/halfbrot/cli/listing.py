@@ -13,7 +13,7 @@ from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
 from halfbrot.files.bookmarks import load_bookmarks
 from halfbrot.files.places import load_places
-from halfbrot.files.themes import user_folder
+from halfbrot.files.themes import own_folder
 from halfbrot.files.views import command_line
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.terminal.encoding import encode_rows
@@ -37,15 +37,15 @@ def _list_keys() -> None:
 def _list_bookmarks() -> None:
     bookmarks = load_bookmarks()
     _print_table({name: command_line(each.view) for name, each in bookmarks.by_name.items()})
-    output.complain(*bookmarks.problems)
+    output.complain(*bookmarks.problems.values())
 
 
 def _list_themes() -> None:
     look, themes = output.printing_look(chosen_settings({}).colors), shelf().themes.values()
     _print_table({theme.name: _swatch(theme, look) + theme.description for theme in themes})
     output.complain(*shelf().problems.values())
-    if sys.stdout.isatty():
-        click.echo(f"\nYour own themes go in {user_folder()}")
+    if sys.stdout.isatty() and (folder := own_folder()):
+        click.echo(f"\nYour own themes go in {folder}")
 
 
 _LISTS = {
@@ -58,7 +58,7 @@ _LISTS = {
 
 
 @click.command("list")
-@click.argument("what", type=click.Choice(list(_LISTS)), required=False)
+@click.argument("what", type=click.Choice(list(_LISTS), case_sensitive=False), required=False)
 @click.pass_obj
 def list_names(view_options: dict[str, Any], what: str | None) -> None:
     """List fractals, themes, places, bookmarks or keys."""

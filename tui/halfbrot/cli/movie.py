@@ -9,10 +9,12 @@ import numpy as np
 from PIL import Image
 
 from halfbrot.cli.options import shelf
+from halfbrot.cli.output import complain
 from halfbrot.cli.progress import Progress
 from halfbrot.errors import InputError
 from halfbrot.files.atomic import replacing
-from halfbrot.files.movies import MAX_FRAMES, MAX_SIDE, Film, captioned, writer_for
+from halfbrot.files.captions import captioned, missing_letters
+from halfbrot.files.movies import MAX_FRAMES, MAX_SIDE, Film, writer_for
 from halfbrot.files.settings import Settings
 from halfbrot.fractals.tour import Stop, sample_tour
 from halfbrot.grid import Size
@@ -36,7 +38,7 @@ def make_movie(
     ending = "." + path.name.lower().rpartition(".")[2]
     is_cast = ending == ".cast"
     size = size or (_CAST_SIZE if is_cast else _VIDEO_SIZE)
-    stretch = settings.stretch if is_cast else 1
+    stretch = settings.stretch() if is_cast else 1
     film = Film(size, Fraction(fps).limit_denominator(1001), round(seconds * fps))
     if not 1 <= film.frames <= MAX_FRAMES:
         raise InputError(f"seconds x fps must come to between 1 and {MAX_FRAMES:,} frames")
@@ -45,6 +47,8 @@ def make_movie(
     write = None if is_cast else writer_for(ending, film)
     for stop in stops:
         drawable_scene(stop.view, size)
+        if write and (letters := missing_letters(stop.caption)):
+            complain(f"no font here has {letters}; install one, such as DejaVu Sans or Noto Sans")
 
     with replacing(path) as file, Progress() as progress:
 

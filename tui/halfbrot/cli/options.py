@@ -4,7 +4,7 @@ import functools
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 from click.shell_completion import CompletionItem
@@ -24,8 +24,13 @@ from halfbrot.grid import Size
 from halfbrot.pipeline.still import check_size
 from halfbrot.view import COLORINGS, DEFAULT_THEME, MAX_POWER, METHODS, View, ViewError, check
 
+if TYPE_CHECKING:
+    _ParamType = click.ParamType[Any]
+else:  # which is generic only in the latest versions of click
+    _ParamType = click.ParamType
 
-class Parsed(click.ParamType[Any]):
+
+class Parsed(_ParamType):
     """A value that one of our own functions reads, with the names to complete it from."""
 
     name = "value"
@@ -115,14 +120,14 @@ def screen_options() -> list[click.Parameter]:
     return [
         click.Option(
             ["--colors"],
-            type=click.Choice(COLOR_CHOICES),
+            type=click.Choice(COLOR_CHOICES, case_sensitive=False),
             help="What the terminal can show. Default: auto.",
         ),
         click.Option(
             ["--cell-aspect"],
             type=Parsed(lambda text: check_cell_aspect(float(parse_number(text)))),
             metavar="RATIO",
-            help="The height of the font's cells over their width. Default: 2.",
+            help="The height of the font's cells over their width. Default: as measured.",
         ),
     ]
 
@@ -148,19 +153,18 @@ def chosen_view(place: Place | None, options: dict[str, Any], theme: str = DEFAU
     if chosen.get("resume"):
         if place:
             raise click.UsageError("give a location or --resume, not both")
-        place = Place("", "", load_last_view(), has_theme=True)
-    view = place.view if place else View()
-    shelf().warnings.extend(place.warnings if place else ())
-    if not (place and place.has_theme):
-        view = replace(view, theme=theme)
-    elif "theme" not in chosen and not shelf().has(view.theme):
-        shelf().warnings.append(f"there is no theme {quoted(view.theme)} here; using {theme}")
-        view = replace(view, theme=theme)
+        place = load_last_view()
+    place = place or Place("", "", View())
+    place = replace(place, has_theme=False) if "theme" in chosen else place
+    place = place.themed(shelf(), theme)
+    shelf().warnings.extend(place.warnings)
     complain(*shelf().warnings)
-    view = replace(view, **{name: value for name, value in chosen.items() if name in VIEW_KEYS})
+    view = replace(place.view, **{key: value for key, value in chosen.items() if key in VIEW_KEYS})
     try:
         Subject.of(view)
     except ViewError as error:
         message = f"{_flag(error.field)}: {error.problem}"
         raise click.UsageError(message) from None
+    if doubt := Subject.of(view).doubt:
+        complain(doubt)
     return view

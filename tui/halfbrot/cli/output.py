@@ -56,31 +56,22 @@ def print_picture(view: View, size: Size | None, theme: Theme, settings: Setting
     """By default it fills the terminal, but for a line for the next prompt."""
     columns, lines = shutil.get_terminal_size()
     size = size or Size(columns, 2 * max(1, lines - 1))
+    stretch = settings.stretch(Abilities.of(os.environ).cell_aspect())
     with Progress() as progress:
-        pixels = draw_still(view, size, theme, progress.job, settings.stretch, progress.report)
+        pixels = draw_still(view, size, theme, progress.job, stretch, progress.report)
     for row in encode_rows(pixels, printing_look(settings.colors)):
         click.echo(row)  # as bytes, so that neither a pipe nor the locale alters it
 
 
 def printing_look(colors: str) -> Look:
-    """A file or a pipe may end up on any terminal, so it gets all that is not forbidden."""
-    if not sys.stdout.isatty() or sys.platform == "win32":
-        return Abilities.of({**os.environ, "COLORTERM": "truecolor"}).look(colors)
-    abilities = Abilities.of(os.environ)
-    if colors == "auto" and abilities.colors == "256" and can_ask_terminal():
-        from halfbrot.terminal.tty import Tty
+    """The terminal is not asked, since reading its answer would take what is typed ahead.
 
-        with Tty() as tty:
-            abilities = tty.abilities
-    return abilities.look(colors)
-
-
-def can_ask_terminal() -> bool:
-    """Not from the background, where that would stop the job."""
-    try:
-        return sys.platform != "win32" and os.isatty(1) and os.tcgetpgrp(0) == os.getpgrp()
-    except OSError:
-        return False
+    A file or a pipe may end up on any terminal, so it gets all that is not forbidden.
+    """
+    if sys.stdout.isatty() and sys.platform != "win32":
+        return Abilities.of(os.environ).look(colors)
+    kept = {name: os.environ.get(name, "") for name in ("NO_COLOR", "LC_ALL", "LC_CTYPE", "LANG")}
+    return Abilities.of({**kept, "COLORTERM": "truecolor"}).look(colors)
 
 
 def complain(*messages: str) -> None:

@@ -3,22 +3,21 @@
 Each is a file of its own. So two explorers need no lock, and damage to one spares the rest.
 """
 
-import contextlib
 import hashlib
+import os
 import re
 import unicodedata
 import uuid
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
-import platformdirs
-
 from halfbrot.errors import InputError, printable, quoted
 from halfbrot.files.atomic import create, make_folder, replacing
-from halfbrot.files.documents import NewerFormatError
+from halfbrot.files.documents import NewerFormatError, parse_toml
 from halfbrot.files.places import Place, load_places
 from halfbrot.files.text import UnreadableError, read_text
 from halfbrot.files.views import MAX_BYTES, from_document, to_document
+from halfbrot.folders import NoHomeError, user_folder
 from halfbrot.view import View
 
 _ABOUT = "Your bookmark. Ctrl+R renames it, and Ctrl+D deletes it."
@@ -37,29 +36,35 @@ class Bookmark(Place):
 class Bookmarks:
     by_name: dict[str, Bookmark]
     """In alphabetical order."""
-    problems: list[str]
+    problems: dict[str, str]
+    """For each that cannot be opened, a message that names its file and what is wrong."""
 
 
 def folder() -> Path:
-    return platformdirs.user_data_path("halfbrot", appauthor=False) / "bookmarks"
+    return user_folder("data") / "bookmarks"
 
 
 def load_bookmarks() -> Bookmarks:
-    found, problems = {}, []
+    found: dict[str, Bookmark] = {}
+    problems: dict[str, str] = {}
     try:
         paths = sorted(path for path in folder().iterdir() if path.suffix.lower() == ".toml")
-    except OSError:
+    except (FileNotFoundError, NoHomeError):
         paths = []
+    except OSError as error:
+        paths, problems[""] = [], printable(f"cannot read {folder()}: {error.strerror}")
     for path in paths:
+        name = tidy_name(path.stem)
         try:
-            view, name = _read(path)
+            text = read_text(path, MAX_BYTES)
+            name = tidy_name(str(parse_toml(text).get("name", ""))) or name
+            if name in found or name in problems:  # as when two explorers chose it at once
+                name = printable(f"{name} ({path.stem})")
+            view, warnings = from_document(text)
+            found[name] = Bookmark(name, _ABOUT, view, path, warnings=warnings)
         except InputError as error:
-            if path.exists() or not isinstance(error, UnreadableError):  # or it was just deleted
-                problems.append(str(error))
-            continue
-        if name in found:  # as when two explorers chose it at once
-            name = printable(f"{name} ({path.stem})")
-        found[name] = Bookmark(name, _ABOUT, view, path)
+            if os.path.lexists(path):  # or it was just deleted
+                problems[name] = printable(f"cannot open the bookmark {path}: {error}")
     return Bookmarks(dict(sorted(found.items(), key=lambda item: item[0].casefold())), problems)
 
 
@@ -74,7 +79,8 @@ def add_bookmark(name: str, view: View) -> Bookmark:
         raise InputError(f"a name has 1 to {MAX_NAME} characters")
     if name in COMMAND_NAMES or name in load_places():
         raise InputError(f"{quoted(name)} is the name of a built-in place or command")
-    if name in load_bookmarks().by_name:
+    taken = load_bookmarks()
+    if name in taken.by_name or name in taken.problems:
         raise InputError(f"there is already a bookmark called {quoted(name)}")
     # A name is never part of a path but for its plain letters.
     letters = re.sub(r"[^a-z0-9]+", "-", name.lower())[:40].strip("-")
@@ -101,40 +107,32 @@ def delete_bookmark(bookmark: Bookmark) -> None:
         raise InputError(printable(f"cannot delete {bookmark.path}: {error.strerror}")) from None
 
 
-def load_last_view() -> View:
-    if not _last_view_path().exists():
+def load_last_view() -> Place:
+    path = _last_view_path()
+    if not os.path.lexists(path):
         raise InputError("there is no view to resume yet")
-    return _read(_last_view_path())[0]
+    try:
+        view, warnings = from_document(read_text(path, MAX_BYTES))
+    except InputError as error:
+        raise InputError(printable(f"cannot resume from {path}: {error}")) from None
+    return Place("", "", view, has_theme=True, warnings=warnings)
 
 
 def save_last_view(view: View) -> None:
+    """What it replaces is never lost unread: a later version's stays, and any other is kept."""
     path = _last_view_path()
-    if path.exists():
-        with contextlib.suppress(_SetAsideError):
-            _read(path)
+    try:
+        if os.path.lexists(path):
+            from_document(read_text(path, MAX_BYTES))
+    except (NewerFormatError, UnreadableError) as error:
+        raise InputError(printable(f"left {path} alone: {error}")) from None
+    except InputError:
+        with replacing(path.with_name(f"{path.name}.damaged-{uuid.uuid4().hex[:8]}")) as copy:
+            copy.write(path.read_bytes())
     make_folder(path.parent)
     with replacing(path) as file:
         file.write(to_document(view).encode())
 
 
 def _last_view_path() -> Path:
-    return platformdirs.user_state_path("halfbrot", appauthor=False) / "last-view.toml"
-
-
-class _SetAsideError(InputError):
-    """The file was damaged, and is now out of the way."""
-
-
-def _read(path: Path) -> tuple[View, str]:
-    try:
-        view, extras = from_document(read_text(path, MAX_BYTES))
-    except (NewerFormatError, UnreadableError) as error:
-        raise type(error)(printable(f"left {path} alone: {error}")) from None
-    except InputError as error:
-        aside = path.with_name(f"{path.name}.damaged-{uuid.uuid4().hex[:8]}")
-        try:
-            path.rename(aside)
-        except OSError:
-            raise InputError(printable(f"{path} is damaged: {error}")) from None
-        raise _SetAsideError(printable(f"set a damaged file aside as {aside}: {error}")) from None
-    return view, tidy_name(str(extras.get("name", ""))) or tidy_name(path.stem)
+    return user_folder("state") / "last-view.toml"

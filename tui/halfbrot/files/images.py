@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 from halfbrot.arrays import Pixels
 from halfbrot.errors import InputError
-from halfbrot.files.views import from_document, to_document
+from halfbrot.files.views import to_document
 from halfbrot.view import View
 
 _KEYWORD = "halfbrot"
@@ -19,8 +19,8 @@ def write_png(file: BinaryIO, pixels: Pixels, view: View) -> None:
     Image.fromarray(pixels).save(file, "PNG", pnginfo=texts)
 
 
-def read_png_view(path: Path) -> View:
-    """Errors leave it to the caller to name the file."""
+def read_png_document(path: Path) -> str:
+    """The stored view. Errors leave it to the caller to name the file."""
     from PIL import PngImagePlugin
 
     try:
@@ -30,4 +30,4 @@ def read_png_view(path: Path) -> View:
         raise InputError(getattr(error, "strerror", None) or "not a PNG, or damaged") from None
     if not isinstance(text, str):
         raise InputError("it holds no view: halfbrot did not make it, or an editor has saved it")
-    return from_document(text)[0]
+    return text

@@ -7,7 +7,7 @@ from halfbrot.errors import InputError
 from halfbrot.files.community import fractint, fraktaler, kalles, rust_fractal
 from halfbrot.files.community.findings import Location
 from halfbrot.files.documents import parse_toml
-from halfbrot.files.images import read_png_view
+from halfbrot.files.images import read_png_document
 from halfbrot.files.places import Place
 from halfbrot.files.text import read_text
 from halfbrot.files.themes import read_palette_theme
@@ -18,14 +18,14 @@ def read_place(path: Path, entry: str) -> Place:
     """Errors leave it to the caller to name the file."""
     ending = path.suffix.lower()
     if ending == ".png":
-        return Place(path.name, "", read_png_view(path), has_theme=True)
+        return _our_own(read_png_document(path), path)
     text = read_text(path, MAX_BYTES)
     if ending == ".par":
         return _with_palette(fractint.read_par(text, entry), path, entry)
     if ending == ".kfr":
         location = kalles.read_kfr(text)
     elif "view" in (table := parse_toml(text)):
-        return Place(path.name, "", from_document(text)[0], has_theme=True)
+        return _our_own(text, path)
     elif table.keys() & rust_fractal.KEYS:
         location = rust_fractal.read_rust_fractal(table)
     elif table.keys() & fraktaler.SECTIONS:
@@ -37,20 +37,17 @@ def read_place(path: Path, entry: str) -> Place:
     return Place(path.name, "", location.view, warnings=tuple(location.warnings))
 
 
+def _our_own(document: str, path: Path) -> Place:
+    view, warnings = from_document(document)
+    return Place(path.name, "", view, has_theme=True, warnings=warnings)
+
+
 def _with_palette(location: Location, path: Path, entry: str) -> Place:
     place = Place(path.name, "", location.view, warnings=tuple(location.warnings))
-    if location.palette is None:
+    if not location.has_colors:
         return place
     try:
-        if location.palette:  # named as DOS would, and looked for only beside the file
-            wanted = location.palette.replace("\\", "/").rpartition("/")[2].lower()
-            beside = (
-                each
-                for each in path.parent.iterdir()
-                if each.name.lower() in (wanted, f"{wanted}.map")
-            )
-            path, entry = next(beside, path.parent / wanted), ""
         theme = read_palette_theme(path, entry)
-    except (InputError, OSError) as error:
+    except InputError as error:
         return replace(place, warnings=(*place.warnings, f"its colours are left out: {error}"))
     return replace(place, view=replace(place.view, theme=theme.name), has_theme=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 
-from halfbrot.errors import InputError, printable, quoted
+from halfbrot.errors import InputError, matching_name, printable, quoted
 from halfbrot.files.bookmarks import load_bookmarks, tidy_name
 from halfbrot.files.documents import parse_toml
 from halfbrot.files.places import Place, load_places
@@ -17,7 +17,8 @@ ENDINGS = ".png", ".kfr", ".toml", ".par"
 
 
 def location_names() -> list[str]:
-    return [*load_bookmarks().by_name, *load_places()]
+    bookmarks = load_bookmarks()
+    return [*{**bookmarks.by_name, **load_places()}, *filter(None, bookmarks.problems)]
 
 
 def is_file_name(name: str) -> bool:
@@ -30,8 +31,12 @@ def find_location(name: str, folder: Path = Path()) -> Place:
     A bookmark comes first, so that no place that is added later can hide it.
     """
     bookmarks = load_bookmarks()
-    if place := bookmarks.by_name.get(tidy_name(name)) or load_places().get(name):
-        return place
+    places = load_places() | bookmarks.by_name
+    match = matching_name(tidy_name(name), places.keys() | bookmarks.problems.keys())
+    if match and (match == tidy_name(name) or not is_file_name(name)):
+        if match not in places:
+            raise InputError(bookmarks.problems[match])
+        return places[match]
     path, entry = split_entry(name, folder)
     if is_file_name(name):
         from halfbrot.files.imports import read_place
@@ -49,7 +54,7 @@ def find_location(name: str, folder: Path = Path()) -> Place:
     if os.path.isfile(path):  # noqa: PTH113 - this one does not raise for a bad name
         advice = f"the files that can be opened end in {', '.join(ENDINGS)}"
     elif bookmarks.problems:
-        advice = bookmarks.problems[0]
+        advice += f"; also, {next(iter(bookmarks.problems.values()))}"
     raise InputError(f"unknown place {quoted(name)}; {advice}")
 
 

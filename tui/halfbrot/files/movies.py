@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
-from PIL import GifImagePlugin, Image, ImageDraw, ImageFont
+from PIL import GifImagePlugin, Image, features
 
 from halfbrot.errors import InputError
 from halfbrot.grid import Size
@@ -20,8 +20,8 @@ MAX_SIDE = 4096
 MAX_FRAMES = 1_000_000
 MAX_ANIMATION_FRAMES = 3600
 """For .gif and .webp, which viewers hold in memory."""
-_MAX_GIF_FPS = 50
-"""Browsers slow down a GIF that is any faster."""
+_MAX_FPS = {".gif": 50, ".webp": 90}
+"""Browsers show a frame of 10 ms or less for 100 ms. A GIF counts in tens."""
 _WEBP_QUALITY = 70
 
 
@@ -38,33 +38,26 @@ def writer_for(ending: str, film: Film) -> Writer:
     """Raises `InputError` at once if the format cannot take the film."""
     if ending != ".mp4" and film.frames > MAX_ANIMATION_FRAMES:
         raise InputError(f"a {ending} may have at most {MAX_ANIMATION_FRAMES:,} frames; use .mp4")
-    if ending == ".gif" and film.fps > _MAX_GIF_FPS:
-        raise InputError(f"a .gif may have at most {_MAX_GIF_FPS} frames a second")
+    if film.fps > (most := _MAX_FPS.get(ending, film.fps)):
+        raise InputError(
+            f"a {ending} may have at most {most} frames a second, or browsers slow it; use .mp4"
+        )
+    if ending == ".webp" and not features.check("webp"):
+        raise InputError("this Pillow was built without WebP; use .gif or .mp4")
     if ending == ".mp4":
         if film.size.width % 2 or film.size.height % 2:
             raise InputError("an .mp4 needs an even width and height")
         try:
-            import av  # noqa: F401
+            import av
         except ImportError:
             raise InputError(
                 "an .mp4 needs PyAV, the extra 'video': run pip install av, or use .webp or .gif"
             ) from None
+        if "libx264" not in av.codecs_available:
+            raise InputError(
+                "this PyAV was built without libx264; use its official wheel, or .webp or .gif"
+            )
     return {".gif": _write_gif, ".webp": _write_webp, ".mp4": _write_mp4}[ending]
-
-
-def captioned(image: Image.Image, caption: str) -> Image.Image:
-    if not caption:
-        return image
-    image, size = image.copy(), max(10.0, image.height / 22)
-    size = min(
-        size, size * 0.94 * image.width / max(1, ImageFont.load_default(size).getlength(caption))
-    )
-    font, place = ImageFont.load_default(max(size, 6)), (image.width / 2, image.height - size)
-    outline = max(1, round(size / 9))
-    ImageDraw.Draw(image).text(
-        place, caption, "white", font, "ms", stroke_width=outline, stroke_fill="black"
-    )
-    return image
 
 
 def _ticks(film: Film, index: int, per_second: int) -> int:
@@ -115,5 +108,5 @@ def _write_mp4(file: BinaryIO, film: Film, images: Iterable[Image.Image]) -> Non
             for image in images:
                 container.mux(stream.encode(av.VideoFrame.from_ndarray(np.asarray(image))))
             container.mux(stream.encode(None))
-    except av.FFmpegError as error:
-        raise InputError(f"cannot encode the .mp4: {error}") from None
+    except (av.FFmpegError, av.codec.codec.UnknownCodecError) as error:
+        raise InputError(f"cannot encode the .mp4 with libx264: {error}") from None

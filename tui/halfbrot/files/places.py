@@ -2,9 +2,11 @@
 
 import functools
 import tomllib
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 
+from halfbrot.errors import quoted
+from halfbrot.files.themes import ThemeShelf
 from halfbrot.view import View
 
 
@@ -19,6 +21,15 @@ class Place:
     """Or else it takes on the one in use."""
     warnings: tuple[str, ...] = ()
     """How it differs from the file that it came from."""
+
+    def themed(self, shelf: ThemeShelf, usual: str) -> "Place":
+        """In its own theme if that is to be had, and otherwise in the usual one."""
+        theme, warnings = usual, self.warnings
+        if self.has_theme and shelf.has(self.view.theme):
+            theme = shelf.find(self.view.theme).name
+        elif self.has_theme:
+            warnings += (f"there is no theme {quoted(self.view.theme)} here; using {usual}",)
+        return replace(self, view=replace(self.view, theme=theme), warnings=warnings)
 
 
 @functools.cache

@@ -1,17 +1,17 @@
 """The user's settings file. A mistake in it costs only that setting."""
 
-from collections.abc import Callable, Collection
+import os
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import platformdirs
-
 from halfbrot.color.spaces import COLOR_DEPTHS
-from halfbrot.errors import InputError, printable, quoted, unknown
+from halfbrot.errors import InputError, one_of, printable, quoted, unknown
 from halfbrot.files.documents import line_of, parse_document
 from halfbrot.files.text import read_text
 from halfbrot.files.themes import ThemeShelf
+from halfbrot.folders import NoHomeError, user_folder
 from halfbrot.view import DEFAULT_THEME
 
 FORMAT_VERSION = 1
@@ -24,7 +24,8 @@ MAX_FRAME_RATE = 120
 class Settings:
     theme: str = DEFAULT_THEME
     colors: str = "auto"
-    cell_aspect: float = 2.0
+    cell_aspect: float | None = None
+    """A cell's height over its width, in place of what the terminal says."""
     frame_rate: float = 40
     """Pictures a second, at most, when the view moves by itself."""
     keys: dict[str, list[str]] = field(default_factory=dict)
@@ -32,10 +33,9 @@ class Settings:
     problems: tuple[str, ...] = ()
     text: str = ""
 
-    @property
-    def stretch(self) -> float:
+    def stretch(self, measured_aspect: float | None = None) -> float:
         """A pixel's width over its height."""
-        return 2 / self.cell_aspect
+        return 2 / (self.cell_aspect or measured_aspect or 2)
 
     def describe_mistake(self, error: InputError, *keys: str) -> str:
         """`keys` leads to the setting, through the tables that hold it."""
@@ -46,21 +46,22 @@ class Settings:
 
 
 def settings_path() -> Path:
-    return platformdirs.user_config_path("halfbrot", appauthor=False) / "settings.toml"
+    return user_folder("config") / "settings.toml"
 
 
 def load_settings(shelf: ThemeShelf) -> Settings:
-    path = settings_path()
     try:
-        text = read_text(path, MAX_BYTES)
+        text = read_text(path := settings_path(), MAX_BYTES)
         table = parse_document(text, FORMAT_VERSION)
+    except NoHomeError:
+        return Settings()
     except InputError as error:
         problem = printable(f"cannot use {path}: {error}")
-        return Settings(problems=(problem,) if _exists(path) else ())
+        return Settings(problems=(problem,) if os.path.lexists(path) else ())
 
     checks: dict[str, Callable[[Any], Any]] = {
         "theme": lambda value: shelf.find(str(value)).name,
-        "colors": lambda value: _one_of("colors", value, COLOR_CHOICES),
+        "colors": lambda value: one_of("colors", value, COLOR_CHOICES),
         "cell_aspect": check_cell_aspect,
         "frame_rate": lambda value: number_between("frame_rate", value, 1, MAX_FRAME_RATE),
         "keys": _keys,
@@ -85,19 +86,6 @@ def number_between(name: str, value: object, low: float, high: float) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
         raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {quoted(value)}")
     return float(value)
-
-
-def _exists(path: Path) -> bool:
-    try:
-        return path.exists()
-    except OSError:  # as in a home folder that is closed to us
-        return False
-
-
-def _one_of(kind: str, value: object, names: Collection[str]) -> str:
-    if str(value) not in names:
-        raise unknown(kind, value, names)
-    return str(value)
 
 
 def _keys(table: object) -> dict[str, list[str]]:

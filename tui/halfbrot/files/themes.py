@@ -1,5 +1,6 @@
 """Finding and reading theme files: ours, and those in the user's config folder."""
 
+import contextlib
 import os
 import re
 from collections.abc import Callable, Iterator
@@ -8,12 +9,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import platformdirs
-
 from halfbrot.color.theme import Color, Theme
-from halfbrot.errors import InputError, printable, quoted, unknown
+from halfbrot.errors import InputError, matching_name, printable, quoted, unknown
 from halfbrot.files.documents import parse_document, refuse_unknown_keys
 from halfbrot.files.text import read_text, split_entry
+from halfbrot.folders import NoHomeError, user_folder
 
 if TYPE_CHECKING:
     from halfbrot.files.community.findings import Palette
@@ -23,6 +23,7 @@ MAX_BYTES = 64 * 1024
 MAX_PALETTE_BYTES = 8 * 2**20
 MAX_STOPS = 1024
 _ENDINGS = ".toml", ".map", ".ggr", ".ugr", ".kfp"
+_MAP_FOLDERS = "map", "maps", "MAP", "MAPS"
 _INTERFACE_DEFAULTS = {"background": "#101014", "foreground": "#d8d8de", "accent": "#8ab4f8"}
 
 
@@ -39,17 +40,20 @@ class ThemeShelf:
     def find(self, name: str) -> Theme:
         """By name; or `cmap:NAME`, or a file, which then joins the shelf under a name that finds it
         from any folder."""
+        path, entry = split_entry(name, Path())
+        is_file = path.suffix.lower() in (*_ENDINGS, ".kfr", ".par")
+        if not is_file:
+            name = matching_name(name, self.themes.keys() | self.problems.keys()) or name
         if name in self.themes:
             return self.themes[name]
         if name in self.problems:
             raise InputError(self.problems[name])
-        path, entry = split_entry(name, Path())
         try:
-            if name.startswith("cmap:"):
+            if name.lower().startswith("cmap:"):
                 from halfbrot.files.community.gradients import read_cmap
 
-                theme = _theme_of(name, read_cmap(name.removeprefix("cmap:")))
-            elif path.suffix.lower() in (*_ENDINGS, ".kfr", ".par"):
+                theme = _theme_of(name, read_cmap(name.partition(":")[2]))
+            elif is_file:
                 theme = read_palette_theme(path, entry, self.warnings)
             else:
                 theme = None
@@ -67,8 +71,12 @@ class ThemeShelf:
         return True
 
 
-def user_folder() -> Path:
-    return platformdirs.user_config_path("halfbrot", appauthor=False) / "themes"
+def own_folder() -> Path | None:
+    """Where the user's themes go, if the user has a home."""
+    try:
+        return user_folder("config") / "themes"
+    except NoHomeError:
+        return None
 
 
 def built_in_folder() -> Path:
@@ -80,7 +88,7 @@ def built_in_folder() -> Path:
 def load_themes() -> ThemeShelf:
     """A user's theme replaces a built-in one of the same name."""
     themes, problems = {}, {}
-    for path in (*_theme_files(built_in_folder()), *_theme_files(user_folder())):
+    for path in (*_theme_files(built_in_folder()), *_theme_files(own_folder())):
         name = printable(path.stem)
         try:
             themes[name] = replace(read_palette_theme(path), name=name)
@@ -89,8 +97,8 @@ def load_themes() -> ThemeShelf:
     return ThemeShelf(dict(sorted(themes.items())), problems)
 
 
-def _theme_files(folder: Path) -> Iterator[Path]:
-    if os.access(folder, os.R_OK) and folder.is_dir():
+def _theme_files(folder: Path | None) -> Iterator[Path]:
+    if folder and os.access(folder, os.R_OK) and folder.is_dir():
         for path in sorted(folder.iterdir()):
             if path.suffix.lower() in _ENDINGS and not path.name.startswith("."):
                 yield path
@@ -108,12 +116,24 @@ def read_palette_theme(path: Path, entry: str = "", warnings: list[str] | None =
         ".ugr": partial(gradients.read_ugr, name=entry),
         ".kfp": kalles.read_kfp,
         ".kfr": kalles.read_kfp,
-        ".par": partial(fractint.read_par_colors, name=entry),
+        ".par": partial(fractint.read_par_colors, name=entry, read_map=partial(_map_near, path)),
     }
     palette = readers.get(ending, fractint.read_map)(read_text(path, MAX_PALETTE_BYTES))
     if warnings is not None:
         warnings += (printable(f"{path.name}: {warning}") for warning in palette.warnings)
     return _theme_of(name, palette)
+
+
+def _map_near(par: Path, name: str) -> str:
+    """The text of a map that a .par names, as DOS would: in any case, and with any folders."""
+    wanted = name.replace("\\", "/").rpartition("/")[2]
+    here = par.absolute().parent
+    for folder in (here, *(root / each for root in (here, here / "..") for each in _MAP_FOLDERS)):
+        with contextlib.suppress(OSError):
+            for path in sorted(folder.iterdir()):
+                if path.name.lower() in (wanted.lower(), f"{wanted.lower()}.map"):
+                    return read_text(path, MAX_PALETTE_BYTES)
+    raise InputError("it is neither beside the file nor in ../map")
 
 
 def _theme_of(name: str, palette: "Palette") -> Theme:

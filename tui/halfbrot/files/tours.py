@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from halfbrot.errors import InputError, printable, unknown
+from halfbrot.errors import InputError, one_of, printable
 from halfbrot.files.documents import line_of, parse_document, refuse_unknown_keys
 from halfbrot.files.locations import find_location
 from halfbrot.files.places import load_places
@@ -58,17 +58,17 @@ def _stop(table: Any, path: Path, shelf: ThemeShelf, theme: str) -> Stop:
     if "place" in table:
         name = str(table["place"])
         place = load_places()[name] if path == DEMO else find_location(name, path.parent)
-        base = place.view if place.has_theme else replace(place.view, theme=theme)
+        place = place.themed(shelf, theme)
+        base = place.view
         shelf.warnings.extend(place.warnings)
     view = from_table({key: table[key] for key in VIEW_KEYS if key in table}, base)
-    shelf.find(view.theme)
+    view = replace(view, theme=shelf.find(view.theme).name)
     Scene.of(view, _TYPICAL_SIZE).require_depth()
 
     caption = printable(" ".join(str(table.get("caption", "")).split()))
     if len(caption) > MAX_CAPTION:
         raise InputError(f"a caption has at most {MAX_CAPTION} characters")
-    if (route := table.get("route", ROUTES[0])) not in ROUTES:
-        raise unknown("route", route, ROUTES)
+    route = one_of("route", table.get("route", ROUTES[0]), ROUTES)
     seconds = number_between("seconds", table.get("seconds", 5), 0, _MAX_SECONDS)
     hold = number_between("hold", table.get("hold", 1), 0, _MAX_SECONDS)
     if seconds + hold < 0.1:

@@ -9,8 +9,9 @@ from decimal import Decimal
 from typing import Any
 
 from halfbrot.coordinates import Point, format_number
-from halfbrot.errors import InputError, printable
+from halfbrot.errors import InputError, printable, quoted
 from halfbrot.files.documents import parse_document, refuse_unknown_keys, write_document
+from halfbrot.fractals.registry import find_fractal
 from halfbrot.fractals.subject import Subject
 from halfbrot.view import View
 
@@ -39,20 +40,22 @@ def from_table(table: object, base: View = _DEFAULT) -> View:
     refuse_unknown_keys(table, *VIEW_KEYS)
     view = replace(base, **table)
     Subject.of(view)
-    return view
+    return replace(view, fractal=find_fractal(view.fractal).name)
 
 
 def to_document(view: View, **extras: str) -> str:
     return write_document({**extras, "view": to_table(view)}, FORMAT_VERSION)
 
 
-def from_document(text: str) -> tuple[View, dict[str, Any]]:
-    """Also whatever else the document holds."""
+def from_document(text: str) -> tuple[View, tuple[str, ...]]:
+    """The view, and warnings."""
     table = parse_document(text, FORMAT_VERSION)
-    return from_table(table.pop("view", None)), table
+    view = from_table(table.pop("view", None))
+    strays = (key for key in table if key != "name")
+    return view, tuple(f"{quoted(key)} is not under [view], and is left out" for key in strays)
 
 
-def command_line(view: View) -> str:
+def command_words(view: View) -> list[str]:
     """It always names the theme, for which the reader may have another default."""
     words = ["halfbrot"]
     for key, value in to_table(view).items():
@@ -61,4 +64,9 @@ def command_line(view: View) -> str:
         elif key == "theme" or getattr(view, key) != getattr(_DEFAULT, key):
             text = " ".join(str(value).split()) if key == "formula" else str(value)
             words.append(f"--{key.replace('_', '-')}={printable(text)}")
+    return words
+
+
+def command_line(view: View) -> str:
+    words = command_words(view)
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)

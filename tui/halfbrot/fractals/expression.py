@@ -53,8 +53,8 @@ def parse_formula(text: str) -> Program:
     return _Parser(text).program()
 
 
-def _fail(problem: str, position: int) -> NoReturn:
-    raise ViewError("formula", f"{problem} at position {position + 1}", position)
+def _fail(problem: str, position: int, advice: str = "") -> NoReturn:
+    raise ViewError("formula", f"{problem} at position {position + 1}{advice}", position)
 
 
 def _tokens(text: str) -> Iterator[_Token]:
@@ -63,7 +63,8 @@ def _tokens(text: str) -> Iterator[_Token]:
         if match["word"]:  # names may run together, as in 2piz
             names = list(re.finditer(_NAME, found))
             if "".join(name[0] for name in names) != found:
-                _fail(f"unknown name {quoted(match[0])}", match.start())
+                known = f"; the names are {', '.join([*_VALUES, *FUNCTIONS])}"
+                _fail(f"unknown name {quoted(match[0])}", match.start(), known)
             yield from (_Token(name[0], match.start() + name.start()) for name in names)
         elif not found.isspace():
             yield _Token(_SPELLINGS.get(found, found), match.start(), bool(match["number"]))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from halfbrot.coordinates import Point, parse_point
-from halfbrot.errors import unknown
+from halfbrot.errors import one_of
 from halfbrot.fractals.bifurcation import Bifurcation
 from halfbrot.fractals.buddhabrot import Buddhabrot, Nebulabrot
 from halfbrot.fractals.maps import SelfSimilar
@@ -48,9 +48,7 @@ FRACTALS = {
 
 
 def find_fractal(name: str) -> Fractal:
-    if name not in FRACTALS:
-        raise unknown("fractal", name, FRACTALS)
-    return FRACTALS[name]
+    return FRACTALS[one_of("fractal", name, FRACTALS)]
 
 
 def counterpart(name: str, *, julia: bool) -> Fractal:

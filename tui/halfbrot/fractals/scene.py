@@ -1,5 +1,6 @@
 """`Scene`: a view at a size, with its defaults filled in and its colours left out."""
 
+import functools
 from dataclasses import dataclass, replace
 from decimal import ROUND_DOWN, Decimal
 
@@ -35,6 +36,7 @@ class Scene:
     must_use_floats: bool = False
 
     @classmethod
+    @functools.lru_cache(maxsize=8)
     def of(cls, view: View, size: Size, stretch: float = 1.0) -> "Scene":
         subject = Subject.of(view)
         flip = find_fractal(view.fractal).flip if view.flip is None else view.flip
@@ -124,3 +126,12 @@ class Scene:
         if self.zoom > self.deepest_zoom:
             zoom = format_number(significant(3).plus(self.zoom))
             raise InputError(f"cannot draw zoom {zoom}: {self.describe_limit()}")
+
+
+def within_depth(view: View, size: Size) -> tuple[View, str]:
+    """The view as deep as it can be drawn at this size, and a notice if it had to be changed."""
+    scene = Scene.of(view, size)
+    if scene.zoom <= scene.deepest_zoom:
+        return view, ""
+    notice = f"Opened at the deepest zoom; {scene.describe_limit()}"
+    return replace(view, zoom=scene.deepest_zoom), notice

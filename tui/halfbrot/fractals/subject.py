@@ -13,7 +13,7 @@ from halfbrot.fractals.registry import find_fractal, julia_constant
 from halfbrot.fractals.rules import check_options, has_plain_power
 from halfbrot.kernels.deep.reference import Constants
 from halfbrot.kernels.formula import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula, step
-from halfbrot.kernels.program import Program
+from halfbrot.kernels.program import Op, Program
 from halfbrot.view import SLOPE_COLORINGS, View
 
 _BAILOUT = 256.0
@@ -52,6 +52,16 @@ class Subject:
         if view.method == "inverse":
             return cls(formula, plot=InverseJulia)
         return cls(formula, constants=constants)
+
+    @property
+    def doubt(self) -> str:
+        """Why its picture will be blank or nearly so, if it will."""
+        uses = {op for op, _ in self.program.instructions} if self.program else {Op.Z, Op.C}
+        if Op.Z not in uses:
+            return "the formula has no z, so nothing is iterated"
+        if Op.C not in uses and not self.formula.is_julia:
+            return "the formula has no c, so all pixels are alike; for its Julia set, add --julia 0"
+        return ""
 
     @property
     def has_deep_path(self) -> bool:

@@ -1,8 +1,7 @@
 """Where compiled kernels are kept on disk.
 
-numba notices an edit only in a kernel's own file, not in the helpers it inlines. So each version
-of this package's source gets a folder of its own, and a stale kernel is never found. So does each
-kind of processor: two that wrote to one folder at once could be left with each other's code.
+Each version of this package's source gets a folder of its own, so a stale kernel is never found. So
+does each kind of processor. The cache is only a saving: any fault in it costs just a compile.
 """
 
 import contextlib
@@ -17,13 +16,15 @@ import sys
 import tempfile
 import threading
 import time
+import uuid
 from importlib.util import find_spec
 from pathlib import Path
 
-import platformdirs
+from halfbrot.folders import NoHomeError, user_folder
 
 _FORGOTTEN_AFTER = 30 * 24 * 3600
 """Seconds. Kernels that nothing has used for this long are deleted."""
+_DIGEST_LENGTH = 16
 
 compiling = threading.Event()
 """Set while this process compiles a kernel that the cache lacks."""
@@ -40,7 +41,7 @@ def folder() -> Path | None:
             path.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=path).close()
             os.utime(path)
-        except OSError:
+        except (OSError, NoHomeError):
             continue
         if is_new:
             _prune(path.parent)
@@ -49,12 +50,8 @@ def folder() -> Path | None:
 
 
 def _usual_root() -> Path:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return Path(chosen)
-    root = platformdirs.user_cache_path("halfbrot", appauthor=False)
-    if not root.is_absolute():
-        raise FileNotFoundError("there is no home folder")
-    return root
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    return Path(chosen) if chosen else user_folder("cache")
 
 
 def _temporary_root() -> Path:
@@ -70,7 +67,7 @@ def _temporary_root() -> Path:
 
 
 def _prune(root: Path) -> None:
-    for path in root.glob(f"kernels-{'[0-9a-f]' * 16}"):
+    for path in root.glob(f"kernels-{'[0-9a-f]' * _DIGEST_LENGTH}"):
         with contextlib.suppress(OSError):
             if path.stat().st_mtime < time.time() - _FORGOTTEN_AFTER:
                 shutil.rmtree(path)
@@ -95,21 +92,33 @@ def _processor() -> str:
         return platform.machine() + (os.environ.get("PROCESSOR_IDENTIFIER") or "")
 
 
+def read(name: str) -> bytes | None:
+    """None if it is missing or damaged. Damaged machine code could crash, or draw wrongly."""
+    if (path := folder()) is None:
+        return None
+    try:
+        stored = (path / name).read_bytes()
+    except OSError:
+        return None
+    digest, data = stored[:_DIGEST_LENGTH], stored[_DIGEST_LENGTH:]
+    return data if digest == _digest(data).encode() else None
+
+
+def write(name: str, data: bytes) -> None:
+    if path := folder():
+        draft = path / f".{uuid.uuid4().hex}"
+        with contextlib.suppress(OSError):
+            try:
+                draft.write_bytes(_digest(data).encode() + data)
+                draft.replace(path / name)
+            finally:
+                draft.unlink(missing_ok=True)
+
+
 def is_warm(module: str) -> bool:
-    """Whether a module's kernels were compiled, as far as can be told without importing numba."""
-    path = folder()
-    return path is not None and (path / module).exists()
-
-
-def mark_warm(module: str) -> None:
-    if path := folder():
-        with contextlib.suppress(OSError):  # without the marker, the next start is only slower
-            (path / module).touch()
-
-
-def clear() -> None:
-    if path := folder():
-        shutil.rmtree(path, ignore_errors=True)
+    """Whether a module's kernels can be loaded, as far as can be told without importing numba."""
+    entries = list(path.glob(f"{module}.*")) if (path := folder()) else []
+    return bool(entries) and all(read(entry.name) for entry in entries)
 
 
 def _sources() -> list[bytes]:
@@ -117,4 +126,4 @@ def _sources() -> list[bytes]:
 
 
 def _digest(*parts: bytes) -> str:
-    return hashlib.sha256(b"".join(parts)).hexdigest()[:16]
+    return hashlib.sha256(b"".join(parts)).hexdigest()[:_DIGEST_LENGTH]

@@ -1,38 +1,49 @@
 """The decorators that give every kernel the same compiler options."""
 
-import threading
+import pickle
 from collections.abc import Callable
 from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numba
+from numba.core import caching, compiler, serialize
 from numba.extending import register_jitable
 
 from halfbrot.kernels import cache, formula, target
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
-_compiling = threading.Lock()
+
+
+class _CheckedCache(caching.NullCache):
+    """In place of numba's own, which loads damaged code, and fails a compile that it cannot save.
+
+    This leans on numba's internals. The tests of the cache fail if those change.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        if data := cache.read(self._name):
+            return compiler.CompileResult._rebuild(context, *pickle.loads(data))
+        cache.compiling.set()
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        cache.compiling.clear()
+        assert not result.library.has_dynamic_globals  # addresses, which hold for one process
+        cache.write(self._name, serialize.dumps(result._reduce()))
 
 
 def kernel(function: _Function) -> _Function:
     """An entry point: compiled now for its annotations, cached on disk, and run without the GIL."""
+    if not is_enabled():
+        return function
     hints = get_type_hints(function)
-    signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
-    folder = cache.folder()
-    jit = numba.njit([signature], nogil=True, cache=folder is not None, error_model="numpy")
-    # numba reads its cache folder as it decorates. Other users of numba keep their own.
-    with _compiling:
-        former, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-        if not cache.is_warm(function.__module__):
-            cache.compiling.set()
-        try:
-            compiled = jit(function)
-        except Exception:  # A damaged cache fails in many ways; any other fault comes back at once.
-            cache.clear()
-            compiled = jit(function)
-        finally:
-            numba.config.CACHE_DIR = former
-            cache.compiling.clear()
-    cache.mark_warm(function.__module__)
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled._cache = _CheckedCache(f"{function.__module__}.{function.__name__}")
+    compiled.compile(tuple(_numba_type(hint) for name, hint in hints.items() if name != "return"))
+    compiled.disable_compile()
     return cast("_Function", compiled)
 
 

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import sys
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -39,7 +40,7 @@ class Cancelled(Exception):  # noqa: N818 - an outcome, not an error
 
 def usable_cores() -> int:
     """How many cores this process may run on, which can be fewer than the machine has."""
-    if hasattr(os, "sched_getaffinity"):
+    if sys.platform == "linux":
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
@@ -51,7 +52,7 @@ def _pool() -> ThreadPoolExecutor:
     return ThreadPoolExecutor(3 * usable_cores(), "halfbrot-kernel")
 
 
-if hasattr(os, "register_at_fork"):
+if sys.platform != "win32":
     os.register_at_fork(after_in_child=_pool.cache_clear)  # a forked child has no threads
 
 

@@ -1,5 +1,6 @@
 """Getting the compiled kernels, now or in the background."""
 
+import contextlib
 import functools
 import importlib
 import subprocess
@@ -14,7 +15,8 @@ from halfbrot.kernels import cache, standby
 from halfbrot.kernels.formula import Batch, Formula
 
 ESCAPE = "escape"
-DEEP = "deep.bundle"
+DEEP = "deep"
+_DEEP_MODULES = "deep.exact", "deep.hops", "deep.perturb", "deep.scout"
 
 
 class Kernel(NamedTuple):
@@ -41,7 +43,13 @@ def compiled() -> Kernel:
 
 
 def is_cached(name: str) -> bool:
-    return cache.is_warm(_full_name(name))
+    return all(map(cache.is_warm, _modules(name)))
+
+
+def load(name: str) -> None:
+    """From the cache, or else compiled here."""
+    for module in _modules(name):
+        importlib.import_module(module)
 
 
 class BackgroundLoader:
@@ -118,7 +126,7 @@ class BackgroundLoader:
         if name == ESCAPE:
             self.kernel = compiled()
         elif name != DEEP or self.kernel.is_compiled:
-            importlib.import_module(_full_name(name))
+            load(name)
         self._loaded.add(name)
         if name in (self._wanted, ESCAPE):
             self._on_loaded()
@@ -126,13 +134,16 @@ class BackgroundLoader:
     def _compile_in_child(self, name: str) -> None:
         """If the child fails, this process does the work itself, and reports the cause."""
         # -P: do not import from whatever folder the user happens to be in.
-        command = [sys.executable, "-P", "-c", f"import {_full_name(name)}"]
+        command = [sys.executable, "-P", "-c", f"import {', '.join(_modules(name))}"]
         silent = subprocess.DEVNULL
-        with subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent) as child:
+        with (
+            contextlib.suppress(OSError),
+            subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent) as child,
+        ):
             while child.poll() is None:
                 if self._stopping.wait(0.02):
                     child.kill()
 
 
-def _full_name(name: str) -> str:
-    return f"{__package__}.{name}"
+def _modules(name: str) -> list[str]:
+    return [f"{__package__}.{each}" for each in (_DEEP_MODULES if name == DEEP else [name])]

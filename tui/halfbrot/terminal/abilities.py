@@ -1,6 +1,9 @@
 """What a terminal can show: guessed from the environment, and then learnt by asking it."""
 
+import contextlib
 import re
+import struct
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -18,6 +21,7 @@ _COLORLESS_TERM = re.compile(r"dumb|vt\d+.*|.*-m(ono)?")
 _ASK_NAME, _ASK_SYNC = b"\x1b[>q", b"\x1b[?2026$p"
 _ASK_COLOR_KEPT = b"\x1b[48;2;1;2;3m\x1bP$qm\x1b\\\x1b[0m"
 _ASK_RGB_CAPABILITY = b"\x1bP+q524742\x1b\\"
+_ASK_CELL, _ASK_WINDOW = b"\x1b[16t", b"\x1b[14t"
 _TWO_BYTE_LETTER = "\N{LATIN SMALL LETTER E WITH ACUTE}".encode()
 
 
@@ -30,31 +34,42 @@ class Abilities:
     has_synchronized_updates: bool = False
     name: str = ""
     """What the terminal calls itself."""
+    multiplexer: str = ""
+    """The one that is nearest to us, if any: tmux or screen."""
+    _has_bright_colors: bool = True
     _may_learn_colors: bool = False
-    _takes_questions: bool = True
+    takes_strings: bool = True
+    """Or else it may print a sequence that it does not know."""
+    _cell: tuple[int, int] = (0, 0)
+    _window: tuple[int, int] = (0, 0)
+    """Both are (width, height) in pixels, as answered."""
 
     @classmethod
     def of(cls, environment: Mapping[str, str]) -> "Abilities":
-        colors, because = _colors_of(environment)
-        term = environment.get("TERM", "")
-        # These print a question that they do not know, or pass it on to be printed.
-        is_literal = (
-            bool(_16_COLOR_TERM.fullmatch(term) or _COLORLESS_TERM.fullmatch(term))
-            or environment.get("TERM_PROGRAM") == "Apple_Terminal"
-            or "STY" in environment
-        )
+        term, multiplexer = environment.get("TERM", ""), _multiplexer_of(environment)
+        colors, because = _colors_of(environment, multiplexer)
+        is_plain = _16_COLOR_TERM.fullmatch(term) or _COLORLESS_TERM.fullmatch(term)
+        is_apple = environment.get("TERM_PROGRAM") == "Apple_Terminal" and not multiplexer
         return cls(
             colors,
             because,
             *_encoding_of(environment),
+            multiplexer=multiplexer,
+            _has_bright_colors=not _16_COLOR_TERM.fullmatch(term) or "16color" in term,
             _may_learn_colors=colors == "256",
-            _takes_questions=not is_literal,
+            takes_strings=not (is_plain or is_apple),
         )
 
     def look(self, colors: str = "auto") -> Look:
         if colors == "auto":
             colors = self.colors if self.is_utf8 else "none"
-        return Look(colors, self.is_utf8)
+        return Look(colors, self.is_utf8, self._has_bright_colors)
+
+    def cell_aspect(self) -> float | None:
+        """A cell's height over its width, by the surest measure that gives a likely one."""
+        rows, columns, *window = _window_size()
+        sizes = [self._cell, *((x * rows, y * columns) for x, y in (window, self._window))]
+        return next((y / x for x, y in sizes if 0 < x <= y <= 4 * x), None)
 
     def width_test(self) -> bytes:
         """Where this leaves the cursor tells whether the terminal reads UTF-8."""
@@ -65,22 +80,37 @@ class Abilities:
             self.is_utf8, self.utf8_because = column == 2, "the terminal was tested"
 
     def questions(self) -> bytes:
+        if self.multiplexer == "screen":  # which would pass the others on, to be printed
+            return _ASK_NAME + self.size_questions()
         about_color = (_ASK_COLOR_KEPT + _ASK_RGB_CAPABILITY) * self._may_learn_colors
-        return (_ASK_SYNC + _ASK_NAME + about_color) * self._takes_questions
+        return (_ASK_SYNC + _ASK_NAME + about_color) * self.takes_strings + self.size_questions()
+
+    def size_questions(self) -> bytes:
+        return (_ASK_CELL + _ASK_WINDOW) * self.takes_strings
 
     def learn(self, sequence: str) -> bool:
         """Whether the sequence was an answer."""
         if match := re.fullmatch(r"\x1b\[\?2026;(\d)\$y", sequence):
             self.has_synchronized_updates = match[1] in "12"
             return True
+        if match := re.fullmatch(r"\x1b\[([46]);(\d{1,6});(\d{1,6})t", sequence):
+            size = int(match[3]), int(match[2])
+            self._cell, self._window = (
+                (size, self._window) if match[1] == "6" else (self._cell, size)
+            )
+            return True
         if not sequence.startswith("\x1bP"):
             return False
         answer = sequence[2:].removesuffix("\x1b\\")
         if answer.startswith(">|"):
             self.name = answer[2:]
+            if self.name.startswith("tmux"):  # which often sets TERM to screen
+                self.multiplexer = "tmux"
         is_known = answer.startswith(">|") and re.match(_TRUECOLOR_TERMINALS, self.name.lower())
-        if self._may_learn_colors and (
-            is_known or re.match(r"1\+r524742|[01]\$r.*48[:;]2[:;]\d*:?1[:;]2[:;]3", answer)
+        if (
+            self._may_learn_colors
+            and self.multiplexer != "screen"
+            and (is_known or re.match(r"1\+r524742|[01]\$r.*48[:;]2[:;]\d*:?1[:;]2[:;]3", answer))
         ):
             self.colors, self.colors_because = "truecolor", "the terminal was asked"
         return True
@@ -90,17 +120,35 @@ def is_remote(environment: Mapping[str, str]) -> bool:
     return any(name in environment for name in ("SSH_CONNECTION", "SSH_CLIENT", "SSH_TTY"))
 
 
-def _colors_of(environment: Mapping[str, str]) -> tuple[str, str]:
+def _window_size() -> tuple[int, ...]:
+    """Rows, columns, and the width and height in pixels; or zeros, where the system cannot say."""
+    if sys.platform != "win32":
+        import fcntl
+        import termios
+
+        with contextlib.suppress(OSError):
+            return struct.unpack("4H", fcntl.ioctl(1, termios.TIOCGWINSZ, bytes(8)))
+    return 0, 0, 0, 0
+
+
+def _multiplexer_of(environment: Mapping[str, str]) -> str:
+    """The innermost. It sets TERM, which ssh and sudo pass on. The rest may be an outer one's."""
+    term = environment.get("TERM", "")
+    if term.startswith("tmux") or ("TMUX" in environment and "STY" not in environment):
+        return "tmux"
+    return "screen" if term.startswith("screen") or "STY" in environment else ""
+
+
+def _colors_of(environment: Mapping[str, str], multiplexer: str) -> tuple[str, str]:
     term = environment.get("TERM", "")
     if environment.get("NO_COLOR"):
         return "none", "NO_COLOR is set"
-    if (
-        environment.get("COLORTERM", "").lower() in ("truecolor", "24bit")
-        and "STY" not in environment
-    ):
+    if multiplexer == "screen":
+        return "256", "this is GNU screen, or says so"
+    if environment.get("COLORTERM", "").lower() in ("truecolor", "24bit"):
         return "truecolor", "COLORTERM says so"
-    if "WT_SESSION" in environment or environment.get("LC_TERMINAL") == "iTerm2":
-        return "truecolor", "the terminal is known to have it"
+    if multiplexer == "tmux":
+        return "truecolor", "tmux takes it"
     for colors, pattern in (
         ("truecolor", _TRUECOLOR_TERM),
         ("none", _COLORLESS_TERM),
@@ -108,6 +156,8 @@ def _colors_of(environment: Mapping[str, str]) -> tuple[str, str]:
     ):
         if pattern.fullmatch(term):
             return colors, f"TERM is {term}"
+    if "WT_SESSION" in environment or environment.get("LC_TERMINAL") == "iTerm2":
+        return "truecolor", "the terminal is known to have it"
     return "256", "there is no sign of more"
 
 

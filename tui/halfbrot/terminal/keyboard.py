@@ -16,21 +16,28 @@ _ABANDONED = 2.0
 """An unfinished sequence is dropped after this long."""
 
 _LONGEST = 1024
+"""Of a longer sequence, only the ends are kept."""
 _PASTE_START, _PASTE_END = b"\x1b[200~", b"\x1b[201~"
 _OLD_MOUSE = re.compile(rb"\x1b\[M(.)(.)(.)", re.DOTALL)
+
+_NON_NUMBERS = b"NaN", b"Infinity", b"null", b"undefined"
+"""What terminals that are written in JavaScript can put for a number."""
+_CSI = rb"\[(?:[\0 -?]|NaN|(?<=[;<-])(?:%s))*+" % b"|".join(_NON_NUMBERS)
+_STRING = rb"[P\]X^_][^\x1b\x03\x07\x18\x1a]*"
+"""DCS, OSC, SOS, PM or APC, up to its end or to what cancels it."""
 _SEQUENCE = re.compile(
     rb"\x1b(?:\[\[[A-E]"  # the Linux console's function keys
-    rb"|\[(?![M\[])[0-?]*[ -/]*[@-~]"
-    rb"|O[0-9;]*[@-~]"
-    rb"|(?:P[0-9>!]|\][0-9])[^\x1b\x07]*(?:\x1b\\|\x07))"
+    rb"|(?!\[M)%s[@-~]|O[0-9;]*[@-~]|\\"
+    rb"|%s?(?:\x1b\\|\x07|(?<![\x80-\xc1\xc3-\xff])\x9c))" % (_CSI, _STRING)
 )
-_UNFINISHED = re.compile(
-    rb"\x1b(?:\[M.{0,2}|\[\[|\[[0-?]*[ -/]*|O[0-9;]*|[P\]]|(?:P[0-9>!]|\][0-9])[^\x1b\x07]*\x1b?)",
-    re.DOTALL,
+_CUT_IN_A_WORD = re.compile(
+    rb"\x1b(?:\[\[|%s(?:Na?|(?<=[;<-])(?:%s)))"
+    % (_CSI, b"|".join(word[:end] for word in _NON_NUMBERS for end in range(1, len(word))))
 )
-_BROKEN = re.compile(rb"\x1b(?:\[[0-?]*[ -/]*|(?:P[0-9>!]|\][0-9])[^\x1b\x07]*|[ -~])")
-_REST_OF_SEQUENCE = re.compile(rb"\[[0-9;<?]*\$?[A-DFHMRZ~cmuy]|O[A-DFHP-S]|P[01>][$+|]")
-_START_OF_REST = re.compile(rb"\[[0-9;<?]*\$?|O")
+_UNFINISHED = re.compile(rb"\x1b(?:\[M.{0,2}|%s|O[0-9;]*|%s\x1b?)" % (_CSI, _STRING), re.DOTALL)
+_BROKEN = re.compile(rb"\x1b(?=.[^\x1b])(?:\[M.*|%s|%s(?:\x1b\Z)?)" % (_CSI, _STRING), re.DOTALL)
+_UNLIKE_TYPING = re.compile(rb"\x1b(?:\[[0-9;<=>?A-FHIMNOZ\[]|O[0-9A-FHP-S]|[\[O]\Z|[P\]X^_])")
+_EIGHT_BIT_START = re.compile(rb"\xc2?([\x8f\x90\x98\x9b\x9d\x9e\x9f])")
 _CHARACTER = re.compile(
     rb"[\0-\x7f]|[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}"
 )
@@ -44,6 +51,8 @@ class Token(NamedTuple):
 
 
 class Tokenizer:
+    """ESC and a key that start no sequence are two keys, as GNU screen and slow links send them."""
+
     def __init__(self) -> None:
         self.escape_delay = ESCAPE_DELAY
         self.deadline = math.inf
@@ -54,60 +63,62 @@ class Tokenizer:
     def feed(self, data: bytes, now: float) -> list[Token]:
         tokens: list[Token] = []
         if now >= self.deadline and not (data and self._held == ESC):
-            self._give_up(tokens, now)
+            while self._held:
+                self._take(tokens, now, may_wait=False)
         if data:
             self._held, self._last_byte_at = self._held + data, now
         self.deadline = math.inf
         while self._held and self.deadline == math.inf:
-            self._take(tokens, now)
+            self._take(tokens, now, may_wait=True)
         return tokens
 
-    def _give_up(self, tokens: list[Token], now: float) -> None:
-        held, self._held = self._held, b""
-        self._escape_at = now if held == ESC else -math.inf
-        if held == ESC:
-            tokens.append(Token("\x1b"))
-        elif held.startswith(_PASTE_START):
-            tokens.append(_paste(held))
-        elif not held.startswith(ESC):  # the key [, just after the key Esc
-            tokens += map(Token, held.decode(errors="ignore"))
-
-    def _take(self, tokens: list[Token], now: float) -> None:
+    def _take(self, tokens: list[Token], now: float, may_wait: bool) -> None:
         """Take one thing from the front, or set the deadline."""
-        if now < self._escape_at + _LATE:
-            if _START_OF_REST.fullmatch(self._held):
+        if _UNLIKE_TYPING.match(doubtful := self._with_lost_escape(now)):
+            if may_wait and _is_unfinished(doubtful):
                 self.deadline = self._last_byte_at + _LATE_REST
                 return
-            self._held = ESC * bool(_REST_OF_SEQUENCE.match(self._held)) + self._held
-        self._escape_at = -math.inf
-
+            if _SEQUENCE.match(doubtful) or _OLD_MOUSE.match(doubtful):
+                self._held = doubtful
         held, end = self._held, 1
-        if held.startswith(_PASTE_START) and _PASTE_END in held:
-            end = held.index(_PASTE_END) + len(_PASTE_END)
+        self._escape_at = now if held == ESC and not may_wait else -math.inf
+
+        if may_wait and _is_unfinished(held):
+            patience = self.escape_delay if held == ESC else _LATE if len(held) == 2 else _ABANDONED
+            self.deadline, end = self._last_byte_at + patience, 0
+            if len(held) > _LONGEST and not held.startswith(_PASTE_START):
+                held = held[: _LONGEST // 2] + held[-_LONGEST // 2 :]
+        elif held.startswith(_PASTE_START):
+            end = held.index(_PASTE_END) + len(_PASTE_END) if _PASTE_END in held else len(held)
             tokens.append(_paste(held[:end]))
-        elif held == ESC or _is_unfinished(held):
-            self.deadline = self._last_byte_at + (self.escape_delay if held == ESC else _ABANDONED)
-            return
         elif match := _OLD_MOUSE.match(held):
             end = match.end()
             tokens += _as_modern_mouse(*(part[0] - 32 for part in match.groups()))
         elif match := _SEQUENCE.match(held):
             end = match.end()
-            tokens.append(Token(match[0].decode(errors="replace")))
-        elif match := _BROKEN.match(held) or _CHARACTER.match(held):
-            end = match.end()  # Alt and a key is dropped too: no command has one
-            if match.re is _CHARACTER:
-                tokens += map(Token, match[0].decode(errors="ignore"))
+            tokens.append(Token(match[0].replace(b"\0", b"").decode(errors="replace")))
+        elif match := _BROKEN.match(held):
+            end = match.end()
+        elif match := _CHARACTER.match(held):
+            end = match.end()
+            tokens += map(Token, match[0].decode(errors="ignore"))
         self._held = held[end:]
+
+    def _with_lost_escape(self, now: float) -> bytes:
+        """What is held, were it a sequence that began in eight bits or with the last Esc."""
+        if start := _EIGHT_BIT_START.match(self._held):
+            return ESC + bytes([start[1][0] - 0x40]) + self._held[start.end() :]
+        return ESC + self._held if now < self._escape_at + _LATE else b""
 
 
 def _is_unfinished(held: bytes) -> bool:
     if held.startswith(_PASTE_START):
+        return _PASTE_END not in held
+    if not held.startswith(ESC):
+        return bool(_START_OF_CHARACTER.fullmatch(held)) and not _CHARACTER.match(held)
+    if held == ESC or _CUT_IN_A_WORD.fullmatch(held):
         return True
-    if len(held) > _LONGEST or _CHARACTER.fullmatch(held):
-        return False
-    is_mid_character = _START_OF_CHARACTER.fullmatch(held) and not _CHARACTER.match(held)
-    return bool(is_mid_character or _UNFINISHED.fullmatch(held))
+    return bool(_UNFINISHED.fullmatch(held)) and not _SEQUENCE.match(held)
 
 
 def _paste(held: bytes) -> Token:

@@ -50,10 +50,10 @@ class Link:
         self._last_answer = self._idle_at = -math.inf
         self._lock = threading.Lock()
 
-    def owes_answers(self, now: float) -> bool:
-        """Whether any are still worth waiting for."""
+    def owes_answers(self, now: float, patience: float) -> bool:
+        """Whether any are on their way, and less than so many seconds late."""
         with self._lock:
-            return bool(self._unanswered) and self._is_answering(now)
+            return bool(self._unanswered) and now < self._due() + patience
 
     def budget(self, now: float) -> float:
         """The bytes that the next packet may have."""

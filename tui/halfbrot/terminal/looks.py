@@ -6,6 +6,7 @@ import numpy as np
 
 from halfbrot.arrays import Floats
 from halfbrot.terminal.cells import (
+    BOLD,
     COVERED,
     DEFAULT,
     GLYPH,
@@ -16,6 +17,7 @@ from halfbrot.terminal.cells import (
     SPACE,
     STYLE,
     UNDERLINE,
+    UPPER_HALF,
     Cells,
     Colors,
     packed,
@@ -36,6 +38,8 @@ class Look(NamedTuple):
     colors: str = "truecolor"
     """One of COLOR_DEPTHS."""
     is_utf8: bool = True
+    has_bright_colors: bool = True
+    """Or else, as on the Linux console, eight of the 16 are to be had only as bold ink."""
 
 
 def fitted(cells: Cells, look: Look, origin: tuple[int, int] = (0, 0)) -> Cells:
@@ -56,12 +60,30 @@ def fitted(cells: Cells, look: Look, origin: tuple[int, int] = (0, 0)) -> Cells:
         _drop_colors(cells)
     elif look.colors != "truecolor":
         upper, lower = _thresholds(glyphs.shape, origin)
-        inks[:] = palette(look.colors).matched(inks, np.where(is_picture, upper, 1.0))
-        papers[:] = palette(look.colors).matched(papers, np.where(is_picture, lower, 1.0))
+        is_console = look.colors == "16" and not look.has_bright_colors
+        entries = palette("console" if is_console else look.colors)
+        inks[:] = entries.matched(inks, np.where(is_picture, upper, 1.0))
+        dark = palette("console paper").matched(papers, np.ones(1)) if is_console else None
+        papers[:] = entries.matched(papers, np.where(is_picture, lower, 1.0))
+        if dark is not None:
+            _brighten_by_bold(cells, dark)
+            is_picture = styles == PICTURE
     glyphs[is_picture & (inks == papers) & (inks != DEFAULT)] = SPACE
     styles &= ~PICTURE
     inks[(glyphs == SPACE) & (styles & (UNDERLINE | REVERSE) == 0)] = DEFAULT  # it does not show
     return cells
+
+
+def _brighten_by_bold(cells: Cells, dark_papers: Colors) -> None:
+    """A bright pixel is made the cell's ink. Of two, the upper one fills the cell."""
+    glyphs, inks, papers, styles = cells
+    is_lit = (glyphs == UPPER_HALF) & (styles == PICTURE) & (papers >= 8)
+    is_lower = is_lit & (inks < 8)
+    glyphs[is_lit], glyphs[is_lower] = ord("\N{FULL BLOCK}"), ord("\N{LOWER HALF BLOCK}")
+    inks[is_lower], papers[is_lower] = papers[is_lower], inks[is_lower]
+    np.copyto(papers, dark_papers, where=papers >= 8)
+    styles[inks >= 8] |= BOLD
+    inks[inks >= 8] -= 8
 
 
 def _thresholds(shape: tuple[int, ...], origin: tuple[int, int]) -> tuple[Floats, Floats]:

@@ -23,6 +23,11 @@ _SIXTEEN = (
     "000000 cd0000 00cd00 cdcd00 0000ee cd00cd 00cdcd e5e5e5 "
     "7f7f7f ff0000 00ff00 ffff00 5c5cff ff00ff 00ffff ffffff"
 )
+_CONSOLE = (
+    "000000 aa0000 00aa00 aa5500 0000aa aa00aa 00aaaa aaaaaa "
+    "555555 ff5555 55ff55 ffff55 5555ff ff55ff 55ffff ffffff"
+)
+_SMALL = {"16": _SIXTEEN, "console": _CONSOLE, "console paper": _CONSOLE[: len(_CONSOLE) // 2]}
 _CUBE = list(itertools.product((0, 95, 135, 175, 215, 255), repeat=3))
 _GREYS = [(level,) * 3 for level in range(8, 248, 10)]
 
@@ -76,7 +81,8 @@ class Palette:
 
 @functools.cache
 def palette(colors: str) -> Palette:
-    """For "256" or "16"."""
     if colors == "256":
         return Palette(np.array(_CUBE + _GREYS, np.uint8), 16)
-    return Palette(unpacked(np.array([int(each, 16) for each in _SIXTEEN.split()], np.int32)), 0)
+    return Palette(
+        unpacked(np.array([int(each, 16) for each in _SMALL[colors].split()], np.int32)), 0
+    )

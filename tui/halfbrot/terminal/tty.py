@@ -1,6 +1,7 @@
 """`Tty`: a POSIX terminal, taken over, and given back as it was."""
 
 import contextlib
+import fcntl
 import math
 import os
 import queue
@@ -8,6 +9,7 @@ import random
 import re
 import select
 import signal
+import sys
 import termios
 import threading
 import time
@@ -18,17 +20,29 @@ from halfbrot.terminal.abilities import Abilities, is_remote
 from halfbrot.terminal.keyboard import ESCAPE_DELAY, Token, Tokenizer
 from halfbrot.terminal.link import ACKNOWLEDGE, Link
 
+assert sys.platform != "win32"
+
 ENDING_SIGNALS = signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM
 
-# The other screen, no cursor, no wrapping, marked pastes, and the mouse.
-_TAKE_OVER = b"\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h\x1b[?1000h\x1b[?1003h\x1b[?1006h"
-_GIVE_BACK = b"\x1b[?1003l\x1b[?1000l\x1b[?1006l\x1b[?2004l\x1b[?7h\x1b[0m\x1b[?1049l\x1b[?25h"
+MOUSE_ON, MOUSE_OFF = b"\x1b[?1000h\x1b[?1003h\x1b[?1006h", b"\x1b[?1003l\x1b[?1000l\x1b[?1006l"
+# The other screen, no cursor, no wrapping, and marked pastes.
+_TAKE_OVER = b"\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h" + MOUSE_ON
+# It is wiped first, for terminals that have no other screen to go back to.
+_GIVE_BACK = MOUSE_OFF + b"\x1b[?2004l\x1b[?7h\x1b[0m\x1b[H\x1b[J\x1b[?1049l\x1b[?25h"
 _CLEAR = b"\x1b[0m\x1b[2J"
 _CURSOR_REPORT = re.compile(r"\x1b\[\d+;(\d{1,5})R")
 _PROBE_BYTES = 6000
 _LONGEST_ESCAPE_DELAY = 0.5
-_LONGEST_FAREWELL = 6.0
-"""Seconds to wait for a terminal that has stalled."""
+_LONGEST_WAIT, _LONGEST_LOCAL_WAIT = 6.0, 2.5
+"""Seconds to wait for an answer, and for the first one if there is no sign of a link."""
+
+
+def is_in_foreground() -> bool:
+    """Of a terminal. Taking that over from the background would stop the job."""
+    try:
+        return os.isatty(1) and os.tcgetpgrp(0) == os.getpgrp()
+    except OSError:
+        return False
 
 
 def ballast(size: int) -> bytes:
@@ -46,6 +60,8 @@ class Tty:
         self.abilities = Abilities.of(os.environ)
         self.link = Link(is_remote(os.environ))
         self.tokens: queue.SimpleQueue[Token] = queue.SimpleQueue()
+        self.typed_ahead = ""
+        """Keys that were taken from `tokens`, but were meant for whatever runs next."""
         self.has_hung_up = False
         self.on_news: Callable[[], None] = lambda: None
         """Called from those threads: for input, an answer, a finished write, or a hang-up."""
@@ -66,6 +82,7 @@ class Tty:
 
     def __exit__(self, *error: object) -> None:
         self.give_back()
+        self._return_keys()
 
     @property
     def size(self) -> tuple[int, int]:
@@ -111,22 +128,31 @@ class Tty:
             return
         settings, self._settings = self._settings, None
         self.send(_GIVE_BACK)
-        self.wait_for_answers(_LONGEST_FAREWELL)
+        is_near = self.link.round_trip is None and not is_remote(os.environ)
+        self.wait_for_answers(_LONGEST_LOCAL_WAIT if is_near else _LONGEST_WAIT)
         if self._reader:
             os.write(self._wake[1], b".")
             self._reader.join()
             os.read(self._wake[0], 1)
             self._reader = None
         with contextlib.suppress(termios.error):  # if it has hung up
-            termios.tcflush(0, termios.TCIFLUSH)
             termios.tcsetattr(0, termios.TCSANOW, settings)
 
-    def wait_for_answers(self, seconds: float) -> None:
-        deadline = time.monotonic() + seconds
+    def wait_for_answers(self, seconds: float = _LONGEST_WAIT) -> None:
+        deadline = time.monotonic() + _LONGEST_WAIT
         while (now := time.monotonic()) < deadline and not self.has_hung_up:
-            if not (self.is_busy or self.link.owes_answers(now)):
+            if not (self.is_busy or self.link.owes_answers(now, seconds)):
                 return
             time.sleep(0.002)
+
+    def _return_keys(self) -> None:
+        """Answers cannot be read without the keys among them. Some systems take those back."""
+        while not self.tokens.empty():
+            token = self.tokens.get()
+            self.typed_ahead += token.text if len(token.text) == 1 and not token.is_paste else ""
+        with contextlib.suppress(OSError, AttributeError):
+            for byte in re.sub("[\0\x03\x1a\x1b\x1c]", "", self.typed_ahead).encode():  # signals
+                fcntl.ioctl(0, termios.TIOCSTI, bytes([byte]))
 
     def _hang_up(self) -> None:
         self.has_hung_up = True

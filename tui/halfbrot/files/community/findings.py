@@ -1,16 +1,34 @@
 """What readers find, and the conversions that several formats share."""
 
-from collections.abc import Collection, Mapping
+import math
+import re
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
+from halfbrot.arrays import Complexes
 from halfbrot.color.theme import Color
 from halfbrot.coordinates import Point, parse_number
 from halfbrot.errors import InputError, quoted
-from halfbrot.view import View, ViewError
+from halfbrot.fractals.registry import FRACTALS
+from halfbrot.kernels.formula import step
+from halfbrot.view import MAX_BAILOUT, MAX_POWER, View, ViewError
 
 MAX_ENTRIES = 20_000
 _LISTED_ENTRIES = 12
+ZERO, ONE = r"[-+]?0*\.?0*|false", r"\+?0*1(\.0*)?"
+"""Patterns for the values at which a setting does nothing."""
+_TRIAL_POINTS = np.linspace(0.8, 1.2, 256) * np.exp(1j * np.arange(1, 257))
+
+FOLDS: dict[str, Callable[[Complexes], Complexes]] = {
+    "absx": lambda z: abs(z.real) + 1j * z.imag,
+    "absy": lambda z: z.real + 1j * abs(z.imag),
+    "negx": lambda z: -z.conj(),
+    "negy": lambda z: z.conj(),
+}
+"""In the order in which a set of them applies."""
 
 _Entry = TypeVar("_Entry")
 
@@ -18,8 +36,8 @@ _Entry = TypeVar("_Entry")
 class Location(NamedTuple):
     view: View
     warnings: list[str]
-    palette: str | None = None
-    """The name of a palette file beside it, or "" for colours of its own."""
+    has_colors: bool = False
+    """Whether to read it as a palette too."""
 
 
 class Palette(NamedTuple):
@@ -41,35 +59,51 @@ def point(table: Mapping[str, object], real: str, imag: str) -> Point:
 
 
 def color(*channels: Decimal | float) -> Color:
-    if not all(0 <= channel <= 255 for channel in channels):
-        raise InputError("red, green and blue each run from 0 to 255")
-    return Color(*map(round, channels))
+    """Clamped, since programs that make palettes often overshoot."""
+    return Color(*(round(min(max(channel, 0), 255)) for channel in channels))
 
 
 def ignored(feature: str) -> str:
     return f"{feature} cannot be drawn, and is left out"
 
 
-def fractal_of(before: Collection[str], after: Collection[str], power: Decimal) -> str:
-    """For a step given as operations before the power and after it: absx, absy, negx and negy."""
-    folds = set(before)
-    if (
-        "negx" in folds
-        and power == power.to_integral_value()
-        and abs(power) < 99
-        and power % 2 == 0
-    ):
-        folds ^= {"negx", "negy"}  # an even power does not see z change sign
-    names = {
-        ("", ""): "mandelbrot",
-        ("absx absy", ""): "burning-ship",
-        ("negy", ""): "tricorn",
-        ("", "absx"): "celtic",
-    }
-    steps = " ".join(sorted(folds)), " ".join(sorted(after))
-    if steps not in names:
-        raise InputError(f"a formula with {quoted(' '.join([*before, *after]))} cannot be drawn")
-    return names[steps]
+def any_value(keys: str) -> dict[str, str]:
+    """For `left_out`: keys that are honoured, or that never change a picture."""
+    return dict.fromkeys(keys.split(), ".*")
+
+
+def left_out(table: Mapping[str, object], harmless: Mapping[str, str]) -> list[str]:
+    """A warning that names the settings whose values do not match their patterns, if any."""
+    settings = [
+        f"{key[:30]}={value}" if len(str(value)) <= 16 else key[:30]
+        for key, value in table.items()
+        if not re.fullmatch(harmless.get(key, "(?!)"), str(value), re.IGNORECASE | re.DOTALL)
+    ]
+    return [f"drawn without {_listing(settings, 40)}"] if settings else []
+
+
+def bailout_of(radius: Decimal, setting: str, warnings: list[str]) -> Decimal:
+    nearest = min(max(radius, Decimal(2)), Decimal(MAX_BAILOUT))
+    if nearest != radius:
+        warnings.append(f"{setting[:40]} is out of range; drawn with a radius of {nearest:,}")
+    return nearest
+
+
+@np.errstate(all="ignore")
+def fractal_of(theirs: Callable[[Complexes], Complexes], formula: str) -> tuple[str, int]:
+    """The fractal and the power that do to z what `theirs` does before c is added.
+
+    There are many ways to write one step, so they are compared by their results.
+    """
+    z = _TRIAL_POINTS
+    found = theirs(z)
+    growth = np.log2(abs(theirs(2 * z)[0] / found[0]))
+    power = round(growth) if math.isfinite(growth) else 0
+    for fractal in FRACTALS.values() if 2 <= power <= MAX_POWER else ():
+        x, y = step(z.real, z.imag, 0, 0, fractal.folds, power)
+        if not fractal.plot and np.allclose(x + 1j * y, found, rtol=1e-9, atol=0):
+            return fractal.name, power
+    raise InputError(f"{formula} cannot be drawn")
 
 
 def chosen_entry(entries: Mapping[str, _Entry], name: str, offered: list[str]) -> _Entry:
@@ -80,6 +114,9 @@ def chosen_entry(entries: Mapping[str, _Entry], name: str, offered: list[str]) -
     if not name and len(entries) == 1:
         return next(iter(entries.values()))
     problem = f"it has no entry {quoted(name)}" if name else f"it has {len(entries)} entries"
-    more = f" and {len(offered) - _LISTED_ENTRIES} more" * (len(offered) > _LISTED_ENTRIES)
-    listed = ", ".join(each[:40] for each in offered[:_LISTED_ENTRIES])
-    raise InputError(f"{problem}; add :NAME, from {listed}{more}")
+    raise InputError(f"{problem}; add :NAME, from {_listing(offered, _LISTED_ENTRIES)}")
+
+
+def _listing(names: list[str], most: int) -> str:
+    more = f" and {len(names) - most} more" * (len(names) > most)
+    return ", ".join(each[:50] for each in names[:most]) + more

@@ -4,6 +4,7 @@ import cmath
 import decimal
 import math
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
@@ -14,23 +15,55 @@ from halfbrot.coordinates import EXACT, ORIGIN, Point, parse_number, significant
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.community.findings import (
     MAX_ENTRIES,
+    ZERO,
     Location,
     Palette,
+    any_value,
+    bailout_of,
     chosen_entry,
     color,
     ignored,
+    left_out,
     number,
 )
-from halfbrot.view import View, ViewError, check
+from halfbrot.view import MAX_POWER, View, ViewError, check
 
 Entry = dict[str, str]
 
-_TYPES = {"mandel": "mandel", "mandelfp": "mandel", "julia": "julia", "juliafp": "julia"}
-_DEFAULTS = {
-    "mandel": {"corners": "-2.5/1.5/-1.5/1.5", "params": "0/0"},
-    "julia": {"corners": "-2/2/-1.5/1.5", "params": "0.3/0.6"},
+_PLANE = {"corners": "-2.5/1.5/-1.5/1.5", "params": "0/0"}
+_JULIA = {"corners": "-2/2/-1.5/1.5", "params": "0.3/0.6"}
+_TYPES = {
+    **dict.fromkeys(["mandel", "mandelfp", "manzpower"], _PLANE),
+    **dict.fromkeys(["julia", "juliafp", "julzpower"], _JULIA),
 }
-_OTHER_COLORINGS = "biomorph", "decomp", "distest", "finattract", "potential", "truecolor"
+"""Each with its defaults."""
+_ONLY = "cannot be drawn, only mandel, julia, manzpower and julzpower"
+_OFF = "n|no|0"
+_HARMLESS = {
+    **any_value("type params maxiter bailout center-mag corners colors map"),
+    # How it is computed, shown or saved.
+    **any_value("reset float bfdigits mathtolerance video viewwindows savename overwrite batch"),
+    **any_value("comment cyclerange cyclelimit recordcolors maxcolorres textcolors askvideo"),
+    **any_value("sound hertz volume showdot showorbit orbitdelay"),
+    # These act only with another type, or beside a key that is not harmless.
+    **any_value("formulafile formulaname function ifsfile ifs lfile lname rseed proximity logmode"),
+    **dict.fromkeys(["3d", "finattract", "logmap", "truecolor"], _OFF),
+    **dict.fromkeys(["decomp", "distest", "invert", "potential"], f"({ZERO})(/.*)?"),
+    "bailoutest": "mod",
+    "biomorph": "-1",
+    "fillcolor": "normal|-1",
+    "initorbit": "pixel",
+    "inside": r"\d{1,3}|-1|maxiter",
+    "outside": "iter|-1",
+    "passes": "[123bdst]|g[1-6]?",
+    "periodicity": r"y|yes|n|no|\d+",
+    "symmetry": "none",
+}
+_OTHER_PICTURES = {
+    "3d": "a transformed image",
+    "invert": "an inversion",
+    "passes": "a plot of orbits",
+}
 _SCREEN_SHAPE = 4 / 3
 _NOTICEABLE = 0.02
 """A stretch or a skew, as a share."""
@@ -67,43 +100,46 @@ def _entry(text: str, name: str) -> Entry:
     offered = [each for each, entry in entries.items() if _kind(entry) in _TYPES]
     if not offered and not name:
         kinds = ", ".join(sorted({_kind(entry) for entry in entries.values()}))
-        raise InputError(f"type {quoted(kinds)} cannot be drawn, only mandel and julia")
+        raise InputError(f"type {quoted(kinds)} {_ONLY}")
     return chosen_entry(entries, name, offered or list(entries))
 
 
 def read_par(text: str, name: str) -> Location:
     entry = _entry(text, name)
-    if _kind(entry) not in _TYPES:
-        raise InputError(f"type {quoted(_kind(entry))} cannot be drawn, only mandel and julia")
-    kind = _TYPES[_kind(entry)]
-    entry = _DEFAULTS[kind] | entry
-    if "invert" in entry and any(_numbers(entry, "invert", 1, 3)[:1]):
-        raise InputError("an inversion (invert=) cannot be drawn")
-
-    warnings = [
-        ignored(f"{key}=")
-        for key in _OTHER_COLORINGS
-        if entry.get(key, "0") not in ("0", "n", "no")
-    ]
-    for key, usual in {
-        "inside": r"-?\d+|maxiter",
-        "outside": "iter|-1",
-        "bailoutest": "mod",
-    }.items():
-        if key in entry and not re.fullmatch(usual, entry[key].lower()):
-            warnings.append(ignored(f"{key}={entry[key][:20]}"))
-    pose = (_center_mag if "center-mag" in entry else _corners)(entry, warnings)
-    constant = Point(*[*_numbers(entry, "params", 1, 10), Decimal(0)][:2])
+    if (kind := _kind(entry)) not in _TYPES:
+        raise InputError(f"type {quoted(kind)} {_ONLY}")
+    for key, picture in _OTHER_PICTURES.items():
+        if key in entry and left_out({key: entry[key]}, _HARMLESS):
+            raise InputError(f"{picture} ({key}={entry[key][:20]}) cannot be drawn")
+    read_pose = (
+        _center_mag if _last_of(entry, "corners", "center-mag") == "center-mag" else _corners
+    )
+    entry, warnings = _TYPES[kind] | entry, left_out(entry, _HARMLESS)
+    pose = read_pose(entry, warnings)
+    given = _numbers(entry, "params", 1, 10)
+    real, imag, *exponent = (*given, *map(Decimal, (0, 0, 2, 0)[len(given) :]))[:4]
+    constant, is_julia = Point(real, imag), _TYPES[kind] is _JULIA
+    radius = significant(12).sqrt(number(entry, "bailout").copy_abs() or 4)
     view = View(
         **pose,
-        iterations=number(entry, "maxiter", 150),
-        julia=constant if kind == "julia" else None,
-        start_offset=constant if kind == "mandel" and constant != ORIGIN else None,
+        **(_power(Point(*exponent)) if kind.endswith("power") else {}),
+        # Fractint takes maxiter - 1 steps, but in the other types the first one is free.
+        iterations=EXACT.subtract(number(entry, "maxiter", 150), kind == "julzpower"),
+        bailout=bailout_of(radius, f"bailout={entry.get('bailout')}", warnings),
+        julia=constant if is_julia else None,
+        start_offset=None if is_julia or constant == ORIGIN else constant,
     )
-    colors = entry.get("colors")
-    return Location(
-        view, warnings, colors and colors[1:] * colors.startswith("@") if colors else None
-    )
+    return Location(view, warnings, bool(_last_of(entry, "colors", "map")))
+
+
+def _last_of(entry: Entry, *rivals: str) -> str:
+    return next((key for key in reversed(entry) if key in rivals), "")
+
+
+def _power(exponent: Point) -> dict[str, Any]:
+    if exponent.imag or exponent.real in (0, 1) or exponent.real.copy_abs() > MAX_POWER:
+        return {"formula": f"z^({exponent}) + c"}
+    return {"power": exponent.real}
 
 
 def _numbers(entry: Entry, key: str, least: int, most: int) -> list[Decimal]:
@@ -117,7 +153,7 @@ def _numbers(entry: Entry, key: str, least: int, most: int) -> list[Decimal]:
 
 
 def _center_mag(entry: Entry, warnings: list[str]) -> dict[str, Any]:
-    x, y, magnification, *rest = _numbers(entry, "center-mag", 3, 6)
+    x, y, magnification, *rest = _numbers(entry, "center-mag", 3, 8)
     x_magnification, degrees, skew = [*map(float, rest), 0.0, 0.0, 0.0][:3]
     if abs(abs(x_magnification or 1) - 1) > _NOTICEABLE:
         warnings.append(ignored("the stretch"))
@@ -163,11 +199,27 @@ def _corners(entry: Entry, warnings: list[str]) -> dict[str, Any]:
     return {"center": center, "zoom": zoom, "rotate": round(math.degrees(turn), 9), "flip": flip}
 
 
-def read_par_colors(text: str, name: str) -> Palette:
+def read_par_colors(text: str, name: str, read_map: Callable[[str], str]) -> Palette:
+    """`read_map` gives the text of a .map that the entry names."""
     entry = chosen_entry(entries := _entries(text), name, list(entries))
-    inline = entry.get("colors", "@")
-    if inline.startswith("@"):
-        raise InputError("the entry has no colours of its own")
+    if not (key := _last_of(entry, "colors", "map")):
+        raise InputError("the entry has no colours")
+    if key == "map" or entry[key].startswith("@"):
+        try:
+            colors = _map_colors(read_map(entry[key].removeprefix("@")))
+        except InputError as error:
+            raise InputError(f"{key}={entry[key][:80]}: {error}") from None
+    else:
+        colors = _inline_colors(entry[key])
+    inside = entry.get("inside", "1").lower()
+    if inside in ("maxiter", "-1"):
+        return _as_palette(
+            colors, (check("iterations", number(entry, "maxiter", 150)) - 1) % 255 + 1
+        )
+    return _as_palette(colors, int(inside) if re.fullmatch("[0-9]{1,3}", inside) else 0)
+
+
+def _inline_colors(inline: str) -> list[Color]:
     colors: list[Color] = []
     at = gap = 0
     while at < len(inline) and len(colors) < _COLORS:
@@ -185,25 +237,30 @@ def read_par_colors(text: str, name: str) -> Palette:
         blends = np.linspace(colors[-1], list(channels), gap + 2)[1:-1].tolist() if gap else []
         colors += [*(color(*blend) for blend in blends), Color(*channels)]
         gap = 0
-    inside = entry.get("inside", "1")
-    return _as_palette(colors[:_COLORS], int(inside) if re.fullmatch("[0-9]{1,3}", inside) else 0)
+    return colors[:_COLORS]
 
 
 def read_map(text: str) -> Palette:
+    return _as_palette(_map_colors(text), 0)
+
+
+def _map_colors(text: str) -> list[Color]:
     """What follows the three numbers on a line is a comment, as is all after the last colour."""
     colors: list[Color] = []
     stray = 0
     for line_number, line in enumerate(text.split("\n"), 1):
-        match = re.match(r"\s*([0-9]{1,3})\s+([0-9]{1,3})\s+([0-9]{1,3})(?![0-9.])", line)
-        if match and (stray or max(map(int, match.groups())) > 255):
-            raise InputError(f"line {stray or line_number} is not three numbers from 0 to 255")
+        match = re.match(r"\s*(-?[0-9]{1,3})\s+(-?[0-9]{1,3})\s+(-?[0-9]{1,3})(?![0-9.])", line)
+        if stray and match:
+            raise InputError(f"line {stray} is not three numbers from 0 to 255")
         if match:
-            colors.append(Color(*map(int, match.groups())))
+            colors.append(color(*map(int, match.groups())))
+        elif re.match(r"\s*[-0-9.]+\s+[-0-9.]+\s+[-0-9.]+", line):
+            raise InputError(f"line {line_number} is not three whole numbers from 0 to 255")
         elif line.strip():
             stray = stray or line_number
         if len(colors) == _COLORS:
             break
-    return _as_palette(colors, 0)
+    return colors
 
 
 def _as_palette(colors: list[Color], inside: int) -> Palette:

@@ -1,14 +1,24 @@
 """Fraktaler 3: .f3.toml locations."""
 
-from decimal import Decimal
+from functools import partial
 from typing import Any
 
+from halfbrot.arrays import Complexes
 from halfbrot.errors import InputError, quoted
-from halfbrot.files.community.findings import Location, fractal_of, ignored, number, point
-from halfbrot.view import MAX_BAILOUT, View
+from halfbrot.files.community.findings import (
+    FOLDS,
+    ZERO,
+    Location,
+    any_value,
+    bailout_of,
+    fractal_of,
+    left_out,
+    number,
+    point,
+)
+from halfbrot.view import View, ViewError, check
 
 SECTIONS = "program", "location", "bailout", "transform", "formula", "image"
-_FOLDS = "absx", "absy", "negx", "negy"
 _FLAGS_OF = {"mandelbrot": (), "burning-ship": ("abs_x", "abs_y"), "tricorn": ("neg_y",)}
 _LIMITS = (
     "iterations",
@@ -17,17 +27,31 @@ _LIMITS = (
     "maximum_bla_steps",
 )
 
+_HARMLESS = {
+    "": any_value(" ".join(SECTIONS) + " version algorithm newton opencl reference render")
+    | dict.fromkeys(["formula_id", "colour_id"], ZERO),
+    "location": any_value("real imag zoom"),
+    "bailout": any_value("escape_radius inscape_radius " + " ".join(_LIMITS)),
+    "transform": any_value("reflect rotate stretch_angle")
+    | dict.fromkeys(["exponential_map", "stretch_amount", "vertical_flip"], ZERO),
+    "formula": any_value("abs_x abs_y neg_x neg_y power opcodes"),
+}
+_MOST_OPCODES = 100
+
 
 def read_f3(table: dict[str, Any]) -> Location:
     location, bailout, transform = (_section(table, name) for name in SECTIONS[1:4])
-    if transform.get("exponential_map"):
+    if _switch(transform, "exponential_map"):
         raise InputError("an exponential map cannot be drawn")
     blocks = table.get("formula") or [{}]
     if not isinstance(blocks, list) or not all(isinstance(block, dict) for block in blocks):
         raise InputError("each formula must be under [[formula]]")
-    if any(block != blocks[0] for block in blocks):
+    (fractal, power), *others = {_formula(block) for block in blocks}
+    if others:
         raise InputError("a hybrid formula cannot be drawn")
-    fractal, power = _formula(blocks[0])
+    formula = {key: value for block in blocks for key, value in block.items()}
+    parts = zip((table, location, bailout, transform, formula), _HARMLESS.values(), strict=True)
+    warnings = [warning for part in parts for warning in left_out(*part)]
     radius = number(bailout, "escape_radius")
     view = View(
         fractal=fractal,
@@ -35,11 +59,17 @@ def read_f3(table: dict[str, Any]) -> Location:
         center=point(location, "real", "imag"),
         zoom=number(location, "zoom", 1),
         iterations=number(bailout, "iterations", 1024),
-        bailout=min(max(radius, Decimal(2)), Decimal(MAX_BAILOUT)) if radius else None,
+        bailout=bailout_of(radius, "escape_radius", warnings) if radius else None,
         rotate=number(transform, "rotate"),
-        flip=bool(transform.get("reflect")),
+        flip=_switch(transform, "reflect"),
     )
-    return Location(view, [ignored("the stretch")] if number(transform, "stretch_amount") else [])
+    return Location(view, warnings)
+
+
+def _switch(table: dict[str, Any], key: str) -> bool:
+    if table.get(key, False) not in (True, False):
+        raise ViewError(key, f"{quoted(table[key])} is neither true nor false")
+    return bool(table.get(key))
 
 
 def _section(table: dict[str, Any], name: str) -> dict[str, Any]:
@@ -49,29 +79,33 @@ def _section(table: dict[str, Any], name: str) -> dict[str, Any]:
     return section
 
 
-def _formula(block: dict[str, Any]) -> tuple[str, Decimal]:
-    if not block.get("opcodes"):
-        power = number(block, "power", 2)
-        return fractal_of([f for f in _FOLDS if block.get(f"{f[:3]}_{f[3]}")], [], power), power
-    *opcodes, last = str(block["opcodes"]).split() or [""]
-    before: list[str] = []
-    after: list[str] = []
-    exponent, stored = 1, 0
-    is_plain = last == "add" and len(opcodes) < 40
-    for opcode in opcodes if is_plain else ():
-        if opcode in _FOLDS and exponent > 1:
-            after.append(opcode)
-        elif opcode in _FOLDS and not stored and all(each < opcode for each in before):
-            before.append(opcode)
-        elif opcode == "store" and not after:
-            stored = exponent
-        elif not after and (opcode == "sqr" or (opcode == "mul" and stored)):
-            exponent += exponent if opcode == "sqr" else stored
+def _formula(block: dict[str, Any]) -> tuple[str, float]:
+    if block.get("opcodes"):
+        opcodes = str(block["opcodes"])
+        return fractal_of(partial(_run, opcodes.split()), f"the opcodes {quoted(opcodes)}")
+    folds = [fold for fold in FOLDS if _switch(block, f"{fold[:3]}_{fold[3]}")]
+    power = check("power", number(block, "power", 2))
+    if not folds:
+        return "mandelbrot", power
+    name = f"a formula with {quoted(' '.join(folds))}"
+    return fractal_of(lambda z: _run([*folds, "add"], z) ** power, name)
+
+
+def _run(opcodes: list[str], z: Complexes) -> Complexes:
+    """Gives zeros for what is not one step that ends by adding c."""
+    stored = zero = z * 0
+    if opcodes[-1:] != ["add"] or len(opcodes) > _MOST_OPCODES:
+        return zero
+    for opcode in opcodes[:-1]:
+        if opcode == "store":
+            stored = z
+        elif opcode in FOLDS:
+            z = FOLDS[opcode](z)
+        elif opcode in ("sqr", "mul"):
+            z = z * (z if opcode == "sqr" else stored)
         else:
-            is_plain = False
-    if not is_plain:
-        raise InputError(f"the opcodes {quoted(block['opcodes'])} cannot be drawn")
-    return fractal_of(before, after, Decimal(exponent)), Decimal(exponent)
+            return zero
+    return z
 
 
 def write_f3(view: View) -> str:

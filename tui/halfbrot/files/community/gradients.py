@@ -10,11 +10,21 @@ import numpy as np
 
 from halfbrot.color.theme import Color
 from halfbrot.errors import InputError, quoted
-from halfbrot.files.community.findings import MAX_ENTRIES, Palette, chosen_entry, color
+from halfbrot.files.community.findings import (
+    MAX_ENTRIES,
+    ZERO,
+    Palette,
+    any_value,
+    chosen_entry,
+    color,
+    ignored,
+    left_out,
+)
 
 _SAMPLES = 256
 _UGR_RING = 400
 _MAX_SEGMENTS = 4096
+_UGR_HARMLESS = any_value("title index color numnodes linked") | {"smooth": "no", "rotation": ZERO}
 
 
 def read_ugr(text: str, name: str) -> Palette:
@@ -29,7 +39,8 @@ def read_ugr(text: str, name: str) -> Palette:
             f"it must have 1 to {MAX_ENTRIES:,} gradients, each as Name {{ gradient: ... }}"
         )
     body = chosen_entry(entries, name, list(entries)) if name else next(iter(entries.values()))
-    pairs = re.findall(r"index=(-?[0-9]{1,6})\s+color=([0-9]{1,10})", body.partition("opacity:")[0])
+    colors, _, opacities = body.partition("opacity:")
+    pairs = re.findall(r"index=(-?[0-9]{1,6})\s+color=([0-9]{1,10})", colors)
     if not pairs:
         raise InputError("the gradient has no colours")
     indices, values = np.array(pairs, np.int64).T
@@ -37,7 +48,12 @@ def read_ugr(text: str, name: str) -> Palette:
     channels = [
         np.interp(along, indices, values >> shift & 255, period=_UGR_RING) for shift in (0, 8, 16)
     ]
-    return Palette([color(*each) for each in np.transpose(channels).tolist()])
+    settings = dict(re.findall(r'\b(\w{1,30})=("[^"\n]*"|\S*)', colors))
+    warnings = left_out(settings, _UGR_HARMLESS)
+    if re.search(r"opacity=(?!255\b)", opacities):
+        warnings.append(ignored("its opacity"))
+    gradient = [color(*each) for each in np.transpose(channels).tolist()]
+    return Palette(gradient, warnings=tuple(warnings))
 
 
 def read_ggr(text: str) -> Palette:
@@ -55,7 +71,8 @@ def read_ggr(text: str) -> Palette:
         _color_in(segments[min(bisect.bisect_left(ends, at), len(ends) - 1)], at)
         for at in np.linspace(0, 1, _SAMPLES).tolist()
     ]
-    return Palette(gradient)
+    is_opaque = all(segment[6] > 0.999 < segment[10] for segment in segments)
+    return Palette(gradient, warnings=() if is_opaque else (ignored("its opacity"),))
 
 
 def _segment(row: str, index: int) -> list[float]:
@@ -63,15 +80,15 @@ def _segment(row: str, index: int) -> list[float]:
         numbers = [float(part) for part in row.split()[:13]]
     except ValueError:
         numbers = []
-    if len(numbers) < 13 or not all(0 <= each <= 1.001 for each in numbers[:11]):
+    if len(numbers) < 13 or not all(-0.5 <= each <= 1.5 for each in numbers[:11]):
         raise InputError(f"segment {index} is not 13 numbers, the first 11 from 0 to 1")
+    numbers[:11] = (min(max(each, 0), 1) for each in numbers[:11])
     if numbers[11] not in range(6) or numbers[12] not in range(3):
         raise InputError(f"segment {index} has an unknown kind of blend")
     return numbers
 
 
 def _color_in(segment: list[float], at: float) -> Color:
-    """Opacity is ignored."""
     left, middle, right = segment[:3]
     start, end, (blend, model) = segment[3:6], segment[7:10], segment[11:]
     length = max(right - left, 1e-9)
@@ -93,12 +110,8 @@ def _color_in(segment: list[float], at: float) -> Color:
         sign = 1 if model == 1 else -1
         end[0] = start[0] + sign * (sign * (end[0] - start[0]) % 1 or 1)
     a, b, c = (first + (last - first) * share for first, last in zip(start, end, strict=True))
-    return color(
-        *(
-            min(max(each, 0), 1) * 255
-            for each in (colorsys.hsv_to_rgb(a % 1, b, c) if model else (a, b, c))
-        )
-    )
+    channels = colorsys.hsv_to_rgb(a % 1, b, c) if model else (a, b, c)
+    return color(*(255 * channel for channel in channels))
 
 
 def read_cmap(name: str) -> Palette:

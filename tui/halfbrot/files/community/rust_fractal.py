@@ -3,11 +3,18 @@
 from typing import Any
 
 from halfbrot.errors import InputError, quoted
-from halfbrot.files.community.findings import Location, number, point
+from halfbrot.files.community.findings import Location, any_value, left_out, number, point
 from halfbrot.view import View
 
 KEYS = "real", "imag", "zoom"
 _TYPES = {"mandelbrot": "mandelbrot", "burningship": "burning-ship"}
+_HARMLESS = any_value(
+    "real imag zoom iterations rotate fractal_type fractal_power "
+    "approximation_order auto_adjust_iterations data_storage_interval experimental export "
+    "frame_offset frames glitch_percentage glitch_tolerance image_height image_width jitter "
+    "jitter_factor probe_sampling series_approximation_enabled series_approximation_tiled "
+    "show_output valid_iteration_frame_multiplier valid_iteration_probe_multiplier zoom_scale"
+)
 
 
 def read_rust_fractal(table: dict[str, Any]) -> Location:
@@ -23,4 +30,4 @@ def read_rust_fractal(table: dict[str, Any]) -> Location:
         rotate=number(table, "rotate").copy_negate(),
         flip=True,
     )
-    return Location(view, [])
+    return Location(view, left_out(table, _HARMLESS))

@@ -1,0 +1,42 @@
+"""Putting text on the clipboard of the machine that the user sits at."""
+
+import base64
+import os
+import subprocess
+
+from halfbrot.terminal.abilities import Abilities
+
+TMUX_SETTING = "set -s set-clipboard on"
+_SCREEN_STRING_BYTES = 240
+"""GNU screen prints what does not fit in its buffer for a string."""
+
+
+def copy(text: str, abilities: Abilities) -> tuple[bytes, str]:
+    """The bytes to send, and what to tell the user."""
+    sequence = b"\x1b]52;c;%s\a" % base64.b64encode(text.encode())
+    hope = "Copied, if the terminal allows it."
+    if not abilities.takes_strings:
+        return b"", "This terminal cannot copy."
+    if abilities.multiplexer == "screen":  # which passes on what comes wrapped
+        starts = range(0, len(sequence), _SCREEN_STRING_BYTES)
+        parts = (sequence[start : start + _SCREEN_STRING_BYTES] for start in starts)
+        return b"".join(b"\x1bP%s\x1b\\" % part for part in parts), hope
+    if abilities.multiplexer != "tmux":
+        return sequence, hope
+    # By default tmux copies only for its own commands.
+    if ask_tmux("load-buffer", "-w", "-", text=text) is not None:
+        return b"", "In tmux's buffer, and copied if the terminal allows it."
+    return sequence, f"Copied, if tmux has: {TMUX_SETTING}."
+
+
+def ask_tmux(*arguments: str, text: str = "") -> str | None:
+    """None unless we are in a tmux on this machine, and it succeeds."""
+    if "TMUX" not in os.environ:
+        return None
+    try:
+        done = subprocess.run(
+            ["tmux", *arguments], input=text.encode(), capture_output=True, timeout=3, check=True
+        )
+    except (OSError, subprocess.SubprocessError):
+        return None
+    return done.stdout.decode(errors="replace").strip("\n")
