@@ -28,7 +28,7 @@ def warm_kernel_cache():
 def user_themes(tmp_path, monkeypatch):
     """The user's folder of themes, which starts out empty."""
     from halfbrot.cli.options import shelf
-    from halfbrot.files.themes import own_folder
+    from halfbrot.files.theme_shelf import own_folder
 
     monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))

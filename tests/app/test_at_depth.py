@@ -7,7 +7,7 @@ import pytest
 from textual.widgets import Input
 
 from halfbrot import View, render
-from halfbrot.app.status import status_items
+from halfbrot.exploration.status import status_items
 from halfbrot.files.bookmarks import add_bookmark
 from halfbrot.files.places import load_places
 from halfbrot.kernels.deep import reference

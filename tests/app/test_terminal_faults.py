@@ -60,7 +60,7 @@ def test_a_signal_at_any_time_leaves_the_terminal_as_it_was(number, sign):
 
 def test_a_crash_leaves_the_terminal_as_it_was_and_the_cause_on_it():
     sabotage = (
-        "from halfbrot.app.navigator import Navigator; Navigator.rotate = lambda *_: 1 / 0;"
+        "from halfbrot.exploration.navigator import Navigator; Navigator.rotate = lambda *_: 1 / 0;"
         "from halfbrot.cli import main; raise SystemExit(main([]))"
     )
     with Terminal([sys.executable, "-c", sabotage]) as terminal:

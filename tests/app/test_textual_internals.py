@@ -12,8 +12,8 @@ from textual.drivers._writer_thread import WriterThread
 from textual.strip import Strip
 
 from halfbrot.app.textual_internals import EventMaker, MirroredApp, PixelStrip
-from halfbrot.terminal.cells import from_pixels
 from halfbrot.terminal.keyboard import Token
+from halfbrot.terminal.screen.cells import from_pixels
 from tests.support.terminal import Emulator
 
 PIXELS = np.random.default_rng(0).integers(0, 256, (2, 10, 3), np.uint8)

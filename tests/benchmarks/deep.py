@@ -15,11 +15,11 @@ import psutil
 
 from halfbrot import View, escape_counts
 from halfbrot.files.places import load_places
-from halfbrot.files.themes import load_themes
-from halfbrot.fractals.scene import Scene
+from halfbrot.files.theme_shelf import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.field_drawing import FieldDrawing
+from halfbrot.sampling.scene import Scene
 from tests.benchmarks import screen
 from tests.benchmarks.memory import peak_megabytes
 from tests.support.terminal import HALFBROT, wait_until

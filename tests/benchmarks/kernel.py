@@ -9,10 +9,10 @@ import numba
 import numpy as np
 
 from halfbrot import View
-from halfbrot.fractals.scene import Scene
 from halfbrot.grid import Size
-from halfbrot.kernels.formula import Formula
+from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Cancelled, Job, new_batch, shared_cell
+from halfbrot.sampling.scene import Scene
 from tests.benchmarks.subject import COLUMNS, IMAG, ITERATIONS, REAL, ROWS, ZOOM
 
 ROUNDS = 21

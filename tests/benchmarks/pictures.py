@@ -5,9 +5,9 @@ import time
 import numpy as np
 
 from halfbrot import View, render
-from halfbrot.fractals.scene import Scene
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job, no_pulse
+from halfbrot.sampling.scene import Scene
 from tests.benchmarks.kernel import ROUNDS, rate
 from tests.benchmarks.subject import COLUMNS, IMAG, ITERATIONS, REAL, ROWS, ZOOM
 

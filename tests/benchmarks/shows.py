@@ -10,15 +10,15 @@ import numpy as np
 
 from halfbrot import View
 from halfbrot.files.places import load_places
-from halfbrot.files.themes import load_themes
-from halfbrot.files.tours import DEMO, load_tour
-from halfbrot.fractals.scene import Scene
-from halfbrot.fractals.tour import Leg, Stop, sample_tour
+from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.tour_file import DEMO, load_tour
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job, no_pulse
+from halfbrot.motion.tour import Leg, Stop, sample_tour
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.movie import draw_movie
 from halfbrot.pipeline.still import draw_still
+from halfbrot.sampling.scene import Scene
 from tests.benchmarks import link, screen
 from tests.benchmarks.memory import peak_megabytes
 from tests.benchmarks.subject import COLUMNS, ROWS

@@ -9,8 +9,8 @@ from halfbrot import View, render
 from halfbrot.color.scale import Scale
 from halfbrot.color.shading import shade
 from halfbrot.color.theme import Color
-from halfbrot.files.themes import load_themes
-from halfbrot.fractals.levels import INSIDE, UNKNOWN, Samples
+from halfbrot.files.theme_shelf import load_themes
+from halfbrot.sampling.levels import INSIDE, UNKNOWN, Samples
 
 SCALE = Scale.fit(np.linspace(1, 9, 100))
 SPREAD = np.random.default_rng(0).exponential(size=2000)

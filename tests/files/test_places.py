@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from halfbrot import View, render
-from halfbrot.cli.commands import halfbrot
+from halfbrot.cli.program import halfbrot
 from halfbrot.files.places import load_places
 from tests.support.scenes import SEAHORSE
 

@@ -15,19 +15,19 @@ import pytest
 from PIL import Image
 
 from halfbrot import View
-from halfbrot.app.keymap import Keymap
 from halfbrot.cli import main
-from halfbrot.cli.commands import halfbrot
+from halfbrot.cli.program import halfbrot
 from halfbrot.errors import InputError
+from halfbrot.exploration.keymap import Keymap
 from halfbrot.files import bookmarks
-from halfbrot.files.atomic import create
+from halfbrot.files.access.atomic import create
 from halfbrot.files.bookmarks import add_bookmark, load_bookmarks, load_last_view, save_last_view
 from halfbrot.files.locations import find_location
 from halfbrot.files.places import load_places
 from halfbrot.files.settings import load_settings, settings_path
-from halfbrot.files.themes import load_themes
-from halfbrot.files.tours import DEMO, load_tour
-from halfbrot.files.views import command_line
+from halfbrot.files.stored_views import command_line
+from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.tour_file import DEMO, load_tour
 
 EVERYTHING = View(
     fractal="celtic",

@@ -3,7 +3,7 @@ import os
 import numpy as np
 import pytest
 
-from halfbrot.kernels.formula import PENDING, Formula
+from halfbrot.kernels.escape.iteration import PENDING, Formula
 from halfbrot.kernels.job import Cancelled, Job, new_batch, usable_cores
 from halfbrot.kernels.loader import STANDBY, compiled
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from halfbrot.kernels import cache
+from halfbrot.kernels.runtime import cache
 from tests.support import oracle
 
 _COUNT = """
@@ -15,7 +15,7 @@ from halfbrot import View, escape_counts
 print(escape_counts(View(center=-0.5, zoom=1, iterations=50), (8, 6)).sum())
 """
 _CACHE_HITS = """
-from halfbrot.kernels.escape import escape
+from halfbrot.kernels.escape.simd import escape
 print(sum(escape.stats.cache_hits.values()))
 """
 _FOLDER = "from halfbrot.kernels import cache; print(cache.folder())"
@@ -28,7 +28,7 @@ def python(code, **environment):
 
 
 def test_a_later_process_loads_the_kernel_from_disk():
-    assert cache.is_warm("halfbrot.kernels.escape")
+    assert cache.is_warm("halfbrot.kernels.escape.simd")
     assert python(_COUNT + _CACHE_HITS) == [TOTAL, "1"]
 
 
@@ -38,7 +38,7 @@ def test_a_later_process_loads_the_kernel_from_disk():
 def test_a_damaged_kernel_is_noticed_and_compiled_again(tmp_path, damage):
     damaged = tmp_path / "cache"
     shutil.copytree(os.environ["NUMBA_CACHE_DIR"], damaged)
-    (kernel,) = (damaged / cache.folder().name).glob("*.escape")
+    (kernel,) = (damaged / cache.folder().name).glob("*.simd.escape")
     kernel.write_bytes(damage(kernel.read_bytes()))
     is_cached = "from halfbrot.kernels.loader import *; print(is_cached(ESCAPE))"
     assert python(is_cached, NUMBA_CACHE_DIR=str(damaged)) == ["False"]
@@ -65,10 +65,10 @@ def test_kernels_of_other_versions_are_ignored_and_in_time_deleted(tmp_path):
     old, recent, other = (tmp_path / name for name in (f"kernels-{0:016}", f"kernels-{1:016}", "x"))
     for folder in (old, recent, other):
         folder.mkdir()
-        (folder / "halfbrot.kernels.escape").touch()
+        (folder / "halfbrot.kernels.escape.simd.escape").touch()
     for folder in (old, other):
         os.utime(folder, (0, 0))
-    code = f"{_FOLDER}; print(cache.is_warm('halfbrot.kernels.escape'))"
+    code = f"{_FOLDER}; print(cache.is_warm('halfbrot.kernels.escape.simd'))"
     assert python(code, NUMBA_CACHE_DIR=str(tmp_path))[1] == "False"
     assert [folder.exists() for folder in (old, recent, other)] == [False, True, True]
 
@@ -87,4 +87,4 @@ def test_it_works_with_the_jit_off():
 def test_the_explorer_starts_without_numba_and_render_without_textual():
     loaded = "import sys; print('numba' in sys.modules, 'textual' in sys.modules)"
     assert python(f"import halfbrot.cli; {loaded}") == ["False", "False"]
-    assert python(f"import halfbrot.app.explorer; {loaded}") == ["False", "True"]
+    assert python(f"import halfbrot.app.application; {loaded}") == ["False", "True"]

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from halfbrot import View, render
-from halfbrot.files.themes import load_themes
-from halfbrot.fractals.field import Field
-from halfbrot.fractals.scene import Scene
-from halfbrot.fractals.survey import PROBES
+from halfbrot.files.theme_shelf import load_themes
 from halfbrot.kernels.job import Cancelled, Job, no_pulse
 from halfbrot.kernels.loader import STANDBY, Kernel, compiled
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.live import Painter, Request
+from halfbrot.sampling.field import Field
+from halfbrot.sampling.scene import Scene
+from halfbrot.sampling.survey import PROBES
 from tests.support.scenes import SEAHORSE, SIZE, SPIRALS, CountingJob
 from tests.support.terminal import wait_until
 

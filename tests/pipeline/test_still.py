@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from halfbrot import View, render
-from halfbrot.files.themes import load_themes
+from halfbrot.files.theme_shelf import load_themes
 from halfbrot.grid import Size
 from halfbrot.pipeline import still
 from tests.support.scenes import SPIRALS, CountingJob

@@ -9,8 +9,8 @@ import numpy as np
 from gmpy2 import mpc, mpfr
 
 from halfbrot import View, escape_counts
-from halfbrot.fractals.scene import Scene
 from halfbrot.grid import Size
+from halfbrot.sampling.scene import Scene
 
 SIZE = Size(24, 12)
 

@@ -4,9 +4,9 @@ import asyncio
 import contextlib
 
 from halfbrot import View
-from halfbrot.app.explorer import Explorer
+from halfbrot.app.application import Explorer
 from halfbrot.files.settings import Settings
-from halfbrot.files.themes import load_themes
+from halfbrot.files.theme_shelf import load_themes
 from halfbrot.pipeline.drawing import Phase
 
 

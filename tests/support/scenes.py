@@ -1,10 +1,10 @@
 """Views that many tests use, and a kernel that counts its work."""
 
 from halfbrot import View
-from halfbrot.fractals.scene import Scene
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.loader import Kernel, compiled
+from halfbrot.sampling.scene import Scene
 
 SEAHORSE = "-0.761574,-0.0847596"
 SPIRALS = "-0.743643887037151,0.131825904205330"

@@ -1,7 +1,7 @@
 import pytest
 
 from halfbrot.terminal.abilities import Abilities
-from halfbrot.terminal.looks import Look
+from halfbrot.terminal.screen.fitting import Look
 
 
 @pytest.mark.parametrize(

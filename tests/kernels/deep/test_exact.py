@@ -15,7 +15,7 @@ from halfbrot.fractals.subject import Subject
 from halfbrot.kernels.deep.limbs import limbs_for, to_limbs, to_point
 from halfbrot.kernels.deep.reference import Constants, Reference, orbit_end
 from halfbrot.kernels.deep.tables import SLOTS
-from halfbrot.kernels.formula import Formula
+from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import no_pulse
 from tests.support.deep import FORMULAS, big, orbit
 

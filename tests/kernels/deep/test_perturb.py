@@ -10,12 +10,12 @@ import pytest
 
 from halfbrot import View, escape_counts, render
 from halfbrot.files.places import load_places
-from halfbrot.fractals.field import STAGES, Field
-from halfbrot.fractals.minibrots import find_minibrot, framing_zoom
-from halfbrot.fractals.scene import Scene
 from halfbrot.grid import Size
-from halfbrot.kernels.formula import MEMBER
+from halfbrot.kernels.escape.iteration import MEMBER
 from halfbrot.kernels.job import Job
+from halfbrot.sampling.field import STAGES, Field
+from halfbrot.sampling.scene import Scene
+from halfbrot.studies.minibrots import find_minibrot, framing_zoom
 from tests.support.deep import FORMULAS, SIZE, assert_counts_are_right, dive, escape
 
 

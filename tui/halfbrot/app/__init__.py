@@ -1,1 +1,1 @@
-"""The explorer: keys and mouse in, pictures out. The only layer that imports Textual."""
+"""The Textual app, which shows an `Explorer` and passes it the keys."""

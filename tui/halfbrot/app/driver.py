@@ -14,8 +14,8 @@ from textual import events
 from textual.driver import Driver
 from textual.geometry import Size
 
-from halfbrot.app.output import Output, Port
 from halfbrot.app.textual_internals import EventMaker
+from halfbrot.terminal.sender import Output, Port
 
 assert sys.platform != "win32"
 

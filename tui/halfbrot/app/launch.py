@@ -12,14 +12,14 @@ import click
 from halfbrot.errors import InputError
 from halfbrot.files.bookmarks import save_last_view
 from halfbrot.files.settings import Settings
-from halfbrot.files.themes import ThemeShelf
-from halfbrot.files.views import command_line
-from halfbrot.fractals.tour import Stop
+from halfbrot.files.stored_views import command_line
+from halfbrot.files.theme_shelf import ThemeShelf
+from halfbrot.motion.tour import Stop
 from halfbrot.view import View
 
 if TYPE_CHECKING:
-    from halfbrot.app.explorer import Explorer
-    from halfbrot.app.output import Port
+    from halfbrot.app.application import Explorer
+    from halfbrot.terminal.sender import Port
 
 _SWITCH_INTERVAL = 0.0002
 """NumPy lets go of the GIL in every operation. Beside a busy thread, such as the one that imports
@@ -39,7 +39,7 @@ def explore(
     with _terminal() as tty:
         # Imports make many objects and no garbage, so the collector need never look at them.
         gc.disable()
-        from halfbrot.app.explorer import Explorer
+        from halfbrot.app.application import Explorer
 
         gc.freeze()
         gc.enable()

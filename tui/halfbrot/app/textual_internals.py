@@ -22,11 +22,12 @@ from textual.message import Message
 from textual.screen import Screen
 from textual.strip import Strip
 
-from halfbrot.app.output import Output, Port
 from halfbrot.arrays import Pixels
 from halfbrot.errors import printable
 from halfbrot.terminal.abilities import Abilities
-from halfbrot.terminal.cells import (
+from halfbrot.terminal.keyboard import Token
+from halfbrot.terminal.link import Link
+from halfbrot.terminal.screen.cells import (
     BOLD,
     COVERED,
     DEFAULT,
@@ -37,8 +38,7 @@ from halfbrot.terminal.cells import (
     filled,
     from_pixels,
 )
-from halfbrot.terminal.keyboard import Token
-from halfbrot.terminal.link import Link
+from halfbrot.terminal.sender import Output, Port
 
 _WINDOWS_WRITE = 8192
 """Its console garbles longer writes."""

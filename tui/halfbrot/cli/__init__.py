@@ -7,8 +7,8 @@ from typing import NoReturn
 
 import click
 
-from halfbrot.cli.commands import halfbrot
 from halfbrot.cli.options import shelf
+from halfbrot.cli.program import halfbrot
 from halfbrot.errors import InputError, printable
 
 _INTERRUPTED = 130

@@ -11,13 +11,13 @@ import numpy as np
 from halfbrot.color.spaces import oklab_to_linear, to_pixels
 from halfbrot.errors import printable
 from halfbrot.files.settings import Settings
-from halfbrot.kernels import cache
 from halfbrot.kernels.loader import DEEP, ESCAPE, is_cached
+from halfbrot.kernels.runtime import cache
 from halfbrot.terminal.abilities import Abilities, is_remote
 from halfbrot.terminal.clipboard import TMUX_SETTING, ask_tmux
-from halfbrot.terminal.encoding import encode_rows
 from halfbrot.terminal.link import PACKET_SECONDS, Link
-from halfbrot.terminal.looks import Look
+from halfbrot.terminal.screen.encoding import encode_rows
+from halfbrot.terminal.screen.fitting import Look
 
 _LABEL_CELLS = 12
 _BYTES_PER_CELL = 34

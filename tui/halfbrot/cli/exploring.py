@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import click
 
 from halfbrot.app.launch import explore
-from halfbrot.cli import output
+from halfbrot.cli import printing
 from halfbrot.cli.options import shelf
 from halfbrot.files.settings import Settings
-from halfbrot.fractals.tour import Stop
+from halfbrot.motion.tour import Stop
 from halfbrot.view import View
 
 
@@ -20,6 +20,6 @@ def explore_or_print(
     has_terminal = all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
     if has_terminal and os.environ.get("TERM") != "dumb":
         click.get_current_context().exit(explore(view, shelf(), settings, tour, seconds))
-    output.print_picture(view, None, shelf().find(view.theme), settings)
+    printing.print_picture(view, None, shelf().find(view.theme), settings)
     hint = "TERM is dumb" if has_terminal else "over SSH, use ssh -t"
-    output.complain(f"exploring needs a terminal; {hint}")
+    printing.complain(f"exploring needs a terminal; {hint}")

@@ -6,18 +6,18 @@ from typing import Any
 import click
 import numpy as np
 
-from halfbrot.app.commands import COMMANDS
-from halfbrot.cli import output
+from halfbrot.cli import printing
 from halfbrot.cli.options import SCREEN_OPTIONS, chosen_settings, shelf
 from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
+from halfbrot.exploration.commands import COMMANDS
 from halfbrot.files.bookmarks import load_bookmarks
 from halfbrot.files.places import load_places
-from halfbrot.files.themes import own_folder
-from halfbrot.files.views import command_line
+from halfbrot.files.stored_views import command_line
+from halfbrot.files.theme_shelf import own_folder
 from halfbrot.fractals.registry import FRACTALS
-from halfbrot.terminal.encoding import encode_rows
-from halfbrot.terminal.looks import Look
+from halfbrot.terminal.screen.encoding import encode_rows
+from halfbrot.terminal.screen.fitting import Look
 
 _SWATCH_CELLS = 24
 
@@ -37,13 +37,13 @@ def _list_keys() -> None:
 def _list_bookmarks() -> None:
     bookmarks = load_bookmarks()
     _print_table({name: command_line(each.view) for name, each in bookmarks.by_name.items()})
-    output.complain(*bookmarks.problems.values())
+    printing.complain(*bookmarks.problems.values())
 
 
 def _list_themes() -> None:
-    look, themes = output.printing_look(chosen_settings({}).colors), shelf().themes.values()
+    look, themes = printing.printing_look(chosen_settings({}).colors), shelf().themes.values()
     _print_table({theme.name: _swatch(theme, look) + theme.description for theme in themes})
-    output.complain(*shelf().problems.values())
+    printing.complain(*shelf().problems.values())
     if sys.stdout.isatty() and (folder := own_folder()):
         click.echo(f"\nYour own themes go in {folder}")
 

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.shell_completion import CompletionItem
 
-from halfbrot.cli.output import complain
+from halfbrot.cli.printing import complain
 from halfbrot.coordinates import parse_number
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.bookmarks import load_last_view
 from halfbrot.files.locations import find_location, location_names
 from halfbrot.files.places import Place
 from halfbrot.files.settings import COLOR_CHOICES, Settings, check_cell_aspect, load_settings
-from halfbrot.files.themes import load_themes
-from halfbrot.files.views import VIEW_KEYS
+from halfbrot.files.stored_views import VIEW_KEYS
+from halfbrot.files.theme_shelf import load_themes
 from halfbrot.fractals.registry import FRACTALS, find_fractal
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size

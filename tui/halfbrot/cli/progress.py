@@ -8,9 +8,9 @@ import time
 
 import click
 
-from halfbrot.kernels import cache
 from halfbrot.kernels.deep.reference import Keeper
 from halfbrot.kernels.job import Job
+from halfbrot.kernels.runtime import cache
 
 _UPDATE_SECONDS = 0.4
 _BAR_CELLS = 24

@@ -5,8 +5,8 @@ import json
 from collections.abc import Iterator
 
 from halfbrot.coordinates import format_complex
-from halfbrot.fractals.dimension import Dimension
-from halfbrot.fractals.orbit import Orbit
+from halfbrot.studies.dimension import Dimension
+from halfbrot.studies.orbit import Orbit
 
 _DECIMALS = 10
 _LISTED_VALUES = 20

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from halfbrot.cli import output
+from halfbrot.cli import printing
 from halfbrot.cli.exploring import explore_or_print
 from halfbrot.cli.options import (
     LOCATION,
@@ -25,8 +25,8 @@ from halfbrot.cli.options import (
 from halfbrot.coordinates import parse_number
 from halfbrot.files.locations import is_tour
 from halfbrot.files.settings import Settings, number_between
-from halfbrot.fractals.tour import Stop
 from halfbrot.grid import Size
+from halfbrot.motion.tour import Stop
 
 _MOVIE_EXAMPLES = """\b
 Examples:
@@ -43,13 +43,13 @@ def _number(name: str, low: float, high: float) -> Parsed:
 
 def _load_tour(path: Path | None, options: dict[str, Any], settings: Settings) -> list[Stop]:
     """By default the demo. --theme applies to all its stops."""
-    from halfbrot.files.tours import DEMO, load_tour
+    from halfbrot.files.tour_file import DEMO, load_tour
 
     chosen = click.get_current_context().obj | given(options)
     if unfit := sorted(chosen.keys() - {"theme", *SCREEN_OPTIONS}):
         raise click.UsageError(f"a tour takes no --{unfit[0].replace('_', '-')}")
     stops = load_tour(path or DEMO, shelf(), settings.theme)
-    output.complain(*shelf().warnings)
+    printing.complain(*shelf().warnings)
     if "theme" in chosen:
         return [replace(stop, view=replace(stop.view, theme=chosen["theme"])) for stop in stops]
     return stops
@@ -90,7 +90,7 @@ def demo(tour: Path | None, seconds: float | None, **options: Any) -> None:
     "-o",
     "--output",
     "path",
-    type=Parsed(partial(output.check_file_type, endings=(".gif", ".webp", ".mp4", ".cast"))),
+    type=Parsed(partial(printing.check_file_type, endings=(".gif", ".webp", ".mp4", ".cast"))),
     shell_complete=complete_file,
     required=True,
     metavar="FILE",
@@ -108,7 +108,7 @@ def movie(
 
     LOCATION may also be a tour's .toml file, or `demo`.
     """
-    from halfbrot.cli.movie import make_movie
+    from halfbrot.cli.filming import make_movie
 
     settings = chosen_settings(options)
     if location == "demo" or (location and is_tour(location)):

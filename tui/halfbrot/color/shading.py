@@ -10,8 +10,8 @@ from halfbrot.color.scale import Scale
 from halfbrot.color.slopes import SLOPE_SHADERS
 from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
-from halfbrot.fractals.levels import INSIDE, Samples
 from halfbrot.grid import Overlap, Size
+from halfbrot.sampling.levels import INSIDE, Samples
 
 # A sample's colour is a row of a table: the gradient, the gradient dimmed, and two special rows.
 _STEPS = 2048

@@ -12,11 +12,11 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from halfbrot.errors import InputError, printable, quoted
-from halfbrot.files.atomic import create, make_folder, replacing
-from halfbrot.files.documents import NewerFormatError, parse_toml
+from halfbrot.files.access.atomic import create, make_folder, replacing
+from halfbrot.files.access.documents import NewerFormatError, parse_toml
+from halfbrot.files.access.text import UnreadableError, read_text
 from halfbrot.files.places import Place, load_places
-from halfbrot.files.text import UnreadableError, read_text
-from halfbrot.files.views import MAX_BYTES, from_document, to_document
+from halfbrot.files.stored_views import MAX_BYTES, from_document, to_document
 from halfbrot.folders import NoHomeError, user_folder
 from halfbrot.view import View
 

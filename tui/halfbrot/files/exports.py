@@ -5,10 +5,10 @@ from dataclasses import replace
 from halfbrot.errors import InputError
 from halfbrot.files.community.fraktaler import write_f3
 from halfbrot.files.community.kalles import write_kfr
-from halfbrot.fractals.scene import Scene
-from halfbrot.fractals.survey import take_survey
 from halfbrot.kernels.deep.reference import Constants
 from halfbrot.kernels.job import Job
+from halfbrot.sampling.scene import Scene
+from halfbrot.sampling.survey import take_survey
 from halfbrot.view import View
 
 _WRITERS = {".kfr": write_kfr, ".f3.toml": write_f3}

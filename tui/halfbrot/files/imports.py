@@ -4,14 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from halfbrot.errors import InputError
+from halfbrot.files.access.documents import parse_toml
+from halfbrot.files.access.text import read_text
 from halfbrot.files.community import fractint, fraktaler, kalles, rust_fractal
 from halfbrot.files.community.findings import Location
-from halfbrot.files.documents import parse_toml
-from halfbrot.files.images import read_png_document
+from halfbrot.files.media.png import read_png_document
 from halfbrot.files.places import Place
-from halfbrot.files.text import read_text
-from halfbrot.files.themes import read_palette_theme
-from halfbrot.files.views import MAX_BYTES, from_document
+from halfbrot.files.stored_views import MAX_BYTES, from_document
+from halfbrot.files.theme_shelf import read_palette_theme
 
 
 def read_place(path: Path, entry: str) -> Place:

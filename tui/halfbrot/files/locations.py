@@ -6,11 +6,11 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from halfbrot.errors import InputError, matching_name, printable, quoted
+from halfbrot.files.access.documents import parse_toml
+from halfbrot.files.access.text import read_text, split_entry
 from halfbrot.files.bookmarks import load_bookmarks, tidy_name
-from halfbrot.files.documents import parse_toml
 from halfbrot.files.places import Place, load_places
-from halfbrot.files.text import read_text, split_entry
-from halfbrot.files.views import MAX_BYTES
+from halfbrot.files.stored_views import MAX_BYTES
 from halfbrot.fractals.subject import Subject
 
 ENDINGS = ".png", ".kfr", ".toml", ".par"

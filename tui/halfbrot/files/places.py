@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 
 from halfbrot.errors import quoted
-from halfbrot.files.themes import ThemeShelf
+from halfbrot.files.theme_shelf import ThemeShelf
 from halfbrot.view import View
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from halfbrot.color.spaces import COLOR_DEPTHS
 from halfbrot.errors import InputError, one_of, printable, quoted, unknown
-from halfbrot.files.documents import line_of, parse_document
-from halfbrot.files.text import read_text
-from halfbrot.files.themes import ThemeShelf
+from halfbrot.files.access.documents import line_of, parse_document
+from halfbrot.files.access.text import read_text
+from halfbrot.files.theme_shelf import ThemeShelf
 from halfbrot.folders import NoHomeError, user_folder
 from halfbrot.view import DEFAULT_THEME
 

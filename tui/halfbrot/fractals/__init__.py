@@ -1,1 +1,1 @@
-"""From a view and a size to a field of numbers."""
+"""What can be drawn."""

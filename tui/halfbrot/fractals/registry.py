@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from halfbrot.coordinates import Point, parse_point
 from halfbrot.errors import one_of
-from halfbrot.fractals.bifurcation import Bifurcation
-from halfbrot.fractals.buddhabrot import Buddhabrot, Nebulabrot
-from halfbrot.fractals.maps import SelfSimilar
-from halfbrot.fractals.plot import Plot
-from halfbrot.kernels.formula import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE
+from halfbrot.fractals.plots.base import Plot
+from halfbrot.fractals.plots.bifurcation import Bifurcation
+from halfbrot.fractals.plots.buddhabrot import Buddhabrot, Nebulabrot
+from halfbrot.fractals.plots.self_similar import SelfSimilar
+from halfbrot.kernels.escape.iteration import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE
 from halfbrot.view import View
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from halfbrot.fractals import buddhabrot
+from halfbrot.fractals.plots import buddhabrot
 from halfbrot.fractals.registry import find_fractal, julia_constant
 from halfbrot.view import SLOPE_COLORINGS, View, ViewError
 

@@ -6,14 +6,21 @@ from typing import Any
 import numpy as np
 
 from halfbrot.coordinates import ORIGIN
-from halfbrot.fractals.expression import parse_formula
-from halfbrot.fractals.inverse import InverseJulia
-from halfbrot.fractals.plot import Plot
+from halfbrot.fractals.formulas.expression import parse_formula
+from halfbrot.fractals.plots.base import Plot
+from halfbrot.fractals.plots.inverse import InverseJulia
 from halfbrot.fractals.registry import find_fractal, julia_constant
 from halfbrot.fractals.rules import check_options, has_plain_power
 from halfbrot.kernels.deep.reference import Constants
-from halfbrot.kernels.formula import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula, step
-from halfbrot.kernels.program import Op, Program
+from halfbrot.kernels.escape.instructions import Op, Program
+from halfbrot.kernels.escape.iteration import (
+    ABS_IMAG,
+    ABS_REAL,
+    ABS_REAL_AFTER,
+    CONJUGATE,
+    Formula,
+    step,
+)
 from halfbrot.view import SLOPE_COLORINGS, View
 
 _BAILOUT = 256.0

@@ -13,9 +13,9 @@ import numpy as np
 from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.deep.reference import Keeper, Reference
 from halfbrot.kernels.deep.tables import Placement
-from halfbrot.kernels.formula import PENDING, Batch, Formula
+from halfbrot.kernels.escape.instructions import Program
+from halfbrot.kernels.escape.iteration import PENDING, Batch, Formula
 from halfbrot.kernels.loader import Kernel, compiled
-from halfbrot.kernels.program import Program
 
 _PULSE_SECONDS = 0.004
 _POINTS_WORTH_A_THREAD = 64
@@ -104,7 +104,7 @@ class Job:
         assert len(batch.gradients) == len(batch.re) * formula.slopes
         kernel = self.kernel.run
         if program:
-            from halfbrot.kernels.machine import interpret
+            from halfbrot.kernels.escape.machine import interpret
 
             kernel = functools.partial(interpret, *program.arrays())
         share = functools.partial(kernel, batch, formula, limit, shared_cell())

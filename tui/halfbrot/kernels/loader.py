@@ -11,12 +11,13 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from halfbrot.arrays import Ints
-from halfbrot.kernels import cache, standby
-from halfbrot.kernels.formula import Batch, Formula
+from halfbrot.kernels.escape import standby
+from halfbrot.kernels.escape.iteration import Batch, Formula
+from halfbrot.kernels.runtime import cache
 
-ESCAPE = "escape"
+ESCAPE, MACHINE = "escape.simd", "escape.machine"
 DEEP = "deep"
-_DEEP_MODULES = "deep.exact", "deep.hops", "deep.perturb", "deep.scout"
+_DEEP_MODULES = "deep.exact", "deep.bla", "deep.perturb", "deep.scout"
 
 
 class Kernel(NamedTuple):
@@ -33,11 +34,11 @@ STANDBY = Kernel(standby.escape, is_compiled=False)
 @functools.cache
 def compiled() -> Kernel:
     """The numba kernel, from the cache or else compiled here, which takes a few seconds."""
-    from halfbrot.kernels import jit
+    from halfbrot.kernels.runtime import jit
 
     if not jit.is_enabled():
         return STANDBY
-    from halfbrot.kernels.escape import escape
+    from halfbrot.kernels.escape.simd import escape
 
     return Kernel(escape, is_compiled=True)
 

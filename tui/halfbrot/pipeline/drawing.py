@@ -7,9 +7,9 @@ import numpy as np
 
 from halfbrot.arrays import Floats, Pixels
 from halfbrot.color.theme import Theme
-from halfbrot.fractals.scene import Scene
 from halfbrot.kernels.job import Job, Pulse
 from halfbrot.pipeline.stand_in import StandIn
+from halfbrot.sampling.scene import Scene
 
 
 class Phase(enum.Enum):

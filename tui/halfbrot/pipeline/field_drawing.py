@@ -6,13 +6,13 @@ from halfbrot.arrays import Floats
 from halfbrot.color.scale import Scale
 from halfbrot.color.shading import Shader, shade
 from halfbrot.color.theme import Theme
-from halfbrot.fractals.field import STAGES, Field
-from halfbrot.fractals.levels import Samples
-from halfbrot.fractals.scene import Scene
-from halfbrot.fractals.survey import MIN_AUTO_ITERATIONS, Survey, take_survey
 from halfbrot.kernels.job import Job, Pulse
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.stand_in import StandIn
+from halfbrot.sampling.field import STAGES, Field
+from halfbrot.sampling.levels import Samples
+from halfbrot.sampling.scene import Scene
+from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS, Survey, take_survey
 
 _AFFORDABLE_SECONDS = 0.003
 """Antialiasing that is this quick is done even in motion, as it is for the strip of a pan."""

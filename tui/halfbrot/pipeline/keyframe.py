@@ -10,12 +10,12 @@ from halfbrot.arrays import Floats
 from halfbrot.color.scale import Scale
 from halfbrot.color.shading import shade
 from halfbrot.color.theme import Theme
-from halfbrot.fractals.field import STAGES, Field
-from halfbrot.fractals.levels import INSIDE, Samples
-from halfbrot.fractals.scene import Scene
-from halfbrot.fractals.survey import take_survey
 from halfbrot.grid import Grid
 from halfbrot.kernels.job import Job
+from halfbrot.sampling.field import STAGES, Field
+from halfbrot.sampling.levels import INSIDE, Samples
+from halfbrot.sampling.scene import Scene
+from halfbrot.sampling.survey import take_survey
 
 Box: TypeAlias = tuple[float, float, float, float]
 """(left, top, right, bottom)."""

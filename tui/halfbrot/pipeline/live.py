@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from halfbrot.arrays import Floats, Pixels
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
-from halfbrot.fractals.scene import Scene
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.loader import ESCAPE
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.plot_drawing import PlotDrawing
-from halfbrot.pipeline.studies import Specimen, Study, Tool
+from halfbrot.pipeline.tools.study import Specimen, Study, Tool
+from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
 # In seconds.

@@ -19,12 +19,12 @@ from PIL import Image
 
 from halfbrot.color.theme import Theme
 from halfbrot.coordinates import significant
-from halfbrot.fractals.field import STAGES
-from halfbrot.fractals.scene import Scene
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.keyframe import Keyframe, box_in
 from halfbrot.pipeline.still import draw_escapes, draw_still, drawable_scene
+from halfbrot.sampling.field import STAGES
+from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
 _LARGEST_KEYFRAME = 4.2

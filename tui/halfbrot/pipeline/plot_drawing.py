@@ -1,12 +1,12 @@
 """The drawing of a plotted scene, which gets better with each pass."""
 
-from halfbrot.color.plots import shade_plot
+from halfbrot.color.marks import shade_plot
 from halfbrot.color.theme import Theme
-from halfbrot.fractals.plot import Plot
-from halfbrot.fractals.scene import Scene
+from halfbrot.fractals.plots.base import Plot
 from halfbrot.kernels.job import Job, Pulse
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.stand_in import StandIn
+from halfbrot.sampling.scene import Scene
 
 
 class PlotDrawing(Drawing):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from halfbrot.arrays import Mask, Pixels
-from halfbrot.fractals.scene import Scene
+from halfbrot.sampling.scene import Scene
 
 
 @dataclass(frozen=True)

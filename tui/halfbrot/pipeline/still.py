@@ -6,16 +6,16 @@ from typing import TypeAlias
 import numpy as np
 
 from halfbrot.arrays import Ints, Pixels
-from halfbrot.color.plots import shade_plot
+from halfbrot.color.marks import shade_plot
 from halfbrot.color.scale import Scale
 from halfbrot.color.shading import shade
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
-from halfbrot.fractals.field import STAGES, Field, surrounded
-from halfbrot.fractals.scene import Scene
-from halfbrot.fractals.survey import take_survey
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job, no_pulse
+from halfbrot.sampling.field import STAGES, Field, surrounded
+from halfbrot.sampling.scene import Scene
+from halfbrot.sampling.survey import take_survey
 from halfbrot.view import View
 
 MAX_SIDE = 32_768

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from halfbrot.terminal.looks import Look
+from halfbrot.terminal.screen.fitting import Look
 
 _TRUECOLOR_TERMINALS = (
     "alacritty|contour|foot|ghostty|iterm|kitty|konsole|rio|tmux|vte|wezterm|xterm.js"

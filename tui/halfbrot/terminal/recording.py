@@ -8,9 +8,9 @@ from typing import BinaryIO
 from rich.cells import set_cell_size
 
 from halfbrot.arrays import Pixels
-from halfbrot.terminal.cells import from_pixels
-from halfbrot.terminal.looks import Look
-from halfbrot.terminal.mirror import Mirror
+from halfbrot.terminal.screen.cells import from_pixels
+from halfbrot.terminal.screen.fitting import Look
+from halfbrot.terminal.screen.mirror import Mirror
 
 
 def write_cast(

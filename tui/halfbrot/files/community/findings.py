@@ -13,7 +13,7 @@ from halfbrot.color.theme import Color
 from halfbrot.coordinates import Point, parse_number
 from halfbrot.errors import InputError, quoted
 from halfbrot.fractals.registry import FRACTALS
-from halfbrot.kernels.formula import step
+from halfbrot.kernels.escape.iteration import step
 from halfbrot.view import MAX_BAILOUT, MAX_POWER, View, ViewError
 
 MAX_ENTRIES = 20_000

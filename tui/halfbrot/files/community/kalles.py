@@ -28,7 +28,7 @@ from halfbrot.files.community.findings import (
     point,
 )
 from halfbrot.fractals.registry import find_fractal
-from halfbrot.kernels.formula import step
+from halfbrot.kernels.escape.iteration import step
 from halfbrot.view import View, check
 
 _TYPES = {0: "mandelbrot", 1: "burning-ship", 3: "celtic", 4: "tricorn"}

@@ -5,7 +5,7 @@ The subtraction is done in the algebra, never in floats, where it would leave no
 
 import math
 
-from halfbrot.kernels.deep.extended import (
+from halfbrot.kernels.deep.floatexp import (
     Extended,
     Matrix,
     extended,
@@ -16,7 +16,7 @@ from halfbrot.kernels.deep.extended import (
     times,
 )
 from halfbrot.kernels.deep.tables import CREASE, IMAG, REAL, SLOTS, Tables
-from halfbrot.kernels.formula import (
+from halfbrot.kernels.escape.iteration import (
     ABS_IMAG,
     ABS_REAL,
     ABS_REAL_AFTER,
@@ -28,7 +28,7 @@ from halfbrot.kernels.formula import (
     second_bit,
     times_sign,
 )
-from halfbrot.kernels.jit import inlined
+from halfbrot.kernels.runtime.jit import inlined
 
 _OUT_OF_SIGHT = 800
 """A gap between two exponents that is as good as any greater one."""

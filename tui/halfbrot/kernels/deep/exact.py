@@ -11,10 +11,10 @@ import numpy as np
 
 from halfbrot.arrays import Ints
 from halfbrot.kernels.deep.difference import reference_at
-from halfbrot.kernels.deep.extended import power_of_two
+from halfbrot.kernels.deep.floatexp import power_of_two
 from halfbrot.kernels.deep.tables import CREASE, EXCESS, IMAG, LIMB_BITS, REAL, SLOTS, Exact, Tables
 from halfbrot.kernels.deep.wide import carry_and_limb, product
-from halfbrot.kernels.formula import (
+from halfbrot.kernels.escape.iteration import (
     ABS_IMAG,
     ABS_REAL,
     ABS_REAL_AFTER,
@@ -22,7 +22,7 @@ from halfbrot.kernels.formula import (
     Formula,
     second_bit,
 )
-from halfbrot.kernels.jit import inlined, kernel
+from halfbrot.kernels.runtime.jit import inlined, kernel
 
 _HALF_LIMB = 1 << (LIMB_BITS - 1)
 _LAST_UNSHIFTED_LIMB = 16

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from halfbrot.arrays import Floats, Ints
-from halfbrot.kernels.atomics import fetch_add, peek
-from halfbrot.kernels.deep.extended import (
+from halfbrot.kernels.deep.bla import LOG_TOLERANCE
+from halfbrot.kernels.deep.floatexp import (
     ZERO_EXPONENT,
     Extended,
     extended,
@@ -18,8 +18,7 @@ from halfbrot.kernels.deep.extended import (
     rough_log_size,
     to_floats,
 )
-from halfbrot.kernels.deep.hops import LOG_TOLERANCE
-from halfbrot.kernels.deep.leap import (
+from halfbrot.kernels.deep.skipping import (
     Pixel,
     first_pixel,
     has_escaped,
@@ -41,9 +40,10 @@ from halfbrot.kernels.deep.walk import (
     board,
     walk,
 )
-from halfbrot.kernels.formula import MEMBER, PENDING, UNDECIDED, Batch, Formula
-from halfbrot.kernels.jit import inlined, kernel
-from halfbrot.kernels.lanes import NARROW_WIDTH, load_narrow, lowest_lane, to_bits
+from halfbrot.kernels.escape.iteration import MEMBER, PENDING, UNDECIDED, Batch, Formula
+from halfbrot.kernels.runtime.atomics import fetch_add, peek
+from halfbrot.kernels.runtime.jit import inlined, kernel
+from halfbrot.kernels.runtime.lanes import NARROW_WIDTH, load_narrow, lowest_lane, to_bits
 
 _CLAIM = 16
 """Points that a thread takes at a time."""

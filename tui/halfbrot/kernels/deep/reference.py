@@ -22,7 +22,7 @@ from halfbrot.kernels.deep.tables import (
     Exact,
     Tables,
 )
-from halfbrot.kernels.formula import Formula
+from halfbrot.kernels.escape.iteration import Formula
 
 MEMORY_BUDGET = 2 * 10**9
 """Bytes, for an orbit and its hops."""
@@ -68,8 +68,8 @@ class Reference:
 
     def extend(self, limit: int, pulse: Callable[[], None]) -> None:
         """Add a share of the steps that there are, but no more than an iteration limit can use."""
+        from halfbrot.kernels.deep.bla import add_hops, drop_hops
         from halfbrot.kernels.deep.exact import follow
-        from halfbrot.kernels.deep.hops import add_hops, drop_hops
 
         tables, steps = self.tables, _steps_in_a_slice(self.limbs, self.formula.power)
         reached = int(tables.ends[tables.escaped == 0].min()) // tables.orbits

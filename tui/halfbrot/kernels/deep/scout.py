@@ -1,9 +1,8 @@
 """The kernel that detects the periods of nuclei near a batch's points."""
 
 from halfbrot.arrays import Ints
-from halfbrot.kernels.atomics import fetch_add, peek
-from halfbrot.kernels.deep.extended import extended, rough_log_size, to_floats
-from halfbrot.kernels.deep.leap import (
+from halfbrot.kernels.deep.floatexp import extended, rough_log_size, to_floats
+from halfbrot.kernels.deep.skipping import (
     first_pixel,
     has_escaped,
     leap,
@@ -13,8 +12,9 @@ from halfbrot.kernels.deep.leap import (
     rows_left,
 )
 from halfbrot.kernels.deep.tables import Placement, Tables
-from halfbrot.kernels.formula import PENDING, UNDECIDED, Batch, Formula
-from halfbrot.kernels.jit import kernel
+from halfbrot.kernels.escape.iteration import PENDING, UNDECIDED, Batch, Formula
+from halfbrot.kernels.runtime.atomics import fetch_add, peek
+from halfbrot.kernels.runtime.jit import kernel
 
 
 @kernel

@@ -7,7 +7,7 @@ import math
 
 from halfbrot.arrays import Floats
 from halfbrot.kernels.deep.difference import abs_difference
-from halfbrot.kernels.deep.extended import (
+from halfbrot.kernels.deep.floatexp import (
     Extended,
     exponent_of,
     extended,
@@ -16,9 +16,9 @@ from halfbrot.kernels.deep.extended import (
     power_of_two,
     to_floats,
 )
-from halfbrot.kernels.deep.leap import Pixel
+from halfbrot.kernels.deep.skipping import Pixel
 from halfbrot.kernels.deep.tables import CREASE, CRITICAL, REAL, ROUND, SLOTS, STRIDE, Tables
-from halfbrot.kernels.formula import (
+from halfbrot.kernels.escape.iteration import (
     ABS_IMAG,
     ABS_REAL,
     ABS_REAL_AFTER,
@@ -29,9 +29,9 @@ from halfbrot.kernels.formula import (
     second_bit,
     step_tangent,
 )
-from halfbrot.kernels.jit import inlined
-from halfbrot.kernels.lanes import gather_pairs, split_exponent, store, to_bits, where
-from halfbrot.kernels.lanes import load_narrow as load
+from halfbrot.kernels.runtime.jit import inlined
+from halfbrot.kernels.runtime.lanes import gather_pairs, split_exponent, store, to_bits, where
+from halfbrot.kernels.runtime.lanes import load_narrow as load
 
 LOG_SMALLEST = -350
 """The least |d| that a lane takes on."""

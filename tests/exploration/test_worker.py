@@ -1,0 +1,55 @@
+import pytest
+
+from halfbrot import View
+from halfbrot.exploration.worker import Worker
+from halfbrot.files.theme_shelf import load_themes
+from halfbrot.pipeline.drawing import Phase
+from halfbrot.pipeline.live import Request
+from tests.support.scenes import SIZE
+from tests.support.terminal import wait_until
+
+
+@pytest.fixture
+def worker():
+    frames, errors = [], []
+    worker = Worker(frames.append, errors.append)
+    worker.frames, worker.errors = frames, errors
+    worker.ask = lambda view: worker.submit(Request(view, SIZE, load_themes().find(view.theme)))
+    worker.has_finished = lambda: frames and frames[-1].phase is Phase.FINISHED
+    yield worker
+    worker.stop()
+
+
+def test_only_the_newest_request_is_drawn(worker):
+    for zoom in range(1, 20):
+        worker.ask(View(zoom=zoom))
+    worker.start()
+    wait_until(worker.has_finished)
+    assert {frame.request.view.zoom for frame in worker.frames} == {19}
+
+
+def test_a_request_cancels_endless_work(worker):
+    worker.start()
+    worker.ask(View(center="0.2500000000000001", zoom=1e13, iterations=10**12))
+    wait_until(lambda: worker.frames)
+    assert worker.frames[-1].seconds is None
+    worker.ask(View())
+    wait_until(worker.has_finished)
+    assert worker.frames[-1].request.view == View()
+
+
+def test_the_picture_is_antialiased_once_the_kernel_has_loaded(worker):
+    worker.start()
+    worker.ask(View())
+    wait_until(worker.has_finished)
+    rough = worker.frames[-1]
+    worker.loader.start()
+    wait_until(lambda: worker.has_finished() and (worker.frames[-1].pixels != rough.pixels).any())
+    assert worker.loader.is_ready
+
+
+def test_a_failure_is_reported(worker):
+    worker.start()
+    worker.submit(Request(View(), SIZE, theme=None))
+    (error,) = wait_until(lambda: worker.errors)
+    assert isinstance(error, AttributeError)

@@ -1,0 +1,112 @@
+import cmath
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from halfbrot import View, escape_counts, render
+from halfbrot.fractals.formulas.expression import MAX_LENGTH, MAX_NESTING, parse_formula
+from halfbrot.view import ViewError
+from tests.support import oracle
+
+MEANINGS = {
+    "z^3 - z + c": lambda z, c: z**3 - z + c,
+    "2z z + 0.3i + C": lambda z, c: 2 * z * z + 0.3j + c,
+    "-z^2 + c": lambda z, c: -(z**2) + c,
+    "z**2^1.5 \N{MINUS SIGN} c": lambda z, c: z ** (2**1.5) - c,
+    "(z+1)(z-1)/2 - 9e-1c": lambda z, c: (z + 1) * (z - 1) / 2 - 0.9 * c,
+    "(z+3)^-2 + 2zc": lambda z, c: (z + 3) ** -2 + 2 * z * c,
+    "c cos(z) + sin(piz)/e": lambda z, c: c * cmath.cos(z) + cmath.sin(cmath.pi * z) / cmath.e,
+    "exp(z)c + log(z+5)": lambda z, c: cmath.exp(z) * c + cmath.log(z + 5),
+    "sqrt(z^6+1)+conj(c)": lambda z, c: cmath.sqrt(z**6 + 1) + c.conjugate(),
+    "abs(z)re(z) + 2im(z)i + c": lambda z, c: abs(z) * z.real + 2j * z.imag + c,
+    "(z+2)^c": lambda z, c: (z + 2) ** c,
+    "z^4 + z^3/(z-1) + z^2/(z^3+4z^2+5) + c": (
+        lambda z, c: z**4 + z**3 / (z - 1) + z**2 / (z**3 + 4 * z**2 + 5) + c
+    ),
+}
+
+
+@pytest.mark.parametrize("text", MEANINGS)
+def test_a_formula_means_what_it_says(text):
+    z, c = 0.3 - 0.7j, -0.2 + 0.4j
+    assert parse_formula(text).evaluate(z, c) == pytest.approx(MEANINGS[text](z, c))
+
+
+@pytest.mark.parametrize("text", MEANINGS)
+def test_the_kernel_iterates_it(text):
+    def count(c):
+        z = 0.1j + MEANINGS[text](0j, c)
+        for n in range(1, 11):
+            if abs(z) > 20:
+                return n
+            z = MEANINGS[text](z, c)
+        return -1
+
+    view = View(formula=text, center=0.01, zoom=0.7, iterations=10, bailout=20, start_offset=0.1j)
+    expected = [[count(c) for c in row] for row in oracle.pixel_points(0.01, 0.7, 24, 12)]
+    assert len(np.unique(expected)) > 1
+    assert escape_counts(view, (24, 12)).tolist() == expected
+
+
+@pytest.mark.parametrize("julia", [None, -0.4 + 0.55j])
+@pytest.mark.parametrize("power", [2.5, -2, -1.5])
+@pytest.mark.parametrize("fractal", oracle.FORMULAS)
+def test_powers_may_be_fractional_or_negative(fractal, power, julia):
+    formula = {"fractal": fractal, "power": power, "julia": julia, "bailout": 5}
+    view = View(center=0.01, zoom=1, iterations=12, flip=False, **formula)
+    assert np.array_equal(
+        escape_counts(view, (24, 16)), oracle.escape_counts(0.01, 1, (24, 16), 12, **formula)
+    )
+
+
+def test_a_typed_formula_draws_what_the_built_in_one_does():
+    place = {"center": -0.6, "zoom": 1.4, "iterations": 200, "start_offset": 0.1}
+    typed, built_in = View(formula="z^2+c", **place), View(**place)
+    assert np.array_equal(escape_counts(typed, (90, 50)), escape_counts(built_in, (90, 50)))
+    assert np.abs(render(typed, (90, 50)).astype(int) - render(built_in, (90, 50))).mean() < 2
+
+
+@pytest.mark.parametrize("text", ["1/z", "log(z)", "z/0", "exp(exp(exp(9+z)))", "0^z/z", "z^-0.5"])
+def test_poles_and_overflow_colour_a_pixel_and_stop_nothing(text):
+    view = View(formula=text, julia=0, center=0, zoom=1, iterations=50)
+    assert escape_counts(view, (9, 9))[4, 4] == 1
+    assert render(view, (9, 9)).shape == (9, 9, 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "problem", "position"),
+    [
+        ("", "expected a value", 0),
+        ("z^2 +", "expected a value", 5),
+        ("z + sinn(z)", "unknown name 'sinn'", 4),
+        ("sin z", "expected '('", 4),
+        ("(z + c", "expected ')'", 6),
+        ("z + c)", "unexpected ')'", 5),
+        ("z2 + c", "unexpected '2'", 1),
+        ("z.re", "unexpected '.'", 1),
+        ("1e999", "too large", 0),
+        ("__import__('os')", "unknown name '__import__'", 0),
+        ("z\x1b[2J", "unknown name 'J'", 4),
+        ("(" * 100 + "z", f"limit of {MAX_NESTING}", MAX_NESTING + 1),
+        ("z+" * MAX_LENGTH, f"limit of {MAX_LENGTH}", MAX_LENGTH),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_mistake_is_named_with_its_position(text, problem, position):
+    with pytest.raises(ViewError) as caught:
+        parse_formula(text)
+    assert problem in caught.value.problem
+    assert caught.value.position == position
+
+
+PIECES = [*"zc()+-*/^i2.e ", "0", "sin(", "log(", "1e300", "é", "İ", "\n"]
+
+
+@given(st.lists(st.sampled_from(PIECES), max_size=9).map("".join))
+def test_any_text_gives_a_picture_or_a_clear_error(text):
+    try:
+        assert render(View(formula=text, iterations=5), (4, 4)).shape == (4, 4, 3)
+    except ViewError as error:
+        assert str(error).isprintable()

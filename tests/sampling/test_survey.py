@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+from halfbrot import View, escape_counts
+from halfbrot.kernels.job import Job
+from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS, take_survey
+from tests.support.scenes import SEAHORSE, SIZE, SPIRALS, scene
+
+
+def limit(**options):
+    return take_survey(scene(**options), Job()).limit
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"center": SEAHORSE, "zoom": 400},
+        {"center": SPIRALS, "zoom": 1e13},
+        {"center": "-0.75,0.001", "zoom": 1e7},  # nothing escapes for thousands of steps
+        {"julia": "0.250001"},  # the outside escapes at once, and the rest long after
+        {"fractal": "burning-ship", "center": "-1.755,-0.03", "zoom": 40},
+    ],
+    ids=str,
+)
+def test_many_more_iterations_would_hardly_change_the_picture(options):
+    automatic = escape_counts(View(**options), SIZE)
+    generous = escape_counts(View(**options, iterations=64 * limit(**options)), SIZE)
+    assert np.mean(automatic != generous) < 0.01
+
+
+def test_the_limit_follows_the_picture_and_not_the_zoom():
+    assert limit(center="0,1", zoom=1e12) == MIN_AUTO_ITERATIONS
+    assert limit(center=SEAHORSE, zoom=400) > 8 * MIN_AUTO_ITERATIONS
+
+
+@pytest.mark.parametrize("fractal", ["mandelbrot", "burning-ship"])
+def test_a_view_within_the_set_does_not_drive_the_limit_up(fractal):
+    assert limit(fractal=fractal, center="-0.3,-0.3", zoom=1000) == MIN_AUTO_ITERATIONS
+
+
+def test_a_chosen_limit_stands():
+    assert limit(center=SEAHORSE, zoom=400, iterations=77) == 77

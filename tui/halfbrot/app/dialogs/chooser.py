@@ -1,0 +1,114 @@
+"""`Chooser`: a dialog with a list that narrows as the user types."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import ClassVar, TypeVar
+
+from textual.binding import Binding, BindingType
+from textual.widgets import Input, OptionList
+
+from halfbrot.app.dialogs.modal import Dialog
+
+_Choice = TypeVar("_Choice")
+
+
+def search(
+    choices: Iterable[_Choice], query: str, texts: Callable[[_Choice], tuple[str, str]]
+) -> list[_Choice]:
+    """Those that mention every word. `texts` gives a choice's name, and what else is said of it.
+
+    Names that start with the query come first, and then names that hold its words.
+    """
+    query = query.lower().strip()
+
+    def mentions(text: str) -> bool:
+        return all(word in text.lower() for word in query.split())
+
+    def rank(choice: _Choice) -> tuple[bool, bool]:
+        name = texts(choice)[0]
+        return not name.lower().startswith(query), not mentions(name)
+
+    return sorted((each for each in choices if mentions(" ".join(texts(each)))), key=rank)
+
+
+class Chooser(Dialog[_Choice]):
+    """A subclass lays out `field` and `index`."""
+
+    DEFAULT_CSS = """
+    Chooser {
+        Input { margin-bottom: 1; }
+        OptionList {
+            height: 1fr;
+            max-height: 100%;
+            background: $background;
+            scrollbar-size-vertical: 1;
+            text-wrap: nowrap;
+            text-overflow: ellipsis;
+            & > .option-list--option-highlighted { color: $background; background: $accent; }
+        }
+    }
+    """
+    AUTO_FOCUS = "Input"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("down", "browse('cursor_down')", priority=True),
+        Binding("up", "browse('cursor_up')", priority=True),
+        Binding("pagedown", "browse('page_down')", priority=True),
+        Binding("pageup", "browse('page_up')", priority=True),
+        Binding("enter", "submit", priority=True),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.field = Input(placeholder="Search", compact=True)
+        self.index = OptionList(compact=True, markup=False)
+        self.index.can_focus = False
+        self._listed: Sequence[_Choice] = ()
+        self._query: str | None = None
+
+    def find(self, query: str) -> Sequence[_Choice]:
+        raise NotImplementedError
+
+    def label(self, choice: _Choice) -> str:
+        raise NotImplementedError
+
+    def show_chosen(self) -> None:
+        """Called when the choice may have changed."""
+
+    @property
+    def chosen(self) -> _Choice | None:
+        return None if self.index.highlighted is None else self._listed[self.index.highlighted]
+
+    def relist(self, chosen: _Choice | None = None) -> None:
+        self._query = self.field.value
+        self._listed = listed = self.find(self._query)
+        self.index.set_options(map(self.label, listed))
+        self.index.highlighted = listed.index(chosen) if chosen in listed else 0 if listed else None
+        self.show_chosen()
+
+    def on_mount(self) -> None:
+        self.relist()
+
+    def on_input_changed(self) -> None:
+        self._follow_the_field()
+
+    def on_option_list_option_highlighted(self) -> None:
+        self.show_chosen()
+
+    def on_option_list_option_selected(self) -> None:
+        self.dismiss(self.chosen)
+
+    async def action_browse(self, action: str) -> None:
+        await self.catch_up()
+        await self.index.run_action(action)
+
+    async def action_submit(self) -> None:
+        await self.catch_up()
+        if self.chosen:
+            self.dismiss(self.chosen)
+
+    async def catch_up(self) -> None:
+        await super().catch_up()
+        self._follow_the_field()
+
+    def _follow_the_field(self) -> None:
+        if self.field.value != self._query:
+            self.relist()

@@ -1,0 +1,150 @@
+"""The dialogs that edit fields of the view: go to, and formula."""
+
+from dataclasses import replace
+from typing import Any, ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import HorizontalGroup, VerticalScroll
+from textual.widgets import Input, Label
+
+from halfbrot.app.dialogs.modal import Dialog
+from halfbrot.coordinates import format_number
+from halfbrot.errors import InputError, matching_name
+from halfbrot.files.locations import find_location, is_file_name, location_names
+from halfbrot.files.places import Place
+from halfbrot.fractals.formulas.expression import FUNCTIONS
+from halfbrot.fractals.registry import counterpart, find_fractal, julia_constant
+from halfbrot.grid import Size
+from halfbrot.sampling.scene import Scene
+from halfbrot.view import SLOPE_COLORINGS, View, ViewError
+
+
+class Form(Dialog[Place]):
+    DEFAULT_CSS = """
+    Form {
+        & > .box { width: 72; padding: 1 2 0 2; }
+        HorizontalGroup { margin-bottom: 1; }
+        HorizontalGroup > Label { width: 14; }
+        Input { width: 1fr; }
+        .box > Label { width: 1fr; }
+        #problem { color: $accent; text-style: bold; }
+    }
+    """
+    AUTO_FOCUS = "Input"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("tab,down", "app.focus_next", priority=True),
+        Binding("shift+tab,up", "app.focus_previous", priority=True),
+        Binding("enter", "submit", priority=True),
+    ]
+    HEADING: ClassVar[str]
+    FIELDS: ClassVar[dict[str, tuple[str, str]]]
+    """For a field of the view: its label, and what leaving it empty means."""
+    ADVICE: ClassVar[str] = ""
+
+    def __init__(self, view: View, size: Size) -> None:
+        super().__init__()
+        self._view, self._picture_size = view, size
+
+    def _texts(self) -> dict[str, object]:
+        """What the fields hold at first."""
+        return {field: getattr(self._view, field) for field in self.FIELDS}
+
+    def _destination(self, entered: dict[str, Any]) -> View:
+        """The view that the fields ask for. An empty one is None."""
+        return replace(self._view, **entered)
+
+    def _place(self, entered: dict[str, Any]) -> Place:
+        return Place("", "", self._destination(entered))
+
+    def compose(self) -> ComposeResult:
+        texts = self._texts()
+        with VerticalScroll(classes="box", can_focus=False) as box:
+            box.border_title = self.HEADING
+            box.border_subtitle = "Enter goes, Tab moves on, Esc closes"
+            for field, (label, if_empty) in self.FIELDS.items():
+                with HorizontalGroup():
+                    yield Label(label)
+                    yield Input(str(texts[field] or ""), if_empty, id=field, compact=True)
+            if self.ADVICE:
+                yield Label(self.ADVICE)
+            yield Label(id="problem", markup=False)
+
+    async def action_submit(self) -> None:
+        await self.catch_up()
+        entered = {str(field.id): field.value.rstrip() or None for field in self.query(Input)}
+        try:
+            place = self._place(entered)
+            Scene.of(place.view, self._picture_size).require_depth()
+        except InputError as error:
+            self._complain(error if isinstance(error, ViewError) else ViewError("zoom", str(error)))
+        else:
+            self.dismiss(place)
+
+    def _complain(self, error: ViewError) -> None:
+        if error.field not in self.FIELDS:
+            self.query_one("#problem", Label).update(error.problem)
+            return
+        self.query_one("#problem", Label).update(f"{self.FIELDS[error.field][0]}: {error.problem}")
+        field = self.query_one(f"#{error.field}", Input)
+        field.select_on_focus = error.position is None
+        field.focus()
+        if error.position is not None:
+            field.cursor_position = error.position
+
+
+class GoToForm(Form):
+    HEADING = "Go to"
+    FIELDS: ClassVar = {
+        "center": ("Centre", "the middle of the fractal"),
+        "zoom": ("Zoom", "the whole fractal"),
+        "iterations": ("Iterations", "auto"),
+        "julia": ("Julia c", "none"),
+    }
+
+    ADVICE = "The centre may also be a place, a bookmark or a file."
+
+    def _place(self, entered: dict[str, Any]) -> Place:
+        name = (entered["center"] or "").strip().strip("'\"")  # as a dropped file comes
+        if not (is_file_name(name) or matching_name(name, location_names())):
+            return super()._place(entered)
+        try:
+            return find_location(name)
+        except InputError as error:
+            raise ViewError("center", str(error)) from None
+
+    def _texts(self) -> dict[str, object]:
+        scene = Scene.of(self._view, self._picture_size)
+        place = {"center": scene.grid.center, "zoom": format_number(scene.zoom)}
+        return super()._texts() | place | {"julia": julia_constant(self._view)}
+
+    def _destination(self, entered: dict[str, Any]) -> View:
+        fractal = counterpart(self._view.fractal, julia=entered["julia"] is not None).name
+        return super()._destination(entered | {"fractal": fractal})
+
+
+class FormulaForm(Form):
+    HEADING = "Formula"
+    FIELDS: ClassVar = {
+        "formula": ("Formula", "the fractal's own; or, say, z^3 - z + c"),
+        "power": ("Power", "2"),
+        "start_offset": ("Start offset", "none"),
+        "bailout": ("Bailout", "auto"),
+    }
+    ADVICE = f"z c i pi e   + - * / ^   {' '.join(FUNCTIONS)}"
+
+    def _texts(self) -> dict[str, object]:
+        power, bailout = self._view.power, self._view.bailout
+        numbers = {"power": None if power == 2 else power, "bailout": bailout and f"{bailout:.15g}"}
+        return super()._texts() | numbers
+
+    def _destination(self, entered: dict[str, Any]) -> View:
+        changes = entered | {"power": entered["power"] or 2}
+        if entered["formula"] not in (None, self._view.formula):
+            # A new formula is a new fractal, and leaves behind what belonged to the old one.
+            fractal = find_fractal(self._view.fractal)
+            name = "mandelbrot" if fractal.plot or fractal.folds else fractal.name
+            coloring = "smooth" if self._view.coloring in SLOPE_COLORINGS else self._view.coloring
+            changes |= {"fractal": name, "center": None, "zoom": None}
+            changes |= {"method": "escape", "coloring": coloring}
+        return super()._destination(changes)

@@ -1,0 +1,97 @@
+"""The gallery of places."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.widgets import Label
+
+from halfbrot.app.dialogs.bookmark_name import NameForm
+from halfbrot.app.dialogs.chooser import Chooser, search
+from halfbrot.app.widgets.picture import Picture
+from halfbrot.errors import InputError
+from halfbrot.files.bookmarks import Bookmark, delete_bookmark, load_bookmarks, rename_bookmark
+from halfbrot.files.places import Place, load_places
+from halfbrot.fractals.registry import shown_fractal
+from halfbrot.grid import Size
+
+
+class Gallery(Chooser[Place]):
+    DEFAULT_CSS = """
+    Gallery {
+        & > .box { width: 90%; min-width: 76; height: 90%; }
+        #index { width: 22; margin-right: 1; }
+        Picture { height: 1fr; }
+        Label { height: 2; width: 1fr; }
+    }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+r", "rename", priority=True),
+        Binding("ctrl+d", "delete", priority=True),
+    ]
+
+    def __init__(self, request_preview: Callable[[Place, Size], None]) -> None:
+        """Whoever is asked for a preview shows it in `preview`."""
+        super().__init__()
+        self.preview, self._about = Picture(), Label(markup=False)
+        self._request_preview = request_preview
+        self._bookmarks = load_bookmarks()
+        self._condemned: Place | None = None
+        """The bookmark that Ctrl+D has been pressed on once."""
+
+    def compose(self) -> ComposeResult:
+        with Horizontal(classes="box") as box:
+            box.border_title = "Places"
+            box.border_subtitle = "Enter goes, Esc closes"
+            yield Vertical(self.field, self.index, id="index")
+            yield Vertical(self.preview, self._about)
+
+    def on_mount(self) -> None:
+        for problem in self._bookmarks.problems.values():
+            self.notify(problem, severity="warning", timeout=10, markup=False)
+
+    def on_resize(self) -> None:
+        self.call_after_refresh(self.show_chosen)
+
+    def find(self, query: str) -> list[Place]:
+        return search([*self._bookmarks.by_name.values(), *load_places().values()], query, _texts)
+
+    def label(self, choice: Place) -> str:
+        return f"* {choice.name}" if isinstance(choice, Bookmark) else choice.name
+
+    def show_chosen(self) -> None:
+        place, cells = self.chosen, self.preview.size
+        if place is not None and place is self._condemned:
+            return
+        self._condemned = None
+        self._about.update(place.about if place else "No place matches.")
+        self.preview.visible = place is not None
+        if place and cells:
+            self._request_preview(place, Size(cells.width, 2 * cells.height))
+
+    async def action_rename(self) -> None:
+        if isinstance(bookmark := self.chosen, Bookmark):
+            form = NameForm("Rename", bookmark.name, partial(rename_bookmark, bookmark))
+            await self.app.push_screen(form, lambda renamed: self._reload(renamed or bookmark))
+
+    def action_delete(self) -> None:
+        if isinstance(bookmark := self.chosen, Bookmark) and bookmark is self._condemned:
+            try:
+                delete_bookmark(bookmark)
+                self._reload()
+            except InputError as error:
+                self._about.update(str(error))
+        elif isinstance(bookmark, Bookmark):
+            self._condemned = bookmark
+            self._about.update("Press Ctrl+D again to delete this bookmark.")
+
+    def _reload(self, chosen: Bookmark | None = None) -> None:
+        self._bookmarks = load_bookmarks()
+        self.relist(chosen)
+
+
+def _texts(place: Place) -> tuple[str, str]:
+    return place.name, f"{place.about} {shown_fractal(place.view).name} {place.view.formula or ''}"

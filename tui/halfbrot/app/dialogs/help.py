@@ -1,0 +1,54 @@
+"""The help dialog."""
+
+from rich.columns import Columns
+from rich.table import Table
+from rich.text import Text
+from textual import events
+from textual.app import ComposeResult
+from textual.containers import VerticalScroll
+from textual.widgets import Static
+
+from halfbrot import __version__
+from halfbrot.app.dialogs.modal import Dialog
+from halfbrot.exploration.keymap import Keymap
+
+_MOUSE = "Mouse: drag pans, the wheel zooms, a click centres."
+_ROWS_FOR_GAPS = 30
+
+
+class HelpDialog(Dialog[None]):
+    DEFAULT_CSS = "HelpDialog > .box { width: 78; }"
+
+    def __init__(self, keymap: Keymap) -> None:
+        super().__init__()
+        self._keymap = keymap
+
+    def on_key(self, event: events.Key) -> None:
+        command = self._keymap.command_for(event)
+        if command and command.id == "help":
+            self.dismiss()
+        elif command and command.id == "quit":
+            self.app.exit()
+
+    def compose(self) -> ComposeResult:
+        groups, gap = list(self._keymap.groups), int(self.app.size.height >= _ROWS_FOR_GAPS)
+        tables = [self._table(half, gap) for half in (groups[:3], groups[3:])]
+        with VerticalScroll(classes="box") as box:
+            box.border_title = f"halfbrot {__version__}"
+            box.border_subtitle = "Esc closes"
+            box.styles.padding = gap, 2
+            yield Static(Columns(tables, padding=(1, 4)))
+            yield Static("\n" * gap + _MOUSE)
+
+    def _table(self, groups: list[str], gap: int) -> Table:
+        """A row's first keys stand out, and the others follow."""
+        accent, table = str(self.app.current_theme.accent), Table.grid(padding=(0, 2))
+        for group in groups:
+            if gap and table.rows:
+                table.add_row()
+            table.add_row("", Text(group.upper(), "bold"))
+            for row in self._keymap.groups[group]:
+                first, *others = row.key_labels or [""]
+                keys = Text.assemble((first, f"bold {accent}"), *(f" {each}" for each in others))
+                table.add_row(keys, Text(row.title))
+        return table

@@ -1,0 +1,79 @@
+"""Where pictures and messages go."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import click
+import numpy as np
+
+from halfbrot.cli.progress import Progress
+from halfbrot.color.theme import Theme
+from halfbrot.errors import InputError, quoted
+from halfbrot.files.access.atomic import replacing
+from halfbrot.files.media.png import write_png
+from halfbrot.files.settings import Settings
+from halfbrot.grid import Size
+from halfbrot.pipeline.still import count_escapes, draw_still, drawable_scene
+from halfbrot.terminal.abilities import Abilities
+from halfbrot.terminal.screen.encoding import encode_rows
+from halfbrot.terminal.screen.fitting import Look
+from halfbrot.view import View
+
+FILE_SIZE = Size(1600, 1000)
+_LOCATION_TYPES = ".kfr", ".f3.toml"
+FILE_TYPES = ".png", ".npy", *_LOCATION_TYPES
+
+
+def check_file_type(text: str, endings: tuple[str, ...] = FILE_TYPES) -> Path:
+    path = Path(text)
+    if not path.name.lower().endswith(endings):
+        choices = f"{', '.join(endings[:-1])} or {endings[-1]}"
+        raise InputError(f"{quoted(path.name)} must end in {choices}")
+    return path
+
+
+def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> None:
+    # The file is opened first, so that a bad path fails before the work.
+    with replacing(path) as file, Progress() as progress:
+        ending = next(each for each in FILE_TYPES if path.name.lower().endswith(each))
+        if ending in _LOCATION_TYPES:
+            from halfbrot.files.exports import exported
+
+            scene = drawable_scene(view, size or FILE_SIZE)
+            file.write(exported(view, scene, ending, progress.job).encode())
+        elif ending == ".npy":
+            np.save(file, count_escapes(view, size or FILE_SIZE, progress.job))
+        else:
+            pixels = draw_still(
+                view, size or FILE_SIZE, theme, progress.job, report=progress.report
+            )
+            write_png(file, pixels, view)
+
+
+def print_picture(view: View, size: Size | None, theme: Theme, settings: Settings) -> None:
+    """By default it fills the terminal, but for a line for the next prompt."""
+    columns, lines = shutil.get_terminal_size()
+    size = size or Size(columns, 2 * max(1, lines - 1))
+    stretch = settings.stretch(Abilities.of(os.environ).cell_aspect())
+    with Progress() as progress:
+        pixels = draw_still(view, size, theme, progress.job, stretch, progress.report)
+    for row in encode_rows(pixels, printing_look(settings.colors)):
+        click.echo(row)  # as bytes, so that neither a pipe nor the locale alters it
+
+
+def printing_look(colors: str) -> Look:
+    """The terminal is not asked, since reading its answer would take what is typed ahead.
+
+    A file or a pipe may end up on any terminal, so it gets all that is not forbidden.
+    """
+    if sys.stdout.isatty() and sys.platform != "win32":
+        return Abilities.of(os.environ).look(colors)
+    kept = {name: os.environ.get(name, "") for name in ("NO_COLOR", "LC_ALL", "LC_CTYPE", "LANG")}
+    return Abilities.of({**kept, "COLORTERM": "truecolor"}).look(colors)
+
+
+def complain(*messages: str) -> None:
+    for message in messages:
+        click.echo(f"halfbrot: {message}", err=True)

@@ -1,0 +1,164 @@
+"""The one table of commands. Key bindings, hints, help and the palette are all made from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import zip_longest
+
+from halfbrot.exploration.aiming import Aimer, Move
+from halfbrot.pipeline.tools.inspector import Inspector
+from halfbrot.pipeline.tools.picker import Picker
+from halfbrot.pipeline.tools.study import DimensionTool
+
+
+@dataclass(frozen=True)
+class Command:
+    id: str
+    keys: str
+    """Textual's names, separated by spaces. Hints show the first."""
+    title: str
+    move: Move | None = None
+    """What it changes. A command with no move is the explorer's `action_<id>`."""
+
+
+@dataclass(frozen=True)
+class Row:
+    """Commands that share a line of the help, and a place among the hints."""
+
+    title: str
+    commands: tuple[Command, ...]
+    hint: str = ""
+
+    @property
+    def key_labels(self) -> list[str]:
+        """All the commands' first keys together, then their second keys, and so on."""
+        labels = zip_longest(*(command.keys.split() for command in self.commands))
+        return [label_keys([key for key in keys if key]) for keys in labels]
+
+
+def _row(title: str, *commands: Command, hint: str = "") -> Row:
+    return Row(title, commands, hint)
+
+
+def _one(id: str, keys: str, title: str, move: Move | None = None, hint: str = "") -> Row:
+    return Row(title, (Command(id, keys, title, move),), hint)
+
+
+def _arrows(
+    id: str, modifier: str, letters: str, title: str, move: Callable[..., None], hint: str = ""
+) -> Row:
+    """`move` takes the aimer, and the steps right and down."""
+    directions = {"left": (-1, 0), "down": (0, 1), "up": (0, -1), "right": (1, 0)}
+    commands = [
+        Command(
+            f"{id}_{name}",
+            f"{modifier}{name} {letters[index : index + 1]}",
+            f"{title}: {name}",
+            partial(move, right=right, down=down),
+        )
+        for index, (name, (right, down)) in enumerate(directions.items())
+    ]
+    return Row(title, tuple(commands), hint)
+
+
+# fmt: off
+GROUPS = {
+    "Move": (
+        _arrows("pan", "", "hjkl", "Pan", Aimer.steer, "pan"),
+        _arrows("pan_finely", "shift+", "HJKL", "Pan finely", partial(Aimer.steer, finely=True)),
+        _row("Zoom in, out",
+             Command("zoom_in", "+ pageup =", "Zoom in", lambda a: a.zoom(1)),
+             Command("zoom_out", "- pagedown", "Zoom out", lambda a: a.zoom(-1)), hint="zoom"),
+        _row("Rotate",
+             Command("rotate_left", "<", "Rotate left", lambda a: a.rotate(-1)),
+             Command("rotate_right", ">", "Rotate right", lambda a: a.rotate(1))),
+        _one("flip", "m", "Flip (mirror)", Aimer.flip),
+        _one("go_to", "g", "Go to", hint="go to"),
+        _one("gallery", "G", "Gallery of places", hint="places"),
+        _one("minibrot", "n", "Fly to a minibrot", hint="minibrot"),
+        _one("autopilot", "A", "Autopilot", hint="autopilot"),
+        _one("reset", "r", "Reset the view", Aimer.reset, "reset"),
+        _row("Undo, redo",
+             Command("undo", "u backspace", "Undo", Aimer.undo),
+             Command("redo", "U", "Redo", Aimer.redo), hint="undo"),
+    ),
+    "Study": (
+        _one("picker", "x", "Julia picker", lambda a: a.toggle_tool(Picker), "picker"),
+        _one("orbit", "o", "Orbit inspector", lambda a: a.toggle_tool(Inspector), "orbit"),
+        _one("dimension", "d", "Box dimension", lambda a: a.toggle_tool(DimensionTool)),
+        _one("close_panel", "escape", "Close the panel", Aimer.close_tool),
+    ),
+    "Keep": (
+        _one("bookmark", "B", "Bookmark", hint="bookmark"),
+        _one("save_picture", "s", "Save a picture", hint="save"),
+        _one("share", "y", "Copy as a command", hint="copy"),
+    ),
+    "Fractal": (
+        _row("Next, previous",
+             Command("next_fractal", "f", "Next fractal", lambda a: a.step_fractal(1)),
+             Command("previous_fractal", "F", "Previous fractal", lambda a: a.step_fractal(-1)),
+             hint="fractal"),
+        _one("julia", "space", "Julia set, and back", Aimer.toggle_julia, "julia"),
+        _arrows("nudge", "ctrl+", "", "Nudge Julia c", Aimer.nudge_julia),
+        _one("method", "i", "Inverse iteration", Aimer.toggle_method),
+        _one("formula", "e", "Edit the formula", hint="formula"),
+        _row("Power up, down",
+             Command("raise_power", "p", "Raise the power", lambda a: a.step_power(1)),
+             Command("lower_power", "P", "Lower the power", lambda a: a.step_power(-1))),
+        _row("Iterations /2, x2",
+             Command("halve_iterations", "[", "Halve iterations",
+                     lambda a: a.scale_iterations(0.5)),
+             Command("double_iterations", "]", "Double iterations",
+                     lambda a: a.scale_iterations(2)), hint="iterations"),
+        _one("auto_iterations", "a", "Automatic iterations", Aimer.automate_iterations),
+    ),
+    "Look": (
+        _row("Next, previous theme",
+             Command("next_theme", "t", "Next theme", lambda a: a.step_theme(1)),
+             Command("previous_theme", "T", "Previous theme", lambda a: a.step_theme(-1)),
+             hint="theme"),
+        _one("next_coloring", "c", "Next colouring", Aimer.step_coloring, "colouring"),
+        _one("cycle_colors", "v", "Cycle the colours"),
+        _one("next_colors", "C", "Fewer colours"),
+        _one("cycle_bars", "b", "Hide or show bars", hint="bars"),
+    ),
+    "Program": (
+        _one("help", "? f1", "Help", hint="help"),
+        _one("palette", "ctrl+p", "Command palette", hint="commands"),
+        _row("Repaint, suspend",
+             Command("repaint", "ctrl+l", "Repaint the screen"),
+             Command("suspend_job", "ctrl+z", "Suspend")),
+        _one("quit", "q ctrl+c ctrl+q", "Quit", hint="quit"),
+    ),
+}
+# fmt: on
+
+ROWS = [row for group in GROUPS.values() for row in group]
+COMMANDS = {command.id: command for row in ROWS for command in row.commands}
+
+_MODIFIERS = {"": "", "ctrl": "^", "shift": "Shift"}
+_KEY_LABELS = {
+    "left": "←",
+    "down": "↓",
+    "up": "↑",
+    "right": "→",
+    "pageup": "PgUp",
+    "pagedown": "PgDn",
+    "backspace": "Bksp",
+    "escape": "Esc",
+}
+
+
+def label_keys(keys: list[str]) -> str:
+    """Signs and arrows run together, and share their modifier."""
+    modifier = keys[0][:-1].rpartition("+")[0]
+    if modifier not in _MODIFIERS or any(key[:-1].rpartition("+")[0] != modifier for key in keys):
+        return " ".join(keys if len(keys) == 1 else (label_keys([key]) for key in keys))
+    names = [key.removeprefix(f"{modifier}+") if modifier else key for key in keys]
+    labels = [
+        _KEY_LABELS.get(name, name.title() if modifier or len(name) > 1 else name) for name in names
+    ]
+    prefix = _MODIFIERS[modifier]
+    if len(labels) > 2 or not labels[0][0].isalpha():
+        return prefix + "".join(labels)
+    return " ".join(prefix + label for label in labels)

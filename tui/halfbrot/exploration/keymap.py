@@ -1,0 +1,69 @@
+"""`Keymap`: the table of commands, with the keys that the user's settings give them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from textual import events
+from textual.keys import Keys
+
+from halfbrot.app.widgets.bar import Item
+from halfbrot.errors import InputError, quoted
+from halfbrot.exploration.commands import COMMANDS, GROUPS, Command
+from halfbrot.files.settings import Settings
+
+_NAMED_KEYS = {key.value for key in Keys} | {"space", "backspace", "enter", "tab"}
+_HINTS_TO_KEEP = (
+    *("help", "quit", "zoom", "pan", "fractal", "theme", "places", "iterations"),
+    *("julia", "colouring", "picker"),
+)
+"""In a narrow window, those at the front stay longest, and any not named here go first."""
+
+
+class Keymap:
+    def __init__(self, settings: Settings) -> None:
+        """A command that is given keys loses its usual ones, and takes these from any other."""
+        self.problems: list[str] = []
+        chosen = {}
+        for id, keys in settings.keys.items():
+            try:
+                _check(id, keys)
+                chosen[id] = keys
+            except InputError as error:
+                self.problems.append(settings.describe_mistake(error, "keys", id))
+        owners = {key: id for id, command in COMMANDS.items() for key in command.keys.split()}
+        owners = {key: id for key, id in owners.items() if id not in chosen}
+        owners |= {key: id for id, keys in chosen.items() for key in keys}
+
+        def rebound(command: Command) -> Command:
+            keys = chosen.get(command.id, command.keys.split())
+            return replace(command, keys=" ".join(key for key in keys if owners[key] == command.id))
+
+        self.commands = {id: rebound(command) for id, command in COMMANDS.items()}
+        self.groups = {
+            name: [replace(row, commands=tuple(map(rebound, row.commands))) for row in rows]
+            for name, rows in GROUPS.items()
+        }
+        self.hints = tuple(self._hints())
+        self._owners = owners
+
+    def command_for(self, event: events.Key) -> Command | None:
+        printed = event.character if event.is_printable else None
+        id = self._owners.get(event.key) or self._owners.get(printed or "")
+        return self.commands[id] if id else None
+
+    def _hints(self) -> Iterator[Item]:
+        for row in (row for rows in self.groups.values() for row in rows):
+            if row.hint and row.key_labels:
+                is_kept = row.hint in _HINTS_TO_KEEP
+                priority = len(_HINTS_TO_KEEP) - _HINTS_TO_KEEP.index(row.hint) if is_kept else 0
+                yield Item(priority, row.key_labels[0].split()[0], row.hint)
+
+
+def _check(id: str, keys: list[str]) -> None:
+    if id not in COMMANDS:
+        raise InputError(f"there is no command {quoted(id)}; see 'halfbrot list keys'")
+    for key in keys:
+        if key not in _NAMED_KEYS and not (len(key) == 1 and key.isprintable() and key != " "):
+            raise InputError(
+                f"there is no key {quoted(key)}; write one like x, f2, space or ctrl+b"
+            )

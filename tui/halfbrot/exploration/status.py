@@ -1,0 +1,117 @@
+"""What the status line says."""
+
+from decimal import Decimal
+from pathlib import PurePath
+
+from rich.cells import set_cell_size
+
+from halfbrot.app.widgets.bar import Item
+from halfbrot.coordinates import Point, format_number, significant
+from halfbrot.errors import printable
+from halfbrot.fractals.registry import julia_constant, shown_fractal
+from halfbrot.fractals.subject import Subject
+from halfbrot.pipeline.drawing import Phase
+from halfbrot.pipeline.live import Frame
+from halfbrot.view import View
+
+_SLOW_SECONDS = 0.15
+"""Progress is shown only for work that has taken this long, or it would flicker."""
+_ROOMY = 110
+"""From this width on, words are written out."""
+_END_DECIMALS, _ROOMY_END_DECIMALS = 4, 8
+"""A long coordinate is shown by its first decimals, and its last, which change in a pan."""
+_PROGRESS_CELLS = 8
+_PHASE_NAMES = {
+    Phase.SURVEYING: "surveying",
+    Phase.DRAWING: "drawing",
+    Phase.SMOOTHING: "smoothing",
+}
+
+
+def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
+    """`note` is a passing message, which outranks all else."""
+    view, scene = frame.request.view, frame.scene
+    roomy = frame.request.size.width >= _ROOMY
+    julia, entry = julia_constant(view), shown_fractal(view)
+    name = f"{entry.name} julia" if julia and not entry.julia else entry.name
+    automatic = "" if view.iterations else " (auto)" if roomy else " auto"
+
+    if view.formula:
+        name = "julia" if julia else "formula"
+        step = set_cell_size(printable(view.formula), 48 if roomy else 20).strip()
+        step += "" if step == view.formula.strip() else "..."
+    else:
+        step = f"z^{view.power}" if view.power != 2 else ""
+
+    decimals = scene.grid.decimals
+    ends = _ROOMY_END_DECIMALS if roomy or decimals <= 3 * _END_DECIMALS else _END_DECIMALS
+    items = [Item(9, name, step)]
+    if julia:
+        items.append(Item(5, plain=f"c = {_brief_point(julia)}"))
+    items += [
+        Item(4 if julia else 5, plain=scene.grid.center.rounded_text(decimals, ends)),
+        Item(7, plain=f"zoom {_brief_zoom(scene.zoom)}"),
+    ]
+    if frame.limit:
+        items.append(Item(6, plain=f"{frame.limit} {'iterations' if roomy else 'iter'}{automatic}"))
+    if view.method == "inverse":
+        items.append(Item(6, plain="inverse"))
+    if view.start_offset:
+        items.append(Item(2, plain=f"offset {_brief_point(view.start_offset)}"))
+    if view.rotate:
+        items.append(Item(2, plain=f"{view.rotate:g}\N{DEGREE SIGN}"))
+    if scene.grid.orientation.flip != entry.flip:
+        items.append(Item(2, plain="flipped"))
+    if (look := describe_look(view)) != note:
+        items.append(Item(1, plain=look, at_right=True))
+
+    if note:
+        items.append(Item(10, note, at_right=True))
+    elif is_compiling:
+        items.append(Item(8, "compiling kernels" if roomy else "compiling", at_right=True))
+    if frame.problem:
+        items.append(Item(8, "stopped", at_right=True))
+    elif frame.phase in _PHASE_NAMES and frame.elapsed > _SLOW_SECONDS:
+        items.append(Item(8, plain=_progress(frame, roomy), at_right=True))
+    else:
+        duration = "" if frame.seconds is None else _duration(frame.seconds)
+        items.append(Item(4, plain=duration.rjust(5), at_right=True))
+    return items
+
+
+def describe_wait(frame: Frame) -> str:
+    """While a kernel compiles: what to write over the picture, if nothing can be drawn."""
+    if frame.phase is not Phase.WAITING:
+        return ""
+    wait = "20 seconds or more" if frame.scene.is_deep else "a few seconds"
+    return f"Compiling for the first use: {wait}"
+
+
+def describe_look(view: View) -> str:
+    theme = printable(PurePath(view.theme).name)
+    return theme if Subject.of(view).plot else f"{theme}, {view.coloring}"
+
+
+def _brief_point(point: Point) -> str:
+    return str(Point(*map(significant(6).plus, point)))
+
+
+def _brief_zoom(zoom: Decimal) -> str:
+    if zoom < 10**5:
+        return format_number(significant(5 if zoom >= 1000 else 3).plus(zoom))
+    return f"{significant(3).normalize(zoom):e}".replace("e+", "e")
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds * 1000:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
+
+
+def _progress(frame: Frame, roomy: bool) -> str:
+    if frame.orbit_length is not None:  # which goes as far as the pixels turn out to need
+        return f"{'reference orbit' if roomy else 'orbit'} {frame.orbit_length:,}"
+    name = _PHASE_NAMES[frame.phase]
+    if frame.phase is Phase.SURVEYING:  # which cannot know how far it has to go
+        return f"{name} {frame.elapsed:.1f} s"
+    done = int(frame.progress * _PROGRESS_CELLS)
+    gauge = "━" * done + "─" * (_PROGRESS_CELLS - done) + " " if roomy else ""
+    return f"{name} {gauge}{int(frame.progress * 100):2d}%"

@@ -1,0 +1,72 @@
+"""A view as text, with every digit: as a table, a stored document, and a command line."""
+
+import shlex
+import subprocess
+import sys
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from decimal import Decimal
+from typing import Any
+
+from halfbrot.coordinates import Point, format_number
+from halfbrot.errors import InputError, printable, quoted
+from halfbrot.files.access.documents import parse_document, refuse_unknown_keys, write_document
+from halfbrot.fractals.registry import find_fractal
+from halfbrot.fractals.subject import Subject
+from halfbrot.view import View
+
+FORMAT_VERSION = 1
+MAX_BYTES = 8 * 2**20
+"""Room for every number at its longest."""
+VIEW_KEYS = tuple(field.name for field in fields(View))
+_DEFAULT = View()
+
+
+def to_table(view: View) -> dict[str, Any]:
+    """What is not automatic. Long numbers are text."""
+    table: dict[str, Any] = {}
+    for key in VIEW_KEYS:
+        value = getattr(view, key)
+        if isinstance(value, Point | Decimal):
+            table[key] = str(value) if isinstance(value, Point) else format_number(value)
+        elif value is not None:
+            table[key] = value
+    return table
+
+
+def from_table(table: object, base: View = _DEFAULT) -> View:
+    if not isinstance(table, Mapping):
+        raise InputError("it holds no view")
+    refuse_unknown_keys(table, *VIEW_KEYS)
+    view = replace(base, **table)
+    Subject.of(view)
+    return replace(view, fractal=find_fractal(view.fractal).name)
+
+
+def to_document(view: View, **extras: str) -> str:
+    return write_document({**extras, "view": to_table(view)}, FORMAT_VERSION)
+
+
+def from_document(text: str) -> tuple[View, tuple[str, ...]]:
+    """The view, and warnings."""
+    table = parse_document(text, FORMAT_VERSION)
+    view = from_table(table.pop("view", None))
+    strays = (key for key in table if key != "name")
+    return view, tuple(f"{quoted(key)} is not under [view], and is left out" for key in strays)
+
+
+def command_words(view: View) -> list[str]:
+    """It always names the theme, for which the reader may have another default."""
+    words = ["halfbrot"]
+    for key, value in to_table(view).items():
+        if key == "flip":
+            words.append("--flip" if value else "--no-flip")
+        elif key == "theme" or getattr(view, key) != getattr(_DEFAULT, key):
+            text = " ".join(str(value).split()) if key == "formula" else str(value)
+            words.append(f"--{key.replace('_', '-')}={printable(text)}")
+    return words
+
+
+def command_line(view: View) -> str:
+    words = command_words(view)
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)

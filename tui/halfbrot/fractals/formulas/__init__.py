@@ -1,0 +1,1 @@
+"""The steps that escape-time pictures iterate."""

@@ -1,0 +1,1 @@
+"""The pictures that are made by plotting points."""

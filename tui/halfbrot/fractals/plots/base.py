@@ -1,0 +1,80 @@
+"""`Plot`: the base of the pictures that are made by plotting points, in passes."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from halfbrot.arrays import Complexes, Floats, Ints
+from halfbrot.grid import Grid
+from halfbrot.kernels.escape.iteration import Formula
+from halfbrot.kernels.job import Job, Pulse
+from halfbrot.kernels.plots.target import Target
+
+_TALLY_BYTES = 2**27
+"""For the threads' own copies of a density."""
+
+
+class Glow(NamedTuple):
+    brightness: Floats
+    """From 0 to 1, of shape (height, width, 1), or (height, width, 3) for red, green and blue."""
+
+
+class Strokes(NamedTuple):
+    hues: Floats
+    """From 0 to 1, and NaN where nothing is drawn."""
+    fineness: int
+    """Each pixel is this many hues across."""
+
+
+class Plot(ABC):
+    KERNEL: ClassVar[str]
+    """The module of `halfbrot.kernels` that it needs."""
+    DEPTH_LIMIT: ClassVar[tuple[int, str] | None] = None
+    """A zoom at which it stops before 64-bit arithmetic does, and why."""
+
+    passes = 1
+    limit: int | None = None
+    """Its iteration limit, if it has one."""
+
+    def __init__(self, name: str, formula: Formula, grid: Grid, iterations: int | None) -> None:
+        self.name, self.formula, self.grid = name, formula, grid
+        self.passes_done = 0
+
+    @classmethod
+    def outline(cls, name: str) -> Complexes | None:
+        """Points to fit in the window, or None for those of the formula's escape-time picture."""
+        return None
+
+    def advance(self, job: Job, pulse: Pulse) -> None:
+        self._plot(job, pulse)
+        self.passes_done += 1
+
+    @abstractmethod
+    def _plot(self, job: Job, pulse: Pulse) -> None:
+        """Do one pass."""
+
+    @abstractmethod
+    def marks(self) -> Glow | Strokes:
+        """What has been plotted so far."""
+
+
+def target_of(grid: Grid, fineness: int = 1) -> Target:
+    """The grid as a kernel aims at it, with each pixel divided `fineness` times each way."""
+    pitch = float(grid.pitch) / fineness
+    width, height = (side * fineness for side in grid.size)
+    real_step, imag_step = (
+        complex(*grid.orientation.to_screen(*axis)).conjugate() / pitch
+        for axis in ((1.0, 0.0), (0.0, 1.0))
+    )
+    radius = pitch * math.hypot(width * grid.orientation.stretch, height) / 2
+    return Target(complex(grid.center), pitch, real_step, imag_step, width, height, radius)
+
+
+def new_tallies(grid: Grid, channels: int, threads: int) -> Ints:
+    """Empty densities, one for each thread that there is memory for."""
+    shape = grid.size.height, grid.size.width, channels
+    return np.zeros(
+        (min(threads, max(1, _TALLY_BYTES // (8 * math.prod(shape)))), *shape), np.int64
+    )

@@ -1,0 +1,55 @@
+"""The bifurcation diagram of x^2 + c: c along the real axis, and the late orbit above it."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from halfbrot.arrays import Complexes
+from halfbrot.fractals.plots.base import Glow, Plot, new_tallies, target_of
+from halfbrot.grid import Grid
+from halfbrot.kernels.escape.iteration import Formula
+from halfbrot.kernels.job import Job, Pulse, shared_cell, usable_cores
+
+SQUASH = 0.25
+"""x is drawn at this scale, which gives the diagram and its windows the shape of a screen."""
+LEAST_C, GREATEST_C = -2.0, 0.25
+_ORBITS_PER_COLUMN = 4
+"""In each pass."""
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class Bifurcation(Plot):
+    KERNEL = "plots.late_orbits"
+    DEPTH_LIMIT = 10**8, "too few points of an orbit fall in a smaller view"
+    passes = 16
+
+    def __init__(self, name: str, formula: Formula, grid: Grid, iterations: int | None) -> None:
+        super().__init__(name, formula, grid, iterations)
+        # A closer view catches fewer of the points, and its cycles are slower to settle.
+        zoom = 4 / float(grid.pitch) / grid.size.height
+        self.limit: int = iterations or 512 << max(0, round(0.6 * math.log2(zoom)))
+        self._density = np.zeros((grid.size.height, grid.size.width, 1), np.int64)
+
+    @classmethod
+    def outline(cls, name: str) -> Complexes:
+        return np.array([LEAST_C + 2j * SQUASH, LEAST_C - 2j * SQUASH, GREATEST_C + 0.5j * SQUASH])
+
+    def _plot(self, job: Job, pulse: Pulse) -> None:
+        from halfbrot.kernels.plots.late_orbits import plot_late_orbits
+
+        target = target_of(self.grid)
+        spacing = target.pitch / _ORBITS_PER_COLUMN
+        steps = np.arange(-(reach := math.ceil(target.radius / spacing)), reach)
+        constants = target.center.real + (steps + (self.passes_done + 1) * _GOLDEN % 1) * spacing
+        constants = constants[(constants >= LEAST_C) & (constants <= GREATEST_C)]
+        arguments = target, SQUASH, constants, self.limit, shared_cell()
+        tallies = new_tallies(self.grid, 1, usable_cores())
+        job.spread([partial(plot_late_orbits, t.ravel(), *arguments) for t in tallies], pulse)
+        self._density += tallies.sum(axis=0)  # only now: half a pass would leave streaks
+
+    def marks(self) -> Glow:
+        density = self._density
+        # A cycle puts a column's every point in a few pixels, and chaos spreads them thinly.
+        typical = np.median(density[density > 0]) if density.any() else 1
+        return Glow(1 - np.exp(-0.55 * density / typical))

@@ -1,0 +1,63 @@
+"""The Buddhabrot and the Nebulabrot: where the orbits of escaping points go."""
+
+from functools import partial
+
+import numpy as np
+
+from halfbrot.arrays import Complexes
+from halfbrot.fractals.plots.base import Glow, Plot, new_tallies, target_of
+from halfbrot.grid import Grid
+from halfbrot.kernels.escape.iteration import Formula
+from halfbrot.kernels.job import Job, Pulse, shared_cell, usable_cores
+
+MAX_ITERATIONS = 1_000_000
+_CHAINS = 128
+"""Fixed, like the seed, so that a picture is the same on any number of cores."""
+_SEED = 1993
+# In iterations.
+_WORK_PER_PIXEL = 40_000
+_LEAST_WORK, _MOST_WORK = 2e8, 5e9
+_LEAST_WORK_PER_CHAIN = 16_000
+
+
+class Buddhabrot(Plot):
+    KERNEL = "plots.metropolis"
+    DEPTH_LIMIT = 10_000, "too few orbits pass through a smaller view"
+    AUTO_ITERATIONS = 1000
+    DIVISORS: tuple[int, ...] = (1,)
+    """Each channel's limit is the iteration limit divided by one of these."""
+
+    def __init__(self, name: str, formula: Formula, grid: Grid, iterations: int | None) -> None:
+        super().__init__(name, formula, grid, iterations)
+        self.limit = iterations or self.AUTO_ITERATIONS
+        self._limits = np.array([self.limit // divisor for divisor in self.DIVISORS], np.int64)
+        self._work = max(_LEAST_WORK_PER_CHAIN, 6 * self.limit)
+        work = np.clip(
+            _WORK_PER_PIXEL * grid.size.width * grid.size.height, _LEAST_WORK, _MOST_WORK
+        )
+        self.passes = max(1, int(work / (self._work * _CHAINS)))
+        self._tallies = new_tallies(grid, len(self._limits), usable_cores())
+        self._seeds = np.random.default_rng(_SEED).integers(2**63, size=_CHAINS)
+        self._places = np.full(_CHAINS, 4 + 0j)  # whose orbit is empty
+
+    @classmethod
+    def outline(cls, name: str) -> Complexes:
+        return np.array([-1.85, -0.4 + 1.2j, -0.4 - 1.2j, 0.75])
+
+    def _plot(self, job: Job, pulse: Pulse) -> None:
+        from halfbrot.kernels.plots.metropolis import wander
+
+        target, chains = target_of(self.grid), (self._places, self._seeds)
+        arguments = target, self.formula.power, self._limits, *chains, self._work, shared_cell()
+        job.spread([partial(wander, t.ravel(), *arguments) for t in self._tallies], pulse)
+
+    def marks(self) -> Glow:
+        density = self._tallies.sum(axis=0).astype(float)
+        low, high = np.quantile(density, [0.02, 0.998], axis=(0, 1))
+        low *= 0.9  # a close view is all haze, and only its contrast tells
+        return Glow(((density - low) / np.maximum(high - low, 1)).clip(0, 1) ** 1.2)
+
+
+class Nebulabrot(Buddhabrot):
+    AUTO_ITERATIONS = 5000
+    DIVISORS = (1, 10, 100)

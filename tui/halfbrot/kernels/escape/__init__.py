@@ -1,0 +1,1 @@
+"""Escape time in 64-bit arithmetic."""

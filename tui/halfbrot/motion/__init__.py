@@ -1,0 +1,1 @@
+"""Paths from view to view, with no clock."""

@@ -1,0 +1,1 @@
+"""What reports in a panel beside the picture."""

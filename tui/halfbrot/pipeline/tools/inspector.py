@@ -1,0 +1,83 @@
+"""The orbit inspector."""
+
+import textwrap
+from collections.abc import Iterator
+
+import numpy as np
+
+from halfbrot.arrays import Complexes, Pixels
+from halfbrot.color.theme import Theme
+from halfbrot.coordinates import format_complex
+from halfbrot.fractals.plots.bifurcation import SQUASH, Bifurcation
+from halfbrot.fractals.subject import Subject
+from halfbrot.grid import Size
+from halfbrot.kernels.job import Job, Pulse
+from halfbrot.pipeline.overlay import draw_path
+from halfbrot.pipeline.tools.study import TEXT_CELLS, Specimen, Study, Tool, describe_c
+from halfbrot.sampling.scene import FINEST_PITCH
+from halfbrot.studies.orbit import Orbit, require_orbits
+
+_LISTED_VALUES = 40
+_ROWS_PER_COBWEB_STEP = 2
+"""Any more steps would fill a small plot."""
+_COBWEB_REACH = 2.5
+"""Values beyond this are on their way out, and do not set the plot's scale."""
+
+
+class Inspector(Tool):
+    def check(self, subject: Subject) -> None:
+        require_orbits(subject)
+
+    def study(self, specimen: Specimen, job: Job, pulse: Pulse) -> Study:
+        orbit, (_, scene, theme, _) = self.orbit(specimen, job, pulse), specimen
+        values = np.array(orbit.values[0 if scene.formula.is_julia else 1 :])
+        if scene.subject.plot is Bifurcation:
+            values = orbit.c + 1j * SQUASH * values.real
+        path = scene.grid.positions(values) if scene.grid.pitch >= FINEST_PITCH else None
+        width = self.panel_width(scene.grid.size)
+        size = Size(width, 2 * min(width // 2, scene.grid.size.height // 2 - 11))
+        cobweb = _cobweb(orbit, size, theme) if orbit.is_real and size.height >= 12 else None
+        headline, *rest = textwrap.wrap(orbit.verdict, TEXT_CELLS)
+        c = f"c = {format_complex(orbit.c, 8)}"
+        if not scene.formula.is_julia and scene.grid.decimals > 8:
+            c = describe_c(self.point(scene), scene.grid.decimals)
+        return Study(headline, (*rest, c, *_lines(orbit)), cobweb, path)
+
+
+def _lines(orbit: Orbit) -> Iterator[str]:
+    if orbit.cycle:
+        multiplier = orbit.cycle.multiplier
+        yield f"multiplier {format_complex(multiplier, 3)}, |{abs(multiplier):.3f}|"
+    if len(fixed_points := orbit.fixed_points) == 2:
+        yield from (f"fixed {_aligned(p.point, 4)} {p.stability}" for p in fixed_points)
+    for count, z in enumerate(orbit.values[:_LISTED_VALUES]):
+        yield f"z{count:<5}{_aligned(z, 6 if abs(z) < 1000 else 1)}"
+
+
+def _aligned(z: complex, decimals: int) -> str:
+    text = format_complex(z, decimals)
+    return text if text.startswith("-") else f" {text}"
+
+
+@np.errstate(all="ignore")
+def _cobweb(orbit: Orbit, size: Size, theme: Theme) -> Pixels:
+    """A real orbit, going up or down to y = f(x) and across to y = x."""
+    xs = np.array(orbit.values[: size.height // _ROWS_PER_COBWEB_STEP]).real
+    near = xs[abs(xs) <= _COBWEB_REACH]
+    low, high = near.min(initial=0), near.max(initial=0)
+    margin = 0.2 * max(high - low, 0.5)
+    low, high = low - margin, high + margin
+
+    def positions(points: Complexes) -> Complexes:
+        columns, rows = (points.real - low) * size.width, (high - points.imag) * size.height
+        scaled: Complexes = (columns + 1j * rows) / (high - low)
+        return scaled
+
+    pixels = np.full((size.height, size.width, 3), theme.background, np.uint8)
+    axis = np.linspace(low, high, 32)
+    curve = axis + 1j * orbit.subject.step(axis + 0j, orbit.c).real
+    corners = xs.repeat(2)
+    draw_path(pixels, positions(axis + 1j * axis), theme.foreground, 0.3)
+    draw_path(pixels, positions(curve), theme.foreground, 0.7)
+    draw_path(pixels, positions(corners[:-1] + 1j * corners[1:]), theme.accent, 0.9)
+    return pixels

@@ -1,0 +1,131 @@
+"""`Tool`: something that studies the scene, and reports in a panel beside the picture."""
+
+import textwrap
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+from halfbrot.arrays import Complexes, Pixels
+from halfbrot.color.theme import Color, Theme
+from halfbrot.coordinates import Point
+from halfbrot.errors import InputError
+from halfbrot.fractals.subject import Subject
+from halfbrot.grid import Size
+from halfbrot.kernels.job import Job, Pulse
+from halfbrot.pipeline.overlay import draw_crosshair, draw_dots, draw_path
+from halfbrot.sampling.scene import Scene
+from halfbrot.studies.deep_orbit import orbit_at
+from halfbrot.studies.dimension import measure_dimension, require_boundary
+from halfbrot.studies.orbit import Orbit
+from halfbrot.view import View
+
+_PATH, _STOPS = Color(70, 255, 140), Color(255, 255, 255)
+_JOINED_STOPS = 16
+"""More lines than this would only make a blot."""
+TEXT_CELLS = 34
+"""The width of a study's lines."""
+
+
+class Specimen(NamedTuple):
+    """The picture that a tool is to study."""
+
+    view: View
+    scene: Scene
+    theme: Theme
+    limit: int
+    """Its iteration limit, or 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    headline: str
+    lines: tuple[str, ...] = ()
+    """The most important first: a short window loses the last."""
+    inset: Pixels | None = None
+    path: Complexes | None = None
+    """Positions, as column + i row, to join over the picture."""
+
+
+@dataclass(frozen=True)
+class Tool(ABC):
+    IS_SLOW: ClassVar[bool] = False
+    """A slow tool waits until the picture is finished."""
+
+    aim: tuple[int, int] = (0, 0)
+    """The crosshair's place, in pixels to the right of the middle and below it."""
+
+    @abstractmethod
+    def check(self, subject: Subject) -> None:
+        """Raise `InputError` if it has nothing to say of this subject."""
+
+    @abstractmethod
+    def study(self, specimen: Specimen, job: Job, pulse: Pulse) -> Study: ...
+
+    def panel_width(self, picture: Size) -> int:
+        """It goes by the picture's height, since the picture's width goes by it."""
+        return min(max(TEXT_CELLS + 2, picture.height // 3 * 2), 80)
+
+    def placeholder(self) -> Study | None:
+        """What to show until the study is ready. None leaves the last one up."""
+        return None
+
+    def has_crosshair(self, subject: Subject) -> bool:
+        return True
+
+    def position(self, scene: Scene) -> tuple[float, float]:
+        width, height = scene.grid.size
+        return width / 2 + self.aim[0], height / 2 + self.aim[1]
+
+    def point(self, scene: Scene) -> Point:
+        return scene.grid.point_at(*self.position(scene))
+
+    def orbit(self, specimen: Specimen, job: Job, pulse: Pulse) -> Orbit:
+        """Of the crosshair."""
+        return orbit_at(specimen.scene, self.position(specimen.scene), specimen.limit, job, pulse)
+
+    def marked(self, pixels: Pixels, scene: Scene, study: Study | None) -> Pixels:
+        if not self.has_crosshair(scene.subject):
+            return pixels
+        pixels = pixels.copy()
+        if study and study.path is not None:
+            draw_path(pixels, study.path[:_JOINED_STOPS], _PATH, 0.55)
+            draw_dots(pixels, study.path, _STOPS)
+        draw_crosshair(pixels, complex(*self.position(scene)))
+        return pixels
+
+
+class DimensionTool(Tool):
+    IS_SLOW = True
+
+    def check(self, subject: Subject) -> None:
+        require_boundary(subject)
+
+    def has_crosshair(self, subject: Subject) -> bool:
+        return False
+
+    def placeholder(self) -> Study:
+        return Study("counting boxes...")
+
+    def panel_width(self, picture: Size) -> int:
+        return TEXT_CELLS + 2
+
+    def study(self, specimen: Specimen, job: Job, pulse: Pulse) -> Study:
+        try:
+            found = measure_dimension(specimen.scene, job)
+        except InputError as error:
+            return Study("no dimension", tuple(textwrap.wrap(str(error), TEXT_CELLS)))
+        boxes = zip(found.sides, found.counts, strict=True)
+        return Study(
+            f"dimension {found.value:.3f} ± {found.error:.3f}",
+            (
+                f"by box counting; R² = {found.r_squared:.4f}",
+                "",
+                "  box side     boxes",
+                *(f"{side * found.pitch:10.2e} {count:9d}" for side, count in boxes),
+            ),
+        )
+
+
+def describe_c(c: Point, decimals: int) -> str:
+    """Within a line, and shortened in the middle if need be."""
+    return f"c = {c.rounded_text(decimals, ends=(TEXT_CELLS - 13) // 4)}"

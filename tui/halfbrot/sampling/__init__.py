@@ -1,0 +1,1 @@
+"""Which samples a picture takes, and their values."""

@@ -1,0 +1,62 @@
+"""What a sample says: above all its level, which is its escape count made continuous.
+
+For a point that escapes at step n the level lies in (n - 1, n], so rounding up gives n back.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from halfbrot.arrays import Floats
+from halfbrot.kernels.escape.iteration import PENDING, Batch, Formula
+from halfbrot.sampling.scene import Scene
+
+INSIDE = np.inf
+"""The level of a point that did not escape."""
+UNKNOWN = np.nan
+"""The level of a point that has not been computed."""
+
+
+class Samples(NamedTuple):
+    """The first axis runs over the samples of each pixel."""
+
+    levels: Floats
+    slopes: NDArray[np.complex64] | None = None
+
+    def of_pixels(self, where: Any) -> "Samples":
+        slopes = None if self.slopes is None else self.slopes[:, where]
+        return Samples(self.levels[:, where], slopes)
+
+
+def levels_of(batch: Batch, formula: Formula) -> Floats:
+    """n - log_p(ln|z_n| / ln bailout). The batch may be one that a kernel is still filling in."""
+    counts = batch.counts.copy()
+    # Where nothing escaped, the norm is whatever was in memory.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        overshoot = np.log(batch.norms)
+        overshoot *= 0.5 / np.log(formula.bailout)
+        np.log(overshoot, out=overshoot)
+    overshoot *= 1 / np.log(formula.power)
+    levels = np.subtract(counts, overshoot.clip(0, 0.999, out=overshoot), dtype=np.float64)
+    levels[counts < 0] = INSIDE
+    levels[counts == PENDING] = UNKNOWN
+    return levels
+
+
+def slopes_of(batch: Batch, scene: Scene) -> NDArray[np.complex64]:
+    """Steps (right + i up) that lead away from the set, as long as the distance to it in pixels.
+
+    The distance is estimated as |z| ln|z| / |z'|. It is 0 where there is no estimate.
+    """
+    with np.errstate(all="ignore"):
+        x, y = batch.gradients.real, batch.gradients.imag
+        steepness = x * x + y * y
+        factor = np.log(batch.norms)
+        factor *= batch.norms
+        factor *= 0.5 / scene.batch_pitch
+        factor /= steepness
+        steps = np.empty(len(x), np.complex64)
+        steps.real, steps.imag = scene.grid.orientation.to_screen(x * factor, y * factor)
+        steps[~(factor * factor * steepness < 1e60) | (batch.counts <= 0)] = 0
+    return steps

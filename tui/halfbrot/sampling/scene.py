@@ -1,0 +1,137 @@
+"""`Scene`: a view at a size, with its defaults filled in and its colours left out."""
+
+import functools
+from dataclasses import dataclass, replace
+from decimal import ROUND_DOWN, Decimal
+
+from halfbrot.arrays import Floats
+from halfbrot.coordinates import format_number, significant
+from halfbrot.errors import InputError
+from halfbrot.fractals.plots.base import Plot
+from halfbrot.fractals.registry import find_fractal
+from halfbrot.fractals.subject import Subject
+from halfbrot.grid import Grid, Orientation, Size
+from halfbrot.kernels.escape.iteration import Batch, Formula
+from halfbrot.kernels.job import Job, Pulse, new_batch, no_pulse
+from halfbrot.kernels.loader import DEEP, ESCAPE, MACHINE
+from halfbrot.sampling.framing import frame_whole
+from halfbrot.sampling.reference_choice import place
+from halfbrot.view import View
+
+MAX_ZOOM = Decimal("1e50000")
+_PERTURB_BELOW = Decimal("1e-11")
+"""Down to this pitch, the rounding of floats moves a sample by less than 1e-4 of a pixel."""
+_PERTURB_JULIA_BELOW = Decimal("3e-6")
+"""The square root of that, for where a Julia set's pixels pass by 0 and are squared."""
+FINEST_PITCH = Decimal("1e-15")
+"""A few times the spacing of floats near |z| = 2. Finer pixels fall together into blocks."""
+
+
+@dataclass(frozen=True)
+class Scene:
+    subject: Subject
+    grid: Grid
+    zoom: Decimal
+    iterations: int | None
+    must_use_floats: bool = False
+
+    @classmethod
+    @functools.lru_cache(maxsize=8)
+    def of(cls, view: View, size: Size, stretch: float = 1.0) -> "Scene":
+        subject = Subject.of(view)
+        flip = find_fractal(view.fractal).flip if view.flip is None else view.flip
+        orientation = Orientation(view.rotate, flip, stretch)
+        center, zoom = view.center, view.zoom
+        if center is None or zoom is None:
+            whole_center, whole_zoom = frame_whole(subject, orientation, size)
+            center, zoom = center or whole_center, zoom or whole_zoom
+        return cls(subject, Grid.at_zoom(center, zoom, orientation, size), zoom, view.iterations)
+
+    @property
+    def formula(self) -> Formula:
+        return self.subject.formula
+
+    def with_slopes(self, slopes: bool) -> "Scene":
+        formula = self.formula._replace(slopes=slopes)
+        return replace(self, subject=replace(self.subject, formula=formula))
+
+    def in_floats(self) -> "Scene":
+        """For while the deep kernels load: a little less exact, if floats can draw it at all."""
+        can = self.is_deep and self.grid.pitch >= FINEST_PITCH
+        return replace(self, must_use_floats=True) if can else self
+
+    @property
+    def is_deep(self) -> bool:
+        """Whether it is drawn by perturbation."""
+        threshold = _PERTURB_JULIA_BELOW if self.formula.is_julia else _PERTURB_BELOW
+        may_perturb = self.subject.has_deep_path and not self.must_use_floats
+        return may_perturb and self.grid.pitch < threshold
+
+    @property
+    def kernel(self) -> str:
+        """The module of `halfbrot.kernels` that draws it."""
+        if self.subject.plot:
+            return self.subject.plot.KERNEL
+        return MACHINE if self.subject.program else DEEP if self.is_deep else ESCAPE
+
+    def batch(self, columns: Floats, rows: Floats) -> Batch:
+        """The points at these positions, to be iterated."""
+        locate = self.grid.offsets if self.is_deep else self.grid.points
+        return new_batch(*locate(columns, rows), self.formula.slopes)
+
+    @property
+    def batch_pitch(self) -> float:
+        """The side of a pixel in the coordinates of a batch."""
+        return 1.0 if self.is_deep else float(self.grid.pitch)
+
+    def iterate(self, batch: Batch, limit: int, job: Job, pulse: Pulse = no_pulse) -> int:
+        """Fill in the batch, and give a measure of the effort: the limit, less what hops saved."""
+        if not self.is_deep:
+            job.run(batch, self.formula, limit, pulse, self.subject.program)
+            return limit
+        reference, placement = place(self.subject, self.grid, job)
+        from halfbrot.kernels.deep.perturb import perturb
+
+        work = job.run_deep(perturb, batch, reference, placement, limit, pulse)
+        # Hops make even a hopeless view cheap, as at a cusp, but its reference would fill memory.
+        futile_steps = 0 if reference.is_expanding else reference.length // 2
+        return min(limit, max(work // max(1, len(batch.re)), futile_steps))
+
+    def new_plot(self) -> Plot | None:
+        """None for an escape-time picture."""
+        plot, name = self.subject.plot, self.subject.plot_name
+        return plot(name, self.formula, self.grid, self.iterations) if plot else None
+
+    @property
+    def deepest_zoom(self) -> Decimal:
+        """The zoom past which a picture of this size would be wrong."""
+        if self.subject.plot and self.subject.plot.DEPTH_LIMIT:
+            return Decimal(self.subject.plot.DEPTH_LIMIT[0])
+        if self.subject.has_deep_path:
+            return MAX_ZOOM
+        context = significant(2)
+        context.rounding = ROUND_DOWN
+        return context.divide(4, FINEST_PITCH * self.grid.size.height)
+
+    def describe_limit(self) -> str:
+        deepest = format_number(self.deepest_zoom)
+        if self.subject.plot and self.subject.plot.DEPTH_LIMIT:
+            return f"it ends at zoom {deepest}: {self.subject.plot.DEPTH_LIMIT[1]}"
+        if self.subject.has_deep_path:
+            return f"the deepest zoom is {deepest}"
+        kind = "a custom formula or power" if self.subject.program else "a plotted picture"
+        return f"it ends at zoom {deepest}: {kind} has only 64-bit arithmetic"
+
+    def require_depth(self) -> None:
+        if self.zoom > self.deepest_zoom:
+            zoom = format_number(significant(3).plus(self.zoom))
+            raise InputError(f"cannot draw zoom {zoom}: {self.describe_limit()}")
+
+
+def within_depth(view: View, size: Size) -> tuple[View, str]:
+    """The view as deep as it can be drawn at this size, and a notice if it had to be changed."""
+    scene = Scene.of(view, size)
+    if scene.zoom <= scene.deepest_zoom:
+        return view, ""
+    notice = f"Opened at the deepest zoom; {scene.describe_limit()}"
+    return replace(view, zoom=scene.deepest_zoom), notice

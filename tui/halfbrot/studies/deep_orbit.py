@@ -1,0 +1,51 @@
+"""The orbit of a point of a picture, however long it is and however deep the picture."""
+
+import decimal
+from dataclasses import replace
+
+import numpy as np
+
+from halfbrot.coordinates import ORIGIN, Point, significant
+from halfbrot.fractals.subject import Subject
+from halfbrot.kernels.escape.iteration import MEMBER, step
+from halfbrot.kernels.job import Job, Pulse
+from halfbrot.sampling.scene import FINEST_PITCH, Scene
+from halfbrot.studies.orbit import KEPT_VALUES, Fate, Orbit, follow_orbit
+
+_DIGITS = 200
+"""A step magnifies an error 32 times at most, so this is enough for the values that are kept."""
+
+
+def orbit_at(
+    scene: Scene, position: tuple[float, float], limit: int, job: Job, pulse: Pulse
+) -> Orbit:
+    """What floats cannot decide in a moment goes to the picture's kernel, up to `limit`."""
+    subject, point = scene.subject, scene.grid.point_at(*position)
+    if scene.grid.pitch < FINEST_PITCH:
+        c = complex(subject.constants.julia or point)
+        orbit = Orbit(subject, c, _first_values(subject, point), steps=0)
+    else:
+        moment = subject.steps_in_a_moment
+        orbit = follow_orbit(subject, point, min(scene.iterations or moment, moment))
+    is_open = orbit.fate is Fate.UNDECIDED and orbit.steps < limit
+    if not (is_open and subject.has_deep_path and job.kernel.is_compiled):
+        return orbit
+    scene = scene.with_slopes(False)
+    batch = scene.batch(np.array(position[:1]), np.array(position[1:]))
+    scene.iterate(batch, limit, job, pulse)
+    if (count := int(batch.counts[0])) > 0:
+        return replace(orbit, steps=count, escapes=True)
+    return replace(orbit, steps=limit, is_trapped=count == MEMBER)
+
+
+def _first_values(subject: Subject, point: Point) -> list[complex]:
+    formula, (julia, offset) = subject.formula, subject.constants
+    z, c = (point, julia) if julia else (ORIGIN, point)
+    values = [complex(z)]
+    with decimal.localcontext(significant(_DIGITS)):
+        z, c = Point(+z.real, +z.imag), Point(+c.real, +c.imag)
+        while len(values) < 2 or (len(values) < KEPT_VALUES and abs(values[-1]) <= formula.bailout):
+            x, y = step(*z, *c, formula.folds, formula.power)
+            z, offset = Point(x + offset.real, y + offset.imag), ORIGIN
+            values.append(complex(z))
+    return values

@@ -1,0 +1,166 @@
+"""Following one orbit, to see what becomes of it."""
+
+import cmath
+import enum
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from halfbrot.coordinates import Point
+from halfbrot.errors import InputError
+from halfbrot.fractals.plots.bifurcation import Bifurcation
+from halfbrot.fractals.plots.inverse import fixed_points
+from halfbrot.fractals.plots.self_similar import SelfSimilar
+from halfbrot.fractals.subject import Subject
+from halfbrot.kernels.escape.iteration import step_tangent
+
+KEPT_VALUES = 100
+_VALUES_PAST_ESCAPE_BELOW = 1e6
+# How near an orbit must come to an earlier value. A slow drift past a neutral cycle can look like
+# a return, so a cycle that does not clearly attract must be met to within rounding error.
+_NEAR, _EXACTLY = 1e-10, 1e-14
+_CLEARLY_ATTRACTING = 0.9999
+_SAME_POINT = 1e-6
+_AXES = (1.0, 0.0), (0.0, 1.0)
+
+
+class Fate(enum.StrEnum):
+    ESCAPES = "escapes"
+    FIXED_POINT = "fixed point"
+    CYCLE = "cycle"
+    REPELLING = "repelling cycle"
+    UNDECIDED = "undecided"
+
+
+@dataclass(frozen=True)
+class Cycle:
+    point: complex
+    period: int
+    multiplier: complex
+    """The derivative round the cycle; for a step with folds, its largest eigenvalue."""
+
+    @property
+    def stability(self) -> str:
+        size = abs(self.multiplier)
+        return "neutral" if abs(size - 1) < 1e-7 else "attracting" if size < 1 else "repelling"
+
+
+@dataclass(frozen=True)
+class Orbit:
+    subject: Subject
+    c: complex
+    values: list[complex]
+    """The first ones, from z_0."""
+    steps: int
+    """How many were taken: for an orbit that escapes, its escape count."""
+    escapes: bool = False
+    cycle: Cycle | None = None
+    is_trapped: bool = False
+    """Whether it is known to end in a cycle, though not in which."""
+
+    @property
+    def fate(self) -> Fate:
+        if self.is_trapped:
+            return Fate.CYCLE
+        if self.cycle is None:
+            return Fate.ESCAPES if self.escapes else Fate.UNDECIDED
+        if self.cycle.stability == "repelling":
+            return Fate.REPELLING
+        return Fate.FIXED_POINT if self.cycle.period == 1 else Fate.CYCLE
+
+    @property
+    def verdict(self) -> str:
+        if self.is_trapped:
+            return "settles into a cycle"
+        if self.cycle is None:
+            return f"escapes at {self.steps}" if self.escapes else f"undecided after {self.steps}"
+        what = "fixed point" if self.cycle.period == 1 else f"cycle of period {self.cycle.period}"
+        return f"lands on a repelling {what}" if self.fate is Fate.REPELLING else what
+
+    @property
+    def is_real(self) -> bool:
+        return not any(z.imag for z in (self.c, *self.values))
+
+    @property
+    def fixed_points(self) -> list[Cycle]:
+        """For z^p + c, the roots of z^p - z + c; for other steps, none are known."""
+        if not self.subject.is_polynomial:
+            return []
+        points = fixed_points(self.c, self.subject.formula.power)
+        return [_cycle(self.subject, self.c, point, 1) for point in points]
+
+
+def require_orbits(subject: Subject) -> None:
+    if subject.plot is SelfSimilar:
+        raise InputError(f"{subject.plot_name} has no orbits")
+
+
+@np.errstate(all="ignore")
+def follow_orbit(subject: Subject, point: Point, limit: int) -> Orbit:
+    """The orbit that decides a point of the subject's picture."""
+    require_orbits(subject)
+    formula = subject.formula
+    place = complex(float(point.real)) if subject.plot is Bifurcation else complex(point)
+    c = formula.julia if formula.is_julia else place
+    values = [place if formula.is_julia else 0j, _tamed(subject.first_step(place))]
+    while len(values) < KEPT_VALUES and abs(values[-1]) <= max(
+        formula.bailout, _VALUES_PAST_ESCAPE_BELOW
+    ):
+        values.append(_tamed(subject.step(values[-1], c)))
+
+    z, seen, seen_at, tolerance = values[1], complex(math.inf), 0, _NEAR
+    for count in range(1, limit + 1):
+        if not abs(z) <= formula.bailout:
+            return Orbit(subject, c, values, count, escapes=True)
+        if abs(z - seen) <= tolerance:
+            cycle = _shortest_cycle(subject, c, z, count - seen_at)
+            if abs(cycle.multiplier) < _CLEARLY_ATTRACTING or abs(z - seen) <= _EXACTLY:
+                return Orbit(subject, c, values, count, cycle=cycle)
+            tolerance = _EXACTLY
+        if count.bit_count() == 1:  # Brent's method
+            seen, seen_at = z, count
+        z = _tamed(subject.step(z, c))
+    return Orbit(subject, c, values, limit)
+
+
+def _tamed(z: complex) -> complex:
+    """Infinity for whatever has overflowed, or would make `abs` raise."""
+    return complex(z) if abs(z.real) < 1e300 and abs(z.imag) < 1e300 else complex(math.inf)
+
+
+def _shortest_cycle(subject: Subject, c: complex, point: complex, period: int) -> Cycle:
+    """An orbit that spirals in comes closest after several turns round its cycle."""
+    z = point
+    for count in range(1, period):
+        z = _tamed(subject.step(z, c))
+        if period % count == 0 and abs(z - point) < _SAME_POINT:
+            shorter = _cycle(subject, c, point, count)
+            if abs(shorter.multiplier) < 1:
+                return shorter
+    return _cycle(subject, c, point, period)
+
+
+def _cycle(subject: Subject, c: complex, point: complex, period: int) -> Cycle:
+    # Where the steps take a small change along each axis.
+    z, along_real, along_imag = point, 1 + 0j, 1j
+    for _ in range(period):
+        a, b = _derivatives(subject, z, c)
+        along_real, along_imag = (a * v.real + b * v.imag for v in (along_real, along_imag))
+        z = _tamed(subject.step(z, c))
+    if not cmath.isfinite(_tamed(along_real) + _tamed(along_imag)):
+        return Cycle(point, period, complex(math.inf))
+    if cmath.isclose(along_imag, 1j * along_real, rel_tol=1e-5):
+        return Cycle(point, period, along_real)
+    matrix = [[along_real.real, along_imag.real], [along_real.imag, along_imag.imag]]
+    return Cycle(point, period, max(map(complex, np.linalg.eigvals(matrix)), key=abs))
+
+
+def _derivatives(subject: Subject, z: complex, c: complex) -> tuple[complex, complex]:
+    """Of the step, along the real and the imaginary axis."""
+    if subject.program:
+        a, b = (complex(subject.step(z + h, c) - subject.step(z - h, c)) for h in (1e-6, 1e-6j))
+        return a / 2e-6, b / 2e-6
+    folds, power = subject.formula.folds, subject.formula.power
+    a, b = (complex(*step_tangent(z.real, z.imag, *axis, folds, power)) for axis in _AXES)
+    return a, b

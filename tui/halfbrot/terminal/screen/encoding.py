@@ -1,0 +1,124 @@
+"""Cells as escape sequences, made by whole-array operations.
+
+Every cell gets room for the longest sequence, in words of four bytes. Unused room is NUL, and is
+then dropped.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from halfbrot.arrays import Ints, Mask, Pixels
+from halfbrot.terminal.screen.cells import (
+    BOLD,
+    COVERED,
+    DEFAULT,
+    REVERSE,
+    SPACE,
+    UNDERLINE,
+    UPPER_HALF,
+    Cells,
+    Colors,
+    from_pixels,
+)
+from halfbrot.terminal.screen.fitting import Look, fitted
+
+Words: TypeAlias = NDArray[np.uint32]
+
+RESET = b"\x1b[0m"
+
+
+def _words(*texts: str) -> Words:
+    return np.array([text.encode() for text in texts], "S4").view(np.uint32)
+
+
+def _style_sequence(style: int) -> str:
+    codes = {BOLD: ";1", UNDERLINE: ";4", REVERSE: ";7"}
+    return f"\x1b[0{''.join(code for bit, code in codes.items() if style & bit)}m"
+
+
+_NUMBER = np.arange(10_000).astype("S4").view(np.uint32)
+_AFTER_SEMICOLON = _words(*(f";{value}" for value in range(256)))
+_STYLES = (
+    np.array([_style_sequence(style) for style in range(8)], "S12").view(np.uint32).reshape(8, 3)
+)
+_OPEN, _AND, _CLOSE, _MOVE, _SKIP, _HALF = _words("\x1b[", ";", "m", "H", "C", chr(UPPER_HALF))
+_ASCII = _words(*map(chr, range(128)))
+
+
+def encode(cells: Cells, colors: str, places: Ints | None = None) -> Words:
+    """A row of words for each cell sent, which `to_bytes` puts together.
+
+    The cells are already `fitted`. `places` picks some, in any order, by flat index; without it
+    they are written from wherever the cursor is. The terminal must start in its default colours,
+    and each cell sets only those that differ from the last.
+    """
+    flat = cells.reshape(4, -1)
+    glyphs, inks, papers, styles = flat if places is None else flat[:, places]
+    words = [] if places is None else _moves(places, cells.shape[2])
+
+    new_style = _changes(styles, 0)
+    if new_style.any():
+        words += list(_STYLES[styles].T * new_style)
+    # A change of style resets both colours. A plain space leaves the ink as it was.
+    shows_ink = (glyphs != SPACE) | (styles != 0) | new_style
+    new_ink = np.zeros_like(shows_ink)
+    new_ink[shows_ink] = _changes(inks[shows_ink], DEFAULT)
+    new_ink = np.where(new_style, inks != DEFAULT, new_ink)
+    new_paper = np.where(new_style, papers != DEFAULT, _changes(papers, DEFAULT))
+    new_color = new_ink | new_paper
+    words.append(_OPEN * new_color)
+    words += [word * new_ink for word in _color(inks, colors, 30)]
+    words.append(_AND * (new_ink & new_paper))
+    words += [word * new_paper for word in _color(papers, colors, 40)]
+    words += [_CLOSE * new_color, _glyphs(glyphs)]
+    return np.array(words, np.uint32).T
+
+
+def to_bytes(words: Words) -> bytes:
+    return words.tobytes().translate(None, b"\0") + RESET
+
+
+def encode_rows(pixels: Pixels, look: Look = Look()) -> list[bytes]:  # noqa: B008 - a tuple
+    """A line for every two rows of pixels. Each starts and ends in the default colours."""
+    cells = fitted(from_pixels(pixels), look)
+    rows = [to_bytes(encode(cells[:, row : row + 1], look.colors)) for row in range(cells.shape[1])]
+    return [row.removesuffix(RESET) for row in rows] if look.colors == "none" else rows
+
+
+def _changes(values: Colors, before: int) -> Mask:
+    changes: Mask = values != np.concatenate([[before], values[:-1]])[: len(values)]
+    return changes
+
+
+def _moves(places: Ints, width: int) -> list[Words]:
+    rows, columns = np.divmod(places, width)
+    gaps = np.diff(places, prepend=places[:1]) - 1
+    jumps = (gaps < 0) | (gaps >= columns)
+    moves = jumps | (gaps > 0)
+    return [
+        _OPEN * moves,
+        _NUMBER.take(rows + 1, mode="clip") * jumps,
+        _AND * jumps,
+        _NUMBER.take(np.where(jumps, columns + 1, gaps), mode="clip") * moves,
+        np.where(jumps, _MOVE, _SKIP) * moves,
+    ]
+
+
+def _color(values: Colors, colors: str, base: int) -> list[Words]:
+    """`base` is 30 for ink, and 40 for paper."""
+    is_set = values != DEFAULT
+    if colors == "16":
+        return [_NUMBER[np.where(is_set, base + values % 8 + 60 * (values >= 8), base + 9)]]
+    kind, shifts = (2, (16, 8, 0)) if colors == "truecolor" else (5, (0,))
+    first = np.where(is_set, _words(f"{base + 8};{kind}"), _NUMBER[base + 9])
+    return [first, *(_AFTER_SEMICOLON.take(values >> shift & 255) * is_set for shift in shifts)]
+
+
+def _glyphs(glyphs: Colors) -> Words:
+    words = np.where(glyphs == UPPER_HALF, _HALF, _ASCII.take(glyphs, mode="clip"))
+    (others,) = np.nonzero((glyphs >= len(_ASCII)) & (glyphs != UPPER_HALF))
+    words[others] = _words(*map(chr, glyphs[others].tolist()))
+    words[glyphs == COVERED] = 0
+    return words

@@ -1,0 +1,112 @@
+"""Fitting cells to what a terminal can show."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from halfbrot.arrays import Floats
+from halfbrot.terminal.screen.cells import (
+    BOLD,
+    COVERED,
+    DEFAULT,
+    GLYPH,
+    INK,
+    PAPER,
+    PICTURE,
+    REVERSE,
+    SPACE,
+    STYLE,
+    UNDERLINE,
+    UPPER_HALF,
+    Cells,
+    Colors,
+    packed,
+    unpacked,
+)
+from halfbrot.terminal.screen.dithering import palette
+
+_BAYER = (np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]]) + 0.5) / 16
+_RAMP = np.frombuffer(b" .:-=+*#%@", np.uint8)
+_LUMA = np.array([0.2126, 0.7152, 0.0722]) / 255
+_HIGHLIGHT = 0.25
+"""Text on paper that differs this much in luma from the rest is shown in reverse."""
+_ASCII = dict(zip("─━│╭╮╰╯←↓↑→…°±²", "-=|++++<v^>~o~2", strict=True))
+_BLOCKS = range(0x2580, 0x25A0)
+
+
+class Look(NamedTuple):
+    colors: str = "truecolor"
+    """One of COLOR_DEPTHS."""
+    is_utf8: bool = True
+    has_bright_colors: bool = True
+    """Or else, as on the Linux console, eight of the 16 are to be had only as bold ink."""
+
+
+def fitted(cells: Cells, look: Look, origin: tuple[int, int] = (0, 0)) -> Cells:
+    """`origin` is the (row, column) that the dither's pattern starts from.
+
+    It is moved along with a pan, so that each point of the picture keeps its colour.
+    """
+    cells = cells.copy()
+    glyphs, inks, papers, styles = cells
+    is_picture = styles == PICTURE
+    if look.colors == "none" or not look.is_utf8:
+        mean = packed((unpacked(inks).astype(np.int32) + unpacked(papers)) // 2)
+        inks[is_picture] = papers[is_picture] = np.where(papers == DEFAULT, inks, mean)[is_picture]
+    if not look.is_utf8:
+        glyphs[is_picture] = SPACE
+        _spell_in_ascii(glyphs)
+    if look.colors == "none":
+        _drop_colors(cells)
+    elif look.colors != "truecolor":
+        upper, lower = _thresholds(glyphs.shape, origin)
+        is_console = look.colors == "16" and not look.has_bright_colors
+        entries = palette("console" if is_console else look.colors)
+        inks[:] = entries.matched(inks, np.where(is_picture, upper, 1.0))
+        dark = palette("console paper").matched(papers, np.ones(1)) if is_console else None
+        papers[:] = entries.matched(papers, np.where(is_picture, lower, 1.0))
+        if dark is not None:
+            _brighten_by_bold(cells, dark)
+            is_picture = styles == PICTURE
+    glyphs[is_picture & (inks == papers) & (inks != DEFAULT)] = SPACE
+    styles &= ~PICTURE
+    inks[(glyphs == SPACE) & (styles & (UNDERLINE | REVERSE) == 0)] = DEFAULT  # it does not show
+    return cells
+
+
+def _brighten_by_bold(cells: Cells, dark_papers: Colors) -> None:
+    """A bright pixel is made the cell's ink. Of two, the upper one fills the cell."""
+    glyphs, inks, papers, styles = cells
+    is_lit = (glyphs == UPPER_HALF) & (styles == PICTURE) & (papers >= 8)
+    is_lower = is_lit & (inks < 8)
+    glyphs[is_lit], glyphs[is_lower] = ord("\N{FULL BLOCK}"), ord("\N{LOWER HALF BLOCK}")
+    inks[is_lower], papers[is_lower] = papers[is_lower], inks[is_lower]
+    np.copyto(papers, dark_papers, where=papers >= 8)
+    styles[inks >= 8] |= BOLD
+    inks[inks >= 8] -= 8
+
+
+def _thresholds(shape: tuple[int, ...], origin: tuple[int, int]) -> tuple[Floats, Floats]:
+    rows, columns = (
+        (np.arange(2 * shape[0]) - 2 * origin[0]) % 4,
+        (np.arange(shape[1]) - origin[1]) % 4,
+    )
+    pattern = _BAYER[rows][:, columns]
+    return pattern[::2], pattern[1::2]
+
+
+def _drop_colors(cells: Cells) -> None:
+    lumas = unpacked(cells[PAPER]) @ _LUMA
+    is_picture = cells[STYLE] == PICTURE
+    cells[GLYPH, is_picture] = _RAMP[(lumas[is_picture] * (len(_RAMP) - 0.001)).astype(np.intp)]
+    is_text = (cells[STYLE] != PICTURE) & (cells[PAPER] != DEFAULT) & (cells[GLYPH] != SPACE)
+    if is_text.any():
+        stands_out = abs(lumas - np.median(lumas[is_text])) > _HIGHLIGHT
+        cells[STYLE, stands_out & ~is_picture & (cells[PAPER] != DEFAULT)] ^= REVERSE
+    cells[INK] = cells[PAPER] = DEFAULT
+
+
+def _spell_in_ascii(glyphs: Colors) -> None:
+    glyphs[glyphs == COVERED] = SPACE
+    for glyph in np.unique(glyphs[glyphs > 126]).tolist():
+        glyphs[glyphs == glyph] = ord(" " if glyph in _BLOCKS else _ASCII.get(chr(glyph), "?"))
