@@ -61,5 +61,5 @@ def test_an_orbit_extended_in_pieces_is_the_orbit_made_at_once():
 
     pieces, whole = tables([100, 777, 5000]), tables([5000])
     assert np.array_equal(pieces.values, whole.values)
-    assert np.array_equal(pieces.longest_hop > 0, whole.longest_hop > 0)
-    assert np.count_nonzero(whole.longest_hop) > 100
+    assert np.array_equal(pieces.longest_bla > 0, whole.longest_bla > 0)
+    assert np.count_nonzero(whole.longest_bla) > 100

@@ -60,7 +60,7 @@ def test_other_options_go_deep(options):
     assert_shows_detail(dive("1e25", **options))
 
 
-# With 12 rows: perturbation begins, then hops, then d and dc leave the range of lanes and floats.
+# With 12 rows: perturbation begins, then BLAs, then d and dc leave the range of lanes and floats.
 @pytest.mark.parametrize(
     "zoom", ["3.3e10", "3.4e10", *(f"1e{n}" for n in (16, 20, 104, 107, 153, 156, 306, 309, 325))]
 )

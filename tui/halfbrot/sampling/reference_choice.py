@@ -18,7 +18,7 @@ _SPARE_DIGITS, _SPARE_SHARE = 10, 0.03
 _MOST_WASTE = 3
 """A reference with this many times the limbs needed is too slow to extend."""
 _FARTHEST = 4
-"""From the reference to the centre, in sides of the picture. Further off, hops get short."""
+"""From the reference to the centre, in sides of the picture. Further off, BLAs get short."""
 _ROUGH = significant(20)
 
 

@@ -85,7 +85,7 @@ class Scene:
         return 1.0 if self.is_deep else float(self.grid.pitch)
 
     def iterate(self, batch: Batch, limit: int, job: Job, pulse: Pulse = no_pulse) -> int:
-        """Fill in the batch, and give a measure of the effort: the limit, less what hops saved."""
+        """Fill in the batch, and give a measure of the effort: the limit, less what BLAs saved."""
         if not self.is_deep:
             job.run(batch, self.formula, limit, pulse, self.subject.program)
             return limit
@@ -93,7 +93,7 @@ class Scene:
         from halfbrot.kernels.deep.perturb import perturb
 
         work = job.run_deep(perturb, batch, reference, placement, limit, pulse)
-        # Hops make even a hopeless view cheap, as at a cusp, but its reference would fill memory.
+        # BLAs make even a hopeless view cheap, as at a cusp, but its reference would fill memory.
         futile_steps = 0 if reference.is_expanding else reference.length // 2
         return min(limit, max(work // max(1, len(batch.re)), futile_steps))
 

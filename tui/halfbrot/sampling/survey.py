@@ -18,7 +18,7 @@ from halfbrot.sampling.scene import Scene
 PROBES = 2048
 MIN_AUTO_ITERATIONS = 256
 MAX_AUTO_ITERATIONS = 2**22
-_MAX_AUTO_WITH_HOPS = 2**36
+_MAX_AUTO_WITH_BLA = 2**36
 """Deep views skip most of their steps, so there the limit above is on the effort."""
 _MAX_AUTO_FOR_PROGRAMS = 2**10
 """Their steps are dear, and many have wide regions that wander for ever."""
@@ -55,7 +55,7 @@ def take_survey(scene: Scene, job: Job, pulse: Pulse = no_pulse) -> Survey:
     probes = scene.batch(columns, rows)
 
     most_effort = _MAX_AUTO_FOR_PROGRAMS if scene.subject.program else MAX_AUTO_ITERATIONS
-    ceiling = scene.iterations or (_MAX_AUTO_WITH_HOPS if scene.is_deep else most_effort)
+    ceiling = scene.iterations or (_MAX_AUTO_WITH_BLA if scene.is_deep else most_effort)
     reach = min(MIN_AUTO_ITERATIONS * _LOOKAHEAD, ceiling)
     provisional = False
     effort = scene.iterate(probes, reach, job, pulse)

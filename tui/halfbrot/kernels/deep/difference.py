@@ -6,9 +6,9 @@ The subtraction is done in the algebra, never in floats, where it would leave no
 import math
 
 from halfbrot.kernels.deep.floatexp import (
-    Extended,
+    FloatExp,
     Matrix,
-    extended,
+    floatexp,
     matrix,
     normalised,
     plus,
@@ -35,18 +35,18 @@ _OUT_OF_SIGHT = 800
 
 
 @inlined
-def slot_at(tables: Tables, row: int, slot: int) -> Extended:
+def slot_at(tables: Tables, row: int, slot: int) -> FloatExp:
     at = row * SLOTS + slot
-    return extended(tables.values[at], 0.0, 0 + tables.shifts[at])  # the sum is 64 bits wide
+    return floatexp(tables.values[at], 0.0, 0 + tables.shifts[at])  # the sum is 64 bits wide
 
 
 @inlined
-def reference_at(tables: Tables, row: int) -> Extended:
+def reference_at(tables: Tables, row: int) -> FloatExp:
     at = row * SLOTS
     if tables.shifts[at + REAL] | tables.shifts[at + IMAG]:
         y = slot_at(tables, row, IMAG)
-        return plus(slot_at(tables, row, REAL), Extended(0.0, y.x, y.exponent))
-    return extended(tables.values[at + REAL], tables.values[at + IMAG], 0)
+        return plus(slot_at(tables, row, REAL), FloatExp(0.0, y.x, y.exponent))
+    return floatexp(tables.values[at + REAL], tables.values[at + IMAG], 0)
 
 
 @inlined
@@ -68,8 +68,8 @@ def _across_fold(
 
 @inlined
 def step_difference(
-    reference: Extended, d: Extended, formula: Formula, tables: Tables, row: int
-) -> tuple[Extended, tuple[float, float, float]]:
+    reference: FloatExp, d: FloatExp, formula: Formula, tables: Tables, row: int
+) -> tuple[FloatExp, tuple[float, float, float]]:
     """Also the signs by which the folds multiplied Re z, Im z and Re(z^p)."""
     folds, power = formula.folds, formula.power
     real_sign = imag_sign = crease_sign = 1.0
@@ -82,13 +82,13 @@ def step_difference(
         if folds & CONJUGATE:
             dy, imag_sign = -dy, -imag_sign
         x, y = folded(reference.x, reference.y, folds)
-        reference, d = Extended(x, y, reference.exponent), extended(dx, dy, d.exponent)
+        reference, d = FloatExp(x, y, reference.exponent), floatexp(dx, dy, d.exponent)
 
     # As `raised`, with W a power of Z and e the difference from it.
     w, e = reference, d
     bit = second_bit(power)
     while bit:
-        e = times(plus(Extended(w.x, w.y, w.exponent + 1), e), e)
+        e = times(plus(FloatExp(w.x, w.y, w.exponent + 1), e), e)
         if power > 2:
             w = times(w, w)
         if power & bit:
@@ -97,12 +97,12 @@ def step_difference(
 
     if folds & ABS_REAL_AFTER:
         ex, crease_sign = _across_fold(tables, row, CREASE, e.x, e.exponent)
-        e = extended(ex, e.y, e.exponent)
+        e = floatexp(ex, e.y, e.exponent)
     return e, (real_sign, imag_sign, crease_sign)
 
 
 @inlined
-def tangent(z: Extended, signs: tuple[float, float, float], power: int) -> Matrix:
+def tangent(z: FloatExp, signs: tuple[float, float, float], power: int) -> Matrix:
     """The derivative of a step from z."""
     real_sign, imag_sign, crease_sign = signs
     if power > 3:

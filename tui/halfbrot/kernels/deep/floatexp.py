@@ -1,4 +1,4 @@
-"""Complex numbers and 2x2 matrices with an exponent of their own, for sizes that no float holds.
+"""Floatexp: complex numbers and 2x2 matrices with an exponent of their own, for any size.
 
 The floats in them may drift between 2^-200 and 2^200, and are brought back to 1 only beyond that.
 So rescaling is rare, and costs one branch that the processor predicts.
@@ -15,7 +15,7 @@ ZERO_EXPONENT = -(2**40)
 """What is smaller than this counts as 0."""
 
 
-class Extended(NamedTuple):
+class FloatExp(NamedTuple):
     """(x + iy) 2^exponent."""
 
     x: float
@@ -46,48 +46,48 @@ def exponent_of(size: float) -> int:
 
 
 @inlined
-def normalised(x: float, y: float, exponent: int) -> Extended:
+def normalised(x: float, y: float, exponent: int) -> FloatExp:
     """With its larger part between 1 and 2."""
     size = max(abs(x), abs(y))
     if size == 0 or exponent < ZERO_EXPONENT:
-        return Extended(0.0, 0.0, ZERO_EXPONENT)
+        return FloatExp(0.0, 0.0, ZERO_EXPONENT)
     shift = exponent_of(size)
-    return Extended(x * power_of_two(-shift), y * power_of_two(-shift), exponent + shift)
+    return FloatExp(x * power_of_two(-shift), y * power_of_two(-shift), exponent + shift)
 
 
 @inlined
-def extended(x: float, y: float, exponent: int) -> Extended:
+def floatexp(x: float, y: float, exponent: int) -> FloatExp:
     if _SMALL < abs(x) + abs(y) < _LARGE:
-        return Extended(x, y, exponent)
+        return FloatExp(x, y, exponent)
     return normalised(x, y, exponent)
 
 
 @inlined
-def plus(a: Extended, b: Extended) -> Extended:
+def plus(a: FloatExp, b: FloatExp) -> FloatExp:
     exponent = max(a.exponent, b.exponent)
     p, q = power_of_two(a.exponent - exponent), power_of_two(b.exponent - exponent)
-    return extended(a.x * p + b.x * q, a.y * p + b.y * q, exponent)
+    return floatexp(a.x * p + b.x * q, a.y * p + b.y * q, exponent)
 
 
 @inlined
-def times(a: Extended, b: Extended) -> Extended:
-    return extended(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x, a.exponent + b.exponent)
+def times(a: FloatExp, b: FloatExp) -> FloatExp:
+    return floatexp(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x, a.exponent + b.exponent)
 
 
 @inlined
-def rough_log_size(a: Extended) -> int:
+def rough_log_size(a: FloatExp) -> int:
     """Within 1 of log2 |a|."""
     return exponent_of(abs(a.x) + abs(a.y)) + a.exponent
 
 
 @inlined
-def is_smaller(a: Extended, b: Extended) -> bool:
+def is_smaller(a: FloatExp, b: FloatExp) -> bool:
     scale = power_of_two(2 * (b.exponent - a.exponent))
     return a.x * a.x + a.y * a.y < (b.x * b.x + b.y * b.y) * scale
 
 
 @inlined
-def to_floats(a: Extended) -> tuple[float, float]:
+def to_floats(a: FloatExp) -> tuple[float, float]:
     """Right from 2^-800 up."""
     return a.x * power_of_two(a.exponent), a.y * power_of_two(a.exponent)
 
@@ -105,8 +105,8 @@ def matrix(ax: float, ay: float, bx: float, by: float, exponent: int) -> Matrix:
 
 
 @inlined
-def applied(m: Matrix, a: Extended) -> Extended:
-    return extended(m.ax * a.x + m.bx * a.y, m.ay * a.x + m.by * a.y, m.exponent + a.exponent)
+def applied(m: Matrix, a: FloatExp) -> FloatExp:
+    return floatexp(m.ax * a.x + m.bx * a.y, m.ay * a.x + m.by * a.y, m.exponent + a.exponent)
 
 
 @inlined

@@ -1,7 +1,7 @@
 """The escape-time kernel for deep views.
 
-A pixel leaps, alone, for as long as that pays. Then it takes a SIMD lane and walks, until it has
-escaped or come so close to the reference that it can leap again.
+A pixel skips, alone, for as long as that pays. Then it takes a SIMD lane and walks, until it has
+escaped or come so close to the reference that it can skip again.
 """
 
 import math
@@ -12,8 +12,8 @@ from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.deep.bla import LOG_TOLERANCE
 from halfbrot.kernels.deep.floatexp import (
     ZERO_EXPONENT,
-    Extended,
-    extended,
+    FloatExp,
+    floatexp,
     power_of_two,
     rough_log_size,
     to_floats,
@@ -22,11 +22,11 @@ from halfbrot.kernels.deep.skipping import (
     Pixel,
     first_pixel,
     has_escaped,
-    leap,
     log_member_stretch,
     offset_of,
     position,
     rows_left,
+    skip,
 )
 from halfbrot.kernels.deep.tables import ROUND, SLOTS, Placement, Tables
 from halfbrot.kernels.deep.walk import (
@@ -47,26 +47,26 @@ from halfbrot.kernels.runtime.lanes import NARROW_WIDTH, load_narrow, lowest_lan
 
 _CLAIM = 16
 """Points that a thread takes at a time."""
-_LEAP_COST = 32
+_SKIP_COST = 32
 """In steps of a walk."""
-_CREDIT = 6 * _LEAP_COST
-"""How much of what hops have saved a pixel may lose again, on its way to another."""
-_LOG_TOO_LARGE_TO_HOP = LOG_TOLERANCE - 6
-_LOG_SURE_TO_HOP = LOG_TOLERANCE - 40
+_CREDIT = 6 * _SKIP_COST
+"""How much of what BLAs have saved a pixel may lose again, on its way to another."""
+_LOG_TOO_LARGE_FOR_BLA = LOG_TOLERANCE - 6
+_LOG_SURE_OF_BLA = LOG_TOLERANCE - 40
 """A pixel this near the reference has much to gain, and gets more credit."""
 _LOG_WAKE = -8
-"""A walking pixel tries to leap again once |d| has shrunk this far below where that failed."""
+"""A walking pixel tries to skip again once |d| has shrunk this far below where that failed."""
 _FLATTEST = 1e-20
 """The gradient where the set is so far away that floats cannot tell."""
 
-# What can become of a leaping pixel, besides a count for the batch.
+# What can become of a skipping pixel, besides a count for the batch.
 _WALKING, _STRANDED = -3, -4
 
 
 @inlined
-def _leap_on(
+def _skip_on(
     pixel: Pixel,
-    offset: Extended,
+    offset: FloatExp,
     formula: Formula,
     tables: Tables,
     placement: Placement,
@@ -89,11 +89,13 @@ def _leap_on(
         if may_walk:
             return pixel, _WALKING, work
         before = pixel.count
-        pixel = leap(pixel, z, offset, formula, tables, placement)
+        pixel = skip(pixel, z, offset, formula, tables, placement)
         steps, size = pixel.count - before, rough_log_size(pixel.d)
-        credit, work = min(credit + steps - _LEAP_COST, _CREDIT), work + _LEAP_COST
-        is_spent = credit < (-3 * _CREDIT if size < _LOG_SURE_TO_HOP else 0)
-        may_walk = steps == 1 and size > LOG_SMALLEST and (is_spent or size > _LOG_TOO_LARGE_TO_HOP)
+        credit, work = min(credit + steps - _SKIP_COST, _CREDIT), work + _SKIP_COST
+        is_spent = credit < (-3 * _CREDIT if size < _LOG_SURE_OF_BLA else 0)
+        may_walk = (
+            steps == 1 and size > LOG_SMALLEST and (is_spent or size > _LOG_TOO_LARGE_FOR_BLA)
+        )
     return pixel, PENDING, work
 
 
@@ -102,7 +104,7 @@ def _hand_in(batch: Batch, point: int, count: int, pixel: Pixel, tables: Tables)
     x, y = to_floats(position(pixel, tables))
     if len(batch.gradients):
         m = pixel.jacobian
-        gradient = extended(x * m.ax + y * m.ay, x * m.bx + y * m.by, m.exponent)
+        gradient = floatexp(x * m.ax + y * m.ay, x * m.bx + y * m.by, m.exponent)
         along_real, along_imag = to_floats(gradient)
         is_flat = abs(along_real) + abs(along_imag) < _FLATTEST
         batch.gradients[point] = complex(_FLATTEST if is_flat else along_real, along_imag)
@@ -120,7 +122,7 @@ def _walk(table: Floats, formula: Formula, tables: Tables, pitch: float) -> int:
         f = Formula(f.folds, 2, f.bailout, f.is_julia, f.julia, f.shortcuts, f.offset, f.slopes)
         return walk(table, f, t, pitch)
     f = Formula(0, 2, f.bailout, False, f.julia, f.shortcuts, f.offset, False)
-    t = Tables(t.values, t.shifts, t.longest_hop, t.hops, 1, t.ends, t.escaped)
+    t = Tables(t.values, t.shifts, t.longest_bla, t.bla_table, 1, t.ends, t.escaped)
     return walk(table, f, t, pitch)
 
 
@@ -188,15 +190,15 @@ def perturb(
         else:
             break
 
-        pixel, outcome, leaps = _leap_on(
+        pixel, outcome, skips = _skip_on(
             pixel, offset, formula, tables, placement, limit, member, cancel
         )
-        work += leaps
+        work += skips
         if outcome == _WALKING:
             lane = lowest_lane(~busy)
             busy |= 1 << lane
             point_of_lane[lane] = point
-            dc = Extended(0.0, 0.0, ZERO_EXPONENT) if formula.is_julia else offset
+            dc = FloatExp(0.0, 0.0, ZERO_EXPONENT) if formula.is_julia else offset
             log_wake = min(rough_log_size(pixel.d), LOG_TOLERANCE) + _LOG_WAKE
             board(table, lane, pixel, dc, tables, log_wake)
         elif outcome == _STRANDED:

@@ -12,11 +12,11 @@ from halfbrot.coordinates import EXACT, ORIGIN, Point
 from halfbrot.errors import InputError
 from halfbrot.kernels.deep.limbs import to_limbs, to_point
 from halfbrot.kernels.deep.tables import (
+    BLA_FIELDS,
     CRITICAL,
-    HOP_FIELDS,
     LEVELS,
     ROUND,
-    SHORTEST_HOP,
+    SHORTEST_BLA,
     SLOTS,
     STRIDE,
     Exact,
@@ -25,10 +25,10 @@ from halfbrot.kernels.deep.tables import (
 from halfbrot.kernels.escape.iteration import Formula
 
 MEMORY_BUDGET = 2 * 10**9
-"""Bytes, for an orbit and its hops."""
-_ROWS_PER_HOP = SHORTEST_HOP // 2
-"""Orbits have about 10. Any hops beyond this would be left out, which costs only time."""
-_ROW_BYTES = SLOTS * (8 + 4) + 4 + HOP_FIELDS * 8 // _ROWS_PER_HOP
+"""Bytes, for an orbit and its BLAs."""
+_ROWS_PER_BLA = SHORTEST_BLA // 2
+"""Orbits have about 10. Any BLAs beyond this would be left out, which costs only time."""
+_ROW_BYTES = SLOTS * (8 + 4) + 4 + BLA_FIELDS * 8 // _ROWS_PER_BLA
 _LOG_EXPANSION = 24
 _GROWTH = 0.25
 _SLICE_WORK = 4_000_000
@@ -57,10 +57,10 @@ class Reference:
         self.is_expanding = False
         """Whether it is driving its neighbours apart, so that following it further will tell."""
         self.tables = _empty_tables(len(self._orbits))
-        self._growing = np.zeros((len(self._orbits), LEVELS * HOP_FIELDS))
+        self._growing = np.zeros((len(self._orbits), LEVELS * BLA_FIELDS))
         self._kept = np.zeros(1, np.int64)
         self._lasting = 0
-        """Hops after these were finished early, to serve until the orbit grows."""
+        """BLAs after these were finished early, to serve until the orbit grows."""
 
     @property
     def length(self) -> int:
@@ -68,27 +68,29 @@ class Reference:
 
     def extend(self, limit: int, pulse: Callable[[], None]) -> None:
         """Add a share of the steps that there are, but no more than an iteration limit can use."""
-        from halfbrot.kernels.deep.bla import add_hops, drop_hops
+        from halfbrot.kernels.deep.bla import grow_bla_table, trim_bla_table
         from halfbrot.kernels.deep.exact import follow
 
         tables, steps = self.tables, _steps_in_a_slice(self.limbs, self.formula.power)
         reached = int(tables.ends[tables.escaped == 0].min()) // tables.orbits
         wanted = min(reached + max(steps, ROUND, int(reached * _GROWTH)), limit + ROUND + 1)
         goal = self._make_room(wanted, reached)
-        drop_hops(tables, self._lasting, self._kept)
+        trim_bla_table(tables, self._lasting, self._kept)
         try:
             for orbit, exact in enumerate(self._orbits):
                 while not tables.escaped[orbit] and tables.ends[orbit] < goal * tables.orbits:
                     first = tables.ends[orbit]
                     some = min(steps, goal - first // tables.orbits)
                     follow(exact, self.formula, tables, orbit, some)
-                    add_hops(tables, self.formula, orbit, first, self._growing[orbit], self._kept)
+                    grow_bla_table(
+                        tables, self.formula, orbit, first, self._growing[orbit], self._kept
+                    )
                     self.is_expanding |= bool(exact.log_growth[0] > _LOG_EXPANSION)
                     pulse()
         finally:
             self._lasting = int(self._kept[0])
             for orbit, growing in enumerate(self._growing.copy()):
-                add_hops(tables, self.formula, orbit, -1, growing, self._kept)
+                grow_bla_table(tables, self.formula, orbit, -1, growing, self._kept)
 
     def _make_room(self, wanted: int, reached: int) -> int:
         """Gives the steps that there is now room for."""
@@ -153,11 +155,11 @@ def _empty_tables(orbits: int) -> Tables:
 
 def _resize(tables: Tables, rows: int) -> None:
     """In place, which spares a copy. No kernel may be running."""
-    hops = 1 + rows // _ROWS_PER_HOP + LEVELS * tables.orbits
+    bla_table = 1 + rows // _ROWS_PER_BLA + LEVELS * tables.orbits
     for array, size in (
         (tables.values, (rows + STRIDE * tables.orbits) * SLOTS),  # a walk reads ahead
         (tables.shifts, rows * SLOTS),
-        (tables.longest_hop, rows),
-        (tables.hops, hops * HOP_FIELDS),
+        (tables.longest_bla, rows),
+        (tables.bla_table, bla_table * BLA_FIELDS),
     ):
         array.resize(max(size, len(array)), refcheck=False)

@@ -1,15 +1,15 @@
 """The kernel that detects the periods of nuclei near a batch's points."""
 
 from halfbrot.arrays import Ints
-from halfbrot.kernels.deep.floatexp import extended, rough_log_size, to_floats
+from halfbrot.kernels.deep.floatexp import floatexp, rough_log_size, to_floats
 from halfbrot.kernels.deep.skipping import (
     first_pixel,
     has_escaped,
-    leap,
     log_member_stretch,
     offset_of,
     position,
     rows_left,
+    skip,
 )
 from halfbrot.kernels.deep.tables import Placement, Tables
 from halfbrot.kernels.escape.iteration import PENDING, UNDECIDED, Batch, Formula
@@ -30,8 +30,8 @@ def scout(
     """For each point, find the first n at which z_n seems to be 0 for some c within a pixel.
 
     It is called as `perturb` is, with slopes, but uses the batch otherwise: n must be above the
-    point's norm, and becomes its count, and its gradient is set to that c. No hop skips such an n,
-    for within a hop all of the picture is far from 0.
+    point's norm, and becomes its count, and its gradient is set to that c. No BLA skips such an n,
+    for within a BLA all of the picture is far from 0.
     """
     point = fetch_add(claimed, 1)
     while point < len(batch.re):
@@ -45,7 +45,7 @@ def scout(
             # A step of Newton's method, in pixels.
             x, y = m.by * z.x - m.bx * z.y, m.ax * z.y - m.ay * z.x
             determinant = m.ax * m.by - m.bx * m.ay
-            x, y = to_floats(extended(x / determinant, y / determinant, z.exponent - m.exponent))
+            x, y = to_floats(floatexp(x / determinant, y / determinant, z.exponent - m.exponent))
             is_member = rough_log_size(pixel.stretch) < log_member_stretch(formula, limit)
             if pixel.count > limit or is_member or has_escaped(pixel, z, formula, tables):
                 batch.counts[point] = UNDECIDED
@@ -55,6 +55,6 @@ def scout(
             elif rows_left(pixel.row, tables) == 0:
                 return 0
             else:
-                pixel = leap(pixel, z, offset, formula, tables, placement)
+                pixel = skip(pixel, z, offset, formula, tables, placement)
         point = fetch_add(claimed, 1)
     return 0

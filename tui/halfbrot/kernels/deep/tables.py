@@ -18,11 +18,11 @@ EXCESS = 3
 """|Z|^2 - bailout^2."""
 SLOTS = 4
 
-HOP_FIELDS = 16
-SHORTEST_HOP = 16
+BLA_FIELDS = 16
+SHORTEST_BLA = 16
 """Fewer steps than this are quicker to walk."""
 LEVELS = 64
-"""Each level of hops has about a third as many as the one below."""
+"""Each level of BLAs has about a third as many as the one below."""
 STRIDE = 8
 """Steps that pixels walk between chances to rebase."""
 ROUND = 64
@@ -38,9 +38,9 @@ class Tables(NamedTuple):
     values: Floats
     shifts: NDArray[np.int32]
     """A slot holds value * 2^shift. The shift is 0 unless that is too small for a float."""
-    longest_hop: NDArray[np.int32]
-    """For each row, the longest hop that follows the step from it, or 0."""
-    hops: Floats
+    longest_bla: NDArray[np.int32]
+    """For each row, the longest BLA that follows the step from it, or 0."""
+    bla_table: Floats
     orbits: int
     ends: Ints
     """The last row of each orbit."""

@@ -8,9 +8,9 @@ import math
 from halfbrot.arrays import Floats
 from halfbrot.kernels.deep.difference import abs_difference
 from halfbrot.kernels.deep.floatexp import (
-    Extended,
+    FloatExp,
     exponent_of,
-    extended,
+    floatexp,
     matrix,
     normalised,
     power_of_two,
@@ -49,7 +49,7 @@ ROWS = 16
 
 @inlined
 def board(
-    table: Floats, lane: int, pixel: Pixel, dc: Extended, tables: Tables, log_wake: int
+    table: Floats, lane: int, pixel: Pixel, dc: FloatExp, tables: Tables, log_wake: int
 ) -> None:
     """Put a pixel in a lane. It asks to leave if |d| falls to 2^log_wake."""
     table[DX, lane], table[DY, lane] = to_floats(pixel.d)
@@ -70,14 +70,14 @@ def alight(table: Floats, lane: int) -> Pixel:
     """Take a pixel from its lane, which then stands still."""
     nearest_norm = table[NEAREST_NORM, lane]
     pixel = Pixel(
-        extended(table[DX, lane], table[DY, lane], 0),
+        floatexp(table[DX, lane], table[DY, lane], 0),
         int(table[PLACE, lane]) // SLOTS,
         int(table[COUNT, lane]),
         matrix(table[AX, lane], table[AY, lane], table[BX, lane], table[BY, lane], 0),
         exponent_of(nearest_norm) // 2
         if 0 < nearest_norm < 2.0**1000
         else int(table[NEAREST, lane]),
-        Extended(table[STRETCH, lane], 0.0, int(table[LOG_STRETCH, lane])),
+        FloatExp(table[STRETCH, lane], 0.0, int(table[LOG_STRETCH, lane])),
     )
     table[DX, lane] = math.nan
     return pixel
@@ -122,7 +122,7 @@ def _step_slopes(table: Floats, going: Real, x: Real, y: Real, formula: Formula,
 
 @inlined
 def _rebase(table: Floats, tables: Tables) -> None:
-    """As in `leap`."""
+    """As in `skip`."""
     dx, dy, place = load(table, DX), load(table, DY), load(table, PLACE)
     x, y = gather_pairs(tables.values, place, REAL)
     x, y = x + dx, y + dy
