@@ -1,5 +1,5 @@
 from dataclasses import replace
-from decimal import Decimal
+from unittest.mock import AsyncMock
 
 import numpy as np
 import pytest
@@ -7,86 +7,63 @@ from textual import events
 from textual.widgets import Input
 
 from halfbrot import View, render
-from halfbrot.app.application import Explorer
+from halfbrot.app.application import Application
 from halfbrot.exploration.commands import COMMANDS, ROWS
 from halfbrot.files.places import load_places
 from halfbrot.files.settings import Settings
-from tests.support.explorer import explorer, lines, sees, settled, until
+from tests.support.application import application, lines, sees, settled
+from tests.support.exploring import until
 from tests.support.scenes import SEAHORSE
 
 
 async def test_the_picture_fills_the_window_above_two_lines():
-    async with explorer(center=SEAHORSE, zoom=400) as (app, _):
-        expected = render(app.navigator.view, (80, 44))
-        await until(lambda: np.array_equal(app.frame.pixels, expected))
+    async with application(center=SEAHORSE, zoom=400) as (app, _):
+        expected = render(app.explorer.navigator.view, (80, 44))
+        await until(lambda: np.array_equal(app.explorer.frame.pixels, expected))
         await settled(app)
         *picture, status, hints = lines(app)
         assert picture == ["▀" * 80] * 22
-        for part in ("mandelbrot", "-0.7616-0.0848i", "zoom 400", f"{app.frame.limit} iter"):
+        for part in (
+            "mandelbrot",
+            "-0.7616-0.0848i",
+            "zoom 400",
+            f"{app.explorer.frame.limit} iter",
+        ):
             assert part in status
         assert "? help  q quit" in hints
 
 
 async def test_every_key_runs_its_command(monkeypatch):
-    async def record(command):
+    def record(command):
         ran.append(command.id)
 
     ran = []
-    async with explorer() as (app, pilot):
-        monkeypatch.setattr(app, "run_command", record)
+    async with application() as (app, pilot):
+        monkeypatch.setattr(app.explorer, "run", record)
+        monkeypatch.setattr(app, "run_action", AsyncMock())
         keys = {key: command.id for command in COMMANDS.values() for key in command.keys.split()}
         await pilot.press(*keys)
     assert ran == list(keys.values())
-
-
-async def test_keys_move_and_undo_and_redo():
-    async with explorer(center=0, zoom=1, size=(80, 22)) as (app, pilot):  # a pixel is 0.1
-        await pilot.press("right", "K", "+", "m")
-        moved = View(center="0.4+0.1i", zoom="1.3335", flip=True)
-        assert app.navigator.view == moved
-        await pilot.press("u", "backspace")
-        assert app.navigator.view == View(center="0.4+0.1i", zoom=1)
-        await pilot.press("U", "U")
-        assert app.navigator.view == moved
 
 
 def test_no_key_has_two_commands_and_every_command_has_an_action():
     keys = [key for command in COMMANDS.values() for key in command.keys.split()]
     assert len(keys) == len(set(keys))
     for command in COMMANDS.values():
-        assert command.move or hasattr(Explorer, f"action_{command.id}")
-
-
-async def test_iterations_double_from_the_automatic_limit():
-    async with explorer(center="0,1", zoom=1000) as (app, pilot):
-        await pilot.press("]")
-        assert app.navigator.view.iterations == 512
-        await pilot.press("[", "[")
-        assert app.navigator.view.iterations == 128
-        await pilot.press("a")
-        await sees(app, "256 iter auto")
-
-
-async def test_a_refused_move_says_why():
-    async with explorer() as (app, pilot):
-        await pilot.press("i")
-        await sees(app, "inverse iteration draws only Julia sets")
-        assert app.navigator.view == View()
-
-
-async def test_a_zoom_past_the_limit_opens_at_the_limit_and_says_so():
-    async with explorer(center="0,1", zoom="1e1000", power=2.5) as (app, _):
-        assert app.navigator.view.zoom == Decimal("9e13")
-        await sees(app, "Opened at the deepest zoom")
+        assert command.move or command.act or hasattr(Application, f"action_{command.id}")
 
 
 async def test_help_shows_every_command_and_keeps_the_keys_to_itself():
-    async with explorer() as (app, pilot):
+    async with application() as (app, pilot):
         await pilot.press("?")
         for row in ROWS:
             await sees(app, row.title)
         await pilot.press("f", "escape", "escape")
-        assert (app.is_running, len(app.screen_stack), app.navigator.view) == (True, 1, View())
+        assert (app.is_running, len(app.screen_stack), app.explorer.navigator.view) == (
+            True,
+            1,
+            View(),
+        )
 
 
 @pytest.mark.parametrize(
@@ -99,13 +76,13 @@ async def test_help_shows_every_command_and_keeps_the_keys_to_itself():
     ],
 )
 async def test_the_palette_runs_commands(query, expected):
-    async with explorer() as (app, pilot):
+    async with application() as (app, pilot):
         await pilot.press("ctrl+p", *query, "enter")
-        await until(lambda: app.navigator.view == expected)
+        await until(lambda: app.explorer.navigator.view == expected)
 
 
 async def test_the_palette_opens_other_dialogs_and_stays_open_if_nothing_matches():
-    async with explorer() as (app, pilot):
+    async with application() as (app, pilot):
         await pilot.press("ctrl+p", *"go to!", "enter")
         await sees(app, "Commands")
         await pilot.press("backspace", "enter")
@@ -115,9 +92,9 @@ async def test_the_palette_opens_other_dialogs_and_stays_open_if_nothing_matches
 
 async def test_go_to_keeps_every_digit():
     center = "-0.76157400000000000000000000000000000001-0.0847596i"
-    async with explorer() as (app, pilot):
+    async with application() as (app, pilot):
         await pilot.press("g", *center, "tab", *"4e2", "down", *"900", "enter")
-        assert app.navigator.view == View(center=center, zoom=400, iterations=900)
+        assert app.explorer.navigator.view == View(center=center, zoom=400, iterations=900)
         await pilot.press("g")
         assert app.screen.query_one(Input).value == center
 
@@ -130,62 +107,64 @@ async def test_go_to_keeps_every_digit():
     ],
 )
 async def test_go_to_stays_open_on_a_mistake(keys, complaint):
-    async with explorer() as (app, pilot):
+    async with application() as (app, pilot):
         await pilot.press("g", *keys, "enter")
         await sees(app, complaint)
         await pilot.press("escape")
-        assert app.navigator.view == View()
+        assert app.explorer.navigator.view == View()
 
 
 async def test_a_click_centres_and_a_drag_pans_in_one_step():
-    async with explorer(center=0, zoom=1, size=(80, 22)) as (app, pilot):  # a pixel is 0.1
+    async with application(center=0, zoom=1, size=(80, 22)) as (app, pilot):  # a pixel is 0.1
         await pilot.click(offset=(49, 4))
-        assert app.navigator.view == View(center="0.95+1.1i", zoom=1)
+        assert app.explorer.navigator.view == View(center="0.95+1.1i", zoom=1)
         await pilot.mouse_down(offset=(10, 10))
         await pilot.hover(offset=(12, 10))
         await pilot.hover(offset=(15, 12))
         await pilot.mouse_up(offset=(15, 12))
-        assert app.navigator.view == View(center="0.45+1.5i", zoom=1)
+        assert app.explorer.navigator.view == View(center="0.45+1.5i", zoom=1)
         await pilot.press("u")
-        assert app.navigator.view == View(center="0.95+1.1i", zoom=1)
+        assert app.explorer.navigator.view == View(center="0.95+1.1i", zoom=1)
 
 
 async def test_the_wheel_zooms_about_the_pointer():
-    async with explorer(center=0, zoom=1) as (app, _):
-        before = app.navigator.scene.grid
+    async with application(center=0, zoom=1) as (app, _):
+        before = app.explorer.navigator.scene.grid
         app.post_message(events.MouseScrollUp(None, 10, 5, 0, 0, 0, False, False, False))
-        await until(lambda: app.navigator.view.zoom > 1)
-        assert before.locate(app.navigator.scene.grid, 10.5, 11) == pytest.approx((10.5, 11))
+        await until(lambda: app.explorer.navigator.view.zoom > 1)
+        assert before.locate(app.explorer.navigator.scene.grid, 10.5, 11) == pytest.approx(
+            (10.5, 11)
+        )
 
 
 async def test_the_bars_give_way_to_the_picture():
-    async with explorer() as (app, pilot):
+    async with application() as (app, pilot):
         for rows in (23, 24, 22):
             await pilot.press("b")
-            await until(lambda rows=rows: app.frame.pixels.shape == (2 * rows, 80, 3))
+            await until(lambda rows=rows: app.explorer.frame.pixels.shape == (2 * rows, 80, 3))
 
 
 @pytest.mark.parametrize("dialog", [[], ["?"], ["g"], ["ctrl+p"]], ids=str)
 async def test_any_size_of_window_works(dialog):
-    async with explorer() as (app, pilot):
+    async with application() as (app, pilot):
         await pilot.press(*dialog)
         for columns, rows, picture_rows in [(1, 1, 1), (2, 3, 2), (500, 150, 148), (33, 7, 5)]:
             await pilot.resize_terminal(columns, rows)
             shape = 2 * picture_rows, columns, 3
-            await until(lambda shape=shape: app.frame.pixels.shape == shape)
+            await until(lambda shape=shape: app.explorer.frame.pixels.shape == shape)
             assert {len(line) for line in lines(app)} == {columns}
 
 
 @pytest.mark.parametrize("columns", [20, 40, 60, 120])
 async def test_the_bars_drop_whole_items_to_fit(columns):
-    async with explorer(size=(columns, 10)) as (app, _):
+    async with application(size=(columns, 10)) as (app, _):
         await sees(app, "mandelbrot")
         assert lines(app)[-1].rstrip().endswith("? help  q quit" if columns < 120 else "q quit")
 
 
 @pytest.mark.parametrize("key", ["escape", "G"])
 async def test_a_notice_gives_way_to_esc_and_to_a_dialog(key):
-    async with explorer(settings=Settings(problems=("a mistake",))) as (app, pilot):
+    async with application(settings=Settings(problems=("a mistake",))) as (app, pilot):
         await sees(app, "a mistake")
         await pilot.press(key)
         await sees(app, "Places" if key == "G" else "mandelbrot")
@@ -194,7 +173,7 @@ async def test_a_notice_gives_way_to_esc_and_to_a_dialog(key):
 
 @pytest.mark.parametrize("width", [60, 200])
 async def test_a_new_theme_is_named_once(width):
-    async with explorer(size=(width, 24)) as (app, pilot):
+    async with application(size=(width, 24)) as (app, pilot):
         await pilot.press("t")
         await sees(app, "graphite, smooth")
         assert "".join(lines(app)).count("graphite") == 1
@@ -202,7 +181,7 @@ async def test_a_new_theme_is_named_once(width):
 
 async def test_a_notice_leaves_the_head_of_a_panel_in_view(user_themes):
     (user_themes / "bad.toml").write_text("gradient = 1")
-    async with explorer(size=(400, 24)) as (app, pilot):
+    async with application(size=(400, 24)) as (app, pilot):
         await pilot.press("d")
         await sees(app, "by box counting")
         assert "cannot use the theme" in lines(app)[1][:40]
@@ -210,24 +189,24 @@ async def test_a_notice_leaves_the_head_of_a_panel_in_view(user_themes):
 
 async def test_a_broken_theme_is_named_as_plain_text(user_themes):
     (user_themes / "[b]ad.toml").write_text("gradient = 1")
-    async with explorer(size=(400, 24)) as (app, _):
+    async with application(size=(400, 24)) as (app, _):
         await sees(app, "cannot use the theme")
         assert "[b]ad.toml" in "".join(line.strip("▀▌ ") for line in lines(app))
 
 
 @pytest.mark.parametrize("keys", [["x"], ["o"], ["G"]], ids=str)
 async def test_panels_and_the_gallery_survive_a_tiny_window(keys):
-    async with explorer() as (app, pilot):
+    async with application() as (app, pilot):
         await pilot.press(*keys)
         for size in [(1, 1), (30, 5), (100, 30)]:
             await pilot.resize_terminal(*size)
             await pilot.press("down")
         await pilot.press("escape")
-        await until(lambda: app.frame.pixels.shape == (56, 100, 3))
+        await until(lambda: app.explorer.frame.pixels.shape == (56, 100, 3))
 
 
 async def test_the_picker_says_connected_or_dust_as_the_mouse_moves_and_closes_on_esc():
-    async with explorer(center=0, zoom=1, size=(80, 22)) as (app, pilot):
+    async with application(center=0, zoom=1, size=(80, 22)) as (app, pilot):
         await pilot.press("x")
         await sees(app, "connected")
         await settled(app)
@@ -238,38 +217,18 @@ async def test_the_picker_says_connected_or_dust_as_the_mouse_moves_and_closes_o
         await until(lambda: lines(app)[0] == "▀" * 80)
 
 
-async def test_the_inspector_draws_the_orbit_and_gives_its_verdict():
-    async with explorer(center=-1, zoom=1) as (app, pilot):
-        await pilot.press("o")
-        await sees(app, "cycle of period 2")
-        await sees(app, "-0.6180+0.0000i repelling")
-        await settled(app)
-        assert app.frame.study.inset is not None  # the cobweb of a real orbit
-        assert app.frame.pixels[22, 33].tolist() == [255, 255, 255]  # where 0 is
-        await pilot.press("up")
-        await until(lambda: app.frame.study.inset is None)
-
-
-async def test_the_dimension_panel_measures_what_is_in_view():
-    async with explorer(fractal="sierpinski") as (app, pilot):
-        await pilot.press("d")
-        await sees(app, "dimension 1.5")
-        await pilot.press("o")
-        await sees(app, "sierpinski has no orbits")
-
-
 async def test_the_formula_dialog_points_at_a_mistake_and_then_draws():
-    async with explorer(fractal="celtic", coloring="relief") as (app, pilot):
+    async with application(fractal="celtic", coloring="relief") as (app, pilot):
         await pilot.press("e", *"z^3+$c", "enter")
         await sees(app, "unexpected '$' at position 5")
         await pilot.press("delete", "enter")
-        assert app.navigator.view == View(formula="z^3+c")
+        assert app.explorer.navigator.view == View(formula="z^3+c")
         await settled(app)
         await sees(app, "formula z^3+c")
 
 
 async def test_the_gallery_searches_previews_and_goes():
-    async with explorer(theme="ember") as (app, pilot):
+    async with application(theme="ember") as (app, pilot):
         await pilot.press("G", *"douady")
         rabbit = load_places()["rabbit"]
         await sees(app, "Douady's rabbit")
@@ -279,5 +238,5 @@ async def test_the_gallery_searches_previews_and_goes():
         await pilot.press("x", "enter")
         await sees(app, "No place matches")
         await pilot.press("backspace", "enter")
-        assert app.navigator.view == view
+        assert app.explorer.navigator.view == view
         await settled(app)

@@ -7,11 +7,12 @@ import pytest
 from PIL import Image
 
 from halfbrot import View, render
-from halfbrot.exploration import snapshot as photographer
+from halfbrot.exploration import snapshot
 from halfbrot.files.bookmarks import add_bookmark, load_bookmarks
 from halfbrot.files.locations import find_location
 from halfbrot.files.settings import Settings
-from tests.support.explorer import explorer, lines, sees, settled, until
+from tests.support.application import application, lines, sees
+from tests.support.exploring import until
 from tests.support.on_screen import COMMAND, PLACE, wait_for_picture
 from tests.support.terminal import HALFBROT, Terminal
 
@@ -36,8 +37,8 @@ def in_a_folder(tmp_path, monkeypatch):
 
 
 async def test_bookmarks_are_added_browsed_renamed_and_deleted():
-    async with explorer(**PLACE, theme="ember") as (app, pilot):
-        view = app.navigator.view
+    async with application(**PLACE, theme="ember") as (app, pilot):
+        view = app.explorer.navigator.view
         await pilot.press("B", *"demo", "enter")
         await sees(app, "name of a built-in")
         await pilot.press(*"[b]/", "enter", "r", "t", "G")
@@ -45,7 +46,7 @@ async def test_bookmarks_are_added_browsed_renamed_and_deleted():
         await pilot.press("ctrl+r", "x", "enter")
         await sees(app, "* x ")
         await pilot.press("enter")
-        await until(lambda: app.navigator.view == view)
+        await until(lambda: app.explorer.navigator.view == view)
         await pilot.press("G", "ctrl+d")
         await sees(app, "again to delete")
         assert list(load_bookmarks().by_name) == ["x"]
@@ -53,25 +54,17 @@ async def test_bookmarks_are_added_browsed_renamed_and_deleted():
         await until(lambda: not load_bookmarks().by_name)
 
 
-async def test_a_picture_is_saved_in_the_background_with_its_view(monkeypatch):
-    monkeypatch.setattr(photographer, "LONG_SIDE", 400)
-    async with explorer(**PLACE) as (app, pilot):
-        await pilot.press("s", "f")
-        await sees(app, "saved")
-    (path,) = Path().glob("*.png")
-    assert find_location(str(path)).view == View(**PLACE)
-    with Image.open(path) as image:
-        assert np.array_equal(image, render(View(**PLACE), (400, 220)))
-
-
 async def test_a_deep_turned_julia_set_in_relief_comes_back_from_its_bookmark_and_picture(
     monkeypatch,
 ):
-    monkeypatch.setattr(photographer, "LONG_SIDE", 160)
-    async with explorer(julia="0,1", center="0,1", zoom="1e30", coloring="relief") as (app, pilot):
+    monkeypatch.setattr(snapshot, "LONG_SIDE", 160)
+    async with application(julia="0,1", center="0,1", zoom="1e30", coloring="relief") as (
+        app,
+        pilot,
+    ):
         await pilot.press(">", "m", "left", "B", "j", "enter", "s")
         await sees(app, "saved")
-        view = app.navigator.view
+        view = app.explorer.navigator.view
     (path,) = Path().glob("*.png")
     assert find_location("j").view == find_location(str(path)).view == view
     with Image.open(path) as image:
@@ -81,34 +74,14 @@ async def test_a_deep_turned_julia_set_in_relief_comes_back_from_its_bookmark_an
 
 async def test_remapped_keys_work_and_show_in_the_hints_and_the_help():
     settings = Settings(keys={"zoom_in": ["i"], "help": ["f2"], "pan_left": ["ctrl+a"], "quit": []})
-    async with explorer(settings=settings, center=0, zoom=1) as (app, pilot):
+    async with application(settings=settings, center=0, zoom=1) as (app, pilot):
         await pilot.press("+", "q", "i")
-        assert float(app.navigator.view.zoom) == 1.3335
+        assert float(app.explorer.navigator.view.zoom) == 1.3335
         assert "F2 help" in lines(app)[-1]
         await pilot.press("f2")
         await sees(app, "^A")
         await pilot.press("f2")
         await until(lambda: len(app.screen_stack) == 1)
-
-
-async def test_the_autopilot_zooms_until_its_key_is_pressed_again():
-    async with explorer() as (app, pilot):
-        await pilot.press("A")
-        await until(lambda: (app.navigator.view.zoom or 0) > 5)
-        await pilot.press("A")
-        await until(lambda: not app.workers)
-        await pilot.press("u")
-        assert app.navigator.view == View()
-
-
-async def test_the_colours_cycle_and_come_back():
-    async with explorer(**PLACE, iterations=300) as (app, pilot):
-        still = render(app.navigator.view, (80, 44))
-        await pilot.press("v")
-        await until(lambda: abs(app.frame.pixels.astype(int) - still).mean() > 10)
-        await pilot.press("v")
-        await until(lambda: np.array_equal(app.frame.pixels, still))
-        await settled(app)
 
 
 def test_sharing_quitting_and_resuming():

@@ -61,6 +61,8 @@ def test_in_screen_a_long_command_is_copied_whole(in_screen):
         terminal.wait_for("mandelbrot")
         terminal.send("y")
         assert f"--center={load_places()['three-suns'].view.center} " in copied(terminal)
+        terminal.send("\x11\n")
+        terminal.wait_for_exit()
 
 
 def test_in_tmux_the_command_is_copied(tmp_path):

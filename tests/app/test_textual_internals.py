@@ -8,12 +8,16 @@ import numpy as np
 import pytest
 from rich.console import Console
 from textual import events
+from textual.app import App
 from textual.drivers._writer_thread import WriterThread
+from textual.keys import Keys
 from textual.strip import Strip
 
-from halfbrot.app.textual_internals import EventMaker, MirroredApp, PixelStrip
+from halfbrot.app.textual_internals import Bridge, EventMaker, PixelStrip
+from halfbrot.exploration.keymap import Keymap
+from halfbrot.files.settings import Settings
+from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.keyboard import Token
-from halfbrot.terminal.screen.cells import from_pixels
 from tests.support.terminal import Emulator
 
 PIXELS = np.random.default_rng(0).integers(0, 256, (2, 10, 3), np.uint8)
@@ -53,12 +57,13 @@ async def test_without_a_tty_of_our_own_it_writes_through_textuals_driver():
     from textual.drivers.linux_driver import LinuxDriver
 
     assert "self._writer_thread = WriterThread" in inspect.getsource(LinuxDriver)
-    app, writer = MirroredApp(None, "auto"), WriterThread(io.StringIO())
+    app, writer = App(), WriterThread(io.StringIO())
+    sender = Bridge(app, None, "auto").sender
     app._driver = SimpleNamespace(_writer_thread=writer, write=writer.write)
     for pixels in (PIXELS, PIXELS[::-1]):  # the second waits for the first
-        app.output.mirror.wanted = from_pixels(pixels)
-        app.output.update()
-    app.output.stop()
+        sender.mirror.wanted = from_pixels(pixels)
+        sender.update()
+    sender.stop()
     assert np.array_equal(Emulator(10, 1).feed(writer._queue.get().encode()).pixels(), PIXELS)
     assert writer._queue.empty()
 
@@ -76,6 +81,10 @@ async def test_without_a_tty_of_our_own_it_writes_through_textuals_driver():
 )
 def test_tokens_get_textuals_names(text, keys):
     assert [event.key for event in EventMaker().events_of(Token(text))] == keys
+
+
+def test_settings_may_use_any_of_textuals_names():
+    assert not Keymap(Settings(keys={"flip": [key.value for key in Keys]})).problems
 
 
 def test_mouse_reports_become_events():

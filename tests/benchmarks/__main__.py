@@ -8,12 +8,13 @@ import platform
 
 import psutil
 
-from halfbrot.kernels.job import usable_cores
-from tests.benchmarks import deep, kernel, link, memory, pictures, screen, shows
+from halfbrot.kernels.runtime.threads import usable_cores
+from tests.benchmarks import deep, kernel, link, memory, pictures, release, screen, shows
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--peer", help="the complexitty executable, for the ratios in `screen`")
 parser.add_argument("--deep-peer", help="a Python that has Fractalshades, for those in `deep`")
+parser.add_argument("--release", help="a Python that has an earlier halfbrot, to take turns with")
 parser.add_argument("--views", help="a JSON file of views for `deep`, in place of the gallery's")
 parser.add_argument("parts", nargs="*", metavar="PART", help="by default, all")
 arguments = parser.parse_args()
@@ -29,6 +30,8 @@ parts = {
     "memory": memory.run,
     "deep": lambda: deep.run(arguments.deep_peer, arguments.views),
 }
+if arguments.release:
+    parts["release-keys"] = lambda: release.keys(arguments.release)
 if unknown := set(arguments.parts) - set(parts):
     parser.error(f"no such part: {', '.join(unknown)}; choose from {', '.join(parts)}")
 print(f"{platform.machine()}, {usable_cores()} cores, Python {platform.python_version()}")

@@ -11,7 +11,8 @@ import numpy as np
 from halfbrot import View
 from halfbrot.grid import Size
 from halfbrot.kernels.escape.iteration import Formula
-from halfbrot.kernels.job import Cancelled, Job, new_batch, shared_cell
+from halfbrot.kernels.job import Cancelled, Job, new_batch
+from halfbrot.kernels.runtime.threads import shared_cell
 from halfbrot.sampling.scene import Scene
 from tests.benchmarks.subject import COLUMNS, IMAG, ITERATIONS, REAL, ROWS, ZOOM
 

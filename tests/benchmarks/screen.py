@@ -125,9 +125,9 @@ def in_use(program, cache):
         return figures | {"rest": f"{cpu:.1f}% of a core, {sent} bytes in 5 s"}
 
 
-def presses(program, terminal, key, opposite):
+def presses(program, terminal, key, opposite, count=PRESSES):
     delays = []
-    for press in range(PRESSES):
+    for press in range(count):
         pressed = time.perf_counter()
         terminal.send(opposite if press % 2 else key)
         time.sleep(0.4)

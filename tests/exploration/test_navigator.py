@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from halfbrot import View
 from halfbrot.errors import InputError
-from halfbrot.exploration.aiming import Aimer
 from halfbrot.exploration.commands import COMMANDS
+from halfbrot.exploration.navigator import Navigator
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.pipeline.tools.inspector import Inspector
 from halfbrot.pipeline.tools.picker import Picker
@@ -18,7 +18,7 @@ MOVES = [command.move for command in COMMANDS.values() if command.move]
 
 
 def navigator(**options):
-    return Aimer(View(**options), SIZE, ["glacier", "ember"])
+    return Navigator(View(**options), SIZE, ["glacier", "ember"])
 
 
 @given(

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from halfbrot.kernels.escape.iteration import PENDING, Formula
-from halfbrot.kernels.job import Cancelled, Job, new_batch, usable_cores
+from halfbrot.kernels.job import Cancelled, Job, new_batch
 from halfbrot.kernels.loader import STANDBY, compiled
+from halfbrot.kernels.runtime.threads import usable_cores
 
 ENDLESS = Formula(shortcuts=False), 10**12
 

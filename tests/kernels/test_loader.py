@@ -18,7 +18,7 @@ _CACHE_HITS = """
 from halfbrot.kernels.escape.simd import escape
 print(sum(escape.stats.cache_hits.values()))
 """
-_FOLDER = "from halfbrot.kernels import cache; print(cache.folder())"
+_FOLDER = "from halfbrot.kernels.runtime import cache; print(cache.folder())"
 TOTAL = str(oracle.escape_counts(-0.5, 1, (8, 6), 50).sum())
 
 

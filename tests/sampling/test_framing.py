@@ -7,7 +7,7 @@ from halfbrot.grid import Size
 from tests.support.scenes import scene
 
 VIEWS = [
-    *({"fractal": name} for name, fractal in FRACTALS.items() if not fractal.plot),
+    *({"fractal": name} for name, fractal in FRACTALS.items() if hasattr(fractal.family, "folds")),
     {"power": 2.5},
     {"formula": "z^3 - z + c"},
     {"start_offset": "0.3i"},

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from halfbrot import View
-from halfbrot.fractals.subject import Subject
+from halfbrot.fractals.registry import subject_of
 from halfbrot.studies.orbit import Fate, follow_orbit
 
 
 def orbit(point, limit=10_000, **options):
     return follow_orbit(
-        Subject.of(View(**{"bailout": 2} | options)), View(center=point).center, limit
+        subject_of(View(**{"bailout": 2} | options)), View(center=point).center, limit
     )
 
 

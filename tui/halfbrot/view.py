@@ -2,16 +2,29 @@
 
 import math
 import numbers
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from halfbrot.coordinates import Point, format_number, parse_number, parse_point
 from halfbrot.errors import InputError, one_of, quoted
 
-SLOPE_COLORINGS = ("distance", "relief")
-COLORINGS = ("smooth", "bands", "set", *SLOPE_COLORINGS)
+
+class Needs(NamedTuple):
+    """What a colouring must know of each sample, besides its escape count."""
+
+    slopes: bool = False
+
+
+COLORINGS = {
+    "smooth": Needs(),
+    "bands": Needs(),
+    "set": Needs(),
+    "distance": Needs(slopes=True),
+    "relief": Needs(slopes=True),
+}
+"""Each is a module of `color/colorings/`."""
 METHODS = ("escape", "inverse")
 DEFAULT_THEME = "glacier"
 MAX_POWER = 16
@@ -25,56 +38,7 @@ NumberLike: TypeAlias = str | float | Decimal
 PointLike: TypeAlias = NumberLike | complex | tuple[NumberLike, NumberLike]
 
 _Value = TypeVar("_Value")
-
-
-@dataclass(frozen=True, init=False)
-class View:
-    """A fractal, a place in it, and how to colour it.
-
-    The arguments mirror the command line's options, and numbers may be given as text, which keeps
-    every digit. None means automatic: the whole fractal in the window, as many iterations as the
-    picture needs, and the usual bailout and way up. Change a view with `dataclasses.replace`.
-    """
-
-    fractal: str
-    center: Point | None
-    zoom: Decimal | None
-    """The picture is 4/zoom high."""
-    iterations: int | None
-    julia: Point | None
-    power: float
-    """An `int` if it is whole."""
-    formula: str | None
-    start_offset: Point | None
-    method: str
-    bailout: float | None
-    rotate: float
-    """Degrees by which the picture is turned clockwise, from 0 up to 360."""
-    flip: bool | None
-    coloring: str
-    theme: str
-
-    def __init__(
-        self,
-        *,
-        fractal: str = "mandelbrot",
-        center: PointLike | None = None,
-        zoom: NumberLike | None = None,
-        iterations: NumberLike | None = None,
-        julia: PointLike | None = None,
-        power: NumberLike = 2,
-        formula: str | None = None,
-        start_offset: PointLike | None = None,
-        method: str = "escape",
-        bailout: NumberLike | None = None,
-        rotate: NumberLike = 0,
-        flip: bool | None = None,
-        coloring: str = "smooth",
-        theme: str = DEFAULT_THEME,
-    ) -> None:
-        given = locals()
-        for field in fields(self):
-            object.__setattr__(self, field.name, check(field.name, given[field.name]))
+_Given = TypeVar("_Given")
 
 
 class ViewError(InputError):
@@ -89,12 +53,35 @@ class ViewError(InputError):
         return f"{self.field}: {self.problem}"
 
 
-def check(field: str, value: object) -> Any:
-    """The value as a view holds it in that field."""
-    try:
-        return _CHECKS[field](value)
-    except InputError as error:
-        raise ViewError(field, str(error)) from None
+@dataclass(eq=False)
+class Option(Generic[_Value, _Given]):
+    """A field of `View`. The command line, stored views and tours all follow from these."""
+
+    default: _Value
+    convert: Callable[[object], _Value]
+    metavar: str
+    """Empty for a switch."""
+    help: str
+    names: Collection[str] = ()
+    """For a shell to complete."""
+    lacking: str = ""
+    """For an option that shapes the iteration, what is said of a picture that cannot take it."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, view: object, owner: type) -> _Value:
+        return self.default if view is None else view.__dict__[self.name]
+
+    def __set__(self, view: object, value: _Given) -> None:
+        view.__dict__[self.name] = self.check(value)
+
+    def check(self, value: object) -> _Value:
+        """The value as a view holds it."""
+        try:
+            return self.default if value is self.default else self.convert(value)
+        except InputError as error:
+            raise ViewError(self.name, str(error)) from None
 
 
 def _number(value: object) -> Decimal:
@@ -162,24 +149,75 @@ def _power(value: object) -> float:
     return int(power) if power.is_integer() else power
 
 
-def _optional(convert: Callable[[object], _Value]) -> Callable[[object], _Value | None]:
-    return lambda value: None if value is None else convert(value)
+def _bailout(value: object) -> float:
+    return float(_between(value, 2, MAX_BAILOUT))
 
 
 # Fractals, themes and formulas are checked where they are looked up or read.
-_CHECKS: dict[str, Callable[[object], object]] = {
-    "fractal": str,
-    "center": _optional(_point),
-    "zoom": _optional(_zoom),
-    "iterations": _optional(_iterations),
-    "julia": _optional(_point),
-    "power": _power,
-    "formula": _optional(str),
-    "start_offset": _optional(_point),
-    "method": lambda value: one_of("method", value, METHODS),
-    "bailout": _optional(lambda value: float(_between(value, 2, MAX_BAILOUT))),
-    "rotate": _angle,
-    "flip": _optional(_switch),
-    "coloring": lambda value: one_of("colouring", value, COLORINGS),
-    "theme": str,
+# fmt: off
+@dataclass(frozen=True, kw_only=True)
+class View:
+    """A fractal, a place in it, and how to colour it.
+
+    The arguments mirror the command line's options, and numbers may be given as text, which keeps
+    every digit. None means automatic: the whole fractal in the window, as many iterations as the
+    picture needs, and the usual bailout and way up. Change a view with `dataclasses.replace`.
+    """
+
+    fractal: Option[str, str] = Option(
+        "mandelbrot", str, "NAME", "One from 'halfbrot list fractals'.")
+    center: Option[Point | None, PointLike | None] = Option(
+        None, _point, "POINT", "RE,IM or RE+IMi, with any number of digits.")
+    zoom: Option[Decimal | None, NumberLike | None] = Option(
+        None, _zoom, "NUMBER", "The picture is 4/zoom high. Default: the whole fractal.")
+    iterations: Option[int | None, NumberLike | None] = Option(
+        None, _iterations, "N", "The iteration limit, or auto (the default).", ["auto"],
+        lacking="has no iteration limit")
+    julia: Option[Point | None, PointLike | None] = Option(
+        None, _point, "C", "Draw the fractal's Julia set for this point.",
+        lacking="has no Julia sets")
+    power: Option[float, NumberLike] = Option(
+        2, _power, "P", f"The power of z, from -{MAX_POWER} to {MAX_POWER}. Default: 2.",
+        lacking="has no power to change")
+    """An `int` if it is whole."""
+    formula: Option[str | None, str | None] = Option(
+        None, str, "TEXT", "Any step in z and c, such as 'z^3 - z + c'.",
+        lacking="has no formula to change")
+    start_offset: Option[Point | None, PointLike | None] = Option(
+        None, _point, "POINT", "Added to z_1.", lacking="has no start to offset")
+    method: Option[str, str] = Option(
+        METHODS[0], lambda name: one_of("method", name, METHODS), "NAME",
+        "escape (the default), or inverse for a Julia set.", METHODS,
+        lacking="is drawn in one way only")
+    bailout: Option[float | None, NumberLike | None] = Option(
+        None, _bailout, "R", "An orbit has escaped once |z| > R. Default: 256.",
+        lacking="has no bailout to change")
+    rotate: Option[float, NumberLike] = Option(
+        0.0, _angle, "DEGREES", "Turn the picture clockwise.")
+    """From 0 up to 360."""
+    flip: Option[bool | None, bool | None] = Option(
+        None, _switch, "", "Mirror the imaginary axis. Default: only for burning-ship.")
+    coloring: Option[str, str] = Option(
+        "smooth", lambda name: one_of("colouring", name, COLORINGS), "NAME",
+        f"{', '.join(COLORINGS)}. Default: smooth.", COLORINGS,
+        lacking="has no escape counts to colour")
+    theme: Option[str, str] = Option(
+        DEFAULT_THEME, str, "NAME",
+        f"A theme, a palette file, or cmap:NAME. Default: {DEFAULT_THEME}.")
+# fmt: on
+
+
+OPTIONS: dict[str, Option[Any, Any]] = {
+    name: each for name, each in vars(View).items() if isinstance(each, Option)
 }
+
+
+def check(field: str, value: object) -> Any:
+    return OPTIONS[field].check(value)
+
+
+def refusals(view: View, who: str, taken: Collection[str]) -> Iterator[ViewError]:
+    """For each option about the iteration that the view gives, and `who` does not take."""
+    for name, option in OPTIONS.items():
+        if option.lacking and name not in taken and getattr(view, name) != option.default:
+            yield ViewError(name, f"{who} {option.lacking}")

@@ -23,7 +23,8 @@ from halfbrot.files.theme_shelf import load_themes
 from halfbrot.files.tour_file import load_tour
 from halfbrot.grid import Size
 from halfbrot.sampling.scene import Scene
-from tests.support.explorer import explorer, sees, settled, until
+from tests.support.application import application, sees, settled
+from tests.support.exploring import until
 
 SAMPLES = Path(__file__).parents[4] / "shared" / "samples"
 RED = 255, 0, 0
@@ -379,14 +380,14 @@ def test_damage_gives_a_result_or_a_clear_error(name):
 async def test_go_to_opens_a_file_and_tells_of_its_faults():
     saved("a b.kfr", KFR + "StretchAmount: 1")
     saved("a.par", PAR)
-    async with explorer(theme="moss") as (app, pilot):
+    async with application(theme="moss") as (app, pilot):
         await pilot.press("g", *"'a b.kfr'", "enter")
         await sees(app, "the stretch")
-        assert (app.navigator.view.zoom, app.navigator.view.theme) == (20, "moss")
+        assert (app.explorer.navigator.view.zoom, app.explorer.navigator.view.theme) == (20, "moss")
         await pilot.press("g", *"a.par", "enter")
         await sees(app, "Second")
         await pilot.press("end", *":first", "enter")
-        await until(lambda: app.navigator.view.theme.endswith("a.par:first"))
+        await until(lambda: app.explorer.navigator.view.theme.endswith("a.par:first"))
         await settled(app)
         await pilot.press("t")
         await settled(app)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from halfbrot import View
 from halfbrot.coordinates import ORIGIN, Point
-from halfbrot.fractals.subject import Subject
+from halfbrot.fractals.registry import subject_of
 from halfbrot.kernels.deep.limbs import limbs_for, to_limbs, to_point
 from halfbrot.kernels.deep.reference import Constants, Reference, orbit_end
 from halfbrot.kernels.deep.tables import SLOTS
@@ -33,7 +33,7 @@ def test_limbs_hold_the_digits_asked_for(real, imag):
 @pytest.mark.parametrize(("power", "digits"), [(2, 30), (2, 1200), (3, 100), (11, 100), (16, 60)])
 def test_the_orbit_has_every_digit(fractal, power, digits):
     view = View(fractal=fractal, power=power, center="-0.21,-0.13", start_offset="0.01,0.02")
-    formula = Subject.of(view).formula
+    formula = subject_of(view).formula
     z = orbit_end(formula, view.center, view.start_offset, 25, limbs_for(digits), no_pulse)
     with gmpy2.context(precision=5000):
         (expected,) = itertools.islice(orbit(view, big(view.center)), 24, 25)

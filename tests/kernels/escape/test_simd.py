@@ -89,7 +89,7 @@ FORMULAS = [
     Formula(power=5),
     Formula(offset=0.2 + 0.1j),
     Formula(is_julia=True, julia=-0.12 + 0.74j),
-    *(Formula(FRACTALS[name].folds) for name in ("burning-ship", "tricorn", "celtic")),
+    *(Formula(FRACTALS[name].family.folds) for name in ("burning-ship", "tricorn", "celtic")),
 ]
 
 

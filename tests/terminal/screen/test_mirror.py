@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from halfbrot import View, render
 from halfbrot.color.spaces import COLOR_DEPTHS
-from halfbrot.terminal.screen.cells import COVERED, from_pixels
+from halfbrot.terminal.graphics.half_blocks import from_pixels
+from halfbrot.terminal.screen.cells import COVERED
 from halfbrot.terminal.screen.fitting import Look
 from halfbrot.terminal.screen.mirror import Mirror
 from tests.support.scenes import SPIRALS

@@ -1,205 +1,239 @@
-"""`Explorer`: the viewer, and what each key does to it.
+"""`Application`: shows an `Explorer`, passes it the keys, and opens the dialogs.
 
-Dialogs and pilots are imported when they are first used, for a quicker start.
+Dialogs are imported when they are first used, for a quicker start.
 """
 
+import sys
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from textual import events
+from textual.app import App, ComposeResult
+from textual.containers import Horizontal
 from textual.screen import Screen
 
+from halfbrot.app.dialogs.modal import dialog_theme
+from halfbrot.app.textual_internals import Bridge
+from halfbrot.app.widgets.canvas import Canvas
+from halfbrot.app.widgets.footer import Footer
+from halfbrot.app.widgets.panel import Panel
+from halfbrot.app.widgets.picture import Picture
 from halfbrot.color.spaces import COLOR_DEPTHS
 from halfbrot.coordinates import joined_lines
 from halfbrot.exploration.commands import Command
-from halfbrot.exploration.explorer import Viewer
-from halfbrot.exploration.navigator import Navigator
+from halfbrot.exploration.explorer import Explorer, Severity
 from halfbrot.files.places import Place
+from halfbrot.files.settings import Settings
 from halfbrot.files.stored_views import command_line, command_words
+from halfbrot.files.theme_shelf import ThemeShelf
 from halfbrot.motion.tour import Stop
+from halfbrot.pipeline.live import Frame
+from halfbrot.terminal.graphics.half_blocks import pixels_in
+from halfbrot.terminal.sender import Port
 from halfbrot.view import View
-
-if TYPE_CHECKING:
-    from halfbrot.exploration.snapshot import Photographer
-
-_IN_DIALOGS = "quit", "suspend_job", "repaint"
-"""These work with Ctrl even while a dialog has the keyboard."""
-_IN_FLIGHT = *_IN_DIALOGS, "cycle_colors", "cycle_bars", "next_colors"
-"""These leave the controls to a pilot."""
-_CYCLING = "cycling"
 
 _Result = TypeVar("_Result")
 
 
-class Explorer(Viewer, inherit_bindings=False):
-    tour: Sequence[Stop] = ()
-    """One to play from the start. It is emptied when the user takes over."""
-    tour_seconds: float | None = None
-    photographer: "Photographer | None" = None
+class Application(App[None], inherit_bindings=False):
+    TITLE = "halfbrot"
+    CSS = """
+    Screen { overflow: hidden; }
+    ToastRack { dock: top; align: left top; margin: 0; }
+    ToastHolder { align-horizontal: left; }
+    Toast { width: auto; max-width: 100%; margin: 0; padding: 0 1; }
+    Toast, Toast.-information, Toast.-warning, Toast.-error {
+        background: $background;
+        border: round $accent;
+    }
+    """
+    ENABLE_COMMAND_PALETTE = False  # Textual's own; ours is in the table of commands
+    ALLOW_SELECT = False
+
+    def __init__(
+        self,
+        view: View,
+        shelf: ThemeShelf,
+        settings: Settings,
+        tty: Port | None = None,
+        tour: Sequence[Stop] = (),
+        tour_seconds: float | None = None,
+    ) -> None:
+        super().__init__()
+        self.explorer = explorer = Explorer(view, shelf, settings, self)
+        self._bridge = Bridge(self, tty, settings.colors)
+        self._sender, self._tour = self._bridge.sender, (tour, tour_seconds)
+        if sys.platform != "win32" and tty:
+            from halfbrot.app.driver import TtyDriver
+
+            self.driver_class = TtyDriver.for_tty(tty, self._sender, explorer.measure_cells)
+        self._canvas, self._panel = Canvas(explorer.navigate, explorer.resize), Panel()
+        self._footer = Footer()
+        self._preview: Picture | None = None
+        self._dress_dialogs()
+
+    def compose(self) -> ComposeResult:
+        yield Horizontal(self._canvas, self._panel)
+        yield from self._footer.bars
 
     def on_mount(self) -> None:
-        if self.tour:
-            from halfbrot.exploration.playback import play_tour
+        rows = max(1, self.size.height - len(self._footer.bars))
+        self.explorer.start(pixels_in(self.size.width, rows), *self._tour)
 
-            self.fly("tour", partial(play_tour, self, self.tour, self.tour_seconds))
+    def on_resize(self, event: events.Resize) -> None:
+        self._footer.fit(event.size.height)
+
+    def on_unmount(self) -> None:
+        self.explorer.stop()
 
     async def on_event(self, event: events.Event) -> None:
         """A key runs as it arrives, so that what is typed straight after `g` is not a command."""
         if isinstance(event, events.Key) and not event.is_forwarded:
-            command = self.keymap.command_for(event)
-            is_urgent = command is not None and command.id in _IN_DIALOGS
-            if self.is_leaving:
-                self.output.port.typed_ahead += event.character or ""
+            if self._bridge.is_leaving:
+                self._sender.port.typed_ahead += event.character or ""
                 return
-            if event.character == "\0" and not command:  # padding, or noise on the line
-                return
-            if self.tour and not is_urgent:
-                self.land()
-                self.bars.say("the controls are yours")
-                return
-            if command and (len(self.screen_stack) == 1 or (is_urgent and "ctrl+" in event.key)):
-                await self.run_command(command)
+            command = self.explorer.keymap.command_for(event.key, event.character)
+            is_urgent = command and command.is_urgent and "ctrl+" in event.key
+            if len(self.screen_stack) == 1 or is_urgent:
+                await self._finish(self.explorer.press(event.key, event.character))
                 return
         if isinstance(event, events.Paste):  # a field would keep only the first line
             event.text = joined_lines(event.text)
         await super().on_event(event)
 
-    async def run_command(self, command: Command) -> None:
-        is_switching_off = command.id == self.pilot == "autopilot"
-        if command.id not in _IN_FLIGHT:
-            self.land()
-        if command.id == "close_panel":
-            self.clear_notifications()
-        if command.move:
-            self.navigate(command.move)
-        elif not is_switching_off:
+    async def _finish(self, command: Command | None) -> None:
+        if command and hasattr(self, f"action_{command.id}"):
             await self.run_action(command.id)
 
-    def land(self) -> None:
-        self.tour = ()
-        super().land()
+    # As the explorer's display.
 
-    # Looks.
+    def show_frame(self, frame: Frame, notice: str) -> None:
+        if frame.problem:
+            self.clear_notifications()
+            self.announce(frame.problem, "error")
+        picture = self._preview if frame.request.is_preview else self._canvas
+        if picture is not None:
+            picture.show(frame.pixels, notice)
+        if frame.study:
+            self._panel.show(frame.study, frame.request.theme)
+        if frame.seconds is not None:
+            # Loading numba competes for the GIL, so the first picture goes ahead of it.
+            self._canvas.call_after_refresh(self.explorer.worker.loader.start)
+
+    def show_status(self) -> None:
+        if frame := self.explorer.frame:
+            self._footer.show(self.explorer.status, self.explorer.hints, frame.request.theme)
+
+    def make_room(self, panel_width: int) -> None:
+        self._panel.set_width(panel_width)
+
+    def announce(self, message: str, severity: Severity = "warning") -> None:
+        self._dress_dialogs()
+        self.notify(message, severity=severity, timeout=10, markup=False)
+
+    def end(self, error: BaseException | None = None) -> None:
+        def fail(error: BaseException) -> None:
+            raise error
+
+        if error:
+            self.call_later(fail, error)  # where Textual sees it
+        else:
+            self._bridge.leave()
+
+    # Commands about the terminal.
+
+    async def action_quit(self) -> None:
+        self.end()
+
+    def action_close_panel(self) -> None:
+        self.clear_notifications()
+
+    def action_repaint(self) -> None:
+        self._sender.repaint()
+
+    def action_suspend_job(self) -> None:
+        self._bridge.suspend()
 
     def action_cycle_bars(self) -> None:
-        self.bars.hide_one()
+        self._footer.hide_one()
 
     def action_next_colors(self) -> None:
-        index = COLOR_DEPTHS.index(self.output.look.colors) + 1
-        self.output.colors = colors = COLOR_DEPTHS[index % len(COLOR_DEPTHS)]
-        self.bars.say(f"colours: {colors}")
-        self.output.update()
+        index = COLOR_DEPTHS.index(self._sender.look.colors) + 1
+        self._sender.colors = colors = COLOR_DEPTHS[index % len(COLOR_DEPTHS)]
+        self.explorer.say(f"colours: {colors}")
+        self._sender.update()
 
-    def action_cycle_colors(self) -> None:
-        from halfbrot.exploration.pilots import cycle_colors
+    # Dialogs.
 
-        if self.workers.cancel_group(self, _CYCLING):
-            self.color_phase = 0.0
-            self.request_picture()
-        else:
-            self.start(partial(cycle_colors, self), _CYCLING)
-
-    # Pilots.
-
-    def action_minibrot(self) -> None:
-        from halfbrot.exploration.pilots import visit_minibrot
-
-        self.fly("minibrot", partial(visit_minibrot, self))
-
-    def action_autopilot(self) -> None:
-        from halfbrot.exploration.pilots import wander
-
-        self.fly("autopilot", partial(wander, self))
-
-    # Keeping and sharing.
-
-    @property
-    def pinned_view(self) -> View:
-        """The view, framed as it is here whatever the shape of the window that opens it."""
-        scene = self.navigator.scene
-        return replace(self.navigator.view, center=scene.grid.center, zoom=scene.zoom)
-
-    async def action_bookmark(self) -> None:
-        from halfbrot.app.dialogs.bookmark_name import NameForm
-        from halfbrot.files.bookmarks import add_bookmark
-
-        view = self.pinned_view
-        form = NameForm("Bookmark this view", "", lambda name: add_bookmark(name, view))
-        await self._open(form, lambda saved: self.bars.say("added to the gallery" if saved else ""))
-
-    async def action_share(self) -> None:
-        from halfbrot.app.dialogs.sharing import ShareDialog
-        from halfbrot.terminal.clipboard import copy
-
-        words, port = command_words(self.pinned_view), self.output.port
-        sequence, outcome = copy(command_line(self.pinned_view), port.abilities)
-        port.send(sequence)
-        self.lend_mouse(True)
-        await self._open(ShareDialog(words, outcome), lambda _: self.lend_mouse(False))
-
-    def action_save_picture(self) -> None:
-        from halfbrot.exploration.snapshot import Photographer
-
-        if self.photographer and self.photographer.is_busy:
-            self.bars.say("still saving the last picture")
-            return
-        self.bars.say("")
-        self.photographer = Photographer(self, self.pinned_view)
-        self.start(self.photographer.watch, "saving")
-
-    # Other dialogs.
+    def _dress_dialogs(self) -> None:
+        """Changing Textual's theme restyles every widget, so it waits until a dialog needs it."""
+        theme = dialog_theme(self.explorer.shelf.find(self.explorer.navigator.view.theme))
+        if self.theme != theme.name:
+            self.register_theme(theme)
+            self.theme = theme.name
 
     async def _open(
         self, dialog: Screen[_Result], closed: Callable[[_Result | None], None] | None = None
     ) -> None:
         self.clear_notifications()  # which would cover it
-        self.dress_dialogs()
+        self._dress_dialogs()
         await self.push_screen(dialog, closed)
+
+    async def action_bookmark(self) -> None:
+        from halfbrot.app.dialogs.bookmark_name import NameForm
+        from halfbrot.files.bookmarks import add_bookmark
+
+        view, say = self.explorer.navigator.pinned_view, self.explorer.say
+        form = NameForm("Bookmark this view", "", lambda name: add_bookmark(name, view))
+        await self._open(form, lambda saved: say("added to the gallery" if saved else ""))
+
+    async def action_share(self) -> None:
+        from halfbrot.app.dialogs.sharing import ShareDialog
+        from halfbrot.terminal.clipboard import copy
+
+        view, port = self.explorer.navigator.pinned_view, self._sender.port
+        sequence, outcome = copy(command_line(view), port.abilities)
+        port.send(sequence)
+        port.lend_mouse(True)
+        await self._open(
+            ShareDialog(command_words(view), outcome), lambda _: port.lend_mouse(False)
+        )
 
     async def action_help(self) -> None:
         from halfbrot.app.dialogs.help import HelpDialog
 
-        await self._open(HelpDialog(self.keymap))
+        await self._open(HelpDialog(self.explorer.keymap))
 
     async def action_palette(self) -> None:
-        from halfbrot.app.dialogs.command_palette import Palette
+        from halfbrot.app.dialogs.command_palette import CommandPalette
 
         def close(command: Command | None) -> None:
             if command:
-                self.call_later(self.run_command, command)
+                self.explorer.run(command)
+                self.call_later(self._finish, command)
 
-        await self._open(Palette(self.keymap.commands.values(), self.shelf.themes), close)
+        commands, themes = self.explorer.keymap.commands.values(), self.explorer.shelf.themes
+        await self._open(CommandPalette(commands, themes), close)
 
     async def action_go_to(self) -> None:
         from halfbrot.app.dialogs.forms import GoToForm
 
-        await self._open(GoToForm(self.navigator.view, self.navigator.size), self._visit)
+        navigator = self.explorer.navigator
+        await self._open(GoToForm(navigator.view, navigator.size), self.explorer.visit)
 
     async def action_formula(self) -> None:
         from halfbrot.app.dialogs.forms import FormulaForm
 
-        await self._open(FormulaForm(self.navigator.view, self.navigator.size), self._visit)
+        navigator = self.explorer.navigator
+        await self._open(FormulaForm(navigator.view, navigator.size), self.explorer.visit)
 
     async def action_gallery(self) -> None:
         from halfbrot.app.dialogs.gallery import Gallery
 
         def close(place: Place | None) -> None:
-            self.preview = None
-            self._visit(place)
-            self.request_picture()
+            self._preview = None
+            self.explorer.visit(place)
 
-        gallery = Gallery(lambda place, size: self.request_preview(self._themed(place).view, size))
-        self.preview = gallery.preview
+        gallery = Gallery(self.explorer.preview)
+        self._preview = gallery.preview
         await self._open(gallery, close)
-
-    def _themed(self, place: Place) -> Place:
-        return place.themed(self.shelf, self.navigator.view.theme)
-
-    def _visit(self, place: Place | None) -> None:
-        if place:
-            place = self._themed(place)
-            self.navigate(partial(Navigator.go_to, view=place.view))
-            for warning in place.warnings:
-                self.warn(warning)

@@ -15,7 +15,7 @@ from textual.driver import Driver
 from textual.geometry import Size
 
 from halfbrot.app.textual_internals import EventMaker
-from halfbrot.terminal.sender import Output, Port
+from halfbrot.terminal.sender import Port, Sender
 
 assert sys.platform != "win32"
 
@@ -26,15 +26,15 @@ class TtyDriver(Driver):
     """`for_tty` makes the class that Textual wants."""
 
     tty: Tty
-    output: Output
+    sender: Sender
     on_cell_aspect: Callable[[float | None], None]
     _is_listening = False
 
     @classmethod
     def for_tty(
-        cls, tty: Port, output: Output, on_cell_aspect: Callable[[float | None], None]
+        cls, tty: Port, sender: Sender, on_cell_aspect: Callable[[float | None], None]
     ) -> type["TtyDriver"]:
-        members = {"tty": tty, "output": output, "on_cell_aspect": staticmethod(on_cell_aspect)}
+        members = {"tty": tty, "sender": sender, "on_cell_aspect": staticmethod(on_cell_aspect)}
         return type(cls.__name__, (cls,), members)
 
     def write(self, data: str) -> None:
@@ -58,7 +58,7 @@ class TtyDriver(Driver):
 
     def stop_application_mode(self) -> None:
         self._is_listening = False
-        self.output.stop()
+        self.sender.stop()
         self.tty.give_back()
 
     def _wake(self) -> None:
@@ -75,7 +75,7 @@ class TtyDriver(Driver):
         while not self.tty.tokens.empty():
             for event in self._events.events_of(self.tty.tokens.get()):
                 self.process_message(event)
-        self.output.send()
+        self.sender.send()
 
     def _end(self, number: int) -> None:
         self._app.exit(return_code=128 + number)
@@ -88,7 +88,7 @@ class TtyDriver(Driver):
 
     def _resize(self) -> None:
         size = Size(*self.tty.size)
-        self.output.repaint()
+        self.sender.repaint()
         self.send_message(events.Resize(size, size))
 
     def suspend_job(self, alone: bool = False) -> None:

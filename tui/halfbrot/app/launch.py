@@ -18,7 +18,7 @@ from halfbrot.motion.tour import Stop
 from halfbrot.view import View
 
 if TYPE_CHECKING:
-    from halfbrot.app.application import Explorer
+    from halfbrot.exploration.explorer import Explorer
     from halfbrot.terminal.sender import Port
 
 _SWITCH_INTERVAL = 0.0002
@@ -39,39 +39,37 @@ def explore(
     with _terminal() as tty:
         # Imports make many objects and no garbage, so the collector need never look at them.
         gc.disable()
-        from halfbrot.app.application import Explorer
+        from halfbrot.app.application import Application
 
         gc.freeze()
         gc.enable()
 
-        explorer = Explorer(view, shelf, settings, tty)
-        explorer.tour, explorer.tour_seconds = tour, tour_seconds
+        app = Application(view, shelf, settings, tty, tour, tour_seconds)
         try:
-            explorer.run()
+            app.run()
         finally:
-            explorer.worker.stop()
+            app.explorer.worker.stop()
             gc.freeze()  # or the prompt waits for a last sweep of everything that numba loaded
-    status = explorer.return_code or 0
+    status = app.return_code or 0
     with contextlib.suppress(OSError):  # the terminal may have hung up
-        _wind_up(explorer, status)
+        _wind_up(app.explorer, status)
     return status
 
 
 def _wind_up(explorer: "Explorer", status: int) -> None:
-    photographer = explorer.photographer
-    is_saving = photographer is not None and photographer.is_busy
-    if photographer and is_saving and status:
-        photographer.abandon()
-    if explorer.request and not explorer.tour:  # a show that nobody took over is nobody's place
+    unfinished = explorer.snapshot if explorer.snapshot and not explorer.snapshot.outcome else None
+    if unfinished and status:
+        unfinished.abandon()
+    if explorer.request and not explorer.is_in_show:  # which is nobody's place
         try:
-            save_last_view(explorer.pinned_view)
+            save_last_view(explorer.navigator.pinned_view)
         except InputError as error:
             click.echo(f"halfbrot: the view is not kept for --resume: {error}", err=True)
-        click.echo(command_line(explorer.pinned_view).encode())
-    if photographer and is_saving and not status:
+        click.echo(command_line(explorer.navigator.pinned_view).encode())
+    if unfinished and not status:
         click.echo("halfbrot: finishing the picture; Ctrl+C abandons it", err=True)
-        photographer.finish()
-        click.echo(f"halfbrot: {photographer.outcome}", err=True)
+        unfinished.finish()
+        click.echo(f"halfbrot: {unfinished.outcome}", err=True)
 
 
 @contextlib.contextmanager

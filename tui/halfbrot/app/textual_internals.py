@@ -1,7 +1,6 @@
 """All that leans on Textual's internals. tests/app/test_textual_internals.py watches over it."""
 
 import os
-import sys
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
@@ -25,6 +24,7 @@ from textual.strip import Strip
 from halfbrot.arrays import Pixels
 from halfbrot.errors import printable
 from halfbrot.terminal.abilities import Abilities
+from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.keyboard import Token
 from halfbrot.terminal.link import Link
 from halfbrot.terminal.screen.cells import (
@@ -36,9 +36,8 @@ from halfbrot.terminal.screen.cells import (
     UNDERLINE,
     Cells,
     filled,
-    from_pixels,
 )
-from halfbrot.terminal.sender import Output, Port
+from halfbrot.terminal.sender import Port, Sender
 
 _WINDOWS_WRITE = 8192
 """Its console garbles longer writes."""
@@ -88,47 +87,38 @@ class PixelStrip(Strip):
         return [self.crop(start, end) for start, end in pairwise(edges)]
 
 
-class MirroredApp(App[None], inherit_bindings=False):
-    """An app whose screen updates are drawn on a `Mirror`, and not written out as they come.
+class Bridge:
+    """Has an app's screen updates drawn on a `Mirror`, and not written out as they come.
 
     Textual would queue 30 of them for a slow terminal, and then block its event loop.
     """
 
-    def __init__(self, port: Port | None, colors: str) -> None:
+    def __init__(self, app: App[None], port: Port | None, colors: str) -> None:
         """Without a port, it writes through Textual's driver."""
-        self.output = Output(port or _DriverPort(self), colors)
-        super().__init__()
+        self.sender, self._app = Sender(port or _DriverPort(app), colors), app
+        app._display = self._display  # type: ignore[method-assign]
         # Colours are taken away later, if at all, so that a key can bring them back.
-        self._filters, self.no_color = self._filters[:1], False
+        app._filters, app.no_color = app._filters[:1], False
 
     @property
     def is_leaving(self) -> bool:
-        return self._exit
+        return self._app._exit
 
-    def exit(self, *arguments: Any, **keywords: Any) -> None:
+    def leave(self) -> None:
         """Keys that come after this are not for us."""
-        if self._driver and not isinstance(self.output.port, _DriverPort):
-            self._driver.disable_input()
-        super().exit(*arguments, **keywords)
+        if self._app._driver and not isinstance(self.sender.port, _DriverPort):
+            self._app._driver.disable_input()
+        self._app.exit()
 
-    def lend_mouse(self, is_lent: bool) -> None:
-        """To the terminal, so that dragging selects text."""
-        if sys.platform != "win32" and not self.is_headless:
-            from halfbrot.terminal.tty import MOUSE_OFF, MOUSE_ON
-
-            self.output.port.send(MOUSE_OFF if is_lent else MOUSE_ON)
-
-    def action_repaint(self) -> None:
-        self.output.repaint()
-
-    def action_suspend_job(self) -> None:
-        if suspend := getattr(self._driver, "suspend_job", None):  # only ours has it
+    def suspend(self) -> None:
+        if suspend := getattr(self._app._driver, "suspend_job", None):  # only ours has it
             suspend()
 
     def _display(self, screen: Screen[Any], renderable: RenderableType | None) -> None:
-        if self._batch_count or not self._running or self._closed or self.is_headless:
+        app = self._app
+        if app._batch_count or not app._running or app._closed or app.is_headless:
             return
-        mirror, (columns, rows) = self.output.mirror, screen.outer_size
+        mirror, (columns, rows) = self.sender.mirror, screen.outer_size
         if mirror.wanted.shape[1:] != (rows, columns):
             former, mirror.wanted = mirror.wanted[:, :rows, :columns], filled(rows, columns)
             mirror.wanted[:, : former.shape[1], : former.shape[2]] = former
@@ -137,7 +127,7 @@ class MirroredApp(App[None], inherit_bindings=False):
             if row < rows:
                 room = mirror.wanted[:, row, column : column + cells.shape[1]]
                 room[:] = cells[:, : room.shape[1]]
-        self.output.update()
+        self.sender.update()
 
 
 def _placed_strips(update: RenderableType | None) -> Iterator[tuple[int, int, Strip]]:
@@ -189,6 +179,9 @@ class _DriverPort:
     def is_busy(self) -> bool:
         writer = getattr(self._app._driver, "_writer_thread", None)
         return writer is not None and not writer._queue.empty()
+
+    def lend_mouse(self, is_lent: bool) -> None:
+        """It keeps the mouse, and selecting needs Shift."""
 
     def send(self, data: bytes) -> None:
         text, driver = data.decode(), self._app._driver

@@ -20,6 +20,7 @@ from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop, sample_tour
 from halfbrot.pipeline.movie import draw_movie
 from halfbrot.pipeline.still import drawable_scene
+from halfbrot.terminal.graphics import half_blocks
 from halfbrot.terminal.recording import write_cast
 from halfbrot.terminal.screen.fitting import Look
 
@@ -38,7 +39,7 @@ def make_movie(
     ending = "." + path.name.lower().rpartition(".")[2]
     is_cast = ending == ".cast"
     size = size or (_CAST_SIZE if is_cast else _VIDEO_SIZE)
-    stretch = settings.stretch() if is_cast else 1
+    stretch = half_blocks.stretch(settings.cell_aspect) if is_cast else 1
     film = Film(size, Fraction(fps).limit_denominator(1001), round(seconds * fps))
     if not 1 <= film.frames <= MAX_FRAMES:
         raise InputError(f"seconds x fps must come to between 1 and {MAX_FRAMES:,} frames")

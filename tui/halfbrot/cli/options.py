@@ -16,13 +16,11 @@ from halfbrot.files.bookmarks import load_last_view
 from halfbrot.files.locations import find_location, location_names
 from halfbrot.files.places import Place
 from halfbrot.files.settings import COLOR_CHOICES, Settings, check_cell_aspect, load_settings
-from halfbrot.files.stored_views import VIEW_KEYS
 from halfbrot.files.theme_shelf import load_themes
-from halfbrot.fractals.registry import FRACTALS, find_fractal
-from halfbrot.fractals.subject import Subject
+from halfbrot.fractals.registry import FRACTALS, find_fractal, subject_of
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import check_size
-from halfbrot.view import COLORINGS, DEFAULT_THEME, MAX_POWER, METHODS, View, ViewError, check
+from halfbrot.view import DEFAULT_THEME, OPTIONS, View, ViewError
 
 if TYPE_CHECKING:
     _ParamType = click.ParamType[Any]
@@ -74,46 +72,25 @@ def _flag(field: str) -> str:
     return f"--{field.replace('_', '-')}"
 
 
-def _field(name: str, metavar: str, help: str, *names: str) -> click.Option:
-    kind = Parsed(functools.partial(check, name), lambda: names)
-    return click.Option([_flag(name)], type=kind, metavar=metavar, help=help)
+_LOOKED_UP = {
+    "fractal": Parsed(lambda name: find_fractal(name).name, lambda: FRACTALS),
+    "theme": Parsed(lambda name: shelf().find(name).name, lambda: shelf().themes),
+}
+
+
+def view_option(name: str) -> click.Option:
+    option = OPTIONS[name]
+    if not option.metavar:
+        return click.Option([f"{_flag(name)}/--no-{name}"], default=None, help=option.help)
+    kind = _LOOKED_UP.get(name) or Parsed(option.check, lambda: option.names)
+    return click.Option([_flag(name)], type=kind, metavar=option.metavar, help=option.help)
 
 
 def view_options() -> list[click.Parameter]:
-    """Each is named for the field of `View` that it sets, if any, and is None if not given."""
-    return [
-        click.Option(
-            ["--fractal"],
-            type=Parsed(lambda name: find_fractal(name).name, lambda: FRACTALS),
-            metavar="NAME",
-            help=f"One of {', '.join(FRACTALS)}.",
-        ),
-        _field("center", "POINT", "RE,IM or RE+IMi, with any number of digits."),
-        _field("zoom", "NUMBER", "The picture is 4/zoom high. Default: the whole fractal."),
-        _field("iterations", "N", "The iteration limit, or auto (the default).", "auto"),
-        _field("julia", "C", "Draw the fractal's Julia set for this point."),
-        _field("power", "P", f"The power of z, from -{MAX_POWER} to {MAX_POWER}. Default: 2."),
-        _field("formula", "TEXT", "Any step in z and c, such as 'z^3 - z + c'."),
-        _field("start_offset", "POINT", "Added to z_1."),
-        _field("bailout", "R", "An orbit has escaped once |z| > R. Default: 256."),
-        _field("method", "NAME", "escape (the default), or inverse for a Julia set.", *METHODS),
-        _field("coloring", "NAME", f"{', '.join(COLORINGS)}. Default: smooth.", *COLORINGS),
-        click.Option(
-            ["--theme"],
-            type=Parsed(lambda name: shelf().find(name).name, lambda: shelf().themes),
-            metavar="NAME",
-            help=f"A theme, a palette file, or cmap:NAME. Default: {DEFAULT_THEME}.",
-        ),
-        _field("rotate", "DEGREES", "Turn the picture clockwise."),
-        click.Option(
-            ["--flip/--no-flip"],
-            default=None,
-            help="Mirror the imaginary axis. Default: only for burning-ship.",
-        ),
-        click.Option(
-            ["--resume"], is_flag=True, default=None, help="Start from the last view explored."
-        ),
-    ]
+    """Each is None if it is not given."""
+    about = "Start from the last view explored."
+    resume = click.Option(["--resume"], is_flag=True, default=None, help=about)
+    return [*map(view_option, OPTIONS), resume]
 
 
 def screen_options() -> list[click.Parameter]:
@@ -159,12 +136,12 @@ def chosen_view(place: Place | None, options: dict[str, Any], theme: str = DEFAU
     place = place.themed(shelf(), theme)
     shelf().warnings.extend(place.warnings)
     complain(*shelf().warnings)
-    view = replace(place.view, **{key: value for key, value in chosen.items() if key in VIEW_KEYS})
+    view = replace(place.view, **{key: value for key, value in chosen.items() if key in OPTIONS})
     try:
-        Subject.of(view)
+        doubt = subject_of(view).doubt
     except ViewError as error:
         message = f"{_flag(error.field)}: {error.problem}"
         raise click.UsageError(message) from None
-    if doubt := Subject.of(view).doubt:
+    if doubt:
         complain(doubt)
     return view

@@ -17,6 +17,7 @@ from halfbrot.files.settings import Settings
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import count_escapes, draw_still, drawable_scene
 from halfbrot.terminal.abilities import Abilities
+from halfbrot.terminal.graphics import half_blocks
 from halfbrot.terminal.screen.encoding import encode_rows
 from halfbrot.terminal.screen.fitting import Look
 from halfbrot.view import View
@@ -55,8 +56,8 @@ def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> Non
 def print_picture(view: View, size: Size | None, theme: Theme, settings: Settings) -> None:
     """By default it fills the terminal, but for a line for the next prompt."""
     columns, lines = shutil.get_terminal_size()
-    size = size or Size(columns, 2 * max(1, lines - 1))
-    stretch = settings.stretch(Abilities.of(os.environ).cell_aspect())
+    size = size or half_blocks.pixels_in(columns, max(1, lines - 1))
+    stretch = half_blocks.stretch(settings.cell_aspect or Abilities.of(os.environ).cell_aspect())
     with Progress() as progress:
         pixels = draw_still(view, size, theme, progress.job, stretch, progress.report)
     for row in encode_rows(pixels, printing_look(settings.colors)):

@@ -30,7 +30,7 @@ from halfbrot.coordinates import Point
 from halfbrot.errors import matching_name
 from halfbrot.files.locations import location_names
 from halfbrot.files.places import Place
-from halfbrot.fractals.subject import Subject
+from halfbrot.fractals.registry import subject_of
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import drawable_scene
 from halfbrot.studies.dimension import measure_dimension
@@ -155,7 +155,7 @@ def orbit(point: Point, as_json: bool, **options: Any) -> None:
     POINT is c, or with --julia it is z_0.
     """
     view = chosen_view(None, options)
-    subject = Subject.of(view)
+    subject = subject_of(view)
     found = follow_orbit(
         subject, point, view.iterations or _ORBIT_MOMENTS * subject.steps_in_a_moment
     )

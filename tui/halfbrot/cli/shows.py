@@ -20,6 +20,7 @@ from halfbrot.cli.options import (
     parse_size,
     screen_options,
     shelf,
+    view_option,
     view_options,
 )
 from halfbrot.coordinates import parse_number
@@ -55,7 +56,7 @@ def _load_tour(path: Path | None, options: dict[str, Any], settings: Settings) -
     return stops
 
 
-@click.command(params=[each for each in view_options() if each.name == "theme"] + screen_options())
+@click.command(params=[view_option("theme"), *screen_options()])
 @click.argument("tour", type=click.Path(path_type=Path), required=False)
 @click.option("--seconds", type=_number("it", 0.01, 1e9), metavar="N", help="End after so long.")
 def demo(tour: Path | None, seconds: float | None, **options: Any) -> None:

@@ -1,35 +1,28 @@
 """Colouring a field's samples, and averaging them into pixels in linear light."""
 
 import functools
+import importlib
 
 import numpy as np
-from numpy.typing import NDArray
 
-from halfbrot.arrays import Floats, Pixels
+from halfbrot.arrays import Pixels
+from halfbrot.color.ramp import Ramp
 from halfbrot.color.scale import Scale
-from halfbrot.color.slopes import SLOPE_SHADERS
 from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
 from halfbrot.grid import Overlap, Size
-from halfbrot.sampling.levels import INSIDE, Samples
+from halfbrot.sampling.levels import Samples
 
-# A sample's colour is a row of a table: the gradient, the gradient dimmed, and two special rows.
-_STEPS = 2048
-_DIMMED = _STEPS
-_INSIDE = 2 * _STEPS
-_UNKNOWN = _INSIDE + 1
-_ODD_BAND_LIGHT = 0.72
+_ramp = functools.lru_cache(maxsize=4)(Ramp)
 
 
 def shade(samples: Samples, scale: Scale, theme: Theme, coloring: str) -> Pixels:
     """Unknown samples have no weight."""
-    table = _color_table(scale, theme, coloring)
+    colors = importlib.import_module(f"{__package__}.colorings.{coloring}").colors
     light = np.zeros((*samples.levels.shape[1:], 4), np.float32)
     for index, levels in enumerate(samples.levels):
-        colors = table.take(_table_rows(levels, scale, coloring), axis=0)
-        if samples.slopes is not None:
-            SLOPE_SHADERS[coloring](colors, samples.slopes[index], table[_INSIDE])
-        light += colors
+        slopes = None if samples.slopes is None else samples.slopes[index]
+        light += colors(Samples(levels, slopes), _ramp(scale, theme))
     light /= np.maximum(light[..., 3:], 1)
     return to_pixels(light[..., :3])
 
@@ -65,32 +58,3 @@ class Shader:
             self._pixels[changed] = shade(samples.of_pixels(changed), *look)
         self._look, self._known = look, known
         return self._pixels
-
-
-@functools.lru_cache(maxsize=4)
-def _color_table(scale: Scale, theme: Theme, coloring: str) -> NDArray[np.float32]:
-    """Rows of (red, green, blue, weight), evenly spaced in the scale's logarithmic measure."""
-    table = np.ones((_UNKNOWN + 1, 4), np.float32)
-    if coloring == "set":
-        table[:_STEPS, :3] = theme.exterior.linear
-    else:
-        table[:_STEPS, :3] = theme.sample(scale.blend(np.linspace(0, 1, _STEPS)))
-    table[_DIMMED:_INSIDE, :3] = table[:_STEPS, :3] * _ODD_BAND_LIGHT
-    table[_INSIDE, :3] = theme.interior.linear
-    table[_UNKNOWN] = 0
-    return table
-
-
-def _table_rows(levels: Floats, scale: Scale, coloring: str) -> NDArray[np.intp]:
-    if coloring == "bands":
-        levels = np.ceil(levels)
-    measure = scale.logarithmic(levels)
-    measure *= _STEPS - 1
-    rows = np.fmin(measure, _STEPS - 1, out=measure).astype(np.intp)  # fmin drops NaN
-    if coloring == "bands":
-        # Neighbouring bands may be close on the gradient, so every other one is dimmed.
-        halves = levels / 2
-        rows += _DIMMED * (halves != np.floor(halves))
-    rows[levels == INSIDE] = _INSIDE
-    rows[np.isnan(levels)] = _UNKNOWN
-    return rows

@@ -4,11 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import zip_longest
+from typing import TYPE_CHECKING, Any
 
-from halfbrot.exploration.aiming import Aimer, Move
+from halfbrot.exploration import pilots
+from halfbrot.exploration.navigator import Move, Navigator
 from halfbrot.pipeline.tools.inspector import Inspector
 from halfbrot.pipeline.tools.picker import Picker
 from halfbrot.pipeline.tools.study import DimensionTool
+
+if TYPE_CHECKING:
+    from halfbrot.exploration.explorer import Explorer
 
 
 @dataclass(frozen=True)
@@ -18,7 +23,12 @@ class Command:
     """Textual's names, separated by spaces. Hints show the first."""
     title: str
     move: Move | None = None
-    """What it changes. A command with no move is the explorer's `action_<id>`."""
+    act: Callable[["Explorer"], None] | None = None
+    """After the move and this, the app runs its `action_<id>`, if it has one."""
+    in_flight: bool = False
+    """Whether it leaves the controls to a pilot."""
+    is_urgent: bool = False
+    """Whether it works even in a show, and with Ctrl in a dialog."""
 
 
 @dataclass(frozen=True)
@@ -40,14 +50,16 @@ def _row(title: str, *commands: Command, hint: str = "") -> Row:
     return Row(title, commands, hint)
 
 
-def _one(id: str, keys: str, title: str, move: Move | None = None, hint: str = "") -> Row:
-    return Row(title, (Command(id, keys, title, move),), hint)
+def _one(
+    id: str, keys: str, title: str, move: Move | None = None, hint: str = "", **more: Any
+) -> Row:
+    return Row(title, (Command(id, keys, title, move, **more),), hint)
 
 
 def _arrows(
     id: str, modifier: str, letters: str, title: str, move: Callable[..., None], hint: str = ""
 ) -> Row:
-    """`move` takes the aimer, and the steps right and down."""
+    """`move` takes the navigator, and the steps right and down."""
     directions = {"left": (-1, 0), "down": (0, 1), "up": (0, -1), "right": (1, 0)}
     commands = [
         Command(
@@ -64,71 +76,75 @@ def _arrows(
 # fmt: off
 GROUPS = {
     "Move": (
-        _arrows("pan", "", "hjkl", "Pan", Aimer.steer, "pan"),
-        _arrows("pan_finely", "shift+", "HJKL", "Pan finely", partial(Aimer.steer, finely=True)),
+        _arrows("pan", "", "hjkl", "Pan", Navigator.steer, "pan"),
+        _arrows("pan_finely", "shift+", "HJKL", "Pan finely",
+                partial(Navigator.steer, finely=True)),
         _row("Zoom in, out",
-             Command("zoom_in", "+ pageup =", "Zoom in", lambda a: a.zoom(1)),
-             Command("zoom_out", "- pagedown", "Zoom out", lambda a: a.zoom(-1)), hint="zoom"),
+             Command("zoom_in", "+ pageup =", "Zoom in", lambda n: n.zoom(1)),
+             Command("zoom_out", "- pagedown", "Zoom out", lambda n: n.zoom(-1)), hint="zoom"),
         _row("Rotate",
-             Command("rotate_left", "<", "Rotate left", lambda a: a.rotate(-1)),
-             Command("rotate_right", ">", "Rotate right", lambda a: a.rotate(1))),
-        _one("flip", "m", "Flip (mirror)", Aimer.flip),
+             Command("rotate_left", "<", "Rotate left", lambda n: n.rotate(-1)),
+             Command("rotate_right", ">", "Rotate right", lambda n: n.rotate(1))),
+        _one("flip", "m", "Flip (mirror)", Navigator.flip),
         _one("go_to", "g", "Go to", hint="go to"),
         _one("gallery", "G", "Gallery of places", hint="places"),
-        _one("minibrot", "n", "Fly to a minibrot", hint="minibrot"),
-        _one("autopilot", "A", "Autopilot", hint="autopilot"),
-        _one("reset", "r", "Reset the view", Aimer.reset, "reset"),
+        _one("minibrot", "n", "Fly to a minibrot", hint="minibrot",
+             act=lambda e: e.fly("minibrot", pilots.visit_minibrot)),
+        _one("autopilot", "A", "Autopilot", hint="autopilot", in_flight=True,
+             act=lambda e: e.toggle_pilot("autopilot", pilots.wander)),
+        _one("reset", "r", "Reset the view", Navigator.reset, "reset"),
         _row("Undo, redo",
-             Command("undo", "u backspace", "Undo", Aimer.undo),
-             Command("redo", "U", "Redo", Aimer.redo), hint="undo"),
+             Command("undo", "u backspace", "Undo", Navigator.undo),
+             Command("redo", "U", "Redo", Navigator.redo), hint="undo"),
     ),
     "Study": (
-        _one("picker", "x", "Julia picker", lambda a: a.toggle_tool(Picker), "picker"),
-        _one("orbit", "o", "Orbit inspector", lambda a: a.toggle_tool(Inspector), "orbit"),
-        _one("dimension", "d", "Box dimension", lambda a: a.toggle_tool(DimensionTool)),
-        _one("close_panel", "escape", "Close the panel", Aimer.close_tool),
+        _one("picker", "x", "Julia picker", lambda n: n.toggle_tool(Picker), "picker"),
+        _one("orbit", "o", "Orbit inspector", lambda n: n.toggle_tool(Inspector), "orbit"),
+        _one("dimension", "d", "Box dimension", lambda n: n.toggle_tool(DimensionTool)),
+        _one("close_panel", "escape", "Close the panel", lambda n: n.toolbox.close()),
     ),
     "Keep": (
         _one("bookmark", "B", "Bookmark", hint="bookmark"),
-        _one("save_picture", "s", "Save a picture", hint="save"),
+        _one("save_picture", "s", "Save a picture", hint="save", act=lambda e: e.save_picture()),
         _one("share", "y", "Copy as a command", hint="copy"),
     ),
     "Fractal": (
         _row("Next, previous",
-             Command("next_fractal", "f", "Next fractal", lambda a: a.step_fractal(1)),
-             Command("previous_fractal", "F", "Previous fractal", lambda a: a.step_fractal(-1)),
+             Command("next_fractal", "f", "Next fractal", lambda n: n.step_fractal(1)),
+             Command("previous_fractal", "F", "Previous fractal", lambda n: n.step_fractal(-1)),
              hint="fractal"),
-        _one("julia", "space", "Julia set, and back", Aimer.toggle_julia, "julia"),
-        _arrows("nudge", "ctrl+", "", "Nudge Julia c", Aimer.nudge_julia),
-        _one("method", "i", "Inverse iteration", Aimer.toggle_method),
+        _one("julia", "space", "Julia set, and back", Navigator.toggle_julia, "julia"),
+        _arrows("nudge", "ctrl+", "", "Nudge Julia c", Navigator.nudge_julia),
+        _one("method", "i", "Inverse iteration", Navigator.toggle_method),
         _one("formula", "e", "Edit the formula", hint="formula"),
         _row("Power up, down",
-             Command("raise_power", "p", "Raise the power", lambda a: a.step_power(1)),
-             Command("lower_power", "P", "Lower the power", lambda a: a.step_power(-1))),
+             Command("raise_power", "p", "Raise the power", lambda n: n.step_power(1)),
+             Command("lower_power", "P", "Lower the power", lambda n: n.step_power(-1))),
         _row("Iterations /2, x2",
              Command("halve_iterations", "[", "Halve iterations",
-                     lambda a: a.scale_iterations(0.5)),
+                     lambda n: n.scale_iterations(0.5)),
              Command("double_iterations", "]", "Double iterations",
-                     lambda a: a.scale_iterations(2)), hint="iterations"),
-        _one("auto_iterations", "a", "Automatic iterations", Aimer.automate_iterations),
+                     lambda n: n.scale_iterations(2)), hint="iterations"),
+        _one("auto_iterations", "a", "Automatic iterations", Navigator.automate_iterations),
     ),
     "Look": (
         _row("Next, previous theme",
-             Command("next_theme", "t", "Next theme", lambda a: a.step_theme(1)),
-             Command("previous_theme", "T", "Previous theme", lambda a: a.step_theme(-1)),
+             Command("next_theme", "t", "Next theme", lambda n: n.step_theme(1)),
+             Command("previous_theme", "T", "Previous theme", lambda n: n.step_theme(-1)),
              hint="theme"),
-        _one("next_coloring", "c", "Next colouring", Aimer.step_coloring, "colouring"),
-        _one("cycle_colors", "v", "Cycle the colours"),
-        _one("next_colors", "C", "Fewer colours"),
-        _one("cycle_bars", "b", "Hide or show bars", hint="bars"),
+        _one("next_coloring", "c", "Next colouring", Navigator.step_coloring, "colouring"),
+        _one("cycle_colors", "v", "Cycle the colours", in_flight=True,
+             act=lambda e: e.toggle_cycling()),
+        _one("next_colors", "C", "Fewer colours", in_flight=True),
+        _one("cycle_bars", "b", "Hide or show bars", hint="bars", in_flight=True),
     ),
     "Program": (
         _one("help", "? f1", "Help", hint="help"),
         _one("palette", "ctrl+p", "Command palette", hint="commands"),
         _row("Repaint, suspend",
-             Command("repaint", "ctrl+l", "Repaint the screen"),
-             Command("suspend_job", "ctrl+z", "Suspend")),
-        _one("quit", "q ctrl+c ctrl+q", "Quit", hint="quit"),
+             Command("repaint", "ctrl+l", "Repaint the screen", is_urgent=True),
+             Command("suspend_job", "ctrl+z", "Suspend", is_urgent=True)),
+        _one("quit", "q ctrl+c ctrl+q", "Quit", hint="quit", is_urgent=True),
     ),
 }
 # fmt: on

@@ -1,128 +1,128 @@
-"""`Viewer`: the Textual app that joins the navigator, the worker and the widgets."""
+"""`Explorer`: commands go in, and views and frames come out. It runs on an asyncio loop."""
 
 import asyncio
 import contextlib
-import sys
-import time
-from collections.abc import Awaitable, Callable
+import contextvars
+from collections.abc import Callable, Coroutine, Sequence
 from dataclasses import replace
-from typing import Any, cast
+from functools import partial
+from typing import Literal, Protocol, TypeAlias
 
-from textual import events
-from textual.app import ComposeResult
-from textual.containers import Horizontal
-from textual.message import Message
-from textual.notifications import SeverityLevel
-
-from halfbrot.app.dialogs.modal import dialog_theme
-from halfbrot.app.textual_internals import MirroredApp
-from halfbrot.app.widgets.canvas import Canvas
-from halfbrot.app.widgets.footer import Bars
-from halfbrot.app.widgets.panel import Panel
-from halfbrot.app.widgets.picture import Picture
 from halfbrot.errors import InputError
-from halfbrot.exploration.aiming import Aimer, Move
+from halfbrot.exploration.commands import Command
+from halfbrot.exploration.controls import Controls, Pilot
 from halfbrot.exploration.keymap import Keymap
-from halfbrot.exploration.status import describe_look, describe_wait
+from halfbrot.exploration.navigator import Move, Navigator
+from halfbrot.exploration.pilots import play_tour
+from halfbrot.exploration.snapshot import Snapshot
+from halfbrot.exploration.status import Item, describe_look, describe_wait, status_items
 from halfbrot.exploration.worker import Worker
+from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.files.theme_shelf import ThemeShelf
 from halfbrot.grid import Size
+from halfbrot.motion.tour import Stop
+from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.live import Frame, Request
 from halfbrot.sampling.scene import within_depth
-from halfbrot.terminal.sender import Port
+from halfbrot.terminal.graphics import half_blocks
 from halfbrot.view import View, ViewError
 
+Severity: TypeAlias = Literal["information", "warning", "error"]
+
+# In seconds.
 _LATEST_LOADER_START = 0.4
-_LONGEST_FRAME = 0.3
-"""Seconds that a pilot waits for its picture, so that slow ones are not all blurs."""
-_PILOT = "pilot"
+_NOTE_SECONDS = 2.5
+_COLOR_CYCLE = 8.0
+_SAVING_UPDATE = 0.2
 
 
-class FrameReady(Message):
-    """The worker has left a frame to collect."""
+class Display(Protocol):
+    """Whatever shows an explorer."""
+
+    def show_frame(self, frame: Frame, notice: str) -> None:
+        """`notice` is to be written over the picture."""
+
+    def show_status(self) -> None: ...
+
+    def make_room(self, panel_width: int) -> None: ...
+
+    def announce(self, message: str, severity: Severity = "warning") -> None: ...
+
+    def end(self, error: BaseException | None = None) -> None: ...
 
 
-class WorkerFailed(Message):
-    def __init__(self, error: Exception) -> None:
-        super().__init__()
-        self.error = error
-
-
-class Viewer(MirroredApp, inherit_bindings=False):
-    TITLE = "halfbrot"
-    CSS = """
-    Screen { overflow: hidden; }
-    ToastRack { dock: top; align: left top; margin: 0; }
-    ToastHolder { align-horizontal: left; }
-    Toast { width: auto; max-width: 100%; margin: 0; padding: 0 1; }
-    Toast, Toast.-information, Toast.-warning, Toast.-error {
-        background: $background;
-        border: round $accent;
-    }
-    """
-    ENABLE_COMMAND_PALETTE = False  # Textual's own; ours is in the table of commands
-    ALLOW_SELECT = False
-
-    def __init__(
-        self, view: View, shelf: ThemeShelf, settings: Settings, tty: Port | None = None
-    ) -> None:
-        super().__init__(tty, settings.colors)
-        if sys.platform != "win32" and tty:
-            from halfbrot.app.driver import TtyDriver
-
-            self.driver_class = TtyDriver.for_tty(tty, self.output, self.cell_measured)
+class Explorer:
+    def __init__(self, view: View, shelf: ThemeShelf, settings: Settings, display: Display) -> None:
         self.shelf, self.keymap = shelf, Keymap(settings)
-        self.navigator = Aimer(view, Size(1, 2), shelf.themes, settings.stretch())
-        self._settings, self._notice = settings, ""
-        self.worker = Worker(self._leave_frame, self._report_failure)
+        stretch = half_blocks.stretch(settings.cell_aspect)
+        self.navigator = Navigator(view, half_blocks.CELL, shelf.themes, stretch)
+        self.worker = Worker(self._leave_frame, lambda error: self._call(display.end, error))
         self.request: Request | None = None
         """The latest for the main picture."""
         self.frame: Frame | None = None
         """The one on the screen."""
         self.frame_gap, self.color_phase = 1 / settings.frame_rate, 0.0
+        self.snapshot: Snapshot | None = None
+        self.is_in_show = False
+        """Whether a tour is playing that the user has not taken over."""
+        self._settings, self._display = settings, display
         self._newest: Frame | None = None
         self._frame_shown = asyncio.Event()
-        self._next_frame_at = 0.0
+        self._is_previewing = False
+        self._tasks: dict[str, asyncio.Task[None]] = {}
+        self._caption: str | None = None
+        self._note = self._task_note = self._notice = ""
+        self._note_timer: asyncio.TimerHandle | None = None
 
-        self._canvas, self._panel = Canvas(self.navigate, self._resize_picture), Panel()
-        self.bars = Bars(self.keymap.hints)
-        self.preview: Picture | None = None
-        self._problems = [
-            *shelf.problems.values(),
-            *shelf.warnings,
-            *settings.problems,
-            *self.keymap.problems,
-        ]
-        self.dress_dialogs()
-
-    def compose(self) -> ComposeResult:
-        yield Horizontal(self._canvas, self._panel)
-        yield from self.bars.widgets
-
-    def on_mount(self) -> None:
-        # Keys typed ahead arrive before the first layout does.
-        rows = max(1, self.size.height - len(self.bars.widgets))
-        self.navigator.resize(Size(self.size.width, 2 * rows))
+    def start(self, size: Size, tour: Sequence[Stop] = (), seconds: float | None = None) -> None:
+        """Nothing is drawn until the first `resize`, but keys already act on this size."""
+        self._loop, self._context = asyncio.get_running_loop(), contextvars.copy_context()
+        self.navigator.resize(size)
         self.worker.start()
-        self.set_timer(_LATEST_LOADER_START, self.worker.loader.start)
-        for problem in self._problems:
-            self.warn(problem)
+        self._loop.call_later(_LATEST_LOADER_START, self.worker.loader.start)
+        shelf = self.shelf
+        problems = *shelf.problems.values(), *shelf.warnings, *self._settings.problems
+        for problem in (*problems, *self.keymap.problems):
+            self._display.announce(problem)
+        if tour:
+            self.fly("tour", partial(play_tour, stops=tour, seconds=seconds, end=self._display.end))
+            self.is_in_show = True
 
-    def on_resize(self, event: events.Resize) -> None:
-        self.bars.fit(event.size.height)
-
-    def on_unmount(self) -> None:
+    def stop(self) -> None:
+        for task in self._tasks.values():
+            task.cancel()
         self.worker.stop()
 
-    # From a command to a request.
+    # From a key to a request.
+
+    def press(self, key: str, character: str | None = None) -> Command | None:
+        """Run a key's command. Gives that, since some are left for the display to finish."""
+        command = self.keymap.command_for(key, character)
+        if character == "\0" and not command:  # padding, or noise on the line
+            return None
+        if self.is_in_show and not (command and command.is_urgent):
+            self.land()
+            self.say("the controls are yours")
+            return None
+        if command:
+            self.run(command)
+        return command
+
+    def run(self, command: Command) -> None:
+        if not (command.in_flight or command.is_urgent):
+            self.land()
+        if command.move:
+            self.navigate(command.move)
+        if command.act:
+            command.act(self)
 
     def navigate(self, move: Move) -> None:
         before, tool = self.navigator.view, self.navigator.tool
         try:
             move(self.navigator)
         except InputError as error:
-            self.bars.say(error.problem if isinstance(error, ViewError) else str(error))
+            self.say(error.problem if isinstance(error, ViewError) else str(error))
             return
         view = self.navigator.view
         if view != before:
@@ -131,132 +131,177 @@ class Viewer(MirroredApp, inherit_bindings=False):
             self.request_picture()
             # These two are the first to leave a narrow status line, so a change is announced.
             restyled = (view.theme, view.coloring) != (before.theme, before.coloring)
-            self.bars.say(describe_look(view) if restyled else "")
+            self.say(describe_look(view) if restyled else "")
 
-    def fly(self, name: str, pilot: Callable[[], Awaitable[None]]) -> None:
-        """Hand the controls to a pilot, who gives up by raising `InputError`."""
-
-        async def run() -> None:
-            try:
-                await pilot()
-            except InputError as error:
-                self.bars.say(str(error))
-            finally:
-                self.worker.keeper.prepared = None
-
-        self.start(run, _PILOT, name)
-
-    def start(self, work: Callable[[], Awaitable[None]], group: str, name: str = "") -> None:
-        """In the background. It is not called until then, in case it is cancelled first."""
-        self.run_worker(cast("Any", work), name, group)
-
-    @property
-    def pilot(self) -> str | None:
-        """The name of the one that has the controls."""
-        flying = (each for each in self.workers if not (each.is_finished or each.is_cancelled))
-        return next((each.name for each in flying if each.group == _PILOT), None)
-
-    async def glide(self, view: View, flight: object) -> None:
-        """A pilot's step: show a view, and wait until it is time for the next."""
-        started = time.monotonic()
-        if view != self.navigator.view or self.color_phase:
-            self.navigator.glide(view, ("flight", flight))
+    def visit(self, place: Place | None) -> None:
+        """It also ends any preview."""
+        was_previewing, self._is_previewing = self._is_previewing, False
+        if place:
+            place = place.themed(self.shelf, self.navigator.view.theme)
+            self.navigate(partial(Navigator.go_to, view=place.view))
+            for warning in place.warnings:
+                self._display.announce(warning)
+        if was_previewing:
             self.request_picture()
-        with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(_LONGEST_FRAME):
-                while not (
-                    self.frame and self.frame.seconds and self.frame.request is self.request
-                ):
-                    self._frame_shown.clear()
-                    await self._frame_shown.wait()
-        # A step that was a little late is made up for by the next.
-        self._next_frame_at = max(self._next_frame_at, started - self.frame_gap) + self.frame_gap
-        await asyncio.sleep(self._next_frame_at - time.monotonic())
 
-    def land(self) -> None:
-        """Take the controls back."""
-        if self.workers.cancel_group(self, _PILOT):
-            self.bars.show_caption(None)
-            self.bars.say("")
+    def preview(self, place: Place, size: Size) -> None:
+        """There is one worker, so the main picture waits until the next `visit`."""
+        view, _ = within_depth(place.themed(self.shelf, self.navigator.view.theme).view, size)
+        theme, self._is_previewing = self.shelf.find(view.theme), True
+        stretch = self.navigator.stretch
+        self.worker.submit(Request(view, size, theme, is_preview=True, stretch=stretch))
 
-    def _resize_picture(self, size: Size) -> None:
+    def resize(self, size: Size) -> None:
         self.navigator.resize(size)
         self.request_picture()
 
-    def cell_measured(self, aspect: float | None) -> None:
-        if (stretch := self._settings.stretch(aspect)) != self.navigator.stretch:
+    def measure_cells(self, aspect: float | None) -> None:
+        stretch = half_blocks.stretch(self._settings.cell_aspect or aspect)
+        if stretch != self.navigator.stretch:
             self.navigator.stretch = stretch
             if self.request:
                 self.request_picture()
 
     def request_picture(self) -> None:
-        if (notice := self.navigator.notice) != self._notice:
-            self._notice = notice
-            if notice:
-                self.warn(notice)
-        if self.preview is None:  # there is one worker, and the gallery has it while it is open
-            view, size, tool = self.navigator.view, self.navigator.size, self.navigator.tool
-            self._panel.set_width(tool.panel_width(size) if tool else 0)
+        navigator = self.navigator
+        if (notice := navigator.notice) not in (self._notice, ""):
+            self._display.announce(notice)
+        self._notice = notice
+        if not self._is_previewing:
+            view, size, tool = navigator.view, navigator.size, navigator.tool
+            self._display.make_room(tool.panel_width(size) if tool else 0)
             theme = self.shelf.find(view.theme)
             if self.color_phase:
                 theme = replace(theme, phase=self.color_phase)
-            self.request = Request(view, size, theme, tool, stretch=self.navigator.stretch)
+            self.request = Request(view, size, theme, tool, stretch=navigator.stretch)
             self.worker.submit(self.request)
 
-    def request_preview(self, view: View, size: Size) -> None:
-        if self.preview is not None:
-            theme, stretch = self.shelf.find(view.theme), self.navigator.stretch
-            view = within_depth(view, size)[0]
-            self.worker.submit(Request(view, size, theme, is_preview=True, stretch=stretch))
+    # What goes on by itself.
 
-    # From a frame to the screen.
+    @property
+    def pilot(self) -> str | None:
+        """The name of the one that has the controls."""
+        task = self._tasks.get("pilot")
+        return task.get_name() if task and not task.done() else None
+
+    def fly(self, name: str, pilot: Pilot) -> None:
+        self.land()
+        self._start("pilot", Controls(self).fly(pilot), name)
+
+    def toggle_pilot(self, name: str, pilot: Pilot) -> None:
+        if self.pilot == name:
+            self.land()
+        else:
+            self.fly(name, pilot)
+
+    def land(self) -> None:
+        """Take the controls back."""
+        self.is_in_show = False
+        if self._cancel("pilot"):
+            self.show_caption(None)
+            self.say("")
+
+    def toggle_cycling(self) -> None:
+        if self._cancel("cycling"):
+            self.color_phase = 0.0
+            self.request_picture()
+        else:
+            self._start("cycling", self._cycle_colors())
+
+    async def _cycle_colors(self) -> None:
+        """It lets a still picture finish before it asks for the next colours."""
+        while True:
+            await asyncio.sleep(self.frame_gap)
+            frame = self.frame
+            is_finished = frame and frame.phase is Phase.FINISHED and frame.request is self.request
+            if is_finished or self.pilot:
+                self.color_phase = (self.color_phase + self.frame_gap / _COLOR_CYCLE) % 1
+            if is_finished and not self.pilot:
+                self.request_picture()
+
+    def save_picture(self) -> None:
+        if self.snapshot and not self.snapshot.outcome:
+            self.say("still saving the last picture")
+            return
+        self.say("")
+        view = self.navigator.pinned_view
+        self.snapshot = Snapshot(view, self.navigator.scene, self.shelf.find(view.theme))
+        self._start("saving", self._watch(self.snapshot))
+
+    async def _watch(self, snapshot: Snapshot) -> None:
+        while not snapshot.outcome:
+            snapshot.start_when_ready(self.worker.loader)
+            self._task_note = f"saving {snapshot.share:.0%}"
+            self._display.show_status()
+            await asyncio.sleep(_SAVING_UPDATE)
+        self._task_note = ""
+        self._display.show_status()
+        self._display.announce(snapshot.outcome, "error" if snapshot.has_failed else "information")
+
+    def _start(self, role: str, work: Coroutine[None, None, None], name: str = "") -> None:
+        def report(task: asyncio.Task[None]) -> None:
+            if not task.cancelled() and task.exception():
+                self._display.end(task.exception())
+
+        self._tasks[role] = self._loop.create_task(work, name=name)
+        self._tasks[role].add_done_callback(report)
+
+    def _cancel(self, role: str) -> bool:
+        return role in self._tasks and self._tasks.pop(role).cancel()
+
+    # From a frame to the display.
+
+    def _call(self, function: Callable[..., None], *arguments: object) -> None:
+        """From another thread."""
+        with contextlib.suppress(RuntimeError):  # the loop has closed
+            self._loop.call_soon_threadsafe(function, *arguments, context=self._context)
 
     def _leave_frame(self, frame: Frame) -> None:
-        """Runs in the worker's thread. A frame that is not collected in time is dropped."""
+        """A frame that is not collected in time is dropped."""
         self._newest = frame
-        self.post_message(FrameReady())
+        self._call(self._collect_frame, frame)
 
-    def _report_failure(self, error: Exception) -> None:
-        self.post_message(WorkerFailed(error))
-
-    def on_worker_failed(self, message: WorkerFailed) -> None:
-        raise message.error
-
-    def on_frame_ready(self) -> None:
-        frame = self._newest
-        if frame is None or frame is self.frame:
+    def _collect_frame(self, frame: Frame) -> None:
+        if frame is not self._newest:
             return
-        if frame.problem:
-            self.clear_notifications()
-            self.warn(frame.problem, "error")
-        is_compiling = self.worker.loader.is_compiling
-        picture = self.preview if frame.request.is_preview else self._canvas
-        if picture is not None:
-            picture.show(frame.pixels, describe_wait(frame) if is_compiling else "")
         if not frame.request.is_preview:
-            self._take(frame)
-        if self.frame:
-            self.bars.describe(self.frame, is_compiling)
+            self.frame = frame
+            self._frame_shown.set()
+            self.navigator.auto_iterations = frame.limit or self.navigator.auto_iterations
+        is_compiling = self.worker.loader.is_compiling
+        self._display.show_frame(frame, describe_wait(frame) if is_compiling else "")
+        self._display.show_status()
 
-    def _take(self, frame: Frame) -> None:
-        self.frame = frame
-        self._frame_shown.set()
-        self.navigator.auto_iterations = frame.limit or self.navigator.auto_iterations
-        if frame.study:
-            self._panel.show(frame.study, frame.request.theme)
-        if frame.seconds is not None:
-            # Loading numba competes for the GIL, so the first picture goes ahead of it.
-            self._canvas.call_after_refresh(self.worker.loader.start)
+    async def whole_frame(self) -> Frame:
+        """Wait until every pixel of the latest request is on the screen."""
+        while not (self.frame and self.frame.seconds and self.frame.request is self.request):
+            self._frame_shown.clear()
+            await self._frame_shown.wait()
+        return self.frame
 
-    # Notices and dialogs.
+    # The status line and the hints.
 
-    def warn(self, message: str, severity: SeverityLevel = "warning") -> None:
-        self.dress_dialogs()
-        self.notify(message, severity=severity, timeout=10, markup=False)
+    def say(self, note: str) -> None:
+        """Put a passing note in the status line, or take it away."""
+        if self._note_timer:
+            self._note_timer.cancel()
+        if note:
+            self._note_timer = self._loop.call_later(_NOTE_SECONDS, self.say, "")
+        if note != self._note:
+            self._note = note
+            self._display.show_status()
 
-    def dress_dialogs(self) -> None:
-        """Changing Textual's theme restyles every widget, so it waits until a dialog needs it."""
-        theme = dialog_theme(self.shelf.find(self.navigator.view.theme))
-        if self.theme != theme.name:
-            self.register_theme(theme)
-            self.theme = theme.name
+    def show_caption(self, caption: str | None) -> None:
+        self._caption = caption
+        self._display.show_status()
+
+    @property
+    def status(self) -> Sequence[Item]:
+        note, is_compiling = self._note or self._task_note, self.worker.loader.is_compiling
+        return status_items(self.frame, is_compiling, note) if self.frame else ()
+
+    @property
+    def hints(self) -> Sequence[Item]:
+        if self._caption is None:
+            return self.keymap.hints
+        return Item(1, self._caption), Item(0, plain="any key takes over", at_right=True)

@@ -1,17 +1,19 @@
 """`Keymap`: the table of commands, with the keys that the user's settings give them."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from textual import events
-from textual.keys import Keys
-
-from halfbrot.app.widgets.bar import Item
 from halfbrot.errors import InputError, quoted
 from halfbrot.exploration.commands import COMMANDS, GROUPS, Command
+from halfbrot.exploration.status import Item
 from halfbrot.files.settings import Settings
 
-_NAMED_KEYS = {key.value for key in Keys} | {"space", "backspace", "enter", "tab"}
+_NAMED_KEY = re.compile(
+    r"(ctrl[+-])?(shift\+)?(left|right|up|down|home|end|insert|delete|page(up|down)|f\d\d?|escape"
+    r"|return|enter|tab|backspace|space)|ctrl[+-](shift\+)?([a-z0-9@]|at|backslash|underscore"
+    r"|right_square_bracket|circumflex_accent)|<[a-z-]+>"
+)
 _HINTS_TO_KEEP = (
     *("help", "quit", "zoom", "pan", "fractal", "theme", "places", "iterations"),
     *("julia", "colouring", "picker"),
@@ -46,9 +48,9 @@ class Keymap:
         self.hints = tuple(self._hints())
         self._owners = owners
 
-    def command_for(self, event: events.Key) -> Command | None:
-        printed = event.character if event.is_printable else None
-        id = self._owners.get(event.key) or self._owners.get(printed or "")
+    def command_for(self, key: str, character: str | None = None) -> Command | None:
+        """By the key's name, or else by what it types."""
+        id = self._owners.get(key) or self._owners.get(character or "")
         return self.commands[id] if id else None
 
     def _hints(self) -> Iterator[Item]:
@@ -63,7 +65,9 @@ def _check(id: str, keys: list[str]) -> None:
     if id not in COMMANDS:
         raise InputError(f"there is no command {quoted(id)}; see 'halfbrot list keys'")
     for key in keys:
-        if key not in _NAMED_KEYS and not (len(key) == 1 and key.isprintable() and key != " "):
+        if not _NAMED_KEY.fullmatch(key) and not (
+            len(key) == 1 and key.isprintable() and key != " "
+        ):
             raise InputError(
                 f"there is no key {quoted(key)}; write one like x, f2, space or ctrl+b"
             )

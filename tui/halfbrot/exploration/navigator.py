@@ -1,29 +1,41 @@
 """`Navigator`: every way in which a key or the mouse changes the view.
 
-A move that cannot be made raises `InputError` and changes nothing.
+A move that cannot be made raises `InputError` and changes nothing. While a tool has a crosshair,
+the arrows and the mouse move that, and zooms and Space act on its point.
 """
 
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeAlias
 
 from halfbrot.coordinates import EXACT, Point, significant
 from halfbrot.errors import InputError
 from halfbrot.exploration.history import History
-from halfbrot.fractals.registry import FRACTALS, counterpart, julia_constant, shown_fractal
-from halfbrot.fractals.rules import check_options, without_objections
+from halfbrot.exploration.toolbox import Toolbox
+from halfbrot.fractals.registry import (
+    FRACTALS,
+    counterpart,
+    julia_constant,
+    shown_fractal,
+    subject_of,
+    without_objections,
+)
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
+from halfbrot.pipeline.tools.picker import Picker
+from halfbrot.pipeline.tools.study import Tool
 from halfbrot.sampling.scene import Scene, within_depth
 from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS
+from halfbrot.terminal.graphics.half_blocks import CELL
 from halfbrot.view import COLORINGS, MAX_ITERATIONS, MAX_POWER, MIN_ZOOM, View
 
 _ZOOM_STEPS_PER_DECADE = 8
 _PAN_STEPS_PER_HEIGHT = 12
 _ROTATE_STEP = 15
+_AIM_STEP = 2
 _WHOLE: dict[str, Any] = {"center": None, "zoom": None}
 _OWN_FORMULA: dict[str, Any] = {"julia": None, "formula": None, "start_offset": None}
 _UPRIGHT: dict[str, Any] = {"rotate": 0, "flip": None}
@@ -49,6 +61,7 @@ class Navigator:
         self.size, self.stretch = size, stretch
         self.auto_iterations = MIN_AUTO_ITERATIONS
         """The limit of the picture on the screen, from which doubling and halving start."""
+        self.toolbox = Toolbox()
         self._themes = themes
         self._history = History(view)
         self._ladder = _Ladder(Decimal(1))
@@ -66,18 +79,47 @@ class Navigator:
 
     @property
     def subject(self) -> Subject:
-        return Subject.of(self.view)
+        return subject_of(self.view)
 
     @property
     def scene(self) -> Scene:
         return Scene.of(self.view, self.size, self.stretch)
 
+    @property
+    def tool(self) -> Tool | None:
+        return self.toolbox.tool_for(self.subject)
+
+    @property
+    def pinned_view(self) -> View:
+        """The view, framed as it is here whatever the shape of the window that opens it."""
+        return replace(self.view, center=self.scene.grid.center, zoom=self.scene.zoom)
+
     def resize(self, size: Size) -> None:
         self.size = size
+        if self.tool:
+            self.toolbox.aim(*self.tool.aim, size)
+
+    def toggle_tool(self, kind: type[Tool]) -> None:
+        self.toolbox.toggle(kind, self.subject)
+
+    def steer(self, right: int, down: int, *, finely: bool = False) -> None:
+        """What an arrow key does."""
+        step = 1 if finely else _AIM_STEP
+        if not self._crosshair and isinstance(self.tool, Picker):
+            self.nudge_julia(right, down, finely=finely)
+        elif not (self._crosshair and self.toolbox.shift(right * step, down * step, self.size)):
+            self.pan(right, down, finely=finely)
+
+    def point_at(self, column: float, row: float) -> None:
+        """What the mouse pointer does as it passes."""
+        if self._crosshair:
+            width, height = self.size
+            self.toolbox.aim(int(column) - width // 2, int(row) - height // 2, self.size)
 
     def pan(self, right: int, down: int, *, finely: bool = False) -> None:
         """By steps of whole cells, or else of single pixels."""
-        step = 1 if finely else 2 * max(1, round(self.size.height / _PAN_STEPS_PER_HEIGHT / 2))
+        cells = max(1, round(self.size.height / _PAN_STEPS_PER_HEIGHT / CELL.height))
+        step = 1 if finely else cells * CELL.height
         self._change(("pan", right, down, finely), **self._shifted(right * step, down * step))
 
     def drag(self, right: int, down: int, drag_id: int) -> None:
@@ -89,8 +131,10 @@ class Navigator:
         self._history.record(view, gesture, now=0)
 
     def center_on(self, column: float, row: float) -> None:
-        scene = self.scene
-        self._change(None, center=scene.grid.point_at(column, row), zoom=scene.zoom)
+        if self._crosshair:
+            self.point_at(column, row)
+        else:
+            self._change(None, center=self.scene.grid.point_at(column, row), zoom=self.scene.zoom)
 
     def zoom(self, steps: int, about: tuple[float, float] | None = None) -> None:
         """In for positive steps, about the middle or a given position."""
@@ -102,7 +146,7 @@ class Navigator:
         if ladder.zoom < MIN_ZOOM:
             raise InputError("this is as far out as it goes")
         center = scene.grid.center
-        if about:
+        if about := self._crosshair.position(scene) if self._crosshair else about:
             zoomed = Scene.of(replace(self.view, zoom=ladder.zoom), self.size)
             center = scene.grid.center_holding(*about, zoomed.grid.pitch)
         self._change(("zoom", steps), center=center, zoom=ladder.zoom)
@@ -151,17 +195,17 @@ class Navigator:
         self._adapt("fractal", fractal=name, **_OWN_FORMULA, **_WHOLE, **_UPRIGHT)
 
     def step_fractal(self, steps: int) -> None:
-        self.choose_fractal(_neighbour(list(FRACTALS), shown_fractal(self.view).name, steps))
+        self.choose_fractal(_neighbour(FRACTALS, shown_fractal(self.view).name, steps))
 
     def chosen_point(self) -> Point:
-        return self.scene.grid.center
+        return self._crosshair.point(self.scene) if self._crosshair else self.scene.grid.center
 
     def toggle_julia(self) -> None:
         """Into the Julia set of the chosen point, or back out to where that was."""
         constant = julia_constant(self.view)
         fractal = counterpart(self.view.fractal, julia=constant is None).name
         if constant is None:
-            origin = replace(self.view, **self._shifted(0, 0))
+            origin = self.pinned_view
             self._change(None, fractal=fractal, julia=self.chosen_point(), **_WHOLE)
             self._left_for_julia = origin
             return
@@ -190,7 +234,7 @@ class Navigator:
         self._change("theme", theme=name)
 
     def step_theme(self, steps: int) -> None:
-        self.choose_theme(_neighbour(list(self._themes), self.view.theme, steps))
+        self.choose_theme(_neighbour(self._themes, self.view.theme, steps))
 
     def choose_coloring(self, name: str) -> None:
         self._change("coloring", coloring=name)
@@ -203,6 +247,11 @@ class Navigator:
         else:
             self._adapt("coloring", coloring=name)
 
+    @property
+    def _crosshair(self) -> Tool | None:
+        tool = self.tool
+        return tool if tool and tool.has_crosshair(self.subject) else None
+
     def _shifted(self, right: int, down: int) -> dict[str, Any]:
         scene = self.scene
         center = scene.grid.point_at(self.size.width / 2 + right, self.size.height / 2 + down)
@@ -210,7 +259,7 @@ class Navigator:
 
     def _change(self, gesture: object, **changes: Any) -> None:
         view = replace(self.view, **changes)
-        check_options(view)
+        subject_of(view)
         self._history.record(view, gesture, time.monotonic())
 
     def _adapt(self, gesture: object, **changes: Any) -> None:
@@ -219,6 +268,9 @@ class Navigator:
         self._history.record(view, gesture, time.monotonic())
 
 
-def _neighbour(names: Sequence[str], name: str, steps: int) -> str:
-    names = names if name in names else [name, *names]
+Move: TypeAlias = Callable[[Navigator], None]
+
+
+def _neighbour(known: Iterable[str], name: str, steps: int) -> str:
+    names = [*known] if name in known else [name, *known]
     return names[(names.index(name) + steps) % len(names)]

@@ -1,92 +1,115 @@
-"""What moves the view, or its colours, by itself. Cancelled, it leaves the view where it is."""
+"""What moves the view by itself. It goes by the clock, so a slow machine drops frames."""
 
 import asyncio
+import contextlib
+import itertools
 import time
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
-from halfbrot.exploration.explorer import Viewer
-from halfbrot.kernels.job import Job
+from halfbrot.errors import InputError
+from halfbrot.exploration.controls import Controls
+from halfbrot.kernels.job import Cancelled, Job
 from halfbrot.kernels.loader import DEEP
 from halfbrot.motion.flight import Flight, eased
 from halfbrot.motion.steering import Steering, require_steerable
-from halfbrot.pipeline.drawing import Phase
+from halfbrot.motion.tour import Leg, Stop
 from halfbrot.sampling.reference_choice import new_reference
 from halfbrot.sampling.scene import Scene
+from halfbrot.sampling.survey import take_survey
 from halfbrot.studies.minibrots import find_minibrot, framing_zoom, require_minibrots
-from halfbrot.studies.nucleus import Nucleus
+from halfbrot.view import View
 
 # In seconds.
 _NOTE_GAP = 0.5
 _SHORTEST_FLIGHT, _LONGEST_FLIGHT, _FLIGHT_PER_DECADE = 0.8, 5.0, 0.3
 _AUTOPILOT_PER_DECADE = 1.6
 _LONGEST_AUTOPILOT_STEP = 0.25
-_COLOR_CYCLE = 8.0
 
 
-async def visit_minibrot(viewer: Viewer) -> None:
-    navigator = viewer.navigator
-    require_minibrots(navigator.subject)
-    nucleus = await _search(viewer, navigator.scene)
-    goal = replace(
-        navigator.view, center=nucleus.point, zoom=framing_zoom(nucleus), iterations=None
-    )
-    flight = Flight(navigator.view, goal, navigator.size, navigator.stretch)
-    arrival = Scene.of(goal, navigator.size)
-    viewer.worker.keeper.prepared = new_reference(arrival.subject, arrival.grid)  # for all the way
+async def visit_minibrot(controls: Controls) -> None:
+    scene, started = controls.scene, time.monotonic()
+    require_minibrots(scene.subject)
+    search = controls.compute(partial(find_minibrot, scene), DEEP)
+    try:
+        while not search.done():
+            seeking = f"seeking a minibrot, {time.monotonic() - started:.0f} s"
+            controls.say(seeking if controls.can_draw(DEEP) else "compiling the search")
+            await asyncio.wait([search], timeout=_NOTE_GAP)
+    finally:
+        search.cancel()
+    nucleus, grid = search.result(), scene.grid
+    goal = replace(controls.view, center=nucleus.point, zoom=framing_zoom(nucleus), iterations=None)
+    flight = Flight(controls.view, goal, grid.size, grid.orientation.stretch)
+    controls.prepare(
+        new_reference(scene.subject, Scene.of(goal, grid.size).grid)
+    )  # for all the way
 
     seconds = min(_SHORTEST_FLIGHT + _FLIGHT_PER_DECADE * flight.decades, _LONGEST_FLIGHT)
     started, share = time.monotonic(), 0.0
     while share < 1:
         share = min((time.monotonic() - started) / seconds, 1)
-        viewer.bars.say(f"minibrot of period {nucleus.period:,}")
-        await viewer.glide(flight.view_at(eased(share)), started)
+        controls.say(f"minibrot of period {nucleus.period:,}")
+        await controls.glide(flight.view_at(eased(share)))
 
 
-async def _search(viewer: Viewer, scene: Scene) -> Nucleus:
-    loader = viewer.worker.loader
-    loader.also_load(DEEP)
-    while not loader.has_loaded(DEEP):
-        viewer.bars.say("compiling the search")
-        await asyncio.sleep(_NOTE_GAP)
-    job, started = Job(loader.kernel), time.monotonic()
-    search = asyncio.get_running_loop().run_in_executor(None, find_minibrot, scene, job)
-    try:
-        while not search.done():
-            viewer.bars.say(f"seeking a minibrot, {time.monotonic() - started:.0f} s")
-            await asyncio.wait([search], timeout=_NOTE_GAP)
-        return search.result()
-    finally:
-        job.cancel()
-        search.cancel()
-
-
-async def wander(viewer: Viewer) -> None:
+async def wander(controls: Controls) -> None:
     """The autopilot. It steers by the picture, so it never runs ahead of that."""
-    navigator, steering = viewer.navigator, Steering()
-    require_steerable(navigator.subject)
-    started = last_step = time.monotonic()
-    await viewer.glide(replace(navigator.view, iterations=None), started)
+    require_steerable(controls.scene.subject)
+    steering, last_step = Steering(), time.monotonic()
+    await controls.glide(replace(controls.view, iterations=None))
     while True:
-        viewer.bars.say("autopilot")
-        frame = viewer.frame
-        if frame is None or frame.levels is None or frame.scene.grid != navigator.scene.grid:
-            await asyncio.sleep(viewer.frame_gap)
-            continue
-        now = time.monotonic()
+        controls.say("autopilot")
+        frame, now = await controls.whole_frame(), time.monotonic()
+        assert frame.levels is not None
         seconds, last_step = min(now - last_step, _LONGEST_AUTOPILOT_STEP), now
         factor = 10 ** (seconds / _AUTOPILOT_PER_DECADE)
-        await viewer.glide(
-            steering.next_view(navigator.view, frame.scene, frame.levels, factor), started
-        )
+        await controls.glide(steering.next_view(controls.view, frame.scene, frame.levels, factor))
 
 
-async def cycle_colors(viewer: Viewer) -> None:
-    """It lets a still picture finish before it asks for the next colours."""
-    while True:
-        await asyncio.sleep(viewer.frame_gap)
-        frame = viewer.frame
-        is_finished = frame and frame.phase is Phase.FINISHED and frame.request is viewer.request
-        if is_finished or viewer.pilot:
-            viewer.color_phase = (viewer.color_phase + viewer.frame_gap / _COLOR_CYCLE) % 1
-        if is_finished and not viewer.pilot:
-            viewer.request_picture()
+async def play_tour(
+    controls: Controls, stops: Sequence[Stop], seconds: float | None, end: Callable[[], None]
+) -> None:
+    """Round and round, until the seconds are up."""
+    kernels = [Scene.of(stop.view, controls.scene.grid.size).kernel for stop in stops]
+    for kernel in dict.fromkeys(kernels):
+        controls.load(kernel)
+    leg_start = time.monotonic()
+    before: View | None = None
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            for index, stop in itertools.cycle(enumerate(stops)):
+                # On a first launch, a scene whose kernel is still compiling waits a round.
+                if not controls.can_draw(kernels[index]) and any(map(controls.can_draw, kernels)):
+                    continue
+                controls.show_caption(stop.caption)
+                with _preparing(controls, stops[(index + 1) % len(stops)]):
+                    await _play(controls, before if index else None, stop, leg_start)
+                before, leg_start = stop.view, leg_start + stop.duration
+    end()
+
+
+async def _play(controls: Controls, before: View | None, stop: Stop, start: float) -> None:
+    size, leg = None, None
+    while (seconds := time.monotonic() - start) < stop.duration:
+        grid = controls.scene.grid
+        if leg is None or size != grid.size:
+            leg, size = Leg(before, stop, grid.size, grid.orientation.stretch), grid.size
+        await controls.glide(leg.view_after(seconds))
+
+
+@contextlib.contextmanager
+def _preparing(controls: Controls, stop: Stop) -> Iterator[None]:
+    """Meanwhile, compute the reference orbit for a deep stop that is to come."""
+    scene = Scene.of(stop.view, controls.scene.grid.size)
+
+    def prepare(job: Job) -> None:
+        with contextlib.suppress(Cancelled, InputError):  # the stop itself will report a problem
+            take_survey(scene, job)
+        controls.prepare(job.keeper.reference)  # all of it, or as much as there was time for
+
+    with contextlib.ExitStack() as stack:
+        if scene.is_deep and controls.can_draw(scene.kernel):
+            stack.callback(controls.compute(prepare, scene.kernel, threads=1).cancel)
+        yield

@@ -2,14 +2,13 @@
 
 from decimal import Decimal
 from pathlib import PurePath
+from typing import NamedTuple
 
 from rich.cells import set_cell_size
 
-from halfbrot.app.widgets.bar import Item
 from halfbrot.coordinates import Point, format_number, significant
 from halfbrot.errors import printable
-from halfbrot.fractals.registry import julia_constant, shown_fractal
-from halfbrot.fractals.subject import Subject
+from halfbrot.fractals.registry import julia_constant, shown_fractal, subject_of
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.live import Frame
 from halfbrot.view import View
@@ -26,6 +25,20 @@ _PHASE_NAMES = {
     Phase.DRAWING: "drawing",
     Phase.SMOOTHING: "smoothing",
 }
+
+
+class Item(NamedTuple):
+    """A part of the status line, or a hint."""
+
+    priority: int
+    """The lowest is dropped first."""
+    accented: str = ""
+    plain: str = ""
+    at_right: bool = False
+
+    @property
+    def text(self) -> str:
+        return " ".join(filter(None, (self.accented, self.plain)))
 
 
 def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
@@ -89,7 +102,7 @@ def describe_wait(frame: Frame) -> str:
 
 def describe_look(view: View) -> str:
     theme = printable(PurePath(view.theme).name)
-    return theme if Subject.of(view).plot else f"{theme}, {view.coloring}"
+    return theme if subject_of(view).plot else f"{theme}, {view.coloring}"
 
 
 def _brief_point(point: Point) -> str:

@@ -1,12 +1,17 @@
 """The background thread that turns the newest request into frames."""
 
+import asyncio
 import threading
 from collections.abc import Callable
+from typing import TypeVar
 
 from halfbrot.kernels.deep.reference import Keeper
 from halfbrot.kernels.job import Cancelled, Job
-from halfbrot.kernels.loader import BackgroundLoader
+from halfbrot.kernels.loader import ESCAPE, BackgroundLoader
 from halfbrot.pipeline.live import Frame, Painter, Request
+
+_Result = TypeVar("_Result")
+_POLL_SECONDS = 0.05
 
 
 class Worker:
@@ -38,6 +43,20 @@ class Worker:
             self.loader.want(request.scene.kernel)
             self._cancel_if_superseded()
             self._changed.notify()
+
+    async def compute(
+        self, work: Callable[[Job], _Result], kernel: str, threads: int | None = None
+    ) -> _Result:
+        """Beside the pictures, once the kernel has loaded. Cancelling this cancels the job."""
+        self.loader.start()
+        self.loader.also_load(kernel)
+        while not (self.loader.has_loaded(kernel) and self.loader.has_loaded(ESCAPE)):
+            await asyncio.sleep(_POLL_SECONDS)
+        job = Job(self.loader.kernel, threads)
+        try:
+            return await asyncio.to_thread(work, job)
+        finally:
+            job.cancel()
 
     def stop(self) -> None:
         self.loader.stop()

@@ -11,7 +11,7 @@ from halfbrot.files.access.text import read_text, split_entry
 from halfbrot.files.bookmarks import load_bookmarks, tidy_name
 from halfbrot.files.places import Place, load_places
 from halfbrot.files.stored_views import MAX_BYTES
-from halfbrot.fractals.subject import Subject
+from halfbrot.fractals.registry import subject_of
 
 ENDINGS = ".png", ".kfr", ".toml", ".par"
 
@@ -43,7 +43,7 @@ def find_location(name: str, folder: Path = Path()) -> Place:
 
         try:
             place = read_place(path, entry)
-            Subject.of(place.view)
+            subject_of(place.view)
         except InputError as error:
             raise InputError(printable(f"cannot open {path}: {error}")) from None
         return replace(

@@ -33,10 +33,6 @@ class Settings:
     problems: tuple[str, ...] = ()
     text: str = ""
 
-    def stretch(self, measured_aspect: float | None = None) -> float:
-        """A pixel's width over its height."""
-        return 2 / (self.cell_aspect or measured_aspect or 2)
-
     def describe_mistake(self, error: InputError, *keys: str) -> str:
         """`keys` leads to the setting, through the tables that hold it."""
         line = 1

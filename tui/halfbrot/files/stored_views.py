@@ -4,28 +4,26 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from halfbrot.coordinates import Point, format_number
 from halfbrot.errors import InputError, printable, quoted
 from halfbrot.files.access.documents import parse_document, refuse_unknown_keys, write_document
-from halfbrot.fractals.registry import find_fractal
-from halfbrot.fractals.subject import Subject
-from halfbrot.view import View
+from halfbrot.fractals.registry import find_fractal, subject_of
+from halfbrot.view import OPTIONS, View
 
 FORMAT_VERSION = 1
 MAX_BYTES = 8 * 2**20
 """Room for every number at its longest."""
-VIEW_KEYS = tuple(field.name for field in fields(View))
 _DEFAULT = View()
 
 
 def to_table(view: View) -> dict[str, Any]:
     """What is not automatic. Long numbers are text."""
     table: dict[str, Any] = {}
-    for key in VIEW_KEYS:
+    for key in OPTIONS:
         value = getattr(view, key)
         if isinstance(value, Point | Decimal):
             table[key] = str(value) if isinstance(value, Point) else format_number(value)
@@ -37,9 +35,9 @@ def to_table(view: View) -> dict[str, Any]:
 def from_table(table: object, base: View = _DEFAULT) -> View:
     if not isinstance(table, Mapping):
         raise InputError("it holds no view")
-    refuse_unknown_keys(table, *VIEW_KEYS)
+    refuse_unknown_keys(table, *OPTIONS)
     view = replace(base, **table)
-    Subject.of(view)
+    subject_of(view)
     return replace(view, fractal=find_fractal(view.fractal).name)
 
 
@@ -59,8 +57,8 @@ def command_words(view: View) -> list[str]:
     """It always names the theme, for which the reader may have another default."""
     words = ["halfbrot"]
     for key, value in to_table(view).items():
-        if key == "flip":
-            words.append("--flip" if value else "--no-flip")
+        if isinstance(value, bool):
+            words.append(f"--{key}" if value else f"--no-{key}")
         elif key == "theme" or getattr(view, key) != getattr(_DEFAULT, key):
             text = " ".join(str(value).split()) if key == "formula" else str(value)
             words.append(f"--{key.replace('_', '-')}={printable(text)}")

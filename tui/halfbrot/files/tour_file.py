@@ -11,12 +11,12 @@ from halfbrot.files.access.text import read_text
 from halfbrot.files.locations import find_location
 from halfbrot.files.places import load_places
 from halfbrot.files.settings import number_between
-from halfbrot.files.stored_views import MAX_BYTES, VIEW_KEYS, from_table
+from halfbrot.files.stored_views import MAX_BYTES, from_table
 from halfbrot.files.theme_shelf import ThemeShelf
 from halfbrot.grid import Size
 from halfbrot.motion.tour import ROUTES, Stop
 from halfbrot.sampling.scene import Scene
-from halfbrot.view import View, ViewError
+from halfbrot.view import OPTIONS, View, ViewError
 
 FORMAT_VERSION = 1
 DEMO = Path(__file__).with_name("demo.toml")
@@ -53,7 +53,7 @@ def load_tour(path: Path, shelf: ThemeShelf, theme: str) -> list[Stop]:
 def _stop(table: Any, path: Path, shelf: ThemeShelf, theme: str) -> Stop:
     if not isinstance(table, dict):
         raise InputError("it must be a table")
-    refuse_unknown_keys(table, "place", "seconds", "hold", "caption", "route", *VIEW_KEYS)
+    refuse_unknown_keys(table, "place", "seconds", "hold", "caption", "route", *OPTIONS)
     base = View(theme=theme)
     if "place" in table:
         name = str(table["place"])
@@ -61,7 +61,7 @@ def _stop(table: Any, path: Path, shelf: ThemeShelf, theme: str) -> Stop:
         place = place.themed(shelf, theme)
         base = place.view
         shelf.warnings.extend(place.warnings)
-    view = from_table({key: table[key] for key in VIEW_KEYS if key in table}, base)
+    view = from_table({key: table[key] for key in OPTIONS if key in table}, base)
     view = replace(view, theme=shelf.find(view.theme).name)
     Scene.of(view, _TYPICAL_SIZE).require_depth()
 

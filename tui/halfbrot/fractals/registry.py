@@ -1,50 +1,85 @@
 """The fractals by name."""
 
-from dataclasses import dataclass
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Protocol
 
 from halfbrot.coordinates import Point, parse_point
 from halfbrot.errors import one_of
-from halfbrot.fractals.plots.base import Plot
+from halfbrot.fractals.formulas.folded_power import FoldedPower
 from halfbrot.fractals.plots.bifurcation import Bifurcation
 from halfbrot.fractals.plots.buddhabrot import Buddhabrot, Nebulabrot
+from halfbrot.fractals.plots.plotted import Plotted
 from halfbrot.fractals.plots.self_similar import SelfSimilar
+from halfbrot.fractals.subject import Subject
 from halfbrot.kernels.escape.iteration import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE
-from halfbrot.view import View
+from halfbrot.view import OPTIONS, View, ViewError
+
+
+class Family(Protocol):
+    """A kind of fractal. The views that it is given have their Julia constant filled in."""
+
+    def objections(self, view: View) -> Iterator[ViewError]:
+        """An option that does not apply is explained, never ignored."""
+
+    def subject(self, view: View) -> Subject: ...
 
 
 @dataclass(frozen=True)
 class Fractal:
     name: str
     description: str
-    folds: int = 0
+    family: Family
     flip: bool = False
     """Whether it is usually shown with the imaginary axis pointing down."""
     julia: Point | None = None
     """For an entry that is always a Julia set, its c when the view gives none."""
-    plot: type[Plot] | None = None
-    """What draws it, if that is not escape time."""
-    takes: tuple[str, ...] = ()
-    """For a plot, the view's options about the iteration that apply to it."""
 
 
-_ORBITS = "iterations", "power"
+_DUST = parse_point("-0.74543,0.11301")
+_SHIP = FoldedPower(ABS_REAL | ABS_IMAG)
 FRACTALS = {
     fractal.name: fractal
     for fractal in (
-        Fractal("mandelbrot", "z^p + c"),
-        Fractal("julia", "z^p + c with c fixed, and z free", julia=parse_point("-0.74543,0.11301")),
-        Fractal("burning-ship", "(|Re z| + i|Im z|)^p + c", ABS_REAL | ABS_IMAG, flip=True),
-        Fractal("tricorn", "conj(z)^p + c", CONJUGATE),
-        Fractal("celtic", "|Re w| + i Im w + c, where w = z^p", ABS_REAL_AFTER),
-        Fractal("buddhabrot", "Where escaping orbits go", plot=Buddhabrot, takes=_ORBITS),
-        Fractal("nebulabrot", "Three Buddhabrots in colour", plot=Nebulabrot, takes=_ORBITS),
-        Fractal("bifurcation", "Late orbits of x^2 + c", plot=Bifurcation, takes=("iterations",)),
-        Fractal("sierpinski", "The Sierpinski triangle", plot=SelfSimilar),
-        Fractal("koch", "The Koch snowflake", plot=SelfSimilar),
-        Fractal("dragon", "The dragon curve", plot=SelfSimilar),
-        Fractal("cantor", "The Cantor set", plot=SelfSimilar),
+        Fractal("mandelbrot", "z^p + c", FoldedPower()),
+        Fractal("julia", "z^p + c with c fixed, and z free", FoldedPower(), julia=_DUST),
+        Fractal("burning-ship", "(|Re z| + i|Im z|)^p + c", _SHIP, flip=True),
+        Fractal("tricorn", "conj(z)^p + c", FoldedPower(CONJUGATE)),
+        Fractal("celtic", "|Re w| + i Im w + c, where w = z^p", FoldedPower(ABS_REAL_AFTER)),
+        Fractal("buddhabrot", "Where escaping orbits go", Plotted(Buddhabrot)),
+        Fractal("nebulabrot", "Three Buddhabrots in colour", Plotted(Nebulabrot)),
+        Fractal("bifurcation", "Late orbits of x^2 + c", Plotted(Bifurcation)),
+        Fractal("sierpinski", "The Sierpinski triangle", Plotted(SelfSimilar)),
+        Fractal("koch", "The Koch snowflake", Plotted(SelfSimilar)),
+        Fractal("dragon", "The dragon curve", Plotted(SelfSimilar)),
+        Fractal("cantor", "The Cantor set", Plotted(SelfSimilar)),
     )
 }
+
+
+@functools.lru_cache(maxsize=8)
+def subject_of(view: View) -> Subject:
+    """Raises `InputError` if the view's options do not go together."""
+    family, view = _spelled_out(view)
+    for error in family.objections(view):
+        raise error
+    return family.subject(view)
+
+
+def without_objections(view: View) -> View:
+    """The view, with whatever does not apply to it put back to its default."""
+    family, full = _spelled_out(view)
+    if error := next(family.objections(full), None):
+        return without_objections(replace(view, **{error.field: OPTIONS[error.field].default}))
+    return view
+
+
+def _spelled_out(view: View) -> tuple[Family, View]:
+    fractal = find_fractal(view.fractal)
+    if (fractal.name, julia_constant(view)) != (view.fractal, view.julia):
+        view = replace(view, fractal=fractal.name, julia=julia_constant(view))
+    return fractal.family, view
 
 
 def find_fractal(name: str) -> Fractal:
@@ -57,10 +92,8 @@ def counterpart(name: str, *, julia: bool) -> Fractal:
     That is the fractal itself, unless the other side has a name of its own.
     """
     fractal = find_fractal(name)
-    if fractal.plot:
-        return fractal
-    same_formula = (other for other in FRACTALS.values() if other.folds == fractal.folds)
-    return next((other for other in same_formula if (other.julia is not None) == julia), fractal)
+    kin = (other for other in (fractal, *FRACTALS.values()) if other.family == fractal.family)
+    return next((other for other in kin if (other.julia is not None) == julia), fractal)
 
 
 def julia_constant(view: View) -> Point | None:

@@ -5,27 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from halfbrot.coordinates import ORIGIN
-from halfbrot.fractals.formulas.expression import parse_formula
 from halfbrot.fractals.plots.base import Plot
-from halfbrot.fractals.plots.inverse import InverseJulia
-from halfbrot.fractals.registry import find_fractal, julia_constant
-from halfbrot.fractals.rules import check_options, has_plain_power
 from halfbrot.kernels.deep.reference import Constants
 from halfbrot.kernels.escape.instructions import Op, Program
 from halfbrot.kernels.escape.iteration import (
-    ABS_IMAG,
-    ABS_REAL,
-    ABS_REAL_AFTER,
-    CONJUGATE,
     Formula,
     step,
 )
-from halfbrot.view import SLOPE_COLORINGS, View
-
-_BAILOUT = 256.0
-_BAILOUT_NEAR_A_POLE = 5.0
-"""With a negative power an orbit is large only just after passing 0, and few get to 256."""
 
 
 @dataclass(frozen=True)
@@ -36,29 +22,6 @@ class Subject:
     plot: type[Plot] | None = None
     plot_name: str = ""
     constants: Constants = Constants()  # noqa: RUF009 - a tuple
-
-    @classmethod
-    def of(cls, view: View) -> "Subject":
-        """Raises `InputError` if the view's options do not go together."""
-        check_options(view)
-        fractal, julia = find_fractal(view.fractal), julia_constant(view)
-        formula = Formula(
-            bailout=view.bailout or (_BAILOUT if view.power > 0 else _BAILOUT_NEAR_A_POLE),
-            is_julia=julia is not None,
-            julia=complex(julia or 0),
-            offset=complex(view.start_offset or 0),
-            slopes=view.coloring in SLOPE_COLORINGS,
-        )
-        constants = Constants(julia, view.start_offset or ORIGIN)
-        if not has_plain_power(view):
-            text = _spelled_out(fractal.folds, view.power) if view.formula is None else view.formula
-            return cls(formula, parse_formula(text))
-        formula = formula._replace(folds=fractal.folds, power=int(view.power))
-        if fractal.plot:
-            return cls(formula, plot=fractal.plot, plot_name=fractal.name)
-        if view.method == "inverse":
-            return cls(formula, plot=InverseJulia)
-        return cls(formula, constants=constants)
 
     @property
     def doubt(self) -> str:
@@ -100,11 +63,3 @@ class Subject:
             return self.step(point, self.formula.julia) + self.formula.offset
         z = self.step(0 * point, point)
         return np.where(np.isfinite(z), z, point) + self.formula.offset  # as the kernel does
-
-
-def _spelled_out(folds: int, power: float) -> str:
-    real = "abs(re(z))" if folds & ABS_REAL else "re(z)"
-    imag = "abs(im(z))" if folds & ABS_IMAG else "im(z)"
-    sign = "-" if folds & CONJUGATE else "+"
-    w = f"({real} {sign} i {imag})^{power}" if folds & ~ABS_REAL_AFTER else f"z^{power}"
-    return f"abs(re({w})) + i im({w}) + c" if folds & ABS_REAL_AFTER else f"{w} + c"

@@ -1,11 +1,9 @@
 """Running a kernel on every core, in a way that can be watched and cancelled."""
 
 import functools
-import os
-import sys
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -16,6 +14,7 @@ from halfbrot.kernels.deep.tables import Placement
 from halfbrot.kernels.escape.instructions import Program
 from halfbrot.kernels.escape.iteration import PENDING, Batch, Formula
 from halfbrot.kernels.loader import Kernel, compiled
+from halfbrot.kernels.runtime.threads import pool, shared_cell, usable_cores
 
 _PULSE_SECONDS = 0.004
 _POINTS_WORTH_A_THREAD = 64
@@ -36,29 +35,6 @@ def no_pulse() -> None:
 
 class Cancelled(Exception):  # noqa: N818 - an outcome, not an error
     """The job was cancelled before its work was done."""
-
-
-def usable_cores() -> int:
-    """How many cores this process may run on, which can be fewer than the machine has."""
-    if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-@functools.cache
-def _pool() -> ThreadPoolExecutor:
-    # Our own threads: numba's `parallel=True` can abort the process when two threads call it.
-    # There are spares, so that the explorer never waits behind a search or a picture being saved.
-    return ThreadPoolExecutor(3 * usable_cores(), "halfbrot-kernel")
-
-
-if sys.platform != "win32":
-    os.register_at_fork(after_in_child=_pool.cache_clear)  # a forked child has no threads
-
-
-def shared_cell() -> Ints:
-    """One integer with a cache line to itself, since every thread reads it all the time."""
-    return np.zeros(32, np.int64)[16:17]
 
 
 def new_batch(re: Floats, im: Floats, slopes: bool = False) -> Batch:
@@ -117,7 +93,7 @@ class Job:
 
     def _join_in(self, share: Callable[[Ints], None], threads: int) -> None:
         """The caller is one of the threads, and does without any that is slow to wake."""
-        futures = [_pool().submit(share, self._cancel) for _ in range(threads - 1)]
+        futures = [pool().submit(share, self._cancel) for _ in range(threads - 1)]
         share(self._cancel)
         for future in futures:
             if not future.cancel():
@@ -159,7 +135,7 @@ class Job:
     ) -> list[_Result]:
         """Run kernels side by side, each with the cancel flag as its last argument."""
         self.check()
-        futures = [_pool().submit(share, self._cancel) for share in shares]
+        futures = [pool().submit(share, self._cancel) for share in shares]
         try:
             while wait(futures, _PULSE_SECONDS).not_done:
                 pulse()

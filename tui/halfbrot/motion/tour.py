@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from halfbrot.coordinates import EXACT, Point
-from halfbrot.fractals.registry import julia_constant
-from halfbrot.fractals.subject import Subject
+from halfbrot.fractals.registry import julia_constant, subject_of
 from halfbrot.grid import Size
 from halfbrot.motion.flight import Flight, eased
 from halfbrot.view import View
@@ -68,7 +67,7 @@ def sample_tour(
 
 def _family(view: View) -> tuple[object, ...]:
     """What must agree for a flight to make sense."""
-    subject = Subject.of(view)
+    subject = subject_of(view)
     formula = subject.formula._replace(julia=0j, slopes=False, bailout=0.0)
     return formula, subject.program, subject.plot, subject.plot_name
 

@@ -8,7 +8,7 @@ from halfbrot.arrays import Floats
 from halfbrot.coordinates import format_number, significant
 from halfbrot.errors import InputError
 from halfbrot.fractals.plots.base import Plot
-from halfbrot.fractals.registry import find_fractal
+from halfbrot.fractals.registry import find_fractal, subject_of
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Grid, Orientation, Size
 from halfbrot.kernels.escape.iteration import Batch, Formula
@@ -38,7 +38,7 @@ class Scene:
     @classmethod
     @functools.lru_cache(maxsize=8)
     def of(cls, view: View, size: Size, stretch: float = 1.0) -> "Scene":
-        subject = Subject.of(view)
+        subject = subject_of(view)
         flip = find_fractal(view.fractal).flip if view.flip is None else view.flip
         orientation = Orientation(view.rotate, flip, stretch)
         center, zoom = view.center, view.zoom

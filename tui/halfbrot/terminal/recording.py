@@ -8,7 +8,7 @@ from typing import BinaryIO
 from rich.cells import set_cell_size
 
 from halfbrot.arrays import Pixels
-from halfbrot.terminal.screen.cells import from_pixels
+from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.screen.fitting import Look
 from halfbrot.terminal.screen.mirror import Mirror
 

@@ -1,4 +1,4 @@
-"""`Output`: sends the screen to the terminal as fast as the link allows, and no faster."""
+"""`Sender`: sends the screen to the terminal as fast as the link allows, and no faster."""
 
 import asyncio
 import time
@@ -24,8 +24,11 @@ class Port(Protocol):
 
     def send(self, data: bytes) -> None: ...
 
+    def lend_mouse(self, is_lent: bool) -> None:
+        """To the terminal, so that dragging selects text."""
 
-class Output:
+
+class Sender:
     def __init__(self, port: Port, colors: str) -> None:
         self.mirror = Mirror()
         self.colors = colors

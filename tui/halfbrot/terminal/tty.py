@@ -24,11 +24,11 @@ assert sys.platform != "win32"
 
 ENDING_SIGNALS = signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM
 
-MOUSE_ON, MOUSE_OFF = b"\x1b[?1000h\x1b[?1003h\x1b[?1006h", b"\x1b[?1003l\x1b[?1000l\x1b[?1006l"
+_MOUSE_ON, _MOUSE_OFF = b"\x1b[?1000h\x1b[?1003h\x1b[?1006h", b"\x1b[?1003l\x1b[?1000l\x1b[?1006l"
 # The other screen, no cursor, no wrapping, and marked pastes.
-_TAKE_OVER = b"\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h" + MOUSE_ON
+_TAKE_OVER = b"\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h" + _MOUSE_ON
 # It is wiped first, for terminals that have no other screen to go back to.
-_GIVE_BACK = MOUSE_OFF + b"\x1b[?2004l\x1b[?7h\x1b[0m\x1b[H\x1b[J\x1b[?1049l\x1b[?25h"
+_GIVE_BACK = _MOUSE_OFF + b"\x1b[?2004l\x1b[?7h\x1b[0m\x1b[H\x1b[J\x1b[?1049l\x1b[?25h"
 _CLEAR = b"\x1b[0m\x1b[2J"
 _CURSOR_REPORT = re.compile(r"\x1b\[\d+;(\d{1,5})R")
 _PROBE_BYTES = 6000
@@ -99,6 +99,9 @@ class Tty:
 
     def send(self, data: bytes) -> None:
         self._outbox.put(data + ACKNOWLEDGE * self.link.sent(len(data), time.monotonic()))
+
+    def lend_mouse(self, is_lent: bool) -> None:
+        self.send(_MOUSE_OFF if is_lent else _MOUSE_ON)
 
     def take_over(self) -> None:
         """The first time, it also puts its questions, but does not wait for the answers."""

@@ -17,8 +17,8 @@ from halfbrot.view import COLORINGS
 _TITLE_CELLS = 30
 
 
-class Palette(Chooser[Command]):
-    DEFAULT_CSS = "Palette > .box { width: 50; height: 80%; }"
+class CommandPalette(Chooser[Command]):
+    DEFAULT_CSS = "CommandPalette > .box { width: 50; height: 80%; }"
 
     def __init__(self, table: Iterable[Command], themes: Iterable[str]) -> None:
         super().__init__()

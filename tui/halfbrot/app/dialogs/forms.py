@@ -14,10 +14,11 @@ from halfbrot.errors import InputError, matching_name
 from halfbrot.files.locations import find_location, is_file_name, location_names
 from halfbrot.files.places import Place
 from halfbrot.fractals.formulas.expression import FUNCTIONS
+from halfbrot.fractals.formulas.folded_power import FoldedPower
 from halfbrot.fractals.registry import counterpart, find_fractal, julia_constant
 from halfbrot.grid import Size
 from halfbrot.sampling.scene import Scene
-from halfbrot.view import SLOPE_COLORINGS, View, ViewError
+from halfbrot.view import COLORINGS, View, ViewError
 
 
 class Form(Dialog[Place]):
@@ -142,9 +143,9 @@ class FormulaForm(Form):
         changes = entered | {"power": entered["power"] or 2}
         if entered["formula"] not in (None, self._view.formula):
             # A new formula is a new fractal, and leaves behind what belonged to the old one.
-            fractal = find_fractal(self._view.fractal)
-            name = "mandelbrot" if fractal.plot or fractal.folds else fractal.name
-            coloring = "smooth" if self._view.coloring in SLOPE_COLORINGS else self._view.coloring
-            changes |= {"fractal": name, "center": None, "zoom": None}
-            changes |= {"method": "escape", "coloring": coloring}
+            is_plain = find_fractal(self._view.fractal).family == FoldedPower()
+            name = self._view.fractal if is_plain else "mandelbrot"
+            changes |= {"fractal": name, "center": None, "zoom": None, "method": "escape"}
+            if COLORINGS[self._view.coloring].slopes:
+                changes["coloring"] = "smooth"
         return super()._destination(changes)

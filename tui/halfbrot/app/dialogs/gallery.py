@@ -17,6 +17,7 @@ from halfbrot.files.bookmarks import Bookmark, delete_bookmark, load_bookmarks, 
 from halfbrot.files.places import Place, load_places
 from halfbrot.fractals.registry import shown_fractal
 from halfbrot.grid import Size
+from halfbrot.terminal.graphics.half_blocks import pixels_in
 
 
 class Gallery(Chooser[Place]):
@@ -69,8 +70,8 @@ class Gallery(Chooser[Place]):
         self._condemned = None
         self._about.update(place.about if place else "No place matches.")
         self.preview.visible = place is not None
-        if place and cells:
-            self._request_preview(place, Size(cells.width, 2 * cells.height))
+        if place and cells and self in self.app.screen_stack:
+            self._request_preview(place, pixels_in(*cells))
 
     async def action_rename(self) -> None:
         if isinstance(bookmark := self.chosen, Bookmark):

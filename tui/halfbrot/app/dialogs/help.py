@@ -23,12 +23,12 @@ class HelpDialog(Dialog[None]):
         super().__init__()
         self._keymap = keymap
 
-    def on_key(self, event: events.Key) -> None:
-        command = self._keymap.command_for(event)
+    async def on_key(self, event: events.Key) -> None:
+        command = self._keymap.command_for(event.key, event.character)
         if command and command.id == "help":
             self.dismiss()
         elif command and command.id == "quit":
-            self.app.exit()
+            await self.app.action_quit()
 
     def compose(self) -> ComposeResult:
         groups, gap = list(self._keymap.groups), int(self.app.size.height >= _ROWS_FOR_GAPS)

@@ -1,7 +1,6 @@
 """A line of items that drops the least important ones until the rest fit."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from rich.cells import cell_len
 from rich.segment import Segment
@@ -11,20 +10,9 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from halfbrot.color.theme import Theme
+from halfbrot.exploration.status import Item
 
 _GAP = "  "
-
-
-class Item(NamedTuple):
-    priority: int
-    """The lowest is dropped first."""
-    accented: str = ""
-    plain: str = ""
-    at_right: bool = False
-
-    @property
-    def text(self) -> str:
-        return " ".join(filter(None, (self.accented, self.plain)))
 
 
 def fit(items: Sequence[Item], width: int) -> list[Item]:

@@ -6,8 +6,9 @@ from textual import events
 from textual.geometry import Offset
 
 from halfbrot.app.widgets.picture import Picture
-from halfbrot.exploration.aiming import Move
+from halfbrot.exploration.navigator import Move
 from halfbrot.grid import Size
+from halfbrot.terminal.graphics.half_blocks import middle_of, pixels_in
 
 
 class Canvas(Picture):
@@ -22,7 +23,7 @@ class Canvas(Picture):
 
     def on_resize(self, event: events.Resize) -> None:
         if event.size:
-            self._resized(Size(event.size.width, 2 * event.size.height))
+            self._resized(pixels_in(*event.size))
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
         if event.button == 1:
@@ -32,26 +33,21 @@ class Canvas(Picture):
 
     def on_mouse_move(self, event: events.MouseMove) -> None:
         if self._grip is None:
-            self._navigate(lambda navigator: navigator.point_at(*_position(event)))
+            self._navigate(lambda navigator: navigator.point_at(*middle_of(*event.offset)))
         elif event.offset != self._grip:
-            right, down = event.offset - self._grip
+            right, down = pixels_in(*event.offset - self._grip)
             self._grip, self._has_dragged = event.offset, True
-            self._navigate(lambda navigator: navigator.drag(right, 2 * down, self._drags))
+            self._navigate(lambda navigator: navigator.drag(right, down, self._drags))
 
     def on_mouse_up(self, event: events.MouseUp) -> None:
         if self._grip is not None:
             self._grip = None
             self.release_mouse()
             if not self._has_dragged:
-                self._navigate(lambda navigator: navigator.center_on(*_position(event)))
+                self._navigate(lambda navigator: navigator.center_on(*middle_of(*event.offset)))
 
     def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
-        self._navigate(lambda navigator: navigator.zoom(1, _position(event)))
+        self._navigate(lambda navigator: navigator.zoom(1, middle_of(*event.offset)))
 
     def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
-        self._navigate(lambda navigator: navigator.zoom(-1, _position(event)))
-
-
-def _position(event: events.MouseEvent) -> tuple[float, float]:
-    """The middle of the cell under the pointer, in pixels."""
-    return event.x + 0.5, 2 * event.y + 1.0
+        self._navigate(lambda navigator: navigator.zoom(-1, middle_of(*event.offset)))

@@ -12,8 +12,8 @@ from halfbrot.arrays import Complexes
 from halfbrot.color.theme import Color
 from halfbrot.coordinates import Point, parse_number
 from halfbrot.errors import InputError, quoted
-from halfbrot.fractals.registry import FRACTALS
-from halfbrot.kernels.escape.iteration import step
+from halfbrot.fractals.formulas.folded_power import FoldedPower
+from halfbrot.fractals.registry import FRACTALS, subject_of
 from halfbrot.view import MAX_BAILOUT, MAX_POWER, View, ViewError
 
 MAX_ENTRIES = 20_000
@@ -100,9 +100,10 @@ def fractal_of(theirs: Callable[[Complexes], Complexes], formula: str) -> tuple[
     growth = np.log2(abs(theirs(2 * z)[0] / found[0]))
     power = round(growth) if math.isfinite(growth) else 0
     for fractal in FRACTALS.values() if 2 <= power <= MAX_POWER else ():
-        x, y = step(z.real, z.imag, 0, 0, fractal.folds, power)
-        if not fractal.plot and np.allclose(x + 1j * y, found, rtol=1e-9, atol=0):
-            return fractal.name, power
+        if isinstance(fractal.family, FoldedPower):
+            ours = subject_of(View(fractal=fractal.name, power=power)).step(z, 0j)
+            if np.allclose(ours, found, rtol=1e-9, atol=0):
+                return fractal.name, power
     raise InputError(f"{formula} cannot be drawn")
 
 

@@ -27,7 +27,7 @@ from halfbrot.files.community.findings import (
     number,
     point,
 )
-from halfbrot.fractals.registry import find_fractal
+from halfbrot.fractals.registry import subject_of
 from halfbrot.kernels.escape.iteration import step
 from halfbrot.view import View, check
 
@@ -146,7 +146,7 @@ def _offset(seed: Point, fractal: str, power: float) -> Point | None:
         raise InputError("a seed needs a whole power")
     with decimal.localcontext(significant(_SEED_DIGITS)):
         x, y = check("start_offset", seed)
-        return Point(*step(x, y, 0, 0, find_fractal(fractal).folds, power))
+        return Point(*step(x, y, 0, 0, subject_of(View(fractal=fractal)).formula.folds, power))
 
 
 def write_kfr(view: View) -> str:

@@ -11,6 +11,7 @@ from halfbrot.grid import Grid
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Job, Pulse
 from halfbrot.kernels.plots.target import Target
+from halfbrot.view import MAX_ITERATIONS
 
 _TALLY_BYTES = 2**27
 """For the threads' own copies of a density."""
@@ -31,6 +32,9 @@ class Strokes(NamedTuple):
 class Plot(ABC):
     KERNEL: ClassVar[str]
     """The module of `halfbrot.kernels` that it needs."""
+    TAKES: ClassVar[tuple[str, ...]] = ()
+    """The view's options about the iteration that apply to it."""
+    MOST_ITERATIONS: ClassVar[int] = MAX_ITERATIONS
     DEPTH_LIMIT: ClassVar[tuple[int, str] | None] = None
     """A zoom at which it stops before 64-bit arithmetic does, and why."""
 

@@ -9,7 +9,8 @@ from halfbrot.arrays import Complexes
 from halfbrot.fractals.plots.base import Glow, Plot, new_tallies, target_of
 from halfbrot.grid import Grid
 from halfbrot.kernels.escape.iteration import Formula
-from halfbrot.kernels.job import Job, Pulse, shared_cell, usable_cores
+from halfbrot.kernels.job import Job, Pulse
+from halfbrot.kernels.runtime.threads import shared_cell, usable_cores
 
 SQUASH = 0.25
 """x is drawn at this scale, which gives the diagram and its windows the shape of a screen."""
@@ -21,6 +22,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 class Bifurcation(Plot):
     KERNEL = "plots.late_orbits"
+    TAKES = ("iterations",)
     DEPTH_LIMIT = 10**8, "too few points of an orbit fall in a smaller view"
     passes = 16
 

@@ -8,9 +8,9 @@ from halfbrot.arrays import Complexes
 from halfbrot.fractals.plots.base import Glow, Plot, new_tallies, target_of
 from halfbrot.grid import Grid
 from halfbrot.kernels.escape.iteration import Formula
-from halfbrot.kernels.job import Job, Pulse, shared_cell, usable_cores
+from halfbrot.kernels.job import Job, Pulse
+from halfbrot.kernels.runtime.threads import shared_cell, usable_cores
 
-MAX_ITERATIONS = 1_000_000
 _CHAINS = 128
 """Fixed, like the seed, so that a picture is the same on any number of cores."""
 _SEED = 1993
@@ -22,6 +22,8 @@ _LEAST_WORK_PER_CHAIN = 16_000
 
 class Buddhabrot(Plot):
     KERNEL = "plots.metropolis"
+    TAKES = "iterations", "power"
+    MOST_ITERATIONS = 1_000_000
     DEPTH_LIMIT = 10_000, "too few orbits pass through a smaller view"
     AUTO_ITERATIONS = 1000
     DIVISORS: tuple[int, ...] = (1,)

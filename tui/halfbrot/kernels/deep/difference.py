@@ -22,13 +22,12 @@ from halfbrot.kernels.escape.iteration import (
     ABS_REAL_AFTER,
     CONJUGATE,
     Formula,
-    Real,
     folded,
     raised,
     second_bit,
-    times_sign,
 )
 from halfbrot.kernels.runtime.jit import inlined
+from halfbrot.kernels.runtime.portable import Real, times_sign
 
 _OUT_OF_SIGHT = 800
 """A gap between two exponents that is as good as any greater one."""

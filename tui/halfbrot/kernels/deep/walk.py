@@ -24,7 +24,6 @@ from halfbrot.kernels.escape.iteration import (
     ABS_REAL_AFTER,
     CONJUGATE,
     Formula,
-    Real,
     folded,
     second_bit,
     step_tangent,
@@ -32,6 +31,7 @@ from halfbrot.kernels.escape.iteration import (
 from halfbrot.kernels.runtime.jit import inlined
 from halfbrot.kernels.runtime.lanes import gather_pairs, split_exponent, store, to_bits, where
 from halfbrot.kernels.runtime.lanes import load_narrow as load
+from halfbrot.kernels.runtime.portable import Real
 
 LOG_SMALLEST = -350
 """The least |d| that a lane takes on."""

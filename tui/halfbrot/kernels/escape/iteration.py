@@ -4,14 +4,10 @@ These functions use only arithmetic, so the same source runs on floats, on NumPy
 compiled, on SIMD lanes. None of the three fuses or reorders operations, so they agree to the bit.
 """
 
-from typing import Any, NamedTuple, TypeAlias
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from halfbrot.arrays import Complexes, Floats, Ints
-
-Real: TypeAlias = Any
-"""A float, an array of floats, or SIMD lanes."""
+from halfbrot.kernels.runtime.portable import Real, portable, times_sign
 
 # Folds, which combine with `|`. The first three act before the power, the last after it.
 ABS_REAL = 1
@@ -57,15 +53,13 @@ class Batch(NamedTuple):
     """The gradient of |z_n|^2 / 2 over the plane. Empty unless the formula asks for slopes."""
 
 
-def times_sign(value: Real, of: Real) -> Real:
-    return value * np.copysign(1.0, of)
-
-
+@portable
 def second_bit(power: int) -> int:
     """The bit below the highest one of a power from 1 to 31, or 0 if there is none."""
     return 8 if power >= 16 else 4 if power >= 8 else 2 if power >= 4 else power >> 1
 
 
+@portable
 def raised(x: Real, y: Real, power: int) -> tuple[Real, Real]:
     """(x + iy)^power for 1 to 31, by squaring and multiplying from the power's second bit down."""
     u, v = x, y
@@ -79,6 +73,7 @@ def raised(x: Real, y: Real, power: int) -> tuple[Real, Real]:
     return u, v
 
 
+@portable
 def folded(x: Real, y: Real, folds: int) -> tuple[Real, Real]:
     if folds & ABS_REAL:
         x = abs(x)
@@ -89,6 +84,7 @@ def folded(x: Real, y: Real, folds: int) -> tuple[Real, Real]:
     return x, y
 
 
+@portable
 def step(x: Real, y: Real, cx: Real, cy: Real, folds: int, power: int) -> tuple[Real, Real]:
     """The next z = x + iy."""
     x, y = folded(x, y, folds)
@@ -98,6 +94,7 @@ def step(x: Real, y: Real, cx: Real, cy: Real, folds: int, power: int) -> tuple[
     return u + cx, v + cy
 
 
+@portable
 def step_tangent(x: Real, y: Real, dx: Real, dy: Real, folds: int, power: int) -> tuple[Real, Real]:
     """What `step` makes of a small change dx + i dy in z: without folds, p z^(p-1) dz."""
     if folds & ABS_REAL:
@@ -114,6 +111,7 @@ def step_tangent(x: Real, y: Real, dx: Real, dy: Real, folds: int, power: int) -
     return du, dv
 
 
+@portable
 def start(re: Real, im: Real, formula: Formula) -> tuple[Real, Real, Real, Real]:
     """z_1 and c for the point re + i im, as (x, y, cx, cy)."""
     x, y, cx, cy = re, im, re, im
@@ -124,6 +122,7 @@ def start(re: Real, im: Real, formula: Formula) -> tuple[Real, Real, Real, Real]
     return x + formula.offset.real, y + formula.offset.imag, cx, cy
 
 
+@portable
 def start_tangents(re: Real, im: Real, formula: Formula) -> tuple[Real, Real, Real, Real]:
     """The derivatives a and b of z_1 along the real and imaginary axes, as (ax, ay, bx, by)."""
     zero = re * 0.0
@@ -135,12 +134,14 @@ def start_tangents(re: Real, im: Real, formula: Formula) -> tuple[Real, Real, Re
     return ax, ay, bx, by
 
 
+@portable
 def skips_main_bulbs(formula: Formula) -> bool:
     """Whether `in_main_bulbs` applies: it describes the Mandelbrot set of z^2 + c alone."""
     is_plain = formula.folds == 0 and formula.power == 2 and formula.offset == 0
     return formula.shortcuts and is_plain and not formula.is_julia
 
 
+@portable
 def in_main_bulbs(cx: Real, cy: Real) -> Any:
     """Whether c lies in the main cardioid or the period-2 disc, by more than rounding error."""
     margin = 1e-14

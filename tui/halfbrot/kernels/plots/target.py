@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from halfbrot.arrays import Complexes, Floats
+from halfbrot.kernels.runtime.portable import portable
 
 
 class Target(NamedTuple):
@@ -31,6 +32,7 @@ class Trail(NamedTuple):
     radii: Floats
 
 
+@portable
 def position_of(target: Target, re: float, im: float) -> tuple[float, float]:
     """A point's (column, row), measured from the middle of the picture."""
     re, im = re - target.center.real, im - target.center.imag
@@ -38,6 +40,7 @@ def position_of(target: Target, re: float, im: float) -> tuple[float, float]:
     return column, re * target.real_step.imag + im * target.imag_step.imag
 
 
+@portable
 def pixel_at(target: Target, re: float, im: float) -> int:
     """The index of the pixel that holds a point, or -1."""
     column, row = position_of(target, re, im)

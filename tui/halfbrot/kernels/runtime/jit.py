@@ -6,11 +6,10 @@ from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numba
 from numba.core import caching, compiler, serialize
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
-from halfbrot.kernels.escape import iteration as formula
-from halfbrot.kernels.plots import target
-from halfbrot.kernels.runtime import cache
+from halfbrot.kernels.runtime import cache, portable
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
@@ -41,6 +40,9 @@ def kernel(function: _Function) -> _Function:
     """An entry point: compiled now for its annotations, cached on disk, and run without the GIL."""
     if not is_enabled():
         return function
+    with global_compiler_lock:
+        while portable.unregistered:
+            inlined(portable.unregistered.pop())
     hints = get_type_hints(function)
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
     compiled._cache = _CheckedCache(f"{function.__module__}.{function.__name__}")
@@ -67,20 +69,3 @@ def inlined(function: _Function) -> _Function:
 
 def is_enabled() -> bool:
     return not numba.config.DISABLE_JIT
-
-
-# Functions that kernels share with code that runs before numba is imported.
-for _shared in (
-    formula.folded,
-    formula.in_main_bulbs,
-    formula.raised,
-    formula.second_bit,
-    formula.skips_main_bulbs,
-    formula.start,
-    formula.start_tangents,
-    formula.step,
-    formula.step_tangent,
-    target.pixel_at,
-    target.position_of,
-):
-    inlined(_shared)

@@ -24,7 +24,7 @@ from numba.extending import (
     type_callable,
 )
 
-from halfbrot.kernels.escape.iteration import times_sign
+from halfbrot.kernels.runtime.portable import times_sign
 
 
 def _width() -> int:

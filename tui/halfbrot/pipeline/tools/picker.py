@@ -10,7 +10,7 @@ from halfbrot.arrays import Pixels
 from halfbrot.color.theme import Theme
 from halfbrot.coordinates import parse_point
 from halfbrot.errors import InputError
-from halfbrot.fractals.registry import counterpart, julia_constant
+from halfbrot.fractals.registry import counterpart, julia_constant, subject_of
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
 from halfbrot.kernels.escape.iteration import CONJUGATE
@@ -64,7 +64,7 @@ class Picker(Tool):
         elif c.digits > _MOST_DIGITS:
             headline, reason = "Julia set", "c is too fine for a quick verdict"
         else:
-            subject = Subject.of(replace(plane, start_offset=None))
+            subject = subject_of(replace(plane, start_offset=None))
             headline, reason = _connectedness(follow_orbit(subject, c, subject.steps_in_a_moment))
         decimals = min(scene.grid.decimals + 1, 11) if constant else scene.grid.decimals
         return Study(headline, (describe_c(c, decimals), reason, keys), inset)

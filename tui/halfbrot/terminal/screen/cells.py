@@ -34,14 +34,6 @@ def filled(rows: int, columns: int, glyph: int = SPACE) -> Cells:
     return cells
 
 
-def from_pixels(pixels: Pixels) -> Cells:
-    """If the height is odd, the terminal's own background fills the last half row."""
-    colors = packed(pixels)
-    cells = filled((len(pixels) + 1) // 2, pixels.shape[1], UPPER_HALF)
-    cells[INK], cells[PAPER, : len(pixels) // 2], cells[STYLE] = colors[::2], colors[1::2], PICTURE
-    return cells
-
-
 def differing(ours: Cells, theirs: Cells) -> Mask:
     differences: Mask = (ours != theirs).any(axis=0)
     return differences

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfbrot.arrays import Ints, Mask, Pixels
+from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.screen.cells import (
     BOLD,
     COVERED,
@@ -20,7 +21,6 @@ from halfbrot.terminal.screen.cells import (
     UPPER_HALF,
     Cells,
     Colors,
-    from_pixels,
 )
 from halfbrot.terminal.screen.fitting import Look, fitted
 

@@ -1,7 +1,7 @@
 import pytest
 
 from halfbrot import View
-from halfbrot.fractals.rules import check_options, without_objections
+from halfbrot.fractals.registry import subject_of, without_objections
 from halfbrot.view import ViewError
 
 
@@ -25,7 +25,7 @@ from halfbrot.view import ViewError
 def test_an_option_that_does_not_apply_is_explained(options, field, value, reason):
     view = View(**options, **{field: value})
     with pytest.raises(ViewError) as caught:
-        check_options(view)
+        subject_of(view)
     assert caught.value.field == field
     assert reason in caught.value.problem
     assert without_objections(view) == View(**options)

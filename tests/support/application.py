@@ -1,0 +1,29 @@
+"""The Textual app, run without a terminal."""
+
+import contextlib
+
+from halfbrot import View
+from halfbrot.app.application import Application
+from halfbrot.files.settings import Settings
+from halfbrot.files.theme_shelf import load_themes
+from tests.support.exploring import is_settled, until
+
+
+@contextlib.asynccontextmanager
+async def application(size=(80, 24), settings=None, **options):
+    app = Application(View(**options), load_themes(), settings or Settings())
+    async with app.run_test(size=size, notifications=True) as pilot:
+        await settled(app)
+        yield app, pilot
+
+
+async def settled(app):
+    await until(lambda: is_settled(app.explorer))
+
+
+def lines(app):
+    return [strip.text for strip in app.screen._compositor.render_strips()]
+
+
+async def sees(app, text):
+    await until(lambda: text in "\n".join(lines(app)))

@@ -1,0 +1,86 @@
+"""An explorer with no app: keys go in, and what it would show is kept as text."""
+
+import asyncio
+import contextlib
+
+from halfbrot import View
+from halfbrot.exploration.explorer import Explorer
+from halfbrot.files.settings import Settings
+from halfbrot.files.theme_shelf import load_themes
+from halfbrot.grid import Size
+from halfbrot.pipeline.drawing import Phase
+
+
+async def until(condition):
+    async with asyncio.timeout(30):
+        while not condition():
+            await asyncio.sleep(0.005)
+
+
+def is_settled(explorer):
+    frame, navigator = explorer.frame, explorer.navigator
+    return (
+        frame
+        and frame.phase is Phase.FINISHED
+        and frame.scene == navigator.scene
+        and (frame.request.view, frame.request.size) == (navigator.view, navigator.size)
+    )
+
+
+class Session:
+    def __init__(self, view, settings):
+        self.explorer = Explorer(view, load_themes(), settings, self)
+        self.navigator, self.messages, self.errors = self.explorer.navigator, [], []
+
+    def show_frame(self, frame, notice):
+        study = (frame.study.headline, *frame.study.lines) if frame.study else ()
+        self.messages += (frame.problem, notice, *study)
+
+    def show_status(self):
+        self.messages += (item.text for item in self.explorer.status)
+
+    def make_room(self, panel_width):
+        self.panel_width = panel_width
+
+    def announce(self, message, severity="warning"):
+        self.messages.append(message)
+
+    def end(self, error=None):
+        self.errors.append(error)
+
+    @property
+    def view(self):
+        return self.navigator.view
+
+    @property
+    def frame(self):
+        return self.explorer.frame
+
+    def press(self, *keys):
+        self.messages.clear()
+        for key in keys:
+            self.explorer.press(key)
+
+    async def sees(self, text):
+        """Since the last key."""
+        await until(lambda: any(text in message for message in self.messages) or self.errors)
+
+    async def settled(self):
+        await until(lambda: (is_settled(self.explorer) and not self.explorer.pilot) or self.errors)
+
+
+@contextlib.asynccontextmanager
+async def exploring(size=(80, 44), settings=None, **options):
+    """`size` is in pixels."""
+    session = Session(View(**options), settings or Settings())
+    explorer = session.explorer
+    explorer.start(Size(*size))
+    try:
+        explorer.worker.loader.start()
+        await until(lambda: explorer.worker.loader.is_ready)
+        explorer.resize(Size(*size))
+        await session.settled()
+        yield session
+    finally:
+        explorer.stop()
+        assert not session.errors

@@ -1,0 +1,20 @@
+"""Whatever is within about a pixel of the set takes on its colour."""
+
+import numpy as np
+
+from halfbrot.color.ramp import Colors, Ramp
+from halfbrot.sampling.levels import Samples
+
+_INK_REACH = 1.2
+"""In pixels."""
+
+
+def colors(samples: Samples, ramp: Ramp) -> Colors:
+    found = ramp.at(samples.levels)
+    if samples.slopes is not None:
+        clear = np.minimum(abs(samples.slopes) * np.float32(1 / _INK_REACH), 1) ** np.float32(0.6)
+        ink = (1 - clear) * found[..., 3]
+        for channel, light in enumerate(ramp.theme.interior.linear.tolist()):
+            found[..., channel] *= clear
+            found[..., channel] += ink * light
+    return found

@@ -1,0 +1,1 @@
+"""The ways of showing pixels, a module for each."""
