@@ -4,10 +4,12 @@ python -m tests.benchmarks [OPTIONS] [PART ...]
 """
 
 import argparse
+import compileall
 import platform
 
 import psutil
 
+import halfbrot
 from halfbrot.kernels.runtime.threads import usable_cores
 from tests.benchmarks import deep, kernel, link, memory, pictures, release, screen, shows
 
@@ -34,6 +36,7 @@ if arguments.release:
     parts["release-keys"] = lambda: release.keys(arguments.release)
 if unknown := set(arguments.parts) - set(parts):
     parser.error(f"no such part: {', '.join(unknown)}; choose from {', '.join(parts)}")
+compileall.compile_dir(halfbrot.__path__[0], quiet=1)  # as an installed program is
 print(f"{platform.machine()}, {usable_cores()} cores, Python {platform.python_version()}")
 for name in arguments.parts or parts:
     print(f"\n{name}")

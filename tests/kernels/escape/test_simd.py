@@ -36,7 +36,7 @@ def scattered(count, radius=2.0):
 def test_counts_are_those_of_plain_iteration(fractal, power, julia):
     # The oracle rounds differently, so the limit stays below where chaos would magnify that.
     points, limit = scattered(300, 1.5), 20
-    formula = Formula(FRACTALS[fractal].folds, power, 256.0, julia is not None, julia or 0j)
+    formula = Formula(FRACTALS[fractal].family.folds, power, 256.0, julia is not None, julia or 0j)
     expected = [
         oracle.escape_count(complex(point), limit, fractal, power, julia) for point in points
     ]
@@ -114,7 +114,7 @@ def test_the_standby_kernel_agrees_to_the_bit(formula):
 @pytest.mark.parametrize("power", [2, 3, 6])
 @pytest.mark.parametrize("fractal", oracle.FORMULAS)
 def test_gradients_are_those_of_finite_differences(kernel, fractal, power, julia):
-    plain = Formula(FRACTALS[fractal].folds, power, 256.0, julia is not None, julia or 0j)
+    plain = Formula(FRACTALS[fractal].family.folds, power, 256.0, julia is not None, julia or 0j)
     points, nudge = scattered(400, 1.5), 1e-8
     sloped = run(points, plain._replace(slopes=True), 8, kernel)
     here, right, up = (run(points + shift, plain, 8) for shift in (0, nudge, 1j * nudge))

@@ -10,7 +10,6 @@ from halfbrot.cli import printing
 from halfbrot.cli.options import SCREEN_OPTIONS, chosen_settings, shelf
 from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
-from halfbrot.exploration.commands import COMMANDS
 from halfbrot.files.bookmarks import load_bookmarks
 from halfbrot.files.places import load_places
 from halfbrot.files.stored_views import command_line
@@ -31,6 +30,8 @@ def _list_places() -> None:
 
 
 def _list_keys() -> None:
+    from halfbrot.exploration.commands import COMMANDS
+
     _print_table({id: f"{each.keys:24} {each.title}" for id, each in COMMANDS.items()})
 
 

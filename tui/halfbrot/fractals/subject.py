@@ -8,10 +8,7 @@ import numpy as np
 from halfbrot.fractals.plots.base import Plot
 from halfbrot.kernels.deep.reference import Constants
 from halfbrot.kernels.escape.instructions import Op, Program
-from halfbrot.kernels.escape.iteration import (
-    Formula,
-    step,
-)
+from halfbrot.kernels.escape.iteration import Formula, step
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,7 @@ from halfbrot.fractals.formulas.expression import parse_formula
 from halfbrot.fractals.plots.inverse import InverseJulia
 from halfbrot.fractals.subject import Subject
 from halfbrot.kernels.deep.reference import Constants
-from halfbrot.kernels.escape.iteration import (
-    ABS_IMAG,
-    ABS_REAL,
-    ABS_REAL_AFTER,
-    CONJUGATE,
-    Formula,
-)
+from halfbrot.kernels.escape.iteration import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula
 from halfbrot.view import COLORINGS, View, ViewError, refusals
 
 _BAILOUT = 256.0
