@@ -34,7 +34,7 @@ async def test_the_picture_fills_the_window_above_two_lines():
 
 
 async def test_every_key_runs_its_command(monkeypatch):
-    def record(command):
+    def record(command, when):
         ran.append(command.id)
 
     ran = []
@@ -50,7 +50,8 @@ def test_no_key_has_two_commands_and_every_command_has_an_action():
     keys = [key for command in COMMANDS.values() for key in command.keys.split()]
     assert len(keys) == len(set(keys))
     for command in COMMANDS.values():
-        assert command.move or command.act or hasattr(Application, f"action_{command.id}")
+        does = command.move or command.act or command.travel
+        assert does or hasattr(Application, f"action_{command.id}")
 
 
 async def test_help_shows_every_command_and_keeps_the_keys_to_itself():

@@ -44,7 +44,7 @@ def test_after_any_keys_resizes_and_dialogs_the_screen_equals_a_full_repaint(see
 
         def equals_a_repaint():
             """It may take a few tries, since a note can go from the status line meanwhile."""
-            terminal.wait_for_silence(0.6)
+            terminal.wait_for_silence(1)  # by when the centre's mark has gone
             seen, before = terminal.emulator.cells(), len(terminal.output)
             terminal.send(REPAINT)
             wait_until(lambda: len(terminal.output) > before)

@@ -11,12 +11,13 @@ import psutil
 
 import halfbrot
 from halfbrot.kernels.runtime.threads import usable_cores
-from tests.benchmarks import deep, kernel, link, memory, pictures, release, screen, shows
+from tests.benchmarks import deep, journeys, kernel, link, memory, pictures, release, screen, shows
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--peer", help="the complexitty executable, for the ratios in `screen`")
 parser.add_argument("--deep-peer", help="a Python that has Fractalshades, for those in `deep`")
 parser.add_argument("--release", help="a Python that has an earlier halfbrot, to take turns with")
+parser.add_argument("--sheets", help="a folder for the contact sheets of `journeys`")
 parser.add_argument("--views", help="a JSON file of views for `deep`, in place of the gallery's")
 parser.add_argument("parts", nargs="*", metavar="PART", help="by default, all")
 arguments = parser.parse_args()
@@ -26,6 +27,7 @@ parts = {
     "pictures": pictures.run,
     "screen": lambda: screen.run(arguments.peer),
     "link": lambda: link.run(arguments.peer),
+    "journeys": lambda: journeys.run(arguments.sheets),
     "demo": shows.demo,
     "movie": shows.movie,
     "poster": shows.poster,

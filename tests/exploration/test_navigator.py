@@ -1,5 +1,6 @@
 import contextlib
 from decimal import Decimal
+from functools import partial
 
 import pytest
 from hypothesis import given
@@ -8,13 +9,15 @@ from hypothesis import strategies as st
 from halfbrot import View
 from halfbrot.errors import InputError
 from halfbrot.exploration.commands import COMMANDS
-from halfbrot.exploration.navigator import Navigator
+from halfbrot.exploration.navigator import TAP, Navigator
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.pipeline.tools.inspector import Inspector
 from halfbrot.pipeline.tools.picker import Picker
 from tests.support.scenes import SEAHORSE, SIZE
 
-MOVES = [command.move for command in COMMANDS.values() if command.move]
+MOVES = [command.move for command in COMMANDS.values() if command.move] + [
+    partial(command.travel.move, span=TAP) for command in COMMANDS.values() if command.travel
+]
 
 
 def navigator(**options):

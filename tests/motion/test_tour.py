@@ -13,6 +13,7 @@ from halfbrot.motion.steering import Steering
 from halfbrot.motion.tour import Leg, Stop, sample_tour
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
+from tests.benchmarks.journeys import Journey
 from tests.support.scenes import SIZE
 
 PLACES = {name: place.view for name, place in load_places().items()}
@@ -81,7 +82,7 @@ def test_the_autopilot_finds_detail_all_the_way_to_1e30(seed, options):
         if scene.zoom > 1e30:
             break
         flat += len(np.unique(np.ceil(levels))) < 6
-        view = steering.next_view(view, scene, levels, 1.3)
+        view = steering.next_view(view, Journey(view, size=SIZE).look(), 1.3)
     assert scene.zoom > 1e30
     assert len(np.unique(np.ceil(levels))) > 6
     assert flat <= (30 if "center" in options else 0)

@@ -31,10 +31,12 @@ class Session:
     def __init__(self, view, settings):
         self.explorer = Explorer(view, load_themes(), settings, self)
         self.navigator, self.messages, self.errors = self.explorer.navigator, [], []
+        self.labels, self._clock = (), 0
 
-    def show_frame(self, frame, notice):
+    def show_frame(self, frame, labels):
+        self.labels = labels
         study = (frame.study.headline, *frame.study.lines) if frame.study else ()
-        self.messages += (frame.problem, notice, *study)
+        self.messages += (frame.problem, *(label.text for label in labels), *study)
 
     def show_status(self):
         self.messages += (item.text for item in self.explorer.status)
@@ -57,9 +59,11 @@ class Session:
         return self.explorer.frame
 
     def press(self, *keys):
+        """As taps, however quickly they follow each other."""
         self.messages.clear()
         for key in keys:
-            self.explorer.press(key)
+            self._clock += 1
+            self.explorer.press(key, when=self._clock)
 
     async def sees(self, text):
         """Since the last key."""

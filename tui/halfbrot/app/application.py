@@ -28,6 +28,7 @@ from halfbrot.files.stored_views import command_line, command_words
 from halfbrot.files.theme_shelf import ThemeShelf
 from halfbrot.motion.tour import Stop
 from halfbrot.pipeline.live import Frame
+from halfbrot.pipeline.overlay import Label
 from halfbrot.terminal.graphics.half_blocks import pixels_in
 from halfbrot.terminal.sender import Port
 from halfbrot.view import View
@@ -95,7 +96,7 @@ class Application(App[None], inherit_bindings=False):
             command = self.explorer.keymap.command_for(event.key, event.character)
             is_urgent = command and command.is_urgent and "ctrl+" in event.key
             if len(self.screen_stack) == 1 or is_urgent:
-                await self._finish(self.explorer.press(event.key, event.character))
+                await self._finish(self.explorer.press(event.key, event.character, event.time))
                 return
         if isinstance(event, events.Paste):  # a field would keep only the first line
             event.text = joined_lines(event.text)
@@ -107,13 +108,13 @@ class Application(App[None], inherit_bindings=False):
 
     # As the explorer's display.
 
-    def show_frame(self, frame: Frame, notice: str) -> None:
+    def show_frame(self, frame: Frame, labels: Sequence[Label]) -> None:
         if frame.problem:
             self.clear_notifications()
             self.announce(frame.problem, "error")
         picture = self._preview if frame.request.is_preview else self._canvas
         if picture is not None:
-            picture.show(frame.pixels, notice)
+            picture.show(frame.pixels, labels)
         if frame.study:
             self._panel.show(frame.study, frame.request.theme)
         if frame.seconds is not None:

@@ -7,7 +7,8 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 from halfbrot.exploration import pilots
-from halfbrot.exploration.navigator import Move, Navigator
+from halfbrot.exploration.holding import Travel, zooming
+from halfbrot.exploration.navigator import Move, Navigator, Span
 from halfbrot.pipeline.tools.inspector import Inspector
 from halfbrot.pipeline.tools.picker import Picker
 from halfbrot.pipeline.tools.study import DimensionTool
@@ -25,6 +26,8 @@ class Command:
     move: Move | None = None
     act: Callable[["Explorer"], None] | None = None
     """After the move and this, the app runs its `action_<id>`, if it has one."""
+    travel: Travel | None = None
+    """In place of a move, for a key that moves by the clock while it is held."""
     in_flight: bool = False
     """Whether it leaves the controls to a pilot."""
     is_urgent: bool = False
@@ -57,34 +60,57 @@ def _one(
 
 
 def _arrows(
-    id: str, modifier: str, letters: str, title: str, move: Callable[..., None], hint: str = ""
+    id: str,
+    modifier: str,
+    letters: str,
+    title: str,
+    does: Callable[[int, int], Any],
+    hint: str = "",
 ) -> Row:
-    """`move` takes the navigator, and the steps right and down."""
+    """`does` takes the steps right and down, and gives the rest of a command."""
     directions = {"left": (-1, 0), "down": (0, 1), "up": (0, -1), "right": (1, 0)}
     commands = [
         Command(
             f"{id}_{name}",
             f"{modifier}{name} {letters[index : index + 1]}",
             f"{title}: {name}",
-            partial(move, right=right, down=down),
+            **does(right, down),
         )
         for index, (name, (right, down)) in enumerate(directions.items())
     ]
     return Row(title, tuple(commands), hint)
 
 
+def _pan(right: int, down: int, finely: bool = False) -> dict[str, Travel]:
+    def steer(navigator: Navigator, span: Span) -> None:
+        navigator.steer(right, down, span, finely=finely)
+
+    return {"travel": Travel(steer, 30 if finely else 16)}
+
+
+def _nudge(right: int, down: int) -> dict[str, Move]:
+    return {"move": partial(Navigator.nudge_julia, right=right, down=down)}
+
+
+def _turn(way: int) -> Travel:
+    return Travel(lambda navigator, span: navigator.rotate(way * span.steps), 6)
+
+
 # fmt: off
 GROUPS = {
     "Move": (
-        _arrows("pan", "", "hjkl", "Pan", Navigator.steer, "pan"),
-        _arrows("pan_finely", "shift+", "HJKL", "Pan finely",
-                partial(Navigator.steer, finely=True)),
+        _one("jump", "z", "Jump to a spot", hint="jump", in_flight=True, act=lambda e: e.jump()),
+        _arrows("pan", "", "hjkl", "Pan", _pan, "pan"),
+        _arrows("pan_finely", "shift+", "HJKL", "Pan finely", partial(_pan, finely=True)),
         _row("Zoom in, out",
-             Command("zoom_in", "+ pageup =", "Zoom in", lambda n: n.zoom(1)),
-             Command("zoom_out", "- pagedown", "Zoom out", lambda n: n.zoom(-1)), hint="zoom"),
+             Command("zoom_in", "+ pageup =", "Zoom in", travel=zooming(1, 8)),
+             Command("zoom_out", "- pagedown", "Zoom out", travel=zooming(-1, 9)), hint="zoom"),
+        _row("Zoom by 10x",
+             Command("zoom_in_far", "*", "Zoom in 10x", travel=zooming(8, 6)),
+             Command("zoom_out_far", "/", "Zoom out 10x", travel=zooming(-8, 6))),
         _row("Rotate",
-             Command("rotate_left", "<", "Rotate left", lambda n: n.rotate(-1)),
-             Command("rotate_right", ">", "Rotate right", lambda n: n.rotate(1))),
+             Command("rotate_left", "<", "Rotate left", travel=_turn(-1)),
+             Command("rotate_right", ">", "Rotate right", travel=_turn(1))),
         _one("flip", "m", "Flip (mirror)", Navigator.flip),
         _one("go_to", "g", "Go to", hint="go to"),
         _one("gallery", "G", "Gallery of places", hint="places"),
@@ -114,7 +140,7 @@ GROUPS = {
              Command("previous_fractal", "F", "Previous fractal", lambda n: n.step_fractal(-1)),
              hint="fractal"),
         _one("julia", "space", "Julia set, and back", Navigator.toggle_julia, "julia"),
-        _arrows("nudge", "ctrl+", "", "Nudge Julia c", Navigator.nudge_julia),
+        _arrows("nudge", "ctrl+", "", "Nudge Julia c", _nudge),
         _one("method", "i", "Inverse iteration", Navigator.toggle_method),
         _one("formula", "e", "Edit the formula", hint="formula"),
         _row("Power up, down",
@@ -139,8 +165,9 @@ GROUPS = {
         _one("cycle_bars", "b", "Hide or show bars", hint="bars", in_flight=True),
     ),
     "Program": (
-        _one("help", "? f1", "Help", hint="help"),
-        _one("palette", "ctrl+p", "Command palette", hint="commands"),
+        _row("Help, commands",
+             Command("help", "? f1", "Help"),
+             Command("palette", "ctrl+p", "Command palette"), hint="help"),
         _row("Repaint, suspend",
              Command("repaint", "ctrl+l", "Repaint the screen", is_urgent=True),
              Command("suspend_job", "ctrl+z", "Suspend", is_urgent=True)),

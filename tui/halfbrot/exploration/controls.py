@@ -2,14 +2,17 @@
 
 import asyncio
 import contextlib
+import math
 import time
 from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from halfbrot.errors import InputError
+from halfbrot.exploration.navigator import Move
 from halfbrot.kernels.deep.reference import Reference
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.loader import ESCAPE
+from halfbrot.motion.flight import Flight, eased
 from halfbrot.pipeline.live import Frame
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
@@ -26,17 +29,17 @@ _LONGEST_FRAME = 0.3
 
 
 class Controls:
-    """They serve for one flight, which is one step to undo."""
+    """They serve for one flight, which is one step to undo unless the pilot begins another."""
 
     def __init__(self, explorer: "Explorer") -> None:
-        self._explorer, self._navigator, self._worker = (
-            explorer,
-            explorer.navigator,
-            explorer.worker,
-        )
+        self._explorer = explorer
+        self._navigator, self._worker = explorer.navigator, explorer.worker
         self.say, self.show_caption = explorer.say, explorer.show_caption
         self.whole_frame: Callable[[], Awaitable[Frame]] = explorer.whole_frame
-        self._next_frame_at = 0.0
+        self.show_labels = explorer.show_labels
+        self.on_landing: Move | None = None
+        """What to do at once if the user takes the controls back."""
+        self._next_frame_at, self._step = 0.0, object()
 
     async def fly(self, pilot: Pilot) -> None:
         try:
@@ -54,14 +57,39 @@ class Controls:
     def scene(self) -> Scene:
         return self._navigator.scene
 
-    async def glide(self, view: View) -> None:
+    def begin_step(self) -> None:
+        self._step = object()
+
+    async def travel(
+        self,
+        goal: View,
+        seconds: float,
+        must_arrive: bool = False,
+        note: str = "",
+        is_exact: bool = False,
+    ) -> None:
+        """By the smoothest way. `must_arrive` makes it cut to the goal if it is interrupted."""
+        grid, started, share = self.scene.grid, time.monotonic(), 0.0
+        flight = Flight(self.view, goal, grid.size, grid.orientation.stretch)
+        self.on_landing = (lambda ours: ours.glide(goal, self._step)) if must_arrive else None
+        while share < 1:
+            share = min((time.monotonic() - started + self._explorer.frame_gap) / seconds, 1)
+            self.say(note)
+            await self.glide(flight.view_at(eased(share)), is_exact and share == 1)
+        self.on_landing = None
+
+    async def glide(self, view: View, is_exact: bool | None = None) -> None:
         """Show a view, and wait until it is time for the next."""
-        started, gap = time.monotonic(), self._explorer.frame_gap
-        if view != self.view or self._explorer.color_phase:
-            self._navigator.glide(view, self)
+        is_new = view != self.view
+        self._navigator.glide(view, self._step, is_exact)
+        if is_new or self._explorer.color_phase:
             self._explorer.request_picture()
+        await self.next_frame()
+
+    async def next_frame(self, patience: float = math.inf) -> None:
+        started, gap = time.monotonic(), self._explorer.frame_gap
         with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(_LONGEST_FRAME):
+            async with asyncio.timeout(min(patience, _LONGEST_FRAME)):
                 await self.whole_frame()
         # A step that was a little late is made up for by the next.
         self._next_frame_at = max(self._next_frame_at, started - gap) + gap

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import contextvars
+import time
 from collections.abc import Callable, Coroutine, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,11 +12,14 @@ from typing import Literal, Protocol, TypeAlias
 from halfbrot.errors import InputError
 from halfbrot.exploration.commands import Command
 from halfbrot.exploration.controls import Controls, Pilot
+from halfbrot.exploration.holding import Hold, Travel
+from halfbrot.exploration.jumping import LETTERS, Jumps
 from halfbrot.exploration.keymap import Keymap
 from halfbrot.exploration.navigator import Move, Navigator
 from halfbrot.exploration.pilots import play_tour
+from halfbrot.exploration.signs import is_a_pan, middle_sign
 from halfbrot.exploration.snapshot import Snapshot
-from halfbrot.exploration.status import Item, describe_look, describe_wait, status_items
+from halfbrot.exploration.status import Item, describe_look, status_items
 from halfbrot.exploration.worker import Worker
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
@@ -24,6 +28,7 @@ from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.live import Frame, Request
+from halfbrot.pipeline.overlay import Label
 from halfbrot.sampling.scene import within_depth
 from halfbrot.terminal.graphics import half_blocks
 from halfbrot.view import View, ViewError
@@ -35,13 +40,13 @@ _LATEST_LOADER_START = 0.4
 _NOTE_SECONDS = 2.5
 _COLOR_CYCLE = 8.0
 _SAVING_UPDATE = 0.2
+_MARK_SECONDS = 0.7
 
 
 class Display(Protocol):
     """Whatever shows an explorer."""
 
-    def show_frame(self, frame: Frame, notice: str) -> None:
-        """`notice` is to be written over the picture."""
+    def show_frame(self, frame: Frame, labels: Sequence[Label]) -> None: ...
 
     def show_status(self) -> None: ...
 
@@ -56,7 +61,7 @@ class Explorer:
     def __init__(self, view: View, shelf: ThemeShelf, settings: Settings, display: Display) -> None:
         self.shelf, self.keymap = shelf, Keymap(settings)
         stretch = half_blocks.stretch(settings.cell_aspect)
-        self.navigator = Navigator(view, half_blocks.CELL, shelf.themes, stretch)
+        self.navigator = Navigator(view, half_blocks.CELL, shelf.themes, stretch, settings.drift)
         self.worker = Worker(self._leave_frame, lambda error: self._call(display.end, error))
         self.request: Request | None = None
         """The latest for the main picture."""
@@ -71,6 +76,10 @@ class Explorer:
         self._frame_shown = asyncio.Event()
         self._is_previewing = False
         self._tasks: dict[str, asyncio.Task[None]] = {}
+        self._controls: Controls | None = None
+        self._hold: Hold | None = None
+        self._jumps: Jumps | None = None
+        self._labels: Sequence[Label] = ()
         self._caption: str | None = None
         self._note = self._task_note = self._notice = ""
         self._note_timer: asyncio.TimerHandle | None = None
@@ -96,7 +105,9 @@ class Explorer:
 
     # From a key to a request.
 
-    def press(self, key: str, character: str | None = None) -> Command | None:
+    def press(
+        self, key: str, character: str | None = None, when: float | None = None
+    ) -> Command | None:
         """Run a key's command. Gives that, since some are left for the display to finish."""
         command = self.keymap.command_for(key, character)
         if character == "\0" and not command:  # padding, or noise on the line
@@ -105,33 +116,66 @@ class Explorer:
             self.land()
             self.say("the controls are yours")
             return None
+        jumps = self._jumps if self.pilot == "jump" else None
+        if jumps and jumps.wants_letter and not (command and command.is_urgent and "ctrl+" in key):
+            if key in tuple(LETTERS):
+                jumps.choose(key)
+            else:
+                self.land()
+            return None
         if command:
-            self.run(command)
+            self.run(command, when)
         return command
 
-    def run(self, command: Command) -> None:
-        if not (command.in_flight or command.is_urgent):
+    def run(self, command: Command, when: float | None = None) -> None:
+        """`when` is the time that its key arrived, which may be a while ago."""
+        if command.travel:
+            self._travel(command.travel, time.monotonic() if when is None else when)
+        elif not (command.in_flight or command.is_urgent):
             self.land()
         if command.move:
             self.navigate(command.move)
         if command.act:
             command.act(self)
 
+    def _travel(self, travel: Travel, when: float) -> None:
+        if self._hold is None or self._hold.travel is not travel:
+            self.land()
+            self._hold = Hold(travel, self.navigator)
+        hold = self._hold
+        hold.press(when)
+
+        async def go_on(controls: Controls) -> None:
+            while hold.is_moving:
+                await controls.next_frame(hold.seconds_left(time.monotonic()))
+                self._apply(lambda _: hold.advance(time.monotonic()))
+
+        if not (hold.is_held and self.pilot):
+            self._apply(lambda _: hold.advance(when))
+        if hold.is_moving and not self.pilot:
+            self._start("pilot", Controls(self).fly(go_on), "key")
+
     def navigate(self, move: Move) -> None:
+        """A pilot goes on only if the view stays as it is."""
+        if self._apply(move):
+            self._hold = self._controls = None
+            self.land()
+
+    def _apply(self, move: Move) -> bool:
+        """Whether it changed the view."""
         before, tool = self.navigator.view, self.navigator.tool
         try:
             move(self.navigator)
         except InputError as error:
             self.say(error.problem if isinstance(error, ViewError) else str(error))
-            return
+            return False
         view = self.navigator.view
-        if view != before:
-            self.land()
         if (view, self.navigator.tool) != (before, tool):
             self.request_picture()
             # These two are the first to leave a narrow status line, so a change is announced.
             restyled = (view.theme, view.coloring) != (before.theme, before.coloring)
             self.say(describe_look(view) if restyled else "")
+        return view != before
 
     def visit(self, place: Place | None) -> None:
         """It also ends any preview."""
@@ -152,6 +196,8 @@ class Explorer:
         self.worker.submit(Request(view, size, theme, is_preview=True, stretch=stretch))
 
     def resize(self, size: Size) -> None:
+        if self._labels:
+            self.land()
         self.navigator.resize(size)
         self.request_picture()
 
@@ -186,7 +232,15 @@ class Explorer:
 
     def fly(self, name: str, pilot: Pilot) -> None:
         self.land()
-        self._start("pilot", Controls(self).fly(pilot), name)
+        self._controls = Controls(self)
+        self._start("pilot", self._controls.fly(pilot), name)
+
+    def jump(self) -> None:
+        if self._jumps and self.pilot == "jump":
+            self._jumps.wants_letter = True
+        else:
+            self._jumps = Jumps()
+            self.fly("jump", self._jumps.pilot)
 
     def toggle_pilot(self, name: str, pilot: Pilot) -> None:
         if self.pilot == name:
@@ -196,10 +250,16 @@ class Explorer:
 
     def land(self) -> None:
         """Take the controls back."""
+        hold, controls, self._hold, self._controls = self._hold, self._controls, None, None
         self.is_in_show = False
         if self._cancel("pilot"):
             self.show_caption(None)
             self.say("")
+            self.show_labels(())
+            if hold:
+                self._apply(lambda _: hold.finish())
+            elif controls and controls.on_landing:
+                self._apply(controls.on_landing)
 
     def toggle_cycling(self) -> None:
         if self._cancel("cycling"):
@@ -264,13 +324,34 @@ class Explorer:
     def _collect_frame(self, frame: Frame) -> None:
         if frame is not self._newest:
             return
-        if not frame.request.is_preview:
-            self.frame = frame
-            self._frame_shown.set()
-            self.navigator.auto_iterations = frame.limit or self.navigator.auto_iterations
-        is_compiling = self.worker.loader.is_compiling
-        self._display.show_frame(frame, describe_wait(frame) if is_compiling else "")
+        if frame.request.is_preview:
+            self._show(frame, middle_sign(frame, self.worker.loader.is_compiling))
+            return
+        before, self.frame = self.frame, frame
+        self._frame_shown.set()
+        self.navigator.auto_iterations = frame.limit or self.navigator.auto_iterations
+        if frame.chart:
+            self.navigator.observe(frame.chart)
+        if before and not self.is_in_show and is_a_pan(before.scene, frame.scene):
+            self._cancel("mark")
+            self._start("mark", self._mark_the_center())
+        self.show_labels(self._labels)
+
+    def _show(self, frame: Frame, labels: Sequence[Label]) -> None:
+        self._display.show_frame(frame, labels)
         self._display.show_status()
+
+    async def _mark_the_center(self) -> None:
+        await asyncio.sleep(_MARK_SECONDS)
+        del self._tasks["mark"]
+        self.show_labels(self._labels)
+
+    def show_labels(self, labels: Sequence[Label]) -> None:
+        self._labels = labels
+        if frame := self.frame:
+            is_compiling, is_panning = self.worker.loader.is_compiling, "mark" in self._tasks
+            way_out = self.keymap.way_out if self.pilot in (None, "key") else ""
+            self._show(frame, labels or middle_sign(frame, is_compiling, is_panning, way_out))
 
     async def whole_frame(self) -> Frame:
         """Wait until every pixel of the latest request is on the screen."""
@@ -302,6 +383,9 @@ class Explorer:
 
     @property
     def hints(self) -> Sequence[Item]:
+        if self._labels:
+            letters = f"a-{self._labels[-1].text.strip()}".removesuffix("-a")
+            return Item(1, letters, "flies there"), Item(0, "Esc", "cancels")
         if self._caption is None:
             return self.keymap.hints
         return Item(1, self._caption), Item(0, plain="any key takes over", at_right=True)

@@ -1,49 +1,68 @@
 """Undo and redo, in which a held key is one step."""
 
+import math
 from collections import deque
+from collections.abc import MutableSequence
+from typing import NamedTuple
 
 from halfbrot.view import View
 
 _DEPTH = 1000
 # A terminal reports no key releases, so a held key is known by its rhythm, in seconds: one press,
 # a delay, and then quick repeats.
-_REPEAT_DELAY = 0.7
-_REPEAT_GAP = 0.12
+REPEAT_DELAY = 0.7
+REPEAT_GAP = 0.115
+
+
+class Entry(NamedTuple):
+    view: View
+    is_exact: bool
+    """Whether the centre was given, and not come upon."""
 
 
 class History:
     def __init__(self, view: View) -> None:
-        self.view = view
-        self._past: deque[View] = deque(maxlen=_DEPTH)
-        self._future: list[View] = []
+        self.now = Entry(view, view.center is not None)
+        self.is_held = False
+        """While this is set, repeats of a gesture are quick ones, however slowly they are made."""
+        self._past: deque[Entry] = deque(maxlen=_DEPTH)
+        self._future: list[Entry] = []
         self._gesture: object = None
         self._when = 0.0
         self._may_be_first_repeat = False
 
-    def record(self, view: View, gesture: object, now: float) -> None:
-        """Move to a view. Quick repeats of one gesture add up to a single step."""
-        if view == self.view:
-            return
-        gap = now - self._when if gesture is not None and gesture == self._gesture else float("inf")
-        if gap > _REPEAT_GAP:
-            self._past.append(self.view)
-        elif self._may_be_first_repeat:  # and it was: its step joins that of the press before it
-            self._past.pop()
-        self._may_be_first_repeat = _REPEAT_GAP < gap <= _REPEAT_DELAY
-        self.view, self._gesture, self._when = view, gesture, now
-        self._future.clear()
+    def record(
+        self, view: View, gesture: object, when: float, is_exact: bool | None = None
+    ) -> None:
+        """Move to a view. Quick repeats of one gesture add up to a single step.
+
+        Unless told, a centre is exact only if it was so, and has not moved.
+        """
+        if is_exact is None:
+            is_exact = self.now.is_exact and view.center == self.now.view.center
+        if view != self.now.view:
+            gap = math.inf
+            if gesture is not None and gesture == self._gesture:
+                gap = 0 if self.is_held else when - self._when
+            if gap > REPEAT_GAP:
+                self._past.append(self.now)
+            elif self._may_be_first_repeat:  # and it was: it joins the step of the press before it
+                self._past.pop()
+            self._may_be_first_repeat = REPEAT_GAP < gap <= REPEAT_DELAY
+            self._gesture, self._when = gesture, when
+            self._future.clear()
+        self.now = Entry(view, is_exact and view.center is not None)
 
     def undo(self) -> bool:
         """False if there is nothing to undo."""
-        if not self._past:
-            return False
-        self._future.append(self.view)
-        self.view, self._gesture = self._past.pop(), None
-        return True
+        return self._travel(self._past, self._future)
 
     def redo(self) -> bool:
-        if not self._future:
+        return self._travel(self._future, self._past)
+
+    def _travel(self, ahead: MutableSequence[Entry], behind: MutableSequence[Entry]) -> bool:
+        if not ahead:
             return False
-        self._past.append(self.view)
-        self.view, self._gesture = self._future.pop(), None
+        behind.append(self.now)
+        self.now, self._gesture = ahead.pop(), None
         return True

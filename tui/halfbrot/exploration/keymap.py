@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from halfbrot.errors import InputError, quoted
-from halfbrot.exploration.commands import COMMANDS, GROUPS, Command
+from halfbrot.exploration.commands import COMMANDS, GROUPS, Command, label_keys
 from halfbrot.exploration.status import Item
 from halfbrot.files.settings import Settings
 
@@ -15,7 +15,7 @@ _NAMED_KEY = re.compile(
     r"|right_square_bracket|circumflex_accent)|<[a-z-]+>"
 )
 _HINTS_TO_KEEP = (
-    *("help", "quit", "zoom", "pan", "fractal", "theme", "places", "iterations"),
+    *("help", "quit", "jump", "zoom", "pan", "fractal", "theme", "places", "iterations"),
     *("julia", "colouring", "picker"),
 )
 """In a narrow window, those at the front stay longest, and any not named here go first."""
@@ -46,12 +46,18 @@ class Keymap:
             for name, rows in GROUPS.items()
         }
         self.hints = tuple(self._hints())
+        self.way_out = self.advice(jump="finds detail", zoom_out="zooms out", reset="resets")
         self._owners = owners
 
     def command_for(self, key: str, character: str | None = None) -> Command | None:
         """By the key's name, or else by what it types."""
         id = self._owners.get(key) or self._owners.get(character or "")
         return self.commands[id] if id else None
+
+    def advice(self, **what: str) -> str:
+        """What each of some commands does, after its first key, if it has one."""
+        keys = ((self.commands[id].keys.split()[:1], does) for id, does in what.items())
+        return ", ".join(f"{label_keys(key)} {does}" for key, does in keys if key)
 
     def _hints(self) -> Iterator[Item]:
         for row in (row for rows in self.groups.values() for row in rows):

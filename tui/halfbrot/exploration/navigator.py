@@ -7,13 +7,14 @@ the arrows and the mouse move that, and zooms and Space act on its point.
 import math
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from halfbrot.coordinates import EXACT, Point, significant
+from halfbrot.coordinates import EXACT, ORIGIN, Point, significant
 from halfbrot.errors import InputError
-from halfbrot.exploration.history import History
+from halfbrot.exploration.history import Entry, History
+from halfbrot.exploration.ladder import RUNGS_PER_DECADE, Ladder
 from halfbrot.exploration.toolbox import Toolbox
 from halfbrot.fractals.registry import (
     FRACTALS,
@@ -25,6 +26,8 @@ from halfbrot.fractals.registry import (
 )
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
+from halfbrot.motion.chart import Chart
+from halfbrot.motion.steering import drifted_center
 from halfbrot.pipeline.tools.picker import Picker
 from halfbrot.pipeline.tools.study import Tool
 from halfbrot.sampling.scene import Scene, within_depth
@@ -32,7 +35,8 @@ from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS
 from halfbrot.terminal.graphics.half_blocks import CELL
 from halfbrot.view import COLORINGS, MAX_ITERATIONS, MAX_POWER, MIN_ZOOM, View
 
-_ZOOM_STEPS_PER_DECADE = 8
+_SIGHT = 5
+"""The rungs that a drifting zoom may go beyond its last picture, before it steers blindly."""
 _PAN_STEPS_PER_HEIGHT = 12
 _ROTATE_STEP = 15
 _AIM_STEP = 2
@@ -41,41 +45,54 @@ _OWN_FORMULA: dict[str, Any] = {"julia": None, "formula": None, "start_offset": 
 _UPRIGHT: dict[str, Any] = {"rotate": 0, "flip": None}
 
 
-@dataclass(frozen=True)
-class _Ladder:
-    """Zooms counted from where zooming began, so that they stay short and a step back is exact."""
+class Span(NamedTuple):
+    """A part of a key's travel, in steps. A held key's parts add up exactly, however it is cut."""
 
-    foot: Decimal
-    rung: int = 0
+    start: float
+    stop: float
 
     @property
-    def zoom(self) -> Decimal:
-        if self.rung == 0:
-            return self.foot
-        factor = significant(12).power(10, Decimal(self.rung) / _ZOOM_STEPS_PER_DECADE)
-        return significant(5).multiply(self.foot, factor)
+    def steps(self) -> float:
+        return self.stop - self.start
+
+    def whole(self, per_step: int) -> int:
+        """Its length in units that cannot be divided."""
+        return round(self.stop * per_step) - round(self.start * per_step)
+
+
+TAP = Span(0, 1)
 
 
 class Navigator:
-    def __init__(self, view: View, size: Size, themes: Iterable[str], stretch: float = 1.0) -> None:
+    def __init__(
+        self,
+        view: View,
+        size: Size,
+        themes: Iterable[str],
+        stretch: float = 1.0,
+        drift: bool = True,
+    ) -> None:
         self.size, self.stretch = size, stretch
         self.auto_iterations = MIN_AUTO_ITERATIONS
         """The limit of the picture on the screen, from which doubling and halving start."""
         self.toolbox = Toolbox()
         self._themes = themes
-        self._history = History(view)
-        self._ladder = _Ladder(Decimal(1))
-        self._left_for_julia: View | None = None
+        self.history = History(view)
+        self._may_drift = drift
+        self._charts: list[Chart] = []
+        self._climb: tuple[Ladder, Scene] | None = None
+        """The latest zoom, and where it ended."""
+        self._left_for_julia: Entry | None = None
 
     @property
     def view(self) -> View:
         """However it was reached, and however the window has changed, it can be drawn."""
-        return within_depth(self._history.view, self.size)[0]
+        return within_depth(self.history.now.view, self.size)[0]
 
     @property
     def notice(self) -> str:
         """What the user should know of the view."""
-        return within_depth(self._history.view, self.size)[1] or self.subject.doubt
+        return within_depth(self.history.now.view, self.size)[1] or self.subject.doubt
 
     @property
     def subject(self) -> Subject:
@@ -102,13 +119,14 @@ class Navigator:
     def toggle_tool(self, kind: type[Tool]) -> None:
         self.toolbox.toggle(kind, self.subject)
 
-    def steer(self, right: int, down: int, *, finely: bool = False) -> None:
+    def steer(self, right: int, down: int, span: Span = TAP, *, finely: bool = False) -> None:
         """What an arrow key does."""
-        step = 1 if finely else _AIM_STEP
+        step = span.whole(1 if finely else _AIM_STEP)
         if not self._crosshair and isinstance(self.tool, Picker):
-            self.nudge_julia(right, down, finely=finely)
+            if steps := span.whole(1):
+                self.nudge_julia(right * steps, down * steps, finely=finely)
         elif not (self._crosshair and self.toolbox.shift(right * step, down * step, self.size)):
-            self.pan(right, down, finely=finely)
+            self.pan(right, down, span, finely=finely)
 
     def point_at(self, column: float, row: float) -> None:
         """What the mouse pointer does as it passes."""
@@ -116,19 +134,19 @@ class Navigator:
             width, height = self.size
             self.toolbox.aim(int(column) - width // 2, int(row) - height // 2, self.size)
 
-    def pan(self, right: int, down: int, *, finely: bool = False) -> None:
-        """By steps of whole cells, or else of single pixels."""
+    def pan(self, right: int, down: int, span: Span = TAP, *, finely: bool = False) -> None:
+        """By whole cells, or else by single pixels."""
         cells = max(1, round(self.size.height / _PAN_STEPS_PER_HEIGHT / CELL.height))
-        step = 1 if finely else cells * CELL.height
+        step = span.whole(1) if finely else span.whole(cells) * CELL.height
         self._change(("pan", right, down, finely), **self._shifted(right * step, down * step))
 
     def drag(self, right: int, down: int, drag_id: int) -> None:
         """The picture follows the pointer by so many pixels. One drag is one step to undo."""
         self.glide(replace(self.view, **self._shifted(-right, -down)), ("drag", drag_id))
 
-    def glide(self, view: View, gesture: object) -> None:
+    def glide(self, view: View, gesture: object, is_exact: bool | None = None) -> None:
         """All the moves of one gesture are one step to undo, however far apart in time."""
-        self._history.record(view, gesture, now=0)
+        self.history.record(view, gesture, 0, is_exact)
 
     def center_on(self, column: float, row: float) -> None:
         if self._crosshair:
@@ -136,24 +154,67 @@ class Navigator:
         else:
             self._change(None, center=self.scene.grid.point_at(column, row), zoom=self.scene.zoom)
 
-    def zoom(self, steps: int, about: tuple[float, float] | None = None) -> None:
-        """In for positive steps, about the middle or a given position."""
-        scene = self.scene
-        ladder = self._ladder if self._ladder.zoom == scene.zoom else _Ladder(scene.zoom)
-        ladder = replace(ladder, rung=ladder.rung + steps)
-        if steps > 0 and ladder.zoom > scene.deepest_zoom:
-            raise InputError(scene.describe_limit())
-        if ladder.zoom < MIN_ZOOM:
-            raise InputError("this is as far out as it goes")
-        center = scene.grid.center
-        if about := self._crosshair.position(scene) if self._crosshair else about:
-            zoomed = Scene.of(replace(self.view, zoom=ladder.zoom), self.size)
-            center = scene.grid.center_holding(*about, zoomed.grid.pitch)
-        self._change(("zoom", steps), center=center, zoom=ladder.zoom)
-        self._ladder = ladder
+    def observe(self, chart: Chart) -> None:
+        """The last one with any detail is kept too, in case that is panned out of sight."""
+        older = next((each for each in self._charts if not each.is_flat), None)
+        self._charts = [chart, older] if older else [chart]
 
-    def rotate(self, steps: int) -> None:
-        self._change(("rotate", steps), rotate=self.view.rotate + steps * _ROTATE_STEP)
+    @property
+    def ladder(self) -> Ladder:
+        """The one that the view is on."""
+        scene = self.scene
+        if self._climb is None or _pose(self._climb[1]) != _pose(scene):
+            self._climb = Ladder(self.view, scene), scene
+        return self._climb[0]
+
+    def rungs_in_sight(self) -> float:
+        """How far in it can zoom before it needs another picture to steer by."""
+        if not self._drifts:
+            return math.inf
+        ladder, charts = self.ladder, self._fitting_charts()
+        if not charts:
+            return ladder.top - ladder.place
+        decades = float(significant(9).divide(charts[0].scene.zoom, self.scene.zoom).log10())
+        return max(min(decades, 0) * RUNGS_PER_DECADE + _SIGHT, ladder.top - ladder.place)
+
+    def zoom(self, rungs: float, about: tuple[float, float] | None = None) -> None:
+        """In for a positive number: about a given position, or else drifting toward detail.
+
+        It goes as far as it can, and raises only if that is nowhere.
+        """
+        scene, ladder = self.scene, self.ladder
+        place = ladder.place + rungs
+        while place > ladder.place and ladder.zoom_at(place) > scene.deepest_zoom:
+            place = max(math.ceil(place) - 1, ladder.place)
+        while place < ladder.place and ladder.zoom_at(place) < MIN_ZOOM:
+            place = min(math.floor(place) + 1, ladder.place)
+        if place == ladder.place and rungs:
+            raise InputError(
+                scene.describe_limit() if rungs > 0 else "this is as far out as it goes"
+            )
+        ladder.place, zoom = place, ladder.zoom_at(place)
+        if about := self._crosshair.position(scene) if self._crosshair else about:
+            center = scene.grid.center_holding(*about, scene.moved(ORIGIN, zoom).grid.pitch)
+            ladder.recenter(center)
+        else:
+            center = ladder.center_at(place, scene, self._center_for)
+        pose = {"center": center, "zoom": zoom} | (ladder.foot if place == 0 else {})
+        self._change(("zoom", rungs > 0), **pose)
+        self._climb = ladder, self.scene
+
+    @property
+    def _drifts(self) -> bool:
+        is_free = self._may_drift and not (self.history.now.is_exact or self._crosshair)
+        return is_free and self.subject.has_edge
+
+    def _fitting_charts(self) -> list[Chart]:
+        return [each for each in self._charts if _pose(each.scene)[0] == _pose(self.scene)[0]]
+
+    def _center_for(self, scene: Scene, zoom: Decimal) -> Point:
+        return drifted_center(scene, zoom, *self._fitting_charts() * self._drifts)
+
+    def rotate(self, steps: float) -> None:
+        self._change(("rotate", steps > 0), rotate=self.view.rotate + steps * _ROTATE_STEP)
 
     def flip(self) -> None:
         self._change(None, flip=not self.scene.grid.orientation.flip)
@@ -161,17 +222,18 @@ class Navigator:
     def go_to(self, view: View) -> None:
         if view.julia != self.view.julia:
             self._left_for_julia = None
-        self._history.record(view, None, time.monotonic())
+        self._climb = None
+        self.history.record(view, None, time.monotonic(), is_exact=True)
 
     def reset(self) -> None:
         self._change(None, iterations=None, **_WHOLE, **_UPRIGHT)
 
     def undo(self) -> None:
-        if not self._history.undo():
+        if not self.history.undo():
             raise InputError("nothing to undo")
 
     def redo(self) -> None:
-        if not self._history.redo():
+        if not self.history.redo():
             raise InputError("nothing to redo")
 
     def scale_iterations(self, factor: float) -> None:
@@ -205,13 +267,14 @@ class Navigator:
         constant = julia_constant(self.view)
         fractal = counterpart(self.view.fractal, julia=constant is None).name
         if constant is None:
-            origin = self.pinned_view
+            origin = self.history.now._replace(view=self.pinned_view)
             self._change(None, fractal=fractal, julia=self.chosen_point(), **_WHOLE)
             self._left_for_julia = origin
             return
-        origin = self._left_for_julia or replace(self.view, center=constant, zoom=None)
-        pose = {name: getattr(origin, name) for name in (*_WHOLE, *_UPRIGHT)}
-        self._adapt(None, fractal=fractal, julia=None, **pose)
+        origin = self._left_for_julia or Entry(replace(self.view, center=constant, zoom=None), True)
+        pose = {name: getattr(origin.view, name) for name in (*_WHOLE, *_UPRIGHT)}
+        view = without_objections(replace(self.view, fractal=fractal, julia=None, **pose))
+        self.history.record(view, None, time.monotonic(), origin.is_exact)
 
     def nudge_julia(self, right: int, down: int, *, finely: bool = False) -> None:
         """Move c by a round number that is a fraction of a pixel, so the closer, the finer."""
@@ -222,13 +285,13 @@ class Navigator:
         step = EXACT.scaleb(5, grid.pitch.adjusted() - 1 - finely)
         down = -down if grid.orientation.flip else down
         julia = EXACT.fma(step, right, constant.real), EXACT.fma(step, -down, constant.imag)
-        self._change(("nudge", right, down), julia=julia, **self._shifted(0, 0))
+        self._change(("nudge", right > 0, down > 0, not right), julia=julia, **self._shifted(0, 0))
 
     def toggle_method(self) -> None:
         method = "inverse" if self.view.method == "escape" else "escape"
         view = replace(self.view, method=method, iterations=None, bailout=None, coloring="smooth")
         Scene.of(view, self.size).require_depth()
-        self._history.record(view, None, time.monotonic())
+        self.history.record(view, None, time.monotonic())
 
     def choose_theme(self, name: str) -> None:
         self._change("theme", theme=name)
@@ -260,15 +323,23 @@ class Navigator:
     def _change(self, gesture: object, **changes: Any) -> None:
         view = replace(self.view, **changes)
         subject_of(view)
-        self._history.record(view, gesture, time.monotonic())
+        self.history.record(view, gesture, time.monotonic())
 
     def _adapt(self, gesture: object, **changes: Any) -> None:
         """As `_change`, but what no longer applies is dropped."""
         view = without_objections(replace(self.view, **changes))
-        self._history.record(view, gesture, time.monotonic())
+        self.history.record(view, gesture, time.monotonic())
 
 
 Move: TypeAlias = Callable[[Navigator], None]
+
+
+def _pose(scene: Scene) -> tuple[object, ...]:
+    """What is drawn, whatever its colours, and then where."""
+    subject = scene.subject
+    formula = subject.formula._replace(slopes=False)
+    drawn = formula, subject.program, subject.plot_name, subject.constants
+    return drawn, scene.grid.center, scene.zoom
 
 
 def _neighbour(known: Iterable[str], name: str, steps: int) -> str:

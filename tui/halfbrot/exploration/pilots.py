@@ -12,7 +12,7 @@ from halfbrot.errors import InputError
 from halfbrot.exploration.controls import Controls
 from halfbrot.kernels.job import Cancelled, Job
 from halfbrot.kernels.loader import DEEP
-from halfbrot.motion.flight import Flight, eased
+from halfbrot.motion.flight import Flight
 from halfbrot.motion.steering import Steering, require_steerable
 from halfbrot.motion.tour import Leg, Stop
 from halfbrot.sampling.reference_choice import new_reference
@@ -47,11 +47,9 @@ async def visit_minibrot(controls: Controls) -> None:
     )  # for all the way
 
     seconds = min(_SHORTEST_FLIGHT + _FLIGHT_PER_DECADE * flight.decades, _LONGEST_FLIGHT)
-    started, share = time.monotonic(), 0.0
-    while share < 1:
-        share = min((time.monotonic() - started) / seconds, 1)
-        controls.say(f"minibrot of period {nucleus.period:,}")
-        await controls.glide(flight.view_at(eased(share)))
+    await controls.travel(
+        goal, seconds, note=f"minibrot of period {nucleus.period:,}", is_exact=True
+    )
 
 
 async def wander(controls: Controls) -> None:
@@ -62,10 +60,10 @@ async def wander(controls: Controls) -> None:
     while True:
         controls.say("autopilot")
         frame, now = await controls.whole_frame(), time.monotonic()
-        assert frame.levels is not None
+        assert frame.chart
         seconds, last_step = min(now - last_step, _LONGEST_AUTOPILOT_STEP), now
         factor = 10 ** (seconds / _AUTOPILOT_PER_DECADE)
-        await controls.glide(steering.next_view(controls.view, frame.scene, frame.levels, factor))
+        await controls.glide(steering.next_view(controls.view, frame.chart, factor))
 
 
 async def play_tour(
@@ -96,7 +94,7 @@ async def _play(controls: Controls, before: View | None, stop: Stop, start: floa
         grid = controls.scene.grid
         if leg is None or size != grid.size:
             leg, size = Leg(before, stop, grid.size, grid.orientation.stretch), grid.size
-        await controls.glide(leg.view_after(seconds))
+        await controls.glide(leg.view_after(seconds), is_exact=seconds >= stop.seconds)
 
 
 @contextlib.contextmanager

@@ -92,14 +92,6 @@ def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
     return items
 
 
-def describe_wait(frame: Frame) -> str:
-    """While a kernel compiles: what to write over the picture, if nothing can be drawn."""
-    if frame.phase is not Phase.WAITING:
-        return ""
-    wait = "20 seconds or more" if frame.scene.is_deep else "a few seconds"
-    return f"Compiling for the first use: {wait}"
-
-
 def describe_look(view: View) -> str:
     theme = printable(PurePath(view.theme).name)
     return theme if subject_of(view).plot else f"{theme}, {view.coloring}"

@@ -28,6 +28,8 @@ class Settings:
     """A cell's height over its width, in place of what the terminal says."""
     frame_rate: float = 40
     """Pictures a second, at most, when the view moves by itself."""
+    drift: bool = True
+    """Whether zooming by key heads for detail."""
     keys: dict[str, list[str]] = field(default_factory=dict)
     """For a command's id. Only the explorer can tell whether these are right."""
     problems: tuple[str, ...] = ()
@@ -60,6 +62,7 @@ def load_settings(shelf: ThemeShelf) -> Settings:
         "colors": lambda value: one_of("colors", value, COLOR_CHOICES),
         "cell_aspect": check_cell_aspect,
         "frame_rate": lambda value: number_between("frame_rate", value, 1, MAX_FRAME_RATE),
+        "drift": _drift,
         "keys": _keys,
     }
     settings = Settings(text=text)
@@ -82,6 +85,12 @@ def number_between(name: str, value: object, low: float, high: float) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
         raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {quoted(value)}")
     return float(value)
+
+
+def _drift(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"drift must be true or false, without quotes, not {quoted(value)}")
+    return value
 
 
 def _keys(table: object) -> dict[str, list[str]]:

@@ -31,6 +31,11 @@ class Subject:
         return ""
 
     @property
+    def has_edge(self) -> bool:
+        """Or else it is a density."""
+        return self.plot is None or self.plot.IS_FIGURE
+
+    @property
     def has_deep_path(self) -> bool:
         """Whether it can be drawn by perturbation, and so beyond the digits of a float."""
         return not (self.program or self.plot)

@@ -1,35 +1,38 @@
-"""`Steering`: where an endless zoom should head, so as never to run out of detail."""
+"""`Steering`: where a zoom should head, so as never to run out of detail."""
 
 from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
 
-from halfbrot.arrays import Floats, Mask
+from halfbrot.arrays import Floats
 from halfbrot.coordinates import Point, significant
 from halfbrot.errors import InputError
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Grid
+from halfbrot.motion.chart import Chart
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import MIN_ZOOM, View
 
 _ROUGH = significant(7)
-_RIDGE = 0.4
-"""A level this far above its neighbours' mean has the set close by. A smooth slope, however steep,
-may lead nowhere."""
-_WINDOW = 3
-"""Probes on each side of a point that count as its surroundings."""
 _REAIM = Decimal("1.5")
-"""The zoom after which the aim is taken again."""
-_REACH = 0.16
-"""How far the aim tends to move, as a share of the picture's height."""
-_CENTERING = 1.5
-"""The aim nears the middle as this power of the zoom."""
+"""The zoom after which the autopilot takes its aim again."""
+# Shares of the picture's height.
+_REACH = 0.2
+"""How far the aim tends to move."""
+_MIDDLE = 0.1
+"""Detail within this of the centre needs no drift."""
+_FARTHEST = 4.0
+"""From detail that has been panned out of sight."""
+_GOOD_ENOUGH = 0.4
+"""Of the best merit that is near."""
+# The aim nears the middle as these powers of the zoom.
+_CENTERING, _DRIFTING = 1.5, 0.6
 
 
 def require_steerable(subject: Subject) -> None:
-    if subject.plot:
-        raise InputError("the autopilot steers only in escape-time pictures")
+    if not subject.has_edge:
+        raise InputError(f"{subject.plot_name} is a density, and has no edge to steer by")
 
 
 class Steering:
@@ -38,59 +41,63 @@ class Steering:
         self._aim: Point | None = None
         self._aimed_at = Decimal(0)
 
-    def next_view(self, view: View, scene: Scene, levels: Floats, factor: float) -> View:
-        """`factor` times closer, or further out if all is flat. `levels` is the scene's survey."""
-        grid = scene.grid
+    def next_view(self, view: View, chart: Chart, factor: float) -> View:
+        """For the autopilot: `factor` times closer than the chart, or further out if it is flat."""
+        scene = chart.scene
         if self._aim is None or scene.zoom >= _ROUGH.multiply(self._aimed_at, _REAIM):
-            self._aim, self._aimed_at = self._choose(grid, levels), scene.zoom
+            merits = chart.merits * np.exp(self._random.normal(0, 0.1, chart.merits.shape))
+            best = _best_near(chart, merits, self._aim or scene.grid.center, scene)
+            self._aim, self._aimed_at = chart.point(best) if merits.any() else None, scene.zoom
         if self._aim is None:
-            if scene.zoom < 1:  # there is nothing here at any zoom
-                return replace(view, center=None, zoom=None)
-            zoom = max(_ROUGH.divide(scene.zoom, Decimal(factor**4)), MIN_ZOOM)
-            return replace(view, center=grid.center, zoom=zoom)
+            return backed_out(view, scene, factor**4)
         zoom = _ROUGH.multiply(scene.zoom, Decimal(factor))
         if zoom > scene.deepest_zoom:
             raise InputError(scene.describe_limit())
-        around_aim = Grid.at_zoom(self._aim, zoom, grid.orientation, grid.size)
-        center = around_aim.point_from(-grid.offset_to(self._aim) / factor**_CENTERING)
-        return replace(view, center=center, zoom=zoom)
-
-    def _choose(self, grid: Grid, levels: Floats) -> Point | None:
-        """A rough place near the last aim, with calm around it: all rough would be noise.
-
-        The inside of the set and the slowest orbits are shunned, as they get ever dearer to draw.
-        """
-        escaped = np.isfinite(levels)
-        is_rough = _is_rough(levels) & escaped
-        if not is_rough.any():
-            return None
-        rough, inside = _local_share(is_rough), _local_share(~escaped)
-        low, high = np.quantile(levels[is_rough], [0, 0.5])
-        scores = rough * (1.01 - rough) * (1.01 - inside) ** 8
-        scores /= 1 + ((np.where(escaped, levels, low) - low) / (high - low + 1)) ** 2 / 4
-
-        rows, columns = (np.indices(levels.shape) + 0.47) * (
-            np.array(grid.size[::-1]) / levels.shape
-        ).reshape(2, 1, 1)
-        re, im = grid.offsets(columns, rows)
-        distances = abs(re + 1j * im - (grid.offset_to(self._aim) if self._aim else 0))
-        merits = np.log(scores + 1e-30) - (distances / (_REACH * grid.size.height)) ** 2
-        merits += self._random.normal(0, 0.1, levels.shape)
-        best = np.unravel_index(np.where(is_rough, merits, -np.inf).argmax(), levels.shape)
-        return grid.point_at(float(columns[best]), float(rows[best]))
+        offset = scene.grid.offset_to(self._aim) / factor**_CENTERING
+        return replace(view, center=_center_for(self._aim, offset, zoom, scene.grid), zoom=zoom)
 
 
-def _is_rough(levels: Floats) -> Mask:
-    """On a ridge, or beside the inside."""
-    padded = np.pad(levels, 1, "edge")
-    neighbours = np.array(
-        [padded[2:, 1:-1], padded[:-2, 1:-1], padded[1:-1, 2:], padded[1:-1, :-2]]
-    )
-    is_rough: Mask = (levels > neighbours.mean(axis=0) + _RIDGE) | np.isinf(neighbours).any(axis=0)
-    return is_rough
+def backed_out(view: View, scene: Scene, factor: float) -> View:
+    if scene.zoom < 1:  # there is nothing here at any zoom
+        return replace(view, center=None, zoom=None)
+    zoom = max(_ROUGH.divide(scene.zoom, Decimal(factor)), MIN_ZOOM)
+    return replace(view, center=scene.grid.center, zoom=zoom)
 
 
-def _local_share(mask: Mask) -> Floats:
-    padded, side = np.pad(mask, _WINDOW, "edge"), 2 * _WINDOW + 1
-    shares: Floats = np.lib.stride_tricks.sliding_window_view(padded, (side, side)).mean((2, 3))
-    return shares
+def drifted_center(scene: Scene, zoom: Decimal, *charts: Chart) -> Point:
+    """For a step in from a scene. It stays unless that would lose the detail.
+
+    The charts are of this scene or of others nearby, the latest first.
+    """
+    grid, factor = scene.grid, float(_ROUGH.divide(zoom, scene.zoom))
+    middle, aim = _MIDDLE * grid.size.height, None
+    if chart := next((each for each in charts if each.merits.any()), None):
+        best = _best_near(chart, chart.merits, grid.center, scene)
+        is_central = _distances(chart, grid.center, scene) * factor < _MIDDLE
+        if (chart.merits[is_central] > _GOOD_ENOUGH * chart.merits.flat[best]).any():
+            return grid.center
+        aim = chart.point(best)
+    if charts and (aim is None or abs(grid.offset_to(aim)) > _FARTHEST * grid.size.height):
+        aim = charts[0].uphill()
+    if aim is None or abs(offset := grid.offset_to(aim)) * factor <= middle:
+        return grid.center
+    # What is out of sight is brought in more briskly.
+    power = _DRIFTING * max(1, min(2.5 * abs(offset) / grid.size.height, 3))
+    return _center_for(aim, offset * factor**-power, zoom, grid)
+
+
+def _distances(chart: Chart, point: Point, scene: Scene) -> Floats:
+    """From a point to the chart's pixels, in heights of a scene."""
+    grid = chart.scene.grid
+    scale = grid.coarseness(scene.grid) / scene.grid.size.height
+    return np.asarray(abs(chart.offsets - grid.offset_to(point)) * scale)
+
+
+def _best_near(chart: Chart, merits: Floats, point: Point, scene: Scene) -> int:
+    with np.errstate(divide="ignore", over="ignore"):
+        return int((np.log(merits) - (_distances(chart, point, scene) / _REACH) ** 1.5).argmax())
+
+
+def _center_for(aim: Point, offset: complex, zoom: Decimal, grid: Grid) -> Point:
+    """The one that has the aim so many pixels from it, at another zoom."""
+    return Grid.at_zoom(aim, zoom, grid.orientation, grid.size).point_from(-offset)

@@ -41,10 +41,9 @@ class Drawing(ABC):
     def progress(self) -> float:
         """Through the phase, from 0 to 1."""
 
-    @property
+    @abstractmethod
     def levels(self) -> Floats | None:
-        """The survey's small picture of the scene, if there is one yet."""
-        return None
+        """One for each pixel of the whole picture, for a `Chart`; or None for a density."""
 
     @abstractmethod
     def sketch(self, job: Job, pulse: Pulse) -> None:

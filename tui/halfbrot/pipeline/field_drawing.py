@@ -62,9 +62,9 @@ class FieldDrawing(Drawing):
         first, stop = self._stage.start, self._stage.stop
         return float((first + self._field.progress * (stop - first)) / STAGES[-1].stop)
 
-    @property
-    def levels(self) -> Floats | None:
-        return self._survey.levels if self._survey else None
+    def levels(self) -> Floats:
+        levels: Floats = self._field.samples.levels[0].copy()
+        return levels
 
     def sketch(self, job: Job, pulse: Pulse) -> None:
         self.phase = Phase.SURVEYING

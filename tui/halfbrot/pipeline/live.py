@@ -4,12 +4,13 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from halfbrot.arrays import Floats, Pixels
+from halfbrot.arrays import Pixels
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.loader import ESCAPE
+from halfbrot.motion.chart import Chart
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.plot_drawing import PlotDrawing
@@ -58,8 +59,8 @@ class Frame:
     """Seconds since the work on this request began."""
     seconds: float | None
     """How long it took to have every pixel; None until then."""
-    levels: Floats | None = None
-    """The survey's."""
+    chart: Chart | None = None
+    """Of a whole picture, unless it is a density."""
     orbit_length: int | None = None
     """The steps of the reference orbit so far, while the picture waits for more."""
     problem: str = ""
@@ -114,6 +115,7 @@ class _Sitting:
         width, height = request.size
         self._due = started + max(_FIRST_FRAME_DUE, _STAND_IN_COST * width * height)
         self._seconds: float | None = None
+        self._chart: Chart | None = None
         self._study = request.tool.placeholder() if request.tool else None
 
     def run(self, at_once: bool) -> None:
@@ -156,7 +158,8 @@ class _Sitting:
         elapsed = time.perf_counter() - self._started
         is_whole = drawing.phase in (Phase.SMOOTHING, Phase.FINISHED)
         if is_whole and self._seconds is None:
-            self._seconds = elapsed
+            self._seconds, levels = elapsed, drawing.levels()
+            self._chart = None if levels is None else Chart(drawing.scene, levels)
         self._publish(
             Frame(
                 request=request,
@@ -168,7 +171,7 @@ class _Sitting:
                 progress=drawing.progress,
                 elapsed=elapsed,
                 seconds=self._seconds,
-                levels=drawing.levels,
+                chart=self._chart,
                 orbit_length=self._job.keeper.growing_length,
                 problem=problem,
             )

@@ -1,5 +1,7 @@
 """Lines and marks drawn over a picture, in place."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from halfbrot.arrays import Complexes, Ints, Pixels
@@ -7,6 +9,14 @@ from halfbrot.color.theme import Color
 
 _WHITE, _BLACK = Color(255, 255, 255), Color(0, 0, 0)
 _ARM = 2, 3, 4
+
+
+class Label(NamedTuple):
+    """Text for a display to write over the picture, centred on a position."""
+
+    column: float
+    row: float
+    text: str
 
 
 def draw_path(pixels: Pixels, positions: Complexes, color: Color, opacity: float = 1.0) -> None:

@@ -1,11 +1,15 @@
 """The drawing of a plotted scene, which gets better with each pass."""
 
+import numpy as np
+
+from halfbrot.arrays import Floats
 from halfbrot.color.marks import shade_plot
 from halfbrot.color.theme import Theme
 from halfbrot.fractals.plots.base import Plot
 from halfbrot.kernels.job import Job, Pulse
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.stand_in import StandIn
+from halfbrot.sampling.levels import INSIDE
 from halfbrot.sampling.scene import Scene
 
 
@@ -21,6 +25,10 @@ class PlotDrawing(Drawing):
     @property
     def progress(self) -> float:
         return self._plot.passes_done / self._plot.passes
+
+    def levels(self) -> Floats | None:
+        figure = self._plot.figure()
+        return None if figure is None else np.where(figure, INSIDE, 0.0)
 
     def sketch(self, job: Job, pulse: Pulse) -> None:
         if not self._plot.passes_done:

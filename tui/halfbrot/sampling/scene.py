@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import ROUND_DOWN, Decimal
 
 from halfbrot.arrays import Floats
-from halfbrot.coordinates import format_number, significant
+from halfbrot.coordinates import Point, format_number, significant
 from halfbrot.errors import InputError
 from halfbrot.fractals.plots.base import Plot
 from halfbrot.fractals.registry import find_fractal, subject_of
@@ -50,6 +50,10 @@ class Scene:
     @property
     def formula(self) -> Formula:
         return self.subject.formula
+
+    def moved(self, center: Point, zoom: Decimal) -> "Scene":
+        grid = Grid.at_zoom(center, zoom, self.grid.orientation, self.grid.size)
+        return replace(self, grid=grid, zoom=zoom)
 
     def with_slopes(self, slopes: bool) -> "Scene":
         formula = self.formula._replace(slopes=slopes)

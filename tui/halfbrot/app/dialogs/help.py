@@ -1,5 +1,7 @@
 """The help dialog."""
 
+from collections.abc import Sequence
+
 from rich.columns import Columns
 from rich.table import Table
 from rich.text import Text
@@ -12,7 +14,8 @@ from halfbrot import __version__
 from halfbrot.app.dialogs.modal import Dialog
 from halfbrot.exploration.keymap import Keymap
 
-_MOUSE = "Mouse: drag pans, the wheel zooms, a click centres."
+_MOUSE = "Drag pans, the wheel zooms, a click centres."
+_LEFT = "Move", "Look"
 _ROWS_FOR_GAPS = 30
 
 
@@ -32,15 +35,17 @@ class HelpDialog(Dialog[None]):
 
     def compose(self) -> ComposeResult:
         groups, gap = list(self._keymap.groups), int(self.app.size.height >= _ROWS_FOR_GAPS)
-        tables = [self._table(half, gap) for half in (groups[:3], groups[3:])]
+        tables = [
+            self._table(half, gap)
+            for half in (_LEFT, [each for each in groups if each not in _LEFT])
+        ]
         with VerticalScroll(classes="box") as box:
             box.border_title = f"halfbrot {__version__}"
-            box.border_subtitle = "Esc closes"
+            box.border_subtitle = f"{_MOUSE} Esc closes"
             box.styles.padding = gap, 2
             yield Static(Columns(tables, padding=(1, 4)))
-            yield Static("\n" * gap + _MOUSE)
 
-    def _table(self, groups: list[str], gap: int) -> Table:
+    def _table(self, groups: Sequence[str], gap: int) -> Table:
         """A row's first keys stand out, and the others follow."""
         accent, table = str(self.app.current_theme.accent), Table.grid(padding=(0, 2))
         for group in groups:

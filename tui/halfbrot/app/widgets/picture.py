@@ -1,16 +1,17 @@
 """A widget that shows pixels."""
 
+from collections.abc import Sequence
+
 import numpy as np
-from rich.segment import Segment
-from rich.style import Style
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
 from halfbrot.app.textual_internals import PixelStrip
 from halfbrot.arrays import Pixels
-
-_NOTICE_STYLE = Style(color="#ffffff", bgcolor="#000000", bold=True)
+from halfbrot.pipeline.overlay import Label
+from halfbrot.terminal.graphics.half_blocks import CELL, from_pixels
+from halfbrot.terminal.screen.cells import BOLD, GLYPH, INK, PAPER, STYLE
 
 
 class Picture(Widget):
@@ -19,17 +20,16 @@ class Picture(Widget):
         self._pixels: Pixels = np.zeros((0, 0, 3), np.uint8)
         self._strips: list[Strip] = []
 
-    def show(self, pixels: Pixels, notice: str = "") -> None:
-        """Under a notice, the picture is dimmed."""
-        self._pixels = pixels // 4 if notice else pixels
-        self._strips = [*PixelStrip.rows_of(self._pixels)]
-        if notice:
-            middle = len(self._strips) // 2
-            row = self._strips[middle]
-            text = Strip([Segment(f" {notice} ", _NOTICE_STYLE)]).crop(0, row.cell_length)
-            left = (row.cell_length - text.cell_length) // 2
-            right = row.crop(left + text.cell_length, row.cell_length)
-            self._strips[middle] = Strip.join([row.crop(0, left), text, right])
+    def show(self, pixels: Pixels, labels: Sequence[Label] = ()) -> None:
+        """Labels are black on white, which can be read on any theme and at any colour depth."""
+        cells = from_pixels(pixels)
+        for column, row, text in labels:
+            width = min(len(text), cells.shape[2])
+            left = min(max(round(column / CELL.width - width / 2), 0), cells.shape[2] - width)
+            room = cells[:, min(int(row / CELL.height), cells.shape[1] - 1), left : left + width]
+            room[GLYPH], room[STYLE] = list(map(ord, text[:width])), BOLD
+            room[INK], room[PAPER] = 0, 0xFFFFFF
+        self._pixels, self._strips = pixels, [*map(PixelStrip, cells.swapaxes(0, 1))]
         self.refresh()
 
     def render_lines(self, crop: Region) -> list[Strip]:

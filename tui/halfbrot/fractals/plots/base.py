@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from halfbrot.arrays import Complexes, Floats, Ints
+from halfbrot.arrays import Complexes, Floats, Ints, Mask
 from halfbrot.grid import Grid
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Job, Pulse
@@ -32,6 +32,8 @@ class Strokes(NamedTuple):
 class Plot(ABC):
     KERNEL: ClassVar[str]
     """The module of `halfbrot.kernels` that it needs."""
+    IS_FIGURE: ClassVar[bool] = False
+    """Whether it is a set of points, and not a density."""
     TAKES: ClassVar[tuple[str, ...]] = ()
     """The view's options about the iteration that apply to it."""
     MOST_ITERATIONS: ClassVar[int] = MAX_ITERATIONS
@@ -62,6 +64,15 @@ class Plot(ABC):
     @abstractmethod
     def marks(self) -> Glow | Strokes:
         """What has been plotted so far."""
+
+    def figure(self) -> Mask | None:
+        """For a set of points, the pixels that it meets."""
+        marks = self.marks()
+        if isinstance(marks, Glow):
+            return None
+        width, height = self.grid.size
+        hues = marks.hues.reshape(height, marks.fineness, width, -1)
+        return np.asarray(np.isfinite(hues).any(axis=1).any(axis=-1))
 
 
 def target_of(grid: Grid, fineness: int = 1) -> Target:

@@ -32,6 +32,7 @@ def fixed_points(c: complex, power: int) -> list[complex]:
 
 class InverseJulia(Plot):
     KERNEL = "plots.preimages"
+    IS_FIGURE = True
     passes = len(_EFFORTS)
 
     def __init__(self, name: str, formula: Formula, grid: Grid, iterations: int | None) -> None:

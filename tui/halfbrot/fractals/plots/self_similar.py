@@ -49,7 +49,9 @@ def _maps(segments: tuple[Segment, ...]) -> Copies:
 
 class SelfSimilar(Plot):
     KERNEL = "plots.descent"
+    IS_FIGURE = True
     _hues: Floats
+    _unstroked: Mask | None = None
 
     @classmethod
     def outline(cls, name: str) -> Complexes:
@@ -61,6 +63,10 @@ class SelfSimilar(Plot):
     def _plot(self, job: Job, pulse: Pulse) -> None:
         stroke = FIGURES[self.name].stroke * self.grid.size.height * _FINENESS / 2
         self._hues = self._descend(_FINENESS, int(stroke), job, pulse)
+        self._unstroked = self.trace(job) if stroke else None
+
+    def figure(self) -> Mask | None:
+        return super().figure() if self._unstroked is None else self._unstroked
 
     def marks(self) -> Strokes:
         return Strokes(self._hues, _FINENESS)

@@ -1,0 +1,112 @@
+"""Whole journeys by keyboard, and how they end. The clock is simulated, so none waits."""
+
+import contextlib
+import random
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from halfbrot import View
+from halfbrot.errors import InputError
+from halfbrot.exploration.commands import COMMANDS
+from halfbrot.exploration.holding import Hold
+from halfbrot.exploration.jumping import destination
+from halfbrot.exploration.navigator import Navigator
+from halfbrot.files.theme_shelf import load_themes
+from halfbrot.grid import Size
+from halfbrot.kernels.job import Job, no_pulse
+from halfbrot.motion.chart import Chart
+from halfbrot.motion.steering import backed_out
+from halfbrot.pipeline.field_drawing import FieldDrawing
+from halfbrot.pipeline.plot_drawing import PlotDrawing
+
+SIZE = Size(120, 68)
+PANS = 8
+"""For each fractal."""
+MOST_OF_ONE_COLOR = 0.7
+FRACTALS = {
+    **{name: View(fractal=name) for name in ("mandelbrot", "julia", "burning-ship")},
+    **{name: View(fractal=name) for name in ("tricorn", "celtic")},
+    "power 3": View(power=3),
+    "rabbit": View(julia="-0.123,0.745"),
+    "ship's Julia set": View(fractal="burning-ship", julia="-0.6,-0.9"),
+    "z^3 - z + c": View(formula="z^3 - z + c"),
+    **{name: View(fractal=name) for name in ("sierpinski", "koch", "dragon", "cantor")},
+}
+
+
+class Journey:
+    def __init__(self, view, seed=0, size=SIZE):
+        """Any seed but 0 begins with pans, of up to ten steps across and six up or down."""
+        self.navigator, self._job, self._drawing = Navigator(view, size, ()), Job(), None
+        self.look()
+        chance = random.Random(seed)
+        for right, down, most in ((1, 0, 10), (0, 1, 6)) if seed else ():
+            steps = chance.randint(-most, most)
+            self.navigator.pan(right * steps, down * steps)
+            self.look()
+
+    def look(self):
+        scene, before = self.navigator.scene, self._drawing
+        plot = scene.new_plot()
+        self._drawing = PlotDrawing(scene, before, plot) if plot else FieldDrawing(scene, before)
+        self._drawing.sketch(self._job, no_pulse)
+        self.navigator.observe(chart := Chart(scene, self._drawing.levels()))
+        return chart
+
+    def taps(self):
+        for _ in range(14):
+            self.navigator.zoom(1)
+            self.look()
+
+    def hold(self):
+        """For 5 s at 30 repeats a second, with a picture for every fourth."""
+        hold = Hold(COMMANDS["zoom_in"].travel, self.navigator)
+        for repeat in range(150):
+            hold.press(repeat / 30)
+            if repeat % 4 == 0:
+                hold.advance(repeat / 30)
+                self.look()
+        hold.advance(6)
+
+    def jumps(self):
+        for _ in range(8):
+            while not (chart := self.look()).merits.any():
+                self.navigator.glide(backed_out(self.navigator.view, chart.scene, 5), None)
+            self.navigator.glide(destination(self.navigator.view, chart, chart.spots(1)[0]), None)
+
+    def ending(self):
+        """The picture, and whether it is a good one. A figure need only be in view."""
+        chart = self.look()
+        self._drawing.refine(self._job, no_pulse)
+        pixels = self._drawing.picture(load_themes().find("glacier"), "smooth")
+        if chart.scene.subject.plot:
+            return pixels, not chart.is_flat
+        counts = np.unique(pixels @ [1, 256, 65536], return_counts=True)[1]
+        return pixels, counts.max() <= MOST_OF_ONE_COLOR * counts.sum()
+
+
+def run(sheets, pans=PANS):
+    """`sheets` is a folder for contact sheets, with a row for each fractal."""
+    for way in (Journey.taps, Journey.hold, Journey.jumps):
+        rows, outcomes = [], {}
+        for name, view in FRACTALS.items():
+            endings = []
+            for seed in range(pans + 1):
+                journey = Journey(view, seed)
+                with contextlib.suppress(InputError):  # it has reached the limit of zoom
+                    way(journey)
+                endings.append(journey.ending())
+            rows.append(np.hstack([np.pad(each, ((1, 1), (1, 1), (0, 0))) for each, _ in endings]))
+            outcomes[name] = [is_good for _, is_good in endings]
+        if sheets:
+            Image.fromarray(np.vstack(rows)).save(Path(sheets, f"{way.__name__}.png"))
+        table = np.array([*outcomes.values()])
+        poor = "".join(
+            f"; {name} {np.mean(each):.0%}" for name, each in outcomes.items() if not all(each)
+        )
+        figure = (
+            f"{table[:, 0].sum()} of {len(table)} opening views, {table[:, 1:].mean():.1%} of pans"
+        )
+        yield f"{way.__name__}: good endings", figure + poor
