@@ -18,10 +18,10 @@ settings.load_profile("repeatable")
 @pytest.fixture(scope="session", autouse=True)
 def warm_kernel_cache():
     """Or every explorer that a test starts would begin to compile them."""
-    from halfbrot.kernels.loader import DEEP, ESCAPE, load
+    from halfbrot.kernels.loader import DEEP, ESCAPE, SCOUT, load
 
-    load(ESCAPE)
-    load(DEEP)
+    for name in (ESCAPE, DEEP, SCOUT):
+        load(name)
 
 
 @pytest.fixture(autouse=True)

@@ -35,7 +35,14 @@ parts = {
     "deep": lambda: deep.run(arguments.deep_peer, arguments.views),
 }
 if arguments.release:
-    parts["release-keys"] = lambda: release.keys(arguments.release)
+    parts |= {
+        "release-keys": lambda: release.keys(arguments.release),
+        "release-pictures": lambda: release.pictures(arguments.release),
+        "release-likeness": lambda: release.likeness(arguments.release),
+        "release-deep": lambda: release.deep_counts(arguments.release, arguments.views),
+        "release-cold": lambda: release.first_deep_picture(arguments.release),
+        "release-save": lambda: release.saved_picture(arguments.release),
+    }
 if unknown := set(arguments.parts) - set(parts):
     parser.error(f"no such part: {', '.join(unknown)}; choose from {', '.join(parts)}")
 compileall.compile_dir(halfbrot.__path__[0], quiet=1)  # as an installed program is

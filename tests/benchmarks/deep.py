@@ -78,7 +78,7 @@ def frames(view, theme):
     for zoom in (view.zoom, view.zoom * ZOOM_STEP):
         started = time.perf_counter()
         drawing = FieldDrawing(Scene.of(replace(view, zoom=zoom), SIZE), drawing)
-        drawing.sketch(job, lambda: None)
+        drawing.sketch("smooth", job, lambda: None)
         drawing.picture(theme, "smooth")
         seconds.append(time.perf_counter() - started)
     return seconds

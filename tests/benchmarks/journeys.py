@@ -51,7 +51,7 @@ class Journey:
         scene, before = self.navigator.scene, self._drawing
         plot = scene.new_plot()
         self._drawing = PlotDrawing(scene, before, plot) if plot else FieldDrawing(scene, before)
-        self._drawing.sketch(self._job, no_pulse)
+        self._drawing.sketch("smooth", self._job, no_pulse)
         self.navigator.observe(chart := Chart(scene, self._drawing.levels()))
         return chart
 
@@ -79,7 +79,7 @@ class Journey:
     def ending(self):
         """The picture, and whether it is a good one. A figure need only be in view."""
         chart = self.look()
-        self._drawing.refine(self._job, no_pulse)
+        self._drawing.refine("smooth", self._job, no_pulse)
         pixels = self._drawing.picture(load_themes().find("glacier"), "smooth")
         if chart.scene.subject.plot:
             return pixels, not chart.is_flat

@@ -1,13 +1,44 @@
 """This checkout against a release that is installed beside it. They take turns."""
 
+import contextlib
+import json
+import os
 import statistics
+import subprocess
+import sys
 import tempfile
+import time
+from pathlib import Path
 
+import numpy as np
+
+from halfbrot import View
+from halfbrot.color.scale import Scale
+from halfbrot.color.shading import Look
+from halfbrot.color.spaces import to_pixels
+from halfbrot.files.places import load_places
+from halfbrot.files.theme_shelf import load_themes
+from halfbrot.grid import Size
+from halfbrot.kernels.job import Job
+from halfbrot.kernels.runtime.threads import usable_cores
+from halfbrot.sampling.levels import Samples
+from halfbrot.sampling.scene import Scene
+from halfbrot.sampling.survey import take_survey
 from tests.benchmarks import link, screen
-from tests.benchmarks.subject import OPTIONS
-from tests.support.terminal import LEFT, RIGHT
+from tests.benchmarks.memory import peak_megabytes
+from tests.benchmarks.subject import COLUMNS, OPTIONS, ROWS
+from tests.support.terminal import LEFT, RIGHT, Terminal, wait_until
 
 TURNS = 3
+PICTURES = {
+    "whole set": {},
+    "elephant": {"center": "0.2925,0.0149", "zoom": 900},
+    "Julia set": {"julia": "-0.74543,0.11301"},
+    "ship in relief": dict(  # noqa: C408 - reads as the options do
+        fractal="burning-ship", center="-1.755,-0.03", zoom=40, coloring="relief"
+    ),
+}
+DEEP_PLACES = "snowflake-core", "deep-minibrot", "pinwheel", "scrollwork", "three-suns"
 
 
 def ratio(ours, theirs, unit="ms", scale=1000):
@@ -32,3 +63,126 @@ def keys(python):
                     figures.setdefault(label, ([], []))[side].extend(seconds)
     for label, both in figures.items():
         yield label, ratio(*both)
+
+
+@contextlib.contextmanager
+def contestants(python):
+    """Gives a function that has each side make a call, and gives its seconds and CPU seconds."""
+
+    def call(side, function, options, size, path=None):
+        print(json.dumps([function, options, size, path]), file=sides[side].stdin, flush=True)
+        return json.loads(sides[side].stdout.readline())
+
+    script, pipe = Path(__file__).with_name("contestant.py"), subprocess.PIPE
+    with contextlib.ExitStack() as stack:
+        sides = [
+            stack.enter_context(
+                subprocess.Popen([each, "-P", script], stdin=pipe, stdout=pipe, text=True)
+            )
+            for each in (sys.executable, python)
+        ]
+        yield call
+
+
+def in_turns(call, *arguments, turns=5):
+    """Our medians of seconds and CPU seconds, and the median of how many times sooner we are."""
+    times = np.array([[call(side, *arguments) for side in (0, 1)] for _ in range(turns + 1)])[1:]
+    return *np.median(times[:, 0], axis=0), np.median(times[:, 1, 0] / times[:, 0, 0])
+
+
+def pictures(python):
+    with contestants(python) as call:
+        for size in ((1000, 600), (1600, 1000)):
+            gains = []
+            for name, options in PICTURES.items():
+                seconds, cpu, gain = in_turns(call, "render", options, size)
+                gains.append(gain)
+                # The time for which the other cores are idle.
+                alone = (usable_cores() - cpu / seconds) / max(1, usable_cores() - 1)
+                figure = f"{seconds:.2f} s; {gain:.1f}x; {alone:.0%} on one thread"
+                yield f"{name}, {size[0]}x{size[1]}", figure
+            yield "geometric mean", f"{statistics.geometric_mean(gains):.1f}x"
+
+
+def likeness(python):
+    """To 89 samples in every pixel, by peak signal to noise."""
+    with contestants(python) as call, tempfile.TemporaryDirectory() as folder:
+        for size in ((1000, 600), (1600, 1000)):
+            for name, options in PICTURES.items():
+                truth, decibels = supersampled(options, size), []
+                for side in (0, 1):
+                    call(side, "render", options, size, path := f"{folder}/picture.npy")
+                    decibels.append(10 * np.log10(255**2 / ((np.load(path) - truth) ** 2).mean()))
+                yield f"{name}, {size[0]}x{size[1]}", "{:.1f} dB; release {:.1f}".format(*decibels)
+
+
+def supersampled(options, size):
+    view, job = View(**options), Job()
+    scene, light = Scene.of(view, Size(*size)), 0
+    survey = take_survey(scene, job)
+    look = Look(Scale.fit(survey.levels), load_themes().find(view.theme), view.coloring)
+    columns, rows = np.meshgrid(*map(np.arange, size))
+    for index in range(89):  # a Fibonacci lattice
+        batch = scene.batch(columns + (index + 0.5) / 89, rows + (index * 55 % 89 + 0.5) / 89)
+        scene.iterate(batch, survey.limit, job)
+        light += look.colors(Samples.of(batch, scene))
+    return to_pixels(light[:, :3] / 89).reshape(*size[::-1], 3).astype(float)
+
+
+def deep_counts(python, views):
+    """`views` is a JSON file, as for `deep`. By default they are places of the gallery."""
+    gains = []
+    with contestants(python) as call:
+        for name, options in deep_views(views):
+            seconds, _, gain = in_turns(call, "escape_counts", options, (400, 250))
+            gains.append(gain)
+            yield f"{name}, 400x250", f"{seconds * 1000:.0f} ms; {gain:.2f}x"
+    yield "geometric mean", f"{statistics.geometric_mean(gains):.2f}x"
+
+
+def deep_views(path):
+    if not path:
+        for name in DEEP_PLACES:
+            view = load_places()[name].view
+            yield name, {"center": str(view.center), "zoom": str(view.zoom)}
+        return
+    for entry in json.loads(Path(path).read_text()):
+        options = dict(each[2:].split("=") for each in entry["options"] if "=" in each)
+        options.pop("size", None)
+        yield entry["name"], options
+
+
+def first_deep_picture(python):
+    """With an empty cache. The child reports its own peak of memory."""
+    program = "from halfbrot.cli import main; main(); print(open('/proc/self/status').read())"
+    seconds, peaks = ([], []), [0, 0]
+    for _ in range(TURNS):
+        for side, each in enumerate((sys.executable, python)):
+            with tempfile.TemporaryDirectory() as cache:
+                command = [each, "-c", program, "render", "deep-minibrot", "--size=80x40"]
+                started = time.perf_counter()
+                status = subprocess.check_output(
+                    command, env=os.environ | {"NUMBA_CACHE_DIR": cache}
+                )
+                seconds[side].append(time.perf_counter() - started)
+                peaks[side] = peak_megabytes(status.decode())
+    yield "render", ratio(*seconds, "s", 1) + "; {:.0f} MB; release {:.0f}".format(*peaks)
+
+
+def saved_picture(python):
+    """From the key `s` to the file."""
+    for place in ("deep-minibrot", "scrollwork"):
+        seconds = [], []
+        for side, each in enumerate((sys.executable, python)):
+            command = [each, "-m", "halfbrot", place]
+            with (
+                tempfile.TemporaryDirectory() as folder,
+                contextlib.chdir(folder),
+                Terminal(command, COLUMNS, ROWS) as terminal,
+            ):
+                link.settle(terminal)
+                started = time.perf_counter()
+                terminal.send("s")
+                wait_until(lambda: [*Path().glob("halfbrot-*.png")], 300)
+                seconds[side].append(time.perf_counter() - started)
+        yield place, ratio(*seconds, "s", 1)

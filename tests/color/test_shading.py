@@ -7,10 +7,13 @@ from hypothesis import strategies as st
 
 from halfbrot import View, render
 from halfbrot.color.scale import Scale
-from halfbrot.color.shading import shade
+from halfbrot.color.shading import Look
 from halfbrot.color.theme import Color
 from halfbrot.files.theme_shelf import load_themes
+from halfbrot.grid import Size
+from halfbrot.sampling.field import Field, Ring
 from halfbrot.sampling.levels import INSIDE, UNKNOWN, Samples
+from tests.support.scenes import scene
 
 SCALE = Scale.fit(np.linspace(1, 9, 100))
 SPREAD = np.random.default_rng(0).exponential(size=2000)
@@ -23,11 +26,17 @@ def theme():
 
 
 def greys(levels, theme, coloring="smooth"):
-    return shade(Samples(np.array(levels, float)), SCALE, theme, coloring)[:, 0].tolist()
+    """Of a row of pixels. Each row of levels has one more sample for each."""
+    (middles, *others), count = np.array(levels, float), len(levels[0])
+    field, pixels = Field(scene(Size(count, 1)), 9), np.empty((1, count, 3), np.uint8)
+    field.middles.levels[:] = middles
+    field.bands[0].rings = [Ring(0, np.arange(count), Samples(np.array([row]))) for row in others]
+    Look(SCALE, theme, coloring).shade_band(field, field.bands[0], pixels)
+    return pixels[0, :, 0].tolist()
 
 
 def test_samples_are_averaged_in_linear_light(theme):
-    assert greys([[9], [INSIDE]], theme) == [188]  # half the light, where 128 would be a fifth
+    assert greys([[9], [INSIDE]], theme, "set") == [188]  # half the light; 128 would be a fifth
 
 
 def test_unknown_samples_have_no_weight(theme):

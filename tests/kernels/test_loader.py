@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from halfbrot.kernels.deep import walk
+from halfbrot.kernels.escape import simd
 from halfbrot.kernels.runtime import cache
 from tests.support import oracle
 
@@ -88,3 +90,8 @@ def test_the_explorer_starts_without_numba_and_render_without_textual():
     loaded = "import sys; print('numba' in sys.modules, 'textual' in sys.modules)"
     assert python(f"import halfbrot.cli; {loaded}") == ["False", "False"]
     assert python(f"import halfbrot.app.application; {loaded}") == ["False", "True"]
+
+
+def test_every_kernel_s_source_has_a_say_in_the_cache_s_folder():
+    for module in (simd, walk):
+        assert Path(module.__file__).read_bytes() in cache._sources()

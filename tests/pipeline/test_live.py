@@ -109,14 +109,14 @@ def test_the_scale_lets_go_once_a_pan_leaves_it_behind():
 def test_colours_ease_in_a_zoom():
     def sketched(view, before):
         drawing = FieldDrawing(Scene.of(view, SIZE), before)
-        drawing.sketch(Job(STANDBY), no_pulse)
+        drawing.sketch("smooth", Job(STANDBY), no_pulse)
         return drawing
 
     theme, start = request(VIEW).theme, sketched(VIEW, None)
     before = rescaled(start.picture(theme, "smooth"))
     zoomed = sketched(replace(VIEW, zoom=2 * VIEW.zoom), start)
     moving = zoomed.picture(theme, "smooth")
-    zoomed.refine(Job(STANDBY), no_pulse)
+    zoomed.refine("smooth", Job(STANDBY), no_pulse)
     assert difference(moving, before) < 0.8 * difference(zoomed.picture(theme, "smooth"), before)
 
 
@@ -128,7 +128,7 @@ def test_antialiasing_does_not_flicker_when_its_cost_wavers(monkeypatch):
         monkeypatch.setattr(Field, "seconds_per_sample", cost, raising=False)
         drawing = FieldDrawing(Scene.of(replace(VIEW, zoom=VIEW.zoom + step), SIZE), drawing)
         job = CountingJob()
-        drawing.sketch(job, no_pulse)
+        drawing.sketch("smooth", job, no_pulse)
         smoothed.append(job.points > PROBES + 3 * SIZE.width * SIZE.height)
     assert smoothed == [False, True, True, True, True, False, False, False, True]
 

@@ -4,17 +4,39 @@ import pytest
 from halfbrot import View, render
 from halfbrot.files.theme_shelf import load_themes
 from halfbrot.grid import Size
-from halfbrot.pipeline import still
+from halfbrot.kernels.job import Job
+from halfbrot.pipeline import antialiasing, still
+from halfbrot.sampling.survey import PROBES
 from tests.support.scenes import SPIRALS, CountingJob
+
+LARGE = Size(500, 300)
+
+
+def drawn(view, size, job):
+    return still.draw_still(view, size, load_themes().find(view.theme), job)
 
 
 @pytest.mark.parametrize("coloring", ["smooth", "bands", "relief"])
-def test_a_large_picture_spares_only_samples_that_would_not_show(coloring, monkeypatch):
-    view, size = View(center=SPIRALS, zoom=43478, coloring=coloring), Size(1000, 600)
-    job = CountingJob()
-    spared = still.draw_still(view, size, load_themes().find(view.theme), job)
-    assert job.points < 0.7 * 17 * size.width * size.height
-    monkeypatch.setattr(still, "_LARGE_PIXELS", np.inf)
-    errors = abs(render(view, size).astype(int) - spared).max(axis=-1)
-    assert errors.mean() < 0.3
-    assert (errors > 4).mean() < 0.001
+def test_a_large_picture_spares_only_samples_that_would_hardly_show(coloring, monkeypatch):
+    view, job = View(center=SPIRALS, zoom=43478, coloring=coloring), CountingJob()
+    spared = drawn(view, LARGE, job)
+    assert job.points < 0.6 * 17 * LARGE.width * LARGE.height
+    monkeypatch.setattr(antialiasing, "SMALL_PIXELS", np.inf)
+    errors = render(view, LARGE).astype(int) - spared
+    assert 10 * np.log10(255**2 / np.mean(errors**2)) > 35
+
+
+def test_smooth_areas_take_one_sample():
+    drawn(View(center=1.5, zoom=4), LARGE, job := CountingJob())
+    assert job.points <= LARGE.width * LARGE.height + PROBES
+
+
+@pytest.mark.parametrize("view", [View(center=SPIRALS, zoom=1e3), View(center="0,1", zoom="1e40")])
+def test_a_picture_does_not_depend_on_the_number_of_threads(view):
+    assert np.array_equal(drawn(view, LARGE, Job(threads=1)), drawn(view, LARGE, Job(threads=5)))
+
+
+def test_a_small_picture_of_a_slow_view_costs_little_more_than_its_pixels():
+    view = View(center="0.25000000003", zoom=1e11, iterations=2_000_000)
+    drawn(view, Size(32, 16), job := CountingJob())
+    assert job.steps < 4 * 32 * 16 * 580_000  # which is about where they escape

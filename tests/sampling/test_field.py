@@ -4,31 +4,33 @@ import numpy as np
 import pytest
 
 from halfbrot import View, escape_counts
+from halfbrot.color.scale import Scale
+from halfbrot.color.shading import Look
+from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
-from halfbrot.sampling.field import STAGES, Field
+from halfbrot.sampling.field import RINGS, Field
 from halfbrot.sampling.levels import INSIDE
 from tests.support.scenes import SIZE, CountingJob, scene
 
 HOME = {"center": -0.75, "zoom": 1.5}
 
 
-def filled(scene, limit, stages=STAGES[:1]):
+def filled(scene, limit):
     field = Field(scene, limit)
-    for stage in stages:
-        field.fill(stage, Job())
+    field.fill(Job())
     return field
 
 
 @pytest.mark.parametrize("options", [{}, {"bailout": 2}, {"power": 7}, {"julia": "-0.78,0.1"}])
 def test_a_level_rounds_up_to_the_escape_count(options):
-    (levels,) = filled(scene(**options), 100).samples.levels
+    levels = filled(scene(**options), 100).middles.levels
     counts = escape_counts(View(**options, iterations=100), SIZE)
     assert np.array_equal(np.where(levels == INSIDE, -1, np.ceil(levels)), counts)
 
 
 @pytest.mark.parametrize("power", [2, 3, 16])
 def test_levels_are_continuous_where_the_count_steps(power):
-    (levels,) = filled(scene(julia=0, power=power, center=1.5, zoom=10), 100).samples.levels
+    levels = filled(scene(julia=0, power=power, center=1.5, zoom=10), 100).middles.levels
     assert len(np.unique(np.ceil(levels))) > 1
     assert np.abs(np.diff(levels)).max() < 0.15
 
@@ -38,33 +40,52 @@ def test_a_pan_computes_only_the_new_strip():
     center = before.grid.point_at(SIZE.width / 2 + 5, SIZE.height / 2 - 2)
     after = replace(before, grid=replace(before.grid, center=center))
     field, job = filled(before, 20).moved_to(after, before.grid.overlap(after.grid)), CountingJob()
-    field.fill(STAGES[0], job)
+    field.fill(job)
     assert job.points == SIZE.width * SIZE.height - (SIZE.width - 5) * (SIZE.height - 2)
-    assert np.allclose(field.samples.levels, filled(after, 20).samples.levels, atol=0.01)
+    assert np.allclose(field.middles.levels, filled(after, 20).middles.levels, atol=0.01)
 
 
 @pytest.mark.parametrize("limit", [10, 500])
 def test_a_new_limit_keeps_the_escapes_that_are_still_true(limit):
     field, job = filled(scene(**HOME), 50), CountingJob()
-    inside = np.sum(field.samples.levels == INSIDE)
+    inside = np.sum(field.middles.levels == INSIDE)
     field.set_limit(limit)
-    field.fill(STAGES[0], job)
+    field.fill(job)
     assert job.points == (inside if limit > 50 else 0)
-    assert np.array_equal(field.samples.levels, filled(scene(**HOME), limit).samples.levels)
+    assert np.array_equal(field.middles.levels, filled(scene(**HOME), limit).middles.levels)
 
 
-def test_antialiasing_spares_only_the_depths_of_the_set():
-    levels = filled(scene(**HOME), 200, STAGES).samples.levels
-    spared = np.isnan(levels[1:]).any(axis=0)
-    for row, column in np.argwhere(spared):
-        assert (levels[0, row - 1 : row + 2, column - 1 : column + 2] == INSIDE).all()
-    assert spared.sum() > 0.5 * np.sum(levels[0] == INSIDE)
+def test_a_pan_carries_rings_from_band_to_band():
+    def shaded(field):
+        pixels = np.empty((*size[::-1], 3), np.uint8)
+        for band in field.bands:
+            field.deepen(np.full(size[::-1], RINGS, np.uint8), job, band)
+            Look(Scale.up_to(20), None, "smooth").shade_band(field, band, pixels)
+        return pixels.astype(int)
+
+    size, job = Size(400, 300), CountingJob()
+    before = scene(size, **HOME)
+    after = replace(before, grid=replace(before.grid, center=before.grid.point_at(193, 200)))
+    shaded(field := filled(before, 20))
+    moved, job.points = field.moved_to(after, before.grid.overlap(after.grid)), 0
+    moved.fill(job)
+    pixels = shaded(moved)
+    assert job.points == 17 * (400 * 300 - 393 * 250)
+    assert abs(pixels - shaded(filled(after, 20))).mean() < 0.001
+
+
+def test_slopes_are_the_same_when_the_inside_is_sifted_out_first():
+    ship = scene(fractal="burning-ship", coloring="relief")
+    sifted = Field(ship, 300)
+    sifted.is_mostly_inside = True
+    sifted.fill(Job())
+    assert np.array_equal(sifted.middles, filled(ship, 300).middles)
 
 
 @pytest.mark.parametrize("pose", [{}, {"rotate": 70, "flip": True}])
 def test_distances_from_the_unit_circle_are_exact_and_lead_away_from_it(pose):
     circle = scene(julia=0, center=0, zoom=1, coloring="distance", **pose)
-    (levels,), (slopes,) = filled(circle, 100).samples
+    levels, slopes = filled(circle, 100).middles
     columns, rows = np.meshgrid(np.arange(SIZE.width) + 0.5, np.arange(SIZE.height) + 0.5)
     pitch = 4 / SIZE.height
     on_screen = (columns - SIZE.width / 2 + 1j * (SIZE.height / 2 - rows)) * pitch

@@ -99,7 +99,8 @@ def test_automatic_iterations_follow_the_depth(zoom):
     assert counts.min() > 0
 
 
-def test_without_the_compiler_a_deep_view_says_so():
+def test_without_the_compiler_a_deep_view_says_so(monkeypatch):
+    monkeypatch.setattr("numba.config.DISABLE_JIT", True)
     with pytest.raises(ValueError, match="NUMBA_DISABLE_JIT"):
         count_escapes(VIEW, SIZE, Job(STANDBY))
 

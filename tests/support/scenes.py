@@ -1,7 +1,10 @@
 """Views that many tests use, and a kernel that counts its work."""
 
+import numpy as np
+
 from halfbrot import View
 from halfbrot.grid import Size
+from halfbrot.kernels.escape.iteration import UNDECIDED
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.loader import Kernel, compiled
 from halfbrot.sampling.scene import Scene
@@ -17,9 +20,10 @@ def scene(size=SIZE, **options):
 
 class CountingJob(Job):
     def __init__(self):
-        def run(batch, *arguments):
+        def run(batch, formula, limit, *arguments):
             self.points += len(batch.re)
-            compiled().run(batch, *arguments)
+            compiled().run(batch, formula, limit, *arguments)
+            self.steps += int(np.where(batch.counts == UNDECIDED, limit, batch.counts).sum())
 
         super().__init__(Kernel(run, is_compiled=True), threads=1)
-        self.points = 0
+        self.points = self.steps = 0

@@ -47,6 +47,8 @@ class Orientation:
     def to_plane(self, right: _Reals, up: _Reals) -> tuple[_Reals, _Reals]:
         """A step on the screen as a step (re, im): turned first, then mirrored."""
         turn, right = self._turn(), right * self.stretch
+        if turn == 1:
+            return right, -up if self.flip else up
         re, im = right * turn.real - up * turn.imag, right * turn.imag + up * turn.real
         return re, -im if self.flip else im
 
@@ -54,6 +56,8 @@ class Orientation:
         """The reverse of `to_plane`."""
         turn = self._turn()
         im = -im if self.flip else im
+        if turn == 1:
+            return re / self.stretch, im
         return (re * turn.real + im * turn.imag) / self.stretch, im * turn.real - re * turn.imag
 
     def _turn(self) -> complex:

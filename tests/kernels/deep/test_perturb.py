@@ -13,7 +13,7 @@ from halfbrot.files.places import load_places
 from halfbrot.grid import Size
 from halfbrot.kernels.escape.iteration import MEMBER
 from halfbrot.kernels.job import Job
-from halfbrot.sampling.field import STAGES, Field
+from halfbrot.sampling.field import Field
 from halfbrot.sampling.scene import Scene
 from halfbrot.studies.minibrots import find_minibrot, framing_zoom
 from tests.support.deep import FORMULAS, SIZE, assert_counts_are_right, dive, escape
@@ -181,8 +181,8 @@ def test_a_place_in_the_gallery():
 def test_slopes_are_those_of_the_true_orbits(view):
     view = replace(view(), coloring="relief")
     field = Field(Scene.of(view, SIZE), view.iterations)
-    field.fill(STAGES[0], Job())
-    levels, slopes = (each[0] for each in field.samples)
+    field.fill(Job())
+    levels, slopes = field.middles
     for index in np.argsort(levels, axis=None)[:100:20]:
         row, column = divmod(int(index), SIZE.width)
         h = min(float(abs(slopes[row, column])), 1) * 1e-5

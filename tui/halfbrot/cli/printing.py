@@ -45,7 +45,7 @@ def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> Non
             scene = drawable_scene(view, size or FILE_SIZE)
             file.write(exported(view, scene, ending, progress.job).encode())
         elif ending == ".npy":
-            np.save(file, count_escapes(view, size or FILE_SIZE, progress.job))
+            np.save(file, count_escapes(view, size or FILE_SIZE, progress.job, progress.report))
         else:
             pixels = draw_still(
                 view, size or FILE_SIZE, theme, progress.job, report=progress.report

@@ -1,6 +1,5 @@
 """A line on standard error that shows how long work is going."""
 
-import functools
 import shutil
 import sys
 import threading
@@ -8,7 +7,6 @@ import time
 
 import click
 
-from halfbrot.kernels.deep.reference import Keeper
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.runtime import cache
 
@@ -21,7 +19,7 @@ class Progress:
     """The line appears only on a terminal, after a moment, and is gone afterwards."""
 
     def __init__(self) -> None:
-        self._keeper = Keeper()
+        self.job = Job()
         self._share = 0.0
         self._first_report: tuple[float, float] | None = None
         self._finished = threading.Event()
@@ -37,11 +35,6 @@ class Progress:
         if self._watcher.is_alive():
             self._watcher.join()
 
-    @functools.cached_property
-    def job(self) -> Job:
-        """Made late, since that may compile a kernel."""
-        return Job(keeper=self._keeper)
-
     def report(self, share: float) -> None:
         self._first_report = self._first_report or (time.monotonic(), share)
         self._share = share
@@ -55,7 +48,9 @@ class Progress:
             parts.append(
                 "[{}] {:3.0%}  {}:{:02} left".format(bar, self._share, *divmod(round(left), 60))
             )
-        if (length := self._keeper.growing_length) is not None:
+        elif reach := self.job.reach:
+            parts.append(f"surveying to {reach:,} iterations: {self.job.progress:.0%}")
+        if (length := self.job.keeper.growing_length) is not None:
             parts.append(f"reference orbit: {length:,} steps")
         if cache.compiling.is_set():
             parts.append("compiling kernels, for their first use only")

@@ -40,17 +40,16 @@ class Scale:
         """A scale for a picture of which nothing is known."""
         return cls((limit + 1.0) ** _RANKS)
 
-    def logarithmic(self, levels: Floats) -> Floats:
+    def logarithmic(self, levels: Floats, kind: type = np.float64) -> Floats:
         """The logarithmic measure: 0 at the scale's low end and 1 at its high end, not clipped."""
         low, high = self.quantiles[0], self.quantiles[-1]
         # Linear up to the knee, so that the measure depends on the spread alone, not the depth.
         knee = max(self.quantiles[len(_RANKS) // 2] - low, _NARROWEST) / 2
-        measure: Floats = np.maximum(levels, low)
-        measure -= low
-        measure *= 1 / knee
+        measure: Floats = np.subtract(levels, low, out=np.empty(levels.shape, kind))
+        measure *= float(1 / knee)
         measure += 1
-        np.log(measure, out=measure)
-        measure *= 1 / np.log1p(max(high - low, _NARROWEST) / knee)
+        np.log(measure.clip(1, np.inf, out=measure), out=measure)
+        measure *= float(1 / np.log1p(max(high - low, _NARROWEST) / knee))
         return measure
 
     def blend(self, logarithmic: Floats) -> Floats:

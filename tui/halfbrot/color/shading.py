@@ -1,60 +1,49 @@
-"""Colouring a field's samples, and averaging them into pixels in linear light."""
+"""Colouring samples, and averaging them into pixels in linear light."""
 
 import functools
 import importlib
+from typing import NamedTuple
 
 import numpy as np
 
 from halfbrot.arrays import Pixels
-from halfbrot.color.ramp import Ramp
+from halfbrot.color.ramp import Colors, Ramp
 from halfbrot.color.scale import Scale
 from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
-from halfbrot.grid import Overlap, Size
+from halfbrot.sampling.field import Band, Field
 from halfbrot.sampling.levels import Samples
 
 _ramp = functools.lru_cache(maxsize=4)(Ramp)
 
 
-def shade(samples: Samples, scale: Scale, theme: Theme, coloring: str) -> Pixels:
-    """Unknown samples have no weight."""
-    colors = importlib.import_module(f"{__package__}.colorings.{coloring}").colors
-    light = np.zeros((*samples.levels.shape[1:], 4), np.float32)
-    for index, levels in enumerate(samples.levels):
-        slopes = None if samples.slopes is None else samples.slopes[index]
-        light += colors(Samples(levels, slopes), _ramp(scale, theme))
-    light /= np.maximum(light[..., 3:], 1)
-    return to_pixels(light[..., :3])
+class Look(NamedTuple):
+    """All that turns a sample into a colour."""
 
+    scale: Scale
+    theme: Theme | None
+    """None for the neutral ramp."""
+    coloring: str
 
-class Shader:
-    """Shades one picture again and again, but only the pixels that have gained samples."""
+    def colors(self, samples: Samples) -> Colors:
+        module = importlib.import_module(f"{__package__}.colorings.{self.coloring}")
+        found: Colors = module.colors(samples, _ramp(self.scale, self.theme))
+        return found
 
-    def __init__(self, size: Size) -> None:
-        self._pixels = np.zeros((size.height, size.width, 3), np.uint8)
-        self._known = np.zeros((size.height, size.width), np.uint8)
-        self._look: tuple[Scale, Theme, str] | None = None
+    def shade(self, samples: Samples) -> Pixels:
+        """With one sample for each pixel."""
+        return to_pixels(self.colors(samples))[..., :3]
 
-    def moved(self, size: Size, overlap: Overlap) -> "Shader":
-        moved = Shader(size)
-        moved._look = self._look
-        moved._pixels[overlap.theirs] = self._pixels[overlap.ours]
-        moved._known[overlap.theirs] = self._known[overlap.ours]
-        return moved
-
-    def forget(self) -> None:
-        """For when samples that were shaded have changed."""
-        self._look = None
-
-    def shade(self, samples: Samples, scale: Scale, theme: Theme, coloring: str) -> Pixels:
-        """As the function `shade`. The result is the caller's to keep."""
-        look = scale, theme, coloring
-        known = (~np.isnan(samples.levels)).sum(axis=0, dtype=np.uint8)
-        changed = known != self._known
-        if look != self._look or changed.mean() > 0.5:
-            self._pixels = shade(samples, *look)
-        else:
-            self._pixels = self._pixels.copy()
-            self._pixels[changed] = shade(samples.of_pixels(changed), *look)
-        self._look, self._known = look, known
-        return self._pixels
+    def shade_band(self, field: Field, band: Band, pixels: Pixels) -> None:
+        """Into the band's rows of the field's picture."""
+        light = self.colors(field.middles.at(band.rows).changed(np.ravel))
+        whole = light.view(np.complex128).ravel()  # a colour as one item, which is quicker to move
+        for _, which, samples in band.rings:
+            sums = self.colors(samples).sum(axis=0)
+            sums += light.take(which, axis=0)
+            whole[which] = sums.view(np.complex128).ravel()
+        if band.rings:
+            light /= np.maximum(light[:, 3], 1).repeat(4).reshape(light.shape)
+        shaded, target = to_pixels(light), pixels[band.rows].reshape(-1, 3)
+        for channel in range(3):
+            target[:, channel] = shaded[:, channel]

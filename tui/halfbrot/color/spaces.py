@@ -42,7 +42,9 @@ _BYTE_OF_LIGHT = (linear_to_srgb(np.linspace(0, 1, _LIGHT_STEPS + 1)) * 255 + 0.
 
 def to_pixels(linear: NDArray[Any]) -> Pixels:
     """Linear light, clipped, as sRGB bytes."""
-    pixels: Pixels = _BYTE_OF_LIGHT.take((linear * _LIGHT_STEPS + 0.5).astype(np.intp), mode="clip")
+    steps = linear * _LIGHT_STEPS
+    steps += 0.5
+    pixels: Pixels = _BYTE_OF_LIGHT.take(steps.astype(np.intp), mode="clip")
     return pixels
 
 

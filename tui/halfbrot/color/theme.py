@@ -9,7 +9,7 @@ import numpy as np
 from halfbrot.arrays import Floats
 from halfbrot.color.spaces import linear_to_oklab, oklab_to_linear, srgb_to_linear
 
-_RAMP_LENGTH = 1024
+_RAMP_LENGTH = 4096
 
 
 class Color(NamedTuple):
@@ -51,7 +51,7 @@ class Theme:
         if self.phase:
             positions = 1 - abs((positions - 2 * self.phase) % 2 - 1)
         nearest = (positions * (_RAMP_LENGTH - 1) + 0.5).astype(np.intp)
-        return self._ramp.take(nearest, axis=0, mode="clip")
+        return _ramp(self.gradient).take(nearest, axis=0, mode="clip")
 
     @functools.cached_property
     def exterior(self) -> Color:
@@ -64,10 +64,11 @@ class Theme:
         contrasts = [abs(color.lightness - self.gradient[0].lightness) for color in self.gradient]
         return max(1, contrasts.index(max(contrasts))) / (len(contrasts) - 1)
 
-    @functools.cached_property
-    def _ramp(self) -> Floats:
-        stops = linear_to_oklab(np.array([color.linear for color in self.gradient]))
-        return oklab_to_linear(_monotone_spline(stops, np.linspace(0, 1, _RAMP_LENGTH)))
+
+@functools.lru_cache(maxsize=32)
+def _ramp(gradient: tuple[Color, ...]) -> Floats:
+    stops = linear_to_oklab(srgb_to_linear(np.array(gradient) / 255))
+    return oklab_to_linear(_monotone_spline(stops, np.linspace(0, 1, _RAMP_LENGTH)))
 
 
 def _monotone_spline(stops: Floats, positions: Floats) -> Floats:

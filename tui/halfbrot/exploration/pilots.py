@@ -11,7 +11,7 @@ from functools import partial
 from halfbrot.errors import InputError
 from halfbrot.exploration.controls import Controls
 from halfbrot.kernels.job import Cancelled, Job
-from halfbrot.kernels.loader import DEEP
+from halfbrot.kernels.loader import SCOUT
 from halfbrot.motion.flight import Flight
 from halfbrot.motion.steering import Steering, require_steerable
 from halfbrot.motion.tour import Leg, Stop
@@ -31,11 +31,11 @@ _LONGEST_AUTOPILOT_STEP = 0.25
 async def visit_minibrot(controls: Controls) -> None:
     scene, started = controls.scene, time.monotonic()
     require_minibrots(scene.subject)
-    search = controls.compute(partial(find_minibrot, scene), DEEP)
+    search = controls.compute(partial(find_minibrot, scene), SCOUT)
     try:
         while not search.done():
             seeking = f"seeking a minibrot, {time.monotonic() - started:.0f} s"
-            controls.say(seeking if controls.can_draw(DEEP) else "compiling the search")
+            controls.say(seeking if controls.can_draw(SCOUT) else "compiling the search")
             await asyncio.wait([search], timeout=_NOTE_GAP)
     finally:
         search.cancel()

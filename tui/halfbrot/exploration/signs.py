@@ -11,7 +11,7 @@ def middle_sign(
 ) -> list[Label]:
     """Why there is no picture, or a mark for the centre, or how to leave a flat picture."""
     if is_compiling and frame.phase is Phase.WAITING:
-        wait = "20 seconds or more" if frame.scene.is_deep else "a few seconds"
+        wait = "10 seconds or more" if frame.scene.is_deep else "a few seconds"
         text = f" Compiling for the first use: {wait} "
     elif frame.request.tool:
         return []

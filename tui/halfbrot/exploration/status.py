@@ -115,8 +115,8 @@ def _progress(frame: Frame, roomy: bool) -> str:
     if frame.orbit_length is not None:  # which goes as far as the pixels turn out to need
         return f"{'reference orbit' if roomy else 'orbit'} {frame.orbit_length:,}"
     name = _PHASE_NAMES[frame.phase]
-    if frame.phase is Phase.SURVEYING:  # which cannot know how far it has to go
-        return f"{name} {frame.elapsed:.1f} s"
+    if frame.phase is Phase.SURVEYING and frame.reach:  # which may have to try a higher limit next
+        name = f"{name} to {frame.reach:,}"
     done = int(frame.progress * _PROGRESS_CELLS)
     gauge = "━" * done + "─" * (_PROGRESS_CELLS - done) + " " if roomy else ""
     return f"{name} {gauge}{int(frame.progress * 100):2d}%"

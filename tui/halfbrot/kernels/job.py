@@ -1,8 +1,10 @@
-"""Running a kernel on every core, in a way that can be watched and cancelled."""
+"""Running work on every core, in a way that can be watched and cancelled."""
 
+import contextlib
 import functools
 import threading
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import wait
 from typing import TypeAlias, TypeVar
 
@@ -23,6 +25,7 @@ _WORK_WORTH_A_WAKING = 1_000_000
 _BRIEF_WORK = 25_000_000
 """This takes less than a frame's time, and needs no pulse."""
 
+_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 Pulse: TypeAlias = Callable[[], None]
@@ -39,7 +42,7 @@ class Cancelled(Exception):  # noqa: N818 - an outcome, not an error
 
 def new_batch(re: Floats, im: Floats, slopes: bool = False) -> Batch:
     """A batch of points with nothing computed yet."""
-    counts, gradients = np.full(re.size, PENDING, np.int64), np.zeros(re.size * slopes, complex)
+    counts, gradients = np.full(re.size, PENDING, np.int64), np.empty(re.size * slopes, complex)
     return Batch(re.ravel(), im.ravel(), counts, np.empty(re.size), gradients)
 
 
@@ -51,10 +54,41 @@ class Job:
     ) -> None:
         """Jobs that follow one another share a keeper, so as to share a reference orbit."""
         self.keeper = keeper or Keeper()
-        self.kernel = kernel or compiled()
-        self.threads = (threads or usable_cores()) if self.kernel.is_compiled else 1
+        self.threads = threads or usable_cores()
+        self.reach: int | None = None
+        """The iteration limit that a survey is trying."""
+        self._kernel = kernel
         self._cancelled = threading.Event()
         self._cancel = shared_cell()  # the same, in a form that a kernel can read
+        self._sharers: set[int] = set()
+        """The threads that are at work for `each`."""
+        self._running: dict[int, Batch] = {}
+        self._finished: list[int] = []
+        self._expected = 0
+
+    @property
+    def kernel(self) -> Kernel:
+        """Loaded late, since a deep picture does without it."""
+        return self._kernel or compiled()
+
+    def expect(self, points: int) -> None:
+        """Begin to measure `progress` toward so many."""
+        self._finished, self._expected = [], points
+
+    @contextlib.contextmanager
+    def counting(self, batch: Batch) -> Iterator[None]:
+        self._running[id(batch)] = batch
+        try:
+            yield
+        finally:
+            self._finished.append(len(self._running.pop(id(batch)).counts))
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1."""
+        done = sum(self._finished)
+        done += sum(int(np.count_nonzero(each.counts)) for each in list(self._running.values()))
+        return min(done / max(1, self._expected), 1.0)
 
     def cancel(self) -> None:
         self._cancelled.set()
@@ -64,6 +98,30 @@ class Job:
         """Raise `Cancelled` if the job has been, or is within so many seconds."""
         if self._cancelled.wait(seconds):
             raise Cancelled
+
+    def each(
+        self, work: Callable[[_Item, Pulse], None], items: Sequence[_Item], pulse: Pulse = no_pulse
+    ) -> None:
+        """Share out items, in order. Threads that find none left help with the others' kernels."""
+        waiting = deque(items)
+
+        def share(cancel: Ints) -> None:
+            self._sharers.add(threading.get_ident())
+            try:
+                while not cancel[0]:
+                    try:
+                        item = waiting.popleft()
+                    except IndexError:
+                        return
+                    work(item, no_pulse)
+            finally:
+                waiting.clear()
+                self._sharers.remove(threading.get_ident())
+
+        if len(items) == 1:
+            work(items[0], pulse)
+        elif items:
+            self.spread([share] * min(self.threads, len(items)), pulse)
 
     def run(
         self,
@@ -78,27 +136,27 @@ class Job:
         A program takes the place of the formula's folds and power.
         """
         assert len(batch.gradients) == len(batch.re) * formula.slopes
-        kernel = self.kernel.run
+        kernel, threads = self.kernel.run, self.threads if self.kernel.is_compiled else 1
         if program:
             from halfbrot.kernels.escape.machine import interpret
 
             kernel = functools.partial(interpret, *program.arrays())
         share = functools.partial(kernel, batch, formula, limit, shared_cell())
-        threads = min(self.threads, 1 + len(batch.re) // _POINTS_WORTH_A_THREAD)
+        threads = min(threads, 1 + len(batch.re) // _POINTS_WORTH_A_THREAD)
         most_work = max(len(batch.re), _POINTS_WORTH_A_THREAD) * limit
-        if self.kernel.is_compiled and not program and most_work <= _BRIEF_WORK:
+        if threading.get_ident() in self._sharers:
+            self._join_in(share, max(1, threads // len(self._sharers)))
+        elif self.kernel.is_compiled and not program and most_work <= _BRIEF_WORK:
             self._join_in(share, threads if most_work > _WORK_WORTH_A_WAKING else 1)
         else:
             self.spread([share] * threads, pulse)
 
-    def _join_in(self, share: Callable[[Ints], None], threads: int) -> None:
+    def _join_in(self, share: Callable[[Ints], _Result], threads: int) -> list[_Result]:
         """The caller is one of the threads, and does without any that is slow to wake."""
         futures = [pool().submit(share, self._cancel) for _ in range(threads - 1)]
-        share(self._cancel)
-        for future in futures:
-            if not future.cancel():
-                future.result()
+        results = [share(self._cancel), *(each.result() for each in futures if not each.cancel())]
         self.check()
+        return results
 
     def run_deep(
         self,
@@ -114,7 +172,11 @@ class Job:
         work = 0
         while True:
             arguments = batch, formula, reference.tables, placement, limit, shared_cell()
-            work += sum(self.spread([functools.partial(kernel, *arguments)] * self.threads, pulse))
+            share = functools.partial(kernel, *arguments)
+            if threading.get_ident() in self._sharers:
+                work += sum(self._join_in(share, self.threads))
+            else:
+                work += sum(self.spread([share] * self.threads, pulse))
             if np.all(batch.counts != PENDING):
                 return work
             self._extend(reference, limit, pulse)

@@ -16,8 +16,8 @@ from halfbrot.kernels.escape.iteration import Batch, Formula
 from halfbrot.kernels.runtime import cache
 
 ESCAPE, MACHINE = "escape.simd", "escape.machine"
-DEEP = "deep"
-_DEEP_MODULES = "deep.exact", "deep.bla", "deep.perturb", "deep.scout"
+DEEP, SCOUT = "deep", "deep.scout"
+_DEEP_MODULES = "deep.exact", "deep.bla", "deep.perturb"
 
 
 class Kernel(NamedTuple):
@@ -48,8 +48,10 @@ def is_cached(name: str) -> bool:
 
 
 def load(name: str) -> None:
-    """From the cache, or else compiled here."""
-    for module in _modules(name):
+    """From the cache, or else compiled here. The deep kernels cannot do without the compiler."""
+    from halfbrot.kernels.runtime import jit
+
+    for module in _modules(name) if jit.is_enabled() or not name.startswith(DEEP) else []:
         importlib.import_module(module)
 
 
@@ -70,7 +72,7 @@ class BackgroundLoader:
         self._stopping = threading.Event()
         self._thread = ThreadPoolExecutor(1, "halfbrot-loader")
         self._locks: dict[str, threading.Lock] = {}
-        self._ahead = threading.Thread(target=self._load, args=(DEEP,), name="halfbrot-deep-loader")
+        self._ahead = threading.Thread(None, self._load, "halfbrot-deep-loader", (DEEP, SCOUT))
 
     @property
     def is_ready(self) -> bool:
@@ -118,15 +120,15 @@ class BackgroundLoader:
             self._on_error(error)
 
     def _load_module(self, name: str) -> None:
-        if name == DEEP:  # whose jobs use as many threads as the escape kernel's
-            self._load(ESCAPE)
+        if name == SCOUT:
+            self._load(DEEP)
         if self._is_cold(name) and cache.folder() and not self._stopping.is_set():
             self._compile_in_child(name)
         if self._stopping.is_set():
             return
         if name == ESCAPE:
             self.kernel = compiled()
-        elif name != DEEP or self.kernel.is_compiled:
+        else:
             load(name)
         self._loaded.add(name)
         if name in (self._wanted, ESCAPE):

@@ -36,9 +36,8 @@ class Drawing(ABC):
     def limit(self) -> int | None:
         """The iteration limit, if it has one."""
 
-    @property
     @abstractmethod
-    def progress(self) -> float:
+    def progress(self, job: Job) -> float:
         """Through the phase, from 0 to 1."""
 
     @abstractmethod
@@ -46,11 +45,11 @@ class Drawing(ABC):
         """One for each pixel of the whole picture, for a `Chart`; or None for a density."""
 
     @abstractmethod
-    def sketch(self, job: Job, pulse: Pulse) -> None:
+    def sketch(self, coloring: str, job: Job, pulse: Pulse) -> None:
         """Get to a whole picture, and beyond only if that is quick."""
 
     @abstractmethod
-    def refine(self, job: Job, pulse: Pulse) -> None:
+    def refine(self, coloring: str, job: Job, pulse: Pulse) -> None:
         """Get to the best picture."""
 
     @abstractmethod

@@ -1,23 +1,28 @@
 """The drawing of an escape-time scene, and what it inherits from the scene before."""
 
+import functools
+
 import numpy as np
 
-from halfbrot.arrays import Floats
+from halfbrot.arrays import Floats, Pixels
 from halfbrot.color.scale import Scale
-from halfbrot.color.shading import Shader, shade
+from halfbrot.color.shading import Look
 from halfbrot.color.theme import Theme
 from halfbrot.kernels.job import Job, Pulse
+from halfbrot.pipeline.antialiasing import SMALL_PIXELS, wanted_rings
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.stand_in import StandIn
-from halfbrot.sampling.field import STAGES, Field
-from halfbrot.sampling.levels import Samples
+from halfbrot.sampling.field import RINGS, Band, Depths, Field
+from halfbrot.sampling.levels import INSIDE, Samples
 from halfbrot.sampling.scene import Scene
-from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS, Survey, take_survey
+from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS, Survey, Surveyor
 
 _AFFORDABLE_SECONDS = 0.003
 """Antialiasing that is this quick is done even in motion, as it is for the strip of a pan."""
 _LEEWAY = 2
-"""A stage that the last picture had may cost this many times as much, lest it flicker."""
+"""Rings that the last picture had may cost this many times as much, lest they flicker."""
+_MOST_SAMPLES = 8_000_000
+"""In rings, which are kept for as long as the picture is."""
 # Distances between colour scales.
 _IMPERCEPTIBLE = 0.01
 _UNRELATED = 0.25
@@ -26,87 +31,92 @@ _UNRELATED = 0.25
 class FieldDrawing(Drawing):
     def __init__(self, scene: Scene, before: Drawing | None) -> None:
         super().__init__(scene, before)
-        self._field = Field(scene, scene.iterations or MIN_AUTO_ITERATIONS)
-        self._shader = Shader(scene.grid.size)
+        self._surveyor: Surveyor | None = None
         self._survey: Survey | None = None
         self._scale: Scale | None = None
         self._target_scale: Scale | None = None
-        self._stage = STAGES[0]
-        self._stages_left: list[slice] = []
-        self._samples_in_motion = STAGES[0].stop
+        self._rings_in_motion = 0
+        self._shaded: dict[Band, tuple[Look, int]] = {}
+        self._pixels: Pixels = np.zeros((*scene.grid.size[::-1], 3), np.uint8)
+        limit, field = scene.iterations or MIN_AUTO_ITERATIONS, None
         if isinstance(before, FieldDrawing) and before.scene.subject == scene.subject:
-            self._inherit(before)
+            limit, field = scene.iterations or before.limit, self._inherit(before)
+        self._field = field or Field(scene, limit)
 
-    def _inherit(self, before: "FieldDrawing") -> None:
-        self._scale, self._samples_in_motion = before._scale, before._samples_in_motion
+    def _inherit(self, before: "FieldDrawing") -> Field | None:
+        self._scale, self._rings_in_motion = before._scale, before._rings_in_motion
         overlap = before.scene.grid.overlap(self.scene.grid)
         if overlap and before.scene.is_deep == self.scene.is_deep:
-            self._field = before._field.moved_to(self.scene, overlap)
-            self._shader = before._shader.moved(self.scene.grid.size, overlap)
             if before.scene.iterations == self.scene.iterations:  # a pan: the colours hold still
                 self._target_scale = before._target_scale
-            return
+            return before._field.moved_to(self.scene, overlap)
         # From its target: in a fast dive, lag would build up until the scale snapped.
         self._scale = before._target_scale or before._scale
-        if self.scene.iterations is None:
-            self._field.limit = before.limit  # the best guess until the survey is in
+        return None
 
     @property
     def limit(self) -> int:
+        """Until the survey is in, the best guess."""
         return self._field.limit
 
-    @property
-    def progress(self) -> float:
-        if self.phase is not Phase.SMOOTHING:
-            return self._field.progress
-        first, stop = self._stage.start, self._stage.stop
-        return float((first + self._field.progress * (stop - first)) / STAGES[-1].stop)
+    def progress(self, job: Job) -> float:
+        return job.progress
 
     def levels(self) -> Floats:
-        levels: Floats = self._field.samples.levels[0].copy()
-        return levels
+        return self._field.middles.levels.copy()
 
-    def sketch(self, job: Job, pulse: Pulse) -> None:
+    def sketch(self, coloring: str, job: Job, pulse: Pulse) -> None:
         self.phase = Phase.SURVEYING
         self._take_survey(job, pulse)
         self.phase = Phase.DRAWING
-        self._fill(STAGES[0], job, pulse)
+        self._field.fill(job, pulse)
         self.phase = Phase.SMOOTHING
-        self._stages_left = list(STAGES[1:]) if job.kernel.is_compiled else []
-        while self._stages_left and self._is_affordable(self._stages_left[0]):
-            self._fill(self._stages_left.pop(0), job, pulse)
-        self._samples_in_motion = self._stage.stop
-        if not self._stages_left and not self._is_easing():
+        job.expect(1)
+        rings = 0
+        if not self.scene.is_compiled_in(job):
+            rings = RINGS  # as many as it will get
+        elif self._field.depths.size <= SMALL_PIXELS:
+            wanted = self._wanted(coloring, job)
+            for more in (1, RINGS):
+                if not self._is_affordable(wanted.clip(0, more), more):
+                    break
+                self._deepen(wanted.clip(0, rings := more), job, pulse)
+            self._rings_in_motion = rings
+        if rings == RINGS and not self._is_easing():
             self.phase = Phase.FINISHED
 
-    def refine(self, job: Job, pulse: Pulse) -> None:
-        for stage in self._stages_left:
-            self._fill(stage, job, pulse)
+    def refine(self, coloring: str, job: Job, pulse: Pulse) -> None:
+        if self.scene.is_compiled_in(job):
+            self._deepen(self._wanted(coloring, job), job, pulse)
         self._scale, self.phase = self._target_scale, Phase.FINISHED
 
-    def _fill(self, stage: slice, job: Job, pulse: Pulse) -> None:
-        self._stage = stage
-        self._field.fill(stage, job, pulse)
+    def _wanted(self, coloring: str, job: Job) -> Depths:
+        assert self._target_scale
+        look = Look(self._target_scale, None, coloring)
+        return wanted_rings(self._field, look, job, _MOST_SAMPLES)
 
-    def _is_affordable(self, stage: slice) -> bool:
-        seconds = self._field.samples_missing(stage) * self._field.seconds_per_sample
-        leeway = _LEEWAY if stage.stop <= self._samples_in_motion else 1
-        return seconds <= _AFFORDABLE_SECONDS * leeway
+    def _deepen(self, wanted: Depths, job: Job, pulse: Pulse) -> None:
+        field = self._field
+        job.expect(field.samples_missing(wanted))
+        job.each(functools.partial(field.deepen, wanted, job), field.bands, pulse)
+
+    def _is_affordable(self, wanted: Depths, rings: int) -> bool:
+        seconds = self._field.samples_missing(wanted) * self._field.seconds_per_sample
+        return seconds <= _AFFORDABLE_SECONDS * (_LEEWAY if rings <= self._rings_in_motion else 1)
 
     def _take_survey(self, job: Job, pulse: Pulse) -> None:
         """Settle the iteration limit and the colour scale, unless that is done."""
         if self._survey:
-            if not (self._survey.is_provisional and job.kernel.is_compiled):
+            if not (self._survey.is_provisional and self.scene.is_compiled_in(job)):
                 return
             self._target_scale = None
-        survey = take_survey(self.scene, job, pulse)
+        self._surveyor = Surveyor(self.scene)
+        survey = self._surveyor.survey(job, pulse)
         fitted = Scale.fit(survey.levels)
         held = self._target_scale
         # In a pan the limit never falls, for that would change pixels that are on the screen.
-        limit = max(survey.limit, self.limit) if held else survey.limit
-        if limit != self.limit:
-            self._field.set_limit(limit)
-            self._shader.forget()
+        self._field.set_limit(max(survey.limit, self.limit) if held else survey.limit)
+        self._field.is_mostly_inside = survey.is_mostly_inside
         if held is None or (fitted and not held.suits(fitted)):
             self._target_scale = fitted or Scale.up_to(survey.limit)
         self._survey = survey
@@ -117,17 +127,37 @@ class FieldDrawing(Drawing):
             self._scale = self._scale.halfway_to(self._target_scale)
         else:
             self._scale = self._target_scale or self._scale
-        scale = self._scale or Scale.up_to(self.limit)
-
-        samples = self._field.samples
-        pixels = self._shader.shade(samples, scale, theme, coloring)
-        known = ~np.isnan(samples.levels[0])
+        look = Look(self._scale or Scale.up_to(self.limit), theme, coloring)
+        for band in self._field.bands:
+            self._field.collect(band)
+        known = ~np.isnan(self._field.middles.levels)
         if known.all():
-            return StandIn(self.scene, pixels)
-        coarse = None
+            return StandIn(self.scene, self._shade(look))
+        stand_in = self._carried_over(theme, self._coarse(look))
+        return stand_in.patched(self._shade(look), known) if known.any() else stand_in
+
+    def _shade(self, look: Look) -> Pixels:
+        """Only the bands that have changed. The result is the caller's to keep."""
+
+        def shade(band: Band, pulse: Pulse) -> None:
+            self._shaded[band] = look, band.version
+            look.shade_band(self._field, band, self._pixels)
+
+        bands = self._field.bands
+        Job().each(
+            shade, [each for each in bands if self._shaded.get(each) != (look, each.version)]
+        )
+        return self._pixels.copy()
+
+    def _coarse(self, look: Look) -> Pixels | None:
+        """The probes. A survey that is under way is shown once any have escaped."""
         if self._survey:
-            coarse = shade(Samples(self._survey.levels[np.newaxis]), scale, theme, coloring)
-        return self._carried_over(theme, coarse).patched(pixels, known)
+            return look.shade(Samples(self._survey.levels))
+        levels = self._surveyor.levels if self._surveyor else np.empty(0)
+        if scale := Scale.fit(levels):
+            levels[np.isnan(levels)] = INSIDE
+            return look._replace(scale=self._target_scale or scale).shade(Samples(levels))
+        return None
 
     def _is_easing(self) -> bool:
         scale, target = self._scale, self._target_scale

@@ -8,11 +8,10 @@ from PIL import Image
 
 from halfbrot.arrays import Floats
 from halfbrot.color.scale import Scale
-from halfbrot.color.shading import shade
-from halfbrot.color.theme import Theme
+from halfbrot.color.shading import Look
 from halfbrot.grid import Grid
 from halfbrot.kernels.job import Job
-from halfbrot.sampling.field import STAGES, Field
+from halfbrot.sampling.field import Field
 from halfbrot.sampling.levels import INSIDE, Samples
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
@@ -35,8 +34,8 @@ class Keyframe:
 
     def __init__(self, scene: Scene, job: Job) -> None:
         field = Field(scene, scene.iterations or take_survey(scene, job).limit)
-        field.fill(STAGES[0], job)
-        (levels,), self._slopes = field.samples
+        field.fill(job)
+        levels, self._slopes = field.middles
         self.grid, self._limit = scene.grid, field.limit
 
         escaped = np.isfinite(levels)
@@ -62,11 +61,11 @@ class Keyframe:
         frame: Image.Image,
         grid: Grid,
         boxes: list[tuple[int, int, int, int]],
-        look: tuple[Scale, Theme, str],
+        look: Look,
     ) -> None:
         """Fill these boxes of a frame, whose grid this is."""
         colors = np.zeros((len(self._ladder), 4), np.uint8)
-        colors[:, :3] = shade(Samples(self._ladder[np.newaxis]), *look)
+        colors[:, :3] = look.shade(Samples(self._ladder))
         for left, top, right, bottom in boxes:
             if left >= right or top >= bottom:
                 continue
@@ -77,9 +76,8 @@ class Keyframe:
                 pixels = colors.view(np.uint32).ravel().take(rungs)
                 part = Image.frombuffer("RGBX", rungs.shape[::-1], pixels, "raw", "RGBX", 0, 1)
             else:
-                slopes = self._slopes[:, rows, columns] * self.grid.coarseness(grid)
-                samples = Samples(self._ladder[rungs[np.newaxis]], slopes)
-                part = Image.fromarray(shade(samples, *look))
+                slopes = self._slopes[rows, columns] * self.grid.coarseness(grid)
+                part = Image.fromarray(look.shade(Samples(self._ladder[rungs], slopes)))
             a, b, c, d = np.subtract(box, (columns.start, rows.start) * 2).clip(0, part.size * 2)
             part = part.resize((right - left, bottom - top), Image.Resampling.HAMMING, (a, b, c, d))
             frame.paste(part, (left, top))

@@ -63,6 +63,8 @@ class Frame:
     """Of a whole picture, unless it is a density."""
     orbit_length: int | None = None
     """The steps of the reference orbit so far, while the picture waits for more."""
+    reach: int | None = None
+    """The iteration limit that a survey is trying."""
     problem: str = ""
     """Why the work has stopped short, if it has."""
 
@@ -126,13 +128,13 @@ class _Sitting:
             self.show()
             self._due = due
             self._job.check(_HEAD_START)
-        drawing.sketch(self._job, self._pulse)
+        drawing.sketch(self._request.view.coloring, self._job, self._pulse)
         if tool and not tool.IS_SLOW:
             self._consult(tool)
         self.show()
         if drawing.phase is not Phase.FINISHED:
             self._job.check(_REST)
-            drawing.refine(self._job, self._pulse)
+            drawing.refine(self._request.view.coloring, self._job, self._pulse)
             self.show()
         if tool and tool.IS_SLOW:
             self._job.check(_REST)
@@ -168,7 +170,8 @@ class _Sitting:
                 study=self._study,
                 limit=drawing.limit,
                 phase=drawing.phase,
-                progress=drawing.progress,
+                progress=drawing.progress(self._job),
+                reach=self._job.reach,
                 elapsed=elapsed,
                 seconds=self._seconds,
                 chart=self._chart,

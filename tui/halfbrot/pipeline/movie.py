@@ -17,13 +17,13 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from PIL import Image
 
+from halfbrot.color.shading import Look
 from halfbrot.color.theme import Theme
 from halfbrot.coordinates import significant
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.keyframe import Keyframe, box_in
 from halfbrot.pipeline.still import draw_escapes, draw_still, drawable_scene
-from halfbrot.sampling.field import STAGES
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
@@ -134,7 +134,7 @@ def _alone(shot: _Shot, theme: Theme, job: Job) -> Image.Image:
     view, grid = shot.view, shot.scene.grid
     if shot.is_exact:
         return Image.fromarray(draw_still(view, grid.size, theme, job, grid.orientation.stretch))
-    return Image.fromarray(draw_escapes(shot.scene, theme, view.coloring, job, STAGES[:2]))
+    return Image.fromarray(draw_escapes(shot.scene, theme, view.coloring, job, rings=1))
 
 
 def _frame(
@@ -145,7 +145,7 @@ def _frame(
 ) -> Image.Image:
     grid = shot.scene.grid
     frame, (width, height) = Image.new("RGB", grid.size), grid.size
-    look = keyframe.scale_for(grid), find_theme(shot.view.theme), shot.view.coloring
+    look = Look(keyframe.scale_for(grid), find_theme(shot.view.theme), shot.view.coloring)
     left = top = right = bottom = 0
     if following and following.grid.pitch < keyframe.grid.pitch:
         box = np.clip(box_in(grid, following.grid), 0, grid.size * 2)

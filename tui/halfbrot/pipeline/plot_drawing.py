@@ -22,22 +22,21 @@ class PlotDrawing(Drawing):
     def limit(self) -> int | None:
         return self._plot.limit
 
-    @property
-    def progress(self) -> float:
+    def progress(self, job: Job) -> float:
         return self._plot.passes_done / self._plot.passes
 
     def levels(self) -> Floats | None:
         figure = self._plot.figure()
         return None if figure is None else np.where(figure, INSIDE, 0.0)
 
-    def sketch(self, job: Job, pulse: Pulse) -> None:
+    def sketch(self, coloring: str, job: Job, pulse: Pulse) -> None:
         if not self._plot.passes_done:
             self.phase = Phase.DRAWING
             self._plot.advance(job, pulse)
-        self.phase = Phase.SMOOTHING if self.progress < 1 else Phase.FINISHED
+        self.phase = Phase.SMOOTHING if self.progress(job) < 1 else Phase.FINISHED
 
-    def refine(self, job: Job, pulse: Pulse) -> None:
-        while self.progress < 1:
+    def refine(self, coloring: str, job: Job, pulse: Pulse) -> None:
+        while self.progress(job) < 1:
             pulse()
             self._plot.advance(job, pulse)
         self.phase = Phase.FINISHED

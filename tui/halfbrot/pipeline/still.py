@@ -1,6 +1,7 @@
-"""Finished pictures of any size, computed in bands so that memory stays small."""
+"""Finished pictures of any size, computed in slabs so that memory stays small."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -8,26 +9,25 @@ import numpy as np
 from halfbrot.arrays import Ints, Pixels
 from halfbrot.color.marks import shade_plot
 from halfbrot.color.scale import Scale
-from halfbrot.color.shading import shade
+from halfbrot.color.shading import Look
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job, no_pulse
-from halfbrot.sampling.field import STAGES, Field, surrounded
+from halfbrot.kernels.job import Job, Pulse, no_pulse
+from halfbrot.pipeline.antialiasing import SMALL_PIXELS, wanted_rings
+from halfbrot.sampling.field import RINGS, Band, Field
 from halfbrot.sampling.scene import Scene
-from halfbrot.sampling.survey import take_survey
+from halfbrot.sampling.survey import Survey, take_survey
 from halfbrot.view import View
 
 MAX_SIDE = 32_768
 MAX_PIXELS = 100_000_000
 MAX_PLOTTED_PIXELS = 4096 * 4096
-"""A plot cannot be made in bands."""
-_BAND_PIXELS = 2**17
-_LARGE_PIXELS = 500_000
-"""More than a terminal has. In such a picture, wide areas are smooth from pixel to pixel."""
-_UNSEEN_CHANGE = 2
-"""Of a colour's 255 steps."""
-
+"""A plot cannot be made in slabs."""
+_SLAB_PIXELS = 2**22
+_COUNTED_PIXELS = 2**17
+_FIRST_SHARE = 0.25
+"""About how much of the work the pixels' middles are."""
 
 Report: TypeAlias = Callable[[float], None]
 """Is told the share of the work that is done."""
@@ -45,17 +45,24 @@ def check_size(size: Size) -> Size:
     return size
 
 
-def count_escapes(view: View, size: Size, job: Job | None = None) -> Ints:
+def count_escapes(
+    view: View, size: Size, job: Job | None = None, report: Report = _no_report
+) -> Ints:
     """The escape count at the middle of each pixel, or -1."""
     scene, job = drawable_scene(view, size).with_slopes(False), job or Job()
     if scene.subject.plot:
         raise InputError(f"{scene.subject.plot_name or 'inverse iteration'} has no escape counts")
     limit = scene.iterations or take_survey(scene, job).limit
     counts = np.empty((size.height, size.width), np.int64)
-    for band in _bands(size):
-        batch = scene.batch(*np.meshgrid(np.arange(size.width) + 0.5, np.array(band) + 0.5))
-        scene.iterate(batch, limit, job)
-        counts[band.start : band.stop] = batch.counts.clip(min=-1).reshape(len(band), -1)
+
+    def count(rows: range, pulse: Pulse) -> None:
+        batch = scene.batch(*np.meshgrid(np.arange(size.width) + 0.5, np.array(rows) + 0.5))
+        with job.counting(batch):
+            scene.iterate(batch, limit, job, pulse)
+        counts[rows.start : rows.stop] = batch.counts.clip(min=-1).reshape(len(rows), -1)
+
+    job.expect(counts.size)
+    job.each(count, [*_slabs(size, _COUNTED_PIXELS)], lambda: report(job.progress))
     return counts
 
 
@@ -76,7 +83,7 @@ def draw_still(
             report(done / plot.passes)
             plot.advance(job, no_pulse)
         return shade_plot(plot.marks(), theme)
-    return draw_escapes(scene, theme, view.coloring, job, STAGES, report)
+    return draw_escapes(scene, theme, view.coloring, job, RINGS, report)
 
 
 def draw_escapes(
@@ -84,40 +91,44 @@ def draw_escapes(
     theme: Theme,
     coloring: str,
     job: Job,
-    stages: Sequence[slice],
+    rings: int,
     report: Report = _no_report,
 ) -> Pixels:
-    size = scene.grid.size
-    survey = take_survey(scene, job)
-    look = Scale.fit_or_guess(survey.levels, survey.limit), theme, coloring
+    """With at most so many rings of samples in a pixel."""
+    size, survey = scene.grid.size, take_survey(scene, job)
+    look = Look(Scale.fit_or_guess(survey.levels, survey.limit), theme, coloring)
     pixels = np.empty((size.height, size.width, 3), np.uint8)
-    for band in _bands(size):
-        report(band.start / size.height)
+    for rows in _slabs(size, _SLAB_PIXELS):
+
+        def report_slab(share: float, rows: range = rows) -> None:
+            report((rows.start + share * len(rows)) / size.height)
+
         # With a row more on either side, a pixel has the neighbours it has in the whole picture.
-        wider = range(max(0, band.start - 1), min(size.height, band.stop + 1))
-        field = Field(scene, survey.limit, wider)
-        if size.width * size.height > _LARGE_PIXELS:
-            drawn = _draw_sparingly(field, stages, look, job)
-        else:
-            for stage in stages:
-                field.fill(stage, job)
-            drawn = shade(field.samples, *look)
-        pixels[band.start : band.stop] = drawn[band.start - wider.start : band.stop - wider.start]
+        wider = range(max(0, rows.start - 1), min(size.height, rows.stop + 1))
+        drawn = _draw_slab(Field(scene, survey.limit, wider), survey, look, rings, job, report_slab)
+        if len(rows) == size.height:
+            return drawn
+        pixels[rows.start : rows.stop] = drawn[rows.start - wider.start : rows.stop - wider.start]
     return pixels
 
 
-def _draw_sparingly(
-    field: Field, stages: Sequence[slice], look: tuple[Scale, Theme, str], job: Job
+def _draw_slab(
+    field: Field, survey: Survey, look: Look, rings: int, job: Job, report: Report
 ) -> Pixels:
-    """Where one stage has changed neither a pixel nor its neighbours, the next is left out."""
-    field.fill(stages[0], job)
-    pixels = shade(field.samples, *look)
-    is_open = np.ones(pixels.shape[:2], bool)
-    for stage in stages[1:]:
-        field.fill(stage, job, where=is_open)
-        before = pixels.astype(np.int16)
-        pixels[is_open] = shade(field.samples.of_pixels(is_open), *look)
-        is_open = ~surrounded(abs(pixels - before).max(axis=-1) < _UNSEEN_CHANGE)
+    def finish(band: Band, pulse: Pulse) -> None:
+        field.deepen(wanted, job, band, pulse)
+        look.shade_band(field, band, pixels)
+        band.rings = []
+
+    field.is_mostly_inside = survey.is_mostly_inside
+    field.fill(job, lambda: report(_FIRST_SHARE * job.progress))
+    area = math.prod(field.scene.grid.size)
+    # Nobody asks for a small picture in order to wait for it.
+    most_samples = area if survey.is_slow and area <= SMALL_PIXELS else math.inf
+    wanted = wanted_rings(field, look, job, most_samples).clip(0, rings)
+    pixels = np.empty((*wanted.shape, 3), np.uint8)
+    job.expect(field.samples_missing(wanted))
+    job.each(finish, field.bands, lambda: report(_FIRST_SHARE + (1 - _FIRST_SHARE) * job.progress))
     return pixels
 
 
@@ -127,7 +138,7 @@ def drawable_scene(view: View, size: Size, stretch: float = 1.0) -> Scene:
     return scene
 
 
-def _bands(size: Size) -> Iterator[range]:
-    rows = max(16, _BAND_PIXELS // size.width)
+def _slabs(size: Size, pixels: int) -> Iterator[range]:
+    rows = max(16, pixels // size.width)
     for top in range(0, size.height, rows):
         yield range(top, min(top + rows, size.height))

@@ -1,137 +1,193 @@
-"""`Field`: the levels of a picture's samples, filled in by stages and kept across pans."""
+"""`Field`: the samples of a picture, which are kept across pans.
+
+Each pixel has one in its middle, and may gain up to four rings of four more. The work is done band
+by band, each on one thread from the placing of its samples to their levels.
+"""
 
 import functools
+import threading
 import time
-from typing import Any
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from halfbrot.arrays import Ints, Mask
+from halfbrot.arrays import Complexes, Ints, Mask
 from halfbrot.grid import Overlap, Size
-from halfbrot.kernels.escape.iteration import PENDING, Batch
-from halfbrot.kernels.job import Job, Pulse, no_pulse
-from halfbrot.sampling.levels import INSIDE, UNKNOWN, Samples, levels_of, slopes_of
+from halfbrot.kernels.escape.iteration import Batch
+from halfbrot.kernels.job import Job, Pulse, new_batch, no_pulse
+from halfbrot.sampling.levels import INSIDE, UNKNOWN, Samples
 from halfbrot.sampling.scene import Scene
 
-# Where a pixel is sampled: a square lattice of 17 points, tilted so that no two share a row or a
-# column. The middle comes first, and then rings of four.
-_RINGS = (5 + 3j, 4 - 1j, 8 - 2j, 6 + 7j)
-_OFFSETS = np.array([0, *(ring * 1j**turn for ring in _RINGS for turn in range(4))]) / 17
+Depths: TypeAlias = NDArray[np.uint8]
+"""A number of rings for each pixel."""
 
-STAGES = (slice(0, 1), slice(1, 5), slice(5, 17))
-"""The samples that each stage adds. The first gives a picture, and the others antialias it."""
+# With the middle, they make a square lattice, tilted so that no two share a row or a column.
+_RING_OFFSETS = np.outer([5 + 3j, 8 - 2j, 6 + 7j, 4 - 1j], [1, 1j, -1, -1j]) / 17
+RINGS, RING_SAMPLES = len(_RING_OFFSETS), 4
 
-_BATCH_SAMPLES = 2**16
-"""Small enough that the NumPy work around a kernel call delays no cancellation."""
+_BAND_PIXELS = 2**15
+"""Enough for NumPy to work mostly without the GIL, and few enough to stay in a core's cache."""
+
+
+class Ring(NamedTuple):
+    """One more ring for some pixels of a band."""
+
+    depth: int
+    """How many they had before."""
+    pixels: Ints
+    """Indices into the band."""
+    samples: Samples
+    """Of shape (RING_SAMPLES, pixels)."""
+
+
+@dataclass(eq=False)
+class Band:
+    rows: slice
+    rings: list[Ring] = field(default_factory=list)
+    version: int = 0
+    """It rises whenever the samples change."""
+    running: tuple[Ints, Batch] | None = None
+    lock: threading.Lock = field(default_factory=threading.Lock)
 
 
 class Field:
     def __init__(self, scene: Scene, limit: int, rows: range | None = None) -> None:
-        """`rows` confines the field to a band of the picture."""
-        self.scene = scene
-        self.limit = limit
+        """`rows` confines the field to a part of the picture."""
+        self.scene, self.limit = scene, limit
+        self.is_mostly_inside = False
+        """Whether most steps go on orbits that never escape, which then need no slopes."""
         self.seconds_per_sample = 0.0
         """What the latest samples cost."""
         self._rows = range(scene.grid.size.height) if rows is None else rows
-        self._size = Size(scene.grid.size.width, len(self._rows))
-        self._levels = np.full((1, self._size.height, self._size.width), UNKNOWN)
-        self._slopes = np.zeros((int(scene.formula.slopes), *self._levels.shape[1:]), np.complex64)
-        self._running: tuple[slice, Ints, Batch] | None = None
-        self._done = self._to_do = 0
-
-    @property
-    def samples(self) -> Samples:
-        """Of shape (samples, height, width), with all that is known so far, even during `fill`."""
-        self._collect()
-        return Samples(self._levels, self._slopes if len(self._slopes) else None)
-
-    @property
-    def progress(self) -> float:
-        """How much of the latest `fill` is done, from 0 to 1."""
-        running = int(np.count_nonzero(self._running[2].counts != PENDING)) if self._running else 0
-        return (self._done + running) / max(1, self._to_do)
+        self.size = width, height = Size(scene.grid.size.width, len(self._rows))
+        self.middles = Samples.unknown((height, width), scene.formula.slopes)
+        self.depths: Depths = np.zeros((height, width), np.uint8)
+        count = min(-(-width * height // _BAND_PIXELS), height)
+        bands = [Band(slice(n * height // count, (n + 1) * height // count)) for n in range(count)]
+        self.bands = sorted(bands, key=lambda band: abs(band.rows.start + band.rows.stop - height))
+        """From the middle outwards."""
 
     def moved_to(self, scene: Scene, overlap: Overlap) -> "Field":
         """A field for a scene that shares pixels with this one, holding those already."""
         moved = Field(scene, self.limit)
         moved.seconds_per_sample = self.seconds_per_sample
-        moved._deepen(len(self._levels))
-        moved._levels[:, *overlap.theirs] = self._levels[:, *overlap.ours]
-        moved._slopes[:, *overlap.theirs] = self._slopes[:, *overlap.ours]
+        moved.middles.put(overlap.theirs, self.middles.at(overlap.ours))
+        moved.depths[overlap.theirs] = self.depths[overlap.ours]
+        down, right = (new.start - old.start for old, new in zip(*overlap, strict=True))
+        for source in self.bands:
+            top, bottom = source.rows.start + down, source.rows.stop + down
+            for depth, pixels, samples in _merged(source.rings):
+                rows = pixels // self.size.width
+                columns = pixels - rows * self.size.width + right
+                rows += top
+                is_kept = (columns >= 0) & (columns < moved.size.width)
+                for band in moved.bands:
+                    if band.rows.start < bottom and top < band.rows.stop:
+                        kept = is_kept & (rows >= band.rows.start) & (rows < band.rows.stop)
+                        places = (rows - band.rows.start) * moved.size.width + columns
+                        band.rings.append(_part(Ring(depth, places, samples), kept))
         return moved
 
     def set_limit(self, limit: int) -> None:
         """Change the iteration limit, and keep the samples that this leaves true."""
-        if limit > self.limit:
-            self._levels[self._levels == INSIDE] = UNKNOWN
-        elif limit < self.limit:
-            self._levels[self._levels > limit] = INSIDE
+        for band in self.bands * (limit != self.limit):
+            middles, depths = self.middles.levels[band.rows].ravel(), self.depths[band.rows].ravel()
+            if limit < self.limit:
+                for levels in (middles, *(ring.samples.levels for ring in band.rings)):
+                    levels[levels > limit] = INSIDE
+            else:
+                is_stale = middles == INSIDE
+                middles[is_stale] = UNKNOWN
+                for ring in band.rings:
+                    is_stale[ring.pixels] |= (ring.samples.levels == INSIDE).any(axis=0)
+                band.rings = [_part(ring, ~is_stale[ring.pixels]) for ring in band.rings]
+                depths[is_stale] = 0
+            band.version += 1
         self.limit = limit
 
-    def samples_missing(self, stage: slice) -> int:
-        return int(np.count_nonzero(self._pixels_missing(stage))) * len(_OFFSETS[stage])
+    def fill(self, job: Job, pulse: Pulse = no_pulse) -> None:
+        """Compute the middles that are missing. If it is cancelled, none is lost."""
+        job.expect(int(np.count_nonzero(np.isnan(self.middles.levels))))
+        job.each(functools.partial(self._fill_band, job), self.bands, pulse)
 
-    def fill(
-        self, stage: slice, job: Job, pulse: Pulse = no_pulse, where: Mask | bool = True
-    ) -> None:
-        """Compute what a stage lacks, from the middle outwards. A cancelled fill loses nothing."""
-        order = _from_the_middle(self._size)
-        pixels = order[(self._pixels_missing(stage) & where).ravel()[order]]
-        offsets = _OFFSETS[stage, np.newaxis] + (0.5 + 0.5j)
-        self._deepen(stage.stop)
-        self._done, self._to_do = 0, len(pixels) * len(offsets)
-
-        per_batch = _BATCH_SAMPLES // len(offsets)
-        for first in range(0, len(pixels), per_batch):
-            began = time.perf_counter()
-            some = pixels[first : first + per_batch]
-            rows, columns = np.divmod(some, self._size.width)
-            rows += self._rows.start
-            batch = self.scene.batch(columns + offsets.real, rows + offsets.imag)
-            self._running = stage, some, batch
+    def _fill_band(self, job: Job, band: Band, pulse: Pulse) -> None:
+        is_missing = np.isnan(self.middles.levels[band.rows]).ravel()
+        pixels = _from_the_middle(self.size) if len(self.bands) == 1 else None
+        pixels = np.flatnonzero(is_missing) if pixels is None else pixels[is_missing[pixels]]
+        if len(pixels):
+            batch = self._batch(band, pixels, np.zeros(1, complex))
+            band.running = pixels, batch
             try:
-                self.scene.iterate(batch, self.limit, job, pulse)
+                self._iterate(batch, job, pulse)
             finally:
-                self._collect()
-                self._running = None
-            self._done += len(batch.counts)
-            self.seconds_per_sample = (time.perf_counter() - began) / len(batch.counts)
-            if self._done < self._to_do:
+                self.collect(band, is_last=True)
+
+    def collect(self, band: Band, is_last: bool = False) -> None:
+        """Take in the middles that a kernel has done so far. Any thread may."""
+        with band.lock:
+            if band.running:
+                pixels, batch = band.running
+                self.middles.at(band.rows).changed(np.ravel).put(
+                    pixels, Samples.of(batch, self.scene)
+                )
+                band.version += 1
+            if is_last:
+                band.running = None
+
+    def samples_missing(self, wanted: Depths) -> int:
+        return RING_SAMPLES * int((np.maximum(wanted, self.depths) - self.depths).sum())
+
+    def deepen(self, wanted: Depths, job: Job, band: Band, pulse: Pulse = no_pulse) -> None:
+        """Give a band's pixels the rings that they lack. `wanted` is for the whole field."""
+        depths, goals = self.depths[band.rows].ravel(), wanted[band.rows].ravel()
+        for depth, offsets in enumerate(_RING_OFFSETS):
+            (pixels,) = np.nonzero((depths == depth) & (goals > depth))
+            if len(pixels):
+                batch = self._batch(band, pixels, offsets)
+                self._iterate(batch, job, pulse)
+                found = Samples.of(batch, self.scene).changed(lambda a: a.reshape(RING_SAMPLES, -1))
+                band.rings = [*band.rings, Ring(depth, pixels, found)]
+                depths[pixels] = depth + 1
+                band.version += 1
                 pulse()
 
-    def _collect(self) -> None:
-        if self._running:
-            stage, pixels, batch = self._running
-            levels = levels_of(batch, self.scene.formula)
-            _scatter(levels, self._levels[stage], pixels)
-            if len(self._slopes):
-                _scatter(slopes_of(batch, self.scene), self._slopes[stage], pixels)
+    def _batch(self, band: Band, pixels: Ints, offsets: Complexes) -> Batch:
+        rows, offsets = pixels // self.size.width, offsets[:, np.newaxis] + (0.5 + 0.5j)
+        columns, top = pixels - rows * self.size.width, self._rows.start + band.rows.start
+        return self.scene.batch(columns + offsets.real, (rows + top) + offsets.imag)
 
-    def _deepen(self, samples: int) -> None:
-        if samples > len(self._levels):
-            self._levels = _padded(self._levels, samples, UNKNOWN)
-            if len(self._slopes):
-                self._slopes = _padded(self._slopes, samples, 0)
-
-    def _pixels_missing(self, stage: slice) -> Mask:
-        if stage.stop > len(self._levels):
-            missing = np.ones(self._levels.shape[1:], bool)
+    def _iterate(self, batch: Batch, job: Job, pulse: Pulse) -> None:
+        began, scene = time.perf_counter(), self.scene
+        if scene.formula.slopes and self.is_mostly_inside and not scene.is_deep:
+            plain = batch._replace(counts=batch.counts.copy(), gradients=batch.gradients[:0])
+            with job.counting(plain):
+                scene.with_slopes(False).iterate(plain, self.limit, job, pulse)
+            escaped = plain.counts > 0
+            again = new_batch(batch.re[escaped], batch.im[escaped], slopes=True)
+            scene.iterate(again, self.limit, job, pulse)
+            batch.gradients[escaped], batch.counts[:] = again.gradients, plain.counts
         else:
-            missing = np.isnan(self._levels[stage].sum(axis=0))
-        # The depths of the set are the dearest pixels, and antialiasing would not change them.
-        return missing & ~surrounded(self._levels[0] == INSIDE) if stage.start else missing
+            with job.counting(batch):
+                scene.iterate(batch, self.limit, job, pulse)
+        self.seconds_per_sample = (time.perf_counter() - began) / len(batch.counts)
 
 
-def _scatter(values: NDArray[Any], layers: NDArray[Any], pixels: Ints) -> None:
-    for layer, found in zip(layers, values.reshape(-1, len(pixels)), strict=True):
-        layer.ravel()[pixels] = found
+def _part(ring: Ring, is_kept: Mask) -> Ring:
+    (kept,) = np.nonzero(is_kept)
+    return Ring(ring.depth, ring.pixels[kept], ring.samples.changed(lambda a: a.take(kept, 1)))
 
 
-def _padded(layers: NDArray[Any], count: int, blank: float) -> NDArray[Any]:
-    padded = np.full((count, *layers.shape[1:]), blank, layers.dtype)
-    padded[: len(layers)] = layers
-    return padded
+def _merged(rings: list[Ring]) -> list[Ring]:
+    """One for each depth, or pans would leave ever more."""
+    merged = []
+    for depth in sorted({ring.depth for ring in rings}):
+        _, pixels, samples = zip(*(ring for ring in rings if ring.depth == depth), strict=True)
+        levels, slopes = zip(*samples, strict=True)
+        both = Samples(np.hstack(levels), None if slopes[0] is None else np.hstack(slopes))
+        merged.append(Ring(depth, np.hstack(pixels), both))
+    return merged
 
 
 def surrounded(mask: Mask) -> Mask:

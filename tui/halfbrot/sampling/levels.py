@@ -3,6 +3,7 @@
 For a point that escapes at step n the level lies in (n - 1, n], so rounding up gives n back.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,28 +20,45 @@ UNKNOWN = np.nan
 
 
 class Samples(NamedTuple):
-    """The first axis runs over the samples of each pixel."""
+    """Arrays of one shape."""
 
     levels: Floats
     slopes: NDArray[np.complex64] | None = None
 
-    def of_pixels(self, where: Any) -> "Samples":
-        slopes = None if self.slopes is None else self.slopes[:, where]
-        return Samples(self.levels[:, where], slopes)
+    @classmethod
+    def unknown(cls, shape: tuple[int, ...], has_slopes: bool) -> "Samples":
+        return cls(np.full(shape, UNKNOWN), np.zeros(shape, np.complex64) if has_slopes else None)
+
+    @classmethod
+    def of(cls, batch: Batch, scene: Scene) -> "Samples":
+        levels = levels_of(batch, scene.formula)  # first, in case a kernel is still at work
+        return cls(levels, slopes_of(batch, scene) if len(batch.gradients) else None)
+
+    def changed(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> "Samples":
+        return Samples(change(self.levels), None if self.slopes is None else change(self.slopes))
+
+    def at(self, where: Any) -> "Samples":
+        return self.changed(lambda array: array[where])
+
+    def put(self, where: Any, samples: "Samples") -> None:
+        if self.slopes is not None:
+            self.slopes[where] = samples.slopes
+        self.levels[where] = samples.levels
 
 
 def levels_of(batch: Batch, formula: Formula) -> Floats:
     """n - log_p(ln|z_n| / ln bailout). The batch may be one that a kernel is still filling in."""
     counts = batch.counts.copy()
     # Where nothing escaped, the norm is whatever was in memory.
-    with np.errstate(invalid="ignore", divide="ignore"):
+    with np.errstate(all="ignore"):
         overshoot = np.log(batch.norms)
         overshoot *= 0.5 / np.log(formula.bailout)
         np.log(overshoot, out=overshoot)
     overshoot *= 1 / np.log(formula.power)
     levels = np.subtract(counts, overshoot.clip(0, 0.999, out=overshoot), dtype=np.float64)
-    levels[counts < 0] = INSIDE
-    levels[counts == PENDING] = UNKNOWN
+    if counts.min(initial=1) <= PENDING:
+        levels[counts < 0] = INSIDE
+        levels[counts == PENDING] = UNKNOWN
     return levels
 
 

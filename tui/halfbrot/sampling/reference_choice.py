@@ -24,7 +24,9 @@ _ROUGH = significant(20)
 
 def place(subject: Subject, grid: Grid, job: Job) -> tuple[Reference, Placement]:
     """The reference is the one that the job has kept, if that will serve."""
-    if not job.kernel.is_compiled:
+    from halfbrot.kernels.runtime import jit
+
+    if not jit.is_enabled():
         raise InputError("deep zoom needs numba's compiler, which NUMBA_DISABLE_JIT turns off")
     reference, prepared = job.keeper.reference, job.keeper.prepared
     if prepared and _serves(prepared, subject, grid, math.inf):

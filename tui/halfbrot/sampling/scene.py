@@ -78,6 +78,9 @@ class Scene:
             return self.subject.plot.KERNEL
         return MACHINE if self.subject.program else DEEP if self.is_deep else ESCAPE
 
+    def is_compiled_in(self, job: Job) -> bool:
+        return self.is_deep or job.kernel.is_compiled
+
     def batch(self, columns: Floats, rows: Floats) -> Batch:
         """The points at these positions, to be iterated."""
         locate = self.grid.offsets if self.is_deep else self.grid.points
@@ -93,10 +96,11 @@ class Scene:
         if not self.is_deep:
             job.run(batch, self.formula, limit, pulse, self.subject.program)
             return limit
-        reference, placement = place(self.subject, self.grid, job)
-        from halfbrot.kernels.deep.perturb import perturb
+        with job.keeper.lock:
+            reference, placement = place(self.subject, self.grid, job)
+            from halfbrot.kernels.deep.perturb import perturb
 
-        work = job.run_deep(perturb, batch, reference, placement, limit, pulse)
+            work = job.run_deep(perturb, batch, reference, placement, limit, pulse)
         # BLAs make even a hopeless view cheap, as at a cusp, but its reference would fill memory.
         futile_steps = 0 if reference.is_expanding else reference.length // 2
         return min(limit, max(work // max(1, len(batch.re)), futile_steps))

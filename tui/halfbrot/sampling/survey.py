@@ -4,13 +4,15 @@ It settles the iteration limit and the spread of levels before any pixel is comp
 of a picture agree however they are scheduled, and a view looks the same at any resolution.
 """
 
+import functools
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from halfbrot.arrays import Floats, Ints
-from halfbrot.kernels.escape.iteration import UNDECIDED
+from halfbrot.grid import Size
+from halfbrot.kernels.escape.iteration import PENDING, UNDECIDED, Batch
 from halfbrot.kernels.job import Job, Pulse, new_batch, no_pulse
 from halfbrot.sampling.levels import INSIDE, levels_of
 from halfbrot.sampling.scene import Scene
@@ -32,6 +34,9 @@ _LEAST_PROBES_PAID_FOR = 128
 """A kernel takes about as long over a few points as over this many."""
 _BLIND_LIMIT = 2**20
 """How far to look when next to no probe has escaped."""
+_SLOW_WORK = 300_000_000
+"""A look that may take this many iterations is a wait that a person notices."""
+_SCOUTS = 32
 
 
 @dataclass(frozen=True)
@@ -41,38 +46,105 @@ class Survey:
     """The probes as a small picture of the scene."""
     is_provisional: bool
     """The standby kernel is too slow to chase the last probes, so it may have missed some."""
+    is_slow: bool
+    """Whether even the probes took a while."""
+    is_mostly_inside: bool
+    """By iterations, and not by area."""
 
 
 def take_survey(scene: Scene, job: Job, pulse: Pulse = no_pulse) -> Survey:
-    width, height = scene.grid.size
-    across = min(PROBES, max(1, round(math.sqrt(PROBES * width / height))))
-    down = PROBES // across
-    # A little off centre: orbits on an axis of symmetry are not typical, and many are chaotic.
-    columns, rows = np.meshgrid(
-        (np.arange(across) + 0.47) * (width / across), (np.arange(down) + 0.47) * (height / down)
-    )
-    scene = scene.with_slopes(False)
-    probes = scene.batch(columns, rows)
+    return Surveyor(scene).survey(job, pulse)
 
-    most_effort = _MAX_AUTO_FOR_PROGRAMS if scene.subject.program else MAX_AUTO_ITERATIONS
-    ceiling = scene.iterations or (_MAX_AUTO_WITH_BLA if scene.is_deep else most_effort)
-    reach = min(MIN_AUTO_ITERATIONS * _LOOKAHEAD, ceiling)
-    provisional = False
-    effort = scene.iterate(probes, reach, job, pulse)
-    while reach < ceiling and _should_look_further(probes.counts, reach, effort, scene.iterations):
-        undecided = probes.counts == UNDECIDED
-        provisional = not job.kernel.is_compiled and undecided.mean() < 0.5
-        if provisional:
-            break
-        reach = min(reach * _LOOKAHEAD, ceiling)
-        again = new_batch(probes.re[undecided], probes.im[undecided])
-        effort = scene.iterate(again, reach, job, pulse)
-        probes.counts[undecided], probes.norms[undecided] = again.counts, again.norms
 
-    limit = scene.iterations or _sufficient_limit(probes.counts)
-    levels = levels_of(probes, scene.formula)
-    levels[levels > limit] = INSIDE
-    return Survey(limit, levels.reshape(down, across), provisional)
+class Surveyor:
+    """The probes are in an order in which any first few of them cover the whole picture."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene = scene.with_slopes(False)
+        width, height = scene.grid.size
+        across = min(PROBES, max(1, round(math.sqrt(PROBES * width / height))))
+        self._size = Size(across, PROBES // across)
+        self._rows, self._columns = rows, columns = _coarse_to_fine(self._size)
+        # A little off centre: orbits on an axis of symmetry are not typical, and many are chaotic.
+        self._probes = scene.batch(
+            (columns + 0.47) * (width / across), (rows + 0.47) * (height / self._size.height)
+        )
+        self._running: tuple[Ints, Batch] | None = None
+
+    def survey(self, job: Job, pulse: Pulse) -> Survey:
+        scene, counts, chosen = self._scene, self._probes.counts, self._scene.iterations
+        most_effort = _MAX_AUTO_FOR_PROGRAMS if scene.subject.program else MAX_AUTO_ITERATIONS
+        ceiling = chosen or (_MAX_AUTO_WITH_BLA if scene.is_deep else most_effort)
+        reach = min(MIN_AUTO_ITERATIONS * _LOOKAHEAD, ceiling)
+        is_provisional = is_slow = False
+        effort = self._look(counts, reach, job, pulse)
+        while reach < ceiling and _should_look_further(counts, reach, effort, chosen):
+            undecided = int(np.count_nonzero(counts == UNDECIDED))
+            if is_provisional := not scene.is_compiled_in(job) and undecided < len(counts) / 2:
+                break
+            reach = min(reach * _LOOKAHEAD, ceiling)
+            if not is_slow and undecided * effort * _LOOKAHEAD > _SLOW_WORK:
+                # A few go ahead to find how far the rest must go, and a small picture needs fewer.
+                is_slow, counts = True, counts[: max(_SCOUTS, math.prod(scene.grid.size) // 2)]
+                self._probes.counts[self._probes.counts == UNDECIDED] = PENDING
+                while True:
+                    effort = self._look(counts[:_SCOUTS], reach, job, pulse)
+                    goes_on = _should_look_further(counts[:_SCOUTS], reach, effort, chosen)
+                    if reach == ceiling or not goes_on:
+                        break
+                    reach = min(reach * _LOOKAHEAD, ceiling)
+            effort = self._look(counts, reach, job, pulse) or effort
+
+        job.reach, limit = None, chosen or _sufficient_limit(counts)
+        levels = self.levels
+        levels[levels > limit] = INSIDE
+        inside_steps = np.count_nonzero(counts == UNDECIDED) * limit
+        is_mostly_inside = bool(inside_steps > counts.clip(0, limit).sum())
+        return Survey(limit, levels, is_provisional, is_slow, is_mostly_inside)
+
+    def _look(self, counts: Ints, reach: int, job: Job, pulse: Pulse) -> int:
+        """Follow the undecided ones among the first probes. Gives the effort."""
+        (which,) = np.nonzero((counts == UNDECIDED) | (counts == PENDING))
+        batch = new_batch(self._probes.re[which], self._probes.im[which])
+        self._running, job.reach = (which, batch), reach
+        job.expect(len(which))
+        with job.counting(batch):
+            effort = self._scene.iterate(batch, reach, job, pulse) if len(which) else 0
+        self._collect()
+        return effort
+
+    def _collect(self) -> None:
+        if self._running:
+            which, batch = self._running
+            (done,) = np.nonzero(batch.counts != PENDING)
+            self._probes.norms[which[done]] = batch.norms[done]
+            self._probes.counts[which[done]] = batch.counts[done]
+
+    @property
+    def levels(self) -> Floats:
+        """The probes so far, as a picture. One that is not known looks like a neighbour that is."""
+        self._collect()
+        rows, columns = self._rows, self._columns
+        levels = np.empty(self._size[::-1])
+        levels[rows, columns] = levels_of(self._probes, self._scene.formula)
+        for shift in range(1, max(self._size).bit_length() + 1):
+            (gaps,) = np.nonzero(np.isnan(levels[rows, columns]))
+            if not len(gaps):
+                break
+            row, column = rows[gaps], columns[gaps]
+            levels[row, column] = levels[row >> shift << shift, column >> shift << shift]
+        return levels
+
+
+@functools.lru_cache(maxsize=4)
+def _coarse_to_fine(size: Size) -> tuple[Ints, Ints]:
+    """Rows and columns, in the order of Bayer's matrix."""
+    rows, columns = np.indices(size[::-1]).reshape(2, -1)
+    ranks = np.zeros_like(rows)
+    for bit in range(max(size).bit_length()):
+        ranks = 4 * ranks + 2 * ((rows ^ columns) >> bit & 1) + (rows >> bit & 1)
+    order = ranks.argsort()
+    return rows[order], columns[order]
 
 
 def _should_look_further(counts: Ints, reach: int, effort: int, chosen_limit: int | None) -> bool:

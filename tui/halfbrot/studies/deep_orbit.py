@@ -28,7 +28,7 @@ def orbit_at(
         moment = subject.steps_in_a_moment
         orbit = follow_orbit(subject, point, min(scene.iterations or moment, moment))
     is_open = orbit.fate is Fate.UNDECIDED and orbit.steps < limit
-    if not (is_open and subject.has_deep_path and job.kernel.is_compiled):
+    if not (is_open and subject.has_deep_path and scene.is_compiled_in(job)):
         return orbit
     scene = scene.with_slopes(False)
     batch = scene.batch(np.array(position[:1]), np.array(position[1:]))

@@ -12,14 +12,13 @@ from halfbrot.fractals.plots.self_similar import SelfSimilar
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Grid, Size
 from halfbrot.kernels.job import Job
-from halfbrot.sampling.field import STAGES, Field, surrounded
+from halfbrot.sampling.field import Field, surrounded
 from halfbrot.sampling.levels import INSIDE
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
 
 PIXELS = 2_000_000
 """The boundary is traced at this resolution, whatever the window's."""
-_BAND_ROWS = 64
 _SMALLEST_BOX = 3
 _FEWEST_BOXES_ACROSS = 12
 _SIZES = 12
@@ -95,15 +94,11 @@ def _boundary(scene: Scene, job: Job) -> Mask:
         return figure.trace(job)
     # The set's own edge, and the pixels that it passes through too thinly for any sample to meet.
     scene = scene.with_slopes(scene.subject.program is None)
-    limit = take_survey(scene, job).limit
-    width, height = scene.grid.size
-    inside, near = np.zeros((2, height, width), bool)
-    for top in range(0, height, _BAND_ROWS):
-        band = slice(top, min(top + _BAND_ROWS, height))
-        field = Field(scene, limit, range(height)[band])
-        field.fill(STAGES[0], job)
-        levels, slopes = field.samples
-        inside[band] = levels[0] == INSIDE
-        if slopes is not None:
-            near[band] = abs(slopes[0]) < 0.5
-    return (inside & ~surrounded(inside)) | (near & surrounded(~inside))
+    survey = take_survey(scene, job)
+    field = Field(scene, survey.limit)
+    field.is_mostly_inside = survey.is_mostly_inside
+    field.fill(job)
+    levels, slopes = field.middles
+    inside = levels == INSIDE
+    near = np.zeros_like(inside) if slopes is None else abs(slopes) < 0.5
+    return np.asarray((inside & ~surrounded(inside)) | (near & surrounded(~inside)))

@@ -14,7 +14,7 @@ def colors(samples: Samples, ramp: Ramp) -> Colors:
     if samples.slopes is not None:
         clear = np.minimum(abs(samples.slopes) * np.float32(1 / _INK_REACH), 1) ** np.float32(0.6)
         ink = (1 - clear) * found[..., 3]
-        for channel, light in enumerate(ramp.theme.interior.linear.tolist()):
+        for channel, light in enumerate(ramp.interior.tolist()):
             found[..., channel] *= clear
             found[..., channel] += ink * light
     return found

@@ -8,5 +8,5 @@ from halfbrot.sampling.levels import Samples
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
     found = ramp.at(samples.levels)
-    found[np.isfinite(samples.levels), :3] = ramp.theme.exterior.linear
+    found[np.isfinite(samples.levels), :3] = ramp.exterior
     return found

@@ -37,7 +37,7 @@ from halfbrot.kernels.deep.tables import (
     Tables,
 )
 from halfbrot.kernels.escape.iteration import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula
-from halfbrot.kernels.runtime.jit import inlined, kernel
+from halfbrot.kernels.runtime.jit import inlined, lean_kernel
 
 LOG_TOLERANCE = -26
 """A step counts as linear while |d| < |Z| 2^this. To a picture, the error is like a shift of that
@@ -186,7 +186,7 @@ def _feed(
         bla, level = before, level + 1
 
 
-@kernel
+@lean_kernel
 def grow_bla_table(
     tables: Tables, formula: Formula, orbit: int, first_row: int, growing: Floats, kept: Ints
 ) -> None:
@@ -208,7 +208,7 @@ def grow_bla_table(
         _feed(growing, level, bla, tables, formula, kept)
 
 
-@kernel
+@lean_kernel
 def trim_bla_table(tables: Tables, remaining: int, kept: Ints) -> None:
     """Take the newest BLAs out again."""
     while kept[0] > remaining:

@@ -7,8 +7,6 @@ sign and size. The real and imaginary parts of a complex number are neighbouring
 
 import math
 
-import numpy as np
-
 from halfbrot.arrays import Ints
 from halfbrot.kernels.deep.difference import reference_at
 from halfbrot.kernels.deep.floatexp import power_of_two
@@ -22,7 +20,8 @@ from halfbrot.kernels.escape.iteration import (
     Formula,
     second_bit,
 )
-from halfbrot.kernels.runtime.jit import inlined, kernel
+from halfbrot.kernels.runtime.flat import part
+from halfbrot.kernels.runtime.jit import inlined, lean_kernel
 
 _HALF_LIMB = 1 << (LIMB_BITS - 1)
 _LAST_UNSHIFTED_LIMB = 16
@@ -31,7 +30,13 @@ _FEWEST_LIMBS = 4
 _TOO_CLOSE_FOR_FLOATS = 2.0**-30
 
 # Rows of the work table.
-_Z, _BASE, _CONJUGATE, _NORM, _SUM, _ROWS = 0, 2, 4, 6, 8, 9
+_Z, _BASE, _CONJUGATE, _NORM, _SUM = 0, 2, 4, 6, 8
+
+
+@inlined
+def _row(work: Ints, row: int) -> Ints:
+    number: Ints = part(work, row * len(work), len(work))
+    return number
 
 
 @inlined
@@ -40,14 +45,14 @@ def _square(work: Ints, z: int, limbs: int) -> None:
 
     Columns are summed from the least significant up, and none reads a limb after its own.
     """
-    x, y, s = work[z], work[z + 1], work[_SUM]
+    x, y, s = _row(work, z), _row(work, z + 1), _row(work, _SUM)
     for k in range(limbs):
         s[k] = x[k] + y[k]
     real = imag = zero = product(0, 0)
     for column in range(limbs, -1, -1):
         xx = yy = ss = zero
-        for first in range(column // limbs, (column + 1) // 2):
-            i, j = np.uint64(first), np.uint64(column - first)  # spares the check for j < 0
+        for i in range(column // limbs, (column + 1) // 2):
+            j = column - i
             xx, yy = xx + product(x[i], x[j]), yy + product(y[i], y[j])
             ss = ss + product(s[i], s[j])
         xx, yy, ss = xx + xx, yy + yy, ss + ss
@@ -64,11 +69,11 @@ def _square(work: Ints, z: int, limbs: int) -> None:
 @inlined
 def _multiply(work: Ints, z: int, by: int, limbs: int) -> None:
     """In place, as `_square`."""
-    x, y, u, v = work[z], work[z + 1], work[by], work[by + 1]
+    x, y, u, v = _row(work, z), _row(work, z + 1), _row(work, by), _row(work, by + 1)
     real = imag = product(0, 0)
     for column in range(limbs, -1, -1):
-        for first in range(column // limbs, min(column + 1, limbs)):
-            i, j = np.uint64(first), np.uint64(column - first)
+        for i in range(column // limbs, min(column + 1, limbs)):
+            j = column - i
             real = real + product(x[i], u[j]) - product(y[i], v[j])
             imag = imag + product(x[i], v[j]) + product(y[i], u[j])
         real, real_limb = carry_and_limb(real)
@@ -88,7 +93,7 @@ def _add(number: Ints, terms: Ints, start: int, sign: int) -> None:
 
 @inlined
 def _copy(work: Ints, source: int, target: int, sign: int) -> None:
-    for i in range(work.shape[1]):
+    for i in range(len(work)):
         work[target, i] = sign * work[source, i]
 
 
@@ -115,22 +120,22 @@ def _record_excess(
     excess = norm - formula.bailout * formula.bailout
     tables.values[row * SLOTS + EXCESS] = excess
     if abs(excess) < _TOO_CLOSE_FOR_FLOATS * norm and norm < _HALF_LIMB / 2:
-        for part in range(2):
-            _copy(work, _Z + part, _NORM + part, 1)
-            _copy(work, _Z + part, _CONJUGATE + part, 1 - 2 * part)
-        _multiply(work, _NORM, _CONJUGATE, work.shape[1])
-        _add(work[_NORM], exact.bailout_norm, 0, -1)
-        _record(work[_NORM], tables, row, EXCESS)
+        for half in range(2):
+            _copy(work, _Z + half, _NORM + half, 1)
+            _copy(work, _Z + half, _CONJUGATE + half, 1 - 2 * half)
+        _multiply(work, _NORM, _CONJUGATE, len(work))
+        _add(_row(work, _NORM), exact.bailout_norm, 0, -1)
+        _record(_row(work, _NORM), tables, row, EXCESS)
 
 
 @inlined
 def _raise(work: Ints, power: int, limbs: int) -> None:
     """With only so many limbs."""
-    for i in range(limbs, work.shape[1]):
+    for i in range(limbs, len(work)):
         work[_Z, i] = work[_Z + 1, i] = 0
     if power & (power - 1):
-        for part in range(2):
-            _copy(work, _Z + part, _BASE + part, 1)
+        for half in range(2):
+            _copy(work, _Z + half, _BASE + half, 1)
     bit = second_bit(power)
     while bit:
         _square(work, _Z, limbs)
@@ -153,16 +158,19 @@ def _limbs_that_matter(exact: Exact, power: int, tables: Tables, row: int) -> in
     return min(limbs, max(limbs - spare, _FEWEST_LIMBS))
 
 
-@kernel
+@lean_kernel
 def follow(exact: Exact, formula: Formula, tables: Tables, orbit: int, steps: int) -> None:
     """Add so many steps to an orbit, or fewer if it escapes. Its offset is used up by the first."""
     limbs = len(exact.z) // 2
-    work = np.zeros((_ROWS, limbs), np.int64)
-    for part in range(2):
-        _add(work[_Z + part], exact.z, part * limbs, 1)
+    work = part(exact.work, 0, limbs)
+    for i in range(2 * limbs):
+        work[_Z, i] = exact.z[i]
     row = tables.ends[orbit]
     for step in range(steps + 1):
-        x, y = _record(work[_Z], tables, row, REAL), _record(work[_Z + 1], tables, row, IMAG)
+        x, y = (
+            _record(_row(work, _Z), tables, row, REAL),
+            _record(_row(work, _Z + 1), tables, row, IMAG),
+        )
         _record_excess(work, x * x + y * y, exact, formula, tables, row)
         tables.escaped[orbit] = x * x + y * y > exact.radius * exact.radius
         if tables.escaped[orbit] or step == steps:
@@ -174,14 +182,14 @@ def follow(exact: Exact, formula: Formula, tables: Tables, orbit: int, steps: in
         if formula.folds & CONJUGATE:
             _copy(work, _Z + 1, _Z + 1, -1)
         _raise(work, formula.power, _limbs_that_matter(exact, formula.power, tables, row))
-        if formula.folds & ABS_REAL_AFTER and _record(work[_Z], tables, row, CREASE) < 0:
+        if formula.folds & ABS_REAL_AFTER and _record(_row(work, _Z), tables, row, CREASE) < 0:
             _copy(work, _Z, _Z, -1)
-        for part in range(2):
-            _add(work[_Z + part], exact.c, part * limbs, 1)
+        for half in range(2):
+            _add(_row(work, _Z + half), exact.c, half * limbs, 1)
             if step == 0:
-                _add(work[_Z + part], exact.offset, part * limbs, 1)
+                _add(_row(work, _Z + half), exact.offset, half * limbs, 1)
         row += tables.orbits
     tables.ends[orbit] = row
     for i in range(2 * limbs):
-        exact.z[i] = work[_Z + i // limbs, i % limbs]
+        exact.z[i] = work[_Z, i]
         exact.offset[i] *= steps == 0

@@ -6,8 +6,6 @@ escaped or come so close to the reference that it can skip again.
 
 import math
 
-import numpy as np
-
 from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.deep.bla import LOG_TOLERANCE
 from halfbrot.kernels.deep.floatexp import (
@@ -35,14 +33,18 @@ from halfbrot.kernels.deep.walk import (
     LOG_SMALLEST,
     LOG_STRETCH,
     PLACE,
+    POINT,
     ROWS,
     alight,
     board,
-    walk,
+    rebase,
+    settle,
+    stride,
 )
 from halfbrot.kernels.escape.iteration import MEMBER, PENDING, UNDECIDED, Batch, Formula
 from halfbrot.kernels.runtime.atomics import fetch_add, peek
-from halfbrot.kernels.runtime.jit import inlined, kernel
+from halfbrot.kernels.runtime.flat import new_table
+from halfbrot.kernels.runtime.jit import inlined, lean_kernel
 from halfbrot.kernels.runtime.lanes import NARROW_WIDTH, load_narrow, lowest_lane, to_bits
 
 _CLAIM = 16
@@ -113,17 +115,20 @@ def _hand_in(batch: Batch, point: int, count: int, pixel: Pixel, tables: Tables)
 
 
 @inlined
-def _walk(table: Floats, formula: Formula, tables: Tables, pitch: float) -> int:
-    """The same loop three times over: constants let the compiler drop its branches."""
-    f, t = formula, tables
-    if f.power != 2:
-        return walk(table, f, t, pitch)
-    if f.folds or f.slopes or t.orbits > 1:
-        f = Formula(f.folds, 2, f.bailout, f.is_julia, f.julia, f.shortcuts, f.offset, f.slopes)
-        return walk(table, f, t, pitch)
-    f = Formula(0, 2, f.bailout, False, f.julia, f.shortcuts, f.offset, False)
-    t = Tables(t.values, t.shifts, t.longest_bla, t.bla_table, 1, t.ends, t.escaped)
-    return walk(table, f, t, pitch)
+def _stride(table: Floats, formula: Formula, values: Floats, orbits: int, pitch: float) -> int:
+    """The same loop four times over: constants let the compiler drop its branches."""
+    folds, power, slopes, dc = (
+        formula.folds,
+        formula.power,
+        formula.slopes,
+        pitch * (not formula.is_julia),
+    )
+    common = table, values, orbits, formula.bailout, dc
+    if power == 2 and (folds or slopes):
+        return stride(*common, folds, 2, slopes)
+    if power > 3 or folds or slopes:
+        return stride(*common, folds, power, slopes)
+    return stride(*common, 0, 2, False) if power == 2 else stride(*common, 0, 3, False)
 
 
 @inlined
@@ -137,7 +142,7 @@ def _near_an_end(table: Floats, tables: Tables) -> int:
     return lanes
 
 
-@kernel
+@lean_kernel
 def perturb(
     batch: Batch,
     formula: Formula,
@@ -154,10 +159,9 @@ def perturb(
     re, im, counts = batch.re, batch.im, batch.counts
     member = log_member_stretch(formula, limit)
     pitch = placement.pitch * power_of_two(placement.exponent)
-    table = np.zeros((ROWS, NARROW_WIDTH))
+    table = new_table(ROWS, NARROW_WIDTH)
     for lane in range(NARROW_WIDTH):
         table[DX, lane] = math.nan
-    point_of_lane = np.zeros(NARROW_WIDTH, np.int64)
     every_lane = (1 << NARROW_WIDTH) - 1
     busy = leaving = 0  # a bit for each lane
     upcoming = claim_end = work = 0
@@ -167,7 +171,7 @@ def perturb(
         if leaving:
             lane = lowest_lane(leaving)
             leaving, busy = leaving & ~(1 << lane), busy & ~(1 << lane)
-            point = point_of_lane[lane]
+            point = int(table[POINT, lane])
             offset, pixel = offset_of(re[point], im[point], placement), alight(table, lane)
         elif busy != every_lane and not exhausted:
             if upcoming == claim_end:
@@ -181,7 +185,10 @@ def perturb(
             offset = offset_of(re[point], im[point], placement)
             pixel = first_pixel(offset, formula, tables, placement)
         elif busy:
-            leaving = _walk(table, formula, tables, pitch) | _near_an_end(table, tables)
+            rebase(table, tables)
+            doubtful = _stride(table, formula, tables.values, tables.orbits, pitch)
+            leaving = settle(table, busy, doubtful, formula, tables.orbits)
+            leaving |= _near_an_end(table, tables)
             is_inside = load_narrow(table, LOG_STRETCH) < member
             is_at_limit = float(limit) <= load_narrow(table, COUNT)
             leaving = busy & (leaving | to_bits(is_inside | is_at_limit))
@@ -197,7 +204,7 @@ def perturb(
         if outcome == _WALKING:
             lane = lowest_lane(~busy)
             busy |= 1 << lane
-            point_of_lane[lane] = point
+            table[POINT, lane] = point
             dc = FloatExp(0.0, 0.0, ZERO_EXPONENT) if formula.is_julia else offset
             log_wake = min(rough_log_size(pixel.d), LOG_TOLERANCE) + _LOG_WAKE
             board(table, lane, pixel, dc, tables, log_wake)

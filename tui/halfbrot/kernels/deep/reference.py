@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import threading
 from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from halfbrot.kernels.deep.tables import (
     ROUND,
     SHORTEST_BLA,
     SLOTS,
-    STRIDE,
+    WORK_ROWS,
     Exact,
     Tables,
 )
@@ -109,6 +110,8 @@ class Keeper:
     """Holds the reference from one picture to the next."""
 
     def __init__(self) -> None:
+        self.lock = threading.RLock()
+        """For one batch at a time, since no kernel may run while the reference grows."""
         self.reference: Reference | None = None
         self.prepared: Reference | None = None
         """One that was computed ahead, for pictures to come."""
@@ -137,7 +140,9 @@ def _exact(formula: Formula, start: Point, c: Point, offset: Point, limbs: int) 
     bailout = Decimal(min(formula.bailout, 2**27))  # a greater one is never compared in limbs
     radius = 2 * max(2, abs(complex(c)) + abs(complex(offset))) ** (1 / formula.power)
     bailout_norm = convert([EXACT.multiply(bailout, bailout)])
-    return Exact(convert(start), convert(c), convert(offset), bailout_norm, radius, np.zeros(1))
+    work = np.zeros(WORK_ROWS * limbs, np.int64)
+    z, constant, first_offset = map(convert, (start, c, offset))
+    return Exact(z, constant, first_offset, bailout_norm, work, radius, np.zeros(1))
 
 
 def _steps_in_a_slice(limbs: int, power: int) -> int:
@@ -157,7 +162,7 @@ def _resize(tables: Tables, rows: int) -> None:
     """In place, which spares a copy. No kernel may be running."""
     bla_table = 1 + rows // _ROWS_PER_BLA + LEVELS * tables.orbits
     for array, size in (
-        (tables.values, (rows + STRIDE * tables.orbits) * SLOTS),  # a walk reads ahead
+        (tables.values, (rows + ROUND * tables.orbits) * SLOTS),  # a walk reads ahead
         (tables.shifts, rows * SLOTS),
         (tables.longest_bla, rows),
         (tables.bla_table, bla_table * BLA_FIELDS),

@@ -14,10 +14,10 @@ from halfbrot.kernels.deep.skipping import (
 from halfbrot.kernels.deep.tables import Placement, Tables
 from halfbrot.kernels.escape.iteration import PENDING, UNDECIDED, Batch, Formula
 from halfbrot.kernels.runtime.atomics import fetch_add, peek
-from halfbrot.kernels.runtime.jit import kernel
+from halfbrot.kernels.runtime.jit import lean_kernel
 
 
-@kernel
+@lean_kernel
 def scout(
     batch: Batch,
     formula: Formula,

@@ -9,6 +9,7 @@ from halfbrot.arrays import Floats, Ints
 
 LIMB_BITS = 56
 """Few enough that thousands of products of limbs add up within 128 bits."""
+WORK_ROWS = 9
 
 # The slots in a row of the orbit, each rounded from every digit.
 REAL, IMAG = 0, 1
@@ -23,10 +24,9 @@ SHORTEST_BLA = 16
 """Fewer steps than this are quicker to walk."""
 LEVELS = 64
 """Each level of BLAs has about a third as many as the one below."""
-STRIDE = 8
-"""Steps that pixels walk between chances to rebase."""
-ROUND = 64
-"""Steps that pixels walk between looks at how they are doing."""
+LOG_ROUND = 4
+ROUND = 2**LOG_ROUND
+"""Steps that pixels walk between looks at how they are doing, and chances to rebase."""
 
 CRITICAL, LEAD = 0, 1
 """The orbit of 0, and the orbit that pixels begin on where that is another."""
@@ -55,6 +55,8 @@ class Exact(NamedTuple):
     c: Ints
     offset: Ints
     bailout_norm: Ints
+    work: Ints
+    """Room for WORK_ROWS real numbers."""
     radius: float
     """Beyond this the orbit is sure to escape, and is not followed."""
     log_growth: Floats

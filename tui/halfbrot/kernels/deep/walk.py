@@ -1,6 +1,7 @@
 """Following pixels step by step in plain floats, one in each SIMD lane.
 
-A lane stands still once it has escaped, or if its next difference would be too small for floats.
+The inner loop tests nothing, and leaves a trail. The few lanes that have met with something on the
+way are then taken back to it, one by one.
 """
 
 import math
@@ -17,7 +18,7 @@ from halfbrot.kernels.deep.floatexp import (
     to_floats,
 )
 from halfbrot.kernels.deep.skipping import Pixel
-from halfbrot.kernels.deep.tables import CREASE, CRITICAL, REAL, ROUND, SLOTS, STRIDE, Tables
+from halfbrot.kernels.deep.tables import CREASE, CRITICAL, LOG_ROUND, REAL, ROUND, SLOTS, Tables
 from halfbrot.kernels.escape.iteration import (
     ABS_IMAG,
     ABS_REAL,
@@ -29,22 +30,32 @@ from halfbrot.kernels.escape.iteration import (
     step_tangent,
 )
 from halfbrot.kernels.runtime.jit import inlined
-from halfbrot.kernels.runtime.lanes import gather_pairs, split_exponent, store, to_bits, where
+from halfbrot.kernels.runtime.lanes import (
+    gather_pairs,
+    lowest_lane,
+    split_exponent,
+    store,
+    to_bits,
+    where,
+)
 from halfbrot.kernels.runtime.lanes import load_narrow as load
 from halfbrot.kernels.runtime.portable import Real
 
 LOG_SMALLEST = -350
 """The least |d| that a lane takes on."""
 _SMALLEST_NORM = 2.0**-750
-_DIP_NORM = 2.0**-8
+_DIP_NORM = 2.0**-16
 """While |z|^2 is above this, putting off a rebase loses a few bits at most."""
 _SMALLEST_STRETCH = 2.0**-1000
 
 # Rows of the lane table, which has a column for each lane.
-DX, DY, CX, CY, COUNT, NEAREST, NEAREST_NORM, STRETCH, LOG_STRETCH, WAKE_NORM = range(10)
-PLACE, END = 10, 11  # in the reference's values: where the lane is, and where its orbit ends
-AX, AY, BX, BY = range(12, 16)
-ROWS = 16
+CX, CY, COUNT, NEAREST, NEAREST_NORM, STRETCH, LOG_STRETCH, WAKE_NORM = range(8)
+PLACE, END = 8, 9  # in the reference's values: where the lane is, and where its orbit ends
+POINT = 10  # of the batch
+STEPS, NORMS, FACTOR = 11, 12, 13  # of a round: how many, the product of |z|^2, and of power^2
+DX, DY, AX, AY, BX, BY, NORM = range(14, 21)
+TRAIL = 7  # these last rows come again, so much further on, for each step of a round
+ROWS = DX + (ROUND + 1) * TRAIL
 
 
 @inlined
@@ -85,9 +96,9 @@ def alight(table: Floats, lane: int) -> Pixel:
 
 @inlined
 def _step_difference(
-    x: Real, y: Real, crease: Real, dx: Real, dy: Real, folds: int, power: int
+    x: Real, y: Real, crease: Real, dx: Real, dy: Real, cx: Real, cy: Real, folds: int, power: int
 ) -> tuple[Real, Real]:
-    """As `difference.step_difference`, from Z = x + iy."""
+    """As `difference.step_difference`, from Z = x + iy, and with the difference in c added."""
     if folds & ABS_REAL:
         dx = abs_difference(x, dx)
     if folds & ABS_IMAG:
@@ -95,10 +106,15 @@ def _step_difference(
     if folds & CONJUGATE:
         dy = -dy
     x, y = folded(x, y, folds)
+    if (
+        power == 2 and not folds & ABS_REAL_AFTER
+    ):  # in the order that keeps the next step waiting least
+        sx, sy = x + x + dx, y + y + dy
+        return sx * dx + (cx - sy * dy), sx * dy + (cy + sy * dx)
     wx, wy, ex, ey = x, y, dx, dy
     bit = second_bit(power)
     while bit:
-        sx, sy = wx + ex + wx, wy + ey + wy
+        sx, sy = wx + wx + ex, wy + wy + ey
         ex, ey = sx * ex - sy * ey, sx * ey + sy * ex
         wx, wy = wx * wx - wy * wy, (wx + wx) * wy
         if power & bit:
@@ -108,88 +124,129 @@ def _step_difference(
         bit >>= 1
     if folds & ABS_REAL_AFTER:
         ex = abs_difference(crease, ex)
-    return ex, ey
+    return ex + cx, ey + cy
 
 
 @inlined
-def _step_slopes(table: Floats, going: Real, x: Real, y: Real, formula: Formula, dc: float) -> None:
-    for row in (AX, BX):
-        before_x, before_y = load(table, row), load(table, row + 1)
-        u, v = step_tangent(x, y, before_x, before_y, formula.folds, formula.power)
-        store(table, row, where(going, u + (dc if row == AX else 0.0), before_x))
-        store(table, row + 1, where(going, v + (dc if row == BX else 0.0), before_y))
-
-
-@inlined
-def _rebase(table: Floats, tables: Tables) -> None:
+def rebase(table: Floats, tables: Tables) -> None:
     """As in `skip`."""
     dx, dy, place = load(table, DX), load(table, DY), load(table, PLACE)
     x, y = gather_pairs(tables.values, place, REAL)
     x, y = x + dx, y + dy
-    rebase = (x * x + y * y < 2.0 * (dx * dx + dy * dy)) | (place == load(table, END))
-    store(table, DX, where(rebase, x, dx))
-    store(table, DY, where(rebase, y, dy))
-    store(table, PLACE, where(rebase, 0.0, place))
-    store(table, END, where(rebase, float(tables.ends[CRITICAL] * SLOTS), load(table, END)))
+    is_due = (x * x + y * y < 2.0 * (dx * dx + dy * dy)) | (place == load(table, END))
+    if to_bits(is_due):
+        store(table, DX, where(is_due, x, dx))
+        store(table, DY, where(is_due, y, dy))
+        store(table, PLACE, where(is_due, 0.0, place))
+        store(table, END, where(is_due, float(tables.ends[CRITICAL] * SLOTS), load(table, END)))
 
 
 @inlined
-def _stride(table: Floats, formula: Formula, tables: Tables, pitch: float) -> Real:
-    """Up to STRIDE steps, with no rebasing, so that each lane reads its rows in order.
+def stride(
+    table: Floats,
+    values: Floats,
+    orbits: int,
+    bailout: float,
+    dc: float,
+    folds: int,
+    power: int,
+    slopes: bool,
+) -> int:
+    """ROUND steps, with no rebasing, so that each lane reads its rows in order.
 
-    A lane that dips toward 0 waits for the end of the stride. Gives the steps that each has taken.
+    `dc` is how c changes from one pixel to the next. Gives the lanes that may have gone too far.
     """
-    folds, power, bailout_norm = formula.folds, formula.power, formula.bailout * formula.bailout
-    row_size = tables.orbits * SLOTS
     dx, dy, place = load(table, DX), load(table, DY), load(table, PLACE)
-    nearest, stretch = load(table, NEAREST_NORM), load(table, STRETCH)
-    room = (load(table, END) - place) * (1 / row_size)
-    steps = least_norm = room * 0.0
-    for step in range(STRIDE):
-        ref_x, ref_y = gather_pairs(tables.values, place, step * row_size + REAL)
-        crease = ref_x
-        if folds & ABS_REAL_AFTER:
-            crease, _ = gather_pairs(tables.values, place, step * row_size + CREASE)
+    norms = low = high = place * 0.0 + 1.0
+    for step in range(ROUND):
+        at, row = step * orbits * SLOTS, step * TRAIL
+        ref_x, ref_y = gather_pairs(values, place, at + REAL)
+        crease = gather_pairs(values, place, at + CREASE)[0] if folds & ABS_REAL_AFTER else ref_x
         x, y = ref_x + dx, ref_y + dy
         norm = x * x + y * y
-        ex, ey = _step_difference(ref_x, ref_y, crease, dx, dy, folds, power)
-        ex, ey = ex + load(table, CX), ey + load(table, CY)
-        d_norm = ex * ex + ey * ey
-        going = (float(step) < room) & (least_norm <= norm) & (norm <= bailout_norm)
-        going = going & (d_norm > _SMALLEST_NORM)
-        room = where(going, room, 0.0)
-        dx, dy, steps = where(going, ex, dx), where(going, ey, dy), where(going, steps + 1.0, steps)
-        least_norm = min(d_norm + d_norm, _DIP_NORM)
-
-        factor = norm * float(power * power)
-        for _ in range(power - 2):
-            factor = factor * norm
-        stretch = where(going, stretch * factor, stretch)
-        if tables.orbits > 1:
-            is_nearest = going & (norm * 4.0 < nearest)
-            nearest, stretch = where(is_nearest, norm, nearest), where(is_nearest, 1.0, stretch)
-        if formula.slopes:
-            _step_slopes(table, going, x, y, formula, 0.0 if formula.is_julia else pitch)
-    store(table, DX, dx)
-    store(table, DY, dy)
-    store(table, PLACE, place + steps * float(row_size))
-    store(table, COUNT, load(table, COUNT) + steps)
-    store(table, NEAREST_NORM, nearest)
-    store(table, STRETCH, stretch)
-    return steps
+        norms, low, high = norms * norm, min(norm, low), max(norm, high)
+        store(table, row + NORM, norm)
+        if slopes:
+            u, v = step_tangent(x, y, load(table, row + AX), load(table, row + AY), folds, power)
+            store(table, row + TRAIL + AX, u + dc)
+            store(table, row + TRAIL + AY, v)
+            u, v = step_tangent(x, y, load(table, row + BX), load(table, row + BY), folds, power)
+            store(table, row + TRAIL + BX, u)
+            store(table, row + TRAIL + BY, v + dc)
+        cx, cy = load(table, CX), load(table, CY)
+        dx, dy = _step_difference(ref_x, ref_y, crease, dx, dy, cx, cy, folds, power)
+        store(table, row + TRAIL + DX, dx)
+        store(table, row + TRAIL + DY, dy)
+    store(table, NORMS, norms)
+    is_far = place + float(ROUND * orbits * SLOTS) <= load(table, END)
+    is_high = low > load(table, NEAREST_NORM) * 0.25
+    if to_bits(low < _DIP_NORM):  # most dips are the reference's own, and need no rebase
+        clearance = low * 0.0 + 1.0
+        for row in range(TRAIL, ROUND * TRAIL, TRAIL):
+            x, y = load(table, row + DX), load(table, row + DY)
+            near = min(2.0 * (x * x + y * y), _DIP_NORM)
+            clearance = min(load(table, row + NORM) - near, clearance)
+        is_high = is_high & (clearance > 0.0)
+    is_within = (high <= bailout * bailout) & (dx * dx + dy * dy > _SMALLEST_NORM)
+    doubtful: int = to_bits(~(is_far & is_high & is_within))
+    return doubtful
 
 
 @inlined
-def walk(table: Floats, formula: Formula, tables: Tables, pitch: float) -> int:
-    """Up to ROUND steps. Gives the lanes that have stopped or ask to leave."""
-    nearest = steps = load(table, NEAREST_NORM)
-    for _ in range(ROUND // STRIDE):
-        _rebase(table, tables)
-        steps = _stride(table, formula, tables, pitch)
-    log_stretch = where(nearest == load(table, NEAREST_NORM), load(table, LOG_STRETCH), 0.0)
-    stretch, doublings = split_exponent(max(load(table, STRETCH), _SMALLEST_STRETCH))
-    store(table, LOG_STRETCH, log_stretch + doublings)
+def _go_back(table: Floats, lane: int, formula: Formula, orbits: int) -> None:
+    """To where the lane escapes, must rebase, or would become too small for floats."""
+    room = min(int(table[END, lane] - table[PLACE, lane]) // (orbits * SLOTS), ROUND)
+    steps, row, norms, factor = 0, 0, 1.0, 1.0
+    d_norm = 0.0  # the first step follows a rebase
+    while steps < room:
+        norm, dx, dy = (
+            table[row + NORM, lane],
+            table[row + TRAIL + DX, lane],
+            table[row + TRAIL + DY, lane],
+        )
+        is_dip = norm < _DIP_NORM and norm < 2 * d_norm
+        d_norm = dx * dx + dy * dy
+        if is_dip or not (norm <= formula.bailout * formula.bailout and d_norm > _SMALLEST_NORM):
+            break
+        steps, row, norms = steps + 1, row + TRAIL, norms * norm
+        factor *= formula.power * formula.power
+        if norm * 4 < table[NEAREST_NORM, lane]:
+            table[NEAREST_NORM, lane], table[STRETCH, lane], table[LOG_STRETCH, lane] = norm, 1, 0
+            norms = factor = 1.0
+    table[STEPS, lane], table[NORMS, lane], table[FACTOR, lane] = steps, norms, factor
+    for field in range(DX, NORM):
+        table[ROUND * TRAIL + field, lane] = table[row + field, lane]
+
+
+@inlined
+def settle(table: Floats, busy: int, doubtful: int, formula: Formula, orbits: int) -> int:
+    """After a stride. Gives the lanes that have stopped, or ask to leave."""
+    zero, factor = load(table, PLACE) * 0.0, float(formula.power)
+    for _ in range(LOG_ROUND + 1):
+        factor *= factor
+    store(table, STEPS, where(load(table, DX) == load(table, DX), float(ROUND), zero))
+    store(table, FACTOR, zero + factor)
+    doubtful &= busy
+    stopped = 0
+    while doubtful:
+        lane = lowest_lane(doubtful)
+        doubtful &= doubtful - 1
+        _go_back(table, lane, formula, orbits)
+        has_escaped = table[int(table[STEPS, lane]) * TRAIL + NORM, lane] > formula.bailout**2
+        stopped |= (table[STEPS, lane] == 0 or has_escaped) << lane
+    for field in range(DX, NORM if formula.slopes else AX):
+        store(table, field, load(table, ROUND * TRAIL + field))
+    steps, dx, dy = load(table, STEPS), load(table, DX), load(table, DY)
+    store(table, PLACE, load(table, PLACE) + steps * float(orbits * SLOTS))
+    store(table, COUNT, load(table, COUNT) + steps)
+
+    norms, log_norms = split_exponent(max(load(table, NORMS), _SMALLEST_STRETCH))
+    stretch = load(table, STRETCH) * load(table, FACTOR)
+    for _ in range(formula.power - 1):
+        stretch = stretch * norms
+    stretch, doublings = split_exponent(stretch)
+    doublings = doublings + log_norms * float(formula.power - 1)
     store(table, STRETCH, stretch)
-    dx, dy = load(table, DX), load(table, DY)
-    leaving: int = to_bits((steps == 0.0) | (dx * dx + dy * dy < load(table, WAKE_NORM)))
-    return leaving
+    store(table, LOG_STRETCH, load(table, LOG_STRETCH) + doublings)
+    waking: int = to_bits(dx * dx + dy * dy < load(table, WAKE_NORM))
+    return stopped | waking

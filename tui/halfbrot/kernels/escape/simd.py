@@ -4,8 +4,6 @@ Each SIMD lane follows one orbit. After every round of steps, the lanes that hav
 their results and take the next points, so one slow orbit never keeps the others waiting.
 """
 
-import numpy as np
-
 from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.escape.iteration import (
     MEMBER,
@@ -20,16 +18,9 @@ from halfbrot.kernels.escape.iteration import (
     step_tangent,
 )
 from halfbrot.kernels.runtime.atomics import fetch_add, peek
-from halfbrot.kernels.runtime.jit import inlined, kernel
-from halfbrot.kernels.runtime.lanes import (
-    WIDTH,
-    align_stack,
-    load,
-    lowest_lane,
-    store,
-    to_bits,
-    where,
-)
+from halfbrot.kernels.runtime.flat import new_table
+from halfbrot.kernels.runtime.jit import inlined, lean_kernel
+from halfbrot.kernels.runtime.lanes import WIDTH, load, lowest_lane, store, to_bits, where
 
 ROUND = 32
 """Steps between looks at which lanes have finished. A multiple of eight."""
@@ -40,7 +31,8 @@ cache lines, and few near the end, so that they finish together."""
 # Rows of the lane table, which has a column for each lane.
 X, Y, CX, CY, COUNT, SEEN_X, SEEN_Y, RENEW_AT = range(8)
 AX, AY, BX, BY = range(8, 12)  # the derivatives of z along the real and imaginary axes
-TRAIL = 12  # the first of ROUND rows, for the norm at each step of a round
+POINT = 12  # of the batch
+TRAIL = 13  # the first of ROUND rows, for the norm at each step of a round
 LAST = TRAIL + ROUND - 1
 SLOPES = LAST + 1  # the first of ROUND pairs of rows, for the norm's gradient at each step
 ROWS = SLOPES + 2 * ROUND
@@ -155,19 +147,17 @@ def _begin_orbit(table: Floats, lane: int, re: float, im: float, formula: Formul
         table[AX, lane], table[AY, lane], table[BX, lane], table[BY, lane] = tangents
 
 
-@kernel
+@lean_kernel
 def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: Ints) -> None:
     """Fill in `batch`, or return early once `cancel[0]` is set.
 
     Any number of threads may share a batch; `claimed[0]` counts the points they have taken.
     """
-    align_stack()
     re, im, counts, norms, gradients = batch
     bailout_norm = formula.bailout * formula.bailout
     skip_bulbs = skips_main_bulbs(formula)
     holds_escapes = _may_return(formula)
-    table = np.zeros((ROWS, WIDTH))
-    point_of_lane = np.zeros(WIDTH, np.uint64)  # unsigned indices need no test for wrapping
+    table = new_table(ROWS, WIDTH)
     every_lane = (1 << WIDTH) - 1
     busy = 0  # a bit for each lane
     point = claim_end = 0
@@ -187,7 +177,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
             else:
                 lane = lowest_lane(~busy)
                 busy |= 1 << lane
-                point_of_lane[lane] = point
+                table[POINT, lane] = point
                 _begin_orbit(table, lane, x, y, formula)
             point += 1
         if not busy:
@@ -215,7 +205,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
                 count = int(table[COUNT, lane]) - (LAST - row)
             else:
                 row, count = LAST, MEMBER if cycling >> lane & 1 else UNDECIDED
-            place = point_of_lane[lane]
+            place = int(table[POINT, lane])
             if formula.slopes:
                 pair = SLOPES + 2 * (row - TRAIL)
                 gradients[place] = complex(table[pair, lane], table[pair + 1, lane])

@@ -5,10 +5,7 @@ from typing import Any
 from numba import types
 from numba.extending import intrinsic
 
-
-def _address(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, operands[0])
-    return array.data
+from halfbrot.kernels.runtime.flat import address
 
 
 @intrinsic
@@ -16,7 +13,7 @@ def peek(typing: Any, cell: Any) -> Any:
     """cell[0], read afresh: the optimiser would lift a plain read out of a loop."""
 
     def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        return builder.load_atomic(_address(context, builder, signature, operands), "monotonic", 8)
+        return builder.load_atomic(address(context, builder, cell, operands[0]), "monotonic", 8)
 
     return types.int64(cell), emit
 
@@ -26,7 +23,7 @@ def fetch_add(typing: Any, cell: Any, amount: Any) -> Any:
     """Add to cell[0] in one indivisible step, and give its former value."""
 
     def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        address = _address(context, builder, signature, operands)
-        return builder.atomic_rmw("add", address, operands[1], "monotonic")
+        first = address(context, builder, cell, operands[0])
+        return builder.atomic_rmw("add", first, operands[1], "monotonic")
 
     return types.int64(cell, types.int64), emit

@@ -122,7 +122,7 @@ def is_warm(module: str) -> bool:
 
 
 def _sources() -> list[bytes]:
-    return [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
+    return [path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))]
 
 
 def _digest(*parts: bytes) -> str:

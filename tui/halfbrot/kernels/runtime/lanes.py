@@ -24,6 +24,7 @@ from numba.extending import (
     type_callable,
 )
 
+from halfbrot.kernels.runtime.flat import address
 from halfbrot.kernels.runtime.portable import times_sign
 
 
@@ -150,27 +151,9 @@ def _times_sign_of_floats(value: Any, of: Any) -> Any:
     return times_sign if value == of == types.float64 else None
 
 
-@intrinsic
-def align_stack(typing: Any) -> Any:
-    """Start the calling kernel's stack on a cache line.
-
-    Otherwise it is luck whether lanes that spill from the registers straddle lines, or even pages,
-    which can halve the speed.
-    """
-
-    def emit(context: Any, builder: Any, signature: Any, operands: Any) -> None:
-        # An aligned variable makes LLVM align the whole frame. A volatile write keeps it alive.
-        byte = cgutils.alloca_once(builder, cgutils.int8_t)
-        byte.align = 64
-        memset = builder.module.declare_intrinsic("llvm.memset", [byte.type, cgutils.intp_t])
-        builder.call(memset, [byte, cgutils.int8_t(0), cgutils.intp_t(1), cgutils.true_bit])
-
-    return types.none(), emit
-
-
 def _row_address(context: Any, builder: Any, signature: Any, operands: Any, lanes: Any) -> Any:
-    table = context.make_array(signature.args[0])(context, builder, operands[0])
-    return builder.gep(builder.bitcast(table.data, lanes.llvm_type.as_pointer()), [operands[1]])
+    first = address(context, builder, signature.args[0], operands[0])
+    return builder.gep(builder.bitcast(first, lanes.llvm_type.as_pointer()), [operands[1]])
 
 
 def _loading(lanes: _LanesType, table: Any) -> Any:
@@ -197,8 +180,8 @@ def store(typing: Any, table: Any, row: Any, value: Any) -> Any:
     """The reverse of a load."""
 
     def emit(context: Any, builder: Any, signature: Any, operands: Any) -> None:
-        address = _row_address(context, builder, signature, operands, value)
-        builder.store(operands[2], address, align=8)
+        place = _row_address(context, builder, signature, operands, value)
+        builder.store(operands[2], place, align=8)
 
     return (types.none(table, types.intp, value), emit) if isinstance(value, _LanesType) else None
 
@@ -215,15 +198,14 @@ def gather_pairs(typing: Any, values: Any, places: Any, offset: Any) -> Any:
             indices = ir.VectorType(cgutils.int32_t, len(lanes))(list(lanes))
             return builder.shuffle_vector(left, right, indices)
 
-        array = context.make_array(signature.args[0])(context, builder, operands[0])
-        first = builder.gep(array.data, [operands[2]])
+        first = builder.gep(address(context, builder, values, operands[0]), [operands[2]])
         indices = builder.fptosi(operands[1], _like(operands[1], cgutils.int32_t))
         width, pair = indices.type.count, ir.VectorType(ir.DoubleType(), 2).as_pointer()
         parts = []
         for lane in range(width):
             index = builder.extract_element(indices, cgutils.int32_t(lane))
-            address = builder.gep(first, [builder.zext(index, cgutils.intp_t)])
-            parts.append(builder.load(builder.bitcast(address, pair), align=8))
+            place = builder.gep(first, [builder.zext(index, cgutils.intp_t)])
+            parts.append(builder.load(builder.bitcast(place, pair), align=8))
         while len(parts) > 2:
             both = range(2 * parts[0].type.count)
             parts = [picked(parts[at], parts[at + 1], both) for at in range(0, len(parts), 2)]

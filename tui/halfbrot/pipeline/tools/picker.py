@@ -19,7 +19,6 @@ from halfbrot.kernels.loader import Kernel
 from halfbrot.pipeline.overlay import draw_crosshair
 from halfbrot.pipeline.still import draw_escapes
 from halfbrot.pipeline.tools.study import Specimen, Study, Tool, describe_c
-from halfbrot.sampling.field import STAGES
 from halfbrot.sampling.scene import Scene
 from halfbrot.studies.orbit import Orbit, follow_orbit
 
@@ -73,8 +72,8 @@ class Picker(Tool):
 @functools.lru_cache(maxsize=1)
 def _inset(scene: Scene, theme: Theme, kernel: Kernel) -> Pixels:
     """Small and shallow enough to need no cancelling."""
-    stages = STAGES[:2] if kernel.is_compiled and not scene.subject.program else STAGES[:1]
-    return draw_escapes(scene, theme, "smooth", Job(kernel), stages)
+    rings = 1 if kernel.is_compiled and not scene.subject.program else 0
+    return draw_escapes(scene, theme, "smooth", Job(kernel), rings)
 
 
 def _connectedness(orbit: Orbit) -> tuple[str, str]:
