@@ -193,3 +193,16 @@ def test_floats_stand_in_until_the_deep_kernels_load_and_then_leave_no_trace():
     assert np.array_equal(paint(painter, view)[-1].pixels, exact)
     too_deep = replace(view, zoom="1e16")
     assert paint(painter, too_deep, has_kernel=False)[-1].phase is Phase.WAITING
+
+
+def test_a_hurried_sketch_has_fewer_iterations_and_still_comes_to_rest_on_the_still_picture():
+    view, job = View(center=SEAHORSE, zoom=400), Job()
+    before = FieldDrawing(Scene.of(replace(view, zoom=300), SIZE), None)
+    before.sketch("smooth", job, no_pulse)
+    drawing = FieldDrawing(Scene.of(view, SIZE), before, is_hurried=True)
+    drawing.sketch("smooth", job, no_pulse)
+    limit_in_motion = drawing.limit
+    drawing.picture(request(view).theme, "smooth")
+    drawing.refine("smooth", job, no_pulse)
+    assert limit_in_motion < drawing.limit
+    assert np.array_equal(drawing.picture(request(view).theme, "smooth"), render(view, SIZE))

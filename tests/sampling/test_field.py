@@ -58,6 +58,7 @@ def test_a_new_limit_keeps_the_escapes_that_are_still_true(limit):
 def test_a_pan_carries_rings_from_band_to_band():
     def shaded(field):
         pixels = np.empty((*size[::-1], 3), np.uint8)
+        field.is_changed[:] = True
         for band in field.bands:
             field.deepen(np.full(size[::-1], RINGS, np.uint8), job, band)
             Look(Scale.up_to(20), None, "smooth").shade_band(field, band, pixels)

@@ -58,7 +58,7 @@ def test_a_huge_limit_takes_only_what_the_pixels_need():
 def test_an_orbit_past_the_memory_budget_is_a_clear_error(monkeypatch):
     monkeypatch.setattr(reference, "MEMORY_BUDGET", 10**7)
     with pytest.raises(ValueError, match=r"reference orbit after [\d,]+ steps .*0.01 GB"):
-        escape_counts(View(center="0.25", zoom="1e40", iterations=10**10), SIZE)
+        escape_counts(View(center="-1.75", zoom="1e40", iterations=10**10), SIZE)
 
 
 def test_a_long_orbit_shows_progress_can_be_cancelled_and_is_taken_up_again():
@@ -108,7 +108,7 @@ def test_without_the_compiler_a_deep_view_says_so(monkeypatch):
 def test_automatic_iterations_give_up_at_a_cusp_but_not_in_a_slow_spiral(monkeypatch):
     monkeypatch.setattr("halfbrot.sampling.survey._BLIND_LIMIT", 2**14)
     job = Job()
-    assert np.all(count_escapes(View(center="0.25", zoom="1e40"), SIZE, job) == -1)
+    assert np.all(count_escapes(View(center="-1.75", zoom="1e40"), SIZE, job) == -1)
     assert job.keeper.reference.length < 100_000
     # The fixed point m/2 of this Julia set repels by only 1.001 a step.
     with decimal.localcontext(prec=100):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from halfbrot import View, escape_counts
+from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS, take_survey
 from tests.support.scenes import SEAHORSE, SIZE, SPIRALS, scene
@@ -41,3 +42,18 @@ def test_a_view_within_the_set_does_not_drive_the_limit_up(fractal):
 
 def test_a_chosen_limit_stands():
     assert limit(center=SEAHORSE, zoom=400, iterations=77) == 77
+
+
+def test_the_cardioid_is_known_at_its_cusp_with_no_reference_orbit():
+    job = Job()
+    cusp = scene(center="0.2500000000003", zoom=1e14, iterations=10_000_000)
+    assert np.isinf(take_survey(cusp, job).levels).all()
+    assert job.keeper.reference is None
+
+
+def test_what_lies_outside_the_cusp_still_escapes():
+    view = View(center="0.250001,2e-9", zoom=2e10, iterations=100_000)  # the edge is at y = 2 x^1.5
+    assert scene(Size(8, 40), center=view.center, zoom=view.zoom).is_deep
+    counts = escape_counts(view, (8, 40))
+    assert (counts[:10] == -1).all()
+    assert (counts[-5:] > 0).any()

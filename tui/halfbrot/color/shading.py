@@ -35,15 +35,16 @@ class Look(NamedTuple):
         return to_pixels(self.colors(samples))[..., :3]
 
     def shade_band(self, field: Field, band: Band, pixels: Pixels) -> None:
-        """Into the band's rows of the field's picture."""
-        light = self.colors(field.middles.at(band.rows).changed(np.ravel))
+        """The band's changed pixels, into the field's picture."""
+        changed, middles, rings = field.take_changes(band)
+        light = self.colors(middles)
         whole = light.view(np.complex128).ravel()  # a colour as one item, which is quicker to move
-        for _, which, samples in band.rings:
+        for _, which, samples in rings:
             sums = self.colors(samples).sum(axis=0)
             sums += light.take(which, axis=0)
             whole[which] = sums.view(np.complex128).ravel()
-        if band.rings:
+        if rings:
             light /= np.maximum(light[:, 3], 1).repeat(4).reshape(light.shape)
         shaded, target = to_pixels(light), pixels[band.rows].reshape(-1, 3)
         for channel in range(3):
-            target[:, channel] = shaded[:, channel]
+            target[changed, channel] = shaded[:, channel]

@@ -123,7 +123,8 @@ class Navigator:
         """What an arrow key does."""
         step = span.whole(1 if finely else _AIM_STEP)
         if not self._crosshair and isinstance(self.tool, Picker):
-            if steps := span.whole(1):
+            if halves := span.whole(2):
+                steps = Decimal(halves) / 2
                 self.nudge_julia(right * steps, down * steps, finely=finely)
         elif not (self._crosshair and self.toolbox.shift(right * step, down * step, self.size)):
             self.pan(right, down, span, finely=finely)
@@ -276,7 +277,9 @@ class Navigator:
         view = without_objections(replace(self.view, fractal=fractal, julia=None, **pose))
         self.history.record(view, None, time.monotonic(), origin.is_exact)
 
-    def nudge_julia(self, right: int, down: int, *, finely: bool = False) -> None:
+    def nudge_julia(
+        self, right: Decimal | int, down: Decimal | int, *, finely: bool = False
+    ) -> None:
         """Move c by a round number that is a fraction of a pixel, so the closer, the finer."""
         constant = julia_constant(self.view)
         if constant is None:

@@ -12,7 +12,7 @@ from halfbrot.kernels.job import Job, Pulse
 from halfbrot.pipeline.antialiasing import SMALL_PIXELS, wanted_rings
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.stand_in import StandIn
-from halfbrot.sampling.field import RINGS, Band, Depths, Field
+from halfbrot.sampling.field import RINGS, Depths, Field
 from halfbrot.sampling.levels import INSIDE, Samples
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS, Survey, Surveyor
@@ -23,25 +23,28 @@ _LEEWAY = 2
 """Rings that the last picture had may cost this many times as much, lest they flicker."""
 _MOST_SAMPLES = 8_000_000
 """In rings, which are kept for as long as the picture is."""
+_DEAR_LIMIT = 2048
 # Distances between colour scales.
 _IMPERCEPTIBLE = 0.01
 _UNRELATED = 0.25
 
 
 class FieldDrawing(Drawing):
-    def __init__(self, scene: Scene, before: Drawing | None) -> None:
+    def __init__(self, scene: Scene, before: Drawing | None, is_hurried: bool = False) -> None:
+        """If it is hurried, the sketch may do with fewer iterations than the best picture."""
         super().__init__(scene, before)
         self._surveyor: Surveyor | None = None
         self._survey: Survey | None = None
         self._scale: Scale | None = None
         self._target_scale: Scale | None = None
         self._rings_in_motion = 0
-        self._shaded: dict[Band, tuple[Look, int]] = {}
+        self._look: Look | None = None
         self._pixels: Pixels = np.zeros((*scene.grid.size[::-1], 3), np.uint8)
         limit, field = scene.iterations or MIN_AUTO_ITERATIONS, None
         if isinstance(before, FieldDrawing) and before.scene.subject == scene.subject:
             limit, field = scene.iterations or before.limit, self._inherit(before)
         self._field = field or Field(scene, limit)
+        self._is_hasty = is_hurried and limit >= _DEAR_LIMIT and not (field or scene.iterations)
 
     def _inherit(self, before: "FieldDrawing") -> Field | None:
         self._scale, self._rings_in_motion = before._scale, before._rings_in_motion
@@ -49,6 +52,7 @@ class FieldDrawing(Drawing):
         if overlap and before.scene.is_deep == self.scene.is_deep:
             if before.scene.iterations == self.scene.iterations:  # a pan: the colours hold still
                 self._target_scale = before._target_scale
+            self._look, self._pixels[overlap.theirs] = before._look, before._pixels[overlap.ours]
             return before._field.moved_to(self.scene, overlap)
         # From its target: in a fast dive, lag would build up until the scale snapped.
         self._scale = before._target_scale or before._scale
@@ -82,11 +86,13 @@ class FieldDrawing(Drawing):
                     break
                 self._deepen(wanted.clip(0, rings := more), job, pulse)
             self._rings_in_motion = rings
-        if rings == RINGS and not self._is_easing():
+        if rings == RINGS and not (self._is_easing() or self._is_hasty):
             self.phase = Phase.FINISHED
 
     def refine(self, coloring: str, job: Job, pulse: Pulse) -> None:
         if self.scene.is_compiled_in(job):
+            self._take_survey(job, pulse)
+            self._field.fill(job, pulse)
             self._deepen(self._wanted(coloring, job), job, pulse)
         self._scale, self.phase = self._target_scale, Phase.FINISHED
 
@@ -110,7 +116,7 @@ class FieldDrawing(Drawing):
             if not (self._survey.is_provisional and self.scene.is_compiled_in(job)):
                 return
             self._target_scale = None
-        self._surveyor = Surveyor(self.scene)
+        self._surveyor = Surveyor(self.scene, self._is_hasty and not self._survey)
         survey = self._surveyor.survey(job, pulse)
         fitted = Scale.fit(survey.levels)
         held = self._target_scale
@@ -137,16 +143,12 @@ class FieldDrawing(Drawing):
         return stand_in.patched(self._shade(look), known) if known.any() else stand_in
 
     def _shade(self, look: Look) -> Pixels:
-        """Only the bands that have changed. The result is the caller's to keep."""
-
-        def shade(band: Band, pulse: Pulse) -> None:
-            self._shaded[band] = look, band.version
-            look.shade_band(self._field, band, self._pixels)
-
-        bands = self._field.bands
-        Job().each(
-            shade, [each for each in bands if self._shaded.get(each) != (look, each.version)]
-        )
+        """Only the pixels that have changed. The result is the caller's to keep."""
+        field = self._field
+        if look != self._look:
+            self._look, field.is_changed[:] = look, True
+        bands = [band for band in field.bands if field.is_changed[band.rows].any()]
+        Job().each(lambda band, pulse: look.shade_band(field, band, self._pixels), bands)
         return self._pixels.copy()
 
     def _coarse(self, look: Look) -> Pixels | None:

@@ -20,6 +20,8 @@ from halfbrot.view import View
 
 # In seconds.
 _FIRST_FRAME_DUE = 0.024
+_FRAME_DUE_IN_MOTION = 0.05
+"""A stand-in would take its time from the picture that is nearly there."""
 _STAND_IN_COST = 0.3e-6
 """For each pixel. In a huge window, it is not worth making one for a shorter wait than this."""
 _REST = 0.08
@@ -74,7 +76,7 @@ class Painter:
 
     def __init__(self) -> None:
         self._drawing: Drawing | None = None
-        self._last_started = 0.0
+        self._last_sitting: _Sitting | None = None
 
     def paint(
         self, request: Request, job: Job, publish: Callable[[Frame], None], has_kernel: bool = True
@@ -84,14 +86,18 @@ class Painter:
         `has_kernel` says whether the scene's compiled kernel has loaded.
         """
         started = time.perf_counter()
-        is_lone, self._last_started = started - self._last_started > _REST, started
+        is_lone = not self._last_sitting or started - self._last_sitting.first_shown > _REST
         scene, before = request.scene if has_kernel else request.scene.in_floats(), self._drawing
         if self._drawing is None or self._drawing.scene != scene:
             plot = scene.new_plot()
             self._drawing = (
-                PlotDrawing(scene, before, plot) if plot else FieldDrawing(scene, before)
+                PlotDrawing(scene, before, plot)
+                if plot
+                else FieldDrawing(scene, before, not is_lone)
             )
-        sitting = _Sitting(request, self._drawing, job, publish, started)
+        sitting = self._last_sitting = _Sitting(
+            request, self._drawing, job, publish, started, is_lone
+        )
         if has_kernel or scene.kernel == ESCAPE:  # which alone has a standby
             try:
                 sitting.run(at_once=scene.is_deep and before is not None and is_lone)
@@ -111,11 +117,14 @@ class _Sitting:
         job: Job,
         publish: Callable[[Frame], None],
         started: float,
+        is_lone: bool,
     ) -> None:
         self._request, self._drawing, self._job, self._publish = request, drawing, job, publish
-        self._started = started
+        self._started = self.first_shown = started
+        """The second is when it had a whole picture, or else when it last showed any."""
         width, height = request.size
-        self._due = started + max(_FIRST_FRAME_DUE, _STAND_IN_COST * width * height)
+        wait = _FIRST_FRAME_DUE if is_lone else _FRAME_DUE_IN_MOTION
+        self._due = started + max(wait, _STAND_IN_COST * width * height)
         self._seconds: float | None = None
         self._chart: Chart | None = None
         self._study = request.tool.placeholder() if request.tool else None
@@ -159,6 +168,8 @@ class _Sitting:
             pixels = request.tool.marked(pixels, drawing.scene, self._study)
         elapsed = time.perf_counter() - self._started
         is_whole = drawing.phase in (Phase.SMOOTHING, Phase.FINISHED)
+        if self._seconds is None:
+            self.first_shown = time.perf_counter()
         if is_whole and self._seconds is None:
             self._seconds, levels = elapsed, drawing.levels()
             self._chart = None if levels is None else Chart(drawing.scene, levels)

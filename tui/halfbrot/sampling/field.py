@@ -46,8 +46,6 @@ class Ring(NamedTuple):
 class Band:
     rows: slice
     rings: list[Ring] = field(default_factory=list)
-    version: int = 0
-    """It rises whenever the samples change."""
     running: tuple[Ints, Batch] | None = None
     lock: threading.Lock = field(default_factory=threading.Lock)
 
@@ -64,6 +62,8 @@ class Field:
         self.size = width, height = Size(scene.grid.size.width, len(self._rows))
         self.middles = Samples.unknown((height, width), scene.formula.slopes)
         self.depths: Depths = np.zeros((height, width), np.uint8)
+        self.is_changed: Mask = np.ones((height, width), bool)
+        """Set where samples change, and left for whoever shades them to clear."""
         count = min(-(-width * height // _BAND_PIXELS), height)
         bands = [Band(slice(n * height // count, (n + 1) * height // count)) for n in range(count)]
         self.bands = sorted(bands, key=lambda band: abs(band.rows.start + band.rows.stop - height))
@@ -75,6 +75,7 @@ class Field:
         moved.seconds_per_sample = self.seconds_per_sample
         moved.middles.put(overlap.theirs, self.middles.at(overlap.ours))
         moved.depths[overlap.theirs] = self.depths[overlap.ours]
+        moved.is_changed[overlap.theirs] = self.is_changed[overlap.ours]
         down, right = (new.start - old.start for old, new in zip(*overlap, strict=True))
         for source in self.bands:
             top, bottom = source.rows.start + down, source.rows.stop + down
@@ -104,7 +105,7 @@ class Field:
                     is_stale[ring.pixels] |= (ring.samples.levels == INSIDE).any(axis=0)
                 band.rings = [_part(ring, ~is_stale[ring.pixels]) for ring in band.rings]
                 depths[is_stale] = 0
-            band.version += 1
+            self.is_changed[band.rows] = True
         self.limit = limit
 
     def fill(self, job: Job, pulse: Pulse = no_pulse) -> None:
@@ -132,9 +133,21 @@ class Field:
                 self.middles.at(band.rows).changed(np.ravel).put(
                     pixels, Samples.of(batch, self.scene)
                 )
-                band.version += 1
+                self.is_changed[band.rows].ravel()[pixels] = True
             if is_last:
                 band.running = None
+
+    def take_changes(self, band: Band) -> tuple[Ints | slice, Samples, list[Ring]]:
+        """A band's changed pixels, with their middles, and rings that index those."""
+        flags = self.is_changed[band.rows].ravel()
+        is_taken = flags.copy()
+        flags[is_taken] = False
+        middles, rings = self.middles.at(band.rows).changed(np.ravel), band.rings
+        if is_taken.all():
+            return slice(None), middles, rings
+        pixels, ranks = np.flatnonzero(is_taken), np.cumsum(is_taken) - 1
+        rings = [_part(ring, is_taken[ring.pixels]) for ring in rings]
+        return pixels, middles.at(pixels), [r._replace(pixels=ranks[r.pixels]) for r in rings]
 
     def samples_missing(self, wanted: Depths) -> int:
         return RING_SAMPLES * int((np.maximum(wanted, self.depths) - self.depths).sum())
@@ -150,7 +163,7 @@ class Field:
                 found = Samples.of(batch, self.scene).changed(lambda a: a.reshape(RING_SAMPLES, -1))
                 band.rings = [*band.rings, Ring(depth, pixels, found)]
                 depths[pixels] = depth + 1
-                band.version += 1
+                self.is_changed[band.rows].ravel()[pixels] = True
                 pulse()
 
     def _batch(self, band: Band, pixels: Ints, offsets: Complexes) -> Batch:
@@ -180,8 +193,10 @@ def _part(ring: Ring, is_kept: Mask) -> Ring:
 
 
 def _merged(rings: list[Ring]) -> list[Ring]:
-    """One for each depth, or pans would leave ever more."""
+    """One for each depth, once pans have left many."""
     merged = []
+    if len({ring.depth for ring in rings}) + RINGS > len(rings):
+        return rings
     for depth in sorted({ring.depth for ring in rings}):
         _, pixels, samples = zip(*(ring for ring in rings if ring.depth == depth), strict=True)
         levels, slopes = zip(*samples, strict=True)

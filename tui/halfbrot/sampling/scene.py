@@ -11,7 +11,7 @@ from halfbrot.fractals.plots.base import Plot
 from halfbrot.fractals.registry import find_fractal, subject_of
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Grid, Orientation, Size
-from halfbrot.kernels.escape.iteration import Batch, Formula
+from halfbrot.kernels.escape.iteration import MEMBER, Batch, Formula, skips_main_bulbs
 from halfbrot.kernels.job import Job, Pulse, new_batch, no_pulse
 from halfbrot.kernels.loader import DEEP, ESCAPE, MACHINE
 from halfbrot.sampling.framing import frame_whole
@@ -25,6 +25,7 @@ _PERTURB_JULIA_BELOW = Decimal("3e-6")
 """The square root of that, for where a Julia set's pixels pass by 0 and are squared."""
 FINEST_PITCH = Decimal("1e-15")
 """A few times the spacing of floats near |z| = 2. Finer pixels fall together into blocks."""
+_NEAR_THE_CUSP = 1e-3
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,9 @@ class Scene:
         if not self.is_deep:
             job.run(batch, self.formula, limit, pulse, self.subject.program)
             return limit
+        self._find_members_at_the_cusp(batch)
+        if batch.counts.all():
+            return 0
         with job.keeper.lock:
             reference, placement = place(self.subject, self.grid, job)
             from halfbrot.kernels.deep.perturb import perturb
@@ -104,6 +108,16 @@ class Scene:
         # BLAs make even a hopeless view cheap, as at a cusp, but its reference would fill memory.
         futile_steps = 0 if reference.is_expanding else reference.length // 2
         return min(limit, max(work // max(1, len(batch.re)), futile_steps))
+
+    def _find_members_at_the_cusp(self, batch: Batch) -> None:
+        """Orbits there take for ever to settle, but measured from the cusp floats are exact enough
+        for the equation of the main cardioid."""
+        center, pitch = self.grid.center, float(self.grid.pitch)
+        if skips_main_bulbs(self.formula) and abs(complex(center) - 0.25) < _NEAR_THE_CUSP:
+            x = batch.re * pitch + float(center.real - Decimal("0.25"))
+            y = batch.im * pitch + float(center.imag)
+            q = x * x + y * y
+            batch.counts[q * (q + x) + 1e-12 * q * (q + abs(x)) < 0.25 * y * y] = MEMBER
 
     def new_plot(self) -> Plot | None:
         """None for an escape-time picture."""

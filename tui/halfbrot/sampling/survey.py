@@ -26,6 +26,7 @@ _MAX_AUTO_FOR_PROGRAMS = 2**10
 """Their steps are dear, and many have wide regions that wander for ever."""
 _NEGLIGIBLE = 0.001
 """The share of the picture that may be drawn as inside although it would escape later."""
+_NEGLIGIBLE_IN_HASTE = 0.02
 _LOOKAHEAD = 4
 """Each look goes this many times further than the last."""
 _IDLE_WORK = 20_000_000
@@ -45,7 +46,7 @@ class Survey:
     levels: Floats
     """The probes as a small picture of the scene."""
     is_provisional: bool
-    """The standby kernel is too slow to chase the last probes, so it may have missed some."""
+    """In haste, or with the standby kernel, it has not chased the last probes."""
     is_slow: bool
     """Whether even the probes took a while."""
     is_mostly_inside: bool
@@ -59,7 +60,8 @@ def take_survey(scene: Scene, job: Job, pulse: Pulse = no_pulse) -> Survey:
 class Surveyor:
     """The probes are in an order in which any first few of them cover the whole picture."""
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: Scene, is_hasty: bool = False) -> None:
+        self._is_hasty = is_hasty
         self._scene = scene = scene.with_slopes(False)
         width, height = scene.grid.size
         across = min(PROBES, max(1, round(math.sqrt(PROBES * width / height))))
@@ -76,11 +78,13 @@ class Surveyor:
         most_effort = _MAX_AUTO_FOR_PROGRAMS if scene.subject.program else MAX_AUTO_ITERATIONS
         ceiling = chosen or (_MAX_AUTO_WITH_BLA if scene.is_deep else most_effort)
         reach = min(MIN_AUTO_ITERATIONS * _LOOKAHEAD, ceiling)
-        is_provisional = is_slow = False
+        is_provisional, is_slow = self._is_hasty, False
+        share = _NEGLIGIBLE_IN_HASTE if self._is_hasty else _NEGLIGIBLE
         effort = self._look(counts, reach, job, pulse)
-        while reach < ceiling and _should_look_further(counts, reach, effort, chosen):
+        while reach < ceiling and _should_look_further(counts, reach, effort, chosen, share):
             undecided = int(np.count_nonzero(counts == UNDECIDED))
-            if is_provisional := not scene.is_compiled_in(job) and undecided < len(counts) / 2:
+            if not scene.is_compiled_in(job) and undecided < len(counts) / 2:
+                is_provisional = True
                 break
             reach = min(reach * _LOOKAHEAD, ceiling)
             if not is_slow and undecided * effort * _LOOKAHEAD > _SLOW_WORK:
@@ -89,13 +93,13 @@ class Surveyor:
                 self._probes.counts[self._probes.counts == UNDECIDED] = PENDING
                 while True:
                     effort = self._look(counts[:_SCOUTS], reach, job, pulse)
-                    goes_on = _should_look_further(counts[:_SCOUTS], reach, effort, chosen)
+                    goes_on = _should_look_further(counts[:_SCOUTS], reach, effort, chosen, share)
                     if reach == ceiling or not goes_on:
                         break
                     reach = min(reach * _LOOKAHEAD, ceiling)
             effort = self._look(counts, reach, job, pulse) or effort
 
-        job.reach, limit = None, chosen or _sufficient_limit(counts)
+        job.reach, limit = None, chosen or _sufficient_limit(counts, share)
         levels = self.levels
         levels[levels > limit] = INSIDE
         inside_steps = np.count_nonzero(counts == UNDECIDED) * limit
@@ -147,8 +151,10 @@ def _coarse_to_fine(size: Size) -> tuple[Ints, Ints]:
     return rows[order], columns[order]
 
 
-def _should_look_further(counts: Ints, reach: int, effort: int, chosen_limit: int | None) -> bool:
-    negligible = _NEGLIGIBLE * len(counts)
+def _should_look_further(
+    counts: Ints, reach: int, effort: int, chosen_limit: int | None, share: float
+) -> bool:
+    negligible = share * len(counts)
     undecided = int(np.count_nonzero(counts == UNDECIDED))
     if undecided <= negligible or (effort >= MAX_AUTO_ITERATIONS and not chosen_limit):
         return False
@@ -161,9 +167,9 @@ def _should_look_further(counts: Ints, reach: int, effort: int, chosen_limit: in
     return still_escaping or work <= _IDLE_WORK
 
 
-def _sufficient_limit(counts: Ints) -> int:
+def _sufficient_limit(counts: Ints, share: float) -> int:
     """The least power of two after which only a negligible share of the probes escaped."""
     limit = MIN_AUTO_ITERATIONS
-    while np.count_nonzero(counts > limit) > _NEGLIGIBLE * len(counts):
+    while np.count_nonzero(counts > limit) > share * len(counts):
         limit *= 2
     return limit

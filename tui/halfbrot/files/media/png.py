@@ -1,5 +1,6 @@
 """PNG files, which carry the view that they show."""
 
+import zlib
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,7 +17,8 @@ def write_png(file: BinaryIO, pixels: Pixels, view: View) -> None:
 
     texts = PngImagePlugin.PngInfo()
     texts.add_itxt(_KEYWORD, to_document(view))
-    Image.fromarray(pixels).save(file, "PNG", pnginfo=texts)
+    # Fractals seldom repeat a string of bytes, so runs alone do as well, in a quarter of the time.
+    Image.fromarray(pixels).save(file, "PNG", pnginfo=texts, compress_type=zlib.Z_RLE)
 
 
 def read_png_document(path: Path) -> str:
