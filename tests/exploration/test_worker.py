@@ -4,7 +4,7 @@ from halfbrot import View
 from halfbrot.exploration.worker import Worker
 from halfbrot.files.theme_shelf import load_themes
 from halfbrot.pipeline.drawing import Phase
-from halfbrot.pipeline.live import Request
+from halfbrot.pipeline.frames import Request
 from tests.support.scenes import SIZE
 from tests.support.terminal import wait_until
 

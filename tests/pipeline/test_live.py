@@ -9,7 +9,8 @@ from halfbrot.kernels.job import Cancelled, Job, no_pulse
 from halfbrot.kernels.loader import STANDBY, Kernel, compiled
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.field_drawing import FieldDrawing
-from halfbrot.pipeline.live import Painter, Request
+from halfbrot.pipeline.frames import Request
+from halfbrot.pipeline.live import Painter
 from halfbrot.sampling.field import Field
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import PROBES

@@ -24,10 +24,19 @@ _OUT_OF_SIGHT = 1e100
 
 
 class Size(NamedTuple):
-    """In pixels. A terminal cell is one pixel wide and two high."""
+    """In pixels, unless it is said to be in cells."""
 
     width: int
     height: int
+
+
+HALF_BLOCKS = Size(1, 2)
+"""The pixels of a terminal's cell in which the explorer measures, however finely it draws."""
+
+
+def subdivided(size: Size, cell: Size) -> Size:
+    """A size in half blocks, as it is with so many pixels in a cell."""
+    return Size(size.width * cell.width, size.height * cell.height // HALF_BLOCKS.height)
 
 
 class Overlap(NamedTuple):

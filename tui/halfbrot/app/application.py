@@ -18,6 +18,7 @@ from halfbrot.app.widgets.canvas import Canvas
 from halfbrot.app.widgets.footer import Footer
 from halfbrot.app.widgets.panel import Panel
 from halfbrot.app.widgets.picture import Picture
+from halfbrot.arrays import Pixels
 from halfbrot.color.spaces import COLOR_DEPTHS
 from halfbrot.coordinates import joined_lines
 from halfbrot.exploration.commands import Command
@@ -26,10 +27,13 @@ from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.files.stored_views import command_line, command_words
 from halfbrot.files.theme_shelf import ThemeShelf
+from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop
-from halfbrot.pipeline.live import Frame
+from halfbrot.pipeline.frames import Frame
 from halfbrot.pipeline.overlay import Label
 from halfbrot.terminal.graphics.half_blocks import pixels_in
+from halfbrot.terminal.graphics.ways import Way, names_on_offer
+from halfbrot.terminal.screen.cells import Patch
 from halfbrot.terminal.sender import Port
 from halfbrot.view import View
 
@@ -62,15 +66,16 @@ class Application(App[None], inherit_bindings=False):
     ) -> None:
         super().__init__()
         self.explorer = explorer = Explorer(view, shelf, settings, self)
-        self._bridge = Bridge(self, tty, settings.colors)
+        self._bridge = Bridge(self, tty, settings.colors, settings.graphics)
         self._sender, self._tour = self._bridge.sender, (tour, tour_seconds)
         if sys.platform != "win32" and tty:
             from halfbrot.app.driver import TtyDriver
 
-            self.driver_class = TtyDriver.for_tty(tty, self._sender, explorer.measure_cells)
+            self.driver_class = TtyDriver.for_tty(tty, self._sender, self._adapt)
         self._canvas, self._panel = Canvas(explorer.navigate, explorer.resize), Panel()
         self._footer = Footer()
         self._preview: Picture | None = None
+        self._patches: dict[object, tuple[Pixels, Patch]] = {}
         self._dress_dialogs()
 
     def compose(self) -> ComposeResult:
@@ -79,7 +84,15 @@ class Application(App[None], inherit_bindings=False):
 
     def on_mount(self) -> None:
         rows = max(1, self.size.height - len(self._footer.bars))
+        self._adapt()
         self.explorer.start(pixels_in(self.size.width, rows), *self._tour)
+
+    def _adapt(self) -> None:
+        """To the user's choices, and to what the terminal has said of itself."""
+        self._sender.choose_way()
+        abilities, way = self._sender.port.abilities, self._sender.way
+        can_sharpen = way == Way() and len(names_on_offer(abilities)) > 1
+        self.explorer.adapt(way, abilities.cell_aspect(), can_sharpen)
 
     def on_resize(self, event: events.Resize) -> None:
         self._footer.fit(event.size.height)
@@ -114,12 +127,24 @@ class Application(App[None], inherit_bindings=False):
             self.announce(frame.problem, "error")
         picture = self._preview if frame.request.is_preview else self._canvas
         if picture is not None:
-            picture.show(frame.pixels, labels)
-        if frame.study:
-            self._panel.show(frame.study, frame.request.theme)
+            subject = frame.scene, frame.request.view.coloring, frame.request.theme
+            picture.show(self._patch(Picture, frame.pixels, frame.cell, subject), labels)
+        if study := frame.study:
+            inset = None
+            if study.inset is not None:
+                inset = self._patch(
+                    Panel, study.inset, study.cell, (study.lines, frame.request.theme)
+                )
+            self._panel.show(study, inset, frame.request.theme)
         if frame.seconds is not None:
             # Loading numba competes for the GIL, so the first picture goes ahead of it.
             self._canvas.call_after_refresh(self.explorer.worker.loader.start)
+
+    def _patch(self, place: object, pixels: Pixels, cell: Size, subject: object) -> Patch:
+        """The last one again, if only the labels over it have changed."""
+        if place not in self._patches or self._patches[place][0] is not pixels:
+            self._patches[place] = pixels, self._sender.way.patch_of(pixels, cell, subject)
+        return self._patches[place][1]
 
     def show_status(self) -> None:
         if frame := self.explorer.frame:
@@ -162,7 +187,19 @@ class Application(App[None], inherit_bindings=False):
         index = COLOR_DEPTHS.index(self._sender.look.colors) + 1
         self._sender.colors = colors = COLOR_DEPTHS[index % len(COLOR_DEPTHS)]
         self.explorer.say(f"colours: {colors}")
+        self._adapt()
         self._sender.update()
+
+    def action_next_graphics(self) -> None:
+        """From half blocks it goes to the sharpest, and then down."""
+        names, shown = names_on_offer(self._sender.port.abilities), self._sender.way.name
+        name = names[(names.index(shown) + 1) % len(names)] if shown in names else names[0]
+        self._sender.graphics = name
+        self._adapt()
+        if len(names) == 1 or self._sender.way.name != name:
+            self.explorer.say("nothing sharper is known to work here; see halfbrot doctor")
+        else:
+            self.explorer.say(f'graphics = "{name}" in settings.toml keeps this', seconds=6)
 
     # Dialogs.
 

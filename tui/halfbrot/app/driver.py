@@ -27,14 +27,14 @@ class TtyDriver(Driver):
 
     tty: Tty
     sender: Sender
-    on_cell_aspect: Callable[[float | None], None]
+    on_answers: Callable[[], None]
     _is_listening = False
 
     @classmethod
     def for_tty(
-        cls, tty: Port, sender: Sender, on_cell_aspect: Callable[[float | None], None]
+        cls, tty: Port, sender: Sender, on_answers: Callable[[], None]
     ) -> type["TtyDriver"]:
-        members = {"tty": tty, "sender": sender, "on_cell_aspect": staticmethod(on_cell_aspect)}
+        members = {"tty": tty, "sender": sender, "on_answers": staticmethod(on_answers)}
         return type(cls.__name__, (cls,), members)
 
     def write(self, data: str) -> None:
@@ -71,7 +71,7 @@ class TtyDriver(Driver):
         if self.tty.has_hung_up:
             self._end(signal.SIGHUP)
             return
-        self.on_cell_aspect(self.tty.abilities.cell_aspect())
+        self.on_answers()
         while not self.tty.tokens.empty():
             for event in self._events.events_of(self.tty.tokens.get()):
                 self.process_message(event)

@@ -21,10 +21,8 @@ from textual.message import Message
 from textual.screen import Screen
 from textual.strip import Strip
 
-from halfbrot.arrays import Pixels
 from halfbrot.errors import printable
 from halfbrot.terminal.abilities import Abilities
-from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.keyboard import Token
 from halfbrot.terminal.link import Link
 from halfbrot.terminal.screen.cells import (
@@ -35,8 +33,9 @@ from halfbrot.terminal.screen.cells import (
     SPACE,
     UNDERLINE,
     Cells,
-    filled,
+    Patch,
 )
+from halfbrot.terminal.screen.stamping import Placed
 from halfbrot.terminal.sender import Port, Sender
 
 _WINDOWS_WRITE = 8192
@@ -44,24 +43,26 @@ _WINDOWS_WRITE = 8192
 
 
 class PixelStrip(Strip):
-    """A row of half blocks that reaches the screen as an array.
+    """A row of a picture that reaches the screen as an array.
 
     A Rich style and segment for each cell would cost far more than computing the fractal. The
     compositor only divides and crops a strip, and neither needs segments here. They are made if
     anything else asks for them.
     """
 
-    __slots__ = ("_made_segments", "cells")
+    __slots__ = ("_made_segments", "cells", "source")
     _made_segments: list[Segment]
 
-    def __init__(self, cells: Cells) -> None:
-        """`cells` is one row, of shape (4, columns)."""
+    def __init__(self, cells: Cells, source: Placed) -> None:
+        """`cells` has the shape (4, columns). The source is placed relative to the first."""
         super().__init__((), cells.shape[1])
-        self.cells = cells
+        self.cells, self.source = cells, source
 
     @classmethod
-    def rows_of(cls, pixels: Pixels) -> list["PixelStrip"]:
-        return [cls(row) for row in from_pixels(pixels).swapaxes(0, 1)]
+    def rows_of(cls, patch: Patch, cells: Cells | None = None) -> list["PixelStrip"]:
+        """`cells` are the patch's, with text written over them."""
+        rows = (patch.cells if cells is None else cells).swapaxes(0, 1)
+        return [cls(row, Placed(patch, -index, 0)) for index, row in enumerate(rows)]
 
     @property
     def _segments(self) -> list[Segment]:
@@ -80,7 +81,8 @@ class PixelStrip(Strip):
         part = self.cells[:, max(0, start) : None if end is None else max(0, end)]
         if part.shape == self.cells.shape:
             return self
-        return PixelStrip(part) if part.size else Strip([], 0)
+        source = self.source._replace(left=self.source.left - max(0, start))
+        return PixelStrip(part, source) if part.size else Strip([], 0)
 
     def divide(self, cuts: Iterable[int]) -> Sequence[Strip]:
         edges = [0, *(cut for cut in cuts if cut <= self.cell_length)]
@@ -93,9 +95,9 @@ class Bridge:
     Textual would queue 30 of them for a slow terminal, and then block its event loop.
     """
 
-    def __init__(self, app: App[None], port: Port | None, colors: str) -> None:
+    def __init__(self, app: App[None], port: Port | None, colors: str, graphics: str) -> None:
         """Without a port, it writes through Textual's driver."""
-        self.sender, self._app = Sender(port or _DriverPort(app), colors), app
+        self.sender, self._app = Sender(port or _DriverPort(app), colors, graphics), app
         app._display = self._display  # type: ignore[method-assign]
         # Colours are taken away later, if at all, so that a key can bring them back.
         app._filters, app.no_color = app._filters[:1], False
@@ -119,14 +121,13 @@ class Bridge:
         if app._batch_count or not app._running or app._closed or app.is_headless:
             return
         mirror, (columns, rows) = self.sender.mirror, screen.outer_size
-        if mirror.wanted.shape[1:] != (rows, columns):
-            former, mirror.wanted = mirror.wanted[:, :rows, :columns], filled(rows, columns)
-            mirror.wanted[:, : former.shape[1], : former.shape[2]] = former
+        mirror.resize(rows, columns)
         for row, column, strip in _placed_strips(renderable):
-            cells = strip.cells if isinstance(strip, PixelStrip) else _cells_of(strip)
-            if row < rows:
-                room = mirror.wanted[:, row, column : column + cells.shape[1]]
-                room[:] = cells[:, : room.shape[1]]
+            if isinstance(strip, PixelStrip):
+                patch, top, left = strip.source
+                mirror.draw(row, column, strip.cells, Placed(patch, row + top, column + left))
+            else:
+                mirror.draw(row, column, _cells_of(strip))
         self.sender.update()
 
 
@@ -173,6 +174,7 @@ class _DriverPort:
 
     def __init__(self, app: App[None]) -> None:
         self._app, self.link, self.typed_ahead = app, Link(is_remote=False), ""
+        self.farewell = b""
         self.abilities = Abilities.of({"COLORTERM": "truecolor", **os.environ})
 
     @property

@@ -14,10 +14,14 @@ from halfbrot.files.settings import Settings
 from halfbrot.kernels.loader import DEEP, ESCAPE, is_cached
 from halfbrot.kernels.runtime import cache
 from halfbrot.terminal.abilities import Abilities, is_remote
-from halfbrot.terminal.clipboard import TMUX_SETTING, ask_tmux
+from halfbrot.terminal.clipboard import TMUX_SETTING
+from halfbrot.terminal.graphics.half_blocks import from_pixels
+from halfbrot.terminal.graphics.ways import findings as ways_found
+from halfbrot.terminal.graphics.ways import way_named
 from halfbrot.terminal.link import PACKET_SECONDS, Link
 from halfbrot.terminal.screen.encoding import encode_rows
 from halfbrot.terminal.screen.fitting import Look
+from halfbrot.terminal.tmux import ask_tmux
 
 _LABEL_CELLS = 12
 _BYTES_PER_CELL = 34
@@ -36,6 +40,11 @@ def examine(settings: Settings) -> Iterator[str]:
         "Colours": f"{abilities.colors}, because {abilities.colors_because}",
         "Characters": f"{encoding}, because {abilities.utf8_because}",
         "Cells": _describe_cells(settings.cell_aspect, abilities.cell_aspect()),
+        "Graphics": _describe_graphics(settings.graphics, abilities, fixes),
+        **{
+            f"  {name}": f"{'yes' if is_there else 'no'}: {because}"
+            for name, is_there, because in ways_found(abilities) * bool(link)
+        },
         "Updates": "synchronized" if abilities.has_synchronized_updates else "not synchronized",
         "Link": _describe_link(link, columns * rows * _BYTES_PER_CELL, fixes),
         "Kernels": _describe_cache(fixes),
@@ -87,14 +96,24 @@ def _describe_cells(chosen: float | None, measured: float | None) -> str:
     return f"{chosen or measured or 2:.3g} times as high as wide, {why}"
 
 
+def _describe_graphics(chosen: str, abilities: Abilities, fixes: list[str]) -> str:
+    reasons = " ".join(each.because for each in ways_found(abilities))
+    if "allow-passthrough" in reasons:
+        fixes.append("For real pixels, add this to ~/.tmux.conf: set -g allow-passthrough on")
+    if "registers" in reasons:
+        fixes.append("For real pixels, start xterm with: -xrm 'XTerm*numColorRegisters: 256'")
+    cell = abilities.cell_size()
+    size = f", with cells of {cell.width}x{cell.height} pixels" if cell else ""
+    return f"set to {chosen}; the best here is {way_named('best', abilities).name}{size}"
+
+
 def _gradients(look: Look, width: int) -> list[str]:
     """Round the hues, and from black to white."""
     along = np.linspace(0, 1, min(width, 100))
     turn, zero = np.exp(2j * np.pi * along) * 0.12, 0 * along
     rows = np.array([[zero + 0.72, turn.real, turn.imag], [along, zero, zero]]).swapaxes(1, 2)
-    return [
-        row.decode() for row in encode_rows(to_pixels(oklab_to_linear(rows)).repeat(2, 0), look)
-    ]
+    cells = from_pixels(to_pixels(oklab_to_linear(rows)).repeat(2, 0))
+    return [row.decode() for row in encode_rows(cells, look)]
 
 
 def _terminal_fixes(abilities: Abilities, link: Link | None) -> Iterator[str]:

@@ -15,6 +15,7 @@ from halfbrot.files.places import load_places
 from halfbrot.files.stored_views import command_line
 from halfbrot.files.theme_shelf import own_folder
 from halfbrot.fractals.registry import FRACTALS
+from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.screen.encoding import encode_rows
 from halfbrot.terminal.screen.fitting import Look
 
@@ -82,4 +83,4 @@ def _swatch(theme: Theme, look: Look) -> str:
     if not sys.stdout.isatty():
         return ""
     colors = to_pixels(theme.sample(np.linspace(0, 1, _SWATCH_CELLS)))
-    return encode_rows(np.stack([colors, colors]), look)[0].decode() + "  "
+    return encode_rows(from_pixels(np.stack([colors, colors])), look)[0].decode() + "  "

@@ -15,7 +15,13 @@ from halfbrot.errors import InputError, quoted
 from halfbrot.files.bookmarks import load_last_view
 from halfbrot.files.locations import find_location, location_names
 from halfbrot.files.places import Place
-from halfbrot.files.settings import COLOR_CHOICES, Settings, check_cell_aspect, load_settings
+from halfbrot.files.settings import (
+    COLOR_CHOICES,
+    GRAPHICS_CHOICES,
+    Settings,
+    check_cell_aspect,
+    load_settings,
+)
 from halfbrot.files.theme_shelf import load_themes
 from halfbrot.fractals.registry import FRACTALS, find_fractal, subject_of
 from halfbrot.grid import Size
@@ -64,7 +70,7 @@ def complete_file(context: click.Context, parameter: object, text: str) -> list[
 
 
 LOCATION = Parsed(find_location, location_names)
-SCREEN_OPTIONS = "colors", "cell_aspect"
+SCREEN_OPTIONS = "colors", "graphics", "cell_aspect"
 shelf = functools.cache(load_themes)
 
 
@@ -93,8 +99,16 @@ def view_options() -> list[click.Parameter]:
     return [*map(view_option, OPTIONS), resume]
 
 
-def screen_options() -> list[click.Parameter]:
+def screen_options(is_live: bool = True) -> list[click.Parameter]:
+    """A recording is always in half blocks."""
+    graphics = click.Option(
+        ["--graphics"],
+        type=click.Choice(GRAPHICS_CHOICES, case_sensitive=False),
+        metavar="WAY",
+        help=f"How pixels are shown: {', '.join(GRAPHICS_CHOICES)}. Default: half-blocks.",
+    )
     return [
+        *[graphics] * is_live,
         click.Option(
             ["--colors"],
             type=click.Choice(COLOR_CHOICES, case_sensitive=False),

@@ -17,8 +17,8 @@ from halfbrot.files.settings import Settings
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import count_escapes, draw_still, drawable_scene
 from halfbrot.terminal.abilities import Abilities
-from halfbrot.terminal.graphics import half_blocks
-from halfbrot.terminal.screen.encoding import encode_rows
+from halfbrot.terminal.graphics.ways import Way, way_named
+from halfbrot.terminal.printout import printout
 from halfbrot.terminal.screen.fitting import Look
 from halfbrot.view import View
 
@@ -56,12 +56,27 @@ def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> Non
 def print_picture(view: View, size: Size | None, theme: Theme, settings: Settings) -> None:
     """By default it fills the terminal, but for a line for the next prompt."""
     columns, lines = shutil.get_terminal_size()
-    size = size or half_blocks.pixels_in(columns, max(1, lines - 1))
-    stretch = half_blocks.stretch(settings.cell_aspect or Abilities.of(os.environ).cell_aspect())
+    look, abilities = printing_look(settings.colors), _abilities(settings.graphics)
+    is_plain = look.colors == "none" or not look.is_utf8
+    way = Way() if is_plain else way_named(settings.graphics, abilities)
+    aspect = settings.cell_aspect or abilities.cell_aspect() or 2
+    stretch = way.cell.height / way.cell.width / aspect
+    filling = Size(columns * way.cell.width, max(1, lines - 1) * way.cell.height)
     with Progress() as progress:
-        pixels = draw_still(view, size, theme, progress.job, stretch, progress.report)
-    for row in encode_rows(pixels, printing_look(settings.colors)):
-        click.echo(row)  # as bytes, so that neither a pipe nor the locale alters it
+        stretch = 1 if way.protocol and size else stretch
+        pixels = draw_still(view, size or filling, theme, progress.job, stretch, progress.report)
+    for part in printout(pixels, way, look, lines * sys.stdout.isatty(), not size):
+        click.echo(part)  # as bytes, so that neither a pipe nor the locale alters it
+
+
+def _abilities(graphics: str) -> Abilities:
+    """The terminal is asked only which way is the best."""
+    if graphics == "best" and sys.platform != "win32":
+        from halfbrot.terminal.tty import questioned
+
+        if terminal := questioned():
+            return terminal.abilities
+    return Abilities.of(os.environ if sys.stdout.isatty() else {"TERM": "dumb"})
 
 
 def printing_look(colors: str) -> Look:

@@ -122,7 +122,7 @@ def explore_place(place: Place | None, **options: Any) -> None:
     "--size",
     type=Parsed(parse_size),
     metavar="WxH",
-    help="In pixels; a terminal cell is 1x2. "
+    help="In pixels; a cell of half blocks is 1x2. "
     f"Default: the terminal, or {printing.FILE_SIZE.width}x{printing.FILE_SIZE.height} for a file.",
 )
 @click.option(

@@ -72,7 +72,7 @@ def demo(tour: Path | None, seconds: float | None, **options: Any) -> None:
     )
 
 
-@click.command(params=view_options() + screen_options(), epilog=_MOVIE_EXAMPLES)
+@click.command(params=view_options() + screen_options(is_live=False), epilog=_MOVIE_EXAMPLES)
 @click.argument("location", shell_complete=LOCATION.shell_complete, required=False)
 @click.option(
     "--size",

@@ -161,7 +161,9 @@ GROUPS = {
         _one("next_coloring", "c", "Next colouring", Navigator.step_coloring, "colouring"),
         _one("cycle_colors", "v", "Cycle the colours", in_flight=True,
              act=lambda e: e.toggle_cycling()),
-        _one("next_colors", "C", "Fewer colours", in_flight=True),
+        _row("Sharper, fewer colours",
+             Command("next_graphics", "w", "Sharpen: the next graphics", in_flight=True),
+             Command("next_colors", "C", "Fewer colours", in_flight=True), hint="sharpen"),
         _one("cycle_bars", "b", "Hide or show bars", hint="bars", in_flight=True),
     ),
     "Program": (

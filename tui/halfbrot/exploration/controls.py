@@ -13,7 +13,7 @@ from halfbrot.kernels.deep.reference import Reference
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.loader import ESCAPE
 from halfbrot.motion.flight import Flight, eased
-from halfbrot.pipeline.live import Frame
+from halfbrot.pipeline.frames import Frame
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal, Protocol, TypeAlias
 
+from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
 from halfbrot.exploration.commands import Command
 from halfbrot.exploration.controls import Controls, Pilot
@@ -27,10 +28,11 @@ from halfbrot.files.theme_shelf import ThemeShelf
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop
 from halfbrot.pipeline.drawing import Phase
-from halfbrot.pipeline.live import Frame, Request
+from halfbrot.pipeline.frames import Frame, Request
 from halfbrot.pipeline.overlay import Label
 from halfbrot.sampling.scene import within_depth
 from halfbrot.terminal.graphics import half_blocks
+from halfbrot.terminal.graphics.ways import Way
 from halfbrot.view import View, ViewError
 
 Severity: TypeAlias = Literal["information", "warning", "error"]
@@ -72,6 +74,7 @@ class Explorer:
         self.is_in_show = False
         """Whether a tour is playing that the user has not taken over."""
         self._settings, self._display = settings, display
+        self._way, self._can_sharpen = Way(), False
         self._newest: Frame | None = None
         self._frame_shown = asyncio.Event()
         self._is_previewing = False
@@ -192,8 +195,7 @@ class Explorer:
         """There is one worker, so the main picture waits until the next `visit`."""
         view, _ = within_depth(place.themed(self.shelf, self.navigator.view.theme).view, size)
         theme, self._is_previewing = self.shelf.find(view.theme), True
-        stretch = self.navigator.stretch
-        self.worker.submit(Request(view, size, theme, is_preview=True, stretch=stretch))
+        self.worker.submit(replace(self._request_for(view, size, theme), is_preview=True))
 
     def resize(self, size: Size) -> None:
         if self._labels:
@@ -201,12 +203,18 @@ class Explorer:
         self.navigator.resize(size)
         self.request_picture()
 
-    def measure_cells(self, aspect: float | None) -> None:
-        stretch = half_blocks.stretch(self._settings.cell_aspect or aspect)
-        if stretch != self.navigator.stretch:
-            self.navigator.stretch = stretch
+    def adapt(self, way: Way, cell_aspect: float | None, can_sharpen: bool = False) -> None:
+        """To the terminal. Positions and sizes stay in half blocks, however pixels are shown."""
+        stretch = half_blocks.stretch(self._settings.cell_aspect or cell_aspect)
+        if (way, stretch, can_sharpen) != (self._way, self.navigator.stretch, self._can_sharpen):
+            self._way, self.navigator.stretch, self._can_sharpen = way, stretch, can_sharpen
             if self.request:
                 self.request_picture()
+
+    def _request_for(self, view: View, size: Size, theme: Theme) -> Request:
+        moving, stretch = self._way.moving_cells, self.navigator.stretch
+        cell = moving[-1] if self.color_phase else self._way.cell  # which never comes to rest
+        return Request(view, size, theme, stretch=stretch, cell=cell, moving_cells=moving)
 
     def request_picture(self) -> None:
         navigator = self.navigator
@@ -219,7 +227,7 @@ class Explorer:
             theme = self.shelf.find(view.theme)
             if self.color_phase:
                 theme = replace(theme, phase=self.color_phase)
-            self.request = Request(view, size, theme, tool, stretch=navigator.stretch)
+            self.request = replace(self._request_for(view, size, theme), tool=tool)
             self.worker.submit(self.request)
 
     # What goes on by itself.
@@ -362,12 +370,12 @@ class Explorer:
 
     # The status line and the hints.
 
-    def say(self, note: str) -> None:
+    def say(self, note: str, seconds: float = _NOTE_SECONDS) -> None:
         """Put a passing note in the status line, or take it away."""
         if self._note_timer:
             self._note_timer.cancel()
         if note:
-            self._note_timer = self._loop.call_later(_NOTE_SECONDS, self.say, "")
+            self._note_timer = self._loop.call_later(seconds, self.say, "")
         if note != self._note:
             self._note = note
             self._display.show_status()
@@ -387,5 +395,5 @@ class Explorer:
             letters = f"a-{self._labels[-1].text.strip()}".removesuffix("-a")
             return Item(1, letters, "flies there"), Item(0, "Esc", "cancels")
         if self._caption is None:
-            return self.keymap.hints
+            return [h for h in self.keymap.hints if self._can_sharpen or h.plain != "sharpen"]
         return Item(1, self._caption), Item(0, plain="any key takes over", at_right=True)

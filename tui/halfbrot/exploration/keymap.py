@@ -15,8 +15,8 @@ _NAMED_KEY = re.compile(
     r"|right_square_bracket|circumflex_accent)|<[a-z-]+>"
 )
 _HINTS_TO_KEEP = (
-    *("help", "quit", "jump", "zoom", "pan", "fractal", "theme", "places", "iterations"),
-    *("julia", "colouring", "picker"),
+    *("help", "quit", "jump", "zoom", "pan", "sharpen", "fractal", "theme", "places"),
+    *("iterations", "julia", "colouring", "picker"),
 )
 """In a narrow window, those at the front stay longest, and any not named here go first."""
 

@@ -1,7 +1,7 @@
 """What is written over the middle of the picture."""
 
 from halfbrot.pipeline.drawing import Phase
-from halfbrot.pipeline.live import Frame
+from halfbrot.pipeline.frames import Frame
 from halfbrot.pipeline.overlay import Label
 from halfbrot.sampling.scene import Scene
 

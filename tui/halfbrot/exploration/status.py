@@ -10,7 +10,7 @@ from halfbrot.coordinates import Point, format_number, significant
 from halfbrot.errors import printable
 from halfbrot.fractals.registry import julia_constant, shown_fractal, subject_of
 from halfbrot.pipeline.drawing import Phase
-from halfbrot.pipeline.live import Frame
+from halfbrot.pipeline.frames import Frame
 from halfbrot.view import View
 
 _SLOW_SECONDS = 0.15
@@ -23,6 +23,7 @@ _PROGRESS_CELLS = 8
 _PHASE_NAMES = {
     Phase.SURVEYING: "surveying",
     Phase.DRAWING: "drawing",
+    Phase.SHARPENING: "sharpening",
     Phase.SMOOTHING: "smoothing",
 }
 

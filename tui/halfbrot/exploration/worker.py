@@ -8,7 +8,8 @@ from typing import TypeVar
 from halfbrot.kernels.deep.reference import Keeper
 from halfbrot.kernels.job import Cancelled, Job
 from halfbrot.kernels.loader import ESCAPE, BackgroundLoader
-from halfbrot.pipeline.live import Frame, Painter, Request
+from halfbrot.pipeline.frames import Frame, Request
+from halfbrot.pipeline.live import Painter
 
 _Result = TypeVar("_Result")
 _POLL_SECONDS = 0.05
@@ -40,7 +41,7 @@ class Worker:
     def submit(self, request: Request) -> None:
         with self._changed:
             self._newest, self._is_waiting = request, True
-            self.loader.want(request.scene.kernel)
+            self.loader.want(request.scene_at(request.cell).kernel)
             self._cancel_if_superseded()
             self._changed.notify()
 

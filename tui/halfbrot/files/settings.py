@@ -17,6 +17,9 @@ from halfbrot.view import DEFAULT_THEME
 FORMAT_VERSION = 1
 MAX_BYTES = 64 * 1024
 COLOR_CHOICES = "auto", *COLOR_DEPTHS
+GRAPHICS_CHOICES = (
+    *("half-blocks", "quadrants", "sextants", "octants", "kitty", "iterm2", "sixel", "best"),
+)
 MAX_FRAME_RATE = 120
 
 
@@ -24,6 +27,7 @@ MAX_FRAME_RATE = 120
 class Settings:
     theme: str = DEFAULT_THEME
     colors: str = "auto"
+    graphics: str = GRAPHICS_CHOICES[0]
     cell_aspect: float | None = None
     """A cell's height over its width, in place of what the terminal says."""
     frame_rate: float = 40
@@ -60,6 +64,7 @@ def load_settings(shelf: ThemeShelf) -> Settings:
     checks: dict[str, Callable[[Any], Any]] = {
         "theme": lambda value: shelf.find(str(value)).name,
         "colors": lambda value: one_of("colors", value, COLOR_CHOICES),
+        "graphics": lambda value: one_of("graphics", value, GRAPHICS_CHOICES),
         "cell_aspect": check_cell_aspect,
         "frame_rate": lambda value: number_between("frame_rate", value, 1, MAX_FRAME_RATE),
         "drift": _drift,

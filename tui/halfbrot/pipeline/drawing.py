@@ -7,6 +7,7 @@ import numpy as np
 
 from halfbrot.arrays import Floats, Pixels
 from halfbrot.color.theme import Theme
+from halfbrot.grid import Overlap
 from halfbrot.kernels.job import Job, Pulse
 from halfbrot.pipeline.stand_in import StandIn
 from halfbrot.sampling.scene import Scene
@@ -17,6 +18,8 @@ class Phase(enum.Enum):
     """For a kernel to load."""
     SURVEYING = enum.auto()
     DRAWING = enum.auto()
+    SHARPENING = enum.auto()
+    """A whole picture is being drawn again, with more pixels."""
     SMOOTHING = enum.auto()
     """Every pixel is there, and is being improved."""
     FINISHED = enum.auto()
@@ -28,8 +31,18 @@ class Drawing(ABC):
     def __init__(self, scene: Scene, before: "Drawing | None") -> None:
         self.scene = scene
         self.phase = Phase.WAITING
+        self.is_continued = False
+        """Whether it began with the samples of another."""
         self._picture: StandIn | None = None
         self._stand_in: StandIn | None = (before._picture or before._stand_in) if before else None
+
+    @property
+    def is_whole(self) -> bool:
+        return self.phase in (Phase.SMOOTHING, Phase.FINISHED)
+
+    def overlap(self, scene: Scene) -> Overlap | None:
+        """The pixels that could serve for another scene."""
+        return None
 
     @property
     @abstractmethod
@@ -58,6 +71,8 @@ class Drawing(ABC):
     def picture(self, theme: Theme, coloring: str) -> Pixels:
         """The best there is now."""
         self._picture = self._compose(theme, coloring)
+        if self.is_whole:
+            self._stand_in = self._picture
         return self._picture.pixels
 
     def _carried_over(self, theme: Theme, coarse: Pixels | None = None) -> StandIn:

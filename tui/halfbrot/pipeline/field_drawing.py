@@ -8,6 +8,7 @@ from halfbrot.arrays import Floats, Pixels
 from halfbrot.color.scale import Scale
 from halfbrot.color.shading import Look
 from halfbrot.color.theme import Theme
+from halfbrot.grid import Overlap
 from halfbrot.kernels.job import Job, Pulse
 from halfbrot.pipeline.antialiasing import SMALL_PIXELS, wanted_rings
 from halfbrot.pipeline.drawing import Drawing, Phase
@@ -30,8 +31,17 @@ _UNRELATED = 0.25
 
 
 class FieldDrawing(Drawing):
-    def __init__(self, scene: Scene, before: Drawing | None, is_hurried: bool = False) -> None:
-        """If it is hurried, the sketch may do with fewer iterations than the best picture."""
+    def __init__(
+        self,
+        scene: Scene,
+        before: Drawing | None,
+        is_hurried: bool = False,
+        donor: Drawing | None = None,
+    ) -> None:
+        """If it is hurried, the sketch may do with fewer iterations than the best picture.
+
+        Samples come from the donor, which by default is the drawing before.
+        """
         super().__init__(scene, before)
         self._surveyor: Surveyor | None = None
         self._survey: Survey | None = None
@@ -39,24 +49,38 @@ class FieldDrawing(Drawing):
         self._target_scale: Scale | None = None
         self._rings_in_motion = 0
         self._look: Look | None = None
+        self._field: Field
         self._pixels: Pixels = np.zeros((*scene.grid.size[::-1], 3), np.uint8)
-        limit, field = scene.iterations or MIN_AUTO_ITERATIONS, None
+        limit, donor = scene.iterations or MIN_AUTO_ITERATIONS, donor or before
         if isinstance(before, FieldDrawing) and before.scene.subject == scene.subject:
-            limit, field = scene.iterations or before.limit, self._inherit(before)
-        self._field = field or Field(scene, limit)
-        self._is_hasty = is_hurried and limit >= _DEAR_LIMIT and not (field or scene.iterations)
+            limit = scene.iterations or before.limit
+            self._inherit_scale(before)
+        if isinstance(donor, FieldDrawing) and (overlap := donor.overlap(scene)):
+            self._look, self._pixels[overlap.theirs] = donor._look, donor._pixels[overlap.ours]
+            self._field, self.is_continued = donor._field.moved_to(scene, overlap), True
+        else:
+            self._field = Field(scene, limit)
+        is_free = not (self._target_scale or self.is_continued or scene.iterations)
+        self._is_hasty = is_hurried and is_free and limit >= _DEAR_LIMIT
 
-    def _inherit(self, before: "FieldDrawing") -> Field | None:
+    def overlap(self, scene: Scene) -> Overlap | None:
+        is_alike = (self.scene.subject, self.scene.is_deep) == (scene.subject, scene.is_deep)
+        return self.scene.grid.overlap(scene.grid) if is_alike else None
+
+    def _inherit_scale(self, before: "FieldDrawing") -> None:
+        """In a pan the colours hold still, and so they do when only the pixels get finer."""
         self._scale, self._rings_in_motion = before._scale, before._rings_in_motion
-        overlap = before.scene.grid.overlap(self.scene.grid)
-        if overlap and before.scene.is_deep == self.scene.is_deep:
-            if before.scene.iterations == self.scene.iterations:  # a pan: the colours hold still
-                self._target_scale = before._target_scale
-            self._look, self._pixels[overlap.theirs] = before._look, before._pixels[overlap.ours]
-            return before._field.moved_to(self.scene, overlap)
-        # From its target: in a fast dive, lag would build up until the scale snapped.
-        self._scale = before._target_scale or before._scale
-        return None
+        old, is_settled = before.scene, before._survey and not before._survey.is_provisional
+        if old.grid.pitch != self.scene.grid.pitch and is_settled:
+            old = old.resampled(self.scene.grid.size)
+        is_near = (old.zoom, old.is_deep) == (self.scene.zoom, self.scene.is_deep) and (
+            abs(old.grid.offset_to(self.scene.grid.center)) < max(old.grid.size)
+        )
+        if not (is_near and old.grid.pitch == self.scene.grid.pitch):
+            # From its target: in a fast dive, lag would build up until the scale snapped.
+            self._scale = before._target_scale or before._scale
+        elif old.iterations == self.scene.iterations:
+            self._target_scale = before._target_scale
 
     @property
     def limit(self) -> int:
@@ -67,7 +91,7 @@ class FieldDrawing(Drawing):
         return job.progress
 
     def levels(self) -> Floats:
-        return self._field.middles.levels.copy()
+        return self._field.middles.levels
 
     def sketch(self, coloring: str, job: Job, pulse: Pulse) -> None:
         self.phase = Phase.SURVEYING

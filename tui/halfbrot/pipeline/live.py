@@ -1,22 +1,23 @@
 """Pictures against the clock: something at once, a whole picture soon, the best one at rest."""
 
+import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 
-from halfbrot.arrays import Pixels
-from halfbrot.color.theme import Theme
+import numpy as np
+
 from halfbrot.errors import InputError
-from halfbrot.grid import Size
+from halfbrot.grid import HALF_BLOCKS, Size
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.loader import ESCAPE
 from halfbrot.motion.chart import Chart
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.field_drawing import FieldDrawing
+from halfbrot.pipeline.frames import Frame, Request
 from halfbrot.pipeline.plot_drawing import PlotDrawing
-from halfbrot.pipeline.tools.study import Specimen, Study, Tool
+from halfbrot.pipeline.tools.study import Specimen, Tool
 from halfbrot.sampling.scene import Scene
-from halfbrot.view import View
 
 # In seconds.
 _FIRST_FRAME_DUE = 0.024
@@ -30,45 +31,11 @@ _HEAD_START = 0.005
 """For a stand-in to get to the terminal before the kernels take every core."""
 _DRAWING_INTERVAL = 0.05
 _SMOOTHING_INTERVAL = 0.2
-
-
-@dataclass(frozen=True)
-class Request:
-    view: View
-    size: Size
-    theme: Theme
-    tool: Tool | None = None
-    is_preview: bool = False
-    """Whether it is for the gallery, and not the main picture."""
-    stretch: float = 1.0
-
-    @property
-    def scene(self) -> Scene:
-        return Scene.of(self.view, self.size, self.stretch)
-
-
-@dataclass(frozen=True)
-class Frame:
-    request: Request
-    scene: Scene
-    pixels: Pixels
-    study: Study | None
-    limit: int | None
-    phase: Phase
-    progress: float
-    """Through the phase, from 0 to 1."""
-    elapsed: float
-    """Seconds since the work on this request began."""
-    seconds: float | None
-    """How long it took to have every pixel; None until then."""
-    chart: Chart | None = None
-    """Of a whole picture, unless it is a density."""
-    orbit_length: int | None = None
-    """The steps of the reference orbit so far, while the picture waits for more."""
-    reach: int | None = None
-    """The iteration limit that a survey is trying."""
-    problem: str = ""
-    """Why the work has stopped short, if it has."""
+_SHARPENING_INTERVAL = 1.0
+_OVERHEAD = 0.003
+"""Of a picture of any size."""
+_TIME_TO_GROW, _TIME_TO_STAY = 0.018, 0.028
+"""The most that a moving picture may take if it is to get finer, and to stay as fine."""
 
 
 class Painter:
@@ -76,7 +43,10 @@ class Painter:
 
     def __init__(self) -> None:
         self._drawing: Drawing | None = None
+        self._by_cell: dict[Size, Drawing] = {}
+        """The latest moving picture, and the latest finished one."""
         self._last_sitting: _Sitting | None = None
+        self._moving_cell, self._seconds_per_pixel = HALF_BLOCKS, math.inf
 
     def paint(
         self, request: Request, job: Job, publish: Callable[[Frame], None], has_kernel: bool = True
@@ -85,26 +55,70 @@ class Painter:
 
         `has_kernel` says whether the scene's compiled kernel has loaded.
         """
-        started = time.perf_counter()
+        before, started = self._drawing, time.perf_counter()
         is_lone = not self._last_sitting or started - self._last_sitting.first_shown > _REST
-        scene, before = request.scene if has_kernel else request.scene.in_floats(), self._drawing
-        if self._drawing is None or self._drawing.scene != scene:
+        cell = self._first_cell(request)
+        drawing = self._drawing_of(request, cell, has_kernel, not is_lone)
+        sitting = _Sitting(request, drawing, cell, job, publish, started, is_lone)
+        self._last_sitting, is_new = sitting, drawing.phase is Phase.WAITING
+        if not has_kernel and drawing.scene.kernel != ESCAPE:  # which alone has a standby
+            sitting.show()
+            return
+        sitting.will_sharpen = has_kernel and cell != request.cell
+        try:
+            sitting.begin(self._moving_cell, drawing.scene.is_deep and bool(before) and is_lone)
+            if is_new and has_kernel and not drawing.is_continued and sitting.seconds:
+                self._learn((sitting.seconds - _OVERHEAD) / math.prod(drawing.scene.grid.size))
+            del before
+            if sitting.will_sharpen:
+                job.check(_REST)
+                sitting.sharpen(self._drawing_of(request, request.cell, has_kernel, False))
+            sitting.finish()
+        except InputError as error:
+            sitting.show(problem=str(error))
+
+    def _first_cell(self, request: Request) -> Size:
+        """That of a picture with much to reuse, or else the finest that there is time for."""
+        cells = request.moving_cells
+        sharp = self._by_cell.get(request.cell)
+        is_same = self._last_sitting and self._last_sitting.is_for(request)
+        if is_same and sharp and sharp.is_whole and sharp.scene == request.scene_at(request.cell):
+            return request.cell
+        for cell in reversed(cells):
+            kept = self._by_cell.get(cell)
+            if kept and kept.is_whole and kept.overlap(request.scene_at(cell)):
+                return cell
+
+        def is_affordable(cell: Size) -> bool:
+            pixels = math.prod(request.size) * math.prod(cell) / math.prod(HALF_BLOCKS)
+            allowed = _TIME_TO_GROW if cell > self._moving_cell else _TIME_TO_STAY
+            return pixels * self._seconds_per_pixel <= allowed
+
+        self._moving_cell = max(filter(is_affordable, cells), default=cells[0])
+        return self._moving_cell
+
+    def _learn(self, seconds_per_pixel: float) -> None:
+        known, seen = self._seconds_per_pixel, max(seconds_per_pixel, 1e-9)
+        self._seconds_per_pixel = seen if known == math.inf else known**0.6 * seen**0.4
+
+    def _drawing_of(
+        self, request: Request, cell: Size, has_kernel: bool, is_hurried: bool
+    ) -> Drawing:
+        scene = request.scene_at(cell) if has_kernel else request.scene_at(cell).in_floats()
+        drawing, before = self._by_cell.pop(cell, None), self._drawing
+        if drawing and drawing.scene != scene and not drawing.overlap(scene):
+            drawing = None  # before another is made, for they may be large
+        if drawing is None or drawing.scene != scene:
             plot = scene.new_plot()
-            self._drawing = (
+            drawing = (
                 PlotDrawing(scene, before, plot)
                 if plot
-                else FieldDrawing(scene, before, not is_lone)
+                else FieldDrawing(scene, before, is_hurried, drawing)
             )
-        sitting = self._last_sitting = _Sitting(
-            request, self._drawing, job, publish, started, is_lone
-        )
-        if has_kernel or scene.kernel == ESCAPE:  # which alone has a standby
-            try:
-                sitting.run(at_once=scene.is_deep and before is not None and is_lone)
-            except InputError as error:
-                sitting.show(problem=str(error))
-        else:
-            sitting.show()
+        kept = request.cell, self._moving_cell
+        self._by_cell = {key: each for key, each in self._by_cell.items() if key in kept}
+        self._drawing = self._by_cell[cell] = drawing
+        return drawing
 
 
 class _Sitting:
@@ -114,6 +128,7 @@ class _Sitting:
         self,
         request: Request,
         drawing: Drawing,
+        cell: Size,
         job: Job,
         publish: Callable[[Frame], None],
         started: float,
@@ -122,14 +137,19 @@ class _Sitting:
         self._request, self._drawing, self._job, self._publish = request, drawing, job, publish
         self._started = self.first_shown = started
         """The second is when it had a whole picture, or else when it last showed any."""
-        width, height = request.size
+        self.seconds: float | None = None
+        self.will_sharpen = self._is_sharpening = False
+        self._scene, self._cell = drawing.scene.resampled(request.size), cell
         wait = _FIRST_FRAME_DUE if is_lone else _FRAME_DUE_IN_MOTION
-        self._due = started + max(wait, _STAND_IN_COST * width * height)
-        self._seconds: float | None = None
+        self._due = started + max(wait, _STAND_IN_COST * math.prod(drawing.scene.grid.size))
         self._chart: Chart | None = None
         self._study = request.tool.placeholder() if request.tool else None
 
-    def run(self, at_once: bool) -> None:
+    def is_for(self, request: Request) -> bool:
+        """Or for one that differs only by its tool."""
+        return replace(request, tool=self._request.tool) == self._request
+
+    def begin(self, inset_cell: Size, at_once: bool) -> None:
         """`at_once` shows a stand-in first. Under a held key that would leave time for no more."""
         drawing, tool = self._drawing, self._request.tool
         if at_once and drawing.phase is Phase.WAITING:
@@ -139,20 +159,32 @@ class _Sitting:
             self._job.check(_HEAD_START)
         drawing.sketch(self._request.view.coloring, self._job, self._pulse)
         if tool and not tool.IS_SLOW:
-            self._consult(tool)
+            self._consult(tool, min(inset_cell, self._request.cell))
         self.show()
-        if drawing.phase is not Phase.FINISHED:
-            self._job.check(_REST)
-            drawing.refine(self._request.view.coloring, self._job, self._pulse)
+
+    def sharpen(self, drawing: Drawing) -> None:
+        """Go on with one that has more pixels."""
+        self._drawing, self._cell, self.will_sharpen = drawing, self._request.cell, False
+        self._is_sharpening, self._due = True, time.perf_counter() + _SHARPENING_INTERVAL
+        drawing.sketch(self._request.view.coloring, self._job, self._pulse)
+        self.show()
+
+    def finish(self) -> None:
+        tool = self._request.tool
+        if self._drawing.phase is not Phase.FINISHED:
+            self._job.check(0 if self._is_sharpening else _REST)
+            self._drawing.refine(self._request.view.coloring, self._job, self._pulse)
             self.show()
-        if tool and tool.IS_SLOW:
+        study = self._study
+        is_coarse = study and study.inset is not None and study.cell != self._cell
+        if tool and (tool.IS_SLOW or is_coarse):
             self._job.check(_REST)
-            self._consult(tool)
+            self._consult(tool, self._cell)
             self.show()
 
-    def _consult(self, tool: Tool) -> None:
-        request, drawing = self._request, self._drawing
-        specimen = Specimen(request.view, drawing.scene, request.theme, drawing.limit or 0)
+    def _consult(self, tool: Tool, cell: Size) -> None:
+        request, limit = self._request, self._drawing.limit or 0
+        specimen = Specimen(request.view, self._scene, request.theme, limit, cell)
         self._study = tool.study(specimen, self._job, self._pulse)
 
     def _pulse(self) -> None:
@@ -165,26 +197,30 @@ class _Sitting:
         request, drawing = self._request, self._drawing
         pixels = drawing.picture(request.theme, request.view.coloring)
         if request.tool:
-            pixels = request.tool.marked(pixels, drawing.scene, self._study)
+            pixels = request.tool.marked(pixels, self._scene, self._study)
         elapsed = time.perf_counter() - self._started
-        is_whole = drawing.phase in (Phase.SMOOTHING, Phase.FINISHED)
-        if self._seconds is None:
+        if self.seconds is None:
             self.first_shown = time.perf_counter()
-        if is_whole and self._seconds is None:
-            self._seconds, levels = elapsed, drawing.levels()
-            self._chart = None if levels is None else Chart(drawing.scene, levels)
+            if drawing.is_whole:
+                self.seconds, self._chart = elapsed, _chart_of(drawing, self._scene)
+        phase = drawing.phase
+        if self.will_sharpen and drawing.is_whole:
+            phase = Phase.SMOOTHING
+        elif self._is_sharpening and not drawing.is_whole:
+            phase = Phase.SHARPENING
         self._publish(
             Frame(
                 request=request,
-                scene=drawing.scene,
+                scene=self._scene,
                 pixels=pixels,
+                cell=self._cell,
                 study=self._study,
                 limit=drawing.limit,
-                phase=drawing.phase,
+                phase=phase,
                 progress=drawing.progress(self._job),
                 reach=self._job.reach,
                 elapsed=elapsed,
-                seconds=self._seconds,
+                seconds=self.seconds,
                 chart=self._chart,
                 orbit_length=self._job.keeper.growing_length,
                 problem=problem,
@@ -192,5 +228,15 @@ class _Sitting:
         )
         # However large the window, most of the time goes to the kernels.
         now = time.perf_counter()
-        interval = _SMOOTHING_INTERVAL if is_whole else _DRAWING_INTERVAL
-        self._due = now + max(interval, 3 * (now - began))
+        interval = _SMOOTHING_INTERVAL if drawing.is_whole else _DRAWING_INTERVAL
+        self._due = now + max(
+            interval, _SHARPENING_INTERVAL * self._is_sharpening, 3 * (now - began)
+        )
+
+
+def _chart_of(drawing: Drawing, scene: Scene) -> Chart | None:
+    """From the pixel in the middle of each of the scene's."""
+    if (levels := drawing.levels()) is None:
+        return None
+    sides = zip(levels.shape, reversed(scene.grid.size), strict=True)
+    return Chart(scene, levels[np.ix_(*((2 * np.arange(n) + 1) * m // (2 * n) for m, n in sides))])

@@ -8,7 +8,8 @@ from halfbrot.arrays import Complexes, Ints, Pixels
 from halfbrot.color.theme import Color
 
 _WHITE, _BLACK = Color(255, 255, 255), Color(0, 0, 0)
-_ARM = 2, 3, 4
+_ARM = 2, 4
+"""From and to, in half blocks."""
 
 
 class Label(NamedTuple):
@@ -38,9 +39,16 @@ def draw_dots(pixels: Pixels, positions: Complexes, color: Color, opacity: float
     pixels[rows, columns] = pixels[rows, columns] * (1 - opacity) + np.array(color) * opacity
 
 
-def draw_crosshair(pixels: Pixels, position: complex) -> None:
+def scaled(positions: Complexes, block: complex) -> Complexes:
+    """`block` is the pixels across a half block + i those down it."""
+    with np.errstate(all="ignore"):
+        return np.asarray(positions.real * block.real + 1j * positions.imag * block.imag)
+
+
+def draw_crosshair(pixels: Pixels, position: complex, block: complex = 1 + 1j) -> None:
     """In black or white, pixel by pixel, whichever stands out."""
-    arms = np.outer(_ARM, [1, -1, 1j, -1j]).ravel()
+    steps = np.linspace(*_ARM, int((_ARM[1] - _ARM[0]) * max(block.real, block.imag) * 2) + 1)
+    arms = scaled(np.outer(steps + 0j, [1, -1, 1j, -1j]).ravel(), block)
     rows, columns = _pixels_at(pixels, position + arms)
     is_light = pixels[rows, columns] @ [0.3, 0.6, 0.1] > 140
     pixels[rows, columns] = np.where(is_light[:, np.newaxis], _BLACK, _WHITE)

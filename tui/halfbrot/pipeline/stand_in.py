@@ -23,6 +23,11 @@ class StandIn:
         `coarse`, a small picture of the new scene, takes over wherever it is the better guide.
         """
         width, height = scene.grid.size
+        if (
+            scene.grid.size != self.scene.grid.size
+            and self.scene.resampled(scene.grid.size) == scene
+        ):
+            return self._resampled(scene)
         columns, rows = np.meshgrid(np.arange(width) + 0.5, np.arange(height) + 0.5)
         old_columns, old_rows = self.scene.grid.locate(scene.grid, columns, rows)
         old_width, old_height = self.scene.grid.size
@@ -42,6 +47,14 @@ class StandIn:
             return StandIn(scene, stretched, coarse_blur)
         uncovered = (abs(old_columns - nearest_columns) > 1) | (abs(old_rows - nearest_rows) > 1)
         return StandIn(scene, pixels, blur).patched(stretched, uncovered)
+
+    def _resampled(self, scene: Scene) -> "StandIn":
+        """Smoothly, and in a way that suits millions of pixels."""
+        from PIL import Image
+
+        image = Image.fromarray(self.pixels).resize(scene.grid.size, Image.Resampling.BILINEAR)
+        blur = max(1.0, self.blur * self.scene.grid.coarseness(scene.grid))
+        return StandIn(scene, np.asarray(image), blur)
 
     def patched(self, pixels: Pixels, where: Mask) -> "StandIn":
         return StandIn(self.scene, np.where(where[..., np.newaxis], pixels, self.pixels), self.blur)

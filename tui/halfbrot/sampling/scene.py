@@ -56,6 +56,16 @@ class Scene:
         grid = Grid.at_zoom(center, zoom, self.grid.orientation, self.grid.size)
         return replace(self, grid=grid, zoom=zoom)
 
+    def resampled(self, size: Size) -> "Scene":
+        """The same frame, with other pixels."""
+        width, height = self.grid.size
+        if size == (width, height):
+            return self
+        turned = self.grid.orientation
+        stretch = turned.stretch * (width * size.height) / (height * size.width)
+        grid = Grid.at_zoom(self.grid.center, self.zoom, replace(turned, stretch=stretch), size)
+        return replace(self, grid=grid)
+
     def with_slopes(self, slopes: bool) -> "Scene":
         formula = self.formula._replace(slopes=slopes)
         return replace(self, subject=replace(self.subject, formula=formula))

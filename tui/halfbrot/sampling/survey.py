@@ -64,7 +64,8 @@ class Surveyor:
         self._is_hasty = is_hasty
         self._scene = scene = scene.with_slopes(False)
         width, height = scene.grid.size
-        across = min(PROBES, max(1, round(math.sqrt(PROBES * width / height))))
+        shape = width * scene.grid.orientation.stretch / height
+        across = min(PROBES, max(1, round(math.sqrt(PROBES * shape))))
         self._size = Size(across, PROBES // across)
         self._rows, self._columns = rows, columns = _coarse_to_fine(self._size)
         # A little off centre: orbits on an axis of symmetry are not typical, and many are chaotic.

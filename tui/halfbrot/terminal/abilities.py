@@ -7,6 +7,7 @@ import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from halfbrot.grid import Size
 from halfbrot.terminal.screen.fitting import Look
 
 _TRUECOLOR_TERMINALS = (
@@ -22,6 +23,8 @@ _ASK_NAME, _ASK_SYNC = b"\x1b[>q", b"\x1b[?2026$p"
 _ASK_COLOR_KEPT = b"\x1b[48;2;1;2;3m\x1bP$qm\x1b\\\x1b[0m"
 _ASK_RGB_CAPABILITY = b"\x1bP+q524742\x1b\\"
 _ASK_CELL, _ASK_WINDOW = b"\x1b[16t", b"\x1b[14t"
+_ASK_FEATURES, _ASK_SIXEL_LIMITS = b"\x1b[c", b"\x1b[?1;1;0S\x1b[?2;1;0S"
+_LARGEST_CELL = 200
 _TWO_BYTE_LETTER = "\N{LATIN SMALL LETTER E WITH ACUTE}".encode()
 
 
@@ -36,6 +39,14 @@ class Abilities:
     """What the terminal calls itself."""
     multiplexer: str = ""
     """The one that is nearest to us, if any: tmux or screen."""
+    outer_name: str = ""
+    """What tmux says of the terminal that it runs in."""
+    has_passthrough: bool = False
+    has_sixel: bool = False
+    registers: int = 0
+    """The colours that a sixel image may have, if that is known."""
+    sixel_limit: Size | None = None
+    _has_asked_of_sixel: bool = False
     _has_bright_colors: bool = True
     _may_learn_colors: bool = False
     takes_strings: bool = True
@@ -66,10 +77,20 @@ class Abilities:
         return Look(colors, self.is_utf8, self._has_bright_colors)
 
     def cell_aspect(self) -> float | None:
-        """A cell's height over its width, by the surest measure that gives a likely one."""
+        """A cell's height over its width."""
+        return next((height / width for width, height in self._cells()), None)
+
+    def cell_size(self) -> Size | None:
+        """In pixels. A window may have a margin, so they are rounded down."""
+        sizes = (Size(*map(int, cell)) for cell in self._cells())
+        return next((size for size in sizes if 2 <= size.width <= _LARGEST_CELL), None)
+
+    def _cells(self) -> list[tuple[float, float]]:
+        """The likely measures, from the surest."""
         rows, columns, *window = _window_size()
-        sizes = [self._cell, *((x * rows, y * columns) for x, y in (window, self._window))]
-        return next((y / x for x, y in sizes if 0 < x <= y <= 4 * x), None)
+        windows = (window, self._window) if rows and columns else ()
+        sizes = [self._cell, *((x / columns, y / rows) for x, y in windows)]
+        return [(x, y) for x, y in sizes if 0 < x <= y <= 4 * x]
 
     def width_test(self) -> bytes:
         """Where this leaves the cursor tells whether the terminal reads UTF-8."""
@@ -83,7 +104,14 @@ class Abilities:
         if self.multiplexer == "screen":  # which would pass the others on, to be printed
             return _ASK_NAME + self.size_questions()
         about_color = (_ASK_COLOR_KEPT + _ASK_RGB_CAPABILITY) * self._may_learn_colors
-        return (_ASK_SYNC + _ASK_NAME + about_color) * self.takes_strings + self.size_questions()
+        questions = _ASK_SYNC + _ASK_NAME + about_color + _ASK_FEATURES
+        return questions * self.takes_strings + self.size_questions()
+
+    def further_questions(self) -> bytes:
+        """Those that the answers so far have made safe. Others would take them for a scroll."""
+        is_due = self.has_sixel and not (self._has_asked_of_sixel or self.multiplexer)
+        self._has_asked_of_sixel |= is_due
+        return _ASK_SIXEL_LIMITS * is_due
 
     def size_questions(self) -> bytes:
         return (_ASK_CELL + _ASK_WINDOW) * self.takes_strings
@@ -98,6 +126,16 @@ class Abilities:
             self._cell, self._window = (
                 (size, self._window) if match[1] == "6" else (self._cell, size)
             )
+            return True
+        if match := re.fullmatch(r"\x1b\[\?([\d;]*)c", sequence):
+            self.has_sixel = "4" in match[1].split(";")[1:]
+            return True
+        if match := re.fullmatch(r"\x1b\[\?([12]);(\d+)(?:;(\d{1,6}))?(?:;(\d{1,6}))?S", sequence):
+            numbers = [int(each or 0) * (match[2] == "0") for each in match.group(3, 4)]
+            if match[1] == "1":
+                self.registers = numbers[0]
+            elif all(numbers):
+                self.sixel_limit = Size(*numbers)
             return True
         if not sequence.startswith("\x1bP"):
             return False

@@ -1,10 +1,9 @@
 """Putting text on the clipboard of the machine that the user sits at."""
 
 import base64
-import os
-import subprocess
 
 from halfbrot.terminal.abilities import Abilities
+from halfbrot.terminal.tmux import ask_tmux
 
 TMUX_SETTING = "set -s set-clipboard on"
 _SCREEN_STRING_BYTES = 240
@@ -27,16 +26,3 @@ def copy(text: str, abilities: Abilities) -> tuple[bytes, str]:
     if ask_tmux("load-buffer", "-w", "-", text=text) is not None:
         return b"", "In tmux's buffer, and copied if the terminal allows it."
     return sequence, f"Copied, if tmux has: {TMUX_SETTING}."
-
-
-def ask_tmux(*arguments: str, text: str = "") -> str | None:
-    """None unless we are in a tmux on this machine, and it succeeds."""
-    if "TMUX" not in os.environ:
-        return None
-    try:
-        done = subprocess.run(
-            ["tmux", *arguments], input=text.encode(), capture_output=True, timeout=3, check=True
-        )
-    except (OSError, subprocess.SubprocessError):
-        return None
-    return done.stdout.decode(errors="replace").strip("\n")

@@ -5,6 +5,7 @@ import time
 from typing import Protocol
 
 from halfbrot.terminal.abilities import Abilities
+from halfbrot.terminal.graphics.ways import Way, way_named
 from halfbrot.terminal.link import Link
 from halfbrot.terminal.screen.fitting import Look
 from halfbrot.terminal.screen.mirror import Mirror
@@ -18,6 +19,8 @@ class Port(Protocol):
     abilities: Abilities
     link: Link
     typed_ahead: str
+    farewell: bytes
+    """To be sent before the terminal is given back."""
 
     @property
     def is_busy(self) -> bool: ...
@@ -29,11 +32,12 @@ class Port(Protocol):
 
 
 class Sender:
-    def __init__(self, port: Port, colors: str) -> None:
+    def __init__(self, port: Port, colors: str, graphics: str) -> None:
         self.mirror = Mirror()
         self.colors = colors
         """One of COLOR_DEPTHS, or "auto"."""
-        self.port = port
+        self.port, self.graphics = port, graphics
+        self.way = Way()
         self._look = self.look
         self._is_due = self._is_stopped = False
         self._timer: asyncio.TimerHandle | None = None
@@ -41,6 +45,11 @@ class Sender:
     @property
     def look(self) -> Look:
         return self.port.abilities.look(self.colors)
+
+    def choose_way(self) -> None:
+        """By `graphics`, and what is known of the terminal by now."""
+        is_plain = self.look.colors == "none" or not self.look.is_utf8
+        self.way = Way() if is_plain else way_named(self.graphics, self.port.abilities)
 
     def update(self) -> None:
         """Call this after drawing on the mirror."""
@@ -62,7 +71,8 @@ class Sender:
         if self._is_stopped or not (self._is_due or look != self._look):
             return
         if not self.port.is_busy and not link.delay(time.monotonic()):
-            data = self.mirror.packet(look, link.budget(time.monotonic()))
+            data = self.mirror.packet(look, link.budget(time.monotonic()), self.way.protocol)
+            self.port.farewell = self.mirror.farewell()
             self._look, self._is_due = look, not self.mirror.is_current
             if data and self.port.abilities.has_synchronized_updates:
                 data = _SYNC_START + data + _SYNC_END

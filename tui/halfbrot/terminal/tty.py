@@ -19,6 +19,7 @@ from collections.abc import Callable
 from halfbrot.terminal.abilities import Abilities, is_remote
 from halfbrot.terminal.keyboard import ESCAPE_DELAY, Token, Tokenizer
 from halfbrot.terminal.link import ACKNOWLEDGE, Link
+from halfbrot.terminal.tmux import outer_terminal
 
 assert sys.platform != "win32"
 
@@ -62,6 +63,7 @@ class Tty:
         self.tokens: queue.SimpleQueue[Token] = queue.SimpleQueue()
         self.typed_ahead = ""
         """Keys that were taken from `tokens`, but were meant for whatever runs next."""
+        self.farewell = b""
         self.has_hung_up = False
         self.on_news: Callable[[], None] = lambda: None
         """Called from those threads: for input, an answer, a finished write, or a hang-up."""
@@ -70,6 +72,7 @@ class Tty:
         self._reader: threading.Thread | None = None
         self._wake = os.pipe()
         self._is_new = self._awaits_width = True
+        self._asker = threading.Thread(target=self._ask_tmux, name="halfbrot-tmux", daemon=True)
         threading.Thread(target=self._write, name="halfbrot-output", daemon=True).start()
 
     def __enter__(self) -> "Tty":
@@ -122,15 +125,21 @@ class Tty:
             self._is_new = False
             self.send(_TAKE_OVER + self.abilities.width_test())
             self.send(_CLEAR + self.abilities.questions() + _CLEAR + ballast(_PROBE_BYTES) + _CLEAR)
+            if "TMUX" in os.environ:
+                self._asker.start()
         else:
             self.send(_TAKE_OVER)
+
+    def _ask_tmux(self) -> None:
+        self.abilities.outer_name, self.abilities.has_passthrough = outer_terminal()
+        self.on_news()
 
     def give_back(self) -> None:
         """It waits for the last answers and mouse reports, or the shell would be sent them."""
         if self._settings is None:
             return
         settings, self._settings = self._settings, None
-        self.send(_GIVE_BACK)
+        self.send(self.farewell + _GIVE_BACK)
         is_near = self.link.round_trip is None and not is_remote(os.environ)
         self.wait_for_answers(_LONGEST_LOCAL_WAIT if is_near else _LONGEST_WAIT)
         if self._reader:
@@ -144,7 +153,7 @@ class Tty:
     def wait_for_answers(self, seconds: float = _LONGEST_WAIT) -> None:
         deadline = time.monotonic() + _LONGEST_WAIT
         while (now := time.monotonic()) < deadline and not self.has_hung_up:
-            if not (self.is_busy or self.link.owes_answers(now, seconds)):
+            if not (self.is_busy or self._asker.is_alive() or self.link.owes_answers(now, seconds)):
                 return
             time.sleep(0.002)
 
@@ -208,3 +217,14 @@ class Tty:
             self.link.answered(now)
         elif not self.abilities.learn(token.text):
             self.tokens.put(token)
+        elif (questions := self.abilities.further_questions()) and self._settings:
+            self.send(questions)
+
+
+def questioned() -> Tty | None:
+    """The terminal, once it has answered and has been given back; or None if we have none."""
+    if not is_in_foreground():
+        return None
+    with Tty() as terminal:
+        terminal.wait_for_answers(_LONGEST_LOCAL_WAIT)
+    return terminal

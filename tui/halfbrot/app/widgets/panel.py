@@ -9,6 +9,7 @@ from textual.widget import Widget
 from halfbrot.app.textual_internals import PixelStrip
 from halfbrot.color.theme import Theme
 from halfbrot.pipeline.tools.study import Study
+from halfbrot.terminal.screen.cells import Patch
 
 
 class Panel(Widget):
@@ -26,12 +27,10 @@ class Panel(Widget):
             self._cells, self._strips = cells, []
             self.styles.width, self.display = cells, bool(cells)
 
-    def show(self, study: Study, theme: Theme) -> None:
+    def show(self, study: Study, inset: Patch | None, theme: Theme) -> None:
         self._plain = plain = Style(color=theme.foreground.hex, bgcolor=theme.background.hex)
         accented = plain + Style(color=theme.accent.hex, bold=True)
-        self._strips = []
-        if study.inset is not None:
-            self._strips += PixelStrip.rows_of(study.inset)
+        self._strips = [*PixelStrip.rows_of(inset)] if inset else []
         self._strips.append(Strip([Segment(f" {study.headline}", accented)]))
         self._strips += (Strip([Segment(f" {line}", plain)]) for line in study.lines)
         self.refresh()

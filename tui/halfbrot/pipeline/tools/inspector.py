@@ -10,7 +10,7 @@ from halfbrot.color.theme import Theme
 from halfbrot.coordinates import format_complex
 from halfbrot.fractals.plots.bifurcation import SQUASH, Bifurcation
 from halfbrot.fractals.subject import Subject
-from halfbrot.grid import Size
+from halfbrot.grid import Size, subdivided
 from halfbrot.kernels.job import Job, Pulse
 from halfbrot.pipeline.overlay import draw_path
 from halfbrot.pipeline.tools.study import TEXT_CELLS, Specimen, Study, Tool, describe_c
@@ -29,19 +29,20 @@ class Inspector(Tool):
         require_orbits(subject)
 
     def study(self, specimen: Specimen, job: Job, pulse: Pulse) -> Study:
-        orbit, (_, scene, theme, _) = self.orbit(specimen, job, pulse), specimen
+        orbit, (_, scene, theme, _, cell) = self.orbit(specimen, job, pulse), specimen
         values = np.array(orbit.values[0 if scene.formula.is_julia else 1 :])
         if scene.subject.plot is Bifurcation:
             values = orbit.c + 1j * SQUASH * values.real
         path = scene.grid.positions(values) if scene.grid.pitch >= FINEST_PITCH else None
         width = self.panel_width(scene.grid.size)
         size = Size(width, 2 * min(width // 2, scene.grid.size.height // 2 - 11))
-        cobweb = _cobweb(orbit, size, theme) if orbit.is_real and size.height >= 12 else None
+        has_cobweb = orbit.is_real and size.height >= 12
+        cobweb = _cobweb(orbit, subdivided(size, cell), theme) if has_cobweb else None
         headline, *rest = textwrap.wrap(orbit.verdict, TEXT_CELLS)
         c = f"c = {format_complex(orbit.c, 8)}"
         if not scene.formula.is_julia and scene.grid.decimals > 8:
             c = describe_c(self.point(scene), scene.grid.decimals)
-        return Study(headline, (*rest, c, *_lines(orbit)), cobweb, path)
+        return Study(headline, (*rest, c, *_lines(orbit)), cobweb, path, cell)
 
 
 def _lines(orbit: Orbit) -> Iterator[str]:

@@ -12,7 +12,7 @@ from halfbrot.coordinates import parse_point
 from halfbrot.errors import InputError
 from halfbrot.fractals.registry import counterpart, julia_constant, subject_of
 from halfbrot.fractals.subject import Subject
-from halfbrot.grid import Size
+from halfbrot.grid import Size, subdivided
 from halfbrot.kernels.escape.iteration import CONJUGATE
 from halfbrot.kernels.job import Job, Pulse
 from halfbrot.kernels.loader import Kernel
@@ -40,7 +40,7 @@ class Picker(Tool):
         return not subject.formula.is_julia
 
     def study(self, specimen: Specimen, job: Job, pulse: Pulse) -> Study:
-        view, scene, theme, _ = specimen
+        view, scene, theme, _, cell = specimen
         constant = julia_constant(view)
         c = constant or self.point(scene)
         plain = replace(
@@ -49,13 +49,15 @@ class Picker(Tool):
         plane = replace(plain, fractal=counterpart(view.fractal, julia=False).name, julia=None)
         width, stretch = self.panel_width(scene.grid.size), scene.grid.orientation.stretch
         size = Size(width, 2 * max(1, min(width // 2, scene.grid.size.height // 2 - 4)))
+        fine = subdivided(size, cell)
         if constant:
-            index = Scene.of(replace(plane, center=None, zoom=None), size, stretch)
+            index = Scene.of(replace(plane, center=None, zoom=None), size, stretch).resampled(fine)
             inset = _inset(index, theme, job.kernel).copy()
-            draw_crosshair(inset, index.grid.positions(np.array([complex(c)]))[0])
+            block = complex(cell.width, cell.height / 2)
+            draw_crosshair(inset, index.grid.positions(np.array([complex(c)]))[0], block)
         else:
             julia = replace(plane, julia=c, center=parse_point("0"), zoom=_INSET_ZOOM)
-            inset = _inset(Scene.of(julia, size, stretch), theme, job.kernel)
+            inset = _inset(Scene.of(julia, size, stretch).resampled(fine), theme, job.kernel)
 
         keys = "Arrows move c. Space goes back." if constant else "Space goes in. Esc closes."
         if not (constant or view.start_offset):
@@ -66,7 +68,7 @@ class Picker(Tool):
             subject = subject_of(replace(plane, start_offset=None))
             headline, reason = _connectedness(follow_orbit(subject, c, subject.steps_in_a_moment))
         decimals = min(scene.grid.decimals + 1, 11) if constant else scene.grid.decimals
-        return Study(headline, (describe_c(c, decimals), reason, keys), inset)
+        return Study(headline, (describe_c(c, decimals), reason, keys), inset, cell=cell)
 
 
 @functools.lru_cache(maxsize=1)

@@ -5,14 +5,16 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
+import numpy as np
+
 from halfbrot.arrays import Complexes, Pixels
 from halfbrot.color.theme import Color, Theme
 from halfbrot.coordinates import Point
 from halfbrot.errors import InputError
 from halfbrot.fractals.subject import Subject
-from halfbrot.grid import Size
+from halfbrot.grid import HALF_BLOCKS, Size
 from halfbrot.kernels.job import Job, Pulse
-from halfbrot.pipeline.overlay import draw_crosshair, draw_dots, draw_path
+from halfbrot.pipeline.overlay import draw_crosshair, draw_dots, draw_path, scaled
 from halfbrot.sampling.scene import Scene
 from halfbrot.studies.deep_orbit import orbit_at
 from halfbrot.studies.dimension import measure_dimension, require_boundary
@@ -34,6 +36,8 @@ class Specimen(NamedTuple):
     theme: Theme
     limit: int
     """Its iteration limit, or 0."""
+    cell: Size = HALF_BLOCKS
+    """The pixels in a cell of an inset. All else is measured in half blocks."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,8 @@ class Study:
     inset: Pixels | None = None
     path: Complexes | None = None
     """Positions, as column + i row, to join over the picture."""
+    cell: Size = HALF_BLOCKS
+    """Of the inset."""
 
 
 @dataclass(frozen=True)
@@ -86,11 +92,15 @@ class Tool(ABC):
     def marked(self, pixels: Pixels, scene: Scene, study: Study | None) -> Pixels:
         if not self.has_crosshair(scene.subject):
             return pixels
-        pixels = pixels.copy()
+        pixels, (width, height) = pixels.copy(), scene.grid.size
+        block = complex(pixels.shape[1] / width, len(pixels) / height)
         if study and study.path is not None:
-            draw_path(pixels, study.path[:_JOINED_STOPS], _PATH, 0.55)
-            draw_dots(pixels, study.path, _STOPS)
-        draw_crosshair(pixels, complex(*self.position(scene)))
+            path, reach = scaled(study.path, block), int(block.real // 5)
+            draw_path(pixels, path[:_JOINED_STOPS], _PATH, 0.9 if reach else 0.55)
+            dot = np.arange(-reach, reach + 1)
+            draw_dots(pixels, np.add.outer(path, np.add.outer(dot, 1j * dot)).ravel(), _STOPS)
+        column, row = self.position(scene)
+        draw_crosshair(pixels, complex(column * block.real, row * block.imag), block)
         return pixels
 
 

@@ -1,7 +1,7 @@
 """Two pixels to a cell: the upper one is the ink of a half block, and the lower its paper."""
 
 from halfbrot.arrays import Pixels
-from halfbrot.grid import Size
+from halfbrot.grid import HALF_BLOCKS, Size
 from halfbrot.terminal.screen.cells import (
     INK,
     PAPER,
@@ -13,7 +13,7 @@ from halfbrot.terminal.screen.cells import (
     packed,
 )
 
-CELL = Size(1, 2)
+CELL = HALF_BLOCKS
 
 
 def pixels_in(columns: int, rows: int) -> Size:

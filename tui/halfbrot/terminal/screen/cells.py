@@ -1,5 +1,6 @@
 """A screen as an array, of shape (4, rows, columns)."""
 
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -25,7 +26,18 @@ SPACE, UPPER_HALF = ord(" "), ord("\N{UPPER HALF BLOCK}")
 # Styles, which combine with `|`.
 BOLD, UNDERLINE, REVERSE = 1, 2, 4
 PICTURE = 8
-"""The cell is two pixels, one above the other, and not text."""
+"""The cell is pixels, and not text."""
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """A picture, made ready for the screen."""
+
+    cells: Cells
+    image: Pixels | None = None
+    """For a terminal that shows real pixels. It has a whole number of them for each cell."""
+    subject: object = None
+    """A later patch with an equal subject is a better picture of the same thing."""
 
 
 def filled(rows: int, columns: int, glyph: int = SPACE) -> Cells:

@@ -9,8 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from halfbrot.arrays import Ints, Mask, Pixels
-from halfbrot.terminal.graphics.half_blocks import from_pixels
+from halfbrot.arrays import Ints, Mask
 from halfbrot.terminal.screen.cells import (
     BOLD,
     COVERED,
@@ -80,9 +79,9 @@ def to_bytes(words: Words) -> bytes:
     return words.tobytes().translate(None, b"\0") + RESET
 
 
-def encode_rows(pixels: Pixels, look: Look = Look()) -> list[bytes]:  # noqa: B008 - a tuple
-    """A line for every two rows of pixels. Each starts and ends in the default colours."""
-    cells = fitted(from_pixels(pixels), look)
+def encode_rows(cells: Cells, look: Look = Look()) -> list[bytes]:  # noqa: B008 - a tuple
+    """Each starts and ends in the default colours."""
+    cells = fitted(cells, look)
     rows = [to_bytes(encode(cells[:, row : row + 1], look.colors)) for row in range(cells.shape[1])]
     return [row.removesuffix(RESET) for row in rows] if look.colors == "none" else rows
 
@@ -119,6 +118,7 @@ def _color(values: Colors, colors: str, base: int) -> list[Words]:
 def _glyphs(glyphs: Colors) -> Words:
     words = np.where(glyphs == UPPER_HALF, _HALF, _ASCII.take(glyphs, mode="clip"))
     (others,) = np.nonzero((glyphs >= len(_ASCII)) & (glyphs != UPPER_HALF))
-    words[others] = _words(*map(chr, glyphs[others].tolist()))
+    kinds, which = np.unique(glyphs[others], return_inverse=True)
+    words[others] = _words(*map(chr, kinds.tolist()))[which]
     words[glyphs == COVERED] = 0
     return words

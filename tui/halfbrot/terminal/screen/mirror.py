@@ -3,6 +3,7 @@
 import numpy as np
 
 from halfbrot.arrays import Ints, Mask
+from halfbrot.terminal.graphics.images import Protocol
 from halfbrot.terminal.screen.cells import (
     COVERED,
     GLYPH,
@@ -19,6 +20,7 @@ from halfbrot.terminal.screen.encoding import Words, encode, to_bytes
 from halfbrot.terminal.screen.fitting import Look, fitted
 from halfbrot.terminal.screen.scrolling import find_scroll
 from halfbrot.terminal.screen.sketch import GRAINS, Sketcher
+from halfbrot.terminal.screen.stamping import Placed, Stamper
 
 _BAND_ROWS = 6
 _LEEWAY = 1.5
@@ -32,6 +34,9 @@ class Mirror:
         self.wanted = filled(0, 0)
         self.is_current = True
         """Whether the last packet left nothing to send."""
+        self._owners: Ints = np.zeros((0, 0), np.int64)
+        self._placed: dict[int, Placed] = {}
+        self._stamper: Stamper | None = None
         self._look, self._origin = Look(), (0, 0)
         self._grain = len(GRAINS) // 3
         self.forget()
@@ -41,24 +46,72 @@ class Mirror:
         self._shown = filled(self.wanted.shape[1], self.wanted.shape[2], UNKNOWN)
         self._sent = self._shown.copy()  # the same, as it was before it was fitted
         self._last_wanted = self._shown.copy()
-        self._is_sketched = False
+        self._is_sketched, self._is_forgotten = False, True
 
-    def packet(self, look: Look, budget: float) -> bytes:
+    def resize(self, rows: int, columns: int) -> None:
+        if self._owners.shape != (rows, columns):
+            former, self.wanted = self.wanted[:, :rows, :columns], filled(rows, columns)
+            self.wanted[:, : former.shape[1], : former.shape[2]] = former
+            self._owners = np.zeros((rows, columns), np.int64)
+
+    def draw(self, row: int, column: int, cells: Cells, source: Placed | None = None) -> None:
+        """One row of cells, which may be a part of a patch."""
+        where = slice(row, row + 1), slice(column, column + cells.shape[1])
+        room, key = self.wanted[:, *where], 0
+        room[:] = cells[:, np.newaxis, : room.shape[2]]
+        if source and source.patch.image is not None:
+            self._placed[key := id(source.patch)] = source
+        self._owners[where] = key
+
+    def farewell(self) -> bytes:
+        """What takes every image out of the terminal."""
+        return self._stamper.farewell() if self._stamper else b""
+
+    def packet(self, look: Look, budget: float, protocol: Protocol | None = None) -> bytes:
         """About `budget` bytes at most: all that has changed, or a sketch or a slice of it."""
-        if look != self._look or self._shown.shape != self.wanted.shape:
+        is_alike = (look, protocol) == (self._look, self._stamper and self._stamper.protocol)
+        if not is_alike or self._shown.shape != self.wanted.shape:
             self._look = look
             self.forget()
         data = b""
-        if not np.array_equal(self.wanted, self._last_wanted):
-            data, self._is_sketched = self._scrolled(), False
-            self._last_wanted = self.wanted.copy()
-        target = fitted(self.wanted, look, self._origin)
-        stale, is_picture = differing(target, self._shown), self.wanted[STYLE] == PICTURE
-        np.copyto(self._sent, self.wanted, where=~stale)
+        if self._is_forgotten:
+            data, self._is_forgotten = self.farewell(), False
+            self._stamper = Stamper(protocol, *self._owners.shape) if protocol else None
+        if self._placed:
+            self._placed = {k: each for k, each in self._placed.items() if k in self._owners}
+        if not (stamper := self._stamper):
+            return data + self._cells(self.wanted, budget)
+
+        is_picture, wanted = self.wanted[STYLE] == PICTURE, self.wanted.copy()
+        was_covered = stamper.covered
+        stamper.want(self._owners * is_picture, self._placed)
+        if stamper.protocol.IS_LAYERED:
+            np.copyto(wanted, filled(1, 1), where=is_picture & (self._owners > 0))
+        else:
+            self._shown[GLYPH, was_covered] = self._sent[GLYPH, was_covered] = UNKNOWN
+        data += self._cells(wanted, budget, stamper.covered, bool(was_covered.any()))
+        if self.is_current or stamper.protocol.IS_LAYERED:
+            data += stamper.packet(max(budget - len(data), budget / 2))
+            self.is_current &= stamper.is_current
+        return data
+
+    def _cells(
+        self, wanted: Cells, budget: float, covered: Mask | None = None, is_pinned: bool = False
+    ) -> bytes:
+        """`covered` marks those that an image stands in for. Images may not follow a scroll."""
+        data, look = b"", self._look
+        if not np.array_equal(wanted, self._last_wanted):
+            data, self._is_sketched = b"" if is_pinned else self._scrolled(wanted), False
+            self._last_wanted = wanted.copy()
+        target, is_picture = fitted(wanted, look, self._origin), wanted[STYLE] == PICTURE
+        if covered is not None:
+            np.copyto(self._shown, target, where=covered & is_picture)
+        stale = differing(target, self._shown)
+        np.copyto(self._sent, wanted, where=~stale)
         self.is_current = True
 
         text = np.flatnonzero(_with_both_halves(stale, target) & ~is_picture)
-        data += self._send(self.wanted, target, text, budget * _LEEWAY - len(data))
+        data += self._send(wanted, target, text, budget * _LEEWAY - len(data))
         places = np.flatnonzero(stale & is_picture)
         room = max(budget - len(data), budget / 4)
         if not len(places):
@@ -66,29 +119,29 @@ class Mirror:
         if len(places) <= room * _LEEWAY:
             exact = to_bytes(encode(target, look.colors, places))
             if len(exact) <= room * _LEEWAY:
-                self._record(self.wanted, target, places)
+                self._record(wanted, target, places)
                 return data + exact
 
-        sketch = b"" if self._is_sketched else self._sketch(room * _LEEWAY)
+        sketch = b"" if self._is_sketched else self._sketch(wanted, room * _LEEWAY)
         if len(sketch) > room / 2:
             self.is_current = False
             return data + sketch
         places = _from_the_middle(
             np.flatnonzero(differing(target, self._shown) & is_picture), target, 1
         )
-        return data + sketch + self._send(self.wanted, target, places, room - len(sketch))
+        return data + sketch + self._send(wanted, target, places, room - len(sketch))
 
-    def _scrolled(self) -> bytes:
-        scroll = find_scroll(self._last_wanted, self.wanted)
+    def _scrolled(self, wanted: Cells) -> bytes:
+        scroll = find_scroll(self._last_wanted, wanted)
         if scroll is None:
             return b""
         self._shown, self._sent = scroll.applied(self._shown), scroll.applied(self._sent)
         self._origin = self._origin[0] + scroll.down, self._origin[1] + scroll.right
         return scroll.encoded()
 
-    def _sketch(self, room: float) -> bytes:
+    def _sketch(self, wanted: Cells, room: float) -> bytes:
         """In the finest grain that there is room for."""
-        sketcher = Sketcher(self.wanted, self._sent)
+        sketcher = Sketcher(wanted, self._sent)
         first = max(0, self._grain - 1)  # one picture is much like the last
         for grain in range(first, len(GRAINS)):
             cells, is_better = sketcher.sketch(GRAINS[grain])
