@@ -11,6 +11,7 @@ from halfbrot.app.application import Application
 from halfbrot.exploration.commands import COMMANDS, ROWS
 from halfbrot.files.places import load_places
 from halfbrot.files.settings import Settings
+from halfbrot.terminal.graphics.half_blocks import from_pixels
 from tests.support.application import application, lines, sees, settled
 from tests.support.exploring import until
 from tests.support.scenes import SEAHORSE
@@ -229,13 +230,16 @@ async def test_the_formula_dialog_points_at_a_mistake_and_then_draws():
 
 
 async def test_the_gallery_searches_previews_and_goes():
+    def shown_cells(picture):
+        return picture._strips and picture._strips[0].source.patch.cells
+
     async with application(theme="ember") as (app, pilot):
         await pilot.press("G", *"douady")
         rabbit = load_places()["rabbit"]
         await sees(app, "Douady's rabbit")
         view, preview = replace(rabbit.view, theme="ember"), app.screen.preview
         expected = render(view, (preview.size.width, 2 * preview.size.height))
-        await until(lambda: np.array_equal(preview._pixels, expected))
+        await until(lambda: np.array_equal(shown_cells(preview), from_pixels(expected)))
         await pilot.press("x", "enter")
         await sees(app, "No place matches")
         await pilot.press("backspace", "enter")

@@ -23,7 +23,7 @@ THEN_READ = ["sh", "-c", f'{shlex.join(COMMAND)}; echo ended $?; read -r line; e
 def test_damaged_split_and_pasted_input_runs_no_command():
     with Terminal(COMMAND) as terminal:
         wait_for_picture(terminal, **PLACE)
-        terminal.send(b"\x1b[MC\x85\x00\xff\xfe\x1b[200~q f ]\x03\x1b[201~\x1b[?62;4c\x1b")
+        terminal.send(b"\x1b[MC\x85\x00\xff\xfe\x1b[200~q f ]\x03\x1b[201~\x1b[?62;9c\x1b")
         time.sleep(0.3)
         terminal.send("[B")
         time.sleep(0.2)

@@ -18,6 +18,7 @@ from halfbrot.exploration.keymap import Keymap
 from halfbrot.files.settings import Settings
 from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.keyboard import Token
+from halfbrot.terminal.screen.cells import Patch
 from tests.support.terminal import Emulator
 
 PIXELS = np.random.default_rng(0).integers(0, 256, (2, 10, 3), np.uint8)
@@ -25,7 +26,7 @@ CONSOLE = Console(color_system="truecolor")
 
 
 def strip():
-    return PixelStrip.rows_of(PIXELS)[0]
+    return PixelStrip.rows_of(Patch(from_pixels(PIXELS)))[0]
 
 
 def shown(strips):
@@ -58,7 +59,7 @@ async def test_without_a_tty_of_our_own_it_writes_through_textuals_driver():
 
     assert "self._writer_thread = WriterThread" in inspect.getsource(LinuxDriver)
     app, writer = App(), WriterThread(io.StringIO())
-    sender = Bridge(app, None, "auto").sender
+    sender = Bridge(app, None, "auto", "half-blocks").sender
     app._driver = SimpleNamespace(_writer_thread=writer, write=writer.write)
     for pixels in (PIXELS, PIXELS[::-1]):  # the second waits for the first
         sender.mirror.wanted = from_pixels(pixels)

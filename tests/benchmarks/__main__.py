@@ -1,4 +1,4 @@
-"""Measure halfbrot against its targets. docs/performance.md explains the method.
+"""Measure halfbrot. docs/performance.md explains the method.
 
 python -m tests.benchmarks [OPTIONS] [PART ...]
 """
@@ -11,7 +11,18 @@ import psutil
 
 import halfbrot
 from halfbrot.kernels.runtime.threads import usable_cores
-from tests.benchmarks import deep, journeys, kernel, link, memory, pictures, release, screen, shows
+from tests.benchmarks import (
+    deep,
+    graphics,
+    journeys,
+    kernel,
+    link,
+    memory,
+    pictures,
+    release,
+    screen,
+    shows,
+)
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--peer", help="the complexitty executable, for the ratios in `screen`")
@@ -27,6 +38,7 @@ parts = {
     "pictures": pictures.run,
     "screen": lambda: screen.run(arguments.peer),
     "link": lambda: link.run(arguments.peer),
+    "graphics": graphics.run,
     "journeys": lambda: journeys.run(arguments.sheets),
     "demo": shows.demo,
     "movie": shows.movie,

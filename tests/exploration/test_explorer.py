@@ -111,7 +111,7 @@ async def test_the_dimension_panel_measures_what_is_in_view():
 
 async def test_running_out_of_memory_is_a_message(monkeypatch):
     monkeypatch.setattr(reference, "MEMORY_BUDGET", 10**7)
-    async with exploring(center="0.25", zoom="1e40", iterations=100) as ours:
+    async with exploring(center="-1.75", zoom="1e40", iterations=100) as ours:
         ours.explorer.navigate(lambda navigator: navigator.scale_iterations(1e8))
         await ours.sees("out of memory")
         await ours.sees("stopped")

@@ -30,7 +30,7 @@ def test_only_the_newest_request_is_drawn(worker):
 
 def test_a_request_cancels_endless_work(worker):
     worker.start()
-    worker.ask(View(center="0.2500000000000001", zoom=1e13, iterations=10**12))
+    worker.ask(View(center="-1.7499999999999999", zoom=1e13, iterations=10**12))
     wait_until(lambda: worker.frames)
     assert worker.frames[-1].seconds is None
     worker.ask(View())
@@ -50,6 +50,6 @@ def test_the_picture_is_antialiased_once_the_kernel_has_loaded(worker):
 
 def test_a_failure_is_reported(worker):
     worker.start()
-    worker.submit(Request(View(), SIZE, theme=None))
+    worker.submit(Request(View(), SIZE, theme="a name"))
     (error,) = wait_until(lambda: worker.errors)
     assert isinstance(error, AttributeError)

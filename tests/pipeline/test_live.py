@@ -5,12 +5,14 @@ import pytest
 
 from halfbrot import View, render
 from halfbrot.files.theme_shelf import load_themes
+from halfbrot.grid import Size
 from halfbrot.kernels.job import Cancelled, Job, no_pulse
 from halfbrot.kernels.loader import STANDBY, Kernel, compiled
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.frames import Request
 from halfbrot.pipeline.live import Painter
+from halfbrot.pipeline.tools.picker import Picker
 from halfbrot.sampling.field import Field
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import PROBES
@@ -207,3 +209,29 @@ def test_a_hurried_sketch_has_fewer_iterations_and_still_comes_to_rest_on_the_st
     drawing.refine("smooth", job, no_pulse)
     assert limit_in_motion < drawing.limit
     assert np.array_equal(drawing.picture(request(view).theme, "smooth"), render(view, SIZE))
+
+
+def sharp(view, **changes):
+    cells = {"cell": Size(5, 10), "moving_cells": (Size(1, 2), Size(2, 4))}
+    return replace(request(view), **cells | changes)
+
+
+def test_it_moves_with_few_pixels_and_comes_to_rest_with_many_in_the_same_frame():
+    painter, frames = Painter(), []
+    painter.paint(sharp(VIEW), Job(), frames.append)
+    whole = next(frame for frame in frames if frame.seconds)
+    assert (whole.cell, whole.phase, frames[-1].phase) == ((1, 2), Phase.SMOOTHING, Phase.FINISHED)
+    assert {frame.scene for frame in frames} == {Scene.of(VIEW, SIZE)}
+    assert difference(frames[-1].pixels, render(VIEW, (480, 240))) < 0.01
+    painter.paint(sharp(replace(VIEW, theme="moss")), job := CountingJob(), frames.append)
+    assert job.points <= 17 * 4 * SIZE.width * SIZE.height  # for a finer moving picture, at most
+
+
+def test_a_crosshair_moves_over_the_sharp_picture_and_is_thin():
+    painter, frames = Painter(), []
+    painter.paint(sharp(VIEW), Job(), frames.append)
+    plain, frames = frames[-1].pixels, []
+    painter.paint(sharp(VIEW, tool=Picker((3, 3))), Job(), frames.append)
+    assert {frame.cell for frame in frames} == {(5, 10)}
+    assert 0 < (frames[-1].pixels != plain).any(axis=2).sum() < 12 * 25
+    assert frames[-1].study.cell == (5, 10)

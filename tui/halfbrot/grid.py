@@ -138,6 +138,13 @@ class Grid:
         """How many of another grid's pixels span one of ours."""
         return _ratio(self.pitch, other.pitch)
 
+    def is_a_pan_from(self, other: "Grid") -> bool:
+        """By less than its length, though not always by whole pixels."""
+        ours, theirs = self.orientation, other.orientation
+        is_alike = (self.pitch, ours.rotate, ours.flip) == (other.pitch, theirs.rotate, theirs.flip)
+        is_near = abs(self.offset_to(other.center)) < max(self.size)
+        return is_alike and is_near and math.isclose(ours.stretch, theirs.stretch)
+
     def overlap(self, other: "Grid") -> "Overlap | None":
         """The pixels that two grids share, if one is the other panned by whole pixels."""
         if (self.pitch, self.orientation) != (other.pitch, other.orientation):

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from halfbrot import View, render
+from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.screen.encoding import encode_rows
 from halfbrot.terminal.screen.fitting import Look
 from tests.support.terminal import Emulator
 
 
 def shown(pixels, look):
-    data = b"\r\n".join(encode_rows(pixels, look))
+    data = b"\r\n".join(encode_rows(from_pixels(pixels), look))
     return data, Emulator(pixels.shape[1], len(pixels) // 2).feed(data)
 
 
@@ -64,11 +65,11 @@ def test_the_linux_console_gets_its_bright_colours_only_as_bold_ink():
     white, black, blue = (255, 255, 255), (0, 0, 0), (0, 0, 170)
     pixels = np.array([[white, blue, white, black], [blue, white, white, black]], np.uint8)
     look = Look("16", has_bright_colors=False)
-    cells = Emulator(4, 1).feed(encode_rows(pixels, look)[0]).cells()[0]
+    cells = Emulator(4, 1).feed(encode_rows(from_pixels(pixels), look)[0]).cells()[0]
     assert [(cell.data, cell.fg, cell.bold) for cell in cells] == [
         *((glyph, "white", True) for glyph in "▀▄█"),
         (" ", "", False),
     ]
     assert [cells[index].bg for index in (0, 1, 3)] == ["blue", "blue", "black"]
     noise = np.random.default_rng(0).integers(0, 256, (20, 40, 3), np.uint8)
-    assert not re.search(rb"[\[;](9|10)[0-7][;m]", b"".join(encode_rows(noise, look)))
+    assert not re.search(rb"[\[;](9|10)[0-7][;m]", b"".join(encode_rows(from_pixels(noise), look)))

@@ -31,8 +31,8 @@ class Drawing(ABC):
     def __init__(self, scene: Scene, before: "Drawing | None") -> None:
         self.scene = scene
         self.phase = Phase.WAITING
-        self.is_continued = False
-        """Whether it began with the samples of another."""
+        self.seconds_per_pixel: float | None = None
+        """What the last sketch took for each that it computed, if there were enough to tell."""
         self._picture: StandIn | None = None
         self._stand_in: StandIn | None = (before._picture or before._stand_in) if before else None
 

@@ -1,6 +1,7 @@
 """The drawing of an escape-time scene, and what it inherits from the scene before."""
 
 import functools
+import time
 
 import numpy as np
 
@@ -22,8 +23,10 @@ _AFFORDABLE_SECONDS = 0.003
 """Antialiasing that is this quick is done even in motion, as it is for the strip of a pan."""
 _LEEWAY = 2
 """Rings that the last picture had may cost this many times as much, lest they flicker."""
-_MOST_SAMPLES = 8_000_000
-"""In rings, which are kept for as long as the picture is."""
+_MOST_BYTES, _FEWEST_RING_SAMPLES = 130_000_000, 2_000_000
+"""Of samples, which are kept for as long as the picture is."""
+_MOST_PIXELS_MOVED = 3_000_000
+"""A pan would hold two copies of their samples at once."""
 _DEAR_LIMIT = 2048
 # Distances between colour scales.
 _IMPERCEPTIBLE = 0.01
@@ -57,15 +60,16 @@ class FieldDrawing(Drawing):
             self._inherit_scale(before)
         if isinstance(donor, FieldDrawing) and (overlap := donor.overlap(scene)):
             self._look, self._pixels[overlap.theirs] = donor._look, donor._pixels[overlap.ours]
-            self._field, self.is_continued = donor._field.moved_to(scene, overlap), True
+            self._field, is_hurried = donor._field.moved_to(scene, overlap), False
         else:
             self._field = Field(scene, limit)
-        is_free = not (self._target_scale or self.is_continued or scene.iterations)
+        is_free = not (self._target_scale or scene.iterations)
         self._is_hasty = is_hurried and is_free and limit >= _DEAR_LIMIT
 
     def overlap(self, scene: Scene) -> Overlap | None:
         is_alike = (self.scene.subject, self.scene.is_deep) == (scene.subject, scene.is_deep)
-        return self.scene.grid.overlap(scene.grid) if is_alike else None
+        is_small = self._field.depths.size <= _MOST_PIXELS_MOVED
+        return self.scene.grid.overlap(scene.grid) if is_alike and is_small else None
 
     def _inherit_scale(self, before: "FieldDrawing") -> None:
         """In a pan the colours hold still, and so they do when only the pixels get finer."""
@@ -73,13 +77,10 @@ class FieldDrawing(Drawing):
         old, is_settled = before.scene, before._survey and not before._survey.is_provisional
         if old.grid.pitch != self.scene.grid.pitch and is_settled:
             old = old.resampled(self.scene.grid.size)
-        is_near = (old.zoom, old.is_deep) == (self.scene.zoom, self.scene.is_deep) and (
-            abs(old.grid.offset_to(self.scene.grid.center)) < max(old.grid.size)
-        )
-        if not (is_near and old.grid.pitch == self.scene.grid.pitch):
+        if not old.grid.is_a_pan_from(self.scene.grid):
             # From its target: in a fast dive, lag would build up until the scale snapped.
             self._scale = before._target_scale or before._scale
-        elif old.iterations == self.scene.iterations:
+        elif (old.iterations, old.is_deep) == (self.scene.iterations, self.scene.is_deep):
             self._target_scale = before._target_scale
 
     @property
@@ -97,7 +98,9 @@ class FieldDrawing(Drawing):
         self.phase = Phase.SURVEYING
         self._take_survey(job, pulse)
         self.phase = Phase.DRAWING
-        self._field.fill(job, pulse)
+        began, pixels = time.perf_counter(), self._field.fill(job, pulse)
+        is_telling = pixels > self._field.depths.size / 2
+        self.seconds_per_pixel = (time.perf_counter() - began) / pixels if is_telling else None
         self.phase = Phase.SMOOTHING
         job.expect(1)
         rings = 0
@@ -123,7 +126,10 @@ class FieldDrawing(Drawing):
     def _wanted(self, coloring: str, job: Job) -> Depths:
         assert self._target_scale
         look = Look(self._target_scale, None, coloring)
-        return wanted_rings(self._field, look, job, _MOST_SAMPLES)
+        middles = self._field.middles
+        each = 2 + sum(part.itemsize for part in middles if part is not None)
+        room = max(_MOST_BYTES / each - middles.levels.size, _FEWEST_RING_SAMPLES)
+        return wanted_rings(self._field, look, job, room)
 
     def _deepen(self, wanted: Depths, job: Job, pulse: Pulse) -> None:
         field = self._field
@@ -160,20 +166,20 @@ class FieldDrawing(Drawing):
         look = Look(self._scale or Scale.up_to(self.limit), theme, coloring)
         for band in self._field.bands:
             self._field.collect(band)
+        if not np.isnan(self._field.middles.levels.min()):
+            return StandIn(self.scene, self._shade(look).copy())
         known = ~np.isnan(self._field.middles.levels)
-        if known.all():
-            return StandIn(self.scene, self._shade(look))
         stand_in = self._carried_over(theme, self._coarse(look))
         return stand_in.patched(self._shade(look), known) if known.any() else stand_in
 
     def _shade(self, look: Look) -> Pixels:
-        """Only the pixels that have changed. The result is the caller's to keep."""
+        """Only the pixels that have changed."""
         field = self._field
         if look != self._look:
             self._look, field.is_changed[:] = look, True
         bands = [band for band in field.bands if field.is_changed[band.rows].any()]
         Job().each(lambda band, pulse: look.shade_band(field, band, self._pixels), bands)
-        return self._pixels.copy()
+        return self._pixels
 
     def _coarse(self, look: Look) -> Pixels | None:
         """The probes. A survey that is under way is shown once any have escaped."""

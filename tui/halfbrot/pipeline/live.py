@@ -1,6 +1,8 @@
 """Pictures against the clock: something at once, a whole picture soon, the best one at rest."""
 
+import ctypes
 import math
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -32,10 +34,9 @@ _HEAD_START = 0.005
 _DRAWING_INTERVAL = 0.05
 _SMOOTHING_INTERVAL = 0.2
 _SHARPENING_INTERVAL = 1.0
-_OVERHEAD = 0.003
-"""Of a picture of any size."""
-_TIME_TO_GROW, _TIME_TO_STAY = 0.018, 0.028
-"""The most that a moving picture may take if it is to get finer, and to stay as fine."""
+_TIME_TO_GROW, _TIME_TO_STAY = 0.044, 0.056
+"""The most that a moving picture's samples may take if it is to get finer, and to stay as fine.
+It is divided by the pixels across a cell, since each further one adds less."""
 
 
 class Painter:
@@ -55,25 +56,28 @@ class Painter:
 
         `has_kernel` says whether the scene's compiled kernel has loaded.
         """
-        before, started = self._drawing, time.perf_counter()
+        is_first, started = self._drawing is None, time.perf_counter()
         is_lone = not self._last_sitting or started - self._last_sitting.first_shown > _REST
         cell = self._first_cell(request)
         drawing = self._drawing_of(request, cell, has_kernel, not is_lone)
         sitting = _Sitting(request, drawing, cell, job, publish, started, is_lone)
-        self._last_sitting, is_new = sitting, drawing.phase is Phase.WAITING
+        self._last_sitting = sitting
         if not has_kernel and drawing.scene.kernel != ESCAPE:  # which alone has a standby
             sitting.show()
             return
         sitting.will_sharpen = has_kernel and cell != request.cell
         try:
-            sitting.begin(self._moving_cell, drawing.scene.is_deep and bool(before) and is_lone)
-            if is_new and has_kernel and not drawing.is_continued and sitting.seconds:
-                self._learn((sitting.seconds - _OVERHEAD) / math.prod(drawing.scene.grid.size))
-            del before
+            sitting.begin(self._moving_cell, drawing.scene.is_deep and is_lone and not is_first)
+            self._learn(has_kernel)
             if sitting.will_sharpen:
                 job.check(_REST)
+                _return_memory()
                 sitting.sharpen(self._drawing_of(request, request.cell, has_kernel, False))
+                self._learn(has_kernel)
             sitting.finish()
+            if request.cell != HALF_BLOCKS:
+                job.check(_REST)
+                _return_memory()
         except InputError as error:
             sitting.show(problem=str(error))
 
@@ -92,14 +96,15 @@ class Painter:
         def is_affordable(cell: Size) -> bool:
             pixels = math.prod(request.size) * math.prod(cell) / math.prod(HALF_BLOCKS)
             allowed = _TIME_TO_GROW if cell > self._moving_cell else _TIME_TO_STAY
-            return pixels * self._seconds_per_pixel <= allowed
+            return pixels * self._seconds_per_pixel <= allowed / cell.width
 
         self._moving_cell = max(filter(is_affordable, cells), default=cells[0])
         return self._moving_cell
 
-    def _learn(self, seconds_per_pixel: float) -> None:
-        known, seen = self._seconds_per_pixel, max(seconds_per_pixel, 1e-9)
-        self._seconds_per_pixel = seen if known == math.inf else known**0.6 * seen**0.4
+    def _learn(self, has_kernel: bool) -> None:
+        if has_kernel and self._drawing and (seen := self._drawing.seconds_per_pixel):
+            known = self._seconds_per_pixel
+            self._seconds_per_pixel = seen if known == math.inf else known**0.7 * seen**0.3
 
     def _drawing_of(
         self, request: Request, cell: Size, has_kernel: bool, is_hurried: bool
@@ -240,3 +245,9 @@ def _chart_of(drawing: Drawing, scene: Scene) -> Chart | None:
         return None
     sides = zip(levels.shape, reversed(scene.grid.size), strict=True)
     return Chart(scene, levels[np.ix_(*((2 * np.arange(n) + 1) * m // (2 * n) for m, n in sides))])
+
+
+def _return_memory() -> None:
+    """Of freed arrays, to the system. glibc would keep a hundred megabytes of it."""
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+        library.malloc_trim(0)

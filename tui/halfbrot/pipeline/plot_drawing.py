@@ -1,5 +1,8 @@
 """The drawing of a plotted scene, which gets better with each pass."""
 
+import math
+import time
+
 import numpy as np
 
 from halfbrot.arrays import Floats
@@ -30,9 +33,11 @@ class PlotDrawing(Drawing):
         return None if figure is None else np.where(figure, INSIDE, 0.0)
 
     def sketch(self, coloring: str, job: Job, pulse: Pulse) -> None:
+        self.seconds_per_pixel = None
         if not self._plot.passes_done:
-            self.phase = Phase.DRAWING
+            self.phase, began = Phase.DRAWING, time.perf_counter()
             self._plot.advance(job, pulse)
+            self.seconds_per_pixel = (time.perf_counter() - began) / math.prod(self.scene.grid.size)
         self.phase = Phase.SMOOTHING if self.progress(job) < 1 else Phase.FINISHED
 
     def refine(self, coloring: str, job: Job, pulse: Pulse) -> None:

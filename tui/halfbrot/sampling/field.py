@@ -108,10 +108,11 @@ class Field:
             self.is_changed[band.rows] = True
         self.limit = limit
 
-    def fill(self, job: Job, pulse: Pulse = no_pulse) -> None:
-        """Compute the middles that are missing. If it is cancelled, none is lost."""
-        job.expect(int(np.count_nonzero(np.isnan(self.middles.levels))))
-        job.each(functools.partial(self._fill_band, job), self.bands, pulse)
+    def fill(self, job: Job, pulse: Pulse = no_pulse) -> int:
+        """Compute the middles that are missing, and count them. If cancelled, it loses none."""
+        job.expect(missing := int(np.count_nonzero(np.isnan(self.middles.levels))))
+        job.each(functools.partial(self._fill_band, job), self.bands * bool(missing), pulse)
+        return missing
 
     def _fill_band(self, job: Job, band: Band, pulse: Pulse) -> None:
         is_missing = np.isnan(self.middles.levels[band.rows]).ravel()

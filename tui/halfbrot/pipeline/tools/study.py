@@ -5,8 +5,6 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
-import numpy as np
-
 from halfbrot.arrays import Complexes, Pixels
 from halfbrot.color.theme import Color, Theme
 from halfbrot.coordinates import Point
@@ -14,7 +12,7 @@ from halfbrot.errors import InputError
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import HALF_BLOCKS, Size
 from halfbrot.kernels.job import Job, Pulse
-from halfbrot.pipeline.overlay import draw_crosshair, draw_dots, draw_path, scaled
+from halfbrot.pipeline.overlay import draw_crosshair, draw_dots, draw_path, scaled, thickened
 from halfbrot.sampling.scene import Scene
 from halfbrot.studies.deep_orbit import orbit_at
 from halfbrot.studies.dimension import measure_dimension, require_boundary
@@ -97,8 +95,7 @@ class Tool(ABC):
         if study and study.path is not None:
             path, reach = scaled(study.path, block), int(block.real // 5)
             draw_path(pixels, path[:_JOINED_STOPS], _PATH, 0.9 if reach else 0.55)
-            dot = np.arange(-reach, reach + 1)
-            draw_dots(pixels, np.add.outer(path, np.add.outer(dot, 1j * dot)).ravel(), _STOPS)
+            draw_dots(pixels, thickened(path, range(-reach, reach + 1)), _STOPS)
         column, row = self.position(scene)
         draw_crosshair(pixels, complex(column * block.real, row * block.imag), block)
         return pixels

@@ -25,6 +25,8 @@ _OLDER_GLYPHS = {
     | {0x01: 0x1CEA8, 0x02: 0x1CEAB, 0x40: 0x1CEA3, 0x80: 0x1CEA0, 0x14: 0x1FBE6, 0x28: 0x1FBE7}
     | {0x03: 0x1FB82, 0x3F: 0x1FB85, 0xC0: 0x2582, 0xFC: 0x2586},
 }
+_LAST_OCTANT = 0x1CDE5
+"""Terminals lack some of the glyphs after it, but have their inverses."""
 _UNSEEN = 6
 """A split that takes away less squared error than this, in sRGB, is not worth its bytes."""
 _LIGHT = srgb_to_linear(np.arange(256) / 255).astype(np.float32)
@@ -39,8 +41,8 @@ def glyphs_of(cell: Size) -> NDArray[np.int32]:
 
 
 @functools.cache
-def _splits(count: int) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """The bits of each mask whose last pixel is paper, and the weights that give its merit.
+def _weights(count: int) -> NDArray[np.float32]:
+    """Those that give the merit of each mask whose last pixel is paper.
 
     With pixels measured from their mean, a split takes away |S|^2 n / (k (n - k)) of squared error,
     where S is the sum of its k inked pixels. That is linear in the pixels' products, two by two.
@@ -49,7 +51,7 @@ def _splits(count: int) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
     inked, (first, second) = bits.sum(axis=0), np.triu_indices(count - 1)
     weights = bits[first] * bits[second] * count / np.maximum(inked * (count - inked), 1)
     weights[first != second] *= 2
-    return bits, weights
+    return np.asarray(weights, np.float32)
 
 
 def from_pixels(pixels: Pixels, cell: Size) -> Cells:
@@ -60,14 +62,15 @@ def from_pixels(pixels: Pixels, cell: Size) -> Cells:
     parts = pixels.reshape(rows, cell.height, -1, cell.width, 3).transpose(1, 3, 4, 0, 2)
     parts = parts.reshape(count, 3, -1)  # pixel, channel, cell
 
-    bits, weights = _splits(count)
     centered = parts - parts.mean(axis=0, dtype=np.float32)
     products = [(centered[n] * centered[n:-1]).sum(axis=1) for n in range(count - 1)]
-    merits = np.einsum("pc,pm->cm", np.concatenate(products), weights, optimize=True)
+    merits = np.einsum("pc,pm->cm", np.concatenate(products), _weights(count), optimize=True)
     merits[:, 0] = _UNSEEN * count
     masks = merits.argmax(axis=1)
+    if cell == OCTANTS:
+        masks[glyphs_of(cell)[masks] > _LAST_OCTANT] ^= 0xFF
 
-    light, is_ink = _LIGHT.take(parts), bits.take(masks, axis=1)[:, np.newaxis]
+    light, is_ink = _LIGHT.take(parts), masks >> np.arange(count).reshape(-1, 1, 1) & 1 == 1
     ink, inked = (light * is_ink).sum(axis=0), is_ink.sum(axis=0)
     paper = (light.sum(axis=0) - ink) / (count - inked)
     ink = np.where(inked, ink / np.maximum(inked, 1), paper)

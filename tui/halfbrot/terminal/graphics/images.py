@@ -15,7 +15,7 @@ from halfbrot.grid import Size
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-_PALETTE_SAMPLES = 4000
+_PALETTE_SAMPLES, _MANY_COLORS = 4000, 90
 
 
 class Stamp(NamedTuple):
@@ -28,6 +28,8 @@ class Stamp(NamedTuple):
     """The most that it may have."""
     slot: int | None = None
     """No other stamp that the terminal holds has the same. With None, it is left there for good."""
+    is_passing: bool = False
+    """If so, time matters more than its colours."""
 
 
 class Pane(NamedTuple):
@@ -72,21 +74,43 @@ def resized(pixels: Pixels, size: Size) -> Pixels:
     return np.asarray(Image.fromarray(pixels).resize(size, Image.Resampling.BOX))
 
 
-def paletted(pixels: Pixels, colors: int) -> "Image":
+def paletted(stamp: Stamp, colors: int, dithers: bool = False) -> "Image":
     """The palette is fitted to a sample of the pixels, since fitting costs more than matching."""
     from PIL import Image
 
-    image = Image.fromarray(pixels)
+    if stamp.is_passing and colors >= _MANY_COLORS:
+        return _in_commonest_colors(stamp.pixels, colors)
+    image = Image.fromarray(stamp.pixels)
     stride = max(1, round((image.width * image.height / _PALETTE_SAMPLES) ** 0.5))
-    sample = Image.fromarray(pixels[::stride, ::stride]).quantize(
-        colors, Image.Quantize.MAXCOVERAGE
-    )
-    return image.quantize(palette=sample, dither=Image.Dither.NONE)
+    sample = Image.fromarray(stamp.pixels[::stride, ::stride])
+    palette = sample.quantize(colors, Image.Quantize.MAXCOVERAGE, kmeans=200)
+    dither = Image.Dither.FLOYDSTEINBERG if dithers else Image.Dither.NONE
+    return image.quantize(palette=palette, dither=dither)
+
+
+def _in_commonest_colors(pixels: Pixels, colors: int) -> "Image":
+    """Of 5 bits a channel. A gradient has few of those. Pillow's quick method makes do with 4."""
+    from PIL import Image
+
+    coarse = (pixels >> 3).astype(np.uint16)
+    bins = (coarse[..., 0] << 10 | coarse[..., 1] << 5 | coarse[..., 2]).astype(np.intp)
+    counts = np.bincount(bins.ravel())
+    (used,) = np.nonzero(counts)
+    rgb = (used[:, np.newaxis] >> np.array([10, 5, 0]) & 31).astype(np.float32) * (255 / 31)
+    palette = rgb[np.sort(np.argsort(-counts[used])[:colors])]
+    indices = np.zeros(len(counts), np.uint8)
+    indices[used] = ((palette**2).sum(axis=1) - 2 * rgb @ palette.T).argmin(axis=1)
+    image = Image.fromarray(indices.take(bins))
+    image.putpalette(palette.round().astype(np.uint8).tobytes())
+    return image
 
 
 def png(stamp: Stamp) -> bytes:
     from PIL import Image
 
-    image = paletted(stamp.pixels, stamp.colors) if stamp.colors else Image.fromarray(stamp.pixels)
-    image.save(file := io.BytesIO(), "PNG", compress_type=zlib.Z_RLE)
+    file = io.BytesIO()
+    if stamp.colors:
+        paletted(stamp, stamp.colors).save(file, "PNG")
+    else:
+        Image.fromarray(stamp.pixels).save(file, "PNG", compress_type=zlib.Z_RLE)
     return file.getvalue()

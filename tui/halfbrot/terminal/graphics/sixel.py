@@ -26,11 +26,11 @@ class Sixel(Protocol):
         )
 
     def draw(self, stamp: Stamp) -> bytes:
-        pixels = stamp.pixels
         if cells := stamp.cells:
             size = Size(cells.width * self.cell.width, cells.height * self.cell.height)
-            pixels = resized(pixels, size)
-        image = paletted(pixels, min(stamp.colors or 256, self.registers))
+            stamp = stamp._replace(pixels=resized(stamp.pixels, size))
+        # Dithering hides the steps in a gradient, if there are bytes to spare.
+        image = paletted(stamp, min(stamp.colors or 256, self.registers), dithers=not stamp.colors)
         percents = (np.reshape(image.getpalette() or [], (-1, 3)) / 2.55).round().astype(int)
         colors = b"".join(b"#%d;2;%d;%d;%d" % (n, *rgb) for n, rgb in enumerate(percents.tolist()))
         return b'\x1bP0;1;0q"1;1;%d;%d%s%s\x1b\\' % (*image.size, colors, _bands(np.asarray(image)))

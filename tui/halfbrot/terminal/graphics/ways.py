@@ -103,8 +103,11 @@ def findings(abilities: Abilities) -> list[Finding]:
 
     kitty, iterm2 = by_name("kitty", "placeholders" * in_tmux), by_name("iterm2")
     octants, sextants = by_name("octants"), by_name("sextants")
-    quadrants = Finding("quadrants", abilities.takes_strings, "it goes by TERM")
-    sixel = Finding("sixel", abilities.has_sixel, "the terminal was asked")
+    quadrants = Finding("quadrants", True, "nearly all fonts have them")
+    if not abilities.takes_strings:
+        quadrants = Finding("quadrants", False, "TERM names a plain terminal")
+    claim = "says that it has" if abilities.has_sixel else "does not claim"
+    sixel = Finding("sixel", abilities.has_sixel, f"the terminal {claim} it")
     if sixel.is_there and (abilities.registers or 256) < _FEWEST_REGISTERS:
         sixel = Finding("sixel", False, f"it has only {abilities.registers} colour registers")
     elif sixel.is_there and not abilities.cell_size():

@@ -111,6 +111,9 @@ class Stamper:
                 owners[placed[key].area] = key
         else:
             owners[-1:] = 0  # where an image would scroll the screen
+            # Konsole wipes an image one cell to the right of the text that is written over it.
+            is_beside = np.roll(self.covered & (owners == 0), -1, axis=1) & (owners > 0)
+            self._states[is_beside], self._slots[is_beside] = _WRONG, _NO_SLOT
         for key in {0, *placed}:
             is_new = (owners == key) & (self._owners != key)
             for old in np.unique(self._owners[is_new]).tolist():
@@ -166,11 +169,12 @@ class Stamper:
             size = Size(*(max(1, round(n * across)) for n in (columns, 2 * rows)))
             is_last = grade == len(_GRADES) - 1
             if is_last or (across <= cell.width and size.width * size.height <= 2 * _MOST_PIXELS):
-                data = self._encode(key, area, colors, size)
+                data = self._encode(key, area, colors, size, is_passing=True)
                 if is_last or len(data) <= 0.85 * budget:
                     break
         self._grade = grade
-        self._record(key, area, size, _DONE if across == cell.width else _ROUGH)
+        is_enough = across == cell.width and cell != self.protocol.cell  # for a moving picture
+        self._record(key, area, size, _DONE if is_enough else _ROUGH)
         return data
 
     def _piece(self, budget: float) -> bytes:
@@ -206,15 +210,19 @@ class Stamper:
     def _free_slot(self) -> int:
         return next(slot for slot in itertools.count() if slot not in self._held)
 
-    def _encode(self, key: int, area: Area, colors: int | None, size: Size) -> bytes:
+    def _encode(
+        self, key: int, area: Area, colors: int | None, size: Size, is_passing: bool = False
+    ) -> bytes:
         (patch, top, left), cell, (rows, columns) = self._placed[key], self._placed[key].cell, area
         assert patch.image is not None
         pixels = patch.image[
             (rows.start - top) * cell.height : (rows.stop - top) * cell.height,
             (columns.start - left) * cell.width : (columns.stop - left) * cell.width,
         ]
-        stamp = Stamp(resized(pixels, size), _size(area), colors, self._free_slot)
-        return b"\x1b[%d;%dH" % (rows.start + 1, columns.start + 1) + self.protocol.draw(stamp)
+        stamp = Stamp(resized(pixels, size), _size(area), colors, self._free_slot, is_passing)
+        # Without wrapping, a combining mark in the last column would go to the cell before.
+        move = b"\x1b[%d;%dH\x1b[?7h" % (rows.start + 1, columns.start + 1)
+        return move + self.protocol.draw(stamp) + b"\x1b[?7l"
 
     def _record(self, key: int, area: Area, size: Size, state: int) -> None:
         owners = self._owners[area]
