@@ -5,6 +5,7 @@ import time
 import numpy as np
 
 from halfbrot import View, render
+from halfbrot.files.places import load_places
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job, no_pulse
 from halfbrot.sampling.scene import Scene
@@ -15,16 +16,23 @@ SIZE = Size(COLUMNS, 2 * ROWS)
 COLOURED = {
     "the benchmark's view": {"center": (REAL, IMAG), "zoom": ZOOM, "iterations": ITERATIONS},
     "at zoom 1e13": {"center": (REAL, IMAG), "zoom": 1e13},
+    "the whole set": {},
+    "deep-minibrot": {
+        name: getattr(load_places()["deep-minibrot"].view, name) for name in ("center", "zoom")
+    },
     "small ship": {"fractal": "burning-ship", "center": "-1.755,-0.03", "zoom": 40},
 }
+LOOKS = {name: {"coloring": name} for name in ("distance", "relief", "stripes", "trap")}
+LOOKS["period"] = {"interior": "period"}
 
 
 def run():
     for name, options in COLOURED.items():
-        costs = relative_costs(
-            *(View(**options, coloring=c) for c in ("smooth", "distance", "relief"))
+        costs = relative_costs(*(View(**options, **look) for look in ({}, *LOOKS.values())))
+        yield (
+            name,
+            ", ".join(f"{look} {cost:.2f}x" for look, cost in zip(LOOKS, costs, strict=True)),
         )
-        yield f"distance, relief: {name}", f"{costs[0]:.2f}x, {costs[1]:.2f}x the cost of smooth"
     for name in ("sierpinski", "koch", "dragon", "cantor"):
         (cost,) = relative_costs(View(fractal=name), View(fractal=name, center=0, zoom=1e9))
         yield f"{name} at zoom 1e9", f"{cost:.2f}x the cost of the whole"

@@ -70,6 +70,7 @@ def contestants(python):
     """Gives a function that has each side make a call, and gives its seconds and CPU seconds."""
 
     def call(side, function, options, size, path=None):
+        time.sleep(0.3)  # for which the other side's BLAS threads may spin on
         print(json.dumps([function, options, size, path]), file=sides[side].stdin, flush=True)
         return json.loads(sides[side].stdout.readline())
 

@@ -80,13 +80,13 @@ def test_slopes_are_the_same_when_the_inside_is_sifted_out_first():
     sifted = Field(ship, 300)
     sifted.is_mostly_inside = True
     sifted.fill(Job())
-    assert np.array_equal(sifted.middles, filled(ship, 300).middles)
+    assert np.array_equal(sifted.middles[:2], filled(ship, 300).middles[:2])
 
 
 @pytest.mark.parametrize("pose", [{}, {"rotate": 70, "flip": True}])
 def test_distances_from_the_unit_circle_are_exact_and_lead_away_from_it(pose):
     circle = scene(julia=0, center=0, zoom=1, coloring="distance", **pose)
-    levels, slopes = filled(circle, 100).middles
+    levels, slopes, _ = filled(circle, 100).middles
     columns, rows = np.meshgrid(np.arange(SIZE.width) + 0.5, np.arange(SIZE.height) + 0.5)
     pitch = 4 / SIZE.height
     on_screen = (columns - SIZE.width / 2 + 1j * (SIZE.height / 2 - rows)) * pitch

@@ -15,6 +15,8 @@ class Needs(NamedTuple):
     """What a colouring must know of each sample, besides its escape count."""
 
     slopes: bool = False
+    tail: str = ""
+    """What it takes from the last steps of the orbit."""
 
 
 COLORINGS = {
@@ -23,8 +25,19 @@ COLORINGS = {
     "set": Needs(),
     "distance": Needs(slopes=True),
     "relief": Needs(slopes=True),
+    "stripes": Needs(tail="stripes"),
+    "trap": Needs(tail="trap"),
 }
 """Each is a module of `color/colorings/`."""
+INTERIORS = ("flat", "period")
+PLAIN_LOOK: dict[str, Any] = {
+    "coloring": "smooth",
+    "interior": "flat",
+    "density": 1.0,
+    "color_offset": 0.0,
+}
+"""What only an escape-time picture can have otherwise."""
+MIN_DENSITY, MAX_DENSITY = 0.001, 1000
 METHODS = ("escape", "inverse")
 DEFAULT_THEME = "glacier"
 MAX_POWER = 16
@@ -153,6 +166,13 @@ def _bailout(value: object) -> float:
     return float(_between(value, 2, MAX_BAILOUT))
 
 
+def _density(value: object) -> float:
+    density = float(_number(value))
+    if not MIN_DENSITY <= density <= MAX_DENSITY:
+        raise InputError(f"{quoted(value)} is not between {MIN_DENSITY} and {MAX_DENSITY:,}")
+    return density
+
+
 # Fractals, themes and formulas are checked where they are looked up or read.
 # fmt: off
 @dataclass(frozen=True, kw_only=True)
@@ -200,6 +220,17 @@ class View:
     coloring: Option[str, str] = Option(
         "smooth", lambda name: one_of("colouring", name, COLORINGS), "NAME",
         f"{', '.join(COLORINGS)}. Default: smooth.", COLORINGS,
+        lacking="has no escape counts to colour")
+    interior: Option[str, str] = Option(
+        INTERIORS[0], lambda name: one_of("interior", name, INTERIORS), "NAME",
+        "flat (the default), or period for a hue in each component.", INTERIORS,
+        lacking="has no interior to colour")
+    density: Option[float, NumberLike] = Option(
+        1.0, _density, "X", "Run the gradient X times, forth and back. Default: 1.",
+        lacking="has no escape counts to colour")
+    color_offset: Option[float, NumberLike] = Option(
+        0.0, lambda value: float(_between(value, -MAX_DENSITY, MAX_DENSITY)) + 0.0, "X",
+        "Slide the gradient by a share of its length. Default: 0.",
         lacking="has no escape counts to colour")
     theme: Option[str, str] = Option(
         DEFAULT_THEME, str, "NAME",

@@ -182,7 +182,7 @@ def test_slopes_are_those_of_the_true_orbits(view):
     view = replace(view(), coloring="relief")
     field = Field(Scene.of(view, SIZE), view.iterations)
     field.fill(Job())
-    levels, slopes = field.middles
+    levels, slopes, _ = field.middles
     for index in np.argsort(levels, axis=None)[:100:20]:
         row, column = divmod(int(index), SIZE.width)
         h = min(float(abs(slopes[row, column])), 1) * 1e-5

@@ -1,11 +1,12 @@
 """`Ramp`: a theme's gradient laid along a scale, as a table."""
 
+import functools
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from halfbrot.arrays import Floats
+from halfbrot.arrays import Floats, Ints
 from halfbrot.color.scale import Scale
 from halfbrot.color.theme import Theme
 from halfbrot.sampling.levels import INSIDE
@@ -24,20 +25,42 @@ class Ramp:
     def __init__(self, scale: Scale, theme: Theme | None) -> None:
         """With no theme it is neutral: an even fall in light, and a step down to the inside."""
         self._scale, positions = scale, scale.blend((np.arange(_STEPS) - _LAG) / (_STEPS - 1))
-        self._table = np.ones((_UNKNOWN + 1, 4), np.float32)
-        if theme:
-            self.interior, self.exterior = theme.interior.linear, theme.exterior.linear
-            self._table[:_STEPS, :3] = theme.sample(positions)
-        else:
-            self.interior, self.exterior = np.zeros(3), np.ones(3)
-            self._table[:_STEPS, :3] = (1 + _NEUTRAL_END - positions)[:, np.newaxis]
-        self._table[_INSIDE, :3], self._table[_UNKNOWN] = self.interior, 0
+        self.interior = theme.interior.linear if theme else np.zeros(3)
+        self.exterior = theme.exterior.linear if theme else np.ones(3)
+        self._theme, self._positions = theme, positions.astype(np.float32)
+        self._table = self._tabled(positions)
 
     def at(self, levels: Floats) -> Colors:
+        return self._looked_up(self._table, self._steps(levels), levels)
+
+    def positions(self, levels: Floats) -> NDArray[np.float32]:
+        """On the gradient, from 0 to 1."""
+        return self._positions.take(self._steps(levels))
+
+    def along(self, positions: NDArray[np.float32], levels: Floats) -> Colors:
+        """At any positions, for the levels that are outside the set."""
+        steps = (positions.clip(0, 1) * (_STEPS - 1)).astype(np.intp)
+        return self._looked_up(self._even_table, steps, levels)
+
+    @functools.cached_property
+    def _even_table(self) -> Colors:
+        return self._tabled(np.linspace(0, 1, _STEPS))
+
+    def _tabled(self, positions: Floats) -> Colors:
+        table, theme = np.ones((_UNKNOWN + 1, 4), np.float32), self._theme
+        neutral = (1 + _NEUTRAL_END - positions)[:, np.newaxis]
+        table[:_STEPS, :3] = theme.sample(positions) if theme else neutral
+        table[_INSIDE, :3], table[_UNKNOWN] = self.interior, 0
+        return table
+
+    def _steps(self, levels: Floats) -> Ints:
         measure = self._scale.logarithmic(levels, np.float32)
         measure *= _STEPS - 1
-        rows = np.fmin(measure, _STEPS - 1, out=measure).astype(np.intp)  # fmin drops NaN
+        return np.fmin(measure, _STEPS - 1, out=measure).astype(np.intp)  # fmin drops NaN
+
+    @staticmethod
+    def _looked_up(table: Colors, rows: Ints, levels: Floats) -> Colors:
         if not np.isfinite(levels.max(initial=0)):
             rows[levels == INSIDE] = _INSIDE
             rows[np.isnan(levels)] = _UNKNOWN
-        return self._table.take(rows, axis=0, mode="clip")
+        return table.take(rows, axis=0, mode="clip")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from halfbrot.arrays import Pixels
+from halfbrot.color.interior import light_the_interior
 from halfbrot.color.ramp import Colors, Ramp
 from halfbrot.color.scale import Scale
 from halfbrot.color.spaces import to_pixels
@@ -28,6 +29,8 @@ class Look(NamedTuple):
     def colors(self, samples: Samples) -> Colors:
         module = importlib.import_module(f"{__package__}.colorings.{self.coloring}")
         found: Colors = module.colors(samples, _ramp(self.scale, self.theme))
+        if samples.accents is not None:
+            light_the_interior(found, samples.accents, self.theme)
         return found
 
     def shade(self, samples: Samples) -> Pixels:

@@ -1,7 +1,7 @@
 """`Theme`: the colours of the picture and of the interface around it."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -43,13 +43,17 @@ class Theme:
     background: Color
     foreground: Color
     accent: Color
-    phase: float = 0.0
-    """How far the colours have cycled, from 0 to 1. They run up the gradient and back down."""
+    density: float = 1.0
+    offset: float = 0.0
+
+    def laid(self, density: float, offset: float) -> "Theme":
+        """With the gradient run so many times, forth and back, and slid by a share of itself."""
+        return replace(self, density=density, offset=offset % 2)
 
     def sample(self, positions: Floats) -> Floats:
         """The gradient in linear light, at positions from 0 to 1."""
-        if self.phase:
-            positions = 1 - abs((positions - 2 * self.phase) % 2 - 1)
+        if (self.density, self.offset) != (1, 0):
+            positions = 1 - abs((positions * self.density + self.offset) % 2 - 1)
         nearest = (positions * (_RAMP_LENGTH - 1) + 0.5).astype(np.intp)
         return _ramp(self.gradient).take(nearest, axis=0, mode="clip")
 

@@ -33,7 +33,7 @@ from halfbrot.pipeline.overlay import Label
 from halfbrot.sampling.scene import within_depth
 from halfbrot.terminal.graphics import half_blocks
 from halfbrot.terminal.graphics.ways import Way
-from halfbrot.view import View, ViewError
+from halfbrot.view import PLAIN_LOOK, View, ViewError
 
 Severity: TypeAlias = Literal["information", "warning", "error"]
 
@@ -175,8 +175,8 @@ class Explorer:
         view = self.navigator.view
         if (view, self.navigator.tool) != (before, tool):
             self.request_picture()
-            # These two are the first to leave a narrow status line, so a change is announced.
-            restyled = (view.theme, view.coloring) != (before.theme, before.coloring)
+            # The look is the first to leave a narrow status line, so a change is announced.
+            restyled = any(getattr(view, n) != getattr(before, n) for n in ("theme", *PLAIN_LOOK))
             self.say(describe_look(view) if restyled else "")
         return view != before
 
@@ -214,6 +214,7 @@ class Explorer:
     def _request_for(self, view: View, size: Size, theme: Theme) -> Request:
         moving, stretch = self._way.moving_cells, self.navigator.stretch
         cell = moving[-1] if self.color_phase else self._way.cell  # which never comes to rest
+        theme = theme.laid(view.density, view.color_offset - 2 * self.color_phase)
         return Request(view, size, theme, stretch=stretch, cell=cell, moving_cells=moving)
 
     def request_picture(self) -> None:
@@ -225,8 +226,6 @@ class Explorer:
             view, size, tool = navigator.view, navigator.size, navigator.tool
             self._display.make_room(tool.panel_width(size) if tool else 0)
             theme = self.shelf.find(view.theme)
-            if self.color_phase:
-                theme = replace(theme, phase=self.color_phase)
             self.request = replace(self._request_for(view, size, theme), tool=tool)
             self.worker.submit(self.request)
 

@@ -33,13 +33,23 @@ from halfbrot.pipeline.tools.study import Tool
 from halfbrot.sampling.scene import Scene, within_depth
 from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS
 from halfbrot.terminal.graphics.half_blocks import CELL
-from halfbrot.view import COLORINGS, MAX_ITERATIONS, MAX_POWER, MIN_ZOOM, View
+from halfbrot.view import (
+    COLORINGS,
+    INTERIORS,
+    MAX_ITERATIONS,
+    MAX_POWER,
+    MIN_ZOOM,
+    PLAIN_LOOK,
+    View,
+)
 
 _SIGHT = 5
 """The rungs that a drifting zoom may go beyond its last picture, before it steers blindly."""
 _PAN_STEPS_PER_HEIGHT = 12
 _ROTATE_STEP = 15
 _AIM_STEP = 2
+_DENSITIES = 0.25, 0.35, 0.5, 0.7, 1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64
+_OFFSET_STEP = 0.05
 _WHOLE: dict[str, Any] = {"center": None, "zoom": None}
 _OWN_FORMULA: dict[str, Any] = {"julia": None, "formula": None, "start_offset": None}
 _UPRIGHT: dict[str, Any] = {"rotate": 0, "flip": None}
@@ -292,7 +302,7 @@ class Navigator:
 
     def toggle_method(self) -> None:
         method = "inverse" if self.view.method == "escape" else "escape"
-        view = replace(self.view, method=method, iterations=None, bailout=None, coloring="smooth")
+        view = replace(self.view, method=method, iterations=None, bailout=None, **PLAIN_LOOK)
         Scene.of(view, self.size).require_depth()
         self.history.record(view, None, time.monotonic())
 
@@ -312,6 +322,19 @@ class Navigator:
             self.choose_coloring(name)
         else:
             self._adapt("coloring", coloring=name)
+
+    def step_density(self, steps: int) -> None:
+        now = self.view.density
+        further = [each for each in _DENSITIES[::steps] if (each - now) * steps > 0]
+        self._change("density", density=further[0] if further else now)
+
+    def slide_colors(self, steps: int) -> None:
+        """The gradient is back where it was after twice its length."""
+        offset = round(self.view.color_offset + steps * _OFFSET_STEP, 6)
+        self._change("color_offset", color_offset=offset if abs(offset) != 2 else 0)
+
+    def step_interior(self) -> None:
+        self._change("interior", interior=_neighbour(INTERIORS, self.view.interior, 1))
 
     @property
     def _crosshair(self) -> Tool | None:
@@ -340,7 +363,7 @@ Move: TypeAlias = Callable[[Navigator], None]
 def _pose(scene: Scene) -> tuple[object, ...]:
     """What is drawn, whatever its colours, and then where."""
     subject = scene.subject
-    formula = subject.formula._replace(slopes=False)
+    formula = subject.formula.bare()
     drawn = formula, subject.program, subject.plot_name, subject.constants
     return drawn, scene.grid.center, scene.zoom
 

@@ -95,7 +95,13 @@ def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
 
 def describe_look(view: View) -> str:
     theme = printable(PurePath(view.theme).name)
-    return theme if subject_of(view).plot else f"{theme}, {view.coloring}"
+    parts = {
+        view.coloring: not subject_of(view).plot,
+        view.interior: view.interior != "flat",
+        f"density {view.density:g}": view.density != 1,
+        f"offset {view.color_offset:g}": view.color_offset,
+    }
+    return ", ".join([theme, *(text for text, is_shown in parts.items() if is_shown)])
 
 
 def _brief_point(point: Point) -> str:

@@ -41,7 +41,7 @@ class Worker:
     def submit(self, request: Request) -> None:
         with self._changed:
             self._newest, self._is_waiting = request, True
-            self.loader.want(request.scene_at(request.cell).kernel)
+            self.loader.want(request.kernel)
             self._cancel_if_superseded()
             self._changed.notify()
 

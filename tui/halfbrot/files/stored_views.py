@@ -14,7 +14,10 @@ from halfbrot.files.access.documents import parse_document, refuse_unknown_keys,
 from halfbrot.fractals.registry import find_fractal, subject_of
 from halfbrot.view import OPTIONS, View
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_SINCE_2 = "interior", "density", "color_offset"
+"""Options that version 1 lacks. They are left out while they have their defaults."""
+_COLORINGS_IN_1 = "smooth", "bands", "set", "distance", "relief"
 MAX_BYTES = 8 * 2**20
 """Room for every number at its longest."""
 _DEFAULT = View()
@@ -27,7 +30,7 @@ def to_table(view: View) -> dict[str, Any]:
         value = getattr(view, key)
         if isinstance(value, Point | Decimal):
             table[key] = str(value) if isinstance(value, Point) else format_number(value)
-        elif value is not None:
+        elif value is not None and not (key in _SINCE_2 and value == OPTIONS[key].default):
             table[key] = value
     return table
 
@@ -42,7 +45,10 @@ def from_table(table: object, base: View = _DEFAULT) -> View:
 
 
 def to_document(view: View, **extras: str) -> str:
-    return write_document({**extras, "view": to_table(view)}, FORMAT_VERSION)
+    """Of the oldest version that can hold the view, so that an older halfbrot can read it."""
+    table = to_table(view)
+    is_old = view.coloring in _COLORINGS_IN_1 and not table.keys() & _SINCE_2
+    return write_document({**extras, "view": table}, 1 if is_old else FORMAT_VERSION)
 
 
 def from_document(text: str) -> tuple[View, tuple[str, ...]]:

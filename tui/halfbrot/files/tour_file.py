@@ -11,14 +11,13 @@ from halfbrot.files.access.text import read_text
 from halfbrot.files.locations import find_location
 from halfbrot.files.places import load_places
 from halfbrot.files.settings import number_between
-from halfbrot.files.stored_views import MAX_BYTES, from_table
+from halfbrot.files.stored_views import FORMAT_VERSION, MAX_BYTES, from_table
 from halfbrot.files.theme_shelf import ThemeShelf
 from halfbrot.grid import Size
 from halfbrot.motion.tour import ROUTES, Stop
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import OPTIONS, View, ViewError
 
-FORMAT_VERSION = 1
 DEMO = Path(__file__).with_name("demo.toml")
 MAX_STOPS = 1000
 MAX_CAPTION = 200

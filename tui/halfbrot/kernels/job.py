@@ -14,7 +14,7 @@ from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.deep.reference import Keeper, Reference
 from halfbrot.kernels.deep.tables import Placement
 from halfbrot.kernels.escape.instructions import Program
-from halfbrot.kernels.escape.iteration import PENDING, Batch, Formula
+from halfbrot.kernels.escape.iteration import CHECK_FIELDS, PENDING, Batch, Formula
 from halfbrot.kernels.loader import Kernel, compiled
 from halfbrot.kernels.runtime.threads import pool, shared_cell, usable_cores
 
@@ -40,10 +40,11 @@ class Cancelled(Exception):  # noqa: N818 - an outcome, not an error
     """The job was cancelled before its work was done."""
 
 
-def new_batch(re: Floats, im: Floats, slopes: bool = False) -> Batch:
+def new_batch(re: Floats, im: Floats, slopes: bool = False, accents: bool = False) -> Batch:
     """A batch of points with nothing computed yet."""
     counts, gradients = np.full(re.size, PENDING, np.int64), np.empty(re.size * slopes, complex)
-    return Batch(re.ravel(), im.ravel(), counts, np.empty(re.size), gradients)
+    extras = np.zeros(2 * CHECK_FIELDS * re.size * accents), np.full(re.size * accents, np.nan)
+    return Batch(re.ravel(), im.ravel(), counts, np.empty(re.size), gradients, *extras)
 
 
 class Job:
@@ -151,6 +152,14 @@ class Job:
         else:
             self.spread([share] * threads, pulse)
 
+    def share(self, kernel: Callable[..., None], *arguments: object, pulse: Pulse) -> None:
+        """Run a kernel whose last arguments are a count of the points claimed and the flag."""
+        share = functools.partial(kernel, *arguments, shared_cell())
+        if threading.get_ident() in self._sharers:
+            self._join_in(share, max(1, self.threads // len(self._sharers)))
+        else:
+            self.spread([share] * self.threads, pulse)
+
     def _join_in(self, share: Callable[[Ints], _Result], threads: int) -> list[_Result]:
         """The caller is one of the threads, and does without any that is slow to wake."""
         futures = [pool().submit(share, self._cancel) for _ in range(threads - 1)]
@@ -166,9 +175,10 @@ class Job:
         placement: Placement,
         limit: int,
         pulse: Pulse = no_pulse,
+        tail: int = 0,
     ) -> int:
         """As `run`, extending the reference as the kernel needs it. Gives the work, in steps."""
-        formula = reference.formula._replace(slopes=len(batch.gradients) > 0)
+        formula = reference.formula._replace(slopes=len(batch.gradients) > 0, tail=tail)
         work = 0
         while True:
             arguments = batch, formula, reference.tables, placement, limit, shared_cell()

@@ -16,7 +16,10 @@ from halfbrot.kernels.escape.iteration import Batch, Formula
 from halfbrot.kernels.runtime import cache
 
 ESCAPE, MACHINE = "escape.simd", "escape.machine"
-DEEP, SCOUT = "deep", "deep.scout"
+# A name may be several, joined by "+", which are loaded in that order.
+DEEP = "deep"
+SCOUT = f"{DEEP}+deep.scout"
+TAILS, CYCLES, DEEP_CYCLES = "accents.tails", "accents.cycles", "accents.deep_cycles"
 _DEEP_MODULES = "deep.exact", "deep.bla", "deep.perturb"
 
 
@@ -48,10 +51,12 @@ def is_cached(name: str) -> bool:
 
 
 def load(name: str) -> None:
-    """From the cache, or else compiled here. The deep kernels cannot do without the compiler."""
+    """From the cache, or else compiled here. Some cannot do without the compiler."""
     from halfbrot.kernels.runtime import jit
 
-    for module in _modules(name) if jit.is_enabled() or not name.startswith(DEEP) else []:
+    for module in (
+        _modules(name) if jit.is_enabled() or not name.startswith((DEEP, "accents")) else []
+    ):
         importlib.import_module(module)
 
 
@@ -120,15 +125,15 @@ class BackgroundLoader:
             self._on_error(error)
 
     def _load_module(self, name: str) -> None:
-        if name == SCOUT:
-            self._load(DEEP)
-        if self._is_cold(name) and cache.folder() and not self._stopping.is_set():
+        if "+" in name:
+            self._load(*name.split("+"))
+        elif self._is_cold(name) and cache.folder() and not self._stopping.is_set():
             self._compile_in_child(name)
         if self._stopping.is_set():
             return
         if name == ESCAPE:
             self.kernel = compiled()
-        else:
+        elif "+" not in name:
             load(name)
         self._loaded.add(name)
         if name in (self._wanted, ESCAPE):
@@ -149,4 +154,5 @@ class BackgroundLoader:
 
 
 def _modules(name: str) -> list[str]:
-    return [f"{__package__}.{each}" for each in (_DEEP_MODULES if name == DEEP else [name])]
+    parts = (_DEEP_MODULES if part == DEEP else [part] for part in name.split("+"))
+    return [f"{__package__}.{each}" for part in parts for each in part]

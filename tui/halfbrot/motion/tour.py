@@ -40,6 +40,7 @@ class Leg:
             before = replace(stop.view, center=None, zoom=None)
         if julia_constant(before) != julia_constant(stop.view):
             self._julia = julia_constant(before)
+        self._before = before
         self._flight = Flight(before, stop.view, size, stretch)
 
     def view_after(self, seconds: float) -> View:
@@ -47,6 +48,12 @@ class Leg:
             return self._stop.view
         share = eased(seconds / self._stop.seconds)
         view, goal = self._flight.view_at(share), julia_constant(self._stop.view)
+        first, last = self._before, self._stop.view
+        view = replace(
+            view,
+            density=last.density * (first.density / last.density) ** (1 - share),
+            color_offset=last.color_offset + (first.color_offset - last.color_offset) * (1 - share),
+        )
         if self._julia is None or goal is None:
             return view
         route = _round_the_cardioid if self._stop.route == "cardioid" else _straight
@@ -68,7 +75,7 @@ def sample_tour(
 def _family(view: View) -> tuple[object, ...]:
     """What must agree for a flight to make sense."""
     subject = subject_of(view)
-    formula = subject.formula._replace(julia=0j, slopes=False, bailout=0.0)
+    formula = subject.formula.bare()._replace(julia=0j, bailout=0.0)
     return formula, subject.program, subject.plot, subject.plot_name
 
 

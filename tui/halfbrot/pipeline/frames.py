@@ -31,6 +31,13 @@ class Request:
     def scene(self) -> Scene:
         return Scene.of(self.view, self.size, self.stretch)
 
+    @property
+    def kernel(self) -> str:
+        scene = self.scene_at(self.cell)
+        if scene.is_deep and self.tool and self.tool.FINDS_PERIODS:
+            scene = scene.finding(scene.formula._replace(periods=True))
+        return scene.kernel
+
     def scene_at(self, cell: Size) -> Scene:
         return self.scene.resampled(subdivided(self.size, cell))
 

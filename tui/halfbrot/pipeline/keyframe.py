@@ -35,7 +35,7 @@ class Keyframe:
     def __init__(self, scene: Scene, job: Job) -> None:
         field = Field(scene, scene.iterations or take_survey(scene, job).limit)
         field.fill(job)
-        levels, self._slopes = field.middles
+        levels, self._slopes, self._accents = field.middles
         self.grid, self._limit = scene.grid, field.limit
 
         escaped = np.isfinite(levels)
@@ -72,12 +72,17 @@ class Keyframe:
             box = box_in(self.grid, grid, (left, top, right, bottom))
             rows, columns = self._around(box)
             rungs = self._rungs[rows, columns]
-            if self._slopes is None:
+            if self._slopes is None and self._accents is None:
                 pixels = colors.view(np.uint32).ravel().take(rungs)
                 part = Image.frombuffer("RGBX", rungs.shape[::-1], pixels, "raw", "RGBX", 0, 1)
             else:
-                slopes = self._slopes[rows, columns] * self.grid.coarseness(grid)
-                part = Image.fromarray(look.shade(Samples(self._ladder[rungs], slopes)))
+                slopes, accents = self._slopes, self._accents
+                samples = Samples(
+                    self._ladder[rungs],
+                    None if slopes is None else slopes[rows, columns] * self.grid.coarseness(grid),
+                    None if accents is None else accents[rows, columns],
+                )
+                part = Image.fromarray(look.shade(samples))
             a, b, c, d = np.subtract(box, (columns.start, rows.start) * 2).clip(0, part.size * 2)
             part = part.resize((right - left, bottom - top), Image.Resampling.HAMMING, (a, b, c, d))
             frame.paste(part, (left, top))

@@ -134,6 +134,7 @@ def _alone(shot: _Shot, theme: Theme, job: Job) -> Image.Image:
     view, grid = shot.view, shot.scene.grid
     if shot.is_exact:
         return Image.fromarray(draw_still(view, grid.size, theme, job, grid.orientation.stretch))
+    theme = theme.laid(view.density, view.color_offset)
     return Image.fromarray(draw_escapes(shot.scene, theme, view.coloring, job, rings=1))
 
 
@@ -145,7 +146,8 @@ def _frame(
 ) -> Image.Image:
     grid = shot.scene.grid
     frame, (width, height) = Image.new("RGB", grid.size), grid.size
-    look = Look(keyframe.scale_for(grid), find_theme(shot.view.theme), shot.view.coloring)
+    theme = find_theme(shot.view.theme).laid(shot.view.density, shot.view.color_offset)
+    look = Look(keyframe.scale_for(grid), theme, shot.view.coloring)
     left = top = right = bottom = 0
     if following and following.grid.pitch < keyframe.grid.pitch:
         box = np.clip(box_in(grid, following.grid), 0, grid.size * 2)

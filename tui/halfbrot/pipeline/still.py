@@ -76,6 +76,7 @@ def draw_still(
 ) -> Pixels:
     """The picture that the explorer comes to rest on, if it opens this view and is left alone."""
     scene, job = drawable_scene(view, size, stretch), job or Job()
+    theme = theme.laid(view.density, view.color_offset)
     if scene.subject.plot and size.width * size.height > MAX_PLOTTED_PIXELS:
         raise InputError(f"a plotted picture may have at most {MAX_PLOTTED_PIXELS:,} pixels")
     if plot := scene.new_plot():

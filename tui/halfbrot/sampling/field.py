@@ -60,7 +60,7 @@ class Field:
         """What the latest samples cost."""
         self._rows = range(scene.grid.size.height) if rows is None else rows
         self.size = width, height = Size(scene.grid.size.width, len(self._rows))
-        self.middles = Samples.unknown((height, width), scene.formula.slopes)
+        self.middles = Samples.unknown((height, width), scene.formula)
         self.depths: Depths = np.zeros((height, width), np.uint8)
         self.is_changed: Mask = np.ones((height, width), bool)
         """Set where samples change, and left for whoever shades them to clear."""
@@ -174,7 +174,11 @@ class Field:
 
     def _iterate(self, batch: Batch, job: Job, pulse: Pulse) -> None:
         began, scene = time.perf_counter(), self.scene
-        if scene.formula.slopes and self.is_mostly_inside and not scene.is_deep:
+        if (
+            scene.formula.slopes
+            and self.is_mostly_inside
+            and not (scene.is_deep or len(batch.accents))
+        ):
             plain = batch._replace(counts=batch.counts.copy(), gradients=batch.gradients[:0])
             with job.counting(plain):
                 scene.with_slopes(False).iterate(plain, self.limit, job, pulse)
@@ -200,9 +204,7 @@ def _merged(rings: list[Ring]) -> list[Ring]:
         return rings
     for depth in sorted({ring.depth for ring in rings}):
         _, pixels, samples = zip(*(ring for ring in rings if ring.depth == depth), strict=True)
-        levels, slopes = zip(*samples, strict=True)
-        both = Samples(np.hstack(levels), None if slopes[0] is None else np.hstack(slopes))
-        merged.append(Ring(depth, np.hstack(pixels), both))
+        merged.append(Ring(depth, np.hstack(pixels), Samples.side_by_side(samples)))
     return merged
 
 

@@ -3,20 +3,22 @@
 For a point that escapes at step n the level lies in (n - 1, n], so rounding up gives n back.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from halfbrot.arrays import Floats
-from halfbrot.kernels.escape.iteration import PENDING, Batch, Formula
+from halfbrot.kernels.escape.iteration import CHECK_COUNT, CHECK_FIELDS, PENDING, Batch, Formula
 from halfbrot.sampling.scene import Scene
 
 INSIDE = np.inf
 """The level of a point that did not escape."""
 UNKNOWN = np.nan
 """The level of a point that has not been computed."""
+HUES = 256
+_TURNS_PER_DOUBLING = 0.27
 
 
 class Samples(NamedTuple):
@@ -24,26 +26,57 @@ class Samples(NamedTuple):
 
     levels: Floats
     slopes: NDArray[np.complex64] | None = None
+    accents: NDArray[np.float32] | None = None
+    """From 0 to 1 outside the set. Inside it, 0 or else -(1 + hue + the multiplier's size), where
+    the hue is a whole number below HUES."""
 
     @classmethod
-    def unknown(cls, shape: tuple[int, ...], has_slopes: bool) -> "Samples":
-        return cls(np.full(shape, UNKNOWN), np.zeros(shape, np.complex64) if has_slopes else None)
+    def unknown(cls, shape: tuple[int, ...], formula: Formula) -> "Samples":
+        slopes = np.zeros(shape, np.complex64) if formula.slopes else None
+        accents = np.zeros(shape, np.float32) if formula.tail or formula.periods else None
+        return cls(np.full(shape, UNKNOWN), slopes, accents)
 
     @classmethod
     def of(cls, batch: Batch, scene: Scene) -> "Samples":
-        levels = levels_of(batch, scene.formula)  # first, in case a kernel is still at work
-        return cls(levels, slopes_of(batch, scene) if len(batch.gradients) else None)
+        # In the reverse of the order in which kernels that are still at work would fill them in.
+        accents = _accents_of(batch, scene.formula) if len(batch.accents) else None
+        levels = levels_of(batch, scene.formula)
+        if accents is not None:
+            levels[is_due := np.isnan(accents)], accents[is_due] = UNKNOWN, 0
+        return cls(levels, slopes_of(batch, scene) if len(batch.gradients) else None, accents)
+
+    @classmethod
+    def side_by_side(cls, several: Sequence["Samples"]) -> "Samples":
+        kinds = zip(*several, strict=True)
+        parts: list[Any] = [None if each[0] is None else np.hstack(each) for each in kinds]
+        return cls(*parts)
 
     def changed(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> "Samples":
-        return Samples(change(self.levels), None if self.slopes is None else change(self.slopes))
+        parts: list[Any] = [None if each is None else change(each) for each in self]
+        return Samples(*parts)
 
     def at(self, where: Any) -> "Samples":
         return self.changed(lambda array: array[where])
 
     def put(self, where: Any, samples: "Samples") -> None:
-        if self.slopes is not None:
-            self.slopes[where] = samples.slopes
-        self.levels[where] = samples.levels
+        for ours, theirs in zip(self[::-1], samples[::-1], strict=True):  # the levels last
+            if ours is not None:
+                ours[where] = theirs
+
+
+def _accents_of(batch: Batch, formula: Formula) -> NDArray[np.float32]:
+    """A bulb's period is a small multiple of its parent's, so hues go by the period's logarithm.
+
+    A Julia set has one cycle, so there they go by which of its points an orbit is in step with.
+    """
+    accents = batch.accents.copy()
+    (inside,) = np.nonzero(accents < 0)
+    periods, sizes = np.divmod(-accents[inside], 1)
+    turns = _TURNS_PER_DOUBLING * np.log2(periods)
+    if formula.is_julia:
+        turns += batch.checkpoints[inside * CHECK_FIELDS + CHECK_COUNT] % periods / periods
+    accents[inside] = -1 - np.floor(turns % 1 * HUES) % HUES - sizes
+    return accents.astype(np.float32)
 
 
 def levels_of(batch: Batch, formula: Formula) -> Floats:

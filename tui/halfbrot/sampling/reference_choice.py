@@ -54,7 +54,7 @@ def _digits(subject: Subject, grid: Grid) -> int:
 def _serves(reference: Reference, subject: Subject, grid: Grid, most_waste: float) -> bool:
     limbs = limbs_for(_digits(subject, grid))
     return (
-        reference.formula == subject.formula._replace(slopes=False)
+        reference.formula == subject.formula.bare()
         and reference.constants == subject.constants
         and limbs <= reference.limbs <= most_waste * limbs
         and abs(grid.offset_to(reference.point)) <= _FARTHEST * max(grid.size)

@@ -13,7 +13,8 @@ from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Grid, Orientation, Size
 from halfbrot.kernels.escape.iteration import MEMBER, Batch, Formula, skips_main_bulbs
 from halfbrot.kernels.job import Job, Pulse, new_batch, no_pulse
-from halfbrot.kernels.loader import DEEP, ESCAPE, MACHINE
+from halfbrot.kernels.loader import CYCLES, DEEP, DEEP_CYCLES, ESCAPE, MACHINE, TAILS
+from halfbrot.sampling.accents import find_accents
 from halfbrot.sampling.framing import frame_whole
 from halfbrot.sampling.reference_choice import place
 from halfbrot.view import View
@@ -67,13 +68,19 @@ class Scene:
         return replace(self, grid=grid)
 
     def with_slopes(self, slopes: bool) -> "Scene":
-        formula = self.formula._replace(slopes=slopes)
+        """And with nothing else but escape counts."""
+        return self.finding(self.formula.bare()._replace(slopes=slopes))
+
+    def finding(self, formula: Formula) -> "Scene":
         return replace(self, subject=replace(self.subject, formula=formula))
 
     def in_floats(self) -> "Scene":
-        """For while the deep kernels load: a little less exact, if floats can draw it at all."""
-        can = self.is_deep and self.grid.pitch >= FINEST_PITCH
-        return replace(self, must_use_floats=True) if can else self
+        """For while kernels load: plainer, and a little less exact if floats can draw it."""
+        can, plain = (
+            self.is_deep and self.grid.pitch >= FINEST_PITCH,
+            self.with_slopes(self.formula.slopes),
+        )
+        return replace(plain, must_use_floats=True) if can else plain
 
     @property
     def is_deep(self) -> bool:
@@ -87,7 +94,9 @@ class Scene:
         """The module of `halfbrot.kernels` that draws it."""
         if self.subject.plot:
             return self.subject.plot.KERNEL
-        return MACHINE if self.subject.program else DEEP if self.is_deep else ESCAPE
+        main = MACHINE if self.subject.program else DEEP if self.is_deep else ESCAPE
+        cycles = [CYCLES, DEEP_CYCLES][: 1 + self.is_deep] * self.formula.periods
+        return "+".join([main, *[TAILS] * bool(self.formula.tail), *cycles])
 
     def is_compiled_in(self, job: Job) -> bool:
         return self.is_deep or job.kernel.is_compiled
@@ -95,7 +104,11 @@ class Scene:
     def batch(self, columns: Floats, rows: Floats) -> Batch:
         """The points at these positions, to be iterated."""
         locate = self.grid.offsets if self.is_deep else self.grid.points
-        return new_batch(*locate(columns, rows), self.formula.slopes)
+        return self.batch_of(*locate(columns, rows))
+
+    def batch_of(self, re: Floats, im: Floats) -> Batch:
+        formula = self.formula
+        return new_batch(re, im, formula.slopes, bool(formula.tail or formula.periods))
 
     @property
     def batch_pitch(self) -> float:
@@ -106,15 +119,21 @@ class Scene:
         """Fill in the batch, and give a measure of the effort: the limit, less what BLAs saved."""
         if not self.is_deep:
             job.run(batch, self.formula, limit, pulse, self.subject.program)
+            if len(batch.accents):
+                find_accents(batch, self.formula, limit, job, pulse)
             return limit
         self._find_members_at_the_cusp(batch)
-        if batch.counts.all():
+        if batch.counts.all() and not len(batch.accents):
             return 0
         with job.keeper.lock:
             reference, placement = place(self.subject, self.grid, job)
             from halfbrot.kernels.deep.perturb import perturb
 
-            work = job.run_deep(perturb, batch, reference, placement, limit, pulse)
+            work = job.run_deep(
+                perturb, batch, reference, placement, limit, pulse, self.formula.tail
+            )
+            if len(batch.accents):
+                find_accents(batch, self.formula, limit, job, pulse, (reference.tables, placement))
         # BLAs make even a hopeless view cheap, as at a cusp, but its reference would fill memory.
         futile_steps = 0 if reference.is_expanding else reference.length // 2
         return min(limit, max(work // max(1, len(batch.re)), futile_steps))

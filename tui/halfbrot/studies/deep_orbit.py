@@ -17,7 +17,12 @@ _DIGITS = 200
 
 
 def orbit_at(
-    scene: Scene, position: tuple[float, float], limit: int, job: Job, pulse: Pulse
+    scene: Scene,
+    position: tuple[float, float],
+    limit: int,
+    job: Job,
+    pulse: Pulse,
+    finds_period: bool = False,
 ) -> Orbit:
     """What floats cannot decide in a moment goes to the picture's kernel, up to `limit`."""
     subject, point = scene.subject, scene.grid.point_at(*position)
@@ -30,12 +35,13 @@ def orbit_at(
     is_open = orbit.fate is Fate.UNDECIDED and orbit.steps < limit
     if not (is_open and subject.has_deep_path and scene.is_compiled_in(job)):
         return orbit
-    scene = scene.with_slopes(False)
+    scene = scene.finding(scene.formula.bare()._replace(periods=finds_period))
     batch = scene.batch(np.array(position[:1]), np.array(position[1:]))
     scene.iterate(batch, limit, job, pulse)
     if (count := int(batch.counts[0])) > 0:
         return replace(orbit, steps=count, escapes=True)
-    return replace(orbit, steps=limit, is_trapped=count == MEMBER)
+    period = int(-batch.accents[0]) if finds_period and count == MEMBER else 0
+    return replace(orbit, steps=limit, is_trapped=count == MEMBER, trapped_period=period)
 
 
 def _first_values(subject: Subject, point: Point) -> list[complex]:

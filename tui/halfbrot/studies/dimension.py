@@ -98,7 +98,7 @@ def _boundary(scene: Scene, job: Job) -> Mask:
     field = Field(scene, survey.limit)
     field.is_mostly_inside = survey.is_mostly_inside
     field.fill(job)
-    levels, slopes = field.middles
+    levels, slopes, _ = field.middles
     inside = levels == INSIDE
     near = np.zeros_like(inside) if slopes is None else abs(slopes) < 0.5
     return np.asarray((inside & ~surrounded(inside)) | (near & surrounded(~inside)))

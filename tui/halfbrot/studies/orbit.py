@@ -58,6 +58,8 @@ class Orbit:
     cycle: Cycle | None = None
     is_trapped: bool = False
     """Whether it is known to end in a cycle, though not in which."""
+    trapped_period: int = 0
+    """That cycle's, if it is known."""
 
     @property
     def fate(self) -> Fate:
@@ -72,7 +74,8 @@ class Orbit:
     @property
     def verdict(self) -> str:
         if self.is_trapped:
-            return "settles into a cycle"
+            period = self.trapped_period
+            return f"cycle of period {period}" if period else "settles into a cycle"
         if self.cycle is None:
             return f"escapes at {self.steps}" if self.escapes else f"undecided after {self.steps}"
         what = "fixed point" if self.cycle.period == 1 else f"cycle of period {self.cycle.period}"

@@ -22,14 +22,15 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def parse_document(text: str, version: int) -> dict[str, Any]:
-    """The table, less its version. A file that gives none is of version 1."""
+    """The table, less its version, which may be any up to this. With none, it is of 1."""
     table = parse_toml(text)
     found = table.pop("version", 1)
     if type(found) is not int:
         raise InputError("version must be a whole number, without quotes")
-    if found != version:
+    if not 1 <= found <= version:
         kind = NewerFormatError if found > version else InputError
-        raise kind(f"version is {quoted(found)}, and this halfbrot reads {version}")
+        known = f"up to {version}" if version > 1 else version
+        raise kind(f"version is {quoted(found)}, and this halfbrot reads {known}")
     return table
 
 

@@ -8,9 +8,18 @@ from halfbrot.fractals.formulas.expression import parse_formula
 from halfbrot.fractals.plots.inverse import InverseJulia
 from halfbrot.fractals.subject import Subject
 from halfbrot.kernels.deep.reference import Constants
-from halfbrot.kernels.escape.iteration import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula
+from halfbrot.kernels.escape.iteration import (
+    ABS_IMAG,
+    ABS_REAL,
+    ABS_REAL_AFTER,
+    CONJUGATE,
+    STRIPES,
+    TRAP,
+    Formula,
+)
 from halfbrot.view import COLORINGS, View, ViewError, refusals
 
+_TAILS = {"": 0, "stripes": STRIPES, "trap": TRAP}
 _BAILOUT = 256.0
 _BAILOUT_NEAR_A_POLE = 5.0
 """With a negative power an orbit is large only just after passing 0, and few get to 256."""
@@ -38,9 +47,11 @@ class FoldedPower:
                 problem = "inverse iteration needs plain z^p + c, with a whole p >= 2"
                 yield ViewError("method", problem)
             yield from refusals(view, "inverse iteration", ("julia", "method", "power"))
-        if COLORINGS[view.coloring].slopes and not has_plain_power(view):
-            problem = f"{view.coloring} needs a built-in formula with a whole power >= 2"
-            yield ViewError("coloring", problem)
+        needs = {"coloring": any(COLORINGS[view.coloring]), "interior": view.interior != "flat"}
+        for option, is_needy in needs.items():
+            if is_needy and not has_plain_power(view):
+                name = getattr(view, option)
+                yield ViewError(option, f"{name} needs a built-in formula with a whole power >= 2")
 
     def subject(self, view: View) -> Subject:
         formula = Formula(
@@ -49,6 +60,8 @@ class FoldedPower:
             julia=complex(view.julia or 0),
             offset=complex(view.start_offset or 0),
             slopes=COLORINGS[view.coloring].slopes,
+            tail=_TAILS[COLORINGS[view.coloring].tail],
+            periods=view.interior == "period",
         )
         if not has_plain_power(view):
             text = self._spelled_out(view.power) if view.formula is None else view.formula

@@ -8,6 +8,7 @@ import math
 
 from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.deep.bla import LOG_TOLERANCE
+from halfbrot.kernels.deep.checkpoints import choose, note
 from halfbrot.kernels.deep.floatexp import (
     ZERO_EXPONENT,
     FloatExp,
@@ -30,6 +31,7 @@ from halfbrot.kernels.deep.tables import ROUND, SLOTS, Placement, Tables
 from halfbrot.kernels.deep.walk import (
     COUNT,
     DX,
+    DY,
     LOG_SMALLEST,
     LOG_STRETCH,
     PLACE,
@@ -67,6 +69,8 @@ _WALKING, _STRANDED = -3, -4
 
 @inlined
 def _skip_on(
+    batch: Batch,
+    point: int,
     pixel: Pixel,
     offset: FloatExp,
     formula: Formula,
@@ -80,6 +84,8 @@ def _skip_on(
     credit, work, may_walk = _CREDIT * (pixel.count > 0), 0, False
     while not peek(cancel):
         z = position(pixel, tables)
+        if formula.tail:
+            note(batch, point, pixel.d, pixel.row, pixel.count, False)
         if pixel.count <= limit and has_escaped(pixel, z, formula, tables):
             return pixel, pixel.count, work
         if rough_log_size(pixel.stretch) < member:
@@ -110,6 +116,10 @@ def _hand_in(batch: Batch, point: int, count: int, pixel: Pixel, tables: Tables)
         along_real, along_imag = to_floats(gradient)
         is_flat = abs(along_real) + abs(along_imag) < _FLATTEST
         batch.gradients[point] = complex(_FLATTEST if is_flat else along_real, along_imag)
+    if len(batch.checkpoints) and count > 0:
+        choose(batch, point, count)
+    elif len(batch.checkpoints):
+        note(batch, point, pixel.d, pixel.row, pixel.count, True)
     batch.norms[point] = x * x + y * y
     batch.counts[point] = count
 
@@ -185,6 +195,11 @@ def perturb(
             offset = offset_of(re[point], im[point], placement)
             pixel = first_pixel(offset, formula, tables, placement)
         elif busy:
+            for lane in range(NARROW_WIDTH if formula.tail else 0):
+                if busy >> lane & 1:
+                    d, row = FloatExp(table[DX, lane], table[DY, lane], 0), table[PLACE, lane]
+                    point, count = int(table[POINT, lane]), int(table[COUNT, lane])
+                    note(batch, point, d, int(row) // SLOTS, count, False)
             rebase(table, tables)
             doubtful = _stride(table, formula, tables.values, tables.orbits, pitch)
             leaving = settle(table, busy, doubtful, formula, tables.orbits)
@@ -198,7 +213,7 @@ def perturb(
             break
 
         pixel, outcome, skips = _skip_on(
-            pixel, offset, formula, tables, placement, limit, member, cancel
+            batch, point, pixel, offset, formula, tables, placement, limit, member, cancel
         )
         work += skips
         if outcome == _WALKING:

@@ -49,7 +49,7 @@ class Reference:
     """Extending it can be cancelled at any pulse, and taken up again."""
 
     def __init__(self, formula: Formula, constants: Constants, point: Point, limbs: int) -> None:
-        self.formula, self.constants = formula._replace(slopes=False), constants
+        self.formula, self.constants = formula.bare(), constants
         self.point, self.limbs = point, limbs
         c, start = (constants.julia, point) if constants.julia else (point, ORIGIN)
         self._orbits = [_exact(formula, ORIGIN, c, ORIGIN, limbs)]
@@ -57,7 +57,7 @@ class Reference:
             self._orbits.append(_exact(formula, start, c, constants.offset, limbs))
         self.is_expanding = False
         """Whether it is driving its neighbours apart, so that following it further will tell."""
-        self.tables = _empty_tables(len(self._orbits))
+        self.tables = empty_tables(len(self._orbits))
         self._growing = np.zeros((len(self._orbits), LEVELS * BLA_FIELDS))
         self._kept = np.zeros(1, np.int64)
         self._lasting = 0
@@ -125,7 +125,7 @@ def orbit_end(
     """z after so many steps from 0, or None if it escapes. The steps are not stored."""
     from halfbrot.kernels.deep.exact import follow
 
-    exact, tables = _exact(formula, ORIGIN, c, offset, limbs), _empty_tables(1)._replace(orbits=0)
+    exact, tables = _exact(formula, ORIGIN, c, offset, limbs), empty_tables(1)._replace(orbits=0)
     at_a_time = _steps_in_a_slice(limbs, formula.power)
     for done in range(0, steps, at_a_time):
         follow(exact, formula, tables, CRITICAL, min(at_a_time, steps - done))
@@ -150,7 +150,7 @@ def _steps_in_a_slice(limbs: int, power: int) -> int:
     return max(1, _SLICE_WORK // (limbs * limbs * multiplications + _STEP_OVERHEAD))
 
 
-def _empty_tables(orbits: int) -> Tables:
+def empty_tables(orbits: int) -> Tables:
     floats, ints = np.zeros(0), np.zeros(0, np.int32)
     ends, escaped = np.arange(orbits, dtype=np.int64), np.zeros(orbits, np.int64)
     tables = Tables(floats, ints, ints.copy(), floats.copy(), orbits, ends, escaped)

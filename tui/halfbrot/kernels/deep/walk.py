@@ -95,7 +95,7 @@ def alight(table: Floats, lane: int) -> Pixel:
 
 
 @inlined
-def _step_difference(
+def plain_step_difference(
     x: Real, y: Real, crease: Real, dx: Real, dy: Real, cx: Real, cy: Real, folds: int, power: int
 ) -> tuple[Real, Real]:
     """As `difference.step_difference`, from Z = x + iy, and with the difference in c added."""
@@ -174,7 +174,7 @@ def stride(
             store(table, row + TRAIL + BX, u)
             store(table, row + TRAIL + BY, v + dc)
         cx, cy = load(table, CX), load(table, CY)
-        dx, dy = _step_difference(ref_x, ref_y, crease, dx, dy, cx, cy, folds, power)
+        dx, dy = plain_step_difference(ref_x, ref_y, crease, dx, dy, cx, cy, folds, power)
         store(table, row + TRAIL + DX, dx)
         store(table, row + TRAIL + DY, dy)
     store(table, NORMS, norms)

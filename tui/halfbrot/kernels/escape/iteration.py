@@ -23,6 +23,16 @@ MEMBER = -1
 UNDECIDED = -2
 """Still within the bailout at the iteration limit."""
 
+# What a colouring may take from the tail of an orbit that escapes.
+STRIPES, TRAP = 1, 2
+TAIL = 24
+"""Its steps."""
+
+# A checkpoint is a point of an orbit: z_count is the reference at a row, plus (x + iy) 2^exponent.
+# In floats there is no reference.
+CHECK_X, CHECK_Y, CHECK_EXPONENT, CHECK_ROW, CHECK_COUNT = range(5)
+CHECK_FIELDS = 5
+
 
 class Formula(NamedTuple):
     """What is iterated. For a Julia set the point is z_0; otherwise it is c, and z_0 is 0."""
@@ -38,6 +48,14 @@ class Formula(NamedTuple):
     """Added to z_1."""
     slopes: bool = False
     """Whether to follow the derivative too, for distances and relief."""
+    tail: int = 0
+    """STRIPES, TRAP or neither."""
+    periods: bool = False
+    """Whether to find the cycle of an orbit that does not escape."""
+
+    def bare(self) -> "Formula":
+        """With nothing but escape counts to find."""
+        return self._replace(slopes=False, tail=0, periods=False)
 
 
 class Batch(NamedTuple):
@@ -51,6 +69,11 @@ class Batch(NamedTuple):
     """|z_n|^2 at that n."""
     gradients: Complexes
     """The gradient of |z_n|^2 / 2 over the plane. Empty unless the formula asks for slopes."""
+    checkpoints: Floats
+    """Where each orbit was some TAIL steps before it escaped, or else at its end; and then as many
+    again, for a deep kernel's own use. Empty unless the formula asks for a tail or for periods."""
+    accents: Floats
+    """What `halfbrot.kernels.accents` makes of those, or NaN until it has."""
 
 
 @portable

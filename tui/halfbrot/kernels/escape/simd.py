@@ -6,7 +6,12 @@ their results and take the next points, so one slow orbit never keeps the others
 
 from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.escape.iteration import (
+    CHECK_COUNT,
+    CHECK_FIELDS,
+    CHECK_X,
+    CHECK_Y,
     MEMBER,
+    TAIL,
     UNDECIDED,
     Batch,
     Formula,
@@ -32,7 +37,8 @@ cache lines, and few near the end, so that they finish together."""
 X, Y, CX, CY, COUNT, SEEN_X, SEEN_Y, RENEW_AT = range(8)
 AX, AY, BX, BY = range(8, 12)  # the derivatives of z along the real and imaginary axes
 POINT = 12  # of the batch
-TRAIL = 13  # the first of ROUND rows, for the norm at each step of a round
+BEGUN_X, BEGUN_Y, EARLIER_X, EARLIER_Y = range(13, 17)  # z as this round began, and the last
+TRAIL = 17  # the first of ROUND rows, for the norm at each step of a round
 LAST = TRAIL + ROUND - 1
 SLOPES = LAST + 1  # the first of ROUND pairs of rows, for the norm's gradient at each step
 ROWS = SLOPES + 2 * ROUND
@@ -147,13 +153,24 @@ def _begin_orbit(table: Floats, lane: int, re: float, im: float, formula: Formul
         table[AX, lane], table[AY, lane], table[BX, lane], table[BY, lane] = tangents
 
 
+@inlined
+def _leave_checkpoint(table: Floats, lane: int, count: int, checkpoints: Floats, at: int) -> None:
+    row, since = X, int(table[COUNT, lane]) + 1
+    if count > 0:
+        row, since = BEGUN_X, since - ROUND
+        if count - since < TAIL and since > 1:
+            row, since = EARLIER_X, since - ROUND
+    checkpoints[at + CHECK_X], checkpoints[at + CHECK_Y] = table[row, lane], table[row + 1, lane]
+    checkpoints[at + CHECK_COUNT] = since
+
+
 @lean_kernel
 def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: Ints) -> None:
     """Fill in `batch`, or return early once `cancel[0]` is set.
 
     Any number of threads may share a batch; `claimed[0]` counts the points they have taken.
     """
-    re, im, counts, norms, gradients = batch
+    re, im, counts, norms, gradients, checkpoints, _ = batch
     bailout_norm = formula.bailout * formula.bailout
     skip_bulbs = skips_main_bulbs(formula)
     holds_escapes = _may_return(formula)
@@ -183,6 +200,10 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
         if not busy:
             return
 
+        if formula.tail:
+            for axis in range(2):
+                store(table, EARLIER_X + axis, load(table, BEGUN_X + axis))
+                store(table, BEGUN_X + axis, load(table, X + axis))
         # The same loop three times over: constants let the compiler drop the branches of `step`.
         if formula.power != 2:
             _advance(table, formula, formula.folds, formula.power)
@@ -209,5 +230,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
             if formula.slopes:
                 pair = SLOPES + 2 * (row - TRAIL)
                 gradients[place] = complex(table[pair, lane], table[pair + 1, lane])
+            if len(checkpoints):
+                _leave_checkpoint(table, lane, count, checkpoints, place * CHECK_FIELDS)
             norms[place] = table[row, lane]
             counts[place] = count if count <= limit else UNDECIDED

@@ -127,6 +127,7 @@ def _lanes(width: int, flags: tuple[str, ...]) -> _LanesType:
     _define(operator.add, lanes(lanes, lanes), arithmetic("fadd"))
     _define(operator.sub, lanes(lanes, lanes), arithmetic("fsub"))
     _define(operator.mul, lanes(lanes, lanes), arithmetic("fmul"))
+    _define(operator.truediv, lanes(lanes, lanes), arithmetic("fdiv"))
     _define(operator.neg, lanes(lanes), ir.IRBuilder.fneg)
     _define(abs, lanes(lanes), lambda builder, value: _call(builder, "fabs", value))
     _define(times_sign, lanes(lanes, lanes), _emit_times_sign)

@@ -25,6 +25,8 @@ _COBWEB_REACH = 2.5
 
 
 class Inspector(Tool):
+    FINDS_PERIODS = True
+
     def check(self, subject: Subject) -> None:
         require_orbits(subject)
 

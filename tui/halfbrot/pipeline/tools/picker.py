@@ -21,6 +21,7 @@ from halfbrot.pipeline.still import draw_escapes
 from halfbrot.pipeline.tools.study import Specimen, Study, Tool, describe_c
 from halfbrot.sampling.scene import Scene
 from halfbrot.studies.orbit import Orbit, follow_orbit
+from halfbrot.view import PLAIN_LOOK
 
 _MOST_DIGITS = 24
 """Of a point picked from a picture in floats."""
@@ -43,9 +44,7 @@ class Picker(Tool):
         view, scene, theme, _, cell = specimen
         constant = julia_constant(view)
         c = constant or self.point(scene)
-        plain = replace(
-            view, iterations=_INSET_ITERATIONS, method="escape", coloring="smooth", rotate=0
-        )
+        plain = replace(view, iterations=_INSET_ITERATIONS, method="escape", rotate=0, **PLAIN_LOOK)
         plane = replace(plain, fractal=counterpart(view.fractal, julia=False).name, julia=None)
         width, stretch = self.panel_width(scene.grid.size), scene.grid.orientation.stretch
         size = Size(width, 2 * max(1, min(width // 2, scene.grid.size.height // 2 - 4)))

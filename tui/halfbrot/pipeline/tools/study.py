@@ -55,6 +55,9 @@ class Tool(ABC):
     IS_SLOW: ClassVar[bool] = False
     """A slow tool waits until the picture is finished."""
 
+    FINDS_PERIODS: ClassVar[bool] = False
+    """In a deep picture, where that takes a kernel."""
+
     aim: tuple[int, int] = (0, 0)
     """The crosshair's place, in pixels to the right of the middle and below it."""
 
@@ -85,7 +88,10 @@ class Tool(ABC):
 
     def orbit(self, specimen: Specimen, job: Job, pulse: Pulse) -> Orbit:
         """Of the crosshair."""
-        return orbit_at(specimen.scene, self.position(specimen.scene), specimen.limit, job, pulse)
+        scene, limit = specimen.scene, specimen.limit
+        return orbit_at(
+            scene, self.position(scene), limit, job, pulse, self.FINDS_PERIODS and scene.is_deep
+        )
 
     def marked(self, pixels: Pixels, scene: Scene, study: Study | None) -> Pixels:
         if not self.has_crosshair(scene.subject):

@@ -1,0 +1,77 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from halfbrot import View, render
+from halfbrot.files.access.documents import parse_toml
+from halfbrot.files.stored_views import command_words, from_document, to_document
+from halfbrot.files.theme_shelf import load_themes
+from halfbrot.grid import Size
+from halfbrot.motion.tour import Leg, Stop
+
+LOOKS = [
+    {"density": 2.5},
+    {"color_offset": -0.3},
+    {"interior": "period"},
+    {"coloring": "stripes"},
+    {"coloring": "trap"},
+]
+
+
+def test_the_gradient_runs_forth_and_back_from_its_offset():
+    theme, along = load_themes().find("glacier"), np.array([0, 0.1, 0.25, 0.5, 0.75, 1])
+    assert np.allclose(
+        theme.laid(2, 0).sample(along), theme.sample(np.array([0, 0.2, 0.5, 1, 0.5, 0])), atol=0.002
+    )
+    assert np.allclose(
+        theme.laid(1, 0.5).sample(along),
+        theme.sample(np.array([0.5, 0.6, 0.75, 1, 0.75, 0.5])),
+        atol=0.002,
+    )
+
+
+def test_an_offset_of_one_reverses_it_and_two_is_none():
+    plain, turned, round_again = (render(View(color_offset=x), (30, 20)) for x in (0, 1, -2))
+    assert np.array_equal(plain, round_again)
+    assert not np.array_equal(plain[0, 0], turned[0, 0])
+
+
+@pytest.mark.parametrize("look", LOOKS, ids=str)
+def test_a_new_look_is_stored_as_version_2_and_comes_back(look):
+    document = to_document(view := View(**look))
+    assert parse_toml(document)["version"] == 2
+    assert from_document(document) == (view, ())
+    ((name, value),) = look.items()
+    assert f"--{name.replace('_', '-')}={value}" in command_words(view)
+
+
+def test_a_view_that_the_first_release_can_draw_has_none_of_the_new_keys():
+    table = parse_toml(to_document(View(coloring="relief", density=1, color_offset="-0")))
+    assert table["version"] == 1
+    assert not table["view"].keys() & {"density", "color_offset", "interior"}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"density": 0}, "density: .*between 0.001 and 1,000"),
+        ({"density": "nan"}, "density"),
+        ({"density": "1e999"}, "density"),
+        ({"color_offset": "much"}, "color_offset"),
+        ({"interior": "periods"}, "interior"),
+        ({"interior": "period", "formula": "z*z+c"}, "period needs a built-in formula"),
+        ({"coloring": "trap", "power": 2.5}, "trap needs a built-in formula"),
+        ({"density": 2, "fractal": "koch"}, "koch has no escape counts"),
+    ],
+)
+def test_a_bad_value_says_what_is_wrong(options, message):
+    with pytest.raises(ValueError, match=message):
+        render(View(**options), (4, 4))
+
+
+def test_a_tour_eases_them_between_stops():
+    before = View(center=0, zoom=1)
+    leg = Leg(before, Stop(replace(before, density=4, color_offset=0.5), 2), Size(40, 20))
+    seen = [(view.density, view.color_offset) for view in map(leg.view_after, (0, 1, 2))]
+    assert seen == [(1, 0), (2, 0.25), (4, 0.5)]

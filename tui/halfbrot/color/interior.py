@@ -1,0 +1,35 @@
+"""The inside of the set: a hue for each cycle, which glows where that attracts strongly."""
+
+import functools
+
+import numpy as np
+from numpy.typing import NDArray
+
+from halfbrot.color.ramp import Colors
+from halfbrot.color.spaces import linear_to_oklab, oklab_to_linear
+from halfbrot.color.theme import Color, Theme
+from halfbrot.sampling.levels import HUES
+
+_SHADES = 256
+_FIRST_HUE = 0.88
+_CHROMA, _DARKEST_GLOW = 0.135, 0.74
+_RIM = 0.16
+"""How much of its hue is left at a component's edge."""
+
+
+def light_the_interior(colors: Colors, accents: NDArray[np.float32], theme: Theme | None) -> None:
+    (inside,) = np.nonzero(accents.ravel() < 0)
+    rows = ((-1 - accents.ravel()[inside]) * _SHADES).astype(np.intp)
+    table = _table(theme.interior if theme else Color(0, 0, 0))
+    colors.reshape(-1, 4)[inside] = table.take(rows, axis=0, mode="clip")
+
+
+@functools.lru_cache(maxsize=3)
+def _table(interior: Color) -> Colors:
+    """By hue, and then by the multiplier's size. It fades to the theme's own colour."""
+    turns = np.exp(2j * np.pi * (np.arange(HUES) / HUES + _FIRST_HUE)) * _CHROMA
+    glows = np.stack([np.full(HUES, _DARKEST_GLOW), turns.real, turns.imag], axis=-1)
+    shares = 1 - (1 - _RIM) * np.linspace(0, 1, _SHADES)[:, np.newaxis] ** 1.6
+    ground = linear_to_oklab(interior.linear)
+    light = oklab_to_linear(ground + (glows[:, np.newaxis] - ground) * shares).reshape(-1, 3)
+    return np.pad(light, ((0, 0), (0, 1)), constant_values=1).astype(np.float32)
