@@ -59,7 +59,7 @@ def flicker(leg, stop, shelf):
     """How far each frame's mean brightness, of 255, is from the mean of its two neighbours."""
     job, drawing, lights = Job(), None, []
     for seconds in np.arange(0, stop.seconds, 1 / 30):
-        drawing = FieldDrawing(Scene.of(leg.view_after(seconds), SIZE), drawing)
+        drawing = FieldDrawing(Scene.of(leg.view_after(seconds), SIZE), drawing, is_hurried=True)
         drawing.sketch("smooth", job, no_pulse)
         lights.append(drawing.picture(shelf.find(stop.view.theme), "smooth").mean((0, 1)) @ LUMA)
     return abs(np.diff(lights, 2)) / 2

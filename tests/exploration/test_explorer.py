@@ -178,3 +178,20 @@ async def test_a_picture_is_saved_in_the_background_with_its_view(monkeypatch, t
     assert find_location(str(path)).view == view
     with Image.open(path) as image:
         assert np.array_equal(image, render(view, (400, 220)))
+
+
+async def test_keys_set_density_offset_and_interior_and_say_so():
+    async with exploring() as ours:
+        for key in ")))(..,I":
+            ours.press(key)
+        view = ours.explorer.navigator.view
+        assert (view.density, view.color_offset, view.interior) == (2, 0.05, "period")
+        await ours.sees("period, density 2, offset 0.05")
+
+
+async def test_the_inspector_tells_a_period_at_depth():
+    async with exploring(center="-1.76", zoom="1e40", iterations=5000) as ours:
+        ours.press("o")
+        await until(
+            lambda: (f := ours.explorer.frame) and f.study and "period 3" in f.study.headline
+        )

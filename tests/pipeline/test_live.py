@@ -235,3 +235,16 @@ def test_a_crosshair_moves_over_the_sharp_picture_and_is_thin():
     assert {frame.cell for frame in frames} == {(5, 10)}
     assert 0 < (frames[-1].pixels != plain).any(axis=2).sum() < 12 * 25
     assert frames[-1].study.cell == (5, 10)
+
+
+def test_the_brightness_of_a_fast_dive_is_steadier_than_its_pictures_own():
+    def jolts(is_hurried):
+        drawing, lights = None, []
+        for step in range(30):
+            view = View(center="0,1", zoom=10 ** (3 + step / 8))
+            drawing = FieldDrawing(Scene.of(view, SIZE), drawing, is_hurried)
+            drawing.sketch("smooth", Job(), no_pulse)
+            lights.append(drawing.picture(request(view).theme, "smooth").mean())
+        return abs(np.diff(lights)).mean()
+
+    assert jolts(is_hurried=True) < jolts(is_hurried=False) / 2

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from halfbrot import View, escape_counts, render
+from halfbrot.files.places import load_places
 from halfbrot.fractals.plots import buddhabrot
 from halfbrot.fractals.plots.bifurcation import SQUASH
 from halfbrot.fractals.plots.self_similar import FIGURES, SelfSimilar
@@ -169,3 +170,9 @@ def test_a_cancelled_pass_leaves_no_streaks_in_the_bifurcation_diagram():
         plot.advance(job, job.cancel)
     plot.advance(Job(), no_pulse)
     assert np.array_equal(plot.marks().brightness, plotted(passes=1, **options).marks().brightness)
+
+
+def test_a_close_view_of_the_buddhabrot_has_no_speckles():
+    light = render(load_places()["little-buddha"].view, (120, 68)).sum(axis=2, dtype=int)
+    haze = np.hstack([light[:, :25], light[:, -25:]])
+    assert haze.max() < np.median(haze) + 45

@@ -11,7 +11,8 @@ from halfbrot.color.theme import Color, Theme
 from halfbrot.sampling.levels import HUES
 
 _SHADES = 256
-_FIRST_HUE = 0.88
+_FIRST_HUE = 0.5
+"""In turns. From here down, no low period gets olive, which looks muddy as it darkens."""
 _CHROMA, _DARKEST_GLOW = 0.135, 0.74
 _RIM = 0.16
 """How much of its hue is left at a component's edge."""
@@ -27,7 +28,7 @@ def light_the_interior(colors: Colors, accents: NDArray[np.float32], theme: Them
 @functools.lru_cache(maxsize=3)
 def _table(interior: Color) -> Colors:
     """By hue, and then by the multiplier's size. It fades to the theme's own colour."""
-    turns = np.exp(2j * np.pi * (np.arange(HUES) / HUES + _FIRST_HUE)) * _CHROMA
+    turns = np.exp(2j * np.pi * (_FIRST_HUE - np.arange(HUES) / HUES)) * _CHROMA
     glows = np.stack([np.full(HUES, _DARKEST_GLOW), turns.real, turns.imag], axis=-1)
     shares = 1 - (1 - _RIM) * np.linspace(0, 1, _SHADES)[:, np.newaxis] ** 1.6
     ground = linear_to_oklab(interior.linear)

@@ -70,9 +70,10 @@ async def play_tour(
     controls: Controls, stops: Sequence[Stop], seconds: float | None, end: Callable[[], None]
 ) -> None:
     """Round and round, until the seconds are up."""
-    kernels = [Scene.of(stop.view, controls.scene.grid.size).kernel for stop in stops]
-    for kernel in dict.fromkeys(kernels):
+    scenes = [Scene.of(stop.view, controls.scene.grid.size) for stop in stops]
+    for kernel in dict.fromkeys(scene.kernel for scene in scenes):
         controls.load(kernel)
+    kernels = [(scene if scene.is_deep else scene.in_floats()).kernel for scene in scenes]
     leg_start = time.monotonic()
     before: View | None = None
     with contextlib.suppress(TimeoutError):

@@ -13,6 +13,7 @@ from halfbrot.grid import Overlap
 from halfbrot.kernels.job import Job, Pulse
 from halfbrot.pipeline.antialiasing import SMALL_PIXELS, wanted_rings
 from halfbrot.pipeline.drawing import Drawing, Phase
+from halfbrot.pipeline.exposure import steadied
 from halfbrot.pipeline.stand_in import StandIn
 from halfbrot.sampling.field import RINGS, Depths, Field
 from halfbrot.sampling.levels import INSIDE, Samples
@@ -53,6 +54,8 @@ class FieldDrawing(Drawing):
         self._rings_in_motion = 0
         self._look: Look | None = None
         self._field: Field
+        self._brightness: float | None = None
+        self._steadied_to: float | None = None
         self._pixels: Pixels = np.zeros((*scene.grid.size[::-1], 3), np.uint8)
         limit, donor = scene.iterations or MIN_AUTO_ITERATIONS, donor or before
         if isinstance(before, FieldDrawing) and before.scene.subject == scene.subject:
@@ -64,6 +67,8 @@ class FieldDrawing(Drawing):
         else:
             self._field = Field(scene, limit)
         is_free = not (self._target_scale or scene.iterations)
+        if is_hurried and isinstance(before, FieldDrawing) and before.scene.zoom != scene.zoom:
+            self._steadied_to = before._brightness or before._steadied_to
         self._is_hasty = is_hurried and is_free and limit >= _DEAR_LIMIT
 
     def overlap(self, scene: Scene) -> Overlap | None:
@@ -113,7 +118,7 @@ class FieldDrawing(Drawing):
                     break
                 self._deepen(wanted.clip(0, rings := more), job, pulse)
             self._rings_in_motion = rings
-        if rings == RINGS and not (self._is_easing() or self._is_hasty):
+        if rings == RINGS and not (self._is_easing() or self._is_hasty or self._steadied_to):
             self.phase = Phase.FINISHED
 
     def refine(self, coloring: str, job: Job, pulse: Pulse) -> None:
@@ -121,7 +126,7 @@ class FieldDrawing(Drawing):
             self._take_survey(job, pulse)
             self._field.fill(job, pulse)
             self._deepen(self._wanted(coloring, job), job, pulse)
-        self._scale, self.phase = self._target_scale, Phase.FINISHED
+        self._scale, self._steadied_to, self.phase = self._target_scale, None, Phase.FINISHED
 
     def _wanted(self, coloring: str, job: Job) -> Depths:
         assert self._target_scale
@@ -167,7 +172,9 @@ class FieldDrawing(Drawing):
         for band in self._field.bands:
             self._field.collect(band)
         if not np.isnan(self._field.middles.levels.min()):
-            return StandIn(self.scene, self._shade(look).copy())
+            pixels = self._shade(look).copy()
+            pixels, self._brightness = steadied(pixels, self._steadied_to)
+            return StandIn(self.scene, pixels)
         known = ~np.isnan(self._field.middles.levels)
         stand_in = self._carried_over(theme, self._coarse(look))
         return stand_in.patched(self._shade(look), known) if known.any() else stand_in

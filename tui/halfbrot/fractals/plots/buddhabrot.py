@@ -1,10 +1,10 @@
 """The Buddhabrot and the Nebulabrot: where the orbits of escaping points go."""
 
-from functools import partial
+import functools
 
 import numpy as np
 
-from halfbrot.arrays import Complexes
+from halfbrot.arrays import Complexes, Floats
 from halfbrot.fractals.plots.base import Glow, Plot, new_tallies, target_of
 from halfbrot.grid import Grid
 from halfbrot.kernels.escape.iteration import Formula
@@ -14,6 +14,7 @@ from halfbrot.kernels.runtime.threads import shared_cell, usable_cores
 _CHAINS = 128
 """Fixed, like the seed, so that a picture is the same on any number of cores."""
 _SEED = 1993
+_LONE_PEAK = 1.2
 # In iterations.
 _WORK_PER_PIXEL = 40_000
 _LEAST_WORK, _MOST_WORK = 2e8, 5e9
@@ -51,13 +52,31 @@ class Buddhabrot(Plot):
 
         target, chains = target_of(self.grid), (self._places, self._seeds)
         arguments = target, self.formula.power, self._limits, *chains, self._work, shared_cell()
-        job.spread([partial(wander, t.ravel(), *arguments) for t in self._tallies], pulse)
+        job.spread([functools.partial(wander, t.ravel(), *arguments) for t in self._tallies], pulse)
 
     def marks(self) -> Glow:
-        density = self._tallies.sum(axis=0).astype(float)
+        density = _without_grain(self._tallies.sum(axis=0).astype(np.float32))
         low, high = np.quantile(density, [0.02, 0.998], axis=(0, 1))
         low *= 0.9  # a close view is all haze, and only its contrast tells
         return Glow(((density - low) / np.maximum(high - low, 1)).clip(0, 1) ** 1.2)
+
+
+def _without_grain(density: Floats) -> Floats:
+    """Lee's filter: detail is kept as far as it stands out from the noise, which most pixels show.
+
+    First, a pixel far above all its neighbours is cut down: one orbit has hit it again and again.
+    """
+    density = np.minimum(density, _LONE_PEAK * functools.reduce(np.maximum, _neighbours(density)))
+    mean = (density + sum(_neighbours(density))) / 9
+    squares = (density - mean) ** 2
+    variance = (squares + sum(_neighbours(squares))) / 9
+    noise = 2 * np.median(variance[::3, ::3], axis=(0, 1))
+    return np.asarray(mean + (density - mean) * (1 - noise / np.maximum(variance, noise + 1)))
+
+
+def _neighbours(values: Floats) -> list[Floats]:
+    padded, (height, width, _) = np.pad(values, ((1, 1), (1, 1), (0, 0)), "reflect"), values.shape
+    return [padded[y:, x:][:height, :width] for y, x in np.ndindex(3, 3) if (y, x) != (1, 1)]
 
 
 class Nebulabrot(Buddhabrot):

@@ -20,6 +20,8 @@ FRESH_START = 0.5
 """How often a proposal is anywhere at all, and not near the chain's c."""
 PROPOSAL_COST = 16
 """In iterations."""
+LONGEST_STAY = 24
+"""A chain can stick at a c whose neighbours all miss. In full, that one orbit would be speckles."""
 UNIT = 2**20
 """Weights are whole numbers, so that their sum is the same in any order."""
 
@@ -75,7 +77,7 @@ def _closest_approach(target: Target, orbit: Floats, length: int) -> float:
 
 @inlined
 def _deposit(density: Ints, limits: Ints, hits: Ints, found: int, length: int, stay: int) -> None:
-    weight = int(stay * UNIT / math.sqrt(max(found, 1)))
+    weight = int(min(stay, LONGEST_STAY) * UNIT / math.sqrt(max(found, 1)))
     for channel in range(len(limits)):
         if length < limits[channel]:
             for index in range(found):
