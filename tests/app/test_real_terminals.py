@@ -18,7 +18,7 @@ _SIZE = (
     "import fcntl, termios; open('size', 'wb').write(fcntl.ioctl(0, termios.TIOCGWINSZ, bytes(8)))"
 )
 TERMINALS = {
-    "kitty": "--config NONE -o placement_strategy=top-left -o confirm_os_window_close=0",
+    "kitty": "--config NONE -o placement_strategy=top-left -o remember_window_size=no",
     "xterm": "-ti vt340 -xrm XTerm*numColorRegisters:256 -b 0 -bw 0 -geometry 100x30+0+0 -e",
 }
 
