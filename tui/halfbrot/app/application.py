@@ -91,7 +91,8 @@ class Application(App[None], inherit_bindings=False):
         """To the user's choices, and to what the terminal has said of itself."""
         self._sender.choose_way()
         abilities, way = self._sender.port.abilities, self._sender.way
-        can_sharpen = way == Way() and len(names_on_offer(abilities)) > 1
+        has_chosen = way != Way() or self._sender.look.colors == "none"
+        can_sharpen = not has_chosen and len(names_on_offer(abilities)) > 1
         self.explorer.adapt(way, abilities.cell_aspect(), can_sharpen)
 
     def on_resize(self, event: events.Resize) -> None:

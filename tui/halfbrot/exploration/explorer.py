@@ -25,6 +25,7 @@ from halfbrot.exploration.worker import Worker
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.files.theme_shelf import ThemeShelf
+from halfbrot.fractals.registry import subject_of
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop
 from halfbrot.pipeline.drawing import Phase
@@ -43,6 +44,9 @@ _NOTE_SECONDS = 2.5
 _COLOR_CYCLE = 8.0
 _SAVING_UPDATE = 0.2
 _MARK_SECONDS = 0.7
+
+_MOST_PIXELS, _MOST_PLOTTED = 9_000_000, 2_200_000
+"""In a picture on the screen, to spare memory."""
 
 
 class Display(Protocol):
@@ -213,7 +217,8 @@ class Explorer:
 
     def _request_for(self, view: View, size: Size, theme: Theme) -> Request:
         moving, stretch = self._way.moving_cells, self.navigator.stretch
-        cell = moving[-1] if self.color_phase else self._way.cell  # which never comes to rest
+        cell = self._way.cell_within(size, _MOST_PLOTTED if subject_of(view).plot else _MOST_PIXELS)
+        cell = min(cell, moving[-1]) if self.color_phase else cell  # which never comes to rest
         theme = theme.laid(view.density, view.color_offset - 2 * self.color_phase)
         return Request(view, size, theme, stretch=stretch, cell=cell, moving_cells=moving)
 

@@ -77,12 +77,12 @@ class BackgroundLoader:
         self._stopping = threading.Event()
         self._thread = ThreadPoolExecutor(1, "halfbrot-loader")
         self._locks: dict[str, threading.Lock] = {}
-        self._ahead = threading.Thread(None, self._load, "halfbrot-deep-loader", (DEEP, SCOUT))
+        self._ahead = threading.Thread(None, self._load, "halfbrot-deep-loader", (SCOUT,))
 
     @property
     def is_ready(self) -> bool:
         """Whether the module last wanted has loaded."""
-        return self._wanted in self._loaded
+        return self.has_loaded(self._wanted)
 
     @property
     def is_compiling(self) -> bool:
@@ -94,7 +94,7 @@ class BackgroundLoader:
             self._thread.submit(self._load_wanted)
 
     def has_loaded(self, name: str) -> bool:
-        return name in self._loaded
+        return self._loaded.issuperset(name.split("+"))
 
     def also_load(self, name: str) -> None:
         """Beside the module that is wanted."""
@@ -117,7 +117,7 @@ class BackgroundLoader:
 
     def _load(self, *names: str) -> None:
         try:
-            for name in names:
+            for name in "+".join(names).split("+"):
                 with self._locks.setdefault(name, threading.Lock()):
                     if name not in self._loaded:
                         self._load_module(name)
@@ -125,18 +125,16 @@ class BackgroundLoader:
             self._on_error(error)
 
     def _load_module(self, name: str) -> None:
-        if "+" in name:
-            self._load(*name.split("+"))
-        elif self._is_cold(name) and cache.folder() and not self._stopping.is_set():
+        if self._is_cold(name) and cache.folder() and not self._stopping.is_set():
             self._compile_in_child(name)
         if self._stopping.is_set():
             return
         if name == ESCAPE:
             self.kernel = compiled()
-        elif "+" not in name:
+        else:
             load(name)
         self._loaded.add(name)
-        if name in (self._wanted, ESCAPE):
+        if name == ESCAPE or (name in self._wanted.split("+") and self.is_ready):
             self._on_loaded()
 
     def _compile_in_child(self, name: str) -> None:

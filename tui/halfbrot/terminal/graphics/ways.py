@@ -1,11 +1,12 @@
 """The table of the ways of showing pixels, and which of them a terminal has."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from halfbrot.arrays import Pixels
-from halfbrot.grid import Size
+from halfbrot.grid import Size, subdivided
 from halfbrot.terminal.abilities import Abilities
 from halfbrot.terminal.graphics import glyphs, half_blocks
 from halfbrot.terminal.graphics.images import Protocol, resized
@@ -51,6 +52,13 @@ class Way:
         most = min(4, self.cell.width // 2) if self.protocol.IS_LAYERED else 1
         return tuple(Size(parts, 2 * parts) for parts in range(1, max(most, 1) + 1))
 
+    def cell_within(self, size: Size, most_pixels: int) -> Size:
+        """Coarser than the finest, if a picture of so many half blocks would have too many."""
+        cell = self.cell
+        while self.protocol and cell.width > 3 and math.prod(subdivided(size, cell)) > most_pixels:
+            cell = Size(cell.width // 2, cell.height // 2)
+        return cell
+
     def cells_of(self, pixels: Pixels, cell: Size) -> Cells:
         """Half blocks, unless the picture is drawn for this way's glyphs."""
         if cell == half_blocks.CELL:
@@ -61,7 +69,7 @@ class Way:
         return half_blocks.from_pixels(resized(pixels, size))
 
     def patch_of(self, pixels: Pixels, cell: Size, subject: object) -> Patch:
-        is_image = self.protocol and (self.protocol.IS_LAYERED or cell == self.cell)
+        is_image = self.protocol and (self.protocol.IS_LAYERED or cell != half_blocks.CELL)
         return Patch(self.cells_of(pixels, cell), pixels if is_image else None, subject)
 
 
