@@ -248,3 +248,15 @@ def test_the_brightness_of_a_fast_dive_is_steadier_than_its_pictures_own():
         return abs(np.diff(lights)).mean()
 
     assert jolts(is_hurried=True) < jolts(is_hurried=False) / 2
+
+
+def test_pixels_that_pans_have_kept_are_still_antialiased_in_a_new_theme():
+    drawing, theme = None, request(VIEW).theme
+    for right in (0, 4, 8, 0):
+        drawing = FieldDrawing(Scene.of(panned(VIEW, right), SIZE), drawing)
+        drawing.sketch("smooth", Job(), no_pulse)
+        if drawing.phase is not Phase.FINISHED:
+            drawing.refine("smooth", Job(), no_pulse)
+        drawing.picture(theme, "smooth")
+    recoloured = drawing.picture(load_themes().find("moss"), "smooth")
+    assert difference(recoloured, render(replace(VIEW, theme="moss"), SIZE)) < 0.05

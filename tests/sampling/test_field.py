@@ -70,6 +70,7 @@ def test_a_pan_carries_rings_from_band_to_band():
     shaded(field := filled(before, 20))
     moved, job.points = field.moved_to(after, before.grid.overlap(after.grid)), 0
     moved.fill(job)
+    moved.fetch_rings()
     pixels = shaded(moved)
     assert job.points == 17 * (400 * 300 - 393 * 250)
     assert abs(pixels - shaded(filled(after, 20))).mean() < 0.001

@@ -65,6 +65,9 @@ class Drawing(ABC):
     def refine(self, coloring: str, job: Job, pulse: Pulse) -> None:
         """Get to the best picture."""
 
+    def tidy(self) -> None:  # noqa: B027 - most have nothing to do
+        """Do what was put off for the sake of the first picture."""
+
     @abstractmethod
     def _compose(self, theme: Theme, coloring: str) -> StandIn: ...
 

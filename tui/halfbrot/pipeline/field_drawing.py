@@ -122,11 +122,15 @@ class FieldDrawing(Drawing):
             self.phase = Phase.FINISHED
 
     def refine(self, coloring: str, job: Job, pulse: Pulse) -> None:
+        self.tidy()
         if self.scene.is_compiled_in(job):
             self._take_survey(job, pulse)
             self._field.fill(job, pulse)
             self._deepen(self._wanted(coloring, job), job, pulse)
         self._scale, self._steadied_to, self.phase = self._target_scale, None, Phase.FINISHED
+
+    def tidy(self) -> None:
+        self._field.fetch_rings()
 
     def _wanted(self, coloring: str, job: Job) -> Depths:
         assert self._target_scale
@@ -138,6 +142,8 @@ class FieldDrawing(Drawing):
 
     def _deepen(self, wanted: Depths, job: Job, pulse: Pulse) -> None:
         field = self._field
+        if len(field.bands) > 1:  # which a pulse may shade while other threads add rings
+            field.fetch_rings()
         job.expect(field.samples_missing(wanted))
         job.each(functools.partial(field.deepen, wanted, job), field.bands, pulse)
 
@@ -184,6 +190,7 @@ class FieldDrawing(Drawing):
         field = self._field
         if look != self._look:
             self._look, field.is_changed[:] = look, True
+        field.fetch_rings(if_needed=True)
         bands = [band for band in field.bands if field.is_changed[band.rows].any()]
         Job().each(lambda band, pulse: look.shade_band(field, band, self._pixels), bands)
         return self._pixels

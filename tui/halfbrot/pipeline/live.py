@@ -75,8 +75,9 @@ class Painter:
                 sitting.sharpen(self._drawing_of(request, request.cell, has_kernel, False))
                 self._learn(has_kernel)
             sitting.finish()
+            job.check(_REST)
+            drawing.tidy()
             if request.cell != HALF_BLOCKS:
-                job.check(_REST)
                 _return_memory()
         except InputError as error:
             sitting.show(problem=str(error))

@@ -29,6 +29,8 @@ RINGS, RING_SAMPLES = len(_RING_OFFSETS), 4
 
 _BAND_PIXELS = 2**15
 """Enough for NumPy to work mostly without the GIL, and few enough to stay in a core's cache."""
+_OVERHEAD = 40e-9
+"""About the seconds that a sample takes outside the kernel, from its placing to its colour."""
 
 
 class Ring(NamedTuple):
@@ -64,6 +66,8 @@ class Field:
         self.depths: Depths = np.zeros((height, width), np.uint8)
         self.is_changed: Mask = np.ones((height, width), bool)
         """Set where samples change, and left for whoever shades them to clear."""
+        self._donor: tuple[Field, Overlap] | None = None
+        """The field that this was moved from, until its rings have followed."""
         count = min(-(-width * height // _BAND_PIXELS), height)
         bands = [Band(slice(n * height // count, (n + 1) * height // count)) for n in range(count)]
         self.bands = sorted(bands, key=lambda band: abs(band.rows.start + band.rows.stop - height))
@@ -71,29 +75,40 @@ class Field:
 
     def moved_to(self, scene: Scene, overlap: Overlap) -> "Field":
         """A field for a scene that shares pixels with this one, holding those already."""
+        self.fetch_rings()
         moved = Field(scene, self.limit)
         moved.seconds_per_sample = self.seconds_per_sample
         moved.middles.put(overlap.theirs, self.middles.at(overlap.ours))
         moved.depths[overlap.theirs] = self.depths[overlap.ours]
         moved.is_changed[overlap.theirs] = self.is_changed[overlap.ours]
+        moved._donor = self, overlap
+        return moved
+
+    def fetch_rings(self, if_needed: bool = False) -> None:
+        """Those of the pixels that a pan has kept. Only shading them again needs that."""
+        if not self._donor or (if_needed and not self.is_changed[self._donor[1].theirs].any()):
+            return
+        (donor, overlap), self._donor = self._donor, None
         down, right = (new.start - old.start for old, new in zip(*overlap, strict=True))
-        for source in self.bands:
+        for source in donor.bands:
             top, bottom = source.rows.start + down, source.rows.stop + down
             for depth, pixels, samples in _merged(source.rings):
-                rows = pixels // self.size.width
-                columns = pixels - rows * self.size.width + right
+                rows = pixels // donor.size.width
+                columns = pixels - rows * donor.size.width + right
                 rows += top
-                is_kept = (columns >= 0) & (columns < moved.size.width)
-                for band in moved.bands:
+                is_kept = (columns >= 0) & (columns < self.size.width)
+                for band in self.bands:
                     if band.rows.start < bottom and top < band.rows.stop:
                         kept = is_kept & (rows >= band.rows.start) & (rows < band.rows.stop)
-                        places = (rows - band.rows.start) * moved.size.width + columns
+                        places = (rows - band.rows.start) * self.size.width + columns
                         band.rings.append(_part(Ring(depth, places, samples), kept))
-        return moved
 
     def set_limit(self, limit: int) -> None:
         """Change the iteration limit, and keep the samples that this leaves true."""
-        for band in self.bands * (limit != self.limit):
+        if limit == self.limit:
+            return
+        self.fetch_rings()
+        for band in self.bands:
             middles, depths = self.middles.levels[band.rows].ravel(), self.depths[band.rows].ravel()
             if limit < self.limit:
                 for levels in (middles, *(ring.samples.levels for ring in band.rings)):
@@ -189,7 +204,7 @@ class Field:
         else:
             with job.counting(batch):
                 scene.iterate(batch, self.limit, job, pulse)
-        self.seconds_per_sample = (time.perf_counter() - began) / len(batch.counts)
+        self.seconds_per_sample = (time.perf_counter() - began) / len(batch.counts) + _OVERHEAD
 
 
 def _part(ring: Ring, is_kept: Mask) -> Ring:
