@@ -10,7 +10,7 @@ from halfbrot import View, escape_counts
 from halfbrot.errors import InputError
 from halfbrot.grid import Size
 from halfbrot.kernels.escape.iteration import Formula
-from halfbrot.kernels.job import Cancelled, Job
+from halfbrot.kernels.job import Cancelled, Job, new_batch
 from halfbrot.sampling.scene import Scene
 from halfbrot.studies.minibrots import find_minibrot, framing_zoom
 from halfbrot.studies.nucleus import find_nucleus
@@ -109,3 +109,14 @@ def test_newtons_method_can_be_cancelled():
     job.cancel()
     with pytest.raises(Cancelled):
         find_nucleus(Formula(), View(center="-1.9").center, Decimal("1e-9"), 10**10, job)
+
+
+def test_the_search_reads_nothing_that_its_scouts_have_not_written(monkeypatch):
+    def soiled(*arguments, **options):
+        batch = new_batch(*arguments, **options)
+        batch.gradients.view(np.uint64)[:] = 0x7FF0000000000001  # a signalling NaN
+        return batch
+
+    monkeypatch.setattr("halfbrot.studies.minibrots.new_batch", soiled)
+    with pytest.raises(ValueError, match="no minibrot found"):
+        find_minibrot(Scene.of(View(center=0, zoom=100), Size(80, 44)), Job())

@@ -87,4 +87,4 @@ async def exploring(size=(80, 44), settings=None, **options):
         yield session
     finally:
         explorer.stop()
-        assert not session.errors
+        assert not session.errors, session.errors

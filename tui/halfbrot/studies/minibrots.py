@@ -88,7 +88,7 @@ def _guesses(
 
     (looking,) = np.nonzero(passed < limit)
     batch = new_batch(re[looking], im[looking], slopes=True)
-    batch.norms[:] = passed[looking]
+    batch.norms[:], batch.gradients[:] = passed[looking], 0
     job.run_deep(scout, batch, *place(subject, grid, job), limit)
     passed[looking] = np.where(batch.counts > 0, batch.counts, np.inf)
     # Of guesses at one period, the shortest steps are the surest.
