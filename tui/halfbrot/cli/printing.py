@@ -57,8 +57,7 @@ def print_picture(view: View, size: Size | None, theme: Theme, settings: Setting
     """By default it fills the terminal, but for a line for the next prompt."""
     columns, lines = shutil.get_terminal_size()
     look, abilities = printing_look(settings.colors), _abilities(settings.graphics)
-    is_plain = look.colors == "none" or not look.is_utf8
-    way = Way() if is_plain else way_named(settings.graphics, abilities)
+    way = way_named(settings.graphics, abilities) if look.has_blocks else Way()
     aspect = settings.cell_aspect or abilities.cell_aspect() or 2
     stretch = way.cell.height / way.cell.width / aspect
     filling = Size(columns * way.cell.width, max(1, lines - 1) * way.cell.height)

@@ -48,8 +48,7 @@ class Sender:
 
     def choose_way(self) -> None:
         """By `graphics`, and what is known of the terminal by now."""
-        is_plain = self.look.colors == "none" or not self.look.is_utf8
-        self.way = Way() if is_plain else way_named(self.graphics, self.port.abilities)
+        self.way = way_named(self.graphics, self.port.abilities) if self.look.has_blocks else Way()
 
     def update(self) -> None:
         """Call this after drawing on the mirror."""

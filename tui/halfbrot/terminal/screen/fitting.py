@@ -41,6 +41,11 @@ class Look(NamedTuple):
     has_bright_colors: bool = True
     """Or else, as on the Linux console, eight of the 16 are to be had only as bold ink."""
 
+    @property
+    def has_blocks(self) -> bool:
+        """Or else a cell shows only one shade."""
+        return self.is_utf8 and self.colors != "none"
+
 
 def fitted(cells: Cells, look: Look, origin: tuple[int, int] = (0, 0)) -> Cells:
     """`origin` is the (row, column) that the dither's pattern starts from.
@@ -50,7 +55,7 @@ def fitted(cells: Cells, look: Look, origin: tuple[int, int] = (0, 0)) -> Cells:
     cells = cells.copy()
     glyphs, inks, papers, styles = cells
     is_picture = styles == PICTURE
-    if look.colors == "none" or not look.is_utf8:
+    if not look.has_blocks:
         mean = packed((unpacked(inks).astype(np.int32) + unpacked(papers)) // 2)
         inks[is_picture] = papers[is_picture] = np.where(papers == DEFAULT, inks, mean)[is_picture]
     if not look.is_utf8:
