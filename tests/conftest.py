@@ -38,3 +38,15 @@ def user_themes(tmp_path, monkeypatch):
     own_folder().mkdir(parents=True)
     shelf.cache_clear()
     return own_folder()
+
+
+@pytest.fixture(autouse=True)
+def strict_mode(user_themes, tmp_path):
+    """Fail any test in which halfbrot met an unexpected error, though it went on from that.
+
+    It holds for the programs that a test starts, too. A test that provokes one takes the log away
+    with `take_error_log`.
+    """
+    yield
+    for log in tmp_path.rglob("errors.log"):
+        pytest.fail(log.read_text(), pytrace=False)

@@ -5,6 +5,7 @@ from halfbrot.exploration.worker import Worker
 from halfbrot.files.theme_shelf import load_themes
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.frames import Request
+from halfbrot.sampling.field import Field
 from tests.support.scenes import SIZE
 from tests.support.terminal import wait_until
 
@@ -12,7 +13,7 @@ from tests.support.terminal import wait_until
 @pytest.fixture
 def worker():
     frames, errors = [], []
-    worker = Worker(frames.append, errors.append)
+    worker = Worker(frames.append, lambda error: errors.append(error) or "it failed")
     worker.frames, worker.errors = frames, errors
     worker.ask = lambda view: worker.submit(Request(view, SIZE, load_themes().find(view.theme)))
     worker.has_finished = lambda: frames and frames[-1].phase is Phase.FINISHED
@@ -48,8 +49,12 @@ def test_the_picture_is_antialiased_once_the_kernel_has_loaded(worker):
     assert worker.loader.is_ready
 
 
-def test_a_failure_is_reported(worker):
+def test_a_failure_is_reported_and_the_next_request_is_drawn(worker, monkeypatch):
     worker.start()
-    worker.submit(Request(View(), SIZE, theme="a name"))
-    (error,) = wait_until(lambda: worker.errors)
-    assert isinstance(error, AttributeError)
+    with monkeypatch.context() as broken:
+        broken.setattr(Field, "fill", lambda *arguments: 1 / 0)
+        worker.ask(View())
+        wait_until(lambda: worker.frames and worker.frames[-1].problem == "it failed")
+    assert [type(error) for error in worker.errors] == [ZeroDivisionError]
+    worker.ask(View())
+    wait_until(worker.has_finished)

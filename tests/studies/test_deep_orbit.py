@@ -4,7 +4,7 @@ import pytest
 from halfbrot import View
 from halfbrot.files.places import load_places
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job, no_pulse
+from halfbrot.kernels.job import Job
 from halfbrot.sampling.scene import Scene
 from halfbrot.studies.deep_orbit import orbit_at
 
@@ -34,7 +34,7 @@ def iterated(z, c, steps):
 )
 def test_the_values_and_the_count_are_those_of_the_very_point(view):
     scene, position = Scene.of(view, SIZE), (27.0, 20.0)
-    orbit = orbit_at(scene, position, 100_000, Job(), no_pulse)
+    orbit = orbit_at(scene, position, 100_000, Job())
     point = scene.grid.point_at(*position)
     expected = iterated(*((point, view.julia) if view.julia else ((0, 0), point)), 100_000)
     assert (orbit.escapes, orbit.steps) == (True, len(expected) - 1)
@@ -43,4 +43,4 @@ def test_the_values_and_the_count_are_those_of_the_very_point(view):
 
 def test_a_point_in_a_deep_minibrot_is_known_to_stay():
     scene = Scene.of(load_places()["deep-minibrot"].view, SIZE)
-    assert orbit_at(scene, (20.0, 20.0), 65536, Job(), no_pulse).verdict == "settles into a cycle"
+    assert orbit_at(scene, (20.0, 20.0), 65536, Job()).verdict == "settles into a cycle"

@@ -5,16 +5,29 @@ import contextlib
 
 from halfbrot import View
 from halfbrot.exploration.explorer import Explorer
+from halfbrot.files.error_log import log_path
 from halfbrot.files.settings import Settings
 from halfbrot.files.theme_shelf import load_themes
 from halfbrot.grid import Size
 from halfbrot.pipeline.drawing import Phase
+from tests.support.terminal import wait_until
 
 
 async def until(condition):
+    """It gives up at once if an unexpected error is logged meanwhile."""
+    had_errors = log_path().exists()
     async with asyncio.timeout(30):
         while not condition():
+            assert had_errors or not log_path().exists(), "there was an unexpected error"
             await asyncio.sleep(0.005)
+
+
+async def take_error_log():
+    """Wait for an unexpected error, and keep it from failing the test. Gives the log."""
+    await asyncio.to_thread(wait_until, log_path().exists)
+    text = log_path().read_text()
+    log_path().unlink()
+    return text
 
 
 def is_settled(explorer):
@@ -30,8 +43,9 @@ def is_settled(explorer):
 class Session:
     def __init__(self, view, settings):
         self.explorer = Explorer(view, load_themes(), settings, self)
-        self.navigator, self.messages, self.errors = self.explorer.navigator, [], []
+        self.navigator, self.messages = self.explorer.navigator, []
         self.labels, self._clock = (), 0
+        self.has_ended = False
 
     def show_frame(self, frame, labels):
         self.labels = labels
@@ -47,8 +61,8 @@ class Session:
     def announce(self, message, severity="warning"):
         self.messages.append(message)
 
-    def end(self, error=None):
-        self.errors.append(error)
+    def end(self):
+        self.has_ended = True
 
     @property
     def view(self):
@@ -65,12 +79,17 @@ class Session:
             self._clock += 1
             self.explorer.press(key, when=self._clock)
 
+    def run(self, command):
+        """As a tap of its key."""
+        self._clock += 1
+        self.explorer.run(command, when=self._clock)
+
     async def sees(self, text):
         """Since the last key."""
-        await until(lambda: any(text in message for message in self.messages) or self.errors)
+        await until(lambda: any(text in message for message in self.messages))
 
     async def settled(self):
-        await until(lambda: (is_settled(self.explorer) and not self.explorer.pilot) or self.errors)
+        await until(lambda: is_settled(self.explorer) and not self.explorer.pilot)
 
 
 @contextlib.asynccontextmanager
@@ -87,4 +106,3 @@ async def exploring(size=(80, 44), settings=None, **options):
         yield session
     finally:
         explorer.stop()
-        assert not session.errors, session.errors

@@ -4,7 +4,7 @@ The names in `__all__` are the public interface. Everything else is internal.
 """
 
 from halfbrot.api import escape_counts, render
+from halfbrot.version import __version__ as __version__
 from halfbrot.view import View
 
 __all__ = ["View", "escape_counts", "render"]
-__version__ = "0.2.0"

@@ -3,10 +3,11 @@
 Dialogs are imported when they are first used, for a quicker start.
 """
 
+import asyncio
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from textual import events
 from textual.app import App, ComposeResult
@@ -23,7 +24,8 @@ from halfbrot.arrays import Pixels
 from halfbrot.color.spaces import COLOR_DEPTHS
 from halfbrot.coordinates import joined_lines
 from halfbrot.exploration.commands import Command
-from halfbrot.exploration.explorer import Explorer, Severity
+from halfbrot.exploration.explorer import Explorer
+from halfbrot.exploration.status import Severity
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.files.stored_views import command_line, command_words
@@ -83,16 +85,27 @@ class Application(App[None], inherit_bindings=False):
         self._patches: dict[object, tuple[Pixels, Patch]] = {}
         self._dress_dialogs()
 
+    @property
+    def fatal_error(self) -> Exception | None:
+        """The unexpected error that ended the app, if one did."""
+        return self._bridge.fatal_error
+
     def compose(self) -> ComposeResult:
         yield Horizontal(self._canvas, self._panel)
         yield from self._footer.bars
 
     def on_mount(self) -> None:
+        asyncio.get_running_loop().set_exception_handler(self._report_error_in_callback)
         rows = max(1, self.size.height - len(self._footer.bars))
         self._adapt()
         self.explorer.start(pixels_in(self.size.width, rows), *self._tour)
         if self._offer:
             self.call_after_refresh(self.action_gallery)
+
+    def _report_error_in_callback(self, loop: object, context: dict[str, Any]) -> None:
+        """Take over from asyncio, which would print a traceback across the picture."""
+        if error := context.get("exception"):
+            self.explorer.faults.report(error)
 
     def _adapt(self) -> None:
         """To the user's choices, and to what the terminal has said of itself."""
@@ -109,6 +122,13 @@ class Application(App[None], inherit_bindings=False):
         self.explorer.stop()
 
     async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.InputEvent | events.Paste):
+            with self.explorer.faults.contained():
+                await self._take_input(event)
+        else:
+            await super().on_event(event)
+
+    async def _take_input(self, event: events.Event) -> None:
         """A key runs as it arrives, so that what is typed straight after `g` is not a command."""
         if isinstance(event, events.Key) and not event.is_forwarded:
             if self._bridge.is_leaving:
@@ -125,7 +145,8 @@ class Application(App[None], inherit_bindings=False):
 
     async def _finish(self, command: Command | None) -> None:
         if command and hasattr(self, f"action_{command.id}"):
-            await self.run_action(command.id)
+            with self.explorer.faults.contained():
+                await self.run_action(command.id)
 
     # As the explorer's display.
 
@@ -165,14 +186,8 @@ class Application(App[None], inherit_bindings=False):
         self._dress_dialogs()
         self.notify(message, severity=severity, timeout=10, markup=False)
 
-    def end(self, error: BaseException | None = None) -> None:
-        def fail(error: BaseException) -> None:
-            raise error
-
-        if error:
-            self.call_later(fail, error)  # where Textual sees it
-        else:
-            self._bridge.leave()
+    def end(self) -> None:
+        self._bridge.leave()
 
     # Commands about the terminal.
 
@@ -213,7 +228,8 @@ class Application(App[None], inherit_bindings=False):
 
     def _dress_dialogs(self) -> None:
         """Changing Textual's theme restyles every widget, so it waits until a dialog needs it."""
-        theme = dialog_theme(self.explorer.shelf.find(self.explorer.navigator.view.theme))
+        view = self.explorer.navigator.history.now.view
+        theme = dialog_theme(self.explorer.shelf.find(view.theme))
         if self.theme != theme.name:
             self.register_theme(theme)
             self.theme = theme.name
@@ -221,9 +237,14 @@ class Application(App[None], inherit_bindings=False):
     async def _open(
         self, dialog: Screen[_Result], closed: Callable[[_Result | None], None] | None = None
     ) -> None:
+        def close(result: _Result | None) -> None:
+            if closed:
+                with self.explorer.faults.contained():
+                    closed(result)
+
         self.clear_notifications()  # which would cover it
         self._dress_dialogs()
-        await self.push_screen(dialog, closed)
+        await self.push_screen(dialog, close)
 
     async def action_bookmark(self) -> None:
         from halfbrot.app.dialogs.bookmark_name import NameForm

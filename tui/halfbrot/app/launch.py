@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING
 import click
 
 from halfbrot.errors import InputError
+from halfbrot.exploration.snapshot import NOT_SAVED, Snapshot
 from halfbrot.files.bookmarks import save_last_view
+from halfbrot.files.error_log import log_error
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.files.stored_views import command_line
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
     from halfbrot.exploration.explorer import Explorer
     from halfbrot.terminal.sender import Port
 
+_PROGRESS_SECONDS = 0.4
+_CLEAR_LINE = "\r\x1b[K"
 _SWITCH_INTERVAL = 0.0002
 """NumPy lets go of the GIL in every operation. Beside a busy thread, such as the one that imports
 numba, each operation would then wait out the default interval of 5 ms."""
@@ -49,29 +53,55 @@ def explore(
         app = Application(view, shelf, settings, tty, tour, tour_seconds, offer)
         try:
             app.run()
+            fatal_error = app.fatal_error
+        except Exception as error:
+            fatal_error = error
         finally:
             app.explorer.worker.stop()
             gc.freeze()  # or the prompt waits for a last sweep of everything that numba loaded
-    status = app.return_code or 0
+    status = 1 if fatal_error else app.return_code or 0
     with contextlib.suppress(OSError):  # the terminal may have hung up
-        _wind_up(app.explorer, status)
+        _wind_up(app.explorer, status, fatal_error)
     return status
 
 
-def _wind_up(explorer: "Explorer", status: int) -> None:
-    unfinished = explorer.snapshot if explorer.snapshot and not explorer.snapshot.outcome else None
+def _wind_up(explorer: "Explorer", status: int, fatal_error: Exception | None) -> None:
+    unfinished = explorer.saver.unfinished
     if unfinished and status:
-        unfinished.abandon()
-    if explorer.request and not explorer.is_in_show:  # which is nobody's place
+        unfinished.cancel()
+    view = explorer.navigator.history.now.view
+    with explorer.faults.contained():  # the view itself may be what went wrong
+        view = explorer.navigator.pinned_view
+    has_a_place = explorer.request and not explorer.is_in_show  # a show's view is nobody's
+    problems = [log_error(fatal_error, command_line(view))] if fatal_error else []
+    if has_a_place:
         try:
-            save_last_view(explorer.navigator.pinned_view)
+            save_last_view(view)
         except InputError as error:
-            click.echo(f"halfbrot: the view is not kept for --resume: {error}", err=True)
-        click.echo(command_line(explorer.navigator.pinned_view).encode())
+            problems.append(f"the view is not kept for --resume: {error}")
+    for problem in problems:
+        click.echo(f"halfbrot: {problem}", err=True)
+    if has_a_place or fatal_error:
+        click.echo(command_line(view).encode())
     if unfinished and not status:
+        _finish_saving(unfinished)
+
+
+def _finish_saving(snapshot: Snapshot) -> None:
+    """Show the time left on one line, until the picture is saved or Ctrl+C abandons it."""
+    try:
         click.echo("halfbrot: finishing the picture; Ctrl+C abandons it", err=True)
-        unfinished.finish()
-        click.echo(f"halfbrot: {unfinished.outcome}", err=True)
+        snapshot.start()
+        while not snapshot.outcome:
+            if sys.stderr.isatty():
+                click.echo(_CLEAR_LINE + snapshot.progress, nl=False, err=True)
+            snapshot.wait(_PROGRESS_SECONDS)
+    except KeyboardInterrupt:
+        snapshot.cancel()
+        snapshot.wait(_PROGRESS_SECONDS)
+    if sys.stderr.isatty():
+        click.echo(_CLEAR_LINE, nl=False, err=True)
+    click.echo(f"halfbrot: {snapshot.outcome or NOT_SAVED}", err=True)
 
 
 @contextlib.contextmanager

@@ -99,6 +99,9 @@ class Bridge:
         """Without a port, it writes through Textual's driver."""
         self.sender, self._app = Sender(port or _DriverPort(app), colors, graphics), app
         app._display = self._display  # type: ignore[method-assign]
+        app._handle_exception = self._end_quietly  # type: ignore[method-assign]
+        self.fatal_error: Exception | None = None
+        """The first error that Textual could not go on from."""
         # Colours are taken away later, if at all, so that a key can bring them back.
         app._filters, app.no_color = app._filters[:1], False
 
@@ -111,6 +114,15 @@ class Bridge:
         if self._app._driver and not isinstance(self.sender.port, _DriverPort):
             self._app._driver.disable_input()
         self._app.exit()
+
+    def _end_quietly(self, error: Exception) -> None:
+        """End the app as Textual does after an error, but without printing the traceback."""
+        app = self._app
+        self.fatal_error = self.fatal_error or error
+        app._return_code = 1
+        app._exception = self.fatal_error  # which its test pilot raises
+        app._exception_event.set()
+        app._close_messages_no_wait()
 
     def suspend(self) -> None:
         if suspend := getattr(self._app._driver, "suspend_job", None):  # only ours has it

@@ -3,12 +3,12 @@
 import shutil
 import sys
 import threading
-import time
 
 import click
 
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.runtime import cache
+from halfbrot.pipeline.time_left import TimeLeft
 
 _UPDATE_SECONDS = 0.4
 _BAR_CELLS = 24
@@ -20,8 +20,7 @@ class Progress:
 
     def __init__(self) -> None:
         self.job = Job()
-        self._share = 0.0
-        self._first_report: tuple[float, float] | None = None
+        self._time_left = TimeLeft()
         self._finished = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="halfbrot-progress")
 
@@ -36,18 +35,14 @@ class Progress:
             self._watcher.join()
 
     def report(self, share: float) -> None:
-        self._first_report = self._first_report or (time.monotonic(), share)
-        self._share = share
+        self._time_left.report(share)
 
     def _line(self) -> str:
         parts = []
-        if self._first_report and self._share > self._first_report[1]:
-            since, first_share = self._first_report
-            left = (time.monotonic() - since) * (1 - self._share) / (self._share - first_share)
-            bar = ("#" * int(self._share * _BAR_CELLS)).ljust(_BAR_CELLS, "-")
-            parts.append(
-                "[{}] {:3.0%}  {}:{:02} left".format(bar, self._share, *divmod(round(left), 60))
-            )
+        if time_left := self._time_left.text:
+            share = self._time_left.share
+            bar = ("#" * int(share * _BAR_CELLS)).ljust(_BAR_CELLS, "-")
+            parts.append(f"[{bar}] {share:3.0%}  {time_left}")
         elif reach := self.job.reach:
             parts.append(f"surveying to {reach:,} iterations: {self.job.progress:.0%}")
         if (length := self.job.keeper.growing_length) is not None:

@@ -35,11 +35,11 @@ class Controls:
         self._explorer = explorer
         self._navigator, self._worker = explorer.navigator, explorer.worker
         self.say, self.show_caption = explorer.say, explorer.show_caption
-        self.whole_frame: Callable[[], Awaitable[Frame]] = explorer.whole_frame
         self.show_labels = explorer.show_labels
         self.on_landing: Move | None = None
         """What to do at once if the user takes the controls back."""
         self._next_frame_at, self._step = 0.0, object()
+        self._is_over = False
 
     async def fly(self, pilot: Pilot) -> None:
         try:
@@ -47,7 +47,8 @@ class Controls:
         except InputError as error:
             self.say(str(error))
         finally:
-            self.prepare(None)
+            self._is_over = True
+            self._worker.keeper.prepared = None
 
     @property
     def view(self) -> View:
@@ -86,11 +87,18 @@ class Controls:
             self._explorer.request_picture()
         await self.next_frame()
 
+    async def whole_frame(self) -> Frame:
+        """Wait for every pixel of the view. Raises `InputError` if they cannot be drawn."""
+        frame = await self._explorer.whole_frame()
+        if frame.problem:
+            raise InputError("there is no picture to steer by")
+        return frame
+
     async def next_frame(self, patience: float = math.inf) -> None:
         started, gap = time.monotonic(), self._explorer.frame_gap
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(min(patience, _LONGEST_FRAME)):
-                await self.whole_frame()
+                await self._explorer.whole_frame()
         # A step that was a little late is made up for by the next.
         self._next_frame_at = max(self._next_frame_at, started - gap) + gap
         await asyncio.sleep(self._next_frame_at - time.monotonic())
@@ -108,4 +116,5 @@ class Controls:
 
     def prepare(self, reference: Reference | None) -> None:
         """Offer a reference orbit for the pictures to come. Any thread may."""
-        self._worker.keeper.prepared = reference
+        if not self._is_over:  # or it would stay in memory
+            self._worker.keeper.prepared = reference

@@ -7,20 +7,21 @@ import time
 from collections.abc import Callable, Coroutine, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Literal, Protocol, TypeAlias
+from typing import Protocol
 
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
 from halfbrot.exploration.commands import Command
 from halfbrot.exploration.controls import Controls, Pilot
+from halfbrot.exploration.faults import Faults
 from halfbrot.exploration.holding import Hold, Travel
 from halfbrot.exploration.jumping import LETTERS, Jumps
 from halfbrot.exploration.keymap import Keymap
 from halfbrot.exploration.navigator import Move, Navigator
 from halfbrot.exploration.pilots import play_tour
+from halfbrot.exploration.saving import Saver
 from halfbrot.exploration.signs import is_a_pan, middle_sign
-from halfbrot.exploration.snapshot import Snapshot
-from halfbrot.exploration.status import Item, describe_look, status_items
+from halfbrot.exploration.status import Item, Severity, describe_look, status_items
 from halfbrot.exploration.worker import Worker
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
@@ -36,13 +37,10 @@ from halfbrot.terminal.graphics import half_blocks
 from halfbrot.terminal.graphics.ways import Way
 from halfbrot.view import PLAIN_LOOK, View, ViewError
 
-Severity: TypeAlias = Literal["information", "warning", "error"]
-
 # In seconds.
 _LATEST_LOADER_START = 0.4
 _NOTE_SECONDS = 2.5
 _COLOR_CYCLE = 8.0
-_SAVING_UPDATE = 0.2
 _MARK_SECONDS = 0.7
 
 _MOST_PIXELS, _MOST_PLOTTED = 9_000_000, 2_200_000
@@ -60,7 +58,7 @@ class Display(Protocol):
 
     def announce(self, message: str, severity: Severity = "warning") -> None: ...
 
-    def end(self, error: BaseException | None = None) -> None: ...
+    def end(self) -> None: ...
 
 
 class Explorer:
@@ -70,16 +68,22 @@ class Explorer:
         self.navigator = Navigator(
             view, half_blocks.CELL, shelf.themes, stretch, settings.drift, settings.theme
         )
-        self.worker = Worker(self._leave_frame, lambda error: self._call(display.end, error))
+        self.faults = Faults(
+            current_view=lambda: self.navigator.history.now.view,
+            announce=lambda notice: self._call(display.announce, notice, "error"),
+            advice=self.keymap.advice(undo="goes back"),
+        )
+        self.worker = Worker(self._leave_frame, self.faults.report)
         self.request: Request | None = None
         """The latest for the main picture."""
         self.frame: Frame | None = None
         """The one on the screen."""
         self.frame_gap, self.color_phase = 1 / settings.frame_rate, 0.0
-        self.snapshot: Snapshot | None = None
+        self.saver = Saver(self.worker, self.faults, display.show_status, display.announce)
         self.is_in_show = False
         """Whether a tour is playing that the user has not taken over."""
         self._settings, self._display = settings, display
+        self._how_to_cancel = self.keymap.advice(close_panel="cancels")
         self._way, self._can_sharpen = Way(), False
         self._newest: Frame | None = None
         self._frame_shown = asyncio.Event()
@@ -90,7 +94,7 @@ class Explorer:
         self._jumps: Jumps | None = None
         self._labels: Sequence[Label] = ()
         self._caption: str | None = None
-        self._note = self._task_note = self._notice = ""
+        self._note = self._notice = ""
         self._note_timer: asyncio.TimerHandle | None = None
 
     def start(self, size: Size, tour: Sequence[Stop] = (), seconds: float | None = None) -> None:
@@ -110,6 +114,7 @@ class Explorer:
     def stop(self) -> None:
         for task in self._tasks.values():
             task.cancel()
+        self.saver.stop_watching()
         self.worker.stop()
 
     # From a key to a request.
@@ -138,14 +143,15 @@ class Explorer:
 
     def run(self, command: Command, when: float | None = None) -> None:
         """`when` is the time that its key arrived, which may be a while ago."""
-        if command.travel:
-            self._travel(command.travel, time.monotonic() if when is None else when)
-        elif not (command.in_flight or command.is_urgent):
-            self.land()
-        if command.move:
-            self.navigate(command.move)
-        if command.act:
-            command.act(self)
+        with self.faults.contained():
+            if command.travel:
+                self._travel(command.travel, time.monotonic() if when is None else when)
+            elif not (command.in_flight or command.is_urgent):
+                self.land()
+            if command.move:
+                self.navigate(command.move)
+            if command.act:
+                command.act(self)
 
     def _travel(self, travel: Travel, when: float) -> None:
         if self._hold is None or self._hold.travel is not travel:
@@ -166,20 +172,23 @@ class Explorer:
 
     def navigate(self, move: Move) -> None:
         """A pilot goes on only if the view stays as it is."""
-        if self._apply(move):
-            self._hold = self._controls = None
-            self.land()
+        with self.faults.contained():
+            if self._apply(move):
+                self._hold = self._controls = None
+                self.land()
 
     def _apply(self, move: Move) -> bool:
         """Whether it changed the view."""
-        before, tool = self.navigator.view, self.navigator.tool
+        # As they were recorded, since undo must work even from a view that cannot be made sense of.
+        history, toolbox = self.navigator.history, self.navigator.toolbox
+        before, tool = history.now.view, toolbox.open_tool
         try:
             move(self.navigator)
         except InputError as error:
             self.say(error.problem if isinstance(error, ViewError) else str(error))
             return False
-        view = self.navigator.view
-        if (view, self.navigator.tool) != (before, tool):
+        view = history.now.view
+        if (view, toolbox.open_tool) != (before, tool):
             self.request_picture()
             # The look is the first to leave a narrow status line, so a change is announced.
             restyled = any(getattr(view, n) != getattr(before, n) for n in ("theme", *PLAIN_LOOK))
@@ -199,15 +208,18 @@ class Explorer:
 
     def preview(self, place: Place, size: Size) -> None:
         """There is one worker, so the main picture waits until the next `visit`."""
-        view, _ = within_depth(place.themed(self.shelf, self.navigator.lasting_theme).view, size)
-        theme, self._is_previewing = self.shelf.find(view.theme), True
-        self.worker.submit(replace(self._request_for(view, size, theme), is_preview=True))
+        with self.faults.contained():
+            place = place.themed(self.shelf, self.navigator.lasting_theme)
+            view, _ = within_depth(place.view, size)
+            theme, self._is_previewing = self.shelf.find(view.theme), True
+            self.worker.submit(replace(self._request_for(view, size, theme), is_preview=True))
 
     def resize(self, size: Size) -> None:
-        if self._labels:
-            self.land()
-        self.navigator.resize(size)
-        self.request_picture()
+        with self.faults.contained():
+            if self._labels:
+                self.land()
+            self.navigator.resize(size)
+            self.request_picture()
 
     def adapt(self, way: Way, cell_aspect: float | None, can_sharpen: bool = False) -> None:
         """To the terminal. Positions and sizes stay in half blocks, however pixels are shown."""
@@ -267,13 +279,20 @@ class Explorer:
         hold, controls, self._hold, self._controls = self._hold, self._controls, None, None
         self.is_in_show = False
         if self._cancel("pilot"):
-            self.show_caption(None)
-            self.say("")
-            self.show_labels(())
+            self._clear_what_the_pilot_showed()
             if hold:
                 self._apply(lambda _: hold.finish())
             elif controls and controls.on_landing:
                 self._apply(controls.on_landing)
+
+    def _clear_what_the_pilot_showed(self) -> None:
+        self.show_caption(None)
+        self.say("")
+        self.show_labels(())
+
+    @property
+    def is_cycling(self) -> bool:
+        return "cycling" in self._tasks
 
     def toggle_cycling(self) -> None:
         if self._cancel("cycling"):
@@ -294,28 +313,30 @@ class Explorer:
                 self.request_picture()
 
     def save_picture(self) -> None:
-        if self.snapshot and not self.snapshot.outcome:
+        if self.saver.unfinished:
             self.say("still saving the last picture")
             return
         self.say("")
         view = self.navigator.pinned_view
-        self.snapshot = Snapshot(view, self.navigator.scene, self.shelf.find(view.theme))
-        self._start("saving", self._watch(self.snapshot))
+        self.saver.save(view, self.navigator.scene, self.shelf.find(view.theme))
 
-    async def _watch(self, snapshot: Snapshot) -> None:
-        while not snapshot.outcome:
-            snapshot.start_when_ready(self.worker.loader)
-            self._task_note = f"saving {snapshot.share:.0%}"
-            self._display.show_status()
-            await asyncio.sleep(_SAVING_UPDATE)
-        self._task_note = ""
-        self._display.show_status()
-        self._display.announce(snapshot.outcome, "error" if snapshot.has_failed else "information")
+    def dismiss(self) -> None:
+        """Close the panel. With none open, cancel a picture that is being saved."""
+        if not self.navigator.tool:
+            self.saver.cancel()
+        self.navigate(lambda navigator: navigator.toolbox.close())
 
     def _start(self, role: str, work: Coroutine[None, None, None], name: str = "") -> None:
         def report(task: asyncio.Task[None]) -> None:
-            if not task.cancelled() and task.exception():
-                self._display.end(task.exception())
+            if task.cancelled() or not (error := task.exception()):
+                return
+            self.faults.report(error)
+            if self._tasks.get(role) is task:
+                del self._tasks[role]
+                if role == "pilot":
+                    self._hold = self._controls = None
+                    self.is_in_show = False
+                    self._clear_what_the_pilot_showed()
 
         self._tasks[role] = self._loop.create_task(work, name=name)
         self._tasks[role].add_done_callback(report)
@@ -327,8 +348,13 @@ class Explorer:
 
     def _call(self, function: Callable[..., None], *arguments: object) -> None:
         """From another thread."""
+
+        def call() -> None:
+            with self.faults.contained():
+                function(*arguments)
+
         with contextlib.suppress(RuntimeError):  # the loop has closed
-            self._loop.call_soon_threadsafe(function, *arguments, context=self._context)
+            self._loop.call_soon_threadsafe(call, context=self._context)
 
     def _leave_frame(self, frame: Frame) -> None:
         """A frame that is not collected in time is dropped."""
@@ -368,11 +394,13 @@ class Explorer:
             self._show(frame, labels or middle_sign(frame, is_compiling, is_panning, way_out))
 
     async def whole_frame(self) -> Frame:
-        """Wait until every pixel of the latest request is on the screen."""
-        while not (self.frame and self.frame.seconds and self.frame.request is self.request):
+        """Wait until every pixel of the latest request is on the screen, or never will be."""
+        while True:
+            frame = self.frame
+            if frame and frame.request is self.request and (frame.seconds or frame.problem):
+                return frame
             self._frame_shown.clear()
             await self._frame_shown.wait()
-        return self.frame
 
     # The status line and the hints.
 
@@ -392,8 +420,14 @@ class Explorer:
 
     @property
     def status(self) -> Sequence[Item]:
-        note, is_compiling = self._note or self._task_note, self.worker.loader.is_compiling
+        note, is_compiling = self._note or self._saving_note(), self.worker.loader.is_compiling
         return status_items(self.frame, is_compiling, note) if self.frame else ()
+
+    def _saving_note(self) -> str:
+        if not (snapshot := self.saver.unfinished):
+            return ""
+        way_out = "" if self.request and self.request.tool else self._how_to_cancel
+        return "; ".join(filter(None, (snapshot.progress, way_out)))
 
     @property
     def hints(self) -> Sequence[Item]:

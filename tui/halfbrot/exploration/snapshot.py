@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from halfbrot.color.theme import Theme
@@ -11,60 +12,95 @@ from halfbrot.files.access.atomic import create
 from halfbrot.files.media.png import write_png
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Cancelled, Job
-from halfbrot.kernels.loader import ESCAPE, BackgroundLoader
 from halfbrot.pipeline.still import draw_still
+from halfbrot.pipeline.time_left import TimeLeft
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
 LONG_SIDE = 2560
+NOT_SAVED = "the picture was not saved"
 
 
 class Snapshot:
-    """It has a thread of its own, since it may outlive the explorer."""
+    """One picture that is being saved. It has a thread of its own, to outlive the explorer."""
 
-    def __init__(self, view: View, scene: Scene, theme: Theme) -> None:
-        width, height = scene.grid.size
-        sides = width * scene.grid.orientation.stretch, height
-        self._size = Size(*(max(1, round(side * LONG_SIDE / max(sides))) for side in sides))
-        self._view, self._theme, self._kernel = view, theme, scene.kernel
-        self._job: Job | None = None
+    def __init__(
+        self, view: View, scene: Scene, theme: Theme, describe_error: Callable[[Exception], str]
+    ) -> None:
+        """`scene` is the view on the screen. `describe_error` records an unexpected error."""
+        self._view = view
+        self._theme = theme
+        self._describe_error = describe_error
+        self._size = _largest_size(view, scene)
+        self.kernel = Scene.of(view, self._size).kernel
+        """What should have loaded before `start`, or the explorer stalls while it compiles."""
+        self._job = Job()
+        self._time_left = TimeLeft()
         self._thread = threading.Thread(target=self._save, name="halfbrot-snapshot")
-        self.share, self.has_failed = 0.0, False
+        self.has_failed = False
         self.outcome = ""
         """What to tell the user, once it is over."""
 
-    def start_when_ready(self, loader: BackgroundLoader) -> None:
-        loader.start()
-        if self._thread.ident is None and all(map(loader.has_loaded, (self._kernel, ESCAPE))):
+    @property
+    def progress(self) -> str:
+        """Words such as "saving 40%, 0:12 left"."""
+        saving = f"saving {self._time_left.share:.0%}"
+        return ", ".join(filter(None, (saving, self._time_left.text)))
+
+    def start(self) -> None:
+        if self._thread.ident is None and not self.outcome:
             self._thread.start()
 
-    def finish(self) -> None:
-        """For after the explorer has closed. Ctrl+C abandons the picture."""
+    def wait(self, seconds: float) -> None:
+        if self._thread.is_alive():
+            self._thread.join(seconds)
+
+    def cancel(self) -> None:
+        self._job.cancel()
         if self._thread.ident is None:
-            self._thread.start()
-        try:
-            self._thread.join()
-        except KeyboardInterrupt:
-            self.abandon()
+            self.outcome = self.outcome or NOT_SAVED
 
-    def abandon(self) -> None:
-        if self._job:
-            self._job.cancel()
-            self._thread.join(0.5)
+    def fail(self, problem: str) -> None:
+        self.has_failed = True
+        self.outcome = problem
 
     def _save(self) -> None:
-        def report(share: float) -> None:
-            self.share = share
-
         try:
-            if not os.access(os.curdir, os.W_OK):  # before the work, and not after
-                raise InputError("cannot save a picture: the current folder cannot be written")
-            self._job = Job()
-            pixels = draw_still(self._view, self._size, self._theme, self._job, report=report)
-            name = Path(time.strftime("halfbrot-%Y%m%d-%H%M%S.png"))
-            path = create(name, lambda file: write_png(file, pixels, self._view))
-            self.outcome = printable(f"saved {path.absolute()}")
+            self.outcome = self._draw_and_write()
         except Cancelled:
-            self.outcome = "the picture was not saved"
-        except (InputError, MemoryError) as error:
-            self.has_failed, self.outcome = True, str(error) or "out of memory for the picture"
+            self.outcome = NOT_SAVED
+        except InputError as error:
+            self.fail(str(error))
+        except MemoryError:
+            self.fail("out of memory for the picture")
+        except Exception as error:
+            self.fail(self._describe_error(error))
+        finally:
+            self._job.keeper.reference = None  # which may be hundreds of megabytes
+
+    def _draw_and_write(self) -> str:
+        if not os.access(os.curdir, os.W_OK):  # before the work, and not after
+            raise InputError("cannot save a picture: the current folder cannot be written")
+        pixels = draw_still(
+            self._view, self._size, self._theme, self._job, report=self._time_left.report
+        )
+        self._job.check()
+        name = Path(time.strftime("halfbrot-%Y%m%d-%H%M%S.png"))
+        path = create(name, lambda file: write_png(file, pixels, self._view))
+        saved = printable(f"saved {path.absolute()}")
+        if max(self._size) < LONG_SIDE:
+            width, height = self._size
+            return f"{saved}, at {width}x{height}: 64-bit arithmetic has no more at this zoom"
+        return saved
+
+
+def _largest_size(view: View, on_screen: Scene) -> Size:
+    """The shape of the screen, as large as a snapshot is or as the arithmetic allows."""
+    width, height = on_screen.grid.size
+    shape = width * on_screen.grid.orientation.stretch / height
+    if shape >= 1:
+        size = Size(LONG_SIDE, max(1, round(LONG_SIDE / shape)))
+    else:
+        size = Size(max(1, round(LONG_SIDE * shape)), LONG_SIDE)
+    rows = Scene.of(view, size).most_rows()
+    return size if rows == size.height else Size(max(1, round(rows * shape)), rows)

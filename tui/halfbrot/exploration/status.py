@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from pathlib import PurePath
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from rich.cells import set_cell_size
 
@@ -13,6 +13,9 @@ from halfbrot.fractals.registry import julia_constant, shown_fractal, subject_of
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.frames import Frame
 from halfbrot.view import PALETTE_PREFIX, View
+
+Severity: TypeAlias = Literal["information", "warning", "error"]
+"""Of a notice."""
 
 _SLOW_SECONDS = 0.15
 """Progress is shown only for work that has taken this long, or it would flicker."""

@@ -12,6 +12,11 @@ class Toolbox:
     def __init__(self) -> None:
         self._tool: Tool | None = None
 
+    @property
+    def open_tool(self) -> Tool | None:
+        """The tool that was opened last, whether or not it suits the view."""
+        return self._tool
+
     def tool_for(self, subject: Subject) -> Tool | None:
         """The open tool, unless the view has moved on to something that it cannot study."""
         try:

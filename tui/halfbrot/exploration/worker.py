@@ -3,11 +3,14 @@
 import asyncio
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
+from halfbrot.errors import InputError
 from halfbrot.kernels.deep.reference import Keeper
 from halfbrot.kernels.job import Cancelled, Job
 from halfbrot.kernels.loader import ESCAPE, BackgroundLoader
+from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.frames import Frame, Request
 from halfbrot.pipeline.live import Painter
 
@@ -23,12 +26,16 @@ class Worker:
     """
 
     def __init__(
-        self, on_frame: Callable[[Frame], None], on_error: Callable[[Exception], None]
+        self, on_frame: Callable[[Frame], None], describe_error: Callable[[Exception], str]
     ) -> None:
-        """Both callbacks are called from background threads."""
-        self.loader = BackgroundLoader(self._repeat_request, on_error)
+        """Both callbacks are called from background threads.
+
+        `describe_error` records an unexpected error, and gives the words for the user.
+        """
+        self.loader = BackgroundLoader(self._repeat_request, describe_error)
         self.keeper = Keeper()
-        self._on_frame, self._on_error = on_frame, on_error
+        self._on_frame = on_frame
+        self._describe_error = describe_error
         self._changed = threading.Condition()
         self._newest: Request | None = None
         self._is_waiting = self._has_published = self._is_stopping = False
@@ -40,8 +47,8 @@ class Worker:
 
     def submit(self, request: Request) -> None:
         with self._changed:
-            self._newest, self._is_waiting = request, True
             self.loader.want(request.kernel)
+            self._newest, self._is_waiting = request, True
             self._cancel_if_superseded()
             self._changed.notify()
 
@@ -49,15 +56,22 @@ class Worker:
         self, work: Callable[[Job], _Result], kernel: str, threads: int | None = None
     ) -> _Result:
         """Beside the pictures, once the kernel has loaded. Cancelling this cancels the job."""
-        self.loader.start()
-        self.loader.also_load(kernel)
-        while not (self.loader.has_loaded(kernel) and self.loader.has_loaded(ESCAPE)):
-            await asyncio.sleep(_POLL_SECONDS)
+        await self.load(kernel)
         job = Job(self.loader.kernel, threads)
         try:
             return await asyncio.to_thread(work, job)
         finally:
             job.cancel()
+
+    async def load(self, kernel: str) -> None:
+        """Wait for a kernel, and for the escape kernel. Raises `InputError` if one cannot load."""
+        needed = f"{kernel}+{ESCAPE}"
+        self.loader.start()
+        self.loader.also_load(kernel)
+        while not self.loader.has_loaded(needed):
+            if problem := self.loader.problem_with(needed):
+                raise InputError(problem)
+            await asyncio.sleep(_POLL_SECONDS)
 
     def stop(self) -> None:
         self.loader.stop()
@@ -79,18 +93,21 @@ class Worker:
             self._job.cancel()
 
     def _publish(self, frame: Frame) -> None:
+        if frame.phase is Phase.WAITING and not frame.problem:
+            frame = replace(frame, problem=self.loader.problem_with(frame.request.kernel))
         self._on_frame(frame)
         with self._changed:
             self._has_published = True
             self._cancel_if_superseded()
 
     def _run(self) -> None:
-        painter = Painter()
+        painter = Painter(self._describe_error)
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._is_waiting or self._is_stopping)
                 request = self._newest
                 if self._is_stopping or request is None:
+                    painter.close()
                     return
                 self._is_waiting = self._has_published = False
                 is_ready = self.loader.is_ready
@@ -100,5 +117,8 @@ class Worker:
             except Cancelled:
                 continue
             except Exception as error:
-                self._on_error(error)
-                return
+                # Whatever was half done may be wrong, so none of it is reused.
+                painter.close()
+                painter = Painter(self._describe_error)
+                self.keeper.reference = None
+                self._publish(Frame.blank(request, self._describe_error(error)))

@@ -5,7 +5,7 @@ import functools
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import wait
+from concurrent.futures import Future, wait
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -101,6 +101,25 @@ class Job:
         """Raise `Cancelled` if the job has been, or is within so many seconds."""
         if self._cancelled.wait(seconds):
             raise Cancelled
+
+    @contextlib.contextmanager
+    def using_the_reference(self, pulse: Pulse) -> Iterator[None]:
+        """Have the keeper's reference orbit to ourselves. The wait for it can be cancelled."""
+        while not self.keeper.lock.acquire(timeout=_PULSE_SECONDS):
+            self.check()
+            pulse()
+        try:
+            self.check()
+            yield
+        finally:
+            self.keeper.lock.release()
+
+    def result_of(self, future: Future[_Result], pulse: Pulse) -> _Result:
+        """Wait for other work. Cancelling this job ends the wait, and leaves that work running."""
+        while wait([future], _PULSE_SECONDS).not_done:
+            self.check()
+            pulse()
+        return future.result()
 
     def each(
         self, work: Callable[[_Item, Pulse], None], items: Sequence[_Item], pulse: Pulse = no_pulse

@@ -74,12 +74,16 @@ class BackgroundLoader:
     cache. Loading from the cache holds it too, but briefly.
     """
 
-    def __init__(self, on_loaded: Callable[[], None], on_error: Callable[[Exception], None]):
+    def __init__(self, on_news: Callable[[], None], describe_error: Callable[[Exception], str]):
+        """`on_news` is called when a wanted module has loaded, or any has failed to."""
         self.kernel = STANDBY
         self._wanted = ESCAPE
         self._loaded: set[str] = set()
         self._is_cold = functools.cache(lambda name: not is_cached(name))
-        self._on_loaded, self._on_error = on_loaded, on_error
+        self._problems: dict[str, str] = {}
+        """Why each module that failed did so. It is not tried again."""
+        self._on_news = on_news
+        self._describe_error = describe_error
         self._is_started = False
         self._stopping = threading.Event()
         self._thread = ThreadPoolExecutor(1, "halfbrot-loader")
@@ -93,7 +97,8 @@ class BackgroundLoader:
 
     @property
     def is_compiling(self) -> bool:
-        return not self.is_ready and self._is_cold(self._wanted)
+        is_pending = not (self.is_ready or self.problem_with(self._wanted))
+        return is_pending and self._is_cold(self._wanted)
 
     def want(self, name: str) -> None:
         self._wanted = name
@@ -102,6 +107,12 @@ class BackgroundLoader:
 
     def has_loaded(self, name: str) -> bool:
         return self._loaded.issuperset(name.split("+"))
+
+    def problem_with(self, name: str) -> str:
+        """Why a module will never load, or nothing if it may."""
+        return next(
+            (self._problems[each] for each in name.split("+") if each in self._problems), ""
+        )
 
     def also_load(self, name: str) -> None:
         """Beside the module that is wanted."""
@@ -123,13 +134,15 @@ class BackgroundLoader:
         self._load(self._wanted, ESCAPE)
 
     def _load(self, *names: str) -> None:
-        try:
-            for name in "+".join(names).split("+"):
-                with self._locks.setdefault(name, threading.Lock()):
-                    if name not in self._loaded:
-                        self._load_module(name)
-        except Exception as error:
-            self._on_error(error)
+        for name in "+".join(names).split("+"):
+            with self._locks.setdefault(name, threading.Lock()):
+                if name in self._loaded or name in self._problems:
+                    continue
+                try:
+                    self._load_module(name)
+                except Exception as error:
+                    self._problems[name] = self._describe_error(error)
+                    self._on_news()
 
     def _load_module(self, name: str) -> None:
         if self._is_cold(name) and cache.folder() and not self._stopping.is_set():
@@ -142,7 +155,7 @@ class BackgroundLoader:
             load(name)
         self._loaded.add(name)
         if name == ESCAPE or (name in self._wanted.split("+") and self.is_ready):
-            self._on_loaded()
+            self._on_news()
 
     def _compile_in_child(self, name: str) -> None:
         """If the child fails, this process does the work itself, and reports the cause."""

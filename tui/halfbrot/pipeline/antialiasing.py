@@ -6,10 +6,12 @@ import numpy as np
 
 from halfbrot.arrays import Floats
 from halfbrot.color.ramp import Colors
+from halfbrot.color.scale import Scale
 from halfbrot.color.shading import Look
 from halfbrot.kernels.job import Job, Pulse
 from halfbrot.sampling.field import RING_SAMPLES, RINGS, Band, Depths, Field, surrounded
 from halfbrot.sampling.levels import INSIDE
+from halfbrot.sampling.survey import Survey
 
 SMALL_PIXELS = 100_000
 """Up to this many, pixels are seen one by one, and each gets every ring."""
@@ -19,6 +21,8 @@ _MOST_ERROR = 1.26
 """Of a large picture, beside one with every ring in every pixel."""
 _DEAR_STEPS = 120
 """An orbit of this many steps costs about twice as much as a short one."""
+_MOST_STEPS_PER_PIXEL = 2**20
+"""What the rings of a small picture may cost: some seconds for a terminal full of half blocks."""
 
 # A pixel's need for rings is its roughness over its cost, kept as the leading bits of a float.
 _DROPPED_BITS = 20
@@ -29,19 +33,28 @@ _LEAST_NEED = int(np.float32(3e-5).view(np.int32)) >> _DROPPED_BITS
 """Less is too fine to see, however smooth the rest of the picture is."""
 
 
-def wanted_rings(field: Field, look: Look, job: Job, most_samples: float = math.inf) -> Depths:
+def wanted_rings(
+    field: Field, survey: Survey, coloring: str, job: Job, most_samples: float = math.inf
+) -> Depths:
     """Rings go where they take away the most error for their cost, until little is left.
 
-    `most_samples` limits those that the rings add.
+    They follow from the scene alone, so the explorer and `render` take the same samples.
+    `most_samples` limits those that the rings add, for a caller that must keep them all in memory.
     """
     pixels = math.prod(field.scene.grid.size)
+    if pixels <= SMALL_PIXELS and survey.slow_steps:
+        # Nobody asks for a small picture in order to wait for it.
+        samples_per_pixel = max(1, _MOST_STEPS_PER_PIXEL // survey.slow_steps)
+        most_samples = min(most_samples, pixels * samples_per_pixel)
     if pixels <= SMALL_PIXELS and most_samples >= pixels * RINGS * RING_SAMPLES:
         if field.scene.subject.indexing and field.scene.formula.marks:
             return np.full_like(field.depths, RINGS)
         # The depths of the set are the dearest pixels, and antialiasing would not change them.
         return ~surrounded(field.middles.levels == INSIDE) * np.uint8(RINGS)
 
-    neutral, needs = look._replace(theme=None), np.empty(field.depths.shape, np.uint16)
+    scale = Scale.fit_or_guess(survey.levels, survey.limit)
+    neutral = Look(scale, None, coloring)
+    needs = np.empty(field.depths.shape, np.uint16)
     tallies: dict[Band, Floats] = {}
 
     def measure(band: Band, pulse: Pulse) -> None:
@@ -50,7 +63,7 @@ def wanted_rings(field: Field, look: Look, job: Job, most_samples: float = math.
         roughness = _roughness(tones)[band.rows.start - top : band.rows.stop - top]
         # From the least level, since a deep view skips the steps that all its pixels share.
         costs = np.empty(roughness.shape, np.float32)
-        np.subtract(field.middles.levels[band.rows], look.scale.quantiles[0] - _DEAR_STEPS, costs)
+        np.subtract(field.middles.levels[band.rows], scale.quantiles[0] - _DEAR_STEPS, costs)
         costs.clip(_DEAR_STEPS, _DEAR_STEPS + field.limit / 3, costs)
         needs[band.rows] = (roughness * _DEAR_STEPS / costs).view(np.int32) >> _DROPPED_BITS
         some, weights = needs[band.rows].ravel()[::7], roughness.ravel()[::7]

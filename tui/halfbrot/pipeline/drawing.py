@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from halfbrot.arrays import Floats, Pixels
+from halfbrot.color.scale import Scale
 from halfbrot.color.theme import Theme
 from halfbrot.grid import Overlap
 from halfbrot.kernels.job import Job, Pulse
@@ -48,6 +49,16 @@ class Drawing(ABC):
     @abstractmethod
     def limit(self) -> int | None:
         """The iteration limit, if it has one."""
+
+    @property
+    def scale(self) -> Scale | None:
+        """The colour scale of the latest picture, if it has one."""
+        return None
+
+    @property
+    def furthest_step(self) -> int:
+        """How much of a reference orbit this picture can have use for."""
+        return 0
 
     @abstractmethod
     def progress(self, job: Job) -> float:

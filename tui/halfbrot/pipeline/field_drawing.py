@@ -51,6 +51,8 @@ class FieldDrawing(Drawing):
         self._survey: Survey | None = None
         self._scale: Scale | None = None
         self._target_scale: Scale | None = None
+        self._held_limit = 0
+        """An automatic limit from before a pan. A lower one would change pixels on the screen."""
         self._rings_in_motion = 0
         self._look: Look | None = None
         self._field: Field
@@ -60,7 +62,7 @@ class FieldDrawing(Drawing):
         limit, donor = scene.iterations or MIN_AUTO_ITERATIONS, donor or before
         if isinstance(before, FieldDrawing) and before.scene.subject == scene.subject:
             limit = scene.iterations or before.limit
-            self._inherit_scale(before)
+            self._hold_over(before)
         if isinstance(donor, FieldDrawing) and (overlap := donor.overlap(scene)):
             self._look, self._pixels[overlap.theirs] = donor._look, donor._pixels[overlap.ours]
             self._field, is_hurried = donor._field.moved_to(scene, overlap), False
@@ -72,26 +74,41 @@ class FieldDrawing(Drawing):
         self._is_hasty = is_hurried and is_free and limit >= _DEAR_LIMIT
 
     def overlap(self, scene: Scene) -> Overlap | None:
-        is_alike = (self.scene.subject, self.scene.is_deep) == (scene.subject, scene.is_deep)
+        is_alike = _arithmetic(self.scene) == _arithmetic(scene)
         is_small = self._field.depths.size <= _MOST_PIXELS_MOVED
         return self.scene.grid.overlap(scene.grid) if is_alike and is_small else None
 
-    def _inherit_scale(self, before: "FieldDrawing") -> None:
-        """In a pan the colours hold still, and so they do when only the pixels get finer."""
+    def _hold_over(self, before: "FieldDrawing") -> None:
+        """Keep the colour scale and an automatic limit through a pan, and as pixels get finer."""
         self._scale, self._rings_in_motion = before._scale, before._rings_in_motion
         old, is_settled = before.scene, before._survey and not before._survey.is_provisional
         if old.grid.pitch != self.scene.grid.pitch and is_settled:
             old = old.resampled(self.scene.grid.size)
+        is_alike = (old.iterations, _arithmetic(old)) == (
+            self.scene.iterations,
+            _arithmetic(self.scene),
+        )
         if not old.grid.is_a_pan_from(self.scene.grid):
             # From its target: in a fast dive, lag would build up until the scale snapped.
             self._scale = before._target_scale or before._scale
-        elif (old.iterations, old.is_deep) == (self.scene.iterations, self.scene.is_deep):
+        elif is_alike:
             self._target_scale = before._target_scale
+            self._held_limit = before._held_limit
+            if before._survey and old.grid.center != self.scene.grid.center:
+                self._held_limit = before.limit
 
     @property
     def limit(self) -> int:
         """Until the survey is in, the best guess."""
         return self._field.limit
+
+    @property
+    def scale(self) -> Scale | None:
+        return self._scale
+
+    @property
+    def furthest_step(self) -> int:
+        return max(self._survey.furthest_step, self.limit) if self._survey else self.limit
 
     def progress(self, job: Job) -> float:
         return job.progress
@@ -108,17 +125,17 @@ class FieldDrawing(Drawing):
         self.seconds_per_pixel = (time.perf_counter() - began) / pixels if is_telling else None
         self.phase = Phase.SMOOTHING
         job.expect(1)
-        rings = 0
-        if not self.scene.is_compiled_in(job):
-            rings = RINGS  # as many as it will get
-        elif self._field.depths.size <= SMALL_PIXELS:
+        has_final_samples = not self.scene.is_compiled_in(job)  # NumPy is too slow for rings
+        if self.scene.is_compiled_in(job) and self._field.depths.size <= SMALL_PIXELS:
+            rings = 0
             wanted = self._wanted(coloring, job)
             for more in (1, RINGS):
                 if not self._is_affordable(wanted.clip(0, more), more):
                     break
                 self._deepen(wanted.clip(0, rings := more), job, pulse)
             self._rings_in_motion = rings
-        if rings == RINGS and not (self._is_easing() or self._is_hasty or self._steadied_to):
+            has_final_samples = rings == RINGS and np.array_equal(self._field.depths, wanted)
+        if has_final_samples and not (self._is_easing() or self._is_hasty or self._steadied_to):
             self.phase = Phase.FINISHED
 
     def refine(self, coloring: str, job: Job, pulse: Pulse) -> None:
@@ -126,19 +143,20 @@ class FieldDrawing(Drawing):
         if self.scene.is_compiled_in(job):
             self._take_survey(job, pulse)
             self._field.fill(job, pulse)
-            self._deepen(self._wanted(coloring, job), job, pulse)
+            wanted = self._wanted(coloring, job)
+            self._field.drop_spare_rings(wanted)
+            self._deepen(wanted, job, pulse)
         self._scale, self._steadied_to, self.phase = self._target_scale, None, Phase.FINISHED
 
     def tidy(self) -> None:
         self._field.fetch_rings()
 
     def _wanted(self, coloring: str, job: Job) -> Depths:
-        assert self._target_scale
-        look = Look(self._target_scale, None, coloring)
+        assert self._survey
         middles = self._field.middles
         each = 2 + sum(part.itemsize for part in middles if part is not None)
         room = max(_MOST_BYTES / each - middles.levels.size, _FEWEST_RING_SAMPLES)
-        return wanted_rings(self._field, look, job, room)
+        return wanted_rings(self._field, self._survey, coloring, job, room)
 
     def _deepen(self, wanted: Depths, job: Job, pulse: Pulse) -> None:
         field = self._field
@@ -161,8 +179,7 @@ class FieldDrawing(Drawing):
         survey = self._surveyor.survey(job, pulse)
         fitted = Scale.fit(survey.levels)
         held = self._target_scale
-        # In a pan the limit never falls, for that would change pixels that are on the screen.
-        self._field.set_limit(max(survey.limit, self.limit) if held else survey.limit)
+        self._field.set_limit(max(survey.limit, self._held_limit))
         self._field.is_mostly_inside = survey.is_mostly_inside
         if held is None or (fitted and not held.suits(fitted)):
             self._target_scale = fitted or Scale.up_to(survey.limit)
@@ -211,3 +228,8 @@ class FieldDrawing(Drawing):
         if scale is None or target is None or scale is target:
             return False
         return _IMPERCEPTIBLE < scale.distance(target) < _UNRELATED
+
+
+def _arithmetic(scene: Scene) -> tuple[object, ...]:
+    """What two scenes must have in common for a point to give the same sample in both."""
+    return scene.subject, scene.is_deep, scene.must_use_floats

@@ -1,15 +1,20 @@
 """What the painter is asked for, and what it gives."""
 
-from dataclasses import dataclass
+import functools
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from halfbrot.arrays import Pixels
+from halfbrot.color.scale import Scale
 from halfbrot.color.theme import Theme
 from halfbrot.grid import HALF_BLOCKS, Size, subdivided
 from halfbrot.motion.chart import Chart
 from halfbrot.pipeline.drawing import Phase
-from halfbrot.pipeline.tools.study import Study, Tool
+from halfbrot.pipeline.tools.study import Specimen, Study, Tool
 from halfbrot.sampling.scene import Scene
-from halfbrot.view import View
+from halfbrot.view import DEFAULT_THEME, PLAIN_LOOK, View
 
 
 @dataclass(frozen=True)
@@ -31,12 +36,20 @@ class Request:
     def scene(self) -> Scene:
         return Scene.of(self.view, self.size, self.stretch)
 
+    @functools.cached_property
+    def specimen(self) -> Specimen:
+        """What a tool measures: the same frame, whatever the colours."""
+        pose: dict[str, Any] = {"center": self.scene.grid.center, "zoom": self.scene.zoom}
+        view = replace(self.view, theme=DEFAULT_THEME, **PLAIN_LOOK, **pose)
+        return Specimen(view, Scene.of(view, self.size, self.stretch))
+
     @property
     def kernel(self) -> str:
-        scene = self.scene_at(self.cell)
-        if scene.is_deep and self.tool and self.tool.FINDS_PERIODS:
-            scene = scene.finding(scene.formula._replace(periods=True))
-        return scene.kernel
+        """All that the picture and its tool need."""
+        names = self.scene_at(self.cell).kernel.split("+")
+        if self.tool:
+            names += self.tool.kernel_for(self.specimen.scene).split("+")
+        return "+".join(dict.fromkeys(names))
 
     def scene_at(self, cell: Size) -> Scene:
         return self.scene.resampled(subdivided(self.size, cell))
@@ -60,9 +73,29 @@ class Frame:
     """How long it took to have a whole picture; None until then."""
     chart: Chart | None = None
     """Of a whole picture, unless it is a density."""
+    scale: Scale | None = None
+    """The colour scale of an escape-time picture, which may be held over from the view before."""
     orbit_length: int | None = None
     """The steps of the reference orbit so far, while the picture waits for more."""
     reach: int | None = None
     """The iteration limit that a survey is trying."""
     problem: str = ""
     """Why the work has stopped short, if it has."""
+
+    @classmethod
+    def blank(cls, request: Request, problem: str) -> "Frame":
+        """A frame in place of a picture that could not be drawn at all."""
+        width, height = request.size
+        return cls(
+            request=request,
+            scene=request.scene,
+            pixels=np.full((height, width, 3), request.theme.background, np.uint8),
+            cell=HALF_BLOCKS,
+            study=None,
+            limit=None,
+            phase=Phase.DRAWING,
+            progress=0,
+            elapsed=0,
+            seconds=None,
+            problem=problem,
+        )

@@ -18,7 +18,8 @@ from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.frames import Frame, Request
 from halfbrot.pipeline.plot_drawing import PlotDrawing
-from halfbrot.pipeline.tools.study import Specimen, Tool
+from halfbrot.pipeline.tools.runner import Question, ToolRunner
+from halfbrot.pipeline.tools.study import Tool
 from halfbrot.sampling.scene import Scene
 
 # In seconds.
@@ -42,7 +43,9 @@ It is divided by the pixels across a cell, since each further one adds less."""
 class Painter:
     """Paints one request after another, and reuses what each has in common with the last."""
 
-    def __init__(self) -> None:
+    def __init__(self, describe_error: Callable[[Exception], str] = repr) -> None:
+        """`describe_error` records an unexpected error in a tool, and gives the words for it."""
+        self._tools = ToolRunner(describe_error)
         self._drawing: Drawing | None = None
         self._by_cell: dict[Size, Drawing] = {}
         """The latest moving picture, and the latest finished one."""
@@ -58,9 +61,11 @@ class Painter:
         """
         is_first, started = self._drawing is None, time.perf_counter()
         is_lone = not self._last_sitting or started - self._last_sitting.first_shown > _REST
+        self._release_what_is_left_behind(request, job)
         cell = self._first_cell(request)
         drawing = self._drawing_of(request, cell, has_kernel, not is_lone)
-        sitting = _Sitting(request, drawing, cell, job, publish, started, is_lone)
+        sitting = _Sitting(request, drawing, cell, job, publish, started, is_lone, self._tools)
+        sitting.has_kernel = has_kernel
         self._last_sitting = sitting
         if not has_kernel and drawing.scene.kernel != ESCAPE:  # which alone has a standby
             sitting.show()
@@ -75,12 +80,27 @@ class Painter:
                 sitting.sharpen(self._drawing_of(request, request.cell, has_kernel, False))
                 self._learn(has_kernel)
             sitting.finish()
+            if not request.is_preview:
+                job.keeper.release_beyond(sitting.furthest_step)
             job.check(_REST)
             drawing.tidy()
             if request.cell != HALF_BLOCKS:
                 _return_memory()
         except InputError as error:
             sitting.show(problem=str(error))
+
+    def close(self) -> None:
+        """Stop any measurement that is still running."""
+        self._tools.clear()
+
+    def _release_what_is_left_behind(self, request: Request, job: Job) -> None:
+        """Cancel a measurement of another view, and drop a reference orbit on leaving the deep."""
+        if request.tool is None:
+            self._tools.clear()
+        elif self._last_sitting and not self._last_sitting.measures_the_same_as(request):
+            self._tools.cancel()
+        if not (request.is_preview or request.scene_at(request.cell).is_deep):
+            job.keeper.reference = None
 
     def _first_cell(self, request: Request) -> Size:
         """That of a picture with much to reuse, or else the finest that there is time for."""
@@ -139,6 +159,7 @@ class _Sitting:
         publish: Callable[[Frame], None],
         started: float,
         is_lone: bool,
+        tools: ToolRunner,
     ) -> None:
         self._request, self._drawing, self._job, self._publish = request, drawing, job, publish
         self._started = self.first_shown = started
@@ -149,7 +170,19 @@ class _Sitting:
         wait = _FIRST_FRAME_DUE if is_lone else _FRAME_DUE_IN_MOTION
         self._due = started + max(wait, _STAND_IN_COST * math.prod(drawing.scene.grid.size))
         self._chart: Chart | None = None
+        self.has_kernel = True
+        self._tools = tools
         self._study = request.tool.placeholder() if request.tool else None
+        self._studied: tuple[Question, Size] | None = None
+        """What the study answers, and the pixels in a cell that it was made for."""
+
+    @property
+    def furthest_step(self) -> int:
+        return self._drawing.furthest_step
+
+    def measures_the_same_as(self, request: Request) -> bool:
+        ours = self._request
+        return ours.tool == request.tool and ours.specimen == request.specimen
 
     def is_for(self, request: Request) -> bool:
         """Or for one that differs only by its tool."""
@@ -163,10 +196,19 @@ class _Sitting:
             self.show()
             self._due = due
             self._job.check(_HEAD_START)
+        if tool:
+            self._show_any_answer(tool)
         drawing.sketch(self._request.view.coloring, self._job, self._pulse)
-        if tool and not tool.IS_SLOW:
+        if tool and not self._show_any_answer(tool) and not tool.IS_SLOW:
             self._consult(tool, min(inset_cell, self._request.cell))
         self.show()
+
+    def _show_any_answer(self, tool: Tool) -> bool:
+        """Use a measurement from before a change of colours. Gives whether there is one."""
+        question = self._question(tool, self._request.cell)
+        if self._tools.is_answered(question):
+            self._consult(tool, self._request.cell)
+        return self._tools.is_asked(question)
 
     def sharpen(self, drawing: Drawing) -> None:
         """Go on with one that has more pixels."""
@@ -181,17 +223,24 @@ class _Sitting:
             self._job.check(0 if self._is_sharpening else _REST)
             self._drawing.refine(self._request.view.coloring, self._job, self._pulse)
             self.show()
-        study = self._study
-        is_coarse = study and study.inset is not None and study.cell != self._cell
-        if tool and (tool.IS_SLOW or is_coarse):
-            self._job.check(_REST)
-            self._consult(tool, self._cell)
-            self.show()
+        if tool and (self.has_kernel or not tool.IS_SLOW):
+            studied = self._studied
+            self._consult(tool, self._cell, delay=_REST)
+            if self._studied != studied:
+                self.show()
 
-    def _consult(self, tool: Tool, cell: Size) -> None:
-        request, limit = self._request, self._drawing.limit or 0
-        specimen = Specimen(request.view, self._scene, request.theme, limit, cell)
-        self._study = tool.study(specimen, self._job, self._pulse)
+    def _question(self, tool: Tool, cell: Size) -> Question:
+        specimen = self._request.specimen._replace(limit=self._drawing.limit or 0, cell=cell)
+        if not self.has_kernel:
+            specimen = specimen._replace(scene=specimen.scene.in_floats())
+        return Question(tool, tool.essentials(specimen), self._job.kernel)
+
+    def _consult(self, tool: Tool, cell: Size, delay: float = 0) -> None:
+        question = self._question(tool, cell)
+        if self._studied != (question, cell):
+            findings = self._tools.answer(question, self._job, self._pulse, delay)
+            self._study = findings.study(self._request.theme, cell)
+            self._studied = question, cell
 
     def _pulse(self) -> None:
         if time.perf_counter() >= self._due:
@@ -228,6 +277,7 @@ class _Sitting:
                 elapsed=elapsed,
                 seconds=self.seconds,
                 chart=self._chart,
+                scale=drawing.scale,
                 orbit_length=self._job.keeper.growing_length,
                 problem=problem,
             )

@@ -1,6 +1,5 @@
 """Finished pictures of any size, computed in slabs so that memory stays small."""
 
-import math
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
@@ -14,7 +13,7 @@ from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job, Pulse, no_pulse
-from halfbrot.pipeline.antialiasing import SMALL_PIXELS, wanted_rings
+from halfbrot.pipeline.antialiasing import wanted_rings
 from halfbrot.sampling.field import RINGS, Band, Field
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import Survey, take_survey
@@ -96,8 +95,22 @@ def draw_escapes(
     report: Report = _no_report,
 ) -> Pixels:
     """With at most so many rings of samples in a pixel."""
-    size, survey = scene.grid.size, take_survey(scene, job)
+    survey = take_survey(scene, job)
     look = Look(Scale.fit_or_guess(survey.levels, survey.limit), theme, coloring)
+    return draw_surveyed(scene, survey, survey.limit, look, job, rings, report)
+
+
+def draw_surveyed(
+    scene: Scene,
+    survey: Survey,
+    limit: int,
+    look: Look,
+    job: Job,
+    rings: int = RINGS,
+    report: Report = _no_report,
+) -> Pixels:
+    """The picture of a scene whose iteration limit and colours have been settled."""
+    size = scene.grid.size
     pixels = np.empty((size.height, size.width, 3), np.uint8)
     for rows in _slabs(size, _SLAB_PIXELS):
 
@@ -106,7 +119,7 @@ def draw_escapes(
 
         # With a row more on either side, a pixel has the neighbours it has in the whole picture.
         wider = range(max(0, rows.start - 1), min(size.height, rows.stop + 1))
-        drawn = _draw_slab(Field(scene, survey.limit, wider), survey, look, rings, job, report_slab)
+        drawn = _draw_slab(Field(scene, limit, wider), survey, look, rings, job, report_slab)
         if len(rows) == size.height:
             return drawn
         pixels[rows.start : rows.stop] = drawn[rows.start - wider.start : rows.stop - wider.start]
@@ -123,10 +136,7 @@ def _draw_slab(
 
     field.is_mostly_inside = survey.is_mostly_inside
     field.fill(job, lambda: report(_FIRST_SHARE * job.progress))
-    area = math.prod(field.scene.grid.size)
-    # Nobody asks for a small picture in order to wait for it.
-    most_samples = area if survey.is_slow and area <= SMALL_PIXELS else math.inf
-    wanted = wanted_rings(field, look, job, most_samples).clip(0, rings)
+    wanted = wanted_rings(field, survey, look.coloring, job).clip(0, rings)
     pixels = np.empty((*wanted.shape, 3), np.uint8)
     job.expect(field.samples_missing(wanted))
     job.each(finish, field.bands, lambda: report(_FIRST_SHARE + (1 - _FIRST_SHARE) * job.progress))

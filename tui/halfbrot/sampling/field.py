@@ -109,19 +109,40 @@ class Field:
             return
         self.fetch_rings()
         for band in self.bands:
-            middles, depths = self.middles.levels[band.rows].ravel(), self.depths[band.rows].ravel()
-            if limit < self.limit:
-                for levels in (middles, *(ring.samples.levels for ring in band.rings)):
-                    levels[levels > limit] = INSIDE
+            if limit < self.limit and self.middles.has_only_levels:
+                self._cut_off(band, limit)
             else:
-                is_stale = middles == INSIDE
-                middles[is_stale] = UNKNOWN
-                for ring in band.rings:
-                    is_stale[ring.pixels] |= (ring.samples.levels == INSIDE).any(axis=0)
-                band.rings = [_part(ring, ~is_stale[ring.pixels]) for ring in band.rings]
-                depths[is_stale] = 0
+                self._forget_beyond(band, min(limit, self.limit))
             self.is_changed[band.rows] = True
         self.limit = limit
+
+    def _cut_off(self, band: Band, limit: int) -> None:
+        """Put the samples that escape after a limit inside, which takes no computing."""
+        middles = self.middles.levels[band.rows]
+        for levels in (middles, *(ring.samples.levels for ring in band.rings)):
+            levels[levels > limit] = INSIDE
+
+    def _forget_beyond(self, band: Band, steps: int) -> None:
+        """Drop the samples that had not escaped after so many steps, to be computed again."""
+        middles = self.middles.levels[band.rows].ravel()
+        is_stale = middles > steps
+        middles[is_stale] = UNKNOWN
+        for ring in band.rings:
+            is_stale[ring.pixels] |= (ring.samples.levels > steps).any(axis=0)
+        band.rings = [_part(ring, ~is_stale[ring.pixels]) for ring in band.rings]
+        self.depths[band.rows].ravel()[is_stale] = 0
+
+    def drop_spare_rings(self, wanted: Depths) -> None:
+        """Take from each pixel the rings that only an earlier view or limit called for."""
+        has_spare = self.depths > wanted
+        if not has_spare.any():
+            return
+        self.fetch_rings()
+        for band in self.bands:
+            goals = wanted[band.rows].ravel()
+            band.rings = [_part(ring, goals[ring.pixels] > ring.depth) for ring in band.rings]
+        self.depths[has_spare] = wanted[has_spare]
+        self.is_changed |= has_spare
 
     def fill(self, job: Job, pulse: Pulse = no_pulse) -> int:
         """Compute the middles that are missing, and count them. If cancelled, it loses none."""

@@ -50,7 +50,8 @@ class Samples(NamedTuple):
         if not subject.indexing:
             return cls(levels)
         counts = np.ceil(np.where(np.isfinite(levels), levels, 0)).astype(np.int64)
-        return cls(levels, indices=palette_indices(subject.indexing, counts, np.empty(0, complex)))
+        indices = palette_indices(subject.indexing, counts.ravel(), np.empty(0, complex))
+        return cls(levels, indices=indices.reshape(levels.shape))
 
     @classmethod
     def of(cls, batch: Batch, scene: Scene) -> "Samples":
@@ -71,6 +72,10 @@ class Samples(NamedTuple):
         kinds = zip(*several, strict=True)
         parts: list[Any] = [None if each[0] is None else np.hstack(each) for each in kinds]
         return cls(*parts)
+
+    @property
+    def has_only_levels(self) -> bool:
+        return self.slopes is None and self.accents is None and self.indices is None
 
     def changed(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> "Samples":
         parts: list[Any] = [None if each is None else change(each) for each in self]

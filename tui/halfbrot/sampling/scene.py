@@ -1,5 +1,6 @@
 """`Scene`: a view at a size, with its defaults filled in and its colours left out."""
 
+import bisect
 import functools
 from dataclasses import dataclass, replace
 from decimal import ROUND_DOWN, Decimal
@@ -145,7 +146,7 @@ class Scene:
         self._find_members_at_the_cusp(batch)
         if batch.counts.all() and not len(batch.accents):
             return 0
-        with job.keeper.lock:
+        with job.using_the_reference(pulse):
             reference, placement = place(self.subject, self.grid, job)
             from halfbrot.kernels.deep.perturb import perturb
 
@@ -185,6 +186,16 @@ class Scene:
         deepest = context.divide(4, FINEST_PITCH * self.grid.size.height)
         program = self.subject.program
         return max(deepest, _DEEPEST_OF_AN_ENTRY) if program and program.is_an_entry else deepest
+
+    def most_rows(self) -> int:
+        """The height of this picture, or the greatest at which floats can still draw its zoom."""
+
+        def is_too_tall(rows: int) -> bool:
+            grid = replace(self.grid, size=Size(self.grid.size.width, rows))
+            return self.zoom > replace(self, grid=grid).deepest_zoom
+
+        heights = range(1, self.grid.size.height + 1)
+        return max(1, bisect.bisect_left(heights, True, key=is_too_tall))
 
     def describe_limit(self) -> str:
         deepest = format_number(self.deepest_zoom)

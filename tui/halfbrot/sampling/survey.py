@@ -47,8 +47,10 @@ class Survey:
     """The probes as a small picture of the scene."""
     is_provisional: bool
     """In haste, or with the standby kernel, it has not chased the last probes."""
-    is_slow: bool
-    """Whether even the probes took a while."""
+    slow_steps: float
+    """If even the probes took a while, the steps that each needed on average. Otherwise 0."""
+    furthest_step: int
+    """No orbit of this picture is followed beyond it."""
     is_mostly_inside: bool
     """By iterations, and not by area."""
 
@@ -105,9 +107,18 @@ class Surveyor:
         job.reach, limit = None, chosen or _sufficient_limit(counts, share)
         levels = self.levels
         levels[levels > limit] = INSIDE
-        inside_steps = np.count_nonzero(counts == UNDECIDED) * limit
-        is_mostly_inside = bool(inside_steps > counts.clip(0, limit).sum())
-        return Survey(limit, levels, is_provisional, is_slow, is_mostly_inside)
+        inside_steps = int(np.count_nonzero(counts == UNDECIDED)) * limit
+        outside_steps = int(counts.clip(0, limit).sum())
+        # A deep view skips most of its steps, which only the effort tells.
+        mean_steps = min(effort, (inside_steps + outside_steps) / len(counts))
+        return Survey(
+            limit=limit,
+            levels=levels,
+            is_provisional=is_provisional,
+            slow_steps=mean_steps if is_slow else 0,
+            furthest_step=max(reach, limit),
+            is_mostly_inside=inside_steps > outside_steps,
+        )
 
     def _look(self, counts: Ints, reach: int, job: Job, pulse: Pulse) -> int:
         """Follow the undecided ones among the first probes. Gives the effort."""

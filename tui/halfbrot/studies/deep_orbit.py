@@ -8,7 +8,7 @@ import numpy as np
 from halfbrot.coordinates import ORIGIN, Point, significant
 from halfbrot.fractals.subject import Subject
 from halfbrot.kernels.escape.iteration import MEMBER, step
-from halfbrot.kernels.job import Job, Pulse
+from halfbrot.kernels.job import Job
 from halfbrot.sampling.scene import FINEST_PITCH, Scene
 from halfbrot.studies.orbit import KEPT_VALUES, Fate, Orbit, follow_orbit
 
@@ -17,12 +17,7 @@ _DIGITS = 200
 
 
 def orbit_at(
-    scene: Scene,
-    position: tuple[float, float],
-    limit: int,
-    job: Job,
-    pulse: Pulse,
-    finds_period: bool = False,
+    scene: Scene, position: tuple[float, float], limit: int, job: Job, finds_period: bool = False
 ) -> Orbit:
     """What floats cannot decide in a moment goes to the picture's kernel, up to `limit`."""
     subject, point = scene.subject, scene.grid.point_at(*position)
@@ -37,7 +32,7 @@ def orbit_at(
         return orbit
     scene = scene.finding(scene.formula.bare()._replace(periods=finds_period))
     batch = scene.batch(np.array(position[:1]), np.array(position[1:]))
-    scene.iterate(batch, limit, job, pulse)
+    scene.iterate(batch, limit, job)
     if (count := int(batch.counts[0])) > 0:
         return replace(orbit, steps=count, escapes=True)
     period = int(-batch.accents[0]) if finds_period and count == MEMBER else 0

@@ -45,7 +45,7 @@ def require_boundary(subject: Subject) -> None:
 def measure_dimension(scene: Scene, job: Job) -> Dimension:
     """The slope of log(boxes that meet the boundary) against log(1 / side)."""
     require_boundary(scene.subject)
-    scene = _at_tracing_size(scene)
+    scene = tracing_scene(scene)
     rows, columns = np.nonzero(_boundary(scene, job))
     extent = max(np.ptp(rows), np.ptp(columns)) if len(rows) else 0
     if extent < 4 * _SMALLEST_BOX * _FEWEST_BOXES_ACROSS:
@@ -81,7 +81,8 @@ def _count_boxes(rows: Ints, columns: Ints, side: int) -> int:
     return min(counts)
 
 
-def _at_tracing_size(scene: Scene) -> Scene:
+def tracing_scene(scene: Scene) -> Scene:
+    """The same frame, at the resolution at which its boundary is traced."""
     grid = scene.grid
     factor = math.sqrt(PIXELS / math.prod(grid.size))
     factor = min(factor, float(scene.deepest_zoom / scene.zoom))

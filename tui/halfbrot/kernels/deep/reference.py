@@ -30,6 +30,8 @@ MEMORY_BUDGET = 2 * 10**9
 _ROWS_PER_BLA = SHORTEST_BLA // 2
 """Orbits have about 10. Any BLAs beyond this would be left out, which costs only time."""
 _ROW_BYTES = SLOTS * (8 + 4) + 4 + BLA_FIELDS * 8 // _ROWS_PER_BLA
+_STEPS_NOT_WORTH_RELEASING = 50_000_000 // _ROW_BYTES
+"""A zoom out and back in would compute them again, for the sake of little memory."""
 _LOG_EXPANSION = 24
 _GROWTH = 0.25
 _SLICE_WORK = 4_000_000
@@ -110,13 +112,19 @@ class Keeper:
     """Holds the reference from one picture to the next."""
 
     def __init__(self) -> None:
-        self.lock = threading.RLock()
+        self.lock = threading.Lock()
         """For one batch at a time, since no kernel may run while the reference grows."""
         self.reference: Reference | None = None
         self.prepared: Reference | None = None
         """One that was computed ahead, for pictures to come."""
         self.growing_length: int | None = None
         """The reference's length, while it is being extended."""
+
+    def release_beyond(self, steps: int) -> None:
+        """Let go of the reference if most of its memory holds steps that are not needed now."""
+        reference = self.reference
+        if reference and reference.length > max(4 * steps, _STEPS_NOT_WORTH_RELEASING):
+            self.reference = None
 
 
 def orbit_end(

@@ -19,8 +19,8 @@ def usable_cores() -> int:
 
 @functools.cache
 def pool() -> ThreadPoolExecutor:
-    """It has spares, so that the explorer never waits behind a search or a picture being saved."""
-    return ThreadPoolExecutor(3 * usable_cores(), "halfbrot-kernel")
+    """It has spares, so that a picture never waits behind a search, a panel or a save."""
+    return ThreadPoolExecutor(4 * usable_cores(), "halfbrot-kernel")
 
 
 if sys.platform != "win32":

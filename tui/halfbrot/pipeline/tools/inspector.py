@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,11 +11,12 @@ from halfbrot.color.theme import Theme
 from halfbrot.coordinates import format_complex
 from halfbrot.fractals.plots.bifurcation import SQUASH, Bifurcation
 from halfbrot.fractals.subject import Subject
-from halfbrot.grid import Size, subdivided
-from halfbrot.kernels.job import Job, Pulse
+from halfbrot.grid import HALF_BLOCKS, Size, subdivided
+from halfbrot.kernels.job import Job
 from halfbrot.pipeline.overlay import draw_path
-from halfbrot.pipeline.tools.study import TEXT_CELLS, Specimen, Study, Tool, describe_c
-from halfbrot.sampling.scene import FINEST_PITCH
+from halfbrot.pipeline.tools.study import TEXT_CELLS, Findings, Specimen, Study, Tool, describe_c
+from halfbrot.sampling.scene import FINEST_PITCH, Scene
+from halfbrot.studies.deep_orbit import orbit_at
 from halfbrot.studies.orbit import Orbit, require_orbits
 
 _LISTED_VALUES = 40
@@ -25,25 +27,43 @@ _COBWEB_REACH = 2.5
 
 
 class Inspector(Tool):
-    FINDS_PERIODS = True
-
     def check(self, subject: Subject) -> None:
         require_orbits(subject)
 
-    def study(self, specimen: Specimen, job: Job, pulse: Pulse) -> Study:
-        orbit, (_, scene, theme, _, cell) = self.orbit(specimen, job, pulse), specimen
+    def essentials(self, specimen: Specimen) -> Specimen:
+        return specimen._replace(cell=HALF_BLOCKS)
+
+    def kernel_for(self, scene: Scene) -> str:
+        """In a deep picture, it takes a kernel to find a cycle's period."""
+        return scene.finding(scene.formula._replace(periods=scene.is_deep)).kernel
+
+    def measure(self, specimen: Specimen, job: Job, previous: Findings | None) -> Findings:
+        scene = specimen.scene
+        position = self.position(scene)
+        orbit = orbit_at(scene, position, specimen.limit, job, finds_period=scene.is_deep)
+        return _OrbitFindings(self, scene, orbit)
+
+
+@dataclass(frozen=True)
+class _OrbitFindings:
+    tool: Inspector
+    scene: Scene
+    orbit: Orbit
+
+    def study(self, theme: Theme, cell: Size) -> Study:
+        scene, orbit = self.scene, self.orbit
         values = np.array(orbit.values[0 if scene.formula.is_julia else 1 :])
         if scene.subject.plot is Bifurcation:
             values = orbit.c + 1j * SQUASH * values.real
         path = scene.grid.positions(values) if scene.grid.pitch >= FINEST_PITCH else None
-        width = self.panel_width(scene.grid.size)
+        width = self.tool.panel_width(scene.grid.size)
         size = Size(width, 2 * min(width // 2, scene.grid.size.height // 2 - 11))
         has_cobweb = orbit.is_real and size.height >= 12
         cobweb = _cobweb(orbit, subdivided(size, cell), theme) if has_cobweb else None
         headline, *rest = textwrap.wrap(orbit.verdict, TEXT_CELLS)
         c = f"c = {format_complex(orbit.c, 8)}"
         if not scene.formula.is_julia and scene.grid.decimals > 8:
-            c = describe_c(self.point(scene), scene.grid.decimals)
+            c = describe_c(self.tool.point(scene), scene.grid.decimals)
         return Study(headline, (*rest, c, *_lines(orbit)), cobweb, path, cell)
 
 

@@ -1,27 +1,31 @@
 """The Julia picker: the parameter plane as the index of its Julia sets."""
 
 import functools
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import numpy as np
 
 from halfbrot.arrays import Pixels
+from halfbrot.color.scale import Scale
+from halfbrot.color.shading import Look
 from halfbrot.color.theme import Theme
-from halfbrot.coordinates import parse_point
+from halfbrot.coordinates import ORIGIN, Point
 from halfbrot.errors import InputError
 from halfbrot.fractals.registry import counterpart, julia_constant, subject_of
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size, subdivided
 from halfbrot.kernels.escape.iteration import CONJUGATE
-from halfbrot.kernels.job import Job, Pulse
-from halfbrot.kernels.loader import Kernel
+from halfbrot.kernels.job import Job
+from halfbrot.pipeline.antialiasing import wanted_rings
 from halfbrot.pipeline.overlay import draw_crosshair
-from halfbrot.pipeline.still import draw_escapes
-from halfbrot.pipeline.tools.study import Specimen, Study, Tool, describe_c
+from halfbrot.pipeline.tools.study import Findings, Specimen, Study, Tool, Words, describe_c
+from halfbrot.sampling.field import Field
 from halfbrot.sampling.scene import Scene
+from halfbrot.sampling.survey import take_survey
+from halfbrot.studies.deep_orbit import orbit_at
 from halfbrot.studies.orbit import Orbit, follow_orbit
-from halfbrot.view import PLAIN_LOOK
+from halfbrot.view import View
 
 _MOST_DIGITS = 24
 """Of a point picked from a picture in floats."""
@@ -43,48 +47,96 @@ class Picker(Tool):
     def has_crosshair(self, subject: Subject) -> bool:
         return not subject.formula.is_julia
 
-    def study(self, specimen: Specimen, job: Job, pulse: Pulse) -> Study:
-        view, scene, theme, _, cell = specimen
+    def measure(self, specimen: Specimen, job: Job, previous: Findings | None) -> Findings:
+        view, scene = specimen.view, specimen.scene
         constant = julia_constant(view)
         c = constant or self.point(scene)
-        plain = replace(
-            view, iterations=_INSET_ITERATIONS, method="escape", rotate=0, skew=None, **PLAIN_LOOK
+        plane = replace(
+            view,
+            fractal=counterpart(view.fractal, julia=False).name,
+            julia=None,
+            iterations=_INSET_ITERATIONS,
+            method="escape",
+            rotate=0,
+            skew=None,
         )
-        plane = replace(plain, fractal=counterpart(view.fractal, julia=False).name, julia=None)
-        width, stretch = self.panel_width(scene.grid.size), scene.grid.orientation.stretch
-        size = Size(width, 2 * max(1, min(width // 2, scene.grid.size.height // 2 - 4)))
-        fine = subdivided(size, cell)
-
-        def draw(inset: Scene) -> Pixels:
-            return _inset(inset.in_floats() if scene.must_use_floats else inset, theme, job.kernel)
-
         if constant:
-            index = Scene.of(replace(plane, center=None, zoom=None), size, stretch).resampled(fine)
-            inset = draw(index).copy()
-            block = complex(cell.width, cell.height / 2)
-            draw_crosshair(inset, index.grid.positions(np.array([complex(c)]))[0], block)
+            inset_view = replace(plane, center=None, zoom=None)
         else:
-            julia = replace(plane, julia=c, center=parse_point("0"), zoom=_INSET_ZOOM)
-            inset = draw(Scene.of(julia, size, stretch).resampled(fine))
+            inset_view = replace(plane, julia=c, center=ORIGIN, zoom=_INSET_ZOOM)
+        inset_scene = self._inset_scene(inset_view, specimen)
+        if isinstance(previous, _PickerFindings) and previous.inset.is_of(inset_scene, job):
+            inset = previous.inset
+        else:
+            inset = _Inset(inset_scene, job)
 
         keys = "Arrows move c. Space goes back." if constant else "Space goes in. Esc closes."
         if not (constant or view.start_offset):
-            headline, reason = _connectedness(self.orbit(specimen, job, pulse))
+            orbit = orbit_at(scene, self.position(scene), specimen.limit, job)
+            headline, reason = _connectedness(orbit)
         elif c.digits > _MOST_DIGITS:
             headline, reason = "Julia set", "c is too fine for a quick verdict"
         else:
             subject = subject_of(replace(plane, start_offset=None))
             headline, reason = _connectedness(follow_orbit(subject, c, subject.steps_in_a_moment))
         decimals = min(scene.grid.decimals + 1, 11) if constant else scene.grid.decimals
-        return Study(headline, (describe_c(c, decimals), reason, keys), inset, cell=cell)
+        words = Words(headline, (describe_c(c, decimals), reason, keys))
+        return _PickerFindings(words, inset, specimen.cell, marked_point=constant)
+
+    def _inset_scene(self, view: View, specimen: Specimen) -> Scene:
+        grid = specimen.scene.grid
+        width = self.panel_width(grid.size)
+        size = Size(width, 2 * max(1, min(width // 2, grid.size.height // 2 - 4)))
+        scene = Scene.of(view, size, grid.orientation.stretch)
+        scene = scene.resampled(subdivided(size, specimen.cell))
+        return scene.in_floats() if specimen.scene.must_use_floats else scene
 
 
-@functools.lru_cache(maxsize=1)
-def _inset(scene: Scene, theme: Theme, kernel: Kernel) -> Pixels:
-    """Small and shallow enough to need no cancelling."""
-    job, code = Job(kernel), scene.subject.code
-    is_quick = scene.is_compiled_in(job) and (not code or code.cost < _DEAR_STEP)
-    return draw_escapes(scene, theme, "smooth", job, rings=int(is_quick))
+class _Inset:
+    """The samples of the panel's small picture."""
+
+    def __init__(self, scene: Scene, job: Job) -> None:
+        self.scene = scene
+        self._is_compiled = scene.is_compiled_in(job)
+        survey = take_survey(scene, job)
+        self._scale = Scale.fit_or_guess(survey.levels, survey.limit)
+        self._field = field = Field(scene, survey.limit)
+        field.fill(job)
+        code = scene.subject.code
+        if self._is_compiled and (not code or code.cost < _DEAR_STEP):
+            one_ring = wanted_rings(field, survey, "smooth", job).clip(0, 1)
+            job.each(functools.partial(field.deepen, one_ring, job), field.bands)
+        self._shaded: tuple[Theme, Pixels] | None = None
+
+    def is_of(self, scene: Scene, job: Job) -> bool:
+        return self.scene == scene and self._is_compiled == scene.is_compiled_in(job)
+
+    def pixels(self, theme: Theme) -> Pixels:
+        if self._shaded is None or self._shaded[0] != theme:
+            field = self._field
+            look = Look(self._scale, theme, "smooth")
+            pixels = np.empty((*field.depths.shape, 3), np.uint8)
+            field.is_changed[:] = True
+            Job().each(lambda band, pulse: look.shade_band(field, band, pixels), field.bands)
+            self._shaded = theme, pixels
+        return self._shaded[1]
+
+
+@dataclass(frozen=True)
+class _PickerFindings:
+    words: Words
+    inset: _Inset
+    inset_cell: Size
+    marked_point: Point | None
+
+    def study(self, theme: Theme, cell: Size) -> Study:
+        pixels = self.inset.pixels(theme)
+        if self.marked_point:
+            pixels = pixels.copy()
+            (position,) = self.inset.scene.grid.positions(np.array([complex(self.marked_point)]))
+            block = complex(self.inset_cell.width, self.inset_cell.height / 2)
+            draw_crosshair(pixels, position, block)
+        return Study(self.words.headline, self.words.lines, pixels, cell=self.inset_cell)
 
 
 def _connectedness(orbit: Orbit) -> tuple[str, str]:

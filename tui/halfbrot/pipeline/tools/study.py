@@ -3,7 +3,7 @@
 import textwrap
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Protocol
 
 from halfbrot.arrays import Complexes, Pixels
 from halfbrot.color.theme import Color, Theme
@@ -11,12 +11,10 @@ from halfbrot.coordinates import Point
 from halfbrot.errors import InputError
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import HALF_BLOCKS, Size
-from halfbrot.kernels.job import Job, Pulse
+from halfbrot.kernels.job import Job
 from halfbrot.pipeline.overlay import draw_crosshair, draw_dots, draw_path, scaled, thickened
 from halfbrot.sampling.scene import Scene
-from halfbrot.studies.deep_orbit import orbit_at
-from halfbrot.studies.dimension import measure_dimension, require_boundary
-from halfbrot.studies.orbit import Orbit
+from halfbrot.studies.dimension import measure_dimension, require_boundary, tracing_scene
 from halfbrot.view import View
 
 _PATH, _STOPS = Color(70, 255, 140), Color(255, 255, 255)
@@ -27,12 +25,11 @@ TEXT_CELLS = 34
 
 
 class Specimen(NamedTuple):
-    """The picture that a tool is to study."""
+    """The picture that a tool is to measure, with its colours left out."""
 
     view: View
     scene: Scene
-    theme: Theme
-    limit: int
+    limit: int = 0
     """Its iteration limit, or 0."""
     cell: Size = HALF_BLOCKS
     """The pixels in a cell of an inset. All else is measured in half blocks."""
@@ -50,13 +47,31 @@ class Study:
     """Of the inset."""
 
 
+class Findings(Protocol):
+    """What a tool has measured. It can be shown in any colours, without measuring again."""
+
+    def study(self, theme: Theme, cell: Size) -> Study:
+        """The panel's content. An inset has at most `cell` pixels in each cell."""
+
+
+class Words(NamedTuple):
+    """Findings that are only text."""
+
+    headline: str
+    lines: tuple[str, ...] = ()
+
+    @classmethod
+    def wrapped(cls, headline: str, text: str) -> "Words":
+        return cls(headline, tuple(textwrap.wrap(text, TEXT_CELLS)))
+
+    def study(self, theme: Theme, cell: Size) -> Study:
+        return Study(self.headline, self.lines)
+
+
 @dataclass(frozen=True)
 class Tool(ABC):
     IS_SLOW: ClassVar[bool] = False
     """A slow tool waits until the picture is finished."""
-
-    FINDS_PERIODS: ClassVar[bool] = False
-    """In a deep picture, where that takes a kernel."""
 
     aim: tuple[int, int] = (0, 0)
     """The crosshair's place, in pixels to the right of the middle and below it."""
@@ -66,7 +81,16 @@ class Tool(ABC):
         """Raise `InputError` if it has nothing to say of this subject."""
 
     @abstractmethod
-    def study(self, specimen: Specimen, job: Job, pulse: Pulse) -> Study: ...
+    def measure(self, specimen: Specimen, job: Job, previous: Findings | None) -> Findings:
+        """Do all the computing. `previous` is the last result of any tool, for reuse."""
+
+    def essentials(self, specimen: Specimen) -> Specimen:
+        """The specimen without what `measure` ignores, so that a change there restarts nothing."""
+        return specimen
+
+    def kernel_for(self, scene: Scene) -> str:
+        """The kernels that `measure` runs."""
+        return scene.kernel
 
     def panel_width(self, picture: Size) -> int:
         """It goes by the picture's height, since the picture's width goes by it."""
@@ -85,13 +109,6 @@ class Tool(ABC):
 
     def point(self, scene: Scene) -> Point:
         return scene.grid.point_at(*self.position(scene))
-
-    def orbit(self, specimen: Specimen, job: Job, pulse: Pulse) -> Orbit:
-        """Of the crosshair."""
-        scene, limit = specimen.scene, specimen.limit
-        return orbit_at(
-            scene, self.position(scene), limit, job, pulse, self.FINDS_PERIODS and scene.is_deep
-        )
 
     def marked(self, pixels: Pixels, scene: Scene, study: Study | None) -> Pixels:
         if not self.has_crosshair(scene.subject):
@@ -122,13 +139,19 @@ class DimensionTool(Tool):
     def panel_width(self, picture: Size) -> int:
         return TEXT_CELLS + 2
 
-    def study(self, specimen: Specimen, job: Job, pulse: Pulse) -> Study:
+    def essentials(self, specimen: Specimen) -> Specimen:
+        return Specimen(specimen.view, specimen.scene)
+
+    def kernel_for(self, scene: Scene) -> str:
+        return tracing_scene(scene).kernel
+
+    def measure(self, specimen: Specimen, job: Job, previous: Findings | None) -> Words:
         try:
             found = measure_dimension(specimen.scene, job)
         except InputError as error:
-            return Study("no dimension", tuple(textwrap.wrap(str(error), TEXT_CELLS)))
+            return Words.wrapped("no dimension", str(error))
         boxes = zip(found.sides, found.counts, strict=True)
-        return Study(
+        return Words(
             f"dimension {found.value:.3f} ± {found.error:.3f}",
             (
                 f"by box counting; R² = {found.r_squared:.4f}",

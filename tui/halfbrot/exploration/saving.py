@@ -1,0 +1,67 @@
+"""`Saver`: looks after the picture that the explorer is saving, and tells the user how it goes."""
+
+import asyncio
+from collections.abc import Callable
+
+from halfbrot.color.theme import Theme
+from halfbrot.errors import InputError
+from halfbrot.exploration.faults import Faults
+from halfbrot.exploration.snapshot import Snapshot
+from halfbrot.exploration.status import Severity
+from halfbrot.exploration.worker import Worker
+from halfbrot.sampling.scene import Scene
+from halfbrot.view import View
+
+_UPDATE_SECONDS = 0.2
+
+
+class Saver:
+    def __init__(
+        self,
+        worker: Worker,
+        faults: Faults,
+        show_status: Callable[[], None],
+        announce: Callable[[str, Severity], None],
+    ) -> None:
+        self._worker = worker
+        self._faults = faults
+        self._show_status = show_status
+        self._announce = announce
+        self.snapshot: Snapshot | None = None
+        """The latest, finished or not."""
+        self._tasks: list[asyncio.Task[None]] = []
+
+    @property
+    def unfinished(self) -> Snapshot | None:
+        return self.snapshot if self.snapshot and not self.snapshot.outcome else None
+
+    def save(self, view: View, scene: Scene, theme: Theme) -> None:
+        self.snapshot = snapshot = Snapshot(view, scene, theme, self._faults.report)
+        self._tasks = [
+            asyncio.create_task(self._start_when_ready(snapshot)),
+            asyncio.create_task(self._watch(snapshot)),
+        ]
+
+    def cancel(self) -> None:
+        if snapshot := self.unfinished:
+            snapshot.cancel()
+
+    def stop_watching(self) -> None:
+        """Leave any unfinished picture to whoever closes the explorer."""
+        for task in self._tasks:
+            task.cancel()
+
+    async def _start_when_ready(self, snapshot: Snapshot) -> None:
+        try:
+            await self._worker.load(snapshot.kernel)
+        except InputError as error:
+            snapshot.fail(str(error))
+        snapshot.start()
+
+    async def _watch(self, snapshot: Snapshot) -> None:
+        with self._faults.contained():
+            while not snapshot.outcome:
+                self._show_status()
+                await asyncio.sleep(_UPDATE_SECONDS)
+            self._show_status()
+            self._announce(snapshot.outcome, "error" if snapshot.has_failed else "information")

@@ -1,0 +1,58 @@
+"""`errors.log`, where the tracebacks of unexpected errors go in place of the screen."""
+
+import contextlib
+import threading
+import time
+import traceback
+from pathlib import Path
+
+from halfbrot.errors import InputError, printable
+from halfbrot.files.access.atomic import make_folder, replacing
+from halfbrot.folders import user_folder
+from halfbrot.version import __version__
+
+MAX_BYTES = 64 * 1024
+"""Older entries make way for newer ones."""
+_MOST_TRACEBACK, _MOST_COMMAND, _MOST_SUMMARY = 8000, 4000, 100
+"""In characters."""
+_ENTRY_START = b"\n=== "
+_writing = threading.Lock()
+
+
+def log_path() -> Path:
+    return user_folder("state") / "errors.log"
+
+
+def log_error(error: BaseException, command: str = "") -> str:
+    """Record an error, and give one line that tells the user of it. Any thread may call this.
+
+    `command` is the command line for the view in which it happened, if there is one.
+    """
+    summary = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
+    summary = printable(f"unexpected {summary[:_MOST_SUMMARY]}")
+    try:
+        with _writing:
+            _append(log_path(), "".join(traceback.format_exception(error)), command)
+    except InputError as refusal:
+        return f"{summary}; no log was written: {refusal}"
+    return printable(f"{summary}; details in {log_path()}")
+
+
+def _append(path: Path, report: str, command: str) -> None:
+    details = _as_bytes(report[-_MOST_TRACEBACK:])
+    log = b""
+    with contextlib.suppress(OSError):
+        log = path.read_bytes()
+    if log.endswith(details):  # a held key can meet one fault thirty times a second
+        return
+    heading = f"{time.strftime('%Y-%m-%d %H:%M:%S')}, halfbrot {__version__}"
+    log += _ENTRY_START + _as_bytes(f"{heading}\n{command[:_MOST_COMMAND]}\n") + details
+    oldest_kept = log.find(_ENTRY_START, max(0, len(log) - MAX_BYTES))
+    make_folder(path.parent)
+    with replacing(path) as file:
+        file.write(log[oldest_kept:])
+
+
+def _as_bytes(text: str) -> bytes:
+    """With nothing that a terminal would act on, since a log is read with `cat`."""
+    return "\n".join(map(printable, text.split("\n"))).encode()
