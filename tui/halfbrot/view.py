@@ -46,6 +46,7 @@ DEFAULT_THEME = "glacier"
 PALETTE_PREFIX = "palette:"
 """A theme's name that starts so holds its colours."""
 VGA_PALETTE = f"{PALETTE_PREFIX}vga"
+DEFAULT_POWER = 2
 MAX_POWER = 16
 MAX_ITERATIONS = 10**12
 MIN_ZOOM = Decimal("0.001")
@@ -74,10 +75,26 @@ class Skew(NamedTuple):
 
 
 class Params(tuple[complex, ...]):
+    """The values of p1 to p5. Here -0 is not +0: the sign picks a side of a branch cut."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, tuple) and [*map(_signed, self)] == [*map(_signed, other)]
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
     def __str__(self) -> str:
-        """Each part in full, since even the sign of a zero may matter."""
         parts = ((z.real, z.imag) if repr(z.imag) != "0.0" else (z.real,) for z in self)
         return "/".join(",".join(repr(x).removesuffix(".0") for x in each) for each in parts)
+
+
+def _signed(z: object) -> tuple[object, ...]:
+    """A value for comparing numbers, in which the two zeros differ."""
+    if not isinstance(z, complex | float | int):
+        return (z,)
+    return z, math.copysign(1, z.real), math.copysign(1, z.imag)
 
 
 class ViewError(InputError):
@@ -152,7 +169,9 @@ def _point(value: object) -> Point:
         real, imag = value.real, value.imag
     else:
         real, imag = parse_point(str(value))
-    return Point(*(_between(part, -MAX_COORDINATE, MAX_COORDINATE) for part in (real, imag)))
+    parts = (_between(part, -MAX_COORDINATE, MAX_COORDINATE) for part in (real, imag))
+    # Points compare and are stored without the sign of a zero, so it must not decide a picture.
+    return Point(*(part if part else part.copy_abs() for part in parts))
 
 
 def _zoom(value: object) -> Decimal:
@@ -250,7 +269,8 @@ class View:
         None, _point, "C", "Draw the fractal's Julia set for this point.",
         lacking="has no Julia sets")
     power: Option[float, NumberLike] = Option(
-        2, _power, "P", f"The power of z, from -{MAX_POWER} to {MAX_POWER}. Default: 2.",
+        DEFAULT_POWER, _power, "P",
+        f"The power of z, from -{MAX_POWER} to {MAX_POWER}. Default: {DEFAULT_POWER}.",
         lacking="has no power to change")
     """An `int` if it is whole."""
     formula: Option[str | None, str | None] = Option(

@@ -130,7 +130,7 @@ GROUPS = {
         _one("picker", "x", "Julia picker", lambda n: n.toggle_tool(Picker), "picker"),
         _one("orbit", "o", "Orbit inspector", lambda n: n.toggle_tool(Inspector), "orbit"),
         _one("dimension", "d", "Box dimension", lambda n: n.toggle_tool(DimensionTool)),
-        _one("close_panel", "escape", "Close panel, or cancel", act=lambda e: e.dismiss()),
+        _one("close_panel", "escape", "Close, or cancel", act=lambda e: e.dismiss()),
     ),
     "Keep": (
         _one("bookmark", "B", "Bookmark", hint="bookmark"),

@@ -18,6 +18,10 @@ class Entry(NamedTuple):
     view: View
     is_exact: bool
     """Whether the centre was given, and not come upon."""
+    julia_origin: "Entry | None" = None
+    """In a Julia set, the place in the parameter plane from which it was entered."""
+    before_inverse: View | None = None
+    """In inverse iteration, the view that it replaced, with the options that it had to drop."""
 
 
 class History:
@@ -36,7 +40,8 @@ class History:
     ) -> None:
         """Move to a view. Quick repeats of one gesture add up to a single step.
 
-        Unless told, a centre is exact only if it was so, and has not moved.
+        Unless told, a centre is exact only if it was so, and has not moved. The ways back out of
+        a Julia set and of inverse iteration are carried along.
         """
         if is_exact is None:
             is_exact = self.now.is_exact and view.center == self.now.view.center
@@ -51,7 +56,13 @@ class History:
             self._may_be_first_repeat = REPEAT_GAP < gap <= REPEAT_DELAY
             self._gesture, self._when = gesture, when
             self._future.clear()
-        self.now = Entry(view, is_exact and view.center is not None)
+        self.now = self.now._replace(view=view, is_exact=is_exact and view.center is not None)
+
+    def note_julia_origin(self, origin: Entry | None) -> None:
+        self.now = self.now._replace(julia_origin=origin)
+
+    def note_before_inverse(self, view: View | None) -> None:
+        self.now = self.now._replace(before_inverse=view)
 
     def undo(self) -> bool:
         """False if there is nothing to undo."""

@@ -19,6 +19,7 @@ from halfbrot.exploration.toolbox import Toolbox
 from halfbrot.fractals.registry import (
     FRACTALS,
     counterpart,
+    find_fractal,
     julia_constant,
     shown_fractal,
     subject_of,
@@ -35,6 +36,7 @@ from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS
 from halfbrot.terminal.graphics.half_blocks import CELL
 from halfbrot.view import (
     COLORINGS,
+    DEFAULT_POWER,
     DEFAULT_THEME,
     INTERIORS,
     MAX_ITERATIONS,
@@ -56,6 +58,8 @@ _OFFSET_STEP = 0.05
 _WHOLE: dict[str, Any] = {"center": None, "zoom": None}
 _OWN_FORMULA: dict[str, Any] = dict.fromkeys(["julia", "formula", "params", "start_offset"])
 _UPRIGHT: dict[str, Any] = {"rotate": 0, "flip": None, "skew": None}
+
+_NOT_IN_INVERSE: dict[str, Any] = PLAIN_LOOK | dict.fromkeys(["iterations", "bailout", "fractint"])
 
 
 class Span(NamedTuple):
@@ -96,7 +100,6 @@ class Navigator:
         self._charts: list[Chart] = []
         self._climb: tuple[Ladder, Scene] | None = None
         """The latest zoom, and where it ended."""
-        self._left_for_julia: Entry | None = None
 
     @property
     def view(self) -> View:
@@ -123,10 +126,19 @@ class Navigator:
     @property
     def lasting_theme(self) -> str:
         """For another place or fractal. The palette of an entry stays with that entry."""
-        theme = self.view.theme
-        return (
-            self._usual_theme if self.view.fractint and theme.startswith(PALETTE_PREFIX) else theme
-        )
+        view = self._view_by_escape_time
+        is_of_an_entry = view.fractint and view.theme.startswith(PALETTE_PREFIX)
+        return self._usual_theme if is_of_an_entry else view.theme
+
+    @property
+    def _view_by_escape_time(self) -> View:
+        """The view without inverse iteration, and with the options back that it had to drop."""
+        view, before = self.view, self.history.now.before_inverse
+        if view.method == "escape":
+            return view
+        dropped = {name: getattr(before, name) for name in _NOT_IN_INVERSE} if before else {}
+        view = replace(view, method="escape", **dropped)
+        return _in_theme(view, view.theme) if before and before.theme != view.theme else view
 
     @property
     def pinned_view(self) -> View:
@@ -243,10 +255,15 @@ class Navigator:
         self._change(None, flip=not self.scene.grid.orientation.flip)
 
     def go_to(self, view: View) -> None:
-        if view.julia != self.view.julia:
-            self._left_for_julia = None
+        before = self.history.now.view
         self._climb = None
         self.history.record(view, None, time.monotonic(), is_exact=True)
+        if (view.fractal, view.julia) != (before.fractal, before.julia):
+            self._forget_the_ways_back()
+
+    def _forget_the_ways_back(self) -> None:
+        self.history.note_julia_origin(None)
+        self.history.note_before_inverse(None)
 
     def reset(self) -> None:
         self._change(None, iterations=None, **_WHOLE, **_UPRIGHT)
@@ -267,21 +284,21 @@ class Navigator:
         self._change(None, iterations=None)
 
     def step_power(self, steps: int) -> None:
-        """To the next whole power up or down, over -1, 0 and 1, which make no fractal."""
-        power = (math.floor if steps > 0 else math.ceil)(self.view.power) + steps
-        if power in (-1, 0, 1):
-            power = 2 if steps > 0 else -2
-        if power == 3 and subject_of(replace(self.view, power=power)) == self.subject:
-            power += steps  # for a fractal whose default is a cubic
+        """To the next whole power up or down, over those from -1 up to the fractal's usual one."""
+        usual = find_fractal(self.view.fractal).usual_power
+        drawn = usual if self.view.power == DEFAULT_POWER else self.view.power
+        power = (math.floor if steps > 0 else math.ceil)(drawn) + steps
+        if -1 <= power < usual:
+            power = usual if steps > 0 else -2
         if abs(power) > MAX_POWER:
             raise InputError(f"powers run from -{MAX_POWER} to {MAX_POWER}")
-        self._change(("power", steps), power=power, **_WHOLE)
+        self._change(("power", steps), power=DEFAULT_POWER if power == usual else power, **_WHOLE)
 
     def choose_fractal(self, name: str) -> None:
-        self._left_for_julia = None
-        view = replace(without_fractint(self.view), theme=self.lasting_theme)
+        view = replace(without_fractint(self._view_by_escape_time), theme=self.lasting_theme)
         view = replace(view, fractal=name, **_OWN_FORMULA, **_WHOLE, **_UPRIGHT)
         self.history.record(without_objections(view), "fractal", time.monotonic())
+        self._forget_the_ways_back()
 
     def step_fractal(self, steps: int) -> None:
         self.choose_fractal(_neighbour(FRACTALS, shown_fractal(self.view).name, steps))
@@ -296,12 +313,14 @@ class Navigator:
         if constant is None:
             origin = self.history.now._replace(view=self.pinned_view)
             self._change(None, fractal=fractal, julia=self.chosen_point(), **_WHOLE)
-            self._left_for_julia = origin
+            self.history.note_julia_origin(origin)
             return
-        origin = self._left_for_julia or Entry(replace(self.view, center=constant, zoom=None), True)
+        at_the_constant = Entry(replace(self.view, center=constant, zoom=None), is_exact=True)
+        origin = self.history.now.julia_origin or at_the_constant
         pose = {name: getattr(origin.view, name) for name in (*_WHOLE, *_UPRIGHT)}
-        view = without_objections(replace(self.view, fractal=fractal, julia=None, **pose))
-        self.history.record(view, None, time.monotonic(), origin.is_exact)
+        view = replace(self._view_by_escape_time, fractal=fractal, julia=None, **pose)
+        self.history.record(without_objections(view), None, time.monotonic(), origin.is_exact)
+        self._forget_the_ways_back()
 
     def nudge_julia(
         self, right: Decimal | int, down: Decimal | int, *, finely: bool = False
@@ -317,15 +336,18 @@ class Navigator:
         self._change(("nudge", right > 0, down > 0, not right), julia=julia, **self._shifted(0, 0))
 
     def toggle_method(self) -> None:
-        method = "inverse" if self.view.method == "escape" else "escape"
-        view = replace(self.view, method=method, iterations=None, bailout=None, **PLAIN_LOOK)
+        """Into inverse iteration, or back to the picture as it was before."""
+        before, is_entering = self.view, self.view.method == "escape"
+        if is_entering:
+            view = replace(before, method="inverse", **_NOT_IN_INVERSE)
+        else:
+            view = self._view_by_escape_time
         Scene.of(view, self.size).require_depth()
         self.history.record(view, None, time.monotonic())
+        self.history.note_before_inverse(before if is_entering else None)
 
     def choose_theme(self, name: str) -> None:
-        """Entries are numbered for their own palette, so another theme ends that colouring."""
-        coloring = "smooth" if self.view.coloring == "indexed" else self.view.coloring
-        self._change("theme", theme=name, coloring=coloring)
+        self.history.record(_in_theme(self.view, name), "theme", time.monotonic())
 
     def step_theme(self, steps: int) -> None:
         self.choose_theme(_neighbour(self._themes, self.view.theme, steps))
@@ -377,6 +399,12 @@ class Navigator:
 
 
 Move: TypeAlias = Callable[[Navigator], None]
+
+
+def _in_theme(view: View, theme: str) -> View:
+    """Entries are numbered for their own palette, so another theme ends that colouring."""
+    coloring = "smooth" if view.coloring == "indexed" else view.coloring
+    return replace(view, theme=theme, coloring=coloring)
 
 
 def _pose(scene: Scene) -> tuple[object, ...]:

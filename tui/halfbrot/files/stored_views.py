@@ -1,6 +1,5 @@
 """A view as text, with every digit: as a table, a stored document, and a command line."""
 
-import re
 import shlex
 import subprocess
 import sys
@@ -12,25 +11,21 @@ from typing import Any
 from halfbrot.coordinates import Point, format_number
 from halfbrot.errors import InputError, printable, quoted
 from halfbrot.files.access.documents import parse_document, refuse_unknown_keys, write_document
+from halfbrot.files.releases import LATEST_VERSION, OPTIONS_IN_0_1, lowest_version
 from halfbrot.fractals.language.fractint_syntax import on_one_line
 from halfbrot.fractals.registry import find_fractal, subject_of
-from halfbrot.view import OPTIONS, PALETTE_PREFIX, Params, Skew, View
+from halfbrot.view import OPTIONS, Params, Skew, View
 
-FORMAT_VERSION = 2
-_SINCE_2 = "interior", "density", "color_offset", "skew", "params", "fractint"
-"""Options that version 1 lacks. They are left out while they have their defaults."""
-_COLORINGS_IN_1 = "smooth", "bands", "set", "distance", "relief"
-_FRACTALS_SINCE_2 = "buffalo", "perpendicular", "newton", "nova", "magnet", "phoenix", "lambda"
-_FORMULA_IN_1 = re.compile(
-    r"(?is)(sin|cos|exp|log|sqrt|abs|conj|re|im|pi|[^a-bdf-hj-y_=;:<>{]){0,500}"
-)
 MAX_BYTES = 8 * 2**20
 """Room for every number at its longest."""
 _DEFAULT = View()
 
 
 def to_table(view: View) -> dict[str, Any]:
-    """What is not automatic. Long numbers are text."""
+    """What is not automatic, with long numbers as text.
+
+    An option that 0.1 lacked is left out while it has its default, or that release would refuse it.
+    """
     table: dict[str, Any] = {}
     for key in OPTIONS:
         value = getattr(view, key)
@@ -38,7 +33,7 @@ def to_table(view: View) -> dict[str, Any]:
             table[key] = str(value) if isinstance(value, Point) else format_number(value)
         elif isinstance(value, Skew | Params):
             table[key] = str(value)
-        elif value is not None and not (key in _SINCE_2 and value == OPTIONS[key].default):
+        elif value is not None and (key in OPTIONS_IN_0_1 or value != OPTIONS[key].default):
             table[key] = value
     return table
 
@@ -54,19 +49,12 @@ def from_table(table: object, base: View = _DEFAULT) -> View:
 
 def to_document(view: View, **extras: str) -> str:
     """Of the oldest version that can hold the view, so that an older halfbrot can read it."""
-    table = to_table(view)
-    is_old = (
-        view.coloring in _COLORINGS_IN_1[: 3 if view.formula else None]
-        and not (table.keys() & _SINCE_2 or view.theme.startswith(PALETTE_PREFIX))
-        and view.fractal not in _FRACTALS_SINCE_2
-        and _FORMULA_IN_1.fullmatch(view.formula or "")
-    )
-    return write_document({**extras, "view": table}, 1 if is_old else FORMAT_VERSION)
+    return write_document({**extras, "view": to_table(view)}, lowest_version(view))
 
 
 def from_document(text: str) -> tuple[View, tuple[str, ...]]:
     """The view, and warnings."""
-    table = parse_document(text, FORMAT_VERSION)
+    table = parse_document(text, LATEST_VERSION)
     view = from_table(table.pop("view", None))
     strays = (key for key in table if key != "name")
     return view, tuple(f"{quoted(key)} is not under [view], and is left out" for key in strays)

@@ -10,8 +10,9 @@ from halfbrot.files.access.documents import line_of, parse_document, refuse_unkn
 from halfbrot.files.access.text import read_text
 from halfbrot.files.locations import find_location
 from halfbrot.files.places import load_places
+from halfbrot.files.releases import LATEST_VERSION
 from halfbrot.files.settings import number_between
-from halfbrot.files.stored_views import FORMAT_VERSION, MAX_BYTES, from_table
+from halfbrot.files.stored_views import MAX_BYTES, from_table
 from halfbrot.files.theme_shelf import ThemeShelf
 from halfbrot.grid import Size
 from halfbrot.motion.tour import ROUTES, Stop
@@ -29,7 +30,7 @@ def load_tour(path: Path, shelf: ThemeShelf, theme: str) -> list[Stop]:
     """`theme` is for the stops before the first that names one."""
     try:
         text = read_text(path, MAX_BYTES, shelf.warnings)
-        table = parse_document(text, FORMAT_VERSION)
+        table = parse_document(text, LATEST_VERSION)
         refuse_unknown_keys(table, "stop")
         tables = table.get("stop")
         if not isinstance(tables, list) or not 1 <= len(tables) <= MAX_STOPS:

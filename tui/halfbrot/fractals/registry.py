@@ -21,7 +21,7 @@ from halfbrot.kernels.escape.iteration import (
     ABS_REAL_AFTER,
     CONJUGATE,
 )
-from halfbrot.view import OPTIONS, View, ViewError
+from halfbrot.view import DEFAULT_POWER, OPTIONS, View, ViewError
 
 
 class Family(Protocol):
@@ -42,6 +42,11 @@ class Fractal:
     """Whether it is usually shown with the imaginary axis pointing down."""
     julia: Point | None = None
     """For an entry that is always a Julia set, its c when the view gives none."""
+
+    @property
+    def usual_power(self) -> int:
+        """The power that is drawn when a view has the default one."""
+        return self.family.usual_power if isinstance(self.family, Written) else DEFAULT_POWER
 
 
 _DUST = parse_point("-0.74543,0.11301")
@@ -98,18 +103,29 @@ FRACTALS = {
 @functools.lru_cache(maxsize=8)
 def subject_of(view: View) -> Subject:
     """Raises `InputError` if the view's options do not go together."""
-    family, view = _spelled_out(view)
-    for error in family.objections(view):
+    if error := _first_objection(view):
         raise error
-    return family.subject(view)
+    family, full = _spelled_out(view)
+    return family.subject(full)
 
 
 def without_objections(view: View) -> View:
     """The view, with whatever does not apply to it put back to its default."""
-    family, full = _spelled_out(view)
-    if error := next(family.objections(full), None):
-        return without_objections(replace(view, **{error.field: OPTIONS[error.field].default}))
+    while error := _first_objection(view):
+        default = OPTIONS[error.field].default
+        if getattr(view, error.field) == default:
+            raise error
+        view = replace(view, **{error.field: default})
     return view
+
+
+def _first_objection(view: View) -> ViewError | None:
+    """It blames an option that the view has, and not one that the fractal's name implies."""
+    family, full = _spelled_out(view)
+    error = next(family.objections(full), None)
+    if error and error.field == "julia" and view.julia is None:
+        return ViewError("fractal", f"{full.fractal} does not apply; {error.problem}")
+    return error
 
 
 def _spelled_out(view: View) -> tuple[Family, View]:

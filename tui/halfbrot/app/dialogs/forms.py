@@ -19,7 +19,7 @@ from halfbrot.fractals.language.own_syntax import FUNCTIONS
 from halfbrot.fractals.registry import counterpart, find_fractal, julia_constant
 from halfbrot.grid import Size
 from halfbrot.sampling.scene import Scene
-from halfbrot.view import View, ViewError, without_fractint
+from halfbrot.view import DEFAULT_POWER, View, ViewError, check, without_fractint
 
 
 class Form(Dialog[Place]):
@@ -52,31 +52,46 @@ class Form(Dialog[Place]):
         """What the fields hold at first."""
         return {field: getattr(self._view, field) for field in self.FIELDS}
 
-    def _destination(self, entered: dict[str, Any]) -> View:
-        """The view that the fields ask for. An empty one is None."""
-        return replace(self._view, **entered)
+    def _text_of(self, field: str) -> str:
+        return str(self._texts()[field] or "")
 
-    def _place(self, entered: dict[str, Any]) -> Place:
-        return Place("", "", self._destination(entered))
+    def _if_empty(self, field: str) -> str:
+        return self.FIELDS[field][1]
+
+    def _destination(self, edited: dict[str, Any]) -> View:
+        """The view that the edited fields ask for. One that was emptied is None."""
+        return replace(self._view, **edited)
+
+    def _place(self, edited: dict[str, Any]) -> Place:
+        view = self._destination(edited)
+        has_left_an_entry = self._view.fractint and not view.fractint
+        return Place("", "", view, has_theme=not has_left_an_entry)
 
     def compose(self) -> ComposeResult:
-        texts = self._texts()
         with VerticalScroll(classes="box", can_focus=False) as box:
             box.border_title = self.HEADING
             box.border_subtitle = "Enter goes, Tab moves on, Esc closes"
-            for field, (label, if_empty) in self.FIELDS.items():
+            for field, (label, _) in self.FIELDS.items():
                 with HorizontalGroup():
                     yield Label(label)
-                    yield Input(str(texts[field] or ""), if_empty, id=field, compact=True)
+                    yield Input(self._text_of(field), self._if_empty(field), id=field, compact=True)
             if self.ADVICE:
                 yield Label(self.ADVICE)
             yield Label(id="problem", markup=False)
 
     async def action_submit(self) -> None:
         await self.catch_up()
-        entered = {str(field.id): field.value.rstrip() or None for field in self.query(Input)}
+        entered = {str(field.id): field.value.rstrip() for field in self.query(Input)}
+        edited = {
+            field: text or None
+            for field, text in entered.items()
+            if text.strip() != self._text_of(field).strip()
+        }
+        if not edited:
+            self.dismiss()
+            return
         try:
-            place = self._place(entered)
+            place = self._place(edited)
             Scene.of(place.view, self._picture_size).require_depth()
         except InputError as error:
             self._complain(error if isinstance(error, ViewError) else ViewError("zoom", str(error)))
@@ -106,10 +121,10 @@ class GoToForm(Form):
 
     ADVICE = "The centre may also be a place, a bookmark or a file."
 
-    def _place(self, entered: dict[str, Any]) -> Place:
-        name = (entered["center"] or "").strip().strip("'\"")  # as a dropped file comes
+    def _place(self, edited: dict[str, Any]) -> Place:
+        name = (edited.get("center") or "").strip().strip("'\"")  # as a dropped file comes
         if not (is_file_name(name) or matching_name(name, location_names())):
-            return super()._place(entered)
+            return super()._place(edited)
         try:
             return find_location(name, may_offer=True)
         except InputError as error:
@@ -120,9 +135,14 @@ class GoToForm(Form):
         place = {"center": scene.grid.center, "zoom": format_number(scene.zoom)}
         return super()._texts() | place | {"julia": julia_constant(self._view)}
 
-    def _destination(self, entered: dict[str, Any]) -> View:
-        fractal = counterpart(self._view.fractal, julia=entered["julia"] is not None).name
-        return super()._destination(entered | {"fractal": fractal})
+    def _destination(self, edited: dict[str, Any]) -> View:
+        if edited.keys() & {"center", "zoom", "julia"}:
+            # The frame is the one that the fields show, though it may have been automatic.
+            edited = {field: self._text_of(field) for field in ("center", "zoom")} | edited
+        if "julia" in edited:
+            fractal = counterpart(self._view.fractal, julia=edited["julia"] is not None)
+            edited = edited | {"fractal": fractal.name}
+        return super()._destination(edited)
 
 
 class FormulaForm(Form):
@@ -145,15 +165,29 @@ class FormulaForm(Form):
         numbers = {"power": None if power == 2 else power, "bailout": bailout and f"{bailout:.15g}"}
         return super()._texts() | numbers | {"formula": on_one_line(self._view.formula or "")}
 
-    def _destination(self, entered: dict[str, Any]) -> View:
-        changes: dict[str, Any] = entered | {"power": entered["power"] or 2}
-        if entered["formula"] not in (None, self._texts()["formula"]):
+    def _if_empty(self, field: str) -> str:
+        return str(self._usual_power) if field == "power" else super()._if_empty(field)
+
+    @property
+    def _usual_power(self) -> int:
+        return find_fractal(self._view.fractal).usual_power
+
+    def _destination(self, edited: dict[str, Any]) -> View:
+        changes = dict(edited)
+        formula = edited.get("formula")
+        if "power" in edited:
+            changes["power"] = check("power", edited["power"] or DEFAULT_POWER)
+            is_unusual = self._usual_power != DEFAULT_POWER and not formula
+            if is_unusual and edited["power"] and changes["power"] == DEFAULT_POWER:
+                problem = f"{self._view.fractal} takes {DEFAULT_POWER} to mean {self._usual_power}"
+                raise ViewError("power", problem)
+        if formula:
             # A new formula is a new fractal, and leaves behind what belonged to the old one.
             is_plain = find_fractal(self._view.fractal).family == FoldedPower()
             name = self._view.fractal if is_plain else "mandelbrot"
             changes |= {"fractal": name, "center": None, "zoom": None, "method": "escape"}
             changes["interior"] = "flat"
-            if not is_fractint(entered["formula"]):
+            if not is_fractint(formula):
                 return replace(without_fractint(self._view), **changes)
             if is_fractint(self._view.formula or ""):  # an entry's place is hard to find again
                 del changes["center"], changes["zoom"]

@@ -7,7 +7,7 @@ from halfbrot.fractals.formulas.escaping import escaping, objections_to
 from halfbrot.fractals.formulas.program import Program
 from halfbrot.fractals.fractint.settings import read_settings
 from halfbrot.fractals.subject import Subject
-from halfbrot.view import OPTIONS, View, ViewError, refusals
+from halfbrot.view import DEFAULT_POWER, OPTIONS, View, ViewError, refusals
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Written:
     """Two corners of its opening view."""
     params: tuple[complex, ...] = ()
     """Their defaults."""
-    least_power: int = 2
+    usual_power: int = DEFAULT_POWER
     """What the default power, 2, stands for."""
     has_julia_sets: bool = True
     julia_reach: float = 0
@@ -42,5 +42,5 @@ class Written:
         )
 
     def _program(self, view: View) -> Program:
-        text = self.text.format(p=self.least_power if view.power == 2 else view.power)
+        text = self.text.format(p=self.usual_power if view.power == DEFAULT_POWER else view.power)
         return Program(text, view.params or self.params, read_settings(view.fractint or ""))

@@ -1,0 +1,114 @@
+"""What each past release could draw, which decides the format version of a stored view.
+
+People run different releases over one home folder, so a view gets the lowest version whose release
+can draw it. The lists here are history, and never change. Whatever they lack is of a later version.
+"""
+
+import itertools
+import re
+from decimal import Decimal
+
+from halfbrot.fractals.language.own_syntax import FUNCTIONS
+from halfbrot.view import OPTIONS, View
+
+LATEST_VERSION = 3
+
+OPTIONS_IN_0_1 = frozenset({
+    "fractal", "center", "zoom", "iterations", "julia", "power", "formula", "start_offset",
+    "method", "bailout", "rotate", "flip", "coloring", "theme",
+})  # fmt: skip
+_FRACTALS_IN_0_1 = frozenset({
+    "mandelbrot", "julia", "burning-ship", "tricorn", "celtic", "buddhabrot", "nebulabrot",
+    "bifurcation", "sierpinski", "koch", "dragon", "cantor",
+})  # fmt: skip
+_COLORINGS_IN_0_1 = frozenset({"smooth", "bands", "set", "distance", "relief"})
+_SLOPE_COLORINGS_IN_0_1 = frozenset({"distance", "relief"})
+"""It had these only for a built-in formula with a whole power of 2 or more."""
+_FUNCTIONS_IN_0_1 = frozenset({"sin", "cos", "exp", "log", "sqrt", "abs", "conj", "re", "im"})
+_LONGEST_FORMULA_IN_0_1 = 500
+_DEEPEST_NESTING_IN_0_1 = 32
+_LARGEST_NUMBER_IN_0_1 = 1e300
+_DEEPEST_FORMULA_IN_0_1 = Decimal("4e13")
+"""The zoom at which floats end, in a window of 50 lines. It drew every typed formula in floats."""
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?"
+_SIGNS = "-+\N{MINUS SIGN}"
+_TIMES = "*\N{MULTIPLICATION SIGN}\N{MIDDLE DOT}"
+_FORMULA_IN_0_1 = re.compile(
+    rf"(?:{'|'.join(sorted(_FUNCTIONS_IN_0_1))}|pi|[zcie]|[{_SIGNS}{_TIMES}/^().0-9\s])*+"
+)
+
+_OPTIONS_IN_0_2 = OPTIONS_IN_0_1 | {
+    "interior", "density", "color_offset", "skew", "params", "fractint",
+}  # fmt: skip
+_FRACTALS_IN_0_2 = _FRACTALS_IN_0_1 | {
+    "buffalo", "perpendicular", "newton", "nova", "magnet", "phoenix", "lambda",
+}  # fmt: skip
+_COLORINGS_IN_0_2 = _COLORINGS_IN_0_1 | {"stripes", "trap", "indexed"}
+_INTERIORS_IN_0_2 = frozenset({"flat", "period"})
+_METHODS_IN_0_2 = frozenset({"escape", "inverse"})
+_FUNCTIONS_IN_0_2 = _FUNCTIONS_IN_0_1 | {
+    "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan", "asinh", "acosh", "atanh", "arg",
+    "fold", "floor",
+}  # fmt: skip
+_FRACTINT_ITEMS_IN_0_2 = frozenset({
+    "reset", "type", "function", "maxiter", "bailout", "inside", "outside", "proximity", "logmap",
+    "ranges", "potential", "decomp", "biomorph", "passes",
+})  # fmt: skip
+
+
+def lowest_version(view: View) -> int:
+    """1 if release 0.1 can draw the view, 2 if release 0.2 can, and otherwise the latest."""
+    if not _is_drawn_by_0_2(view):
+        return LATEST_VERSION
+    return 1 if _is_drawn_by_0_1(view) else 2
+
+
+def _given_options(view: View) -> set[str]:
+    return {name for name, option in OPTIONS.items() if getattr(view, name) != option.default}
+
+
+def _is_drawn_by_0_2(view: View) -> bool:
+    formula = (view.formula or "").lower()
+    items = {item.partition("=")[0] for item in (view.fractint or "").lower().split()}
+    return (
+        _given_options(view) <= _OPTIONS_IN_0_2
+        and view.fractal in _FRACTALS_IN_0_2
+        and view.coloring in _COLORINGS_IN_0_2
+        and view.interior in _INTERIORS_IN_0_2
+        and view.method in _METHODS_IN_0_2
+        and items <= _FRACTINT_ITEMS_IN_0_2
+        and not any(name in formula for name in FUNCTIONS.keys() - _FUNCTIONS_IN_0_2)
+    )
+
+
+def _is_drawn_by_0_1(view: View) -> bool:
+    has_plain_power = view.formula is None and isinstance(view.power, int) and view.power >= 2
+    has_unknown_theme = view.theme.startswith("palette:") or (
+        view.theme.lower().startswith("cmap:") and not view.theme.startswith("cmap:")
+    )
+    return (
+        _given_options(view) <= OPTIONS_IN_0_1
+        and view.fractal in _FRACTALS_IN_0_1
+        and view.coloring in _COLORINGS_IN_0_1
+        and (has_plain_power or view.coloring not in _SLOPE_COLORINGS_IN_0_1)
+        and not has_unknown_theme
+        and (view.formula is None or _formula_is_drawn_by_0_1(view.formula.lower(), view))
+    )
+
+
+def _formula_is_drawn_by_0_1(formula: str, view: View) -> bool:
+    return (
+        len(formula) <= _LONGEST_FORMULA_IN_0_1
+        and _FORMULA_IN_0_1.fullmatch(formula) is not None
+        and _nesting_at_most(formula) <= _DEEPEST_NESTING_IN_0_1
+        and all(float(each) <= _LARGEST_NUMBER_IN_0_1 for each in re.findall(_NUMBER, formula))
+        and (view.zoom or 0) <= _DEEPEST_FORMULA_IN_0_1
+    )
+
+
+def _nesting_at_most(formula: str) -> int:
+    """A bound on how deep a parser goes: each bracket, power and leading sign may add a level."""
+    brackets = max(itertools.accumulate((c == "(") - (c == ")") for c in formula), default=0)
+    powers = len(re.findall(r"\^|\*\*", formula))
+    leading_signs = len(re.findall(rf"(?<![0-9a-z.)])[{_SIGNS}]", "".join(formula.split())))
+    return brackets + powers + leading_signs
