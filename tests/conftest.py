@@ -4,6 +4,8 @@ import tempfile
 import pytest
 from hypothesis import settings
 
+pytest.register_assert_rewrite("tests.support.at_rest")
+
 # Before halfbrot is imported, so that no test touches the user's kernel cache.
 # Workers inherit the folder from the process that starts them, which removes it as it ends.
 # HALFBROT_TEST_CACHE names one to keep from run to run, which saves compiling.

@@ -169,7 +169,7 @@ def test_reading_reports_a_bad_file_and_touches_nothing(damage, cause, tmp_path,
     (last,) = tmp_path.rglob("last-view.toml")
     for path in (damaged, last):
         path.write_bytes(damage)
-    newer.write_text("version = 3")
+    newer.write_text("version = 4")
     before = files()
     for arguments, status in [("list bookmarks", 0), ("--resume", 1), (damaged.stem, 2)]:
         assert main(arguments.split()) == status
@@ -178,10 +178,10 @@ def test_reading_reports_a_bad_file_and_touches_nothing(damage, cause, tmp_path,
 
     save_last_view(EVERYTHING)
     assert [path.read_bytes() for path in tmp_path.rglob("*.damaged-*")] == [damage]
-    last.write_text("version = 3")
-    with pytest.raises(InputError, match="alone: version is '3'"):
+    last.write_text("version = 4")
+    with pytest.raises(InputError, match="alone: version is '4'"):
         save_last_view(View())
-    assert last.read_text() == newer.read_text() == "version = 3"
+    assert last.read_text() == newer.read_text() == "version = 4"
 
 
 @pytest.mark.parametrize("has_links", [True, False])
@@ -263,7 +263,7 @@ def test_a_tour_takes_places_bookmarks_and_options():
     ("text", "cause"),
     [
         ("", "1 to 1000 stops"),
-        ("version = 3", "this halfbrot reads up to 2"),
+        ("version = 4", "this halfbrot reads up to 3"),
         ("[[stop]]\n[[stop]]\nplace = 'nowhere'", "line 2, stop 2: unknown place"),
         ("[[stop]]\nhold = 1\nzoom = 'far'", "line 3, stop 1: zoom"),
         ("[[stop]]\nseconds = nan", "seconds must be a number"),

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from halfbrot.color.scale import Scale
 from halfbrot.color.shading import Look
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
@@ -51,11 +52,8 @@ def assert_as_rendered(explorer, *, has_panned):
         assert frame.limit >= survey.limit
     else:
         assert frame.limit == survey.limit
-    laid = theme.laid(view.density, view.color_offset)
-    look = Look(frame.scale, laid, view.coloring)
-    if not has_panned:
-        fitted = type(frame.scale).fit_or_guess(survey.levels, survey.limit)
-        assert frame.scale.distance(fitted) < 0.01
+    scale = frame.scale if has_panned else Scale.fit_or_guess(survey.levels, survey.limit)
+    look = Look(scale, theme.laid(view.density, view.color_offset), view.coloring)
 
     def drawn(scene):
         return _marked(frame, draw_surveyed(scene, survey, frame.limit, look, Job()))

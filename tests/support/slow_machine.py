@@ -7,6 +7,7 @@ import threading
 
 from halfbrot.exploration import snapshot
 from halfbrot.exploration.worker import Worker
+from halfbrot.fractals.plots import buddhabrot
 from halfbrot.kernels import job, loader
 from halfbrot.kernels.escape.iteration import PENDING
 from halfbrot.pipeline import live
@@ -32,10 +33,13 @@ class SlowMachine:
         self._may_go_on = threading.Event()
         self._has_compiled = threading.Event()
         self._is_painting = False
+        self._last_job = None
 
         # Smaller work of the same kind, to keep the tests quick.
         monkeypatch.setattr(live, "_REST", 0.02)
         monkeypatch.setattr(dimension, "PIXELS", 60_000)
+        monkeypatch.setattr(buddhabrot, "_LEAST_WORK", 1e7)
+        monkeypatch.setattr(buddhabrot, "_MOST_WORK", 1e7)
         monkeypatch.setattr(snapshot, "LONG_SIDE", 64)
 
         monkeypatch.setattr(loader, "is_cached", lambda name: False)
@@ -79,8 +83,6 @@ class SlowMachine:
 
     def _compile(self, name):
         self._has_compiled.wait(_PATIENCE)
-
-    _last_job = None
 
     def _paint(self, paint, painter, request, job, *arguments, **options):
         self._is_painting, self._last_job = True, job

@@ -15,7 +15,7 @@ from halfbrot.coordinates import parse_number
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.bookmarks import load_last_view
 from halfbrot.files.locations import find_location, location_names
-from halfbrot.files.places import Place
+from halfbrot.files.places import Place, UnreadPlace
 from halfbrot.files.settings import (
     COLOR_CHOICES,
     GRAPHICS_CHOICES,
@@ -177,9 +177,15 @@ def chosen_offer(place: Place | None, options: dict[str, Any], theme: str) -> Pl
     if not (place and place.others):
         return None
     chosen = click.get_current_context().obj | given(options)
-    others = (_overridden(each, chosen, theme) for each in place.others)
-    fixed = (replace(each, view=without_objections(each.view), has_theme=True) for each in others)
-    return replace(place, others=tuple(fixed))
+
+    def read(entry: UnreadPlace) -> Place:
+        overridden = _overridden(entry.read(), chosen, theme)
+        view = without_objections(overridden.view)
+        subject_of(view)
+        return replace(overridden, view=view, has_theme=True)
+
+    others = (replace(each, read=functools.partial(read, each)) for each in place.others)
+    return replace(place, others=tuple(others))
 
 
 def _overridden(place: Place, chosen: dict[str, Any], theme: str) -> Place:

@@ -1,5 +1,6 @@
 """A file as a place, whichever program wrote it."""
 
+import functools
 import itertools
 from dataclasses import replace
 from pathlib import Path
@@ -8,15 +9,16 @@ from halfbrot.errors import InputError, printable
 from halfbrot.files.access.documents import parse_toml
 from halfbrot.files.access.text import read_text
 from halfbrot.files.community import fraktaler, kalles, rust_fractal
-from halfbrot.files.community.findings import Location, chosen_entry
-from halfbrot.files.community.fractint.blocks import Entry, entries_of
+from halfbrot.files.community.findings import Location, chosen_entry, not_understood
+from halfbrot.files.community.fractint.blocks import ListedEntry, entries_of
 from halfbrot.files.community.fractint.entries import kind_of, read_entry
+from halfbrot.files.community.fractint.nearby import FormulaFinder
 from halfbrot.files.media.png import read_png_document
-from halfbrot.files.places import Place
+from halfbrot.files.places import Place, UnreadPlace
 from halfbrot.files.stored_views import MAX_BYTES, from_document
 from halfbrot.fractals.registry import subject_of
 
-_MOST_OFFERED, _MOST_NAMED = 1000, 3
+_MOST_OFFERED = 1000
 
 
 def read_place(path: Path, entry: str, may_offer: bool = False) -> Place:
@@ -27,9 +29,10 @@ def read_place(path: Path, entry: str, may_offer: bool = False) -> Place:
     text = read_text(path, MAX_BYTES)
     if ending in (".par", ".frm"):
         entries = entries_of(text, ending == ".frm")
+        formulas = FormulaFinder(path, text)
         if may_offer and len(entries) > 1 and not entry:
-            return _with_its_others(entries, path, text)
-        location = read_entry(chosen_entry(entries, entry), path, text)
+            return _with_its_others(entries, formulas)
+        location = _location_of(chosen_entry(entries, entry), formulas)
     elif ending == ".kfr":
         location = kalles.read_kfr(text)
     elif "view" in (table := parse_toml(text)):
@@ -45,23 +48,40 @@ def read_place(path: Path, entry: str, may_offer: bool = False) -> Place:
     return _as_place(path.name, "", location)
 
 
-def _with_its_others(entries: dict[str, Entry], path: Path, text: str) -> Place:
-    """The first that can be drawn."""
-    places, problems = [], []
-    for name, entry in itertools.islice(entries.items(), _MOST_OFFERED):
-        try:
-            location = read_entry(entry, path, text)
-            about = f"{path.name}: {entry.get('formulaname') or kind_of(entry)}"
-            places.append(_as_place(printable(name), printable(about), location))
-        except InputError as error:
-            problems.append(printable(f"{name}: {error}"))
-    if not places:
-        raise InputError(f"none of its entries can be drawn; {problems[0]}")
-    more = f"; and {len(problems) - _MOST_NAMED} more" * (len(problems) > _MOST_NAMED)
-    warnings = [f"left out: {'; '.join(problems[:_MOST_NAMED])}{more}"] * bool(problems)
+def _with_its_others(entries: dict[str, ListedEntry], formulas: FormulaFinder) -> Place:
+    """The first entry that can be drawn, with a list of them all. The rest are not read yet."""
+    offered = tuple(
+        _unread(name, entry, formulas)
+        for name, entry in itertools.islice(entries.items(), _MOST_OFFERED)
+    )
+    problems = []
     if len(entries) > _MOST_OFFERED:
-        warnings.append(f"entries after the first {_MOST_OFFERED} open as {path.name}:NAME")
-    return replace(places[0], others=tuple(places), problems=tuple(warnings))
+        problems.append(
+            f"entries after the first {_MOST_OFFERED} open as {formulas.path.name}:NAME"
+        )
+    refusals = []
+    for each in offered:
+        try:
+            return replace(each.read(), others=offered, problems=tuple(problems))
+        except InputError as error:
+            refusals.append(printable(f"{each.name}: {error}"))
+    raise InputError(f"none of its entries can be drawn; {refusals[0]}")
+
+
+def _unread(name: str, entry: ListedEntry, formulas: FormulaFinder) -> UnreadPlace:
+    kind = entry.items.get("formulaname") or kind_of(entry.items)
+    name, about = printable(name), printable(f"{formulas.path.name}: {kind}")
+
+    @functools.cache
+    def read() -> Place:
+        return _as_place(name, about, _location_of(entry, formulas))
+
+    return UnreadPlace(name, about, read)
+
+
+def _location_of(entry: ListedEntry, formulas: FormulaFinder) -> Location:
+    location = read_entry(entry.items, formulas)
+    return location._replace(warnings=location.warnings + not_understood(entry.block.strays))
 
 
 def _as_place(name: str, about: str, location: Location) -> Place:

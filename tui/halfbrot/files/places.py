@@ -2,6 +2,7 @@
 
 import functools
 import tomllib
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 
@@ -22,7 +23,7 @@ class Place:
     """Or else it takes on the one in use."""
     warnings: tuple[str, ...] = ()
     """How it differs from the file that it came from."""
-    others: tuple["Place", ...] = ()
+    others: tuple["UnreadPlace", ...] = ()
     """All the entries of that file, if it has several and none was named."""
     problems: tuple[str, ...] = ()
     """Why any more of them are not among those."""
@@ -35,6 +36,16 @@ class Place:
         elif self.has_theme:
             warnings += (f"there is no theme {quoted(self.view.theme)} here; using {usual}",)
         return replace(self, view=replace(self.view, theme=theme), warnings=warnings)
+
+
+@dataclass(frozen=True)
+class UnreadPlace:
+    """An entry of a file that has several. It is read only when it is wanted."""
+
+    name: str
+    about: str
+    read: Callable[[], Place]
+    """Raises `InputError` if the entry cannot be drawn."""
 
 
 @functools.cache

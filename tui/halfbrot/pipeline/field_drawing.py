@@ -2,6 +2,7 @@
 
 import functools
 import time
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,6 +35,15 @@ _IMPERCEPTIBLE = 0.01
 _UNRELATED = 0.25
 
 
+class _HeldOver(NamedTuple):
+    """What a picture had before a pan. To change either would change pixels on the screen."""
+
+    scale: Scale
+    """It stays for as long as it suits."""
+    limit: int
+    """An automatic one may rise, but does not fall."""
+
+
 class FieldDrawing(Drawing):
     def __init__(
         self,
@@ -51,8 +61,7 @@ class FieldDrawing(Drawing):
         self._survey: Survey | None = None
         self._scale: Scale | None = None
         self._target_scale: Scale | None = None
-        self._held_limit = 0
-        """An automatic limit from before a pan. A lower one would change pixels on the screen."""
+        self._held: _HeldOver | None = None
         self._rings_in_motion = 0
         self._look: Look | None = None
         self._field: Field
@@ -79,23 +88,23 @@ class FieldDrawing(Drawing):
         return self.scene.grid.overlap(scene.grid) if is_alike and is_small else None
 
     def _hold_over(self, before: "FieldDrawing") -> None:
-        """Keep the colour scale and an automatic limit through a pan, and as pixels get finer."""
+        """Keep the colour scale and an automatic limit through a pan, also as pixels get finer."""
         self._scale, self._rings_in_motion = before._scale, before._rings_in_motion
         old, is_settled = before.scene, before._survey and not before._survey.is_provisional
         if old.grid.pitch != self.scene.grid.pitch and is_settled:
             old = old.resampled(self.scene.grid.size)
-        is_alike = (old.iterations, _arithmetic(old)) == (
-            self.scene.iterations,
-            _arithmetic(self.scene),
-        )
         if not old.grid.is_a_pan_from(self.scene.grid):
             # From its target: in a fast dive, lag would build up until the scale snapped.
             self._scale = before._target_scale or before._scale
-        elif is_alike:
-            self._target_scale = before._target_scale
-            self._held_limit = before._held_limit
-            if before._survey and old.grid.center != self.scene.grid.center:
-                self._held_limit = before.limit
+            return
+        if old.iterations != self.scene.iterations or _arithmetic(old) != _arithmetic(self.scene):
+            return
+        self._held = before._held
+        has_moved = old.grid.center != self.scene.grid.center
+        has_resized = old.grid.size != self.scene.grid.size
+        if before._survey and before._target_scale and (has_moved or has_resized):
+            self._held = _HeldOver(before._target_scale, before.limit)
+        self._target_scale = self._held.scale if self._held else None
 
     @property
     def limit(self) -> int:
@@ -179,7 +188,7 @@ class FieldDrawing(Drawing):
         survey = self._surveyor.survey(job, pulse)
         fitted = Scale.fit(survey.levels)
         held = self._target_scale
-        self._field.set_limit(max(survey.limit, self._held_limit))
+        self._field.set_limit(max(survey.limit, self._held.limit if self._held else 0))
         self._field.is_mostly_inside = survey.is_mostly_inside
         if held is None or (fitted and not held.suits(fitted)):
             self._target_scale = fitted or Scale.up_to(survey.limit)

@@ -1,7 +1,7 @@
 """`Chooser`: a dialog with a list that narrows as the user types."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import ClassVar, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 from textual.binding import Binding, BindingType
 from textual.widgets import Input, OptionList
@@ -9,6 +9,7 @@ from textual.widgets import Input, OptionList
 from halfbrot.app.dialogs.modal import Dialog
 
 _Choice = TypeVar("_Choice")
+_Result = TypeVar("_Result")
 
 
 def search(
@@ -30,7 +31,7 @@ def search(
     return sorted((each for each in choices if mentions(" ".join(texts(each)))), key=rank)
 
 
-class Chooser(Dialog[_Choice]):
+class Chooser(Dialog[_Result], Generic[_Choice, _Result]):
     """A subclass lays out `field` and `index`."""
 
     DEFAULT_CSS = """
@@ -70,6 +71,14 @@ class Chooser(Dialog[_Choice]):
     def label(self, choice: _Choice) -> str:
         raise NotImplementedError
 
+    def result_of(self, choice: _Choice) -> _Result | None:
+        """What the dialog closes with, or None if the choice cannot be taken."""
+        raise NotImplementedError
+
+    def first_choice(self) -> _Choice | None:
+        """The one that is highlighted on opening, if that is not the top one."""
+        return None
+
     def show_chosen(self) -> None:
         """Called when the choice may have changed."""
 
@@ -85,7 +94,7 @@ class Chooser(Dialog[_Choice]):
         self.show_chosen()
 
     def on_mount(self) -> None:
-        self.relist()
+        self.relist(self.first_choice())
 
     def on_input_changed(self) -> None:
         self._follow_the_field()
@@ -94,7 +103,7 @@ class Chooser(Dialog[_Choice]):
         self.show_chosen()
 
     def on_option_list_option_selected(self) -> None:
-        self.dismiss(self.chosen)
+        self._take_the_choice()
 
     async def action_browse(self, action: str) -> None:
         await self.catch_up()
@@ -102,8 +111,11 @@ class Chooser(Dialog[_Choice]):
 
     async def action_submit(self) -> None:
         await self.catch_up()
-        if self.chosen:
-            self.dismiss(self.chosen)
+        self._take_the_choice()
+
+    def _take_the_choice(self) -> None:
+        if self.chosen and (result := self.result_of(self.chosen)):
+            self.dismiss(result)
 
     async def catch_up(self) -> None:
         await super().catch_up()

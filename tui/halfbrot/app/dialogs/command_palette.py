@@ -17,7 +17,7 @@ from halfbrot.view import COLORINGS
 _TITLE_CELLS = 30
 
 
-class CommandPalette(Chooser[Command]):
+class CommandPalette(Chooser[Command, Command]):
     DEFAULT_CSS = "CommandPalette > .box { width: 50; height: 80%; }"
 
     def __init__(self, table: Iterable[Command], themes: Iterable[str]) -> None:
@@ -42,6 +42,9 @@ class CommandPalette(Chooser[Command]):
 
     def find(self, query: str) -> list[Command]:
         return search(self._commands, query, lambda command: (command.title, command.id))
+
+    def result_of(self, choice: Command) -> Command:
+        return choice
 
     def label(self, choice: Command) -> str:
         keys = " ".join(label_keys([key]) for key in choice.keys.split())

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, TypeAlias
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -12,15 +12,17 @@ from textual.widgets import Label
 from halfbrot.app.dialogs.bookmark_name import NameForm
 from halfbrot.app.dialogs.chooser import Chooser, search
 from halfbrot.app.widgets.picture import Picture
-from halfbrot.errors import InputError
+from halfbrot.errors import InputError, printable
 from halfbrot.files.bookmarks import Bookmark, delete_bookmark, load_bookmarks, rename_bookmark
-from halfbrot.files.places import Place, load_places, whole_fractals
+from halfbrot.files.places import Place, UnreadPlace, load_places, whole_fractals
 from halfbrot.fractals.registry import shown_fractal
 from halfbrot.grid import Size
 from halfbrot.terminal.graphics.half_blocks import pixels_in
 
+_Listed: TypeAlias = Place | UnreadPlace
 
-class Gallery(Chooser[Place]):
+
+class Gallery(Chooser[_Listed, Place]):
     DEFAULT_CSS = """
     Gallery {
         & > .box { width: 90%; min-width: 76; height: 90%; }
@@ -41,6 +43,7 @@ class Gallery(Chooser[Place]):
         super().__init__()
         self.preview, self._about = Picture(), Label(markup=False)
         self._request_preview, self._offered = request_preview, offer.others if offer else ()
+        self._opened_name = offer.name if offer else ""
         self._problems = offer.problems if offer else ()
         self._bookmarks = load_bookmarks()
         self._condemned: Place | None = None
@@ -60,23 +63,36 @@ class Gallery(Chooser[Place]):
     def on_resize(self) -> None:
         self.call_after_refresh(self.show_chosen)
 
-    def find(self, query: str) -> list[Place]:
+    def find(self, query: str) -> list[_Listed]:
         ours = (
             *self._bookmarks.by_name.values(),
             *load_places().values(),
             *whole_fractals().values(),
         )
-        return search([*self._offered, *ours], query, _texts)
+        listed: list[_Listed] = [*self._offered, *ours]
+        return search(listed, query, _texts)
 
-    def label(self, choice: Place) -> str:
+    def first_choice(self) -> _Listed | None:
+        return next((each for each in self._offered if each.name == self._opened_name), None)
+
+    def result_of(self, choice: _Listed) -> Place | None:
+        """For an entry that cannot be drawn, it shows the reason."""
+        try:
+            return choice.read() if isinstance(choice, UnreadPlace) else choice
+        except InputError as error:
+            self._about.update(printable(f"This entry cannot be drawn: {error}"))
+            return None
+
+    def label(self, choice: _Listed) -> str:
         return f"* {choice.name}" if isinstance(choice, Bookmark) else choice.name
 
     def show_chosen(self) -> None:
-        place, cells = self.chosen, self.preview.size
-        if place is not None and place is self._condemned:
+        chosen, cells = self.chosen, self.preview.size
+        if chosen is not None and chosen is self._condemned:
             return
         self._condemned = None
-        self._about.update(place.about if place else "No place matches.")
+        self._about.update(chosen.about if chosen else "No place matches.")
+        place = self.result_of(chosen) if chosen else None
         self.preview.visible = place is not None
         if place and cells and self in self.app.screen_stack:
             self._request_preview(place, pixels_in(*cells))
@@ -102,6 +118,8 @@ class Gallery(Chooser[Place]):
         self.relist(chosen)
 
 
-def _texts(place: Place) -> tuple[str, str]:
+def _texts(place: _Listed) -> tuple[str, str]:
+    if isinstance(place, UnreadPlace):
+        return place.name, place.about
     formula = (place.view.formula or "").partition("{")[0]
     return place.name, f"{place.about} {shown_fractal(place.view).name} {formula}"

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 
@@ -14,6 +14,7 @@ from halfbrot.view import MAX_BAILOUT, MAX_SKEW, View, ViewError
 
 MAX_ENTRIES = 20_000
 _LISTED_ENTRIES = 12
+_QUOTED_LINES = 3
 ZERO, ONE = r"[-+]?0*\.?0*|false", r"\+?0*1(\.0*)?"
 """Patterns for the values at which a setting does nothing."""
 _UNNOTICED_SKEW = 1.00001
@@ -64,11 +65,24 @@ def any_value(keys: str) -> dict[str, str]:
 def left_out(table: Mapping[str, object], harmless: Mapping[str, str]) -> list[str]:
     """A warning that names the settings whose values do not match their patterns, if any."""
     settings = [
-        f"{key[:30]}={value}" if len(str(value)) <= 16 else key[:30]
+        f"{key[:30]}={value}" if 0 < len(str(value)) <= 16 else key[:30]
         for key, value in table.items()
         if not re.fullmatch(harmless.get(key, "(?!)"), str(value), re.IGNORECASE | re.DOTALL)
     ]
     return [f"drawn without {_listing(settings, 40)}"] if settings else []
+
+
+def not_understood(lines: Sequence[tuple[int, str]]) -> list[str]:
+    """A warning that names lines of a file, each given with its number, if there are any."""
+    if not lines:
+        return []
+    named = ", ".join(
+        f"{number} ({quoted(text.strip())})" for number, text in lines[:_QUOTED_LINES]
+    )
+    if len(lines) == 1:
+        return [f"line {named} is not understood, and is left out"]
+    more = f" and {len(lines) - _QUOTED_LINES} more" if len(lines) > _QUOTED_LINES else ""
+    return [f"lines {named}{more} are not understood, and are left out"]
 
 
 def bailout_of(radius: Decimal, setting: str, warnings: list[str]) -> Decimal:

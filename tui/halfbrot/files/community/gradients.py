@@ -19,11 +19,13 @@ from halfbrot.files.community.findings import (
     color,
     ignored,
     left_out,
+    not_understood,
 )
 
 _SAMPLES = 256
 _UGR_RING = 400
 _MAX_SEGMENTS = 4096
+_UGR_PAIR = re.compile(r"index=(-?[0-9]{1,6})\s+color=([0-9]{1,10})")
 _UGR_HARMLESS = any_value("title index color numnodes linked") | {"smooth": "no", "rotation": ZERO}
 
 
@@ -40,7 +42,7 @@ def read_ugr(text: str, name: str) -> Palette:
         )
     body = chosen_entry(entries, name) if name else next(iter(entries.values()))
     colors, _, opacities = body.partition("opacity:")
-    pairs = re.findall(r"index=(-?[0-9]{1,6})\s+color=([0-9]{1,10})", colors)
+    pairs = _UGR_PAIR.findall(colors)
     if not pairs:
         raise InputError("the gradient has no colours")
     indices, values = np.array(pairs, np.int64).T
@@ -50,10 +52,20 @@ def read_ugr(text: str, name: str) -> Palette:
     ]
     settings = dict(re.findall(r'\b(\w{1,30})=("[^"\n]*"|\S*)', colors))
     warnings = left_out(settings, _UGR_HARMLESS)
+    first_line = text.count("\n", 0, text.index(body)) + 1
+    warnings += not_understood(_ugr_strays(colors, first_line))
     if re.search(r"opacity=(?!255\b)", opacities):
         warnings.append(ignored("its opacity"))
     gradient = [color(*each) for each in np.transpose(channels).tolist()]
     return Palette(gradient, warnings=tuple(warnings))
+
+
+def _ugr_strays(colors: str, first_line: int) -> list[tuple[int, str]]:
+    """What each line has besides pairs and other settings, with the line's number."""
+    rest = _UGR_PAIR.sub(lambda pair: "\n" * pair[0].count("\n"), colors)
+    rest = re.sub(r'gradient:|\b(?!index=|color=)\w{1,30}=("[^"\n]*"|\S*)|;[^\n]*', "", rest)
+    lines = enumerate(rest.split("\n"), first_line)
+    return [(number, line) for number, line in lines if line.strip()]
 
 
 def read_ggr(text: str) -> Palette:

@@ -24,6 +24,7 @@ from halfbrot.files.community.findings import (
     pose_of,
     stretch_factor,
 )
+from halfbrot.files.community.kalles_fields import read_fields
 from halfbrot.files.community.kalles_formulas import read_formula, write_formula
 from halfbrot.fractals.registry import subject_of
 from halfbrot.kernels.escape.iteration import step
@@ -51,14 +52,8 @@ _PLAIN_COLORING = {
 }
 
 
-def _fields(text: str) -> dict[str, str]:
-    """Keys are case-sensitive: `real` is no coordinate."""
-    pairs = (line.partition(":") for line in text.split("\n"))
-    return {key.strip(): value.strip() for key, colon, value in pairs if colon}
-
-
 def read_kfr(text: str) -> Location:
-    fields, warnings = _fields(text), list[str]()
+    fields, warnings = read_fields(text)
     if not fields.keys() & {"Re", "Im", "Zoom", "FractalType", "Power"}:
         raise InputError("it has no lines such as 'Re:' and 'Zoom:'")
     view = View(**read_formula(fields), **_pose(fields, warnings))
@@ -143,7 +138,7 @@ def write_kfr(view: View) -> str:
 
 def read_kfp(text: str) -> Palette:
     """One turn of its ring of colours. Any place in the file is no part of the palette."""
-    fields = _fields(text)
+    fields, strays = read_fields(text)
     keys = _colors(fields.get("Colors", ""))
     if not keys:
         raise InputError("it has no line 'Colors:'")
@@ -154,7 +149,7 @@ def read_kfp(text: str) -> Palette:
     )
     interior = _colors(fields.get("InteriorColor", "")) or [Color(0, 0, 0)]
     known = _PLACE | any_value(" ".join(_PLAIN_STEP) + " Colors InteriorColor") | _PLAIN_COLORING
-    warnings = *left_out(fields, known), *_shader_warnings(fields)
+    warnings = *strays, *left_out(fields, known), *_shader_warnings(fields)
     return Palette([*keys[:period], keys[0]], interior[0], warnings)
 
 

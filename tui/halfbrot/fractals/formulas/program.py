@@ -4,9 +4,15 @@ import functools
 from dataclasses import dataclass
 
 from halfbrot.fractals.fractint.settings import Settings
+from halfbrot.fractals.fractint.symmetry import mirroring, tag_of, tagged_symmetry
 from halfbrot.fractals.fractint.tallies import DEPEND_ON_THE_LAST_STEP, with_tallies
 from halfbrot.fractals.language.assembly import assemble
-from halfbrot.fractals.language.fractint_syntax import is_fractint, read_fractint
+from halfbrot.fractals.language.fractint_syntax import (
+    heading_of,
+    is_fractint,
+    read_fractint,
+    with_opening,
+)
 from halfbrot.fractals.language.outcome import stages_of
 from halfbrot.fractals.language.own_syntax import read_own
 from halfbrot.fractals.language.rule import Rule
@@ -37,9 +43,15 @@ class Program:
 @functools.lru_cache(maxsize=32)
 def _rule(program: Program, formula: Formula) -> Rule:
     text, params, settings = program.text, program.params, program.settings
-    if is_fractint(text):
+    if not is_fractint(text):
+        return read_own(text, formula, params)
+
+    def read(text: str) -> Rule:
         return read_fractint(text, params, settings.function, settings.maxiter, settings.reset)
-    return read_own(text, formula, params)
+
+    rule = read(text)  # as it was written, so that a mistake is placed in that text
+    statements = mirroring(tagged_symmetry(tag_of(heading_of(text)), params, settings))
+    return read(with_opening(text, statements)) if statements else rule
 
 
 @functools.lru_cache(maxsize=16)

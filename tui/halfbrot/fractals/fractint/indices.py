@@ -12,16 +12,19 @@ from halfbrot.fractals.fractint.settings import OUTSIDE_MODES, Settings
 _COLORS = 256
 _LARGEST_TABLE = 32_767
 _LEAST_FLOAT = 1.2e-38
+_TWO_HALVES_SINCE = 1827
+"""Before this release, `decomp=2` gave alternate quadrants."""
 
 
 @np.errstate(all="ignore")
 def palette_indices(settings: Settings, counts: Ints, marks: Complexes) -> NDArray[np.uint8]:
     """As a batch has them. With no marks, every mode is taken to be the plainest."""
     is_inside, steps = counts <= 0, np.maximum(counts - settings.lag, 1).astype(float)
-    inside, outside = np.full(len(counts), float(settings.maxiter)), steps
+    inside, outside = np.full(len(counts), _plain_inside(settings)), steps
     if len(marks):
         z, tallies = marks[0::2], marks[1::2]
-        inside = _inside(settings, z, tallies.imag)
+        if not settings.potential:
+            inside = _inside(settings, z, tallies.imag)
         outside = _outside(settings, steps, z, tallies.real)
         if settings.inside == "epsiloncross":
             is_x, is_y = (abs(part) < abs(settings.proximity) for part in (z.real, z.imag))
@@ -29,12 +32,33 @@ def palette_indices(settings: Settings, counts: Ints, marks: Complexes) -> NDArr
             is_inside |= is_x | is_y
     values = np.trunc(np.nan_to_num(np.where(is_inside, inside, outside)).clip(0, 2**53))
     indices = _mapped(settings, values)
-    if isinstance(settings.inside, int):
+    if isinstance(settings.inside, int) and not settings.potential:
         indices[is_inside] = settings.inside
     if isinstance(settings.outside, int) and not settings.potential:
         indices[~is_inside] = settings.outside
     indices = np.where(indices < _COLORS, indices, (indices - 1) % (_COLORS - 1) + 1)
     return indices.clip(min=settings.passes == "b").astype(np.uint8)
+
+
+def _plain_inside(settings: Settings) -> float:
+    """With a potential, every inside mode gives way to the potential's highest colour."""
+    if not settings.potential:
+        return float(settings.maxiter)
+    highest = settings.inside if isinstance(settings.inside, int) else settings.potential[0]
+    return min(float(highest), _COLORS - 1)
+
+
+def _sectors(settings: Settings, z: Complexes) -> Floats:
+    """Which of `decomp` equal angles holds z. Their number is rounded down to a power of two."""
+    decomp = settings.decomp
+    turns = np.angle(z) / (2 * math.pi) % 1
+    if decomp == 2 and settings.reset < _TWO_HALVES_SINCE:
+        sectors = np.floor(turns * 4) % 2
+    elif decomp in (2, _COLORS):
+        sectors = np.floor(turns * decomp)
+    else:
+        sectors = np.floor(turns * min(max(2 ** (decomp.bit_length() - 1), 4), _COLORS // 2))
+    return np.asarray(sectors + (decomp < _COLORS))
 
 
 def _angles(settings: Settings, z: Complexes) -> Floats:
@@ -65,8 +89,7 @@ def _outside(settings: Settings, steps: Floats, z: Complexes, tally: Floats) -> 
         depth = np.sqrt(np.where(potential < _LEAST_FLOAT, 0, potential)) * slope
         return np.asarray((most - depth - 1).clip(1, _COLORS - 1))
     if settings.decomp:
-        sectors = np.floor(np.angle(z) / (2 * math.pi) % 1 * settings.decomp)
-        return np.asarray(sectors + (settings.decomp < _COLORS))
+        return _sectors(settings, z)
     values = steps
     if settings.outside == "fmod":
         values = tally * (_COLORS / settings.proximity)

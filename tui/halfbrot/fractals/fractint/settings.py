@@ -97,7 +97,7 @@ READERS: dict[str, Callable[[str], Any]] = {
     "logmap": lambda text: _LOGMAPS[text] if text in _LOGMAPS else _whole(text),
     "ranges": lambda text: tuple(map(_whole, text.split("/")[:_MOST_RANGES])),
     "potential": _potential,
-    "decomp": lambda text: min(max(_whole(text.partition("/")[0]), 0), 256),
+    "decomp": lambda text: max(_whole(text.partition("/")[0]), 0),
     "biomorph": _whole,
     "passes": str,
 }

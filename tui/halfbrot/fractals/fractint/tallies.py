@@ -20,8 +20,9 @@ def with_tallies(rule: Rule, settings: Settings) -> tuple[Rule, Term]:
     norm, least, steps = f.norm(z), variable("#least"), variable("#steps") + 1
     is_least = f.less(norm, least)
     stride = f.modulus(z - variable("z"))
-    if settings.lag and settings.type != "julia":  # our first step is their opening
+    if settings.lag and settings.type != "julia":  # our first step is their opening, untested
         stride = make(Op.AT_FIRST, 0, stride)
+        rule = Rule(rule.start, rule.step | {GOING: make(Op.AT_FIRST, 1, rule.step[GOING])})
     tallies = {
         "#least": (math.inf, f.choose(is_least, norm, least)),
         "#steps": (-settings.lag, steps),

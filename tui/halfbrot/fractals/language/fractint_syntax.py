@@ -98,6 +98,17 @@ def on_one_line(text: str) -> str:
     return f"{''.join(name.split())} {{ {body.partition('}')[0].strip(', ')} }}"
 
 
+def heading_of(text: str) -> str:
+    """A formula's name, with any tag, as in "Name(XAXIS)"."""
+    return _UNSEEN.sub("", text).partition("{")[0].strip()
+
+
+def with_opening(text: str, statements: Sequence[str]) -> str:
+    """The formula on one line, with these statements before all of its own."""
+    name, _, body = on_one_line(text).partition("{ ")
+    return f"{name}{{ {', '.join(statements)}{',' if ':' in body else ':'} {body}"
+
+
 def _noise(seed: Term) -> Term:
     """Each part from 0 to 1, and unlike that of a nearby seed."""
     for factor in (12345678.9012 + 9876543.21098j, 8765.4321 - 5432.1987j, 4321.5 + 1234.25j):

@@ -42,6 +42,8 @@ class Buddhabrot(Plot):
         self._tallies = new_tallies(grid, len(self._limits), usable_cores())
         self._seeds = np.random.default_rng(_SEED).integers(2**63, size=_CHAINS)
         self._places = np.full(_CHAINS, 4 + 0j)  # whose orbit is empty
+        self._claimed = shared_cell()
+        """The chains that have had their turn in this pass, which may have been cancelled."""
 
     @classmethod
     def outline(cls, name: str) -> Complexes:
@@ -51,8 +53,9 @@ class Buddhabrot(Plot):
         from halfbrot.kernels.plots.metropolis import wander
 
         target, chains = target_of(self.grid), (self._places, self._seeds)
-        arguments = target, self.formula.power, self._limits, *chains, self._work, shared_cell()
+        arguments = target, self.formula.power, self._limits, *chains, self._work, self._claimed
         job.spread([functools.partial(wander, t.ravel(), *arguments) for t in self._tallies], pulse)
+        self._claimed = shared_cell()
 
     def marks(self) -> Glow:
         density = _without_grain(self._tallies.sum(axis=0).astype(np.float32))

@@ -99,13 +99,14 @@ def wander(
     """Take each chain, which is a place and a seed, on by about `work` iterations.
 
     `density` is (height, width, channel), and a channel counts the orbits that escape within its
-    limit. The first limit is the highest.
+    limit. The first limit is the highest. A cancel takes effect between chains, so that a second
+    call with the same `claimed` ends just as one call would have.
     """
     orbit = np.empty(2 * limits[0])
     hits, proposed_hits = np.empty(len(orbit) + 1, np.int64), np.empty(len(orbit) + 1, np.int64)
     smallest_step = math.log(min(target.radius, 1.0) * 1e-3)
 
-    while True:
+    while not peek(cancel):
         chain = fetch_add(claimed, 1)
         if chain >= len(places):
             return
@@ -113,7 +114,7 @@ def wander(
         seed, spent = seeds[chain], 0
         found = length = stay = 0
         miss = math.inf
-        while spent < work and not peek(cancel):
+        while spent < work:
             steps, escapes = _follow(proposal, power, orbit)
             spent += steps + PROPOSAL_COST
             seed, chance = _random(seed)

@@ -1,26 +1,22 @@
-"""The blocks `Name { ... }` of a .par or a .frm, and the other files that they name."""
+"""The blocks `Name { ... }` of a .par or a .frm, and the items in them."""
 
-import contextlib
-import functools
 import quopri
 import re
-from collections.abc import Iterator
 from decimal import Decimal
-from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from halfbrot.coordinates import parse_number
-from halfbrot.errors import InputError, quoted
-from halfbrot.files.access.text import read_text
+from halfbrot.errors import InputError
 from halfbrot.files.community.findings import MAX_ENTRIES
 from halfbrot.view import ViewError
 
 Entry: TypeAlias = dict[str, str]
 
-MAX_BYTES = 8 * 2**20
-_FOLDERS = {".map": ("map", "maps"), ".frm": ("frm", "formula", "formulas")}
-_MOST_FILES_SEARCHED = 100
-_LONGEST_NAME = 18
+_WRAPPED_ITEMS = (
+    re.compile(r"(?i)\b(?:center-mag|corners|params)=\S*+(?:\s*\n\s*[-+./0-9e]++(?!\S))+"),
+    re.compile(r"(?i)\bcolors=[^\s@]{30,}+(?:\s*\n\s*(?!reset\b)[0-9a-z_`<>#]++(?!\S))+"),
+)
+"""Long values that mail has broken over lines, without the backslash that Fractint would write."""
 
 
 class Block(NamedTuple):
@@ -30,33 +26,60 @@ class Block(NamedTuple):
     line: int
     column: int
     """Of its opening brace, from 1."""
+    strays: list[tuple[int, str]]
+    """The lines on either side of it that belong to no block, each with its number."""
 
     @property
     def formula_name(self) -> str:
         return re.split(r"[\s(\[]", re.sub(r"(?i)^frm:\s*", "", self.heading))[0]
 
 
-@functools.lru_cache(maxsize=4)
+class ListedEntry(NamedTuple):
+    items: Entry
+    block: Block
+
+
 def blocks_of(text: str) -> list[Block]:
     if re.search(r"\b(?:type|reset)=3D", text):  # as mail has it
         text = quopri.decodestring(text.encode()).decode(errors="replace")
-    blocks, line = [], 1
-    for part in re.sub(r";[^\n]*", "", text).split("}")[:-1]:
+    blocks: list[Block] = []
+    strays: list[tuple[int, str]] = []
+    line = 1
+    *closed_parts, last_part = re.sub(r";[^\n]*", "", text).split("}")
+    for part in closed_parts:
         before, brace, body = part.rpartition("{")
-        heading = before.strip().rpartition("\n")[2].strip()
-        if brace and heading and heading.lower() != "comment":
+        gap, _, heading = before.rstrip().rpartition("\n")
+        heading = heading.strip()
+        is_comment = brace and heading.lower() in ("", "comment") and "=" not in body
+        is_block = brace and heading and heading.lower() != "comment"
+        found = _numbered_lines(gap if is_block or heading or is_comment else part, line)
+        strays += found
+        if blocks:
+            blocks[-1].strays.extend(found)
+        if is_block:
             column = len(before) - before.rfind("\n")
-            blocks.append(Block(heading, body, line + before.count("\n"), column))
+            blocks.append(Block(heading, body, line + before.count("\n"), column, strays))
+            strays = []
         line += part.count("\n")
         if len(blocks) > MAX_ENTRIES:
             raise InputError(f"it has more than the limit of {MAX_ENTRIES:,} entries")
+    if blocks:
+        blocks[-1].strays.extend(_numbered_lines(last_part, line))
     return blocks
+
+
+def _numbered_lines(text: str, first_number: int) -> list[tuple[int, str]]:
+    """Those that are not blank."""
+    lines = enumerate(text.split("\n"), first_number)
+    return [(number, line) for number, line in lines if line.strip()]
 
 
 def items_of(text: str) -> Entry:
     """In the order in which each was last given."""
     entry: Entry = {}
     text = re.sub(r"\\[ \t]*\n\s*", "", text)
+    for wrapped in _WRAPPED_ITEMS:
+        text = wrapped.sub(lambda item: "".join(item[0].split()), text)
     for item in re.sub(r"(?i)(?<=\S)(?=params=)", " ", text).split():
         key, _, value = item.partition("=")
         entry.pop(key.lower(), None)
@@ -64,17 +87,16 @@ def items_of(text: str) -> Entry:
     return entry
 
 
-@functools.lru_cache(maxsize=2)
-def entries_of(text: str, is_frm: bool = False) -> dict[str, Entry]:
+def entries_of(text: str, is_frm: bool = False) -> dict[str, ListedEntry]:
     """By name. Of several with one name, the first is the one that Fractint opens."""
-    entries: dict[str, Entry] = {}
+    entries: dict[str, ListedEntry] = {}
     for block in blocks_of(text):
         if is_frm:
             settings = block.heading.partition("[")[2].partition("]")[0]
             given = {"type": "formula", "formulaname": block.formula_name}
-            entries.setdefault(block.formula_name, items_of(settings) | given)
+            entries.setdefault(block.formula_name, ListedEntry(items_of(settings) | given, block))
         elif not re.match("(?i)(frm|ifs|lsys):", block.heading):
-            entries.setdefault(block.heading, items_of(block.body))
+            entries.setdefault(block.heading, ListedEntry(items_of(block.body), block))
     if not entries:
         raise InputError("it has no entry of the form Name { ... }")
     return entries
@@ -92,40 +114,3 @@ def numbers(entry: Entry, key: str, least: int, most: int) -> list[Decimal]:
         return [parse_number(part or "0") for part in parts]
     except InputError as error:
         raise ViewError(key, str(error)) from None
-
-
-def files_near(path: Path, ending: str) -> Iterator[Path]:
-    """Beside a file, or in a folder for their kind, within its folder or next to that."""
-    here = path.absolute().parent
-    names = [case for name in _FOLDERS[ending] for case in (name, name.upper())]
-    for folder in (here, *(root / name for root in (here, here / "..") for name in names)):
-        with contextlib.suppress(OSError):
-            yield from sorted(folder.iterdir())
-
-
-def named_file(path: Path, name: str, ending: str) -> Path | None:
-    """One that a .par names, as DOS would: in any case, and with any folders."""
-    wanted = name.replace("\\", "/").rpartition("/")[2].lower()
-    found = (
-        each for each in files_near(path, ending) if each.name.lower() in (wanted, wanted + ending)
-    )
-    return next(found, None)
-
-
-def find_formula(path: Path, text: str, entry: Entry) -> tuple[Block, Path]:
-    """In the file that the entry names, or in its own, or in any .frm nearby."""
-    name, file = entry.get("formulaname", ""), entry.get("formulafile", "")
-    others = [each for each in files_near(path, ".frm") if each.suffix.lower() == ".frm"]
-    for source in (file and named_file(path, file, ".frm"), path, *others[:_MOST_FILES_SEARCHED]):
-        with contextlib.suppress(InputError):
-            if not isinstance(source, Path):
-                continue
-            for block in blocks_of(text if source is path else read_text(source, MAX_BYTES)):
-                is_formula = source.suffix.lower() != ".par" or block.heading.lower().startswith(
-                    "frm:"
-                )
-                ours, theirs = (each.lower()[:_LONGEST_NAME] for each in (name, block.formula_name))
-                if is_formula and ours == theirs:
-                    return block, source
-    where = f"put {quoted(file)} beside it" if file else "nor in a .frm beside it"
-    raise InputError(f"the formula {quoted(name)} is not in the file; {where}")

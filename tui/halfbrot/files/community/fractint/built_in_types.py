@@ -142,14 +142,19 @@ TYPES = {
         "if (imag(p1)), root = root - 8 * floor(root / 8) + 8 * (n - 2 * floor(n / 2)), endif, "
         "z = root - n - 6, endif, going", 4, "3/0", "outside=real"),
     "complexnewton": Type(
-        "z = pixel: w = z^(p1 - 1), t = |w*z - p2|, z = ((p1 - 1) * w * z + p2) / (p1 * w), "
-        "t >= 0.001", params="3/0/1/0"),
+        "z = pixel: w = z^(p1 - 1), going = |w*z - p2| >= 0.001, "
+        "if (going), z = ((p1 - 1) * w * z + p2) / (p1 * w), endif, going", params="3/0/1/0"),
     "halley": Type(
         "z = pixel, d = trunc(real(p1)), r = imag(p1) + flip(imag(p2)): w = z^(d - 1), "
         "f = z * (w*z - 1), g = (d + 1) * w * z - 1, t = |z|, "
         "z = z - r * f / (g - (d + 1) * d * w * f / (2*g)), abs(|z| - t) >= real(p2)",
         params="6/1/0.0001/0"),
 }
+ENDING_ON_THE_POWER = {
+    kind: TYPES[kind].text.replace("endif, going", "else, z = w*z, endif, going")
+    for kind in ("newton", "complexnewton")
+}
+"""In Fractint these end with z^d in place of z, which matters to a colouring by the last z."""
 TESTS = {
     "mod": "|z| < bail",
     "real": "sqr(real(z)) < bail",

@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 from halfbrot.coordinates import ORIGIN, Point, significant
@@ -12,9 +11,12 @@ from halfbrot.files.community.findings import ZERO, Location, any_value, left_ou
 from halfbrot.files.community.fractint.blocks import Entry, last_of, numbers
 from halfbrot.files.community.fractint.built_in_types import TYPES
 from halfbrot.files.community.fractint.formulas import built_in_formula, own_formula, placed
+from halfbrot.files.community.fractint.mirrors import frame_of, symmetry_of
+from halfbrot.files.community.fractint.nearby import FormulaFinder
 from halfbrot.files.community.fractint.palettes import entry_palette, palette_name
 from halfbrot.files.community.fractint.poses import read_pose
-from halfbrot.fractals.fractint.settings import READERS, read_settings
+from halfbrot.fractals.fractint.settings import READERS, Settings, read_settings
+from halfbrot.fractals.fractint.symmetry import SYMMETRIES, mirroring, tag_of
 from halfbrot.view import MAX_BAILOUT, MAX_PARAMS, MAX_POWER, View, ViewError
 
 _POWERS = {"mandel": 2, "julia": 2, "mandel4": 4, "julia4": 4, "manzpower": 0, "julzpower": 0}
@@ -23,7 +25,7 @@ _OFF = "n|no|0"
 _HARMLESS = {
     **any_value(" ".join(READERS)),
     **any_value("params center-mag corners colors map bailoutest initorbit invert"),
-    **any_value("formulafile formulaname"),
+    **any_value("formulafile formulaname symmetry"),
     # How it is computed, shown or saved.
     **any_value("float bfdigits mathtolerance video viewwindows savename overwrite batch"),
     **any_value("comment cyclerange cyclelimit recordcolors maxcolorres textcolors askvideo"),
@@ -35,7 +37,6 @@ _HARMLESS = {
     "fillcolor": "normal|-1",
     "ismand": "y|yes|1",
     "periodicity": r"y|yes|n|no|\d+",
-    "symmetry": "none",
 }
 _DEEPEST_IN_FLOATS = Decimal("1e13")
 
@@ -44,8 +45,8 @@ def kind_of(entry: Entry) -> str:
     return entry.get("type", "mandel").lower().removesuffix("fp")
 
 
-def read_entry(entry: Entry, path: Path, text: str) -> Location:
-    """`path` and `text` are of its file."""
+def read_entry(entry: Entry, formulas: FormulaFinder) -> Location:
+    """`formulas` is for the entry's own file."""
     kind = kind_of(entry)
     if not re.fullmatch(_OFF, entry.get("3d", "no").lower()):
         raise InputError(f"a transformed image (3d={entry['3d'][:20]}) cannot be drawn")
@@ -54,36 +55,48 @@ def read_entry(entry: Entry, path: Path, text: str) -> Location:
     if kind not in (*TYPES, "formula", "julia_inverse"):
         raise InputError(f"type {quoted(kind)} is not supported")
     view, params = View(**read_pose(entry, kind.startswith("man"))), _params(entry, kind)
-    # Only in a view that is square to the axes does Fractint mirror a half of the picture.
-    warnings = left_out(entry, _HARMLESS | any_value("symmetry" * bool(view.rotate % 90)))
+    warnings = left_out(entry, _HARMLESS)
     if kind == "julia_inverse":
         return Location(replace(view, julia=params[0], method="inverse"), warnings)
 
     bailout, drawn = _bailout(entry, kind), _as_a_power(entry, kind, params)
     is_deep = bool(drawn and view.zoom and view.zoom > _DEEPEST_IN_FLOATS)
-    given = entry | {"type": kind if drawn else "", "bailout": str(bailout)}
+    given = entry | {"type": "", "bailout": str(bailout)}
     settings = _settings(given, kind, is_deep, warnings)
-    if not drawn:
-        function = read_settings(settings).function[0]
-        is_own = kind == "formula"
-        formula = (
-            own_formula(entry, path, text)
-            if is_own
-            else built_in_formula(entry, kind, function, bailout)
-        )
+    formula, tag = "", ""
+    if kind == "formula":
+        block, source = formulas.find(entry)
+        formula = own_formula(block, None if source == formulas.path else source)
+        tag = tag_of(block.heading)
+
+    symmetry = symmetry_of(entry, tag, [*map(complex, params)], read_settings(settings))
+    frame = frame_of(view)
+    mirrors = mirroring(symmetry, *frame) if frame else []
+    if drawn and _has_symmetry(drawn, symmetry, read_settings(settings)):
+        mirrors = []
+    if frame and (symmetry not in (*SYMMETRIES, "none") or (mirrors and is_deep)):
+        warnings += left_out({"symmetry": symmetry}, {})
+        mirrors = []
+
+    is_a_power = bool(drawn) and not mirrors
+    if is_a_power or kind == "julia":  # whose steps Fractint numbers otherwise than we do
+        settings = _settings(given | {"type": kind}, kind, is_deep, [])
+    if not is_a_power:
+        formula = formula or built_in_formula(entry, kind, read_settings(settings), bailout)
         drawn = {
-            "formula": placed(formula, entry, view),
-            "params": [*map(complex, params)] * (params != [ORIGIN]),
+            "formula": placed(formula, entry, view, mirrors),
+            "params": [] if _is_plain_zero(params[-1]) else [*map(complex, params)],
         }
     limit = max(1, read_settings(settings).maxiter - 1 + read_settings(settings).lag)
     view = replace(view, **drawn, iterations=limit, fractint=settings)
     if not last_of(entry, "colors", "map"):
         return Location(view, warnings)
     try:
-        theme = palette_name(entry_palette(entry, path))
+        palette = entry_palette(entry, formulas.path)
     except InputError as error:
         return Location(view, [*warnings, f"its colours are left out: {error}"])
-    return Location(replace(view, theme=theme, coloring="indexed"), warnings, has_theme=True)
+    view = replace(view, theme=palette_name(palette), coloring="indexed")
+    return Location(view, [*warnings, *palette.warnings], has_theme=True)
 
 
 def _params(entry: Entry, kind: str) -> list[Point]:
@@ -92,9 +105,26 @@ def _params(entry: Entry, kind: str) -> list[Point]:
     given = numbers(entry, "params", 1, 2 * MAX_PARAMS + 1) if "params" in entry else []
     parts = [*given, *usual[len(given) :], Decimal(0)][: 2 * MAX_PARAMS]
     points = [Point(*pair) for pair in zip(parts[::2], parts[1::2], strict=False)]
-    while points and not any(points[-1]) and not any(part.is_signed() for part in points[-1]):
+    while points and _is_plain_zero(points[-1]):
         points.pop()
     return points or [ORIGIN]
+
+
+def _is_plain_zero(point: Point) -> bool:
+    """-0 is not, since its sign may choose the side of a branch cut."""
+    return not any(part or part.is_signed() for part in point)
+
+
+def _has_symmetry(power_type: dict[str, Any], symmetry: str, settings: Settings) -> bool:
+    """Whether mirroring z^p + c would change nothing. It is then left to zoom without end."""
+    power, julia = power_type["power"], power_type.get("julia")
+    offset = power_type.get("start_offset")
+    across_real_axis = not (julia or offset or ORIGIN).imag
+    through_origin = power % 2 == 0 if julia else abs(power % 2) == 1 and not offset
+    is_so = {"xaxis": across_real_axis, "origin": through_origin}.get(
+        symmetry, across_real_axis and through_origin
+    )
+    return is_so and not settings.needs_orbits
 
 
 def _settings(entry: Entry, kind: str, is_deep: bool, warnings: list[str]) -> str:
@@ -127,7 +157,10 @@ def _bailout(entry: Entry, kind: str) -> Decimal:
     """A norm."""
     of_potential = [*entry.get("potential", "").split("/"), "", ""][2]
     usual = TYPES[kind].bailout if kind in TYPES else 4
-    given = number({"potential": of_potential}, "potential") or number(entry, "bailout")
+    stated = number(entry, "bailout")
+    if last_of(entry, "bailout", "decomp") == "decomp":  # whose second number is an old spelling
+        stated = number({"decomp": entry["decomp"].partition("/")[2]}, "decomp") or stated
+    given = number({"potential": of_potential}, "potential") or stated
     return given.copy_abs() or Decimal(100 if number(entry, "biomorph", -1) >= 0 else usual)
 
 

@@ -5,42 +5,48 @@ from decimal import Decimal
 from pathlib import Path
 
 from halfbrot.errors import InputError, one_of, quoted
-from halfbrot.files.community.fractint.blocks import Entry, find_formula, numbers
-from halfbrot.files.community.fractint.built_in_types import TESTS, TRIG, TYPES
-from halfbrot.fractals.language.fractint_syntax import on_one_line, read_fractint
+from halfbrot.files.community.fractint.blocks import Block, Entry, numbers
+from halfbrot.files.community.fractint.built_in_types import ENDING_ON_THE_POWER, TESTS, TRIG, TYPES
+from halfbrot.fractals.fractint.settings import Settings
+from halfbrot.fractals.language.fractint_syntax import on_one_line, read_fractint, with_opening
 from halfbrot.grid import Orientation
 from halfbrot.view import View, ViewError
 
 _SCREEN = complex(1024, 768)
 
 
-def own_formula(entry: Entry, path: Path, text: str) -> str:
+def own_formula(block: Block, other_file: Path | None) -> str:
     """It is read here once, so that a mistake has the line and the column of its file."""
-    block, source = find_formula(path, text, entry)
     try:
         whole = f"{'{':>{block.column}}{block.body}}}"
         read_fractint(whole, first_line=block.line, given=("scrnpix", "scrnmax"))
     except ViewError as error:
-        name = quoted(block.formula_name) + f" of {source.name}" * (source is not path)
+        name = quoted(block.formula_name) + (f" of {other_file.name}" if other_file else "")
         raise InputError(f"in the formula {name}: {error.problem}") from None
     return on_one_line(f"{re.sub('[^!-:<-z|~]', '_', block.formula_name)[:40]} {{{block.body}}}")
 
 
-def built_in_formula(entry: Entry, kind: str, function: str, bailout: Decimal) -> str:
+def built_in_formula(entry: Entry, kind: str, settings: Settings, bailout: Decimal) -> str:
+    text = TYPES[kind].text
+    if settings.needs_orbits:
+        # Sectors take the place of a basin's colour.
+        text = ENDING_ON_THE_POWER.get(
+            "newton" if kind == "newtbasin" and settings.decomp else kind, text
+        )
     start = entry.get("initorbit", "pixel").lower()
     if start != "pixel":
         start = _literal(complex(*numbers(entry, "initorbit", 2, 2)))
     test = TESTS[one_of("bailoutest", entry.get("bailoutest", "mod"), TESTS)]
-    body = TYPES[kind].text.replace("TEST", test).replace("TRIG", TRIG.get(function, TRIG[""]))
+    body = text.replace("TEST", test).replace("TRIG", TRIG.get(settings.function[0], TRIG[""]))
     return f"{kind} {{ {body.replace('start', start).replace('bail', f'{bailout:.15g}')} }}"
 
 
-def placed(formula: str, entry: Entry, view: View) -> str:
-    """With statements in its opening for what depends on the entry's view."""
+def placed(formula: str, entry: Entry, view: View, mirroring: list[str]) -> str:
+    """With statements in its opening for what depends on the entry's view, `mirroring` first."""
     assert view.center and view.zoom
-    name, _, body = formula.partition("{ ")
+    body = formula.partition("{")[2]
     center, height = complex(view.center), max(4 / float(view.zoom), 1e-100)
-    statements = []
+    statements = list(mirroring)
     if re.search("(?i)scrn(pix|max)", body):
         orientation = Orientation(view.rotate, bool(view.flip), skew=view.skew)
         a, b = (
@@ -56,9 +62,7 @@ def placed(formula: str, entry: Entry, view: View) -> str:
         pole = _literal(complex(*about) if len(about) == 2 else center)
         size = float(radius) if radius > 0 else height / 6
         statements.append(f"pixel = {pole} + {_literal(size)} / conj(pixel - {pole})")
-    if not statements:
-        return formula
-    return f"{name}{{ {', '.join(statements)}{',' if ':' in body else ':'} {body}"
+    return with_opening(formula, statements) if statements else formula
 
 
 def _literal(z: complex) -> str:

@@ -6,14 +6,9 @@ from pathlib import Path
 from halfbrot.color.theme import PALETTE_LENGTH, Color
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.access.text import read_text
-from halfbrot.files.community.findings import Palette, chosen_entry, color, number
-from halfbrot.files.community.fractint.blocks import (
-    MAX_BYTES,
-    Entry,
-    entries_of,
-    last_of,
-    named_file,
-)
+from halfbrot.files.community.findings import Palette, chosen_entry, color, not_understood, number
+from halfbrot.files.community.fractint.blocks import Entry, entries_of, last_of
+from halfbrot.files.community.fractint.nearby import MAX_BYTES, named_file
 from halfbrot.view import PALETTE_PREFIX, VGA_PALETTE, check
 
 _DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_`abcdefghijklmnopqrstuvwxyz"
@@ -43,7 +38,7 @@ def _vga_colors() -> list[Color]:
 
 
 def read_par_colors(text: str, name: str, path: Path) -> Palette:
-    return entry_palette(chosen_entry(entries_of(text), name), path)
+    return entry_palette(chosen_entry(entries_of(text), name).items, path)
 
 
 def entry_palette(entry: Entry, path: Path) -> Palette:
@@ -55,16 +50,27 @@ def entry_palette(entry: Entry, path: Path) -> Palette:
             file = named_file(path, name, ".map")
             if not file and name.lower() not in ("default", "default.map"):
                 raise InputError("it is neither beside the file nor in ../map")
-            colors = _map_colors(read_text(file, MAX_BYTES)) if file else _vga_colors()
+            colors, strays = (
+                _map_colors(read_text(file, MAX_BYTES)) if file else (_vga_colors(), [])
+            )
         except InputError as error:
             raise InputError(f"{key}={entry[key][:80]}: {error}") from None
+        warnings = tuple(f"in {name[:80]}, {each}" for each in not_understood(strays))
     else:
-        colors = _inline_colors(entry[key])
+        colors, warnings = _inline_colors(entry[key]), ()
+    return _as_palette(colors, _interior_index(entry))._replace(warnings=warnings)
+
+
+def _interior_index(entry: Entry) -> int:
+    """The entry that fills the inside of the set in halfbrot's own colourings."""
     inside = entry.get("inside", "1").lower()
     if inside in ("maxiter", "-1"):
+        highest = number({"potential": entry.get("potential", "").partition("/")[0]}, "potential")
+        if highest > 0:
+            return int(highest.min(PALETTE_LENGTH - 1))
         limit = check("iterations", number(entry, "maxiter", 150))
-        return _as_palette(colors, (limit - 1) % (PALETTE_LENGTH - 1) + 1)
-    return _as_palette(colors, int(inside) if re.fullmatch("[0-9]{1,3}", inside) else 0)
+        return int((limit - 1) % (PALETTE_LENGTH - 1) + 1)
+    return int(inside) if re.fullmatch("[0-9]{1,3}", inside) else 0
 
 
 def palette_name(palette: Palette) -> str:
@@ -110,26 +116,30 @@ def _blend(first: Color, last: Color, step: int, steps: int) -> Color:
 
 
 def read_map(text: str) -> Palette:
-    return _as_palette(_map_colors(text), 0)
+    colors, strays = _map_colors(text)
+    return _as_palette(colors, 0)._replace(warnings=tuple(not_understood(strays)))
 
 
-def _map_colors(text: str) -> list[Color]:
-    """What follows the three numbers on a line is a comment, as is all after the last colour."""
+def _map_colors(text: str) -> tuple[list[Color], list[tuple[int, str]]]:
+    """The colours, and any lines of text after the last of them, each with its number.
+
+    What follows the three numbers on a line is a comment, as is all after a full palette.
+    """
     colors: list[Color] = []
-    stray = 0
+    strays: list[tuple[int, str]] = []
     for line_number, line in enumerate(text.split("\n"), 1):
         match = re.match(r"\s*(-?[0-9]{1,3})\s+(-?[0-9]{1,3})\s+(-?[0-9]{1,3})(?![0-9.])", line)
-        if stray and match:
-            raise InputError(f"line {stray} is not three numbers from 0 to 255")
+        if strays and match:
+            raise InputError(f"line {strays[0][0]} is not three numbers from 0 to 255")
         if match:
             colors.append(color(*map(int, match.groups())))
         elif re.match(r"\s*[-0-9.]+\s+[-0-9.]+\s+[-0-9.]+", line):
             raise InputError(f"line {line_number} is not three whole numbers from 0 to 255")
         elif line.strip():
-            stray = stray or line_number
+            strays.append((line_number, line))
         if len(colors) == PALETTE_LENGTH:
             break
-    return colors
+    return colors, strays
 
 
 def _as_palette(colors: list[Color], inside: int) -> Palette:
