@@ -1,4 +1,4 @@
-"""Against counts from arbitrary-precision iteration, where a copy lies beside the checkout."""
+"""Against counts from plain arbitrary-precision iteration, at pixels that are not chaotic."""
 
 import json
 from pathlib import Path
@@ -8,8 +8,7 @@ import pytest
 
 from halfbrot.cli import main
 
-REFERENCE = Path(__file__).parents[2] / "shared" / "reference" / "escape-counts.json"
-VIEWS = json.loads(REFERENCE.read_text()) if REFERENCE.exists() else []
+VIEWS = json.loads(Path(__file__).with_name("reference_counts.json").read_text())
 
 
 @pytest.mark.parametrize("view", [pytest.param(v, id=v["name"]) for v in VIEWS])

@@ -5,7 +5,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from halfbrot import View
+from halfbrot import View, escape_counts
 
 
 def test_a_view_keeps_every_digit():
@@ -60,3 +60,19 @@ def test_a_view_is_an_immutable_value():
 def test_a_bad_value_names_its_field_and_the_cause(field, value, cause):
     with pytest.raises(ValueError, match=f"^{field}: .*{cause}"):
         View(**{field: value})
+
+
+def test_parameters_that_differ_by_the_sign_of_a_zero_each_get_their_own_picture():
+    def counts(formula, params):
+        view = View(formula=formula, params=params, center=0, zoom=1, iterations=30)
+        return escape_counts(view, (24, 16))
+
+    assert View(params="-1,0") != View(params="-1,-0")
+    assert View(params="-1,0") == View(params=[-1 + 0j])
+    upper, lower = (counts("z^2 + c + sqrt(p1) / 2", params) for params in ("-1,0", "-1,-0"))
+    assert np.array_equal(upper, counts("z^2 + c + 0.5i", None))
+    assert np.array_equal(lower, counts("z^2 + c - 0.5i", None))
+
+
+def test_a_point_has_no_negative_zero_since_it_could_not_be_stored():
+    assert repr(complex(View(julia="-1,-0").julia)) == "(-1+0j)"

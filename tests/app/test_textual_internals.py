@@ -1,7 +1,8 @@
 """If one of these fails after an upgrade of Textual, textual_internals.py needs a look."""
 
-import inspect
 import io
+from importlib.util import find_spec
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -55,9 +56,10 @@ def test_segments_are_there_for_whatever_else_textual_does():
 
 
 async def test_without_a_tty_of_our_own_it_writes_through_textuals_driver():
-    from textual.drivers.linux_driver import LinuxDriver
-
-    assert "self._writer_thread = WriterThread" in inspect.getsource(LinuxDriver)
+    # Only Windows takes this path, and its driver cannot be imported anywhere else.
+    windows_driver = Path(find_spec("textual.drivers.windows_driver").origin).read_text()
+    assert "self._writer_thread = WriterThread" in windows_driver
+    assert "self._writer_thread.write(data)" in windows_driver
     app, writer = App(), WriterThread(io.StringIO())
     sender = Bridge(app, None, "auto", "half-blocks").sender
     app._driver = SimpleNamespace(_writer_thread=writer, write=writer.write)

@@ -31,10 +31,17 @@ def test_the_gradient_runs_forth_and_back_from_its_offset():
     )
 
 
-def test_an_offset_of_one_reverses_it_and_two_is_none():
-    plain, turned, round_again = (render(View(color_offset=x), (30, 20)) for x in (0, 1, -2))
-    assert np.array_equal(plain, round_again)
-    assert not np.array_equal(plain[0, 0], turned[0, 0])
+def test_an_offset_of_one_reverses_the_gradient_and_two_is_none(user_themes):
+    stops = ["#102040", "#e05020", "#20c080", "#fff0d0"]
+    (user_themes / "forward.toml").write_text(f"gradient = {stops}")
+    (user_themes / "backward.toml").write_text(f"gradient = {stops[::-1]}")
+
+    def drawn(theme, offset):
+        return render(View(theme=theme, color_offset=offset), (30, 20)).astype(int)
+
+    assert abs(drawn("forward", 1) - drawn("backward", 0)).max() <= 1
+    assert abs(drawn("forward", 1) - drawn("forward", 0)).mean() > 30
+    assert np.array_equal(drawn("forward", -2), drawn("forward", 0))
 
 
 @pytest.mark.parametrize("look", LOOKS, ids=str)

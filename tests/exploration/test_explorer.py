@@ -1,5 +1,7 @@
 """What keys do, with no app."""
 
+import gc
+import weakref
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -14,6 +16,9 @@ from halfbrot.files.locations import find_location
 from halfbrot.files.places import Place
 from halfbrot.grid import Size
 from halfbrot.kernels.deep import reference
+from halfbrot.terminal.abilities import Abilities
+from halfbrot.terminal.graphics.ways import way_named
+from tests.support.at_rest import assert_as_rendered
 from tests.support.exploring import exploring, until
 from tests.support.on_screen import PLACE
 
@@ -195,3 +200,45 @@ async def test_the_inspector_tells_a_period_at_depth():
         await until(
             lambda: (f := ours.explorer.frame) and f.study and "period 3" in f.study.headline
         )
+
+
+@pytest.mark.parametrize("graphics", ["half-blocks", "kitty"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {**PLACE, "iterations": 1024},
+        {"fractal": "newton", "iterations": 32},
+        {"coloring": "indexed", "iterations": 32},
+        {"coloring": "relief", "iterations": 32},
+        {"coloring": "stripes", "interior": "period", "iterations": 64},
+    ],
+    ids=str,
+)
+async def test_a_lowered_limit_gives_the_picture_that_opens_at_that_limit(options, graphics):
+    async with exploring((30, 20), **options) as ours:
+        ours.explorer.adapt(way_named(graphics, Abilities.of({})), cell_aspect=None)
+        for key in " [[[":
+            ours.press(key)
+            await until(lambda: ours.frame.request is ours.explorer.request)
+            await ours.settled()
+        assert ours.frame.limit == options["iterations"] // 8
+        assert_as_rendered(ours.explorer, has_panned=False)
+
+
+@pytest.mark.parametrize(
+    "way_out", [View(), View(fractal="koch"), View(center="-1.75", zoom="1e39", iterations=100)]
+)
+async def test_a_long_reference_orbit_is_released_on_leaving(way_out, monkeypatch):
+    monkeypatch.setattr(reference, "_STEPS_NOT_WORTH_RELEASING", 10_000)
+    async with exploring((16, 8), center="-1.75", zoom="1e40", iterations=100_000) as ours:
+        long_orbit = weakref.ref(ours.explorer.worker.keeper.reference)
+        assert long_orbit().length > 50_000
+        ours.press("t")
+        await ours.settled()
+        assert long_orbit()
+        gc.disable()  # an idle explorer makes too little garbage to set the collector off
+        try:
+            ours.explorer.visit(Place("", "", way_out))
+            await until(lambda: long_orbit() is None)
+        finally:
+            gc.enable()

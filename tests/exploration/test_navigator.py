@@ -186,3 +186,72 @@ def test_the_picker_leads_into_a_julia_set_where_arrows_nudge_c_and_back_again()
     assert ours.view.julia == View(julia="-0.995+0.5005i").julia
     ours.toggle_julia()
     assert (ours.view, complex(ours.chosen_point())) == (start, -1 + 0.5j)
+
+
+def test_space_goes_back_to_where_this_julia_set_was_entered_after_any_undo():
+    ours = navigator(center=SEAHORSE, zoom=30)
+    first_origin = ours.view
+    ours.toggle_julia()
+    first_set = ours.view
+    ours.toggle_julia()
+    ours.pan(1, 0)
+    second_origin = ours.view
+    ours.toggle_julia()
+    for _ in range(3):
+        ours.undo()
+    assert ours.view == first_set
+    for _ in range(3):
+        ours.redo()
+    ours.toggle_julia()
+    assert ours.view == second_origin
+    for _ in range(4):
+        ours.undo()
+    ours.toggle_julia()
+    assert ours.view == first_origin
+
+
+LOOK = {"coloring": "relief", "density": 3, "color_offset": 0.2, "iterations": 77, "bailout": 9}
+
+
+@pytest.mark.parametrize(
+    "options",
+    [LOOK, {"interior": "period"}, {"coloring": "indexed", "fractint": "type=julia inside=bof60"}],
+)
+def test_inverse_iteration_and_back_loses_nothing(options):
+    ours = navigator(fractal="julia", julia="-0.12,0.75", **options)
+    before = ours.view
+    ours.toggle_method()
+    assert ours.subject.plot
+    ours.toggle_method()
+    assert ours.view == before
+    ours.undo()
+    ours.toggle_method()
+    assert ours.view == before
+
+
+def test_what_inverse_iteration_set_aside_comes_back_by_any_way_out():
+    ours = navigator(center=SEAHORSE, zoom=30, **LOOK)
+    before = ours.view
+    ours.toggle_julia()
+    ours.toggle_method()
+    ours.pan(1, 0)
+    ours.toggle_julia()
+    assert ours.view == before
+
+
+@pytest.mark.parametrize("fractal", ["mandelbrot", "newton", "nova", "phoenix"])
+@pytest.mark.parametrize("power", [-3, -2, -1, 1.5, 2, 2.5, 3, 4])
+@pytest.mark.parametrize("steps", [1, -1])
+def test_a_step_of_the_power_always_changes_the_picture(fractal, power, steps):
+    ours = navigator(fractal=fractal, power=power)
+    before = ours.subject
+    ours.step_power(steps)
+    assert ours.subject != before
+
+
+def test_newton_s_powers_run_without_a_gap_or_a_repeat():
+    ours, seen = navigator(fractal="newton", power=5), []
+    for _ in range(4):
+        ours.step_power(-1)
+        seen.append(ours.subject.program.text.partition("z^")[2].partition(" ")[0])
+    assert seen == ["4", "3", "-2", "-3"]

@@ -1,12 +1,14 @@
 import os
+import threading
 
 import numpy as np
 import pytest
 
 from halfbrot.kernels.escape.iteration import PENDING, Formula
 from halfbrot.kernels.job import Cancelled, Job, new_batch
-from halfbrot.kernels.loader import STANDBY, compiled
+from halfbrot.kernels.loader import STANDBY, Kernel, compiled
 from halfbrot.kernels.runtime.threads import usable_cores
+from tests.support.terminal import wait_until
 
 ENDLESS = Formula(shortcuts=False), 10**12
 
@@ -23,16 +25,22 @@ def test_cancelling_stops_in_mid_orbit_and_keeps_what_was_done(load):
     assert batch.counts.tolist() == [5, PENDING]
 
 
-def test_an_interrupt_frees_the_threads():
-    def interrupt():
-        raise KeyboardInterrupt
+def test_an_interrupt_stops_the_threads_before_it_is_passed_on():
+    has_started, has_returned = threading.Event(), threading.Event()
 
-    for _ in range(usable_cores() + 1):
-        with pytest.raises(KeyboardInterrupt):
-            Job().run(one_quick_point_and_one_endless(), *ENDLESS, pulse=interrupt)
-    batch = one_quick_point_and_one_endless()
-    Job().run(batch, Formula(), 10)
-    assert batch.counts[0] == 5
+    def run_until_cancelled(batch, formula, limit, claimed, cancel):
+        has_started.set()
+        wait_until(lambda: cancel[0], timeout=5)
+        has_returned.set()
+
+    def interrupt():
+        if has_started.is_set():
+            raise KeyboardInterrupt
+
+    job = Job(Kernel(run_until_cancelled, is_compiled=True))
+    with pytest.raises(KeyboardInterrupt):
+        job.run(one_quick_point_and_one_endless(), *ENDLESS, pulse=interrupt)
+    assert has_returned.is_set()
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="no CPU affinity here")

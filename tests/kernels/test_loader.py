@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -7,8 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from halfbrot.kernels.deep import walk
-from halfbrot.kernels.escape import simd
+import halfbrot
 from halfbrot.kernels.runtime import cache
 from tests.support import oracle
 
@@ -92,6 +92,24 @@ def test_the_explorer_starts_without_numba_and_render_without_textual():
     assert python(f"import halfbrot.app.application; {loaded}") == ["False", "True"]
 
 
-def test_every_kernel_s_source_has_a_say_in_the_cache_s_folder():
-    for module in (simd, walk):
-        assert Path(module.__file__).read_bytes() in cache._sources()
+_EDIT_EACH_FILE = """
+from halfbrot.kernels.runtime import cache
+print(cache.folder.__wrapped__().name)
+for path in {paths!r}:
+    with open(path, "a") as file:
+        file.write("# edited")
+    print(cache.folder.__wrapped__().name)
+"""
+
+
+def test_an_edit_to_any_compiled_code_leads_to_another_cache_folder(tmp_path):
+    package = shutil.copytree(Path(halfbrot.__file__).parent, tmp_path / "halfbrot")
+    decorator = re.compile(r"^@(kernel|lean_kernel|inlined|subroutine|portable|intrinsic)", re.M)
+    paths = [str(each) for each in package.rglob("*.py") if decorator.search(each.read_text())]
+    assert len(paths) > 20
+    folders = python(
+        _EDIT_EACH_FILE.format(paths=paths),
+        PYTHONPATH=str(tmp_path),
+        NUMBA_CACHE_DIR=str(tmp_path / "cache"),
+    )
+    assert len(set(folders)) == 1 + len(paths)

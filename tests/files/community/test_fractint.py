@@ -24,7 +24,7 @@ from halfbrot.sampling.scene import Scene
 from tests.support import oracle
 
 SAMPLES = Path(__file__).parents[4] / "shared" / "samples"
-FORMULA = "frm:Mine(XAXIS) { ; z^2 {roughly}\n  z = pixel:\n  z = fn1(z) + pixel * p1\n  |z| < 9\n}"
+FORMULA = "frm:Mine(NOSYM) { ; z^2 {roughly}\n  z = pixel:\n  z = fn1(z) + pixel * p1\n  |z| < 9\n}"
 ENTRY = "type=formula formulaname=MINE function=sqr params=1/0 center-mag=-0.49/0.01/0.7 maxiter=40"
 COLORS = "colors=000z00<253>00z"
 
@@ -92,11 +92,18 @@ OUTSIDE = {
     "outside=tdis": lambda n, orbit: ranged(int(abs(np.diff(orbit[:-1])).sum())),
     "outside=fmod": lambda n, orbit: nearest(orbit[1:-1]),
     "decomp=4": lambda n, orbit: int(cmath.phase(orbit[-1]) % math.tau / math.tau * 4) + 1,
+    "decomp=222": lambda n, orbit: int(cmath.phase(orbit[-1]) % math.tau / math.tau * 128) + 1,
+    "decomp=256 reset": lambda n, orbit: int(cmath.phase(orbit[-1]) % math.tau / math.tau * 256),
+    "decomp=2": lambda n, orbit: 1 + (orbit[-1].imag < 0),
+    "decomp=2 reset": lambda n, orbit: 1 + (orbit[-1].real * orbit[-1].imag < 0),
 }
 INSIDE = {
     "": lambda orbit: 1,
     "inside=200 logmap=yes": lambda orbit: 200,
     "inside=maxiter": lambda orbit: 40,
+    "inside=maxiter potential=255/500": lambda orbit: 255,
+    "inside=bof60 potential=200/500": lambda orbit: 200,
+    "inside=9 potential=200/500": lambda orbit: 9,
     "inside=bof60": lambda orbit: int(75 * abs(orbit[least(orbit)])),
     "inside=bof61": lambda orbit: 1 + least(orbit),
     "inside=zmag": lambda orbit: int(abs(orbit[-1]) ** 2 * 20 + 1),
@@ -134,6 +141,26 @@ def test_every_type_draws_something(kind):
     place = opened(f"type={kind} center-mag=0.1/0.07/0.6 maxiter=40")
     assert len(set(indices(place.view))) > 2
     assert place.warnings == ()
+
+
+def test_the_first_step_of_mandel_is_not_tested():
+    far_out = opened("type=mandel center-mag=2.5/0.5/10 decomp=256").view
+    point = 2.5 + 0.5j
+    expected = int(cmath.phase(point**2 + point) / math.tau * 256)
+    assert sampled(far_out, np.array([12.0]), np.array([9.0]))[1] == [expected]
+
+
+def test_newton_is_decomposed_by_the_power_of_its_last_z():
+    """At every root that is within 0.56 of 1, and so within 24 sectors of the real axis."""
+    view = opened("type=newton params=3 center-mag=0.1/0.07/0.6 decomp=256").view
+    assert all(index < 25 or index > 230 for index in indices(view))
+
+
+def test_a_julia_set_counts_the_same_when_it_needs_a_formula():
+    entry = "type=julia params=-1/0 center-mag=0.01/0.02/0.7 maxiter=40"
+    as_a_power, as_a_formula = opened(entry).view, opened(f"{entry} initorbit=0/0").view
+    assert (as_a_power.formula is None, as_a_formula.formula is None) == (True, False)
+    assert indices(as_a_power) == indices(as_a_formula)
 
 
 def test_an_inversion_turns_the_plane_inside_out():

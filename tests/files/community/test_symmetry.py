@@ -1,0 +1,113 @@
+"""Fractint copies one part of a picture over another. These rules were checked in Xfractint."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from halfbrot import View, escape_counts
+from halfbrot.files.locations import find_location
+from halfbrot.files.releases import lowest_version
+from halfbrot.fractals.registry import subject_of
+
+LOPSIDED = "{ z = pixel: z = z*z*z + (0.4,0.3)*z + (0.3,0.45), |z| < 4 }"
+SIZE = 32, 24
+"""With magnification 2/3 a pixel is 1/8, so the axes below fall between pixels."""
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def opened(items="", tag="", center="0/0", turn=""):
+    entry = f"type=formula formulaname=f center-mag={center}/0.66666666666667{turn} {items}"
+    Path("a.par").write_text(f"a {{ {entry} }}\nfrm:f{tag} {LOPSIDED}")
+    return find_location("a.par")
+
+
+def counts(*arguments, **options):
+    return escape_counts(opened(*arguments, **options).view, SIZE)
+
+
+def copied(picture, symmetry):
+    """A picture that is centred on the origin, with its top or its left copied over the rest."""
+    picture = picture.copy()
+    rows, columns = (side // 2 for side in picture.shape)
+    if symmetry in ("xaxis", "xyaxis"):
+        picture[rows:] = picture[:rows][::-1]
+    if symmetry in ("yaxis", "xyaxis"):
+        picture[:, columns:] = picture[:, :columns][:, ::-1]
+    if symmetry == "origin":
+        picture[rows:] = picture[:rows][::-1, ::-1]
+    return picture
+
+
+@pytest.mark.parametrize("symmetry", ["xaxis", "yaxis", "xyaxis", "origin"])
+@pytest.mark.parametrize("turn", ["", "/1/180", "/-1"])
+def test_a_tag_and_the_item_copy_the_top_and_the_left(symmetry, turn):
+    plain = counts(turn=turn)
+    expected = copied(plain, symmetry)
+    assert not np.array_equal(expected, plain)
+    assert np.array_equal(counts(tag=f"({symmetry.upper()})", turn=turn), expected)
+    assert np.array_equal(counts(f"symmetry={symmetry}", tag="(XAXIS)", turn=turn), expected)
+    assert opened(f"symmetry={symmetry}").warnings == ()
+
+
+@pytest.mark.parametrize("symmetry", ["xaxis", "xyaxis", "origin"])
+def test_off_centre_only_what_has_a_counterpart_on_the_screen_is_copied(symmetry):
+    expected = counts(center="0.5/-0.5")
+    if symmetry == "origin":
+        expected[:16, :24] = copied(expected[:16, :24], symmetry)
+    else:
+        expected[:16] = copied(expected[:16], "xaxis")
+    if symmetry == "xyaxis":
+        expected[:, :24] = copied(expected[:, :24], "yaxis")
+    assert np.array_equal(counts(f"symmetry={symmetry}", center="0.5/-0.5"), expected)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"tag": "(XYAXIS)", "turn": "/1/20"},
+        {"tag": "(XYAXIS)", "turn": "/1/90"},
+        {"tag": "(XAXIS)", "center": "0/-1.6"},
+        {"tag": "(XYAXIS)", "items": "symmetry=none"},
+        {"tag": "(XYAXIS)", "items": "outside=real"},
+        {"tag": "(XAXIS_NOPARM)", "items": "params=0/0/1"},
+        {"tag": "(XAXIS_NOIMAG)", "items": "params=0/1"},
+        {"items": "symmetry=xaxis decomp=8"},
+    ],
+    ids=str,
+)
+def test_where_fractint_copies_nothing(options):
+    assert "conj" not in opened(**options).view.formula
+
+
+def test_a_typed_formula_and_a_frm_follow_their_tag():
+    pose = {"center": 0, "zoom": "1.3333333333333", "iterations": 149}
+    expected = copied(counts(), "xyaxis")
+    typed = View(formula=f"f(XYAXIS) {LOPSIDED}", **pose)
+    assert np.array_equal(escape_counts(typed, SIZE), expected)
+    Path("f.frm").write_text(f"f (xyaxis) {LOPSIDED}")
+    assert np.array_equal(escape_counts(find_location("f.frm").view, SIZE), expected)
+
+
+def test_a_mirrored_entry_needs_nothing_that_the_last_release_lacked():
+    assert lowest_version(opened("symmetry=origin").view) == 2
+
+
+def test_a_built_in_type_is_mirrored_only_if_that_changes_it():
+    def view_of(items):
+        Path("a.par").write_text(f"a {{ {items} center-mag=0/0/0.66666666666667 }}")
+        return find_location("a.par").view
+
+    assert subject_of(view_of("type=mandel symmetry=xaxis")).has_deep_path
+    assert subject_of(view_of("type=julia symmetry=origin")).has_deep_path
+    mirrored = escape_counts(view_of("type=julia symmetry=xaxis"), SIZE)
+    assert np.array_equal(mirrored, copied(escape_counts(view_of("type=julia"), SIZE), "xaxis"))
+
+
+@pytest.mark.parametrize("options", [{"items": "symmetry=pi"}, {"tag": "(PI_SYM)"}])
+def test_the_one_that_cannot_be_drawn_is_named(options):
+    assert opened(**options).warnings == ("a.par: drawn without symmetry=pi",)
