@@ -36,6 +36,8 @@ async def test_a_picture_that_fails_is_a_notice_and_keys_go_on():
         terminal.send("c")
         terminal.wait_for("unexpected ZeroDivisionError: a planted bug")
         terminal.wait_for("stopped")
+        terminal.wait_for_silence(0.3)
+        assert terminal.text.count("unexpected") == 1
         terminal.send("u")
         terminal.wait_for(" ms")
         terminal.send("q")

@@ -242,3 +242,10 @@ async def test_a_long_reference_orbit_is_released_on_leaving(way_out, monkeypatc
             await until(lambda: long_orbit() is None)
         finally:
             gc.enable()
+
+
+@pytest.mark.parametrize(("items", "is_empty"), [("inside=1", True), ("inside=zmag", False)])
+async def test_an_inside_that_fractint_colours_is_not_called_empty(items, is_empty):
+    options = {"center": -0.1, "zoom": 10, "coloring": "indexed", "fractint": items}
+    async with exploring(**options) as ours:
+        assert any("Nothing here" in label.text for label in ours.labels) == is_empty

@@ -151,9 +151,6 @@ class Application(App[None], inherit_bindings=False):
     # As the explorer's display.
 
     def show_frame(self, frame: Frame, labels: Sequence[Label]) -> None:
-        if frame.problem:
-            self.clear_notifications()
-            self.announce(frame.problem, "error")
         picture = self._preview if frame.request.is_preview else self._canvas
         if picture is not None:
             subject = frame.scene, frame.request.view.coloring, frame.request.theme

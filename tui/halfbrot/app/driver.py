@@ -19,7 +19,9 @@ from halfbrot.terminal.sender import Port, Sender
 
 assert sys.platform != "win32"
 
-from halfbrot.terminal.tty import ENDING_SIGNALS, Tty  # noqa: E402 - which Windows lacks
+import termios  # noqa: E402 - which Windows lacks
+
+from halfbrot.terminal.tty import ENDING_SIGNALS, Tty  # noqa: E402 - as it does this
 
 
 class TtyDriver(Driver):
@@ -105,5 +107,7 @@ class TtyDriver(Driver):
 
     def _resume(self) -> None:
         if self._is_listening:
-            self.tty.take_over()
-            self._measure_again()
+            # A terminal that hangs up sends SIGCONT too, and can no longer be taken over.
+            with contextlib.suppress(termios.error):
+                self.tty.take_over()
+                self._measure_again()

@@ -364,6 +364,8 @@ class Explorer:
     def _collect_frame(self, frame: Frame) -> None:
         if frame is not self._newest:
             return
+        if frame.problem:
+            self.faults.announce_once(frame.problem)
         if frame.request.is_preview:
             self._show(frame, middle_sign(frame, self.worker.loader.is_compiling))
             return

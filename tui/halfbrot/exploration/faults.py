@@ -30,12 +30,16 @@ class Faults:
         """Log and announce an error, from any thread. Gives the notice."""
         logged = log_error(error, command_line(self._current_view()))
         notice = "\n".join(filter(None, (logged, self._advice)))
+        self.announce_once(notice)
+        return notice
+
+    def announce_once(self, notice: str) -> None:
+        """Give a notice of an error, unless the same one is still up."""
         now = time.monotonic()
         if notice != self._last_notice or now - self._last_notice_at > _QUIET_SECONDS:
             self._last_notice = notice
             self._last_notice_at = now
             self._announce(notice)
-        return notice
 
     @contextlib.contextmanager
     def contained(self) -> Iterator[None]:

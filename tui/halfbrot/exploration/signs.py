@@ -17,11 +17,20 @@ def middle_sign(
         return []
     elif is_panning:
         text = "+"
-    elif way_out and frame.phase is Phase.FINISHED and frame.chart and frame.chart.is_flat:
+    elif way_out and frame.phase is Phase.FINISHED and _shows_nothing(frame):
         text = f" Nothing here: {way_out} "
     else:
         return []
     return [Label(frame.request.size.width / 2, frame.request.size.height / 2, text)]
+
+
+def _shows_nothing(frame: Frame) -> bool:
+    """Fractint's colouring by the orbit can draw a whole picture where no count differs."""
+    if not (frame.chart and frame.chart.is_flat):
+        return False
+    indexing = frame.scene.subject.indexing
+    has_own_detail = indexing and indexing.needs_orbits
+    return not has_own_detail or bool((frame.pixels == frame.pixels[0, 0]).all())
 
 
 def is_a_pan(old: Scene, new: Scene) -> bool:

@@ -25,8 +25,8 @@ MAX_PLOTTED_PIXELS = 4096 * 4096
 """A plot cannot be made in slabs."""
 _SLAB_PIXELS = 2**22
 _COUNTED_PIXELS = 2**17
-_FIRST_SHARE = 0.25
-"""About how much of the work the pixels' middles are."""
+_FIRST_SHARE = 0.1
+"""About how much of the work the pixels' middles are, in Fractint's entries, which take longest."""
 
 Report: TypeAlias = Callable[[float], None]
 """Is told the share of the work that is done."""

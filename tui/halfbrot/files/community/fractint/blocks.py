@@ -50,9 +50,10 @@ def blocks_of(text: str) -> list[Block]:
         before, brace, body = part.rpartition("{")
         gap, _, heading = before.rstrip().rpartition("\n")
         heading = heading.strip()
-        is_comment = brace and heading.lower() in ("", "comment") and "=" not in body
         is_block = brace and heading and heading.lower() != "comment"
-        found = _numbered_lines(gap if is_block or heading or is_comment else part, line)
+        # Braces with no name hold a comment, unless what they hold is plainly an entry.
+        is_understood = brace and (heading or not re.search(r"\b(type|reset)=", body))
+        found = _numbered_lines(gap if is_understood else part, line)
         strays += found
         if blocks:
             blocks[-1].strays.extend(found)
