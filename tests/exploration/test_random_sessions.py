@@ -126,9 +126,12 @@ class Trial:
         self.log.append(f"stall at {phase}")
         explorer = self.explorer
         self.machine.go_on(stall_at=phase)
-        await until(
-            lambda: self.machine.stalled_at or self.machine.is_idle(explorer) or explorer.pilot
-        )
+
+        def can_go_on():
+            never_rests = explorer.pilot or explorer.is_cycling
+            return never_rests or self.machine.stalled_at or self.machine.is_idle(explorer)
+
+        await until(can_go_on)
 
     async def assert_right_at_rest(self):
         self.log.append("rest")

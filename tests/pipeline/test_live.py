@@ -260,3 +260,10 @@ def test_pixels_that_pans_have_kept_are_still_antialiased_in_a_new_theme():
         drawing.picture(theme, "smooth")
     recoloured = drawing.picture(load_themes().find("moss"), "smooth")
     assert difference(recoloured, render(replace(VIEW, theme="moss"), SIZE)) < 0.05
+
+
+def test_a_zoom_to_the_pitch_of_the_sharp_picture_is_not_taken_for_a_pan():
+    painter, frames, closer = Painter(), [], replace(VIEW, zoom=5 * VIEW.zoom)
+    painter.paint(sharp(panned(VIEW, 1)), Job(), frames.append)
+    painter.paint(sharp(closer, moving_cells=(Size(1, 2),)), Job(), frames.append)
+    assert difference(frames[-1].pixels, render(closer, (480, 240))) < 0.01

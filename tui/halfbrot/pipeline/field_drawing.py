@@ -93,7 +93,7 @@ class FieldDrawing(Drawing):
         old, is_settled = before.scene, before._survey and not before._survey.is_provisional
         if old.grid.pitch != self.scene.grid.pitch and is_settled:
             old = old.resampled(self.scene.grid.size)
-        if not old.grid.is_a_pan_from(self.scene.grid):
+        if old.zoom != self.scene.zoom or not old.grid.is_a_pan_from(self.scene.grid):
             # From its target: in a fast dive, lag would build up until the scale snapped.
             self._scale = before._target_scale or before._scale
             return

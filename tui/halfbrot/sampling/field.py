@@ -175,16 +175,22 @@ class Field:
                 band.running = None
 
     def take_changes(self, band: Band) -> tuple[Ints | slice, Samples, list[Ring]]:
-        """A band's changed pixels, with their middles, and rings that index those."""
-        flags = self.is_changed[band.rows].ravel()
-        is_taken = flags.copy()
-        flags[is_taken] = False
-        middles, rings = self.middles.at(band.rows).changed(np.ravel), band.rings
-        if is_taken.all():
-            return slice(None), middles, rings
-        pixels, ranks = np.flatnonzero(is_taken), np.cumsum(is_taken) - 1
+        """A band's changed pixels, with their middles, and rings that index those.
+
+        The middles are a copy, since another thread may go on collecting while they are shaded.
+        """
+        with band.lock:
+            flags = self.is_changed[band.rows].ravel()
+            is_taken = flags.copy()
+            flags[is_taken] = False
+            middles, rings = self.middles.at(band.rows).changed(np.ravel), band.rings
+            if is_taken.all():
+                return slice(None), middles.changed(np.copy), rings
+            pixels = np.flatnonzero(is_taken)
+            middles = middles.at(pixels)
+        ranks = np.cumsum(is_taken) - 1
         rings = [_part(ring, is_taken[ring.pixels]) for ring in rings]
-        return pixels, middles.at(pixels), [r._replace(pixels=ranks[r.pixels]) for r in rings]
+        return pixels, middles, [ring._replace(pixels=ranks[ring.pixels]) for ring in rings]
 
     def samples_missing(self, wanted: Depths) -> int:
         return RING_SAMPLES * int((np.maximum(wanted, self.depths) - self.depths).sum())
