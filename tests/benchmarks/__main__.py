@@ -12,6 +12,7 @@ import psutil
 import halfbrot
 from halfbrot.kernels.runtime.threads import usable_cores
 from tests.benchmarks import (
+    collection,
     deep,
     formulas,
     graphics,
@@ -39,6 +40,7 @@ parts = {
     "pictures": pictures.run,
     "formulas": formulas.run,
     "screen": lambda: screen.run(arguments.peer),
+    "collection": collection.run,
     "link": lambda: link.run(arguments.peer),
     "graphics": graphics.run,
     "journeys": lambda: journeys.run(arguments.sheets),

@@ -3,8 +3,10 @@ import pytest
 
 from halfbrot import View, escape_counts
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job
-from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS, take_survey
+from halfbrot.kernels.job import Cancelled, Job
+from halfbrot.kernels.loader import STANDBY
+from halfbrot.sampling.scene import Scene
+from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS, Surveyor, take_survey
 from tests.support.scenes import SEAHORSE, SIZE, SPIRALS, scene
 
 
@@ -57,3 +59,18 @@ def test_what_lies_outside_the_cusp_still_escapes():
     counts = escape_counts(view, (8, 40))
     assert (counts[:10] == -1).all()
     assert (counts[-5:] > 0).any()
+
+
+def test_probes_that_numpy_is_still_following_show_as_inside(monkeypatch):
+    def escape_only_the_first(scene, batch, limit, job, pulse):
+        batch.counts[0], batch.norms[0] = 3, 1e5
+        pulse()
+
+    def look():
+        assert np.isinf(surveyor.levels).sum() == surveyor.levels.size - 1
+        raise Cancelled
+
+    monkeypatch.setattr(Scene, "iterate", escape_only_the_first)
+    surveyor = Surveyor(scene())
+    with pytest.raises(Cancelled):
+        surveyor.survey(Job(STANDBY), look)

@@ -1,5 +1,6 @@
 """All that leans on Textual's internals. tests/app/test_textual_internals.py watches over it."""
 
+import functools
 import os
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
@@ -29,6 +30,8 @@ from halfbrot.terminal.screen.cells import (
     BOLD,
     COVERED,
     DEFAULT,
+    GLYPH,
+    INK,
     REVERSE,
     SPACE,
     UNDERLINE,
@@ -158,20 +161,37 @@ def _placed_strips(update: RenderableType | None) -> Iterator[tuple[int, int, St
 
 
 def _cells_of(strip: Strip) -> Cells:
-    cells: list[tuple[int, int, int, int]] = []
+    glyphs: list[int] = []
+    looks: list[tuple[int, int, int]] = []
+    lengths: list[int] = []
     for text, style, _ in strip:
         style = style or Style.null()
         flags = BOLD * bool(style.bold) | UNDERLINE * bool(style.underline)
-        look = _packed(style.color), _packed(style.bgcolor), flags | REVERSE * bool(style.reverse)
-        for character in unicodedata.normalize("NFC", text):
-            width = get_character_cell_size(character)
-            cells += [(ord(printable(character)), *look), (COVERED, *look)][:width]
+        flags |= REVERSE * bool(style.reverse)
+        run = _glyphs_of(text)
+        glyphs += run
+        looks.append((_packed(style.color), _packed(style.bgcolor), flags))
+        lengths.append(len(run))
     # Terminals disagree over characters made of several, so those are shown part by part.
-    cells = cells[: strip.cell_length]
-    if cells and get_character_cell_size(chr(cells[-1][0])) > 1:
-        cells[-1] = SPACE, *cells[-1][1:]
-    cells += [(SPACE, DEFAULT, DEFAULT, 0)] * (strip.cell_length - len(cells))
-    return np.array(cells, np.int32).reshape(-1, 4).T
+    shown = min(len(glyphs), strip.cell_length)
+    cells = np.empty((4, strip.cell_length), np.int32)
+    cells.T[shown:] = SPACE, DEFAULT, DEFAULT, 0
+    if shown:
+        cells[GLYPH, :shown] = glyphs[:shown]
+        cells[INK:, :shown] = np.repeat(looks, lengths, axis=0)[:shown].T
+        if get_character_cell_size(chr(glyphs[shown - 1])) > 1:  # with no room for its other half
+            cells[GLYPH, shown - 1] = SPACE
+    return cells
+
+
+@functools.lru_cache(maxsize=256)
+def _glyphs_of(text: str) -> tuple[int, ...]:
+    """A code for each cell of a text. A dialog repeats its blanks and borders on every row."""
+    glyphs: list[int] = []
+    for character in unicodedata.normalize("NFC", text):
+        width = get_character_cell_size(character)
+        glyphs += [ord(printable(character)), COVERED][:width]
+    return tuple(glyphs)
 
 
 def _packed(color: Color | None) -> int:

@@ -75,6 +75,7 @@ class Surveyor:
             (columns + 0.47) * (width / across), (rows + 0.47) * (height / self._size.height)
         )
         self._running: tuple[Ints, Batch] | None = None
+        self._is_in_lock_step = False
 
     def survey(self, job: Job, pulse: Pulse) -> Survey:
         scene, counts, chosen = self._scene, self._probes.counts, self._scene.iterations
@@ -125,6 +126,7 @@ class Surveyor:
         (which,) = np.nonzero((counts == UNDECIDED) | (counts == PENDING))
         batch = new_batch(self._probes.re[which], self._probes.im[which])
         self._running, job.reach = (which, batch), reach
+        self._is_in_lock_step = not self._scene.is_compiled_in(job)
         job.expect(len(which))
         with job.counting(batch):
             effort = self._scene.iterate(batch, reach, job, pulse) if len(which) else 0
@@ -145,6 +147,11 @@ class Surveyor:
         rows, columns = self._rows, self._columns
         levels = np.empty(self._size[::-1])
         levels[rows, columns] = levels_of(self._probes, self._scene.formula)
+        if self._running and self._is_in_lock_step:
+            # NumPy follows all its probes at once, so those that it still has are the slow ones.
+            running = self._running[0]
+            is_going = running[self._probes.counts[running] == PENDING]
+            levels[rows[is_going], columns[is_going]] = INSIDE
         for shift in range(1, max(self._size).bit_length() + 1):
             (gaps,) = np.nonzero(np.isnan(levels[rows, columns]))
             if not len(gaps):

@@ -40,7 +40,7 @@ class ListedEntry(NamedTuple):
 
 
 def blocks_of(text: str) -> list[Block]:
-    if re.search(r"\b(?:type|reset)=3D", text):  # as mail has it
+    if "type=3D" in text or "reset=3D" in text:  # as mail has it
         text = quopri.decodestring(text.encode()).decode(errors="replace")
     blocks: list[Block] = []
     strays: list[tuple[int, str]] = []

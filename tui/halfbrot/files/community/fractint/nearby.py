@@ -40,7 +40,7 @@ class FormulaFinder:
 
     def __init__(self, path: Path, text: str) -> None:
         self.path = path
-        self._text = text
+        self._texts = {path: text}
         self._formulas: dict[Path, dict[str, Block]] = {}
         """By file, and then by name."""
 
@@ -48,7 +48,7 @@ class FormulaFinder:
         """In the file that the entry names, or in its own, or in any .frm nearby."""
         name, file = entry.get("formulaname", ""), entry.get("formulafile", "")
         for source in self._sources(file):
-            if block := self._formulas_in(source).get(_comparable(name)):
+            if block := self._formula_in(source, _comparable(name)):
                 return block, source
         where = f"put {quoted(file)} beside it" if file else "nor in a .frm beside it"
         raise InputError(f"the formula {quoted(name)} is not in the file; {where}")
@@ -68,17 +68,29 @@ class FormulaFinder:
         files = [each for each in self._nearby if each.suffix.lower() == ".frm"]
         return files[:_MOST_FILES_SEARCHED]
 
-    def _formulas_in(self, source: Path) -> dict[str, Block]:
-        """A file that cannot be read has none."""
+    def _formula_in(self, source: Path, name: str) -> Block | None:
+        """A file is split into formulas only once a wanted name is seen in its text."""
+        if source not in self._texts:
+            try:
+                self._texts[source] = read_text(source, MAX_BYTES)
+            except InputError:
+                self._texts[source] = ""
         if source not in self._formulas:
-            formulas = self._formulas.setdefault(source, {})
-            with contextlib.suppress(InputError):
-                text = self._text if source == self.path else read_text(source, MAX_BYTES)
-                is_par = source.suffix.lower() == ".par"
-                for block in blocks_of(text):
-                    if not is_par or block.heading.lower().startswith("frm:"):
-                        formulas.setdefault(_comparable(block.formula_name), block)
-        return self._formulas[source]
+            if name not in self._texts[source].lower():
+                return None
+            self._formulas[source] = _formulas_by_name(self._texts[source], source)
+        return self._formulas[source].get(name)
+
+
+def _formulas_by_name(text: str, source: Path) -> dict[str, Block]:
+    """Of several with one name, the first counts. A file that cannot be split has none."""
+    formulas: dict[str, Block] = {}
+    is_par = source.suffix.lower() == ".par"
+    with contextlib.suppress(InputError):
+        for block in blocks_of(text):
+            if not is_par or block.heading.lower().startswith("frm:"):
+                formulas.setdefault(_comparable(block.formula_name), block)
+    return formulas
 
 
 def _comparable(name: str) -> str:
