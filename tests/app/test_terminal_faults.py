@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 from halfbrot import View, render
+from halfbrot.files.error_log import log_path
 from tests.support.on_screen import COMMAND, PLACE, assert_restored, wait_for_picture
 from tests.support.terminal import ANSWERS, CURSOR_QUERY, HALFBROT, Emulator, Terminal, wait_until
 from tests.support.tools import require
@@ -60,13 +61,14 @@ def test_a_signal_at_any_time_leaves_the_terminal_as_it_was(number, sign):
 
 def test_a_crash_leaves_the_terminal_as_it_was_and_the_cause_on_it():
     sabotage = (
-        "from halfbrot.exploration.navigator import Navigator; Navigator.rotate = lambda *_: 1 / 0;"
+        "from halfbrot.app.widgets.panel import Panel; Panel.render_lines = lambda *_: 1 / 0;"
         "from halfbrot.cli import main; raise SystemExit(main([]))"
     )
     with Terminal([sys.executable, "-c", sabotage]) as terminal:
         terminal.wait_for("iter")
-        terminal.send("<")
+        terminal.send("o")
         assert terminal.wait_for_exit() == 1
+        log_path().unlink()
         assert_restored(terminal)
         assert terminal.settings == terminal.settings_before
         assert b"ZeroDivisionError" in terminal.output.rpartition(b"?1049l")[2]
