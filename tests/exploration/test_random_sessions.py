@@ -10,18 +10,20 @@ import asyncio
 import contextlib
 import os
 import random
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from halfbrot import View
+from halfbrot import View, escape_counts
 from halfbrot.exploration.commands import COMMANDS
 from halfbrot.exploration.navigator import Navigator
 from halfbrot.files.locations import find_location
 from halfbrot.files.places import Place
 from halfbrot.files.settings import GRAPHICS_CHOICES, Settings
-from halfbrot.fractals.registry import FRACTALS
+from halfbrot.fractals.registry import FRACTALS, subject_of
 from halfbrot.grid import Size
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.terminal.abilities import Abilities
@@ -170,7 +172,10 @@ async def do_something(trial, chance):
     kinds = {"reuse": 10, "key": 10, "hold": 1, "mouse": 2, "choose": 2, "window": 2, "place": 1}
     match chance.choices(list(kinds), list(kinds.values()))[0]:
         case "reuse":
-            trial.do(trial.press, chance.choice(REUSING_KEYS).id)
+            id = chance.choice(REUSING_KEYS).id
+            # It takes several halvings before a usual limit cuts into the picture.
+            for _ in range(chance.choice([1, 3, 5]) if id == "halve_iterations" else 1):
+                trial.do(trial.press, id)
         case "key":
             trial.do(trial.press, chance.choice(KEYS).id)
         case "hold":
@@ -224,6 +229,25 @@ async def test_any_commands_end_on_the_picture_that_render_draws(
                     await trial.run_until(chance.choice([*Phase, None]))
                 await do_something(trial, chance)
             await trial.assert_right_at_rest()
+
+
+@pytest.mark.parametrize(("start", "graphics"), STARTS)
+async def test_so_does_each_kind_of_reuse_in_turn(start, graphics, monkeypatch):
+    """A short random session may miss these, for they go wrong only between finished pictures."""
+    view = place_named(start).view
+    if not subject_of(view).plot:  # so few that halving them changes much of the picture
+        view = replace(view, iterations=telling_limit(view))
+    trial = Trial(view, graphics, SlowMachine(monkeypatch, is_slow=False))
+    async with trial.running(SIZES[2] if graphics == "kitty" else SIZES[0]):
+        await trial.assert_right_at_rest()
+        for id in ("halve_iterations", "pan_left", "double_iterations", "next_theme", "pan_up"):
+            trial.press(id)
+            await trial.assert_right_at_rest()
+
+
+def telling_limit(view):
+    counts = escape_counts(view, SIZES[0])
+    return int(np.quantile(counts[counts > 0], 0.8)) + 1
 
 
 @pytest.mark.parametrize("start", ["smooth", "par:tallied", "very-deep"])
