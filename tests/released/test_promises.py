@@ -1,6 +1,6 @@
 """What a release stored opens whole, and what was written against it keeps working.
 
-Each folder here holds files that the release of that name made, or was given, with `make.sh`.
+Each folder here holds files that the release of that name made, or was given, with its `make.sh`.
 """
 
 import inspect
@@ -26,13 +26,23 @@ from halfbrot.files.theme_shelf import load_themes
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.view import OPTIONS
 
-RELEASE = Path(__file__).with_name("0.1.0")
-SURFACE = json.loads((RELEASE / "surface.json").read_text())
+RELEASES = [Path(__file__).with_name(name) for name in ("0.1.0", "0.2.0")]
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def surface(release):
+    """The names that the release offered."""
+    return json.loads((release / "surface.json").read_text())
 
 
 @pytest.fixture(autouse=True)
-def in_the_users_home(tmp_path, monkeypatch):
-    home = shutil.copytree(RELEASE, tmp_path / "home")
+def in_the_users_home(release, tmp_path, monkeypatch):
+    home = shutil.copytree(release, tmp_path / "home")
     for kind in ("config", "data", "state"):
         monkeypatch.setenv(f"XDG_{kind.upper()}_HOME", str(home / kind))
     monkeypatch.chdir(home)
@@ -62,18 +72,25 @@ def test_a_stored_view_opens_whole(arguments, capsys):
         assert_alike(np.asarray(image), "kept.png")
 
 
-@pytest.mark.parametrize("path", sorted(RELEASE.glob("pictures/*.png")), ids=lambda path: path.stem)
-def test_a_picture_is_drawn_the_same(path):
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [(each, path.name) for each in RELEASES for path in sorted(each.glob("pictures/*.png"))],
+    ids=lambda value: Path(value).name,
+)
+def test_a_picture_is_drawn_the_same(release, name):
+    path = release / "pictures" / name
     assert_alike(render(find_location(str(path)).view, (96, 48)), path)
 
 
-def test_the_settings_and_a_theme_apply():
+def test_the_settings_and_a_theme_apply(release):
     shelf = load_themes()
     settings = load_settings(shelf)
     keymap = Keymap(settings)
     assert (shelf.problems, settings.problems, keymap.problems) == ({}, (), [])
     chosen = settings.theme, settings.colors, settings.cell_aspect, settings.frame_rate
     assert chosen == ("dusk", "256", 2.25, 20)
+    if release.name != "0.1.0":
+        assert (settings.graphics, settings.drift) == ("sextants", False)
     keys = {"z": "zoom_in", "w": "pan_up", "ctrl+f": "flip", "f2": "flip"}
     assert {key: keymap.command_for(key).id for key in keys} == keys
     assert keymap.command_for("+") is None
@@ -90,8 +107,8 @@ def test_a_tour_goes_the_same_way():
             assert_alike(np.asarray(ours.convert("RGB")), "then.png")
 
 
-def test_every_command_flag_and_name_is_still_there():
-    for name, flags in SURFACE["flags"].items():
+def test_every_command_flag_and_name_is_still_there(surface):
+    for name, flags in surface["flags"].items():
         command = program.commands[name] if name else program
         assert set(flags) <= {flag for p in command.params for flag in p.opts + p.secondary_opts}
     now = {
@@ -103,14 +120,14 @@ def test_every_command_flag_and_name_is_still_there():
         "view": [field.name for field in fields(View)],
     }
     for kind, names in now.items():
-        assert set(SURFACE[kind]) <= set(names)
-    for id, keys in SURFACE["keys"].items():
+        assert set(surface[kind]) <= set(names)
+    for id, keys in surface["keys"].items():
         assert set(keys.split()) <= set(COMMANDS[id].keys.split())
 
 
-@pytest.mark.parametrize("name", SURFACE["python"])
-def test_python_names_take_the_same_arguments(name):
-    theirs, ours = SURFACE["arguments"][name], inspect.signature(getattr(halfbrot, name)).parameters
+@pytest.mark.parametrize("name", ["View", "escape_counts", "render"])
+def test_python_names_take_the_same_arguments(name, surface):
+    theirs, ours = surface["arguments"][name], inspect.signature(getattr(halfbrot, name)).parameters
     assert [each for each in ours if each in theirs] == list(theirs)
     for argument, parameter in ours.items():
         if argument in theirs and parameter.default is not parameter.empty:

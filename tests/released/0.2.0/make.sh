@@ -1,38 +1,38 @@
 #!/usr/bin/env bash
-# Have a release fill a folder of fixtures, which holds its settings, a theme and a tour already:
-#     make.sh PYTHON FOLDER
-# It is written for 0.1.0, whose internals list the names.
+# Have release 0.2.0 fill this folder, which holds its settings, a theme and a tour already:
+#     make.sh PYTHON
 set -euo pipefail
 python=$1
-cd "$2"
+cd "$(dirname "$0")"
 export XDG_CONFIG_HOME=$PWD/config XDG_DATA_HOME=$PWD/data XDG_STATE_HOME=$PWD/state
 draw() { "$python" -m halfbrot render --size=96x48 "$@"; }
 
-draw --fractal=celtic --julia=-0.62,0.35 --center=0.1000000000000000000000001,-0.2 --zoom=1.9 \
-    --iterations=77 --power=2 --start-offset=0.01,0.02 --bailout=300 --rotate=12.5 --flip \
-    --coloring=relief -o kept.png
+draw '--formula=w = z^2 + c + p1 last; last = z; w' --params=-0.5,-0 --center=-0.6,0.1 --zoom=2.5 \
+    --iterations=90 --rotate=12.5 --skew=1.5,30 --coloring=trap --density=2 --color-offset=0.1 \
+    -o kept.png
 mkdir -p pictures
-for place in seahorses small-ship scrollwork rabbit carpet; do
+for place in seahorses scrollwork unskewed-ship nova-foam magnet-lakes; do
     draw $place -o pictures/$place.png
 done
-for coloring in bands set distance; do
-    draw --coloring=$coloring --theme=ember -o pictures/$coloring.png
+draw --fractal=newton -o pictures/newton.png
+draw --coloring=stripes --interior=period --theme=ember -o pictures/stripes.png
+draw --power=2.5 --coloring=relief -o pictures/fractional-relief.png
+for entry in counted tallied basins; do
+    draw ../../exploration/entries.par:$entry -o pictures/$entry.png
 done
-draw --fractal=koch -o pictures/koch.png
-draw '--formula=z^3 - z/2 + c' -o pictures/formula.png
 
 "$python" - <<'END'
 import dataclasses, inspect, json, pathlib
 import halfbrot
-from halfbrot.app.commands import COMMANDS
-from halfbrot.cli.commands import halfbrot as program
-from halfbrot.files import bookmarks, images, places, themes, views
+from halfbrot.cli.program import halfbrot as program
+from halfbrot.exploration.commands import COMMANDS
+from halfbrot.files import bookmarks, locations, places, stored_views, theme_shelf
 from halfbrot.fractals.registry import FRACTALS
 
-view = images.read_png_view(pathlib.Path("kept.png"))
+view = locations.find_location("kept.png").view
 bookmarks.add_bookmark("Tour d'été", view)
 bookmarks.save_last_view(view)
-pathlib.Path("kept.txt").write_text(views.command_line(view) + "\n")
+pathlib.Path("kept.txt").write_text(stored_views.command_line(view) + "\n")
 surface = {
     "flags": {
         name: [flag for p in command.params for flag in p.opts + p.secondary_opts if flag[0] == "-"]
@@ -40,8 +40,8 @@ surface = {
     },
     "fractals": [*FRACTALS],
     "places": [*places.load_places()],
-    "themes": [*themes.load_themes().themes],
-    "colorings": halfbrot.view.COLORINGS,
+    "themes": [*theme_shelf.load_themes().themes],
+    "colorings": [*halfbrot.view.COLORINGS],
     "keys": {id: command.keys for id, command in COMMANDS.items()},
     "python": halfbrot.__all__,
     "view": [field.name for field in dataclasses.fields(halfbrot.View)],
