@@ -8,6 +8,7 @@ from halfbrot.color.scale import Scale
 from halfbrot.color.shading import Look
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
+from halfbrot.sampling import levels
 from halfbrot.sampling.field import RINGS, Field
 from halfbrot.sampling.levels import INSIDE
 from tests.support.scenes import SIZE, CountingJob, scene
@@ -93,3 +94,19 @@ def test_distances_from_the_unit_circle_are_exact_and_lead_away_from_it(pose):
     on_screen = (columns - SIZE.width / 2 + 1j * (SIZE.height / 2 - rows)) * pitch
     expected = np.where(levels == INSIDE, 0, on_screen * np.log(abs(on_screen)))
     assert np.allclose(slopes * pitch, expected, rtol=1e-5)
+
+
+def test_a_point_that_a_kernel_finishes_while_it_is_read_stays_wholly_unknown(monkeypatch):
+    relief = scene(coloring="relief")
+    batch = relief.batch(np.zeros(1), np.zeros(1))
+    batch.norms[:], batch.gradients[:] = 1e5, 1e9
+    read_levels = levels.levels_of
+
+    def read_and_finish(*arguments):
+        found = read_levels(*arguments)
+        batch.counts[:] = 5
+        return found
+
+    monkeypatch.setattr(levels, "levels_of", read_and_finish)
+    samples = levels.Samples.of(batch, relief)
+    assert (np.isnan(samples.levels[0]), samples.slopes[0]) == (True, 0)

@@ -55,7 +55,9 @@ class Samples(NamedTuple):
 
     @classmethod
     def of(cls, batch: Batch, scene: Scene) -> "Samples":
-        # In the reverse of the order in which kernels that are still at work would fill them in.
+        # A kernel may still be at work. It writes a point's count after all else but its accent, so
+        # the counts are read first and only once, and they decide which points are finished.
+        batch = batch._replace(counts=batch.counts.copy())
         accents = _accents_of(batch, scene.formula) if len(batch.accents) else None
         levels = levels_of(batch, scene.formula)
         if accents is not None:
@@ -115,8 +117,8 @@ def _root_hues(batch: Batch) -> NDArray[np.uint8]:
 
 
 def levels_of(batch: Batch, formula: Formula) -> Floats:
-    """n - log_p(ln|z_n| / ln bailout). The batch may be one that a kernel is still filling in."""
-    counts = batch.counts.copy()
+    """n - log_p(ln|z_n| / ln bailout), or UNKNOWN for a point that is pending."""
+    counts = batch.counts
     # Where nothing escaped, the norm is whatever was in memory.
     with np.errstate(all="ignore"):
         overshoot = np.log(batch.norms)
