@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from halfbrot import View, escape_counts, render
-from halfbrot.fractals.registry import subject_of, without_objections
+from halfbrot.fractals.registry import subject_of
+from halfbrot.fractals.transitions import without_objections
 from halfbrot.view import ViewError
 from tests.support import oracle
 

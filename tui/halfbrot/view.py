@@ -5,7 +5,7 @@ import math
 import numbers
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
@@ -33,13 +33,13 @@ COLORINGS = {
 }
 """Each is a module of `color/colorings/`."""
 INTERIORS = ("flat", "period")
-PLAIN_LOOK: dict[str, Any] = {
+DEFAULT_COLOR_OPTIONS: dict[str, Any] = {
     "coloring": "smooth",
     "interior": "flat",
     "density": 1.0,
     "color_offset": 0.0,
 }
-"""What only an escape-time picture can have otherwise."""
+"""The options that colour escape counts, each with its default. A plot can have no other."""
 MIN_DENSITY, MAX_DENSITY = 0.001, 1000
 METHODS = ("escape", "inverse")
 DEFAULT_THEME = "glacier"
@@ -327,14 +327,6 @@ OPTIONS: dict[str, Option[Any, Any]] = {
 
 def check(field: str, value: object) -> Any:
     return OPTIONS[field].check(value)
-
-
-def without_fractint(view: View) -> View:
-    """For another fractal, to which the limit and the colouring of an entry do not belong."""
-    if not view.fractint:
-        return view
-    coloring = "smooth" if view.coloring == "indexed" else view.coloring
-    return replace(view, fractint=None, iterations=None, bailout=None, coloring=coloring)
 
 
 def refusals(view: View, who: str, taken: Collection[str]) -> Iterator[ViewError]:

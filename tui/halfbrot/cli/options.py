@@ -24,7 +24,8 @@ from halfbrot.files.settings import (
     load_settings,
 )
 from halfbrot.files.theme_shelf import load_themes
-from halfbrot.fractals.registry import FRACTALS, find_fractal, subject_of, without_objections
+from halfbrot.fractals.registry import FRACTALS, find_fractal, subject_of
+from halfbrot.fractals.transitions import with_options, without_objections
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import check_size
 from halfbrot.view import DEFAULT_THEME, OPTIONS, VGA_PALETTE, View, ViewError
@@ -189,12 +190,12 @@ def chosen_offer(place: Place | None, options: dict[str, Any], theme: str) -> Pl
 
 
 def _overridden(place: Place, chosen: dict[str, Any], theme: str) -> Place:
-    changes = {key: value for key, value in chosen.items() if key in OPTIONS}
-    if "theme" in changes:
+    """The place in its own theme or else in `theme`, with the view options that were chosen."""
+    options = {key: value for key, value in chosen.items() if key in OPTIONS}
+    if "theme" in options:
         place = replace(place, has_theme=False)
-        if place.view.coloring == "indexed" and not shelf().find(changes["theme"]).palette:
-            changes.setdefault("coloring", "smooth")
-    elif changes.get("coloring") == "indexed" and place.view.fractint and not place.has_theme:
+    elif options.get("coloring") == "indexed" and place.view.fractint and not place.has_theme:
         theme = VGA_PALETTE
     place = place.themed(shelf(), theme)
-    return replace(place, view=replace(place.view, **changes))
+    is_palette = "theme" in options and bool(shelf().find(options["theme"]).palette)
+    return replace(place, view=with_options(place.view, options, theme_is_palette=is_palette))

@@ -35,7 +35,7 @@ from halfbrot.pipeline.overlay import Label
 from halfbrot.sampling.scene import within_depth
 from halfbrot.terminal.graphics import half_blocks
 from halfbrot.terminal.graphics.ways import Way
-from halfbrot.view import PLAIN_LOOK, View, ViewError
+from halfbrot.view import DEFAULT_COLOR_OPTIONS, View, ViewError
 
 # In seconds.
 _LATEST_LOADER_START = 0.4
@@ -191,7 +191,9 @@ class Explorer:
         if (view, toolbox.open_tool) != (before, tool):
             self.request_picture()
             # The look is the first to leave a narrow status line, so a change is announced.
-            restyled = any(getattr(view, n) != getattr(before, n) for n in ("theme", *PLAIN_LOOK))
+            restyled = any(
+                getattr(view, n) != getattr(before, n) for n in ("theme", *DEFAULT_COLOR_OPTIONS)
+            )
             self.say(describe_look(view) if restyled else "")
         return view != before
 

@@ -16,14 +16,13 @@ from halfbrot.errors import InputError
 from halfbrot.exploration.history import Entry, History
 from halfbrot.exploration.ladder import RUNGS_PER_DECADE, Ladder
 from halfbrot.exploration.toolbox import Toolbox
+from halfbrot.fractals import transitions
 from halfbrot.fractals.registry import (
     FRACTALS,
-    counterpart,
     find_fractal,
     julia_constant,
     shown_fractal,
     subject_of,
-    without_objections,
 )
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
@@ -42,10 +41,7 @@ from halfbrot.view import (
     MAX_ITERATIONS,
     MAX_POWER,
     MIN_ZOOM,
-    PALETTE_PREFIX,
-    PLAIN_LOOK,
     View,
-    without_fractint,
 )
 
 _SIGHT = 5
@@ -55,11 +51,6 @@ _ROTATE_STEP = 15
 _AIM_STEP = 2
 _DENSITIES = 0.25, 0.35, 0.5, 0.7, 1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64
 _OFFSET_STEP = 0.05
-_WHOLE: dict[str, Any] = {"center": None, "zoom": None}
-_OWN_FORMULA: dict[str, Any] = dict.fromkeys(["julia", "formula", "params", "start_offset"])
-_UPRIGHT: dict[str, Any] = {"rotate": 0, "flip": None, "skew": None}
-
-_NOT_IN_INVERSE: dict[str, Any] = PLAIN_LOOK | dict.fromkeys(["iterations", "bailout", "fractint"])
 
 
 class Span(NamedTuple):
@@ -125,20 +116,12 @@ class Navigator:
 
     @property
     def lasting_theme(self) -> str:
-        """For another place or fractal. The palette of an entry stays with that entry."""
-        view = self._view_by_escape_time
-        is_of_an_entry = view.fractint and view.theme.startswith(PALETTE_PREFIX)
-        return self._usual_theme if is_of_an_entry else view.theme
+        """The theme in which to open a place that has none of its own."""
+        return transitions.lasting_theme(self._view_by_escape_time, self._usual_theme)
 
     @property
     def _view_by_escape_time(self) -> View:
-        """The view without inverse iteration, and with the options back that it had to drop."""
-        view, before = self.view, self.history.now.before_inverse
-        if view.method == "escape":
-            return view
-        dropped = {name: getattr(before, name) for name in _NOT_IN_INVERSE} if before else {}
-        view = replace(view, method="escape", **dropped)
-        return _in_theme(view, view.theme) if before and before.theme != view.theme else view
+        return transitions.out_of_inverse_iteration(self.view, self.history.now.before_inverse)
 
     @property
     def pinned_view(self) -> View:
@@ -266,7 +249,7 @@ class Navigator:
         self.history.note_before_inverse(None)
 
     def reset(self) -> None:
-        self._change(None, iterations=None, **_WHOLE, **_UPRIGHT)
+        self._go(None, transitions.reset(self.view))
 
     def undo(self) -> None:
         if not self.history.undo():
@@ -292,12 +275,12 @@ class Navigator:
             power = usual if steps > 0 else -2
         if abs(power) > MAX_POWER:
             raise InputError(f"powers run from -{MAX_POWER} to {MAX_POWER}")
-        self._change(("power", steps), power=DEFAULT_POWER if power == usual else power, **_WHOLE)
+        view = replace(self.view, power=DEFAULT_POWER if power == usual else power)
+        self._go(("power", steps), transitions.whole(view))
 
     def choose_fractal(self, name: str) -> None:
-        view = replace(without_fractint(self._view_by_escape_time), theme=self.lasting_theme)
-        view = replace(view, fractal=name, **_OWN_FORMULA, **_WHOLE, **_UPRIGHT)
-        self.history.record(without_objections(view), "fractal", time.monotonic())
+        view = transitions.with_fractal(self._view_by_escape_time, name, self._usual_theme)
+        self._go("fractal", view)
         self._forget_the_ways_back()
 
     def step_fractal(self, steps: int) -> None:
@@ -309,17 +292,16 @@ class Navigator:
     def toggle_julia(self) -> None:
         """Into the Julia set of the chosen point, or back out to where that was."""
         constant = julia_constant(self.view)
-        fractal = counterpart(self.view.fractal, julia=constant is None).name
         if constant is None:
             origin = self.history.now._replace(view=self.pinned_view)
-            self._change(None, fractal=fractal, julia=self.chosen_point(), **_WHOLE)
+            julia_set = transitions.with_julia_constant(self.view, self.chosen_point())
+            self._go(None, transitions.whole(julia_set))
             self.history.note_julia_origin(origin)
             return
         at_the_constant = Entry(replace(self.view, center=constant, zoom=None), is_exact=True)
         origin = self.history.now.julia_origin or at_the_constant
-        pose = {name: getattr(origin.view, name) for name in (*_WHOLE, *_UPRIGHT)}
-        view = replace(self._view_by_escape_time, fractal=fractal, julia=None, **pose)
-        self.history.record(without_objections(view), None, time.monotonic(), origin.is_exact)
+        view = transitions.out_of_julia_set(self._view_by_escape_time, origin.view)
+        self.history.record(view, None, time.monotonic(), origin.is_exact)
         self._forget_the_ways_back()
 
     def nudge_julia(
@@ -339,15 +321,15 @@ class Navigator:
         """Into inverse iteration, or back to the picture as it was before."""
         before, is_entering = self.view, self.view.method == "escape"
         if is_entering:
-            view = replace(before, method="inverse", **_NOT_IN_INVERSE)
+            view = transitions.into_inverse_iteration(before)
         else:
             view = self._view_by_escape_time
         Scene.of(view, self.size).require_depth()
-        self.history.record(view, None, time.monotonic())
+        self._go(None, view)
         self.history.note_before_inverse(before if is_entering else None)
 
     def choose_theme(self, name: str) -> None:
-        self.history.record(_in_theme(self.view, name), "theme", time.monotonic())
+        self._go("theme", transitions.with_theme(self.view, name))
 
     def step_theme(self, steps: int) -> None:
         self.choose_theme(_neighbour(self._themes, self.view.theme, steps))
@@ -356,13 +338,10 @@ class Navigator:
         self._change("coloring", coloring=name)
 
     def step_coloring(self) -> None:
-        """To the next that applies. If none does, say why."""
+        """Go on to the next colouring. Only a Fractint entry is offered `indexed`."""
         offered = [name for name in COLORINGS if name != "indexed" or self.view.fractint]
         name = _neighbour(offered, self.view.coloring, 1)
-        if self.view.coloring == "smooth":
-            self.choose_coloring(name)
-        else:
-            self._adapt("coloring", coloring=name)
+        self._go("coloring", transitions.with_coloring(self.view, name))
 
     def step_density(self, steps: int) -> None:
         now = self.view.density
@@ -388,23 +367,15 @@ class Navigator:
         return {"center": center, "zoom": scene.zoom}
 
     def _change(self, gesture: object, **changes: Any) -> None:
-        view = replace(self.view, **changes)
-        subject_of(view)
-        self.history.record(view, gesture, time.monotonic())
+        self._go(gesture, replace(self.view, **changes))
 
-    def _adapt(self, gesture: object, **changes: Any) -> None:
-        """As `_change`, but what no longer applies is dropped."""
-        view = without_objections(replace(self.view, **changes))
+    def _go(self, gesture: object, view: View) -> None:
+        """Record a view in the history, or raise `InputError` if its options do not go together."""
+        subject_of(view)
         self.history.record(view, gesture, time.monotonic())
 
 
 Move: TypeAlias = Callable[[Navigator], None]
-
-
-def _in_theme(view: View, theme: str) -> View:
-    """Entries are numbered for their own palette, so another theme ends that colouring."""
-    coloring = "smooth" if view.coloring == "indexed" else view.coloring
-    return replace(view, theme=theme, coloring=coloring)
 
 
 def _pose(scene: Scene) -> tuple[object, ...]:

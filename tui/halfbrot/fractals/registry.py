@@ -21,7 +21,7 @@ from halfbrot.kernels.escape.iteration import (
     ABS_REAL_AFTER,
     CONJUGATE,
 )
-from halfbrot.view import DEFAULT_POWER, OPTIONS, View, ViewError
+from halfbrot.view import DEFAULT_POWER, View, ViewError
 
 
 class Family(Protocol):
@@ -103,24 +103,17 @@ FRACTALS = {
 @functools.lru_cache(maxsize=8)
 def subject_of(view: View) -> Subject:
     """Raises `InputError` if the view's options do not go together."""
-    if error := _first_objection(view):
+    if error := first_objection(view):
         raise error
     family, full = _spelled_out(view)
     return family.subject(full)
 
 
-def without_objections(view: View) -> View:
-    """The view, with whatever does not apply to it put back to its default."""
-    while error := _first_objection(view):
-        default = OPTIONS[error.field].default
-        if getattr(view, error.field) == default:
-            raise error
-        view = replace(view, **{error.field: default})
-    return view
+def first_objection(view: View) -> ViewError | None:
+    """The error for an option that does not apply to the view's fractal, if there is one.
 
-
-def _first_objection(view: View) -> ViewError | None:
-    """It blames an option that the view has, and not one that the fractal's name implies."""
+    It blames an option that the view has, and not one that the fractal's name implies.
+    """
     family, full = _spelled_out(view)
     error = next(family.objections(full), None)
     if error and error.field == "julia" and view.julia is None:

@@ -14,7 +14,7 @@ from halfbrot.motion.chart import Chart
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.tools.study import Specimen, Study, Tool
 from halfbrot.sampling.scene import Scene
-from halfbrot.view import DEFAULT_THEME, PLAIN_LOOK, View
+from halfbrot.view import DEFAULT_COLOR_OPTIONS, DEFAULT_THEME, View
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Request:
     def specimen(self) -> Specimen:
         """What a tool measures: the same frame, whatever the colours."""
         pose: dict[str, Any] = {"center": self.scene.grid.center, "zoom": self.scene.zoom}
-        view = replace(self.view, theme=DEFAULT_THEME, **PLAIN_LOOK, **pose)
+        view = replace(self.view, theme=DEFAULT_THEME, **DEFAULT_COLOR_OPTIONS, **pose)
         return Specimen(view, Scene.of(view, self.size, self.stretch))
 
     @property

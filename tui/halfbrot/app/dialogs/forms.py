@@ -13,13 +13,13 @@ from halfbrot.coordinates import format_number
 from halfbrot.errors import InputError, matching_name
 from halfbrot.files.locations import find_location, is_file_name, location_names
 from halfbrot.files.places import Place
-from halfbrot.fractals.formulas.folded_power import FoldedPower
-from halfbrot.fractals.language.fractint_syntax import is_fractint, on_one_line
+from halfbrot.fractals import transitions
+from halfbrot.fractals.language.fractint_syntax import on_one_line
 from halfbrot.fractals.language.own_syntax import FUNCTIONS
-from halfbrot.fractals.registry import counterpart, find_fractal, julia_constant
+from halfbrot.fractals.registry import find_fractal, julia_constant
 from halfbrot.grid import Size
 from halfbrot.sampling.scene import Scene
-from halfbrot.view import DEFAULT_POWER, View, ViewError, check, without_fractint
+from halfbrot.view import DEFAULT_POWER, View, ViewError, check
 
 
 class Form(Dialog[Place]):
@@ -139,10 +139,8 @@ class GoToForm(Form):
         if edited.keys() & {"center", "zoom", "julia"}:
             # The frame is the one that the fields show, though it may have been automatic.
             edited = {field: self._text_of(field) for field in ("center", "zoom")} | edited
-        if "julia" in edited:
-            fractal = counterpart(self._view.fractal, julia=edited["julia"] is not None)
-            edited = edited | {"fractal": fractal.name}
-        return super()._destination(edited)
+        view = super()._destination(edited)
+        return transitions.with_julia_constant(view, view.julia) if "julia" in edited else view
 
 
 class FormulaForm(Form):
@@ -181,14 +179,5 @@ class FormulaForm(Form):
             if is_unusual and edited["power"] and changes["power"] == DEFAULT_POWER:
                 problem = f"{self._view.fractal} takes {DEFAULT_POWER} to mean {self._usual_power}"
                 raise ViewError("power", problem)
-        if formula:
-            # A new formula is a new fractal, and leaves behind what belonged to the old one.
-            is_plain = find_fractal(self._view.fractal).family == FoldedPower()
-            name = self._view.fractal if is_plain else "mandelbrot"
-            changes |= {"fractal": name, "center": None, "zoom": None, "method": "escape"}
-            changes["interior"] = "flat"
-            if not is_fractint(formula):
-                return replace(without_fractint(self._view), **changes)
-            if is_fractint(self._view.formula or ""):  # an entry's place is hard to find again
-                del changes["center"], changes["zoom"]
-        return super()._destination(changes)
+        view = transitions.with_formula(self._view, formula) if formula else self._view
+        return replace(view, **changes)
