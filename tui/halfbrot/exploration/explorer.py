@@ -439,5 +439,5 @@ class Explorer:
             letters = f"a-{self._labels[-1].text.strip()}".removesuffix("-a")
             return Item(1, letters, "flies there"), Item(0, "Esc", "cancels")
         if self._caption is None:
-            return [h for h in self.keymap.hints if self._can_sharpen or h.plain != "sharpen"]
+            return self.keymap.hints if self._can_sharpen else self.keymap.hints_without_sharpening
         return Item(1, self._caption), Item(0, plain="any key takes over", at_right=True)

@@ -46,6 +46,7 @@ class Keymap:
             for name, rows in GROUPS.items()
         }
         self.hints = tuple(self._hints())
+        self.hints_without_sharpening = tuple(self._hints(leaving_out="next_graphics"))
         self.way_out = self.advice(jump="finds detail", zoom_out="zooms out", reset="resets")
         self._owners = owners
 
@@ -59,9 +60,10 @@ class Keymap:
         keys = ((self.commands[id].keys.split()[:1], does) for id, does in what.items())
         return ", ".join(f"{label_keys(key)} {does}" for key, does in keys if key)
 
-    def _hints(self) -> Iterator[Item]:
+    def _hints(self, leaving_out: str = "") -> Iterator[Item]:
+        """One for each row that has a hint, but for the row of the command `leaving_out`."""
         for row in (row for rows in self.groups.values() for row in rows):
-            if row.hint and row.key_labels:
+            if row.hint and row.key_labels and row.commands[0].id != leaving_out:
                 is_kept = row.hint in _HINTS_TO_KEEP
                 priority = len(_HINTS_TO_KEEP) - _HINTS_TO_KEEP.index(row.hint) if is_kept else 0
                 yield Item(priority, row.key_labels[0].split()[0], row.hint)

@@ -56,11 +56,7 @@ async def visit_minibrot(controls: Controls) -> None:
 async def unskew(controls: Controls) -> None:
     scene = controls.scene
     controls.say("measuring the skew")
-    search = controls.compute(partial(find_skew, scene), scene.with_slopes(True).kernel)
-    try:
-        skew = await search
-    finally:
-        search.cancel()
+    skew = await controls.compute(partial(find_skew, scene), scene.with_slopes(True).kernel)
     if skew == controls.view.skew:
         raise InputError("this view is not squashed")
     await controls.glide(

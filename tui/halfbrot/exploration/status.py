@@ -8,7 +8,7 @@ from rich.cells import set_cell_size
 
 from halfbrot.coordinates import Point, format_number, significant
 from halfbrot.errors import printable
-from halfbrot.fractals.language.fractint_syntax import is_fractint, on_one_line
+from halfbrot.fractals.language.fractint_syntax import heading_of, is_fractint
 from halfbrot.fractals.registry import julia_constant, shown_fractal, subject_of
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.frames import Frame
@@ -55,7 +55,7 @@ def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
     automatic = "" if view.iterations else " (auto)" if roomy else " auto"
 
     if view.formula and is_fractint(view.formula):
-        name, step = printable(on_one_line(view.formula).partition(" ")[0][:24]) or "formula", ""
+        name, step = printable(heading_of(view.formula)[:24]) or "formula", ""
     elif view.formula:
         name = "julia" if julia else "formula"
         step = set_cell_size(printable(view.formula), 48 if roomy else 20).strip()

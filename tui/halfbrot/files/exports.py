@@ -28,7 +28,6 @@ def exported(view: View, scene: Scene, ending: str, job: Job) -> str:
             raise InputError(f"a {ending} cannot hold {feature}; a .png can")
     fixed = replace(
         view,
-        coloring="smooth",
         center=scene.grid.center,
         zoom=scene.zoom,
         iterations=scene.iterations or take_survey(scene, job).limit,

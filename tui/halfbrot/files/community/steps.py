@@ -4,7 +4,7 @@ import functools
 from collections.abc import Sequence
 from typing import Any
 
-from halfbrot.fractals.formulas.folded_power import FoldedPower, spelled_out
+from halfbrot.fractals.formulas.folded_power import FoldedPower, spelled_out, split_folds
 from halfbrot.fractals.registry import FRACTALS, subject_of
 from halfbrot.view import View
 
@@ -18,9 +18,12 @@ def fold_bits(names: Sequence[str]) -> int:
 
 def fold_names(folds: int) -> tuple[list[str], list[str]]:
     """Those before the power, and those after it."""
-    before, after = folds & 3 | (folds & 4) << 1, folds >> 3
-    names = ([name for at, name in enumerate(FOLDS) if bits >> at & 1] for bits in (before, after))
-    return next(names), next(names)
+    before, after = split_folds(folds)
+    return _names_of(before), _names_of(after)
+
+
+def _names_of(bits: int) -> list[str]:
+    return [name for place, name in enumerate(FOLDS) if bits >> place & 1]
 
 
 @functools.lru_cache(maxsize=64)

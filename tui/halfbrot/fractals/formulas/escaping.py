@@ -34,6 +34,11 @@ def objections_to(program: Program, view: View, is_built_in: bool = False) -> It
         yield ViewError("bailout", "the formula has a test of its own")
 
 
+def _step_has_c(program: Program, formula: Formula) -> bool:
+    """Without c in the step, orbits that settle have only a few roots to choose from."""
+    return PIXEL in program.rule(formula._replace(is_julia=False)).behind("z")
+
+
 def escaping(view: View, program: Program | None = None, bailout: float = _BAILOUT) -> Subject:
     formula = Formula(
         bailout=view.bailout or bailout,
@@ -47,11 +52,11 @@ def escaping(view: View, program: Program | None = None, bailout: float = _BAILO
     subject = Subject(formula, program, indexing=indexing_of(view))
     if program is None:
         return subject
-    rule = program.rule(formula._replace(is_julia=False))
+    may_settle = subject.may_settle  # which reads the formula, and so reports any mistake in it
     if subject.indexing:
         marks = subject.indexing.needs_orbits
-    else:  # with no c in the step, orbits that settle have a few roots to choose from
-        marks = subject.may_settle and PIXEL not in rule.behind("z") and view.coloring != "set"
+    else:
+        marks = may_settle and view.coloring != "set" and not _step_has_c(program, formula)
     return replace(
         subject, formula=formula._replace(marks=marks), has_julia_sets=not is_fractint(program.text)
     )

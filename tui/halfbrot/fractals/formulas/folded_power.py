@@ -13,9 +13,11 @@ from halfbrot.fractals.language.recognition import folds_and_power
 from halfbrot.fractals.plots.inverse import InverseJulia
 from halfbrot.fractals.subject import Subject
 from halfbrot.kernels.deep.reference import Constants
-from halfbrot.kernels.escape.iteration import AFTER, Formula
+from halfbrot.kernels.escape.iteration import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula
 from halfbrot.view import View, ViewError, refusals
 
+_NEGATE_IMAG = 8
+"""Among the bits that `folded` takes."""
 _BAILOUT_NEAR_A_POLE = 5.0
 """With a negative power an orbit is large only just after passing 0, and few get to 256."""
 
@@ -32,9 +34,18 @@ def folded(name: str, bits: int) -> str:
     return {0: name, 3: f"fold({name})", 8: f"conj({name})"}.get(bits, text)
 
 
+def split_folds(folds: int) -> tuple[int, int]:
+    """A kernel's folds as those before the power and those after, each as `folded` takes them."""
+    before = folds & (ABS_REAL | ABS_IMAG)
+    if folds & CONJUGATE:
+        before |= _NEGATE_IMAG
+    return before, folds // ABS_REAL_AFTER
+
+
 def spelled_out(folds: int, power: float) -> str:
-    raised = f"{folded('z', folds & 3 | (folds & 4) << 1)}^{power}"
-    return f"w = {raised}; {folded('w', folds >> 3)} + c" if folds & AFTER else f"{raised} + c"
+    before, after = split_folds(folds)
+    raised = f"{folded('z', before)}^{power}"
+    return f"w = {raised}; {folded('w', after)} + c" if after else f"{raised} + c"
 
 
 @functools.lru_cache(maxsize=16)

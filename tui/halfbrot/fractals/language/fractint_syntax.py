@@ -1,5 +1,6 @@
 """Fractint's syntax, `Name { opening: step, test }`, and its arithmetic."""
 
+import functools
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -98,9 +99,10 @@ def on_one_line(text: str) -> str:
     return f"{''.join(name.split())} {{ {body.partition('}')[0].strip(', ')} }}"
 
 
+@functools.lru_cache(maxsize=4)  # the status line asks at every update
 def heading_of(text: str) -> str:
     """A formula's name, with any tag, as in "Name(XAXIS)"."""
-    return _UNSEEN.sub("", text).partition("{")[0].strip()
+    return _UNSEEN.sub("", text).partition("{")[0].replace("\n", "")
 
 
 def with_opening(text: str, statements: Sequence[str]) -> str:
