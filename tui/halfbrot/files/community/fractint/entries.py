@@ -11,11 +11,11 @@ from halfbrot.files.community.findings import ZERO, Location, any_value, left_ou
 from halfbrot.files.community.fractint.blocks import Entry, last_of, numbers
 from halfbrot.files.community.fractint.built_in_types import TYPES
 from halfbrot.files.community.fractint.formulas import built_in_formula, own_formula, placed
-from halfbrot.files.community.fractint.mirrors import frame_of, symmetry_of
+from halfbrot.files.community.fractint.mirrors import frame_of, power_type_has, symmetry_of
 from halfbrot.files.community.fractint.nearby import FormulaFinder
 from halfbrot.files.community.fractint.palettes import entry_palette, palette_name
 from halfbrot.files.community.fractint.poses import read_pose
-from halfbrot.fractals.fractint.settings import READERS, Settings, read_settings
+from halfbrot.fractals.fractint.settings import READERS, read_settings
 from halfbrot.fractals.fractint.symmetry import SYMMETRIES, mirroring, tag_of
 from halfbrot.view import MAX_BAILOUT, MAX_PARAMS, MAX_POWER, View, ViewError
 
@@ -70,10 +70,10 @@ def read_entry(entry: Entry, formulas: FormulaFinder) -> Location:
         tag = tag_of(block.heading)
 
     symmetry = symmetry_of(entry, tag, [*map(complex, params)], read_settings(settings))
+    if drawn and power_type_has(symmetry, drawn, read_settings(settings)):
+        symmetry = "none"  # so that it is left to zoom without end
     frame = frame_of(view)
     mirrors = mirroring(symmetry, *frame) if frame else []
-    if drawn and _has_symmetry(drawn, symmetry, read_settings(settings)):
-        mirrors = []
     if frame and (symmetry not in (*SYMMETRIES, "none") or (mirrors and is_deep)):
         warnings += left_out({"symmetry": symmetry}, {})
         mirrors = []
@@ -113,18 +113,6 @@ def _params(entry: Entry, kind: str) -> list[Point]:
 def _is_plain_zero(point: Point) -> bool:
     """-0 is not, since its sign may choose the side of a branch cut."""
     return not any(part or part.is_signed() for part in point)
-
-
-def _has_symmetry(power_type: dict[str, Any], symmetry: str, settings: Settings) -> bool:
-    """Whether mirroring z^p + c would change nothing. It is then left to zoom without end."""
-    power, julia = power_type["power"], power_type.get("julia")
-    offset = power_type.get("start_offset")
-    across_real_axis = not (julia or offset or ORIGIN).imag
-    through_origin = power % 2 == 0 if julia else abs(power % 2) == 1 and not offset
-    is_so = {"xaxis": across_real_axis, "origin": through_origin}.get(
-        symmetry, across_real_axis and through_origin
-    )
-    return is_so and not settings.needs_orbits
 
 
 def _settings(entry: Entry, kind: str, is_deep: bool, warnings: list[str]) -> str:

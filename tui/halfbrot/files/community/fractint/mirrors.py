@@ -1,14 +1,18 @@
 """Which parts of an entry's picture Fractint copies from others, by `symmetry` or by a tag."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from halfbrot.coordinates import ORIGIN
 from halfbrot.files.community.fractint.blocks import Entry, numbers
+from halfbrot.files.community.fractint.poses import SCREEN_SHAPE
 from halfbrot.fractals.fractint.settings import Settings
 from halfbrot.fractals.fractint.symmetry import Span, tagged_symmetry
 from halfbrot.grid import Orientation
 from halfbrot.view import View
 
-_SCREEN_SHAPE = 4 / 3
+_MODES_BY_DIRECTION = frozenset({"real", "imag", "mult", "summ", "atan"})
+"""These colour an orbit and its mirror image differently."""
 _SQUARE_ENOUGH = 1e-4
 """Fractint straightens a frame whose sides slope by less than this."""
 
@@ -31,6 +35,21 @@ def symmetry_of(entry: Entry, tag: str, params: Sequence[complex], settings: Set
     return symmetry
 
 
+def power_type_has(symmetry: str, options: Mapping[str, Any], settings: Settings) -> bool:
+    """Whether a picture of z^p + c has a symmetry by itself. `options` are those of its view."""
+    power, julia, offset = options["power"], options.get("julia"), options.get("start_offset")
+    across_real_axis = not (julia or offset or ORIGIN).imag
+    through_origin = power % 2 == 0 if julia else abs(power % 2) == 1 and not offset
+    has_both = across_real_axis and through_origin
+    has_it = {
+        "xaxis": across_real_axis,
+        "origin": through_origin,
+        "yaxis": has_both,
+        "xyaxis": has_both,
+    }.get(symmetry, False)
+    return has_it and _MODES_BY_DIRECTION.isdisjoint({settings.inside, settings.outside})
+
+
 def frame_of(view: View) -> tuple[Span, Span] | None:
     """Fractint's screen across and down the plane, or None if it is not square to the axes."""
     assert view.center and view.zoom
@@ -39,7 +58,7 @@ def frame_of(view: View) -> tuple[Span, Span] | None:
     if abs(right.imag) > _SQUARE_ENOUGH * abs(right) or abs(up.real) > _SQUARE_ENOUGH * abs(up):
         return None
     center, half_height = complex(view.center), 2 / float(view.zoom)
-    to_the_right = half_height * _SCREEN_SHAPE * right.real
+    to_the_right = half_height * SCREEN_SHAPE * right.real
     to_the_top = half_height * up.imag
     return (
         Span(center.real - to_the_right, center.real + to_the_right),

@@ -10,7 +10,7 @@ from halfbrot.files.community.findings import pose_of
 from halfbrot.files.community.fractint.blocks import Entry, last_of, numbers
 from halfbrot.view import ViewError, check
 
-_SCREEN_SHAPE = 4 / 3
+SCREEN_SHAPE = 4 / 3
 _DRIFT = 0.02
 """A stretch this slight is an error that has crept into the corners, and Fractint takes it out."""
 
@@ -47,7 +47,7 @@ def _corners(entry: Entry) -> dict[str, Any]:
         zoom = 4 / height
     ends = zip(top_left, bottom_right, strict=True)
     center = [EXACT.multiply(EXACT.add(*pair), Decimal("0.5")) for pair in ends]
-    shape = rightward / _SCREEN_SHAPE / upward * 1j  # 1 for an ordinary view, and -1 if mirrored
+    shape = rightward / SCREEN_SHAPE / upward * 1j  # 1 for an ordinary view, and -1 if mirrored
     if abs(abs(shape.real) - 1) < _DRIFT:
         shape = complex(math.copysign(1, shape.real), shape.imag)
     return {"center": center, **pose_of(shape * upward / 1j, upward, zoom)}
