@@ -29,8 +29,8 @@ def warm_kernel_cache():
 @pytest.fixture(autouse=True)
 def user_themes(tmp_path, monkeypatch):
     """The user's folder of themes, which starts out empty."""
-    from halfbrot.cli.options import shelf
-    from halfbrot.files.theme_shelf import own_folder
+    from halfbrot.cli.options import theme_library
+    from halfbrot.files.theme_library import own_folder
 
     monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
@@ -38,7 +38,7 @@ def user_themes(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "config" / "state"))
     assert own_folder().is_relative_to(tmp_path)
     own_folder().mkdir(parents=True)
-    shelf.cache_clear()
+    theme_library.cache_clear()
     return own_folder()
 
 

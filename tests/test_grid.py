@@ -71,6 +71,6 @@ def test_half_a_pixel_or_another_pitch_shares_nothing(grid):
 @given(grids, positions, positions, st.decimals("0.1", "10", places=2))
 def test_zooming_about_a_position_holds_it_still(grid, column, row, factor):
     pitch = grid.pitch * factor
-    zoomed = replace(grid, center=grid.center_holding(column, row, pitch), pitch=pitch)
+    zoomed = replace(grid, center=grid.center_for_zoom_about(column, row, pitch), pitch=pitch)
     assert grid.locate(zoomed, column, row) == pytest.approx((column, row), abs=1e-4)
-    assert zoomed.center_holding(column, row, grid.pitch) == grid.center
+    assert zoomed.center_for_zoom_about(column, row, grid.pitch) == grid.center

@@ -64,7 +64,7 @@ async def test_without_a_tty_of_our_own_it_writes_through_textuals_driver():
     sender = Bridge(app, None, "auto", "half-blocks").sender
     app._driver = SimpleNamespace(_writer_thread=writer, write=writer.write)
     for pixels in (PIXELS, PIXELS[::-1]):  # the second waits for the first
-        sender.mirror.wanted = from_pixels(pixels)
+        sender.screen_buffer.wanted = from_pixels(pixels)
         sender.update()
     sender.stop()
     assert np.array_equal(Emulator(10, 1).feed(writer._queue.get().encode()).pixels(), PIXELS)

@@ -15,7 +15,7 @@ import psutil
 
 from halfbrot import View, escape_counts
 from halfbrot.files.places import load_places
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.field_drawing import FieldDrawing
@@ -78,7 +78,7 @@ def frames(view, theme):
     for zoom in (view.zoom, view.zoom * ZOOM_STEP):
         started = time.perf_counter()
         drawing = FieldDrawing(Scene.of(replace(view, zoom=zoom), SIZE), drawing)
-        drawing.sketch("smooth", job, lambda: None)
+        drawing.draw_first_pass("smooth", job, lambda: None)
         drawing.picture(theme, "smooth")
         seconds.append(time.perf_counter() - started)
     return seconds

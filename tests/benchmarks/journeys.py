@@ -10,13 +10,13 @@ from PIL import Image
 from halfbrot import View
 from halfbrot.errors import InputError
 from halfbrot.exploration.commands import COMMANDS
-from halfbrot.exploration.holding import Hold
+from halfbrot.exploration.held_keys import HeldKey
 from halfbrot.exploration.jumping import destination
 from halfbrot.exploration.navigator import Navigator
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job, no_pulse
-from halfbrot.motion.chart import Chart
+from halfbrot.kernels.job import Job, ignore_progress
+from halfbrot.motion.detail_map import DetailMap
 from halfbrot.motion.steering import backed_out
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.plot_drawing import PlotDrawing
@@ -51,9 +51,9 @@ class Journey:
         scene, before = self.navigator.scene, self._drawing
         plot = scene.new_plot()
         self._drawing = PlotDrawing(scene, before, plot) if plot else FieldDrawing(scene, before)
-        self._drawing.sketch("smooth", self._job, no_pulse)
-        self.navigator.observe(chart := Chart(scene, self._drawing.levels()))
-        return chart
+        self._drawing.draw_first_pass("smooth", self._job, ignore_progress)
+        self.navigator.observe(detail_map := DetailMap(scene, self._drawing.smooth_counts()))
+        return detail_map
 
     def taps(self):
         for _ in range(14):
@@ -62,7 +62,7 @@ class Journey:
 
     def hold(self):
         """For 5 s at 30 repeats a second, with a picture for every fourth."""
-        hold = Hold(COMMANDS["zoom_in"].travel, self.navigator)
+        hold = HeldKey(COMMANDS["zoom_in"].travel, self.navigator)
         for repeat in range(150):
             hold.press(repeat / 30)
             if repeat % 4 == 0:
@@ -72,17 +72,19 @@ class Journey:
 
     def jumps(self):
         for _ in range(8):
-            while not (chart := self.look()).merits.any():
-                self.navigator.glide(backed_out(self.navigator.view, chart.scene, 5), None)
-            self.navigator.glide(destination(self.navigator.view, chart, chart.spots(1)[0]), None)
+            while not (detail_map := self.look()).scores.any():
+                self.navigator.glide(backed_out(self.navigator.view, detail_map.scene, 5), None)
+            self.navigator.glide(
+                destination(self.navigator.view, detail_map, detail_map.spots(1)[0]), None
+            )
 
     def ending(self):
         """The picture, and whether it is a good one. A figure need only be in view."""
-        chart = self.look()
-        self._drawing.refine("smooth", self._job, no_pulse)
+        detail_map = self.look()
+        self._drawing.refine("smooth", self._job, ignore_progress)
         pixels = self._drawing.picture(load_themes().find("glacier"), "smooth")
-        if chart.scene.subject.plot:
-            return pixels, not chart.is_flat
+        if detail_map.scene.subject.plot:
+            return pixels, not detail_map.is_flat
         counts = np.unique(pixels @ [1, 256, 65536], return_counts=True)[1]
         return pixels, counts.max() <= MOST_OF_ONE_COLOR * counts.sum()
 

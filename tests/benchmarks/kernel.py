@@ -12,7 +12,7 @@ from halfbrot import View
 from halfbrot.grid import Size
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Cancelled, Job, new_batch
-from halfbrot.kernels.runtime.threads import shared_cell
+from halfbrot.kernels.runtime.threads import shared_counter
 from halfbrot.sampling.scene import Scene
 from tests.benchmarks.subject import COLUMNS, IMAG, ITERATIONS, REAL, ROWS, ZOOM
 
@@ -58,7 +58,9 @@ def throughput(size):
     def unshared():
         """What the machine itself gives: each of two threads does a whole batch of its own."""
         run = Job().kernel.run
-        Job().spread([partial(run, b, formula, ITERATIONS, shared_cell()) for b in (batch, spare)])
+        Job().spread(
+            [partial(run, b, formula, ITERATIONS, shared_counter()) for b in (batch, spare)]
+        )
 
     contestants = (
         partial(textbook, re, im, ITERATIONS, formula.bailout),

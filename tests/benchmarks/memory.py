@@ -36,7 +36,7 @@ def run():
 
         def has_compiled():
             readings.append(megabytes(process))
-            return list(Path(cache).glob("*/*.deep.scout*")) and not process.children()
+            return list(Path(cache).glob("*/*.deep.period_search*")) and not process.children()
 
         wait_until(has_compiled, 120)
         names = "the explorer", "with the child", "with shared pages counted once"

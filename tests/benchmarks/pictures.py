@@ -7,7 +7,7 @@ import numpy as np
 from halfbrot import View, render
 from halfbrot.files.places import load_places
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job, no_pulse
+from halfbrot.kernels.job import Job, ignore_progress
 from halfbrot.sampling.scene import Scene
 from tests.benchmarks.kernel import ROUNDS, rate
 from tests.benchmarks.subject import COLUMNS, IMAG, ITERATIONS, REAL, ROWS, ZOOM
@@ -52,11 +52,11 @@ def relative_costs(*views):
 
 
 def likeness(view, seconds):
-    Scene.of(view, SIZE).new_plot().advance(Job(), no_pulse)
+    Scene.of(view, SIZE).new_plot().advance(Job(), ignore_progress)
     plot, early, started = Scene.of(view, SIZE).new_plot(), None, time.perf_counter()
     for _ in range(plot.passes):
         if time.perf_counter() - started < seconds:
-            early = plot.marks().brightness
-        plot.advance(Job(), no_pulse)
-    correlation = np.corrcoef(early.ravel(), plot.marks().brightness.ravel())[0, 1]
+            early = plot.image().brightness
+        plot.advance(Job(), ignore_progress)
+    correlation = np.corrcoef(early.ravel(), plot.image().brightness.ravel())[0, 1]
     return f"correlation {correlation:.3f} with the end, at {time.perf_counter() - started:.1f} s"

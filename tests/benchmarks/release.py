@@ -13,15 +13,15 @@ from pathlib import Path
 import numpy as np
 
 from halfbrot import View
-from halfbrot.color.scale import Scale
-from halfbrot.color.shading import Look
+from halfbrot.color.scale import ColorScale
+from halfbrot.color.shading import Shader
 from halfbrot.color.spaces import to_pixels
 from halfbrot.files.places import load_places
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.runtime.threads import usable_cores
-from halfbrot.sampling.levels import Samples
+from halfbrot.sampling.samples import Samples
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
 from tests.benchmarks import link, screen
@@ -121,12 +121,14 @@ def supersampled(options, size):
     view, job = View(**options), Job()
     scene, light = Scene.of(view, Size(*size)), 0
     survey = take_survey(scene, job)
-    look = Look(Scale.fit(survey.levels), load_themes().find(view.theme), view.coloring)
+    shader = Shader(
+        ColorScale.fit(survey.smooth_counts), load_themes().find(view.theme), view.coloring
+    )
     columns, rows = np.meshgrid(*map(np.arange, size))
     for index in range(89):  # a Fibonacci lattice
         batch = scene.batch(columns + (index + 0.5) / 89, rows + (index * 55 % 89 + 0.5) / 89)
         scene.iterate(batch, survey.limit, job)
-        light += look.colors(Samples.of(batch, scene))
+        light += shader.colors(Samples.of(batch, scene))
     return to_pixels(light[:, :3] / 89).reshape(*size[::-1], 3).astype(float)
 
 

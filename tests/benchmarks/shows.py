@@ -10,10 +10,10 @@ import numpy as np
 
 from halfbrot import View
 from halfbrot.files.places import load_places
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 from halfbrot.files.tour_file import DEMO, load_tour
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job, no_pulse
+from halfbrot.kernels.job import Job, ignore_progress
 from halfbrot.motion.tour import Leg, Stop, sample_tour
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.movie import draw_movie
@@ -29,8 +29,8 @@ LUMA = np.array([0.2126, 0.7152, 0.0722])
 
 
 def demo():
-    shelf = load_themes()
-    stops = load_tour(DEMO, shelf, View().theme)
+    theme_library = load_themes()
+    stops = load_tour(DEMO, theme_library, View().theme)
     starts = [0, *itertools.accumulate(stop.duration for stop in stops)]
     program = screen.Program(
         [*HALFBROT, "demo", f"--seconds={starts[-1]}"], screen.OURS.whole, 3000
@@ -48,26 +48,28 @@ def demo():
             shown = times[(start < times) & (times < start + stop.seconds)]
             slowest = np.histogram(shown, start + np.arange(int(stop.seconds) + 1))[0].min()
             rate = f"{len(shown) / stop.seconds:.1f} pictures/s, {slowest} in the worst second"
-            jolts = flicker(Leg(before and before.view, stop, SIZE), stop, shelf)
+            jolts = flicker(Leg(before and before.view, stop, SIZE), stop, theme_library)
             yield (
                 stop.caption[:50],
                 f"{rate}; flicker {np.mean(jolts):.2f}, at worst {max(jolts):.1f}",
             )
 
 
-def flicker(leg, stop, shelf):
+def flicker(leg, stop, theme_library):
     """How far each frame's mean brightness, of 255, is from the mean of its two neighbours."""
     job, drawing, lights = Job(), None, []
     for seconds in np.arange(0, stop.seconds, 1 / 30):
-        drawing = FieldDrawing(Scene.of(leg.view_after(seconds), SIZE), drawing, is_hurried=True)
-        drawing.sketch("smooth", job, no_pulse)
-        lights.append(drawing.picture(shelf.find(stop.view.theme), "smooth").mean((0, 1)) @ LUMA)
+        drawing = FieldDrawing(Scene.of(leg.view_after(seconds), SIZE), drawing, in_motion=True)
+        drawing.draw_first_pass("smooth", job, ignore_progress)
+        lights.append(
+            drawing.picture(theme_library.find(stop.view.theme), "smooth").mean((0, 1)) @ LUMA
+        )
     return abs(np.diff(lights, 2)) / 2
 
 
 def movie():
     """Every 20th frame is drawn alone, which stands for them all. Neither way encodes anything."""
-    size, shelf = Size(320, 180), load_themes()
+    size, theme_library = Size(320, 180), load_themes()
     for name, seconds in (
         ("seahorses", 4),
         ("double-spiral", 10),
@@ -76,11 +78,13 @@ def movie():
     ):
         stops = [Stop(load_places()[name].view, seconds)]
         views = [view for view, _ in sample_tour(stops, 30 * seconds, size)]
-        draw_still(views[-1], Size(8, 8), shelf.find("glacier"))
+        draw_still(views[-1], Size(8, 8), theme_library.find("glacier"))
         started = time.perf_counter()
-        sampled = list(itertools.islice(draw_movie(views, size, shelf.find, Job()), 5, None, 20))
+        sampled = list(
+            itertools.islice(draw_movie(views, size, theme_library.find, Job()), 5, None, 20)
+        )
         together = time.perf_counter() - started
-        alone = [draw_still(view, size, shelf.find("glacier")) for view in views[5::20]]
+        alone = [draw_still(view, size, theme_library.find("glacier")) for view in views[5::20]]
         apart = 20 * (time.perf_counter() - started - together)
         error = np.mean(
             [abs(np.asarray(a).astype(int) - b) for a, b in zip(sampled, alone, strict=True)]

@@ -6,7 +6,7 @@ import pytest
 from halfbrot import View, render
 from halfbrot.files.access.documents import parse_toml
 from halfbrot.files.stored_views import command_words, from_document, to_document
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Leg, Stop
 
@@ -22,10 +22,12 @@ LOOKS = [
 def test_the_gradient_runs_forth_and_back_from_its_offset():
     theme, along = load_themes().find("glacier"), np.array([0, 0.1, 0.25, 0.5, 0.75, 1])
     assert np.allclose(
-        theme.laid(2, 0).sample(along), theme.sample(np.array([0, 0.2, 0.5, 1, 0.5, 0])), atol=0.002
+        theme.with_density(2, 0).sample(along),
+        theme.sample(np.array([0, 0.2, 0.5, 1, 0.5, 0])),
+        atol=0.002,
     )
     assert np.allclose(
-        theme.laid(1, 0.5).sample(along),
+        theme.with_density(1, 0.5).sample(along),
         theme.sample(np.array([0.5, 0.6, 0.75, 1, 0.75, 0.5])),
         atol=0.002,
     )

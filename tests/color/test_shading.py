@@ -6,16 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from halfbrot import View, render
-from halfbrot.color.scale import Scale
-from halfbrot.color.shading import Look
+from halfbrot.color.scale import ColorScale
+from halfbrot.color.shading import Shader
 from halfbrot.color.theme import Color
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
-from halfbrot.sampling.field import Field, Ring
-from halfbrot.sampling.levels import INSIDE, UNKNOWN, Samples
+from halfbrot.sampling.field import Ring, SampleField
+from halfbrot.sampling.samples import INSIDE, UNKNOWN, Samples
 from tests.support.scenes import scene
 
-SCALE = Scale.fit(np.linspace(1, 9, 100))
+SCALE = ColorScale.fit(np.linspace(1, 9, 100))
 SPREAD = np.random.default_rng(0).exponential(size=2000)
 
 
@@ -25,13 +25,13 @@ def theme():
     return replace(load_themes().find("graphite"), gradient=(black, white), interior=black)
 
 
-def greys(levels, theme, coloring="smooth"):
+def greys(smooth_counts, theme, coloring="smooth"):
     """Of a row of pixels. Each row of levels has one more sample for each."""
-    (middles, *others), count = np.array(levels, float), len(levels[0])
-    field, pixels = Field(scene(Size(count, 1)), 9), np.empty((1, count, 3), np.uint8)
-    field.middles.levels[:] = middles
+    (center_samples, *others), count = np.array(smooth_counts, float), len(smooth_counts[0])
+    field, pixels = SampleField(scene(Size(count, 1)), 9), np.empty((1, count, 3), np.uint8)
+    field.center_samples.smooth_counts[:] = center_samples
     field.bands[0].rings = [Ring(0, np.arange(count), Samples(np.array([row]))) for row in others]
-    Look(SCALE, theme, coloring).shade_band(field, field.bands[0], pixels)
+    Shader(SCALE, theme, coloring).shade_band(field, field.bands[0], pixels)
     return pixels[0, :, 0].tolist()
 
 
@@ -55,24 +55,24 @@ def test_the_set_colouring_has_two_colours(theme):
 
 @given(st.floats(0, 1e9), st.floats(0.01, 1e6))
 def test_the_scale_depends_on_the_shape_of_the_spread_alone(depth, width):
-    levels = depth + width * SPREAD
-    positions = Scale.fit(levels).positions(levels)
-    assert np.allclose(positions, Scale.fit(SPREAD).positions(SPREAD), atol=1e-3)
+    smooth_counts = depth + width * SPREAD
+    positions = ColorScale.fit(smooth_counts).positions(smooth_counts)
+    assert np.allclose(positions, ColorScale.fit(SPREAD).positions(SPREAD), atol=1e-3)
 
 
 @given(st.lists(st.floats(1, 1e12), min_size=2, max_size=50))
-def test_any_levels_keep_their_order_on_the_gradient(levels):
-    levels = np.sort(levels)
-    positions = Scale.fit(levels).positions(levels)
+def test_any_levels_keep_their_order_on_the_gradient(smooth_counts):
+    smooth_counts = np.sort(smooth_counts)
+    positions = ColorScale.fit(smooth_counts).positions(smooth_counts)
     assert (np.diff(positions) >= 0).all()
     assert positions[0] >= 0
     assert positions[-1] <= 1
 
 
 def test_a_scale_suits_a_like_picture_but_not_one_beyond_its_ends():
-    scale = Scale.fit(100 + SPREAD)
-    assert scale.suits(Scale.fit(100 + 1.2 * SPREAD))
-    assert not scale.suits(Scale.fit(99 + SPREAD))
+    scale = ColorScale.fit(100 + SPREAD)
+    assert scale.suits(ColorScale.fit(100 + 1.2 * SPREAD))
+    assert not scale.suits(ColorScale.fit(99 + SPREAD))
 
 
 def test_distance_shows_a_filament_that_no_sample_meets():

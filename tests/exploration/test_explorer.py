@@ -16,8 +16,8 @@ from halfbrot.files.locations import find_location
 from halfbrot.files.places import Place
 from halfbrot.grid import Size
 from halfbrot.kernels.deep import reference
-from halfbrot.terminal.abilities import Abilities
-from halfbrot.terminal.graphics.ways import way_named
+from halfbrot.terminal.capabilities import Capabilities
+from halfbrot.terminal.graphics.modes import mode_named
 from tests.support.at_rest import assert_as_rendered
 from tests.support.exploring import exploring, until
 from tests.support.on_screen import PLACE
@@ -100,10 +100,10 @@ async def test_the_inspector_draws_the_orbit_and_gives_its_verdict():
         ours.press("o")
         await ours.sees("cycle of period 2")
         await ours.sees("-0.6180+0.0000i repelling")
-        assert ours.frame.study.inset is not None  # the cobweb of a real orbit
+        assert ours.frame.panel_content.inset is not None  # the cobweb of a real orbit
         assert ours.frame.pixels[22, 33].tolist() == [255, 255, 255]  # where 0 is
         ours.press("up")
-        await until(lambda: ours.frame.study.inset is None)
+        await until(lambda: ours.frame.panel_content.inset is None)
 
 
 async def test_the_dimension_panel_measures_what_is_in_view():
@@ -198,7 +198,11 @@ async def test_the_inspector_tells_a_period_at_depth():
     async with exploring(center="-1.76", zoom="1e40", iterations=5000) as ours:
         ours.press("o")
         await until(
-            lambda: (f := ours.explorer.frame) and f.study and "period 3" in f.study.headline
+            lambda: (
+                (f := ours.explorer.frame)
+                and f.panel_content
+                and "period 3" in f.panel_content.headline
+            )
         )
 
 
@@ -216,7 +220,7 @@ async def test_the_inspector_tells_a_period_at_depth():
 )
 async def test_a_lowered_limit_gives_the_picture_that_opens_at_that_limit(options, graphics):
     async with exploring((30, 20), **options) as ours:
-        ours.explorer.adapt(way_named(graphics, Abilities.of({})), cell_aspect=None)
+        ours.explorer.adapt(mode_named(graphics, Capabilities.of({})), cell_aspect=None)
         for key in " [[[":
             ours.press(key)
             await until(lambda: ours.frame.request is ours.explorer.request)
@@ -231,7 +235,7 @@ async def test_a_lowered_limit_gives_the_picture_that_opens_at_that_limit(option
 async def test_a_long_reference_orbit_is_released_on_leaving(way_out, monkeypatch):
     monkeypatch.setattr(reference, "_STEPS_NOT_WORTH_RELEASING", 10_000)
     async with exploring((16, 8), center="-1.75", zoom="1e40", iterations=100_000) as ours:
-        long_orbit = weakref.ref(ours.explorer.worker.keeper.reference)
+        long_orbit = weakref.ref(ours.explorer.worker.reference_cache.reference)
         assert long_orbit().length > 50_000
         ours.press("t")
         await ours.settled()

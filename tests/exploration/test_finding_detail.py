@@ -66,7 +66,7 @@ async def test_the_setting_turns_the_drift_off_and_a_flat_picture_says_what_to_d
         await session.sees("z finds detail, - zooms out")
         session.press("z", "a")
         await session.settled()
-        assert not session.frame.chart.is_flat
+        assert not session.frame.detail_map.is_flat
 
 
 async def test_labels_are_well_spread_and_a_letter_flies_there_in_one_step():

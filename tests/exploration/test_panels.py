@@ -4,12 +4,12 @@ import threading
 
 import pytest
 
+from halfbrot.analysis import dimension
 from halfbrot.kernels.job import Cancelled
 from halfbrot.pipeline.tools import picker
 from halfbrot.pipeline.tools.inspector import Inspector
 from halfbrot.pipeline.tools.picker import Picker
-from halfbrot.pipeline.tools.study import DimensionTool
-from halfbrot.studies import dimension
+from halfbrot.pipeline.tools.tool import DimensionTool
 from tests.support.exploring import exploring, until
 
 TOOLS = [("d", DimensionTool, "dimension 1."), ("o", Inspector, "z0"), ("x", Picker, "Space goes")]
@@ -22,11 +22,11 @@ class HeldUp:
         self.count, self.may_end = 0, threading.Event()
         measure = kind.measure
 
-        def held_up(tool, specimen, job, previous):
+        def held_up(tool, tool_input, job, previous):
             self.count += 1
             while not self.may_end.is_set():
                 job.check(0.002)
-            return measure(tool, specimen, job, previous)
+            return measure(tool, tool_input, job, previous)
 
         monkeypatch.setattr(kind, "measure", held_up)
         monkeypatch.setattr(dimension, "PIXELS", 200_000)

@@ -26,8 +26,8 @@ from halfbrot.files.settings import GRAPHICS_CHOICES, Settings
 from halfbrot.fractals.registry import FRACTALS, subject_of
 from halfbrot.grid import Size
 from halfbrot.pipeline.drawing import Phase
-from halfbrot.terminal.abilities import Abilities
-from halfbrot.terminal.graphics.ways import way_named
+from halfbrot.terminal.capabilities import Capabilities
+from halfbrot.terminal.graphics.modes import mode_named
 from halfbrot.view import COLORINGS
 from tests.support.at_rest import assert_as_rendered, is_a_pan
 from tests.support.exploring import Session, until
@@ -114,7 +114,7 @@ class Trial:
             self.explorer.stop()
 
     def show_as(self, graphics):
-        self.explorer.adapt(way_named(graphics, Abilities.of({})), cell_aspect=None)
+        self.explorer.adapt(mode_named(graphics, Capabilities.of({})), cell_aspect=None)
 
     def do(self, action, *arguments):
         self.log.append(f"{getattr(action, '__name__', action)} {arguments}")
@@ -143,7 +143,7 @@ class Trial:
         explorer.visit(None)
         if explorer.is_cycling:
             explorer.toggle_cycling()
-        explorer.land()
+        explorer.cancel_pilot()
         await until(lambda: self.machine.is_idle(explorer))
 
         scene = explorer.navigator.scene
@@ -151,7 +151,7 @@ class Trial:
         assert_as_rendered(explorer, has_panned=bool(self._scenes))
         self._scenes.append(scene)
         if explorer.navigator.tool:
-            assert explorer.frame.study not in (None, explorer.navigator.tool.placeholder())
+            assert explorer.frame.panel_content not in (None, explorer.navigator.tool.placeholder())
         if snapshot := explorer.saver.snapshot:
             await until(lambda: snapshot.outcome)
             assert not snapshot.has_failed, snapshot.outcome

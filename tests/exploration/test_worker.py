@@ -2,10 +2,10 @@ import pytest
 
 from halfbrot import View
 from halfbrot.exploration.worker import Worker
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.frames import Request
-from halfbrot.sampling.field import Field
+from halfbrot.sampling.field import SampleField
 from tests.support.scenes import SIZE
 from tests.support.terminal import wait_until
 
@@ -52,7 +52,7 @@ def test_the_picture_is_antialiased_once_the_kernel_has_loaded(worker):
 def test_a_failure_is_reported_and_the_next_request_is_drawn(worker, monkeypatch):
     worker.start()
     with monkeypatch.context() as broken:
-        broken.setattr(Field, "fill", lambda *arguments: 1 / 0)
+        broken.setattr(SampleField, "fill", lambda *arguments: 1 / 0)
         worker.ask(View())
         wait_until(lambda: worker.frames and worker.frames[-1].problem == "it failed")
     assert [type(error) for error in worker.errors] == [ZeroDivisionError]

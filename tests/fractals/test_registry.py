@@ -5,7 +5,7 @@ import pytest
 
 from halfbrot import View, escape_counts, render
 from halfbrot.fractals.registry import subject_of
-from halfbrot.fractals.transitions import without_objections
+from halfbrot.fractals.transitions import without_unsupported_options
 from halfbrot.view import ViewError
 from tests.support import oracle
 
@@ -38,7 +38,7 @@ def test_an_option_that_does_not_apply_is_explained(options, field, value, reaso
         subject_of(view)
     assert caught.value.field == field
     assert reason in caught.value.problem
-    assert without_objections(view) == View(**options)
+    assert without_unsupported_options(view) == View(**options)
 
 
 def _newton(z):

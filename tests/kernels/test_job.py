@@ -21,7 +21,7 @@ def one_quick_point_and_one_endless():
 def test_cancelling_stops_in_mid_orbit_and_keeps_what_was_done(load):
     job, batch = Job(load()), one_quick_point_and_one_endless()
     with pytest.raises(Cancelled):
-        job.run(batch, *ENDLESS, pulse=lambda: batch.counts[0] and job.cancel())
+        job.run(batch, *ENDLESS, on_progress=lambda: batch.counts[0] and job.cancel())
     assert batch.counts.tolist() == [5, PENDING]
 
 
@@ -39,7 +39,7 @@ def test_an_interrupt_stops_the_threads_before_it_is_passed_on():
 
     job = Job(Kernel(run_until_cancelled, is_compiled=True))
     with pytest.raises(KeyboardInterrupt):
-        job.run(one_quick_point_and_one_endless(), *ENDLESS, pulse=interrupt)
+        job.run(one_quick_point_and_one_endless(), *ENDLESS, on_progress=interrupt)
     assert has_returned.is_set()
 
 

@@ -38,7 +38,7 @@ def test_a_flight_has_no_jump_from_end_to_end(start, end):
     assert abs(grids[0].offset_to(grids[1].center)) < 0.01
     for grid, after in pairwise(grids):
         wider, closer = sorted((grid, after), key=lambda each: -each.pitch)
-        assert wider.coarseness(closer) < 3.5
+        assert wider.pitch_ratio(closer) < 3.5
         assert abs(wider.offset_to(closer.center)) < SIZE.height * 0.7
 
 
@@ -78,11 +78,11 @@ def test_the_autopilot_finds_detail_all_the_way_to_1e30(seed, options):
     view, steering, job, flat = View(**options), Steering(seed), Job(), 0
     for _ in range(500):
         scene = Scene.of(view, SIZE)
-        levels = take_survey(scene, job).levels
+        smooth_counts = take_survey(scene, job).smooth_counts
         if scene.zoom > 1e30:
             break
-        flat += len(np.unique(np.ceil(levels))) < 6
+        flat += len(np.unique(np.ceil(smooth_counts))) < 6
         view = steering.next_view(view, Journey(view, size=SIZE).look(), 1.3)
     assert scene.zoom > 1e30
-    assert len(np.unique(np.ceil(levels))) > 6
+    assert len(np.unique(np.ceil(smooth_counts))) > 6
     assert flat <= (30 if "center" in options else 0)

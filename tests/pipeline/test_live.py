@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 from halfbrot import View, render
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Cancelled, Job, no_pulse
+from halfbrot.kernels.job import Cancelled, Job, ignore_progress
 from halfbrot.kernels.loader import STANDBY, Kernel, compiled
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.frames import Request
 from halfbrot.pipeline.live import Painter
 from halfbrot.pipeline.tools.picker import Picker
-from halfbrot.sampling.field import Field
+from halfbrot.sampling.field import SampleField
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import PROBES
 from tests.support.scenes import SEAHORSE, SIZE, SPIRALS, CountingJob
@@ -112,14 +112,14 @@ def test_the_scale_lets_go_once_a_pan_leaves_it_behind():
 def test_colours_ease_in_a_zoom():
     def sketched(view, before):
         drawing = FieldDrawing(Scene.of(view, SIZE), before)
-        drawing.sketch("smooth", Job(STANDBY), no_pulse)
+        drawing.draw_first_pass("smooth", Job(STANDBY), ignore_progress)
         return drawing
 
     theme, start = request(VIEW).theme, sketched(VIEW, None)
     before = rescaled(start.picture(theme, "smooth"))
     zoomed = sketched(replace(VIEW, zoom=2 * VIEW.zoom), start)
     moving = zoomed.picture(theme, "smooth")
-    zoomed.refine("smooth", Job(STANDBY), no_pulse)
+    zoomed.refine("smooth", Job(STANDBY), ignore_progress)
     assert difference(moving, before) < 0.8 * difference(zoomed.picture(theme, "smooth"), before)
 
 
@@ -128,10 +128,10 @@ def test_antialiasing_does_not_flicker_when_its_cost_wavers(monkeypatch):
     for step, milliseconds in enumerate([4, 2, 4, 2, 5, 9, 4, 5, 2]):
         each = milliseconds / 1000 / (4 * SIZE.width * SIZE.height)
         cost = property(lambda field, each=each: each, lambda field, measured: None)
-        monkeypatch.setattr(Field, "seconds_per_sample", cost, raising=False)
+        monkeypatch.setattr(SampleField, "seconds_per_sample", cost, raising=False)
         drawing = FieldDrawing(Scene.of(replace(VIEW, zoom=VIEW.zoom + step), SIZE), drawing)
         job = CountingJob()
-        drawing.sketch("smooth", job, no_pulse)
+        drawing.draw_first_pass("smooth", job, ignore_progress)
         smoothed.append(job.points > PROBES + 3 * SIZE.width * SIZE.height)
     assert smoothed == [False, True, True, True, True, False, False, False, True]
 
@@ -201,12 +201,12 @@ def test_floats_stand_in_until_the_deep_kernels_load_and_then_leave_no_trace():
 def test_a_hurried_sketch_has_fewer_iterations_and_still_comes_to_rest_on_the_still_picture():
     view, job = View(center=SEAHORSE, zoom=400), Job()
     before = FieldDrawing(Scene.of(replace(view, zoom=300), SIZE), None)
-    before.sketch("smooth", job, no_pulse)
-    drawing = FieldDrawing(Scene.of(view, SIZE), before, is_hurried=True)
-    drawing.sketch("smooth", job, no_pulse)
+    before.draw_first_pass("smooth", job, ignore_progress)
+    drawing = FieldDrawing(Scene.of(view, SIZE), before, in_motion=True)
+    drawing.draw_first_pass("smooth", job, ignore_progress)
     limit_in_motion = drawing.limit
     drawing.picture(request(view).theme, "smooth")
-    drawing.refine("smooth", job, no_pulse)
+    drawing.refine("smooth", job, ignore_progress)
     assert limit_in_motion < drawing.limit
     assert np.array_equal(drawing.picture(request(view).theme, "smooth"), render(view, SIZE))
 
@@ -234,29 +234,29 @@ def test_a_crosshair_moves_over_the_sharp_picture_and_is_thin():
     painter.paint(sharp(VIEW, tool=Picker((3, 3))), Job(), frames.append)
     assert {frame.cell for frame in frames} == {(5, 10)}
     assert 0 < (frames[-1].pixels != plain).any(axis=2).sum() < 12 * 25
-    assert frames[-1].study.cell == (5, 10)
+    assert frames[-1].panel_content.cell == (5, 10)
 
 
 def test_the_brightness_of_a_fast_dive_is_steadier_than_its_pictures_own():
-    def jolts(is_hurried):
+    def jolts(in_motion):
         drawing, lights = None, []
         for step in range(30):
             view = View(center="0,1", zoom=10 ** (3 + step / 8))
-            drawing = FieldDrawing(Scene.of(view, SIZE), drawing, is_hurried)
-            drawing.sketch("smooth", Job(), no_pulse)
+            drawing = FieldDrawing(Scene.of(view, SIZE), drawing, in_motion)
+            drawing.draw_first_pass("smooth", Job(), ignore_progress)
             lights.append(drawing.picture(request(view).theme, "smooth").mean())
         return abs(np.diff(lights)).mean()
 
-    assert jolts(is_hurried=True) < jolts(is_hurried=False) / 2
+    assert jolts(in_motion=True) < jolts(in_motion=False) / 2
 
 
 def test_pixels_that_pans_have_kept_are_still_antialiased_in_a_new_theme():
     drawing, theme = None, request(VIEW).theme
     for right in (0, 4, 8, 0):
         drawing = FieldDrawing(Scene.of(panned(VIEW, right), SIZE), drawing)
-        drawing.sketch("smooth", Job(), no_pulse)
+        drawing.draw_first_pass("smooth", Job(), ignore_progress)
         if drawing.phase is not Phase.FINISHED:
-            drawing.refine("smooth", Job(), no_pulse)
+            drawing.refine("smooth", Job(), ignore_progress)
         drawing.picture(theme, "smooth")
     recoloured = drawing.picture(load_themes().find("moss"), "smooth")
     assert difference(recoloured, render(replace(VIEW, theme="moss"), SIZE)) < 0.05

@@ -22,7 +22,7 @@ from halfbrot.exploration.commands import COMMANDS
 from halfbrot.exploration.keymap import Keymap
 from halfbrot.files.locations import find_location, location_names
 from halfbrot.files.settings import load_settings
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.view import OPTIONS
 
@@ -83,10 +83,10 @@ def test_a_picture_is_drawn_the_same(release, name):
 
 
 def test_the_settings_and_a_theme_apply(release):
-    shelf = load_themes()
-    settings = load_settings(shelf)
+    theme_library = load_themes()
+    settings = load_settings(theme_library)
     keymap = Keymap(settings)
-    assert (shelf.problems, settings.problems, keymap.problems) == ({}, (), [])
+    assert (theme_library.problems, settings.problems, keymap.problems) == ({}, (), [])
     chosen = settings.theme, settings.colors, settings.cell_aspect, settings.frame_rate
     assert chosen == ("dusk", "256", 2.25, 20)
     if release.name != "0.1.0":
@@ -94,7 +94,7 @@ def test_the_settings_and_a_theme_apply(release):
     keys = {"z": "zoom_in", "w": "pan_up", "ctrl+f": "flip", "f2": "flip"}
     assert {key: keymap.command_for(key).id for key in keys} == keys
     assert keymap.command_for("+") is None
-    assert shelf.find("dusk").accent.hex == "#ffb070"
+    assert theme_library.find("dusk").accent.hex == "#ffb070"
 
 
 def test_a_tour_goes_the_same_way():

@@ -4,36 +4,38 @@ import numpy as np
 import pytest
 
 from halfbrot import View, escape_counts
-from halfbrot.color.scale import Scale
-from halfbrot.color.shading import Look
+from halfbrot.color.scale import ColorScale
+from halfbrot.color.shading import Shader
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
-from halfbrot.sampling import levels
-from halfbrot.sampling.field import RINGS, Field
-from halfbrot.sampling.levels import INSIDE
+from halfbrot.sampling import samples as samples_module
+from halfbrot.sampling.field import RINGS, SampleField
+from halfbrot.sampling.samples import INSIDE
 from tests.support.scenes import SIZE, CountingJob, scene
 
 HOME = {"center": -0.75, "zoom": 1.5}
 
 
 def filled(scene, limit):
-    field = Field(scene, limit)
+    field = SampleField(scene, limit)
     field.fill(Job())
     return field
 
 
 @pytest.mark.parametrize("options", [{}, {"bailout": 2}, {"power": 7}, {"julia": "-0.78,0.1"}])
 def test_a_level_rounds_up_to_the_escape_count(options):
-    levels = filled(scene(**options), 100).middles.levels
+    smooth_counts = filled(scene(**options), 100).center_samples.smooth_counts
     counts = escape_counts(View(**options, iterations=100), SIZE)
-    assert np.array_equal(np.where(levels == INSIDE, -1, np.ceil(levels)), counts)
+    assert np.array_equal(np.where(smooth_counts == INSIDE, -1, np.ceil(smooth_counts)), counts)
 
 
 @pytest.mark.parametrize("power", [2, 3, 16])
 def test_levels_are_continuous_where_the_count_steps(power):
-    levels = filled(scene(julia=0, power=power, center=1.5, zoom=10), 100).middles.levels
-    assert len(np.unique(np.ceil(levels))) > 1
-    assert np.abs(np.diff(levels)).max() < 0.15
+    smooth_counts = filled(
+        scene(julia=0, power=power, center=1.5, zoom=10), 100
+    ).center_samples.smooth_counts
+    assert len(np.unique(np.ceil(smooth_counts))) > 1
+    assert np.abs(np.diff(smooth_counts)).max() < 0.15
 
 
 def test_a_pan_computes_only_the_new_strip():
@@ -43,17 +45,24 @@ def test_a_pan_computes_only_the_new_strip():
     field, job = filled(before, 20).moved_to(after, before.grid.overlap(after.grid)), CountingJob()
     field.fill(job)
     assert job.points == SIZE.width * SIZE.height - (SIZE.width - 5) * (SIZE.height - 2)
-    assert np.allclose(field.middles.levels, filled(after, 20).middles.levels, atol=0.01)
+    assert np.allclose(
+        field.center_samples.smooth_counts,
+        filled(after, 20).center_samples.smooth_counts,
+        atol=0.01,
+    )
 
 
 @pytest.mark.parametrize("limit", [10, 500])
 def test_a_new_limit_keeps_the_escapes_that_are_still_true(limit):
     field, job = filled(scene(**HOME), 50), CountingJob()
-    inside = np.sum(field.middles.levels == INSIDE)
+    inside = np.sum(field.center_samples.smooth_counts == INSIDE)
     field.set_limit(limit)
     field.fill(job)
     assert job.points == (inside if limit > 50 else 0)
-    assert np.array_equal(field.middles.levels, filled(scene(**HOME), limit).middles.levels)
+    assert np.array_equal(
+        field.center_samples.smooth_counts,
+        filled(scene(**HOME), limit).center_samples.smooth_counts,
+    )
 
 
 def test_a_pan_carries_rings_from_band_to_band():
@@ -61,8 +70,8 @@ def test_a_pan_carries_rings_from_band_to_band():
         pixels = np.empty((*size[::-1], 3), np.uint8)
         field.is_changed[:] = True
         for band in field.bands:
-            field.deepen(np.full(size[::-1], RINGS, np.uint8), job, band)
-            Look(Scale.up_to(20), None, "smooth").shade_band(field, band, pixels)
+            field.supersample(np.full(size[::-1], RINGS, np.uint8), job, band)
+            Shader(ColorScale.up_to(20), None, "smooth").shade_band(field, band, pixels)
         return pixels.astype(int)
 
     size, job = Size(400, 300), CountingJob()
@@ -71,7 +80,7 @@ def test_a_pan_carries_rings_from_band_to_band():
     shaded(field := filled(before, 20))
     moved, job.points = field.moved_to(after, before.grid.overlap(after.grid)), 0
     moved.fill(job)
-    moved.fetch_rings()
+    moved.copy_pending_rings()
     pixels = shaded(moved)
     assert job.points == 17 * (400 * 300 - 393 * 250)
     assert abs(pixels - shaded(filled(after, 20))).mean() < 0.001
@@ -79,34 +88,34 @@ def test_a_pan_carries_rings_from_band_to_band():
 
 def test_slopes_are_the_same_when_the_inside_is_sifted_out_first():
     ship = scene(fractal="burning-ship", coloring="relief")
-    sifted = Field(ship, 300)
+    sifted = SampleField(ship, 300)
     sifted.is_mostly_inside = True
     sifted.fill(Job())
-    assert np.array_equal(sifted.middles[:2], filled(ship, 300).middles[:2])
+    assert np.array_equal(sifted.center_samples[:2], filled(ship, 300).center_samples[:2])
 
 
 @pytest.mark.parametrize("pose", [{}, {"rotate": 70, "flip": True}])
 def test_distances_from_the_unit_circle_are_exact_and_lead_away_from_it(pose):
     circle = scene(julia=0, center=0, zoom=1, coloring="distance", **pose)
-    levels, slopes = filled(circle, 100).middles[:2]
+    smooth_counts, slopes = filled(circle, 100).center_samples[:2]
     columns, rows = np.meshgrid(np.arange(SIZE.width) + 0.5, np.arange(SIZE.height) + 0.5)
     pitch = 4 / SIZE.height
     on_screen = (columns - SIZE.width / 2 + 1j * (SIZE.height / 2 - rows)) * pitch
-    expected = np.where(levels == INSIDE, 0, on_screen * np.log(abs(on_screen)))
+    expected = np.where(smooth_counts == INSIDE, 0, on_screen * np.log(abs(on_screen)))
     assert np.allclose(slopes * pitch, expected, rtol=1e-5)
 
 
 def test_a_point_that_a_kernel_finishes_while_it_is_read_stays_wholly_unknown(monkeypatch):
     relief = scene(coloring="relief")
     batch = relief.batch(np.zeros(1), np.zeros(1))
-    batch.norms[:], batch.gradients[:] = 1e5, 1e9
-    read_levels = levels.levels_of
+    batch.norms[:], batch.norm_gradients[:] = 1e5, 1e9
+    read_counts = samples_module.smooth_counts_of
 
     def read_and_finish(*arguments):
-        found = read_levels(*arguments)
+        found = read_counts(*arguments)
         batch.counts[:] = 5
         return found
 
-    monkeypatch.setattr(levels, "levels_of", read_and_finish)
-    samples = levels.Samples.of(batch, relief)
-    assert (np.isnan(samples.levels[0]), samples.slopes[0]) == (True, 0)
+    monkeypatch.setattr(samples_module, "smooth_counts_of", read_and_finish)
+    samples = samples_module.Samples.of(batch, relief)
+    assert (np.isnan(samples.smooth_counts[0]), samples.distance_vectors[0]) == (True, 0)

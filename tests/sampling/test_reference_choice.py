@@ -11,7 +11,7 @@ import pytest
 from halfbrot import View, escape_counts
 from halfbrot.grid import Size
 from halfbrot.kernels.deep import reference
-from halfbrot.kernels.job import Cancelled, Job, no_pulse
+from halfbrot.kernels.job import Cancelled, Job, ignore_progress
 from halfbrot.kernels.loader import STANDBY
 from halfbrot.pipeline.still import count_escapes
 from halfbrot.sampling.scene import Scene
@@ -24,7 +24,7 @@ VIEW = View(center="0,1", zoom="1e60", iterations=2000)
 def test_pans_and_zooms_share_a_reference():
     job = Job()
     count_escapes(VIEW, SIZE, job)
-    first = job.keeper.reference
+    first = job.reference_cache.reference
     panned = replace(VIEW, center=Scene.of(VIEW, SIZE).grid.point_at(30, 2))
     for view in (
         panned,
@@ -32,7 +32,7 @@ def test_pans_and_zooms_share_a_reference():
         replace(panned, zoom="1e40", coloring="relief"),
     ):
         assert_counts_are_right(view, count_escapes(view, SIZE, job))
-        assert job.keeper.reference is first
+        assert job.reference_cache.reference is first
 
 
 @pytest.mark.parametrize(
@@ -43,16 +43,16 @@ def test_pans_and_zooms_share_a_reference():
 def test_a_reference_that_would_not_serve_is_replaced(change):
     job = Job()
     count_escapes(VIEW, SIZE, job)
-    first, view = job.keeper.reference, replace(VIEW, **change)
+    first, view = job.reference_cache.reference, replace(VIEW, **change)
     assert_counts_are_right(view, count_escapes(view, SIZE, job))
-    assert job.keeper.reference is not first
+    assert job.reference_cache.reference is not first
 
 
 def test_a_huge_limit_takes_only_what_the_pixels_need():
     job = Job()
     counts = count_escapes(replace(VIEW, iterations=10**10), SIZE, job)
     assert np.array_equal(counts, escape_counts(VIEW, SIZE))
-    assert job.keeper.reference.tables.values.nbytes < 10**6
+    assert job.reference_cache.reference.tables.values.nbytes < 10**6
 
 
 def test_an_orbit_past_the_memory_budget_is_a_clear_error(monkeypatch):
@@ -65,20 +65,20 @@ def test_a_long_orbit_shows_progress_can_be_cancelled_and_is_taken_up_again():
     view = View(center="0,1", zoom="1e2000", iterations=8000)
     scene, job, seen = Scene.of(view, SIZE), Job(), []
 
-    def pulse():
-        if job.keeper.growing_length is not None:
-            seen.append(job.keeper.growing_length)
+    def on_progress():
+        if job.reference_cache.growing_length is not None:
+            seen.append(job.reference_cache.growing_length)
         if len(seen) == 5:
             job.cancel()
 
     with pytest.raises(Cancelled):
-        take_survey(scene, job, pulse)
-    kept = job.keeper.reference
+        take_survey(scene, job, on_progress)
+    kept = job.reference_cache.reference
     assert seen == sorted(set(seen))
     assert seen[-1] <= kept.length < 5000
-    assert job.keeper.growing_length is None
-    counts = count_escapes(view, SIZE, Job(keeper=job.keeper))
-    assert job.keeper.reference is kept
+    assert job.reference_cache.growing_length is None
+    counts = count_escapes(view, SIZE, Job(reference_cache=job.reference_cache))
+    assert job.reference_cache.reference is kept
     assert np.array_equal(counts, escape_counts(view, SIZE))
 
 
@@ -87,7 +87,7 @@ def test_pixels_that_would_walk_for_ever_can_be_cancelled():
     batch = scene.batch(np.arange(64.0), np.full(64, SIZE.height / 2))
     threading.Timer(0.2, job.cancel).start()
     with pytest.raises(Cancelled):
-        scene.iterate(batch, 10**12, job, no_pulse)
+        scene.iterate(batch, 10**12, job, ignore_progress)
 
 
 @pytest.mark.parametrize("zoom", ["1e20", "1e300", "1e1500"])
@@ -109,7 +109,7 @@ def test_automatic_iterations_give_up_at_a_cusp_but_not_in_a_slow_spiral(monkeyp
     monkeypatch.setattr("halfbrot.sampling.survey._BLIND_LIMIT", 2**14)
     job = Job()
     assert np.all(count_escapes(View(center="-1.75", zoom="1e40"), SIZE, job) == -1)
-    assert job.keeper.reference.length < 100_000
+    assert job.reference_cache.reference.length < 100_000
     # The fixed point m/2 of this Julia set repels by only 1.001 a step.
     with decimal.localcontext(prec=100):
         x, y = Decimal("0.5005") * Decimal("0.6"), Decimal("0.5005") * Decimal("0.8")
@@ -126,4 +126,4 @@ def test_the_survey_looks_on_when_only_the_first_few_probes_have_escaped():
     )
     for zoom in np.geomspace(1e32, 7e32, 40):
         survey = take_survey(Scene.of(replace(minibrot, zoom=zoom), Size(200, 96)), Job())
-        assert np.isfinite(survey.levels).mean() > 0.8
+        assert np.isfinite(survey.smooth_counts).mean() > 0.8

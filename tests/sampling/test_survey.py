@@ -49,8 +49,8 @@ def test_a_chosen_limit_stands():
 def test_the_cardioid_is_known_at_its_cusp_with_no_reference_orbit():
     job = Job()
     cusp = scene(center="0.2500000000003", zoom=1e14, iterations=10_000_000)
-    assert np.isinf(take_survey(cusp, job).levels).all()
-    assert job.keeper.reference is None
+    assert np.isinf(take_survey(cusp, job).smooth_counts).all()
+    assert job.reference_cache.reference is None
 
 
 def test_what_lies_outside_the_cusp_still_escapes():
@@ -62,12 +62,12 @@ def test_what_lies_outside_the_cusp_still_escapes():
 
 
 def test_probes_that_numpy_is_still_following_show_as_inside(monkeypatch):
-    def escape_only_the_first(scene, batch, limit, job, pulse):
+    def escape_only_the_first(scene, batch, limit, job, on_progress):
         batch.counts[0], batch.norms[0] = 3, 1e5
-        pulse()
+        on_progress()
 
     def look():
-        assert np.isinf(surveyor.levels).sum() == surveyor.levels.size - 1
+        assert np.isinf(surveyor.smooth_counts).sum() == surveyor.smooth_counts.size - 1
         raise Cancelled
 
     monkeypatch.setattr(Scene, "iterate", escape_only_the_first)

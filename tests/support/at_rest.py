@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from halfbrot.color.scale import Scale
-from halfbrot.color.shading import Look
+from halfbrot.color.scale import ColorScale
+from halfbrot.color.shading import Shader
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.drawing import Phase
@@ -26,7 +26,7 @@ def is_a_pan(old, new):
     """Whether one scene is the other with another centre, or in another window."""
 
     def what_stays(scene):
-        orientation = replace(scene.grid.orientation, stretch=1)
+        orientation = replace(scene.grid.orientation, pixel_aspect=1)
         return scene.subject, scene.zoom, scene.iterations, orientation
 
     has_moved = (old.grid.center, old.grid.size) != (new.grid.center, new.grid.size)
@@ -42,7 +42,7 @@ def assert_as_rendered(explorer, *, has_panned):
 
     height, width, _ = frame.pixels.shape
     scene = frame.scene.resampled(Size(width, height))
-    theme = explorer.shelf.find(view.theme)
+    theme = explorer.theme_library.find(view.theme)
     if scene.subject.plot:
         _assert_same_plot(frame, explorer.navigator.pinned_view, scene, theme)
         return
@@ -52,11 +52,13 @@ def assert_as_rendered(explorer, *, has_panned):
         assert frame.limit >= survey.limit
     else:
         assert frame.limit == survey.limit
-    scale = frame.scale if has_panned else Scale.fit_or_guess(survey.levels, survey.limit)
-    look = Look(scale, theme.laid(view.density, view.color_offset), view.coloring)
+    scale = (
+        frame.scale if has_panned else ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
+    )
+    shader = Shader(scale, theme.with_density(view.density, view.color_offset), view.coloring)
 
     def drawn(scene):
-        return _marked(frame, draw_surveyed(scene, survey, frame.limit, look, Job()))
+        return _marked(frame, draw_surveyed(scene, survey, frame.limit, shader, Job()))
 
     expected = drawn(scene)
     if wrong := _differing(frame.pixels, expected):
@@ -66,13 +68,15 @@ def assert_as_rendered(explorer, *, has_panned):
 
 
 def _assert_same_plot(frame, view, scene, theme):
-    expected = draw_still(view, scene.grid.size, theme, stretch=scene.grid.orientation.stretch)
+    expected = draw_still(
+        view, scene.grid.size, theme, pixel_aspect=scene.grid.orientation.pixel_aspect
+    )
     assert _differing(frame.pixels, _marked(frame, expected)) == 0
 
 
 def _marked(frame, pixels):
     tool = frame.request.tool
-    return tool.marked(pixels, frame.scene, frame.study) if tool else pixels
+    return tool.marked(pixels, frame.scene, frame.panel_content) if tool else pixels
 
 
 def _differing(one, other):
@@ -82,4 +86,4 @@ def _differing(one, other):
 def _barely_moved(scene):
     pitch = float(scene.grid.pitch)
     pixels = _DEEP_SHIFT if scene.is_deep else max(_SHIFT, _FLOAT_SPACING / pitch)
-    return scene.moved(scene.grid.point_from(pixels * (1 + 1j)), scene.zoom)
+    return scene.moved(scene.grid.point_at_offset(pixels * (1 + 1j)), scene.zoom)

@@ -96,7 +96,7 @@ def dive(zoom, **options):
     for seed in range(60):
         view = _close_in(Decimal(zoom), np.random.default_rng(seed), options)
         counts = escape_counts(view, SIZE)
-        nudged = replace(view, center=Scene.of(view, SIZE).grid.point_from(1e-4 + 1e-4j))
+        nudged = replace(view, center=Scene.of(view, SIZE).grid.point_at_offset(1e-4 + 1e-4j))
         is_steady = np.mean(counts == escape_counts(nudged, SIZE)) > 0.9
         if view.zoom == Decimal(zoom) and len(np.unique(counts)) > 8 and is_steady:
             return view

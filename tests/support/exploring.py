@@ -7,7 +7,7 @@ from halfbrot import View
 from halfbrot.exploration.explorer import Explorer
 from halfbrot.files.error_log import log_path
 from halfbrot.files.settings import Settings
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.pipeline.drawing import Phase
 from tests.support.terminal import wait_until
@@ -49,8 +49,12 @@ class Session:
 
     def show_frame(self, frame, labels):
         self.labels = labels
-        study = (frame.study.headline, *frame.study.lines) if frame.study else ()
-        self.messages += (frame.problem, *(label.text for label in labels), *study)
+        panel_content = (
+            (frame.panel_content.headline, *frame.panel_content.lines)
+            if frame.panel_content
+            else ()
+        )
+        self.messages += (frame.problem, *(label.text for label in labels), *panel_content)
 
     def show_status(self):
         self.messages += (item.text for item in self.explorer.status)

@@ -5,6 +5,7 @@ All that the random sessions know of the explorer's insides is in this file.
 
 import threading
 
+from halfbrot.analysis import dimension
 from halfbrot.exploration import snapshot
 from halfbrot.exploration.worker import Worker
 from halfbrot.fractals.plots import buddhabrot
@@ -13,7 +14,6 @@ from halfbrot.kernels.escape.iteration import PENDING
 from halfbrot.pipeline import live
 from halfbrot.sampling import field
 from halfbrot.sampling.scene import Scene
-from halfbrot.studies import dimension
 
 _PATIENCE = 60
 """Seconds after which a stalled thread goes on, so that a failed test can end."""
@@ -47,8 +47,8 @@ class SlowMachine:
         _wrap(monkeypatch, live.Painter, "paint", self._paint)
         _wrap(monkeypatch, Worker, "_publish", self._publish)
         if is_slow:
-            monkeypatch.setattr(live._Sitting, "_pulse", _show_at_every_pulse)
-            monkeypatch.setattr(job, "_PULSE_SECONDS", 0.002)
+            monkeypatch.setattr(live._RenderPass, "_show_if_due", _show_at_every_pulse)
+            monkeypatch.setattr(job, "_PROGRESS_SECONDS", 0.002)
             monkeypatch.setattr(field, "_BAND_PIXELS", 2**13)
             _wrap(monkeypatch, Scene, "iterate", _iterate_by_halves)
 
@@ -105,17 +105,17 @@ def _wrap(monkeypatch, owner, name, wrapper):
     monkeypatch.setattr(owner, name, lambda *given, **named: wrapper(method, *given, **named))
 
 
-def _show_at_every_pulse(sitting):
-    sitting._job.check()
-    sitting.show()
+def _show_at_every_pulse(render_pass):
+    render_pass._job.check()
+    render_pass.show()
 
 
-def _iterate_by_halves(iterate, scene, batch, limit, running_job, pulse=job.no_pulse):
+def _iterate_by_halves(iterate, scene, batch, limit, running_job, on_progress=job.ignore_progress):
     """A cancel at the second pulse leaves the batch half done, as it would a real kernel's."""
-    pulse()
-    effort = iterate(scene, batch, limit, running_job, pulse)
+    on_progress()
+    effort = iterate(scene, batch, limit, running_job, on_progress)
     later_counts = batch.counts[1::2].copy()
     batch.counts[1::2] = PENDING
-    pulse()
+    on_progress()
     batch.counts[1::2] = later_counts
     return effort

@@ -3,7 +3,7 @@
 from operator import index
 
 from halfbrot.arrays import Ints, Pixels
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import count_escapes, draw_still
 from halfbrot.view import View

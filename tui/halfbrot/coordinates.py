@@ -71,7 +71,7 @@ _LIKE_ONE_NUMBER = re.compile(r"-0,[0-9]{2,}|-?[012],(?:0[0-9]+|[0-9]{3,})")
 _TYPOGRAPHY = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{MULTIPLICATION SIGN}", "--x")
 
 
-def joined_lines(text: str) -> str:
+def join_wrapped_lines(text: str) -> str:
     """On one line. A number that was broken over lines is put together, but two numbers are not."""
     lines = [line.strip().rstrip("\\") for line in text.splitlines()]
     parts: list[str] = []
@@ -84,7 +84,7 @@ def joined_lines(text: str) -> str:
 
 
 def _tidy(text: str) -> str:
-    return " ".join(joined_lines(text).lower().translate(_TYPOGRAPHY).split())
+    return " ".join(join_wrapped_lines(text).lower().translate(_TYPOGRAPHY).split())
 
 
 def _refuse_decimal_comma(text: str, problem: str) -> NoReturn:

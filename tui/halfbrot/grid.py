@@ -35,7 +35,7 @@ HALF_BLOCKS = Size(1, 2)
 """The pixels of a terminal's cell in which the explorer measures, however finely it draws."""
 
 
-def subdivided(size: Size, cell: Size) -> Size:
+def half_blocks_to_pixels(size: Size, cell: Size) -> Size:
     """A size in half blocks, as it is with so many pixels in a cell."""
     return Size(size.width * cell.width, size.height * cell.height // HALF_BLOCKS.height)
 
@@ -51,12 +51,12 @@ class Overlap(NamedTuple):
 class Orientation:
     rotate: float = 0.0
     flip: bool = False
-    stretch: float = 1.0
+    pixel_aspect: float = 1.0
     """A pixel's width over its height, for a font whose cells are not two squares."""
     skew: Skew | None = None
 
     @classmethod
-    def of_steps(cls, right: complex, up: complex) -> tuple["Orientation", float]:
+    def from_screen_axes(cls, right: complex, up: complex) -> tuple["Orientation", float]:
         """From what a step each way on the screen is in the plane. Also the scale that is left."""
         area = (right.conjugate() * up).imag
         if flip := area < 0:
@@ -69,25 +69,25 @@ class Orientation:
 
     def to_plane(self, right: _Reals, up: _Reals) -> tuple[_Reals, _Reals]:
         """A step on the screen as a step (re, im): skewed first, then turned, then mirrored."""
-        right, up = self._skewed(right * self.stretch, up, 1)
+        right, up = self._skewed(right * self.pixel_aspect, up, 1)
         re, im = _turned(right, up, _turn(self.rotate))
         return re, -im if self.flip else im
 
     def to_screen(self, re: _Reals, im: _Reals) -> tuple[_Reals, _Reals]:
         """The reverse of `to_plane`."""
         right, up = self._skewed(*self._unturned(re, im), -1)
-        return right / self.stretch, up
+        return right / self.pixel_aspect, up
 
-    def slope_on_screen(self, re: _Reals, im: _Reals) -> tuple[_Reals, _Reals]:
+    def gradient_on_screen(self, re: _Reals, im: _Reals) -> tuple[_Reals, _Reals]:
         """A gradient over the plane, as one over the screen, were its pixels square."""
         return self._skewed(*self._unturned(re, im), 1)
 
-    def length(self, step: Any) -> Any:
+    def screen_length(self, step: Any) -> Any:
         """On the screen, of a step in the plane or an array of them."""
         return np.hypot(*self._skewed(*self._unturned(step.real, step.imag), -1))
 
     @property
-    def reach(self) -> float:
+    def max_stretch(self) -> float:
         """The longest that the skew makes a step of 1. The shortest is the reciprocal."""
         return max(self.skew.factor, 1 / self.skew.factor) if self.skew else 1.0
 
@@ -146,7 +146,7 @@ class Grid:
     @property
     def least_pitch(self) -> Decimal:
         """In the direction in which a skew makes a pixel thinnest."""
-        return _PITCH.divide(self.pitch, Decimal(self.orientation.reach))
+        return _PITCH.divide(self.pitch, Decimal(self.orientation.max_stretch))
 
     @property
     def decimals(self) -> int:
@@ -157,16 +157,16 @@ class Grid:
         """A position as a point of the plane, at any depth."""
         return self._moved(self.center, self.offsets(column, row), self.pitch)
 
-    def point_from(self, offset: complex) -> Point:
+    def point_at_offset(self, offset: complex) -> Point:
         """The point so many pixels from the centre, along the plane's axes."""
         return self._moved(self.center, (offset.real, offset.imag), self.pitch)
 
     def offset_to(self, point: Point) -> complex:
-        """The reverse of `point_from`."""
+        """The reverse of `point_at_offset`."""
         re, im = (EXACT.subtract(*pair) for pair in zip(point, self.center, strict=True))
         return complex(_ratio(re, self.pitch), _ratio(im, self.pitch))
 
-    def center_holding(self, column: float, row: float, pitch: Decimal) -> Point:
+    def center_for_zoom_about(self, column: float, row: float, pitch: Decimal) -> Point:
         """The centre that keeps a position's point in place when the pitch changes."""
         re, im = self.offsets(column, row)
         return self._moved(self.point_at(column, row), (-re, -im), pitch)
@@ -174,21 +174,23 @@ class Grid:
     def locate(self, other: "Grid", columns: _Reals, rows: _Reals) -> tuple[_Reals, _Reals]:
         """Positions in another grid, as positions in this one."""
         re, im = other.offsets(columns, rows)
-        ratio, shift = other.coarseness(self), self.offset_to(other.center)
+        ratio, shift = other.pitch_ratio(self), self.offset_to(other.center)
         right, up = self.orientation.to_screen(re * ratio + shift.real, im * ratio + shift.imag)
         return right + self.size.width / 2, self.size.height / 2 - up
 
-    def coarseness(self, other: "Grid") -> float:
+    def pitch_ratio(self, other: "Grid") -> float:
         """How many of another grid's pixels span one of ours."""
         return _ratio(self.pitch, other.pitch)
 
     def is_a_pan_from(self, other: "Grid") -> bool:
         """By less than its length, though not always by whole pixels."""
         ours, theirs = self.orientation, other.orientation
-        is_alike = self.pitch == other.pitch and replace(ours, stretch=theirs.stretch) == theirs
+        is_alike = (
+            self.pitch == other.pitch and replace(ours, pixel_aspect=theirs.pixel_aspect) == theirs
+        )
         shift = self.offset_to(other.center)
-        is_near = ours.length(shift) < max(self.size)
-        return is_alike and is_near and math.isclose(ours.stretch, theirs.stretch)
+        is_near = ours.screen_length(shift) < max(self.size)
+        return is_alike and is_near and math.isclose(ours.pixel_aspect, theirs.pixel_aspect)
 
     def overlap(self, other: "Grid") -> "Overlap | None":
         """The pixels that two grids share, if one is the other panned by whole pixels."""
@@ -209,7 +211,7 @@ class Grid:
 
     def _moved(self, point: Point, pixels: tuple[float, float], pitch: Decimal) -> Point:
         """The step is rounded, never the sum, so a step back returns to the very same point."""
-        digits = _SUBPIXEL_DIGITS + math.ceil(math.log10(self.orientation.reach))
+        digits = _SUBPIXEL_DIGITS + math.ceil(math.log10(self.orientation.max_stretch))
         quantum = EXACT.scaleb(1, pitch.adjusted() - digits)
         steps = (EXACT.quantize(EXACT.multiply(Decimal(part), pitch), quantum) for part in pixels)
         return Point(

@@ -13,7 +13,7 @@ from halfbrot.coordinates import Point, format_number, parse_number, parse_point
 from halfbrot.errors import InputError, one_of, quoted
 
 
-class Needs(NamedTuple):
+class ColoringNeeds(NamedTuple):
     """What a colouring must know of each sample, besides its escape count."""
 
     slopes: bool = False
@@ -22,14 +22,14 @@ class Needs(NamedTuple):
 
 
 COLORINGS = {
-    "smooth": Needs(),
-    "bands": Needs(),
-    "set": Needs(),
-    "distance": Needs(slopes=True),
-    "relief": Needs(slopes=True),
-    "stripes": Needs(tail="stripes"),
-    "trap": Needs(tail="trap"),
-    "indexed": Needs(),
+    "smooth": ColoringNeeds(),
+    "bands": ColoringNeeds(),
+    "set": ColoringNeeds(),
+    "distance": ColoringNeeds(slopes=True),
+    "relief": ColoringNeeds(slopes=True),
+    "stripes": ColoringNeeds(tail="stripes"),
+    "trap": ColoringNeeds(tail="trap"),
+    "indexed": ColoringNeeds(),
 }
 """Each is a module of `color/colorings/`."""
 INTERIORS = ("flat", "period")
@@ -120,7 +120,7 @@ class Option(Generic[_Value, _Given]):
     help: str
     names: Collection[str] = ()
     """For a shell to complete."""
-    lacking: str = ""
+    unsupported_message: str = ""
     """For an option that shapes the iteration, what is said of a picture that cannot take it."""
 
     def __set_name__(self, owner: type, name: str) -> None:
@@ -264,30 +264,30 @@ class View:
         None, _zoom, "NUMBER", "The picture is 4/zoom high. Default: the whole fractal.")
     iterations: Option[int | None, NumberLike | None] = Option(
         None, _iterations, "N", "The iteration limit, or auto (the default).", ["auto"],
-        lacking="has no iteration limit")
+        unsupported_message="has no iteration limit")
     julia: Option[Point | None, PointLike | None] = Option(
         None, _point, "C", "Draw the fractal's Julia set for this point.",
-        lacking="has no Julia sets")
+        unsupported_message="has no Julia sets")
     power: Option[float, NumberLike] = Option(
         DEFAULT_POWER, _power, "P",
         f"The power of z, from -{MAX_POWER} to {MAX_POWER}. Default: {DEFAULT_POWER}.",
-        lacking="has no power to change")
+        unsupported_message="has no power to change")
     """An `int` if it is whole."""
     formula: Option[str | None, str | None] = Option(
         None, str, "TEXT", "Any step in z and c, such as 'z^3 - z + c'.",
-        lacking="has no formula to change")
+        unsupported_message="has no formula to change")
     params: Option[Params | None, str | Sequence[str | complex] | None] = Option(
         None, _params, "P1/P2...", "Values for p1 to p5 in a formula, each a point.",
-        lacking="has no parameters")
+        unsupported_message="has no parameters")
     start_offset: Option[Point | None, PointLike | None] = Option(
-        None, _point, "POINT", "Added to z_1.", lacking="has no start to offset")
+        None, _point, "POINT", "Added to z_1.", unsupported_message="has no start to offset")
     method: Option[str, str] = Option(
         METHODS[0], lambda name: one_of("method", name, METHODS), "NAME",
         "escape (the default), or inverse for a Julia set.", METHODS,
-        lacking="is drawn in one way only")
+        unsupported_message="is drawn in one way only")
     bailout: Option[float | None, NumberLike | None] = Option(
         None, _bailout, "R", "An orbit has escaped once |z| > R. Default: 256.",
-        lacking="has no bailout to change")
+        unsupported_message="has no bailout to change")
     rotate: Option[float, NumberLike] = Option(
         0.0, _angle, "DEGREES", "Turn the picture clockwise.")
     """From 0 up to 360."""
@@ -298,22 +298,22 @@ class View:
     coloring: Option[str, str] = Option(
         "smooth", lambda name: one_of("colouring", name, COLORINGS), "NAME",
         f"{', '.join(COLORINGS)}. Default: smooth.", COLORINGS,
-        lacking="has no escape counts to colour")
+        unsupported_message="has no escape counts to colour")
     interior: Option[str, str] = Option(
         INTERIORS[0], lambda name: one_of("interior", name, INTERIORS), "NAME",
         "flat (the default), or period for a hue in each component.", INTERIORS,
-        lacking="has no interior to colour")
+        unsupported_message="has no interior to colour")
     density: Option[float, NumberLike] = Option(
         1.0, _density, "X", "Run the gradient X times, forth and back. Default: 1.",
-        lacking="has no escape counts to colour")
+        unsupported_message="has no escape counts to colour")
     color_offset: Option[float, NumberLike] = Option(
         0.0, lambda value: float(_between(value, -MAX_DENSITY, MAX_DENSITY)) + 0.0, "X",
         "Slide the gradient by a share of its length. Default: 0.",
-        lacking="has no escape counts to colour")
+        unsupported_message="has no escape counts to colour")
     fractint: Option[str | None, str | None] = Option(
         None, lambda text: " ".join(str(text).split()) or None, "ITEMS",
         "For indexed, and for fn1 to fn4: items of a .par, such as 'logmap=yes inside=bof60'.",
-        lacking="has no escape counts to colour")
+        unsupported_message="has no escape counts to colour")
     theme: Option[str, str] = Option(
         DEFAULT_THEME, str, "NAME",
         f"A theme, a palette file, or cmap:NAME. Default: {DEFAULT_THEME}.")
@@ -329,8 +329,12 @@ def check(field: str, value: object) -> Any:
     return OPTIONS[field].check(value)
 
 
-def refusals(view: View, who: str, taken: Collection[str]) -> Iterator[ViewError]:
+def unsupported_option_errors(view: View, who: str, taken: Collection[str]) -> Iterator[ViewError]:
     """For each option about the iteration that the view gives, and `who` does not take."""
     for name, option in OPTIONS.items():
-        if option.lacking and name not in taken and getattr(view, name) != option.default:
-            yield ViewError(name, f"{who} {option.lacking}")
+        if (
+            option.unsupported_message
+            and name not in taken
+            and getattr(view, name) != option.default
+        ):
+            yield ViewError(name, f"{who} {option.unsupported_message}")

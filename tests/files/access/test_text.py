@@ -1,7 +1,7 @@
 import pytest
 
 from halfbrot.files.access.text import read_text
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 from halfbrot.files.tour_file import load_tour
 
 
@@ -22,8 +22,8 @@ def test_one_stray_byte_does_not_garble_the_rest(tmp_path):
     ],
 )
 def test_a_caption_is_read_right_or_warned_of(caption, encoding, is_readable, tmp_path):
-    path, shelf = tmp_path / "tour.toml", load_themes()
+    path, theme_library = tmp_path / "tour.toml", load_themes()
     path.write_text(f'[[stop]]\ncaption = "{caption}"', encoding)
-    (stop,) = load_tour(path, shelf, "moss")
+    (stop,) = load_tour(path, theme_library, "moss")
     assert (stop.caption == caption) == is_readable
-    assert ("save it as UTF-8" in "".join(shelf.warnings)) != is_readable
+    assert ("save it as UTF-8" in "".join(theme_library.warnings)) != is_readable

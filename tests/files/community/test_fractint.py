@@ -16,10 +16,10 @@ from halfbrot.files.bookmarks import add_bookmark
 from halfbrot.files.community.fractint.built_in_types import TYPES
 from halfbrot.files.locations import find_location
 from halfbrot.files.stored_views import command_words, to_document
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
-from halfbrot.sampling.levels import Samples
+from halfbrot.sampling.samples import Samples
 from halfbrot.sampling.scene import Scene
 from tests.support import oracle
 

@@ -102,8 +102,8 @@ def test_a_built_in_type_is_mirrored_only_if_that_changes_it():
         Path("a.par").write_text(f"a {{ {items} center-mag=0/0/0.66666666666667 }}")
         return find_location("a.par").view
 
-    assert subject_of(view_of("type=mandel symmetry=xaxis")).has_deep_path
-    assert subject_of(view_of("type=julia symmetry=origin")).has_deep_path
+    assert subject_of(view_of("type=mandel symmetry=xaxis")).supports_perturbation
+    assert subject_of(view_of("type=julia symmetry=origin")).supports_perturbation
     mirrored = escape_counts(view_of("type=julia symmetry=xaxis"), SIZE)
     assert np.array_equal(mirrored, copied(escape_counts(view_of("type=julia"), SIZE), "xaxis"))
 

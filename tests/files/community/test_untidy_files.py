@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from halfbrot.files.locations import find_location
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 
 REAL = "-0.74364388703715870475219150611477435962138419347562093847561029384756"
 IMAG = "0.13182590420531197049313205638513951234567890987654321234567890987654"
@@ -84,9 +84,9 @@ def test_a_line_of_a_location_that_is_not_understood_is_named(name, text, warnin
 )
 def test_so_is_one_of_a_palette(name, text, warning):
     Path(name).write_text(text)
-    shelf = load_themes()
-    shelf.find(name)
-    (found,) = shelf.warnings
+    theme_library = load_themes()
+    theme_library.find(name)
+    (found,) = theme_library.warnings
     assert warning in found
 
 
@@ -94,6 +94,6 @@ def test_a_wrapped_list_of_colours_is_joined():
     clean = "Colors: " + "".join(f"{n},{2 * n},{255 - n}," for n in range(0, 120, 3))
     Path("clean.kfp").write_text(clean)
     Path("wrapped.kfp").write_text(wrapped(clean, 70))
-    shelf = load_themes()
-    assert shelf.find("wrapped.kfp").gradient == shelf.find("clean.kfp").gradient
-    assert shelf.warnings == []
+    theme_library = load_themes()
+    assert theme_library.find("wrapped.kfp").gradient == theme_library.find("clean.kfp").gradient
+    assert theme_library.warnings == []

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from halfbrot import View, escape_counts, render
+from halfbrot.analysis.dimension import measure_dimension
 from halfbrot.files.places import load_places
 from halfbrot.fractals.plots import buddhabrot
 from halfbrot.fractals.plots.bifurcation import SQUASH
 from halfbrot.fractals.plots.self_similar import FIGURES, SelfSimilar
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Cancelled, Job, no_pulse
-from halfbrot.sampling.field import surrounded
-from halfbrot.studies.dimension import measure_dimension
+from halfbrot.kernels.job import Cancelled, Job, ignore_progress
+from halfbrot.sampling.field import eroded
 from tests.support.scenes import SIZE, scene
 
 DIMENSIONS = {"cantor": 0.6309, "koch": 1.2619, "sierpinski": 1.5850, "dragon": 2}
@@ -20,16 +20,16 @@ DIMENSIONS = {"cantor": 0.6309, "koch": 1.2619, "sierpinski": 1.5850, "dragon": 
 def plotted(size=SIZE, passes=None, **options):
     plot = scene(size, **options).new_plot()
     for _ in range(passes or plot.passes):
-        plot.advance(Job(), no_pulse)
+        plot.advance(Job(), ignore_progress)
     return plot
 
 
 def drawn(plot):
-    return ~np.isnan(plot.marks().hues)
+    return ~np.isnan(plot.image().hues)
 
 
 def near(mask):
-    return ~surrounded(~mask)
+    return ~eroded(~mask)
 
 
 @pytest.mark.parametrize("name", FIGURES)
@@ -40,7 +40,7 @@ def test_the_maps_have_the_known_dimension_and_stay_within_reach(name):
     points = np.array([0j, 1])
     while len(points) < 50_000:
         points = np.concatenate([start + (end - start) * points for start, end in figure.copies])
-    assert abs(points).max() <= figure.reach + 1e-12
+    assert abs(points).max() <= figure.radius + 1e-12
 
 
 @pytest.mark.parametrize("name", ["sierpinski", "koch", "dragon"])
@@ -94,10 +94,10 @@ def test_inverse_iteration_fills_the_whole_outline(options):
     plot = plotted(method="inverse", **options)
     place = {"center": plot.grid.center, "zoom": scene(**options).zoom, "iterations": 3000}
     inside = escape_counts(View(**options | place), (2 * SIZE.width, 2 * SIZE.height)) < 0
-    edge = inside & ~surrounded(inside)
+    edge = inside & ~eroded(inside)
     assert edge.any()
     assert np.mean(near(drawn(plot))[edge]) > 0.98
-    assert np.mean(drawn(plot)[surrounded(surrounded(inside))]) < 0.02
+    assert np.mean(drawn(plot)[eroded(eroded(inside))]) < 0.02
 
 
 def test_inverse_iteration_draws_nothing_where_the_set_is_not():
@@ -111,7 +111,7 @@ def test_inverse_iteration_draws_nothing_where_the_set_is_not():
 )
 def test_the_bifurcation_diagram_doubles_its_period(c, branches):
     size = Size(1, 4001)
-    column = plotted(size, fractal="bifurcation", center=c, zoom=4).marks().brightness.ravel() > 0
+    column = plotted(size, fractal="bifurcation", center=c, zoom=4).image().brightness.ravel() > 0
     x, late = 0.0, []
     for _ in range(5000 if branches else 0):
         x = x * x + c
@@ -146,7 +146,7 @@ def test_a_100x_zoom_converges_on_one_picture_from_any_seed(center, monkeypatch)
     def picture(seed):
         monkeypatch.setattr(buddhabrot, "_SEED", seed)
         plot = plotted(Size(48, 24), fractal="buddhabrot", center=center, zoom=160)
-        return plot.marks().brightness.ravel()
+        return plot.image().brightness.ravel()
 
     assert np.corrcoef(picture(1), picture(2))[0, 1] > 0.85
 
@@ -168,8 +168,8 @@ def test_a_cancelled_pass_leaves_no_streaks_in_the_bifurcation_diagram():
     plot, job = scene(**options).new_plot(), Job()
     with pytest.raises(Cancelled):
         plot.advance(job, job.cancel)
-    plot.advance(Job(), no_pulse)
-    assert np.array_equal(plot.marks().brightness, plotted(passes=1, **options).marks().brightness)
+    plot.advance(Job(), ignore_progress)
+    assert np.array_equal(plot.image().brightness, plotted(passes=1, **options).image().brightness)
 
 
 def test_a_close_view_of_the_buddhabrot_has_no_speckles():

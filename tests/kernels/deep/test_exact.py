@@ -13,10 +13,10 @@ from halfbrot import View
 from halfbrot.coordinates import ORIGIN, Point
 from halfbrot.fractals.registry import subject_of
 from halfbrot.kernels.deep.limbs import limbs_for, to_limbs, to_point
-from halfbrot.kernels.deep.reference import Constants, Reference, orbit_end
+from halfbrot.kernels.deep.reference import ExactConstants, ReferenceOrbit, orbit_end
 from halfbrot.kernels.deep.tables import SLOTS
 from halfbrot.kernels.escape.iteration import Formula
-from halfbrot.kernels.job import no_pulse
+from halfbrot.kernels.job import ignore_progress
 from tests.support.deep import FORMULAS, big, orbit
 
 NUMBERS = st.decimals(-(10**6), 10**6, places=60)
@@ -34,29 +34,29 @@ def test_limbs_hold_the_digits_asked_for(real, imag):
 def test_the_orbit_has_every_digit(fractal, power, digits):
     view = View(fractal=fractal, power=power, center="-0.21,-0.13", start_offset="0.01,0.02")
     formula = subject_of(view).formula
-    z = orbit_end(formula, view.center, view.start_offset, 25, limbs_for(digits), no_pulse)
+    z = orbit_end(formula, view.center, view.start_offset, 25, limbs_for(digits), ignore_progress)
     with gmpy2.context(precision=5000):
         (expected,) = itertools.islice(orbit(view, big(view.center)), 24, 25)
         assert abs(big(z) - expected) < gmpy2.mpfr(10) ** (4 - digits)
 
 
 def test_an_orbit_that_escapes_has_no_end():
-    assert orbit_end(Formula(), View(center=0.26).center, ORIGIN, 100, 3, no_pulse) is None
+    assert orbit_end(Formula(), View(center=0.26).center, ORIGIN, 100, 3, ignore_progress) is None
 
 
 def test_parts_too_small_for_floats_keep_their_size_and_sign():
     point = Point(Decimal("-1.5"), Decimal("-3e-900"))
-    reference = Reference(Formula(), Constants(), point, limbs_for(950))
-    reference.extend(10, no_pulse)
+    reference = ReferenceOrbit(Formula(), ExactConstants(), point, limbs_for(950))
+    reference.extend(10, ignore_progress)
     value, shift = reference.tables.values[SLOTS + 1], reference.tables.shifts[SLOTS + 1]
     assert float(Decimal(value) * Decimal(2) ** int(shift) / point.imag) == pytest.approx(1, 1e-15)
 
 
 def test_an_orbit_extended_in_pieces_is_the_orbit_made_at_once():
     def tables(limits):
-        reference = Reference(Formula(), Constants(), View(center="-1.9").center, 4)
+        reference = ReferenceOrbit(Formula(), ExactConstants(), View(center="-1.9").center, 4)
         for limit in limits:
-            reference.extend(limit, no_pulse)
+            reference.extend(limit, ignore_progress)
         return reference.tables
 
     pieces, whole = tables([100, 777, 5000]), tables([5000])

@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 from halfbrot import View, escape_counts, render
+from halfbrot.analysis.minibrots import find_minibrot, framing_zoom
 from halfbrot.files.places import load_places
 from halfbrot.grid import Size
 from halfbrot.kernels.escape.iteration import MEMBER
 from halfbrot.kernels.job import Job
-from halfbrot.sampling.field import Field
+from halfbrot.sampling.field import SampleField
 from halfbrot.sampling.scene import Scene
-from halfbrot.studies.minibrots import find_minibrot, framing_zoom
 from tests.support.deep import FORMULAS, SIZE, TYPED, assert_counts_are_right, dive, escape
 
 
@@ -143,7 +143,7 @@ def test_one_period_of_a_nucleus_is_enough_and_the_inside_is_recognised():
     job = Job()
     counts = iterated(Scene.of(replace(view, zoom=view.zoom * 30, iterations=10**10), SIZE), job)
     assert (counts == MEMBER).all()
-    assert period <= job.keeper.reference.length < 1.5 * period
+    assert period <= job.reference_cache.reference.length < 1.5 * period
 
 
 def test_orbits_that_crawl_past_a_cycle_are_not_taken_for_members():
@@ -188,10 +188,10 @@ def test_a_place_in_the_gallery():
 )
 def test_slopes_are_those_of_the_true_orbits(view):
     view = replace(view(), coloring="relief")
-    field = Field(Scene.of(view, SIZE), view.iterations)
+    field = SampleField(Scene.of(view, SIZE), view.iterations)
     field.fill(Job())
-    levels, slopes = field.middles[:2]
-    for index in np.argsort(levels, axis=None)[:100:20]:
+    smooth_counts, slopes = field.center_samples[:2]
+    for index in np.argsort(smooth_counts, axis=None)[:100:20]:
         row, column = divmod(int(index), SIZE.width)
         h = min(float(abs(slopes[row, column])), 1) * 1e-5
         here, right, up = (

@@ -121,7 +121,9 @@ def test_gradients_are_those_of_finite_differences(kernel, fractal, power, julia
     assert np.array_equal(sloped.counts.clip(min=-1), here.counts.clip(min=-1))
     escaped = here.counts > 0
     rise_right, rise_up = (other.norms[escaped] - here.norms[escaped] for other in (right, up))
-    assert np.allclose(sloped.gradients[escaped], (rise_right + 1j * rise_up) / 2 / nudge, 1e-2)
+    assert np.allclose(
+        sloped.norm_gradients[escaped], (rise_right + 1j * rise_up) / 2 / nudge, 1e-2
+    )
 
 
 def test_a_cycle_ends_an_orbit_long_before_the_limit(kernel):

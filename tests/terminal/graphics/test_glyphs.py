@@ -6,7 +6,7 @@ import pytest
 
 from halfbrot.terminal.graphics import glyphs
 from halfbrot.terminal.graphics.glyphs import OCTANTS, QUADRANTS, SEXTANTS
-from halfbrot.terminal.screen.cells import GLYPH, INK, PAPER, SPACE, unpacked
+from halfbrot.terminal.screen.cells import BACKGROUND, FOREGROUND, GLYPH, SPACE, unpacked
 
 CELLS = [QUADRANTS, SEXTANTS, OCTANTS]
 
@@ -16,7 +16,7 @@ def drawn(cells, cell):
     bits = np.arange(cell.width * cell.height).reshape(cell.height, cell.width, 1)
     rows = [
         [np.where(masks[glyph] >> bits & 1, *unpacked(np.array(pair))) for glyph, *pair in row]
-        for row in cells[: PAPER + 1].transpose(1, 2, 0).tolist()
+        for row in cells[: BACKGROUND + 1].transpose(1, 2, 0).tolist()
     ]
     return np.vstack([np.hstack(row) for row in rows])
 
@@ -69,4 +69,4 @@ def test_no_split_is_better_than_the_one_chosen(cell):
 def test_a_flat_cell_is_a_space_and_an_odd_size_is_padded():
     cells = glyphs.from_pixels(np.full((5, 3, 3), 77, np.uint8), OCTANTS)
     assert cells[GLYPH].tolist() == [[SPACE] * 2] * 2
-    assert (cells[INK : PAPER + 1] == 0x4D4D4D).all()
+    assert (cells[FOREGROUND : BACKGROUND + 1] == 0x4D4D4D).all()

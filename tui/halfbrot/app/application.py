@@ -22,20 +22,20 @@ from halfbrot.app.widgets.panel import Panel
 from halfbrot.app.widgets.picture import Picture
 from halfbrot.arrays import Pixels
 from halfbrot.color.spaces import COLOR_DEPTHS
-from halfbrot.coordinates import joined_lines
+from halfbrot.coordinates import join_wrapped_lines
 from halfbrot.exploration.commands import Command
 from halfbrot.exploration.explorer import Explorer
 from halfbrot.exploration.status import Severity
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.files.stored_views import command_line, command_words
-from halfbrot.files.theme_shelf import ThemeShelf
+from halfbrot.files.theme_library import ThemeLibrary
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop
 from halfbrot.pipeline.frames import Frame
 from halfbrot.pipeline.overlay import Label
 from halfbrot.terminal.graphics.half_blocks import pixels_in
-from halfbrot.terminal.graphics.ways import Way, names_on_offer
+from halfbrot.terminal.graphics.modes import GraphicsMode, available_modes
 from halfbrot.terminal.screen.cells import Patch
 from halfbrot.terminal.sender import Port
 from halfbrot.view import View
@@ -62,7 +62,7 @@ class Application(App[None], inherit_bindings=False):
     def __init__(
         self,
         view: View,
-        shelf: ThemeShelf,
+        theme_library: ThemeLibrary,
         settings: Settings,
         tty: Port | None = None,
         tour: Sequence[Stop] = (),
@@ -72,7 +72,7 @@ class Application(App[None], inherit_bindings=False):
         """`offer` has the entries of a file, with which the gallery opens at once."""
         super().__init__()
         self._offer = offer
-        self.explorer = explorer = Explorer(view, shelf, settings, self)
+        self.explorer = explorer = Explorer(view, theme_library, settings, self)
         self._bridge = Bridge(self, tty, settings.colors, settings.graphics)
         self._sender, self._tour = self._bridge.sender, (tour, tour_seconds)
         if sys.platform != "win32" and tty:
@@ -105,15 +105,15 @@ class Application(App[None], inherit_bindings=False):
     def _report_error_in_callback(self, loop: object, context: dict[str, Any]) -> None:
         """Take over from asyncio, which would print a traceback across the picture."""
         if error := context.get("exception"):
-            self.explorer.faults.report(error)
+            self.explorer.error_reporter.report(error)
 
     def _adapt(self) -> None:
         """To the user's choices, and to what the terminal has said of itself."""
-        self._sender.choose_way()
-        abilities, way = self._sender.port.abilities, self._sender.way
-        has_chosen = way != Way() or self._sender.look.colors == "none"
-        can_sharpen = not has_chosen and len(names_on_offer(abilities)) > 1
-        self.explorer.adapt(way, abilities.cell_aspect(), can_sharpen)
+        self._sender.choose_mode()
+        capabilities, mode = self._sender.port.capabilities, self._sender.mode
+        has_chosen = mode != GraphicsMode() or self._sender.text_support.colors == "none"
+        can_sharpen = not has_chosen and len(available_modes(capabilities)) > 1
+        self.explorer.adapt(mode, capabilities.cell_aspect(), can_sharpen)
 
     def on_resize(self, event: events.Resize) -> None:
         self._footer.fit(event.size.height)
@@ -123,7 +123,7 @@ class Application(App[None], inherit_bindings=False):
 
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.InputEvent | events.Paste):
-            with self.explorer.faults.contained():
+            with self.explorer.error_reporter.contained():
                 await self._take_input(event)
         else:
             await super().on_event(event)
@@ -140,12 +140,12 @@ class Application(App[None], inherit_bindings=False):
                 await self._finish(self.explorer.press(event.key, event.character, event.time))
                 return
         if isinstance(event, events.Paste):  # a field would keep only the first line
-            event.text = joined_lines(event.text)
+            event.text = join_wrapped_lines(event.text)
         await super().on_event(event)
 
     async def _finish(self, command: Command | None) -> None:
         if command and hasattr(self, f"action_{command.id}"):
-            with self.explorer.faults.contained():
+            with self.explorer.error_reporter.contained():
                 await self.run_action(command.id)
 
     # As the explorer's display.
@@ -155,13 +155,16 @@ class Application(App[None], inherit_bindings=False):
         if picture is not None:
             subject = frame.scene, frame.request.view.coloring, frame.request.theme
             picture.show(self._patch(Picture, frame.pixels, frame.cell, subject), labels)
-        if study := frame.study:
+        if panel_content := frame.panel_content:
             inset = None
-            if study.inset is not None:
+            if panel_content.inset is not None:
                 inset = self._patch(
-                    Panel, study.inset, study.cell, (study.lines, frame.request.theme)
+                    Panel,
+                    panel_content.inset,
+                    panel_content.cell,
+                    (panel_content.lines, frame.request.theme),
                 )
-            self._panel.show(study, inset, frame.request.theme)
+            self._panel.show(panel_content, inset, frame.request.theme)
         if frame.seconds is not None:
             # Loading numba competes for the GIL, so the first picture goes ahead of it.
             self._canvas.call_after_refresh(self.explorer.worker.loader.start)
@@ -169,7 +172,7 @@ class Application(App[None], inherit_bindings=False):
     def _patch(self, place: object, pixels: Pixels, cell: Size, subject: object) -> Patch:
         """The last one again, if only the labels over it have changed."""
         if place not in self._patches or self._patches[place][0] is not pixels:
-            self._patches[place] = pixels, self._sender.way.patch_of(pixels, cell, subject)
+            self._patches[place] = pixels, self._sender.mode.patch_of(pixels, cell, subject)
         return self._patches[place][1]
 
     def show_status(self) -> None:
@@ -204,7 +207,7 @@ class Application(App[None], inherit_bindings=False):
         self._footer.hide_one()
 
     def action_next_colors(self) -> None:
-        index = COLOR_DEPTHS.index(self._sender.look.colors) + 1
+        index = COLOR_DEPTHS.index(self._sender.text_support.colors) + 1
         self._sender.colors = colors = COLOR_DEPTHS[index % len(COLOR_DEPTHS)]
         self.explorer.say(f"colours: {colors}")
         self._adapt()
@@ -212,11 +215,11 @@ class Application(App[None], inherit_bindings=False):
 
     def action_next_graphics(self) -> None:
         """From half blocks it goes to the sharpest, and then down."""
-        names, shown = names_on_offer(self._sender.port.abilities), self._sender.way.name
+        names, shown = available_modes(self._sender.port.capabilities), self._sender.mode.name
         name = names[(names.index(shown) + 1) % len(names)] if shown in names else names[0]
         self._sender.graphics = name
         self._adapt()
-        if len(names) == 1 or self._sender.way.name != name:
+        if len(names) == 1 or self._sender.mode.name != name:
             self.explorer.say("nothing sharper is known to work here; see halfbrot doctor")
         else:
             self.explorer.say(f'graphics = "{name}" in settings.toml keeps this', seconds=6)
@@ -226,7 +229,7 @@ class Application(App[None], inherit_bindings=False):
     def _dress_dialogs(self) -> None:
         """Changing Textual's theme restyles every widget, so it waits until a dialog needs it."""
         view = self.explorer.navigator.history.now.view
-        theme = dialog_theme(self.explorer.shelf.find(view.theme))
+        theme = dialog_theme(self.explorer.theme_library.find(view.theme))
         if self.theme != theme.name:
             self.register_theme(theme)
             self.theme = theme.name
@@ -236,7 +239,7 @@ class Application(App[None], inherit_bindings=False):
     ) -> None:
         def close(result: _Result | None) -> None:
             if closed:
-                with self.explorer.faults.contained():
+                with self.explorer.error_reporter.contained():
                     closed(result)
 
         self.clear_notifications()  # which would cover it
@@ -256,7 +259,7 @@ class Application(App[None], inherit_bindings=False):
         from halfbrot.terminal.clipboard import copy
 
         view, port = self.explorer.navigator.pinned_view, self._sender.port
-        sequence, outcome = copy(command_line(view), port.abilities)
+        sequence, outcome = copy(command_line(view), port.capabilities)
         port.send(sequence)
         port.lend_mouse(True)
         await self._open(
@@ -276,7 +279,10 @@ class Application(App[None], inherit_bindings=False):
                 self.explorer.run(command)
                 self.call_later(self._finish, command)
 
-        commands, themes = self.explorer.keymap.commands.values(), self.explorer.shelf.themes
+        commands, themes = (
+            self.explorer.keymap.commands.values(),
+            self.explorer.theme_library.themes,
+        )
         await self._open(CommandPalette(commands, themes), close)
 
     async def action_go_to(self) -> None:

@@ -85,7 +85,7 @@ class TtyDriver(Driver):
     def _measure_again(self) -> None:
         """The font may have changed."""
         if self._is_listening:
-            self.tty.send(self.tty.abilities.size_questions())
+            self.tty.send(self.tty.capabilities.size_questions())
             self._resize()
 
     def _resize(self) -> None:

@@ -16,7 +16,7 @@ from halfbrot.files.error_log import log_error
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.files.stored_views import command_line
-from halfbrot.files.theme_shelf import ThemeShelf
+from halfbrot.files.theme_library import ThemeLibrary
 from halfbrot.motion.tour import Stop
 from halfbrot.view import View
 
@@ -33,7 +33,7 @@ numba, each operation would then wait out the default interval of 5 ms."""
 
 def explore(
     view: View,
-    shelf: ThemeShelf,
+    theme_library: ThemeLibrary,
     settings: Settings,
     tour: Sequence[Stop] = (),
     tour_seconds: float | None = None,
@@ -50,7 +50,7 @@ def explore(
         gc.freeze()
         gc.enable()
 
-        app = Application(view, shelf, settings, tty, tour, tour_seconds, offer)
+        app = Application(view, theme_library, settings, tty, tour, tour_seconds, offer)
         try:
             app.run()
             fatal_error = app.fatal_error
@@ -70,7 +70,7 @@ def _wind_up(explorer: "Explorer", status: int, fatal_error: Exception | None) -
     if unfinished and status:
         unfinished.cancel()
     view = explorer.navigator.history.now.view
-    with explorer.faults.contained():  # the view itself may be what went wrong
+    with explorer.error_reporter.contained():  # the view itself may be what went wrong
         view = explorer.navigator.pinned_view
     has_a_place = explorer.request and not explorer.is_in_show  # a show's view is nobody's
     problems = [log_error(fatal_error, command_line(view))] if fatal_error else []

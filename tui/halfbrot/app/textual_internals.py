@@ -23,22 +23,22 @@ from textual.screen import Screen
 from textual.strip import Strip
 
 from halfbrot.errors import printable
-from halfbrot.terminal.abilities import Abilities
+from halfbrot.terminal.capabilities import Capabilities
 from halfbrot.terminal.keyboard import Token
 from halfbrot.terminal.link import Link
 from halfbrot.terminal.screen.cells import (
     BOLD,
     COVERED,
     DEFAULT,
+    FOREGROUND,
     GLYPH,
-    INK,
     REVERSE,
     SPACE,
     UNDERLINE,
     Cells,
     Patch,
 )
-from halfbrot.terminal.screen.stamping import Placed
+from halfbrot.terminal.screen.tiles import Placed
 from halfbrot.terminal.sender import Port, Sender
 
 _WINDOWS_WRITE = 8192
@@ -93,7 +93,7 @@ class PixelStrip(Strip):
 
 
 class Bridge:
-    """Has an app's screen updates drawn on a `Mirror`, and not written out as they come.
+    """Has an app's screen updates drawn on a `ScreenBuffer`, and not written out as they come.
 
     Textual would queue 30 of them for a slow terminal, and then block its event loop.
     """
@@ -135,14 +135,16 @@ class Bridge:
         app = self._app
         if app._batch_count or not app._running or app._closed or app.is_headless:
             return
-        mirror, (columns, rows) = self.sender.mirror, screen.outer_size
-        mirror.resize(rows, columns)
+        screen_buffer, (columns, rows) = self.sender.screen_buffer, screen.outer_size
+        screen_buffer.resize(rows, columns)
         for row, column, strip in _placed_strips(renderable):
             if isinstance(strip, PixelStrip):
                 patch, top, left = strip.source
-                mirror.draw(row, column, strip.cells, Placed(patch, row + top, column + left))
+                screen_buffer.draw(
+                    row, column, strip.cells, Placed(patch, row + top, column + left)
+                )
             else:
-                mirror.draw(row, column, _cells_of(strip))
+                screen_buffer.draw(row, column, _cells_of(strip))
         self.sender.update()
 
 
@@ -178,7 +180,7 @@ def _cells_of(strip: Strip) -> Cells:
     cells.T[shown:] = SPACE, DEFAULT, DEFAULT, 0
     if shown:
         cells[GLYPH, :shown] = glyphs[:shown]
-        cells[INK:, :shown] = np.repeat(looks, lengths, axis=0)[:shown].T
+        cells[FOREGROUND:, :shown] = np.repeat(looks, lengths, axis=0)[:shown].T
         if get_character_cell_size(chr(glyphs[shown - 1])) > 1:  # with no room for its other half
             cells[GLYPH, shown - 1] = SPACE
     return cells
@@ -206,8 +208,8 @@ class _DriverPort:
 
     def __init__(self, app: App[None]) -> None:
         self._app, self.link, self.typed_ahead = app, Link(is_remote=False), ""
-        self.farewell = b""
-        self.abilities = Abilities.of({"COLORTERM": "truecolor", **os.environ})
+        self.cleanup_bytes = b""
+        self.capabilities = Capabilities.of({"COLORTERM": "truecolor", **os.environ})
 
     @property
     def is_busy(self) -> bool:

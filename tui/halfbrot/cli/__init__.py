@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import click
 
-from halfbrot.cli.options import shelf
+from halfbrot.cli.options import theme_library
 from halfbrot.cli.program import halfbrot
 from halfbrot.errors import InputError, printable
 from halfbrot.files.error_log import log_error
@@ -29,7 +29,7 @@ def run() -> NoReturn:
 
 def main(arguments: list[str] | None = None) -> int:
     """Run a command. An error is one line, with status 2 for bad usage and 1 otherwise."""
-    shelf.cache_clear()
+    theme_library.cache_clear()
     try:
         status = halfbrot.main(
             arguments, "halfbrot", complete_var="_HALFBROT_COMPLETE", standalone_mode=False

@@ -13,14 +13,13 @@ from halfbrot.errors import printable
 from halfbrot.files.settings import Settings
 from halfbrot.kernels.loader import DEEP, ESCAPE, is_cached
 from halfbrot.kernels.runtime import cache
-from halfbrot.terminal.abilities import Abilities, is_remote
+from halfbrot.terminal.capabilities import Capabilities, is_remote
 from halfbrot.terminal.clipboard import TMUX_SETTING
 from halfbrot.terminal.graphics.half_blocks import from_pixels
-from halfbrot.terminal.graphics.ways import findings as ways_found
-from halfbrot.terminal.graphics.ways import way_named
+from halfbrot.terminal.graphics.modes import mode_availability, mode_named
 from halfbrot.terminal.link import PACKET_SECONDS, Link
 from halfbrot.terminal.screen.encoding import encode_rows
-from halfbrot.terminal.screen.fitting import Look
+from halfbrot.terminal.screen.fitting import TextSupport
 from halfbrot.terminal.tmux import ask_tmux
 
 _LABEL_CELLS = 12
@@ -30,34 +29,37 @@ _TIMED_PACKETS, _LARGEST_PACKET = 4, 500_000
 
 
 def examine(settings: Settings) -> Iterator[str]:
-    abilities, link = _ask()
-    look, (columns, rows) = abilities.look(settings.colors), shutil.get_terminal_size()
-    fixes = list(_terminal_fixes(abilities, link))
-    names = filter(None, (abilities.name, f"TERM={os.environ.get('TERM', '')}"))
-    encoding = "UTF-8" if abilities.is_utf8 else "ASCII"
+    capabilities, link = _ask()
+    text_support, (columns, rows) = (
+        capabilities.text_support(settings.colors),
+        shutil.get_terminal_size(),
+    )
+    fixes = list(_terminal_fixes(capabilities, link))
+    names = filter(None, (capabilities.name, f"TERM={os.environ.get('TERM', '')}"))
+    encoding = "UTF-8" if capabilities.is_utf8 else "ASCII"
     findings = {
         "Terminal": f"{', '.join(names)}, {columns}x{rows} cells" if link else "none to ask",
-        "Colours": f"{abilities.colors}, because {abilities.colors_because}",
-        "Characters": f"{encoding}, because {abilities.utf8_because}",
-        "Cells": _describe_cells(settings.cell_aspect, abilities.cell_aspect()),
-        "Graphics": _describe_graphics(settings.graphics, abilities, fixes),
+        "Colours": f"{capabilities.colors}, because {capabilities.colors_because}",
+        "Characters": f"{encoding}, because {capabilities.utf8_because}",
+        "Cells": _describe_cells(settings.cell_aspect, capabilities.cell_aspect()),
+        "Graphics": _describe_graphics(settings.graphics, capabilities, fixes),
         **{
             f"  {name}": f"{'yes' if is_there else 'no'}: {because}"
-            for name, is_there, because in ways_found(abilities) * bool(link)
+            for name, is_there, because in mode_availability(capabilities) * bool(link)
         },
-        "Updates": "synchronized" if abilities.has_synchronized_updates else "not synchronized",
+        "Updates": "synchronized" if capabilities.has_synchronized_updates else "not synchronized",
         "Link": _describe_link(link, columns * rows * _BYTES_PER_CELL, fixes),
         "Kernels": _describe_cache(fixes),
     }
     if settings.colors != "auto":
-        findings["Colours"] = f"{settings.colors}, as chosen; found {abilities.colors}"
+        findings["Colours"] = f"{settings.colors}, as chosen; found {capabilities.colors}"
     width = max(columns - 1, 40)
     for label, text in findings.items():
         yield _paragraph(label.ljust(_LABEL_CELLS), text, width)
     yield from (
         "",
         "These should be smooth, with no stripes or dots:",
-        *_gradients(look, width),
+        *_gradients(text_support, width),
         "",
     )
     yield "To fix:" if fixes else "Nothing to fix."
@@ -76,7 +78,7 @@ def _paragraph(start: str, text: str, width: int) -> str:
     )
 
 
-def _ask() -> tuple[Abilities, Link | None]:
+def _ask() -> tuple[Capabilities, Link | None]:
     if sys.platform != "win32":
         from halfbrot.terminal.tty import Tty, ballast, is_in_foreground
 
@@ -87,8 +89,8 @@ def _ask() -> tuple[Abilities, Link | None]:
                     if rate := tty.link.rate:
                         tty.send(ballast(int(min(rate * PACKET_SECONDS, _LARGEST_PACKET))))
                 tty.wait_for_answers()
-            return tty.abilities, tty.link
-    return Abilities.of(os.environ), None
+            return tty.capabilities, tty.link
+    return Capabilities.of(os.environ), None
 
 
 def _describe_cells(chosen: float | None, measured: float | None) -> str:
@@ -96,38 +98,38 @@ def _describe_cells(chosen: float | None, measured: float | None) -> str:
     return f"{chosen or measured or 2:.3g} times as high as wide, {why}"
 
 
-def _describe_graphics(chosen: str, abilities: Abilities, fixes: list[str]) -> str:
-    reasons = " ".join(each.because for each in ways_found(abilities))
+def _describe_graphics(chosen: str, capabilities: Capabilities, fixes: list[str]) -> str:
+    reasons = " ".join(each.because for each in mode_availability(capabilities))
     if "allow-passthrough" in reasons:
         fixes.append("For real pixels, add this to ~/.tmux.conf: set -g allow-passthrough on")
     if "registers" in reasons:
         fixes.append("For real pixels, start xterm with: -xrm 'XTerm*numColorRegisters: 256'")
-    cell = abilities.cell_size()
+    cell = capabilities.cell_size()
     size = f", with cells of {cell.width}x{cell.height} pixels" if cell else ""
-    return f"set to {chosen}; the best here is {way_named('best', abilities).name}{size}"
+    return f"set to {chosen}; the best here is {mode_named('best', capabilities).name}{size}"
 
 
-def _gradients(look: Look, width: int) -> list[str]:
+def _gradients(text_support: TextSupport, width: int) -> list[str]:
     """Round the hues, and from black to white."""
     along = np.linspace(0, 1, min(width, 100))
     turn, zero = np.exp(2j * np.pi * along) * 0.12, 0 * along
     rows = np.array([[zero + 0.72, turn.real, turn.imag], [along, zero, zero]]).swapaxes(1, 2)
     cells = from_pixels(to_pixels(oklab_to_linear(rows)).repeat(2, 0))
-    return [row.decode() for row in encode_rows(cells, look)]
+    return [row.decode() for row in encode_rows(cells, text_support)]
 
 
-def _terminal_fixes(abilities: Abilities, link: Link | None) -> Iterator[str]:
+def _terminal_fixes(capabilities: Capabilities, link: Link | None) -> Iterator[str]:
     if link is None and sys.platform != "win32":
         yield "Exploring needs a terminal. To run a command over SSH, use: ssh -t HOST halfbrot"
     if os.environ.get("NO_COLOR"):
         yield "For colour, unset NO_COLOR, or use --colors."
-    elif abilities.multiplexer == "screen":
+    elif capabilities.multiplexer == "screen":
         yield "GNU screen before version 5 has no truecolor. tmux has."
-    elif abilities.colors != "truecolor":
+    elif capabilities.colors != "truecolor":
         yield "If the terminal does have truecolor, use --colors truecolor, or set COLORTERM to it."
-    if not abilities.is_utf8:
+    if not capabilities.is_utf8:
         yield "For half blocks, set the terminal to UTF-8, and LANG to C.UTF-8."
-    if abilities.multiplexer == "tmux":
+    if capabilities.multiplexer == "tmux":
         answer = ask_tmux("display", "-p", "#{client_termfeatures} #{client_utf8} #{set-clipboard}")
         features, is_utf8, clipboard = (answer or "  ").rsplit(" ", 2)
         if clipboard in ("off", ""):

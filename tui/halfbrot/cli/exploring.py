@@ -7,7 +7,7 @@ import click
 
 from halfbrot.app.launch import explore
 from halfbrot.cli import printing
-from halfbrot.cli.options import has_terminal, shelf
+from halfbrot.cli.options import has_terminal, theme_library
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.motion.tour import Stop
@@ -22,7 +22,9 @@ def explore_or_print(
     offer: Place | None = None,
 ) -> None:
     if has_terminal() and os.environ.get("TERM") != "dumb":
-        click.get_current_context().exit(explore(view, shelf(), settings, tour, seconds, offer))
-    printing.print_picture(view, None, shelf().find(view.theme), settings)
+        click.get_current_context().exit(
+            explore(view, theme_library(), settings, tour, seconds, offer)
+        )
+    printing.print_picture(view, None, theme_library().find(view.theme), settings)
     hint = "TERM is dumb" if has_terminal() else "over SSH, use ssh -t"
     printing.complain(f"exploring needs a terminal; {hint}")

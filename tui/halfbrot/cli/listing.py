@@ -7,17 +7,17 @@ import click
 import numpy as np
 
 from halfbrot.cli import printing
-from halfbrot.cli.options import SCREEN_OPTIONS, chosen_settings, shelf
+from halfbrot.cli.options import SCREEN_OPTIONS, chosen_settings, theme_library
 from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
 from halfbrot.files.bookmarks import load_bookmarks
 from halfbrot.files.places import load_places
 from halfbrot.files.stored_views import command_line
-from halfbrot.files.theme_shelf import own_folder
+from halfbrot.files.theme_library import own_folder
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.screen.encoding import encode_rows
-from halfbrot.terminal.screen.fitting import Look
+from halfbrot.terminal.screen.fitting import TextSupport
 
 _SWATCH_CELLS = 24
 
@@ -43,9 +43,12 @@ def _list_bookmarks() -> None:
 
 
 def _list_themes() -> None:
-    look, themes = printing.printing_look(chosen_settings({}).colors), shelf().themes.values()
-    _print_table({theme.name: _swatch(theme, look) + theme.description for theme in themes})
-    printing.complain(*shelf().problems.values())
+    text_support, themes = (
+        printing.printing_text_support(chosen_settings({}).colors),
+        theme_library().themes.values(),
+    )
+    _print_table({theme.name: _swatch(theme, text_support) + theme.description for theme in themes})
+    printing.complain(*theme_library().problems.values())
     if sys.stdout.isatty() and (folder := own_folder()):
         click.echo(f"\nYour own themes go in {folder}")
 
@@ -78,9 +81,9 @@ def _print_table(rows: dict[str, str]) -> None:
         click.echo(f"{name:{width}}  {text}".rstrip())
 
 
-def _swatch(theme: Theme, look: Look) -> str:
+def _swatch(theme: Theme, text_support: TextSupport) -> str:
     """The gradient in a row of cells and a gap, or nothing if the output is not a terminal."""
     if not sys.stdout.isatty():
         return ""
     colors = to_pixels(theme.sample(np.linspace(0, 1, _SWATCH_CELLS)))
-    return encode_rows(from_pixels(np.stack([colors, colors])), look)[0].decode() + "  "
+    return encode_rows(from_pixels(np.stack([colors, colors])), text_support)[0].decode() + "  "

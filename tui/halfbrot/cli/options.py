@@ -23,9 +23,9 @@ from halfbrot.files.settings import (
     check_cell_aspect,
     load_settings,
 )
-from halfbrot.files.theme_shelf import load_themes
+from halfbrot.files.theme_library import load_themes
 from halfbrot.fractals.registry import FRACTALS, find_fractal, subject_of
-from halfbrot.fractals.transitions import with_options, without_objections
+from halfbrot.fractals.transitions import with_options, without_unsupported_options
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import check_size
 from halfbrot.view import DEFAULT_THEME, OPTIONS, VGA_PALETTE, View, ViewError
@@ -80,7 +80,7 @@ LOCATION_TO_EXPLORE = Parsed(
     lambda name: find_location(name, may_offer=has_terminal()), location_names
 )
 SCREEN_OPTIONS = "colors", "graphics", "cell_aspect"
-shelf = functools.cache(load_themes)
+theme_library = functools.cache(load_themes)
 
 
 def _flag(field: str) -> str:
@@ -89,7 +89,7 @@ def _flag(field: str) -> str:
 
 _LOOKED_UP = {
     "fractal": Parsed(lambda name: find_fractal(name).name, lambda: FRACTALS),
-    "theme": Parsed(lambda name: shelf().find(name).name, lambda: shelf().themes),
+    "theme": Parsed(lambda name: theme_library().find(name).name, lambda: theme_library().themes),
 }
 
 
@@ -140,7 +140,7 @@ def screen_options(is_live: bool = True) -> list[click.Parameter]:
 def chosen_settings(options: dict[str, Any]) -> Settings:
     """The settings file, overridden by the options."""
     chosen = click.get_current_context().obj | given(options)
-    settings = load_settings(shelf())
+    settings = load_settings(theme_library())
     complain(*settings.problems)
     return replace(settings, **{name: chosen[name] for name in SCREEN_OPTIONS if name in chosen})
 
@@ -160,16 +160,16 @@ def chosen_view(place: Place | None, options: dict[str, Any], theme: str = DEFAU
             raise click.UsageError("give a location or --resume, not both")
         place = load_last_view()
     place = _overridden(place or Place("", "", View()), chosen, theme)
-    shelf().warnings.extend(place.warnings)
-    complain(*shelf().warnings)
+    theme_library().warnings.extend(place.warnings)
+    complain(*theme_library().warnings)
     view = place.view
     try:
-        doubt = subject_of(view).doubt
+        blank_warning = subject_of(view).blank_warning
     except ViewError as error:
         message = f"{_flag(error.field)}: {error.problem}"
         raise click.UsageError(message) from None
-    if doubt:
-        complain(doubt)
+    if blank_warning:
+        complain(blank_warning)
     return view
 
 
@@ -181,7 +181,7 @@ def chosen_offer(place: Place | None, options: dict[str, Any], theme: str) -> Pl
 
     def read(entry: UnreadPlace) -> Place:
         overridden = _overridden(entry.read(), chosen, theme)
-        view = without_objections(overridden.view)
+        view = without_unsupported_options(overridden.view)
         subject_of(view)
         return replace(overridden, view=view, has_theme=True)
 
@@ -196,6 +196,6 @@ def _overridden(place: Place, chosen: dict[str, Any], theme: str) -> Place:
         place = replace(place, has_theme=False)
     elif options.get("coloring") == "indexed" and place.view.fractint and not place.has_theme:
         theme = VGA_PALETTE
-    place = place.themed(shelf(), theme)
-    is_palette = "theme" in options and bool(shelf().find(options["theme"]).palette)
+    place = place.themed(theme_library(), theme)
+    is_palette = "theme" in options and bool(theme_library().find(options["theme"]).palette)
     return replace(place, view=with_options(place.view, options, theme_is_palette=is_palette))

@@ -16,10 +16,10 @@ from halfbrot.files.media.png import write_png
 from halfbrot.files.settings import Settings
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import count_escapes, draw_still, drawable_scene
-from halfbrot.terminal.abilities import Abilities
-from halfbrot.terminal.graphics.ways import Way, way_named
+from halfbrot.terminal.capabilities import Capabilities
+from halfbrot.terminal.graphics.modes import GraphicsMode, mode_named
 from halfbrot.terminal.printout import printout
-from halfbrot.terminal.screen.fitting import Look
+from halfbrot.terminal.screen.fitting import TextSupport
 from halfbrot.view import View
 
 FILE_SIZE = Size(1600, 1000)
@@ -56,37 +56,44 @@ def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> Non
 def print_picture(view: View, size: Size | None, theme: Theme, settings: Settings) -> None:
     """By default it fills the terminal, but for a line for the next prompt."""
     columns, lines = shutil.get_terminal_size()
-    look, abilities = printing_look(settings.colors), _abilities(settings.graphics)
-    way = way_named(settings.graphics, abilities) if look.has_blocks else Way()
-    aspect = settings.cell_aspect or abilities.cell_aspect() or 2
-    stretch = way.cell.height / way.cell.width / aspect
-    filling = Size(columns * way.cell.width, max(1, lines - 1) * way.cell.height)
+    text_support, capabilities = (
+        printing_text_support(settings.colors),
+        _capabilities(settings.graphics),
+    )
+    mode = (
+        mode_named(settings.graphics, capabilities) if text_support.has_blocks else GraphicsMode()
+    )
+    aspect = settings.cell_aspect or capabilities.cell_aspect() or 2
+    pixel_aspect = mode.cell.height / mode.cell.width / aspect
+    filling = Size(columns * mode.cell.width, max(1, lines - 1) * mode.cell.height)
     with Progress() as progress:
-        stretch = 1 if way.protocol and size else stretch
-        pixels = draw_still(view, size or filling, theme, progress.job, stretch, progress.report)
-    for part in printout(pixels, way, look, lines * sys.stdout.isatty(), not size):
+        pixel_aspect = 1 if mode.protocol and size else pixel_aspect
+        pixels = draw_still(
+            view, size or filling, theme, progress.job, pixel_aspect, progress.report
+        )
+    for part in printout(pixels, mode, text_support, lines * sys.stdout.isatty(), not size):
         click.echo(part)  # as bytes, so that neither a pipe nor the locale alters it
 
 
-def _abilities(graphics: str) -> Abilities:
+def _capabilities(graphics: str) -> Capabilities:
     """The terminal is asked only which way is the best."""
     if graphics == "best" and sys.platform != "win32":
         from halfbrot.terminal.tty import questioned
 
         if terminal := questioned():
-            return terminal.abilities
-    return Abilities.of(os.environ if sys.stdout.isatty() else {"TERM": "dumb"})
+            return terminal.capabilities
+    return Capabilities.of(os.environ if sys.stdout.isatty() else {"TERM": "dumb"})
 
 
-def printing_look(colors: str) -> Look:
+def printing_text_support(colors: str) -> TextSupport:
     """The terminal is not asked, since reading its answer would take what is typed ahead.
 
     A file or a pipe may end up on any terminal, so it gets all that is not forbidden.
     """
     if sys.stdout.isatty() and sys.platform != "win32":
-        return Abilities.of(os.environ).look(colors)
+        return Capabilities.of(os.environ).text_support(colors)
     kept = {name: os.environ.get(name, "") for name in ("NO_COLOR", "LC_ALL", "LC_CTYPE", "LANG")}
-    return Abilities.of({**kept, "COLORTERM": "truecolor"}).look(colors)
+    return Capabilities.of({**kept, "COLORTERM": "truecolor"}).text_support(colors)
 
 
 def complain(*messages: str) -> None:

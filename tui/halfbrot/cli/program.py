@@ -9,6 +9,8 @@ import click
 from click.shell_completion import CompletionItem
 
 from halfbrot import __version__
+from halfbrot.analysis.dimension import measure_dimension
+from halfbrot.analysis.orbit import follow_orbit
 from halfbrot.cli import printing, reports
 from halfbrot.cli.exploring import explore_or_print
 from halfbrot.cli.listing import list_names
@@ -23,11 +25,11 @@ from halfbrot.cli.options import (
     given,
     parse_size,
     screen_options,
-    shelf,
+    theme_library,
     view_options,
 )
 from halfbrot.cli.progress import Progress
-from halfbrot.cli.shows import demo, movie
+from halfbrot.cli.tour_commands import demo, movie
 from halfbrot.coordinates import Point
 from halfbrot.errors import matching_name
 from halfbrot.files.locations import location_names
@@ -35,8 +37,6 @@ from halfbrot.files.places import Place
 from halfbrot.fractals.registry import subject_of
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import drawable_scene
-from halfbrot.studies.dimension import measure_dimension
-from halfbrot.studies.orbit import follow_orbit
 from halfbrot.view import check
 
 _EXAMPLES = """\b
@@ -141,7 +141,7 @@ def render(place: Place | None, size: Size | None, path: Path | None, **options:
     """Print one picture, or save it to a file."""
     settings = chosen_settings(options)
     view = chosen_view(place, options, settings.theme)
-    theme = shelf().find(view.theme)
+    theme = theme_library().find(view.theme)
     if path:
         printing.save_picture(view, size, theme, path)
     else:
@@ -160,7 +160,7 @@ def orbit(point: Point, as_json: bool, **options: Any) -> None:
     view = chosen_view(None, options)
     subject = subject_of(view)
     found = follow_orbit(
-        subject, point, view.iterations or _ORBIT_MOMENTS * subject.steps_in_a_moment
+        subject, point, view.iterations or _ORBIT_MOMENTS * subject.steps_per_frame
     )
     if point.digits > _FLOAT_DIGITS:
         printing.complain("the point is rounded to 64-bit arithmetic, which has 16 digits")

@@ -43,9 +43,9 @@ class Progress:
             share = self._time_left.share
             bar = ("#" * int(share * _BAR_CELLS)).ljust(_BAR_CELLS, "-")
             parts.append(f"[{bar}] {share:3.0%}  {time_left}")
-        elif reach := self.job.reach:
-            parts.append(f"surveying to {reach:,} iterations: {self.job.progress:.0%}")
-        if (length := self.job.keeper.growing_length) is not None:
+        elif trial_limit := self.job.trial_limit:
+            parts.append(f"surveying to {trial_limit:,} iterations: {self.job.progress:.0%}")
+        if (length := self.job.reference_cache.growing_length) is not None:
             parts.append(f"reference orbit: {length:,} steps")
         if cache.compiling.is_set():
             parts.append("compiling kernels, for their first use only")

@@ -4,9 +4,9 @@ import cmath
 import json
 from collections.abc import Iterator
 
+from halfbrot.analysis.dimension import Dimension
+from halfbrot.analysis.orbit import Orbit
 from halfbrot.coordinates import format_complex
-from halfbrot.studies.dimension import Dimension
-from halfbrot.studies.orbit import Orbit
 
 _DECIMALS = 10
 _LISTED_VALUES = 20

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from halfbrot.color.ramp import Colors
 from halfbrot.color.spaces import linear_to_oklab, oklab_to_linear
 from halfbrot.color.theme import Color, Theme
-from halfbrot.sampling.levels import HUES
+from halfbrot.sampling.samples import HUES
 
 _SHADES = 256
 _FIRST_HUE = 0.5
@@ -18,9 +18,11 @@ _RIM = 0.16
 """How much of its hue is left at a component's edge."""
 
 
-def light_the_interior(colors: Colors, accents: NDArray[np.float32], theme: Theme | None) -> None:
-    (inside,) = np.nonzero(accents.ravel() < 0)
-    rows = ((-1 - accents.ravel()[inside]) * _SHADES).astype(np.intp)
+def light_the_interior(
+    colors: Colors, orbit_stats: NDArray[np.float32], theme: Theme | None
+) -> None:
+    (inside,) = np.nonzero(orbit_stats.ravel() < 0)
+    rows = ((-1 - orbit_stats.ravel()[inside]) * _SHADES).astype(np.intp)
     table = _table(theme.interior if theme else Color(0, 0, 0))
     colors.reshape(-1, 4)[inside] = table.take(rows, axis=0, mode="clip")
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfbrot.arrays import Floats, Ints
-from halfbrot.color.scale import Scale
+from halfbrot.color.scale import ColorScale
 from halfbrot.color.theme import PALETTE_LENGTH, Theme
-from halfbrot.sampling.levels import INSIDE
+from halfbrot.sampling.samples import INSIDE
 
 Colors: TypeAlias = NDArray[np.float32]
 """The last axis is red, green and blue in linear light, and a weight, which is 0 if unknown."""
@@ -22,7 +22,7 @@ _NEUTRAL_END = 0.3
 
 
 class Ramp:
-    def __init__(self, scale: Scale, theme: Theme | None) -> None:
+    def __init__(self, scale: ColorScale, theme: Theme | None) -> None:
         """With no theme it is neutral: an even fall in light, and a step down to the inside."""
         self._scale, positions = scale, scale.blend((np.arange(_STEPS) - _LAG) / (_STEPS - 1))
         self.interior = theme.interior.linear if theme else np.zeros(3)
@@ -30,17 +30,17 @@ class Ramp:
         self._theme, self._positions = theme, positions.astype(np.float32)
         self._table = self._tabled(positions)
 
-    def at(self, levels: Floats) -> Colors:
-        return self._looked_up(self._table, self._steps(levels), levels)
+    def at(self, smooth_counts: Floats) -> Colors:
+        return self._looked_up(self._table, self._steps(smooth_counts), smooth_counts)
 
-    def positions(self, levels: Floats) -> NDArray[np.float32]:
+    def positions(self, smooth_counts: Floats) -> NDArray[np.float32]:
         """On the gradient, from 0 to 1."""
-        return self._positions.take(self._steps(levels))
+        return self._positions.take(self._steps(smooth_counts))
 
-    def along(self, positions: NDArray[np.float32], levels: Floats) -> Colors:
+    def along(self, positions: NDArray[np.float32], smooth_counts: Floats) -> Colors:
         """At any positions, for the levels that are outside the set."""
         steps = (positions.clip(0, 1) * (_STEPS - 1)).astype(np.intp)
-        return self._looked_up(self._even_table, steps, levels)
+        return self._looked_up(self._even_table, steps, smooth_counts)
 
     @property
     def has_own_palette(self) -> bool:
@@ -65,14 +65,14 @@ class Ramp:
         table[_INSIDE, :3], table[_UNKNOWN] = self.interior, 0
         return table
 
-    def _steps(self, levels: Floats) -> Ints:
-        measure = self._scale.logarithmic(levels, np.float32)
+    def _steps(self, smooth_counts: Floats) -> Ints:
+        measure = self._scale.logarithmic(smooth_counts, np.float32)
         measure *= _STEPS - 1
         return np.fmin(measure, _STEPS - 1, out=measure).astype(np.intp)  # fmin drops NaN
 
     @staticmethod
-    def _looked_up(table: Colors, rows: Ints, levels: Floats) -> Colors:
-        if not np.isfinite(levels.max(initial=0)):
-            rows[levels == INSIDE] = _INSIDE
-            rows[np.isnan(levels)] = _UNKNOWN
+    def _looked_up(table: Colors, rows: Ints, smooth_counts: Floats) -> Colors:
+        if not np.isfinite(smooth_counts.max(initial=0)):
+            rows[smooth_counts == INSIDE] = _INSIDE
+            rows[np.isnan(smooth_counts)] = _UNKNOWN
         return table.take(rows, axis=0, mode="clip")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from halfbrot.color.ramp import Colors
 from halfbrot.color.spaces import linear_to_oklab, oklab_to_linear
 from halfbrot.color.theme import Theme
-from halfbrot.sampling.levels import HUES
+from halfbrot.sampling.samples import HUES
 
 _SHADES = 256
 _LUMINANCE = np.array([0.2126, 0.7152, 0.0722], np.float32)

@@ -1,4 +1,4 @@
-"""`Scale`: where on the gradient a level falls.
+"""`ColorScale`: where on the gradient a level falls.
 
 Levels in one picture may span a few units or a few million, and start anywhere, so the scale is
 fitted to the picture. It blends two measures. Rank gives each colour an equal area, but leaves
@@ -19,33 +19,33 @@ _NARROWEST = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Scale:
+class ColorScale:
     quantiles: Floats
     """The levels found at `_RANKS` of the picture."""
 
     @classmethod
-    def fit(cls, levels: Floats) -> "Scale | None":
+    def fit(cls, smooth_counts: Floats) -> "ColorScale | None":
         """None if too little has escaped to tell."""
-        escaped = np.sort(levels[np.isfinite(levels)])
+        escaped = np.sort(smooth_counts[np.isfinite(smooth_counts)])
         if len(escaped) < 2:
             return None
         return cls(np.interp(_RANKS, np.linspace(0, 1, len(escaped)), escaped))
 
     @classmethod
-    def fit_or_guess(cls, levels: Floats, limit: int) -> "Scale":
-        return cls.fit(levels) or cls.up_to(limit)
+    def fit_or_guess(cls, smooth_counts: Floats, limit: int) -> "ColorScale":
+        return cls.fit(smooth_counts) or cls.up_to(limit)
 
     @classmethod
-    def up_to(cls, limit: int) -> "Scale":
+    def up_to(cls, limit: int) -> "ColorScale":
         """A scale for a picture of which nothing is known."""
         return cls((limit + 1.0) ** _RANKS)
 
-    def logarithmic(self, levels: Floats, kind: type = np.float64) -> Floats:
+    def logarithmic(self, smooth_counts: Floats, kind: type = np.float64) -> Floats:
         """The logarithmic measure: 0 at the scale's low end and 1 at its high end, not clipped."""
         low, high = self.quantiles[0], self.quantiles[-1]
         # Linear up to the knee, so that the measure depends on the spread alone, not the depth.
         knee = max(self.quantiles[len(_RANKS) // 2] - low, _NARROWEST) / 2
-        measure: Floats = np.subtract(levels, low, out=np.empty(levels.shape, kind))
+        measure: Floats = np.subtract(smooth_counts, low, out=np.empty(smooth_counts.shape, kind))
         measure *= float(1 / knee)
         measure += 1
         np.log(measure.clip(1, np.inf, out=measure), out=measure)
@@ -58,19 +58,19 @@ class Scale:
         positions: Floats = _RANK_WEIGHT * rank + (1 - _RANK_WEIGHT) * logarithmic.clip(0, 1)
         return positions
 
-    def positions(self, levels: Floats) -> Floats:
-        return self.blend(self.logarithmic(levels))
+    def positions(self, smooth_counts: Floats) -> Floats:
+        return self.blend(self.logarithmic(smooth_counts))
 
-    def distance(self, other: "Scale") -> float:
+    def distance(self, other: "ColorScale") -> float:
         """How far along the gradient the colours would move, on average, from us to `other`."""
-        levels = other.quantiles
-        return float(np.abs(self.positions(levels) - other.positions(levels)).mean())
+        smooth_counts = other.quantiles
+        return float(np.abs(self.positions(smooth_counts) - other.positions(smooth_counts)).mean())
 
-    def suits(self, other: "Scale") -> bool:
+    def suits(self, other: "ColorScale") -> bool:
         """Whether the picture that `other` was fitted to looks well enough on this scale."""
-        levels = other.quantiles
-        off_the_ends = (levels < self.quantiles[0]) | (levels > self.quantiles[-1])
+        smooth_counts = other.quantiles
+        off_the_ends = (smooth_counts < self.quantiles[0]) | (smooth_counts > self.quantiles[-1])
         return self.distance(other) < 0.15 and bool(off_the_ends.mean() < 0.2)
 
-    def halfway_to(self, other: "Scale") -> "Scale":
-        return Scale((self.quantiles + other.quantiles) / 2)
+    def halfway_to(self, other: "ColorScale") -> "ColorScale":
+        return ColorScale((self.quantiles + other.quantiles) / 2)

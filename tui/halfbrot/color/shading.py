@@ -10,19 +10,19 @@ from halfbrot.arrays import Pixels
 from halfbrot.color.interior import light_the_interior
 from halfbrot.color.ramp import Colors, Ramp
 from halfbrot.color.roots import tint_by_root
-from halfbrot.color.scale import Scale
+from halfbrot.color.scale import ColorScale
 from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
-from halfbrot.sampling.field import Band, Field
-from halfbrot.sampling.levels import Samples
+from halfbrot.sampling.field import RowBand, SampleField
+from halfbrot.sampling.samples import Samples
 
 _ramp = functools.lru_cache(maxsize=4)(Ramp)
 
 
-class Look(NamedTuple):
+class Shader(NamedTuple):
     """All that turns a sample into a colour."""
 
-    scale: Scale
+    scale: ColorScale
     theme: Theme | None
     """None for the neutral ramp."""
     coloring: str
@@ -30,8 +30,8 @@ class Look(NamedTuple):
     def colors(self, samples: Samples) -> Colors:
         module = importlib.import_module(f"{__package__}.colorings.{self.coloring}")
         found: Colors = module.colors(samples, _ramp(self.scale, self.theme))
-        if samples.accents is not None:
-            light_the_interior(found, samples.accents, self.theme)
+        if samples.orbit_stats is not None:
+            light_the_interior(found, samples.orbit_stats, self.theme)
         if samples.indices is not None and self.coloring != "indexed":
             tint_by_root(found, samples.indices, self.theme)
         return found
@@ -40,10 +40,10 @@ class Look(NamedTuple):
         """With one sample for each pixel."""
         return to_pixels(self.colors(samples))[..., :3]
 
-    def shade_band(self, field: Field, band: Band, pixels: Pixels) -> None:
+    def shade_band(self, field: SampleField, band: RowBand, pixels: Pixels) -> None:
         """The band's changed pixels, into the field's picture."""
-        changed, middles, rings = field.take_changes(band)
-        light = self.colors(middles)
+        changed, center_samples, rings = field.take_changes(band)
+        light = self.colors(center_samples)
         whole = light.view(np.complex128).ravel()  # a colour as one item, which is quicker to move
         for _, which, samples in rings:
             sums = self.colors(samples).sum(axis=0)

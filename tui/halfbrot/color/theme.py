@@ -51,7 +51,7 @@ class Theme:
     palette: tuple[Color, ...] = ()
     """Up to PALETTE_LENGTH entries, if it came from Fractint."""
 
-    def laid(self, density: float, offset: float) -> "Theme":
+    def with_density(self, density: float, offset: float) -> "Theme":
         """With the gradient run so many times, forth and back, and slid by a share of itself."""
         return replace(self, density=density, offset=offset % 2)
 

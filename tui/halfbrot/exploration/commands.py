@@ -7,11 +7,11 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 from halfbrot.exploration import pilots
-from halfbrot.exploration.holding import Travel, zooming
+from halfbrot.exploration.held_keys import HoldAction, zooming
 from halfbrot.exploration.navigator import Move, Navigator, Span
 from halfbrot.pipeline.tools.inspector import Inspector
 from halfbrot.pipeline.tools.picker import Picker
-from halfbrot.pipeline.tools.study import DimensionTool
+from halfbrot.pipeline.tools.tool import DimensionTool
 
 if TYPE_CHECKING:
     from halfbrot.exploration.explorer import Explorer
@@ -26,7 +26,7 @@ class Command:
     move: Move | None = None
     act: Callable[["Explorer"], None] | None = None
     """After the move and this, the app runs its `action_<id>`, if it has one."""
-    travel: Travel | None = None
+    travel: HoldAction | None = None
     """In place of a move, for a key that moves by the clock while it is held."""
     in_flight: bool = False
     """Whether it leaves the controls to a pilot."""
@@ -81,19 +81,19 @@ def _arrows(
     return Row(title, tuple(commands), hint)
 
 
-def _pan(right: int, down: int, finely: bool = False) -> dict[str, Travel]:
+def _pan(right: int, down: int, finely: bool = False) -> dict[str, HoldAction]:
     def steer(navigator: Navigator, span: Span) -> None:
         navigator.steer(right, down, span, finely=finely)
 
-    return {"travel": Travel(steer, 30 if finely else 16)}
+    return {"travel": HoldAction(steer, 30 if finely else 16)}
 
 
 def _nudge(right: int, down: int) -> dict[str, Move]:
     return {"move": partial(Navigator.nudge_julia, right=right, down=down)}
 
 
-def _turn(way: int) -> Travel:
-    return Travel(lambda navigator, span: navigator.rotate(way * span.steps), 6)
+def _turn(way: int) -> HoldAction:
+    return HoldAction(lambda navigator, span: navigator.rotate(way * span.steps), 6)
 
 
 # fmt: off
@@ -126,7 +126,7 @@ GROUPS = {
              Command("undo", "u backspace", "Undo", Navigator.undo),
              Command("redo", "U", "Redo", Navigator.redo), hint="undo"),
     ),
-    "Study": (
+    "PanelContent": (
         _one("picker", "x", "Julia picker", lambda n: n.toggle_tool(Picker), "picker"),
         _one("orbit", "o", "Orbit inspector", lambda n: n.toggle_tool(Inspector), "orbit"),
         _one("dimension", "d", "Box dimension", lambda n: n.toggle_tool(DimensionTool)),
@@ -156,7 +156,7 @@ GROUPS = {
                      lambda n: n.scale_iterations(2)), hint="iterations"),
         _one("auto_iterations", "a", "Automatic iterations", Navigator.automate_iterations),
     ),
-    "Look": (
+    "TextSupport": (
         _row("Next, previous theme",
              Command("next_theme", "t", "Next theme", lambda n: n.step_theme(1)),
              Command("previous_theme", "T", "Previous theme", lambda n: n.step_theme(-1)),

@@ -1,4 +1,4 @@
-"""`Controls`: all that a pilot may see of the explorer, and do to it."""
+"""`PilotControls`: all that a pilot may see of the explorer, and do to it."""
 
 import asyncio
 import contextlib
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from halfbrot.errors import InputError
 from halfbrot.exploration.navigator import Move
-from halfbrot.kernels.deep.reference import Reference
+from halfbrot.kernels.deep.reference import ReferenceOrbit
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.loader import ESCAPE
 from halfbrot.motion.flight import Flight, eased
@@ -20,7 +20,7 @@ from halfbrot.view import View
 if TYPE_CHECKING:
     from halfbrot.exploration.explorer import Explorer
 
-Pilot: TypeAlias = Callable[["Controls"], Awaitable[None]]
+Pilot: TypeAlias = Callable[["PilotControls"], Awaitable[None]]
 """It gives up by raising `InputError`. Cancelled, it leaves the view where it is."""
 
 _Result = TypeVar("_Result")
@@ -28,7 +28,7 @@ _LONGEST_FRAME = 0.3
 """Seconds that a step waits for its picture, so that slow ones are not all blurs."""
 
 
-class Controls:
+class PilotControls:
     """They serve for one flight, which is one step to undo unless the pilot begins another."""
 
     def __init__(self, explorer: "Explorer") -> None:
@@ -48,7 +48,7 @@ class Controls:
             self.say(str(error))
         finally:
             self._is_over = True
-            self._worker.keeper.prepared = None
+            self._worker.reference_cache.prepared = None
 
     @property
     def view(self) -> View:
@@ -71,7 +71,7 @@ class Controls:
     ) -> None:
         """By the smoothest way. `must_arrive` makes it cut to the goal if it is interrupted."""
         grid, started, share = self.scene.grid, time.monotonic(), 0.0
-        flight = Flight(self.view, goal, grid.size, grid.orientation.stretch)
+        flight = Flight(self.view, goal, grid.size, grid.orientation.pixel_aspect)
         self.on_landing = (lambda ours: ours.glide(goal, self._step)) if must_arrive else None
         while share < 1:
             share = min((time.monotonic() - started + self._explorer.frame_gap) / seconds, 1)
@@ -114,7 +114,7 @@ class Controls:
     ) -> asyncio.Task[_Result]:
         return asyncio.create_task(self._worker.compute(work, kernel, threads))
 
-    def prepare(self, reference: Reference | None) -> None:
+    def prepare(self, reference: ReferenceOrbit | None) -> None:
         """Offer a reference orbit for the pictures to come. Any thread may."""
         if not self._is_over:  # or it would stay in memory
-            self._worker.keeper.prepared = reference
+            self._worker.reference_cache.prepared = reference

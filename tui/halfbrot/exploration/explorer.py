@@ -11,21 +11,21 @@ from typing import Protocol
 
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
+from halfbrot.exploration.center_message import center_message, is_a_pan
 from halfbrot.exploration.commands import Command
-from halfbrot.exploration.controls import Controls, Pilot
-from halfbrot.exploration.faults import Faults
-from halfbrot.exploration.holding import Hold, Travel
+from halfbrot.exploration.controls import Pilot, PilotControls
+from halfbrot.exploration.error_reporter import ErrorReporter
+from halfbrot.exploration.held_keys import HeldKey, HoldAction
 from halfbrot.exploration.jumping import LETTERS, Jumps
 from halfbrot.exploration.keymap import Keymap
 from halfbrot.exploration.navigator import Move, Navigator
 from halfbrot.exploration.pilots import play_tour
 from halfbrot.exploration.saving import Saver
-from halfbrot.exploration.signs import is_a_pan, middle_sign
-from halfbrot.exploration.status import Item, Severity, describe_look, status_items
+from halfbrot.exploration.status import Item, Severity, describe_colors, status_items
 from halfbrot.exploration.worker import Worker
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
-from halfbrot.files.theme_shelf import ThemeShelf
+from halfbrot.files.theme_library import ThemeLibrary
 from halfbrot.fractals.registry import subject_of
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop
@@ -34,7 +34,7 @@ from halfbrot.pipeline.frames import Frame, Request
 from halfbrot.pipeline.overlay import Label
 from halfbrot.sampling.scene import within_depth
 from halfbrot.terminal.graphics import half_blocks
-from halfbrot.terminal.graphics.ways import Way
+from halfbrot.terminal.graphics.modes import GraphicsMode
 from halfbrot.view import DEFAULT_COLOR_OPTIONS, View, ViewError
 
 # In seconds.
@@ -62,35 +62,42 @@ class Display(Protocol):
 
 
 class Explorer:
-    def __init__(self, view: View, shelf: ThemeShelf, settings: Settings, display: Display) -> None:
-        self.shelf, self.keymap = shelf, Keymap(settings)
-        stretch = half_blocks.stretch(settings.cell_aspect)
+    def __init__(
+        self, view: View, theme_library: ThemeLibrary, settings: Settings, display: Display
+    ) -> None:
+        self.theme_library, self.keymap = theme_library, Keymap(settings)
+        pixel_aspect = half_blocks.pixel_aspect(settings.cell_aspect)
         self.navigator = Navigator(
-            view, half_blocks.CELL, shelf.themes, stretch, settings.drift, settings.theme
+            view,
+            half_blocks.CELL,
+            theme_library.themes,
+            pixel_aspect,
+            settings.drift,
+            settings.theme,
         )
-        self.faults = Faults(
+        self.error_reporter = ErrorReporter(
             current_view=lambda: self.navigator.history.now.view,
             announce=lambda notice: self._call(display.announce, notice, "error"),
             advice=self.keymap.advice(undo="goes back"),
         )
-        self.worker = Worker(self._leave_frame, self.faults.report)
+        self.worker = Worker(self._leave_frame, self.error_reporter.report)
         self.request: Request | None = None
         """The latest for the main picture."""
         self.frame: Frame | None = None
         """The one on the screen."""
         self.frame_gap, self.color_phase = 1 / settings.frame_rate, 0.0
-        self.saver = Saver(self.worker, self.faults, display.show_status, display.announce)
+        self.saver = Saver(self.worker, self.error_reporter, display.show_status, display.announce)
         self.is_in_show = False
         """Whether a tour is playing that the user has not taken over."""
         self._settings, self._display = settings, display
         self._how_to_cancel = self.keymap.advice(close_panel="cancels")
-        self._way, self._can_sharpen = Way(), False
+        self._mode, self._can_sharpen = GraphicsMode(), False
         self._newest: Frame | None = None
         self._frame_shown = asyncio.Event()
         self._is_previewing = False
         self._tasks: dict[str, asyncio.Task[None]] = {}
-        self._controls: Controls | None = None
-        self._hold: Hold | None = None
+        self._controls: PilotControls | None = None
+        self._hold: HeldKey | None = None
         self._jumps: Jumps | None = None
         self._labels: Sequence[Label] = ()
         self._caption: str | None = None
@@ -103,8 +110,12 @@ class Explorer:
         self.navigator.resize(size)
         self.worker.start()
         self._loop.call_later(_LATEST_LOADER_START, self.worker.loader.start)
-        shelf = self.shelf
-        problems = *shelf.problems.values(), *shelf.warnings, *self._settings.problems
+        theme_library = self.theme_library
+        problems = (
+            *theme_library.problems.values(),
+            *theme_library.warnings,
+            *self._settings.problems,
+        )
         for problem in (*problems, *self.keymap.problems):
             self._display.announce(problem)
         if tour:
@@ -127,7 +138,7 @@ class Explorer:
         if character == "\0" and not command:  # padding, or noise on the line
             return None
         if self.is_in_show and not (command and command.is_urgent):
-            self.land()
+            self.cancel_pilot()
             self.say("the controls are yours")
             return None
         jumps = self._jumps if self.pilot == "jump" else None
@@ -135,7 +146,7 @@ class Explorer:
             if key in tuple(LETTERS):
                 jumps.choose(key)
             else:
-                self.land()
+                self.cancel_pilot()
             return None
         if command:
             self.run(command, when)
@@ -143,24 +154,24 @@ class Explorer:
 
     def run(self, command: Command, when: float | None = None) -> None:
         """`when` is the time that its key arrived, which may be a while ago."""
-        with self.faults.contained():
+        with self.error_reporter.contained():
             if command.travel:
                 self._travel(command.travel, time.monotonic() if when is None else when)
             elif not (command.in_flight or command.is_urgent):
-                self.land()
+                self.cancel_pilot()
             if command.move:
                 self.navigate(command.move)
             if command.act:
                 command.act(self)
 
-    def _travel(self, travel: Travel, when: float) -> None:
+    def _travel(self, travel: HoldAction, when: float) -> None:
         if self._hold is None or self._hold.travel is not travel:
-            self.land()
-            self._hold = Hold(travel, self.navigator)
+            self.cancel_pilot()
+            self._hold = HeldKey(travel, self.navigator)
         hold = self._hold
         hold.press(when)
 
-        async def go_on(controls: Controls) -> None:
+        async def go_on(controls: PilotControls) -> None:
             while hold.is_moving:
                 await controls.next_frame(hold.seconds_left(time.monotonic()))
                 self._apply(lambda _: hold.advance(time.monotonic()))
@@ -168,14 +179,14 @@ class Explorer:
         if not (hold.is_held and self.pilot):
             self._apply(lambda _: hold.advance(when))
         if hold.is_moving and not self.pilot:
-            self._start("pilot", Controls(self).fly(go_on), "key")
+            self._start("pilot", PilotControls(self).fly(go_on), "key")
 
     def navigate(self, move: Move) -> None:
         """A pilot goes on only if the view stays as it is."""
-        with self.faults.contained():
+        with self.error_reporter.contained():
             if self._apply(move):
                 self._hold = self._controls = None
-                self.land()
+                self.cancel_pilot()
 
     def _apply(self, move: Move) -> bool:
         """Whether it changed the view."""
@@ -194,14 +205,14 @@ class Explorer:
             restyled = any(
                 getattr(view, n) != getattr(before, n) for n in ("theme", *DEFAULT_COLOR_OPTIONS)
             )
-            self.say(describe_look(view) if restyled else "")
+            self.say(describe_colors(view) if restyled else "")
         return view != before
 
     def visit(self, place: Place | None) -> None:
         """It also ends any preview."""
         was_previewing, self._is_previewing = self._is_previewing, False
         if place:
-            place = place.themed(self.shelf, self.navigator.lasting_theme)
+            place = place.themed(self.theme_library, self.navigator.lasting_theme)
             self.navigate(partial(Navigator.go_to, view=place.view))
             for warning in place.warnings:
                 self._display.announce(warning)
@@ -210,33 +221,45 @@ class Explorer:
 
     def preview(self, place: Place, size: Size) -> None:
         """There is one worker, so the main picture waits until the next `visit`."""
-        with self.faults.contained():
-            place = place.themed(self.shelf, self.navigator.lasting_theme)
+        with self.error_reporter.contained():
+            place = place.themed(self.theme_library, self.navigator.lasting_theme)
             view, _ = within_depth(place.view, size)
-            theme, self._is_previewing = self.shelf.find(view.theme), True
+            theme, self._is_previewing = self.theme_library.find(view.theme), True
             self.worker.submit(replace(self._request_for(view, size, theme), is_preview=True))
 
     def resize(self, size: Size) -> None:
-        with self.faults.contained():
+        with self.error_reporter.contained():
             if self._labels:
-                self.land()
+                self.cancel_pilot()
             self.navigator.resize(size)
             self.request_picture()
 
-    def adapt(self, way: Way, cell_aspect: float | None, can_sharpen: bool = False) -> None:
+    def adapt(
+        self, mode: GraphicsMode, cell_aspect: float | None, can_sharpen: bool = False
+    ) -> None:
         """To the terminal. Positions and sizes stay in half blocks, however pixels are shown."""
-        stretch = half_blocks.stretch(self._settings.cell_aspect or cell_aspect)
-        if (way, stretch, can_sharpen) != (self._way, self.navigator.stretch, self._can_sharpen):
-            self._way, self.navigator.stretch, self._can_sharpen = way, stretch, can_sharpen
+        pixel_aspect = half_blocks.pixel_aspect(self._settings.cell_aspect or cell_aspect)
+        if (mode, pixel_aspect, can_sharpen) != (
+            self._mode,
+            self.navigator.pixel_aspect,
+            self._can_sharpen,
+        ):
+            self._mode, self.navigator.pixel_aspect, self._can_sharpen = (
+                mode,
+                pixel_aspect,
+                can_sharpen,
+            )
             if self.request:
                 self.request_picture()
 
     def _request_for(self, view: View, size: Size, theme: Theme) -> Request:
-        moving, stretch = self._way.moving_cells, self.navigator.stretch
-        cell = self._way.cell_within(size, _MOST_PLOTTED if subject_of(view).plot else _MOST_PIXELS)
+        moving, pixel_aspect = self._mode.moving_cells, self.navigator.pixel_aspect
+        cell = self._mode.cell_within(
+            size, _MOST_PLOTTED if subject_of(view).plot else _MOST_PIXELS
+        )
         cell = min(cell, moving[-1]) if self.color_phase else cell  # which never comes to rest
-        theme = theme.laid(view.density, view.color_offset - 2 * self.color_phase)
-        return Request(view, size, theme, stretch=stretch, cell=cell, moving_cells=moving)
+        theme = theme.with_density(view.density, view.color_offset - 2 * self.color_phase)
+        return Request(view, size, theme, pixel_aspect=pixel_aspect, cell=cell, moving_cells=moving)
 
     def request_picture(self) -> None:
         navigator = self.navigator
@@ -246,7 +269,7 @@ class Explorer:
         if not self._is_previewing:
             view, size, tool = navigator.view, navigator.size, navigator.tool
             self._display.make_room(tool.panel_width(size) if tool else 0)
-            theme = self.shelf.find(view.theme)
+            theme = self.theme_library.find(view.theme)
             self.request = replace(self._request_for(view, size, theme), tool=tool)
             self.worker.submit(self.request)
 
@@ -259,8 +282,8 @@ class Explorer:
         return task.get_name() if task and not task.done() else None
 
     def fly(self, name: str, pilot: Pilot) -> None:
-        self.land()
-        self._controls = Controls(self)
+        self.cancel_pilot()
+        self._controls = PilotControls(self)
         self._start("pilot", self._controls.fly(pilot), name)
 
     def jump(self) -> None:
@@ -272,11 +295,11 @@ class Explorer:
 
     def toggle_pilot(self, name: str, pilot: Pilot) -> None:
         if self.pilot == name:
-            self.land()
+            self.cancel_pilot()
         else:
             self.fly(name, pilot)
 
-    def land(self) -> None:
+    def cancel_pilot(self) -> None:
         """Take the controls back."""
         hold, controls, self._hold, self._controls = self._hold, self._controls, None, None
         self.is_in_show = False
@@ -320,7 +343,7 @@ class Explorer:
             return
         self.say("")
         view = self.navigator.pinned_view
-        self.saver.save(view, self.navigator.scene, self.shelf.find(view.theme))
+        self.saver.save(view, self.navigator.scene, self.theme_library.find(view.theme))
 
     def dismiss(self) -> None:
         """Close the panel. With none open, cancel a picture that is being saved."""
@@ -332,7 +355,7 @@ class Explorer:
         def report(task: asyncio.Task[None]) -> None:
             if task.cancelled() or not (error := task.exception()):
                 return
-            self.faults.report(error)
+            self.error_reporter.report(error)
             if self._tasks.get(role) is task:
                 del self._tasks[role]
                 if role == "pilot":
@@ -352,7 +375,7 @@ class Explorer:
         """From another thread."""
 
         def call() -> None:
-            with self.faults.contained():
+            with self.error_reporter.contained():
                 function(*arguments)
 
         with contextlib.suppress(RuntimeError):  # the loop has closed
@@ -367,15 +390,15 @@ class Explorer:
         if frame is not self._newest:
             return
         if frame.problem:
-            self.faults.announce_once(frame.problem)
+            self.error_reporter.announce_once(frame.problem)
         if frame.request.is_preview:
-            self._show(frame, middle_sign(frame, self.worker.loader.is_compiling))
+            self._show(frame, center_message(frame, self.worker.loader.is_compiling))
             return
         before, self.frame = self.frame, frame
         self._frame_shown.set()
         self.navigator.auto_iterations = frame.limit or self.navigator.auto_iterations
-        if frame.chart:
-            self.navigator.observe(frame.chart)
+        if frame.detail_map:
+            self.navigator.observe(frame.detail_map)
         if before and not self.is_in_show and is_a_pan(before.scene, frame.scene):
             self._cancel("mark")
             self._start("mark", self._mark_the_center())
@@ -395,7 +418,7 @@ class Explorer:
         if frame := self.frame:
             is_compiling, is_panning = self.worker.loader.is_compiling, "mark" in self._tasks
             way_out = self.keymap.way_out if self.pilot in (None, "key") else ""
-            self._show(frame, labels or middle_sign(frame, is_compiling, is_panning, way_out))
+            self._show(frame, labels or center_message(frame, is_compiling, is_panning, way_out))
 
     async def whole_frame(self) -> Frame:
         """Wait until every pixel of the latest request is on the screen, or never will be."""

@@ -7,8 +7,8 @@ from decimal import Decimal
 
 from halfbrot.coordinates import significant
 from halfbrot.errors import InputError
-from halfbrot.exploration.controls import Controls
-from halfbrot.motion.chart import Chart
+from halfbrot.exploration.controls import PilotControls
+from halfbrot.motion.detail_map import DetailMap
 from halfbrot.motion.steering import backed_out, require_steerable
 from halfbrot.pipeline.overlay import Label
 from halfbrot.view import View
@@ -31,11 +31,11 @@ class Jumps:
         self._letters.append(letter)
         self._has_letter.set()
 
-    async def pilot(self, controls: Controls) -> None:
+    async def pilot(self, controls: PilotControls) -> None:
         require_steerable(controls.scene.subject)
         while self._letters or self.wants_letter:
-            chart = await _find_detail(controls)
-            spots = dict(zip(LETTERS, chart.spots(len(LETTERS)), strict=False))
+            detail_map = await _find_detail(controls)
+            spots = dict(zip(LETTERS, detail_map.spots(len(LETTERS)), strict=False))
             if not self._letters:
                 controls.show_labels([Label(*at, f" {letter} ") for letter, at in spots.items()])
                 self._has_letter.clear()
@@ -43,26 +43,28 @@ class Jumps:
                 controls.show_labels(())
             if (letter := self._letters.popleft()) not in spots:
                 raise InputError(f"no spot has the letter {letter}")
-            await controls.travel(destination(controls.view, chart, spots[letter]), _SECONDS, True)
+            await controls.travel(
+                destination(controls.view, detail_map, spots[letter]), _SECONDS, True
+            )
             controls.begin_step()
 
 
-def destination(view: View, chart: Chart, spot: tuple[float, float]) -> View:
-    scene = chart.scene
+def destination(view: View, detail_map: DetailMap, spot: tuple[float, float]) -> View:
+    scene = detail_map.scene
     zoom = min(significant(5).multiply(scene.zoom, _GAIN), scene.deepest_zoom)
     if zoom < significant(9).multiply(scene.zoom, Decimal(_LEAST_GAIN)):
         raise InputError(scene.describe_limit())
     return replace(view, center=scene.grid.point_at(*spot), zoom=zoom)
 
 
-async def _find_detail(controls: Controls) -> Chart:
+async def _find_detail(controls: PilotControls) -> DetailMap:
     """It backs out of a picture that has none."""
     while True:
-        chart = (await controls.whole_frame()).chart
-        assert chart
-        if chart.merits.any():
-            return chart
-        wider = backed_out(controls.view, chart.scene, _GAIN)
+        detail_map = (await controls.whole_frame()).detail_map
+        assert detail_map
+        if detail_map.scores.any():
+            return detail_map
+        wider = backed_out(controls.view, detail_map.scene, _GAIN)
         if wider == controls.view:
             raise InputError("there is no detail to jump to")
         await controls.glide(wider)

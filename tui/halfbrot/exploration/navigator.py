@@ -14,8 +14,8 @@ from typing import Any, NamedTuple, TypeAlias
 from halfbrot.coordinates import EXACT, ORIGIN, Point, significant
 from halfbrot.errors import InputError
 from halfbrot.exploration.history import Entry, History
-from halfbrot.exploration.ladder import RUNGS_PER_DECADE, Ladder
 from halfbrot.exploration.toolbox import Toolbox
+from halfbrot.exploration.zoom_path import STEPS_PER_DECADE, ZoomPath
 from halfbrot.fractals import transitions
 from halfbrot.fractals.registry import (
     FRACTALS,
@@ -26,10 +26,10 @@ from halfbrot.fractals.registry import (
 )
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
-from halfbrot.motion.chart import Chart
+from halfbrot.motion.detail_map import DetailMap
 from halfbrot.motion.steering import drifted_center
 from halfbrot.pipeline.tools.picker import Picker
-from halfbrot.pipeline.tools.study import Tool
+from halfbrot.pipeline.tools.tool import Tool
 from halfbrot.sampling.scene import Scene, within_depth
 from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS
 from halfbrot.terminal.graphics.half_blocks import CELL
@@ -77,19 +77,19 @@ class Navigator:
         view: View,
         size: Size,
         themes: Iterable[str],
-        stretch: float = 1.0,
+        pixel_aspect: float = 1.0,
         drift: bool = True,
         usual_theme: str = DEFAULT_THEME,
     ) -> None:
-        self.size, self.stretch = size, stretch
+        self.size, self.pixel_aspect = size, pixel_aspect
         self.auto_iterations = MIN_AUTO_ITERATIONS
         """The limit of the picture on the screen, from which doubling and halving start."""
         self.toolbox = Toolbox()
         self._themes, self._usual_theme = themes, usual_theme
         self.history = History(view)
         self._may_drift = drift
-        self._charts: list[Chart] = []
-        self._climb: tuple[Ladder, Scene] | None = None
+        self._detail_maps: list[DetailMap] = []
+        self._climb: tuple[ZoomPath, Scene] | None = None
         """The latest zoom, and where it ended."""
 
     @property
@@ -100,7 +100,7 @@ class Navigator:
     @property
     def notice(self) -> str:
         """What the user should know of the view."""
-        return within_depth(self.history.now.view, self.size)[1] or self.subject.doubt
+        return within_depth(self.history.now.view, self.size)[1] or self.subject.blank_warning
 
     @property
     def subject(self) -> Subject:
@@ -108,7 +108,7 @@ class Navigator:
 
     @property
     def scene(self) -> Scene:
-        return Scene.of(self.view, self.size, self.stretch)
+        return Scene.of(self.view, self.size, self.pixel_aspect)
 
     @property
     def tool(self) -> Tool | None:
@@ -172,64 +172,64 @@ class Navigator:
         else:
             self._change(None, center=self.scene.grid.point_at(column, row), zoom=self.scene.zoom)
 
-    def observe(self, chart: Chart) -> None:
+    def observe(self, detail_map: DetailMap) -> None:
         """The last one with any detail is kept too, in case that is panned out of sight."""
-        older = next((each for each in self._charts if not each.is_flat), None)
-        self._charts = [chart, older] if older else [chart]
+        older = next((each for each in self._detail_maps if not each.is_flat), None)
+        self._detail_maps = [detail_map, older] if older else [detail_map]
 
     @property
-    def ladder(self) -> Ladder:
+    def zoom_path(self) -> ZoomPath:
         """The one that the view is on."""
         scene = self.scene
         if self._climb is None or _pose(self._climb[1]) != _pose(scene):
-            self._climb = Ladder(self.view, scene), scene
+            self._climb = ZoomPath(self.view, scene), scene
         return self._climb[0]
 
     def rungs_in_sight(self) -> float:
         """How far in it can zoom before it needs another picture to steer by."""
         if not self._drifts:
             return math.inf
-        ladder, charts = self.ladder, self._fitting_charts()
-        if not charts:
-            return ladder.top - ladder.place
-        decades = float(significant(9).divide(charts[0].scene.zoom, self.scene.zoom).log10())
-        return max(min(decades, 0) * RUNGS_PER_DECADE + _SIGHT, ladder.top - ladder.place)
+        zoom_path, detail_maps = self.zoom_path, self._matching_detail_maps()
+        if not detail_maps:
+            return zoom_path.top - zoom_path.place
+        decades = float(significant(9).divide(detail_maps[0].scene.zoom, self.scene.zoom).log10())
+        return max(min(decades, 0) * STEPS_PER_DECADE + _SIGHT, zoom_path.top - zoom_path.place)
 
     def zoom(self, rungs: float, about: tuple[float, float] | None = None) -> None:
         """In for a positive number: about a given position, or else drifting toward detail.
 
         It goes as far as it can, and raises only if that is nowhere.
         """
-        scene, ladder = self.scene, self.ladder
-        place = ladder.place + rungs
-        while place > ladder.place and ladder.zoom_at(place) > scene.deepest_zoom:
-            place = max(math.ceil(place) - 1, ladder.place)
-        while place < ladder.place and ladder.zoom_at(place) < MIN_ZOOM:
-            place = min(math.floor(place) + 1, ladder.place)
-        if place == ladder.place and rungs:
+        scene, zoom_path = self.scene, self.zoom_path
+        place = zoom_path.place + rungs
+        while place > zoom_path.place and zoom_path.zoom_at(place) > scene.deepest_zoom:
+            place = max(math.ceil(place) - 1, zoom_path.place)
+        while place < zoom_path.place and zoom_path.zoom_at(place) < MIN_ZOOM:
+            place = min(math.floor(place) + 1, zoom_path.place)
+        if place == zoom_path.place and rungs:
             raise InputError(
                 scene.describe_limit() if rungs > 0 else "this is as far out as it goes"
             )
-        ladder.place, zoom = place, ladder.zoom_at(place)
+        zoom_path.place, zoom = place, zoom_path.zoom_at(place)
         if about := self._crosshair.position(scene) if self._crosshair else about:
-            center = scene.grid.center_holding(*about, scene.moved(ORIGIN, zoom).grid.pitch)
-            ladder.recenter(center)
+            center = scene.grid.center_for_zoom_about(*about, scene.moved(ORIGIN, zoom).grid.pitch)
+            zoom_path.recenter(center)
         else:
-            center = ladder.center_at(place, scene, self._center_for)
-        pose = {"center": center, "zoom": zoom} | (ladder.foot if place == 0 else {})
+            center = zoom_path.center_at(place, scene, self._center_for)
+        pose = {"center": center, "zoom": zoom} | (zoom_path.foot if place == 0 else {})
         self._change(("zoom", rungs > 0), **pose)
-        self._climb = ladder, self.scene
+        self._climb = zoom_path, self.scene
 
     @property
     def _drifts(self) -> bool:
         is_free = self._may_drift and not (self.history.now.is_exact or self._crosshair)
-        return is_free and self.subject.has_edge
+        return is_free and self.subject.has_boundary
 
-    def _fitting_charts(self) -> list[Chart]:
-        return [each for each in self._charts if _pose(each.scene)[0] == _pose(self.scene)[0]]
+    def _matching_detail_maps(self) -> list[DetailMap]:
+        return [each for each in self._detail_maps if _pose(each.scene)[0] == _pose(self.scene)[0]]
 
     def _center_for(self, scene: Scene, zoom: Decimal) -> Point:
-        return drifted_center(scene, zoom, *self._fitting_charts() * self._drifts)
+        return drifted_center(scene, zoom, *self._matching_detail_maps() * self._drifts)
 
     def rotate(self, steps: float) -> None:
         self._change(("rotate", steps > 0), rotate=self.view.rotate + steps * _ROTATE_STEP)

@@ -8,8 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
+from halfbrot.analysis.minibrots import find_minibrot, framing_zoom, require_minibrots
+from halfbrot.analysis.unskewing import find_skew
 from halfbrot.errors import InputError
-from halfbrot.exploration.controls import Controls
+from halfbrot.exploration.controls import PilotControls
 from halfbrot.kernels.job import Cancelled, Job
 from halfbrot.kernels.loader import SCOUT
 from halfbrot.motion.flight import Flight
@@ -18,8 +20,6 @@ from halfbrot.motion.tour import Leg, Stop
 from halfbrot.sampling.reference_choice import new_reference
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
-from halfbrot.studies.minibrots import find_minibrot, framing_zoom, require_minibrots
-from halfbrot.studies.unskewing import find_skew
 from halfbrot.view import View
 
 # In seconds.
@@ -29,7 +29,7 @@ _AUTOPILOT_PER_DECADE = 1.6
 _LONGEST_AUTOPILOT_STEP = 0.25
 
 
-async def visit_minibrot(controls: Controls) -> None:
+async def visit_minibrot(controls: PilotControls) -> None:
     scene, started = controls.scene, time.monotonic()
     require_minibrots(scene.subject)
     search = controls.compute(partial(find_minibrot, scene), SCOUT)
@@ -42,7 +42,7 @@ async def visit_minibrot(controls: Controls) -> None:
         search.cancel()
     nucleus, grid = search.result(), scene.grid
     goal = replace(controls.view, center=nucleus.point, zoom=framing_zoom(nucleus), iterations=None)
-    flight = Flight(controls.view, goal, grid.size, grid.orientation.stretch)
+    flight = Flight(controls.view, goal, grid.size, grid.orientation.pixel_aspect)
     controls.prepare(
         new_reference(scene.subject, Scene.of(goal, grid.size).grid)
     )  # for all the way
@@ -53,7 +53,7 @@ async def visit_minibrot(controls: Controls) -> None:
     )
 
 
-async def unskew(controls: Controls) -> None:
+async def unskew(controls: PilotControls) -> None:
     scene = controls.scene
     controls.say("measuring the skew")
     skew = await controls.compute(partial(find_skew, scene), scene.with_slopes(True).kernel)
@@ -65,7 +65,7 @@ async def unskew(controls: Controls) -> None:
     controls.say(f"skew {skew or 'none'}")
 
 
-async def wander(controls: Controls) -> None:
+async def wander(controls: PilotControls) -> None:
     """The autopilot. It steers by the picture, so it never runs ahead of that."""
     require_steerable(controls.scene.subject)
     steering, last_step = Steering(), time.monotonic()
@@ -73,14 +73,14 @@ async def wander(controls: Controls) -> None:
     while True:
         controls.say("autopilot")
         frame, now = await controls.whole_frame(), time.monotonic()
-        assert frame.chart
+        assert frame.detail_map
         seconds, last_step = min(now - last_step, _LONGEST_AUTOPILOT_STEP), now
         factor = 10 ** (seconds / _AUTOPILOT_PER_DECADE)
-        await controls.glide(steering.next_view(controls.view, frame.chart, factor))
+        await controls.glide(steering.next_view(controls.view, frame.detail_map, factor))
 
 
 async def play_tour(
-    controls: Controls, stops: Sequence[Stop], seconds: float | None, end: Callable[[], None]
+    controls: PilotControls, stops: Sequence[Stop], seconds: float | None, end: Callable[[], None]
 ) -> None:
     """Round and round, until the seconds are up."""
     scenes = [Scene.of(stop.view, controls.scene.grid.size) for stop in stops]
@@ -102,24 +102,26 @@ async def play_tour(
     end()
 
 
-async def _play(controls: Controls, before: View | None, stop: Stop, start: float) -> None:
+async def _play(controls: PilotControls, before: View | None, stop: Stop, start: float) -> None:
     size, leg = None, None
     while (seconds := time.monotonic() - start) < stop.duration:
         grid = controls.scene.grid
         if leg is None or size != grid.size:
-            leg, size = Leg(before, stop, grid.size, grid.orientation.stretch), grid.size
+            leg, size = Leg(before, stop, grid.size, grid.orientation.pixel_aspect), grid.size
         await controls.glide(leg.view_after(seconds), is_exact=seconds >= stop.seconds)
 
 
 @contextlib.contextmanager
-def _preparing(controls: Controls, stop: Stop) -> Iterator[None]:
+def _preparing(controls: PilotControls, stop: Stop) -> Iterator[None]:
     """Meanwhile, compute the reference orbit for a deep stop that is to come."""
     scene = Scene.of(stop.view, controls.scene.grid.size)
 
     def prepare(job: Job) -> None:
         with contextlib.suppress(Cancelled, InputError):  # the stop itself will report a problem
             take_survey(scene, job)
-        controls.prepare(job.keeper.reference)  # all of it, or as much as there was time for
+        controls.prepare(
+            job.reference_cache.reference
+        )  # all of it, or as much as there was time for
 
     with contextlib.ExitStack() as stack:
         if scene.is_deep and controls.can_draw(scene.kernel):

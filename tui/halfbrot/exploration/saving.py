@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
-from halfbrot.exploration.faults import Faults
+from halfbrot.exploration.error_reporter import ErrorReporter
 from halfbrot.exploration.snapshot import Snapshot
 from halfbrot.exploration.status import Severity
 from halfbrot.exploration.worker import Worker
@@ -19,12 +19,12 @@ class Saver:
     def __init__(
         self,
         worker: Worker,
-        faults: Faults,
+        error_reporter: ErrorReporter,
         show_status: Callable[[], None],
         announce: Callable[[str, Severity], None],
     ) -> None:
         self._worker = worker
-        self._faults = faults
+        self._error_reporter = error_reporter
         self._show_status = show_status
         self._announce = announce
         self.snapshot: Snapshot | None = None
@@ -36,7 +36,7 @@ class Saver:
         return self.snapshot if self.snapshot and not self.snapshot.outcome else None
 
     def save(self, view: View, scene: Scene, theme: Theme) -> None:
-        self.snapshot = snapshot = Snapshot(view, scene, theme, self._faults.report)
+        self.snapshot = snapshot = Snapshot(view, scene, theme, self._error_reporter.report)
         self._tasks = [
             asyncio.create_task(self._start_when_ready(snapshot)),
             asyncio.create_task(self._watch(snapshot)),
@@ -59,7 +59,7 @@ class Saver:
         snapshot.start()
 
     async def _watch(self, snapshot: Snapshot) -> None:
-        with self._faults.contained():
+        with self._error_reporter.contained():
             while not snapshot.outcome:
                 self._show_status()
                 await asyncio.sleep(_UPDATE_SECONDS)

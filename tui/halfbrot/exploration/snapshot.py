@@ -76,7 +76,7 @@ class Snapshot:
         except Exception as error:
             self.fail(self._describe_error(error))
         finally:
-            self._job.keeper.reference = None  # which may be hundreds of megabytes
+            self._job.reference_cache.reference = None  # which may be hundreds of megabytes
 
     def _draw_and_write(self) -> str:
         if not os.access(os.curdir, os.W_OK):  # before the work, and not after
@@ -97,7 +97,7 @@ class Snapshot:
 def _largest_size(view: View, on_screen: Scene) -> Size:
     """The shape of the screen, as large as a snapshot is or as the arithmetic allows."""
     width, height = on_screen.grid.size
-    shape = width * on_screen.grid.orientation.stretch / height
+    shape = width * on_screen.grid.orientation.pixel_aspect / height
     if shape >= 1:
         size = Size(LONG_SIDE, max(1, round(LONG_SIDE / shape)))
     else:

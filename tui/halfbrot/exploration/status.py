@@ -84,7 +84,7 @@ def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
         items.append(Item(2, plain=f"skew {view.skew.factor:.3g}"))
     if scene.grid.orientation.flip != entry.flip:
         items.append(Item(2, plain="flipped"))
-    if (look := describe_look(view)) != note:
+    if (look := describe_colors(view)) != note:
         items.append(Item(1, plain=look, at_right=True))
 
     if note:
@@ -101,7 +101,7 @@ def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
     return items
 
 
-def describe_look(view: View) -> str:
+def describe_colors(view: View) -> str:
     theme = (
         "palette" if view.theme.startswith(PALETTE_PREFIX) else printable(PurePath(view.theme).name)
     )
@@ -132,8 +132,10 @@ def _progress(frame: Frame, roomy: bool) -> str:
     if frame.orbit_length is not None:  # which goes as far as the pixels turn out to need
         return f"{'reference orbit' if roomy else 'orbit'} {frame.orbit_length:,}"
     name = _PHASE_NAMES[frame.phase]
-    if frame.phase is Phase.SURVEYING and frame.reach:  # which may have to try a higher limit next
-        name = f"{name} to {frame.reach:,}"
+    if (
+        frame.phase is Phase.SURVEYING and frame.trial_limit
+    ):  # which may have to try a higher limit next
+        name = f"{name} to {frame.trial_limit:,}"
     done = int(frame.progress * _PROGRESS_CELLS)
     gauge = "━" * done + "─" * (_PROGRESS_CELLS - done) + " " if roomy else ""
     return f"{name} {gauge}{int(frame.progress * 100):2d}%"

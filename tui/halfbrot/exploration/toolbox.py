@@ -5,7 +5,7 @@ from dataclasses import replace
 from halfbrot.errors import InputError
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
-from halfbrot.pipeline.tools.study import Tool
+from halfbrot.pipeline.tools.tool import Tool
 
 
 class Toolbox:

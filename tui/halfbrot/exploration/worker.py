@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from halfbrot.errors import InputError
-from halfbrot.kernels.deep.reference import Keeper
+from halfbrot.kernels.deep.reference import ReferenceCache
 from halfbrot.kernels.job import Cancelled, Job
 from halfbrot.kernels.loader import ESCAPE, BackgroundLoader
 from halfbrot.pipeline.drawing import Phase
@@ -33,7 +33,7 @@ class Worker:
         `describe_error` records an unexpected error, and gives the words for the user.
         """
         self.loader = BackgroundLoader(self._repeat_request, describe_error)
-        self.keeper = Keeper()
+        self.reference_cache = ReferenceCache()
         self._on_frame = on_frame
         self._describe_error = describe_error
         self._changed = threading.Condition()
@@ -111,7 +111,7 @@ class Worker:
                     return
                 self._is_waiting = self._has_published = False
                 is_ready = self.loader.is_ready
-                job = self._job = Job(self.loader.kernel, keeper=self.keeper)
+                job = self._job = Job(self.loader.kernel, reference_cache=self.reference_cache)
             try:
                 painter.paint(request, job, self._publish, has_kernel=is_ready)
             except Cancelled:
@@ -120,5 +120,5 @@ class Worker:
                 # Whatever was half done may be wrong, so none of it is reused.
                 painter.close()
                 painter = Painter(self._describe_error)
-                self.keeper.reference = None
+                self.reference_cache.reference = None
                 self._publish(Frame.blank(request, self._describe_error(error)))

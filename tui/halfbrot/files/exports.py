@@ -5,7 +5,7 @@ from dataclasses import replace
 from halfbrot.errors import InputError
 from halfbrot.files.community.fraktaler import write_f3
 from halfbrot.files.community.kalles import write_kfr
-from halfbrot.kernels.deep.reference import Constants
+from halfbrot.kernels.deep.reference import ExactConstants
 from halfbrot.kernels.job import Job
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
@@ -21,7 +21,7 @@ def exported(view: View, scene: Scene, ending: str, job: Job) -> str:
         "a Julia set": subject.formula.is_julia,
         "a plotted picture": subject.plot,
         "a formula that is not folds and a whole power": subject.program,
-        "a start offset": subject.constants != Constants(),
+        "a start offset": subject.constants != ExactConstants(),
     }
     for feature, is_there in lacks.items():
         if is_there:

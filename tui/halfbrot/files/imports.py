@@ -59,13 +59,13 @@ def _with_its_others(entries: dict[str, ListedEntry], formulas: FormulaFinder) -
         problems.append(
             f"entries after the first {_MOST_OFFERED} open as {formulas.path.name}:NAME"
         )
-    refusals = []
+    unsupported_option_errors = []
     for each in offered:
         try:
             return replace(each.read(), others=offered, problems=tuple(problems))
         except InputError as error:
-            refusals.append(printable(f"{each.name}: {error}"))
-    raise InputError(f"none of its entries can be drawn; {refusals[0]}")
+            unsupported_option_errors.append(printable(f"{each.name}: {error}"))
+    raise InputError(f"none of its entries can be drawn; {unsupported_option_errors[0]}")
 
 
 def _unread(name: str, entry: ListedEntry, formulas: FormulaFinder) -> UnreadPlace:

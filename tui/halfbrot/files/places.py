@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 
 from halfbrot.errors import quoted
-from halfbrot.files.theme_shelf import ThemeShelf
+from halfbrot.files.theme_library import ThemeLibrary
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.view import View
 
@@ -28,11 +28,11 @@ class Place:
     problems: tuple[str, ...] = ()
     """Why any more of them are not among those."""
 
-    def themed(self, shelf: ThemeShelf, usual: str) -> "Place":
+    def themed(self, theme_library: ThemeLibrary, usual: str) -> "Place":
         """In its own theme if that is to be had, and otherwise in the usual one."""
         theme, warnings = usual, self.warnings
-        if self.has_theme and shelf.has(self.view.theme):
-            theme = shelf.find(self.view.theme).name
+        if self.has_theme and theme_library.has(self.view.theme):
+            theme = theme_library.find(self.view.theme).name
         elif self.has_theme:
             warnings += (f"there is no theme {quoted(self.view.theme)} here; using {usual}",)
         return replace(self, view=replace(self.view, theme=theme), warnings=warnings)

@@ -10,7 +10,7 @@ from halfbrot.color.spaces import COLOR_DEPTHS
 from halfbrot.errors import InputError, one_of, printable, quoted, unknown
 from halfbrot.files.access.documents import line_of, parse_document
 from halfbrot.files.access.text import read_text
-from halfbrot.files.theme_shelf import ThemeShelf
+from halfbrot.files.theme_library import ThemeLibrary
 from halfbrot.folders import NoHomeError, user_folder
 from halfbrot.view import DEFAULT_THEME
 
@@ -51,7 +51,7 @@ def settings_path() -> Path:
     return user_folder("config") / "settings.toml"
 
 
-def load_settings(shelf: ThemeShelf) -> Settings:
+def load_settings(theme_library: ThemeLibrary) -> Settings:
     try:
         text = read_text(path := settings_path(), MAX_BYTES)
         table = parse_document(text, FORMAT_VERSION)
@@ -62,7 +62,7 @@ def load_settings(shelf: ThemeShelf) -> Settings:
         return Settings(problems=(problem,) if os.path.lexists(path) else ())
 
     checks: dict[str, Callable[[Any], Any]] = {
-        "theme": lambda value: shelf.find(str(value)).name,
+        "theme": lambda value: theme_library.find(str(value)).name,
         "colors": lambda value: one_of("colors", value, COLOR_CHOICES),
         "graphics": lambda value: one_of("graphics", value, GRAPHICS_CHOICES),
         "cell_aspect": check_cell_aspect,

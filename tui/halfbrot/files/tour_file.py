@@ -13,7 +13,7 @@ from halfbrot.files.places import load_places
 from halfbrot.files.releases import LATEST_VERSION
 from halfbrot.files.settings import number_between
 from halfbrot.files.stored_views import MAX_BYTES, from_table
-from halfbrot.files.theme_shelf import ThemeShelf
+from halfbrot.files.theme_library import ThemeLibrary
 from halfbrot.grid import Size
 from halfbrot.motion.tour import ROUTES, Stop
 from halfbrot.sampling.scene import Scene
@@ -26,10 +26,10 @@ _MAX_SECONDS = 3600
 _TYPICAL_SIZE = Size(200, 100)
 
 
-def load_tour(path: Path, shelf: ThemeShelf, theme: str) -> list[Stop]:
+def load_tour(path: Path, theme_library: ThemeLibrary, theme: str) -> list[Stop]:
     """`theme` is for the stops before the first that names one."""
     try:
-        text = read_text(path, MAX_BYTES, shelf.warnings)
+        text = read_text(path, MAX_BYTES, theme_library.warnings)
         table = parse_document(text, LATEST_VERSION)
         refuse_unknown_keys(table, "stop")
         tables = table.get("stop")
@@ -39,7 +39,7 @@ def load_tour(path: Path, shelf: ThemeShelf, theme: str) -> list[Stop]:
         stops = []
         for index, each in enumerate(tables):
             try:
-                stops.append(_stop(each, path, shelf, theme))
+                stops.append(_stop(each, path, theme_library, theme))
             except InputError as error:
                 line = headings[index] if index < len(headings) else 1
                 line = line_of(text, error.field, line) if isinstance(error, ViewError) else line
@@ -50,7 +50,7 @@ def load_tour(path: Path, shelf: ThemeShelf, theme: str) -> list[Stop]:
     return stops
 
 
-def _stop(table: Any, path: Path, shelf: ThemeShelf, theme: str) -> Stop:
+def _stop(table: Any, path: Path, theme_library: ThemeLibrary, theme: str) -> Stop:
     if not isinstance(table, dict):
         raise InputError("it must be a table")
     refuse_unknown_keys(table, "place", "seconds", "hold", "caption", "route", *OPTIONS)
@@ -58,11 +58,11 @@ def _stop(table: Any, path: Path, shelf: ThemeShelf, theme: str) -> Stop:
     if "place" in table:
         name = str(table["place"])
         place = load_places()[name] if path == DEMO else find_location(name, path.parent)
-        place = place.themed(shelf, theme)
+        place = place.themed(theme_library, theme)
         base = place.view
-        shelf.warnings.extend(place.warnings)
+        theme_library.warnings.extend(place.warnings)
     view = from_table({key: table[key] for key in OPTIONS if key in table}, base)
-    view = replace(view, theme=shelf.find(view.theme).name)
+    view = replace(view, theme=theme_library.find(view.theme).name)
     Scene.of(view, _TYPICAL_SIZE).require_depth()
 
     caption = printable(" ".join(str(table.get("caption", "")).split()))

@@ -7,11 +7,11 @@ from typing import Protocol
 
 from halfbrot.coordinates import Point, parse_point
 from halfbrot.errors import one_of
-from halfbrot.fractals.formulas.folded_power import FoldedPower
-from halfbrot.fractals.formulas.written import Written
+from halfbrot.fractals.formulas.folded_power import FoldedPowerFamily
+from halfbrot.fractals.formulas.formula_family import FormulaFamily
 from halfbrot.fractals.plots.bifurcation import Bifurcation
 from halfbrot.fractals.plots.buddhabrot import Buddhabrot, Nebulabrot
-from halfbrot.fractals.plots.plotted import Plotted
+from halfbrot.fractals.plots.plot_family import PlotFamily
 from halfbrot.fractals.plots.self_similar import SelfSimilar
 from halfbrot.fractals.subject import Subject
 from halfbrot.kernels.escape.iteration import (
@@ -27,7 +27,7 @@ from halfbrot.view import DEFAULT_POWER, View, ViewError
 class Family(Protocol):
     """A kind of fractal. The views that it is given have their Julia constant filled in."""
 
-    def objections(self, view: View) -> Iterator[ViewError]:
+    def option_errors(self, view: View) -> Iterator[ViewError]:
         """An option that does not apply is explained, never ignored."""
 
     def subject(self, view: View) -> Subject: ...
@@ -46,56 +46,60 @@ class Fractal:
     @property
     def usual_power(self) -> int:
         """The power that is drawn when a view has the default one."""
-        return self.family.usual_power if isinstance(self.family, Written) else DEFAULT_POWER
+        return self.family.usual_power if isinstance(self.family, FormulaFamily) else DEFAULT_POWER
 
 
 _DUST = parse_point("-0.74543,0.11301")
-_SHIP = FoldedPower(ABS_REAL | ABS_IMAG)
-_BUFFALO = FoldedPower(ABS_REAL_AFTER | ABS_IMAG_AFTER)
+_SHIP = FoldedPowerFamily(ABS_REAL | ABS_IMAG)
+_BUFFALO = FoldedPowerFamily(ABS_REAL_AFTER | ABS_IMAG_AFTER)
 _NEWTONS_STEP = "z - p1 (z^{p} - 1) / ({p} z^({p} - 1))"
-_NEWTON = Written(
+_NEWTON = FormulaFamily(
     f"z = c: {_NEWTONS_STEP}; until settled",
     (-1.5 - 1.5j, 1.5 + 1.5j),
     (1,),
     3,
     has_julia_sets=False,
 )
-_NOVA = Written(
+_NOVA = FormulaFamily(
     f"z = 1: {_NEWTONS_STEP} + c; until settled",
     (-1.3 - 0.8j, 0.7 + 0.8j),
     (1,),
     3,
-    julia_reach=1.5,
+    julia_radius=1.5,
 )
-_MAGNET = Written(
+_MAGNET = FormulaFamily(
     "((z^2 + c - 1) / (2z + c - 2))^2; until escaped or settled",
     (-1 - 2.5j, 3.6 + 2.5j),
-    julia_reach=5.5,
+    julia_radius=5.5,
 )
-_PHOENIX = Written("next = z^{p} + c + p1 last; last = z; next", (-2 - 0.7j, 0.7 + 0.7j), (-0.5,))
-_LAMBDA = Written("z = 0.5: c z (1 - z)", (-2.05 - 1.2j, 4.05 + 1.2j))
+_PHOENIX = FormulaFamily(
+    "next = z^{p} + c + p1 last; last = z; next", (-2 - 0.7j, 0.7 + 0.7j), (-0.5,)
+)
+_LAMBDA = FormulaFamily("z = 0.5: c z (1 - z)", (-2.05 - 1.2j, 4.05 + 1.2j))
 FRACTALS = {
     fractal.name: fractal
     for fractal in (
-        Fractal("mandelbrot", "z^p + c", FoldedPower()),
-        Fractal("julia", "z^p + c with c fixed, and z free", FoldedPower(), julia=_DUST),
+        Fractal("mandelbrot", "z^p + c", FoldedPowerFamily()),
+        Fractal("julia", "z^p + c with c fixed, and z free", FoldedPowerFamily(), julia=_DUST),
         Fractal("burning-ship", "(|Re z| + i|Im z|)^p + c", _SHIP, flip=True),
-        Fractal("tricorn", "conj(z)^p + c", FoldedPower(CONJUGATE)),
-        Fractal("celtic", "|Re w| + i Im w + c, where w = z^p", FoldedPower(ABS_REAL_AFTER)),
+        Fractal("tricorn", "conj(z)^p + c", FoldedPowerFamily(CONJUGATE)),
+        Fractal("celtic", "|Re w| + i Im w + c, where w = z^p", FoldedPowerFamily(ABS_REAL_AFTER)),
         Fractal("buffalo", "|Re w| + i|Im w| + c, where w = z^p", _BUFFALO, flip=True),
-        Fractal("perpendicular", "(|Re z| - i Im z)^p + c", FoldedPower(ABS_REAL | CONJUGATE)),
+        Fractal(
+            "perpendicular", "(|Re z| - i Im z)^p + c", FoldedPowerFamily(ABS_REAL | CONJUGATE)
+        ),
         Fractal("newton", "Newton's method for z^3 = 1, coloured by root", _NEWTON),
         Fractal("nova", "Newton's method, with c added", _NOVA),
         Fractal("magnet", "((z^2 + c - 1) / (2z + c - 2))^2", _MAGNET),
         Fractal("phoenix", "z^p + c, less half of the z before", _PHOENIX),
         Fractal("lambda", "c z (1 - z), the logistic map", _LAMBDA),
-        Fractal("buddhabrot", "Where escaping orbits go", Plotted(Buddhabrot)),
-        Fractal("nebulabrot", "Three Buddhabrots in colour", Plotted(Nebulabrot)),
-        Fractal("bifurcation", "Late orbits of x^2 + c", Plotted(Bifurcation)),
-        Fractal("sierpinski", "The Sierpinski triangle", Plotted(SelfSimilar)),
-        Fractal("koch", "The Koch snowflake", Plotted(SelfSimilar)),
-        Fractal("dragon", "The dragon curve", Plotted(SelfSimilar)),
-        Fractal("cantor", "The Cantor set", Plotted(SelfSimilar)),
+        Fractal("buddhabrot", "Where escaping orbits go", PlotFamily(Buddhabrot)),
+        Fractal("nebulabrot", "Three Buddhabrots in colour", PlotFamily(Nebulabrot)),
+        Fractal("bifurcation", "Late orbits of x^2 + c", PlotFamily(Bifurcation)),
+        Fractal("sierpinski", "The Sierpinski triangle", PlotFamily(SelfSimilar)),
+        Fractal("koch", "The Koch snowflake", PlotFamily(SelfSimilar)),
+        Fractal("dragon", "The dragon curve", PlotFamily(SelfSimilar)),
+        Fractal("cantor", "The Cantor set", PlotFamily(SelfSimilar)),
     )
 }
 
@@ -103,19 +107,19 @@ FRACTALS = {
 @functools.lru_cache(maxsize=8)
 def subject_of(view: View) -> Subject:
     """Raises `InputError` if the view's options do not go together."""
-    if error := first_objection(view):
+    if error := first_option_error(view):
         raise error
     family, full = _spelled_out(view)
     return family.subject(full)
 
 
-def first_objection(view: View) -> ViewError | None:
+def first_option_error(view: View) -> ViewError | None:
     """The error for an option that does not apply to the view's fractal, if there is one.
 
     It blames an option that the view has, and not one that the fractal's name implies.
     """
     family, full = _spelled_out(view)
-    error = next(family.objections(full), None)
+    error = next(family.option_errors(full), None)
     if error and error.field == "julia" and view.julia is None:
         return ViewError("fractal", f"{full.fractal} does not apply; {error.problem}")
     return error

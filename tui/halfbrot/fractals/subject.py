@@ -4,43 +4,43 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from halfbrot.fractals.formulas.program import Program
-from halfbrot.fractals.fractint.settings import Settings
+from halfbrot.fractals.formulas.source import FormulaSource
+from halfbrot.fractals.fractint.settings import FractintSettings
 from halfbrot.fractals.language.outcome import gauges_of
-from halfbrot.fractals.language.rule import GOING, PIXEL, Rule
+from halfbrot.fractals.language.rule import GOING, PIXEL, IterationRule
 from halfbrot.fractals.language.terms import variables_in
 from halfbrot.fractals.plots.base import Plot
-from halfbrot.kernels.deep.reference import Constants
-from halfbrot.kernels.engine.code import Code
+from halfbrot.kernels.deep.reference import ExactConstants
+from halfbrot.kernels.engine.bytecode import Bytecode
 from halfbrot.kernels.escape.iteration import Formula, step
 
 
 @dataclass(frozen=True)
 class Subject:
     formula: Formula
-    program: Program | None = None
+    program: FormulaSource | None = None
     """If there is one, it takes the place of the formula's folds and power."""
     plot: type[Plot] | None = None
     plot_name: str = ""
-    constants: Constants = Constants()  # noqa: RUF009 - a tuple
-    indexing: Settings | None = None
+    constants: ExactConstants = ExactConstants()  # noqa: RUF009 - a tuple
+    indexing: FractintSettings | None = None
     """How each sample gets its entry in a palette, if it does."""
     frame: tuple[complex, complex] | None = None
     """Two corners of the whole fractal, if they are known."""
     has_julia_sets: bool = True
 
     @property
-    def rule(self) -> Rule | None:
+    def rule(self) -> IterationRule | None:
         return self.program.rule(self.formula) if self.program else None
 
     @property
-    def code(self) -> Code | None:
+    def code(self) -> Bytecode | None:
         return self.program.code(self.formula, self.indexing) if self.program else None
 
     @property
-    def doubt(self) -> str:
+    def blank_warning(self) -> str:
         """Why its picture will be blank or nearly so, if it will."""
-        if not (rule := self.rule) or (self.program and self.program.is_an_entry):
+        if not (rule := self.rule) or (self.program and self.program.is_from_fractint):
             return ""
         read = rule.behind(GOING)
         if read in ([], [PIXEL]):
@@ -55,12 +55,12 @@ class Subject:
         return bool(self.rule and not all(gauge.is_rising for gauge in gauges_of(self.rule)))
 
     @property
-    def has_edge(self) -> bool:
+    def has_boundary(self) -> bool:
         """Or else it is a density."""
         return self.plot is None or self.plot.IS_FIGURE
 
     @property
-    def has_deep_path(self) -> bool:
+    def supports_perturbation(self) -> bool:
         """Whether it can be drawn by perturbation, and so beyond the digits of a float."""
         return not (self.program or self.plot)
 
@@ -70,7 +70,7 @@ class Subject:
         return not (self.program or self.formula.folds)
 
     @property
-    def steps_in_a_moment(self) -> int:
+    def steps_per_frame(self) -> int:
         """How often `step` can be called for one point within a frame's time."""
         return max(20, int(1500 / code.cost)) if (code := self.code) else 4000
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from halfbrot.coordinates import Point
-from halfbrot.fractals.formulas.folded_power import FoldedPower
+from halfbrot.fractals.formulas.folded_power import FoldedPowerFamily
 from halfbrot.fractals.language.fractint_syntax import is_fractint
-from halfbrot.fractals.registry import counterpart, find_fractal, first_objection
+from halfbrot.fractals.registry import counterpart, find_fractal, first_option_error
 from halfbrot.view import DEFAULT_COLOR_OPTIONS, OPTIONS, PALETTE_PREFIX, View
 
 _FRAME = "center", "zoom"
@@ -25,9 +25,9 @@ def with_defaults(view: View, *options: str) -> View:
     return replace(view, **{name: OPTIONS[name].default for name in options})
 
 
-def without_objections(view: View) -> View:
+def without_unsupported_options(view: View) -> View:
     """A copy in which each option that does not apply to the fractal has its default value."""
-    while error := first_objection(view):
+    while error := first_option_error(view):
         if getattr(view, error.field) == OPTIONS[error.field].default:
             raise error
         view = with_defaults(view, error.field)
@@ -47,7 +47,9 @@ def reset(view: View) -> View:
 def with_fractal(view: View, name: str, usual_theme: str) -> View:
     """The whole of another fractal, with those of the view's colours and limits that suit it."""
     view = replace(_without_fractint(view), fractal=name, theme=lasting_theme(view, usual_theme))
-    return without_objections(with_defaults(view, *_OF_ONE_FORMULA, *_FRAME, *_ORIENTATION))
+    return without_unsupported_options(
+        with_defaults(view, *_OF_ONE_FORMULA, *_FRAME, *_ORIENTATION)
+    )
 
 
 def with_formula(view: View, formula: str) -> View:
@@ -55,7 +57,7 @@ def with_formula(view: View, formula: str) -> View:
 
     From one Fractint formula to another the frame stays, since an entry's is hard to find again.
     """
-    takes_a_formula = find_fractal(view.fractal).family == FoldedPower()
+    takes_a_formula = find_fractal(view.fractal).family == FoldedPowerFamily()
     keeps_frame = is_fractint(formula) and is_fractint(view.formula or "")
     if not is_fractint(formula):
         view = _without_fractint(view)
@@ -74,7 +76,7 @@ def with_julia_constant(view: View, constant: Point | None) -> View:
 def out_of_julia_set(view: View, origin: View) -> View:
     """The parameter plane of a Julia set, with the frame and the orientation of `origin`."""
     pose = {name: getattr(origin, name) for name in (*_FRAME, *_ORIENTATION)}
-    return without_objections(replace(with_julia_constant(view, None), **pose))
+    return without_unsupported_options(replace(with_julia_constant(view, None), **pose))
 
 
 def into_inverse_iteration(view: View) -> View:
@@ -102,7 +104,7 @@ def with_coloring(view: View, coloring: str) -> View:
     A fractal that cannot take the colouring is left for `subject_of` to refuse.
     """
     colored = replace(view, coloring=coloring)
-    adapted = without_objections(colored)
+    adapted = without_unsupported_options(colored)
     return adapted if adapted.coloring == coloring else colored
 
 

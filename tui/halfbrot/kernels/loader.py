@@ -12,15 +12,15 @@ from typing import NamedTuple
 
 from halfbrot.arrays import Ints
 from halfbrot.errors import InputError
-from halfbrot.kernels.escape import standby
+from halfbrot.kernels.escape import numpy_escape
 from halfbrot.kernels.escape.iteration import Batch, Formula
 from halfbrot.kernels.runtime import cache
 
-ESCAPE, ENGINE = "escape.simd", "engine.machine"
+ESCAPE, ENGINE = "escape.simd", "engine.interpreter"
 # A name may be several, joined by "+", which are loaded in that order.
 DEEP = "deep"
-SCOUT = f"{DEEP}+deep.scout"
-TAILS, CYCLES, DEEP_CYCLES = "accents.tails", "accents.cycles", "accents.deep_cycles"
+SCOUT = f"{DEEP}+deep.period_search"
+TAILS, CYCLES, DEEP_CYCLES = "orbit_stats.tails", "orbit_stats.cycles", "orbit_stats.deep_cycles"
 _DEEP_MODULES = "deep.exact", "deep.bla", "deep.perturb"
 
 
@@ -32,7 +32,7 @@ class Kernel(NamedTuple):
     """Only a compiled kernel can share a batch between threads."""
 
 
-STANDBY = Kernel(standby.escape, is_compiled=False)
+STANDBY = Kernel(numpy_escape.escape, is_compiled=False)
 
 
 @functools.cache
@@ -51,7 +51,7 @@ def is_cached(name: str) -> bool:
 
 def load(name: str) -> None:
     """From the cache, or else compiled here. Some cannot do without the compiler."""
-    if has_compiler() or not name.startswith((DEEP, ENGINE, "accents")):
+    if has_compiler() or not name.startswith((DEEP, ENGINE, "orbit_stats")):
         for module in _modules(name):
             importlib.import_module(module)
 

@@ -26,10 +26,10 @@ def eased(share: float) -> float:
 
 
 class Flight:
-    def __init__(self, start: View, end: View, size: Size, stretch: float = 1.0) -> None:
+    def __init__(self, start: View, end: View, size: Size, pixel_aspect: float = 1.0) -> None:
         """All but the centre, the zoom, the rotation and the skew is as in `end`."""
         self._end, self._skews = end, (start.skew, end.skew)
-        self._ends = Scene.of(start, size, stretch), Scene.of(end, size, stretch)
+        self._ends = Scene.of(start, size, pixel_aspect), Scene.of(end, size, pixel_aspect)
         self._turn = (end.rotate - start.rotate + 180) % 360 - 180
         first, last = self._ends
         x, y = (
@@ -41,7 +41,9 @@ class Flight:
             distance = max((x * x + y * y).sqrt(), min(heights) * Decimal("1e-9"))
             self._heading = complex(x / distance, y / distance)
             if end.skew and self._heading:  # distances are as the screen shows them
-                seen = float(last.grid.orientation.length(self._heading / abs(self._heading)))
+                seen = float(
+                    last.grid.orientation.screen_length(self._heading / abs(self._heading))
+                )
                 self._heading, distance = self._heading / seen, distance * Decimal(seen)
             rise, span = heights[1] ** 2 - heights[0] ** 2, _CLIMB * distance
             self._angles = [
@@ -67,7 +69,7 @@ class Flight:
             left = _sinh(b - angle) / _cosh(b) / _CLIMB
         anchor, along = (first, gone) if gone < left else (last, -left)
         grid = Grid.at_zoom(anchor.grid.center, zoom, last.grid.orientation, last.grid.size)
-        center = grid.point_from(self._heading * float(along) * grid.size.height)
+        center = grid.point_at_offset(self._heading * float(along) * grid.size.height)
         rotate = self._end.rotate - self._turn * (1 - share)
         skew = _skew_between(*self._skews, share)
         return replace(self._end, center=center, zoom=zoom, rotate=rotate, skew=skew)

@@ -10,7 +10,7 @@ from halfbrot.coordinates import Point, significant
 from halfbrot.errors import InputError
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Grid
-from halfbrot.motion.chart import Chart
+from halfbrot.motion.detail_map import DetailMap
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import MIN_ZOOM, View
 
@@ -31,7 +31,7 @@ _CENTERING, _DRIFTING = 1.5, 0.6
 
 
 def require_steerable(subject: Subject) -> None:
-    if not subject.has_edge:
+    if not subject.has_boundary:
         raise InputError(f"{subject.plot_name} is a density, and has no edge to steer by")
 
 
@@ -41,13 +41,15 @@ class Steering:
         self._aim: Point | None = None
         self._aimed_at = Decimal(0)
 
-    def next_view(self, view: View, chart: Chart, factor: float) -> View:
+    def next_view(self, view: View, detail_map: DetailMap, factor: float) -> View:
         """For the autopilot: `factor` times closer than the chart, or further out if it is flat."""
-        scene = chart.scene
+        scene = detail_map.scene
         if self._aim is None or scene.zoom >= _ROUGH.multiply(self._aimed_at, _REAIM):
-            merits = chart.merits * np.exp(self._random.normal(0, 0.1, chart.merits.shape))
-            best = _best_near(chart, merits, self._aim or scene.grid.center, scene)
-            self._aim, self._aimed_at = chart.point(best) if merits.any() else None, scene.zoom
+            scores = detail_map.scores * np.exp(
+                self._random.normal(0, 0.1, detail_map.scores.shape)
+            )
+            best = _best_near(detail_map, scores, self._aim or scene.grid.center, scene)
+            self._aim, self._aimed_at = detail_map.point(best) if scores.any() else None, scene.zoom
         if self._aim is None:
             return backed_out(view, scene, factor**4)
         zoom = _ROUGH.multiply(scene.zoom, Decimal(factor))
@@ -64,42 +66,50 @@ def backed_out(view: View, scene: Scene, factor: float) -> View:
     return replace(view, center=scene.grid.center, zoom=zoom)
 
 
-def drifted_center(scene: Scene, zoom: Decimal, *charts: Chart) -> Point:
+def drifted_center(scene: Scene, zoom: Decimal, *detail_maps: DetailMap) -> Point:
     """For a step in from a scene. It stays unless that would lose the detail.
 
     The charts are of this scene or of others nearby, the latest first.
     """
     grid, factor = scene.grid, float(_ROUGH.divide(zoom, scene.zoom))
     middle, aim = _MIDDLE * grid.size.height, None
-    if chart := next((each for each in charts if each.merits.any()), None):
-        best = _best_near(chart, chart.merits, grid.center, scene)
-        is_central = _distances(chart, grid.center, scene) * factor < _MIDDLE
-        if (chart.merits[is_central] > _GOOD_ENOUGH * chart.merits.flat[best]).any():
+    if detail_map := next((each for each in detail_maps if each.scores.any()), None):
+        best = _best_near(detail_map, detail_map.scores, grid.center, scene)
+        is_central = _distances(detail_map, grid.center, scene) * factor < _MIDDLE
+        if (detail_map.scores[is_central] > _GOOD_ENOUGH * detail_map.scores.flat[best]).any():
             return grid.center
-        aim = chart.point(best)
-    if charts and (
-        aim is None or grid.orientation.length(grid.offset_to(aim)) > _FARTHEST * grid.size.height
+        aim = detail_map.point(best)
+    if detail_maps and (
+        aim is None
+        or grid.orientation.screen_length(grid.offset_to(aim)) > _FARTHEST * grid.size.height
     ):
-        aim = charts[0].uphill()
-    if aim is None or grid.orientation.length(offset := grid.offset_to(aim)) * factor <= middle:
+        aim = detail_maps[0].uphill()
+    if (
+        aim is None
+        or grid.orientation.screen_length(offset := grid.offset_to(aim)) * factor <= middle
+    ):
         return grid.center
     # What is out of sight is brought in more briskly.
     power = _DRIFTING * max(1, min(2.5 * abs(offset) / grid.size.height, 3))
     return _center_for(aim, offset * factor**-power, zoom, grid)
 
 
-def _distances(chart: Chart, point: Point, scene: Scene) -> Floats:
+def _distances(detail_map: DetailMap, point: Point, scene: Scene) -> Floats:
     """From a point to the chart's pixels, in heights of a scene."""
-    grid = chart.scene.grid
-    scale = grid.coarseness(scene.grid) / scene.grid.size.height
-    return np.asarray(grid.orientation.length(chart.offsets - grid.offset_to(point)) * scale)
+    grid = detail_map.scene.grid
+    scale = grid.pitch_ratio(scene.grid) / scene.grid.size.height
+    return np.asarray(
+        grid.orientation.screen_length(detail_map.offsets - grid.offset_to(point)) * scale
+    )
 
 
-def _best_near(chart: Chart, merits: Floats, point: Point, scene: Scene) -> int:
+def _best_near(detail_map: DetailMap, scores: Floats, point: Point, scene: Scene) -> int:
     with np.errstate(divide="ignore", over="ignore"):
-        return int((np.log(merits) - (_distances(chart, point, scene) / _REACH) ** 1.5).argmax())
+        return int(
+            (np.log(scores) - (_distances(detail_map, point, scene) / _REACH) ** 1.5).argmax()
+        )
 
 
 def _center_for(aim: Point, offset: complex, zoom: Decimal, grid: Grid) -> Point:
     """The one that has the aim so many pixels from it, at another zoom."""
-    return Grid.at_zoom(aim, zoom, grid.orientation, grid.size).point_from(-offset)
+    return Grid.at_zoom(aim, zoom, grid.orientation, grid.size).point_at_offset(-offset)

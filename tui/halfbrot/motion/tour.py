@@ -34,14 +34,16 @@ class Stop:
 class Leg:
     """The way to a stop: from the view before, or from the whole if the fractal is a new one."""
 
-    def __init__(self, before: View | None, stop: Stop, size: Size, stretch: float = 1.0) -> None:
+    def __init__(
+        self, before: View | None, stop: Stop, size: Size, pixel_aspect: float = 1.0
+    ) -> None:
         self._stop, self._julia = stop, None
         if before is None or _family(before) != _family(stop.view):
             before = replace(stop.view, center=None, zoom=None)
         if julia_constant(before) != julia_constant(stop.view):
             self._julia = julia_constant(before)
         self._before = before
-        self._flight = Flight(before, stop.view, size, stretch)
+        self._flight = Flight(before, stop.view, size, pixel_aspect)
 
     def view_after(self, seconds: float) -> View:
         if seconds >= self._stop.seconds:
@@ -61,13 +63,13 @@ class Leg:
 
 
 def sample_tour(
-    stops: Sequence[Stop], frames: int, size: Size, stretch: float = 1.0
+    stops: Sequence[Stop], frames: int, size: Size, pixel_aspect: float = 1.0
 ) -> Iterator[tuple[View, str]]:
     """Views and captions at even times, from the very start to the very end."""
     starts = [0.0, *itertools.accumulate(stop.duration for stop in stops)]
     moments = (starts[-1] * frame / (frames - 1) for frame in range(frames - 1))
     for index, times in itertools.groupby(moments, lambda t: bisect.bisect(starts, t) - 1):
-        leg = Leg(stops[index - 1].view if index else None, stops[index], size, stretch)
+        leg = Leg(stops[index - 1].view if index else None, stops[index], size, pixel_aspect)
         yield from ((leg.view_after(time - starts[index]), stops[index].caption) for time in times)
     yield stops[-1].view, stops[-1].caption
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from halfbrot.arrays import Floats
 from halfbrot.color.ramp import Colors
-from halfbrot.color.scale import Scale
-from halfbrot.color.shading import Look
-from halfbrot.kernels.job import Job, Pulse
-from halfbrot.sampling.field import RING_SAMPLES, RINGS, Band, Depths, Field, surrounded
-from halfbrot.sampling.levels import INSIDE
+from halfbrot.color.scale import ColorScale
+from halfbrot.color.shading import Shader
+from halfbrot.kernels.job import Job, ProgressCallback
+from halfbrot.sampling.field import RING_SAMPLES, RINGS, RingCounts, RowBand, SampleField, eroded
+from halfbrot.sampling.samples import INSIDE
 from halfbrot.sampling.survey import Survey
 
 SMALL_PIXELS = 100_000
@@ -34,8 +34,8 @@ _LEAST_NEED = int(np.float32(3e-5).view(np.int32)) >> _DROPPED_BITS
 
 
 def wanted_rings(
-    field: Field, survey: Survey, coloring: str, job: Job, most_samples: float = math.inf
-) -> Depths:
+    field: SampleField, survey: Survey, coloring: str, job: Job, most_samples: float = math.inf
+) -> RingCounts:
     """Rings go where they take away the most error for their cost, until little is left.
 
     They follow from the scene alone, so the explorer and `render` take the same samples.
@@ -47,23 +47,25 @@ def wanted_rings(
         samples_per_pixel = max(1, _MOST_STEPS_PER_PIXEL // survey.slow_steps)
         most_samples = min(most_samples, pixels * samples_per_pixel)
     if pixels <= SMALL_PIXELS and most_samples >= pixels * RINGS * RING_SAMPLES:
-        if field.scene.subject.indexing and field.scene.formula.marks:
-            return np.full_like(field.depths, RINGS)
+        if field.scene.subject.indexing and field.scene.formula.keep_final_z:
+            return np.full_like(field.ring_counts, RINGS)
         # The depths of the set are the dearest pixels, and antialiasing would not change them.
-        return ~surrounded(field.middles.levels == INSIDE) * np.uint8(RINGS)
+        return ~eroded(field.center_samples.smooth_counts == INSIDE) * np.uint8(RINGS)
 
-    scale = Scale.fit_or_guess(survey.levels, survey.limit)
-    neutral = Look(scale, None, coloring)
-    needs = np.empty(field.depths.shape, np.uint16)
-    tallies: dict[Band, Floats] = {}
+    scale = ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
+    neutral = Shader(scale, None, coloring)
+    needs = np.empty(field.ring_counts.shape, np.uint16)
+    tallies: dict[RowBand, Floats] = {}
 
-    def measure(band: Band, pulse: Pulse) -> None:
+    def measure(band: RowBand, on_progress: ProgressCallback) -> None:
         top, bottom = max(0, band.rows.start - 2), band.rows.stop + 2
-        tones = neutral.colors(field.middles.at(slice(top, bottom)))[..., 0]
+        tones = neutral.colors(field.center_samples.at(slice(top, bottom)))[..., 0]
         roughness = _roughness(tones)[band.rows.start - top : band.rows.stop - top]
         # From the least level, since a deep view skips the steps that all its pixels share.
         costs = np.empty(roughness.shape, np.float32)
-        np.subtract(field.middles.levels[band.rows], scale.quantiles[0] - _DEAR_STEPS, costs)
+        np.subtract(
+            field.center_samples.smooth_counts[band.rows], scale.quantiles[0] - _DEAR_STEPS, costs
+        )
         costs.clip(_DEAR_STEPS, _DEAR_STEPS + field.limit / 3, costs)
         needs[band.rows] = (roughness * _DEAR_STEPS / costs).view(np.int32) >> _DROPPED_BITS
         some, weights = needs[band.rows].ravel()[::7], roughness.ravel()[::7]
@@ -80,7 +82,7 @@ def wanted_rings(
         np.count_nonzero(samples > most_samples),
         _LEAST_NEED,
     )
-    wanted = np.zeros_like(field.depths)
+    wanted = np.zeros_like(field.ring_counts)
     for threshold in thresholds[:, first].tolist():
         wanted += needs > threshold
     return wanted

@@ -6,10 +6,10 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from halfbrot.arrays import Floats, Pixels
-from halfbrot.color.scale import Scale
+from halfbrot.color.scale import ColorScale
 from halfbrot.color.theme import Theme
 from halfbrot.grid import Overlap
-from halfbrot.kernels.job import Job, Pulse
+from halfbrot.kernels.job import Job, ProgressCallback
 from halfbrot.pipeline.stand_in import StandIn
 from halfbrot.sampling.scene import Scene
 
@@ -51,7 +51,7 @@ class Drawing(ABC):
         """The iteration limit, if it has one."""
 
     @property
-    def scale(self) -> Scale | None:
+    def scale(self) -> ColorScale | None:
         """The colour scale of the latest picture, if it has one."""
         return None
 
@@ -65,15 +65,15 @@ class Drawing(ABC):
         """Through the phase, from 0 to 1."""
 
     @abstractmethod
-    def levels(self) -> Floats | None:
-        """One for each pixel of the whole picture, for a `Chart`; or None for a density."""
+    def smooth_counts(self) -> Floats | None:
+        """One for each pixel of the whole picture, for a `DetailMap`; or None for a density."""
 
     @abstractmethod
-    def sketch(self, coloring: str, job: Job, pulse: Pulse) -> None:
+    def draw_first_pass(self, coloring: str, job: Job, on_progress: ProgressCallback) -> None:
         """Get to a whole picture, and beyond only if that is quick."""
 
     @abstractmethod
-    def refine(self, coloring: str, job: Job, pulse: Pulse) -> None:
+    def refine(self, coloring: str, job: Job, on_progress: ProgressCallback) -> None:
         """Get to the best picture."""
 
     def tidy(self) -> None:  # noqa: B027 - most have nothing to do

@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from halfbrot.arrays import Floats, Pixels
-from halfbrot.color.scale import Scale
-from halfbrot.color.shading import Look
+from halfbrot.color.scale import ColorScale
+from halfbrot.color.shading import Shader
 from halfbrot.color.theme import Theme
 from halfbrot.grid import Overlap
-from halfbrot.kernels.job import Job, Pulse
+from halfbrot.kernels.job import Job, ProgressCallback
 from halfbrot.pipeline.antialiasing import SMALL_PIXELS, wanted_rings
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.exposure import steadied
 from halfbrot.pipeline.stand_in import StandIn
-from halfbrot.sampling.field import RINGS, Depths, Field
-from halfbrot.sampling.levels import INSIDE, Samples
+from halfbrot.sampling.field import RINGS, RingCounts, SampleField
+from halfbrot.sampling.samples import INSIDE, Samples
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS, Survey, Surveyor
 
@@ -38,7 +38,7 @@ _UNRELATED = 0.25
 class _HeldOver(NamedTuple):
     """What a picture had before a pan. To change either would change pixels on the screen."""
 
-    scale: Scale
+    scale: ColorScale
     """It stays for as long as it suits."""
     limit: int
     """An automatic one may rise, but does not fall."""
@@ -49,7 +49,7 @@ class FieldDrawing(Drawing):
         self,
         scene: Scene,
         before: Drawing | None,
-        is_hurried: bool = False,
+        in_motion: bool = False,
         donor: Drawing | None = None,
     ) -> None:
         """If it is hurried, the sketch may do with fewer iterations than the best picture.
@@ -59,12 +59,12 @@ class FieldDrawing(Drawing):
         super().__init__(scene, before)
         self._surveyor: Surveyor | None = None
         self._survey: Survey | None = None
-        self._scale: Scale | None = None
-        self._target_scale: Scale | None = None
+        self._scale: ColorScale | None = None
+        self._target_scale: ColorScale | None = None
         self._held: _HeldOver | None = None
         self._rings_in_motion = 0
-        self._look: Look | None = None
-        self._field: Field
+        self._shader: Shader | None = None
+        self._field: SampleField
         self._brightness: float | None = None
         self._steadied_to: float | None = None
         self._pixels: Pixels = np.zeros((*scene.grid.size[::-1], 3), np.uint8)
@@ -73,18 +73,18 @@ class FieldDrawing(Drawing):
             limit = scene.iterations or before.limit
             self._hold_over(before)
         if isinstance(donor, FieldDrawing) and (overlap := donor.overlap(scene)):
-            self._look, self._pixels[overlap.theirs] = donor._look, donor._pixels[overlap.ours]
-            self._field, is_hurried = donor._field.moved_to(scene, overlap), False
+            self._shader, self._pixels[overlap.theirs] = donor._shader, donor._pixels[overlap.ours]
+            self._field, in_motion = donor._field.moved_to(scene, overlap), False
         else:
-            self._field = Field(scene, limit)
+            self._field = SampleField(scene, limit)
         is_free = not (self._target_scale or scene.iterations)
-        if is_hurried and isinstance(before, FieldDrawing) and before.scene.zoom != scene.zoom:
+        if in_motion and isinstance(before, FieldDrawing) and before.scene.zoom != scene.zoom:
             self._steadied_to = before._brightness or before._steadied_to
-        self._is_hasty = is_hurried and is_free and limit >= _DEAR_LIMIT
+        self._has_rough_survey = in_motion and is_free and limit >= _DEAR_LIMIT
 
     def overlap(self, scene: Scene) -> Overlap | None:
         is_alike = _arithmetic(self.scene) == _arithmetic(scene)
-        is_small = self._field.depths.size <= _MOST_PIXELS_MOVED
+        is_small = self._field.ring_counts.size <= _MOST_PIXELS_MOVED
         return self.scene.grid.overlap(scene.grid) if is_alike and is_small else None
 
     def _hold_over(self, before: "FieldDrawing") -> None:
@@ -112,7 +112,7 @@ class FieldDrawing(Drawing):
         return self._field.limit
 
     @property
-    def scale(self) -> Scale | None:
+    def scale(self) -> ColorScale | None:
         return self._scale
 
     @property
@@ -122,76 +122,78 @@ class FieldDrawing(Drawing):
     def progress(self, job: Job) -> float:
         return job.progress
 
-    def levels(self) -> Floats:
-        return self._field.middles.levels
+    def smooth_counts(self) -> Floats:
+        return self._field.center_samples.smooth_counts
 
-    def sketch(self, coloring: str, job: Job, pulse: Pulse) -> None:
+    def draw_first_pass(self, coloring: str, job: Job, on_progress: ProgressCallback) -> None:
         self.phase = Phase.SURVEYING
-        self._take_survey(job, pulse)
+        self._take_survey(job, on_progress)
         self.phase = Phase.DRAWING
-        began, pixels = time.perf_counter(), self._field.fill(job, pulse)
-        is_telling = pixels > self._field.depths.size / 2
+        began, pixels = time.perf_counter(), self._field.fill(job, on_progress)
+        is_telling = pixels > self._field.ring_counts.size / 2
         self.seconds_per_pixel = (time.perf_counter() - began) / pixels if is_telling else None
         self.phase = Phase.SMOOTHING
         job.expect(1)
         has_final_samples = not self.scene.is_compiled_in(job)  # NumPy is too slow for rings
-        if self.scene.is_compiled_in(job) and self._field.depths.size <= SMALL_PIXELS:
+        if self.scene.is_compiled_in(job) and self._field.ring_counts.size <= SMALL_PIXELS:
             rings = 0
             wanted = self._wanted(coloring, job)
             for more in (1, RINGS):
                 if not self._is_affordable(wanted.clip(0, more), more):
                     break
-                self._deepen(wanted.clip(0, rings := more), job, pulse)
+                self._supersample(wanted.clip(0, rings := more), job, on_progress)
             self._rings_in_motion = rings
-            has_final_samples = rings == RINGS and np.array_equal(self._field.depths, wanted)
-        if has_final_samples and not (self._is_easing() or self._is_hasty or self._steadied_to):
+            has_final_samples = rings == RINGS and np.array_equal(self._field.ring_counts, wanted)
+        if has_final_samples and not (
+            self._is_easing() or self._has_rough_survey or self._steadied_to
+        ):
             self.phase = Phase.FINISHED
 
-    def refine(self, coloring: str, job: Job, pulse: Pulse) -> None:
+    def refine(self, coloring: str, job: Job, on_progress: ProgressCallback) -> None:
         self.tidy()
         if self.scene.is_compiled_in(job):
-            self._take_survey(job, pulse)
-            self._field.fill(job, pulse)
+            self._take_survey(job, on_progress)
+            self._field.fill(job, on_progress)
             wanted = self._wanted(coloring, job)
             self._field.drop_spare_rings(wanted)
-            self._deepen(wanted, job, pulse)
+            self._supersample(wanted, job, on_progress)
         self._scale, self._steadied_to, self.phase = self._target_scale, None, Phase.FINISHED
 
     def tidy(self) -> None:
-        self._field.fetch_rings()
+        self._field.copy_pending_rings()
 
-    def _wanted(self, coloring: str, job: Job) -> Depths:
+    def _wanted(self, coloring: str, job: Job) -> RingCounts:
         assert self._survey
-        middles = self._field.middles
-        each = 2 + sum(part.itemsize for part in middles if part is not None)
-        room = max(_MOST_BYTES / each - middles.levels.size, _FEWEST_RING_SAMPLES)
+        center_samples = self._field.center_samples
+        each = 2 + sum(part.itemsize for part in center_samples if part is not None)
+        room = max(_MOST_BYTES / each - center_samples.smooth_counts.size, _FEWEST_RING_SAMPLES)
         return wanted_rings(self._field, self._survey, coloring, job, room)
 
-    def _deepen(self, wanted: Depths, job: Job, pulse: Pulse) -> None:
+    def _supersample(self, wanted: RingCounts, job: Job, on_progress: ProgressCallback) -> None:
         field = self._field
         if len(field.bands) > 1:  # which a pulse may shade while other threads add rings
-            field.fetch_rings()
+            field.copy_pending_rings()
         job.expect(field.samples_missing(wanted))
-        job.each(functools.partial(field.deepen, wanted, job), field.bands, pulse)
+        job.each(functools.partial(field.supersample, wanted, job), field.bands, on_progress)
 
-    def _is_affordable(self, wanted: Depths, rings: int) -> bool:
+    def _is_affordable(self, wanted: RingCounts, rings: int) -> bool:
         seconds = self._field.samples_missing(wanted) * self._field.seconds_per_sample
         return seconds <= _AFFORDABLE_SECONDS * (_LEEWAY if rings <= self._rings_in_motion else 1)
 
-    def _take_survey(self, job: Job, pulse: Pulse) -> None:
+    def _take_survey(self, job: Job, on_progress: ProgressCallback) -> None:
         """Settle the iteration limit and the colour scale, unless that is done."""
         if self._survey:
             if not (self._survey.is_provisional and self.scene.is_compiled_in(job)):
                 return
             self._target_scale = None
-        self._surveyor = Surveyor(self.scene, self._is_hasty and not self._survey)
-        survey = self._surveyor.survey(job, pulse)
-        fitted = Scale.fit(survey.levels)
+        self._surveyor = Surveyor(self.scene, self._has_rough_survey and not self._survey)
+        survey = self._surveyor.survey(job, on_progress)
+        fitted = ColorScale.fit(survey.smooth_counts)
         held = self._target_scale
         self._field.set_limit(max(survey.limit, self._held.limit if self._held else 0))
         self._field.is_mostly_inside = survey.is_mostly_inside
         if held is None or (fitted and not held.suits(fitted)):
-            self._target_scale = fitted or Scale.up_to(survey.limit)
+            self._target_scale = fitted or ColorScale.up_to(survey.limit)
         self._survey = survey
 
     def _compose(self, theme: Theme, coloring: str) -> StandIn:
@@ -200,36 +202,38 @@ class FieldDrawing(Drawing):
             self._scale = self._scale.halfway_to(self._target_scale)
         else:
             self._scale = self._target_scale or self._scale
-        look = Look(self._scale or Scale.up_to(self.limit), theme, coloring)
+        shader = Shader(self._scale or ColorScale.up_to(self.limit), theme, coloring)
         for band in self._field.bands:
             self._field.collect(band)
-        if not np.isnan(self._field.middles.levels.min()):
-            pixels = self._shade(look).copy()
+        if not np.isnan(self._field.center_samples.smooth_counts.min()):
+            pixels = self._shade(shader).copy()
             pixels, self._brightness = steadied(pixels, self._steadied_to)
             return StandIn(self.scene, pixels)
-        known = ~np.isnan(self._field.middles.levels)
-        stand_in = self._carried_over(theme, self._coarse(look))
-        return stand_in.patched(self._shade(look), known) if known.any() else stand_in
+        known = ~np.isnan(self._field.center_samples.smooth_counts)
+        stand_in = self._carried_over(theme, self._coarse(shader))
+        return stand_in.patched(self._shade(shader), known) if known.any() else stand_in
 
-    def _shade(self, look: Look) -> Pixels:
+    def _shade(self, shader: Shader) -> Pixels:
         """Only the pixels that have changed."""
         field = self._field
-        if look != self._look:
-            self._look, field.is_changed[:] = look, True
-        field.fetch_rings(if_needed=True)
+        if shader != self._shader:
+            self._shader, field.is_changed[:] = shader, True
+        field.copy_pending_rings(if_needed=True)
         bands = [band for band in field.bands if field.is_changed[band.rows].any()]
-        Job().each(lambda band, pulse: look.shade_band(field, band, self._pixels), bands)
+        Job().each(lambda band, on_progress: shader.shade_band(field, band, self._pixels), bands)
         return self._pixels
 
-    def _coarse(self, look: Look) -> Pixels | None:
+    def _coarse(self, shader: Shader) -> Pixels | None:
         """The probes. A survey that is under way is shown once any have escaped."""
         if self._survey:
-            return look.shade(Samples.of_levels(self._survey.levels, self.scene.subject))
-        levels = self._surveyor.levels if self._surveyor else np.empty(0)
-        if scale := Scale.fit(levels):
-            levels[np.isnan(levels)] = INSIDE
-            samples = Samples.of_levels(levels, self.scene.subject)
-            return look._replace(scale=self._target_scale or scale).shade(samples)
+            return shader.shade(
+                Samples.from_smooth_counts(self._survey.smooth_counts, self.scene.subject)
+            )
+        smooth_counts = self._surveyor.smooth_counts if self._surveyor else np.empty(0)
+        if scale := ColorScale.fit(smooth_counts):
+            smooth_counts[np.isnan(smooth_counts)] = INSIDE
+            samples = Samples.from_smooth_counts(smooth_counts, self.scene.subject)
+            return shader._replace(scale=self._target_scale or scale).shade(samples)
         return None
 
     def _is_easing(self) -> bool:

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from halfbrot.arrays import Pixels
-from halfbrot.color.scale import Scale
+from halfbrot.color.scale import ColorScale
 from halfbrot.color.theme import Theme
-from halfbrot.grid import HALF_BLOCKS, Size, subdivided
-from halfbrot.motion.chart import Chart
+from halfbrot.grid import HALF_BLOCKS, Size, half_blocks_to_pixels
+from halfbrot.motion.detail_map import DetailMap
 from halfbrot.pipeline.drawing import Phase
-from halfbrot.pipeline.tools.study import Specimen, Study, Tool
+from halfbrot.pipeline.tools.tool import PanelContent, Tool, ToolInput
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import DEFAULT_COLOR_OPTIONS, DEFAULT_THEME, View
 
@@ -26,7 +26,7 @@ class Request:
     tool: Tool | None = None
     is_preview: bool = False
     """Whether it is for the gallery, and not the main picture."""
-    stretch: float = 1.0
+    pixel_aspect: float = 1.0
     cell: Size = HALF_BLOCKS
     """The pixels in a cell of the finished picture."""
     moving_cells: tuple[Size, ...] = (HALF_BLOCKS,)
@@ -34,25 +34,25 @@ class Request:
 
     @property
     def scene(self) -> Scene:
-        return Scene.of(self.view, self.size, self.stretch)
+        return Scene.of(self.view, self.size, self.pixel_aspect)
 
     @functools.cached_property
-    def specimen(self) -> Specimen:
+    def tool_input(self) -> ToolInput:
         """What a tool measures: the same frame, whatever the colours."""
         pose: dict[str, Any] = {"center": self.scene.grid.center, "zoom": self.scene.zoom}
         view = replace(self.view, theme=DEFAULT_THEME, **DEFAULT_COLOR_OPTIONS, **pose)
-        return Specimen(view, Scene.of(view, self.size, self.stretch))
+        return ToolInput(view, Scene.of(view, self.size, self.pixel_aspect))
 
     @property
     def kernel(self) -> str:
         """All that the picture and its tool need."""
         names = self.scene_at(self.cell).kernel.split("+")
         if self.tool:
-            names += self.tool.kernel_for(self.specimen.scene).split("+")
+            names += self.tool.kernel_for(self.tool_input.scene).split("+")
         return "+".join(dict.fromkeys(names))
 
     def scene_at(self, cell: Size) -> Scene:
-        return self.scene.resampled(subdivided(self.size, cell))
+        return self.scene.resampled(half_blocks_to_pixels(self.size, cell))
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Frame:
     """In half blocks, as the chart is."""
     pixels: Pixels
     cell: Size
-    study: Study | None
+    panel_content: PanelContent | None
     limit: int | None
     phase: Phase
     progress: float
@@ -71,13 +71,13 @@ class Frame:
     """Seconds since the work on this request began."""
     seconds: float | None
     """How long it took to have a whole picture; None until then."""
-    chart: Chart | None = None
+    detail_map: DetailMap | None = None
     """Of a whole picture, unless it is a density."""
-    scale: Scale | None = None
+    scale: ColorScale | None = None
     """The colour scale of an escape-time picture, which may be held over from the view before."""
     orbit_length: int | None = None
     """The steps of the reference orbit so far, while the picture waits for more."""
-    reach: int | None = None
+    trial_limit: int | None = None
     """The iteration limit that a survey is trying."""
     problem: str = ""
     """Why the work has stopped short, if it has."""
@@ -91,7 +91,7 @@ class Frame:
             scene=request.scene,
             pixels=np.full((height, width, 3), request.theme.background, np.uint8),
             cell=HALF_BLOCKS,
-            study=None,
+            panel_content=None,
             limit=None,
             phase=Phase.DRAWING,
             progress=0,

@@ -7,20 +7,20 @@ import numpy as np
 from PIL import Image
 
 from halfbrot.arrays import Floats
-from halfbrot.color.scale import Scale
-from halfbrot.color.shading import Look
+from halfbrot.color.scale import ColorScale
+from halfbrot.color.shading import Shader
 from halfbrot.grid import Grid
 from halfbrot.kernels.job import Job
-from halfbrot.sampling.field import Field
-from halfbrot.sampling.levels import INSIDE, Samples
+from halfbrot.sampling.field import SampleField
+from halfbrot.sampling.samples import INSIDE, Samples
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
 
 Box: TypeAlias = tuple[float, float, float, float]
 """(left, top, right, bottom)."""
 
-_RUNGS = 8192
-_LEVELS_FOR_A_SCALE = 20_000
+_TABLE_ROWS = 8192
+_COUNTS_FOR_A_SCALE = 20_000
 
 
 def box_in(grid: Grid, other: Grid, box: Box | None = None) -> Box:
@@ -33,57 +33,63 @@ class Keyframe:
     """A sample is kept as a rung on a ladder of levels, so a frame need colour only the ladder."""
 
     def __init__(self, scene: Scene, job: Job) -> None:
-        field = Field(scene, scene.iterations or take_survey(scene, job).limit)
+        field = SampleField(scene, scene.iterations or take_survey(scene, job).limit)
         field.fill(job)
-        levels, self._slopes, self._accents, self._indices = field.middles
+        smooth_counts, self._slopes, self._accents, self._indices = field.center_samples
         self.grid, self._limit = scene.grid, field.limit
 
-        escaped = np.isfinite(levels)
-        low = levels.min(initial=field.limit)
-        heights = np.log1p(np.where(escaped, levels - low, 0) / self._knee(levels[escaped], low))
-        heights *= (_RUNGS - 1) / max(heights.max(), 1e-9)
-        self._rungs = np.where(escaped, heights + 0.5, _RUNGS).astype(np.uint16)
-        self._ladder = np.full(_RUNGS + 1, INSIDE)
-        self._ladder[self._rungs] = levels
+        escaped = np.isfinite(smooth_counts)
+        low = smooth_counts.min(initial=field.limit)
+        heights = np.log1p(
+            np.where(escaped, smooth_counts - low, 0) / self._knee(smooth_counts[escaped], low)
+        )
+        heights *= (_TABLE_ROWS - 1) / max(heights.max(), 1e-9)
+        self._table_rows = np.where(escaped, heights + 0.5, _TABLE_ROWS).astype(np.uint16)
+        self._count_table = np.full(_TABLE_ROWS + 1, INSIDE)
+        self._count_table[self._table_rows] = smooth_counts
 
     @staticmethod
-    def _knee(levels: Floats, low: float) -> float:
+    def _knee(smooth_counts: Floats, low: float) -> float:
         """Rungs are evenly spaced up to about the middle level, and ever wider above it."""
-        return max(float(np.median(levels[::7]) - low), 1e-9) / 4 if len(levels) else 1.0
+        return (
+            max(float(np.median(smooth_counts[::7]) - low), 1e-9) / 4 if len(smooth_counts) else 1.0
+        )
 
-    def scale_for(self, grid: Grid) -> Scale:
-        rungs = self._rungs[self._around(box_in(self.grid, grid))]
-        stride = max(1, round(math.sqrt(rungs.size / _LEVELS_FOR_A_SCALE)))
-        return Scale.fit_or_guess(self._ladder[rungs[::stride, ::stride]], self._limit)
+    def scale_for(self, grid: Grid) -> ColorScale:
+        table_rows = self._table_rows[self._around(box_in(self.grid, grid))]
+        stride = max(1, round(math.sqrt(table_rows.size / _COUNTS_FOR_A_SCALE)))
+        return ColorScale.fit_or_guess(
+            self._count_table[table_rows[::stride, ::stride]], self._limit
+        )
 
     def paint(
         self,
         frame: Image.Image,
         grid: Grid,
         boxes: list[tuple[int, int, int, int]],
-        look: Look,
+        shader: Shader,
     ) -> None:
         """Fill these boxes of a frame, whose grid this is."""
-        colors = np.zeros((len(self._ladder), 4), np.uint8)
-        colors[:, :3] = look.shade(Samples(self._ladder))
+        colors = np.zeros((len(self._count_table), 4), np.uint8)
+        colors[:, :3] = shader.shade(Samples(self._count_table))
         for left, top, right, bottom in boxes:
             if left >= right or top >= bottom:
                 continue
             box = box_in(self.grid, grid, (left, top, right, bottom))
             rows, columns = self._around(box)
-            rungs = self._rungs[rows, columns]
+            table_rows = self._table_rows[rows, columns]
             if self._slopes is None and self._accents is None and self._indices is None:
-                pixels = colors.view(np.uint32).ravel().take(rungs)
-                part = Image.frombuffer("RGBX", rungs.shape[::-1], pixels, "raw", "RGBX", 0, 1)
+                pixels = colors.view(np.uint32).ravel().take(table_rows)
+                part = Image.frombuffer("RGBX", table_rows.shape[::-1], pixels, "raw", "RGBX", 0, 1)
             else:
-                slopes, accents, indices = self._slopes, self._accents, self._indices
+                slopes, orbit_stats, indices = self._slopes, self._accents, self._indices
                 samples = Samples(
-                    self._ladder[rungs],
-                    None if slopes is None else slopes[rows, columns] * self.grid.coarseness(grid),
-                    None if accents is None else accents[rows, columns],
+                    self._count_table[table_rows],
+                    None if slopes is None else slopes[rows, columns] * self.grid.pitch_ratio(grid),
+                    None if orbit_stats is None else orbit_stats[rows, columns],
                     None if indices is None else indices[rows, columns],
                 )
-                part = Image.fromarray(look.shade(samples))
+                part = Image.fromarray(shader.shade(samples))
             a, b, c, d = np.subtract(box, (columns.start, rows.start) * 2).clip(0, part.size * 2)
             part = part.resize((right - left, bottom - top), Image.Resampling.HAMMING, (a, b, c, d))
             frame.paste(part, (left, top))

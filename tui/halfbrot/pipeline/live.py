@@ -13,13 +13,13 @@ from halfbrot.errors import InputError
 from halfbrot.grid import HALF_BLOCKS, Size
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.loader import ESCAPE
-from halfbrot.motion.chart import Chart
+from halfbrot.motion.detail_map import DetailMap
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.frames import Frame, Request
 from halfbrot.pipeline.plot_drawing import PlotDrawing
-from halfbrot.pipeline.tools.runner import Question, ToolRunner
-from halfbrot.pipeline.tools.study import Tool
+from halfbrot.pipeline.tools.runner import MeasurementRequest, ToolRunner
+from halfbrot.pipeline.tools.tool import Tool
 from halfbrot.sampling.scene import Scene
 
 # In seconds.
@@ -49,7 +49,7 @@ class Painter:
         self._drawing: Drawing | None = None
         self._by_cell: dict[Size, Drawing] = {}
         """The latest moving picture, and the latest finished one."""
-        self._last_sitting: _Sitting | None = None
+        self._last_pass: _RenderPass | None = None
         self._moving_cell, self._seconds_per_pixel = HALF_BLOCKS, math.inf
 
     def paint(
@@ -60,34 +60,40 @@ class Painter:
         `has_kernel` says whether the scene's compiled kernel has loaded.
         """
         is_first, started = self._drawing is None, time.perf_counter()
-        is_lone = not self._last_sitting or started - self._last_sitting.first_shown > _REST
+        in_motion = bool(self._last_pass and started - self._last_pass.first_shown <= _REST)
         self._release_what_is_left_behind(request, job)
         cell = self._first_cell(request)
-        drawing = self._drawing_of(request, cell, has_kernel, not is_lone)
-        sitting = _Sitting(request, drawing, cell, job, publish, started, is_lone, self._tools)
-        sitting.has_kernel = has_kernel
-        self._last_sitting = sitting
+        drawing = self._drawing_of(request, cell, has_kernel, in_motion=in_motion)
+        render_pass = _RenderPass(
+            request, drawing, cell, job, publish, started, in_motion, self._tools
+        )
+        render_pass.has_kernel = has_kernel
+        self._last_pass = render_pass
         if not has_kernel and drawing.scene.kernel != ESCAPE:  # which alone has a standby
-            sitting.show()
+            render_pass.show()
             return
-        sitting.will_sharpen = has_kernel and cell != request.cell
+        render_pass.will_sharpen = has_kernel and cell != request.cell
         try:
-            sitting.begin(self._moving_cell, drawing.scene.is_deep and is_lone and not is_first)
+            render_pass.begin(
+                self._moving_cell, drawing.scene.is_deep and not in_motion and not is_first
+            )
             self._learn(has_kernel)
-            if sitting.will_sharpen:
+            if render_pass.will_sharpen:
                 job.check(_REST)
                 _return_memory()
-                sitting.sharpen(self._drawing_of(request, request.cell, has_kernel, False))
+                render_pass.sharpen(
+                    self._drawing_of(request, request.cell, has_kernel, in_motion=False)
+                )
                 self._learn(has_kernel)
-            sitting.finish()
+            render_pass.finish()
             if not request.is_preview:
-                job.keeper.release_beyond(sitting.furthest_step)
+                job.reference_cache.release_if_longer_than(render_pass.furthest_step)
             job.check(_REST)
             drawing.tidy()
             if request.cell != HALF_BLOCKS:
                 _return_memory()
         except InputError as error:
-            sitting.show(problem=str(error))
+            render_pass.show(problem=str(error))
 
     def close(self) -> None:
         """Stop any measurement that is still running."""
@@ -97,16 +103,16 @@ class Painter:
         """Cancel a measurement of another view, and drop a reference orbit on leaving the deep."""
         if request.tool is None:
             self._tools.clear()
-        elif self._last_sitting and not self._last_sitting.measures_the_same_as(request):
+        elif self._last_pass and not self._last_pass.measures_the_same_as(request):
             self._tools.cancel()
         if not (request.is_preview or request.scene_at(request.cell).is_deep):
-            job.keeper.reference = None
+            job.reference_cache.reference = None
 
     def _first_cell(self, request: Request) -> Size:
         """That of a picture with much to reuse, or else the finest that there is time for."""
         cells = request.moving_cells
         sharp = self._by_cell.get(request.cell)
-        is_same = self._last_sitting and self._last_sitting.is_for(request)
+        is_same = self._last_pass and self._last_pass.is_for(request)
         if is_same and sharp and sharp.is_whole and sharp.scene == request.scene_at(request.cell):
             return request.cell
         for cell in reversed(cells):
@@ -128,7 +134,7 @@ class Painter:
             self._seconds_per_pixel = seen if known == math.inf else known**0.7 * seen**0.3
 
     def _drawing_of(
-        self, request: Request, cell: Size, has_kernel: bool, is_hurried: bool
+        self, request: Request, cell: Size, has_kernel: bool, in_motion: bool
     ) -> Drawing:
         scene = request.scene_at(cell) if has_kernel else request.scene_at(cell).in_floats()
         drawing, before = self._by_cell.pop(cell, None), self._drawing
@@ -139,7 +145,7 @@ class Painter:
             drawing = (
                 PlotDrawing(scene, before, plot)
                 if plot
-                else FieldDrawing(scene, before, is_hurried, drawing)
+                else FieldDrawing(scene, before, in_motion, drawing)
             )
         kept = request.cell, self._moving_cell
         self._by_cell = {key: each for key, each in self._by_cell.items() if key in kept}
@@ -147,7 +153,7 @@ class Painter:
         return drawing
 
 
-class _Sitting:
+class _RenderPass:
     """The work on one request."""
 
     def __init__(
@@ -158,7 +164,7 @@ class _Sitting:
         job: Job,
         publish: Callable[[Frame], None],
         started: float,
-        is_lone: bool,
+        in_motion: bool,
         tools: ToolRunner,
     ) -> None:
         self._request, self._drawing, self._job, self._publish = request, drawing, job, publish
@@ -167,13 +173,13 @@ class _Sitting:
         self.seconds: float | None = None
         self.will_sharpen = self._is_sharpening = False
         self._scene, self._cell = drawing.scene.resampled(request.size), cell
-        wait = _FIRST_FRAME_DUE if is_lone else _FRAME_DUE_IN_MOTION
+        wait = _FRAME_DUE_IN_MOTION if in_motion else _FIRST_FRAME_DUE
         self._due = started + max(wait, _STAND_IN_COST * math.prod(drawing.scene.grid.size))
-        self._chart: Chart | None = None
+        self._detail_map: DetailMap | None = None
         self.has_kernel = True
         self._tools = tools
-        self._study = request.tool.placeholder() if request.tool else None
-        self._studied: tuple[Question, Size] | None = None
+        self._panel_content = request.tool.placeholder() if request.tool else None
+        self._shown_result: tuple[MeasurementRequest, Size] | None = None
         """What the study answers, and the pixels in a cell that it was made for."""
 
     @property
@@ -182,7 +188,7 @@ class _Sitting:
 
     def measures_the_same_as(self, request: Request) -> bool:
         ours = self._request
-        return ours.tool == request.tool and ours.specimen == request.specimen
+        return ours.tool == request.tool and ours.tool_input == request.tool_input
 
     def is_for(self, request: Request) -> bool:
         """Or for one that differs only by its tool."""
@@ -198,7 +204,7 @@ class _Sitting:
             self._job.check(_HEAD_START)
         if tool:
             self._show_any_answer(tool)
-        drawing.sketch(self._request.view.coloring, self._job, self._pulse)
+        drawing.draw_first_pass(self._request.view.coloring, self._job, self._show_if_due)
         if tool and not self._show_any_answer(tool) and not tool.IS_SLOW:
             self._consult(tool, min(inset_cell, self._request.cell))
         self.show()
@@ -214,35 +220,35 @@ class _Sitting:
         """Go on with one that has more pixels."""
         self._drawing, self._cell, self.will_sharpen = drawing, self._request.cell, False
         self._is_sharpening, self._due = True, time.perf_counter() + _SHARPENING_INTERVAL
-        drawing.sketch(self._request.view.coloring, self._job, self._pulse)
+        drawing.draw_first_pass(self._request.view.coloring, self._job, self._show_if_due)
         self.show()
 
     def finish(self) -> None:
         tool = self._request.tool
         if self._drawing.phase is not Phase.FINISHED:
             self._job.check(0 if self._is_sharpening else _REST)
-            self._drawing.refine(self._request.view.coloring, self._job, self._pulse)
+            self._drawing.refine(self._request.view.coloring, self._job, self._show_if_due)
             self.show()
         if tool and (self.has_kernel or not tool.IS_SLOW):
-            studied = self._studied
+            studied = self._shown_result
             self._consult(tool, self._cell, delay=_REST)
-            if self._studied != studied:
+            if self._shown_result != studied:
                 self.show()
 
-    def _question(self, tool: Tool, cell: Size) -> Question:
-        specimen = self._request.specimen._replace(limit=self._drawing.limit or 0, cell=cell)
+    def _question(self, tool: Tool, cell: Size) -> MeasurementRequest:
+        tool_input = self._request.tool_input._replace(limit=self._drawing.limit or 0, cell=cell)
         if not self.has_kernel:
-            specimen = specimen._replace(scene=specimen.scene.in_floats())
-        return Question(tool, tool.essentials(specimen), self._job.kernel)
+            tool_input = tool_input._replace(scene=tool_input.scene.in_floats())
+        return MeasurementRequest(tool, tool.relevant_input(tool_input), self._job.kernel)
 
     def _consult(self, tool: Tool, cell: Size, delay: float = 0) -> None:
         question = self._question(tool, cell)
-        if self._studied != (question, cell):
-            findings = self._tools.answer(question, self._job, self._pulse, delay)
-            self._study = findings.study(self._request.theme, cell)
-            self._studied = question, cell
+        if self._shown_result != (question, cell):
+            result = self._tools.answer(question, self._job, self._show_if_due, delay)
+            self._panel_content = result.panel_content(self._request.theme, cell)
+            self._shown_result = question, cell
 
-    def _pulse(self) -> None:
+    def _show_if_due(self) -> None:
         if time.perf_counter() >= self._due:
             self._job.check()
             self.show()
@@ -252,12 +258,12 @@ class _Sitting:
         request, drawing = self._request, self._drawing
         pixels = drawing.picture(request.theme, request.view.coloring)
         if request.tool:
-            pixels = request.tool.marked(pixels, self._scene, self._study)
+            pixels = request.tool.marked(pixels, self._scene, self._panel_content)
         elapsed = time.perf_counter() - self._started
         if self.seconds is None:
             self.first_shown = time.perf_counter()
             if drawing.is_whole:
-                self.seconds, self._chart = elapsed, _chart_of(drawing, self._scene)
+                self.seconds, self._detail_map = elapsed, _detail_map_of(drawing, self._scene)
         phase = drawing.phase
         if self.will_sharpen and drawing.is_whole:
             phase = Phase.SMOOTHING
@@ -269,16 +275,16 @@ class _Sitting:
                 scene=self._scene,
                 pixels=pixels,
                 cell=self._cell,
-                study=self._study,
+                panel_content=self._panel_content,
                 limit=drawing.limit,
                 phase=phase,
                 progress=drawing.progress(self._job),
-                reach=self._job.reach,
+                trial_limit=self._job.trial_limit,
                 elapsed=elapsed,
                 seconds=self.seconds,
-                chart=self._chart,
+                detail_map=self._detail_map,
                 scale=drawing.scale,
-                orbit_length=self._job.keeper.growing_length,
+                orbit_length=self._job.reference_cache.growing_length,
                 problem=problem,
             )
         )
@@ -290,12 +296,14 @@ class _Sitting:
         )
 
 
-def _chart_of(drawing: Drawing, scene: Scene) -> Chart | None:
+def _detail_map_of(drawing: Drawing, scene: Scene) -> DetailMap | None:
     """From the pixel in the middle of each of the scene's."""
-    if (levels := drawing.levels()) is None:
+    if (smooth_counts := drawing.smooth_counts()) is None:
         return None
-    sides = zip(levels.shape, reversed(scene.grid.size), strict=True)
-    return Chart(scene, levels[np.ix_(*((2 * np.arange(n) + 1) * m // (2 * n) for m, n in sides))])
+    sides = zip(smooth_counts.shape, reversed(scene.grid.size), strict=True)
+    return DetailMap(
+        scene, smooth_counts[np.ix_(*((2 * np.arange(n) + 1) * m // (2 * n) for m, n in sides))]
+    )
 
 
 def _return_memory() -> None:

@@ -17,7 +17,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from PIL import Image
 
-from halfbrot.color.shading import Look
+from halfbrot.color.shading import Shader
 from halfbrot.color.theme import Theme
 from halfbrot.coordinates import significant
 from halfbrot.grid import Size
@@ -55,10 +55,10 @@ def draw_movie(
     size: Size,
     find_theme: Callable[[str], Theme],
     job: Job,
-    stretch: float = 1.0,
+    pixel_aspect: float = 1.0,
 ) -> Iterator[Image.Image]:
     """A frame for each view. One that is held, and the last, is just as `draw_still` has it."""
-    runs = _runs(_shots(views, size, stretch))
+    runs = _runs(_shots(views, size, pixel_aspect))
     drawn = ((run, _keyframe(run, job) if len(run) > 1 else None) for run in runs)
     with ThreadPoolExecutor(job.threads, "halfbrot-movie") as pool:
         for (run, keyframe), after in _with_next(drawn):
@@ -84,10 +84,10 @@ def _with_next(items: Iterable[_Item]) -> Iterator[tuple[_Item, _Item | None]]:
         yield held.pop(), None
 
 
-def _shots(views: Iterable[View], size: Size, stretch: float) -> Iterator[_Shot]:
+def _shots(views: Iterable[View], size: Size, pixel_aspect: float) -> Iterator[_Shot]:
     counted = ((view, sum(1 for _ in same)) for view, same in itertools.groupby(views))
     for (view, repeats), after in _with_next(counted):
-        scene = drawable_scene(view, size, stretch)
+        scene = drawable_scene(view, size, pixel_aspect)
         yield _Shot(view, scene, repeats, repeats > 1 or after is None or bool(scene.subject.plot))
 
 
@@ -133,8 +133,10 @@ def _keyframe(run: list[_Shot], job: Job) -> Keyframe:
 def _alone(shot: _Shot, theme: Theme, job: Job) -> Image.Image:
     view, grid = shot.view, shot.scene.grid
     if shot.is_exact:
-        return Image.fromarray(draw_still(view, grid.size, theme, job, grid.orientation.stretch))
-    theme = theme.laid(view.density, view.color_offset)
+        return Image.fromarray(
+            draw_still(view, grid.size, theme, job, grid.orientation.pixel_aspect)
+        )
+    theme = theme.with_density(view.density, view.color_offset)
     return Image.fromarray(draw_escapes(shot.scene, theme, view.coloring, job, rings=1))
 
 
@@ -146,15 +148,15 @@ def _frame(
 ) -> Image.Image:
     grid = shot.scene.grid
     frame, (width, height) = Image.new("RGB", grid.size), grid.size
-    theme = find_theme(shot.view.theme).laid(shot.view.density, shot.view.color_offset)
-    look = Look(keyframe.scale_for(grid), theme, shot.view.coloring)
+    theme = find_theme(shot.view.theme).with_density(shot.view.density, shot.view.color_offset)
+    shader = Shader(keyframe.scale_for(grid), theme, shot.view.coloring)
     left = top = right = bottom = 0
     if following and following.grid.pitch < keyframe.grid.pitch:
         box = np.clip(box_in(grid, following.grid), 0, grid.size * 2)
         (left, top), (right, bottom) = map(math.ceil, box[:2]), map(math.floor, box[2:])
         right, bottom = max(left, right), max(top, bottom)
-        following.paint(frame, grid, [(left, top, right, bottom)], look)
+        following.paint(frame, grid, [(left, top, right, bottom)], shader)
     above_and_below = [(0, 0, width, top), (0, bottom, width, height)]
     beside = [(0, top, left, bottom), (right, top, width, bottom)]
-    keyframe.paint(frame, grid, above_and_below + beside, look)
+    keyframe.paint(frame, grid, above_and_below + beside, shader)
     return frame

@@ -55,8 +55,8 @@ def draw_crosshair(pixels: Pixels, position: complex, block: complex = 1 + 1j) -
     steps = np.linspace(*_ARM, int((_ARM[1] - _ARM[0]) * max(block.real, block.imag) * 2) + 1)
     arms = scaled(np.outer(steps + 0j, [1, -1, 1j, -1j]).ravel(), block)
     if block.real >= 4:
-        for reach, color in ((2, _BLACK), (1, _WHITE)):
-            draw_dots(pixels, thickened(position + arms, range(-reach, reach)), color)
+        for radius, color in ((2, _BLACK), (1, _WHITE)):
+            draw_dots(pixels, thickened(position + arms, range(-radius, radius)), color)
         return
     rows, columns = _pixels_at(pixels, position + arms)
     is_light = pixels[rows, columns] @ [0.3, 0.6, 0.1] > 140

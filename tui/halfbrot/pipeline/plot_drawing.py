@@ -6,13 +6,13 @@ import time
 import numpy as np
 
 from halfbrot.arrays import Floats
-from halfbrot.color.marks import shade_plot
+from halfbrot.color.plot_colors import shade_plot
 from halfbrot.color.theme import Theme
 from halfbrot.fractals.plots.base import Plot
-from halfbrot.kernels.job import Job, Pulse
+from halfbrot.kernels.job import Job, ProgressCallback
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.stand_in import StandIn
-from halfbrot.sampling.levels import INSIDE
+from halfbrot.sampling.samples import INSIDE
 from halfbrot.sampling.scene import Scene
 
 
@@ -28,25 +28,25 @@ class PlotDrawing(Drawing):
     def progress(self, job: Job) -> float:
         return self._plot.passes_done / self._plot.passes
 
-    def levels(self) -> Floats | None:
+    def smooth_counts(self) -> Floats | None:
         figure = self._plot.figure()
         return None if figure is None else np.where(figure, INSIDE, 0.0)
 
-    def sketch(self, coloring: str, job: Job, pulse: Pulse) -> None:
+    def draw_first_pass(self, coloring: str, job: Job, on_progress: ProgressCallback) -> None:
         self.seconds_per_pixel = None
         if not self._plot.passes_done:
             self.phase, began = Phase.DRAWING, time.perf_counter()
-            self._plot.advance(job, pulse)
+            self._plot.advance(job, on_progress)
             self.seconds_per_pixel = (time.perf_counter() - began) / math.prod(self.scene.grid.size)
         self.phase = Phase.SMOOTHING if self.progress(job) < 1 else Phase.FINISHED
 
-    def refine(self, coloring: str, job: Job, pulse: Pulse) -> None:
+    def refine(self, coloring: str, job: Job, on_progress: ProgressCallback) -> None:
         while self.progress(job) < 1:
-            pulse()
-            self._plot.advance(job, pulse)
+            on_progress()
+            self._plot.advance(job, on_progress)
         self.phase = Phase.FINISHED
 
     def _compose(self, theme: Theme, coloring: str) -> StandIn:
         if not self._plot.passes_done:
             return self._carried_over(theme)
-        return StandIn(self.scene, shade_plot(self._plot.marks(), theme))
+        return StandIn(self.scene, shade_plot(self._plot.image(), theme))

@@ -38,7 +38,7 @@ class StandIn:
             blur = np.inf
         else:
             pixels = self.pixels[nearest_rows, nearest_columns]
-            blur = max(1.0, self.blur * self.scene.grid.coarseness(scene.grid))
+            blur = max(1.0, self.blur * self.scene.grid.pitch_ratio(scene.grid))
         if coarse is None:
             return StandIn(scene, pixels, blur)
 
@@ -53,7 +53,7 @@ class StandIn:
         from PIL import Image
 
         image = Image.fromarray(self.pixels).resize(scene.grid.size, Image.Resampling.BILINEAR)
-        blur = max(1.0, self.blur * self.scene.grid.coarseness(scene.grid))
+        blur = max(1.0, self.blur * self.scene.grid.pitch_ratio(scene.grid))
         return StandIn(scene, np.asarray(image), blur)
 
     def patched(self, pixels: Pixels, where: Mask) -> "StandIn":

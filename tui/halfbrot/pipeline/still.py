@@ -6,15 +6,15 @@ from typing import TypeAlias
 import numpy as np
 
 from halfbrot.arrays import Ints, Pixels
-from halfbrot.color.marks import shade_plot
-from halfbrot.color.scale import Scale
-from halfbrot.color.shading import Look
+from halfbrot.color.plot_colors import shade_plot
+from halfbrot.color.scale import ColorScale
+from halfbrot.color.shading import Shader
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job, Pulse, no_pulse
+from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress
 from halfbrot.pipeline.antialiasing import wanted_rings
-from halfbrot.sampling.field import RINGS, Band, Field
+from halfbrot.sampling.field import RINGS, RowBand, SampleField
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import Survey, take_survey
 from halfbrot.view import View
@@ -28,7 +28,7 @@ _COUNTED_PIXELS = 2**17
 _FIRST_SHARE = 0.1
 """About how much of the work the pixels' middles are, in Fractint's entries, which take longest."""
 
-Report: TypeAlias = Callable[[float], None]
+ShareCallback: TypeAlias = Callable[[float], None]
 """Is told the share of the work that is done."""
 
 
@@ -45,7 +45,7 @@ def check_size(size: Size) -> Size:
 
 
 def count_escapes(
-    view: View, size: Size, job: Job | None = None, report: Report = _no_report
+    view: View, size: Size, job: Job | None = None, report: ShareCallback = _no_report
 ) -> Ints:
     """The escape count at the middle of each pixel, or -1."""
     scene, job = drawable_scene(view, size).with_slopes(False), job or Job()
@@ -54,10 +54,10 @@ def count_escapes(
     limit = scene.iterations or take_survey(scene, job).limit
     counts = np.empty((size.height, size.width), np.int64)
 
-    def count(rows: range, pulse: Pulse) -> None:
+    def count(rows: range, on_progress: ProgressCallback) -> None:
         batch = scene.batch(*np.meshgrid(np.arange(size.width) + 0.5, np.array(rows) + 0.5))
         with job.counting(batch):
-            scene.iterate(batch, limit, job, pulse)
+            scene.iterate(batch, limit, job, on_progress)
         counts[rows.start : rows.stop] = batch.counts.clip(min=-1).reshape(len(rows), -1)
 
     job.expect(counts.size)
@@ -70,19 +70,19 @@ def draw_still(
     size: Size,
     theme: Theme,
     job: Job | None = None,
-    stretch: float = 1.0,
-    report: Report = _no_report,
+    pixel_aspect: float = 1.0,
+    report: ShareCallback = _no_report,
 ) -> Pixels:
     """The picture that the explorer comes to rest on, if it opens this view and is left alone."""
-    scene, job = drawable_scene(view, size, stretch), job or Job()
-    theme = theme.laid(view.density, view.color_offset)
+    scene, job = drawable_scene(view, size, pixel_aspect), job or Job()
+    theme = theme.with_density(view.density, view.color_offset)
     if scene.subject.plot and size.width * size.height > MAX_PLOTTED_PIXELS:
         raise InputError(f"a plotted picture may have at most {MAX_PLOTTED_PIXELS:,} pixels")
     if plot := scene.new_plot():
         for done in range(plot.passes):
             report(done / plot.passes)
-            plot.advance(job, no_pulse)
-        return shade_plot(plot.marks(), theme)
+            plot.advance(job, ignore_progress)
+        return shade_plot(plot.image(), theme)
     return draw_escapes(scene, theme, view.coloring, job, RINGS, report)
 
 
@@ -92,22 +92,22 @@ def draw_escapes(
     coloring: str,
     job: Job,
     rings: int,
-    report: Report = _no_report,
+    report: ShareCallback = _no_report,
 ) -> Pixels:
     """With at most so many rings of samples in a pixel."""
     survey = take_survey(scene, job)
-    look = Look(Scale.fit_or_guess(survey.levels, survey.limit), theme, coloring)
-    return draw_surveyed(scene, survey, survey.limit, look, job, rings, report)
+    shader = Shader(ColorScale.fit_or_guess(survey.smooth_counts, survey.limit), theme, coloring)
+    return draw_surveyed(scene, survey, survey.limit, shader, job, rings, report)
 
 
 def draw_surveyed(
     scene: Scene,
     survey: Survey,
     limit: int,
-    look: Look,
+    shader: Shader,
     job: Job,
     rings: int = RINGS,
-    report: Report = _no_report,
+    report: ShareCallback = _no_report,
 ) -> Pixels:
     """The picture of a scene whose iteration limit and colours have been settled."""
     size = scene.grid.size
@@ -119,7 +119,9 @@ def draw_surveyed(
 
         # With a row more on either side, a pixel has the neighbours it has in the whole picture.
         wider = range(max(0, rows.start - 1), min(size.height, rows.stop + 1))
-        drawn = _draw_slab(Field(scene, limit, wider), survey, look, rings, job, report_slab)
+        drawn = _draw_slab(
+            SampleField(scene, limit, wider), survey, shader, rings, job, report_slab
+        )
         if len(rows) == size.height:
             return drawn
         pixels[rows.start : rows.stop] = drawn[rows.start - wider.start : rows.stop - wider.start]
@@ -127,24 +129,24 @@ def draw_surveyed(
 
 
 def _draw_slab(
-    field: Field, survey: Survey, look: Look, rings: int, job: Job, report: Report
+    field: SampleField, survey: Survey, shader: Shader, rings: int, job: Job, report: ShareCallback
 ) -> Pixels:
-    def finish(band: Band, pulse: Pulse) -> None:
-        field.deepen(wanted, job, band, pulse)
-        look.shade_band(field, band, pixels)
+    def finish(band: RowBand, on_progress: ProgressCallback) -> None:
+        field.supersample(wanted, job, band, on_progress)
+        shader.shade_band(field, band, pixels)
         band.rings = []
 
     field.is_mostly_inside = survey.is_mostly_inside
     field.fill(job, lambda: report(_FIRST_SHARE * job.progress))
-    wanted = wanted_rings(field, survey, look.coloring, job).clip(0, rings)
+    wanted = wanted_rings(field, survey, shader.coloring, job).clip(0, rings)
     pixels = np.empty((*wanted.shape, 3), np.uint8)
     job.expect(field.samples_missing(wanted))
     job.each(finish, field.bands, lambda: report(_FIRST_SHARE + (1 - _FIRST_SHARE) * job.progress))
     return pixels
 
 
-def drawable_scene(view: View, size: Size, stretch: float = 1.0) -> Scene:
-    scene = Scene.of(view, check_size(size), stretch)
+def drawable_scene(view: View, size: Size, pixel_aspect: float = 1.0) -> Scene:
+    scene = Scene.of(view, check_size(size), pixel_aspect)
     scene.require_depth()
     return scene
 

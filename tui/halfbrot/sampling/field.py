@@ -1,4 +1,4 @@
-"""`Field`: the samples of a picture, which are kept across pans.
+"""`SampleField`: the samples of a picture, which are kept across pans.
 
 Each pixel has one in its middle, and may gain up to four rings of four more. The work is done band
 by band, each on one thread from the placing of its samples to their levels.
@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 from halfbrot.arrays import Complexes, Ints, Mask
 from halfbrot.grid import Overlap, Size
 from halfbrot.kernels.escape.iteration import Batch
-from halfbrot.kernels.job import Job, Pulse, new_batch, no_pulse
-from halfbrot.sampling.levels import INSIDE, UNKNOWN, Samples
+from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress, new_batch
+from halfbrot.sampling.samples import INSIDE, UNKNOWN, Samples
 from halfbrot.sampling.scene import Scene
 
-Depths: TypeAlias = NDArray[np.uint8]
+RingCounts: TypeAlias = NDArray[np.uint8]
 """A number of rings for each pixel."""
 
 # With the middle, they make a square lattice, tilted so that no two share a row or a column.
@@ -45,14 +45,14 @@ class Ring(NamedTuple):
 
 
 @dataclass(eq=False)
-class Band:
+class RowBand:
     rows: slice
     rings: list[Ring] = field(default_factory=list)
     running: tuple[Ints, Batch] | None = None
     lock: threading.Lock = field(default_factory=threading.Lock)
 
 
-class Field:
+class SampleField:
     def __init__(self, scene: Scene, limit: int, rows: range | None = None) -> None:
         """`rows` confines the field to a part of the picture."""
         self.scene, self.limit = scene, limit
@@ -62,29 +62,31 @@ class Field:
         """What the latest samples cost."""
         self._rows = range(scene.grid.size.height) if rows is None else rows
         self.size = width, height = Size(scene.grid.size.width, len(self._rows))
-        self.middles = Samples.unknown((height, width), scene.subject)
-        self.depths: Depths = np.zeros((height, width), np.uint8)
+        self.center_samples = Samples.unknown((height, width), scene.subject)
+        self.ring_counts: RingCounts = np.zeros((height, width), np.uint8)
         self.is_changed: Mask = np.ones((height, width), bool)
         """Set where samples change, and left for whoever shades them to clear."""
-        self._donor: tuple[Field, Overlap] | None = None
+        self._donor: tuple[SampleField, Overlap] | None = None
         """The field that this was moved from, until its rings have followed."""
         count = min(-(-width * height // _BAND_PIXELS), height)
-        bands = [Band(slice(n * height // count, (n + 1) * height // count)) for n in range(count)]
+        bands = [
+            RowBand(slice(n * height // count, (n + 1) * height // count)) for n in range(count)
+        ]
         self.bands = sorted(bands, key=lambda band: abs(band.rows.start + band.rows.stop - height))
         """From the middle outwards."""
 
-    def moved_to(self, scene: Scene, overlap: Overlap) -> "Field":
+    def moved_to(self, scene: Scene, overlap: Overlap) -> "SampleField":
         """A field for a scene that shares pixels with this one, holding those already."""
-        self.fetch_rings()
-        moved = Field(scene, self.limit)
+        self.copy_pending_rings()
+        moved = SampleField(scene, self.limit)
         moved.seconds_per_sample = self.seconds_per_sample
-        moved.middles.put(overlap.theirs, self.middles.at(overlap.ours))
-        moved.depths[overlap.theirs] = self.depths[overlap.ours]
+        moved.center_samples.put(overlap.theirs, self.center_samples.at(overlap.ours))
+        moved.ring_counts[overlap.theirs] = self.ring_counts[overlap.ours]
         moved.is_changed[overlap.theirs] = self.is_changed[overlap.ours]
         moved._donor = self, overlap
         return moved
 
-    def fetch_rings(self, if_needed: bool = False) -> None:
+    def copy_pending_rings(self, if_needed: bool = False) -> None:
         """Those of the pixels that a pan has kept. Only shading them again needs that."""
         if not self._donor or (if_needed and not self.is_changed[self._donor[1].theirs].any()):
             return
@@ -107,74 +109,74 @@ class Field:
         """Change the iteration limit, and keep the samples that this leaves true."""
         if limit == self.limit:
             return
-        self.fetch_rings()
+        self.copy_pending_rings()
         for band in self.bands:
-            if limit < self.limit and self.middles.has_only_levels:
+            if limit < self.limit and self.center_samples.has_only_smooth_counts:
                 self._cut_off(band, limit)
             else:
                 self._forget_beyond(band, min(limit, self.limit))
             self.is_changed[band.rows] = True
         self.limit = limit
 
-    def _cut_off(self, band: Band, limit: int) -> None:
+    def _cut_off(self, band: RowBand, limit: int) -> None:
         """Put the samples that escape after a limit inside, which takes no computing."""
-        middles = self.middles.levels[band.rows]
-        for levels in (middles, *(ring.samples.levels for ring in band.rings)):
-            levels[levels > limit] = INSIDE
+        center_samples = self.center_samples.smooth_counts[band.rows]
+        for smooth_counts in (center_samples, *(ring.samples.smooth_counts for ring in band.rings)):
+            smooth_counts[smooth_counts > limit] = INSIDE
 
-    def _forget_beyond(self, band: Band, steps: int) -> None:
+    def _forget_beyond(self, band: RowBand, steps: int) -> None:
         """Drop the samples that had not escaped after so many steps, to be computed again."""
-        middles = self.middles.levels[band.rows].ravel()
-        is_stale = middles > steps
-        middles[is_stale] = UNKNOWN
+        center_samples = self.center_samples.smooth_counts[band.rows].ravel()
+        is_stale = center_samples > steps
+        center_samples[is_stale] = UNKNOWN
         for ring in band.rings:
-            is_stale[ring.pixels] |= (ring.samples.levels > steps).any(axis=0)
+            is_stale[ring.pixels] |= (ring.samples.smooth_counts > steps).any(axis=0)
         band.rings = [_part(ring, ~is_stale[ring.pixels]) for ring in band.rings]
-        self.depths[band.rows].ravel()[is_stale] = 0
+        self.ring_counts[band.rows].ravel()[is_stale] = 0
 
-    def drop_spare_rings(self, wanted: Depths) -> None:
+    def drop_spare_rings(self, wanted: RingCounts) -> None:
         """Take from each pixel the rings that only an earlier view or limit called for."""
-        has_spare = self.depths > wanted
+        has_spare = self.ring_counts > wanted
         if not has_spare.any():
             return
-        self.fetch_rings()
+        self.copy_pending_rings()
         for band in self.bands:
             goals = wanted[band.rows].ravel()
             band.rings = [_part(ring, goals[ring.pixels] > ring.depth) for ring in band.rings]
-        self.depths[has_spare] = wanted[has_spare]
+        self.ring_counts[has_spare] = wanted[has_spare]
         self.is_changed |= has_spare
 
-    def fill(self, job: Job, pulse: Pulse = no_pulse) -> int:
+    def fill(self, job: Job, on_progress: ProgressCallback = ignore_progress) -> int:
         """Compute the middles that are missing, and count them. If cancelled, it loses none."""
-        job.expect(missing := int(np.count_nonzero(np.isnan(self.middles.levels))))
-        job.each(functools.partial(self._fill_band, job), self.bands * bool(missing), pulse)
+        job.expect(missing := int(np.count_nonzero(np.isnan(self.center_samples.smooth_counts))))
+        job.each(functools.partial(self._fill_band, job), self.bands * bool(missing), on_progress)
         return missing
 
-    def _fill_band(self, job: Job, band: Band, pulse: Pulse) -> None:
-        is_missing = np.isnan(self.middles.levels[band.rows]).ravel()
+    def _fill_band(self, job: Job, band: RowBand, on_progress: ProgressCallback) -> None:
+        is_missing = np.isnan(self.center_samples.smooth_counts[band.rows]).ravel()
         pixels = _from_the_middle(self.size) if len(self.bands) == 1 else None
         pixels = np.flatnonzero(is_missing) if pixels is None else pixels[is_missing[pixels]]
         if len(pixels):
             batch = self._batch(band, pixels, np.zeros(1, complex))
             band.running = pixels, batch
             try:
-                self._iterate(batch, job, pulse)
+                self._iterate(batch, job, on_progress)
             finally:
                 self.collect(band, is_last=True)
 
-    def collect(self, band: Band, is_last: bool = False) -> None:
+    def collect(self, band: RowBand, is_last: bool = False) -> None:
         """Take in the middles that a kernel has done so far. Any thread may."""
         with band.lock:
             if band.running:
                 pixels, batch = band.running
-                self.middles.at(band.rows).changed(np.ravel).put(
+                self.center_samples.at(band.rows).map(np.ravel).put(
                     pixels, Samples.of(batch, self.scene)
                 )
                 self.is_changed[band.rows].ravel()[pixels] = True
             if is_last:
                 band.running = None
 
-    def take_changes(self, band: Band) -> tuple[Ints | slice, Samples, list[Ring]]:
+    def take_changes(self, band: RowBand) -> tuple[Ints | slice, Samples, list[Ring]]:
         """A band's changed pixels, with their middles, and rings that index those.
 
         The middles are a copy, since another thread may go on collecting while they are shaded.
@@ -183,60 +185,68 @@ class Field:
             flags = self.is_changed[band.rows].ravel()
             is_taken = flags.copy()
             flags[is_taken] = False
-            middles, rings = self.middles.at(band.rows).changed(np.ravel), band.rings
+            center_samples, rings = self.center_samples.at(band.rows).map(np.ravel), band.rings
             if is_taken.all():
-                return slice(None), middles.changed(np.copy), rings
+                return slice(None), center_samples.map(np.copy), rings
             pixels = np.flatnonzero(is_taken)
-            middles = middles.at(pixels)
+            center_samples = center_samples.at(pixels)
         ranks = np.cumsum(is_taken) - 1
         rings = [_part(ring, is_taken[ring.pixels]) for ring in rings]
-        return pixels, middles, [ring._replace(pixels=ranks[ring.pixels]) for ring in rings]
+        return pixels, center_samples, [ring._replace(pixels=ranks[ring.pixels]) for ring in rings]
 
-    def samples_missing(self, wanted: Depths) -> int:
-        return RING_SAMPLES * int((np.maximum(wanted, self.depths) - self.depths).sum())
+    def samples_missing(self, wanted: RingCounts) -> int:
+        return RING_SAMPLES * int((np.maximum(wanted, self.ring_counts) - self.ring_counts).sum())
 
-    def deepen(self, wanted: Depths, job: Job, band: Band, pulse: Pulse = no_pulse) -> None:
+    def supersample(
+        self,
+        wanted: RingCounts,
+        job: Job,
+        band: RowBand,
+        on_progress: ProgressCallback = ignore_progress,
+    ) -> None:
         """Give a band's pixels the rings that they lack. `wanted` is for the whole field."""
-        depths, goals = self.depths[band.rows].ravel(), wanted[band.rows].ravel()
+        ring_counts, goals = self.ring_counts[band.rows].ravel(), wanted[band.rows].ravel()
         for depth, offsets in enumerate(_RING_OFFSETS):
-            (pixels,) = np.nonzero((depths == depth) & (goals > depth))
+            (pixels,) = np.nonzero((ring_counts == depth) & (goals > depth))
             if len(pixels):
                 batch = self._batch(band, pixels, offsets)
-                self._iterate(batch, job, pulse)
-                found = Samples.of(batch, self.scene).changed(lambda a: a.reshape(RING_SAMPLES, -1))
+                self._iterate(batch, job, on_progress)
+                found = Samples.of(batch, self.scene).map(lambda a: a.reshape(RING_SAMPLES, -1))
                 band.rings = [*band.rings, Ring(depth, pixels, found)]
-                depths[pixels] = depth + 1
+                ring_counts[pixels] = depth + 1
                 self.is_changed[band.rows].ravel()[pixels] = True
-                pulse()
+                on_progress()
 
-    def _batch(self, band: Band, pixels: Ints, offsets: Complexes) -> Batch:
+    def _batch(self, band: RowBand, pixels: Ints, offsets: Complexes) -> Batch:
         rows, offsets = pixels // self.size.width, offsets[:, np.newaxis] + (0.5 + 0.5j)
         columns, top = pixels - rows * self.size.width, self._rows.start + band.rows.start
         return self.scene.batch(columns + offsets.real, (rows + top) + offsets.imag)
 
-    def _iterate(self, batch: Batch, job: Job, pulse: Pulse) -> None:
+    def _iterate(self, batch: Batch, job: Job, on_progress: ProgressCallback) -> None:
         began, scene = time.perf_counter(), self.scene
         if (
             scene.formula.slopes
             and self.is_mostly_inside
-            and not (scene.is_deep or len(batch.accents) or len(batch.marks))
+            and not (scene.is_deep or len(batch.orbit_stats) or len(batch.final_values))
         ):
-            plain = batch._replace(counts=batch.counts.copy(), gradients=batch.gradients[:0])
+            plain = batch._replace(
+                counts=batch.counts.copy(), norm_gradients=batch.norm_gradients[:0]
+            )
             with job.counting(plain):
-                scene.with_slopes(False).iterate(plain, self.limit, job, pulse)
+                scene.with_slopes(False).iterate(plain, self.limit, job, on_progress)
             escaped = plain.counts > 0
             again = new_batch(batch.re[escaped], batch.im[escaped], slopes=True)
-            scene.iterate(again, self.limit, job, pulse)
-            batch.gradients[escaped], batch.counts[:] = again.gradients, plain.counts
+            scene.iterate(again, self.limit, job, on_progress)
+            batch.norm_gradients[escaped], batch.counts[:] = again.norm_gradients, plain.counts
         else:
             with job.counting(batch):
-                scene.iterate(batch, self.limit, job, pulse)
+                scene.iterate(batch, self.limit, job, on_progress)
         self.seconds_per_sample = (time.perf_counter() - began) / len(batch.counts) + _OVERHEAD
 
 
 def _part(ring: Ring, is_kept: Mask) -> Ring:
     (kept,) = np.nonzero(is_kept)
-    return Ring(ring.depth, ring.pixels[kept], ring.samples.changed(lambda a: a.take(kept, 1)))
+    return Ring(ring.depth, ring.pixels[kept], ring.samples.map(lambda a: a.take(kept, 1)))
 
 
 def _merged(rings: list[Ring]) -> list[Ring]:
@@ -246,11 +256,11 @@ def _merged(rings: list[Ring]) -> list[Ring]:
         return rings
     for depth in sorted({ring.depth for ring in rings}):
         _, pixels, samples = zip(*(ring for ring in rings if ring.depth == depth), strict=True)
-        merged.append(Ring(depth, np.hstack(pixels), Samples.side_by_side(samples)))
+        merged.append(Ring(depth, np.hstack(pixels), Samples.concatenate(samples)))
     return merged
 
 
-def surrounded(mask: Mask) -> Mask:
+def eroded(mask: Mask) -> Mask:
     """Where a mask is set, and its eight neighbours are too, as far as the picture has them."""
     result = mask.copy()
     for along in (result, result.T):

@@ -8,7 +8,7 @@ import numpy as np
 
 from halfbrot.arrays import Floats
 from halfbrot.coordinates import Point, significant
-from halfbrot.fractals.language.rule import Rule
+from halfbrot.fractals.language.rule import IterationRule
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Orientation, Size
 from halfbrot.kernels.escape.iteration import Formula, step
@@ -49,7 +49,7 @@ def _outline(subject: Subject) -> tuple[Floats, Floats, float]:
 
 
 @np.errstate(all="ignore")
-def _sample(rule: Rule) -> tuple[Floats, Floats, float]:
+def _sample(rule: IterationRule) -> tuple[Floats, Floats, float]:
     """For any formula, the cells whose middles are slow to escape; or none, if they have no end."""
     axis, cell = np.linspace(-_SAMPLED, _SAMPLED, _CELLS // 2, retstep=True)
     points = (axis + 1j * axis[:, np.newaxis]).ravel()

@@ -6,8 +6,8 @@ from halfbrot.coordinates import significant
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Grid
 from halfbrot.kernels.deep.limbs import limbs_for
-from halfbrot.kernels.deep.reference import Reference
-from halfbrot.kernels.deep.tables import Placement
+from halfbrot.kernels.deep.reference import ReferenceOrbit
+from halfbrot.kernels.deep.tables import BatchPlacement
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.loader import require_compiler
 
@@ -22,23 +22,25 @@ _FARTHEST = 4
 _ROUGH = significant(20)
 
 
-def place(subject: Subject, grid: Grid, job: Job) -> tuple[Reference, Placement]:
+def choose_reference(
+    subject: Subject, grid: Grid, job: Job
+) -> tuple[ReferenceOrbit, BatchPlacement]:
     """The reference is the one that the job has kept, if that will serve."""
     require_compiler("deep zoom")
-    reference, prepared = job.keeper.reference, job.keeper.prepared
+    reference, prepared = job.reference_cache.reference, job.reference_cache.prepared
     if prepared and _serves(prepared, subject, grid, math.inf):
         reference = prepared
     elif reference is None or not _serves(reference, subject, grid, _MOST_WASTE):
         reference = new_reference(subject, grid)
-    job.keeper.reference = reference
+    job.reference_cache.reference = reference
     exponent = math.floor(grid.pitch.adjusted() * math.log2(10))
     pitch = float(_ROUGH.multiply(grid.pitch, _ROUGH.power(2, -exponent)))
-    return reference, Placement(-grid.offset_to(reference.point), pitch, exponent)
+    return reference, BatchPlacement(-grid.offset_to(reference.point), pitch, exponent)
 
 
-def new_reference(subject: Subject, grid: Grid) -> Reference:
+def new_reference(subject: Subject, grid: Grid) -> ReferenceOrbit:
     digits = _digits(subject, grid) * (1 + _SPARE_SHARE) + _SPARE_DIGITS
-    return Reference(subject.formula, subject.constants, grid.center, limbs_for(digits))
+    return ReferenceOrbit(subject.formula, subject.constants, grid.center, limbs_for(digits))
 
 
 def _digits(subject: Subject, grid: Grid) -> int:
@@ -48,11 +50,12 @@ def _digits(subject: Subject, grid: Grid) -> int:
     return digits * (subject.formula.power if subject.formula.is_julia else 1) + _GUARD_DIGITS
 
 
-def _serves(reference: Reference, subject: Subject, grid: Grid, most_waste: float) -> bool:
+def _serves(reference: ReferenceOrbit, subject: Subject, grid: Grid, most_waste: float) -> bool:
     limbs = limbs_for(_digits(subject, grid))
     return (
         reference.formula == subject.formula.bare()
         and reference.constants == subject.constants
         and limbs <= reference.limbs <= most_waste * limbs
-        and grid.orientation.length(grid.offset_to(reference.point)) <= _FARTHEST * max(grid.size)
+        and grid.orientation.screen_length(grid.offset_to(reference.point))
+        <= _FARTHEST * max(grid.size)
     )

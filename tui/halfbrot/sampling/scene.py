@@ -12,13 +12,13 @@ from halfbrot.fractals.plots.base import Plot
 from halfbrot.fractals.registry import find_fractal, subject_of
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Grid, Orientation, Size
-from halfbrot.kernels.engine import standby
+from halfbrot.kernels.engine import numpy_interpreter
 from halfbrot.kernels.escape.iteration import MEMBER, Batch, Formula, skips_main_bulbs
-from halfbrot.kernels.job import Job, Pulse, new_batch, no_pulse
+from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress, new_batch
 from halfbrot.kernels.loader import CYCLES, DEEP, DEEP_CYCLES, ENGINE, ESCAPE, TAILS, has_compiler
-from halfbrot.sampling.accents import find_accents
 from halfbrot.sampling.framing import frame_whole
-from halfbrot.sampling.reference_choice import place
+from halfbrot.sampling.orbit_stats import find_orbit_stats
+from halfbrot.sampling.reference_choice import choose_reference
 from halfbrot.view import View
 
 MAX_ZOOM = Decimal("1e50000")
@@ -26,7 +26,7 @@ _PERTURB_BELOW = Decimal("1e-11")
 """Down to this pitch, the rounding of floats moves a sample by less than 1e-4 of a pixel."""
 _PERTURB_JULIA_BELOW = Decimal("3e-6")
 """The square root of that, for where a Julia set's pixels pass by 0 and are squared."""
-FINEST_PITCH = Decimal("1e-15")
+MIN_FLOAT_PITCH = Decimal("1e-15")
 """A few times the spacing of floats near |z| = 2. Finer pixels fall together into blocks."""
 _DEEPEST_OF_AN_ENTRY = Decimal("4e14")
 """Fractint's authors went as far, in smaller pictures than ours. Blocks are better than nothing."""
@@ -44,10 +44,10 @@ class Scene:
 
     @classmethod
     @functools.lru_cache(maxsize=8)
-    def of(cls, view: View, size: Size, stretch: float = 1.0) -> "Scene":
+    def of(cls, view: View, size: Size, pixel_aspect: float = 1.0) -> "Scene":
         subject = subject_of(view)
         flip = find_fractal(view.fractal).flip if view.flip is None else view.flip
-        orientation = Orientation(view.rotate, flip, stretch, view.skew)
+        orientation = Orientation(view.rotate, flip, pixel_aspect, view.skew)
         center, zoom = view.center, view.zoom
         if center is None or zoom is None:
             whole_center, whole_zoom = frame_whole(subject, orientation, size)
@@ -68,15 +68,17 @@ class Scene:
         if size == (width, height):
             return self
         turned = self.grid.orientation
-        stretch = turned.stretch * (width * size.height) / (height * size.width)
-        grid = Grid.at_zoom(self.grid.center, self.zoom, replace(turned, stretch=stretch), size)
+        pixel_aspect = turned.pixel_aspect * (width * size.height) / (height * size.width)
+        grid = Grid.at_zoom(
+            self.grid.center, self.zoom, replace(turned, pixel_aspect=pixel_aspect), size
+        )
         return replace(self, grid=grid)
 
     def with_slopes(self, slopes: bool) -> "Scene":
         """And with nothing else but escape counts."""
-        return self.finding(self.formula.bare()._replace(slopes=slopes))
+        return self.with_formula(self.formula.bare()._replace(slopes=slopes))
 
-    def finding(self, formula: Formula) -> "Scene":
+    def with_formula(self, formula: Formula) -> "Scene":
         return replace(self, subject=replace(self.subject, formula=formula))
 
     def in_floats(self) -> "Scene":
@@ -84,7 +86,7 @@ class Scene:
         if self.subject.program:
             return replace(self, must_use_floats=True)
         can, plain = (
-            self.is_deep and self.grid.least_pitch >= FINEST_PITCH,
+            self.is_deep and self.grid.least_pitch >= MIN_FLOAT_PITCH,
             self.with_slopes(self.formula.slopes),
         )
         return replace(plain, must_use_floats=True) if can else plain
@@ -93,7 +95,7 @@ class Scene:
     def is_deep(self) -> bool:
         """Whether it is drawn by perturbation."""
         threshold = _PERTURB_JULIA_BELOW if self.formula.is_julia else _PERTURB_BELOW
-        may_perturb = self.subject.has_deep_path and not self.must_use_floats
+        may_perturb = self.subject.supports_perturbation and not self.must_use_floats
         return may_perturb and self.grid.least_pitch < threshold
 
     @property
@@ -120,7 +122,7 @@ class Scene:
     def batch_of(self, re: Floats, im: Floats) -> Batch:
         formula = self.formula
         return new_batch(
-            re, im, formula.slopes, bool(formula.tail or formula.periods), formula.marks
+            re, im, formula.slopes, bool(formula.tail or formula.periods), formula.keep_final_z
         )
 
     @property
@@ -128,33 +130,40 @@ class Scene:
         """The side of a pixel in the coordinates of a batch."""
         return 1.0 if self.is_deep else float(self.grid.pitch)
 
-    def iterate(self, batch: Batch, limit: int, job: Job, pulse: Pulse = no_pulse) -> int:
+    def iterate(
+        self, batch: Batch, limit: int, job: Job, on_progress: ProgressCallback = ignore_progress
+    ) -> int:
         """Fill in the batch. Gives a measure of the effort: the limit, in steps of z^2 + c."""
         if code := self.subject.code:
             if self.is_compiled_in(job):
-                from halfbrot.kernels.engine.machine import interpret
+                from halfbrot.kernels.engine.interpreter import interpret
 
-                job.share(interpret, code, batch, limit, pulse=pulse)
+                job.share(interpret, code, batch, limit, on_progress=on_progress)
             else:
-                job.spread([functools.partial(standby.interpret, code, batch, limit)], pulse)
+                job.spread(
+                    [functools.partial(numpy_interpreter.interpret, code, batch, limit)],
+                    on_progress,
+                )
             return int(limit * code.cost)
         if not self.is_deep:
-            job.run(batch, self.formula, limit, pulse)
-            if len(batch.accents):
-                find_accents(batch, self.formula, limit, job, pulse)
+            job.run(batch, self.formula, limit, on_progress)
+            if len(batch.orbit_stats):
+                find_orbit_stats(batch, self.formula, limit, job, on_progress)
             return limit
         self._find_members_at_the_cusp(batch)
-        if batch.counts.all() and not len(batch.accents):
+        if batch.counts.all() and not len(batch.orbit_stats):
             return 0
-        with job.using_the_reference(pulse):
-            reference, placement = place(self.subject, self.grid, job)
+        with job.using_the_reference(on_progress):
+            reference, placement = choose_reference(self.subject, self.grid, job)
             from halfbrot.kernels.deep.perturb import perturb
 
             work = job.run_deep(
-                perturb, batch, reference, placement, limit, pulse, self.formula.tail
+                perturb, batch, reference, placement, limit, on_progress, self.formula.tail
             )
-            if len(batch.accents):
-                find_accents(batch, self.formula, limit, job, pulse, (reference.tables, placement))
+            if len(batch.orbit_stats):
+                find_orbit_stats(
+                    batch, self.formula, limit, job, on_progress, (reference.tables, placement)
+                )
         # BLAs make even a hopeless view cheap, as at a cusp, but its reference would fill memory.
         futile_steps = 0 if reference.is_expanding else reference.length // 2
         return min(limit, max(work // max(1, len(batch.re)), futile_steps))
@@ -179,13 +188,15 @@ class Scene:
         """The zoom past which a picture of this size would be wrong."""
         if self.subject.plot and self.subject.plot.DEPTH_LIMIT:
             return Decimal(self.subject.plot.DEPTH_LIMIT[0])
-        if self.subject.has_deep_path:
+        if self.subject.supports_perturbation:
             return MAX_ZOOM
         context = significant(2)
         context.rounding = ROUND_DOWN
-        deepest = context.divide(4, FINEST_PITCH * self.grid.size.height)
+        deepest = context.divide(4, MIN_FLOAT_PITCH * self.grid.size.height)
         program = self.subject.program
-        return max(deepest, _DEEPEST_OF_AN_ENTRY) if program and program.is_an_entry else deepest
+        return (
+            max(deepest, _DEEPEST_OF_AN_ENTRY) if program and program.is_from_fractint else deepest
+        )
 
     def most_rows(self) -> int:
         """The height of this picture, or the greatest at which floats can still draw its zoom."""
@@ -201,7 +212,7 @@ class Scene:
         deepest = format_number(self.deepest_zoom)
         if self.subject.plot and self.subject.plot.DEPTH_LIMIT:
             return f"it ends at zoom {deepest}: {self.subject.plot.DEPTH_LIMIT[1]}"
-        if self.subject.has_deep_path:
+        if self.subject.supports_perturbation:
             return f"the deepest zoom is {deepest}"
         kind = "a formula that is not folds and a whole power"
         kind = kind if self.subject.program else "a plotted picture"

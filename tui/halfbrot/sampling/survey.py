@@ -13,8 +13,8 @@ import numpy as np
 from halfbrot.arrays import Floats, Ints
 from halfbrot.grid import Size
 from halfbrot.kernels.escape.iteration import PENDING, UNDECIDED, Batch
-from halfbrot.kernels.job import Job, Pulse, new_batch, no_pulse
-from halfbrot.sampling.levels import INSIDE, levels_of
+from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress, new_batch
+from halfbrot.sampling.samples import INSIDE, smooth_counts_of
 from halfbrot.sampling.scene import Scene
 
 PROBES = 2048
@@ -43,7 +43,7 @@ _SCOUTS = 32
 @dataclass(frozen=True)
 class Survey:
     limit: int
-    levels: Floats
+    smooth_counts: Floats
     """The probes as a small picture of the scene."""
     is_provisional: bool
     """In haste, or with the standby kernel, it has not chased the last probes."""
@@ -55,18 +55,18 @@ class Survey:
     """By iterations, and not by area."""
 
 
-def take_survey(scene: Scene, job: Job, pulse: Pulse = no_pulse) -> Survey:
-    return Surveyor(scene).survey(job, pulse)
+def take_survey(scene: Scene, job: Job, on_progress: ProgressCallback = ignore_progress) -> Survey:
+    return Surveyor(scene).survey(job, on_progress)
 
 
 class Surveyor:
     """The probes are in an order in which any first few of them cover the whole picture."""
 
-    def __init__(self, scene: Scene, is_hasty: bool = False) -> None:
-        self._is_hasty = is_hasty
+    def __init__(self, scene: Scene, is_rough: bool = False) -> None:
+        self._is_rough = is_rough
         self._scene = scene = scene.with_slopes(False)
         width, height = scene.grid.size
-        shape = width * scene.grid.orientation.stretch / height
+        shape = width * scene.grid.orientation.pixel_aspect / height
         across = min(PROBES, max(1, round(math.sqrt(PROBES * shape))))
         self._size = Size(across, PROBES // across)
         self._rows, self._columns = rows, columns = _coarse_to_fine(self._size)
@@ -77,59 +77,63 @@ class Surveyor:
         self._running: tuple[Ints, Batch] | None = None
         self._is_in_lock_step = False
 
-    def survey(self, job: Job, pulse: Pulse) -> Survey:
+    def survey(self, job: Job, on_progress: ProgressCallback) -> Survey:
         scene, counts, chosen = self._scene, self._probes.counts, self._scene.iterations
         most = _MAX_AUTO_WITH_BLA if scene.is_deep else MAX_AUTO_ITERATIONS
         if code := scene.subject.code:
             most = 2 ** max(10, int(math.log2(_MOST_EFFORT_IN_THE_ENGINE / code.cost)))
         ceiling = chosen or most
-        reach = min(MIN_AUTO_ITERATIONS * _LOOKAHEAD, ceiling)
-        is_provisional, is_slow = self._is_hasty, False
-        share = _NEGLIGIBLE_IN_HASTE if self._is_hasty else _NEGLIGIBLE
-        effort = self._look(counts, reach, job, pulse)
-        while reach < ceiling and _should_look_further(counts, reach, effort, chosen, share):
+        trial_limit = min(MIN_AUTO_ITERATIONS * _LOOKAHEAD, ceiling)
+        is_provisional, is_slow = self._is_rough, False
+        share = _NEGLIGIBLE_IN_HASTE if self._is_rough else _NEGLIGIBLE
+        effort = self._look(counts, trial_limit, job, on_progress)
+        while trial_limit < ceiling and _should_look_further(
+            counts, trial_limit, effort, chosen, share
+        ):
             undecided = int(np.count_nonzero(counts == UNDECIDED))
             if not scene.is_compiled_in(job) and undecided < len(counts) / 2:
                 is_provisional = True
                 break
-            reach = min(reach * _LOOKAHEAD, ceiling)
+            trial_limit = min(trial_limit * _LOOKAHEAD, ceiling)
             if not is_slow and undecided * effort * _LOOKAHEAD > _SLOW_WORK:
                 # A few go ahead to find how far the rest must go, and a small picture needs fewer.
                 is_slow, counts = True, counts[: max(_SCOUTS, math.prod(scene.grid.size) // 2)]
                 self._probes.counts[self._probes.counts == UNDECIDED] = PENDING
                 while True:
-                    effort = self._look(counts[:_SCOUTS], reach, job, pulse)
-                    goes_on = _should_look_further(counts[:_SCOUTS], reach, effort, chosen, share)
-                    if reach == ceiling or not goes_on:
+                    effort = self._look(counts[:_SCOUTS], trial_limit, job, on_progress)
+                    goes_on = _should_look_further(
+                        counts[:_SCOUTS], trial_limit, effort, chosen, share
+                    )
+                    if trial_limit == ceiling or not goes_on:
                         break
-                    reach = min(reach * _LOOKAHEAD, ceiling)
-            effort = self._look(counts, reach, job, pulse) or effort
+                    trial_limit = min(trial_limit * _LOOKAHEAD, ceiling)
+            effort = self._look(counts, trial_limit, job, on_progress) or effort
 
-        job.reach, limit = None, chosen or _sufficient_limit(counts, share)
-        levels = self.levels
-        levels[levels > limit] = INSIDE
+        job.trial_limit, limit = None, chosen or _sufficient_limit(counts, share)
+        smooth_counts = self.smooth_counts
+        smooth_counts[smooth_counts > limit] = INSIDE
         inside_steps = int(np.count_nonzero(counts == UNDECIDED)) * limit
         outside_steps = int(counts.clip(0, limit).sum())
         # A deep view skips most of its steps, which only the effort tells.
         mean_steps = min(effort, (inside_steps + outside_steps) / len(counts))
         return Survey(
             limit=limit,
-            levels=levels,
+            smooth_counts=smooth_counts,
             is_provisional=is_provisional,
             slow_steps=mean_steps if is_slow else 0,
-            furthest_step=max(reach, limit),
+            furthest_step=max(trial_limit, limit),
             is_mostly_inside=inside_steps > outside_steps,
         )
 
-    def _look(self, counts: Ints, reach: int, job: Job, pulse: Pulse) -> int:
+    def _look(self, counts: Ints, trial_limit: int, job: Job, on_progress: ProgressCallback) -> int:
         """Follow the undecided ones among the first probes. Gives the effort."""
         (which,) = np.nonzero((counts == UNDECIDED) | (counts == PENDING))
         batch = new_batch(self._probes.re[which], self._probes.im[which])
-        self._running, job.reach = (which, batch), reach
+        self._running, job.trial_limit = (which, batch), trial_limit
         self._is_in_lock_step = not self._scene.is_compiled_in(job)
         job.expect(len(which))
         with job.counting(batch):
-            effort = self._scene.iterate(batch, reach, job, pulse) if len(which) else 0
+            effort = self._scene.iterate(batch, trial_limit, job, on_progress) if len(which) else 0
         self._collect()
         return effort
 
@@ -141,24 +145,26 @@ class Surveyor:
             self._probes.counts[which[done]] = batch.counts[done]
 
     @property
-    def levels(self) -> Floats:
+    def smooth_counts(self) -> Floats:
         """The probes so far, as a picture. One that is not known looks like a neighbour that is."""
         self._collect()
         rows, columns = self._rows, self._columns
-        levels = np.empty(self._size[::-1])
-        levels[rows, columns] = levels_of(self._probes, self._scene.formula)
+        smooth_counts = np.empty(self._size[::-1])
+        smooth_counts[rows, columns] = smooth_counts_of(self._probes, self._scene.formula)
         if self._running and self._is_in_lock_step:
             # NumPy follows all its probes at once, so those that it still has are the slow ones.
             running = self._running[0]
             is_going = running[self._probes.counts[running] == PENDING]
-            levels[rows[is_going], columns[is_going]] = INSIDE
+            smooth_counts[rows[is_going], columns[is_going]] = INSIDE
         for shift in range(1, max(self._size).bit_length() + 1):
-            (gaps,) = np.nonzero(np.isnan(levels[rows, columns]))
+            (gaps,) = np.nonzero(np.isnan(smooth_counts[rows, columns]))
             if not len(gaps):
                 break
             row, column = rows[gaps], columns[gaps]
-            levels[row, column] = levels[row >> shift << shift, column >> shift << shift]
-        return levels
+            smooth_counts[row, column] = smooth_counts[
+                row >> shift << shift, column >> shift << shift
+            ]
+        return smooth_counts
 
 
 @functools.lru_cache(maxsize=4)
@@ -173,7 +179,7 @@ def _coarse_to_fine(size: Size) -> tuple[Ints, Ints]:
 
 
 def _should_look_further(
-    counts: Ints, reach: int, effort: int, chosen_limit: int | None, share: float
+    counts: Ints, trial_limit: int, effort: int, chosen_limit: int | None, share: float
 ) -> bool:
     negligible = share * len(counts)
     undecided = int(np.count_nonzero(counts == UNDECIDED))
@@ -181,9 +187,9 @@ def _should_look_further(
         return False
     # Round a deep minibrot, some probes are known to be inside before the rest begin to escape.
     is_blind = np.count_nonzero(counts > 0) <= negligible
-    if is_blind and (undecided > len(counts) / 2 or effort < reach):
+    if is_blind and (undecided > len(counts) / 2 or effort < trial_limit):
         return bool(chosen_limit) or effort < _BLIND_LIMIT
-    still_escaping = int(np.count_nonzero(counts > reach // _LOOKAHEAD)) > negligible
+    still_escaping = int(np.count_nonzero(counts > trial_limit // _LOOKAHEAD)) > negligible
     work = max(undecided, _LEAST_PROBES_PAID_FOR) * effort * _LOOKAHEAD
     return still_escaping or work <= _IDLE_WORK
 

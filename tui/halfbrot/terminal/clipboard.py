@@ -2,7 +2,7 @@
 
 import base64
 
-from halfbrot.terminal.abilities import Abilities
+from halfbrot.terminal.capabilities import Capabilities
 from halfbrot.terminal.tmux import ask_tmux
 
 TMUX_SETTING = "set -s set-clipboard on"
@@ -10,17 +10,17 @@ _SCREEN_STRING_BYTES = 240
 """GNU screen prints what does not fit in its buffer for a string."""
 
 
-def copy(text: str, abilities: Abilities) -> tuple[bytes, str]:
+def copy(text: str, capabilities: Capabilities) -> tuple[bytes, str]:
     """The bytes to send, and what to tell the user."""
     sequence = b"\x1b]52;c;%s\a" % base64.b64encode(text.encode())
     hope = "Copied, if the terminal allows it."
-    if not abilities.takes_strings:
+    if not capabilities.takes_strings:
         return b"", "This terminal cannot copy."
-    if abilities.multiplexer == "screen":  # which passes on what comes wrapped
+    if capabilities.multiplexer == "screen":  # which passes on what comes wrapped
         starts = range(0, len(sequence), _SCREEN_STRING_BYTES)
         parts = (sequence[start : start + _SCREEN_STRING_BYTES] for start in starts)
         return b"".join(b"\x1bP%s\x1b\\" % part for part in parts), hope
-    if abilities.multiplexer != "tmux":
+    if capabilities.multiplexer != "tmux":
         return sequence, hope
     # By default tmux copies only for its own commands.
     if ask_tmux("load-buffer", "-w", "-", text=text) is not None:

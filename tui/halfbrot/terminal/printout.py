@@ -6,26 +6,28 @@ from collections.abc import Iterator
 
 from halfbrot.arrays import Pixels
 from halfbrot.grid import Size
-from halfbrot.terminal.graphics.images import Stamp
+from halfbrot.terminal.graphics.images import Tile
 from halfbrot.terminal.graphics.kitty import KittyInTmux
-from halfbrot.terminal.graphics.ways import Way
+from halfbrot.terminal.graphics.modes import GraphicsMode
 from halfbrot.terminal.screen.encoding import encode_rows
-from halfbrot.terminal.screen.fitting import Look
+from halfbrot.terminal.screen.fitting import TextSupport
 
 
-def printout(pixels: Pixels, way: Way, look: Look, lines: int, fits_cells: bool) -> Iterator[bytes]:
+def printout(
+    pixels: Pixels, mode: GraphicsMode, text_support: TextSupport, lines: int, fits_cells: bool
+) -> Iterator[bytes]:
     """`lines` is the terminal's height, or 0 for a pipe. Each part is to be followed by a newline.
 
     In a terminal, an image that is too large for the protocol goes in tiles.
     """
-    if not (protocol := way.protocol):
-        yield from encode_rows(way.cells_of(pixels, way.cell), look)
+    if not (protocol := mode.protocol):
+        yield from encode_rows(mode.cells_of(pixels, mode.cell), text_support)
         return
-    (width, height), largest = way.cell, protocol.largest
+    (width, height), largest = mode.cell, protocol.largest
     cells = Size(-(-pixels.shape[1] // width), -(-len(pixels) // height))
     is_large = cells.width > largest.width or cells.height > largest.height
     if not ((in_tmux := isinstance(protocol, KittyInTmux)) or (lines and is_large)):
-        yield protocol.draw(Stamp(pixels, cells if fits_cells else None))
+        yield protocol.draw(Tile(pixels, cells if fits_cells else None))
         return
     slots = itertools.count(random.randrange(protocol.SLOTS))
     step = min(largest.height, max(1, (lines or 24) - 2))
@@ -36,6 +38,6 @@ def printout(pixels: Pixels, way: Way, look: Look, lines: int, fits_cells: bool)
         for left in range(0, cells.width, largest.width):
             size = Size(min(largest.width, cells.width - left), rows)
             tile = pixels[top * height :, left * width :][: rows * height, : size.width * width]
-            stamp = Stamp(tile, size, slot=next(slots) % protocol.SLOTS if in_tmux else None)
+            stamp = Tile(tile, size, slot=next(slots) % protocol.SLOTS if in_tmux else None)
             data += b"\x1b7\x1b[%dG%s\x1b8" % (left + 1, protocol.draw(stamp))
         yield data + b"\n" * (rows - 1)

@@ -9,8 +9,8 @@ from rich.cells import set_cell_size
 
 from halfbrot.arrays import Pixels
 from halfbrot.terminal.graphics.half_blocks import from_pixels
-from halfbrot.terminal.screen.fitting import Look
-from halfbrot.terminal.screen.mirror import Mirror
+from halfbrot.terminal.screen.buffer import ScreenBuffer
+from halfbrot.terminal.screen.fitting import TextSupport
 
 
 def write_cast(
@@ -18,15 +18,15 @@ def write_cast(
     frames: Iterable[tuple[Pixels, str]],
     count: int,
     fps: float,
-    look: Look,
+    text_support: TextSupport,
     has_captions: bool,
 ) -> None:
     """One event a frame. Captions get a row of their own."""
-    mirror, shown_caption = Mirror(), ""
+    screen_buffer, shown_caption = ScreenBuffer(), ""
     for index, (pixels, caption) in enumerate(frames):
-        mirror.wanted = from_pixels(pixels)
-        _, rows, columns = mirror.wanted.shape
-        text = mirror.packet(look, math.inf).decode()
+        screen_buffer.wanted = from_pixels(pixels)
+        _, rows, columns = screen_buffer.wanted.shape
+        text = screen_buffer.packet(text_support, math.inf).decode()
         if index == 0:
             header = {"version": 2, "width": columns, "height": rows + has_captions}
             file.write(json.dumps(header | {"duration": count / fps}).encode() + b"\n")

@@ -4,11 +4,11 @@ import asyncio
 import time
 from typing import Protocol
 
-from halfbrot.terminal.abilities import Abilities
-from halfbrot.terminal.graphics.ways import Way, way_named
+from halfbrot.terminal.capabilities import Capabilities
+from halfbrot.terminal.graphics.modes import GraphicsMode, mode_named
 from halfbrot.terminal.link import Link
-from halfbrot.terminal.screen.fitting import Look
-from halfbrot.terminal.screen.mirror import Mirror
+from halfbrot.terminal.screen.buffer import ScreenBuffer
+from halfbrot.terminal.screen.fitting import TextSupport
 
 _SYNC_START, _SYNC_END = b"\x1b[?2026h", b"\x1b[?2026l"
 _POLL_SECONDS = 0.02
@@ -16,10 +16,10 @@ _POLL_SECONDS = 0.02
 
 
 class Port(Protocol):
-    abilities: Abilities
+    capabilities: Capabilities
     link: Link
     typed_ahead: str
-    farewell: bytes
+    cleanup_bytes: bytes
     """To be sent before the terminal is given back."""
 
     @property
@@ -33,22 +33,26 @@ class Port(Protocol):
 
 class Sender:
     def __init__(self, port: Port, colors: str, graphics: str) -> None:
-        self.mirror = Mirror()
+        self.screen_buffer = ScreenBuffer()
         self.colors = colors
         """One of COLOR_DEPTHS, or "auto"."""
         self.port, self.graphics = port, graphics
-        self.way = Way()
-        self._look = self.look
+        self.mode = GraphicsMode()
+        self._text_support = self.text_support
         self._is_due = self._is_stopped = False
         self._timer: asyncio.TimerHandle | None = None
 
     @property
-    def look(self) -> Look:
-        return self.port.abilities.look(self.colors)
+    def text_support(self) -> TextSupport:
+        return self.port.capabilities.text_support(self.colors)
 
-    def choose_way(self) -> None:
+    def choose_mode(self) -> None:
         """By `graphics`, and what is known of the terminal by now."""
-        self.way = way_named(self.graphics, self.port.abilities) if self.look.has_blocks else Way()
+        self.mode = (
+            mode_named(self.graphics, self.port.capabilities)
+            if self.text_support.has_blocks
+            else GraphicsMode()
+        )
 
     def update(self) -> None:
         """Call this after drawing on the mirror."""
@@ -56,7 +60,7 @@ class Sender:
         self.send()
 
     def repaint(self) -> None:
-        self.mirror.forget()
+        self.screen_buffer.forget()
         self.update()
 
     def stop(self) -> None:
@@ -66,14 +70,16 @@ class Sender:
         """One packet, if one is due and the link is ready. At rest this leaves no timer behind."""
         if self._timer:
             self._timer.cancel()
-        look, link = self.look, self.port.link
-        if self._is_stopped or not (self._is_due or look != self._look):
+        text_support, link = self.text_support, self.port.link
+        if self._is_stopped or not (self._is_due or text_support != self._text_support):
             return
         if not self.port.is_busy and not link.delay(time.monotonic()):
-            data = self.mirror.packet(look, link.budget(time.monotonic()), self.way.protocol)
-            self.port.farewell = self.mirror.farewell()
-            self._look, self._is_due = look, not self.mirror.is_current
-            if data and self.port.abilities.has_synchronized_updates:
+            data = self.screen_buffer.packet(
+                text_support, link.budget(time.monotonic()), self.mode.protocol
+            )
+            self.port.cleanup_bytes = self.screen_buffer.cleanup_bytes()
+            self._text_support, self._is_due = text_support, not self.screen_buffer.is_current
+            if data and self.port.capabilities.has_synchronized_updates:
                 data = _SYNC_START + data + _SYNC_END
             if data:
                 self.port.send(data)

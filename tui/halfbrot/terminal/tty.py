@@ -16,7 +16,7 @@ import time
 import tty
 from collections.abc import Callable
 
-from halfbrot.terminal.abilities import Abilities, is_remote
+from halfbrot.terminal.capabilities import Capabilities, is_remote
 from halfbrot.terminal.keyboard import ESCAPE_DELAY, Token, Tokenizer
 from halfbrot.terminal.link import ACKNOWLEDGE, Link
 from halfbrot.terminal.tmux import outer_terminal
@@ -58,12 +58,12 @@ class Tty:
     """It reads and writes in threads of its own, so that a slow terminal holds up nothing else."""
 
     def __init__(self) -> None:
-        self.abilities = Abilities.of(os.environ)
+        self.capabilities = Capabilities.of(os.environ)
         self.link = Link(is_remote(os.environ))
         self.tokens: queue.SimpleQueue[Token] = queue.SimpleQueue()
         self.typed_ahead = ""
         """Keys that were taken from `tokens`, but were meant for whatever runs next."""
-        self.farewell = b""
+        self.cleanup_bytes = b""
         self.has_hung_up = False
         self.on_news: Callable[[], None] = lambda: None
         """Called from those threads: for input, an answer, a finished write, or a hang-up."""
@@ -123,15 +123,17 @@ class Tty:
         self.link.start_afresh(time.monotonic())
         if self._is_new:
             self._is_new = False
-            self.send(_TAKE_OVER + self.abilities.width_test())
-            self.send(_CLEAR + self.abilities.questions() + _CLEAR + ballast(_PROBE_BYTES) + _CLEAR)
+            self.send(_TAKE_OVER + self.capabilities.width_test())
+            self.send(
+                _CLEAR + self.capabilities.questions() + _CLEAR + ballast(_PROBE_BYTES) + _CLEAR
+            )
             if "TMUX" in os.environ:
                 self._asker.start()
         else:
             self.send(_TAKE_OVER)
 
     def _ask_tmux(self) -> None:
-        self.abilities.outer_name, self.abilities.has_passthrough = outer_terminal()
+        self.capabilities.outer_name, self.capabilities.has_passthrough = outer_terminal()
         self.on_news()
 
     def give_back(self) -> None:
@@ -139,7 +141,7 @@ class Tty:
         if self._settings is None:
             return
         settings, self._settings = self._settings, None
-        self.send(self.farewell + _GIVE_BACK)
+        self.send(self.cleanup_bytes + _GIVE_BACK)
         is_near = self.link.round_trip is None and not is_remote(os.environ)
         self.wait_for_answers(_LONGEST_LOCAL_WAIT if is_near else _LONGEST_WAIT)
         if self._reader:
@@ -213,11 +215,11 @@ class Tty:
         if report := _CURSOR_REPORT.fullmatch(token.text):
             if self._awaits_width:
                 self._awaits_width = False
-                self.abilities.learn_width(int(report[1]))
+                self.capabilities.learn_width(int(report[1]))
             self.link.answered(now)
-        elif not self.abilities.learn(token.text):
+        elif not self.capabilities.learn(token.text):
             self.tokens.put(token)
-        elif (questions := self.abilities.further_questions()) and self._settings:
+        elif (questions := self.capabilities.further_questions()) and self._settings:
             self.send(questions)
 
 

@@ -8,7 +8,7 @@ from textual.widget import Widget
 
 from halfbrot.app.textual_internals import PixelStrip
 from halfbrot.color.theme import Theme
-from halfbrot.pipeline.tools.study import Study
+from halfbrot.pipeline.tools.tool import PanelContent
 from halfbrot.terminal.screen.cells import Patch
 
 
@@ -27,12 +27,12 @@ class Panel(Widget):
             self._cells, self._strips = cells, []
             self.styles.width, self.display = cells, bool(cells)
 
-    def show(self, study: Study, inset: Patch | None, theme: Theme) -> None:
+    def show(self, panel_content: PanelContent, inset: Patch | None, theme: Theme) -> None:
         self._plain = plain = Style(color=theme.foreground.hex, bgcolor=theme.background.hex)
         accented = plain + Style(color=theme.accent.hex, bold=True)
         self._strips = [*PixelStrip.rows_of(inset)] if inset else []
-        self._strips.append(Strip([Segment(f" {study.headline}", accented)]))
-        self._strips += (Strip([Segment(f" {line}", plain)]) for line in study.lines)
+        self._strips.append(Strip([Segment(f" {panel_content.headline}", accented)]))
+        self._strips += (Strip([Segment(f" {line}", plain)]) for line in panel_content.lines)
         self.refresh()
 
     def render_lines(self, crop: Region) -> list[Strip]:

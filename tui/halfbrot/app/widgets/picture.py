@@ -10,7 +10,7 @@ from textual.widget import Widget
 from halfbrot.app.textual_internals import PixelStrip
 from halfbrot.pipeline.overlay import Label
 from halfbrot.terminal.graphics.half_blocks import CELL
-from halfbrot.terminal.screen.cells import BOLD, GLYPH, INK, PAPER, STYLE, Patch
+from halfbrot.terminal.screen.cells import BACKGROUND, BOLD, FOREGROUND, GLYPH, STYLE, Patch
 
 
 class Picture(Widget):
@@ -26,7 +26,7 @@ class Picture(Widget):
             left = min(max(round(column / CELL.width - width / 2), 0), cells.shape[2] - width)
             room = cells[:, min(int(row / CELL.height), cells.shape[1] - 1), left : left + width]
             room[GLYPH], room[STYLE] = list(map(ord, text[:width])), BOLD
-            room[INK], room[PAPER] = 0, 0xFFFFFF
+            room[FOREGROUND], room[BACKGROUND] = 0, 0xFFFFFF
         self._strips = [*PixelStrip.rows_of(patch, cells)]
         self.refresh()
 

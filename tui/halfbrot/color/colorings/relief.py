@@ -3,7 +3,7 @@
 import numpy as np
 
 from halfbrot.color.ramp import Colors, Ramp
-from halfbrot.sampling.levels import Samples
+from halfbrot.sampling.samples import Samples
 
 _STEEP_WITHIN = 12.0
 """In pixels."""
@@ -13,7 +13,7 @@ _AMBIENT = 0.12
 
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
-    found, slopes = ramp.at(samples.levels), samples.slopes
+    found, slopes = ramp.at(samples.smooth_counts), samples.distance_vectors
     if slopes is not None:
         distance = abs(slopes)
         steepness = 1.5 * _STEEP_WITHIN / (distance + _STEEP_WITHIN) * (distance > 0)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from halfbrot.color.ramp import Colors, Ramp
-from halfbrot.sampling.levels import Samples
+from halfbrot.sampling.samples import Samples
 
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
-    found = ramp.at(samples.levels)
-    found[np.isfinite(samples.levels), :3] = ramp.exterior
+    found = ramp.at(samples.smooth_counts)
+    found[np.isfinite(samples.smooth_counts), :3] = ramp.exterior
     return found

@@ -1,8 +1,8 @@
 """The escape count, made continuous."""
 
 from halfbrot.color.ramp import Colors, Ramp
-from halfbrot.sampling.levels import Samples
+from halfbrot.sampling.samples import Samples
 
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
-    return ramp.at(samples.levels)
+    return ramp.at(samples.smooth_counts)

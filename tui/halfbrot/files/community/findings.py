@@ -97,7 +97,7 @@ def pose_of(right: complex, up: complex, zoom: Decimal, degrees: float = 0) -> d
     plane, before that is turned anticlockwise by so many degrees."""
     if not 0 < abs((right.conjugate() * up).imag) < math.inf:
         raise InputError("its view encloses nothing")
-    found, scale = Orientation.of_steps(right, up)
+    found, scale = Orientation.from_screen_axes(right, up)
     rotate, flip, skew = found.rotate, found.flip, found.skew
     pose = {
         "zoom": zoom,

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Sequence
 from typing import Any
 
-from halfbrot.fractals.formulas.folded_power import FoldedPower, spelled_out, split_folds
+from halfbrot.fractals.formulas.folded_power import FoldedPowerFamily, spelled_out, split_folds
 from halfbrot.fractals.registry import FRACTALS, subject_of
 from halfbrot.view import View
 
@@ -33,7 +33,7 @@ def drawn_by(text: str) -> dict[str, Any]:
     if subject.program:
         return {"formula": text}
     folds, power = subject.formula.folds, subject.formula.power
-    named = (each.name for each in FRACTALS.values() if each.family == FoldedPower(folds))
+    named = (each.name for each in FRACTALS.values() if each.family == FoldedPowerFamily(folds))
     name = next(named, None)
     return {"fractal": name, "power": power} if name else {"formula": spelled_out(folds, power)}
 

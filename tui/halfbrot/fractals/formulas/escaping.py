@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from halfbrot.fractals.formulas.program import Program
-from halfbrot.fractals.fractint.settings import Settings, read_settings
+from halfbrot.fractals.formulas.source import FormulaSource
+from halfbrot.fractals.fractint.settings import FractintSettings, read_fractint_settings
 from halfbrot.fractals.language.fractint_syntax import is_fractint
 from halfbrot.fractals.language.rule import PIXEL
 from halfbrot.fractals.subject import Subject
@@ -16,11 +16,13 @@ _TAILS = {"": 0, "stripes": STRIPES, "trap": TRAP}
 _BAILOUT = Formula().bailout
 
 
-def indexing_of(view: View) -> Settings | None:
-    return read_settings(view.fractint or "") if view.coloring == "indexed" else None
+def indexing_of(view: View) -> FractintSettings | None:
+    return read_fractint_settings(view.fractint or "") if view.coloring == "indexed" else None
 
 
-def objections_to(program: Program, view: View, is_built_in: bool = False) -> Iterator[ViewError]:
+def formula_option_errors(
+    program: FormulaSource, view: View, is_built_in: bool = False
+) -> Iterator[ViewError]:
     text = program.text.lower()
     if view.interior != "flat" and not is_built_in:
         yield ViewError("interior", f"{view.interior} needs folds and a whole power >= 2")
@@ -34,12 +36,14 @@ def objections_to(program: Program, view: View, is_built_in: bool = False) -> It
         yield ViewError("bailout", "the formula has a test of its own")
 
 
-def _step_has_c(program: Program, formula: Formula) -> bool:
+def _step_has_c(program: FormulaSource, formula: Formula) -> bool:
     """Without c in the step, orbits that settle have only a few roots to choose from."""
     return PIXEL in program.rule(formula._replace(is_julia=False)).behind("z")
 
 
-def escaping(view: View, program: Program | None = None, bailout: float = _BAILOUT) -> Subject:
+def escaping(
+    view: View, program: FormulaSource | None = None, bailout: float = _BAILOUT
+) -> Subject:
     formula = Formula(
         bailout=view.bailout or bailout,
         is_julia=view.julia is not None,
@@ -54,9 +58,11 @@ def escaping(view: View, program: Program | None = None, bailout: float = _BAILO
         return subject
     may_settle = subject.may_settle  # which reads the formula, and so reports any mistake in it
     if subject.indexing:
-        marks = subject.indexing.needs_orbits
+        keep_final_z = subject.indexing.needs_orbits
     else:
-        marks = may_settle and view.coloring != "set" and not _step_has_c(program, formula)
+        keep_final_z = may_settle and view.coloring != "set" and not _step_has_c(program, formula)
     return replace(
-        subject, formula=formula._replace(marks=marks), has_julia_sets=not is_fractint(program.text)
+        subject,
+        formula=formula._replace(keep_final_z=keep_final_z),
+        has_julia_sets=not is_fractint(program.text),
     )

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from halfbrot.coordinates import ORIGIN
-from halfbrot.fractals.formulas.escaping import escaping, indexing_of, objections_to
-from halfbrot.fractals.formulas.program import Program
-from halfbrot.fractals.fractint.settings import read_settings
+from halfbrot.fractals.formulas.escaping import escaping, formula_option_errors, indexing_of
+from halfbrot.fractals.formulas.source import FormulaSource
+from halfbrot.fractals.fractint.settings import read_fractint_settings
 from halfbrot.fractals.language.recognition import folds_and_power
 from halfbrot.fractals.plots.inverse import InverseJulia
 from halfbrot.fractals.subject import Subject
-from halfbrot.kernels.deep.reference import Constants
+from halfbrot.kernels.deep.reference import ExactConstants
 from halfbrot.kernels.escape.iteration import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula
-from halfbrot.view import View, ViewError, refusals
+from halfbrot.view import View, ViewError, unsupported_option_errors
 
 _NEGATE_IMAG = 8
 """Among the bits that `folded` takes."""
@@ -49,17 +49,17 @@ def spelled_out(folds: int, power: float) -> str:
 
 
 @functools.lru_cache(maxsize=16)
-def _recognised(program: Program) -> tuple[int, int] | None:
+def _recognised(program: FormulaSource) -> tuple[int, int] | None:
     rule = program.rule(Formula())
     is_only_a_step = not re.search("(?i)[:{]|until", program.text)
     return folds_and_power(rule) if is_only_a_step else None
 
 
 @dataclass(frozen=True)
-class FoldedPower:
+class FoldedPowerFamily:
     folds: int = 0
 
-    def objections(self, view: View) -> Iterator[ViewError]:
+    def option_errors(self, view: View) -> Iterator[ViewError]:
         if view.formula is not None and self.folds:
             problem = f"{view.fractal} has its own formula; use mandelbrot or julia"
             yield ViewError("formula", problem)
@@ -71,8 +71,10 @@ class FoldedPower:
             if self.folds or not has_plain_power(view) or view.start_offset:
                 problem = "inverse iteration needs plain z^p + c, with a whole p >= 2"
                 yield ViewError("method", problem)
-            yield from refusals(view, "inverse iteration", ("julia", "method", "power"))
-        yield from objections_to(self._program(view), view, bool(self._built_in(view)))
+            yield from unsupported_option_errors(
+                view, "inverse iteration", ("julia", "method", "power")
+            )
+        yield from formula_option_errors(self._program(view), view, bool(self._built_in(view)))
 
     def subject(self, view: View) -> Subject:
         if not (built_in := self._built_in(view)):
@@ -82,12 +84,12 @@ class FoldedPower:
         formula = subject.formula._replace(folds=built_in[0], power=built_in[1])
         if view.method == "inverse":
             return Subject(formula, plot=InverseJulia)
-        constants = Constants(view.julia, view.start_offset or ORIGIN)
+        constants = ExactConstants(view.julia, view.start_offset or ORIGIN)
         return Subject(formula, constants=constants, indexing=subject.indexing)
 
-    def _program(self, view: View) -> Program:
+    def _program(self, view: View) -> FormulaSource:
         text = spelled_out(self.folds, view.power) if view.formula is None else view.formula
-        return Program(text, view.params or (), read_settings(view.fractint or ""))
+        return FormulaSource(text, view.params or (), read_fractint_settings(view.fractint or ""))
 
     def _built_in(self, view: View) -> tuple[int, int] | None:
         """The folds and the power, if the kernels for those can draw the view."""

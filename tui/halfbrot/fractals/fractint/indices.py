@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfbrot.arrays import Complexes, Floats, Ints
-from halfbrot.fractals.fractint.settings import OUTSIDE_MODES, Settings
+from halfbrot.fractals.fractint.settings import OUTSIDE_MODES, FractintSettings
 
 _COLORS = 256
 _LARGEST_TABLE = 32_767
@@ -17,12 +17,14 @@ _TWO_HALVES_SINCE = 1827
 
 
 @np.errstate(all="ignore")
-def palette_indices(settings: Settings, counts: Ints, marks: Complexes) -> NDArray[np.uint8]:
+def palette_indices(
+    settings: FractintSettings, counts: Ints, final_values: Complexes
+) -> NDArray[np.uint8]:
     """As a batch has them. With no marks, every mode is taken to be the plainest."""
     is_inside, steps = counts <= 0, np.maximum(counts - settings.lag, 1).astype(float)
     inside, outside = np.full(len(counts), _plain_inside(settings)), steps
-    if len(marks):
-        z, tallies = marks[0::2], marks[1::2]
+    if len(final_values):
+        z, tallies = final_values[0::2], final_values[1::2]
         if not settings.potential:
             inside = _inside(settings, z, tallies.imag)
         outside = _outside(settings, steps, z, tallies.real)
@@ -40,7 +42,7 @@ def palette_indices(settings: Settings, counts: Ints, marks: Complexes) -> NDArr
     return indices.clip(min=settings.passes == "b").astype(np.uint8)
 
 
-def _plain_inside(settings: Settings) -> float:
+def _plain_inside(settings: FractintSettings) -> float:
     """With a potential, every inside mode gives way to the potential's highest colour."""
     if not settings.potential:
         return float(settings.maxiter)
@@ -48,7 +50,7 @@ def _plain_inside(settings: Settings) -> float:
     return min(float(highest), _COLORS - 1)
 
 
-def _sectors(settings: Settings, z: Complexes) -> Floats:
+def _sectors(settings: FractintSettings, z: Complexes) -> Floats:
     """Which of `decomp` equal angles holds z. Their number is rounded down to a power of two."""
     decomp = settings.decomp
     turns = np.angle(z) / (2 * math.pi) % 1
@@ -61,12 +63,12 @@ def _sectors(settings: Settings, z: Complexes) -> Floats:
     return np.asarray(sectors + (decomp < _COLORS))
 
 
-def _angles(settings: Settings, z: Complexes) -> Floats:
+def _angles(settings: FractintSettings, z: Complexes) -> Floats:
     angles: Floats = abs(np.angle(z)) * ((180 if settings.reset <= 2002 else _COLORS) / math.pi)
     return angles
 
 
-def _inside(settings: Settings, z: Complexes, tally: Floats) -> Floats:
+def _inside(settings: FractintSettings, z: Complexes, tally: Floats) -> Floats:
     match settings.inside:
         case "bof60":
             return 75 * np.sqrt(tally)
@@ -81,7 +83,7 @@ def _inside(settings: Settings, z: Complexes, tally: Floats) -> Floats:
     return np.full(len(z), float(settings.maxiter))
 
 
-def _outside(settings: Settings, steps: Floats, z: Complexes, tally: Floats) -> Floats:
+def _outside(settings: FractintSettings, steps: Floats, z: Complexes, tally: Floats) -> Floats:
     x, y = z.real, z.imag
     if settings.potential:
         most, slope = settings.potential
@@ -112,7 +114,7 @@ def _outside(settings: Settings, steps: Floats, z: Complexes, tally: Floats) -> 
     return values
 
 
-def _mapped(settings: Settings, values: Floats) -> Floats:
+def _mapped(settings: FractintSettings, values: Floats) -> Floats:
     if settings.ranges:
         return _in_ranges(settings.ranges, values)
     if not settings.logmap:

@@ -1,4 +1,4 @@
-"""`Settings`: the items of a .par entry for which halfbrot has no options of its own."""
+"""`FractintSettings`: the items of a .par entry for which halfbrot has no options of its own."""
 
 import functools
 import math
@@ -17,7 +17,7 @@ _MOST_RANGES = 256
 
 
 @dataclass(frozen=True)
-class Settings:
+class FractintSettings:
     """Each is named by its key, and has Fractint's default."""
 
     reset: int = 2004
@@ -104,7 +104,7 @@ READERS: dict[str, Callable[[str], Any]] = {
 
 
 @functools.lru_cache(maxsize=8)
-def read_settings(text: str) -> Settings:
+def read_fractint_settings(text: str) -> FractintSettings:
     found = {}
     for item in text.lower().split():
         key, _, value = item.partition("=")
@@ -115,4 +115,4 @@ def read_settings(text: str) -> Settings:
             raise ViewError(
                 "fractint", f"{key}: {error}" if key in READERS else str(error)
             ) from None
-    return Settings(**found)
+    return FractintSettings(**found)

@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from halfbrot.fractals.fractint.settings import Settings
+from halfbrot.fractals.fractint.settings import FractintSettings
 
 SYMMETRIES = "xaxis", "yaxis", "xyaxis", "origin"
 """Those that can be drawn. The other one repeats the picture at every multiple of pi."""
@@ -66,7 +66,7 @@ def tag_of(heading: str) -> str:
     return "".join(match[1].lower().split()) if match else ""
 
 
-def tagged_symmetry(tag: str, params: Sequence[complex], settings: Settings) -> str:
+def tagged_symmetry(tag: str, params: Sequence[complex], settings: FractintSettings) -> str:
     """The symmetry that a tag asks for, or "none" if its parameters or colouring rule that out."""
     symmetry, _, condition = tag.removesuffix("_sym").replace("_sym_", "_").partition("_")
     is_ruled_out = {

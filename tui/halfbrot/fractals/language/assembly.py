@@ -14,8 +14,8 @@ import numpy as np
 from halfbrot.fractals.language import functions as f
 from halfbrot.fractals.language.rule import GOING, PIXEL
 from halfbrot.fractals.language.terms import Term, in_order, number, variable, variables_in
-from halfbrot.kernels.engine import code
-from halfbrot.kernels.engine.code import Code
+from halfbrot.kernels.engine import bytecode
+from halfbrot.kernels.engine.bytecode import Bytecode
 from halfbrot.kernels.engine.operations import Op
 
 _AFTER = "'"
@@ -39,7 +39,7 @@ def after(name: str) -> Term:
     return variable(name + _AFTER)
 
 
-def assemble(stages: Stages) -> Code:
+def assemble(stages: Stages) -> Bytecode:
     names = _needed(stages)
     tests, edge = _tested(stages.first[GOING], stages.later[GOING])
     start, first, later = ([stage[name] for name in names] for stage in stages[:3])
@@ -49,10 +49,10 @@ def assemble(stages: Stages) -> Code:
 
     constants = [term for term in dict.fromkeys(same.values()) if term.value is not None]
     kept = _invariants([same[term] for term in (*later, tests[1], *ending)])
-    first_kept = code.CONSTANTS + len(constants)
+    first_kept = bytecode.CONSTANTS + len(constants)
     first_set = first_kept + len(kept)
     sets = [range(first_set + n * len(names), first_set + (n + 1) * len(names)) for n in range(3)]
-    fixed = {term: code.CONSTANTS + at for at, term in enumerate(constants)}
+    fixed = {term: bytecode.CONSTANTS + at for at, term in enumerate(constants)}
     carried = {term: first_kept + at for at, term in enumerate(kept)}
     leaves = {term.name: term for term in same.values() if term.name}
 
@@ -66,14 +66,14 @@ def assemble(stages: Stages) -> Code:
     old, new = (dict(zip(names, each, strict=True)) for each in sets[:2])
     opened = zip(range(first_kept, sets[1].stop), (*kept, *first, *start), strict=True)
     sections = [
-        section({PIXEL: code.PIXEL}, opened, tests[0]),
+        section({PIXEL: bytecode.PIXEL}, opened, tests[0]),
         section(old, zip(sets[1], later, strict=True), tests[1]),
         section(new, zip(sets[0], later, strict=True), tests[1]),
         section(old | {name + _AFTER: at for name, at in new.items()}, stages.ending.items(), zero),
     ]
-    lengths = [code.FIELDS * len(each.instructions) for each in sections]
-    ops = [each[0] for each in sections[code.EVEN_STEP].instructions]
-    return Code(
+    lengths = [bytecode.FIELDS * len(each.instructions) for each in sections]
+    ops = [each[0] for each in sections[bytecode.EVEN_STEP].instructions]
+    return Bytecode(
         instructions=np.array(
             [row for each in sections for row in each.instructions], np.int64
         ).ravel(),
@@ -162,7 +162,9 @@ class _Section:
         self.test = homes[test]
 
     def _add(self, op: Op, target: int, *operands: int) -> None:
-        self.instructions.append((op, target, *operands, operands[0], operands[0])[: code.FIELDS])
+        self.instructions.append(
+            (op, target, *operands, operands[0], operands[0])[: bytecode.FIELDS]
+        )
 
 
 def _yet_to_find(roots: list[Term], inputs: dict[Term, int]) -> list[Term]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from halfbrot.errors import quoted
 from halfbrot.fractals.language import functions as f
 from halfbrot.fractals.language.parsing import Parser, Token
-from halfbrot.fractals.language.rule import PIXEL, Rule
+from halfbrot.fractals.language.rule import PIXEL, IterationRule
 from halfbrot.fractals.language.terms import Term, make, number, variable
 from halfbrot.kernels.engine.operations import Op
 from halfbrot.view import MAX_PARAMS
@@ -126,7 +126,7 @@ def read_fractint(
     release: int = 2004,
     first_line: int = 1,
     given: Sequence[str] = (),
-) -> Rule:
+) -> IterationRule:
     """`given` has names that will have been assigned, when the text is a part of another."""
     parser = _FractintParser(text, first_line, choices, release)
     values = {"pi": math.pi, "e": math.e, "maxit": maxiter, "ismand": 1} | dict.fromkeys(given, 0)
@@ -158,7 +158,7 @@ class _FractintParser(Parser):
             value = complex(float(real), float(match["imag"] or 0)) if real else None
             yield Token(match[0].lower(), places[match.start()], value)
 
-    def rule(self) -> Rule:
+    def rule(self) -> IterationRule:
         if self.is_ahead(":"):
             self._statements(":")
             self.expect(":")

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from halfbrot.fractals.language import functions as f
 from halfbrot.fractals.language.assembly import Stages, after
 from halfbrot.fractals.language.derivative import is_conformal, tangents
-from halfbrot.fractals.language.rule import GOING, PIXEL, Rule
+from halfbrot.fractals.language.rule import GOING, PIXEL, IterationRule
 from halfbrot.fractals.language.terms import Term, make, number, variable
-from halfbrot.kernels.engine.code import ACCENT, GRADIENT, LAST_Z, NORM, TALLY
+from halfbrot.kernels.engine.bytecode import GRADIENT, LAST_Z, NORM, ORBIT_STAT, TALLY
 from halfbrot.kernels.engine.operations import Op
 from halfbrot.kernels.escape.iteration import STRIPES, TRAP_WIDTH, Formula
 
@@ -35,7 +35,7 @@ class Gauge(NamedTuple):
         return self.edge if self.is_rising else 1 / self.edge
 
 
-def gauges_of(rule: Rule) -> list[Gauge]:
+def gauges_of(rule: IterationRule) -> list[Gauge]:
     """The parts of the test that compare a size with a constant. Counts are smoothed by them."""
     return list(_gauges(rule.step[GOING], _MOST_GAUGES))
 
@@ -52,7 +52,7 @@ def _gauges(test: Term, depth: int) -> Iterator[Gauge]:
             yield Gauge(term, most if size.op is Op.NORM else most * most, is_rising)
 
 
-def stages_of(rule: Rule, formula: Formula, tally: Term) -> Stages:
+def stages_of(rule: IterationRule, formula: Formula, tally: Term) -> Stages:
     """`tally` is in terms of the rule's variables, before and `after` the last step."""
     watched = [name for name in rule.behind(GOING, "z") if name != PIXEL]
     gauges: dict[str, Gauge] = {}
@@ -78,10 +78,10 @@ def stages_of(rule: Rule, formula: Formula, tally: Term) -> Stages:
     overshoot = _overshoot(size_before, size, greatest)
     log_norm = f.exp(overshoot * math.log(2)) * math.log(formula.bailout**2)
     norm = f.exp(log_norm)
-    ending = {NORM: norm, ACCENT: number(0), LAST_Z: after("z"), TALLY: tally}
+    ending = {NORM: norm, ORBIT_STAT: number(0), LAST_Z: after("z"), TALLY: tally}
     if formula.tail:
         tail = after("#tail") + (variable("#tail") - after("#tail")) * overshoot
-        ending[ACCENT] = _within(tail + 0.5 if formula.tail == STRIPES else tail, 1)
+        ending[ORBIT_STAT] = _within(tail + 0.5 if formula.tail == STRIPES else tail, 1)
     if formula.slopes:
         stages, known = _with_tangents(stages, watched)
         # If the last size has overflowed, the one before it tells much the same.

@@ -9,7 +9,7 @@ from typing import NoReturn
 from halfbrot.errors import quoted
 from halfbrot.fractals.language import functions as f
 from halfbrot.fractals.language.parsing import Parser, Token
-from halfbrot.fractals.language.rule import PIXEL, Rule
+from halfbrot.fractals.language.rule import PIXEL, IterationRule
 from halfbrot.fractals.language.terms import Term, make, number, variable
 from halfbrot.kernels.engine.operations import Op
 from halfbrot.kernels.escape.iteration import Formula
@@ -48,7 +48,7 @@ _TOKEN = re.compile(
 )
 
 
-def read_own(text: str, formula: Formula, params: Sequence[complex] = ()) -> Rule:
+def read_own(text: str, formula: Formula, params: Sequence[complex] = ()) -> IterationRule:
     return _OwnParser(text, formula, params).rule()
 
 
@@ -98,7 +98,7 @@ class _OwnParser(Parser):
         advice = f"did you mean {guesses[0]}?" if guesses else f"the names are {listed}"
         self.fail(f"unknown name {quoted(name)}", position, f"; {advice}")
 
-    def rule(self) -> Rule:
+    def rule(self) -> IterationRule:
         self.assigned_ahead()
         if self.is_ahead(":"):
             self._statements()

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple, NoReturn
 
 from halfbrot.errors import quoted
-from halfbrot.fractals.language.rule import GOING, Rule
+from halfbrot.fractals.language.rule import GOING, IterationRule
 from halfbrot.fractals.language.terms import Term, in_order, number, variable
 from halfbrot.view import ViewError
 
@@ -119,11 +119,11 @@ class Parser(ABC):
         self.scope |= {name: variable(name) for name in start}
         return start
 
-    def end_step(self, start: dict[str, Term], going: Term) -> Rule:
+    def end_step(self, start: dict[str, Term], going: Term) -> IterationRule:
         if self.next.text:
             self.refuse_next()
         step = {name: self.scope[name] for name in start} | {GOING: going}
         terms = in_order([*start.values(), *step.values()])
         if sum(bool(term.operands) for term in terms) > MAX_OPERATIONS:
             raise ViewError("formula", f"more operations than the limit of {MAX_OPERATIONS:,}")
-        return Rule(start, step)
+        return IterationRule(start, step)

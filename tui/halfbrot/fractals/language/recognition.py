@@ -7,7 +7,7 @@ import cmath
 import functools
 import math
 
-from halfbrot.fractals.language.rule import PIXEL, Rule
+from halfbrot.fractals.language.rule import PIXEL, IterationRule
 from halfbrot.fractals.language.terms import Term, in_order, translate
 from halfbrot.kernels.engine.operations import Op, Parts, arithmetic, simple
 from halfbrot.kernels.escape.iteration import ABS_IMAG, ABS_REAL, AFTER, step
@@ -29,7 +29,7 @@ def _trials() -> list[tuple[Parts, Parts]]:
     return [(z, parts[at * 29 % len(parts)]) for at, z in enumerate(parts)]
 
 
-def folds_and_power(rule: Rule) -> tuple[int, int] | None:
+def folds_and_power(rule: IterationRule) -> tuple[int, int] | None:
     """For the parameter plane of a formula with the usual test."""
     root = {"z": rule.later["z"]}
     terms = in_order(root.values())

@@ -1,4 +1,4 @@
-"""`Rule`: what a formula does, whichever syntax it was written in."""
+"""`IterationRule`: what a formula does, whichever syntax it was written in."""
 
 import functools
 import itertools
@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 
 from halfbrot.fractals.language.terms import Term, evaluate, make, translate, variables_in
-from halfbrot.kernels.engine.operations import Op, parts_of, whole
+from halfbrot.kernels.engine.operations import Op, complex_from_parts, parts_of
 
 # No name in a formula can be like these.
 PIXEL, GOING = "#pixel", "#going"
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
+class IterationRule:
     start: dict[str, Term]
     """Each variable that changes, in terms of the variable PIXEL. One of them is z."""
     step: dict[str, Term]
     """Their next values, in terms of themselves too. GOING is whether the orbit then goes on."""
 
-    def extended(self, name: str, start: Term, step: Term) -> "Rule":
-        return Rule(self.start | {name: start}, self.step | {name: step})
+    def extended(self, name: str, start: Term, step: Term) -> "IterationRule":
+        return IterationRule(self.start | {name: start}, self.step | {name: step})
 
     @functools.cached_property
     def first(self) -> dict[str, Term]:
@@ -61,13 +61,13 @@ class Rule:
     def next_z(self, z: Any, pixel: Any) -> Any:
         """For a rule with no memory, on numbers or arrays."""
         found = evaluate({"z": self.later["z"]}, {"z": parts_of(z), PIXEL: parts_of(pixel)})
-        return whole(found["z"]) + np.zeros_like(z)
+        return complex_from_parts(found["z"]) + np.zeros_like(z)
 
     def orbit(self, pixel: Any) -> Iterator[tuple[Any, Any]]:
         """Each z from z_0 on, and whether it passed the test. It has no end."""
         place, zeros = {PIXEL: parts_of(pixel)}, np.zeros(np.shape(pixel))
         state = evaluate(self.start, place)
-        yield whole(state["z"]) + zeros, zeros == 0
+        yield complex_from_parts(state["z"]) + zeros, zeros == 0
         for step in itertools.chain([self.first], itertools.repeat(self.later)):
             state = evaluate(step, state | place)
-            yield whole(state["z"]) + zeros, abs(state[GOING][0]) > zeros
+            yield complex_from_parts(state["z"]) + zeros, abs(state[GOING][0]) > zeros

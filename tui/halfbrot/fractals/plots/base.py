@@ -9,20 +9,20 @@ import numpy as np
 from halfbrot.arrays import Complexes, Floats, Ints, Mask
 from halfbrot.grid import Grid
 from halfbrot.kernels.escape.iteration import Formula
-from halfbrot.kernels.job import Job, Pulse
-from halfbrot.kernels.plots.target import Target
+from halfbrot.kernels.job import Job, ProgressCallback
+from halfbrot.kernels.plots.target import PlotTarget
 from halfbrot.view import MAX_ITERATIONS
 
 _TALLY_BYTES = 2**27
 """For the threads' own copies of a density."""
 
 
-class Glow(NamedTuple):
+class DensityImage(NamedTuple):
     brightness: Floats
     """From 0 to 1, of shape (height, width, 1), or (height, width, 3) for red, green and blue."""
 
 
-class Strokes(NamedTuple):
+class LineImage(NamedTuple):
     hues: Floats
     """From 0 to 1, and NaN where nothing is drawn."""
     fineness: int
@@ -53,29 +53,29 @@ class Plot(ABC):
         """Points to fit in the window, or None for those of the formula's escape-time picture."""
         return None
 
-    def advance(self, job: Job, pulse: Pulse) -> None:
-        self._plot(job, pulse)
+    def advance(self, job: Job, on_progress: ProgressCallback) -> None:
+        self._plot(job, on_progress)
         self.passes_done += 1
 
     @abstractmethod
-    def _plot(self, job: Job, pulse: Pulse) -> None:
+    def _plot(self, job: Job, on_progress: ProgressCallback) -> None:
         """Do one pass."""
 
     @abstractmethod
-    def marks(self) -> Glow | Strokes:
+    def image(self) -> DensityImage | LineImage:
         """What has been plotted so far."""
 
     def figure(self) -> Mask | None:
         """For a set of points, the pixels that it meets."""
-        marks = self.marks()
-        if isinstance(marks, Glow):
+        image = self.image()
+        if isinstance(image, DensityImage):
             return None
         width, height = self.grid.size
-        hues = marks.hues.reshape(height, marks.fineness, width, -1)
+        hues = image.hues.reshape(height, image.fineness, width, -1)
         return np.asarray(np.isfinite(hues).any(axis=1).any(axis=-1))
 
 
-def target_of(grid: Grid, fineness: int = 1) -> Target:
+def target_of(grid: Grid, fineness: int = 1) -> PlotTarget:
     """The grid as a kernel aims at it, with each pixel divided `fineness` times each way."""
     pitch = float(grid.pitch) / fineness
     width, height = (side * fineness for side in grid.size)
@@ -84,9 +84,12 @@ def target_of(grid: Grid, fineness: int = 1) -> Target:
         for axis in ((1.0, 0.0), (0.0, 1.0))
     )
     radius = (
-        pitch * grid.orientation.reach * math.hypot(width * grid.orientation.stretch, height) / 2
+        pitch
+        * grid.orientation.max_stretch
+        * math.hypot(width * grid.orientation.pixel_aspect, height)
+        / 2
     )
-    return Target(complex(grid.center), pitch, real_step, imag_step, width, height, radius)
+    return PlotTarget(complex(grid.center), pitch, real_step, imag_step, width, height, radius)
 
 
 def new_tallies(grid: Grid, channels: int, threads: int) -> Ints:

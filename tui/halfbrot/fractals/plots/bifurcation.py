@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from halfbrot.arrays import Complexes
-from halfbrot.fractals.plots.base import Glow, Plot, new_tallies, target_of
+from halfbrot.fractals.plots.base import DensityImage, Plot, new_tallies, target_of
 from halfbrot.grid import Grid
 from halfbrot.kernels.escape.iteration import Formula
-from halfbrot.kernels.job import Job, Pulse
-from halfbrot.kernels.runtime.threads import shared_cell, usable_cores
+from halfbrot.kernels.job import Job, ProgressCallback
+from halfbrot.kernels.runtime.threads import shared_counter, usable_cores
 
 SQUASH = 0.25
 """x is drawn at this scale, which gives the diagram and its windows the shape of a screen."""
@@ -37,7 +37,7 @@ class Bifurcation(Plot):
     def outline(cls, name: str) -> Complexes:
         return np.array([LEAST_C + 2j * SQUASH, LEAST_C - 2j * SQUASH, GREATEST_C + 0.5j * SQUASH])
 
-    def _plot(self, job: Job, pulse: Pulse) -> None:
+    def _plot(self, job: Job, on_progress: ProgressCallback) -> None:
         from halfbrot.kernels.plots.late_orbits import plot_late_orbits
 
         target = target_of(self.grid)
@@ -45,13 +45,13 @@ class Bifurcation(Plot):
         steps = np.arange(-(reach := math.ceil(target.radius / spacing)), reach)
         constants = target.center.real + (steps + (self.passes_done + 1) * _GOLDEN % 1) * spacing
         constants = constants[(constants >= LEAST_C) & (constants <= GREATEST_C)]
-        arguments = target, SQUASH, constants, self.limit, shared_cell()
+        arguments = target, SQUASH, constants, self.limit, shared_counter()
         tallies = new_tallies(self.grid, 1, usable_cores())
-        job.spread([partial(plot_late_orbits, t.ravel(), *arguments) for t in tallies], pulse)
+        job.spread([partial(plot_late_orbits, t.ravel(), *arguments) for t in tallies], on_progress)
         self._density += tallies.sum(axis=0)  # only now: half a pass would leave streaks
 
-    def marks(self) -> Glow:
+    def image(self) -> DensityImage:
         density = self._density
         # A cycle puts a column's every point in a few pixels, and chaos spreads them thinly.
         typical = np.median(density[density > 0]) if density.any() else 1
-        return Glow(1 - np.exp(-0.55 * density / typical))
+        return DensityImage(1 - np.exp(-0.55 * density / typical))

@@ -5,11 +5,11 @@ import functools
 import numpy as np
 
 from halfbrot.arrays import Complexes, Floats
-from halfbrot.fractals.plots.base import Glow, Plot, new_tallies, target_of
+from halfbrot.fractals.plots.base import DensityImage, Plot, new_tallies, target_of
 from halfbrot.grid import Grid
 from halfbrot.kernels.escape.iteration import Formula
-from halfbrot.kernels.job import Job, Pulse
-from halfbrot.kernels.runtime.threads import shared_cell, usable_cores
+from halfbrot.kernels.job import Job, ProgressCallback
+from halfbrot.kernels.runtime.threads import shared_counter, usable_cores
 
 _CHAINS = 128
 """Fixed, like the seed, so that a picture is the same on any number of cores."""
@@ -42,26 +42,29 @@ class Buddhabrot(Plot):
         self._tallies = new_tallies(grid, len(self._limits), usable_cores())
         self._seeds = np.random.default_rng(_SEED).integers(2**63, size=_CHAINS)
         self._places = np.full(_CHAINS, 4 + 0j)  # whose orbit is empty
-        self._claimed = shared_cell()
+        self._claimed = shared_counter()
         """The chains that have had their turn in this pass, which may have been cancelled."""
 
     @classmethod
     def outline(cls, name: str) -> Complexes:
         return np.array([-1.85, -0.4 + 1.2j, -0.4 - 1.2j, 0.75])
 
-    def _plot(self, job: Job, pulse: Pulse) -> None:
-        from halfbrot.kernels.plots.metropolis import wander
+    def _plot(self, job: Job, on_progress: ProgressCallback) -> None:
+        from halfbrot.kernels.plots.metropolis import sample_orbits
 
         target, chains = target_of(self.grid), (self._places, self._seeds)
         arguments = target, self.formula.power, self._limits, *chains, self._work, self._claimed
-        job.spread([functools.partial(wander, t.ravel(), *arguments) for t in self._tallies], pulse)
-        self._claimed = shared_cell()
+        job.spread(
+            [functools.partial(sample_orbits, t.ravel(), *arguments) for t in self._tallies],
+            on_progress,
+        )
+        self._claimed = shared_counter()
 
-    def marks(self) -> Glow:
+    def image(self) -> DensityImage:
         density = _without_grain(self._tallies.sum(axis=0).astype(np.float32))
         low, high = np.quantile(density, [0.02, 0.998], axis=(0, 1))
         low *= 0.9  # a close view is all haze, and only its contrast tells
-        return Glow(((density - low) / np.maximum(high - low, 1)).clip(0, 1) ** 1.2)
+        return DensityImage(((density - low) / np.maximum(high - low, 1)).clip(0, 1) ** 1.2)
 
 
 def _without_grain(density: Floats) -> Floats:

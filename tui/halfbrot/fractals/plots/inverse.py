@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from halfbrot.fractals.plots.base import Plot, Strokes, target_of
+from halfbrot.fractals.plots.base import LineImage, Plot, target_of
 from halfbrot.grid import Grid
 from halfbrot.kernels.escape.iteration import Formula
-from halfbrot.kernels.job import Job, Pulse
-from halfbrot.kernels.plots.target import Target, Trail
+from halfbrot.kernels.job import Job, ProgressCallback
+from halfbrot.kernels.plots.target import DiscChain, PlotTarget
 
 _FINENESS = 2
 _MOST_CELLS = 8192
@@ -39,7 +39,7 @@ class InverseJulia(Plot):
         super().__init__(name, formula, grid, iterations)
         self._hues = np.full((grid.size.height * _FINENESS, grid.size.width * _FINENESS), np.nan)
 
-    def _plot(self, job: Job, pulse: Pulse) -> None:
+    def _plot(self, job: Job, on_progress: ProgressCallback) -> None:
         from halfbrot.kernels.plots.preimages import walk_preimages
 
         c, power = self.formula.julia, self.formula.power
@@ -51,17 +51,17 @@ class InverseJulia(Plot):
         cells = int(np.clip(cells_per_pixel * 2 * extent / pixel, 256, _MOST_CELLS))
         max_visits = int(np.clip(_MOST_VISITS / cells**2, _EFFORTS[0][1], max_visits))
         pitch = 2 * extent / cells
-        whole = Target(0j, pitch, 1 / pitch + 0j, 1j / pitch, cells, cells, extent)
+        whole = PlotTarget(0j, pitch, 1 / pitch + 0j, 1j / pitch, cells, cells, extent)
         # The most repelling fixed point is in the set.
         seed = fixed_points(c, power)[-1]
 
         arguments = self._hues.ravel(), target, whole, trail, c, power, seed, max_visits
-        job.spread([partial(walk_preimages, *arguments)], pulse)
+        job.spread([partial(walk_preimages, *arguments)], on_progress)
 
-    def marks(self) -> Strokes:
-        return Strokes(self._hues, _FINENESS)
+    def image(self) -> LineImage:
+        return LineImage(self._hues, _FINENESS)
 
-    def _trail(self, target: Target, extent: float) -> Trail:
+    def _trail(self, target: PlotTarget, extent: float) -> DiscChain:
         """The image of a disc lies within that of its rim, so following the rim bounds it."""
         rim = np.append(np.exp(2j * np.pi * np.arange(32) / 32), 0) * target.radius + target.center
         centers, radii = [target.center], [target.radius]
@@ -69,7 +69,9 @@ class InverseJulia(Plot):
             rim = rim**self.formula.power + self.formula.julia
             radius = 1.1 * abs(rim - rim[-1]).max()
             if abs(rim[-1]) - radius > extent or radius == 0:  # the picture misses the set
-                return Trail(np.array([target.center, 2 * extent + 0j]), np.full(2, 0.5 * extent))
+                return DiscChain(
+                    np.array([target.center, 2 * extent + 0j]), np.full(2, 0.5 * extent)
+                )
             centers.append(rim[-1])
             radii.append(radius)
-        return Trail(np.array(centers), np.array(radii))
+        return DiscChain(np.array(centers), np.array(radii))

@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from halfbrot.arrays import Complexes, Floats, Mask
-from halfbrot.fractals.plots.base import Plot, Strokes, target_of
-from halfbrot.kernels.job import Job, Pulse, no_pulse
-from halfbrot.kernels.plots.target import Copies
+from halfbrot.fractals.plots.base import LineImage, Plot, target_of
+from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress
+from halfbrot.kernels.plots.target import SimilarityMaps
 
 Segment: TypeAlias = tuple[complex, complex]
 """Stands for the map that takes 0 to its start and 1 to its end."""
@@ -22,7 +22,7 @@ class Figure(NamedTuple):
     copies: tuple[Segment, ...]
     roots: tuple[Segment, ...] = ((0, 1),)
     """Where the whole figure is placed."""
-    reach: float = 1.0
+    radius: float = 1.0
     """A bound on its distance from 0."""
     stroke: float = 0.0
     """For a figure on a line: how tall to draw it, as a share of the picture's height."""
@@ -36,15 +36,15 @@ FIGURES = {
         ((0, 1 / 3), (1 / 3, _PEAK), (_PEAK, 2 / 3), (2 / 3, 1)),
         roots=((0, _APEX), (_APEX, 1), (1, 0)),
     ),
-    "dragon": Figure(((0, 0.5 + 0.5j), (1, 0.5 + 0.5j)), reach=1.25),
+    "dragon": Figure(((0, 0.5 + 0.5j), (1, 0.5 + 0.5j)), radius=1.25),
     "cantor": Figure(((0, 1 / 3), (2 / 3, 1)), stroke=0.3),
 }
 _FINENESS = 2
 
 
-def _maps(segments: tuple[Segment, ...]) -> Copies:
+def _maps(segments: tuple[Segment, ...]) -> SimilarityMaps:
     starts, ends = np.array(segments, complex).T
-    return Copies(ends - starts, starts.copy())
+    return SimilarityMaps(ends - starts, starts.copy())
 
 
 class SelfSimilar(Plot):
@@ -60,33 +60,35 @@ class SelfSimilar(Plot):
             points = _applied(_maps(figure.copies), points)
         return _applied(_maps(figure.roots), points)
 
-    def _plot(self, job: Job, pulse: Pulse) -> None:
+    def _plot(self, job: Job, on_progress: ProgressCallback) -> None:
         stroke = FIGURES[self.name].stroke * self.grid.size.height * _FINENESS / 2
-        self._hues = self._descend(_FINENESS, int(stroke), job, pulse)
+        self._hues = self._descend(_FINENESS, int(stroke), job, on_progress)
         self._unstroked = self.trace(job) if stroke else None
 
     def figure(self) -> Mask | None:
         return super().figure() if self._unstroked is None else self._unstroked
 
-    def marks(self) -> Strokes:
-        return Strokes(self._hues, _FINENESS)
+    def image(self) -> LineImage:
+        return LineImage(self._hues, _FINENESS)
 
     def trace(self, job: Job) -> Mask:
         """The pixels that the figure itself meets, with no stroke."""
-        return ~np.isnan(self._descend(1, 0, job, no_pulse))
+        return ~np.isnan(self._descend(1, 0, job, ignore_progress))
 
-    def _descend(self, fineness: int, stroke: int, job: Job, pulse: Pulse) -> Floats:
+    def _descend(
+        self, fineness: int, stroke: int, job: Job, on_progress: ProgressCallback
+    ) -> Floats:
         from halfbrot.kernels.plots.descent import descend
 
         figure, target = FIGURES[self.name], target_of(self.grid, fineness)
         # The kernel wants a figure within 1 of 0, so it gets one shrunk, and roots that enlarge it.
         copies, roots = _maps(figure.copies), _maps(figure.roots)
-        copies = copies._replace(shifts=copies.shifts / figure.reach)
-        roots = roots._replace(scales=roots.scales * figure.reach)
+        copies = copies._replace(shifts=copies.shifts / figure.radius)
+        roots = roots._replace(scales=roots.scales * figure.radius)
         hues = np.full((target.height, target.width), np.nan)
-        job.spread([partial(descend, hues.ravel(), target, copies, roots, stroke)], pulse)
+        job.spread([partial(descend, hues.ravel(), target, copies, roots, stroke)], on_progress)
         return hues
 
 
-def _applied(maps: Copies, points: Complexes) -> Complexes:
+def _applied(maps: SimilarityMaps, points: Complexes) -> Complexes:
     return (np.outer(points, maps.scales) + maps.shifts).ravel()

@@ -34,7 +34,7 @@ from halfbrot.kernels.deep.tables import (
     REAL,
     SHORTEST_BLA,
     SLOTS,
-    Tables,
+    ReferenceTables,
 )
 from halfbrot.kernels.escape.iteration import (
     ABS_IMAG,
@@ -108,7 +108,7 @@ def _put(bla_table: Floats, index: int, bla: Bla) -> None:
 
 
 @inlined
-def _linear_step(tables: Tables, formula: Formula, row: int) -> Bla:
+def _linear_step(tables: ReferenceTables, formula: Formula, row: int) -> Bla:
     z, at = reference_at(tables, row), row * SLOTS
     size, folds = rough_log_size(z), formula.folds
     radius = size + LOG_TOLERANCE
@@ -151,7 +151,7 @@ def _joined(first: Bla, second: Bla) -> Bla:
 
 
 @inlined
-def _height(tables: Tables, row: int) -> float:
+def _height(tables: ReferenceTables, row: int) -> float:
     """Orders rows by |Z|. The start of a lead orbit is no dip, wherever it is."""
     if row == LEAD and tables.orbits > 1:
         return math.inf
@@ -160,7 +160,7 @@ def _height(tables: Tables, row: int) -> float:
 
 
 @inlined
-def _keep(tables: Tables, bla: Bla, kept: Ints) -> None:
+def _keep(tables: ReferenceTables, bla: Bla, kept: Ints) -> None:
     is_long = bla.end - bla.start >= SHORTEST_BLA * tables.orbits
     shorter = tables.longest_bla[bla.start]
     has_room = (kept[0] + 2) * BLA_FIELDS <= len(tables.bla_table)
@@ -177,7 +177,7 @@ def _keep(tables: Tables, bla: Bla, kept: Ints) -> None:
 
 @inlined
 def _feed(
-    growing: Floats, level: int, bla: Bla, tables: Tables, formula: Formula, kept: Ints
+    growing: Floats, level: int, bla: Bla, tables: ReferenceTables, formula: Formula, kept: Ints
 ) -> None:
     """Join a BLA to the one that is growing at a level, or else pass that one up and replace it."""
     while True:
@@ -201,7 +201,12 @@ def _feed(
 
 @lean_kernel
 def grow_bla_table(
-    tables: Tables, formula: Formula, orbit: int, first_row: int, growing: Floats, kept: Ints
+    tables: ReferenceTables,
+    formula: Formula,
+    orbit: int,
+    first_row: int,
+    growing: Floats,
+    kept: Ints,
 ) -> None:
     """Take in an orbit's steps from `first_row` on. `kept[0]` counts the BLAs in the tables.
 
@@ -222,7 +227,7 @@ def grow_bla_table(
 
 
 @lean_kernel
-def trim_bla_table(tables: Tables, remaining: int, kept: Ints) -> None:
+def trim_bla_table(tables: ReferenceTables, remaining: int, kept: Ints) -> None:
     """Take the newest BLAs out again."""
     while kept[0] > remaining:
         at = kept[0] * BLA_FIELDS

@@ -8,7 +8,7 @@ from halfbrot.kernels.escape.iteration import (
     CHECK_ROW,
     CHECK_X,
     CHECK_Y,
-    TAIL,
+    TAIL_STEPS,
     Batch,
 )
 from halfbrot.kernels.runtime.jit import inlined
@@ -21,7 +21,7 @@ def note(batch: Batch, point: int, d: FloatExp, row: int, count: int, is_last: b
     older = point * CHECK_FIELDS
     newer = older + len(points) // 2
     before = points[newer + CHECK_COUNT]
-    if count and (is_last or count - before >= TAIL or not 0 < before <= count):
+    if count and (is_last or count - before >= TAIL_STEPS or not 0 < before <= count):
         for field in range(CHECK_FIELDS):
             points[older + field] = points[newer + field]
         at = older if is_last else newer
@@ -37,8 +37,8 @@ def choose(batch: Batch, point: int, count: int) -> None:
     newer = older + len(points) // 2
     since = points[older + CHECK_COUNT]
     if (
-        count - points[newer + CHECK_COUNT] >= TAIL
-        or not 0 < count - since <= 3 * TAIL
+        count - points[newer + CHECK_COUNT] >= TAIL_STEPS
+        or not 0 < count - since <= 3 * TAIL_STEPS
         or not since
     ):
         for field in range(CHECK_FIELDS):

@@ -16,7 +16,7 @@ from halfbrot.kernels.deep.floatexp import (
     power_of_two,
     times,
 )
-from halfbrot.kernels.deep.tables import CREASE, CREASE_IMAG, IMAG, REAL, SLOTS, Tables
+from halfbrot.kernels.deep.tables import CREASE, CREASE_IMAG, IMAG, REAL, SLOTS, ReferenceTables
 from halfbrot.kernels.escape.iteration import (
     ABS_IMAG,
     ABS_IMAG_AFTER,
@@ -41,13 +41,13 @@ Signs: TypeAlias = tuple[float, float, float, float]
 
 
 @inlined
-def slot_at(tables: Tables, row: int, slot: int) -> FloatExp:
+def slot_at(tables: ReferenceTables, row: int, slot: int) -> FloatExp:
     at = row * SLOTS + slot
     return floatexp(tables.values[at], 0.0, 0 + tables.shifts[at])  # the sum is 64 bits wide
 
 
 @inlined
-def reference_at(tables: Tables, row: int) -> FloatExp:
+def reference_at(tables: ReferenceTables, row: int) -> FloatExp:
     at = row * SLOTS
     if tables.shifts[at + REAL] | tables.shifts[at + IMAG]:
         y = slot_at(tables, row, IMAG)
@@ -64,7 +64,7 @@ def abs_difference(value: Real, change: Real) -> Real:
 
 @inlined
 def _across_fold(
-    tables: Tables, row: int, slot: int, change: float, exponent: int
+    tables: ReferenceTables, row: int, slot: int, change: float, exponent: int
 ) -> tuple[float, float]:
     """`abs_difference` from a slot, in units of 2^exponent; and the sign that the fold met."""
     value = slot_at(tables, row, slot)
@@ -74,7 +74,7 @@ def _across_fold(
 
 @inlined
 def step_difference(
-    reference: FloatExp, d: FloatExp, formula: Formula, tables: Tables, row: int
+    reference: FloatExp, d: FloatExp, formula: Formula, tables: ReferenceTables, row: int
 ) -> tuple[FloatExp, Signs]:
     folds, power = formula.folds, formula.power
     real_sign = imag_sign = real_after = imag_after = 1.0

@@ -10,8 +10,17 @@ import math
 from halfbrot.arrays import Ints
 from halfbrot.kernels.deep.difference import reference_at
 from halfbrot.kernels.deep.floatexp import power_of_two
-from halfbrot.kernels.deep.tables import CREASE, EXCESS, IMAG, LIMB_BITS, REAL, SLOTS, Exact, Tables
-from halfbrot.kernels.deep.wide import carry_and_limb, product
+from halfbrot.kernels.deep.int128 import carry_and_limb, product
+from halfbrot.kernels.deep.tables import (
+    CREASE,
+    EXCESS,
+    IMAG,
+    LIMB_BITS,
+    REAL,
+    SLOTS,
+    ExactOrbit,
+    ReferenceTables,
+)
 from halfbrot.kernels.escape.iteration import (
     ABS_IMAG,
     ABS_REAL,
@@ -99,7 +108,7 @@ def _copy(work: Ints, source: int, target: int, sign: int) -> None:
 
 
 @inlined
-def _record(number: Ints, tables: Tables, row: int, slot: int) -> float:
+def _record(number: Ints, tables: ReferenceTables, row: int, slot: int) -> float:
     """Round a number into the tables. The float has its sign, however small it is."""
     first = 0
     while first < len(number) - 1 and number[first] == 0:
@@ -116,7 +125,7 @@ def _record(number: Ints, tables: Tables, row: int, slot: int) -> float:
 
 @inlined
 def _record_excess(
-    work: Ints, norm: float, exact: Exact, formula: Formula, tables: Tables, row: int
+    work: Ints, norm: float, exact: ExactOrbit, formula: Formula, tables: ReferenceTables, row: int
 ) -> None:
     excess = norm - formula.bailout * formula.bailout
     tables.values[row * SLOTS + EXCESS] = excess
@@ -146,7 +155,7 @@ def _raise(work: Ints, power: int, limbs: int) -> None:
 
 
 @inlined
-def _limbs_that_matter(exact: Exact, power: int, tables: Tables, row: int) -> int:
+def _limbs_that_matter(exact: ExactOrbit, power: int, tables: ReferenceTables, row: int) -> int:
     """For the step from a row. The more the orbit has magnified the errors of its first steps, the
     larger a new one may be. At great depth this saves half of the time."""
     z, limbs = reference_at(tables, row), len(exact.z) // 2
@@ -160,7 +169,9 @@ def _limbs_that_matter(exact: Exact, power: int, tables: Tables, row: int) -> in
 
 
 @lean_kernel
-def follow(exact: Exact, formula: Formula, tables: Tables, orbit: int, steps: int) -> None:
+def follow(
+    exact: ExactOrbit, formula: Formula, tables: ReferenceTables, orbit: int, steps: int
+) -> None:
     """Add so many steps to an orbit, or fewer if it escapes. Its offset is used up by the first."""
     limbs = len(exact.z) // 2
     work = part(exact.work, 0, limbs)

@@ -17,6 +17,21 @@ from halfbrot.kernels.deep.floatexp import (
     rough_log_size,
     to_floats,
 )
+from halfbrot.kernels.deep.lane_stepping import (
+    COUNT,
+    DX,
+    DY,
+    LOG_SMALLEST,
+    LOG_STRETCH,
+    PLACE,
+    POINT,
+    ROWS,
+    load_lane,
+    rebase,
+    settle,
+    stride,
+    unload_lane,
+)
 from halfbrot.kernels.deep.skipping import (
     Pixel,
     first_pixel,
@@ -27,22 +42,7 @@ from halfbrot.kernels.deep.skipping import (
     rows_left,
     skip,
 )
-from halfbrot.kernels.deep.tables import ROUND, SLOTS, Placement, Tables
-from halfbrot.kernels.deep.walk import (
-    COUNT,
-    DX,
-    DY,
-    LOG_SMALLEST,
-    LOG_STRETCH,
-    PLACE,
-    POINT,
-    ROWS,
-    alight,
-    board,
-    rebase,
-    settle,
-    stride,
-)
+from halfbrot.kernels.deep.tables import ROUND, SLOTS, BatchPlacement, ReferenceTables
 from halfbrot.kernels.escape.iteration import MEMBER, PENDING, UNDECIDED, Batch, Formula
 from halfbrot.kernels.runtime.atomics import fetch_add, peek
 from halfbrot.kernels.runtime.flat import new_table
@@ -74,8 +74,8 @@ def _skip_on(
     pixel: Pixel,
     offset: FloatExp,
     formula: Formula,
-    tables: Tables,
-    placement: Placement,
+    tables: ReferenceTables,
+    placement: BatchPlacement,
     limit: int,
     member: float,
     cancel: Ints,
@@ -108,14 +108,14 @@ def _skip_on(
 
 
 @inlined
-def _hand_in(batch: Batch, point: int, count: int, pixel: Pixel, tables: Tables) -> None:
+def _hand_in(batch: Batch, point: int, count: int, pixel: Pixel, tables: ReferenceTables) -> None:
     x, y = to_floats(position(pixel, tables))
-    if len(batch.gradients):
+    if len(batch.norm_gradients):
         m = pixel.jacobian
         gradient = floatexp(x * m.ax + y * m.ay, x * m.bx + y * m.by, m.exponent)
         along_real, along_imag = to_floats(gradient)
         is_flat = abs(along_real) + abs(along_imag) < _FLATTEST
-        batch.gradients[point] = complex(_FLATTEST if is_flat else along_real, along_imag)
+        batch.norm_gradients[point] = complex(_FLATTEST if is_flat else along_real, along_imag)
     if len(batch.checkpoints) and count > 0:
         choose(batch, point, count)
     elif len(batch.checkpoints):
@@ -142,7 +142,7 @@ def _stride(table: Floats, formula: Formula, values: Floats, orbits: int, pitch:
 
 
 @inlined
-def _near_an_end(table: Floats, tables: Tables) -> int:
+def _near_an_end(table: Floats, tables: ReferenceTables) -> int:
     """The lanes that may run out of reference in the next round."""
     last = math.inf
     for orbit in range(tables.orbits):
@@ -156,8 +156,8 @@ def _near_an_end(table: Floats, tables: Tables) -> int:
 def perturb(
     batch: Batch,
     formula: Formula,
-    tables: Tables,
-    placement: Placement,
+    tables: ReferenceTables,
+    placement: BatchPlacement,
     limit: int,
     claimed: Ints,
     cancel: Ints,
@@ -182,7 +182,7 @@ def perturb(
             lane = lowest_lane(leaving)
             leaving, busy = leaving & ~(1 << lane), busy & ~(1 << lane)
             point = int(table[POINT, lane])
-            offset, pixel = offset_of(re[point], im[point], placement), alight(table, lane)
+            offset, pixel = offset_of(re[point], im[point], placement), unload_lane(table, lane)
         elif busy != every_lane and not exhausted:
             if upcoming == claim_end:
                 upcoming = fetch_add(claimed, _CLAIM)
@@ -222,7 +222,7 @@ def perturb(
             table[POINT, lane] = point
             dc = FloatExp(0.0, 0.0, ZERO_EXPONENT) if formula.is_julia else offset
             log_wake = min(rough_log_size(pixel.d), LOG_TOLERANCE) + _LOG_WAKE
-            board(table, lane, pixel, dc, tables, log_wake)
+            load_lane(table, lane, pixel, dc, tables, log_wake)
         elif outcome == _STRANDED:
             fetch_add(claimed, len(re))
             exhausted = True

@@ -1,4 +1,4 @@
-"""`Reference`: the orbit of one point with every digit, as far as pixels have needed it."""
+"""`ReferenceOrbit`: the orbit of one point with every digit, as far as pixels have needed it."""
 
 import contextlib
 import functools
@@ -20,8 +20,8 @@ from halfbrot.kernels.deep.tables import (
     SHORTEST_BLA,
     SLOTS,
     WORK_ROWS,
-    Exact,
-    Tables,
+    ExactOrbit,
+    ReferenceTables,
 )
 from halfbrot.kernels.escape.iteration import Formula
 
@@ -40,22 +40,24 @@ _STEP_OVERHEAD = 200
 """What the rest of a step costs, in products of limbs."""
 
 
-class Constants(NamedTuple):
+class ExactConstants(NamedTuple):
     """Those of a `Formula`, with every digit."""
 
     julia: Point | None = None
     offset: Point = ORIGIN
 
 
-class Reference:
+class ReferenceOrbit:
     """Extending it can be cancelled at any pulse, and taken up again."""
 
-    def __init__(self, formula: Formula, constants: Constants, point: Point, limbs: int) -> None:
+    def __init__(
+        self, formula: Formula, constants: ExactConstants, point: Point, limbs: int
+    ) -> None:
         self.formula, self.constants = formula.bare(), constants
         self.point, self.limbs = point, limbs
         c, start = (constants.julia, point) if constants.julia else (point, ORIGIN)
         self._orbits = [_exact(formula, ORIGIN, c, ORIGIN, limbs)]
-        if constants != Constants():
+        if constants != ExactConstants():
             self._orbits.append(_exact(formula, start, c, constants.offset, limbs))
         self.is_expanding = False
         """Whether it is driving its neighbours apart, so that following it further will tell."""
@@ -69,7 +71,7 @@ class Reference:
     def length(self) -> int:
         return int(self.tables.ends.max()) // self.tables.orbits
 
-    def extend(self, limit: int, pulse: Callable[[], None]) -> None:
+    def extend(self, limit: int, on_progress: Callable[[], None]) -> None:
         """Add a share of the steps that there are, but no more than an iteration limit can use."""
         from halfbrot.kernels.deep.bla import grow_bla_table, trim_bla_table
         from halfbrot.kernels.deep.exact import follow
@@ -89,7 +91,7 @@ class Reference:
                         tables, self.formula, orbit, first, self._growing[orbit], self._kept
                     )
                     self.is_expanding |= bool(exact.log_growth[0] > _LOG_EXPANSION)
-                    pulse()
+                    on_progress()
         finally:
             self._lasting = int(self._kept[0])
             for orbit, growing in enumerate(self._growing.copy()):
@@ -108,19 +110,19 @@ class Reference:
         )
 
 
-class Keeper:
+class ReferenceCache:
     """Holds the reference from one picture to the next."""
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
         """For one batch at a time, since no kernel may run while the reference grows."""
-        self.reference: Reference | None = None
-        self.prepared: Reference | None = None
+        self.reference: ReferenceOrbit | None = None
+        self.prepared: ReferenceOrbit | None = None
         """One that was computed ahead, for pictures to come."""
         self.growing_length: int | None = None
         """The reference's length, while it is being extended."""
 
-    def release_beyond(self, steps: int) -> None:
+    def release_if_longer_than(self, steps: int) -> None:
         """Let go of the reference if most of its memory holds steps that are not needed now."""
         reference = self.reference
         if reference and reference.length > max(4 * steps, _STEPS_NOT_WORTH_RELEASING):
@@ -128,7 +130,12 @@ class Keeper:
 
 
 def orbit_end(
-    formula: Formula, c: Point, offset: Point, steps: int, limbs: int, pulse: Callable[[], None]
+    formula: Formula,
+    c: Point,
+    offset: Point,
+    steps: int,
+    limbs: int,
+    on_progress: Callable[[], None],
 ) -> Point | None:
     """z after so many steps from 0, or None if it escapes. The steps are not stored."""
     from halfbrot.kernels.deep.exact import follow
@@ -137,20 +144,20 @@ def orbit_end(
     at_a_time = _steps_in_a_slice(limbs, formula.power)
     for done in range(0, steps, at_a_time):
         follow(exact, formula, tables, CRITICAL, min(at_a_time, steps - done))
-        pulse()
+        on_progress()
         if tables.escaped[CRITICAL]:
             return None
     return to_point(exact.z)
 
 
-def _exact(formula: Formula, start: Point, c: Point, offset: Point, limbs: int) -> Exact:
+def _exact(formula: Formula, start: Point, c: Point, offset: Point, limbs: int) -> ExactOrbit:
     convert = functools.partial(to_limbs, limbs=limbs)
     bailout = Decimal(min(formula.bailout, 2**27))  # a greater one is never compared in limbs
     radius = 2 * max(2, abs(complex(c)) + abs(complex(offset))) ** (1 / formula.power)
     bailout_norm = convert([EXACT.multiply(bailout, bailout)])
     work = np.zeros(WORK_ROWS * limbs, np.int64)
     z, constant, first_offset = map(convert, (start, c, offset))
-    return Exact(z, constant, first_offset, bailout_norm, work, radius, np.zeros(1))
+    return ExactOrbit(z, constant, first_offset, bailout_norm, work, radius, np.zeros(1))
 
 
 def _steps_in_a_slice(limbs: int, power: int) -> int:
@@ -158,15 +165,15 @@ def _steps_in_a_slice(limbs: int, power: int) -> int:
     return max(1, _SLICE_WORK // (limbs * limbs * multiplications + _STEP_OVERHEAD))
 
 
-def empty_tables(orbits: int) -> Tables:
+def empty_tables(orbits: int) -> ReferenceTables:
     floats, ints = np.zeros(0), np.zeros(0, np.int32)
     ends, escaped = np.arange(orbits, dtype=np.int64), np.zeros(orbits, np.int64)
-    tables = Tables(floats, ints, ints.copy(), floats.copy(), orbits, ends, escaped)
+    tables = ReferenceTables(floats, ints, ints.copy(), floats.copy(), orbits, ends, escaped)
     _resize(tables, orbits)
     return tables
 
 
-def _resize(tables: Tables, rows: int) -> None:
+def _resize(tables: ReferenceTables, rows: int) -> None:
     """In place, which spares a copy. No kernel may be running."""
     bla_table = 1 + rows // _ROWS_PER_BLA + LEVELS * tables.orbits
     for array, size in (

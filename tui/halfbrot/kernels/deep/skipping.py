@@ -18,7 +18,13 @@ from halfbrot.kernels.deep.floatexp import (
     summed,
     to_floats,
 )
-from halfbrot.kernels.deep.tables import BLA_FIELDS, CRITICAL, EXCESS, Placement, Tables
+from halfbrot.kernels.deep.tables import (
+    BLA_FIELDS,
+    CRITICAL,
+    EXCESS,
+    BatchPlacement,
+    ReferenceTables,
+)
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.runtime.jit import inlined
 
@@ -41,14 +47,16 @@ class Pixel(NamedTuple):
 
 
 @inlined
-def offset_of(re: float, im: float, placement: Placement) -> FloatExp:
+def offset_of(re: float, im: float, placement: BatchPlacement) -> FloatExp:
     """A point of a batch as a difference from the reference."""
     x, y = re + placement.center.real, im + placement.center.imag
     return floatexp(x * placement.pitch, y * placement.pitch, placement.exponent)
 
 
 @inlined
-def first_pixel(offset: FloatExp, formula: Formula, tables: Tables, placement: Placement) -> Pixel:
+def first_pixel(
+    offset: FloatExp, formula: Formula, tables: ReferenceTables, placement: BatchPlacement
+) -> Pixel:
     d, jacobian = FloatExp(0.0, 0.0, ZERO_EXPONENT), Matrix(0.0, 0.0, 0.0, 0.0, ZERO_EXPONENT)
     if formula.is_julia:
         d, jacobian = offset, _one_pixel(placement)
@@ -60,17 +68,17 @@ def first_pixel(offset: FloatExp, formula: Formula, tables: Tables, placement: P
 
 
 @inlined
-def _one_pixel(placement: Placement) -> Matrix:
+def _one_pixel(placement: BatchPlacement) -> Matrix:
     return Matrix(placement.pitch, 0.0, 0.0, placement.pitch, placement.exponent)
 
 
 @inlined
-def position(pixel: Pixel, tables: Tables) -> FloatExp:
+def position(pixel: Pixel, tables: ReferenceTables) -> FloatExp:
     return plus(reference_at(tables, pixel.row), pixel.d)
 
 
 @inlined
-def has_escaped(pixel: Pixel, z: FloatExp, formula: Formula, tables: Tables) -> bool:
+def has_escaped(pixel: Pixel, z: FloatExp, formula: Formula, tables: ReferenceTables) -> bool:
     x, y = to_floats(z)
     norm = x * x + y * y
     excess = norm - formula.bailout * formula.bailout
@@ -92,7 +100,7 @@ def log_member_stretch(formula: Formula, limit: int) -> float:
 
 
 @inlined
-def rows_left(row: int, tables: Tables) -> float:
+def rows_left(row: int, tables: ReferenceTables) -> float:
     """How far a pixel can go before the reference must be extended."""
     orbit = row & (tables.orbits - 1)
     return math.inf if tables.escaped[orbit] else float(tables.ends[orbit] - row)
@@ -104,7 +112,7 @@ def _stretched(stretch: FloatExp, x: float, y: float, exponent: int) -> FloatExp
 
 
 @inlined
-def _longest_valid_bla(tables: Tables, row: int, d: FloatExp, dc: FloatExp) -> int:
+def _longest_valid_bla(tables: ReferenceTables, row: int, d: FloatExp, dc: FloatExp) -> int:
     index, size, size_c = int(tables.longest_bla[row]), rough_log_size(d), rough_log_size(dc)
     while index:
         at = index * BLA_FIELDS
@@ -120,8 +128,8 @@ def skip(
     z: FloatExp,
     offset: FloatExp,
     formula: Formula,
-    tables: Tables,
-    placement: Placement,
+    tables: ReferenceTables,
+    placement: BatchPlacement,
 ) -> Pixel:
     """One step in full, and then the longest BLA that is valid. z is the pixel's `position`."""
     d, row, count, jacobian, nearest, stretch = pixel

@@ -32,7 +32,7 @@ CRITICAL, LEAD = 0, 1
 """The orbit of 0, and the orbit that pixels begin on where that is another."""
 
 
-class Tables(NamedTuple):
+class ReferenceTables(NamedTuple):
     """Where there are two orbits they share the arrays, row and row about."""
 
     values: Floats
@@ -48,7 +48,7 @@ class Tables(NamedTuple):
     """For each orbit, whether it ends because it has escaped, or could be extended."""
 
 
-class Exact(NamedTuple):
+class ExactOrbit(NamedTuple):
     """An orbit in progress. Each complex number is the limbs of two parts, end to end."""
 
     z: Ints
@@ -63,7 +63,7 @@ class Exact(NamedTuple):
     """One number: log2 of how much the steps so far magnify a change at the start."""
 
 
-class Placement(NamedTuple):
+class BatchPlacement(NamedTuple):
     """Where a batch lies. Its points are in pixels from the centre of the picture."""
 
     center: complex

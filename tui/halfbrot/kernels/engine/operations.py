@@ -130,7 +130,7 @@ def parts_of(z: Any) -> Parts:
     return z.real[()], z.imag[()]
 
 
-def whole(parts: Parts) -> Any:
+def complex_from_parts(parts: Parts) -> Any:
     """`x + 1j * y` would lose the sign of a zero, and make NaN of infinity."""
     z = np.empty(np.broadcast(*parts).shape, complex)
     z.real, z.imag = parts
@@ -141,5 +141,5 @@ def perform(op: Op, *operands: Parts) -> Parts:
     """Without the kernel, on numbers or arrays."""
     a, b, c = (*operands, operands[0], operands[0])[:3]
     if op in _DEAR:
-        return parts_of(_DEAR[op](whole(a)))
+        return parts_of(_DEAR[op](complex_from_parts(a)))
     return arithmetic(op, a, b, c) if op < Op.COPY else simple(op, a, b, c, np.float64(0))

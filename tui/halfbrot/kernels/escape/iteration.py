@@ -29,7 +29,7 @@ UNDECIDED = -2
 
 # What a colouring may take from the tail of an orbit that escapes.
 STRIPES, TRAP = 1, 2
-TAIL = 24
+TAIL_STEPS = 24
 """Its steps."""
 TRAP_WIDTH = 0.05
 
@@ -57,12 +57,12 @@ class Formula(NamedTuple):
     """STRIPES, TRAP or neither."""
     periods: bool = False
     """Whether to find the cycle of an orbit that does not escape."""
-    marks: bool = False
+    keep_final_z: bool = False
     """Whether to keep where each orbit ended, and its tally. Only the engine can."""
 
     def bare(self) -> "Formula":
         """With nothing but escape counts to find."""
-        return self._replace(slopes=False, tail=0, periods=False, marks=False)
+        return self._replace(slopes=False, tail=0, periods=False, keep_final_z=False)
 
 
 class Batch(NamedTuple):
@@ -74,14 +74,14 @@ class Batch(NamedTuple):
     """The smallest n >= 1 with |z_n| > bailout, or PENDING, MEMBER or UNDECIDED."""
     norms: Floats
     """|z_n|^2 at that n."""
-    gradients: Complexes
+    norm_gradients: Complexes
     """The gradient of |z_n|^2 / 2 over the plane. Empty unless the formula asks for slopes."""
     checkpoints: Floats
     """Where each orbit was some TAIL steps before it escaped, or else at its end; and then as many
     again, for a deep kernel's own use. Empty unless the formula asks for a tail or for periods."""
-    accents: Floats
-    """What `halfbrot.kernels.accents` makes of those, or NaN until it has."""
-    marks: Complexes
+    orbit_stats: Floats
+    """What `halfbrot.kernels.orbit_stats` makes of those, or NaN until it has."""
+    final_values: Complexes
     """For each point its last z, and then a tally of its orbit. Empty unless the formula asks."""
 
 

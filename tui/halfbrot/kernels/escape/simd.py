@@ -11,7 +11,7 @@ from halfbrot.kernels.escape.iteration import (
     CHECK_X,
     CHECK_Y,
     MEMBER,
-    TAIL,
+    TAIL_STEPS,
     UNDECIDED,
     Batch,
     Formula,
@@ -158,7 +158,7 @@ def _leave_checkpoint(table: Floats, lane: int, count: int, checkpoints: Floats,
     row, since = X, int(table[COUNT, lane]) + 1
     if count > 0:
         row, since = BEGUN_X, since - ROUND
-        if count - since < TAIL and since > 1:
+        if count - since < TAIL_STEPS and since > 1:
             row, since = EARLIER_X, since - ROUND
     checkpoints[at + CHECK_X], checkpoints[at + CHECK_Y] = table[row, lane], table[row + 1, lane]
     checkpoints[at + CHECK_COUNT] = since
@@ -170,7 +170,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
 
     Any number of threads may share a batch; `claimed[0]` counts the points they have taken.
     """
-    re, im, counts, norms, gradients, checkpoints, _, _ = batch
+    re, im, counts, norms, norm_gradients, checkpoints, _, _ = batch
     bailout_norm = formula.bailout * formula.bailout
     skip_bulbs = skips_main_bulbs(formula)
     holds_escapes = _may_return(formula)
@@ -229,7 +229,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
             place = int(table[POINT, lane])
             if formula.slopes:
                 pair = SLOPES + 2 * (row - TRAIL)
-                gradients[place] = complex(table[pair, lane], table[pair + 1, lane])
+                norm_gradients[place] = complex(table[pair, lane], table[pair + 1, lane])
             if len(checkpoints):
                 _leave_checkpoint(table, lane, count, checkpoints, place * CHECK_FIELDS)
             norms[place] = table[row, lane]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from halfbrot.arrays import Floats, Ints
-from halfbrot.kernels.plots.target import Copies, Target, pixel_at, position_of
+from halfbrot.kernels.plots.target import PlotTarget, SimilarityMaps, pixel_at, position_of
 from halfbrot.kernels.runtime.atomics import peek
 from halfbrot.kernels.runtime.jit import kernel
 
@@ -15,7 +15,12 @@ STACK = 1024
 
 @kernel
 def descend(
-    hues: Floats, target: Target, copies: Copies, roots: Copies, stroke: int, cancel: Ints
+    hues: Floats,
+    target: PlotTarget,
+    copies: SimilarityMaps,
+    roots: SimilarityMaps,
+    stroke: int,
+    cancel: Ints,
 ) -> None:
     """Set the pixels that the figure meets to a hue from 0 to 1. It is placed once for each root.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from halfbrot.arrays import Floats, Ints
-from halfbrot.kernels.plots.target import Target, pixel_at
+from halfbrot.kernels.plots.target import PlotTarget, pixel_at
 from halfbrot.kernels.runtime.atomics import fetch_add, peek
 from halfbrot.kernels.runtime.jit import kernel
 
@@ -14,7 +14,7 @@ GROUP = 32
 @kernel
 def plot_late_orbits(
     density: Ints,
-    target: Target,
+    target: PlotTarget,
     squash: float,
     constants: Floats,
     steps: int,

@@ -12,7 +12,7 @@ import numpy as np
 
 from halfbrot.arrays import Complexes, Floats, Ints
 from halfbrot.kernels.escape.iteration import in_main_bulbs, step
-from halfbrot.kernels.plots.target import Target, pixel_at
+from halfbrot.kernels.plots.target import PlotTarget, pixel_at
 from halfbrot.kernels.runtime.atomics import fetch_add, peek
 from halfbrot.kernels.runtime.jit import inlined, kernel
 
@@ -55,7 +55,7 @@ def _follow(c: complex, power: int, orbit: Floats) -> tuple[int, bool]:
 
 
 @inlined
-def _find_hits(target: Target, orbit: Floats, length: int, hits: Ints) -> int:
+def _find_hits(target: PlotTarget, orbit: Floats, length: int, hits: Ints) -> int:
     """The pixels of the orbit, and of its mirror image, which is the orbit of conj(c)."""
     found = 0
     for index in range(length):
@@ -66,7 +66,7 @@ def _find_hits(target: Target, orbit: Floats, length: int, hits: Ints) -> int:
 
 
 @inlined
-def _closest_approach(target: Target, orbit: Floats, length: int) -> float:
+def _closest_approach(target: PlotTarget, orbit: Floats, length: int) -> float:
     closest = math.inf
     for index in range(length):
         across = orbit[2 * index] - target.center.real
@@ -85,9 +85,9 @@ def _deposit(density: Ints, limits: Ints, hits: Ints, found: int, length: int, s
 
 
 @kernel
-def wander(
+def sample_orbits(
     density: Ints,
-    target: Target,
+    target: PlotTarget,
     power: int,
     limits: Ints,
     places: Complexes,

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from halfbrot.arrays import Floats, Ints
-from halfbrot.kernels.plots.target import Target, Trail, pixel_at
+from halfbrot.kernels.plots.target import DiscChain, PlotTarget, pixel_at
 from halfbrot.kernels.runtime.atomics import peek
 from halfbrot.kernels.runtime.jit import inlined, kernel
 
@@ -16,7 +16,7 @@ CARRIED_VISITS = 2
 
 
 @inlined
-def _is_in_disc(z: complex, trail: Trail, level: int) -> bool:
+def _is_in_disc(z: complex, trail: DiscChain, level: int) -> bool:
     offset = z - trail.centers[level]
     return bool(offset.real**2 + offset.imag**2 <= trail.radii[level] ** 2)
 
@@ -24,9 +24,9 @@ def _is_in_disc(z: complex, trail: Trail, level: int) -> bool:
 @kernel
 def walk_preimages(
     hues: Floats,
-    target: Target,
-    whole: Target,
-    trail: Trail,
+    target: PlotTarget,
+    whole: PlotTarget,
+    trail: DiscChain,
     c: complex,
     power: int,
     seed: complex,

@@ -1,4 +1,4 @@
-"""What the kernels that plot points take: above all the `Target`, the picture they aim at."""
+"""What the kernels that plot points take: above all the `PlotTarget`, the picture they aim at."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ from halfbrot.arrays import Complexes, Floats
 from halfbrot.kernels.runtime.portable import portable
 
 
-class Target(NamedTuple):
+class PlotTarget(NamedTuple):
     center: complex
     pitch: float
     real_step: complex
@@ -18,14 +18,14 @@ class Target(NamedTuple):
     """Of the circle about the centre that holds the picture."""
 
 
-class Copies(NamedTuple):
+class SimilarityMaps(NamedTuple):
     """The maps z -> scale z + shift. The figure passes through 0, and lies within 1 of it."""
 
     scales: Complexes
     shifts: Complexes
 
 
-class Trail(NamedTuple):
+class DiscChain(NamedTuple):
     """Discs that hold the picture and then its images under a map, until one of them is large."""
 
     centers: Complexes
@@ -33,7 +33,7 @@ class Trail(NamedTuple):
 
 
 @portable
-def position_of(target: Target, re: float, im: float) -> tuple[float, float]:
+def position_of(target: PlotTarget, re: float, im: float) -> tuple[float, float]:
     """A point's (column, row), measured from the middle of the picture."""
     re, im = re - target.center.real, im - target.center.imag
     column = re * target.real_step.real + im * target.imag_step.real
@@ -41,7 +41,7 @@ def position_of(target: Target, re: float, im: float) -> tuple[float, float]:
 
 
 @portable
-def pixel_at(target: Target, re: float, im: float) -> int:
+def pixel_at(target: PlotTarget, re: float, im: float) -> int:
     """The index of the pixel that holds a point, or -1."""
     column, row = position_of(target, re, im)
     column, row = column + target.width / 2, row + target.height / 2

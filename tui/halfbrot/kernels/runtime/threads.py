@@ -27,6 +27,6 @@ if sys.platform != "win32":
     os.register_at_fork(after_in_child=pool.cache_clear)  # a forked child has no threads
 
 
-def shared_cell() -> Ints:
+def shared_counter() -> Ints:
     """One integer with a cache line to itself, since every thread reads it all the time."""
     return np.zeros(32, np.int64)[16:17]

@@ -6,18 +6,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from halfbrot.analysis.deep_orbit import orbit_at
+from halfbrot.analysis.orbit import Orbit, require_orbits
 from halfbrot.arrays import Complexes, Pixels
 from halfbrot.color.theme import Theme
 from halfbrot.coordinates import format_complex
 from halfbrot.fractals.plots.bifurcation import SQUASH, Bifurcation
 from halfbrot.fractals.subject import Subject
-from halfbrot.grid import HALF_BLOCKS, Size, subdivided
+from halfbrot.grid import HALF_BLOCKS, Size, half_blocks_to_pixels
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.overlay import draw_path
-from halfbrot.pipeline.tools.study import TEXT_CELLS, Findings, Specimen, Study, Tool, describe_c
-from halfbrot.sampling.scene import FINEST_PITCH, Scene
-from halfbrot.studies.deep_orbit import orbit_at
-from halfbrot.studies.orbit import Orbit, require_orbits
+from halfbrot.pipeline.tools.tool import (
+    TEXT_CELLS,
+    PanelContent,
+    Tool,
+    ToolInput,
+    ToolResult,
+    describe_c,
+)
+from halfbrot.sampling.scene import MIN_FLOAT_PITCH, Scene
 
 _LISTED_VALUES = 40
 _ROWS_PER_COBWEB_STEP = 2
@@ -30,41 +37,41 @@ class Inspector(Tool):
     def check(self, subject: Subject) -> None:
         require_orbits(subject)
 
-    def essentials(self, specimen: Specimen) -> Specimen:
-        return specimen._replace(cell=HALF_BLOCKS)
+    def relevant_input(self, tool_input: ToolInput) -> ToolInput:
+        return tool_input._replace(cell=HALF_BLOCKS)
 
     def kernel_for(self, scene: Scene) -> str:
         """In a deep picture, it takes a kernel to find a cycle's period."""
-        return scene.finding(scene.formula._replace(periods=scene.is_deep)).kernel
+        return scene.with_formula(scene.formula._replace(periods=scene.is_deep)).kernel
 
-    def measure(self, specimen: Specimen, job: Job, previous: Findings | None) -> Findings:
-        scene = specimen.scene
+    def measure(self, tool_input: ToolInput, job: Job, previous: ToolResult | None) -> ToolResult:
+        scene = tool_input.scene
         position = self.position(scene)
-        orbit = orbit_at(scene, position, specimen.limit, job, finds_period=scene.is_deep)
-        return _OrbitFindings(self, scene, orbit)
+        orbit = orbit_at(scene, position, tool_input.limit, job, finds_period=scene.is_deep)
+        return _OrbitResult(self, scene, orbit)
 
 
 @dataclass(frozen=True)
-class _OrbitFindings:
+class _OrbitResult:
     tool: Inspector
     scene: Scene
     orbit: Orbit
 
-    def study(self, theme: Theme, cell: Size) -> Study:
+    def panel_content(self, theme: Theme, cell: Size) -> PanelContent:
         scene, orbit = self.scene, self.orbit
         values = np.array(orbit.values[0 if scene.formula.is_julia else 1 :])
         if scene.subject.plot is Bifurcation:
             values = orbit.c + 1j * SQUASH * values.real
-        path = scene.grid.positions(values) if scene.grid.pitch >= FINEST_PITCH else None
+        path = scene.grid.positions(values) if scene.grid.pitch >= MIN_FLOAT_PITCH else None
         width = self.tool.panel_width(scene.grid.size)
         size = Size(width, 2 * min(width // 2, scene.grid.size.height // 2 - 11))
         has_cobweb = orbit.is_real and size.height >= 12
-        cobweb = _cobweb(orbit, subdivided(size, cell), theme) if has_cobweb else None
+        cobweb = _cobweb(orbit, half_blocks_to_pixels(size, cell), theme) if has_cobweb else None
         headline, *rest = textwrap.wrap(orbit.verdict, TEXT_CELLS)
         c = f"c = {format_complex(orbit.c, 8)}"
         if not scene.formula.is_julia and scene.grid.decimals > 8:
             c = describe_c(self.tool.point(scene), scene.grid.decimals)
-        return Study(headline, (*rest, c, *_lines(orbit)), cobweb, path, cell)
+        return PanelContent(headline, (*rest, c, *_lines(orbit)), cobweb, path, cell)
 
 
 def _lines(orbit: Orbit) -> Iterator[str]:

@@ -6,25 +6,32 @@ from decimal import Decimal
 
 import numpy as np
 
+from halfbrot.analysis.deep_orbit import orbit_at
+from halfbrot.analysis.orbit import Orbit, follow_orbit
 from halfbrot.arrays import Pixels
-from halfbrot.color.scale import Scale
-from halfbrot.color.shading import Look
+from halfbrot.color.scale import ColorScale
+from halfbrot.color.shading import Shader
 from halfbrot.color.theme import Theme
 from halfbrot.coordinates import ORIGIN, Point
 from halfbrot.errors import InputError
 from halfbrot.fractals.registry import counterpart, julia_constant, subject_of
 from halfbrot.fractals.subject import Subject
-from halfbrot.grid import Size, subdivided
+from halfbrot.grid import Size, half_blocks_to_pixels
 from halfbrot.kernels.escape.iteration import CONJUGATE
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.antialiasing import wanted_rings
 from halfbrot.pipeline.overlay import draw_crosshair
-from halfbrot.pipeline.tools.study import Findings, Specimen, Study, Tool, Words, describe_c
-from halfbrot.sampling.field import Field
+from halfbrot.pipeline.tools.tool import (
+    PanelContent,
+    TextResult,
+    Tool,
+    ToolInput,
+    ToolResult,
+    describe_c,
+)
+from halfbrot.sampling.field import SampleField
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
-from halfbrot.studies.deep_orbit import orbit_at
-from halfbrot.studies.orbit import Orbit, follow_orbit
 from halfbrot.view import View
 
 _MOST_DIGITS = 24
@@ -47,8 +54,8 @@ class Picker(Tool):
     def has_crosshair(self, subject: Subject) -> bool:
         return not subject.formula.is_julia
 
-    def measure(self, specimen: Specimen, job: Job, previous: Findings | None) -> Findings:
-        view, scene = specimen.view, specimen.scene
+    def measure(self, tool_input: ToolInput, job: Job, previous: ToolResult | None) -> ToolResult:
+        view, scene = tool_input.view, tool_input.scene
         constant = julia_constant(view)
         c = constant or self.point(scene)
         plane = replace(
@@ -64,32 +71,32 @@ class Picker(Tool):
             inset_view = replace(plane, center=None, zoom=None)
         else:
             inset_view = replace(plane, julia=c, center=ORIGIN, zoom=_INSET_ZOOM)
-        inset_scene = self._inset_scene(inset_view, specimen)
-        if isinstance(previous, _PickerFindings) and previous.inset.is_of(inset_scene, job):
+        inset_scene = self._inset_scene(inset_view, tool_input)
+        if isinstance(previous, _PickerResult) and previous.inset.is_of(inset_scene, job):
             inset = previous.inset
         else:
             inset = _Inset(inset_scene, job)
 
         keys = "Arrows move c. Space goes back." if constant else "Space goes in. Esc closes."
         if not (constant or view.start_offset):
-            orbit = orbit_at(scene, self.position(scene), specimen.limit, job)
+            orbit = orbit_at(scene, self.position(scene), tool_input.limit, job)
             headline, reason = _connectedness(orbit)
         elif c.digits > _MOST_DIGITS:
             headline, reason = "Julia set", "c is too fine for a quick verdict"
         else:
             subject = subject_of(replace(plane, start_offset=None))
-            headline, reason = _connectedness(follow_orbit(subject, c, subject.steps_in_a_moment))
+            headline, reason = _connectedness(follow_orbit(subject, c, subject.steps_per_frame))
         decimals = min(scene.grid.decimals + 1, 11) if constant else scene.grid.decimals
-        words = Words(headline, (describe_c(c, decimals), reason, keys))
-        return _PickerFindings(words, inset, specimen.cell, marked_point=constant)
+        words = TextResult(headline, (describe_c(c, decimals), reason, keys))
+        return _PickerResult(words, inset, tool_input.cell, marked_point=constant)
 
-    def _inset_scene(self, view: View, specimen: Specimen) -> Scene:
-        grid = specimen.scene.grid
+    def _inset_scene(self, view: View, tool_input: ToolInput) -> Scene:
+        grid = tool_input.scene.grid
         width = self.panel_width(grid.size)
         size = Size(width, 2 * max(1, min(width // 2, grid.size.height // 2 - 4)))
-        scene = Scene.of(view, size, grid.orientation.stretch)
-        scene = scene.resampled(subdivided(size, specimen.cell))
-        return scene.in_floats() if specimen.scene.must_use_floats else scene
+        scene = Scene.of(view, size, grid.orientation.pixel_aspect)
+        scene = scene.resampled(half_blocks_to_pixels(size, tool_input.cell))
+        return scene.in_floats() if tool_input.scene.must_use_floats else scene
 
 
 class _Inset:
@@ -99,13 +106,13 @@ class _Inset:
         self.scene = scene
         self._is_compiled = scene.is_compiled_in(job)
         survey = take_survey(scene, job)
-        self._scale = Scale.fit_or_guess(survey.levels, survey.limit)
-        self._field = field = Field(scene, survey.limit)
+        self._scale = ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
+        self._field = field = SampleField(scene, survey.limit)
         field.fill(job)
         code = scene.subject.code
         if self._is_compiled and (not code or code.cost < _DEAR_STEP):
             one_ring = wanted_rings(field, survey, "smooth", job).clip(0, 1)
-            job.each(functools.partial(field.deepen, one_ring, job), field.bands)
+            job.each(functools.partial(field.supersample, one_ring, job), field.bands)
         self._shaded: tuple[Theme, Pixels] | None = None
 
     def is_of(self, scene: Scene, job: Job) -> bool:
@@ -114,29 +121,31 @@ class _Inset:
     def pixels(self, theme: Theme) -> Pixels:
         if self._shaded is None or self._shaded[0] != theme:
             field = self._field
-            look = Look(self._scale, theme, "smooth")
-            pixels = np.empty((*field.depths.shape, 3), np.uint8)
+            shader = Shader(self._scale, theme, "smooth")
+            pixels = np.empty((*field.ring_counts.shape, 3), np.uint8)
             field.is_changed[:] = True
-            Job().each(lambda band, pulse: look.shade_band(field, band, pixels), field.bands)
+            Job().each(
+                lambda band, on_progress: shader.shade_band(field, band, pixels), field.bands
+            )
             self._shaded = theme, pixels
         return self._shaded[1]
 
 
 @dataclass(frozen=True)
-class _PickerFindings:
-    words: Words
+class _PickerResult:
+    words: TextResult
     inset: _Inset
     inset_cell: Size
     marked_point: Point | None
 
-    def study(self, theme: Theme, cell: Size) -> Study:
+    def panel_content(self, theme: Theme, cell: Size) -> PanelContent:
         pixels = self.inset.pixels(theme)
         if self.marked_point:
             pixels = pixels.copy()
             (position,) = self.inset.scene.grid.positions(np.array([complex(self.marked_point)]))
             block = complex(self.inset_cell.width, self.inset_cell.height / 2)
             draw_crosshair(pixels, position, block)
-        return Study(self.words.headline, self.words.lines, pixels, cell=self.inset_cell)
+        return PanelContent(self.words.headline, self.words.lines, pixels, cell=self.inset_cell)
 
 
 def _connectedness(orbit: Orbit) -> tuple[str, str]:

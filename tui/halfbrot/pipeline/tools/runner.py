@@ -5,25 +5,25 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 from halfbrot.errors import InputError
-from halfbrot.kernels.job import Cancelled, Job, Pulse
+from halfbrot.kernels.job import Cancelled, Job, ProgressCallback
 from halfbrot.kernels.loader import Kernel
-from halfbrot.pipeline.tools.study import Findings, Specimen, Tool, Words
+from halfbrot.pipeline.tools.tool import TextResult, Tool, ToolInput, ToolResult
 
 
 @dataclass(frozen=True)
-class Question:
+class MeasurementRequest:
     """All that decides a measurement. Equal questions have the same answer."""
 
     tool: Tool
-    specimen: Specimen
+    tool_input: ToolInput
     kernel: Kernel
 
 
 @dataclass(frozen=True)
 class _Measurement:
-    question: Question
+    question: MeasurementRequest
     job: Job
-    findings: Future[Findings]
+    result: Future[ToolResult]
 
 
 class ToolRunner:
@@ -34,26 +34,32 @@ class ToolRunner:
         self._describe_error = describe_error
         self._thread = ThreadPoolExecutor(1, "halfbrot-tool")
         self._measurement: _Measurement | None = None
-        self._previous: Findings | None = None
+        self._previous: ToolResult | None = None
 
-    def is_asked(self, question: Question) -> bool:
+    def is_asked(self, question: MeasurementRequest) -> bool:
         return self._measurement is not None and self._measurement.question == question
 
-    def is_answered(self, question: Question) -> bool:
+    def is_answered(self, question: MeasurementRequest) -> bool:
         measurement = self._measurement
-        return measurement is not None and self.is_asked(question) and measurement.findings.done()
+        return measurement is not None and self.is_asked(question) and measurement.result.done()
 
-    def answer(self, question: Question, job: Job, pulse: Pulse, delay: float = 0) -> Findings:
+    def answer(
+        self,
+        question: MeasurementRequest,
+        job: Job,
+        on_progress: ProgressCallback,
+        delay: float = 0,
+    ) -> ToolResult:
         """Wait for the findings. Cancelling `job` ends the wait, but not the measurement.
 
         A new measurement begins after `delay` seconds, and shares the job's reference orbit.
         """
         if self._measurement is None or not self.is_asked(question):
             self.cancel()
-            own_job = Job(question.kernel, keeper=job.keeper)
-            findings = self._thread.submit(self._measure, question, own_job, delay)
-            self._measurement = _Measurement(question, own_job, findings)
-        return job.result_of(self._measurement.findings, pulse)
+            own_job = Job(question.kernel, reference_cache=job.reference_cache)
+            result = self._thread.submit(self._measure, question, own_job, delay)
+            self._measurement = _Measurement(question, own_job, result)
+        return job.result_of(self._measurement.result, on_progress)
 
     def cancel(self) -> None:
         if self._measurement:
@@ -65,16 +71,16 @@ class ToolRunner:
         self.cancel()
         self._previous = None
 
-    def _measure(self, question: Question, job: Job, delay: float) -> Findings:
+    def _measure(self, question: MeasurementRequest, job: Job, delay: float) -> ToolResult:
         job.check(delay)
         try:
-            self._previous = findings = question.tool.measure(
-                question.specimen, job, self._previous
+            self._previous = result = question.tool.measure(
+                question.tool_input, job, self._previous
             )
         except Cancelled:
             raise
         except InputError as error:
-            return Words.wrapped("no answer", str(error))
+            return TextResult.wrapped("no answer", str(error))
         except Exception as error:
-            return Words.wrapped("no answer", self._describe_error(error))
-        return findings
+            return TextResult.wrapped("no answer", self._describe_error(error))
+        return result

@@ -11,7 +11,16 @@ from numpy.typing import NDArray
 from halfbrot.arrays import Pixels
 from halfbrot.color.spaces import srgb_to_linear, to_pixels
 from halfbrot.grid import Size
-from halfbrot.terminal.screen.cells import GLYPH, INK, PAPER, PICTURE, STYLE, Cells, filled, packed
+from halfbrot.terminal.screen.cells import (
+    BACKGROUND,
+    FOREGROUND,
+    GLYPH,
+    PICTURE,
+    STYLE,
+    Cells,
+    filled,
+    packed,
+)
 
 QUADRANTS, SEXTANTS, OCTANTS = Size(2, 2), Size(2, 3), Size(2, 4)
 
@@ -64,9 +73,9 @@ def from_pixels(pixels: Pixels, cell: Size) -> Cells:
 
     centered = parts - parts.mean(axis=0, dtype=np.float32)
     products = [(centered[n] * centered[n:-1]).sum(axis=1) for n in range(count - 1)]
-    merits = np.einsum("pc,pm->cm", np.concatenate(products), _weights(count), optimize=True)
-    merits[:, 0] = _UNSEEN * count
-    masks = merits.argmax(axis=1)
+    scores = np.einsum("pc,pm->cm", np.concatenate(products), _weights(count), optimize=True)
+    scores[:, 0] = _UNSEEN * count
+    masks = scores.argmax(axis=1)
     if cell == OCTANTS:
         masks[glyphs_of(cell)[masks] > _LAST_OCTANT] ^= 0xFF
 
@@ -77,5 +86,5 @@ def from_pixels(pixels: Pixels, cell: Size) -> Cells:
     cells = filled(rows, pixels.shape[1] // cell.width)
     flat = cells.reshape(4, -1)
     flat[GLYPH], flat[STYLE] = glyphs_of(cell)[masks], PICTURE
-    flat[INK], flat[PAPER] = packed(to_pixels(ink).T), packed(to_pixels(paper).T)
+    flat[FOREGROUND], flat[BACKGROUND] = packed(to_pixels(ink).T), packed(to_pixels(paper).T)
     return cells

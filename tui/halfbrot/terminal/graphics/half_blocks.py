@@ -3,8 +3,8 @@
 from halfbrot.arrays import Pixels
 from halfbrot.grid import HALF_BLOCKS, Size
 from halfbrot.terminal.screen.cells import (
-    INK,
-    PAPER,
+    BACKGROUND,
+    FOREGROUND,
     PICTURE,
     STYLE,
     UPPER_HALF,
@@ -25,7 +25,7 @@ def middle_of(column: int, row: int) -> tuple[float, float]:
     return (column + 0.5) * CELL.width, (row + 0.5) * CELL.height
 
 
-def stretch(cell_aspect: float | None) -> float:
+def pixel_aspect(cell_aspect: float | None) -> float:
     """A pixel's width over its height. Most fonts' cells are twice as high as wide."""
     return CELL.height / CELL.width / (cell_aspect or 2)
 
@@ -34,5 +34,9 @@ def from_pixels(pixels: Pixels) -> Cells:
     """If the height is odd, the terminal's own background fills the last half row."""
     colors = packed(pixels)
     cells = filled((len(pixels) + 1) // 2, pixels.shape[1], UPPER_HALF)
-    cells[INK], cells[PAPER, : len(pixels) // 2], cells[STYLE] = colors[::2], colors[1::2], PICTURE
+    cells[FOREGROUND], cells[BACKGROUND, : len(pixels) // 2], cells[STYLE] = (
+        colors[::2],
+        colors[1::2],
+        PICTURE,
+    )
     return cells

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _PALETTE_SAMPLES, _MANY_COLORS = 4000, 90
 
 
-class Stamp(NamedTuple):
+class Tile(NamedTuple):
     """One image, to go at the cursor."""
 
     pixels: Pixels
@@ -40,7 +40,7 @@ class Pane(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Protocol(ABC):
+class ImageProtocol(ABC):
     IS_LAYERED: ClassVar[bool] = False
     """If so, images are scaled, and lie over the cells once they are placed. Otherwise an image
     takes the place of its cells, until text is written there."""
@@ -55,7 +55,7 @@ class Protocol(ABC):
         return Size(*(10_000 // side for side in self.cell))
 
     @abstractmethod
-    def draw(self, stamp: Stamp) -> bytes: ...
+    def draw(self, tile: Tile) -> bytes: ...
 
     def place(self, slot: int, layer: int, panes: Iterable[Pane]) -> bytes:
         """Shows these parts of a stamp, and no others."""
@@ -74,15 +74,15 @@ def resized(pixels: Pixels, size: Size) -> Pixels:
     return np.asarray(Image.fromarray(pixels).resize(size, Image.Resampling.BOX))
 
 
-def paletted(stamp: Stamp, colors: int, dithers: bool = False) -> "Image":
+def paletted(tile: Tile, colors: int, dithers: bool = False) -> "Image":
     """The palette is fitted to a sample of the pixels, since fitting costs more than matching."""
     from PIL import Image
 
-    if stamp.is_passing and colors >= _MANY_COLORS:
-        return _in_commonest_colors(stamp.pixels, colors)
-    image = Image.fromarray(stamp.pixels)
+    if tile.is_passing and colors >= _MANY_COLORS:
+        return _in_commonest_colors(tile.pixels, colors)
+    image = Image.fromarray(tile.pixels)
     stride = max(1, round((image.width * image.height / _PALETTE_SAMPLES) ** 0.5))
-    sample = Image.fromarray(stamp.pixels[::stride, ::stride])
+    sample = Image.fromarray(tile.pixels[::stride, ::stride])
     palette = sample.quantize(colors, Image.Quantize.MAXCOVERAGE, kmeans=200)
     dither = Image.Dither.FLOYDSTEINBERG if dithers else Image.Dither.NONE
     return image.quantize(palette=palette, dither=dither)
@@ -105,12 +105,12 @@ def _in_commonest_colors(pixels: Pixels, colors: int) -> "Image":
     return image
 
 
-def png(stamp: Stamp) -> bytes:
+def png(tile: Tile) -> bytes:
     from PIL import Image
 
     file = io.BytesIO()
-    if stamp.colors:
-        paletted(stamp, stamp.colors).save(file, "PNG")
+    if tile.colors:
+        paletted(tile, tile.colors).save(file, "PNG")
     else:
-        Image.fromarray(stamp.pixels).save(file, "PNG", compress_type=zlib.Z_RLE)
+        Image.fromarray(tile.pixels).save(file, "PNG", compress_type=zlib.Z_RLE)
     return file.getvalue()

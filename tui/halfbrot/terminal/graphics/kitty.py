@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from halfbrot.grid import Size
-from halfbrot.terminal.graphics.images import Pane, Protocol, Stamp, png
+from halfbrot.terminal.graphics.images import ImageProtocol, Pane, Tile, png
 from halfbrot.terminal.tmux import passed_through
 
 _CHUNK = 4096
@@ -37,15 +37,15 @@ def _deletion(slot: int) -> bytes:
 
 
 @dataclass(frozen=True)
-class Kitty(Protocol):
+class Kitty(ImageProtocol):
     """Images are cut to go round text. Under it, some versions draw its backgrounds wrongly."""
 
     IS_LAYERED = True
 
-    def draw(self, stamp: Stamp) -> bytes:
-        room = "c={},r={},".format(*stamp.cells) if stamp.cells else ""
-        keys = f"a=T,{room}" if stamp.slot is None else f"a=t,i={_id(stamp.slot)},"
-        return b"".join(_commands(f"{keys}f=100,", png(stamp)))
+    def draw(self, tile: Tile) -> bytes:
+        room = "c={},r={},".format(*tile.cells) if tile.cells else ""
+        keys = f"a=T,{room}" if tile.slot is None else f"a=t,i={_id(tile.slot)},"
+        return b"".join(_commands(f"{keys}f=100,", png(tile)))
 
     def place(self, slot: int, layer: int, panes: Iterable[Pane]) -> bytes:
         data = b"\x1b_Ga=d,d=i,i=%d,q=2\x1b\\" % _id(slot)
@@ -60,7 +60,7 @@ class Kitty(Protocol):
 
 
 @dataclass(frozen=True)
-class KittyInTmux(Protocol):
+class KittyInTmux(ImageProtocol):
     """tmux passes the image on, and keeps as text the placeholders that say where it goes."""
 
     SLOTS = 256 - _FIRST_INK
@@ -70,22 +70,22 @@ class KittyInTmux(Protocol):
     def largest(self) -> Size:
         return Size(len(_marks()), len(_marks()))
 
-    def draw(self, stamp: Stamp) -> bytes:
-        assert stamp.cells
-        assert stamp.slot is not None
-        (columns, rows), marks = stamp.cells, _marks()
-        keys = f"a=T,f=100,U=1,c={columns},r={rows},i={_id(stamp.slot)},"
+    def draw(self, tile: Tile) -> bytes:
+        assert tile.cells
+        assert tile.slot is not None
+        (columns, rows), marks = tile.cells, _marks()
+        keys = f"a=T,f=100,U=1,c={columns},r={rows},i={_id(tile.slot)},"
         # Every cell is marked in full, since a dialog may cover those before it.
         lines = (
             "".join(_PLACEHOLDER + down + across + marks[_SERIES] for across in marks[:columns])
             for down in marks[:rows]
         )
         # The cursor is saved at the top left, which is where a caller would have saved it.
-        ink = f"\x1b[38;5;{_FIRST_INK + stamp.slot}m"
+        ink = f"\x1b[38;5;{_FIRST_INK + tile.slot}m"
         text = "\x1b7" + "".join(
             f"\x1b[{n}B" * (n > 0) + f"{ink}{line}\x1b8" for n, line in enumerate(lines)
         )
-        image = b"".join(map(passed_through, _commands(keys, png(stamp))))
+        image = b"".join(map(passed_through, _commands(keys, png(tile))))
         return image + text.encode()
 
     def release(self, slots: Iterable[int]) -> bytes:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfbrot.grid import Size
-from halfbrot.terminal.graphics.images import Protocol, Stamp, paletted, resized
+from halfbrot.terminal.graphics.images import ImageProtocol, Tile, paletted, resized
 
 USUAL_LIMIT = Size(1000, 1000)
 """xterm's."""
@@ -14,7 +14,7 @@ _BLANK = ord("?")
 
 
 @dataclass(frozen=True)
-class Sixel(Protocol):
+class Sixel(ImageProtocol):
     registers: int = 256
     limit: Size = USUAL_LIMIT
     """Of one image, in pixels."""
@@ -25,12 +25,12 @@ class Sixel(Protocol):
             *(max(1, most // side) for most, side in zip(self.limit, self.cell, strict=True))
         )
 
-    def draw(self, stamp: Stamp) -> bytes:
-        if cells := stamp.cells:
+    def draw(self, tile: Tile) -> bytes:
+        if cells := tile.cells:
             size = Size(cells.width * self.cell.width, cells.height * self.cell.height)
-            stamp = stamp._replace(pixels=resized(stamp.pixels, size))
+            tile = tile._replace(pixels=resized(tile.pixels, size))
         # Dithering hides the steps in a gradient, if there are bytes to spare.
-        image = paletted(stamp, min(stamp.colors or 256, self.registers), dithers=not stamp.colors)
+        image = paletted(tile, min(tile.colors or 256, self.registers), dithers=not tile.colors)
         percents = (np.reshape(image.getpalette() or [], (-1, 3)) / 2.55).round().astype(int)
         colors = b"".join(b"#%d;2;%d;%d;%d" % (n, *rgb) for n, rgb in enumerate(percents.tolist()))
         return b'\x1bP0;1;0q"1;1;%d;%d%s%s\x1b\\' % (*image.size, colors, _bands(np.asarray(image)))

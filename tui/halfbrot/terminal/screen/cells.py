@@ -13,7 +13,7 @@ Colors: TypeAlias = NDArray[np.int32]
 """Each is 0xRRGGBB, or an index once it is fitted to a palette, or DEFAULT."""
 
 # The planes. A glyph is a code point.
-GLYPH, INK, PAPER, STYLE = range(4)
+GLYPH, FOREGROUND, BACKGROUND, STYLE = range(4)
 
 DEFAULT = -1
 """The terminal's own colour."""
@@ -42,7 +42,7 @@ class Patch:
 
 def filled(rows: int, columns: int, glyph: int = SPACE) -> Cells:
     cells = np.empty((4, rows, columns), np.int32)
-    cells[GLYPH], cells[INK], cells[PAPER], cells[STYLE] = glyph, DEFAULT, DEFAULT, 0
+    cells[GLYPH], cells[FOREGROUND], cells[BACKGROUND], cells[STYLE] = glyph, DEFAULT, DEFAULT, 0
     return cells
 
 

@@ -21,7 +21,7 @@ from halfbrot.terminal.screen.cells import (
     Cells,
     Colors,
 )
-from halfbrot.terminal.screen.fitting import Look, fitted
+from halfbrot.terminal.screen.fitting import TextSupport, fitted
 
 Words: TypeAlias = NDArray[np.uint32]
 
@@ -79,11 +79,14 @@ def to_bytes(words: Words) -> bytes:
     return words.tobytes().translate(None, b"\0") + RESET
 
 
-def encode_rows(cells: Cells, look: Look = Look()) -> list[bytes]:  # noqa: B008 - a tuple
+def encode_rows(cells: Cells, text_support: TextSupport = TextSupport()) -> list[bytes]:  # noqa: B008 - a tuple
     """Each starts and ends in the default colours."""
-    cells = fitted(cells, look)
-    rows = [to_bytes(encode(cells[:, row : row + 1], look.colors)) for row in range(cells.shape[1])]
-    return [row.removesuffix(RESET) for row in rows] if look.colors == "none" else rows
+    cells = fitted(cells, text_support)
+    rows = [
+        to_bytes(encode(cells[:, row : row + 1], text_support.colors))
+        for row in range(cells.shape[1])
+    ]
+    return [row.removesuffix(RESET) for row in rows] if text_support.colors == "none" else rows
 
 
 def _changes(values: Colors, before: int) -> Mask:

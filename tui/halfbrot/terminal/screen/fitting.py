@@ -6,12 +6,12 @@ import numpy as np
 
 from halfbrot.arrays import Floats
 from halfbrot.terminal.screen.cells import (
+    BACKGROUND,
     BOLD,
     COVERED,
     DEFAULT,
+    FOREGROUND,
     GLYPH,
-    INK,
-    PAPER,
     PICTURE,
     REVERSE,
     SPACE,
@@ -34,7 +34,7 @@ _ASCII = dict(zip("─━│╭╮╰╯←↓↑→…°±²", "-=|++++<v^>~o~2
 _BLOCKS = range(0x2580, 0x25A0)
 
 
-class Look(NamedTuple):
+class TextSupport(NamedTuple):
     colors: str = "truecolor"
     """One of COLOR_DEPTHS."""
     is_utf8: bool = True
@@ -47,7 +47,7 @@ class Look(NamedTuple):
         return self.is_utf8 and self.colors != "none"
 
 
-def fitted(cells: Cells, look: Look, origin: tuple[int, int] = (0, 0)) -> Cells:
+def fitted(cells: Cells, text_support: TextSupport, origin: tuple[int, int] = (0, 0)) -> Cells:
     """`origin` is the (row, column) that the dither's pattern starts from.
 
     It is moved along with a pan, so that each point of the picture keeps its colour.
@@ -55,18 +55,18 @@ def fitted(cells: Cells, look: Look, origin: tuple[int, int] = (0, 0)) -> Cells:
     cells = cells.copy()
     glyphs, inks, papers, styles = cells
     is_picture = styles == PICTURE
-    if not look.has_blocks:
+    if not text_support.has_blocks:
         mean = packed((unpacked(inks).astype(np.int32) + unpacked(papers)) // 2)
         inks[is_picture] = papers[is_picture] = np.where(papers == DEFAULT, inks, mean)[is_picture]
-    if not look.is_utf8:
+    if not text_support.is_utf8:
         glyphs[is_picture] = SPACE
         _spell_in_ascii(glyphs)
-    if look.colors == "none":
+    if text_support.colors == "none":
         _drop_colors(cells)
-    elif look.colors != "truecolor":
+    elif text_support.colors != "truecolor":
         upper, lower = _thresholds(glyphs.shape, origin)
-        is_console = look.colors == "16" and not look.has_bright_colors
-        entries = palette("console" if is_console else look.colors)
+        is_console = text_support.colors == "16" and not text_support.has_bright_colors
+        entries = palette("console" if is_console else text_support.colors)
         inks[:] = entries.matched(inks, np.where(is_picture, upper, 1.0))
         dark = palette("console paper").matched(papers, np.ones(1)) if is_console else None
         papers[:] = entries.matched(papers, np.where(is_picture, lower, 1.0))
@@ -101,14 +101,14 @@ def _thresholds(shape: tuple[int, ...], origin: tuple[int, int]) -> tuple[Floats
 
 
 def _drop_colors(cells: Cells) -> None:
-    lumas = unpacked(cells[PAPER]) @ _LUMA
+    lumas = unpacked(cells[BACKGROUND]) @ _LUMA
     is_picture = cells[STYLE] == PICTURE
     cells[GLYPH, is_picture] = _RAMP[(lumas[is_picture] * (len(_RAMP) - 0.001)).astype(np.intp)]
-    is_text = (cells[STYLE] != PICTURE) & (cells[PAPER] != DEFAULT) & (cells[GLYPH] != SPACE)
+    is_text = (cells[STYLE] != PICTURE) & (cells[BACKGROUND] != DEFAULT) & (cells[GLYPH] != SPACE)
     if is_text.any():
         stands_out = abs(lumas - np.median(lumas[is_text])) > _HIGHLIGHT
-        cells[STYLE, stands_out & ~is_picture & (cells[PAPER] != DEFAULT)] ^= REVERSE
-    cells[INK] = cells[PAPER] = DEFAULT
+        cells[STYLE, stands_out & ~is_picture & (cells[BACKGROUND] != DEFAULT)] ^= REVERSE
+    cells[FOREGROUND] = cells[BACKGROUND] = DEFAULT
 
 
 def _spell_in_ascii(glyphs: Colors) -> None:

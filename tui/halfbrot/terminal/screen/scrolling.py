@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from halfbrot.terminal.screen.cells import (
+    BACKGROUND,
     COVERED,
+    FOREGROUND,
     GLYPH,
-    INK,
-    PAPER,
     PICTURE,
     STYLE,
     UNKNOWN,
@@ -55,7 +55,8 @@ def find_scroll(before: Cells, after: Cells) -> Scroll | None:
     if not rows or (before[GLYPH, :rows] == COVERED).any():
         return None
     old, new = (
-        cells[INK, :rows].astype(np.int64) << 24 ^ cells[PAPER, :rows] for cells in (before, after)
+        cells[FOREGROUND, :rows].astype(np.int64) << 24 ^ cells[BACKGROUND, :rows]
+        for cells in (before, after)
     )
     # Landmarks are cells that have changed, and are unlike the cell beside them.
     (places,) = np.nonzero(((old != new) & (new != np.roll(new, 1, axis=1))).ravel())

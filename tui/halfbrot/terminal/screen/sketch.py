@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from halfbrot.arrays import Floats, Mask
 from halfbrot.terminal.screen.cells import (
+    BACKGROUND,
+    FOREGROUND,
     GLYPH,
-    INK,
-    PAPER,
     PICTURE,
     STYLE,
     UNKNOWN,
@@ -63,7 +63,7 @@ class Sketcher:
         )
         is_better = self._over_cells(gains, grain.width)[..., 0] > 0
         cells = self._wanted.copy()
-        np.copyto(cells[INK : PAPER + 1], packed(colors), where=self._is_picture)
+        np.copyto(cells[FOREGROUND : BACKGROUND + 1], packed(colors), where=self._is_picture)
         return cells, self._is_picture & (is_better | self._is_missing)
 
     def _errors_of(self, pixels: Floats) -> Floats:
@@ -84,4 +84,4 @@ class Sketcher:
 
 
 def _pixels(cells: Cells) -> Floats:
-    return unpacked(cells[INK : PAPER + 1]).astype(np.float64)
+    return unpacked(cells[FOREGROUND : BACKGROUND + 1]).astype(np.float64)

@@ -15,7 +15,7 @@ from halfbrot.files.community.fractint.mirrors import frame_of, power_type_has, 
 from halfbrot.files.community.fractint.nearby import FormulaFinder
 from halfbrot.files.community.fractint.palettes import entry_palette, palette_name
 from halfbrot.files.community.fractint.poses import read_pose
-from halfbrot.fractals.fractint.settings import READERS, read_settings
+from halfbrot.fractals.fractint.settings import READERS, read_fractint_settings
 from halfbrot.fractals.fractint.symmetry import SYMMETRIES, mirroring, tag_of
 from halfbrot.view import MAX_BAILOUT, MAX_PARAMS, MAX_POWER, View, ViewError
 
@@ -69,8 +69,8 @@ def read_entry(entry: Entry, formulas: FormulaFinder) -> Location:
         formula = own_formula(block, None if source == formulas.path else source)
         tag = tag_of(block.heading)
 
-    symmetry = symmetry_of(entry, tag, [*map(complex, params)], read_settings(settings))
-    if drawn and power_type_has(symmetry, drawn, read_settings(settings)):
+    symmetry = symmetry_of(entry, tag, [*map(complex, params)], read_fractint_settings(settings))
+    if drawn and power_type_has(symmetry, drawn, read_fractint_settings(settings)):
         symmetry = "none"  # so that it is left to zoom without end
     frame = frame_of(view)
     mirrors = mirroring(symmetry, *frame) if frame else []
@@ -82,12 +82,16 @@ def read_entry(entry: Entry, formulas: FormulaFinder) -> Location:
     if is_a_power or kind == "julia":  # whose steps Fractint numbers otherwise than we do
         settings = _settings(given | {"type": kind}, kind, is_deep, [])
     if not is_a_power:
-        formula = formula or built_in_formula(entry, kind, read_settings(settings), bailout)
+        formula = formula or built_in_formula(
+            entry, kind, read_fractint_settings(settings), bailout
+        )
         drawn = {
             "formula": placed(formula, entry, view, mirrors),
             "params": [] if _is_plain_zero(params[-1]) else [*map(complex, params)],
         }
-    limit = max(1, read_settings(settings).maxiter - 1 + read_settings(settings).lag)
+    limit = max(
+        1, read_fractint_settings(settings).maxiter - 1 + read_fractint_settings(settings).lag
+    )
     view = replace(view, **drawn, iterations=limit, fractint=settings)
     if not last_of(entry, "colors", "map"):
         return Location(view, warnings)
@@ -128,7 +132,7 @@ def _settings(entry: Entry, kind: str, is_deep: bool, warnings: list[str]) -> st
     for key in (key for key in READERS if key in given and not is_idle.get(key)):
         item = f"{key}={given[key]}"
         try:
-            is_drawn = not (read_settings(item).needs_orbits and is_deep)
+            is_drawn = not (read_fractint_settings(item).needs_orbits and is_deep)
         except ViewError as error:
             if key not in ("inside", "outside"):
                 raise InputError(error.problem) from None

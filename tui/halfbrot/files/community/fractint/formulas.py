@@ -7,7 +7,7 @@ from pathlib import Path
 from halfbrot.errors import InputError, one_of, quoted
 from halfbrot.files.community.fractint.blocks import Block, Entry, numbers
 from halfbrot.files.community.fractint.built_in_types import ENDING_ON_THE_POWER, TESTS, TRIG, TYPES
-from halfbrot.fractals.fractint.settings import Settings
+from halfbrot.fractals.fractint.settings import FractintSettings
 from halfbrot.fractals.language.fractint_syntax import on_one_line, read_fractint, with_opening
 from halfbrot.grid import Orientation
 from halfbrot.view import View, ViewError
@@ -26,7 +26,7 @@ def own_formula(block: Block, other_file: Path | None) -> str:
     return on_one_line(f"{re.sub('[^!-:<-z|~]', '_', block.formula_name)[:40]} {{{block.body}}}")
 
 
-def built_in_formula(entry: Entry, kind: str, settings: Settings, bailout: Decimal) -> str:
+def built_in_formula(entry: Entry, kind: str, settings: FractintSettings, bailout: Decimal) -> str:
     text = TYPES[kind].text
     if settings.needs_orbits:
         # Sectors take the place of a basin's colour.

@@ -6,7 +6,7 @@ from typing import Any
 from halfbrot.coordinates import ORIGIN
 from halfbrot.files.community.fractint.blocks import Entry, numbers
 from halfbrot.files.community.fractint.poses import SCREEN_SHAPE
-from halfbrot.fractals.fractint.settings import Settings
+from halfbrot.fractals.fractint.settings import FractintSettings
 from halfbrot.fractals.fractint.symmetry import Span, tagged_symmetry
 from halfbrot.grid import Orientation
 from halfbrot.view import View
@@ -17,7 +17,9 @@ _SQUARE_ENOUGH = 1e-4
 """Fractint straightens a frame whose sides slope by less than this."""
 
 
-def symmetry_of(entry: Entry, tag: str, params: Sequence[complex], settings: Settings) -> str:
+def symmetry_of(
+    entry: Entry, tag: str, params: Sequence[complex], settings: FractintSettings
+) -> str:
     """The one that Fractint applies if the frame allows it, or "none".
 
     `tag` is that of the entry's formula, which `symmetry=` overrides.
@@ -35,7 +37,7 @@ def symmetry_of(entry: Entry, tag: str, params: Sequence[complex], settings: Set
     return symmetry
 
 
-def power_type_has(symmetry: str, options: Mapping[str, Any], settings: Settings) -> bool:
+def power_type_has(symmetry: str, options: Mapping[str, Any], settings: FractintSettings) -> bool:
     """Whether a picture of z^p + c has a symmetry by itself. `options` are those of its view."""
     power, julia, offset = options["power"], options.get("julia"), options.get("start_offset")
     across_real_axis = not (julia or offset or ORIGIN).imag

@@ -1,0 +1,72 @@
+import pytest
+
+from halfbrot.files.settings import GRAPHICS_CHOICES
+from halfbrot.terminal.capabilities import Capabilities
+from halfbrot.terminal.graphics.modes import available_modes, mode_named
+
+SIXEL, CELL = "\x1b[?63;1;4;6c", "\x1b[6;20;8t"
+
+
+def named(name):
+    return f"\x1bP>|{name}\x1b\\"
+
+
+def answered(*answers, term="xterm-256color", **more):
+    capabilities = Capabilities.of({"TERM": term, **more})
+    assert all(map(capabilities.learn, answers))
+    return capabilities
+
+
+@pytest.mark.parametrize(
+    ("answers", "names"),
+    [
+        ([], "quadrants"),
+        ([named("kitty(0.26.5)")], "kitty sextants quadrants"),
+        ([named("kitty(0.41.1)")], "kitty octants sextants quadrants"),
+        ([named("ghostty 1.1.3")], "kitty octants sextants quadrants"),
+        (
+            [named("WezTerm 20240203-110809-5046fc22"), SIXEL, CELL],
+            "iterm2 sixel sextants quadrants",
+        ),
+        ([named("XTerm(379)"), SIXEL, CELL, "\x1b[?1;0;256S"], "sixel quadrants"),
+        ([named("XTerm(379)"), SIXEL, CELL, "\x1b[?1;0;16S"], "quadrants"),
+        ([SIXEL, CELL, "\x1b[?1;3;0S", "\x1b[?2;3S"], "sixel quadrants"),
+        (["\x1b[?4;22;42c", CELL], "quadrants"),
+        ([named("tmux 3.5"), SIXEL, CELL], "quadrants"),
+    ],
+)
+def test_the_offer_goes_by_the_answers(answers, names):
+    capabilities = answered(*answers, KITTY_WINDOW_ID="1")
+    assert available_modes(capabilities) == [*names.split(), "half-blocks"]
+    assert mode_named("best", capabilities).name == names.split()[0]
+
+
+@pytest.mark.parametrize(
+    ("tmux", "outer", "passes", "best"),
+    [
+        ("3.3a", "kitty(0.41.1)", True, "kitty"),
+        ("3.3a", "kitty(0.26.5)", True, "sextants"),
+        ("3.3a", "kitty(0.41.1)", False, "sextants"),
+        ("3.5", "kitty(0.41.1)", False, "octants"),
+    ],
+)
+def test_in_tmux_it_goes_by_the_outer_terminal(tmux, outer, passes, best):
+    capabilities = answered(named(f"tmux {tmux}"))
+    capabilities.outer_name, capabilities.has_passthrough = outer, passes
+    assert mode_named("best", capabilities).name == best
+
+
+def test_a_plain_terminal_is_asked_nothing_and_keeps_half_blocks():
+    capabilities = answered(term="linux")
+    assert (capabilities.questions(), available_modes(capabilities)) == (b"", ["half-blocks"])
+
+
+def test_only_a_terminal_with_sixel_is_asked_for_its_limits_and_only_once():
+    assert not answered("\x1b[?62c").further_questions()
+    capabilities = answered(SIXEL)
+    assert [bool(capabilities.further_questions()) for _ in "ab"] == [True, False]
+
+
+@pytest.mark.parametrize("name", GRAPHICS_CHOICES[:-1])
+def test_a_named_way_is_obeyed(name):
+    assert mode_named(name, answered()).name == name

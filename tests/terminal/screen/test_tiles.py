@@ -1,0 +1,135 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from halfbrot.grid import Size
+from halfbrot.terminal.graphics.iterm2 import ITerm2
+from halfbrot.terminal.graphics.kitty import Kitty, KittyInTmux
+from halfbrot.terminal.graphics.modes import GraphicsMode
+from halfbrot.terminal.graphics.sixel import Sixel
+from halfbrot.terminal.screen.buffer import ScreenBuffer
+from halfbrot.terminal.screen.cells import filled
+from halfbrot.terminal.screen.fitting import TextSupport
+from halfbrot.terminal.screen.tiles import Placed
+from tests.support.graphics import Window
+
+COLUMNS, ROWS, CELL = 24, 9, Size(4, 10)
+PROTOCOLS = [Kitty(CELL), ITerm2(CELL), Sixel(CELL, limit=Size(60, 45))]
+COLORS = np.array([[0, 0, 0], [255, 0, 0], [0, 255, 255], [255, 255, 0], [0, 0, 255]], np.uint8)
+
+
+def noise(seed, columns=COLUMNS, rows=ROWS - 1, cell=CELL):
+    shape = rows * cell.height, columns * cell.width
+    return COLORS[np.random.default_rng(seed).integers(0, len(COLORS), shape)]
+
+
+class Screen:
+    def __init__(self, protocol):
+        self.mode, self.screen_buffer = GraphicsMode("", CELL, protocol), ScreenBuffer()
+        self.window = Window(COLUMNS, ROWS, CELL)
+        self.screen_buffer.resize(ROWS, COLUMNS)
+
+    def draw(self, patch, top=0, left=0):
+        for row, cells in enumerate(patch.cells.swapaxes(0, 1), top):
+            self.screen_buffer.draw(row, left, cells, Placed(patch, top, left))
+
+    def write(self, row, left, width):
+        self.screen_buffer.draw(row, left, filled(1, width, ord("x"))[:, 0])
+
+    def send(self, budget=math.inf):
+        data = self.screen_buffer.packet(TextSupport(), budget, self.mode.protocol)
+        self.window.feed(data)
+        return data
+
+    def settle(self, budget=math.inf):
+        data = self.send(budget)
+        while not self.screen_buffer.is_current:
+            data += self.send(budget)
+        return data
+
+
+STEP = st.tuples(
+    st.sampled_from(["new", "moving", "better", "same"]),
+    st.booleans(),
+    st.lists(st.tuples(st.integers(0, ROWS - 1), st.integers(0, COLUMNS - 1), st.integers(1, 9))),
+    st.integers(0, 3),
+)
+
+
+@pytest.mark.parametrize("protocol", PROTOCOLS)
+@settings(max_examples=20)
+@given(steps=st.lists(STEP, max_size=6), budget=st.sampled_from([1500, 1e6]))
+def test_whatever_came_and_went_it_ends_on_the_picture_with_its_text_in_sight(
+    protocol, steps, budget
+):
+    screen, pixels, subject = Screen(protocol), noise(99), -1
+    inset = noise(98, 9, 3)
+    for seed, (kind, has_inset, texts, packets) in enumerate([*steps, ("same", False, [], 0)]):
+        if kind in ("new", "moving"):
+            pixels, subject = noise(seed), seed
+        elif kind == "better":
+            pixels = pixels.copy()
+            pixels[17:33, 5:50] = noise(seed)[17:33, 5:50]
+        cell = Size(1, 2) if kind == "moving" else CELL
+        screen.draw(
+            screen.mode.patch_of(
+                noise(seed, cell=cell) if kind == "moving" else pixels, cell, subject
+            )
+        )
+        screen.write(ROWS - 1, 0, COLUMNS)
+        truth, is_text = pixels.copy(), np.zeros((ROWS, COLUMNS), bool)
+        if has_inset:
+            screen.draw(screen.mode.patch_of(inset, CELL, "inset"), 2, 5)
+            truth[20:50, 20:56] = inset
+        for row, left, width in [*texts, (ROWS - 1, 0, COLUMNS)]:
+            screen.write(row, left, width)
+            is_text[row, left : left + width] = True
+        for _ in range(packets):
+            screen.send(budget)
+        if not packets and kind != "moving":
+            screen.settle(budget)
+            seen, hidden = screen.window.text_support()
+            assert np.array_equal(hidden, ~is_text)
+            is_picture = hidden[:-1].repeat(CELL.height, 0).repeat(CELL.width, 1)
+            assert np.array_equal(seen[: len(truth)][is_picture], truth[is_picture])
+            assert screen.send() == b""
+    assert not screen.window.feed(screen.screen_buffer.cleanup_bytes()).images
+
+
+def test_moving_pictures_are_one_image_each_within_the_budget_and_none_is_kept():
+    screen = Screen(Kitty(CELL))
+    for seed in range(30):
+        screen.draw(screen.mode.patch_of(noise(seed, cell=Size(2, 4)), Size(2, 4), seed))
+        assert len(screen.send(1500)) < 1500 or seed == 0
+        assert len(screen.window.images) == 1
+    assert len(screen.window.sizes) == 30
+
+
+@pytest.mark.parametrize("protocol", PROTOCOLS)
+def test_a_small_change_is_a_small_stamp(protocol):
+    screen, pixels = Screen(protocol), noise(0)
+    screen.draw(screen.mode.patch_of(pixels, CELL, 0))
+    screen.settle()
+    before, pixels = len(screen.window.sizes), pixels.copy()
+    pixels[25, 9] = 255
+    screen.draw(screen.mode.patch_of(pixels, CELL, 0))
+    screen.settle()
+    assert screen.window.sizes[before:] == [CELL]
+
+
+def test_in_tmux_images_are_passed_through_and_never_run_out_of_ids():
+    screen, pixels = Screen(KittyInTmux(CELL)), noise(0)
+    screen.window.feed = lambda data: None
+    screen.draw(screen.mode.patch_of(pixels, CELL, 0))
+    data = screen.settle()
+    assert data.count(b"\x1bPtmux;\x1b\x1b_G") == data.count(b"\x1b_G") > 0
+    assert data.count("\U0010eeee".encode()) == COLUMNS * (ROWS - 1)
+    assert "\U0010eeee\u030d\u030e".encode() in data  # row 1, column 2
+    for index in range(2 * KittyInTmux.SLOTS):
+        pixels = pixels.copy()
+        pixels[index // COLUMNS % (ROWS - 1) * CELL.height, index % COLUMNS * CELL.width] += 1
+        screen.draw(screen.mode.patch_of(pixels, CELL, 0))
+        assert b"38;5;256m" not in screen.settle()

@@ -1,0 +1,73 @@
+"""The work of `halfbrot movie`."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from halfbrot.cli.options import theme_library
+from halfbrot.cli.printing import complain
+from halfbrot.cli.progress import Progress
+from halfbrot.errors import InputError
+from halfbrot.files.access.atomic import replacing
+from halfbrot.files.media.captions import captioned, missing_letters
+from halfbrot.files.media.video import MAX_FRAMES, MAX_SIDE, Film, writer_for
+from halfbrot.files.settings import Settings
+from halfbrot.grid import Size
+from halfbrot.motion.tour import Stop, sample_tour
+from halfbrot.pipeline.movie import draw_movie
+from halfbrot.pipeline.still import drawable_scene
+from halfbrot.terminal.graphics import half_blocks
+from halfbrot.terminal.recording import write_cast
+from halfbrot.terminal.screen.fitting import TextSupport
+
+_VIDEO_SIZE, _CAST_SIZE = Size(640, 360), Size(100, 56)
+
+
+def make_movie(
+    stops: Sequence[Stop],
+    size: Size | None,
+    seconds: float,
+    fps: float,
+    path: Path,
+    settings: Settings,
+) -> None:
+    """The stops' times are stretched to fit the seconds."""
+    ending = "." + path.name.lower().rpartition(".")[2]
+    is_cast = ending == ".cast"
+    size = size or (_CAST_SIZE if is_cast else _VIDEO_SIZE)
+    pixel_aspect = half_blocks.pixel_aspect(settings.cell_aspect) if is_cast else 1
+    film = Film(size, Fraction(fps).limit_denominator(1001), round(seconds * fps))
+    if not 1 <= film.frames <= MAX_FRAMES:
+        raise InputError(f"seconds x fps must come to between 1 and {MAX_FRAMES:,} frames")
+    if max(size) > MAX_SIDE:
+        raise InputError(f"each side of a movie may be at most {MAX_SIDE} pixels")
+    write = None if is_cast else writer_for(ending, film)
+    for stop in stops:
+        drawable_scene(stop.view, size)
+        if write and (letters := missing_letters(stop.caption)):
+            complain(f"no font here has {letters}; install one, such as DejaVu Sans or Noto Sans")
+
+    with replacing(path) as file, Progress() as progress:
+
+        def frames() -> Iterator[tuple[Image.Image, str]]:
+            shots, script = itertools.tee(sample_tour(stops, film.frames, size, pixel_aspect))
+            views = (view for view, _ in shots)
+            images = draw_movie(views, size, theme_library().find, progress.job, pixel_aspect)
+            for index, (image, (_, caption)) in enumerate(zip(images, script, strict=True)):
+                progress.report(index / film.frames)
+                yield image, caption
+
+        if write:
+            write(file, film, (captioned(*frame) for frame in frames()))
+        else:
+            text_support = TextSupport(
+                "truecolor" if settings.colors == "auto" else settings.colors
+            )
+            pictures = ((np.asarray(image), caption) for image, caption in frames())
+            write_cast(
+                file, pictures, film.frames, fps, text_support, any(stop.caption for stop in stops)
+            )
