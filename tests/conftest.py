@@ -19,11 +19,21 @@ settings.load_profile("repeatable")
 
 @pytest.fixture(scope="session", autouse=True)
 def warm_kernel_cache():
-    """Or every explorer that a test starts would begin to compile them."""
-    from halfbrot.kernels.loader import DEEP_CYCLES, ENGINE, ESCAPE, SCOUT, TAILS, load
+    """Compile the kernels once, or every explorer that a test starts would begin to."""
+    from halfbrot.kernels.catalog import Kernel
+    from halfbrot.kernels.job import Job
 
-    for name in (ESCAPE, SCOUT, TAILS, DEEP_CYCLES, ENGINE):
-        load(name)
+    Job().load(frozenset(Kernel))
+
+
+@pytest.fixture(autouse=True)
+def new_loader(warm_kernel_cache, monkeypatch):
+    """Start each test as a new process would, with no kernel known to have loaded."""
+    from halfbrot.kernels import loader
+
+    monkeypatch.setattr(loader, "_loader", ours := loader.KernelLoader())
+    yield
+    ours.cancel()
 
 
 @pytest.fixture(autouse=True)

@@ -11,8 +11,9 @@ from halfbrot.analysis.minibrots import find_minibrot, framing_zoom
 from halfbrot.analysis.nucleus import find_nucleus
 from halfbrot.errors import InputError
 from halfbrot.grid import Size
+from halfbrot.kernels.escape.batch import new_batch
 from halfbrot.kernels.escape.iteration import Formula
-from halfbrot.kernels.job import Cancelled, Job, new_batch
+from halfbrot.kernels.job import Cancelled, Job
 from halfbrot.sampling.scene import Scene
 from tests.support.deep import big, digits_for, dive, orbit
 

@@ -1,4 +1,3 @@
-import threading
 from dataclasses import replace
 
 from textual.widgets import Input
@@ -6,10 +5,11 @@ from textual.widgets import Input
 from halfbrot import View
 from halfbrot.exploration.status import status_items
 from halfbrot.files.places import load_places
-from halfbrot.kernels.loader import DEEP, BackgroundLoader
+from halfbrot.kernels.catalog import DEEP_KERNELS
 from halfbrot.pipeline.drawing import Phase
 from tests.support.application import application, lines, sees, settled
 from tests.support.exploring import until
+from tests.support.loading import HeldCompilers
 
 
 async def test_the_status_line_shortens_the_centre_and_go_to_has_all_of_it():
@@ -31,18 +31,10 @@ async def test_the_status_line_shortens_the_centre_and_go_to_has_all_of_it():
 
 
 async def test_a_view_that_must_wait_for_its_kernel_says_so(monkeypatch):
-    may_load, load = threading.Event(), BackgroundLoader._load_module
-
-    def load_slowly(loader, name):
-        if name == DEEP:
-            may_load.wait(30)
-        load(loader, name)
-
-    monkeypatch.setattr(BackgroundLoader, "_load_module", load_slowly)
-    monkeypatch.setattr(BackgroundLoader, "is_compiling", property(lambda ours: not ours.is_ready))
+    compilers = HeldCompilers(monkeypatch, cold=DEEP_KERNELS)
     async with application(center="0,1", zoom=1) as (app, _):
         app.explorer.navigate(lambda ours: ours.zoom(8 * 20))
         await sees(app, "Compiling for the first use")
-        may_load.set()
+        compilers.finish()
         await settled(app)
         await until(lambda: lines(app)[:22] == ["▀" * 80] * 22)

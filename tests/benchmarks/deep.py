@@ -19,6 +19,7 @@ from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.field_drawing import FieldDrawing
+from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.scene import Scene
 from tests.benchmarks import screen
 from tests.benchmarks.memory import peak_megabytes
@@ -54,7 +55,7 @@ def gallery_views():
     views = {}
     for place in load_places().values():
         scene = Scene.of(place.view, SIZE)
-        if scene.is_deep and scene.subject == Scene.of(View(), SIZE).subject:
+        if backend_for(scene).is_deep and scene.subject == Scene.of(View(), SIZE).subject:
             most = int(escape_counts(place.view, SIZE).max())
             views[place.name] = replace(place.view, iterations=most)
     return views

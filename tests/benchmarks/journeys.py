@@ -20,6 +20,7 @@ from halfbrot.motion.detail_map import DetailMap
 from halfbrot.motion.steering import backed_out
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.plot_drawing import PlotDrawing
+from halfbrot.sampling.backends.choice import backend_for
 
 SIZE = Size(120, 68)
 PANS = 8
@@ -49,7 +50,7 @@ class Journey:
 
     def look(self):
         scene, before = self.navigator.scene, self._drawing
-        plot = scene.new_plot()
+        plot = None if scene.subject.has_escape_counts else backend_for(scene).new_plot()
         self._drawing = PlotDrawing(scene, before, plot) if plot else FieldDrawing(scene, before)
         self._drawing.draw_first_pass("smooth", self._job, ignore_progress)
         self.navigator.observe(detail_map := DetailMap(scene, self._drawing.smooth_counts()))
@@ -83,7 +84,7 @@ class Journey:
         detail_map = self.look()
         self._drawing.refine("smooth", self._job, ignore_progress)
         pixels = self._drawing.picture(load_themes().find("glacier"), "smooth")
-        if detail_map.scene.subject.plot:
+        if not detail_map.scene.subject.has_escape_counts:
             return pixels, not detail_map.is_flat
         counts = np.unique(pixels @ [1, 256, 65536], return_counts=True)[1]
         return pixels, counts.max() <= MOST_OF_ONE_COLOR * counts.sum()

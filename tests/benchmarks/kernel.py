@@ -10,11 +10,13 @@ import numpy as np
 
 from halfbrot import View
 from halfbrot.grid import Size
+from halfbrot.kernels.escape.batch import new_batch
 from halfbrot.kernels.escape.iteration import Formula
-from halfbrot.kernels.job import Cancelled, Job, new_batch
-from halfbrot.kernels.runtime.threads import shared_counter
+from halfbrot.kernels.escape.simd import escape
+from halfbrot.kernels.job import Cancelled, Job, shared_call
 from halfbrot.sampling.scene import Scene
 from tests.benchmarks.subject import COLUMNS, IMAG, ITERATIONS, REAL, ROWS, ZOOM
+from tests.support.scenes import run_escape_kernel
 
 ROUNDS = 21
 SECONDS_A_TURN = 0.3
@@ -50,17 +52,14 @@ def throughput(size):
     batch = new_batch(re, im)
 
     def ours(threads):
-        Job(threads=threads).run(batch, formula, ITERATIONS)
+        run_escape_kernel(batch, formula, ITERATIONS, Job(threads=threads), is_brief=True)
         return batch.counts
 
     spare = new_batch(re, im)
 
     def unshared():
         """What the machine itself gives: each of two threads does a whole batch of its own."""
-        run = Job().kernel.run
-        Job().spread(
-            [partial(run, b, formula, ITERATIONS, shared_counter()) for b in (batch, spare)]
-        )
+        Job().run([shared_call(escape, each, formula, ITERATIONS) for each in (batch, spare)])
 
     contestants = (
         partial(textbook, re, im, ITERATIONS, formula.bailout),
@@ -99,8 +98,7 @@ def cancellation_delay():
 
     threading.Timer(0.05, cancel).start()
     try:
-        job.run(
-            new_batch(np.zeros(1000), np.zeros(1000)), Formula(power=16, shortcuts=False), 10**12
-        )
+        batch = new_batch(np.zeros(1000), np.zeros(1000))
+        run_escape_kernel(batch, Formula(power=16, shortcuts=False), 10**12, job)
     except Cancelled:
         return time.perf_counter() - cancelled_at[0]

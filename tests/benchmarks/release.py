@@ -21,12 +21,12 @@ from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.runtime.threads import usable_cores
-from halfbrot.sampling.samples import Samples
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
 from tests.benchmarks import link, screen
 from tests.benchmarks.memory import peak_megabytes
 from tests.benchmarks.subject import COLUMNS, OPTIONS, ROWS
+from tests.support.scenes import iterated_batch
 from tests.support.terminal import LEFT, RIGHT, Terminal, wait_until
 
 TURNS = 3
@@ -126,9 +126,8 @@ def supersampled(options, size):
     )
     columns, rows = np.meshgrid(*map(np.arange, size))
     for index in range(89):  # a Fibonacci lattice
-        batch = scene.batch(columns + (index + 0.5) / 89, rows + (index * 55 % 89 + 0.5) / 89)
-        scene.iterate(batch, survey.limit, job)
-        light += shader.colors(Samples.of(batch, scene))
+        positions = columns + (index + 0.5) / 89, rows + (index * 55 % 89 + 0.5) / 89
+        light += shader.colors(iterated_batch(scene, *positions, survey.limit, job)[1])
     return to_pixels(light[:, :3] / 89).reshape(*size[::-1], 3).astype(float)
 
 

@@ -103,9 +103,11 @@ async def test_an_error_in_saving_is_told(monkeypatch, tmp_path):
 
 
 async def test_a_kernel_that_cannot_load_stops_only_the_pictures_that_need_it(monkeypatch):
-    real_load = loader.load
+    real_import = loader.import_kernel
     monkeypatch.setattr(
-        loader, "load", lambda name: bug() if name == SelfSimilar.KERNEL else real_load(name)
+        loader,
+        "import_kernel",
+        lambda kernel: bug() if kernel is SelfSimilar.KERNEL else real_import(kernel),
     )
     async with exploring() as ours:
         ours.explorer.visit(Place("", "", View(fractal="koch")))

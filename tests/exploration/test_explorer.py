@@ -16,6 +16,7 @@ from halfbrot.files.locations import find_location
 from halfbrot.files.places import Place
 from halfbrot.grid import Size
 from halfbrot.kernels.deep import reference
+from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.terminal.capabilities import Capabilities
 from halfbrot.terminal.graphics.modes import mode_named
 from tests.support.at_rest import assert_as_rendered
@@ -60,7 +61,9 @@ async def test_a_zoom_past_the_limit_opens_at_the_limit_and_says_so():
 @pytest.mark.parametrize(("fractal", "zoom"), [("sierpinski", "1e200"), ("bifurcation", "1e400")])
 async def test_every_way_into_a_view_that_is_too_deep_opens_at_the_limit(fractal, zoom):
     def is_at_the_limit(scene):
-        return scene.subject.plot_name == fractal and scene.zoom == scene.deepest_zoom
+        return (
+            getattr(scene.subject, "name", "") == fractal and scene.zoom == scene.depth_limit.zoom
+        )
 
     place = Place("", "", View(fractal=fractal, center="1,0", zoom=zoom))
     async with exploring((20, 10)) as ours:
@@ -79,7 +82,7 @@ async def test_zooming_in_just_goes_on():
     async with exploring(center="0,1", zoom="1e9") as ours:
         ours.press(*"+" * 16)
         await ours.settled()
-        assert (ours.frame.scene.is_deep, ours.view.zoom) == (True, Decimal("1e11"))
+        assert (backend_for(ours.frame.scene).is_deep, ours.view.zoom) == (True, Decimal("1e11"))
         assert np.array_equal(ours.frame.pixels, render(ours.view, (80, 44)))
 
 

@@ -45,7 +45,7 @@ def test_a_formula_stops_where_floats_do_and_says_why():
     with pytest.raises(InputError, match="not folds and a whole power has only 64-bit arithmetic"):
         for _ in range(200):
             ours.zoom(1)
-    assert 1e13 < ours.view.zoom <= ours.scene.deepest_zoom
+    assert 1e13 < ours.view.zoom <= ours.scene.depth_limit.zoom
     ours.zoom(-1)
 
 
@@ -72,7 +72,7 @@ def test_no_move_leads_to_a_depth_that_cannot_be_drawn():
     ours.toggle_julia()
     ours.step_power(-1)
     ours.toggle_julia()
-    assert ours.view.zoom == ours.scene.deepest_zoom < 1e15
+    assert ours.view.zoom == ours.scene.depth_limit.zoom < 1e15
 
 
 @pytest.mark.parametrize(
@@ -116,7 +116,7 @@ def test_any_moves_can_be_undone(moves):
     for move in moves:
         with contextlib.suppress(InputError):
             move(ours)
-        assert ours.scene.zoom <= ours.scene.deepest_zoom  # and the view's options go together
+        assert ours.scene.zoom <= ours.scene.depth_limit.zoom  # and the view's options go together
     with pytest.raises(InputError, match="nothing to undo"):
         for _ in range(len(moves) + 1):
             ours.undo()
@@ -221,7 +221,7 @@ def test_inverse_iteration_and_back_loses_nothing(options):
     ours = navigator(fractal="julia", julia="-0.12,0.75", **options)
     before = ours.view
     ours.toggle_method()
-    assert ours.subject.plot
+    assert not ours.subject.has_escape_counts
     ours.toggle_method()
     assert ours.view == before
     ours.undo()
@@ -253,5 +253,5 @@ def test_newton_s_powers_run_without_a_gap_or_a_repeat():
     ours, seen = navigator(fractal="newton", power=5), []
     for _ in range(4):
         ours.step_power(-1)
-        seen.append(ours.subject.program.text.partition("z^")[2].partition(" ")[0])
+        seen.append(ours.subject.source.text.partition("z^")[2].partition(" ")[0])
     assert seen == ["4", "3", "-2", "-3"]

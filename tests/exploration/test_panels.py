@@ -25,7 +25,7 @@ class HeldUp:
         def held_up(tool, tool_input, job, previous):
             self.count += 1
             while not self.may_end.is_set():
-                job.check(0.002)
+                job.sleep(0.002)
             return measure(tool, tool_input, job, previous)
 
         monkeypatch.setattr(kind, "measure", held_up)

@@ -103,7 +103,7 @@ class Trial:
         try:
             self.show_as(self._graphics)
             self.explorer.resize(size)
-            self.explorer.worker.loader.start()
+            self.explorer.worker.begin_loading()
             yield self
         except BaseException as error:
             error.add_note("\n".join(["What was done:", *self.log, str(self.session.view)]))
@@ -235,7 +235,7 @@ async def test_any_commands_end_on_the_picture_that_render_draws(
 async def test_so_does_each_kind_of_reuse_in_turn(start, graphics, monkeypatch):
     """A short random session may miss these, for they go wrong only between finished pictures."""
     view = place_named(start).view
-    if not subject_of(view).plot:  # so few that halving them changes much of the picture
+    if subject_of(view).has_escape_counts:  # so few that halving them changes much of the picture
         view = replace(view, iterations=telling_limit(view))
     trial = Trial(view, graphics, SlowMachine(monkeypatch, is_slow=False))
     async with trial.running(SIZES[2] if graphics == "kitty" else SIZES[0]):

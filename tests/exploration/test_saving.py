@@ -33,7 +33,7 @@ async def test_it_saves_a_view_that_was_left_before_its_kernel_had_loaded(monkey
     ours.explorer.start(Size(40, 20))
     try:
         ours.explorer.resize(Size(40, 20))
-        ours.explorer.worker.loader.start()
+        ours.explorer.worker.begin_loading()
         ours.press("F", "s", "f")
         machine.finish_compiling()
         await ours.sees("saved")

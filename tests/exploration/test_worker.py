@@ -3,6 +3,8 @@ import pytest
 from halfbrot import View
 from halfbrot.exploration.worker import Worker
 from halfbrot.files.theme_library import load_themes
+from halfbrot.kernels.catalog import Kernel
+from halfbrot.kernels.loader import process_loader
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.frames import Request
 from halfbrot.sampling.field import SampleField
@@ -44,9 +46,9 @@ def test_the_picture_is_antialiased_once_the_kernel_has_loaded(worker):
     worker.ask(View())
     wait_until(worker.has_finished)
     rough = worker.frames[-1]
-    worker.loader.start()
+    worker.begin_loading()
     wait_until(lambda: worker.has_finished() and (worker.frames[-1].pixels != rough.pixels).any())
-    assert worker.loader.is_ready
+    assert not process_loader().missing([Kernel.ESCAPE])
 
 
 def test_a_failure_is_reported_and_the_next_request_is_drawn(worker, monkeypatch):

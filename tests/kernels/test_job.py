@@ -4,10 +4,11 @@ import threading
 import numpy as np
 import pytest
 
-from halfbrot.kernels.escape.iteration import PENDING, Formula
-from halfbrot.kernels.job import Cancelled, Job, new_batch
-from halfbrot.kernels.loader import STANDBY, Kernel, compiled
+from halfbrot.kernels.escape.batch import PENDING, new_batch
+from halfbrot.kernels.escape.iteration import Formula
+from halfbrot.kernels.job import Cancelled, Job
 from halfbrot.kernels.runtime.threads import usable_cores
+from tests.support.scenes import run_escape_kernel
 from tests.support.terminal import wait_until
 
 ENDLESS = Formula(shortcuts=False), 10**12
@@ -17,18 +18,25 @@ def one_quick_point_and_one_endless():
     return new_batch(np.array([1.0, 0.0]), np.zeros(2))
 
 
-@pytest.mark.parametrize("load", [compiled, lambda: STANDBY], ids=["compiled", "standby"])
-def test_cancelling_stops_in_mid_orbit_and_keeps_what_was_done(load):
-    job, batch = Job(load()), one_quick_point_and_one_endless()
+@pytest.mark.parametrize("is_compiled", [True, False], ids=["compiled", "numpy"])
+def test_cancelling_stops_in_mid_orbit_and_keeps_what_was_done(is_compiled):
+    job, batch = Job(), one_quick_point_and_one_endless()
+
+    def cancel_after_the_first():
+        if batch.counts[0]:
+            job.cancel()
+
     with pytest.raises(Cancelled):
-        job.run(batch, *ENDLESS, on_progress=lambda: batch.counts[0] and job.cancel())
+        run_escape_kernel(
+            batch, *ENDLESS, job, is_compiled=is_compiled, on_progress=cancel_after_the_first
+        )
     assert batch.counts.tolist() == [5, PENDING]
 
 
 def test_an_interrupt_stops_the_threads_before_it_is_passed_on():
     has_started, has_returned = threading.Event(), threading.Event()
 
-    def run_until_cancelled(batch, formula, limit, claimed, cancel):
+    def run_until_cancelled(cancel):
         has_started.set()
         wait_until(lambda: cancel[0], timeout=5)
         has_returned.set()
@@ -37,9 +45,8 @@ def test_an_interrupt_stops_the_threads_before_it_is_passed_on():
         if has_started.is_set():
             raise KeyboardInterrupt
 
-    job = Job(Kernel(run_until_cancelled, is_compiled=True))
     with pytest.raises(KeyboardInterrupt):
-        job.run(one_quick_point_and_one_endless(), *ENDLESS, on_progress=interrupt)
+        Job().run([run_until_cancelled], interrupt)
     assert has_returned.is_set()
 
 

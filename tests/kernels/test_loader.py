@@ -1,115 +1,162 @@
+import ast
+import importlib.util
 import os
-import re
-import shutil
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import psutil
 import pytest
 
-import halfbrot
-from halfbrot.kernels.runtime import cache
-from tests.support import oracle
-
-_COUNT = """
-from halfbrot import View, escape_counts
-print(escape_counts(View(center=-0.5, zoom=1, iterations=50), (8, 6)).sum())
-"""
-_CACHE_HITS = """
-from halfbrot.kernels.escape.simd import escape
-print(sum(escape.stats.cache_hits.values()))
-"""
-_FOLDER = "from halfbrot.kernels.runtime import cache; print(cache.folder())"
-TOTAL = str(oracle.escape_counts(-0.5, 1, (8, 6), 50).sum())
+from halfbrot.kernels import loader
+from halfbrot.kernels.catalog import DEEP_KERNELS, Kernel
+from halfbrot.kernels.job import Cancelled, Job
+from halfbrot.kernels.loader import process_loader
+from halfbrot.kernels.runtime import cache, memory
+from halfbrot.kernels.runtime.compiler_process import CompilerProcess
+from tests.support.loading import HeldCompilers, loader_is_idle
+from tests.support.terminal import wait_until
 
 
-def python(code, **environment):
-    command = [sys.executable, "-c", code]
-    return subprocess.check_output(command, env=os.environ | environment, text=True).split()
+@pytest.fixture
+def compilers(monkeypatch):
+    """Two cores, and an empty cache."""
+    monkeypatch.setattr(loader, "max_compilers", lambda: 2)
+    return HeldCompilers(monkeypatch)
 
 
-def test_a_later_process_loads_the_kernel_from_disk():
-    assert cache.is_warm("halfbrot.kernels.escape.simd")
-    assert python(_COUNT + _CACHE_HITS) == [TOTAL, "1"]
+def test_kernels_compile_side_by_side_with_the_slowest_first(compilers):
+    futures = process_loader().request(DEEP_KERNELS)
+    wait_until(lambda: compilers.running == {Kernel.PERTURBATION, Kernel.EXACT_ORBIT})
+    compilers.finish(Kernel.EXACT_ORBIT)
+    futures[Kernel.EXACT_ORBIT].result(30)
+    wait_until(lambda: compilers.running == {Kernel.PERTURBATION, Kernel.BLA_BUILDER})
+    assert process_loader().missing(DEEP_KERNELS) == compilers.running
+    assert process_loader().is_compiling(DEEP_KERNELS)
+    compilers.finish()
+    Job().load(DEEP_KERNELS)
+    assert not process_loader().is_compiling()
+
+
+def test_prefetching_leaves_a_compiler_for_what_the_user_asks_for(compilers):
+    process_loader().prefetch(DEEP_KERNELS)
+    wait_until(lambda: compilers.running)
+    process_loader().request([Kernel.BUDDHABROT])
+    wait_until(lambda: len(compilers.running) == 2)
+    assert compilers.started == [Kernel.PERTURBATION, Kernel.BUDDHABROT]
+
+
+def test_the_latest_request_goes_first(compilers):
+    process_loader().request([Kernel.ESCAPE, Kernel.ENGINE])
+    process_loader().request([Kernel.PERTURBATION])
+    process_loader().request([Kernel.CYCLES])
+    wait_until(lambda: len(compilers.running) == 2)
+    compilers.finish(Kernel.ESCAPE, Kernel.CYCLES)
+    wait_until(lambda: len(compilers.started) == 4)
+    assert compilers.started[2:] == [Kernel.CYCLES, Kernel.PERTURBATION]
+
+
+def test_after_a_cancel_a_kernel_can_be_asked_for_again(compilers):
+    (future,) = process_loader().request([Kernel.ESCAPE]).values()
+    wait_until(lambda: compilers.running)
+    process_loader().cancel()
+    with pytest.raises(Cancelled):
+        Job().result_of(future)
+    Job().load(frozenset({Kernel.ESCAPE}))
+    assert not process_loader().missing([Kernel.ESCAPE])
+
+
+def test_a_kernel_that_fails_is_not_tried_again(monkeypatch):
+    tries = []
+    monkeypatch.setattr(loader, "import_kernel", lambda kernel: tries.append(kernel) or 1 / 0)
+    for _ in range(2):
+        with pytest.raises(ZeroDivisionError):
+            Job().load(frozenset({Kernel.TAILS}))
+    assert tries == [Kernel.TAILS]
+
+
+@pytest.mark.parametrize("interpreter", ["", "/no/such/python", "/bin/false"])
+def test_where_no_child_can_compile_this_process_does(interpreter, monkeypatch):
+    monkeypatch.setattr(cache, "is_warm", lambda module: False)
+    monkeypatch.setattr(sys, "executable", interpreter)
+    Job().load(DEEP_KERNELS)
+    wait_until(loader_is_idle)
+    assert not process_loader().missing(DEEP_KERNELS)
 
 
 @pytest.mark.parametrize(
-    "damage", [lambda data: data[:40], lambda data: data[:9000] + bytes(4096) + data[13096:]]
+    ("cores", "free_bytes", "compilers"), [(1, 8e9, 1), (2, 8e9, 2), (64, 8e9, 2), (8, 5e8, 1)]
 )
-def test_a_damaged_kernel_is_noticed_and_compiled_again(tmp_path, damage):
-    damaged = tmp_path / "cache"
-    shutil.copytree(os.environ["NUMBA_CACHE_DIR"], damaged)
-    (kernel,) = (damaged / cache.folder().name).glob("*.simd.escape")
-    kernel.write_bytes(damage(kernel.read_bytes()))
-    is_cached = "from halfbrot.kernels.loader import *; print(is_cached(ESCAPE))"
-    assert python(is_cached, NUMBA_CACHE_DIR=str(damaged)) == ["False"]
-    assert python(_COUNT + _CACHE_HITS, NUMBA_CACHE_DIR=str(damaged)) == [TOTAL, "0"]
-    assert python(_COUNT + _CACHE_HITS, NUMBA_CACHE_DIR=str(damaged)) == [TOTAL, "1"]
+def test_compilers_are_limited_by_cores_and_by_memory(cores, free_bytes, compilers, monkeypatch):
+    monkeypatch.setattr(loader, "usable_cores", lambda: cores)
+    monkeypatch.setattr(loader, "available_bytes", lambda: free_bytes)
+    assert loader.max_compilers() == compilers
 
 
-def test_with_no_writable_home_the_cache_goes_to_a_private_temporary_folder(tmp_path):
-    (tmp_path / "file").touch()
-    nowhere = {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(tmp_path / "file" / "cache")}
-    (found,) = python(_FOLDER, **nowhere, TMPDIR=str(tmp_path))
-    root = Path(found).parent
-    assert (root.parent, root.stat().st_mode & 0o777) == (tmp_path, 0o700)
-    root.chmod(0o777)  # others could now plant code in it
-    assert python(_FOLDER + _COUNT, **nowhere, TMPDIR=str(tmp_path)) == ["None", TOTAL]
+@pytest.mark.parametrize(("limit", "expected"), [("max\n", 2048e6), ("300000000\n", 3e8)])
+def test_a_containers_limit_on_memory_counts(limit, expected, tmp_path, monkeypatch):
+    (tmp_path / "meminfo").write_text("MemFree: 1 kB\nMemAvailable:    2000000 kB\n")
+    (tmp_path / "memory.max").write_text(limit)
+    monkeypatch.setattr(memory, "_MEMINFO", tmp_path / "meminfo")
+    monkeypatch.setattr(memory, "_CGROUP_ROOT", tmp_path)
+    assert memory.available_bytes() == expected
 
 
-def test_each_kind_of_processor_has_its_own_folder(monkeypatch):
-    monkeypatch.setattr(cache, "_processor", lambda: "another")
-    assert cache.folder.__wrapped__() != cache.folder()
+def test_a_child_compiles_into_the_cache_and_then_ends(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    before = set(psutil.Process().children())
+    compiler = CompilerProcess()
+    assert compiler.compile(Kernel.CYCLES.module)
+    assert not compiler.compile("no.such.module")
+    compiler.close()
+    assert [path.name for path in tmp_path.glob("kernels-*/*")] == [
+        f"{Kernel.CYCLES.module}.find_cycles"
+    ]
+    assert set(psutil.Process().children()) <= before
 
 
-def test_kernels_of_other_versions_are_ignored_and_in_time_deleted(tmp_path):
-    old, recent, other = (tmp_path / name for name in (f"kernels-{0:016}", f"kernels-{1:016}", "x"))
-    for folder in (old, recent, other):
-        folder.mkdir()
-        (folder / "halfbrot.kernels.escape.simd.escape").touch()
-    for folder in (old, other):
-        os.utime(folder, (0, 0))
-    code = f"{_FOLDER}; print(cache.is_warm('halfbrot.kernels.escape.simd'))"
-    assert python(code, NUMBA_CACHE_DIR=str(tmp_path))[1] == "False"
-    assert [folder.exists() for folder in (old, recent, other)] == [False, True, True]
-
-
-def test_two_first_runs_at_once_with_the_threading_layer_that_macs_get(tmp_path):
-    settings = {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_THREADING_LAYER": "workqueue"}
-    with ThreadPoolExecutor() as pool:
-        assert list(pool.map(lambda _: python(_COUNT, **settings), "ab")) == [[TOTAL]] * 2
-    assert python(_COUNT + _CACHE_HITS, **settings) == [TOTAL, "1"]
-
-
-def test_it_works_with_the_jit_off():
-    assert python(_COUNT, NUMBA_DISABLE_JIT="1") == [TOTAL]
-
-
-def test_the_explorer_starts_without_numba_and_render_without_textual():
-    loaded = "import sys; print('numba' in sys.modules, 'textual' in sys.modules)"
-    assert python(f"import halfbrot.cli; {loaded}") == ["False", "False"]
-    assert python(f"import halfbrot.app.application; {loaded}") == ["False", "True"]
-
-
-_EDIT_EACH_FILE = """
-from halfbrot.kernels.runtime import cache
-print(cache.folder.__wrapped__().name)
-for path in {paths!r}:
-    with open(path, "a") as file:
-        file.write("# edited")
-    print(cache.folder.__wrapped__().name)
+def test_a_program_that_ends_leaves_no_compiler_behind(tmp_path):
+    program = """
+import psutil, time
+from halfbrot.kernels.catalog import Kernel
+from halfbrot.kernels.loader import process_loader
+process_loader().request([Kernel.PERTURBATION])
+while not process_loader()._compilers:
+    time.sleep(0.01)
+print(psutil.Process().children()[0].pid)
 """
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    child = int(subprocess.check_output([sys.executable, "-c", program], env=environment))
+    wait_until(lambda: not is_running(child))
+    assert not list(tmp_path.glob("*/*perturb*"))
 
 
-def test_an_edit_to_any_compiled_code_leads_to_another_cache_folder(tmp_path):
-    package = shutil.copytree(Path(halfbrot.__file__).parent, tmp_path / "halfbrot")
-    decorator = re.compile(r"^@(kernel|lean_kernel|inlined|subroutine|portable|intrinsic)", re.M)
-    paths = [str(each) for each in package.rglob("*.py") if decorator.search(each.read_text())]
-    assert len(paths) > 20
-    folders = python(
-        _EDIT_EACH_FILE.format(paths=paths),
-        PYTHONPATH=str(tmp_path),
-        NUMBA_CACHE_DIR=str(tmp_path / "cache"),
-    )
-    assert len(set(folders)) == 1 + len(paths)
+def is_running(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def imported_by(module):
+    """Return all of halfbrot's modules that importing this one imports."""
+    found, pending = set(), [module]
+    while pending:
+        source = Path(importlib.util.find_spec(pending.pop()).origin).read_text()
+        imports = (each for each in ast.parse(source).body if isinstance(each, ast.ImportFrom))
+        new = {each.module for each in imports if each.module.startswith("halfbrot")} - found
+        found |= new
+        pending += new
+    return found
+
+
+def test_each_kernel_is_in_the_catalog_and_imports_no_other():
+    package = Path(loader.__file__).parent
+    with_kernels = {
+        ".".join(["halfbrot.kernels", *path.relative_to(package).with_suffix("").parts])
+        for path in package.rglob("*.py")
+        if {"@kernel", "@lean_kernel"} & set(path.read_text().splitlines())
+    }
+    assert with_kernels == {kernel.module for kernel in Kernel}
+    for module in with_kernels:
+        assert imported_by(module).isdisjoint(with_kernels), module

@@ -7,16 +7,16 @@ from halfbrot import View, render
 from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Cancelled, Job, ignore_progress
-from halfbrot.kernels.loader import STANDBY, Kernel, compiled
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.frames import Request
 from halfbrot.pipeline.live import Painter
 from halfbrot.pipeline.tools.picker import Picker
+from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.field import SampleField
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import PROBES
-from tests.support.scenes import SEAHORSE, SIZE, SPIRALS, CountingJob
+from tests.support.scenes import ALL_KERNELS, SEAHORSE, SIZE, SPIRALS, CountingJob, in_numpy
 from tests.support.terminal import wait_until
 
 VIEW = View(center=SPIRALS, zoom=43478, iterations=1000)
@@ -49,20 +49,21 @@ def difference(one, other):
 def first_frame_with_a_stalled_kernel(painter, view, calls_before_stalling=0):
     calls, frames = [], []
 
-    def stall(batch, formula, limit, claimed, cancel):
-        calls.append(batch)
-        if len(calls) > calls_before_stalling:
-            wait_until(lambda: cancel[0])
-        compiled().run(batch, formula, limit, claimed, cancel)
+    class StallingJob(Job):
+        def run(self, kernel_calls, on_progress, **options):
+            calls.append(kernel_calls)
+            if len(calls) > calls_before_stalling:
+                kernel_calls = [lambda cancel: wait_until(lambda: cancel[0])]
+            return super().run(kernel_calls, on_progress)
 
     def publish(frame):
         if len(calls) > calls_before_stalling:
             frames.append(frame)
             job.cancel()
 
-    job = Job(Kernel(stall, is_compiled=False))
+    job = StallingJob()
     with pytest.raises(Cancelled):
-        painter.paint(request(view), job, publish)
+        painter.paint(request(view), job, publish, ALL_KERNELS)
     return frames[0]
 
 
@@ -111,15 +112,15 @@ def test_the_scale_lets_go_once_a_pan_leaves_it_behind():
 
 def test_colours_ease_in_a_zoom():
     def sketched(view, before):
-        drawing = FieldDrawing(Scene.of(view, SIZE), before)
-        drawing.draw_first_pass("smooth", Job(STANDBY), ignore_progress)
+        drawing = FieldDrawing(in_numpy(Scene.of(view, SIZE)), before)
+        drawing.draw_first_pass("smooth", Job(), ignore_progress)
         return drawing
 
     theme, start = request(VIEW).theme, sketched(VIEW, None)
     before = rescaled(start.picture(theme, "smooth"))
     zoomed = sketched(replace(VIEW, zoom=2 * VIEW.zoom), start)
     moving = zoomed.picture(theme, "smooth")
-    zoomed.refine("smooth", Job(STANDBY), ignore_progress)
+    zoomed.refine("smooth", Job(), ignore_progress)
     assert difference(moving, before) < 0.8 * difference(zoomed.picture(theme, "smooth"), before)
 
 
@@ -156,7 +157,7 @@ def test_a_slow_jump_shows_a_coarse_picture_of_the_new_place(before):
 
 def test_the_compiled_kernel_completes_what_the_standby_began():
     painter, view = Painter(), View(center=SEAHORSE, zoom=400)
-    rough = paint(painter, view, Job(STANDBY))[-1]
+    rough = paint(painter, view, missing_kernels=ALL_KERNELS)[-1]
     final = paint(painter, view)[-1]
     assert rough.limit < final.limit
     assert np.array_equal(final.pixels, render(view, SIZE))
@@ -182,7 +183,7 @@ def test_a_plot_comes_to_rest_on_the_still_picture_and_can_be_recoloured(view):
 def test_a_scene_whose_kernel_has_not_loaded_keeps_the_old_picture_up():
     painter = Painter()
     before = paint(painter, VIEW)[-1].pixels
-    (frame,) = paint(painter, View(fractal="koch"), has_kernel=False)
+    (frame,) = paint(painter, View(fractal="koch"), missing_kernels=ALL_KERNELS)
     assert frame.phase is Phase.WAITING
     assert np.array_equal(frame.pixels, before)
 
@@ -190,12 +191,12 @@ def test_a_scene_whose_kernel_has_not_loaded_keeps_the_old_picture_up():
 def test_floats_stand_in_until_the_deep_kernels_load_and_then_leave_no_trace():
     painter, view = Painter(), View(center="0,1", zoom="1e13")
     exact = render(view, SIZE)
-    rough = paint(painter, view, has_kernel=False)[-1]
-    assert (rough.phase, rough.scene.is_deep) == (Phase.FINISHED, False)
+    rough = paint(painter, view, missing_kernels=ALL_KERNELS)[-1]
+    assert (rough.phase, backend_for(rough.scene).is_deep) == (Phase.FINISHED, False)
     assert 0 < difference(rough.pixels, exact) < 5
     assert np.array_equal(paint(painter, view)[-1].pixels, exact)
     too_deep = replace(view, zoom="1e16")
-    assert paint(painter, too_deep, has_kernel=False)[-1].phase is Phase.WAITING
+    assert paint(painter, too_deep, missing_kernels=ALL_KERNELS)[-1].phase is Phase.WAITING
 
 
 def test_a_hurried_sketch_has_fewer_iterations_and_still_comes_to_rest_on_the_still_picture():

@@ -9,6 +9,7 @@ from halfbrot.color.shading import Shader
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.sampling import samples as samples_module
+from halfbrot.sampling.backends.choice import escape_time_backend_for
 from halfbrot.sampling.field import RINGS, SampleField
 from halfbrot.sampling.samples import INSIDE
 from tests.support.scenes import SIZE, CountingJob, scene
@@ -106,8 +107,8 @@ def test_distances_from_the_unit_circle_are_exact_and_lead_away_from_it(pose):
 
 
 def test_a_point_that_a_kernel_finishes_while_it_is_read_stays_wholly_unknown(monkeypatch):
-    relief = scene(coloring="relief")
-    batch = relief.batch(np.zeros(1), np.zeros(1))
+    relief = escape_time_backend_for(scene(coloring="relief"))
+    batch = relief.batch_at(np.zeros(1), np.zeros(1))
     batch.norms[:], batch.norm_gradients[:] = 1e5, 1e9
     read_counts = samples_module.smooth_counts_of
 

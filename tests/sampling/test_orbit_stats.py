@@ -8,18 +8,19 @@ from halfbrot import View, render
 from halfbrot.analysis.minibrots import find_minibrot, framing_zoom
 from halfbrot.files.places import load_places
 from halfbrot.grid import Size
-from halfbrot.kernels.escape.iteration import STRIPES, TAIL_STEPS, TRAP
+from halfbrot.kernels.escape.batch import STRIPES, TAIL_STEPS, TRAP
 from halfbrot.kernels.job import Job
-from halfbrot.sampling.orbit_stats import _WEIGHTS
+from halfbrot.sampling.backends.orbit_stats import _TAIL_WEIGHTS
 from halfbrot.sampling.scene import Scene
 from tests.support import deep
 from tests.support.deep import SIZE, dive
+from tests.support.scenes import iterated_batch
 
 
 def orbit_stats(view, size=SIZE):
     scene = Scene.of(view, size)
-    batch = scene.batch(*np.meshgrid(np.arange(size.width) + 0.5, np.arange(size.height) + 0.5))
-    scene.iterate(batch, view.iterations, Job())
+    positions = np.meshgrid(np.arange(size.width) + 0.5, np.arange(size.height) + 0.5)
+    batch, _ = iterated_batch(scene, *positions, view.iterations)
     return batch.counts.reshape(size[::-1]), batch.orbit_stats.reshape(size[::-1])
 
 
@@ -31,7 +32,7 @@ def true_accent(view, column, row, count):
         orbit = [z for _, z in zip(range(count), deep.orbit(view, point), strict=False)]
         tail = np.array([complex(z) for z in orbit[::-1][:TAIL_STEPS]])
     fraction = 1 - math.log(math.log(abs(tail[0])) / math.log(256), view.power)
-    table = _WEIGHTS[STRIPES if view.coloring == "stripes" else TRAP]
+    table = _TAIL_WEIGHTS[STRIPES if view.coloring == "stripes" else TRAP]
     weights = np.interp(np.arange(len(tail)) + fraction, np.arange(TAIL_STEPS + 1), table)
     if view.coloring == "trap":
         return max(weights * 0.05 / (0.05 + np.minimum(abs(tail.real), abs(tail.imag))))

@@ -8,15 +8,15 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from halfbrot import View, escape_counts
+from halfbrot import View, escape_counts, render
 from halfbrot.grid import Size
 from halfbrot.kernels.deep import reference
-from halfbrot.kernels.job import Cancelled, Job, ignore_progress
-from halfbrot.kernels.loader import STANDBY
+from halfbrot.kernels.job import Cancelled, Job
 from halfbrot.pipeline.still import count_escapes
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
 from tests.support.deep import SIZE, assert_counts_are_right
+from tests.support.scenes import iterated_batch
 
 VIEW = View(center="0,1", zoom="1e60", iterations=2000)
 
@@ -84,10 +84,9 @@ def test_a_long_orbit_shows_progress_can_be_cancelled_and_is_taken_up_again():
 
 def test_pixels_that_would_walk_for_ever_can_be_cancelled():
     scene, job = Scene.of(View(center="-1.9", zoom="1e30"), SIZE), Job()
-    batch = scene.batch(np.arange(64.0), np.full(64, SIZE.height / 2))
     threading.Timer(0.2, job.cancel).start()
     with pytest.raises(Cancelled):
-        scene.iterate(batch, 10**12, job, ignore_progress)
+        iterated_batch(scene, np.arange(64.0), np.full(64, SIZE.height / 2), 10**12, job)
 
 
 @pytest.mark.parametrize("zoom", ["1e20", "1e300", "1e1500"])
@@ -99,10 +98,11 @@ def test_automatic_iterations_follow_the_depth(zoom):
     assert counts.min() > 0
 
 
-def test_without_the_compiler_a_deep_view_says_so(monkeypatch):
+@pytest.mark.parametrize("view", [VIEW, View(coloring="stripes"), View(fractal="koch")])
+def test_without_the_compiler_a_view_that_needs_it_says_so(view, monkeypatch):
     monkeypatch.setattr("numba.config.DISABLE_JIT", True)
     with pytest.raises(ValueError, match="NUMBA_DISABLE_JIT"):
-        count_escapes(VIEW, SIZE, Job(STANDBY))
+        render(view, SIZE)
 
 
 def test_automatic_iterations_give_up_at_a_cusp_but_not_in_a_slow_spiral(monkeypatch):

@@ -4,10 +4,10 @@ import pytest
 from halfbrot import View, escape_counts
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Cancelled, Job
-from halfbrot.kernels.loader import STANDBY
-from halfbrot.sampling.scene import Scene
+from halfbrot.sampling.backends.base import EscapeTimeBackend
+from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS, Surveyor, take_survey
-from tests.support.scenes import SEAHORSE, SIZE, SPIRALS, scene
+from tests.support.scenes import SEAHORSE, SIZE, SPIRALS, in_numpy, scene
 
 
 def limit(**options):
@@ -55,14 +55,14 @@ def test_the_cardioid_is_known_at_its_cusp_with_no_reference_orbit():
 
 def test_what_lies_outside_the_cusp_still_escapes():
     view = View(center="0.250001,2e-9", zoom=2e10, iterations=100_000)  # the edge is at y = 2 x^1.5
-    assert scene(Size(8, 40), center=view.center, zoom=view.zoom).is_deep
+    assert backend_for(scene(Size(8, 40), center=view.center, zoom=view.zoom)).is_deep
     counts = escape_counts(view, (8, 40))
     assert (counts[:10] == -1).all()
     assert (counts[-5:] > 0).any()
 
 
 def test_probes_that_numpy_is_still_following_show_as_inside(monkeypatch):
-    def escape_only_the_first(scene, batch, limit, job, on_progress):
+    def escape_only_the_first(backend, batch, limit, job, on_progress):
         batch.counts[0], batch.norms[0] = 3, 1e5
         on_progress()
 
@@ -70,7 +70,7 @@ def test_probes_that_numpy_is_still_following_show_as_inside(monkeypatch):
         assert np.isinf(surveyor.smooth_counts).sum() == surveyor.smooth_counts.size - 1
         raise Cancelled
 
-    monkeypatch.setattr(Scene, "iterate", escape_only_the_first)
-    surveyor = Surveyor(scene())
+    monkeypatch.setattr(EscapeTimeBackend, "iterate", escape_only_the_first)
+    surveyor = Surveyor(in_numpy(scene()))
     with pytest.raises(Cancelled):
-        surveyor.survey(Job(STANDBY), look)
+        surveyor.survey(Job(), look)

@@ -13,6 +13,7 @@ from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.still import draw_still, draw_surveyed
+from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.survey import take_survey
 
 _ROUNDING = 3
@@ -43,7 +44,7 @@ def assert_as_rendered(explorer, *, has_panned):
     height, width, _ = frame.pixels.shape
     scene = frame.scene.resampled(Size(width, height))
     theme = explorer.theme_library.find(view.theme)
-    if scene.subject.plot:
+    if not scene.subject.has_escape_counts:
         _assert_same_plot(frame, explorer.navigator.pinned_view, scene, theme)
         return
 
@@ -85,5 +86,5 @@ def _differing(one, other):
 
 def _barely_moved(scene):
     pitch = float(scene.grid.pitch)
-    pixels = _DEEP_SHIFT if scene.is_deep else max(_SHIFT, _FLOAT_SPACING / pitch)
+    pixels = _DEEP_SHIFT if backend_for(scene).is_deep else max(_SHIFT, _FLOAT_SPACING / pitch)
     return scene.moved(scene.grid.point_at_offset(pixels * (1 + 1j)), scene.zoom)

@@ -9,6 +9,8 @@ from halfbrot.files.error_log import log_path
 from halfbrot.files.settings import Settings
 from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
+from halfbrot.kernels.catalog import Kernel
+from halfbrot.kernels.loader import process_loader
 from halfbrot.pipeline.drawing import Phase
 from tests.support.terminal import wait_until
 
@@ -103,8 +105,8 @@ async def exploring(size=(80, 44), settings=None, **options):
     explorer = session.explorer
     explorer.start(Size(*size))
     try:
-        explorer.worker.loader.start()
-        await until(lambda: explorer.worker.loader.is_ready)
+        explorer.worker.begin_loading()
+        await until(lambda: not process_loader().missing([Kernel.ESCAPE]))
         explorer.resize(Size(*size))
         await session.settled()
         yield session

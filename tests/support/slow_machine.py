@@ -9,11 +9,12 @@ from halfbrot.analysis import dimension
 from halfbrot.exploration import snapshot
 from halfbrot.exploration.worker import Worker
 from halfbrot.fractals.plots import buddhabrot
-from halfbrot.kernels import job, loader
-from halfbrot.kernels.escape.iteration import PENDING
+from halfbrot.kernels import job
+from halfbrot.kernels.escape.batch import PENDING
 from halfbrot.pipeline import live
 from halfbrot.sampling import field
-from halfbrot.sampling.scene import Scene
+from halfbrot.sampling.backends.base import EscapeTimeBackend
+from tests.support.loading import HeldCompilers, loader_is_idle
 
 _PATIENCE = 60
 """Seconds after which a stalled thread goes on, so that a failed test can end."""
@@ -31,7 +32,7 @@ class SlowMachine:
         """The phase of the frame that the worker is stalled on."""
         self._stall_phase = None
         self._may_go_on = threading.Event()
-        self._has_compiled = threading.Event()
+        self.has_compiled = False
         self._is_painting = False
         self._last_job = None
 
@@ -42,22 +43,18 @@ class SlowMachine:
         monkeypatch.setattr(buddhabrot, "_MOST_WORK", 1e7)
         monkeypatch.setattr(snapshot, "LONG_SIDE", 64)
 
-        monkeypatch.setattr(loader, "is_cached", lambda name: False)
-        monkeypatch.setattr(loader.BackgroundLoader, "_compile_in_child", self._compile)
+        self._compilers = HeldCompilers(monkeypatch)
         _wrap(monkeypatch, live.Painter, "paint", self._paint)
         _wrap(monkeypatch, Worker, "_publish", self._publish)
         if is_slow:
             monkeypatch.setattr(live._RenderPass, "_show_if_due", _show_at_every_pulse)
             monkeypatch.setattr(job, "_PROGRESS_SECONDS", 0.002)
             monkeypatch.setattr(field, "_BAND_PIXELS", 2**13)
-            _wrap(monkeypatch, Scene, "iterate", _iterate_by_halves)
-
-    @property
-    def has_compiled(self):
-        return self._has_compiled.is_set()
+            _wrap(monkeypatch, EscapeTimeBackend, "iterate", _iterate_by_halves)
 
     def finish_compiling(self):
-        self._has_compiled.set()
+        self.has_compiled = True
+        self._compilers.finish()
 
     def go_on(self, stall_at=None):
         """End any stall, and begin another at the next frame that is in the given phase."""
@@ -68,21 +65,12 @@ class SlowMachine:
     def is_idle(self, explorer):
         """Whether the worker has nothing more that it can do for now."""
         worker, frame = explorer.worker, explorer.frame
-        if self.has_compiled and not worker.loader.has_loaded(loader.ESCAPE):
-            return False
-        if self.has_compiled and not (worker.loader.is_ready and self._loader_is_idle(worker)):
+        if self.has_compiled and not loader_is_idle():
             return False
         with worker._changed:
             if worker._is_waiting or worker._job is not self._last_job or self._is_painting:
                 return False
         return frame is explorer._newest or explorer._newest.request.is_preview
-
-    @staticmethod
-    def _loader_is_idle(worker):
-        return not any(lock.locked() for lock in list(worker.loader._locks.values()))
-
-    def _compile(self, name):
-        self._has_compiled.wait(_PATIENCE)
 
     def _paint(self, paint, painter, request, job, *arguments, **options):
         self._is_painting, self._last_job = True, job
@@ -106,14 +94,16 @@ def _wrap(monkeypatch, owner, name, wrapper):
 
 
 def _show_at_every_pulse(render_pass):
-    render_pass._job.check()
+    render_pass._job.raise_if_cancelled()
     render_pass.show()
 
 
-def _iterate_by_halves(iterate, scene, batch, limit, running_job, on_progress=job.ignore_progress):
+def _iterate_by_halves(
+    iterate, backend, batch, limit, running_job, on_progress=job.ignore_progress
+):
     """A cancel at the second pulse leaves the batch half done, as it would a real kernel's."""
     on_progress()
-    effort = iterate(scene, batch, limit, running_job, on_progress)
+    effort = iterate(backend, batch, limit, running_job, on_progress)
     later_counts = batch.counts[1::2].copy()
     batch.counts[1::2] = PENDING
     on_progress()

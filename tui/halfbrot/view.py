@@ -16,8 +16,8 @@ from halfbrot.errors import InputError, one_of, quoted
 class ColoringNeeds(NamedTuple):
     """What a colouring must know of each sample, besides its escape count."""
 
-    slopes: bool = False
-    tail: str = ""
+    derivative: bool = False
+    tail_stat: str = ""
     """What it takes from the last steps of the orbit."""
 
 
@@ -25,10 +25,10 @@ COLORINGS = {
     "smooth": ColoringNeeds(),
     "bands": ColoringNeeds(),
     "set": ColoringNeeds(),
-    "distance": ColoringNeeds(slopes=True),
-    "relief": ColoringNeeds(slopes=True),
-    "stripes": ColoringNeeds(tail="stripes"),
-    "trap": ColoringNeeds(tail="trap"),
+    "distance": ColoringNeeds(derivative=True),
+    "relief": ColoringNeeds(derivative=True),
+    "stripes": ColoringNeeds(tail_stat="stripes"),
+    "trap": ColoringNeeds(tail_stat="trap"),
     "indexed": ColoringNeeds(),
 }
 """Each is a module of `color/colorings/`."""

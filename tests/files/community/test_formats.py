@@ -21,6 +21,7 @@ from halfbrot.files.places import load_places
 from halfbrot.files.settings import load_settings, settings_path
 from halfbrot.files.theme_library import load_themes
 from halfbrot.files.tour_file import load_tour
+from halfbrot.fractals.formulas.power_subject import PowerSubject
 from halfbrot.fractals.registry import subject_of
 from halfbrot.grid import Size
 from halfbrot.sampling.scene import Scene
@@ -225,7 +226,7 @@ def test_formulas(name, text, options):
 def test_each_type_of_kalles_draws_a_set(kind):
     view = replace(opened("a.kfr", f"FractalType: {kind}").view, center=0.01, zoom=1, iterations=30)
     assert len(np.unique(escape_counts(view, (24, 16)))) > 3
-    assert subject_of(view).supports_perturbation or kind in (14, *range(23, 27)) or kind > 30
+    assert isinstance(subject_of(view), PowerSubject) or kind in (14, *range(23, 27)) or kind > 30
 
 
 def _ship(z):

@@ -18,10 +18,9 @@ from halfbrot.files.locations import find_location
 from halfbrot.files.stored_views import command_words, to_document
 from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job
-from halfbrot.sampling.samples import Samples
 from halfbrot.sampling.scene import Scene
 from tests.support import oracle
+from tests.support.scenes import iterated_batch
 
 SAMPLES = Path(__file__).parents[4] / "shared" / "samples"
 FORMULA = "frm:Mine(NOSYM) { ; z^2 {roughly}\n  z = pixel:\n  z = fn1(z) + pixel * p1\n  |z| < 9\n}"
@@ -41,9 +40,8 @@ def opened(items, rest=FORMULA):
 
 def sampled(view, columns, rows, size=Size(24, 18)):  # noqa: B008
     scene = Scene.of(replace(view, coloring="indexed"), size)
-    batch = scene.batch(columns, rows)
-    scene.iterate(batch, view.iterations, Job())
-    return batch.counts.tolist(), Samples.of(batch, scene).indices.tolist()
+    batch, samples = iterated_batch(scene, columns, rows, view.iterations)
+    return batch.counts.tolist(), samples.indices.tolist()
 
 
 def indices(view):
@@ -192,7 +190,7 @@ def test_an_entry_from_a_mail_reads_like_a_clean_one():
 
 def test_an_entry_at_the_end_of_floats_is_drawn_at_any_size():
     view = opened(f"{ENTRY} center-mag=0/1/5e13").view
-    assert view.zoom < Scene.of(view, Size(1920, 1080)).deepest_zoom
+    assert view.zoom < Scene.of(view, Size(1920, 1080)).depth_limit.zoom
 
 
 def test_a_formula_may_read_the_pixels_of_a_screen():

@@ -8,6 +8,7 @@ import pytest
 from halfbrot import View, escape_counts
 from halfbrot.files.locations import find_location
 from halfbrot.files.releases import lowest_version
+from halfbrot.fractals.formulas.power_subject import PowerSubject
 from halfbrot.fractals.registry import subject_of
 
 LOPSIDED = "{ z = pixel: z = z*z*z + (0.4,0.3)*z + (0.3,0.45), |z| < 4 }"
@@ -102,8 +103,8 @@ def test_a_built_in_type_is_mirrored_only_if_that_changes_it():
         Path("a.par").write_text(f"a {{ {items} center-mag=0/0/0.66666666666667 }}")
         return find_location("a.par").view
 
-    assert subject_of(view_of("type=mandel symmetry=xaxis")).supports_perturbation
-    assert subject_of(view_of("type=julia symmetry=origin")).supports_perturbation
+    assert isinstance(subject_of(view_of("type=mandel symmetry=xaxis")), PowerSubject)
+    assert isinstance(subject_of(view_of("type=julia symmetry=origin")), PowerSubject)
     mirrored = escape_counts(view_of("type=julia symmetry=xaxis"), SIZE)
     assert np.array_equal(mirrored, copied(escape_counts(view_of("type=julia"), SIZE), "xaxis"))
 

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from halfbrot import View, escape_counts, render
-from halfbrot.fractals.language.fractint_syntax import on_one_line, read_fractint
+from halfbrot.fractals.language.fractint_syntax import read_fractint
+from halfbrot.fractals.language.fractint_text import on_one_line
 from halfbrot.fractals.language.parsing import MAX_NESTING
 from halfbrot.view import ViewError
 

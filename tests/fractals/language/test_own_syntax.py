@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from halfbrot import View, escape_counts, render
+from halfbrot.fractals.formulas.engine_subject import EngineSubject
 from halfbrot.fractals.language.own_syntax import read_own
 from halfbrot.fractals.language.parsing import (
     MAX_LENGTH,
@@ -109,7 +110,7 @@ def test_folds_and_a_power_are_recognised_however_written(text, fractal, power):
     ],
 )
 def test_nothing_else_is_taken_for_them(text):
-    assert subject_of(View(formula=text)).program
+    assert isinstance(subject_of(View(formula=text)), EngineSubject)
 
 
 @pytest.mark.parametrize("text", MEANINGS)

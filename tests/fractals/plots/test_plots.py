@@ -11,6 +11,7 @@ from halfbrot.fractals.plots.bifurcation import SQUASH
 from halfbrot.fractals.plots.self_similar import FIGURES, SelfSimilar
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Cancelled, Job, ignore_progress
+from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.field import eroded
 from tests.support.scenes import SIZE, scene
 
@@ -18,7 +19,7 @@ DIMENSIONS = {"cantor": 0.6309, "koch": 1.2619, "sierpinski": 1.5850, "dragon": 
 
 
 def plotted(size=SIZE, passes=None, **options):
-    plot = scene(size, **options).new_plot()
+    plot = backend_for(scene(size, **options)).new_plot()
     for _ in range(passes or plot.passes):
         plot.advance(Job(), ignore_progress)
     return plot
@@ -165,7 +166,7 @@ def test_the_nebulabrots_channels_are_three_limits():
 
 def test_a_cancelled_pass_leaves_no_streaks_in_the_bifurcation_diagram():
     options = {"fractal": "bifurcation", "iterations": 200_000}
-    plot, job = scene(**options).new_plot(), Job()
+    plot, job = backend_for(scene(**options)).new_plot(), Job()
     with pytest.raises(Cancelled):
         plot.advance(job, job.cancel)
     plot.advance(Job(), ignore_progress)

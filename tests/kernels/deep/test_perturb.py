@@ -12,11 +12,13 @@ from halfbrot import View, escape_counts, render
 from halfbrot.analysis.minibrots import find_minibrot, framing_zoom
 from halfbrot.files.places import load_places
 from halfbrot.grid import Size
-from halfbrot.kernels.escape.iteration import MEMBER
+from halfbrot.kernels.escape.batch import MEMBER
 from halfbrot.kernels.job import Job
+from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.field import SampleField
 from halfbrot.sampling.scene import Scene
 from tests.support.deep import FORMULAS, SIZE, TYPED, assert_counts_are_right, dive, escape
+from tests.support.scenes import iterated_batch
 
 
 def upright(center, zoom, iterations=4000, **options):
@@ -28,8 +30,8 @@ def assert_shows_detail(view, counts=None, pixels=24):
 
 
 def iterated(scene, job):
-    batch = scene.batch(*np.meshgrid(*(np.arange(side) + 0.5 for side in SIZE)))
-    scene.iterate(batch, scene.iterations, job)
+    positions = np.meshgrid(*(np.arange(side) + 0.5 for side in SIZE))
+    batch, _ = iterated_batch(scene, *positions, scene.iterations, job)
     return batch.counts.reshape(SIZE[::-1])
 
 
@@ -73,14 +75,14 @@ def test_a_skewed_view_is_right_at_any_depth(zoom, skew):
     "zoom", ["3.3e10", "3.4e10", *(f"1e{n}" for n in (16, 20, 104, 107, 153, 156, 306, 309, 325))]
 )
 def test_both_sides_of_each_change_of_method(zoom):
-    assert Scene.of(upright("0,1", zoom), SIZE).is_deep == (zoom != "3.3e10")
+    assert backend_for(Scene.of(upright("0,1", zoom), SIZE)).is_deep == (zoom != "3.3e10")
     assert_shows_detail(upright("0,1", zoom))
 
 
 @pytest.mark.parametrize("zoom", ["1.1e5", "1.2e5", "1e9", "1e200"])
 def test_a_julia_set_keeps_its_detail_at_the_critical_point(zoom):
     view = upright("0", zoom, julia="0,1")
-    assert Scene.of(view, SIZE).is_deep == (zoom != "1.1e5")
+    assert backend_for(Scene.of(view, SIZE)).is_deep == (zoom != "1.1e5")
     assert_shows_detail(view)
 
 
@@ -94,7 +96,10 @@ def test_a_julia_constant_keeps_every_digit():
 def test_the_picture_does_not_jump_where_the_method_changes(coloring, fractal):
     size, view = (80, 40), replace(dive("1e10", fractal=fractal), coloring=coloring, rotate=30)
     closer = replace(view, zoom="1.0000000001e10")
-    assert [Scene.of(each, Size(*size)).is_deep for each in (view, closer)] == [False, True]
+    assert [backend_for(Scene.of(each, Size(*size))).is_deep for each in (view, closer)] == [
+        False,
+        True,
+    ]
     difference = abs(render(view, size).astype(int) - render(closer, size))
     assert difference.mean() < 2  # of 255
 
@@ -149,7 +154,7 @@ def test_one_period_of_a_nucleus_is_enough_and_the_inside_is_recognised():
 def test_orbits_that_crawl_past_a_cycle_are_not_taken_for_members():
     """Just past the cusp, c = 1/4 + e escapes after pi / sqrt(e) steps."""
     view = upright("0.2500000001", "1e12", 10**6)
-    assert Scene.of(view, Size(1, 1)).is_deep
+    assert backend_for(Scene.of(view, Size(1, 1))).is_deep
     assert escape_counts(view, (1, 1)) == pytest.approx(math.pi * 1e5, abs=10)
 
 

@@ -14,14 +14,15 @@ from halfbrot import View, escape_counts, render
 from halfbrot.fractals.formulas.source import FormulaSource
 from halfbrot.grid import Size
 from halfbrot.kernels.engine.interpreter import interpret
-from halfbrot.kernels.escape.iteration import MEMBER, UNDECIDED, Formula
-from halfbrot.kernels.job import Cancelled, Job, new_batch
+from halfbrot.kernels.escape.batch import COUNTS_ONLY, MEMBER, UNDECIDED, Outputs, new_batch
+from halfbrot.kernels.escape.iteration import Formula
+from halfbrot.kernels.job import Cancelled, Job
 from halfbrot.kernels.runtime.threads import shared_counter
 from halfbrot.pipeline.still import count_escapes
 from halfbrot.sampling.field import SampleField
-from halfbrot.sampling.samples import Samples
 from halfbrot.sampling.scene import Scene
 from tests.support import oracle
+from tests.support.scenes import in_numpy, iterated_batch
 
 SIGNS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 FUNCTIONS = {name: getattr(cmath, name) for name in "sin cos exp log sqrt sinh cosh tanh".split()}  # noqa: SIM905
@@ -112,9 +113,9 @@ def test_random_formulas_count_as_the_plain_interpreter_does(is_fractint):
 
 
 def applied(name, points):
-    batch = new_batch(points.real.copy(), points.imag.copy(), keep_final_z=True)
-    code = FormulaSource(f"w = {name}(c): n = n + 1; w; until n > 1").code(
-        Formula(keep_final_z=True)
+    batch = new_batch(points.real.copy(), points.imag.copy(), Outputs(final_z=True))
+    code = FormulaSource(f"w = {name}(c): n = n + 1; w; until n > 1").bytecode(
+        Formula(), batch.outputs
     )
     interpret(code, batch, 2, shared_counter(), shared_counter())
     return batch.final_values[::2].copy()
@@ -156,7 +157,11 @@ def test_every_limit_is_met_exactly(limit):
 def test_a_cycle_is_one_of_every_variable_that_matters(text, outcome):
     batch = new_batch(np.ones(3), np.ones(3))
     interpret(
-        FormulaSource(text).code(Formula()), batch, 10_000, shared_counter(), shared_counter()
+        FormulaSource(text).bytecode(Formula(), COUNTS_ONLY),
+        batch,
+        10_000,
+        shared_counter(),
+        shared_counter(),
     )
     assert (batch.counts == outcome).all()
 
@@ -170,9 +175,8 @@ def test_an_endless_formula_can_be_cancelled():
 
 def samples_of(view, size=Size(60, 40)):  # noqa: B008
     scene = Scene.of(view, size)
-    batch = scene.batch(*np.meshgrid(np.arange(size.width) + 0.5, np.arange(size.height) + 0.5))
-    scene.iterate(batch, view.iterations, Job())
-    return Samples.of(batch, scene)
+    positions = np.meshgrid(np.arange(size.width) + 0.5, np.arange(size.height) + 0.5)
+    return iterated_batch(scene, *positions, view.iterations)[1]
 
 
 @pytest.mark.parametrize(
@@ -242,9 +246,9 @@ def test_a_typed_formula_takes_every_colouring(coloring):
 @pytest.mark.parametrize("limit", [1, 14, 15])
 def test_the_standby_draws_what_the_kernel_does(options, limit):
     scene = Scene.of(View(center=0.01, zoom=1, iterations=limit, **options), Size(30, 20))
-    fields = [SampleField(each, limit) for each in (scene, scene.in_floats())]
+    fields = [SampleField(each, limit) for each in (scene, in_numpy(scene))]
     for field in fields:
         field.fill(Job())
-    assert not fields[1].scene.is_compiled_in(Job())
+    assert not fields[1].backend.is_compiled
     for ours, theirs in zip(*(field.center_samples for field in fields), strict=True):
         assert ours is theirs is None or np.allclose(ours, theirs, rtol=1e-4, atol=1e-6)

@@ -8,21 +8,22 @@ import numpy as np
 import pytest
 
 from halfbrot.fractals.registry import FRACTALS
-from halfbrot.kernels.escape.iteration import MEMBER, UNDECIDED, Formula, in_main_bulbs
-from halfbrot.kernels.job import Job, new_batch
-from halfbrot.kernels.loader import STANDBY, compiled
+from halfbrot.kernels.escape.batch import COUNTS_ONLY, MEMBER, UNDECIDED, WITH_DERIVATIVE, new_batch
+from halfbrot.kernels.escape.iteration import Formula, in_main_bulbs
+from halfbrot.kernels.job import Job
 from tests.support import oracle
+from tests.support.scenes import run_escape_kernel
 
 
-@pytest.fixture(params=["compiled", "standby"])
+@pytest.fixture(params=["compiled", "numpy"])
 def kernel(request):
-    return compiled() if request.param == "compiled" else STANDBY
+    return request.param
 
 
-def run(points, formula, limit, kernel=None, threads=None):
+def run(points, formula, limit, kernel="compiled", threads=None, outputs=COUNTS_ONLY):
     points = np.asarray(points, complex)
-    batch = new_batch(points.real.copy(), points.imag.copy(), formula.slopes)
-    Job(kernel, threads).run(batch, formula, limit)
+    batch = new_batch(points.real.copy(), points.imag.copy(), outputs)
+    run_escape_kernel(batch, formula, limit, Job(threads=threads), is_compiled=kernel == "compiled")
     return batch
 
 
@@ -78,7 +79,7 @@ def test_the_start_of_a_julia_orbit_is_not_tested(kernel):
 )
 def test_the_first_escape_counts_though_the_orbit_comes_back(formula, middle):
     points = middle + np.linspace(-1, 1, 2001)
-    ours, theirs = (run(points, formula, 100, kernel) for kernel in (compiled(), STANDBY))
+    ours, theirs = (run(points, formula, 100, kernel) for kernel in ("compiled", "numpy"))
     assert np.array_equal(ours.counts.clip(min=-1), theirs.counts.clip(min=-1))
     assert np.array_equal(ours.norms[ours.counts > 0], theirs.norms[ours.counts > 0])
 
@@ -105,7 +106,7 @@ def test_shortcuts_change_no_count(formula):
 
 @pytest.mark.parametrize("formula", FORMULAS)
 def test_the_standby_kernel_agrees_to_the_bit(formula):
-    ours, theirs = (run(scattered(5000), formula, 700, kernel) for kernel in (compiled(), STANDBY))
+    ours, theirs = (run(scattered(5000), formula, 700, kernel) for kernel in ("compiled", "numpy"))
     assert np.array_equal(ours.counts.clip(min=-1), theirs.counts.clip(min=-1))
     assert np.array_equal(ours.norms[ours.counts > 0], theirs.norms[ours.counts > 0])
 
@@ -116,7 +117,7 @@ def test_the_standby_kernel_agrees_to_the_bit(formula):
 def test_gradients_are_those_of_finite_differences(kernel, fractal, power, julia):
     plain = Formula(FRACTALS[fractal].family.folds, power, 256.0, julia is not None, julia or 0j)
     points, nudge = scattered(400, 1.5), 1e-8
-    sloped = run(points, plain._replace(slopes=True), 8, kernel)
+    sloped = run(points, plain, 8, kernel, outputs=WITH_DERIVATIVE)
     here, right, up = (run(points + shift, plain, 8) for shift in (0, nudge, 1j * nudge))
     assert np.array_equal(sloped.counts.clip(min=-1), here.counts.clip(min=-1))
     escaped = here.counts > 0

@@ -8,10 +8,12 @@ import numpy as np
 
 from halfbrot.arrays import Ints, Mask
 from halfbrot.errors import InputError
-from halfbrot.fractals.plots.self_similar import SelfSimilar
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Grid, Size
+from halfbrot.kernels.escape.batch import WITH_DERIVATIVE
 from halfbrot.kernels.job import Job
+from halfbrot.sampling.backends.choice import backend_for
+from halfbrot.sampling.backends.plot import PlotBackend
 from halfbrot.sampling.field import SampleField, eroded
 from halfbrot.sampling.samples import INSIDE
 from halfbrot.sampling.scene import Scene
@@ -38,8 +40,7 @@ class Dimension:
 
 
 def require_boundary(subject: Subject) -> None:
-    if subject.plot_name and subject.plot is not SelfSimilar:
-        raise InputError(f"{subject.plot_name} is a density, and has no boundary to measure")
+    subject.require_boundary("boundary to measure")
 
 
 def measure_dimension(scene: Scene, job: Job) -> Dimension:
@@ -57,7 +58,7 @@ def measure_dimension(scene: Scene, job: Job) -> Dimension:
     counts = []
     for side in sides:
         counts.append(_count_boxes(rows - rows.min(), columns - columns.min(), side))
-        job.check()
+        job.raise_if_cancelled()
     x, y = -np.log(sides), np.log(counts)
     slope, intercept = np.polyfit(x, y, 1)
     unexplained = np.sum((y - slope * x - intercept) ** 2)
@@ -85,16 +86,18 @@ def tracing_scene(scene: Scene) -> Scene:
     """The same frame, at the resolution at which its boundary is traced."""
     grid = scene.grid
     factor = math.sqrt(PIXELS / math.prod(grid.size))
-    factor = min(factor, float(scene.deepest_zoom / scene.zoom))
+    factor = min(factor, float(scene.depth_limit.zoom / scene.zoom))
     size = Size(*(max(1, round(side * factor)) for side in grid.size))
-    return replace(scene, grid=Grid.at_zoom(grid.center, scene.zoom, grid.orientation, size))
+    grid = Grid.at_zoom(grid.center, scene.zoom, grid.orientation, size)
+    return replace(scene, grid=grid, subject=scene.subject.by_escape_time()).with_outputs(
+        WITH_DERIVATIVE
+    )
 
 
 def _boundary(scene: Scene, job: Job) -> Mask:
-    if isinstance(figure := scene.new_plot(), SelfSimilar):
-        return figure.trace(job)
+    if isinstance(backend := backend_for(scene), PlotBackend):
+        return backend.new_plot().trace(job)
     # The set's own edge, and the pixels that it passes through too thinly for any sample to meet.
-    scene = scene.with_slopes(True)
     survey = take_survey(scene, job)
     field = SampleField(scene, survey.limit)
     field.is_mostly_inside = survey.is_mostly_inside

@@ -10,13 +10,21 @@ from halfbrot.analysis.nucleus import Nucleus, find_nucleus
 from halfbrot.arrays import Floats
 from halfbrot.coordinates import significant
 from halfbrot.errors import InputError
+from halfbrot.fractals.depth import MAX_ZOOM
+from halfbrot.fractals.formulas.power_subject import PowerSubject
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Grid, Size
+from halfbrot.kernels.catalog import DEEP_KERNELS, Kernel
 from halfbrot.kernels.deep.reference import ExactConstants
-from halfbrot.kernels.job import Job, new_batch
+from halfbrot.kernels.escape.batch import COUNTS_ONLY, WITH_DERIVATIVE, new_batch
+from halfbrot.kernels.job import Job
+from halfbrot.sampling.backends.choice import backend_for
+from halfbrot.sampling.backends.perturbation import run_on_reference
 from halfbrot.sampling.reference_choice import choose_reference
-from halfbrot.sampling.scene import MAX_ZOOM, Scene
+from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
+
+SEARCH_KERNELS = DEEP_KERNELS | {Kernel.PERIOD_SEARCH}
 
 _SCOUTS = 512
 _MOST_TRIALS = 400
@@ -28,11 +36,13 @@ _SAME_GUESS = 0.5
 """In the spacing of the scouts."""
 
 
-def require_minibrots(subject: Subject) -> None:
+def require_minibrots(subject: Subject) -> PowerSubject:
+    """Return the subject, or raise `InputError` if minibrots cannot be found in it."""
     if subject.formula.is_julia:
         raise InputError("a Julia set has no minibrots; Space goes back out")
-    if not subject.supports_perturbation or subject.constants != ExactConstants():
+    if not isinstance(subject, PowerSubject) or subject.constants != ExactConstants():
         raise InputError("minibrots need z^p + c or a fold of it, with a whole power and no offset")
+    return subject
 
 
 def framing_zoom(nucleus: Nucleus) -> Decimal:
@@ -47,7 +57,8 @@ def find_minibrot(scene: Scene, job: Job) -> Nucleus:
     Newton's method tries those guesses, lowest first. Most lead to bulbs, so the scouts then look
     on, until each has passed the period of a minibrot that has been found.
     """
-    require_minibrots(scene.subject)
+    subject = require_minibrots(scene.subject)
+    job.load(SEARCH_KERNELS | backend_for(scene.with_outputs(COUNTS_ONLY)).kernels)
     grid = _scouting_grid(scene)
     columns, rows = np.meshgrid(*(np.arange(side) + 0.47 for side in grid.size))
     re, im = (part.ravel() for part in grid.offsets(columns, rows))
@@ -56,7 +67,7 @@ def find_minibrot(scene: Scene, job: Job) -> Nucleus:
     best: Nucleus | None = None
     tried: list[tuple[int, complex]] = []
     for _ in range(_MOST_ROUNDS):
-        for period, guess in _guesses(scene.subject, grid, re, im, passed, limit, job):
+        for period, guess in _guesses(subject, grid, re, im, passed, limit, job):
             if period > limit or len(tried) == _MOST_TRIALS:
                 break
             if any(period == each and abs(guess - at) < _SAME_GUESS for each, at in tried):
@@ -83,15 +94,16 @@ def _scouting_grid(scene: Scene) -> Grid:
 
 
 def _guesses(
-    subject: Subject, grid: Grid, re: Floats, im: Floats, passed: Floats, limit: int, job: Job
+    subject: PowerSubject, grid: Grid, re: Floats, im: Floats, passed: Floats, limit: int, job: Job
 ) -> Iterator[tuple[int, complex]]:
     """Each scout's next period and where its nucleus seems to be. This updates `passed`."""
     from halfbrot.kernels.deep.period_search import find_periods
 
     (looking,) = np.nonzero(passed < limit)
-    batch = new_batch(re[looking], im[looking], slopes=True)
+    batch = new_batch(re[looking], im[looking], WITH_DERIVATIVE)
     batch.norms[:], batch.norm_gradients[:] = passed[looking], 0
-    job.run_deep(find_periods, batch, *choose_reference(subject, grid, job), limit)
+    reference, placement = choose_reference(subject, grid, job)
+    run_on_reference(find_periods, batch, reference, placement, limit, job)
     passed[looking] = np.where(batch.counts > 0, batch.counts, np.inf)
     # Of guesses at one period, the shortest steps are the surest.
     for index in np.lexsort((abs(batch.norm_gradients - batch.re - 1j * batch.im), batch.counts)):

@@ -11,6 +11,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from halfbrot.coordinates import EXACT, ORIGIN, Point, significant
+from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.deep.limbs import limbs_for
 from halfbrot.kernels.deep.reference import orbit_end
 from halfbrot.kernels.escape.iteration import Formula
@@ -54,6 +55,7 @@ def find_nucleus(
     formula: Formula, guess: Point, error: Decimal, period: int, job: Job
 ) -> Nucleus | None:
     """The nucleus of this period within about `error` of the guess, if there is one."""
+    job.load(frozenset({Kernel.EXACT_ORBIT}))
     solver = _Solver(formula, period, error, job)
     try:
         root = solver.solve(guess, solver.known + _FIRST_DIGITS // 2)
@@ -121,7 +123,9 @@ class _Solver:
         return EXACT.scaleb(1, -(self.known + digits) // 2)
 
     def _end(self, c: Point, digits: int, offset: Point = ORIGIN) -> Point:
-        z = orbit_end(self._formula, c, offset, self._period, limbs_for(digits), self._job.check)
+        z = orbit_end(
+            self._formula, c, offset, self._period, limbs_for(digits), self._job.raise_if_cancelled
+        )
         if z is None:
             raise _LostError
         return z

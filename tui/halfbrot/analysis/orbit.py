@@ -9,12 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from halfbrot.coordinates import Point
-from halfbrot.errors import InputError
-from halfbrot.fractals.plots.bifurcation import Bifurcation
 from halfbrot.fractals.plots.inverse import fixed_points
-from halfbrot.fractals.plots.self_similar import SelfSimilar
 from halfbrot.fractals.subject import Subject
-from halfbrot.kernels.escape.iteration import step_tangent
 
 KEPT_VALUES = 100
 _VALUES_PAST_ESCAPE_BELOW = 1e6
@@ -25,7 +21,6 @@ _CLEARLY_ATTRACTING = 0.9999
 _SAME_POINT = 1e-6
 _SETTLED = 1e-3
 """An orbit whose test ends it with so short a step has come to rest, and has not escaped."""
-_AXES = (1.0, 0.0), (0.0, 1.0)
 
 
 class Fate(enum.StrEnum):
@@ -88,7 +83,7 @@ class Orbit:
     @property
     def is_real(self) -> bool:
         """And a map of z alone, as a cobweb needs."""
-        has_memory = self.subject.rule and self.subject.rule.has_memory
+        has_memory = self.subject.has_memory
         return not (has_memory or any(z.imag for z in (self.c, *self.values)))
 
     @property
@@ -100,17 +95,12 @@ class Orbit:
         return [_cycle(self.subject, self.c, point, 1) for point in points]
 
 
-def require_orbits(subject: Subject) -> None:
-    if subject.plot is SelfSimilar:
-        raise InputError(f"{subject.plot_name} has no orbits")
-
-
 @np.errstate(all="ignore")
 def follow_orbit(subject: Subject, point: Point, limit: int) -> Orbit:
     """The orbit that decides a point of the subject's picture."""
-    require_orbits(subject)
+    subject.require_orbits()
     formula = subject.formula
-    place = complex(float(point.real)) if subject.plot is Bifurcation else complex(point)
+    place = subject.iterated_point(point)
     c = formula.julia if formula.is_julia else place
     values: list[complex] = []
     for z, _ in itertools.islice(subject.orbit(place), KEPT_VALUES):
@@ -118,7 +108,7 @@ def follow_orbit(subject: Subject, point: Point, limit: int) -> Orbit:
         if len(values) > 1 and abs(values[-1]) > max(formula.bailout, _VALUES_PAST_ESCAPE_BELOW):
             break
 
-    has_memory = subject.rule and subject.rule.has_memory
+    has_memory = subject.has_memory
     before, seen, seen_at, tolerance = values[0], complex(math.inf), 0, _NEAR
     steps = itertools.islice(subject.orbit(place), 1, None)
     for count, (z, is_going) in zip(range(1, limit + 1), steps, strict=False):
@@ -161,7 +151,7 @@ def _cycle(subject: Subject, c: complex, point: complex, period: int) -> Cycle:
     # Where the steps take a small change along each axis.
     z, along_real, along_imag = point, 1 + 0j, 1j
     for _ in range(period):
-        a, b = _derivatives(subject, z, c)
+        a, b = subject.step_derivatives(z, c)
         along_real, along_imag = (a * v.real + b * v.imag for v in (along_real, along_imag))
         z = _tamed(subject.step(z, c))
     if not cmath.isfinite(_tamed(along_real) + _tamed(along_imag)):
@@ -170,13 +160,3 @@ def _cycle(subject: Subject, c: complex, point: complex, period: int) -> Cycle:
         return Cycle(point, period, along_real)
     matrix = [[along_real.real, along_imag.real], [along_real.imag, along_imag.imag]]
     return Cycle(point, period, max(map(complex, np.linalg.eigvals(matrix)), key=abs))
-
-
-def _derivatives(subject: Subject, z: complex, c: complex) -> tuple[complex, complex]:
-    """Of the step, along the real and the imaginary axis."""
-    if subject.program:
-        a, b = (complex(subject.step(z + h, c) - subject.step(z - h, c)) for h in (1e-6, 1e-6j))
-        return a / 2e-6, b / 2e-6
-    folds, power = subject.formula.folds, subject.formula.power
-    a, b = (complex(*step_tangent(z.real, z.imag, *axis, folds, power)) for axis in _AXES)
-    return a, b

@@ -12,6 +12,7 @@ import numpy as np
 from halfbrot.arrays import Floats
 from halfbrot.errors import InputError
 from halfbrot.grid import Orientation, Size
+from halfbrot.kernels.escape.batch import WITH_DERIVATIVE
 from halfbrot.kernels.job import Job
 from halfbrot.sampling.field import SampleField
 from halfbrot.sampling.scene import Scene
@@ -29,11 +30,13 @@ _SLIGHT = 1.15
 
 def find_skew(scene: Scene, job: Job) -> Skew | None:
     """Each look changes what is in view, so there may be several."""
-    if scene.subject.plot or scene.subject.is_polynomial:  # which keeps every shape as it is
+    if scene.subject.is_polynomial:  # which keeps every shape as it is
         return None
     width, height = scene.grid.size
     ours = replace(scene.grid.orientation, pixel_aspect=1.0)
-    scene = scene.with_slopes(True).resampled(Size(max(1, _ROWS * width // height), _ROWS))
+    scene = scene.with_outputs(WITH_DERIVATIVE).resampled(
+        Size(max(1, _ROWS * width // height), _ROWS)
+    )
     for look in range(_LOOKS):
         scene = replace(scene, grid=replace(scene.grid, orientation=ours))
         field = SampleField(scene, scene.iterations or take_survey(scene, job).limit)

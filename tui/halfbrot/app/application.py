@@ -167,7 +167,7 @@ class Application(App[None], inherit_bindings=False):
             self._panel.show(panel_content, inset, frame.request.theme)
         if frame.seconds is not None:
             # Loading numba competes for the GIL, so the first picture goes ahead of it.
-            self._canvas.call_after_refresh(self.explorer.worker.loader.start)
+            self._canvas.call_after_refresh(self.explorer.worker.begin_loading)
 
     def _patch(self, place: object, pixels: Pixels, cell: Size, subject: object) -> Patch:
         """The last one again, if only the labels over it have changed."""

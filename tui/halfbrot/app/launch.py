@@ -17,6 +17,7 @@ from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.files.stored_views import command_line
 from halfbrot.files.theme_library import ThemeLibrary
+from halfbrot.kernels.loader import process_loader
 from halfbrot.motion.tour import Stop
 from halfbrot.view import View
 
@@ -62,6 +63,7 @@ def explore(
     status = 1 if fatal_error else app.return_code or 0
     with contextlib.suppress(OSError):  # the terminal may have hung up
         _wind_up(app.explorer, status, fatal_error)
+    process_loader().cancel()
     return status
 
 
@@ -91,7 +93,6 @@ def _finish_saving(snapshot: Snapshot) -> None:
     """Show the time left on one line, until the picture is saved or Ctrl+C abandons it."""
     try:
         click.echo("halfbrot: finishing the picture; Ctrl+C abandons it", err=True)
-        snapshot.start()
         while not snapshot.outcome:
             if sys.stderr.isatty():
                 click.echo(_CLEAR_LINE + snapshot.progress, nl=False, err=True)

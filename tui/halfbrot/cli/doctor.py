@@ -11,7 +11,7 @@ import numpy as np
 from halfbrot.color.spaces import oklab_to_linear, to_pixels
 from halfbrot.errors import printable
 from halfbrot.files.settings import Settings
-from halfbrot.kernels.loader import DEEP, ESCAPE, is_cached
+from halfbrot.kernels.catalog import DEEP_KERNELS, Kernel
 from halfbrot.kernels.runtime import cache
 from halfbrot.terminal.capabilities import Capabilities, is_remote
 from halfbrot.terminal.clipboard import TMUX_SETTING
@@ -170,5 +170,6 @@ def _describe_cache(fixes: list[str]) -> str:
             "Kernels are compiled at every start. Set NUMBA_CACHE_DIR to a writable folder."
         )
         return "no folder can be written"
-    state = "compiled" if is_cached(ESCAPE) and is_cached(DEEP) else "to be compiled on first use"
+    is_warm = all(cache.is_warm(kernel.module) for kernel in DEEP_KERNELS | {Kernel.ESCAPE})
+    state = "compiled" if is_warm else "to be compiled on first use"
     return f"{state}, in {folder}"

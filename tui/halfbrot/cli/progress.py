@@ -7,7 +7,7 @@ import threading
 import click
 
 from halfbrot.kernels.job import Job
-from halfbrot.kernels.runtime import cache
+from halfbrot.kernels.loader import process_loader
 from halfbrot.pipeline.time_left import TimeLeft
 
 _UPDATE_SECONDS = 0.4
@@ -47,7 +47,7 @@ class Progress:
             parts.append(f"surveying to {trial_limit:,} iterations: {self.job.progress:.0%}")
         if (length := self.job.reference_cache.growing_length) is not None:
             parts.append(f"reference orbit: {length:,} steps")
-        if cache.compiling.is_set():
+        if process_loader().is_compiling():
             parts.append("compiling kernels, for their first use only")
         return "  ".join(parts)[: shutil.get_terminal_size().columns - 1]
 

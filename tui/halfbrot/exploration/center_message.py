@@ -3,6 +3,7 @@
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.frames import Frame
 from halfbrot.pipeline.overlay import Label
+from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.scene import Scene
 
 
@@ -11,7 +12,7 @@ def center_message(
 ) -> list[Label]:
     """Why there is no picture, or a mark for the centre, or how to leave a flat picture."""
     if is_compiling and frame.phase is Phase.WAITING:
-        wait = "10 seconds or more" if frame.scene.is_deep else "a few seconds"
+        wait = "10 seconds or more" if backend_for(frame.scene).is_deep else "a few seconds"
         text = f" Compiling for the first use: {wait} "
     elif frame.request.tool:
         return []

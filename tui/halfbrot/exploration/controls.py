@@ -11,7 +11,6 @@ from halfbrot.errors import InputError
 from halfbrot.exploration.navigator import Move
 from halfbrot.kernels.deep.reference import ReferenceOrbit
 from halfbrot.kernels.job import Job
-from halfbrot.kernels.loader import ESCAPE
 from halfbrot.motion.flight import Flight, eased
 from halfbrot.pipeline.frames import Frame
 from halfbrot.sampling.scene import Scene
@@ -103,16 +102,20 @@ class PilotControls:
         self._next_frame_at = max(self._next_frame_at, started - gap) + gap
         await asyncio.sleep(self._next_frame_at - time.monotonic())
 
-    def load(self, kernel: str) -> None:
-        self._worker.loader.also_load(kernel)
-
-    def can_draw(self, kernel: str) -> bool:
-        return kernel == ESCAPE or self._worker.loader.has_loaded(kernel)
-
     def compute(
-        self, work: Callable[[Job], _Result], kernel: str, threads: int | None = None
+        self, work: Callable[[Job], _Result], threads: int | None = None
     ) -> asyncio.Task[_Result]:
-        return asyncio.create_task(self._worker.compute(work, kernel, threads))
+        """Run `work` on another thread, beside the pictures. Cancelling the task cancels its job."""
+
+        async def run() -> _Result:
+            job = Job(threads=threads)
+            try:
+                return await asyncio.to_thread(work, job)
+            finally:
+                job.cancel()
+
+        self._worker.begin_loading()
+        return asyncio.create_task(run())
 
     def prepare(self, reference: ReferenceOrbit | None) -> None:
         """Offer a reference orbit for the pictures to come. Any thread may."""

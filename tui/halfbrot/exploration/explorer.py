@@ -86,7 +86,7 @@ class Explorer:
         self.frame: Frame | None = None
         """The one on the screen."""
         self.frame_gap, self.color_phase = 1 / settings.frame_rate, 0.0
-        self.saver = Saver(self.worker, self.error_reporter, display.show_status, display.announce)
+        self.saver = Saver(self.error_reporter, display.show_status, display.announce)
         self.is_in_show = False
         """Whether a tour is playing that the user has not taken over."""
         self._settings, self._display = settings, display
@@ -109,7 +109,7 @@ class Explorer:
         self._loop, self._context = asyncio.get_running_loop(), contextvars.copy_context()
         self.navigator.resize(size)
         self.worker.start()
-        self._loop.call_later(_LATEST_LOADER_START, self.worker.loader.start)
+        self._loop.call_later(_LATEST_LOADER_START, self.worker.begin_loading)
         theme_library = self.theme_library
         problems = (
             *theme_library.problems.values(),
@@ -255,7 +255,7 @@ class Explorer:
     def _request_for(self, view: View, size: Size, theme: Theme) -> Request:
         moving, pixel_aspect = self._mode.moving_cells, self.navigator.pixel_aspect
         cell = self._mode.cell_within(
-            size, _MOST_PLOTTED if subject_of(view).plot else _MOST_PIXELS
+            size, _MOST_PIXELS if subject_of(view).has_escape_counts else _MOST_PLOTTED
         )
         cell = min(cell, moving[-1]) if self.color_phase else cell  # which never comes to rest
         theme = theme.with_density(view.density, view.color_offset - 2 * self.color_phase)
@@ -392,7 +392,7 @@ class Explorer:
         if frame.problem:
             self.error_reporter.announce_once(frame.problem)
         if frame.request.is_preview:
-            self._show(frame, center_message(frame, self.worker.loader.is_compiling))
+            self._show(frame, center_message(frame, self.worker.is_compiling))
             return
         before, self.frame = self.frame, frame
         self._frame_shown.set()
@@ -416,7 +416,7 @@ class Explorer:
     def show_labels(self, labels: Sequence[Label]) -> None:
         self._labels = labels
         if frame := self.frame:
-            is_compiling, is_panning = self.worker.loader.is_compiling, "mark" in self._tasks
+            is_compiling, is_panning = self.worker.is_compiling, "mark" in self._tasks
             way_out = self.keymap.way_out if self.pilot in (None, "key") else ""
             self._show(frame, labels or center_message(frame, is_compiling, is_panning, way_out))
 
@@ -447,7 +447,7 @@ class Explorer:
 
     @property
     def status(self) -> Sequence[Item]:
-        note, is_compiling = self._note or self._saving_note(), self.worker.loader.is_compiling
+        note, is_compiling = self._note or self._saving_note(), self.worker.is_compiling
         return status_items(self.frame, is_compiling, note) if self.frame else ()
 
     def _saving_note(self) -> str:

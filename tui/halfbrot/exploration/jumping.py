@@ -51,9 +51,9 @@ class Jumps:
 
 def destination(view: View, detail_map: DetailMap, spot: tuple[float, float]) -> View:
     scene = detail_map.scene
-    zoom = min(significant(5).multiply(scene.zoom, _GAIN), scene.deepest_zoom)
+    zoom = min(significant(5).multiply(scene.zoom, _GAIN), scene.depth_limit.zoom)
     if zoom < significant(9).multiply(scene.zoom, Decimal(_LEAST_GAIN)):
-        raise InputError(scene.describe_limit())
+        raise InputError(str(scene.depth_limit))
     return replace(view, center=scene.grid.point_at(*spot), zoom=zoom)
 
 

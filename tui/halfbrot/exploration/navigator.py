@@ -202,13 +202,13 @@ class Navigator:
         """
         scene, zoom_path = self.scene, self.zoom_path
         place = zoom_path.place + rungs
-        while place > zoom_path.place and zoom_path.zoom_at(place) > scene.deepest_zoom:
+        while place > zoom_path.place and zoom_path.zoom_at(place) > scene.depth_limit.zoom:
             place = max(math.ceil(place) - 1, zoom_path.place)
         while place < zoom_path.place and zoom_path.zoom_at(place) < MIN_ZOOM:
             place = min(math.floor(place) + 1, zoom_path.place)
         if place == zoom_path.place and rungs:
             raise InputError(
-                scene.describe_limit() if rungs > 0 else "this is as far out as it goes"
+                str(scene.depth_limit) if rungs > 0 else "this is as far out as it goes"
             )
         zoom_path.place, zoom = place, zoom_path.zoom_at(place)
         if about := self._crosshair.position(scene) if self._crosshair else about:
@@ -380,10 +380,7 @@ Move: TypeAlias = Callable[[Navigator], None]
 
 def _pose(scene: Scene) -> tuple[object, ...]:
     """What is drawn, whatever its colours, and then where."""
-    subject = scene.subject
-    formula = subject.formula.bare()
-    drawn = formula, subject.program, subject.plot_name, subject.constants
-    return drawn, scene.grid.center, scene.zoom
+    return scene.subject.without_coloring(), scene.grid.center, scene.zoom
 
 
 def _neighbour(known: Iterable[str], name: str, steps: int) -> str:

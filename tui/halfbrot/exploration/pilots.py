@@ -8,15 +8,22 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from halfbrot.analysis.minibrots import find_minibrot, framing_zoom, require_minibrots
+from halfbrot.analysis.minibrots import (
+    SEARCH_KERNELS,
+    find_minibrot,
+    framing_zoom,
+    require_minibrots,
+)
 from halfbrot.analysis.unskewing import find_skew
 from halfbrot.errors import InputError
 from halfbrot.exploration.controls import PilotControls
+from halfbrot.kernels.catalog import DEEP_KERNELS, Kernel
 from halfbrot.kernels.job import Cancelled, Job
-from halfbrot.kernels.loader import SCOUT
+from halfbrot.kernels.loader import process_loader
 from halfbrot.motion.flight import Flight
 from halfbrot.motion.steering import Steering, require_steerable
 from halfbrot.motion.tour import Leg, Stop
+from halfbrot.sampling.backends.choice import backend_for, fallback_for
 from halfbrot.sampling.reference_choice import new_reference
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
@@ -31,21 +38,20 @@ _LONGEST_AUTOPILOT_STEP = 0.25
 
 async def visit_minibrot(controls: PilotControls) -> None:
     scene, started = controls.scene, time.monotonic()
-    require_minibrots(scene.subject)
-    search = controls.compute(partial(find_minibrot, scene), SCOUT)
+    subject = require_minibrots(scene.subject)
+    search = controls.compute(partial(find_minibrot, scene))
     try:
         while not search.done():
             seeking = f"seeking a minibrot, {time.monotonic() - started:.0f} s"
-            controls.say(seeking if controls.can_draw(SCOUT) else "compiling the search")
+            is_compiling = process_loader().is_compiling(SEARCH_KERNELS)
+            controls.say("compiling the search" if is_compiling else seeking)
             await asyncio.wait([search], timeout=_NOTE_GAP)
     finally:
         search.cancel()
     nucleus, grid = search.result(), scene.grid
     goal = replace(controls.view, center=nucleus.point, zoom=framing_zoom(nucleus), iterations=None)
     flight = Flight(controls.view, goal, grid.size, grid.orientation.pixel_aspect)
-    controls.prepare(
-        new_reference(scene.subject, Scene.of(goal, grid.size).grid)
-    )  # for all the way
+    controls.prepare(new_reference(subject, Scene.of(goal, grid.size).grid))  # for all the way
 
     seconds = min(_SHORTEST_FLIGHT + _FLIGHT_PER_DECADE * flight.decades, _LONGEST_FLIGHT)
     await controls.travel(
@@ -56,7 +62,7 @@ async def visit_minibrot(controls: PilotControls) -> None:
 async def unskew(controls: PilotControls) -> None:
     scene = controls.scene
     controls.say("measuring the skew")
-    skew = await controls.compute(partial(find_skew, scene), scene.with_slopes(True).kernel)
+    skew = await controls.compute(partial(find_skew, scene))
     if skew == controls.view.skew:
         raise InputError("this view is not squashed")
     await controls.glide(
@@ -84,22 +90,26 @@ async def play_tour(
 ) -> None:
     """Round and round, until the seconds are up."""
     scenes = [Scene.of(stop.view, controls.scene.grid.size) for stop in stops]
-    for kernel in dict.fromkeys(scene.kernel for scene in scenes):
-        controls.load(kernel)
-    kernels = [(scene if scene.is_deep else scene.in_floats()).kernel for scene in scenes]
+    for scene in reversed(scenes):  # the latest request comes first
+        process_loader().request(backend_for(scene).kernels - {Kernel.ESCAPE})
     leg_start = time.monotonic()
     before: View | None = None
     with contextlib.suppress(TimeoutError):
         async with asyncio.timeout(seconds):
             for index, stop in itertools.cycle(enumerate(stops)):
                 # On a first launch, a scene whose kernel is still compiling waits a round.
-                if not controls.can_draw(kernels[index]) and any(map(controls.can_draw, kernels)):
+                if not _can_draw(scenes[index]) and any(map(_can_draw, scenes)):
                     continue
                 controls.show_caption(stop.caption)
                 with _preparing(controls, stops[(index + 1) % len(stops)]):
                     await _play(controls, before if index else None, stop, leg_start)
                 before, leg_start = stop.view, leg_start + stop.duration
     end()
+
+
+def _can_draw(scene: Scene) -> bool:
+    """Return whether the kernels that have loaded can draw a scene, if only by a fallback."""
+    return not backend_for(fallback_for(scene, process_loader().missing())).must_wait
 
 
 async def _play(controls: PilotControls, before: View | None, stop: Stop, start: float) -> None:
@@ -124,6 +134,6 @@ def _preparing(controls: PilotControls, stop: Stop) -> Iterator[None]:
         )  # all of it, or as much as there was time for
 
     with contextlib.ExitStack() as stack:
-        if scene.is_deep and controls.can_draw(scene.kernel):
-            stack.callback(controls.compute(prepare, scene.kernel, threads=1).cancel)
+        if backend_for(scene).is_deep and not process_loader().missing(DEEP_KERNELS):
+            stack.callback(controls.compute(prepare, threads=1).cancel)
         yield

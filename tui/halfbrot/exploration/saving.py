@@ -4,11 +4,9 @@ import asyncio
 from collections.abc import Callable
 
 from halfbrot.color.theme import Theme
-from halfbrot.errors import InputError
 from halfbrot.exploration.error_reporter import ErrorReporter
 from halfbrot.exploration.snapshot import Snapshot
 from halfbrot.exploration.status import Severity
-from halfbrot.exploration.worker import Worker
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
@@ -18,18 +16,16 @@ _UPDATE_SECONDS = 0.2
 class Saver:
     def __init__(
         self,
-        worker: Worker,
         error_reporter: ErrorReporter,
         show_status: Callable[[], None],
         announce: Callable[[str, Severity], None],
     ) -> None:
-        self._worker = worker
         self._error_reporter = error_reporter
         self._show_status = show_status
         self._announce = announce
         self.snapshot: Snapshot | None = None
         """The latest, finished or not."""
-        self._tasks: list[asyncio.Task[None]] = []
+        self._watcher: asyncio.Task[None] | None = None
 
     @property
     def unfinished(self) -> Snapshot | None:
@@ -37,10 +33,7 @@ class Saver:
 
     def save(self, view: View, scene: Scene, theme: Theme) -> None:
         self.snapshot = snapshot = Snapshot(view, scene, theme, self._error_reporter.report)
-        self._tasks = [
-            asyncio.create_task(self._start_when_ready(snapshot)),
-            asyncio.create_task(self._watch(snapshot)),
-        ]
+        self._watcher = asyncio.create_task(self._watch(snapshot))
 
     def cancel(self) -> None:
         if snapshot := self.unfinished:
@@ -48,15 +41,8 @@ class Saver:
 
     def stop_watching(self) -> None:
         """Leave any unfinished picture to whoever closes the explorer."""
-        for task in self._tasks:
-            task.cancel()
-
-    async def _start_when_ready(self, snapshot: Snapshot) -> None:
-        try:
-            await self._worker.load(snapshot.kernel)
-        except InputError as error:
-            snapshot.fail(str(error))
-        snapshot.start()
+        if self._watcher:
+            self._watcher.cancel()
 
     async def _watch(self, snapshot: Snapshot) -> None:
         with self._error_reporter.contained():

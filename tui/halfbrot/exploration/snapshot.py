@@ -32,14 +32,13 @@ class Snapshot:
         self._theme = theme
         self._describe_error = describe_error
         self._size = _largest_size(view, scene)
-        self.kernel = Scene.of(view, self._size).kernel
-        """What should have loaded before `start`, or the explorer stalls while it compiles."""
         self._job = Job()
         self._time_left = TimeLeft()
         self._thread = threading.Thread(target=self._save, name="halfbrot-snapshot")
         self.has_failed = False
         self.outcome = ""
         """What to tell the user, once it is over."""
+        self._thread.start()
 
     @property
     def progress(self) -> str:
@@ -47,20 +46,13 @@ class Snapshot:
         saving = f"saving {self._time_left.share:.0%}"
         return ", ".join(filter(None, (saving, self._time_left.text)))
 
-    def start(self) -> None:
-        if self._thread.ident is None and not self.outcome:
-            self._thread.start()
-
     def wait(self, seconds: float) -> None:
-        if self._thread.is_alive():
-            self._thread.join(seconds)
+        self._thread.join(seconds)
 
     def cancel(self) -> None:
         self._job.cancel()
-        if self._thread.ident is None:
-            self.outcome = self.outcome or NOT_SAVED
 
-    def fail(self, problem: str) -> None:
+    def _fail(self, problem: str) -> None:
         self.has_failed = True
         self.outcome = problem
 
@@ -70,11 +62,11 @@ class Snapshot:
         except Cancelled:
             self.outcome = NOT_SAVED
         except InputError as error:
-            self.fail(str(error))
+            self._fail(str(error))
         except MemoryError:
-            self.fail("out of memory for the picture")
+            self._fail("out of memory for the picture")
         except Exception as error:
-            self.fail(self._describe_error(error))
+            self._fail(self._describe_error(error))
         finally:
             self._job.reference_cache.reference = None  # which may be hundreds of megabytes
 
@@ -84,7 +76,7 @@ class Snapshot:
         pixels = draw_still(
             self._view, self._size, self._theme, self._job, report=self._time_left.report
         )
-        self._job.check()
+        self._job.raise_if_cancelled()
         name = Path(time.strftime("halfbrot-%Y%m%d-%H%M%S.png"))
         path = create(name, lambda file: write_png(file, pixels, self._view))
         saved = printable(f"saved {path.absolute()}")
@@ -102,5 +94,5 @@ def _largest_size(view: View, on_screen: Scene) -> Size:
         size = Size(LONG_SIDE, max(1, round(LONG_SIDE / shape)))
     else:
         size = Size(max(1, round(LONG_SIDE * shape)), LONG_SIDE)
-    rows = Scene.of(view, size).most_rows()
+    rows = Scene.of(view, size).max_rows()
     return size if rows == size.height else Size(max(1, round(rows * shape)), rows)

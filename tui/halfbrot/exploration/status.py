@@ -8,7 +8,7 @@ from rich.cells import set_cell_size
 
 from halfbrot.coordinates import Point, format_number, significant
 from halfbrot.errors import printable
-from halfbrot.fractals.language.fractint_syntax import heading_of, is_fractint
+from halfbrot.fractals.language.fractint_text import heading_of, is_fractint
 from halfbrot.fractals.registry import julia_constant, shown_fractal, subject_of
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.frames import Frame
@@ -106,7 +106,7 @@ def describe_colors(view: View) -> str:
         "palette" if view.theme.startswith(PALETTE_PREFIX) else printable(PurePath(view.theme).name)
     )
     parts = {
-        view.coloring: not subject_of(view).plot,
+        view.coloring: subject_of(view).has_escape_counts,
         view.interior: view.interior != "flat",
         f"density {view.density:g}": view.density != 1,
         f"offset {view.color_offset:g}": view.color_offset,

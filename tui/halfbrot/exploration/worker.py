@@ -1,21 +1,27 @@
 """The background thread that turns the newest request into frames."""
 
-import asyncio
+import functools
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from dataclasses import replace
-from typing import TypeVar
 
 from halfbrot.errors import InputError
+from halfbrot.kernels.catalog import (
+    DEEP_KERNELS,
+    KERNELS_WITH_NUMPY_FALLBACK,
+    NO_KERNELS,
+    Kernel,
+    Kernels,
+)
 from halfbrot.kernels.deep.reference import ReferenceCache
 from halfbrot.kernels.job import Cancelled, Job
-from halfbrot.kernels.loader import ESCAPE, BackgroundLoader
-from halfbrot.pipeline.drawing import Phase
+from halfbrot.kernels.loader import process_loader
 from halfbrot.pipeline.frames import Frame, Request
 from halfbrot.pipeline.live import Painter
 
-_Result = TypeVar("_Result")
-_POLL_SECONDS = 0.05
+_PREFETCHED = DEEP_KERNELS | {Kernel.PERIOD_SEARCH, Kernel.ENGINE}
+"""The kernels to have ready before a zoom, a search or a formula needs them."""
 
 
 class Worker:
@@ -32,7 +38,11 @@ class Worker:
 
         `describe_error` records an unexpected error, and gives the words for the user.
         """
-        self.loader = BackgroundLoader(self._repeat_request, describe_error)
+        self._loader = process_loader()
+        self._has_begun_loading = False
+        self._watched_kernels: set[Kernel] = set()
+        self._load_problems: dict[Kernel, str] = {}
+        """For each kernel that failed to load, the words for the user."""
         self.reference_cache = ReferenceCache()
         self._on_frame = on_frame
         self._describe_error = describe_error
@@ -47,34 +57,33 @@ class Worker:
 
     def submit(self, request: Request) -> None:
         with self._changed:
-            self.loader.want(request.kernel)
-            self._newest, self._is_waiting = request, True
+            self._newest = request
+            self._is_waiting = True
+            held_back = NO_KERNELS if self._has_begun_loading else {Kernel.ESCAPE}
+            self._load(request.kernels - held_back)
             self._cancel_if_superseded()
             self._changed.notify()
 
-    async def compute(
-        self, work: Callable[[Job], _Result], kernel: str, threads: int | None = None
-    ) -> _Result:
-        """Beside the pictures, once the kernel has loaded. Cancelling this cancels the job."""
-        await self.load(kernel)
-        job = Job(self.loader.kernel, threads)
-        try:
-            return await asyncio.to_thread(work, job)
-        finally:
-            job.cancel()
+    def begin_loading(self) -> None:
+        """Load the escape kernel, and then those that may be needed later.
 
-    async def load(self, kernel: str) -> None:
-        """Wait for a kernel, and for the escape kernel. Raises `InputError` if one cannot load."""
-        needed = f"{kernel}+{ESCAPE}"
-        self.loader.start()
-        self.loader.also_load(kernel)
-        while not self.loader.has_loaded(needed):
-            if problem := self.loader.problem_with(needed):
-                raise InputError(problem)
-            await asyncio.sleep(_POLL_SECONDS)
+        That competes with drawing for the GIL. NumPy can draw the first picture, so the caller
+        waits until that is on the screen.
+        """
+        with self._changed:
+            if not self._has_begun_loading:
+                self._has_begun_loading = True
+                self._load(frozenset({Kernel.ESCAPE}))
+                if self._newest:
+                    self._load(self._newest.kernels)  # which stay at the front of the queue
+                self._loader.prefetch(_PREFETCHED)
+
+    @property
+    def is_compiling(self) -> bool:
+        """Whether the newest request is waiting for a kernel that has to be compiled first."""
+        return self._newest is not None and self._loader.is_compiling(self._newest.kernels)
 
     def stop(self) -> None:
-        self.loader.stop()
         with self._changed:
             self._is_stopping = True
             if self._job:
@@ -83,18 +92,44 @@ class Worker:
         if self._thread.is_alive():
             self._thread.join()
 
-    def _repeat_request(self) -> None:
+    def _load(self, kernels: Kernels) -> None:
+        """Ask for those of the kernels that are missing, and watch for each to be ready."""
+        if missing := self._loader.missing(kernels):
+            for kernel, future in self._loader.request(missing).items():
+                if kernel not in self._watched_kernels:
+                    self._watched_kernels.add(kernel)
+                    future.add_done_callback(functools.partial(self._on_loaded, kernel))
+
+    def _on_loaded(self, kernel: Kernel, future: Future[None]) -> None:
+        """Draw the newest request again, if a kernel that has loaded or failed affects it."""
         with self._changed:
-            if self._newest and not self._is_stopping:
-                self.submit(self._newest)
+            if future.cancelled() or self._is_stopping:
+                return
+            if isinstance(error := future.exception(), InputError):
+                self._load_problems[kernel] = str(error)
+            elif isinstance(error, Exception):
+                self._load_problems[kernel] = self._describe_error(error)
+            if request := self._newest:
+                is_settled = error or not self._loader.missing(request.kernels)
+                # The escape kernel also speeds up the fallback of a deep picture.
+                if kernel is Kernel.ESCAPE or (kernel in request.kernels and is_settled):
+                    self.submit(request)
+
+    def _load_problem(self, kernels: Kernels) -> str:
+        """Return why one of the kernels will never load, or nothing if all may."""
+        with self._changed:
+            return next(
+                (self._load_problems[each] for each in kernels & self._load_problems.keys()), ""
+            )
 
     def _cancel_if_superseded(self) -> None:
         if self._job and self._is_waiting and self._has_published:
             self._job.cancel()
 
     def _publish(self, frame: Frame) -> None:
-        if frame.phase is Phase.WAITING and not frame.problem:
-            frame = replace(frame, problem=self.loader.problem_with(frame.request.kernel))
+        problem = self._load_problem(frame.request.kernels - KERNELS_WITH_NUMPY_FALLBACK)
+        if problem and not frame.problem:
+            frame = replace(frame, problem=problem)
         self._on_frame(frame)
         with self._changed:
             self._has_published = True
@@ -110,10 +145,10 @@ class Worker:
                     painter.close()
                     return
                 self._is_waiting = self._has_published = False
-                is_ready = self.loader.is_ready
-                job = self._job = Job(self.loader.kernel, reference_cache=self.reference_cache)
+                missing_kernels = self._loader.missing()
+                job = self._job = Job(reference_cache=self.reference_cache)
             try:
-                painter.paint(request, job, self._publish, has_kernel=is_ready)
+                painter.paint(request, job, self._publish, missing_kernels)
             except Cancelled:
                 continue
             except Exception as error:

@@ -12,7 +12,7 @@ from halfbrot.coordinates import Point, format_number
 from halfbrot.errors import InputError, printable, quoted
 from halfbrot.files.access.documents import parse_document, refuse_unknown_keys, write_document
 from halfbrot.files.releases import LATEST_VERSION, OPTIONS_IN_0_1, lowest_version
-from halfbrot.fractals.language.fractint_syntax import on_one_line
+from halfbrot.fractals.language.fractint_text import on_one_line
 from halfbrot.fractals.registry import find_fractal, subject_of
 from halfbrot.view import OPTIONS, Params, Skew, View
 

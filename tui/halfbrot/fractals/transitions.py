@@ -9,7 +9,7 @@ from typing import Any
 
 from halfbrot.coordinates import Point
 from halfbrot.fractals.formulas.folded_power import FoldedPowerFamily
-from halfbrot.fractals.language.fractint_syntax import is_fractint
+from halfbrot.fractals.language.fractint_text import is_fractint
 from halfbrot.fractals.registry import counterpart, find_fractal, first_option_error
 from halfbrot.view import DEFAULT_COLOR_OPTIONS, OPTIONS, PALETTE_PREFIX, View
 

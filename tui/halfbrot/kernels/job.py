@@ -1,4 +1,4 @@
-"""Running work on every core, in a way that can be watched and cancelled."""
+"""`Job`: work on every core, in a way that can be watched and cancelled."""
 
 import contextlib
 import functools
@@ -10,237 +10,132 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from halfbrot.arrays import Floats, Ints
-from halfbrot.kernels.deep.reference import ReferenceCache, ReferenceOrbit
-from halfbrot.kernels.deep.tables import BatchPlacement
-from halfbrot.kernels.escape.iteration import CHECK_FIELDS, PENDING, Batch, Formula
-from halfbrot.kernels.loader import Kernel, compiled
+from halfbrot.arrays import Ints
+from halfbrot.kernels.catalog import Kernels
+from halfbrot.kernels.deep.reference import ReferenceCache
+from halfbrot.kernels.escape.batch import PENDING, Batch
+from halfbrot.kernels.loader import process_loader
 from halfbrot.kernels.runtime.threads import pool, shared_counter, usable_cores
 
 _PROGRESS_SECONDS = 0.004
-_POINTS_WORTH_A_THREAD = 64
-# In iterations, were no point to escape.
-_WORK_WORTH_A_WAKING = 1_000_000
-_BRIEF_WORK = 25_000_000
-"""This takes less than a frame's time, and needs no pulse."""
+"""The time between calls of a progress callback."""
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 ProgressCallback: TypeAlias = Callable[[], None]
-"""Called every few milliseconds during long work."""
+"""A function that is called every few milliseconds during long work, on the waiting thread."""
+KernelCall: TypeAlias = Callable[[Ints], _Result]
+"""A kernel with all its arguments bound but the last: the cancel flag, an array of one integer."""
 
 
 def ignore_progress() -> None:
-    """For work that nobody watches."""
+    """Do nothing. This is the progress callback for work that nobody watches."""
+
+
+def shared_call(kernel: Callable[..., _Result], *arguments: object) -> KernelCall[_Result]:
+    """Bind a kernel's arguments, and then a new counter through which its threads claim points.
+
+    Any number of threads can make the resulting call together. Between them they do the work once.
+    """
+    return functools.partial(kernel, *arguments, shared_counter())
 
 
 class Cancelled(Exception):  # noqa: N818 - an outcome, not an error
     """The job was cancelled before its work was done."""
 
 
-def new_batch(
-    re: Floats,
-    im: Floats,
-    slopes: bool = False,
-    orbit_stats: bool = False,
-    keep_final_z: bool = False,
-) -> Batch:
-    """A batch of points with nothing computed yet."""
-    counts, norm_gradients = (
-        np.full(re.size, PENDING, np.int64),
-        np.empty(re.size * slopes, complex),
-    )
-    extras = (
-        np.zeros(2 * CHECK_FIELDS * re.size * orbit_stats),
-        np.full(re.size * orbit_stats, np.nan),
-    )
-    ends = np.zeros(2 * re.size * keep_final_z, complex)
-    return Batch(re.ravel(), im.ravel(), counts, np.empty(re.size), norm_gradients, *extras, ends)
-
-
 class Job:
-    """The kernel calls for one picture. Any thread may cancel them."""
+    """The threads, the cancel flag and the progress of the work on one picture.
+
+    `run` runs kernels, and `for_each` runs Python functions, which may call `run` in turn. Any
+    thread may cancel the job or read its progress.
+    """
 
     def __init__(
-        self,
-        kernel: Kernel | None = None,
-        threads: int | None = None,
-        reference_cache: ReferenceCache | None = None,
+        self, *, threads: int | None = None, reference_cache: ReferenceCache | None = None
     ) -> None:
-        """Jobs that follow one another share a keeper, so as to share a reference orbit."""
+        """Use all the cores by default. Jobs with the same cache share a reference orbit."""
         self.reference_cache = reference_cache or ReferenceCache()
         self.threads = threads or usable_cores()
         self.trial_limit: int | None = None
-        """The iteration limit that a survey is trying."""
-        self._kernel = kernel
+        """The iteration limit that a survey is trying just now, for a progress display."""
         self._cancelled = threading.Event()
-        self._cancel = shared_counter()  # the same, in a form that a kernel can read
-        self._sharers: set[int] = set()
-        """The threads that are at work for `each`."""
-        self._running: dict[int, Batch] = {}
-        self._finished: list[int] = []
-        self._expected = 0
+        self._cancel_flag = shared_counter()  # the same, in a form that a kernel can read
+        self._item_threads: set[int] = set()
+        """The identifiers of the threads that are working through the items of `for_each`."""
+        self._running_batches: dict[int, Batch] = {}
+        self._finished_batch_sizes: list[int] = []
+        self._expected_points = 0
+
+    # Running.
 
     @property
-    def kernel(self) -> Kernel:
-        """Loaded late, since a deep picture does without it."""
-        return self._kernel or compiled()
+    def free_threads(self) -> int:
+        """The threads to use for one kernel. Within `for_each`, that is the caller's share."""
+        return max(1, self.threads // max(1, len(self._item_threads)))
 
-    def expect(self, points: int) -> None:
-        """Begin to measure `progress` toward so many."""
-        self._finished, self._expected = [], points
+    def run(
+        self,
+        calls: Sequence[KernelCall[_Result]],
+        on_progress: ProgressCallback = ignore_progress,
+        *,
+        is_brief: bool = False,
+    ) -> list[_Result]:
+        """Make the calls side by side, and return their results. Raises `Cancelled`.
 
-    @contextlib.contextmanager
-    def counting(self, batch: Batch) -> Iterator[None]:
-        self._running[id(batch)] = batch
-        try:
-            yield
-        finally:
-            self._finished.append(len(self._running.pop(id(batch)).counts))
+        The calls must share one piece of work, such that any of them can finish it alone. If the
+        work `is_brief`, or is within `for_each`, the calling thread does its part of it, and so
+        does not call `on_progress`.
+        """
+        if is_brief or threading.get_ident() in self._item_threads:
+            results = self._run_and_join_in(calls)
+        else:
+            results = self._run_and_watch(calls, on_progress)
+        self.raise_if_cancelled()
+        return results
 
-    @property
-    def progress(self) -> float:
-        """From 0 to 1."""
-        done = sum(self._finished)
-        done += sum(int(np.count_nonzero(each.counts)) for each in list(self._running.values()))
-        return min(done / max(1, self._expected), 1.0)
-
-    def cancel(self) -> None:
-        self._cancelled.set()
-        self._cancel[0] = 1
-
-    def check(self, seconds: float = 0) -> None:
-        """Raise `Cancelled` if the job has been, or is within so many seconds."""
-        if self._cancelled.wait(seconds):
-            raise Cancelled
-
-    @contextlib.contextmanager
-    def using_the_reference(self, on_progress: ProgressCallback) -> Iterator[None]:
-        """Have the keeper's reference orbit to ourselves. The wait for it can be cancelled."""
-        while not self.reference_cache.lock.acquire(timeout=_PROGRESS_SECONDS):
-            self.check()
-            on_progress()
-        try:
-            self.check()
-            yield
-        finally:
-            self.reference_cache.lock.release()
-
-    def result_of(self, future: Future[_Result], on_progress: ProgressCallback) -> _Result:
-        """Wait for other work. Cancelling this job ends the wait, and leaves that work running."""
-        while wait([future], _PROGRESS_SECONDS).not_done:
-            self.check()
-            on_progress()
-        return future.result()
-
-    def each(
+    def for_each(
         self,
         work: Callable[[_Item, ProgressCallback], None],
         items: Sequence[_Item],
         on_progress: ProgressCallback = ignore_progress,
     ) -> None:
-        """Share out items, in order. Threads that find none left help with the others' kernels."""
+        """Call `work` on each item, on all threads, starting the items in order.
+
+        A thread that finds no item left is free to help with the kernels of the others.
+        """
         waiting = deque(items)
 
-        def share(cancel: Ints) -> None:
-            self._sharers.add(threading.get_ident())
+        def take_items(cancel_flag: Ints) -> None:
+            self._item_threads.add(threading.get_ident())
             try:
-                while not cancel[0]:
+                while not cancel_flag[0]:
                     try:
                         item = waiting.popleft()
                     except IndexError:
                         return
                     work(item, ignore_progress)
             finally:
-                waiting.clear()
-                self._sharers.remove(threading.get_ident())
+                waiting.clear()  # after an error, the other threads start no more
+                self._item_threads.remove(threading.get_ident())
 
         if len(items) == 1:
             work(items[0], on_progress)
         elif items:
-            self.spread([share] * min(self.threads, len(items)), on_progress)
+            self.run([take_items] * min(self.threads, len(items)), on_progress)
 
-    def run(
-        self,
-        batch: Batch,
-        formula: Formula,
-        limit: int,
-        on_progress: ProgressCallback = ignore_progress,
-    ) -> None:
-        """Fill in the batch. What was finished before a cancellation stays in it."""
-        assert len(batch.norm_gradients) == len(batch.re) * formula.slopes
-        threads = self.threads if self.kernel.is_compiled else 1
-        share = functools.partial(self.kernel.run, batch, formula, limit, shared_counter())
-        threads = min(threads, 1 + len(batch.re) // _POINTS_WORTH_A_THREAD)
-        most_work = max(len(batch.re), _POINTS_WORTH_A_THREAD) * limit
-        if threading.get_ident() in self._sharers:
-            self._join_in(share, max(1, threads // len(self._sharers)))
-        elif self.kernel.is_compiled and most_work <= _BRIEF_WORK:
-            self._join_in(share, threads if most_work > _WORK_WORTH_A_WAKING else 1)
-        else:
-            self.spread([share] * threads, on_progress)
+    def _run_and_join_in(self, calls: Sequence[KernelCall[_Result]]) -> list[_Result]:
+        """Make the first call here, and drop any other that has not begun by the time it ends."""
+        futures = [pool().submit(call, self._cancel_flag) for call in calls[1:]]
+        first_result = calls[0](self._cancel_flag)
+        return [first_result, *(future.result() for future in futures if not future.cancel())]
 
-    def share(
-        self, kernel: Callable[..., None], *arguments: object, on_progress: ProgressCallback
-    ) -> None:
-        """Run a kernel whose last arguments are a count of the points claimed and the flag."""
-        share = functools.partial(kernel, *arguments, shared_counter())
-        if threading.get_ident() in self._sharers:
-            self._join_in(share, max(1, self.threads // len(self._sharers)))
-        else:
-            self.spread([share] * self.threads, on_progress)
-
-    def _join_in(self, share: Callable[[Ints], _Result], threads: int) -> list[_Result]:
-        """The caller is one of the threads, and does without any that is slow to wake."""
-        futures = [pool().submit(share, self._cancel) for _ in range(threads - 1)]
-        results = [share(self._cancel), *(each.result() for each in futures if not each.cancel())]
-        self.check()
-        return results
-
-    def run_deep(
-        self,
-        kernel: Callable[..., int],
-        batch: Batch,
-        reference: ReferenceOrbit,
-        placement: BatchPlacement,
-        limit: int,
-        on_progress: ProgressCallback = ignore_progress,
-        tail: int = 0,
-    ) -> int:
-        """As `run`, extending the reference as the kernel needs it. Gives the work, in steps."""
-        formula = reference.formula._replace(slopes=len(batch.norm_gradients) > 0, tail=tail)
-        work = 0
-        while True:
-            arguments = batch, formula, reference.tables, placement, limit, shared_counter()
-            share = functools.partial(kernel, *arguments)
-            if threading.get_ident() in self._sharers:
-                work += sum(self._join_in(share, self.threads))
-            else:
-                work += sum(self.spread([share] * self.threads, on_progress))
-            if np.all(batch.counts != PENDING):
-                return work
-            self._extend(reference, limit, on_progress)
-
-    def _extend(self, reference: ReferenceOrbit, limit: int, on_progress: ProgressCallback) -> None:
-        def check_and_report() -> None:
-            self.check()
-            self.reference_cache.growing_length = reference.length
-            on_progress()
-
-        try:
-            reference.extend(limit, check_and_report)
-        finally:
-            self.reference_cache.growing_length = None
-
-    def spread(
-        self,
-        shares: Sequence[Callable[[Ints], _Result]],
-        on_progress: ProgressCallback = ignore_progress,
+    def _run_and_watch(
+        self, calls: Sequence[KernelCall[_Result]], on_progress: ProgressCallback
     ) -> list[_Result]:
-        """Run kernels side by side, each with the cancel flag as its last argument."""
-        self.check()
-        futures = [pool().submit(share, self._cancel) for share in shares]
+        self.raise_if_cancelled()
+        futures = [pool().submit(call, self._cancel_flag) for call in calls]
         try:
             while wait(futures, _PROGRESS_SECONDS).not_done:
                 on_progress()
@@ -248,6 +143,80 @@ class Job:
             self.cancel()
             wait(futures)
             raise
-        results = [future.result() for future in futures]
-        self.check()
-        return results
+        return [future.result() for future in futures]
+
+    # Waiting for others.
+
+    def load(self, kernels: Kernels) -> None:
+        """Wait until the kernels are ready, which takes seconds if they must be compiled."""
+        loader = process_loader()
+        if missing := loader.missing(kernels):
+            try:
+                for future in loader.request(missing).values():
+                    self.result_of(future)
+            except KeyboardInterrupt:
+                loader.cancel()
+                raise
+
+    def result_of(
+        self, future: Future[_Result], on_progress: ProgressCallback = ignore_progress
+    ) -> _Result:
+        """Wait for other work. Cancelling this job ends the wait, and leaves that work running."""
+        while not future.cancelled() and wait([future], _PROGRESS_SECONDS).not_done:
+            self.raise_if_cancelled()
+            on_progress()
+        if future.cancelled():
+            raise Cancelled
+        return future.result()
+
+    @contextlib.contextmanager
+    def locking_the_reference(self, on_progress: ProgressCallback) -> Iterator[None]:
+        """Hold the lock of the reference cache. The wait for it can be cancelled."""
+        while not self.reference_cache.lock.acquire(timeout=_PROGRESS_SECONDS):
+            self.raise_if_cancelled()
+            on_progress()
+        try:
+            self.raise_if_cancelled()
+            yield
+        finally:
+            self.reference_cache.lock.release()
+
+    # Cancelling.
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+        self._cancel_flag[0] = 1
+
+    def raise_if_cancelled(self) -> None:
+        if self._cancelled.is_set():
+            raise Cancelled
+
+    def sleep(self, seconds: float) -> None:
+        """Wait so long, but raise `Cancelled` as soon as the job is cancelled."""
+        if self._cancelled.wait(seconds):
+            raise Cancelled
+
+    # Progress.
+
+    def expect_points(self, points: int) -> None:
+        """Start `progress` again from 0, to reach 1 once so many points have been computed."""
+        self._finished_batch_sizes = []
+        self._expected_points = points
+
+    @contextlib.contextmanager
+    def counting(self, batch: Batch) -> Iterator[None]:
+        """Count a batch's points toward `progress` as they are computed within the block."""
+        self._running_batches[id(batch)] = batch
+        try:
+            yield
+        finally:
+            del self._running_batches[id(batch)]
+            self._finished_batch_sizes.append(len(batch.counts))
+
+    @property
+    def progress(self) -> float:
+        """The share of the expected points that has been computed, from 0 to 1."""
+        done = sum(self._finished_batch_sizes)
+        for batch in list(self._running_batches.values()):
+            done += int(np.count_nonzero(batch.counts != PENDING))
+        return min(done / max(1, self._expected_points), 1.0)

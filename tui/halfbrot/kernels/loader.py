@@ -1,176 +1,243 @@
-"""Getting the compiled kernels, now or in the background."""
+"""`KernelLoader`: the one owner of whether a kernel is ready, and the one way to get it ready.
 
+A kernel that the cache lacks is first compiled into it by a child process. Then a background thread
+imports its module, which loads it from the cache. If the child fails, that import compiles the
+kernel here instead, and raises any error in it.
+"""
+
+import atexit
 import contextlib
-import functools
 import importlib
-import subprocess
+import os
 import sys
 import threading
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from collections.abc import Iterable
+from concurrent.futures import Future, InvalidStateError
 
-from halfbrot.arrays import Ints
 from halfbrot.errors import InputError
-from halfbrot.kernels.escape import numpy_escape
-from halfbrot.kernels.escape.iteration import Batch, Formula
+from halfbrot.kernels.catalog import KERNELS_WITH_NUMPY_FALLBACK, Kernel, Kernels
 from halfbrot.kernels.runtime import cache
+from halfbrot.kernels.runtime.compiler_process import CompilerProcess
+from halfbrot.kernels.runtime.memory import available_bytes
+from halfbrot.kernels.runtime.threads import usable_cores
 
-ESCAPE, ENGINE = "escape.simd", "engine.interpreter"
-# A name may be several, joined by "+", which are loaded in that order.
-DEEP = "deep"
-SCOUT = f"{DEEP}+deep.period_search"
-TAILS, CYCLES, DEEP_CYCLES = "orbit_stats.tails", "orbit_stats.cycles", "orbit_stats.deep_cycles"
-_DEEP_MODULES = "deep.exact", "deep.bla", "deep.perturb"
+# Resident memory, in bytes, as measured on x86-64 Linux.
+_MEMORY_BUDGET = 700e6
+"""What this process and its compilers may use together."""
+_OWN_MEMORY = 200e6
+_COMPILER_MEMORY = 250e6
 
+_PREFETCH = 0
+"""The priority of a kernel that nobody is waiting for. Each request has a higher one."""
 
-class Kernel(NamedTuple):
-    """An escape-time kernel."""
-
-    run: Callable[[Batch, Formula, int, Ints, Ints], None]
-    is_compiled: bool
-    """Only a compiled kernel can share a batch between threads."""
-
-
-STANDBY = Kernel(numpy_escape.escape, is_compiled=False)
+_numba_import_lock = threading.Lock()
 
 
-@functools.cache
-def compiled() -> Kernel:
-    """The numba kernel, from the cache or else compiled here, which takes a few seconds."""
-    if not has_compiler():
-        return STANDBY
-    from halfbrot.kernels.escape.simd import escape
+class KernelLoader:
+    """Makes kernels ready in the background, those asked for most recently first.
 
-    return Kernel(escape, is_compiled=True)
+    Any thread may use it. A future's callbacks run on the loader's own thread.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self._futures: dict[Kernel, Future[None]] = {}
+        self._priorities: dict[Kernel, int] = {}
+        self._latest_priority = _PREFETCH
+        self._was_cached: dict[Kernel, bool] = {}
+        self._to_compile: set[Kernel] = set()
+        self._to_import: set[Kernel] = set()
+        self._compiler_threads = 0
+        self._compilers: set[CompilerProcess] = set()
+        self._is_importing = False
+
+    def request(self, kernels: Iterable[Kernel]) -> dict[Kernel, Future[None]]:
+        """Put kernels at the front of the queue, and return a future for each.
+
+        A future is done once its kernel's module can be imported without delay. If that failed, it
+        holds the error, and the kernel is not tried again.
+        """
+        with self._lock:
+            self._latest_priority += 1
+            return self._enqueue(kernels, self._latest_priority)
+
+    def prefetch(self, kernels: Iterable[Kernel]) -> None:
+        """Put kernels at the back of the queue, so that they are ready before they are needed."""
+        if cache.folder():  # without a cache, they would be compiled here, and at every launch
+            with self._lock:
+                self._enqueue(kernels, _PREFETCH)
+
+    def missing(self, kernels: Iterable[Kernel] = Kernel) -> Kernels:
+        """Return those of the kernels, by default of all, that have not been loaded."""
+        return frozenset(kernel for kernel in kernels if not _succeeded(self._futures.get(kernel)))
+
+    def is_compiling(self, kernels: Iterable[Kernel] | None = None) -> bool:
+        """Return whether any of the kernels, by default of those requested, awaits a compiler."""
+        with self._lock:
+            return any(
+                self._is_pending(kernel) and not self._is_cached(kernel)
+                for kernel in (self._futures if kernels is None else kernels)
+            )
+
+    def cancel(self) -> None:
+        """Kill the compilers, and cancel every unfinished future. A later request starts afresh."""
+        with self._lock:
+            self._to_compile.clear()
+            self._to_import.clear()
+            for compiler in self._compilers:
+                compiler.kill()
+            unfinished = [kernel for kernel in self._futures if self._is_pending(kernel)]
+            futures = [self._futures.pop(kernel) for kernel in unfinished]
+        for future in futures:
+            future.cancel()
+
+    def _is_pending(self, kernel: Kernel) -> bool:
+        future = self._futures.get(kernel)
+        return future is None or not future.done()
+
+    def _is_cached(self, kernel: Kernel) -> bool:
+        if kernel not in self._was_cached:
+            self._was_cached[kernel] = cache.is_warm(kernel.module)
+        return self._was_cached[kernel]
+
+    def _enqueue(self, kernels: Iterable[Kernel], priority: int) -> dict[Kernel, Future[None]]:
+        futures = {}
+        for kernel in kernels:
+            self._priorities[kernel] = max(priority, self._priorities.get(kernel, _PREFETCH))
+            if kernel not in self._futures:
+                self._futures[kernel] = Future()
+                needs_compiler = cache.folder() and not self._is_cached(kernel)
+                (self._to_compile if needs_compiler else self._to_import).add(kernel)
+            futures[kernel] = self._futures[kernel]
+        self._start_threads()
+        return futures
+
+    def _start_threads(self) -> None:
+        has_new_compiler = False
+        while kernel := self._take_one_to_compile(self._compiler_threads):
+            self._compiler_threads += 1
+            has_new_compiler = True
+            # A daemon, since it only waits for its child, which is killed as the program ends.
+            threading.Thread(
+                target=self._run_compiler, args=[kernel], name="halfbrot-compiler", daemon=True
+            ).start()
+        # While the first compiler works, the importing thread gets numba imported.
+        if (self._to_import or has_new_compiler) and not self._is_importing:
+            self._is_importing = True
+            threading.Thread(target=self._run_imports, name="halfbrot-loader", daemon=False).start()
+
+    def _most_urgent(self, kernels: set[Kernel]) -> Kernel:
+        """Choose by priority, and then the slowest to compile, so that compilers end together."""
+        return max(kernels, key=lambda kernel: (self._priorities[kernel], kernel.compile_seconds))
+
+    def _take_one_to_compile(self, busy_compilers: int) -> Kernel | None:
+        """Take the most urgent kernel off the queue, unless enough compilers are busy already."""
+        if not self._to_compile:
+            return None
+        kernel = self._most_urgent(self._to_compile)
+        allowed = max_compilers()
+        if self._priorities[kernel] == _PREFETCH:
+            allowed = max(1, allowed - 1)  # leave room for whatever the user asks for next
+        if busy_compilers >= allowed:
+            return None
+        self._to_compile.remove(kernel)
+        return kernel
+
+    def _run_compiler(self, first: Kernel) -> None:
+        """Compile kernels in one child process, for as long as the queue has any for it."""
+        kernel: Kernel | None = first
+        compiler = None
+        while kernel:
+            compiler = self._compile(kernel, compiler)
+            with self._lock:
+                if kernel in self._futures:  # it is not, after a cancel
+                    self._to_import.add(kernel)
+                kernel = self._take_one_to_compile(self._compiler_threads - 1)
+                if kernel is None:
+                    self._compiler_threads -= 1
+                self._start_threads()
+        if compiler:
+            self._close(compiler)
+
+    def _compile(self, kernel: Kernel, compiler: CompilerProcess | None) -> CompilerProcess | None:
+        """Compile in the given child, or else in a new one. Return the child if it still lives."""
+        try:
+            compiler = compiler or CompilerProcess()
+        except OSError:
+            return None
+        with self._lock:
+            self._compilers.add(compiler)
+            is_still_wanted = kernel in self._futures
+        if is_still_wanted and compiler.compile(kernel.module):
+            return compiler
+        self._close(compiler)
+        return None
+
+    def _close(self, compiler: CompilerProcess) -> None:
+        with self._lock:
+            self._compilers.remove(compiler)
+        compiler.close()
+
+    def _run_imports(self) -> None:
+        """Import the queued kernels one at a time, since numba loads under one lock anyway."""
+        with contextlib.suppress(Exception):  # each kernel's own import reports it
+            has_compiler()
+        while True:
+            with self._lock:
+                if not self._to_import:
+                    self._is_importing = False
+                    return
+                kernel = self._most_urgent(self._to_import)
+                self._to_import.remove(kernel)
+                future = self._futures[kernel]
+            with contextlib.suppress(InvalidStateError):  # it was cancelled meanwhile
+                try:
+                    import_kernel(kernel)
+                except Exception as error:
+                    future.set_exception(error)
+                else:
+                    future.set_result(None)
 
 
-def is_cached(name: str) -> bool:
-    return all(map(cache.is_warm, _modules(name)))
+def _succeeded(future: Future[None] | None) -> bool:
+    return bool(future and future.done() and not future.cancelled() and not future.exception())
 
 
-def load(name: str) -> None:
-    """From the cache, or else compiled here. Some cannot do without the compiler."""
-    if has_compiler() or not name.startswith((DEEP, ENGINE, "orbit_stats")):
-        for module in _modules(name):
-            importlib.import_module(module)
+def max_compilers() -> int:
+    """Return how many children may compile at once: one for each core, as far as memory allows."""
+    memory = min(_MEMORY_BUDGET, available_bytes()) - _OWN_MEMORY
+    return max(1, min(usable_cores(), int(memory // _COMPILER_MEMORY)))
+
+
+def import_kernel(kernel: Kernel) -> None:
+    """Load a kernel from the cache, or else compile it in this process."""
+    if has_compiler():
+        importlib.import_module(kernel.module)
+    elif kernel not in KERNELS_WITH_NUMPY_FALLBACK:
+        raise InputError("this picture needs numba's compiler, which NUMBA_DISABLE_JIT turns off")
 
 
 def has_compiler() -> bool:
-    from halfbrot.kernels.runtime import jit
+    """Return False if numba's compiler is turned off. The first call imports numba, slowly."""
+    with _numba_import_lock:  # two threads that import it at once can each see half of it
+        from halfbrot.kernels.runtime import jit
 
     return jit.is_enabled()
 
 
-def require_compiler(for_what: str) -> None:
-    if not has_compiler():
-        raise InputError(f"{for_what} needs numba's compiler, which NUMBA_DISABLE_JIT turns off")
+_loader = KernelLoader()
 
 
-class BackgroundLoader:
-    """Loads each module of kernels when it is first wanted, and offers the standby meanwhile.
-
-    Compiling holds the GIL for seconds, so a child process does it and hands over through the
-    cache. Loading from the cache holds it too, but briefly.
-    """
-
-    def __init__(self, on_news: Callable[[], None], describe_error: Callable[[Exception], str]):
-        """`on_news` is called when a wanted module has loaded, or any has failed to."""
-        self.kernel = STANDBY
-        self._wanted = ESCAPE
-        self._loaded: set[str] = set()
-        self._is_cold = functools.cache(lambda name: not is_cached(name))
-        self._problems: dict[str, str] = {}
-        """Why each module that failed did so. It is not tried again."""
-        self._on_news = on_news
-        self._describe_error = describe_error
-        self._is_started = False
-        self._stopping = threading.Event()
-        self._thread = ThreadPoolExecutor(1, "halfbrot-loader")
-        self._locks: dict[str, threading.Lock] = {}
-        self._ahead = threading.Thread(None, self._load, "halfbrot-loader-ahead", (SCOUT, ENGINE))
-
-    @property
-    def is_ready(self) -> bool:
-        """Whether the module last wanted has loaded."""
-        return self.has_loaded(self._wanted)
-
-    @property
-    def is_compiling(self) -> bool:
-        is_pending = not (self.is_ready or self.problem_with(self._wanted))
-        return is_pending and self._is_cold(self._wanted)
-
-    def want(self, name: str) -> None:
-        self._wanted = name
-        if not self.is_ready and (self._is_started or name != ESCAPE):
-            self._thread.submit(self._load_wanted)
-
-    def has_loaded(self, name: str) -> bool:
-        return self._loaded.issuperset(name.split("+"))
-
-    def problem_with(self, name: str) -> str:
-        """Why a module will never load, or nothing if it may."""
-        return next(
-            (self._problems[each] for each in name.split("+") if each in self._problems), ""
-        )
-
-    def also_load(self, name: str) -> None:
-        """Beside the module that is wanted."""
-        self._thread.submit(self._load, name)
-
-    def start(self) -> None:
-        """The standby can draw without the escape kernel, so loading that waits for this call."""
-        if not self._is_started:
-            self._is_started = True
-            self._thread.submit(self._load_wanted)
-            if cache.folder():  # these are then ready before a zoom or a formula needs them
-                self._thread.submit(self._ahead.start)
-
-    def stop(self) -> None:
-        self._stopping.set()
-
-    def _load_wanted(self) -> None:
-        # The escape kernel is needed beside any other, for insets and measurements.
-        self._load(self._wanted, ESCAPE)
-
-    def _load(self, *names: str) -> None:
-        for name in "+".join(names).split("+"):
-            with self._locks.setdefault(name, threading.Lock()):
-                if name in self._loaded or name in self._problems:
-                    continue
-                try:
-                    self._load_module(name)
-                except Exception as error:
-                    self._problems[name] = self._describe_error(error)
-                    self._on_news()
-
-    def _load_module(self, name: str) -> None:
-        if self._is_cold(name) and cache.folder() and not self._stopping.is_set():
-            self._compile_in_child(name)
-        if self._stopping.is_set():
-            return
-        if name == ESCAPE:
-            self.kernel = compiled()
-        else:
-            load(name)
-        self._loaded.add(name)
-        if name == ESCAPE or (name in self._wanted.split("+") and self.is_ready):
-            self._on_news()
-
-    def _compile_in_child(self, name: str) -> None:
-        """If the child fails, this process does the work itself, and reports the cause."""
-        # -P: do not import from whatever folder the user happens to be in.
-        command = [sys.executable, "-P", "-c", f"import {', '.join(_modules(name))}"]
-        silent = subprocess.DEVNULL
-        with (
-            contextlib.suppress(OSError),
-            subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent) as child,
-        ):
-            while child.poll() is None:
-                if self._stopping.wait(0.02):
-                    child.kill()
+def process_loader() -> KernelLoader:
+    """Return the loader that the whole process shares, as it shares the modules that are loaded."""
+    return _loader
 
 
-def _modules(name: str) -> list[str]:
-    parts = (_DEEP_MODULES if part == DEEP else [part] for part in name.split("+"))
-    return [f"{__package__}.{each}" for part in parts for each in part]
+def _replace_loader() -> None:
+    global _loader
+    _loader = KernelLoader()
+
+
+atexit.register(lambda: _loader.cancel())
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_replace_loader)  # a forked child has no threads

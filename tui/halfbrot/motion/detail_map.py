@@ -57,7 +57,7 @@ class DetailMap:
         rough, inside, busy = (
             _local_share(each, radius) for each in (is_rough, is_inside, is_busy)
         )
-        if self.scene.subject.plot:
+        if not self.scene.subject.has_escape_counts:
             return np.where(is_rough, rough**2, 0)
         noise = _local_share(_local_share(is_busy | is_rough, 2) > 0.7, 2 * radius)
         low, middle = np.quantile(smooth_counts[is_rough], [0, 0.5])
@@ -73,7 +73,7 @@ class DetailMap:
         """The pixels that the set passes close by, and those that stand out to the eye."""
         smooth_counts = self._levels
         is_inside = np.isinf(smooth_counts)
-        if self.scene.subject.plot:
+        if not self.scene.subject.has_escape_counts:
             is_rim = is_inside & (_neighbours_mean(is_inside * 1.0) < 1)
             return is_rim, is_rim
         scale = ColorScale.fit(smooth_counts[::2, ::2])

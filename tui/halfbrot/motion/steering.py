@@ -31,8 +31,7 @@ _CENTERING, _DRIFTING = 1.5, 0.6
 
 
 def require_steerable(subject: Subject) -> None:
-    if not subject.has_boundary:
-        raise InputError(f"{subject.plot_name} is a density, and has no edge to steer by")
+    subject.require_boundary("edge to steer by")
 
 
 class Steering:
@@ -53,8 +52,8 @@ class Steering:
         if self._aim is None:
             return backed_out(view, scene, factor**4)
         zoom = _ROUGH.multiply(scene.zoom, Decimal(factor))
-        if zoom > scene.deepest_zoom:
-            raise InputError(scene.describe_limit())
+        if zoom > scene.depth_limit.zoom:
+            raise InputError(str(scene.depth_limit))
         offset = scene.grid.offset_to(self._aim) / factor**_CENTERING
         return replace(view, center=_center_for(self._aim, offset, zoom, scene.grid), zoom=zoom)
 

@@ -77,8 +77,8 @@ def sample_tour(
 def _family(view: View) -> tuple[object, ...]:
     """What must agree for a flight to make sense."""
     subject = subject_of(view)
-    formula = subject.formula.bare()._replace(julia=0j, bailout=0.0)
-    return formula, subject.program, subject.plot, subject.plot_name
+    formula = subject.formula._replace(julia=0j, bailout=0.0)
+    return formula, subject.definition
 
 
 def _straight(start: Point, end: Point, share: float) -> Point:

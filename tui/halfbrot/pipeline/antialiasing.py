@@ -47,7 +47,7 @@ def wanted_rings(
         samples_per_pixel = max(1, _MOST_STEPS_PER_PIXEL // survey.slow_steps)
         most_samples = min(most_samples, pixels * samples_per_pixel)
     if pixels <= SMALL_PIXELS and most_samples >= pixels * RINGS * RING_SAMPLES:
-        if field.scene.subject.indexing and field.scene.formula.keep_final_z:
+        if field.scene.subject.indexing and field.scene.outputs.final_z:
             return np.full_like(field.ring_counts, RINGS)
         # The depths of the set are the dearest pixels, and antialiasing would not change them.
         return ~eroded(field.center_samples.smooth_counts == INSIDE) * np.uint8(RINGS)
@@ -71,7 +71,7 @@ def wanted_rings(
         some, weights = needs[band.rows].ravel()[::7], roughness.ravel()[::7]
         tallies[band] = np.array([np.bincount(some, each, _NEEDS) for each in (weights, None)])
 
-    job.each(measure, field.bands)
+    job.for_each(measure, field.bands)
     # For each need that the first ring might have: the roughness and the pixels that miss each.
     roughness, count = np.cumsum(sum(tallies[band] for band in field.bands), axis=1)
     thresholds = (np.arange(_NEEDS) + _FURTHER[:, np.newaxis]).clip(max=_NEEDS - 1)

@@ -16,6 +16,7 @@ from halfbrot.pipeline.antialiasing import SMALL_PIXELS, wanted_rings
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.exposure import steadied
 from halfbrot.pipeline.stand_in import StandIn
+from halfbrot.sampling.backends.choice import escape_time_backend_for
 from halfbrot.sampling.field import RINGS, RingCounts, SampleField
 from halfbrot.sampling.samples import INSIDE, Samples
 from halfbrot.sampling.scene import Scene
@@ -83,7 +84,7 @@ class FieldDrawing(Drawing):
         self._has_rough_survey = in_motion and is_free and limit >= _DEAR_LIMIT
 
     def overlap(self, scene: Scene) -> Overlap | None:
-        is_alike = _arithmetic(self.scene) == _arithmetic(scene)
+        is_alike = scene.subject.has_escape_counts and _arithmetic(self.scene) == _arithmetic(scene)
         is_small = self._field.ring_counts.size <= _MOST_PIXELS_MOVED
         return self.scene.grid.overlap(scene.grid) if is_alike and is_small else None
 
@@ -133,9 +134,9 @@ class FieldDrawing(Drawing):
         is_telling = pixels > self._field.ring_counts.size / 2
         self.seconds_per_pixel = (time.perf_counter() - began) / pixels if is_telling else None
         self.phase = Phase.SMOOTHING
-        job.expect(1)
-        has_final_samples = not self.scene.is_compiled_in(job)  # NumPy is too slow for rings
-        if self.scene.is_compiled_in(job) and self._field.ring_counts.size <= SMALL_PIXELS:
+        job.expect_points(1)
+        has_final_samples = not self._field.backend.is_compiled  # NumPy is too slow for rings
+        if self._field.backend.is_compiled and self._field.ring_counts.size <= SMALL_PIXELS:
             rings = 0
             wanted = self._wanted(coloring, job)
             for more in (1, RINGS):
@@ -151,7 +152,7 @@ class FieldDrawing(Drawing):
 
     def refine(self, coloring: str, job: Job, on_progress: ProgressCallback) -> None:
         self.tidy()
-        if self.scene.is_compiled_in(job):
+        if self._field.backend.is_compiled:
             self._take_survey(job, on_progress)
             self._field.fill(job, on_progress)
             wanted = self._wanted(coloring, job)
@@ -173,8 +174,8 @@ class FieldDrawing(Drawing):
         field = self._field
         if len(field.bands) > 1:  # which a pulse may shade while other threads add rings
             field.copy_pending_rings()
-        job.expect(field.samples_missing(wanted))
-        job.each(functools.partial(field.supersample, wanted, job), field.bands, on_progress)
+        job.expect_points(field.samples_missing(wanted))
+        job.for_each(functools.partial(field.supersample, wanted, job), field.bands, on_progress)
 
     def _is_affordable(self, wanted: RingCounts, rings: int) -> bool:
         seconds = self._field.samples_missing(wanted) * self._field.seconds_per_sample
@@ -183,7 +184,7 @@ class FieldDrawing(Drawing):
     def _take_survey(self, job: Job, on_progress: ProgressCallback) -> None:
         """Settle the iteration limit and the colour scale, unless that is done."""
         if self._survey:
-            if not (self._survey.is_provisional and self.scene.is_compiled_in(job)):
+            if not (self._survey.is_provisional and self._field.backend.is_compiled):
                 return
             self._target_scale = None
         self._surveyor = Surveyor(self.scene, self._has_rough_survey and not self._survey)
@@ -220,7 +221,9 @@ class FieldDrawing(Drawing):
             self._shader, field.is_changed[:] = shader, True
         field.copy_pending_rings(if_needed=True)
         bands = [band for band in field.bands if field.is_changed[band.rows].any()]
-        Job().each(lambda band, on_progress: shader.shade_band(field, band, self._pixels), bands)
+        Job().for_each(
+            lambda band, on_progress: shader.shade_band(field, band, self._pixels), bands
+        )
         return self._pixels
 
     def _coarse(self, shader: Shader) -> Pixels | None:
@@ -245,4 +248,4 @@ class FieldDrawing(Drawing):
 
 def _arithmetic(scene: Scene) -> tuple[object, ...]:
     """What two scenes must have in common for a point to give the same sample in both."""
-    return scene.subject, scene.is_deep, scene.must_use_floats
+    return scene.subject, escape_time_backend_for(scene).arithmetic

@@ -10,9 +10,11 @@ from halfbrot.arrays import Pixels
 from halfbrot.color.scale import ColorScale
 from halfbrot.color.theme import Theme
 from halfbrot.grid import HALF_BLOCKS, Size, half_blocks_to_pixels
+from halfbrot.kernels.catalog import Kernels
 from halfbrot.motion.detail_map import DetailMap
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.tools.tool import PanelContent, Tool, ToolInput
+from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import DEFAULT_COLOR_OPTIONS, DEFAULT_THEME, View
 
@@ -43,13 +45,11 @@ class Request:
         view = replace(self.view, theme=DEFAULT_THEME, **DEFAULT_COLOR_OPTIONS, **pose)
         return ToolInput(view, Scene.of(view, self.size, self.pixel_aspect))
 
-    @property
-    def kernel(self) -> str:
-        """All that the picture and its tool need."""
-        names = self.scene_at(self.cell).kernel.split("+")
-        if self.tool:
-            names += self.tool.kernel_for(self.tool_input.scene).split("+")
-        return "+".join(dict.fromkeys(names))
+    @functools.cached_property
+    def kernels(self) -> Kernels:
+        """The kernels that the finished picture and its tool need."""
+        kernels = backend_for(self.scene_at(self.cell)).kernels
+        return kernels | self.tool.kernels_for(self.tool_input.scene) if self.tool else kernels
 
     def scene_at(self, cell: Size) -> Scene:
         return self.scene.resampled(half_blocks_to_pixels(self.size, cell))

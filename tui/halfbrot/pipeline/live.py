@@ -11,8 +11,8 @@ import numpy as np
 
 from halfbrot.errors import InputError
 from halfbrot.grid import HALF_BLOCKS, Size
+from halfbrot.kernels.catalog import NO_KERNELS, Kernels
 from halfbrot.kernels.job import Job
-from halfbrot.kernels.loader import ESCAPE
 from halfbrot.motion.detail_map import DetailMap
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.field_drawing import FieldDrawing
@@ -20,6 +20,8 @@ from halfbrot.pipeline.frames import Frame, Request
 from halfbrot.pipeline.plot_drawing import PlotDrawing
 from halfbrot.pipeline.tools.runner import MeasurementRequest, ToolRunner
 from halfbrot.pipeline.tools.tool import Tool
+from halfbrot.sampling.backends.choice import backend_for, fallback_for
+from halfbrot.sampling.backends.plot import PlotBackend
 from halfbrot.sampling.scene import Scene
 
 # In seconds.
@@ -53,43 +55,53 @@ class Painter:
         self._moving_cell, self._seconds_per_pixel = HALF_BLOCKS, math.inf
 
     def paint(
-        self, request: Request, job: Job, publish: Callable[[Frame], None], has_kernel: bool = True
+        self,
+        request: Request,
+        job: Job,
+        publish: Callable[[Frame], None],
+        missing_kernels: Kernels = NO_KERNELS,
     ) -> None:
         """Publish ever better frames, until the last or until the job raises `Cancelled`.
 
-        `has_kernel` says whether the scene's compiled kernel has loaded.
+        A picture that needs any of the `missing_kernels` is drawn by a fallback, or else waits.
         """
-        is_first, started = self._drawing is None, time.perf_counter()
+        started = time.perf_counter()
+        is_first = self._last_pass is None
         in_motion = bool(self._last_pass and started - self._last_pass.first_shown <= _REST)
         self._release_what_is_left_behind(request, job)
         cell = self._first_cell(request)
-        drawing = self._drawing_of(request, cell, has_kernel, in_motion=in_motion)
+        scene = fallback_for(request.scene_at(cell), missing_kernels)
+        drawing = self._drawing_of(request, scene, cell, in_motion=in_motion)
         render_pass = _RenderPass(
             request, drawing, cell, job, publish, started, in_motion, self._tools
         )
-        render_pass.has_kernel = has_kernel
+        render_pass.missing_kernels = missing_kernels
         self._last_pass = render_pass
-        if not has_kernel and drawing.scene.kernel != ESCAPE:  # which alone has a standby
+        backend = backend_for(scene)
+        if backend.must_wait:
             render_pass.show()
             return
-        render_pass.will_sharpen = has_kernel and cell != request.cell
+        sharp_scene = request.scene_at(request.cell)
+        is_fallback = not missing_kernels.isdisjoint(
+            backend_for(sharp_scene).kernels | backend.kernels
+        )
+        render_pass.will_sharpen = cell != request.cell and not is_fallback
         try:
-            render_pass.begin(
-                self._moving_cell, drawing.scene.is_deep and not in_motion and not is_first
-            )
-            self._learn(has_kernel)
+            shows_a_stand_in_first = backend.is_deep and not in_motion and not is_first
+            render_pass.begin(self._moving_cell, at_once=shows_a_stand_in_first)
+            if not is_fallback:
+                self._learn_the_cost()
             if render_pass.will_sharpen:
-                job.check(_REST)
+                job.sleep(_REST)
                 _return_memory()
-                render_pass.sharpen(
-                    self._drawing_of(request, request.cell, has_kernel, in_motion=False)
-                )
-                self._learn(has_kernel)
+                sharp = self._drawing_of(request, sharp_scene, request.cell, in_motion=False)
+                render_pass.sharpen(sharp)
+                self._learn_the_cost()
             render_pass.finish()
             if not request.is_preview:
                 job.reference_cache.release_if_longer_than(render_pass.furthest_step)
-            job.check(_REST)
-            drawing.tidy()
+            job.sleep(_REST)
+            drawing.tidy()  # the sharp picture, if it is another, was tidied as it was refined
             if request.cell != HALF_BLOCKS:
                 _return_memory()
         except InputError as error:
@@ -105,7 +117,7 @@ class Painter:
             self._tools.clear()
         elif self._last_pass and not self._last_pass.measures_the_same_as(request):
             self._tools.cancel()
-        if not (request.is_preview or request.scene_at(request.cell).is_deep):
+        if not (request.is_preview or backend_for(request.scene_at(request.cell)).is_deep):
             job.reference_cache.reference = None
 
     def _first_cell(self, request: Request) -> Size:
@@ -128,25 +140,23 @@ class Painter:
         self._moving_cell = max(filter(is_affordable, cells), default=cells[0])
         return self._moving_cell
 
-    def _learn(self, has_kernel: bool) -> None:
-        if has_kernel and self._drawing and (seen := self._drawing.seconds_per_pixel):
+    def _learn_the_cost(self) -> None:
+        if self._drawing and (seen := self._drawing.seconds_per_pixel):
             known = self._seconds_per_pixel
             self._seconds_per_pixel = seen if known == math.inf else known**0.7 * seen**0.3
 
     def _drawing_of(
-        self, request: Request, cell: Size, has_kernel: bool, in_motion: bool
+        self, request: Request, scene: Scene, cell: Size, *, in_motion: bool
     ) -> Drawing:
-        scene = request.scene_at(cell) if has_kernel else request.scene_at(cell).in_floats()
         drawing, before = self._by_cell.pop(cell, None), self._drawing
         if drawing and drawing.scene != scene and not drawing.overlap(scene):
             drawing = None  # before another is made, for they may be large
         if drawing is None or drawing.scene != scene:
-            plot = scene.new_plot()
-            drawing = (
-                PlotDrawing(scene, before, plot)
-                if plot
-                else FieldDrawing(scene, before, in_motion, drawing)
-            )
+            backend = backend_for(scene)
+            if isinstance(backend, PlotBackend):
+                drawing = PlotDrawing(scene, before, backend.new_plot())
+            else:
+                drawing = FieldDrawing(scene, before, in_motion=in_motion, donor=drawing)
         kept = request.cell, self._moving_cell
         self._by_cell = {key: each for key, each in self._by_cell.items() if key in kept}
         self._drawing = self._by_cell[cell] = drawing
@@ -176,7 +186,7 @@ class _RenderPass:
         wait = _FRAME_DUE_IN_MOTION if in_motion else _FIRST_FRAME_DUE
         self._due = started + max(wait, _STAND_IN_COST * math.prod(drawing.scene.grid.size))
         self._detail_map: DetailMap | None = None
-        self.has_kernel = True
+        self.missing_kernels = NO_KERNELS
         self._tools = tools
         self._panel_content = request.tool.placeholder() if request.tool else None
         self._shown_result: tuple[MeasurementRequest, Size] | None = None
@@ -201,7 +211,7 @@ class _RenderPass:
             due = self._due
             self.show()
             self._due = due
-            self._job.check(_HEAD_START)
+            self._job.sleep(_HEAD_START)
         if tool:
             self._show_any_answer(tool)
         drawing.draw_first_pass(self._request.view.coloring, self._job, self._show_if_due)
@@ -226,20 +236,23 @@ class _RenderPass:
     def finish(self) -> None:
         tool = self._request.tool
         if self._drawing.phase is not Phase.FINISHED:
-            self._job.check(0 if self._is_sharpening else _REST)
+            self._job.sleep(0 if self._is_sharpening else _REST)
             self._drawing.refine(self._request.view.coloring, self._job, self._show_if_due)
             self.show()
-        if tool and (self.has_kernel or not tool.IS_SLOW):
+        if tool and not (tool.IS_SLOW and self._missing_for(tool)):
             studied = self._shown_result
             self._consult(tool, self._cell, delay=_REST)
             if self._shown_result != studied:
                 self.show()
 
+    def _missing_for(self, tool: Tool) -> Kernels:
+        return self.missing_kernels & tool.kernels_for(self._request.tool_input.scene)
+
     def _question(self, tool: Tool, cell: Size) -> MeasurementRequest:
-        tool_input = self._request.tool_input._replace(limit=self._drawing.limit or 0, cell=cell)
-        if not self.has_kernel:
-            tool_input = tool_input._replace(scene=tool_input.scene.in_floats())
-        return MeasurementRequest(tool, tool.relevant_input(tool_input), self._job.kernel)
+        tool_input = self._request.tool_input._replace(
+            limit=self._drawing.limit or 0, cell=cell, missing_kernels=self._missing_for(tool)
+        )
+        return MeasurementRequest(tool, tool.relevant_input(tool_input))
 
     def _consult(self, tool: Tool, cell: Size, delay: float = 0) -> None:
         question = self._question(tool, cell)
@@ -250,7 +263,7 @@ class _RenderPass:
 
     def _show_if_due(self) -> None:
         if time.perf_counter() >= self._due:
-            self._job.check()
+            self._job.raise_if_cancelled()
             self.show()
 
     def show(self, problem: str = "") -> None:

@@ -88,7 +88,12 @@ def _shots(views: Iterable[View], size: Size, pixel_aspect: float) -> Iterator[_
     counted = ((view, sum(1 for _ in same)) for view, same in itertools.groupby(views))
     for (view, repeats), after in _with_next(counted):
         scene = drawable_scene(view, size, pixel_aspect)
-        yield _Shot(view, scene, repeats, repeats > 1 or after is None or bool(scene.subject.plot))
+        yield _Shot(
+            view,
+            scene,
+            repeats,
+            repeats > 1 or after is None or not scene.subject.has_escape_counts,
+        )
 
 
 def _runs(shots: Iterable[_Shot]) -> Iterator[list[_Shot]]:

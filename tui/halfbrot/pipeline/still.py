@@ -1,5 +1,6 @@
 """Finished pictures of any size, computed in slabs so that memory stays small."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
@@ -12,8 +13,11 @@ from halfbrot.color.shading import Shader
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
 from halfbrot.grid import Size
+from halfbrot.kernels.escape.batch import COUNTS_ONLY
 from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress
 from halfbrot.pipeline.antialiasing import wanted_rings
+from halfbrot.sampling.backends.choice import backend_for, escape_time_backend_for
+from halfbrot.sampling.backends.plot import PlotBackend
 from halfbrot.sampling.field import RINGS, RowBand, SampleField
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import Survey, take_survey
@@ -48,20 +52,20 @@ def count_escapes(
     view: View, size: Size, job: Job | None = None, report: ShareCallback = _no_report
 ) -> Ints:
     """The escape count at the middle of each pixel, or -1."""
-    scene, job = drawable_scene(view, size).with_slopes(False), job or Job()
-    if scene.subject.plot:
-        raise InputError(f"{scene.subject.plot_name or 'inverse iteration'} has no escape counts")
+    scene, job = drawable_scene(view, size).with_outputs(COUNTS_ONLY), job or Job()
+    backend = escape_time_backend_for(scene)
+    backend.load_kernels(job)
     limit = scene.iterations or take_survey(scene, job).limit
     counts = np.empty((size.height, size.width), np.int64)
 
     def count(rows: range, on_progress: ProgressCallback) -> None:
-        batch = scene.batch(*np.meshgrid(np.arange(size.width) + 0.5, np.array(rows) + 0.5))
+        batch = backend.batch_at(*np.meshgrid(np.arange(size.width) + 0.5, np.array(rows) + 0.5))
         with job.counting(batch):
-            scene.iterate(batch, limit, job, on_progress)
+            backend.iterate(batch, limit, job, on_progress)
         counts[rows.start : rows.stop] = batch.counts.clip(min=-1).reshape(len(rows), -1)
 
-    job.expect(counts.size)
-    job.each(count, [*_slabs(size, _COUNTED_PIXELS)], lambda: report(job.progress))
+    job.expect_points(counts.size)
+    job.for_each(count, [*_slabs(size, _COUNTED_PIXELS)], lambda: report(job.progress))
     return counts
 
 
@@ -76,14 +80,20 @@ def draw_still(
     """The picture that the explorer comes to rest on, if it opens this view and is left alone."""
     scene, job = drawable_scene(view, size, pixel_aspect), job or Job()
     theme = theme.with_density(view.density, view.color_offset)
-    if scene.subject.plot and size.width * size.height > MAX_PLOTTED_PIXELS:
-        raise InputError(f"a plotted picture may have at most {MAX_PLOTTED_PIXELS:,} pixels")
-    if plot := scene.new_plot():
-        for done in range(plot.passes):
-            report(done / plot.passes)
-            plot.advance(job, ignore_progress)
-        return shade_plot(plot.image(), theme)
+    backend = backend_for(scene)
+    if isinstance(backend, PlotBackend):
+        return _draw_plot(backend, theme, job, report)
     return draw_escapes(scene, theme, view.coloring, job, RINGS, report)
+
+
+def _draw_plot(backend: PlotBackend, theme: Theme, job: Job, report: ShareCallback) -> Pixels:
+    if math.prod(backend.scene.grid.size) > MAX_PLOTTED_PIXELS:
+        raise InputError(f"a plotted picture may have at most {MAX_PLOTTED_PIXELS:,} pixels")
+    plot = backend.new_plot()
+    for done in range(plot.passes):
+        report(done / plot.passes)
+        plot.advance(job, ignore_progress)
+    return shade_plot(plot.image(), theme)
 
 
 def draw_escapes(
@@ -95,6 +105,7 @@ def draw_escapes(
     report: ShareCallback = _no_report,
 ) -> Pixels:
     """With at most so many rings of samples in a pixel."""
+    escape_time_backend_for(scene).load_kernels(job)  # all at once, not just the survey's
     survey = take_survey(scene, job)
     shader = Shader(ColorScale.fit_or_guess(survey.smooth_counts, survey.limit), theme, coloring)
     return draw_surveyed(scene, survey, survey.limit, shader, job, rings, report)
@@ -140,8 +151,10 @@ def _draw_slab(
     field.fill(job, lambda: report(_FIRST_SHARE * job.progress))
     wanted = wanted_rings(field, survey, shader.coloring, job).clip(0, rings)
     pixels = np.empty((*wanted.shape, 3), np.uint8)
-    job.expect(field.samples_missing(wanted))
-    job.each(finish, field.bands, lambda: report(_FIRST_SHARE + (1 - _FIRST_SHARE) * job.progress))
+    job.expect_points(field.samples_missing(wanted))
+    job.for_each(
+        finish, field.bands, lambda: report(_FIRST_SHARE + (1 - _FIRST_SHARE) * job.progress)
+    )
     return pixels
 
 

@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 
 from halfbrot.arrays import Complexes, Ints, Mask
 from halfbrot.grid import Overlap, Size
-from halfbrot.kernels.escape.iteration import Batch
-from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress, new_batch
+from halfbrot.kernels.escape.batch import COUNTS_ONLY, WITH_DERIVATIVE, Batch, new_batch
+from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress
+from halfbrot.sampling.backends.choice import escape_time_backend_for
 from halfbrot.sampling.samples import INSIDE, UNKNOWN, Samples
 from halfbrot.sampling.scene import Scene
 
@@ -55,7 +56,9 @@ class RowBand:
 class SampleField:
     def __init__(self, scene: Scene, limit: int, rows: range | None = None) -> None:
         """`rows` confines the field to a part of the picture."""
-        self.scene, self.limit = scene, limit
+        self.scene = scene
+        self.limit = limit
+        self.backend = escape_time_backend_for(scene)
         self.is_mostly_inside = False
         """Whether most steps go on orbits that never escape, which then need no slopes."""
         self.seconds_per_sample = 0.0
@@ -148,8 +151,12 @@ class SampleField:
 
     def fill(self, job: Job, on_progress: ProgressCallback = ignore_progress) -> int:
         """Compute the middles that are missing, and count them. If cancelled, it loses none."""
-        job.expect(missing := int(np.count_nonzero(np.isnan(self.center_samples.smooth_counts))))
-        job.each(functools.partial(self._fill_band, job), self.bands * bool(missing), on_progress)
+        job.expect_points(
+            missing := int(np.count_nonzero(np.isnan(self.center_samples.smooth_counts)))
+        )
+        job.for_each(
+            functools.partial(self._fill_band, job), self.bands * bool(missing), on_progress
+        )
         return missing
 
     def _fill_band(self, job: Job, band: RowBand, on_progress: ProgressCallback) -> None:
@@ -170,7 +177,7 @@ class SampleField:
             if band.running:
                 pixels, batch = band.running
                 self.center_samples.at(band.rows).map(np.ravel).put(
-                    pixels, Samples.of(batch, self.scene)
+                    pixels, Samples.of(batch, self.backend)
                 )
                 self.is_changed[band.rows].ravel()[pixels] = True
             if is_last:
@@ -211,7 +218,7 @@ class SampleField:
             if len(pixels):
                 batch = self._batch(band, pixels, offsets)
                 self._iterate(batch, job, on_progress)
-                found = Samples.of(batch, self.scene).map(lambda a: a.reshape(RING_SAMPLES, -1))
+                found = Samples.of(batch, self.backend).map(lambda a: a.reshape(RING_SAMPLES, -1))
                 band.rings = [*band.rings, Ring(depth, pixels, found)]
                 ring_counts[pixels] = depth + 1
                 self.is_changed[band.rows].ravel()[pixels] = True
@@ -220,28 +227,31 @@ class SampleField:
     def _batch(self, band: RowBand, pixels: Ints, offsets: Complexes) -> Batch:
         rows, offsets = pixels // self.size.width, offsets[:, np.newaxis] + (0.5 + 0.5j)
         columns, top = pixels - rows * self.size.width, self._rows.start + band.rows.start
-        return self.scene.batch(columns + offsets.real, (rows + top) + offsets.imag)
+        return self.backend.batch_at(columns + offsets.real, (rows + top) + offsets.imag)
 
     def _iterate(self, batch: Batch, job: Job, on_progress: ProgressCallback) -> None:
-        began, scene = time.perf_counter(), self.scene
-        if (
-            scene.formula.slopes
-            and self.is_mostly_inside
-            and not (scene.is_deep or len(batch.orbit_stats) or len(batch.final_values))
-        ):
-            plain = batch._replace(
-                counts=batch.counts.copy(), norm_gradients=batch.norm_gradients[:0]
-            )
-            with job.counting(plain):
-                scene.with_slopes(False).iterate(plain, self.limit, job, on_progress)
-            escaped = plain.counts > 0
-            again = new_batch(batch.re[escaped], batch.im[escaped], slopes=True)
-            scene.iterate(again, self.limit, job, on_progress)
-            batch.norm_gradients[escaped], batch.counts[:] = again.norm_gradients, plain.counts
+        began = time.perf_counter()
+        is_deep = self.backend.is_deep
+        if self.is_mostly_inside and batch.outputs == WITH_DERIVATIVE and not is_deep:
+            self._iterate_in_two_passes(batch, job, on_progress)
         else:
             with job.counting(batch):
-                scene.iterate(batch, self.limit, job, on_progress)
+                self.backend.iterate(batch, self.limit, job, on_progress)
         self.seconds_per_sample = (time.perf_counter() - began) / len(batch.counts) + _OVERHEAD
+
+    def _iterate_in_two_passes(self, batch: Batch, job: Job, on_progress: ProgressCallback) -> None:
+        """Find the escape counts first, and then the derivatives of only the points that escape."""
+        plain = batch._replace(
+            outputs=COUNTS_ONLY, counts=batch.counts.copy(), norm_gradients=batch.norm_gradients[:0]
+        )
+        plain_backend = escape_time_backend_for(self.scene.with_outputs(COUNTS_ONLY))
+        with job.counting(plain):
+            plain_backend.iterate(plain, self.limit, job, on_progress)
+        has_escaped = plain.counts > 0
+        escaped = new_batch(batch.re[has_escaped], batch.im[has_escaped], WITH_DERIVATIVE)
+        self.backend.iterate(escaped, self.limit, job, on_progress)
+        batch.norm_gradients[has_escaped] = escaped.norm_gradients
+        batch.counts[:] = plain.counts
 
 
 def _part(ring: Ring, is_kept: Mask) -> Ring:

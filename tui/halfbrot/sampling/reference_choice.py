@@ -3,13 +3,12 @@
 import math
 
 from halfbrot.coordinates import significant
-from halfbrot.fractals.subject import Subject
+from halfbrot.fractals.formulas.power_subject import PowerSubject
 from halfbrot.grid import Grid
 from halfbrot.kernels.deep.limbs import limbs_for
 from halfbrot.kernels.deep.reference import ReferenceOrbit
 from halfbrot.kernels.deep.tables import BatchPlacement
 from halfbrot.kernels.job import Job
-from halfbrot.kernels.loader import require_compiler
 
 _GUARD_DIGITS = 18
 """Beyond those of the pixel."""
@@ -23,10 +22,9 @@ _ROUGH = significant(20)
 
 
 def choose_reference(
-    subject: Subject, grid: Grid, job: Job
+    subject: PowerSubject, grid: Grid, job: Job
 ) -> tuple[ReferenceOrbit, BatchPlacement]:
     """The reference is the one that the job has kept, if that will serve."""
-    require_compiler("deep zoom")
     reference, prepared = job.reference_cache.reference, job.reference_cache.prepared
     if prepared and _serves(prepared, subject, grid, math.inf):
         reference = prepared
@@ -38,22 +36,24 @@ def choose_reference(
     return reference, BatchPlacement(-grid.offset_to(reference.point), pitch, exponent)
 
 
-def new_reference(subject: Subject, grid: Grid) -> ReferenceOrbit:
+def new_reference(subject: PowerSubject, grid: Grid) -> ReferenceOrbit:
     digits = _digits(subject, grid) * (1 + _SPARE_SHARE) + _SPARE_DIGITS
     return ReferenceOrbit(subject.formula, subject.constants, grid.center, limbs_for(digits))
 
 
-def _digits(subject: Subject, grid: Grid) -> int:
+def _digits(subject: PowerSubject, grid: Grid) -> int:
     """A Julia set's pixels are all that tells its orbits apart, and a pass by 0 raises their
     differences to the power. Elsewhere, each step adds the difference in c afresh."""
     digits = max(0, -grid.least_pitch.adjusted())
     return digits * (subject.formula.power if subject.formula.is_julia else 1) + _GUARD_DIGITS
 
 
-def _serves(reference: ReferenceOrbit, subject: Subject, grid: Grid, most_waste: float) -> bool:
+def _serves(
+    reference: ReferenceOrbit, subject: PowerSubject, grid: Grid, most_waste: float
+) -> bool:
     limbs = limbs_for(_digits(subject, grid))
     return (
-        reference.formula == subject.formula.bare()
+        reference.formula == subject.formula
         and reference.constants == subject.constants
         and limbs <= reference.limbs <= most_waste * limbs
         and grid.orientation.screen_length(grid.offset_to(reference.point))

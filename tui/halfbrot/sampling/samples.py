@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from halfbrot.arrays import Floats
 from halfbrot.fractals.fractint.indices import palette_indices
 from halfbrot.fractals.subject import Subject
-from halfbrot.kernels.escape.iteration import CHECK_COUNT, CHECK_FIELDS, PENDING, Batch, Formula
-from halfbrot.sampling.scene import Scene
+from halfbrot.kernels.escape.batch import CHECK_COUNT, CHECK_FIELDS, PENDING, Batch
+from halfbrot.kernels.escape.iteration import Formula
+from halfbrot.sampling.backends.base import EscapeTimeBackend
 
 INSIDE = np.inf
 """The level of a point that did not escape."""
@@ -38,10 +39,10 @@ class Samples(NamedTuple):
 
     @classmethod
     def unknown(cls, shape: tuple[int, ...], subject: Subject) -> "Samples":
-        formula = subject.formula
-        slopes = np.zeros(shape, np.complex64) if formula.slopes else None
-        orbit_stats = np.zeros(shape, np.float32) if formula.tail or formula.periods else None
-        indices = np.zeros(shape, np.uint8) if formula.keep_final_z or subject.indexing else None
+        outputs = subject.outputs
+        slopes = np.zeros(shape, np.complex64) if outputs.derivative else None
+        orbit_stats = np.zeros(shape, np.float32) if outputs.has_orbit_stats else None
+        indices = np.zeros(shape, np.uint8) if outputs.final_z or subject.indexing else None
         return cls(np.full(shape, UNKNOWN), slopes, orbit_stats, indices)
 
     @classmethod
@@ -54,7 +55,8 @@ class Samples(NamedTuple):
         return cls(smooth_counts, indices=indices.reshape(smooth_counts.shape))
 
     @classmethod
-    def of(cls, batch: Batch, scene: Scene) -> "Samples":
+    def of(cls, batch: Batch, backend: EscapeTimeBackend) -> "Samples":
+        scene = backend.scene
         # A kernel may still be at work. It writes a point's count after all else but its accent, so
         # the counts are read first and only once, and they decide which points are finished.
         batch = batch._replace(counts=batch.counts.copy())
@@ -63,7 +65,7 @@ class Samples(NamedTuple):
         if orbit_stats is not None:
             smooth_counts[is_due := np.isnan(orbit_stats)], orbit_stats[is_due] = UNKNOWN, 0
         slopes, indices = (
-            distance_vectors_of(batch, scene) if len(batch.norm_gradients) else None,
+            distance_vectors_of(batch, backend) if len(batch.norm_gradients) else None,
             None,
         )
         if indexing := scene.subject.indexing:
@@ -135,21 +137,24 @@ def smooth_counts_of(batch: Batch, formula: Formula) -> Floats:
     return smooth_counts
 
 
-def distance_vectors_of(batch: Batch, scene: Scene) -> NDArray[np.complex64]:
+def distance_vectors_of(batch: Batch, backend: EscapeTimeBackend) -> NDArray[np.complex64]:
     """Steps (right + i up) that lead away from the set, as long as the distance to it in pixels.
 
     The distance is estimated as |z| ln|z| / |z'|. It is 0 where there is no estimate.
     """
     with np.errstate(all="ignore"):
-        x, y = scene.grid.orientation.gradient_on_screen(
+        x, y = backend.scene.grid.orientation.gradient_on_screen(
             batch.norm_gradients.real, batch.norm_gradients.imag
         )
         steepness = x * x + y * y
         factor = np.log(batch.norms)
         factor *= batch.norms
-        factor *= 0.5 / scene.batch_pitch
+        factor *= 0.5 / backend.batch_pitch
         factor /= steepness
         steps = np.empty(len(x), np.complex64)
-        steps.real, steps.imag = x * factor / scene.grid.orientation.pixel_aspect, y * factor
+        steps.real, steps.imag = (
+            x * factor / backend.scene.grid.orientation.pixel_aspect,
+            y * factor,
+        )
         steps[~(factor * factor * steepness < 1e60) | (batch.counts <= 0)] = 0
     return steps

@@ -12,18 +12,15 @@ import numpy as np
 
 from halfbrot.arrays import Floats, Ints
 from halfbrot.grid import Size
-from halfbrot.kernels.escape.iteration import PENDING, UNDECIDED, Batch
-from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress, new_batch
+from halfbrot.kernels.escape.batch import COUNTS_ONLY, PENDING, UNDECIDED, Batch, new_batch
+from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress
+from halfbrot.sampling.backends.base import MAX_AUTO_ITERATIONS
+from halfbrot.sampling.backends.choice import escape_time_backend_for
 from halfbrot.sampling.samples import INSIDE, smooth_counts_of
 from halfbrot.sampling.scene import Scene
 
 PROBES = 2048
 MIN_AUTO_ITERATIONS = 256
-MAX_AUTO_ITERATIONS = 2**22
-_MAX_AUTO_WITH_BLA = 2**36
-"""Deep views skip most of their steps, so there the limit above is on the effort."""
-_MOST_EFFORT_IN_THE_ENGINE = 2**18
-"""Many formulas have wide regions that wander for ever."""
 _NEGLIGIBLE = 0.001
 """The share of the picture that may be drawn as inside although it would escape later."""
 _NEGLIGIBLE_IN_HASTE = 0.02
@@ -64,14 +61,15 @@ class Surveyor:
 
     def __init__(self, scene: Scene, is_rough: bool = False) -> None:
         self._is_rough = is_rough
-        self._scene = scene = scene.with_slopes(False)
+        self._scene = scene = scene.with_outputs(COUNTS_ONLY)
+        self._backend = escape_time_backend_for(scene)
         width, height = scene.grid.size
         shape = width * scene.grid.orientation.pixel_aspect / height
         across = min(PROBES, max(1, round(math.sqrt(PROBES * shape))))
         self._size = Size(across, PROBES // across)
         self._rows, self._columns = rows, columns = _coarse_to_fine(self._size)
         # A little off centre: orbits on an axis of symmetry are not typical, and many are chaotic.
-        self._probes = scene.batch(
+        self._probes = self._backend.batch_at(
             (columns + 0.47) * (width / across), (rows + 0.47) * (height / self._size.height)
         )
         self._running: tuple[Ints, Batch] | None = None
@@ -79,10 +77,8 @@ class Surveyor:
 
     def survey(self, job: Job, on_progress: ProgressCallback) -> Survey:
         scene, counts, chosen = self._scene, self._probes.counts, self._scene.iterations
-        most = _MAX_AUTO_WITH_BLA if scene.is_deep else MAX_AUTO_ITERATIONS
-        if code := scene.subject.code:
-            most = 2 ** max(10, int(math.log2(_MOST_EFFORT_IN_THE_ENGINE / code.cost)))
-        ceiling = chosen or most
+        self._backend.load_kernels(job)
+        ceiling = chosen or self._backend.max_auto_iterations
         trial_limit = min(MIN_AUTO_ITERATIONS * _LOOKAHEAD, ceiling)
         is_provisional, is_slow = self._is_rough, False
         share = _NEGLIGIBLE_IN_HASTE if self._is_rough else _NEGLIGIBLE
@@ -91,7 +87,7 @@ class Surveyor:
             counts, trial_limit, effort, chosen, share
         ):
             undecided = int(np.count_nonzero(counts == UNDECIDED))
-            if not scene.is_compiled_in(job) and undecided < len(counts) / 2:
+            if not self._backend.is_compiled and undecided < len(counts) / 2:
                 is_provisional = True
                 break
             trial_limit = min(trial_limit * _LOOKAHEAD, ceiling)
@@ -130,10 +126,12 @@ class Surveyor:
         (which,) = np.nonzero((counts == UNDECIDED) | (counts == PENDING))
         batch = new_batch(self._probes.re[which], self._probes.im[which])
         self._running, job.trial_limit = (which, batch), trial_limit
-        self._is_in_lock_step = not self._scene.is_compiled_in(job)
-        job.expect(len(which))
+        self._is_in_lock_step = not self._backend.is_compiled
+        job.expect_points(len(which))
         with job.counting(batch):
-            effort = self._scene.iterate(batch, trial_limit, job, on_progress) if len(which) else 0
+            effort = (
+                self._backend.iterate(batch, trial_limit, job, on_progress) if len(which) else 0
+            )
         self._collect()
         return effort
 

@@ -14,7 +14,7 @@ from halfbrot.errors import InputError, matching_name
 from halfbrot.files.locations import find_location, is_file_name, location_names
 from halfbrot.files.places import Place
 from halfbrot.fractals import transitions
-from halfbrot.fractals.language.fractint_syntax import on_one_line
+from halfbrot.fractals.language.fractint_text import on_one_line
 from halfbrot.fractals.language.own_syntax import FUNCTIONS
 from halfbrot.fractals.registry import find_fractal, julia_constant
 from halfbrot.grid import Size

@@ -26,6 +26,7 @@ from halfbrot.files.community.findings import (
 )
 from halfbrot.files.community.kalles_fields import read_fields
 from halfbrot.files.community.kalles_formulas import read_formula, write_formula
+from halfbrot.fractals.formulas.engine_subject import EngineSubject
 from halfbrot.fractals.registry import subject_of
 from halfbrot.kernels.escape.iteration import step
 from halfbrot.view import View, check
@@ -106,9 +107,9 @@ def _seeded(view: View, seed: Point) -> View:
     if seed == ORIGIN:
         return view
     subject, (x, y) = subject_of(view), check("start_offset", seed)
-    if subject.program:
+    if isinstance(subject, EngineSubject):
         return replace(
-            view, formula=f"z = {seed}: {subject.program.text}", fractal="mandelbrot", power=2
+            view, formula=f"z = {seed}: {subject.source.text}", fractal="mandelbrot", power=2
         )
     with decimal.localcontext(significant(_SEED_DIGITS)):
         folds, power = subject.formula.folds, subject.formula.power

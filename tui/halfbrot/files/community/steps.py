@@ -4,6 +4,7 @@ import functools
 from collections.abc import Sequence
 from typing import Any
 
+from halfbrot.fractals.formulas.engine_subject import EngineSubject
 from halfbrot.fractals.formulas.folded_power import FoldedPowerFamily, spelled_out, split_folds
 from halfbrot.fractals.registry import FRACTALS, subject_of
 from halfbrot.view import View
@@ -30,7 +31,7 @@ def _names_of(bits: int) -> list[str]:
 def drawn_by(text: str) -> dict[str, Any]:
     """As arguments of a view: a fractal and a power if any has that step, or else a formula."""
     subject = subject_of(View(formula=text))
-    if subject.program:
+    if isinstance(subject, EngineSubject):
         return {"formula": text}
     folds, power = subject.formula.folds, subject.formula.power
     named = (each.name for each in FRACTALS.values() if each.family == FoldedPowerFamily(folds))

@@ -6,11 +6,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from halfbrot.coordinates import ORIGIN
-from halfbrot.fractals.formulas.escaping import escaping, formula_option_errors, indexing_of
+from halfbrot.fractals.formulas.escape_options import (
+    DEFAULT_BAILOUT,
+    engine_subject_of,
+    formula_of,
+    formula_option_errors,
+    fractint_settings_of,
+    indexing_of,
+    outputs_of,
+)
+from halfbrot.fractals.formulas.power_subject import PowerSubject
 from halfbrot.fractals.formulas.source import FormulaSource
-from halfbrot.fractals.fractint.settings import read_fractint_settings
-from halfbrot.fractals.language.recognition import folds_and_power
 from halfbrot.fractals.plots.inverse import InverseJulia
+from halfbrot.fractals.plots.plot_subject import PlotSubject
 from halfbrot.fractals.subject import Subject
 from halfbrot.kernels.deep.reference import ExactConstants
 from halfbrot.kernels.escape.iteration import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula
@@ -49,9 +57,11 @@ def spelled_out(folds: int, power: float) -> str:
 
 
 @functools.lru_cache(maxsize=16)
-def _recognised(program: FormulaSource) -> tuple[int, int] | None:
-    rule = program.rule(Formula())
-    is_only_a_step = not re.search("(?i)[:{]|until", program.text)
+def _recognised(source: FormulaSource) -> tuple[int, int] | None:
+    from halfbrot.fractals.language.recognition import folds_and_power  # which is slow to import
+
+    rule = source.rule(Formula())
+    is_only_a_step = not re.search("(?i)[:{]|until", source.text)
     return folds_and_power(rule) if is_only_a_step else None
 
 
@@ -74,27 +84,38 @@ class FoldedPowerFamily:
             yield from unsupported_option_errors(
                 view, "inverse iteration", ("julia", "method", "power")
             )
-        yield from formula_option_errors(self._program(view), view, bool(self._built_in(view)))
+        needs_engine = self._folds_and_power(view) is None
+        yield from formula_option_errors(view, view.formula or "", needs_engine=needs_engine)
 
     def subject(self, view: View) -> Subject:
-        if not (built_in := self._built_in(view)):
-            bailout = _BAILOUT_NEAR_A_POLE if view.power < 0 else Formula().bailout
-            return escaping(view, self._program(view), bailout)
-        subject = escaping(view)
-        formula = subject.formula._replace(folds=built_in[0], power=built_in[1])
+        folds_and_power = self._folds_and_power(view)
+        if folds_and_power is None:
+            bailout = _BAILOUT_NEAR_A_POLE if view.power < 0 else DEFAULT_BAILOUT
+            return engine_subject_of(view, self._source(view), bailout)
+        folds, power = folds_and_power
+        subject = PowerSubject(
+            formula=formula_of(view)._replace(folds=folds, power=power),
+            outputs=outputs_of(view),
+            indexing=indexing_of(view),
+            constants=ExactConstants(view.julia, view.start_offset or ORIGIN),
+        )
         if view.method == "inverse":
-            return Subject(formula, plot=InverseJulia)
-        constants = ExactConstants(view.julia, view.start_offset or ORIGIN)
-        return Subject(formula, constants=constants, indexing=subject.indexing)
+            return PlotSubject(
+                formula=subject.formula,
+                plot=InverseJulia,
+                name="inverse iteration",
+                escape_time_subject=subject,
+            )
+        return subject
 
-    def _program(self, view: View) -> FormulaSource:
+    def _source(self, view: View) -> FormulaSource:
         text = spelled_out(self.folds, view.power) if view.formula is None else view.formula
-        return FormulaSource(text, view.params or (), read_fractint_settings(view.fractint or ""))
+        return FormulaSource(text, view.params or (), fractint_settings_of(view))
 
-    def _built_in(self, view: View) -> tuple[int, int] | None:
-        """The folds and the power, if the kernels for those can draw the view."""
+    def _folds_and_power(self, view: View) -> tuple[int, int] | None:
+        """Return the folds and the whole power that draw the view, or None if it needs the engine."""
         if (indexing := indexing_of(view)) and indexing.needs_orbits:
             return None
         if view.formula is not None:
-            return _recognised(self._program(view))
+            return _recognised(self._source(view))
         return (self.folds, int(view.power)) if has_plain_power(view) else None

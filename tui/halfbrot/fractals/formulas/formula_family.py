@@ -1,50 +1,58 @@
-"""The family of the fractals that are one formula for the engine."""
+"""The family of the named fractals that are one formula for the engine, such as `newton`."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from halfbrot.fractals.formulas.escaping import escaping, formula_option_errors
+from halfbrot.fractals.formulas.escape_options import (
+    engine_subject_of,
+    formula_option_errors,
+    fractint_settings_of,
+)
 from halfbrot.fractals.formulas.source import FormulaSource
-from halfbrot.fractals.fractint.settings import read_fractint_settings
 from halfbrot.fractals.subject import Subject
 from halfbrot.view import DEFAULT_POWER, OPTIONS, View, ViewError, unsupported_option_errors
 
 
 @dataclass(frozen=True)
 class FormulaFamily:
+    """A fractal that is defined by a formula in halfbrot's syntax."""
+
     text: str
-    """Any {p} in it is the power."""
-    frame: tuple[complex, complex]
-    """Two corners of its opening view."""
+    """The formula. Each {p} in it is replaced by the power."""
+    corners: tuple[complex, complex]
+    """Two opposite corners of the opening view."""
     params: tuple[complex, ...] = ()
-    """Their defaults."""
+    """The default values of p1, p2 and so on."""
     usual_power: int = DEFAULT_POWER
-    """What the default power, 2, stands for."""
+    """The power that is drawn when a view has the default one, which is 2."""
     has_julia_sets: bool = True
-    julia_radius: float = 0
-    """Half the height of the opening view of a Julia set, where that has no outline to go by."""
+    julia_radius: float | None = None
+    """Half the height of a Julia set's opening view. By default that is found by sampling."""
 
     def option_errors(self, view: View) -> Iterator[ViewError]:
-        has = {
-            "formula": False,
-            "method": False,
-            "julia": self.has_julia_sets,
-            "power": "{p}" in self.text,
-        }
-        yield from unsupported_option_errors(
-            view, view.fractal, [name for name in OPTIONS if has.get(name, True)]
-        )
-        yield from formula_option_errors(self._program(view), view)
+        unsupported = {"formula", "method"}
+        if not self.has_julia_sets:
+            unsupported.add("julia")
+        if "{p}" not in self.text:
+            unsupported.add("power")
+        yield from unsupported_option_errors(view, view.fractal, OPTIONS.keys() - unsupported)
+        yield from formula_option_errors(view, self.text.format(p=view.power))
 
     def subject(self, view: View) -> Subject:
-        reach = self.julia_radius * (1 + 1j)
-        frame = self.frame if view.julia is None else (-reach, reach) if reach else None
+        power = self.usual_power if view.power == DEFAULT_POWER else view.power
+        source = FormulaSource(
+            text=self.text.format(p=power),
+            params=view.params or self.params,
+            settings=fractint_settings_of(view),
+        )
         return replace(
-            escaping(view, self._program(view)), frame=frame, has_julia_sets=self.has_julia_sets
+            engine_subject_of(view, source),
+            corners=self.corners if view.julia is None else self._julia_corners(),
+            has_julia_sets=self.has_julia_sets,
         )
 
-    def _program(self, view: View) -> FormulaSource:
-        text = self.text.format(p=self.usual_power if view.power == DEFAULT_POWER else view.power)
-        return FormulaSource(
-            text, view.params or self.params, read_fractint_settings(view.fractint or "")
-        )
+    def _julia_corners(self) -> tuple[complex, complex] | None:
+        if self.julia_radius is None:
+            return None
+        corner = complex(self.julia_radius, self.julia_radius)
+        return -corner, corner

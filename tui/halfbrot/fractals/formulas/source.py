@@ -1,64 +1,93 @@
-"""`FormulaSource`: a formula for the engine, in either syntax."""
+"""`FormulaSource`: the text of a formula for the engine, in halfbrot's syntax or in Fractint's.
+
+The parsers and the assembler are imported on first use, since most launches need neither.
+"""
 
 import functools
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from halfbrot.fractals.fractint.settings import FractintSettings
-from halfbrot.fractals.fractint.symmetry import mirroring, tag_of, tagged_symmetry
-from halfbrot.fractals.fractint.tallies import DEPEND_ON_THE_LAST_STEP, with_tallies
-from halfbrot.fractals.language.assembly import assemble
-from halfbrot.fractals.language.fractint_syntax import (
-    heading_of,
-    is_fractint,
-    read_fractint,
-    with_opening,
-)
-from halfbrot.fractals.language.outcome import stages_of
-from halfbrot.fractals.language.own_syntax import read_own
-from halfbrot.fractals.language.rule import IterationRule
-from halfbrot.fractals.language.terms import number
-from halfbrot.kernels.engine.bytecode import Bytecode
+from halfbrot.fractals.language.fractint_text import heading_of, is_fractint, with_opening
+from halfbrot.kernels.escape.batch import Outputs
 from halfbrot.kernels.escape.iteration import Formula
+
+if TYPE_CHECKING:
+    from halfbrot.fractals.language.rule import IterationRule
+    from halfbrot.kernels.engine.bytecode import Bytecode
 
 
 @dataclass(frozen=True)
 class FormulaSource:
+    """A formula's text, with the values of its parameters and any settings of a Fractint entry.
+
+    Its methods take a `Formula` for the bailout, the start offset and any Julia constant.
+    """
+
     text: str
     params: tuple[complex, ...] = ()
     settings: FractintSettings = FractintSettings()  # noqa: RUF009 - frozen
 
     @property
     def is_from_fractint(self) -> bool:
-        """Of Fractint's."""
+        """Whether the text is in Fractint's syntax, or stands for one of its built-in types."""
         return is_fractint(self.text) or bool(self.settings.type)
 
-    def rule(self, formula: Formula) -> IterationRule:
-        """`formula` has the bailout, the offset and any Julia constant."""
-        return _rule(self, formula.bare())
+    def rule(self, formula: Formula) -> "IterationRule":
+        """Parse the text. Raises `ViewError` if it has a mistake."""
+        return _parse(self, formula)
 
-    def code(self, formula: Formula, indexing: FractintSettings | None = None) -> Bytecode:
-        return _code(self, formula, indexing if formula.keep_final_z else None)
+    def may_settle(self, formula: Formula) -> bool:
+        """Return whether the formula's test can end an orbit that comes to rest."""
+        from halfbrot.fractals.language.outcome import gauges_of
+
+        return not all(gauge.is_rising for gauge in gauges_of(self.rule(formula)))
+
+    def bytecode(
+        self, formula: Formula, outputs: Outputs, indexing: FractintSettings | None = None
+    ) -> "Bytecode":
+        """Compile the text for the engine. `indexing` adds the tallies of Fractint's colouring."""
+        return _assemble(self, formula, outputs, indexing if outputs.final_z else None)
 
 
 @functools.lru_cache(maxsize=32)
-def _rule(program: FormulaSource, formula: Formula) -> IterationRule:
-    text, params, settings = program.text, program.params, program.settings
-    if not is_fractint(text):
-        return read_own(text, formula, params)
+def _parse(source: FormulaSource, formula: Formula) -> "IterationRule":
+    if is_fractint(source.text):
+        return _parse_fractint(source)
+    from halfbrot.fractals.language.own_syntax import read_own
 
-    def read(text: str) -> IterationRule:
+    return read_own(source.text, formula, source.params)
+
+
+def _parse_fractint(source: FormulaSource) -> "IterationRule":
+    """Parse Fractint's syntax, and mirror the picture if the formula's heading asks for that."""
+    from halfbrot.fractals.fractint.symmetry import mirroring, tag_of, tagged_symmetry
+    from halfbrot.fractals.language.fractint_syntax import read_fractint
+
+    params = source.params
+    settings = source.settings
+
+    def read(text: str) -> "IterationRule":
         return read_fractint(text, params, settings.function, settings.maxiter, settings.reset)
 
-    rule = read(text)  # as it was written, so that a mistake is placed in that text
-    statements = mirroring(tagged_symmetry(tag_of(heading_of(text)), params, settings))
-    return read(with_opening(text, statements)) if statements else rule
+    rule = read(source.text)  # as it was written, so that a mistake is placed in that text
+    statements = mirroring(tagged_symmetry(tag_of(heading_of(source.text)), params, settings))
+    return read(with_opening(source.text, statements)) if statements else rule
 
 
 @functools.lru_cache(maxsize=16)
-def _code(program: FormulaSource, formula: Formula, indexing: FractintSettings | None) -> Bytecode:
-    rule, tally = program.rule(formula), number(0)
+def _assemble(
+    source: FormulaSource, formula: Formula, outputs: Outputs, indexing: FractintSettings | None
+) -> "Bytecode":
+    from halfbrot.fractals.fractint.tallies import DEPEND_ON_THE_LAST_STEP, with_tallies
+    from halfbrot.fractals.language.assembly import assemble
+    from halfbrot.fractals.language.outcome import stages_of
+    from halfbrot.fractals.language.terms import number
+
+    rule = source.rule(formula)
+    tally = number(0)
     if indexing:
         rule, tally = with_tallies(rule, indexing)
         if indexing.inside in DEPEND_ON_THE_LAST_STEP:
             formula = formula._replace(shortcuts=False)
-    return assemble(stages_of(rule, formula, tally))
+    return assemble(stages_of(rule, formula, outputs, tally))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from halfbrot.errors import InputError, one_of, quoted
-from halfbrot.fractals.language.fractint_syntax import CHOICES, USUAL_CHOICES
+from halfbrot.fractals.language.fractint_text import USUAL_CHOICES
 from halfbrot.view import MAX_ITERATIONS, ViewError
 
 INSIDE_MODES = "maxiter", "zmag", "bof60", "bof61", "epsiloncross", "fmod", "atan"
@@ -72,6 +72,8 @@ def _mode(modes: tuple[str, ...], text: str) -> int | str:
 
 
 def _functions(text: str) -> tuple[str, ...]:
+    from halfbrot.fractals.language.fractint_syntax import CHOICES  # which is slow to import
+
     names = [*text.split("/"), "", "", ""]
     pairs = zip(names, USUAL_CHOICES, strict=False)
     return tuple(one_of("function", name or usual, CHOICES) for name, usual in pairs)

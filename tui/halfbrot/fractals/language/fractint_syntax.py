@@ -1,12 +1,12 @@
 """Fractint's syntax, `Name { opening: step, test }`, and its arithmetic."""
 
-import functools
 import math
 import re
 from collections.abc import Iterator, Sequence
 
 from halfbrot.errors import quoted
 from halfbrot.fractals.language import functions as f
+from halfbrot.fractals.language.fractint_text import IGNORED_TEXT, USUAL_CHOICES
 from halfbrot.fractals.language.parsing import Parser, Token
 from halfbrot.fractals.language.rule import PIXEL, IterationRule
 from halfbrot.fractals.language.terms import Term, make, number, variable
@@ -70,13 +70,11 @@ CHOICES: dict[str, f.Function] = _FUNCTIONS | {
     "one": lambda z: number(1),
 }
 """For fn1 to fn4."""
-USUAL_CHOICES = "sin", "sqr", "sinh", "cosh"
 _OF_THE_SCREEN = "scrnpix", "scrnmax", "center", "magxmag", "rotskew"
 _ZERO_POWER_IS_ZERO_SINCE = 1900
 _LATEST = "#latest"
 """The value of the latest statement. The last one is the test."""
 
-_UNSEEN = re.compile(r";[^\n]*|\\[ \t]*(?:\n|$)|[^\S\n]+")
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?"
 _TOKEN = re.compile(
     rf"\((?P<real>[-+]?{_NUMBER}),(?P<imag>[-+]?{_NUMBER})\)|(?P<number>{_NUMBER})"
@@ -84,31 +82,6 @@ _TOKEN = re.compile(
     re.IGNORECASE | re.DOTALL | re.ASCII,
 )
 _OPENING = re.compile(r"(?:;[^\n]*+|[^;{])*+\{")
-
-
-def is_fractint(text: str) -> bool:
-    return "{" in text
-
-
-def on_one_line(text: str) -> str:
-    """With the same meaning, in either syntax."""
-    if not is_fractint(text):
-        return " ".join(text.split())
-    name, _, body = _UNSEEN.sub("", text).partition("{")
-    body = re.sub(r"[,\n]*(:|\n)[,\n]*", lambda end: ": " if end[1] == ":" else ", ", body)
-    return f"{''.join(name.split())} {{ {body.partition('}')[0].strip(', ')} }}"
-
-
-@functools.lru_cache(maxsize=4)  # the status line asks at every update
-def heading_of(text: str) -> str:
-    """A formula's name, with any tag, as in "Name(XAXIS)"."""
-    return _UNSEEN.sub("", text).partition("{")[0].replace("\n", "")
-
-
-def with_opening(text: str, statements: Sequence[str]) -> str:
-    """The formula on one line, with these statements before all of its own."""
-    name, _, body = on_one_line(text).partition("{ ")
-    return f"{name}{{ {', '.join(statements)}{',' if ':' in body else ':'} {body}"
 
 
 def _noise(seed: Term) -> Term:
@@ -151,7 +124,7 @@ class _FractintParser(Parser):
     @staticmethod
     def _scan(text: str, first: int) -> Iterator[Token]:
         """Spaces count for nothing, even within a name."""
-        unseen = {at for match in _UNSEEN.finditer(text, first) for at in range(*match.span())}
+        unseen = {at for match in IGNORED_TEXT.finditer(text, first) for at in range(*match.span())}
         places = [at for at in range(first, len(text)) if at not in unseen]
         for match in _TOKEN.finditer("".join(text[at] for at in places)):
             real = match["real"] or match["number"]

@@ -11,7 +11,8 @@ from halfbrot.fractals.language.rule import GOING, PIXEL, IterationRule
 from halfbrot.fractals.language.terms import Term, make, number, variable
 from halfbrot.kernels.engine.bytecode import GRADIENT, LAST_Z, NORM, ORBIT_STAT, TALLY
 from halfbrot.kernels.engine.operations import Op
-from halfbrot.kernels.escape.iteration import STRIPES, TRAP_WIDTH, Formula
+from halfbrot.kernels.escape.batch import STRIPES, TRAP_WIDTH, Outputs
+from halfbrot.kernels.escape.iteration import Formula
 
 _STRIPES_KEPT, _TRAP_KEPT = 0.85, 0.96
 """Of an orbit's past, at each step. So only its tail counts, as for the built-in formulas."""
@@ -52,7 +53,7 @@ def _gauges(test: Term, depth: int) -> Iterator[Gauge]:
             yield Gauge(term, most if size.op is Op.NORM else most * most, is_rising)
 
 
-def stages_of(rule: IterationRule, formula: Formula, tally: Term) -> Stages:
+def stages_of(rule: IterationRule, formula: Formula, outputs: Outputs, tally: Term) -> Stages:
     """`tally` is in terms of the rule's variables, before and `after` the last step."""
     watched = [name for name in rule.behind(GOING, "z") if name != PIXEL]
     gauges: dict[str, Gauge] = {}
@@ -62,8 +63,8 @@ def stages_of(rule: IterationRule, formula: Formula, tally: Term) -> Stages:
             name = f"#gauge {len(gauges)}"
             rule = rule.extended(name, number(not gauge.is_rising), gauge.term)
         gauges[name] = gauge
-    if formula.tail:
-        rule = rule.extended("#tail", number(0), _tail(formula.tail, rule.step["z"]))
+    if outputs.tail_stat:
+        rule = rule.extended("#tail", number(0), _tail(outputs.tail_stat, rule.step["z"]))
     stages = Stages(rule.start, rule.first, rule.later, {}, watched if formula.shortcuts else None)
 
     # The gauge that ended the orbit. With none, counts stay whole.
@@ -79,10 +80,10 @@ def stages_of(rule: IterationRule, formula: Formula, tally: Term) -> Stages:
     log_norm = f.exp(overshoot * math.log(2)) * math.log(formula.bailout**2)
     norm = f.exp(log_norm)
     ending = {NORM: norm, ORBIT_STAT: number(0), LAST_Z: after("z"), TALLY: tally}
-    if formula.tail:
+    if outputs.tail_stat:
         tail = after("#tail") + (variable("#tail") - after("#tail")) * overshoot
-        ending[ORBIT_STAT] = _within(tail + 0.5 if formula.tail == STRIPES else tail, 1)
-    if formula.slopes:
+        ending[ORBIT_STAT] = _within(tail + 0.5 if outputs.tail_stat == STRIPES else tail, 1)
+    if outputs.derivative:
         stages, known = _with_tangents(stages, watched)
         # If the last size has overflowed, the one before it tells much the same.
         size = f.choose(f.less(size, 1e150), size, size_before)

@@ -58,6 +58,22 @@ class IterationRule:
         """Whether the next z takes more to find than z and the pixel."""
         return bool({*self.behind("z")} - {"z", PIXEL})
 
+    @property
+    def step_uses_the_pixel(self) -> bool:
+        """Whether the pixel enters every step, as c does, and not just the start."""
+        return PIXEL in self.behind("z")
+
+    @property
+    def iterates_anything(self) -> bool:
+        """Whether the test that ends an orbit depends on any variable that changes."""
+        return self.behind(GOING) not in ([], [PIXEL])
+
+    @property
+    def depends_on_the_pixel(self) -> bool:
+        """Whether the test that ends an orbit can come out otherwise for another pixel."""
+        tested = self.behind(GOING)
+        return PIXEL in tested or bool(variables_in(self.start[name] for name in tested))
+
     def next_z(self, z: Any, pixel: Any) -> Any:
         """For a rule with no memory, on numbers or arrays."""
         found = evaluate({"z": self.later["z"]}, {"z": parts_of(z), PIXEL: parts_of(pixel)})

@@ -7,7 +7,10 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from halfbrot.arrays import Complexes, Floats, Ints, Mask
+from halfbrot.coordinates import Point
+from halfbrot.fractals.depth import DepthLimit
 from halfbrot.grid import Grid
+from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Job, ProgressCallback
 from halfbrot.kernels.plots.target import PlotTarget
@@ -30,14 +33,15 @@ class LineImage(NamedTuple):
 
 
 class Plot(ABC):
-    KERNEL: ClassVar[str]
-    """The module of `halfbrot.kernels` that it needs."""
+    KERNEL: ClassVar[Kernel]
+    HAS_ORBITS: ClassVar[bool] = True
+    """Whether its points come from orbits of z^p + c, which the inspector can show."""
     IS_FIGURE: ClassVar[bool] = False
     """Whether it is a set of points, and not a density."""
     TAKES: ClassVar[tuple[str, ...]] = ()
     """The view's options about the iteration that apply to it."""
     MOST_ITERATIONS: ClassVar[int] = MAX_ITERATIONS
-    DEPTH_LIMIT: ClassVar[tuple[int, str] | None] = None
+    DEPTH_LIMIT: ClassVar[DepthLimit | None] = None
     """A zoom at which it stops before 64-bit arithmetic does, and why."""
 
     passes = 1
@@ -53,7 +57,22 @@ class Plot(ABC):
         """Points to fit in the window, or None for those of the formula's escape-time picture."""
         return None
 
+    @classmethod
+    def iterated_point(cls, point: Point) -> complex:
+        """Return the c whose orbit belongs to a point of the picture."""
+        return complex(point)
+
+    @classmethod
+    def orbit_in_picture(cls, values: Complexes, c: complex) -> Complexes:
+        """Return the points of the picture at which an orbit's values are plotted."""
+        return values
+
+    def trace(self, job: Job) -> Mask:
+        """Return the pixels that a figure meets, drawn as thinly as possible."""
+        raise NotImplementedError(f"{self.name} cannot be traced")
+
     def advance(self, job: Job, on_progress: ProgressCallback) -> None:
+        job.load(frozenset({self.KERNEL}))
         self._plot(job, on_progress)
         self.passes_done += 1
 

@@ -1,13 +1,17 @@
 """The bifurcation diagram of x^2 + c: c along the real axis, and the late orbit above it."""
 
 import math
+from decimal import Decimal
 from functools import partial
 
 import numpy as np
 
 from halfbrot.arrays import Complexes
+from halfbrot.coordinates import Point
+from halfbrot.fractals.depth import DepthLimit
 from halfbrot.fractals.plots.base import DensityImage, Plot, new_tallies, target_of
 from halfbrot.grid import Grid
+from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Job, ProgressCallback
 from halfbrot.kernels.runtime.threads import shared_counter, usable_cores
@@ -21,9 +25,9 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class Bifurcation(Plot):
-    KERNEL = "plots.late_orbits"
+    KERNEL = Kernel.BIFURCATION
     TAKES = ("iterations",)
-    DEPTH_LIMIT = 10**8, "too few points of an orbit fall in a smaller view"
+    DEPTH_LIMIT = DepthLimit(Decimal(10**8), "too few points of an orbit fall in a smaller view")
     passes = 16
 
     def __init__(self, name: str, formula: Formula, grid: Grid, iterations: int | None) -> None:
@@ -37,6 +41,14 @@ class Bifurcation(Plot):
     def outline(cls, name: str) -> Complexes:
         return np.array([LEAST_C + 2j * SQUASH, LEAST_C - 2j * SQUASH, GREATEST_C + 0.5j * SQUASH])
 
+    @classmethod
+    def iterated_point(cls, point: Point) -> complex:
+        return complex(float(point.real))
+
+    @classmethod
+    def orbit_in_picture(cls, values: Complexes, c: complex) -> Complexes:
+        return c + 1j * SQUASH * values.real
+
     def _plot(self, job: Job, on_progress: ProgressCallback) -> None:
         from halfbrot.kernels.plots.late_orbits import plot_late_orbits
 
@@ -47,7 +59,7 @@ class Bifurcation(Plot):
         constants = constants[(constants >= LEAST_C) & (constants <= GREATEST_C)]
         arguments = target, SQUASH, constants, self.limit, shared_counter()
         tallies = new_tallies(self.grid, 1, usable_cores())
-        job.spread([partial(plot_late_orbits, t.ravel(), *arguments) for t in tallies], on_progress)
+        job.run([partial(plot_late_orbits, t.ravel(), *arguments) for t in tallies], on_progress)
         self._density += tallies.sum(axis=0)  # only now: half a pass would leave streaks
 
     def image(self) -> DensityImage:

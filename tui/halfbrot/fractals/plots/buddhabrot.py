@@ -1,12 +1,15 @@
 """The Buddhabrot and the Nebulabrot: where the orbits of escaping points go."""
 
 import functools
+from decimal import Decimal
 
 import numpy as np
 
 from halfbrot.arrays import Complexes, Floats
+from halfbrot.fractals.depth import DepthLimit
 from halfbrot.fractals.plots.base import DensityImage, Plot, new_tallies, target_of
 from halfbrot.grid import Grid
+from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Job, ProgressCallback
 from halfbrot.kernels.runtime.threads import shared_counter, usable_cores
@@ -22,10 +25,10 @@ _LEAST_WORK_PER_CHAIN = 16_000
 
 
 class Buddhabrot(Plot):
-    KERNEL = "plots.metropolis"
+    KERNEL = Kernel.BUDDHABROT
     TAKES = "iterations", "power"
     MOST_ITERATIONS = 1_000_000
-    DEPTH_LIMIT = 10_000, "too few orbits pass through a smaller view"
+    DEPTH_LIMIT = DepthLimit(Decimal(10_000), "too few orbits pass through a smaller view")
     AUTO_ITERATIONS = 1000
     DIVISORS: tuple[int, ...] = (1,)
     """Each channel's limit is the iteration limit divided by one of these."""
@@ -54,7 +57,7 @@ class Buddhabrot(Plot):
 
         target, chains = target_of(self.grid), (self._places, self._seeds)
         arguments = target, self.formula.power, self._limits, *chains, self._work, self._claimed
-        job.spread(
+        job.run(
             [functools.partial(sample_orbits, t.ravel(), *arguments) for t in self._tallies],
             on_progress,
         )

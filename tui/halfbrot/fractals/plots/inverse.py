@@ -7,6 +7,7 @@ import numpy as np
 
 from halfbrot.fractals.plots.base import LineImage, Plot, target_of
 from halfbrot.grid import Grid
+from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Job, ProgressCallback
 from halfbrot.kernels.plots.target import DiscChain, PlotTarget
@@ -31,7 +32,7 @@ def fixed_points(c: complex, power: int) -> list[complex]:
 
 
 class InverseJulia(Plot):
-    KERNEL = "plots.preimages"
+    KERNEL = Kernel.INVERSE_JULIA
     IS_FIGURE = True
     passes = len(_EFFORTS)
 
@@ -56,7 +57,7 @@ class InverseJulia(Plot):
         seed = fixed_points(c, power)[-1]
 
         arguments = self._hues.ravel(), target, whole, trail, c, power, seed, max_visits
-        job.spread([partial(walk_preimages, *arguments)], on_progress)
+        job.run([partial(walk_preimages, *arguments)], on_progress)
 
     def image(self) -> LineImage:
         return LineImage(self._hues, _FINENESS)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from halfbrot.fractals.formulas.folded_power import has_plain_power
 from halfbrot.fractals.plots.base import Plot
+from halfbrot.fractals.plots.plot_subject import PlotSubject
 from halfbrot.fractals.subject import Subject
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.view import View, ViewError, unsupported_option_errors
@@ -22,4 +23,6 @@ class PlotFamily:
             yield ViewError("iterations", f"{view.fractal} takes at most {most:,} iterations")
 
     def subject(self, view: View) -> Subject:
-        return Subject(Formula(power=int(view.power)), plot=self.plot, plot_name=view.fractal)
+        return PlotSubject(
+            formula=Formula(power=int(view.power)), plot=self.plot, name=view.fractal
+        )

@@ -9,6 +9,7 @@ import numpy as np
 
 from halfbrot.arrays import Complexes, Floats, Mask
 from halfbrot.fractals.plots.base import LineImage, Plot, target_of
+from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress
 from halfbrot.kernels.plots.target import SimilarityMaps
 
@@ -48,8 +49,9 @@ def _maps(segments: tuple[Segment, ...]) -> SimilarityMaps:
 
 
 class SelfSimilar(Plot):
-    KERNEL = "plots.descent"
+    KERNEL = Kernel.SELF_SIMILAR
     IS_FIGURE = True
+    HAS_ORBITS = False
     _hues: Floats
     _unstroked: Mask | None = None
 
@@ -73,6 +75,7 @@ class SelfSimilar(Plot):
 
     def trace(self, job: Job) -> Mask:
         """The pixels that the figure itself meets, with no stroke."""
+        job.load(frozenset({self.KERNEL}))
         return ~np.isnan(self._descend(1, 0, job, ignore_progress))
 
     def _descend(
@@ -86,7 +89,7 @@ class SelfSimilar(Plot):
         copies = copies._replace(shifts=copies.shifts / figure.radius)
         roots = roots._replace(scales=roots.scales * figure.radius)
         hues = np.full((target.height, target.width), np.nan)
-        job.spread([partial(descend, hues.ravel(), target, copies, roots, stroke)], on_progress)
+        job.run([partial(descend, hues.ravel(), target, copies, roots, stroke)], on_progress)
         return hues
 
 

@@ -1,4 +1,4 @@
-"""The kernel that makes bivariate linear approximations (BLAs) of stretches of the orbit.
+"""Bivariate linear approximations (BLAs) of stretches of the reference orbit, and their table.
 
 While a pixel's difference d is tiny beside Z, a step is linear in d and in the difference dc of c.
 So is a run of steps: d <- A d + B dc. Such a BLA is valid while d and dc are within its radius,
@@ -9,56 +9,19 @@ step from the dip itself is taken in full. Each level joins the BLAs of the leve
 the ends that are lower than both their neighbours. Near a minibrot, one BLA spans a whole period.
 """
 
-import math
 from typing import NamedTuple
 
-import numpy as np
-
-from halfbrot.arrays import Floats, Ints
-from halfbrot.kernels.deep.difference import reference_at, slot_at, tangent
-from halfbrot.kernels.deep.floatexp import (
-    ZERO_EXPONENT,
-    Matrix,
-    composed,
-    log_stretch,
-    rough_log_size,
-    summed,
-)
-from halfbrot.kernels.deep.tables import (
-    BLA_FIELDS,
-    CREASE,
-    EXCESS,
-    IMAG,
-    LEAD,
-    LEVELS,
-    REAL,
-    SHORTEST_BLA,
-    SLOTS,
-    ReferenceTables,
-)
-from halfbrot.kernels.escape.iteration import (
-    ABS_IMAG,
-    ABS_REAL,
-    ABS_REAL_AFTER,
-    AFTER,
-    CONJUGATE,
-    Formula,
-    negated_after,
-)
-from halfbrot.kernels.runtime.jit import inlined, lean_kernel
+from halfbrot.arrays import Floats
+from halfbrot.kernels.deep.floatexp import Matrix
+from halfbrot.kernels.deep.tables import BLA_FIELDS
+from halfbrot.kernels.runtime.jit import inlined
 
 LOG_TOLERANCE = -26
 """A step counts as linear while |d| < |Z| 2^this. To a picture, the error is like a shift of that
 share of the pixel's distance from the reference."""
-_LOG_CLEARANCE = -10
-"""The share of its distance from a fold or the bailout that d may take up. It leaves room for the
-rounding of all these logarithms."""
-_MOST_JOINED = 6
-"""So that BLAs of every length exist even where the orbit has no dips."""
-_ANY_SIZE = -ZERO_EXPONENT
 
 # The fields of a stored BLA. A and B take five each.
-RADIUS, RADIUS_C, SHORTER, START, END, _A, _B, _JOINED = 0, 1, 2, 3, 4, 5, 10, 15
+RADIUS, RADIUS_C, SHORTER, START, END, MATRIX_A, MATRIX_B, JOINED = 0, 1, 2, 3, 4, 5, 10, 15
 
 
 class Bla(NamedTuple):
@@ -87,149 +50,6 @@ def _matrix_at(bla_table: Floats, at: int) -> Matrix:
 @inlined
 def bla_at(bla_table: Floats, index: int) -> Bla:
     at = index * BLA_FIELDS
-    a, b = _matrix_at(bla_table, at + _A), _matrix_at(bla_table, at + _B)
+    a, b = _matrix_at(bla_table, at + MATRIX_A), _matrix_at(bla_table, at + MATRIX_B)
     radius, radius_c = int(bla_table[at + RADIUS]), int(bla_table[at + RADIUS_C])
     return Bla(int(bla_table[at + START]), int(bla_table[at + END]), a, b, radius, radius_c)
-
-
-@inlined
-def _put(bla_table: Floats, index: int, bla: Bla) -> None:
-    at = index * BLA_FIELDS
-    bla_table[at + START], bla_table[at + END] = bla.start, bla.end
-    bla_table[at + RADIUS], bla_table[at + RADIUS_C] = bla.radius, bla.radius_c
-    for first, m in ((at + _A, bla.a), (at + _B, bla.b)):
-        (
-            bla_table[first],
-            bla_table[first + 1],
-            bla_table[first + 2],
-            bla_table[first + 3],
-            bla_table[first + 4],
-        ) = m
-
-
-@inlined
-def _linear_step(tables: ReferenceTables, formula: Formula, row: int) -> Bla:
-    z, at = reference_at(tables, row), row * SLOTS
-    size, folds = rough_log_size(z), formula.folds
-    radius = size + LOG_TOLERANCE
-    clearance = rough_log_size(slot_at(tables, row, EXCESS)) - size
-    if tables.values[at + EXCESS] >= 0:
-        clearance = ZERO_EXPONENT
-    real_sign = imag_sign = 1.0
-    if folds & ABS_REAL:
-        real_sign = math.copysign(1.0, tables.values[at + REAL])
-        clearance = min(clearance, rough_log_size(slot_at(tables, row, REAL)))
-    if folds & ABS_IMAG:
-        imag_sign = math.copysign(1.0, tables.values[at + IMAG])
-        clearance = min(clearance, rough_log_size(slot_at(tables, row, IMAG)))
-    if folds & CONJUGATE:
-        imag_sign = -imag_sign
-    a = tangent(z, (real_sign, imag_sign, 1.0, 1.0), formula.power)
-    if folds & AFTER:
-        u, v = negated_after(1.0, 1.0, folds)
-        for half in range(2):
-            if folds & ABS_REAL_AFTER << half:
-                crease = slot_at(tables, row, CREASE + half)
-                sign = math.copysign(1.0, tables.values[at + CREASE + half])
-                u, v = (u, v * sign) if half else (u * sign, v)
-                clearance = min(clearance, rough_log_size(crease) - log_stretch(a))
-        a = Matrix(a.ax * u, a.ay * v, a.bx * u, a.by * v, a.exponent)
-    radius = min(radius, clearance + _LOG_CLEARANCE)
-    return Bla(row, row, a, Matrix(1.0, 0.0, 0.0, 1.0, 0), radius, _ANY_SIZE)
-
-
-@inlined
-def _joined(first: Bla, second: Bla) -> Bla:
-    return Bla(
-        first.start,
-        second.end,
-        composed(second.a, first.a),
-        summed(composed(second.a, first.b), second.b),
-        min(first.radius, second.radius - log_stretch(first.a)),
-        min(first.radius_c, second.radius_c, second.radius - log_stretch(first.b)),
-    )
-
-
-@inlined
-def _height(tables: ReferenceTables, row: int) -> float:
-    """Orders rows by |Z|. The start of a lead orbit is no dip, wherever it is."""
-    if row == LEAD and tables.orbits > 1:
-        return math.inf
-    z = reference_at(tables, row)
-    return float(np.float64(z.x * z.x + z.y * z.y).view(np.int64)) * 2.0**-52 + 2 * z.exponent
-
-
-@inlined
-def _keep(tables: ReferenceTables, bla: Bla, kept: Ints) -> None:
-    is_long = bla.end - bla.start >= SHORTEST_BLA * tables.orbits
-    shorter = tables.longest_bla[bla.start]
-    has_room = (kept[0] + 2) * BLA_FIELDS <= len(tables.bla_table)
-    if (
-        is_long
-        and has_room
-        and not (shorter and tables.bla_table[shorter * BLA_FIELDS + END] == bla.end)
-    ):
-        kept[0] += 1
-        _put(tables.bla_table, kept[0], bla)
-        tables.bla_table[kept[0] * BLA_FIELDS + SHORTER] = shorter
-        tables.longest_bla[bla.start] = kept[0]
-
-
-@inlined
-def _feed(
-    growing: Floats, level: int, bla: Bla, tables: ReferenceTables, formula: Formula, kept: Ints
-) -> None:
-    """Join a BLA to the one that is growing at a level, or else pass that one up and replace it."""
-    while True:
-        at = level * BLA_FIELDS
-        before, joined = bla_at(growing, level), growing[at + _JOINED]
-        height = _height(tables, bla.start)
-        is_dip = growing[at + SHORTER] >= height and height < _height(tables, bla.end)
-        growing[at + SHORTER] = height  # of the last joint; a growing BLA has no other use for it
-        if 0 < joined < _MOST_JOINED and not is_dip:
-            joint = _linear_step(tables, formula, bla.start)
-            _put(growing, level, _joined(_joined(before, joint), bla))
-            growing[at + _JOINED] += 1
-            return
-        _put(growing, level, bla)
-        growing[at + _JOINED] = 1
-        if not joined:
-            return
-        _keep(tables, before, kept)
-        bla, level = before, level + 1
-
-
-@lean_kernel
-def grow_bla_table(
-    tables: ReferenceTables,
-    formula: Formula,
-    orbit: int,
-    first_row: int,
-    growing: Floats,
-    kept: Ints,
-) -> None:
-    """Take in an orbit's steps from `first_row` on. `kept[0]` counts the BLAs in the tables.
-
-    With a first row of -1, finish the BLAs that are still growing, which spoils `growing`.
-    """
-    unchanged, nothing = Matrix(1.0, 0.0, 0.0, 1.0, 0), Matrix(0.0, 0.0, 0.0, 0.0, ZERO_EXPONENT)
-    steps = (tables.ends[orbit] - first_row) // tables.orbits
-    # The two BLAs on either side of a lead orbit's deepest dip would rise for ever, unjoined.
-    for turn in range(LEVELS // 2 if first_row < 0 else steps):
-        row = first_row + turn * tables.orbits
-        bla, level = Bla(row, row + tables.orbits, unchanged, nothing, _ANY_SIZE, _ANY_SIZE), 0
-        if first_row < 0:
-            if not growing[turn * BLA_FIELDS + _JOINED]:
-                return
-            bla, level = bla_at(growing, turn), turn + 1
-            _keep(tables, bla, kept)
-        _feed(growing, level, bla, tables, formula, kept)
-
-
-@lean_kernel
-def trim_bla_table(tables: ReferenceTables, remaining: int, kept: Ints) -> None:
-    """Take the newest BLAs out again."""
-    while kept[0] > remaining:
-        at = kept[0] * BLA_FIELDS
-        tables.longest_bla[int(tables.bla_table[at + START])] = int(tables.bla_table[at + SHORTER])
-        kept[0] -= 1

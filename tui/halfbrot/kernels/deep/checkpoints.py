@@ -1,7 +1,7 @@
 """Noting where a deep orbit has been, so that its last steps can be gone over again."""
 
 from halfbrot.kernels.deep.floatexp import FloatExp
-from halfbrot.kernels.escape.iteration import (
+from halfbrot.kernels.escape.batch import (
     CHECK_COUNT,
     CHECK_EXPONENT,
     CHECK_FIELDS,

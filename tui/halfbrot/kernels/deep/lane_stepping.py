@@ -170,7 +170,7 @@ def stride(
     dc: float,
     folds: int,
     power: int,
-    slopes: bool,
+    with_derivative: bool,
 ) -> int:
     """ROUND steps, with no rebasing, so that each lane reads its rows in order.
 
@@ -186,7 +186,7 @@ def stride(
         norm = x * x + y * y
         norms, low, high = norms * norm, min(norm, low), max(norm, high)
         store(table, row + NORM, norm)
-        if slopes:
+        if with_derivative:
             u, v = step_tangent(x, y, load(table, row + AX), load(table, row + AY), folds, power)
             store(table, row + TRAIL + AX, u + dc)
             store(table, row + TRAIL + AY, v)
@@ -239,7 +239,9 @@ def _go_back(table: Floats, lane: int, formula: Formula, orbits: int) -> None:
 
 
 @inlined
-def settle(table: Floats, busy: int, doubtful: int, formula: Formula, orbits: int) -> int:
+def settle(
+    table: Floats, busy: int, doubtful: int, formula: Formula, orbits: int, with_derivative: bool
+) -> int:
     """After a stride. Gives the lanes that have stopped, or ask to leave."""
     zero, factor = load(table, PLACE) * 0.0, float(formula.power)
     for _ in range(LOG_ROUND + 1):
@@ -254,7 +256,7 @@ def settle(table: Floats, busy: int, doubtful: int, formula: Formula, orbits: in
         _go_back(table, lane, formula, orbits)
         has_escaped = table[int(table[STEPS, lane]) * TRAIL + NORM, lane] > formula.bailout**2
         stopped |= (table[STEPS, lane] == 0 or has_escaped) << lane
-    for field in range(DX, NORM if formula.slopes else AX):
+    for field in range(DX, NORM if with_derivative else AX):
         store(table, field, load(table, ROUND * TRAIL + field))
     steps, dx, dy = load(table, STEPS), load(table, DX), load(table, DY)
     store(table, PLACE, load(table, PLACE) + steps * float(orbits * SLOTS))

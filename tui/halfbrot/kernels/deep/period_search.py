@@ -12,7 +12,8 @@ from halfbrot.kernels.deep.skipping import (
     skip,
 )
 from halfbrot.kernels.deep.tables import BatchPlacement, ReferenceTables
-from halfbrot.kernels.escape.iteration import PENDING, UNDECIDED, Batch, Formula
+from halfbrot.kernels.escape.batch import PENDING, UNDECIDED, Batch
+from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.runtime.atomics import fetch_add, peek
 from halfbrot.kernels.runtime.jit import lean_kernel
 
@@ -55,6 +56,6 @@ def find_periods(
             elif rows_left(pixel.row, tables) == 0:
                 return 0
             else:
-                pixel = skip(pixel, z, offset, formula, tables, placement)
+                pixel = skip(pixel, z, offset, formula, tables, placement, batch.outputs.derivative)
         point = fetch_add(claimed, 1)
     return 0

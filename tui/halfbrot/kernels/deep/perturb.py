@@ -43,7 +43,8 @@ from halfbrot.kernels.deep.skipping import (
     skip,
 )
 from halfbrot.kernels.deep.tables import ROUND, SLOTS, BatchPlacement, ReferenceTables
-from halfbrot.kernels.escape.iteration import MEMBER, PENDING, UNDECIDED, Batch, Formula
+from halfbrot.kernels.escape.batch import MEMBER, PENDING, UNDECIDED, Batch
+from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.runtime.atomics import fetch_add, peek
 from halfbrot.kernels.runtime.flat import new_table
 from halfbrot.kernels.runtime.jit import inlined, lean_kernel
@@ -84,7 +85,7 @@ def _skip_on(
     credit, work, may_walk = _CREDIT * (pixel.count > 0), 0, False
     while not peek(cancel):
         z = position(pixel, tables)
-        if formula.tail:
+        if batch.outputs.tail_stat:
             note(batch, point, pixel.d, pixel.row, pixel.count, False)
         if pixel.count <= limit and has_escaped(pixel, z, formula, tables):
             return pixel, pixel.count, work
@@ -97,7 +98,7 @@ def _skip_on(
         if may_walk:
             return pixel, _WALKING, work
         before = pixel.count
-        pixel = skip(pixel, z, offset, formula, tables, placement)
+        pixel = skip(pixel, z, offset, formula, tables, placement, batch.outputs.derivative)
         steps, size = pixel.count - before, rough_log_size(pixel.d)
         credit, work = min(credit + steps - _SKIP_COST, _CREDIT), work + _SKIP_COST
         is_spent = credit < (-3 * _CREDIT if size < _LOG_SURE_OF_BLA else 0)
@@ -125,19 +126,23 @@ def _hand_in(batch: Batch, point: int, count: int, pixel: Pixel, tables: Referen
 
 
 @inlined
-def _stride(table: Floats, formula: Formula, values: Floats, orbits: int, pitch: float) -> int:
+def _stride(
+    table: Floats,
+    formula: Formula,
+    values: Floats,
+    orbits: int,
+    pitch: float,
+    with_derivative: bool,
+) -> int:
     """The same loop four times over: constants let the compiler drop its branches."""
-    folds, power, slopes, dc = (
-        formula.folds,
-        formula.power,
-        formula.slopes,
-        pitch * (not formula.is_julia),
-    )
+    folds = formula.folds
+    power = formula.power
+    dc = 0.0 if formula.is_julia else pitch
     common = table, values, orbits, formula.bailout, dc
-    if power == 2 and (folds or slopes):
-        return stride(*common, folds, 2, slopes)
-    if power > 3 or folds or slopes:
-        return stride(*common, folds, power, slopes)
+    if power == 2 and (folds or with_derivative):
+        return stride(*common, folds, 2, with_derivative)
+    if power > 3 or folds or with_derivative:
+        return stride(*common, folds, power, with_derivative)
     return stride(*common, 0, 2, False) if power == 2 else stride(*common, 0, 3, False)
 
 
@@ -167,6 +172,7 @@ def perturb(
     If a pixel needs more of the reference, it stays pending, and no more are begun.
     """
     re, im, counts = batch.re, batch.im, batch.counts
+    with_derivative = batch.outputs.derivative
     member = log_member_stretch(formula, limit)
     pitch = placement.pitch * power_of_two(placement.exponent)
     table = new_table(ROWS, NARROW_WIDTH)
@@ -195,14 +201,14 @@ def perturb(
             offset = offset_of(re[point], im[point], placement)
             pixel = first_pixel(offset, formula, tables, placement)
         elif busy:
-            for lane in range(NARROW_WIDTH if formula.tail else 0):
+            for lane in range(NARROW_WIDTH if batch.outputs.tail_stat else 0):
                 if busy >> lane & 1:
                     d, row = FloatExp(table[DX, lane], table[DY, lane], 0), table[PLACE, lane]
                     point, count = int(table[POINT, lane]), int(table[COUNT, lane])
                     note(batch, point, d, int(row) // SLOTS, count, False)
             rebase(table, tables)
-            doubtful = _stride(table, formula, tables.values, tables.orbits, pitch)
-            leaving = settle(table, busy, doubtful, formula, tables.orbits)
+            doubtful = _stride(table, formula, tables.values, tables.orbits, pitch, with_derivative)
+            leaving = settle(table, busy, doubtful, formula, tables.orbits, with_derivative)
             leaving |= _near_an_end(table, tables)
             is_inside = load_narrow(table, LOG_STRETCH) < member
             is_at_limit = float(limit) <= load_narrow(table, COUNT)

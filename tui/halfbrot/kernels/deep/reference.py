@@ -53,7 +53,7 @@ class ReferenceOrbit:
     def __init__(
         self, formula: Formula, constants: ExactConstants, point: Point, limbs: int
     ) -> None:
-        self.formula, self.constants = formula.bare(), constants
+        self.formula, self.constants = formula, constants
         self.point, self.limbs = point, limbs
         c, start = (constants.julia, point) if constants.julia else (point, ORIGIN)
         self._orbits = [_exact(formula, ORIGIN, c, ORIGIN, limbs)]
@@ -73,7 +73,7 @@ class ReferenceOrbit:
 
     def extend(self, limit: int, on_progress: Callable[[], None]) -> None:
         """Add a share of the steps that there are, but no more than an iteration limit can use."""
-        from halfbrot.kernels.deep.bla import grow_bla_table, trim_bla_table
+        from halfbrot.kernels.deep.bla_builder import grow_bla_table, trim_bla_table
         from halfbrot.kernels.deep.exact import follow
 
         tables, steps = self.tables, _steps_in_a_slice(self.limbs, self.formula.power)

@@ -130,6 +130,7 @@ def skip(
     formula: Formula,
     tables: ReferenceTables,
     placement: BatchPlacement,
+    with_derivative: bool,
 ) -> Pixel:
     """One step in full, and then the longest BLA that is valid. z is the pixel's `position`."""
     d, row, count, jacobian, nearest, stretch = pixel
@@ -146,7 +147,7 @@ def skip(
 
     d, signs = step_difference(reference, d, formula, tables, row)
     d = plus(d, dc)
-    if formula.slopes:
+    if with_derivative:
         jacobian = composed(tangent(z, signs, formula.power), jacobian)
         if not formula.is_julia:
             jacobian = summed(jacobian, _one_pixel(placement))
@@ -163,7 +164,7 @@ def skip(
         return Pixel(d, row + tables.orbits, count + 1, jacobian, nearest, stretch)
     bla = bla_at(tables.bla_table, index)
     d = plus(applied(bla.a, d), applied(bla.b, dc))
-    if formula.slopes:
+    if with_derivative:
         jacobian = composed(bla.a, jacobian)
         if not formula.is_julia:
             jacobian = summed(jacobian, composed(bla.b, _one_pixel(placement)))

@@ -29,7 +29,7 @@ from halfbrot.kernels.engine.bytecode import (
 )
 from halfbrot.kernels.engine.operations import Op, Parts, arithmetic, simple
 from halfbrot.kernels.engine.transcendental import transcendental
-from halfbrot.kernels.escape.iteration import MEMBER, UNDECIDED, Batch
+from halfbrot.kernels.escape.batch import MEMBER, UNDECIDED, Batch
 from halfbrot.kernels.runtime.atomics import fetch_add, peek
 from halfbrot.kernels.runtime.flat import part
 from halfbrot.kernels.runtime.jit import inlined, lean_kernel, subroutine

@@ -6,7 +6,7 @@ from halfbrot.arrays import Ints, Mask
 from halfbrot.kernels.engine import bytecode as layout
 from halfbrot.kernels.engine.bytecode import Bytecode
 from halfbrot.kernels.engine.operations import Op, Parts, complex_from_parts, parts_of, perform
-from halfbrot.kernels.escape.iteration import UNDECIDED, Batch
+from halfbrot.kernels.escape.batch import UNDECIDED, Batch
 
 
 @np.errstate(all="ignore")

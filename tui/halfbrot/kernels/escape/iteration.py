@@ -6,7 +6,6 @@ compiled, on SIMD lanes. None of the three fuses or reorders operations, so they
 
 from typing import Any, NamedTuple
 
-from halfbrot.arrays import Complexes, Floats, Ints
 from halfbrot.kernels.runtime.portable import Real, portable, times_sign
 
 # Folds, which combine with `|` and act in this order: three before the power, and four after it.
@@ -18,25 +17,6 @@ ABS_IMAG_AFTER = 16
 NEGATE_REAL_AFTER = 32
 NEGATE_IMAG_AFTER = 64
 AFTER = ABS_REAL_AFTER | ABS_IMAG_AFTER | NEGATE_REAL_AFTER | NEGATE_IMAG_AFTER
-
-# What a kernel gives for a point that has no escape count.
-PENDING = 0
-"""Not computed yet."""
-MEMBER = -1
-"""Proven never to escape."""
-UNDECIDED = -2
-"""Still within the bailout at the iteration limit."""
-
-# What a colouring may take from the tail of an orbit that escapes.
-STRIPES, TRAP = 1, 2
-TAIL_STEPS = 24
-"""Its steps."""
-TRAP_WIDTH = 0.05
-
-# A checkpoint is a point of an orbit: z_count is the reference at a row, plus (x + iy) 2^exponent.
-# In floats there is no reference.
-CHECK_X, CHECK_Y, CHECK_EXPONENT, CHECK_ROW, CHECK_COUNT = range(5)
-CHECK_FIELDS = 5
 
 
 class Formula(NamedTuple):
@@ -51,38 +31,6 @@ class Formula(NamedTuple):
     """Whether to recognise members early, which changes no escape count."""
     offset: complex = 0j
     """Added to z_1."""
-    slopes: bool = False
-    """Whether to follow the derivative too, for distances and relief."""
-    tail: int = 0
-    """STRIPES, TRAP or neither."""
-    periods: bool = False
-    """Whether to find the cycle of an orbit that does not escape."""
-    keep_final_z: bool = False
-    """Whether to keep where each orbit ended, and its tally. Only the engine can."""
-
-    def bare(self) -> "Formula":
-        """With nothing but escape counts to find."""
-        return self._replace(slopes=False, tail=0, periods=False, keep_final_z=False)
-
-
-class Batch(NamedTuple):
-    """Points of the plane, and the arrays that a kernel fills in for them as it goes."""
-
-    re: Floats
-    im: Floats
-    counts: Ints
-    """The smallest n >= 1 with |z_n| > bailout, or PENDING, MEMBER or UNDECIDED."""
-    norms: Floats
-    """|z_n|^2 at that n."""
-    norm_gradients: Complexes
-    """The gradient of |z_n|^2 / 2 over the plane. Empty unless the formula asks for slopes."""
-    checkpoints: Floats
-    """Where each orbit was some TAIL steps before it escaped, or else at its end; and then as many
-    again, for a deep kernel's own use. Empty unless the formula asks for a tail or for periods."""
-    orbit_stats: Floats
-    """What `halfbrot.kernels.orbit_stats` makes of those, or NaN until it has."""
-    final_values: Complexes
-    """For each point its last z, and then a tally of its orbit. Empty unless the formula asks."""
 
 
 @portable

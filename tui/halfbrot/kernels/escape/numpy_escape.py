@@ -3,11 +3,8 @@
 import numpy as np
 
 from halfbrot.arrays import Ints
+from halfbrot.kernels.escape.batch import MEMBER, PENDING, UNDECIDED, Batch
 from halfbrot.kernels.escape.iteration import (
-    MEMBER,
-    PENDING,
-    UNDECIDED,
-    Batch,
     Formula,
     in_main_bulbs,
     skips_main_bulbs,
@@ -32,7 +29,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
     x, y, cx, cy = start(batch.re[points], batch.im[points], formula)
     # The derivatives along the two axes, as rows; or no rows at all.
     dx = dy = np.empty((0, len(points)))
-    if formula.slopes:
+    if batch.outputs.derivative:
         ax, ay, bx, by = start_tangents(batch.re[points], batch.im[points], formula)
         dx, dy = np.array([ax, bx]), np.array([ay, by])
     seen_x = seen_y = np.full_like(x, np.nan)
@@ -43,7 +40,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
         norm = x * x + y * y
         (escaped,) = (norm > formula.bailout * formula.bailout).nonzero()
         if len(escaped):
-            if formula.slopes:
+            if batch.outputs.derivative:
                 along_real, along_imag = x[escaped] * dx[:, escaped] + y[escaped] * dy[:, escaped]
                 batch.norm_gradients[points[escaped]] = along_real + 1j * along_imag
             batch.norms[points[escaped]] = norm[escaped]
@@ -58,7 +55,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
             points, x, y, cx, cy, seen_x, seen_y, dx, dy = (
                 array.take(going, -1) for array in (points, x, y, cx, cy, seen_x, seen_y, dx, dy)
             )
-        if formula.slopes:
+        if batch.outputs.derivative:
             dx, dy = step_tangent(x, y, dx, dy, formula.folds, formula.power)
             dx[0] += not formula.is_julia
             dy[1] += not formula.is_julia

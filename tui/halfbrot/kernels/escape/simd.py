@@ -5,7 +5,7 @@ their results and take the next points, so one slow orbit never keeps the others
 """
 
 from halfbrot.arrays import Floats, Ints
-from halfbrot.kernels.escape.iteration import (
+from halfbrot.kernels.escape.batch import (
     CHECK_COUNT,
     CHECK_FIELDS,
     CHECK_X,
@@ -14,6 +14,9 @@ from halfbrot.kernels.escape.iteration import (
     TAIL_STEPS,
     UNDECIDED,
     Batch,
+    Outputs,
+)
+from halfbrot.kernels.escape.iteration import (
     Formula,
     in_main_bulbs,
     skips_main_bulbs,
@@ -88,7 +91,7 @@ def _row_of_escape(table: Floats, lane: int, bailout_norm: float) -> int:
 
 
 @inlined
-def _round_with_slopes(table: Floats, folds: int, power: int, is_julia: bool) -> None:
+def _round_with_derivative(table: Floats, folds: int, power: int, is_julia: bool) -> None:
     """As `_round`, with the derivatives, and a trail of gradients too."""
     x, y, cx, cy = load(table, X), load(table, Y), load(table, CX), load(table, CY)
     ax, ay, bx, by = load(table, AX), load(table, AY), load(table, BX), load(table, BY)
@@ -115,9 +118,9 @@ def _round_with_slopes(table: Floats, folds: int, power: int, is_julia: bool) ->
 
 
 @inlined
-def _advance(table: Floats, formula: Formula, folds: int, power: int) -> None:
-    if formula.slopes:
-        _round_with_slopes(table, folds, power, formula.is_julia)
+def _advance(table: Floats, formula: Formula, outputs: Outputs, folds: int, power: int) -> None:
+    if outputs.derivative:
+        _round_with_derivative(table, folds, power, formula.is_julia)
     else:
         _round(table, folds, power)
     store(table, COUNT, load(table, COUNT) + float(ROUND))
@@ -141,14 +144,16 @@ def _cycling_lanes(table: Floats) -> int:
 
 
 @inlined
-def _begin_orbit(table: Floats, lane: int, re: float, im: float, formula: Formula) -> None:
+def _begin_orbit(
+    table: Floats, lane: int, re: float, im: float, formula: Formula, outputs: Outputs
+) -> None:
     x, y, cx, cy = start(re, im, formula)
     table[X, lane] = table[SEEN_X, lane] = x
     table[Y, lane] = table[SEEN_Y, lane] = y
     table[CX, lane] = cx
     table[CY, lane] = cy
     table[COUNT, lane] = table[RENEW_AT, lane] = 0.0
-    if formula.slopes:
+    if outputs.derivative:
         tangents = start_tangents(re, im, formula)
         table[AX, lane], table[AY, lane], table[BX, lane], table[BY, lane] = tangents
 
@@ -170,7 +175,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
 
     Any number of threads may share a batch; `claimed[0]` counts the points they have taken.
     """
-    re, im, counts, norms, norm_gradients, checkpoints, _, _ = batch
+    re, im, outputs, counts, norms, norm_gradients, checkpoints, _, _ = batch
     bailout_norm = formula.bailout * formula.bailout
     skip_bulbs = skips_main_bulbs(formula)
     holds_escapes = _may_return(formula)
@@ -195,22 +200,22 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
                 lane = lowest_lane(~busy)
                 busy |= 1 << lane
                 table[POINT, lane] = point
-                _begin_orbit(table, lane, x, y, formula)
+                _begin_orbit(table, lane, x, y, formula, outputs)
             point += 1
         if not busy:
             return
 
-        if formula.tail:
+        if outputs.tail_stat:
             for axis in range(2):
                 store(table, EARLIER_X + axis, load(table, BEGUN_X + axis))
                 store(table, BEGUN_X + axis, load(table, X + axis))
         # The same loop three times over: constants let the compiler drop the branches of `step`.
         if formula.power != 2:
-            _advance(table, formula, formula.folds, formula.power)
+            _advance(table, formula, outputs, formula.folds, formula.power)
         elif formula.folds:
-            _advance(table, formula, formula.folds, 2)
+            _advance(table, formula, outputs, formula.folds, 2)
         else:
-            _advance(table, formula, 0, 2)
+            _advance(table, formula, outputs, 0, 2)
         if holds_escapes:
             _hold_escapes(table, bailout_norm)
 
@@ -227,7 +232,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
             else:
                 row, count = LAST, MEMBER if cycling >> lane & 1 else UNDECIDED
             place = int(table[POINT, lane])
-            if formula.slopes:
+            if outputs.derivative:
                 pair = SLOPES + 2 * (row - TRAIL)
                 norm_gradients[place] = complex(table[pair, lane], table[pair + 1, lane])
             if len(checkpoints):

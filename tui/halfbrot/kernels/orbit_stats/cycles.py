@@ -1,72 +1,26 @@
-"""The kernel that finds the cycles of orbits in floats.
-
-An orbit is anchored at its closest pass by 0 so far, and has gone round once it is back there.
-Distances are measured against the anchor's own size, so this works for a minibrot of any size.
-"""
+"""The kernel that finds the periods of the cycles of orbits in floats."""
 
 import cmath
 import math
-from typing import NamedTuple
 
 from halfbrot.arrays import Ints
-from halfbrot.kernels.escape.iteration import (
-    CHECK_COUNT,
-    CHECK_FIELDS,
-    CHECK_X,
-    CHECK_Y,
-    Batch,
-    Formula,
-    in_main_bulbs,
-    skips_main_bulbs,
-    step,
+from halfbrot.kernels.escape.batch import CHECK_COUNT, CHECK_FIELDS, CHECK_X, CHECK_Y, Batch
+from halfbrot.kernels.escape.iteration import Formula, in_main_bulbs, skips_main_bulbs, step
+from halfbrot.kernels.orbit_stats.cycle_detection import (
+    FAR,
+    NEAR,
+    Lap,
+    closeness,
+    hand_in,
+    is_conclusive,
+    most_steps,
 )
 from halfbrot.kernels.runtime.atomics import fetch_add, peek
 from halfbrot.kernels.runtime.jit import inlined, lean_kernel
 
-FAR, NEAR, SETTLED = range(3)
-_NEAR, _SETTLED = 0.1, 1e-4
 _CLAIM = 64
 _CHAOTIC = 1e80
 """A squared stretch that no cycle which floats can show has within its period."""
-
-
-class Lap(NamedTuple):
-    """From an anchor back to it."""
-
-    end: int
-    steps: int
-    stretch: float
-    """Squared."""
-
-
-@inlined
-def closeness(drift: float, stretch: float) -> int:
-    """From how far z is from the anchor, over its size, and the stretch since then; both squared.
-
-    A cycle is about drift / (1 - multiplier) away. An orbit that only crawls past a neutral one
-    never makes that very small.
-    """
-    if not (drift < _NEAR**2 and stretch < 1):
-        return FAR
-    distance = math.sqrt(drift) / (1 - math.sqrt(stretch))
-    return SETTLED if distance < _SETTLED else NEAR if distance < _NEAR else FAR
-
-
-@inlined
-def is_conclusive(match: int, steps: int, limit: int) -> bool:
-    """An orbit that settles slowly gets the benefit of the doubt, once it has had time to leave."""
-    return match == SETTLED or (match == NEAR and steps > limit // 24)
-
-
-@inlined
-def hand_in(batch: Batch, point: int, lap: Lap) -> None:
-    batch.orbit_stats[point] = -lap.steps - min(math.sqrt(lap.stretch), 0.999)
-    batch.checkpoints[point * CHECK_FIELDS + CHECK_COUNT] = lap.end
-
-
-@inlined
-def most_steps(limit: int) -> int:
-    return limit // 4 + 64
 
 
 @inlined

@@ -13,7 +13,7 @@ from halfbrot.kernels.deep.floatexp import (
 )
 from halfbrot.kernels.deep.skipping import Pixel, offset_of, position, skip
 from halfbrot.kernels.deep.tables import CRITICAL, BatchPlacement, ReferenceTables
-from halfbrot.kernels.escape.iteration import (
+from halfbrot.kernels.escape.batch import (
     CHECK_COUNT,
     CHECK_EXPONENT,
     CHECK_FIELDS,
@@ -21,9 +21,9 @@ from halfbrot.kernels.escape.iteration import (
     CHECK_X,
     CHECK_Y,
     Batch,
-    Formula,
 )
-from halfbrot.kernels.orbit_stats.cycles import (
+from halfbrot.kernels.escape.iteration import Formula
+from halfbrot.kernels.orbit_stats.cycle_detection import (
     FAR,
     NEAR,
     Lap,
@@ -68,7 +68,7 @@ def _last_lap(
         if match != FAR or is_smaller(z, anchor):
             anchor, since, stretch = z, count, FloatExp(1.0, 0.0, 0)
         pixel = Pixel(d, row, count, jacobian, nearest, stretch)
-        pixel = skip(pixel, z, offset, formula, tables, placement)
+        pixel = skip(pixel, z, offset, formula, tables, placement, with_derivative=False)
     return Lap(0, 0, 0.0)
 
 

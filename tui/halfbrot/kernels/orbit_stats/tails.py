@@ -17,7 +17,7 @@ from halfbrot.kernels.deep.tables import (
     BatchPlacement,
     ReferenceTables,
 )
-from halfbrot.kernels.escape.iteration import (
+from halfbrot.kernels.escape.batch import (
     CHECK_COUNT,
     CHECK_EXPONENT,
     CHECK_FIELDS,
@@ -28,9 +28,8 @@ from halfbrot.kernels.escape.iteration import (
     TAIL_STEPS,
     TRAP_WIDTH,
     Batch,
-    Formula,
-    step,
 )
+from halfbrot.kernels.escape.iteration import Formula, step
 from halfbrot.kernels.runtime.atomics import fetch_add, peek
 from halfbrot.kernels.runtime.flat import new_table
 from halfbrot.kernels.runtime.jit import inlined, lean_kernel
@@ -86,7 +85,12 @@ def _glow(x: Real, y: Real) -> Real:
 
 @inlined
 def _replay(
-    table: Floats, oldest: int, formula: Formula, tables: ReferenceTables, weights: Floats
+    table: Floats,
+    oldest: int,
+    formula: Formula,
+    tables: ReferenceTables,
+    tail_stat: int,
+    weights: Floats,
 ) -> None:
     """The lanes come to their escapes together. One that starts late has just left a BLA, and so
     until then is wherever the reference is."""
@@ -116,7 +120,7 @@ def _replay(
         if back < TAIL_STEPS:
             weight = load(table, FRACTION) * (weights[back + 1] - weights[back]) + weights[back]
             weight = where(load(table, COUNT) > float(back), weight, zero)
-            if formula.tail == STRIPES:
+            if tail_stat == STRIPES:
                 total, squares = total + weight * _stripe(x, y), squares + weight * weight
             else:
                 total = max(total, weight * _glow(x, y))
@@ -136,6 +140,7 @@ def follow_tails(
 ) -> None:
     """`tables` has no orbits for a batch in floats. `weights` has one for 0 to TAIL steps back."""
     table, counts = new_table(ROWS, NARROW_WIDTH), batch.counts
+    tail_stat = batch.outputs.tail_stat
     log_bailout, log_power = math.log(formula.bailout**2), math.log(formula.power)
     while not peek(cancel):
         first = fetch_add(claimed, _CLAIM)
@@ -149,10 +154,10 @@ def follow_tails(
                 table[FRACTION, lanes] = 1 - min(max(overshoot, 0.0), 1.0)
                 lanes, oldest = lanes + 1, max(oldest, age, min(counts[point], TAIL_STEPS) - 1)
             if lanes == NARROW_WIDTH or (lanes and point == last - 1):
-                _replay(table, oldest, formula, tables, weights)
+                _replay(table, oldest, formula, tables, tail_stat, weights)
                 for lane in range(lanes):
                     result = table[RESULT, lane]
-                    if formula.tail == STRIPES:
+                    if tail_stat == STRIPES:
                         # The same contrast for any number of steps.
                         result /= math.sqrt(table[FRACTION, lane] + result * result / 2 + 1e-9)
                         result = 0.5 + result * 0.5**1.5

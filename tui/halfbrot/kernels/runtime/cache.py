@@ -14,7 +14,6 @@ import shutil
 import stat
 import sys
 import tempfile
-import threading
 import time
 import uuid
 from importlib.util import find_spec
@@ -25,9 +24,6 @@ from halfbrot.folders import NoHomeError, user_folder
 _FORGOTTEN_AFTER = 30 * 24 * 3600
 """Seconds. Kernels that nothing has used for this long are deleted."""
 _DIGEST_LENGTH = 16
-
-compiling = threading.Event()
-"""Set while this process compiles a kernel that the cache lacks."""
 
 
 @functools.cache

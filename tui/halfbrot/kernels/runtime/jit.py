@@ -32,11 +32,9 @@ class _CheckedCache(caching.NullCache):
         context.refresh()
         if data := cache.read(self._name):
             return compiler.CompileResult._rebuild(context, *pickle.loads(data))
-        cache.compiling.set()
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        cache.compiling.clear()
         assert not result.library.has_dynamic_globals  # addresses, which hold for one process
         cache.write(self._name, serialize.dumps(result._reduce()))
 

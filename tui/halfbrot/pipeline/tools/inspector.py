@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from halfbrot.analysis.deep_orbit import orbit_at
-from halfbrot.analysis.orbit import Orbit, require_orbits
+from halfbrot.analysis.orbit import Orbit
 from halfbrot.arrays import Complexes, Pixels
 from halfbrot.color.theme import Theme
 from halfbrot.coordinates import format_complex
-from halfbrot.fractals.plots.bifurcation import SQUASH, Bifurcation
+from halfbrot.fractals.depth import MIN_FLOAT_PITCH
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import HALF_BLOCKS, Size, half_blocks_to_pixels
+from halfbrot.kernels.catalog import Kernel, Kernels
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.overlay import draw_path
 from halfbrot.pipeline.tools.tool import (
@@ -24,7 +25,8 @@ from halfbrot.pipeline.tools.tool import (
     ToolResult,
     describe_c,
 )
-from halfbrot.sampling.scene import MIN_FLOAT_PITCH, Scene
+from halfbrot.sampling.backends.choice import backend_for, fallback_for
+from halfbrot.sampling.scene import Scene
 
 _LISTED_VALUES = 40
 _ROWS_PER_COBWEB_STEP = 2
@@ -35,19 +37,21 @@ _COBWEB_REACH = 2.5
 
 class Inspector(Tool):
     def check(self, subject: Subject) -> None:
-        require_orbits(subject)
+        subject.require_orbits()
 
     def relevant_input(self, tool_input: ToolInput) -> ToolInput:
         return tool_input._replace(cell=HALF_BLOCKS)
 
-    def kernel_for(self, scene: Scene) -> str:
-        """In a deep picture, it takes a kernel to find a cycle's period."""
-        return scene.with_formula(scene.formula._replace(periods=scene.is_deep)).kernel
+    def kernels_for(self, scene: Scene) -> Kernels:
+        """Include the kernel that finds a cycle's period, if the picture is deep."""
+        backend = backend_for(scene)
+        return backend.kernels | {Kernel.DEEP_CYCLES} if backend.is_deep else backend.kernels
 
     def measure(self, tool_input: ToolInput, job: Job, previous: ToolResult | None) -> ToolResult:
-        scene = tool_input.scene
+        scene = fallback_for(tool_input.scene, tool_input.missing_kernels)
+        finds_period = backend_for(scene).is_deep and not tool_input.missing_kernels
         position = self.position(scene)
-        orbit = orbit_at(scene, position, tool_input.limit, job, finds_period=scene.is_deep)
+        orbit = orbit_at(scene, position, tool_input.limit, job, finds_period=finds_period)
         return _OrbitResult(self, scene, orbit)
 
 
@@ -60,8 +64,7 @@ class _OrbitResult:
     def panel_content(self, theme: Theme, cell: Size) -> PanelContent:
         scene, orbit = self.scene, self.orbit
         values = np.array(orbit.values[0 if scene.formula.is_julia else 1 :])
-        if scene.subject.plot is Bifurcation:
-            values = orbit.c + 1j * SQUASH * values.real
+        values = scene.subject.orbit_in_picture(values, orbit.c)
         path = scene.grid.positions(values) if scene.grid.pitch >= MIN_FLOAT_PITCH else None
         width = self.tool.panel_width(scene.grid.size)
         size = Size(width, 2 * min(width // 2, scene.grid.size.height // 2 - 11))

@@ -13,11 +13,10 @@ from halfbrot.color.scale import ColorScale
 from halfbrot.color.shading import Shader
 from halfbrot.color.theme import Theme
 from halfbrot.coordinates import ORIGIN, Point
-from halfbrot.errors import InputError
 from halfbrot.fractals.registry import counterpart, julia_constant, subject_of
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size, half_blocks_to_pixels
-from halfbrot.kernels.escape.iteration import CONJUGATE
+from halfbrot.kernels.catalog import Kernel, Kernels
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.antialiasing import wanted_rings
 from halfbrot.pipeline.overlay import draw_crosshair
@@ -29,6 +28,7 @@ from halfbrot.pipeline.tools.tool import (
     ToolResult,
     describe_c,
 )
+from halfbrot.sampling.backends.choice import backend_for, fallback_for
 from halfbrot.sampling.field import SampleField
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
@@ -46,16 +46,18 @@ class Picker(Tool):
     """In the plane, it shows the Julia set of the crosshair; in a Julia set, where its c lies."""
 
     def check(self, subject: Subject) -> None:
-        if subject.plot_name:
-            raise InputError(f"{subject.plot_name} has no Julia sets")
-        if not subject.has_julia_sets:
-            raise InputError("this formula has no Julia sets")
+        subject.require_julia_sets()
+
+    def kernels_for(self, scene: Scene) -> Kernels:
+        """Include the kernel for the inset, which is never deep, nor a plot."""
+        return backend_for(scene).kernels | {Kernel.ESCAPE}
 
     def has_crosshair(self, subject: Subject) -> bool:
         return not subject.formula.is_julia
 
     def measure(self, tool_input: ToolInput, job: Job, previous: ToolResult | None) -> ToolResult:
-        view, scene = tool_input.view, tool_input.scene
+        view = tool_input.view
+        scene = fallback_for(tool_input.scene, tool_input.missing_kernels)
         constant = julia_constant(view)
         c = constant or self.point(scene)
         plane = replace(
@@ -72,7 +74,7 @@ class Picker(Tool):
         else:
             inset_view = replace(plane, julia=c, center=ORIGIN, zoom=_INSET_ZOOM)
         inset_scene = self._inset_scene(inset_view, tool_input)
-        if isinstance(previous, _PickerResult) and previous.inset.is_of(inset_scene, job):
+        if isinstance(previous, _PickerResult) and previous.inset.scene == inset_scene:
             inset = previous.inset
         else:
             inset = _Inset(inset_scene, job)
@@ -96,7 +98,7 @@ class Picker(Tool):
         size = Size(width, 2 * max(1, min(width // 2, grid.size.height // 2 - 4)))
         scene = Scene.of(view, size, grid.orientation.pixel_aspect)
         scene = scene.resampled(half_blocks_to_pixels(size, tool_input.cell))
-        return scene.in_floats() if tool_input.scene.must_use_floats else scene
+        return fallback_for(scene, tool_input.missing_kernels)
 
 
 class _Inset:
@@ -104,19 +106,14 @@ class _Inset:
 
     def __init__(self, scene: Scene, job: Job) -> None:
         self.scene = scene
-        self._is_compiled = scene.is_compiled_in(job)
         survey = take_survey(scene, job)
         self._scale = ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
         self._field = field = SampleField(scene, survey.limit)
         field.fill(job)
-        code = scene.subject.code
-        if self._is_compiled and (not code or code.cost < _DEAR_STEP):
+        if field.backend.is_compiled and scene.subject.step_cost < _DEAR_STEP:
             one_ring = wanted_rings(field, survey, "smooth", job).clip(0, 1)
-            job.each(functools.partial(field.supersample, one_ring, job), field.bands)
+            job.for_each(functools.partial(field.supersample, one_ring, job), field.bands)
         self._shaded: tuple[Theme, Pixels] | None = None
-
-    def is_of(self, scene: Scene, job: Job) -> bool:
-        return self.scene == scene and self._is_compiled == scene.is_compiled_in(job)
 
     def pixels(self, theme: Theme) -> Pixels:
         if self._shaded is None or self._shaded[0] != theme:
@@ -124,7 +121,7 @@ class _Inset:
             shader = Shader(self._scale, theme, "smooth")
             pixels = np.empty((*field.ring_counts.shape, 3), np.uint8)
             field.is_changed[:] = True
-            Job().each(
+            Job().for_each(
                 lambda band, on_progress: shader.shade_band(field, band, pixels), field.bands
             )
             self._shaded = theme, pixels
@@ -150,7 +147,7 @@ class _PickerResult:
 
 def _connectedness(orbit: Orbit) -> tuple[str, str]:
     """For z^p + c and conj(z)^p + c the orbit of 0 decides it. Otherwise it is only a hint."""
-    if orbit.subject.program or orbit.subject.formula.folds & ~CONJUGATE:
+    if not orbit.subject.zero_decides_connectedness:
         return "Julia set", f"{'its orbit' if orbit.values[0] else 0}: {orbit.verdict}"
     if orbit.escapes:
         return "dust", f"0 {orbit.verdict}"

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from halfbrot.errors import InputError
 from halfbrot.kernels.job import Cancelled, Job, ProgressCallback
-from halfbrot.kernels.loader import Kernel
 from halfbrot.pipeline.tools.tool import TextResult, Tool, ToolInput, ToolResult
 
 
@@ -16,7 +15,6 @@ class MeasurementRequest:
 
     tool: Tool
     tool_input: ToolInput
-    kernel: Kernel
 
 
 @dataclass(frozen=True)
@@ -56,7 +54,7 @@ class ToolRunner:
         """
         if self._measurement is None or not self.is_asked(question):
             self.cancel()
-            own_job = Job(question.kernel, reference_cache=job.reference_cache)
+            own_job = Job(reference_cache=job.reference_cache)
             result = self._thread.submit(self._measure, question, own_job, delay)
             self._measurement = _Measurement(question, own_job, result)
         return job.result_of(self._measurement.result, on_progress)
@@ -72,7 +70,7 @@ class ToolRunner:
         self._previous = None
 
     def _measure(self, question: MeasurementRequest, job: Job, delay: float) -> ToolResult:
-        job.check(delay)
+        job.sleep(delay)
         try:
             self._previous = result = question.tool.measure(
                 question.tool_input, job, self._previous

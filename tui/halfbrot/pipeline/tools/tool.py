@@ -12,8 +12,10 @@ from halfbrot.coordinates import Point
 from halfbrot.errors import InputError
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import HALF_BLOCKS, Size
+from halfbrot.kernels.catalog import NO_KERNELS, Kernels
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.overlay import draw_crosshair, draw_dots, draw_path, scaled, thickened
+from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
@@ -33,6 +35,8 @@ class ToolInput(NamedTuple):
     """Its iteration limit, or 0."""
     cell: Size = HALF_BLOCKS
     """The pixels in a cell of an inset. All else is measured in half blocks."""
+    missing_kernels: Kernels = NO_KERNELS
+    """Those of the tool's kernels that have not loaded. A quick tool makes do without them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,9 +92,9 @@ class Tool(ABC):
         """The specimen without what `measure` ignores, so that a change there restarts nothing."""
         return tool_input
 
-    def kernel_for(self, scene: Scene) -> str:
+    def kernels_for(self, scene: Scene) -> Kernels:
         """The kernels that `measure` runs."""
-        return scene.kernel
+        return backend_for(scene).kernels
 
     def panel_width(self, picture: Size) -> int:
         """It goes by the picture's height, since the picture's width goes by it."""
@@ -142,8 +146,8 @@ class DimensionTool(Tool):
     def relevant_input(self, tool_input: ToolInput) -> ToolInput:
         return ToolInput(tool_input.view, tool_input.scene)
 
-    def kernel_for(self, scene: Scene) -> str:
-        return tracing_scene(scene).kernel
+    def kernels_for(self, scene: Scene) -> Kernels:
+        return backend_for(tracing_scene(scene)).kernels
 
     def measure(self, tool_input: ToolInput, job: Job, previous: ToolResult | None) -> TextResult:
         try:

@@ -8,7 +8,8 @@ from halfbrot.errors import InputError, one_of, quoted
 from halfbrot.files.community.fractint.blocks import Block, Entry, numbers
 from halfbrot.files.community.fractint.built_in_types import ENDING_ON_THE_POWER, TESTS, TRIG, TYPES
 from halfbrot.fractals.fractint.settings import FractintSettings
-from halfbrot.fractals.language.fractint_syntax import on_one_line, read_fractint, with_opening
+from halfbrot.fractals.language.fractint_syntax import read_fractint
+from halfbrot.fractals.language.fractint_text import on_one_line, with_opening
 from halfbrot.grid import Orientation
 from halfbrot.view import View, ViewError
 

@@ -1,0 +1,114 @@
+"""`EngineSubject`: a fractal that is given by the text of a formula, which the engine runs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from halfbrot.errors import InputError
+from halfbrot.fractals.depth import DepthLimit, deepest_float_zoom
+from halfbrot.fractals.formulas.source import FormulaSource
+from halfbrot.fractals.outlines import Outline, box_outline, sampled_outline
+from halfbrot.fractals.subject import Subject
+
+if TYPE_CHECKING:
+    from halfbrot.fractals.language.rule import IterationRule
+    from halfbrot.kernels.engine.bytecode import Bytecode
+
+_DEEPEST_FRACTINT_ZOOM = Decimal("4e14")
+"""Fractint's authors went as far, in smaller pictures than ours. Blocks are better than nothing."""
+_DIFFERENCE_STEP = 1e-6
+"""The change in z over which a derivative is estimated."""
+_MIN_STEPS_PER_FRAME = 20
+_COST_PER_FRAME = 1500
+"""The sum of `step_cost` that Python gets through within a frame's time."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class EngineSubject(Subject):
+    """An escape-time fractal of any formula, in 64-bit arithmetic.
+
+    `source` takes the place of the folds and the power in `formula`, which still gives the bailout,
+    the start offset and any Julia constant.
+    """
+
+    source: FormulaSource
+    has_julia_sets: bool = True
+    corners: tuple[complex, complex] | None = None
+    """Two opposite corners of a box round the whole fractal, if they are known."""
+
+    @property
+    def definition(self) -> FormulaSource:
+        return self.source
+
+    @property
+    def rule(self) -> "IterationRule":
+        """The parsed formula. Raises `ViewError` if its text has a mistake."""
+        return self.source.rule(self.formula)
+
+    @property
+    def bytecode(self) -> "Bytecode":
+        """The formula as the engine takes it, with instructions for the outputs too."""
+        return self.source.bytecode(self.formula, self.outputs, self.indexing)
+
+    def depth_limit(self, rows: int) -> DepthLimit:
+        zoom = deepest_float_zoom(rows)
+        if self.source.is_from_fractint:
+            zoom = max(zoom, _DEEPEST_FRACTINT_ZOOM)
+        kind = "a formula that is not folds and a whole power"
+        return DepthLimit(zoom, f"{kind} has only 64-bit arithmetic")
+
+    def outline(self) -> Outline:
+        return box_outline(*self.corners) if self.corners else sampled_outline(self.rule)
+
+    @property
+    def blank_warning(self) -> str:
+        if self.source.is_from_fractint:
+            return ""
+        if not self.rule.iterates_anything:
+            return "the formula has no z, so nothing is iterated"
+        if not self.rule.depends_on_the_pixel:
+            return "the formula has no c, so all pixels are alike; for its Julia set, add --julia 0"
+        return ""
+
+    def require_julia_sets(self) -> None:
+        if not self.has_julia_sets:
+            raise InputError("this formula has no Julia sets")
+
+    @property
+    def is_polynomial(self) -> bool:
+        return False
+
+    @property
+    def zero_decides_connectedness(self) -> bool:
+        return False
+
+    @property
+    def has_memory(self) -> bool:
+        return self.rule.has_memory
+
+    @property
+    def may_settle(self) -> bool:
+        return self.source.may_settle(self.formula)
+
+    @property
+    def step_cost(self) -> float:
+        return self.bytecode.cost
+
+    @property
+    def steps_per_frame(self) -> int:
+        return max(_MIN_STEPS_PER_FRAME, int(_COST_PER_FRAME / self.step_cost))
+
+    def step(self, z: Any, c: Any) -> Any:
+        return self.rule.next_z(z, c)
+
+    def step_derivatives(self, z: complex, c: complex) -> tuple[complex, complex]:
+        def central_difference(change: complex) -> complex:
+            difference = complex(self.step(z + change, c) - self.step(z - change, c))
+            return difference / (2 * _DIFFERENCE_STEP)
+
+        return central_difference(_DIFFERENCE_STEP), central_difference(_DIFFERENCE_STEP * 1j)
+
+    def orbit(self, point: complex) -> Iterator[tuple[complex, bool]]:
+        for z, is_going in self.rule.orbit(point):
+            yield complex(z), bool(is_going)
