@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.shell_completion import CompletionItem
 
-from halfbrot.cli.printing import complain
+from halfbrot.cli.commands.render import complain
 from halfbrot.coordinates import parse_number
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.bookmarks import load_last_view

@@ -12,8 +12,8 @@ from halfbrot import __version__
 from halfbrot.analysis.dimension import measure_dimension
 from halfbrot.analysis.orbit import follow_orbit
 from halfbrot.cli import printing, reports
-from halfbrot.cli.exploring import explore_or_print
-from halfbrot.cli.listing import list_names
+from halfbrot.cli.commands.explore import explore_or_print
+from halfbrot.cli.commands.listing import list_names
 from halfbrot.cli.options import (
     LOCATION,
     LOCATION_TO_EXPLORE,
@@ -29,7 +29,7 @@ from halfbrot.cli.options import (
     view_options,
 )
 from halfbrot.cli.progress import Progress
-from halfbrot.cli.tour_commands import demo, movie
+from halfbrot.cli.commands.tours import demo, movie
 from halfbrot.coordinates import Point
 from halfbrot.errors import matching_name
 from halfbrot.files.locations import location_names
@@ -183,7 +183,7 @@ def dimension(place: Place | None, size: Size | None, **options: Any) -> None:
 @halfbrot.command(params=screen_options())
 def doctor(**options: Any) -> None:
     """Test the terminal and the link, and say how to fix them."""
-    from halfbrot.cli.doctor import examine
+    from halfbrot.cli.commands.doctor import examine
 
     for line in examine(chosen_settings(options)):
         click.echo(line.encode(), color=True)

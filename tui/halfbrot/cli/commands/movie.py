@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from halfbrot.cli.options import theme_library
-from halfbrot.cli.printing import complain
+from halfbrot.cli.commands.render import complain
 from halfbrot.cli.progress import Progress
 from halfbrot.errors import InputError
 from halfbrot.files.access.atomic import replacing

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from halfbrot.cli import printing
-from halfbrot.cli.exploring import explore_or_print
+from halfbrot.cli.commands.explore import explore_or_print
 from halfbrot.cli.options import (
     LOCATION,
     SCREEN_OPTIONS,
@@ -109,7 +109,7 @@ def movie(
 
     LOCATION may also be a tour's .toml file, or `demo`.
     """
-    from halfbrot.cli.movie_making import make_movie
+    from halfbrot.cli.commands.movie import make_movie
 
     settings = chosen_settings(options)
     if location == "demo" or (location and is_tour(location)):
