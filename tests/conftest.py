@@ -40,7 +40,7 @@ def new_loader(warm_kernel_cache, monkeypatch):
 def user_themes(tmp_path, monkeypatch):
     """The user's folder of themes, which starts out empty."""
     from halfbrot.cli.options import theme_library
-    from halfbrot.files.theme_library import own_folder
+    from halfbrot.files.theme_files import own_folder
 
     monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))

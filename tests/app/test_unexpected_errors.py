@@ -7,7 +7,8 @@ import pytest
 
 from halfbrot import View
 from halfbrot.app.dialogs import forms
-from halfbrot.cli import main, printing
+from halfbrot.cli import main
+from halfbrot.cli.commands import render
 from halfbrot.files.bookmarks import load_last_view
 from halfbrot.files.error_log import log_path
 from tests.support.application import application, sees
@@ -76,7 +77,7 @@ async def test_any_other_command_ends_with_one_line(error, monkeypatch, capsys):
     def fail(*arguments):
         raise error
 
-    monkeypatch.setattr(printing, "print_picture", fail)
+    monkeypatch.setattr(render, "print_picture", fail)
     assert main(["render", "seahorses"]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert line.startswith(f"halfbrot: unexpected {type(error).__name__}")

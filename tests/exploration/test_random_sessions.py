@@ -22,9 +22,10 @@ from halfbrot.exploration.commands import COMMANDS
 from halfbrot.exploration.navigator import Navigator
 from halfbrot.files.locations import find_location
 from halfbrot.files.places import Place
-from halfbrot.files.settings import GRAPHICS_CHOICES, Settings
+from halfbrot.files.settings import Settings
 from halfbrot.fractals.registry import FRACTALS, subject_of
 from halfbrot.grid import Size
+from halfbrot.names import GRAPHICS_CHOICES
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.terminal.capabilities import Capabilities
 from halfbrot.terminal.graphics.modes import mode_named

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from halfbrot.app.application import Application
-from halfbrot.cli import main, program
+from halfbrot.cli import main
+from halfbrot.cli.commands import explore
 from halfbrot.errors import InputError
 from halfbrot.files import imports
 from halfbrot.files.community.fractint import nearby
@@ -62,7 +63,7 @@ async def test_the_gallery_opens_on_the_first_that_can_be_drawn_and_says_why_ano
 def test_an_option_that_suits_only_some_entries_is_dropped_from_the_rest(monkeypatch, capsys):
     opened = []
     monkeypatch.setattr("halfbrot.cli.options.has_terminal", lambda: True)
-    monkeypatch.setattr(program, "explore_or_print", lambda *given, offer: opened.append(offer))
+    monkeypatch.setattr(explore, "explore_or_print", lambda *given, offer: opened.append(offer))
     Path("two.par").write_text("m { type=mandel }\nl { type=lambda }")
     assert main(["two.par", "--fractal", "julia"]) == 0
     assert [each.read().view.fractal for each in opened[0].others] == ["julia", "mandelbrot"]

@@ -1,6 +1,6 @@
 import pytest
 
-from halfbrot.files.settings import GRAPHICS_CHOICES
+from halfbrot.names import GRAPHICS_CHOICES
 from halfbrot.terminal.capabilities import Capabilities
 from halfbrot.terminal.graphics.modes import available_modes, mode_named
 

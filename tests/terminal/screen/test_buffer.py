@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from halfbrot import View, render
-from halfbrot.color.spaces import COLOR_DEPTHS
+from halfbrot.names import COLOR_DEPTHS
 from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.screen.buffer import ScreenBuffer
 from halfbrot.terminal.screen.cells import COVERED

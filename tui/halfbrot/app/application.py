@@ -21,7 +21,6 @@ from halfbrot.app.widgets.footer import Footer
 from halfbrot.app.widgets.panel import Panel
 from halfbrot.app.widgets.picture import Picture
 from halfbrot.arrays import Pixels
-from halfbrot.color.spaces import COLOR_DEPTHS
 from halfbrot.coordinates import join_wrapped_lines
 from halfbrot.exploration.commands import Command
 from halfbrot.exploration.explorer import Explorer
@@ -32,6 +31,7 @@ from halfbrot.files.stored_views import command_line, command_words
 from halfbrot.files.theme_library import ThemeLibrary
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop
+from halfbrot.names import COLOR_DEPTHS
 from halfbrot.pipeline.frames import Frame
 from halfbrot.pipeline.overlay import Label
 from halfbrot.terminal.graphics.half_blocks import pixels_in

@@ -11,7 +11,6 @@ import click
 from halfbrot.cli.options import theme_library
 from halfbrot.cli.program import halfbrot
 from halfbrot.errors import InputError, printable
-from halfbrot.files.error_log import log_error
 
 _INTERRUPTED = 130
 _LONGEST_EXIT = 0.5
@@ -48,6 +47,8 @@ def main(arguments: list[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1 if isinstance(error, BrokenPipeError) else _fail(error.strerror or str(error), 1)
     except Exception as error:
+        from halfbrot.files.error_log import log_error
+
         return _fail(log_error(error, shlex.join(["halfbrot", *(arguments or sys.argv[1:])])), 1)
     return int(status or 0)
 

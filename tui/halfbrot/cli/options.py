@@ -1,52 +1,54 @@
-"""The view options, which every command that draws has in common."""
+"""The options that several commands share, and how their values are read and completed.
+
+`--help` and shell completion need this module, and must be quick. So whatever needs NumPy is
+imported only when a value is actually read.
+"""
 
 import functools
 import re
 import sys
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 from click.shell_completion import CompletionItem
 
-from halfbrot.cli.commands.render import complain
 from halfbrot.coordinates import parse_number
 from halfbrot.errors import InputError, quoted
-from halfbrot.files.bookmarks import load_last_view
-from halfbrot.files.locations import find_location, location_names
-from halfbrot.files.places import Place, UnreadPlace
-from halfbrot.files.settings import (
-    COLOR_CHOICES,
-    GRAPHICS_CHOICES,
-    Settings,
-    check_cell_aspect,
-    load_settings,
-)
-from halfbrot.files.theme_library import load_themes
-from halfbrot.fractals.registry import FRACTALS, find_fractal, subject_of
-from halfbrot.fractals.transitions import with_options, without_unsupported_options
-from halfbrot.grid import Size
-from halfbrot.pipeline.still import check_size
-from halfbrot.view import DEFAULT_THEME, OPTIONS, VGA_PALETTE, View, ViewError
+from halfbrot.names import COLOR_CHOICES, FRACTAL_DESCRIPTIONS, GRAPHICS_CHOICES
+from halfbrot.view import OPTIONS, ViewError
 
 if TYPE_CHECKING:
+    from halfbrot.files.places import Place
+    from halfbrot.files.theme_library import ThemeLibrary
+    from halfbrot.grid import Size
+
     _ParamType = click.ParamType[Any]
 else:  # which is generic only in the latest versions of click
     _ParamType = click.ParamType
 
+SCREEN_OPTIONS = "colors", "graphics", "cell_aspect"
+"""The options that describe the terminal, and not the view."""
+DEFAULT_FILE_SIZE = 1600, 1000
+"""The width and the height of a picture that is saved to a file."""
+
 
 class Parsed(_ParamType):
-    """A value that one of our own functions reads, with the names to complete it from."""
+    """The type of a value that one of our own functions reads."""
 
     name = "value"
 
     def __init__(
-        self, parse: Callable[[str], object], names: Callable[[], Iterable[str]] = tuple
+        self, parse: Callable[[str], object], completions: Callable[[], Iterable[str]] = tuple
     ) -> None:
-        self._parse, self._names = parse, names
+        """`parse` raises `InputError` for bad text. `completions` lists values for the shell."""
+        self._parse = parse
+        self._completions = completions
 
     def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if ctx and ctx.resilient_parsing:  # the shell is completing a later word
+            return value
         try:
             return self._parse(value)
         except InputError as error:
@@ -57,145 +59,158 @@ class Parsed(_ParamType):
     def shell_complete(
         self, ctx: click.Context, param: click.Parameter, incomplete: str
     ) -> list[CompletionItem]:
-        return [CompletionItem(name) for name in self._names() if name.startswith(incomplete)]
-
-
-def parse_size(text: str) -> Size:
-    match = re.fullmatch(r"\s*([0-9]{1,9})\s*[xX\N{MULTIPLICATION SIGN}]\s*([0-9]{1,9})\s*", text)
-    if not match:
-        raise InputError(f"{quoted(text)} is not a size; write WIDTHxHEIGHT, as in 1920x1080")
-    return check_size(Size(*map(int, match.groups())))
-
-
-def complete_file(context: click.Context, parameter: object, text: str) -> list[CompletionItem]:
-    return [CompletionItem(text, type="file")]
+        return [CompletionItem(name) for name in self._completions() if name.startswith(incomplete)]
 
 
 def has_terminal() -> bool:
+    """Return whether both standard input and standard output are a terminal."""
     return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
 
 
-LOCATION = Parsed(find_location, location_names)
+@functools.cache
+def theme_library() -> "ThemeLibrary":
+    """Return the themes, which are read once for each run of the program."""
+    from halfbrot.files.theme_library import load_themes
+
+    return load_themes()
+
+
+def location_names() -> list[str]:
+    """Return the names of the bookmarks, the built-in places and the fractals."""
+    from halfbrot.files import locations
+
+    return locations.location_names()
+
+
+def _theme_names() -> list[str]:
+    from halfbrot.files.theme_files import theme_files
+
+    return sorted({name for name, _ in theme_files()})
+
+
+def _parse_location(text: str, *, may_offer: bool = False) -> "Place":
+    from halfbrot.files.locations import find_location
+
+    return find_location(text, may_offer=may_offer)
+
+
+def _parse_fractal(text: str) -> str:
+    from halfbrot.fractals.registry import find_fractal
+
+    return find_fractal(text).name
+
+
+def _parse_size(text: str) -> "Size":
+    from halfbrot.grid import Size
+    from halfbrot.pipeline.still import check_size
+
+    match = re.fullmatch(r"\s*([0-9]{1,9})\s*[xX\N{MULTIPLICATION SIGN}]\s*([0-9]{1,9})\s*", text)
+    if not match:
+        raise InputError(f"{quoted(text)} is not a size; write WIDTHxHEIGHT, as in 1920x1080")
+    return check_size(Size(int(match[1]), int(match[2])))
+
+
+def _parse_cell_aspect(text: str) -> float:
+    from halfbrot.files.settings import check_cell_aspect
+
+    return check_cell_aspect(float(parse_number(text)))
+
+
+SIZE = Parsed(_parse_size)
+LOCATION = Parsed(_parse_location, location_names)
 LOCATION_TO_EXPLORE = Parsed(
-    lambda name: find_location(name, may_offer=has_terminal()), location_names
+    lambda text: _parse_location(text, may_offer=has_terminal()), location_names
 )
-SCREEN_OPTIONS = "colors", "graphics", "cell_aspect"
-theme_library = functools.cache(load_themes)
-
-
-def _flag(field: str) -> str:
-    return f"--{field.replace('_', '-')}"
-
-
-_LOOKED_UP = {
-    "fractal": Parsed(lambda name: find_fractal(name).name, lambda: FRACTALS),
-    "theme": Parsed(lambda name: theme_library().find(name).name, lambda: theme_library().themes),
+"""As a location to explore, a file of several entries opens the gallery on them."""
+_TYPES_WITH_A_LOOKUP = {
+    "fractal": Parsed(_parse_fractal, FRACTAL_DESCRIPTIONS.keys),
+    "theme": Parsed(lambda text: theme_library().find(text).name, _theme_names),
 }
 
 
-def view_option(name: str) -> click.Option:
-    option = OPTIONS[name]
+def number_type(low: float, high: float) -> Parsed:
+    """Return the type of a number from `low` to `high`."""
+
+    def parse(text: str) -> float:
+        from halfbrot.files.settings import number_between
+
+        return number_between("it", float(parse_number(text)), low, high)
+
+    return Parsed(parse)
+
+
+def output_type(*endings: str) -> Parsed:
+    """Return the type of a path to write, which must have one of these endings."""
+
+    def parse(text: str) -> Path:
+        path = Path(text)
+        if not path.name.lower().endswith(endings):
+            choices = f"{', '.join(endings[:-1])} or {endings[-1]}"
+            raise InputError(f"{quoted(path.name)} must end in {choices}")
+        return path
+
+    return Parsed(parse)
+
+
+def complete_file(context: click.Context, parameter: object, text: str) -> list[CompletionItem]:
+    """Have the shell complete the name of a file."""
+    return [CompletionItem(text, type="file")]
+
+
+def flag_of(field: str) -> str:
+    """Return the flag for a field of `View`, such as "--start-offset"."""
+    return f"--{field.replace('_', '-')}"
+
+
+def view_option(field: str) -> click.Option:
+    """Return the option for one field of `View`. Its value is None if it is not given."""
+    option = OPTIONS[field]
     if not option.metavar:
-        return click.Option([f"{_flag(name)}/--no-{name}"], default=None, help=option.help)
+        return click.Option([f"{flag_of(field)}/--no-{field}"], default=None, help=option.help)
 
-    def read(text: str) -> object:
-        """A word such as auto stays a word, since None is for an option that is not given."""
-        return text if (value := option.check(text)) is None else value
+    def parse(text: str) -> object:
+        value = option.check(text)
+        return text if value is None else value  # "auto" stays a word, to show that it was given
 
-    kind = _LOOKED_UP.get(name) or Parsed(read, lambda: option.names)
-    return click.Option([_flag(name)], type=kind, metavar=option.metavar, help=option.help)
+    kind = _TYPES_WITH_A_LOOKUP.get(field) or Parsed(parse, lambda: option.names)
+    return click.Option([flag_of(field)], type=kind, metavar=option.metavar, help=option.help)
 
 
 def view_options() -> list[click.Parameter]:
-    """Each is None if it is not given."""
+    """Return an option for each field of `View`, and `--resume`."""
     about = "Start from the last view explored."
     resume = click.Option(["--resume"], is_flag=True, default=None, help=about)
     return [*map(view_option, OPTIONS), resume]
 
 
-def screen_options(is_live: bool = True) -> list[click.Parameter]:
-    """A recording is always in half blocks."""
+def screen_options(*, has_graphics: bool = True) -> list[click.Parameter]:
+    """Return the options that describe the terminal. A recording has no choice of graphics."""
     graphics = click.Option(
         ["--graphics"],
         type=click.Choice(GRAPHICS_CHOICES, case_sensitive=False),
         metavar="WAY",
         help=f"How pixels are shown: {', '.join(GRAPHICS_CHOICES)}. Default: half-blocks.",
     )
-    return [
-        *[graphics] * is_live,
-        click.Option(
-            ["--colors"],
-            type=click.Choice(COLOR_CHOICES, case_sensitive=False),
-            help="What the terminal can show. Default: auto.",
-        ),
-        click.Option(
-            ["--cell-aspect"],
-            type=Parsed(lambda text: check_cell_aspect(float(parse_number(text)))),
-            metavar="RATIO",
-            help="The height of the font's cells over their width. Default: as measured.",
-        ),
-    ]
-
-
-def chosen_settings(options: dict[str, Any]) -> Settings:
-    """The settings file, overridden by the options."""
-    chosen = click.get_current_context().obj | given(options)
-    settings = load_settings(theme_library())
-    complain(*settings.problems)
-    return replace(settings, **{name: chosen[name] for name in SCREEN_OPTIONS if name in chosen})
+    colors = click.Option(
+        ["--colors"],
+        type=click.Choice(COLOR_CHOICES, case_sensitive=False),
+        help="What the terminal can show. Default: auto.",
+    )
+    cell_aspect = click.Option(
+        ["--cell-aspect"],
+        type=Parsed(_parse_cell_aspect),
+        metavar="RATIO",
+        help="The height of the font's cells over their width. Default: as measured.",
+    )
+    return [graphics, colors, cell_aspect] if has_graphics else [colors, cell_aspect]
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
+    """Return the options that the user gave, without those that were left at None."""
     return {name: value for name, value in options.items() if value is not None}
 
 
-def chosen_view(place: Place | None, options: dict[str, Any], theme: str = DEFAULT_THEME) -> View:
-    """The place, overridden by the options given before the command and after it.
-
-    `theme` is for where neither has one of its own.
-    """
-    chosen = click.get_current_context().obj | given(options)
-    if chosen.get("resume"):
-        if place:
-            raise click.UsageError("give a location or --resume, not both")
-        place = load_last_view()
-    place = _overridden(place or Place("", "", View()), chosen, theme)
-    theme_library().warnings.extend(place.warnings)
-    complain(*theme_library().warnings)
-    view = place.view
-    try:
-        blank_warning = subject_of(view).blank_warning
-    except ViewError as error:
-        message = f"{_flag(error.field)}: {error.problem}"
-        raise click.UsageError(message) from None
-    if blank_warning:
-        complain(blank_warning)
-    return view
-
-
-def chosen_offer(place: Place | None, options: dict[str, Any], theme: str) -> Place | None:
-    """If it comes with the other entries of its file: each has the options that apply to it."""
-    if not (place and place.others):
-        return None
-    chosen = click.get_current_context().obj | given(options)
-
-    def read(entry: UnreadPlace) -> Place:
-        overridden = _overridden(entry.read(), chosen, theme)
-        view = without_unsupported_options(overridden.view)
-        subject_of(view)
-        return replace(overridden, view=view, has_theme=True)
-
-    others = (replace(each, read=functools.partial(read, each)) for each in place.others)
-    return replace(place, others=tuple(others))
-
-
-def _overridden(place: Place, chosen: dict[str, Any], theme: str) -> Place:
-    """The place in its own theme or else in `theme`, with the view options that were chosen."""
-    options = {key: value for key, value in chosen.items() if key in OPTIONS}
-    if "theme" in options:
-        place = replace(place, has_theme=False)
-    elif options.get("coloring") == "indexed" and place.view.fractint and not place.has_theme:
-        theme = VGA_PALETTE
-    place = place.themed(theme_library(), theme)
-    is_palette = "theme" in options and bool(theme_library().find(options["theme"]).palette)
-    return replace(place, view=with_options(place.view, options, theme_is_palette=is_palette))
+def all_given(options: dict[str, Any]) -> dict[str, Any]:
+    """Return the options given before a command's name, overridden by its own."""
+    before_the_command: dict[str, Any] = click.get_current_context().obj
+    return before_the_command | given(options)

@@ -1,43 +1,40 @@
-"""The program and its help, with the commands that work on one view."""
+"""The program's commands, with their options and their help.
+
+`--help` and shell completion run only this module, so each command imports its own work from
+`commands/` when it is called.
+"""
 
 from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 from click.shell_completion import CompletionItem
 
-from halfbrot import __version__
-from halfbrot.analysis.dimension import measure_dimension
-from halfbrot.analysis.orbit import follow_orbit
-from halfbrot.cli import printing, reports
-from halfbrot.cli.commands.explore import explore_or_print
-from halfbrot.cli.commands.listing import list_names
 from halfbrot.cli.options import (
+    DEFAULT_FILE_SIZE,
     LOCATION,
     LOCATION_TO_EXPLORE,
+    SIZE,
     Parsed,
-    chosen_offer,
-    chosen_settings,
-    chosen_view,
     complete_file,
     given,
-    parse_size,
+    location_names,
+    number_type,
+    output_type,
     screen_options,
-    theme_library,
+    view_option,
     view_options,
 )
-from halfbrot.cli.progress import Progress
-from halfbrot.cli.commands.tours import demo, movie
 from halfbrot.coordinates import Point
 from halfbrot.errors import matching_name
-from halfbrot.files.locations import location_names
-from halfbrot.files.places import Place
-from halfbrot.fractals.registry import subject_of
-from halfbrot.grid import Size
-from halfbrot.pipeline.still import drawable_scene
+from halfbrot.version import __version__
 from halfbrot.view import check
+
+if TYPE_CHECKING:
+    from halfbrot.files.places import Place
+    from halfbrot.grid import Size
 
 _EXAMPLES = """\b
 Examples:
@@ -64,24 +61,30 @@ Examples:
   halfbrot render --size 3840x2160 -o wallpaper.png
   halfbrot render --iterations 1000 --bailout 2 -o counts.npy
 """
-_FLOAT_DIGITS = 20
-"""A float may be printed with this many, so only more are worth a warning."""
-_ORBIT_MOMENTS = 50
-"""How long `orbit` goes on by default, in multiples of what the explorer allows itself."""
+_MOVIE_EXAMPLES = """\b
+Examples:
+  halfbrot movie double-spiral -o zoom.webp
+  halfbrot movie three-suns --size 1280x720 --seconds 600 -o dive.mp4
+  halfbrot movie demo --fps 15 -o demo.cast
+"""
+_LISTS = "fractals", "themes", "places", "bookmarks", "keys"
+_TYPO_LIKENESS = 0.8
+"""An unknown first argument that is this like a command is taken for a mistyped command."""
 
 
 class _CommandOrPlace(click.Group):
-    """A first argument that is not a command is a place to explore."""
+    """A group of commands in which a first argument that is no command is a place to explore."""
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
-        if args[0] in self.commands or (
-            get_close_matches(args[0], self.commands, cutoff=0.8)
-            and not matching_name(args[0], location_names())
-        ):
+        if args[0] in self.commands or self._is_a_mistyped_command(args[0]):
             return super().resolve_command(ctx, args)
         return "", explore_place, args
+
+    def _is_a_mistyped_command(self, word: str) -> bool:
+        is_like_one = get_close_matches(word, self.commands, cutoff=_TYPO_LIKENESS)
+        return bool(is_like_one) and not matching_name(word, location_names())
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
         places = [CompletionItem(name) for name in location_names() if name.startswith(incomplete)]
@@ -90,7 +93,6 @@ class _CommandOrPlace(click.Group):
 
 @click.group(
     cls=_CommandOrPlace,
-    commands=[demo, list_names, movie],
     params=view_options() + screen_options(),
     invoke_without_command=True,
     subcommand_metavar="[LOCATION | COMMAND]",
@@ -112,40 +114,36 @@ def halfbrot(context: click.Context, /, **options: Any) -> None:
 
 @click.command(params=view_options() + screen_options())
 @click.argument("place", type=LOCATION_TO_EXPLORE, metavar="[LOCATION]", required=False)
-def explore_place(place: Place | None, **options: Any) -> None:
+def explore_place(place: "Place | None", **options: Any) -> None:
     """Explore a place."""
-    settings = chosen_settings(options)
-    view = chosen_view(place, options, settings.theme)
-    explore_or_print(view, settings, offer=chosen_offer(place, options, settings.theme))
+    from halfbrot.cli.commands import explore
+
+    explore.explore_place(place, options)
 
 
 @halfbrot.command(params=view_options() + screen_options(), epilog=_RENDER_EXAMPLES)
 @click.argument("place", type=LOCATION, metavar="[LOCATION]", required=False)
 @click.option(
     "--size",
-    type=Parsed(parse_size),
+    type=SIZE,
     metavar="WxH",
     help="In pixels; a cell of half blocks is 1x2. "
-    f"Default: the terminal, or {printing.FILE_SIZE.width}x{printing.FILE_SIZE.height} for a file.",
+    "Default: the terminal, or {}x{} for a file.".format(*DEFAULT_FILE_SIZE),
 )
 @click.option(
     "-o",
     "--output",
     "path",
-    type=Parsed(printing.check_file_type),
+    type=output_type(".png", ".npy", ".kfr", ".f3.toml"),
     shell_complete=complete_file,
     metavar="FILE",
     help="A .png for the picture, a .npy for its escape counts, or a .kfr or .f3.toml location.",
 )
-def render(place: Place | None, size: Size | None, path: Path | None, **options: Any) -> None:
+def render(place: "Place | None", size: "Size | None", path: Path | None, **options: Any) -> None:
     """Print one picture, or save it to a file."""
-    settings = chosen_settings(options)
-    view = chosen_view(place, options, settings.theme)
-    theme = theme_library().find(view.theme)
-    if path:
-        printing.save_picture(view, size, theme, path)
-    else:
-        printing.print_picture(view, size, theme, settings)
+    from halfbrot.cli.commands.render import render
+
+    render(place, size, path, options)
 
 
 # Unknown options are let through so that a negative POINT can be written as it is.
@@ -157,33 +155,90 @@ def orbit(point: Point, as_json: bool, **options: Any) -> None:
 
     POINT is c, or with --julia it is z_0.
     """
-    view = chosen_view(None, options)
-    subject = subject_of(view)
-    found = follow_orbit(
-        subject, point, view.iterations or _ORBIT_MOMENTS * subject.steps_per_frame
-    )
-    if point.digits > _FLOAT_DIGITS:
-        printing.complain("the point is rounded to 64-bit arithmetic, which has 16 digits")
-    click.echo(reports.orbit_json(found) if as_json else "\n".join(reports.orbit_table(found)))
+    from halfbrot.cli.commands.reports import report_orbit
+
+    report_orbit(point, options, as_json=as_json)
 
 
 @halfbrot.command(params=view_options())
 @click.argument("place", type=LOCATION, metavar="[LOCATION]", required=False)
-@click.option(
-    "--size", type=Parsed(parse_size), metavar="WxH", help="The shape of the view to measure."
-)
-def dimension(place: Place | None, size: Size | None, **options: Any) -> None:
+@click.option("--size", type=SIZE, metavar="WxH", help="The shape of the view to measure.")
+def dimension(place: "Place | None", size: "Size | None", **options: Any) -> None:
     """Estimate the box-counting dimension of the boundary in view."""
-    scene = drawable_scene(chosen_view(place, options), size or printing.FILE_SIZE)
-    with Progress() as progress:
-        found = measure_dimension(scene, progress.job)
-    click.echo("\n".join(reports.dimension_table(found)))
+    from halfbrot.cli.commands.reports import report_dimension
+
+    report_dimension(place, size, options)
 
 
 @halfbrot.command(params=screen_options())
 def doctor(**options: Any) -> None:
     """Test the terminal and the link, and say how to fix them."""
+    from halfbrot.cli.choices import chosen_settings
     from halfbrot.cli.commands.doctor import examine
 
     for line in examine(chosen_settings(options)):
         click.echo(line.encode(), color=True)
+
+
+@halfbrot.command("list")
+@click.argument("what", type=click.Choice(_LISTS, case_sensitive=False), required=False)
+@click.pass_obj
+def list_names(options_before: dict[str, Any], what: str | None) -> None:
+    """List fractals, themes, places, bookmarks or keys."""
+    from halfbrot.cli.commands.listing import list_names
+
+    list_names(options_before, what)
+
+
+@halfbrot.command(params=[view_option("theme"), *screen_options()])
+@click.argument("tour", type=click.Path(path_type=Path), required=False)
+@click.option("--seconds", type=number_type(0.01, 1e9), metavar="N", help="End after so long.")
+def demo(tour: Path | None, seconds: float | None, **options: Any) -> None:
+    """Play a show, or a tour of your own, until a key takes over."""
+    from halfbrot.cli.commands.tours import play_demo
+
+    play_demo(tour, seconds, options)
+
+
+@halfbrot.command(
+    params=view_options() + screen_options(has_graphics=False), epilog=_MOVIE_EXAMPLES
+)
+@click.argument("location", shell_complete=LOCATION.shell_complete, required=False)
+@click.option(
+    "--size", type=SIZE, metavar="WxH", help="In pixels. Default: 640x360, or 100x56 for a .cast."
+)
+@click.option(
+    "--seconds",
+    type=number_type(0.01, 1e6),
+    metavar="S",
+    help="Default: 10, or the tour's own length.",
+)
+@click.option("--fps", type=number_type(0.1, 240), default="30", metavar="N", help="Default: 30.")
+@click.option(
+    "-o",
+    "--output",
+    "path",
+    type=output_type(".gif", ".webp", ".mp4", ".cast"),
+    shell_complete=complete_file,
+    required=True,
+    metavar="FILE",
+    help="A .gif, .webp, .mp4 or asciinema .cast.",
+)
+def movie(
+    location: str | None,
+    size: "Size | None",
+    seconds: float | None,
+    fps: float,
+    path: Path,
+    **options: Any,
+) -> None:
+    """Render a zoom from the whole fractal to a view.
+
+    LOCATION may also be a tour's .toml file, or `demo`.
+    """
+    from halfbrot.cli.choices import chosen_settings
+    from halfbrot.cli.commands.movie import make_movie, movie_stops
+
+    settings = chosen_settings(options)
+    stops = movie_stops(location, options, settings)
+    make_movie(stops, size, seconds or sum(stop.duration for stop in stops), fps, path, settings)

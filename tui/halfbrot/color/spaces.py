@@ -7,9 +7,6 @@ from numpy.typing import NDArray
 
 from halfbrot.arrays import Floats, Pixels
 
-COLOR_DEPTHS = ("truecolor", "256", "16", "none")
-"""How much of sRGB a terminal may be able to show."""
-
 # The two matrices that define Oklab.
 _LINEAR_TO_CONES = np.array(
     [

@@ -45,27 +45,51 @@ def folder() -> Path:
 
 
 def load_bookmarks() -> Bookmarks:
-    found: dict[str, Bookmark] = {}
-    problems: dict[str, str] = {}
+    """Read every bookmark. One that is damaged is reported, and the rest are still there."""
+    files, problems = _read_files()
+    found = {}
+    for name, (path, text) in files.items():
+        try:
+            view, warnings = from_document(text)
+            found[name] = Bookmark(name, _ABOUT, view, path, warnings=warnings)
+        except InputError as error:
+            problems[name] = _problem_with(path, error)
+    return Bookmarks(found, problems)
+
+
+def bookmark_names() -> list[str]:
+    """Return the names of the bookmarks, damaged ones too. It is quick, since it checks no view."""
+    files, problems = _read_files()
+    return [*files, *filter(None, problems)]
+
+
+def _read_files() -> tuple[dict[str, tuple[Path, str]], dict[str, str]]:
+    """Return each bookmark's path and text in the order of their names, and any problems by name."""
     try:
         paths = sorted(path for path in folder().iterdir() if path.suffix.lower() == ".toml")
     except (FileNotFoundError, NoHomeError):
-        paths = []
+        return {}, {}
     except OSError as error:
-        paths, problems[""] = [], printable(f"cannot read {folder()}: {error.strerror}")
+        return {}, {"": printable(f"cannot read {folder()}: {error.strerror}")}
+    files: dict[str, tuple[Path, str]] = {}
+    problems: dict[str, str] = {}
     for path in paths:
         name = tidy_name(path.stem)
         try:
             text = read_text(path, MAX_BYTES)
             name = tidy_name(str(parse_toml(text).get("name", ""))) or name
-            if name in found or name in problems:  # as when two explorers chose it at once
-                name = printable(f"{name} ({path.stem})")
-            view, warnings = from_document(text)
-            found[name] = Bookmark(name, _ABOUT, view, path, warnings=warnings)
         except InputError as error:
             if os.path.lexists(path):  # or it was just deleted
-                problems[name] = printable(f"cannot open the bookmark {path}: {error}")
-    return Bookmarks(dict(sorted(found.items(), key=lambda item: item[0].casefold())), problems)
+                problems[name] = _problem_with(path, error)
+            continue
+        if name in files or name in problems:  # as when two explorers chose it at once
+            name = printable(f"{name} ({path.stem})")
+        files[name] = path, text
+    return dict(sorted(files.items(), key=lambda item: item[0].casefold())), problems
+
+
+def _problem_with(path: Path, error: InputError) -> str:
+    return printable(f"cannot open the bookmark {path}: {error}")
 
 
 def tidy_name(name: str) -> str:

@@ -8,20 +8,16 @@ from pathlib import Path
 from halfbrot.errors import InputError, matching_name, printable, quoted
 from halfbrot.files.access.documents import parse_toml
 from halfbrot.files.access.text import read_text, split_entry
-from halfbrot.files.bookmarks import load_bookmarks, tidy_name
+from halfbrot.files.bookmarks import bookmark_names, load_bookmarks, tidy_name
 from halfbrot.files.places import Place, load_places, whole_fractals
 from halfbrot.files.stored_views import MAX_BYTES
-from halfbrot.fractals.registry import subject_of
 
 ENDINGS = ".png", ".kfr", ".toml", ".par", ".frm"
 
 
 def location_names() -> list[str]:
-    bookmarks = load_bookmarks()
-    return [
-        *{**bookmarks.by_name, **load_places(), **whole_fractals()},
-        *filter(None, bookmarks.problems),
-    ]
+    """Return every name that `find_location` knows, without importing NumPy."""
+    return list(dict.fromkeys([*bookmark_names(), *load_places(), *whole_fractals()]))
 
 
 def is_file_name(name: str) -> bool:
@@ -44,6 +40,7 @@ def find_location(name: str, folder: Path = Path(), may_offer: bool = False) -> 
     path, entry = split_entry(name, folder)
     if is_file_name(name):
         from halfbrot.files.imports import read_place
+        from halfbrot.fractals.registry import subject_of
 
         try:
             place = read_place(path, entry, may_offer)

@@ -5,11 +5,14 @@ import tomllib
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from halfbrot.errors import quoted
-from halfbrot.files.theme_library import ThemeLibrary
-from halfbrot.fractals.registry import FRACTALS
+from halfbrot.names import FRACTAL_DESCRIPTIONS
 from halfbrot.view import View
+
+if TYPE_CHECKING:
+    from halfbrot.files.theme_library import ThemeLibrary
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class Place:
     problems: tuple[str, ...] = ()
     """Why any more of them are not among those."""
 
-    def themed(self, theme_library: ThemeLibrary, usual: str) -> "Place":
+    def themed(self, theme_library: "ThemeLibrary", usual: str) -> "Place":
         """In its own theme if that is to be had, and otherwise in the usual one."""
         theme, warnings = usual, self.warnings
         if self.has_theme and theme_library.has(self.view.theme):
@@ -57,6 +60,6 @@ def load_places() -> dict[str, Place]:
 @functools.cache
 def whole_fractals() -> dict[str, Place]:
     return {
-        name: Place(name, f"A fractal: {fractal.description}", View(fractal=name))
-        for name, fractal in FRACTALS.items()
+        name: Place(name, f"A fractal: {description}", View(fractal=name))
+        for name, description in FRACTAL_DESCRIPTIONS.items()
     }

@@ -8,7 +8,6 @@ import itertools
 import re
 from decimal import Decimal
 
-from halfbrot.fractals.language.own_syntax import FUNCTIONS
 from halfbrot.view import OPTIONS, View
 
 LATEST_VERSION = 3
@@ -77,8 +76,14 @@ def _is_drawn_by_0_2(view: View) -> bool:
         and view.interior in _INTERIORS_IN_0_2
         and view.method in _METHODS_IN_0_2
         and items <= _FRACTINT_ITEMS_IN_0_2
-        and not any(name in formula for name in FUNCTIONS.keys() - _FUNCTIONS_IN_0_2)
+        and not _has_a_newer_function(formula)
     )
+
+
+def _has_a_newer_function(formula: str) -> bool:
+    from halfbrot.fractals.language.own_syntax import FUNCTIONS  # which is slow to import
+
+    return any(name in formula for name in FUNCTIONS.keys() - _FUNCTIONS_IN_0_2)
 
 
 def _is_drawn_by_0_1(view: View) -> bool:

@@ -6,20 +6,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from halfbrot.color.spaces import COLOR_DEPTHS
 from halfbrot.errors import InputError, one_of, printable, quoted, unknown
 from halfbrot.files.access.documents import line_of, parse_document
 from halfbrot.files.access.text import read_text
 from halfbrot.files.theme_library import ThemeLibrary
 from halfbrot.folders import NoHomeError, user_folder
+from halfbrot.names import COLOR_CHOICES, GRAPHICS_CHOICES
 from halfbrot.view import DEFAULT_THEME
 
 FORMAT_VERSION = 1
 MAX_BYTES = 64 * 1024
-COLOR_CHOICES = "auto", *COLOR_DEPTHS
-GRAPHICS_CHOICES = (
-    *("half-blocks", "quadrants", "sextants", "octants", "kitty", "iterm2", "sixel", "best"),
-)
 MAX_FRAME_RATE = 120
 
 

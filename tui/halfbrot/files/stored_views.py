@@ -13,7 +13,6 @@ from halfbrot.errors import InputError, printable, quoted
 from halfbrot.files.access.documents import parse_document, refuse_unknown_keys, write_document
 from halfbrot.files.releases import LATEST_VERSION, OPTIONS_IN_0_1, lowest_version
 from halfbrot.fractals.language.fractint_text import on_one_line
-from halfbrot.fractals.registry import find_fractal, subject_of
 from halfbrot.view import OPTIONS, Params, Skew, View
 
 MAX_BYTES = 8 * 2**20
@@ -39,6 +38,9 @@ def to_table(view: View) -> dict[str, Any]:
 
 
 def from_table(table: object, base: View = _DEFAULT) -> View:
+    # This imports NumPy, which listing the bookmarks for shell completion does without.
+    from halfbrot.fractals.registry import find_fractal, subject_of
+
     if not isinstance(table, Mapping):
         raise InputError("it holds no view")
     refuse_unknown_keys(table, *OPTIONS)

@@ -1,8 +1,7 @@
 """Finding and reading theme files: ours, and those in the user's config folder."""
 
-import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -12,7 +11,7 @@ from halfbrot.color.theme import Color, Theme
 from halfbrot.errors import InputError, matching_name, printable, quoted, unknown
 from halfbrot.files.access.documents import parse_document, refuse_unknown_keys
 from halfbrot.files.access.text import read_text, split_entry
-from halfbrot.folders import NoHomeError, user_folder
+from halfbrot.files.theme_files import THEME_ENDINGS, theme_files
 from halfbrot.view import PALETTE_PREFIX
 
 if TYPE_CHECKING:
@@ -22,7 +21,6 @@ FORMAT_VERSION = 1
 MAX_BYTES = 64 * 1024
 MAX_PALETTE_BYTES = 8 * 2**20
 MAX_STOPS = 1024
-_ENDINGS = ".toml", ".map", ".ggr", ".ugr", ".kfp"
 _INTERFACE_DEFAULTS = {"background": "#101014", "foreground": "#d8d8de", "accent": "#8ab4f8"}
 
 
@@ -42,7 +40,7 @@ class ThemeLibrary:
         if name.startswith(PALETTE_PREFIX):
             return _held_in(name)
         path, entry = split_entry(name, Path())
-        is_file = path.suffix.lower() in (*_ENDINGS, ".kfr", ".par")
+        is_file = path.suffix.lower() in (*THEME_ENDINGS, ".kfr", ".par")
         if not is_file:
             name = matching_name(name, self.themes.keys() | self.problems.keys()) or name
         if name in self.themes:
@@ -72,37 +70,15 @@ class ThemeLibrary:
         return True
 
 
-def own_folder() -> Path | None:
-    """Where the user's themes go, if the user has a home."""
-    try:
-        return user_folder("config") / "themes"
-    except NoHomeError:
-        return None
-
-
-def built_in_folder() -> Path:
-    """Inside the package once installed, and beside the source in a checkout."""
-    package = Path(__file__).parents[1]
-    return package / "themes" if (package / "themes").is_dir() else package.parents[1] / "themes"
-
-
 def load_themes() -> ThemeLibrary:
     """A user's theme replaces a built-in one of the same name."""
     themes, problems = {}, {}
-    for path in (*_theme_files(built_in_folder()), *_theme_files(own_folder())):
-        name = printable(path.stem)
+    for name, path in theme_files():
         try:
             themes[name] = replace(read_palette_theme(path), name=name)
         except InputError as error:
             problems[name] = printable(f"cannot use the theme {path}: {error}")
     return ThemeLibrary(dict(sorted(themes.items())), problems)
-
-
-def _theme_files(folder: Path | None) -> Iterator[Path]:
-    if folder and os.access(folder, os.R_OK) and folder.is_dir():
-        for path in sorted(folder.iterdir()):
-            if path.suffix.lower() in _ENDINGS and not path.name.startswith("."):
-                yield path
 
 
 def read_palette_theme(path: Path, entry: str = "", warnings: list[str] | None = None) -> Theme:

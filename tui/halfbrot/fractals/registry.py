@@ -21,6 +21,7 @@ from halfbrot.kernels.escape.iteration import (
     ABS_REAL_AFTER,
     CONJUGATE,
 )
+from halfbrot.names import FRACTAL_DESCRIPTIONS
 from halfbrot.view import DEFAULT_POWER, View, ViewError
 
 
@@ -36,12 +37,15 @@ class Family(Protocol):
 @dataclass(frozen=True)
 class Fractal:
     name: str
-    description: str
     family: Family
     flip: bool = False
     """Whether it is usually shown with the imaginary axis pointing down."""
     julia: Point | None = None
     """For an entry that is always a Julia set, its c when the view gives none."""
+
+    @property
+    def description(self) -> str:
+        return FRACTAL_DESCRIPTIONS[self.name]
 
     @property
     def usual_power(self) -> int:
@@ -79,27 +83,25 @@ _LAMBDA = FormulaFamily("z = 0.5: c z (1 - z)", (-2.05 - 1.2j, 4.05 + 1.2j))
 FRACTALS = {
     fractal.name: fractal
     for fractal in (
-        Fractal("mandelbrot", "z^p + c", FoldedPowerFamily()),
-        Fractal("julia", "z^p + c with c fixed, and z free", FoldedPowerFamily(), julia=_DUST),
-        Fractal("burning-ship", "(|Re z| + i|Im z|)^p + c", _SHIP, flip=True),
-        Fractal("tricorn", "conj(z)^p + c", FoldedPowerFamily(CONJUGATE)),
-        Fractal("celtic", "|Re w| + i Im w + c, where w = z^p", FoldedPowerFamily(ABS_REAL_AFTER)),
-        Fractal("buffalo", "|Re w| + i|Im w| + c, where w = z^p", _BUFFALO, flip=True),
-        Fractal(
-            "perpendicular", "(|Re z| - i Im z)^p + c", FoldedPowerFamily(ABS_REAL | CONJUGATE)
-        ),
-        Fractal("newton", "Newton's method for z^3 = 1, coloured by root", _NEWTON),
-        Fractal("nova", "Newton's method, with c added", _NOVA),
-        Fractal("magnet", "((z^2 + c - 1) / (2z + c - 2))^2", _MAGNET),
-        Fractal("phoenix", "z^p + c, less half of the z before", _PHOENIX),
-        Fractal("lambda", "c z (1 - z), the logistic map", _LAMBDA),
-        Fractal("buddhabrot", "Where escaping orbits go", PlotFamily(Buddhabrot)),
-        Fractal("nebulabrot", "Three Buddhabrots in colour", PlotFamily(Nebulabrot)),
-        Fractal("bifurcation", "Late orbits of x^2 + c", PlotFamily(Bifurcation)),
-        Fractal("sierpinski", "The Sierpinski triangle", PlotFamily(SelfSimilar)),
-        Fractal("koch", "The Koch snowflake", PlotFamily(SelfSimilar)),
-        Fractal("dragon", "The dragon curve", PlotFamily(SelfSimilar)),
-        Fractal("cantor", "The Cantor set", PlotFamily(SelfSimilar)),
+        Fractal("mandelbrot", FoldedPowerFamily()),
+        Fractal("julia", FoldedPowerFamily(), julia=_DUST),
+        Fractal("burning-ship", _SHIP, flip=True),
+        Fractal("tricorn", FoldedPowerFamily(CONJUGATE)),
+        Fractal("celtic", FoldedPowerFamily(ABS_REAL_AFTER)),
+        Fractal("buffalo", _BUFFALO, flip=True),
+        Fractal("perpendicular", FoldedPowerFamily(ABS_REAL | CONJUGATE)),
+        Fractal("newton", _NEWTON),
+        Fractal("nova", _NOVA),
+        Fractal("magnet", _MAGNET),
+        Fractal("phoenix", _PHOENIX),
+        Fractal("lambda", _LAMBDA),
+        Fractal("buddhabrot", PlotFamily(Buddhabrot)),
+        Fractal("nebulabrot", PlotFamily(Nebulabrot)),
+        Fractal("bifurcation", PlotFamily(Bifurcation)),
+        Fractal("sierpinski", PlotFamily(SelfSimilar)),
+        Fractal("koch", PlotFamily(SelfSimilar)),
+        Fractal("dragon", PlotFamily(SelfSimilar)),
+        Fractal("cantor", PlotFamily(SelfSimilar)),
     )
 }
 

@@ -2,16 +2,25 @@
 
 import os
 from collections.abc import Sequence
+from typing import Any
 
 import click
 
 from halfbrot.app.launch import explore
-from halfbrot.cli import printing
+from halfbrot.cli.choices import chosen_offer, chosen_settings, chosen_view
+from halfbrot.cli.messages import complain
 from halfbrot.cli.options import has_terminal, theme_library
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.motion.tour import Stop
 from halfbrot.view import View
+
+
+def explore_place(place: Place | None, options: dict[str, Any]) -> None:
+    """Open the explorer on a place, or by default on the whole fractal."""
+    settings = chosen_settings(options)
+    view = chosen_view(place, options, settings.theme)
+    explore_or_print(view, settings, offer=chosen_offer(place, options, settings.theme))
 
 
 def explore_or_print(
@@ -25,6 +34,8 @@ def explore_or_print(
         click.get_current_context().exit(
             explore(view, theme_library(), settings, tour, seconds, offer)
         )
-    printing.print_picture(view, None, theme_library().find(view.theme), settings)
+    from halfbrot.cli.commands.render import print_picture
+
+    print_picture(view, None, theme_library().find(view.theme), settings)
     hint = "TERM is dumb" if has_terminal() else "over SSH, use ssh -t"
-    printing.complain(f"exploring needs a terminal; {hint}")
+    complain(f"exploring needs a terminal; {hint}")

@@ -6,14 +6,16 @@ from typing import Any
 import click
 import numpy as np
 
-from halfbrot.cli import printing
-from halfbrot.cli.options import SCREEN_OPTIONS, chosen_settings, theme_library
+from halfbrot.cli.choices import chosen_settings
+from halfbrot.cli.commands.render import printing_text_support
+from halfbrot.cli.messages import complain
+from halfbrot.cli.options import SCREEN_OPTIONS, theme_library
 from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
 from halfbrot.files.bookmarks import load_bookmarks
 from halfbrot.files.places import load_places
 from halfbrot.files.stored_views import command_line
-from halfbrot.files.theme_library import own_folder
+from halfbrot.files.theme_files import own_folder
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.screen.encoding import encode_rows
@@ -39,16 +41,16 @@ def _list_keys() -> None:
 def _list_bookmarks() -> None:
     bookmarks = load_bookmarks()
     _print_table({name: command_line(each.view) for name, each in bookmarks.by_name.items()})
-    printing.complain(*bookmarks.problems.values())
+    complain(*bookmarks.problems.values())
 
 
 def _list_themes() -> None:
     text_support, themes = (
-        printing.printing_text_support(chosen_settings({}).colors),
+        printing_text_support(chosen_settings({}).colors),
         theme_library().themes.values(),
     )
     _print_table({theme.name: _swatch(theme, text_support) + theme.description for theme in themes})
-    printing.complain(*theme_library().problems.values())
+    complain(*theme_library().problems.values())
     if sys.stdout.isatty() and (folder := own_folder()):
         click.echo(f"\nYour own themes go in {folder}")
 
@@ -62,11 +64,8 @@ _LISTS = {
 }
 
 
-@click.command("list")
-@click.argument("what", type=click.Choice(list(_LISTS), case_sensitive=False), required=False)
-@click.pass_obj
 def list_names(view_options: dict[str, Any], what: str | None) -> None:
-    """List fractals, themes, places, bookmarks or keys."""
+    """Print one of the lists, or by default those of fractals, places and themes."""
     if view_options.keys() - set(SCREEN_OPTIONS):
         raise click.UsageError("list takes no view options")
     for name in [what] if what else ["fractals", "places", "themes"]:

@@ -4,15 +4,19 @@ import itertools
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from halfbrot.cli.options import theme_library
-from halfbrot.cli.commands.render import complain
+from halfbrot.cli.choices import chosen_view
+from halfbrot.cli.commands.tours import chosen_tour
+from halfbrot.cli.messages import complain
+from halfbrot.cli.options import LOCATION, theme_library
 from halfbrot.cli.progress import Progress
 from halfbrot.errors import InputError
 from halfbrot.files.access.atomic import replacing
+from halfbrot.files.locations import is_tour
 from halfbrot.files.media.captions import captioned, missing_letters
 from halfbrot.files.media.video import MAX_FRAMES, MAX_SIDE, Film, writer_for
 from halfbrot.files.settings import Settings
@@ -25,6 +29,18 @@ from halfbrot.terminal.recording import write_cast
 from halfbrot.terminal.screen.fitting import TextSupport
 
 _VIDEO_SIZE, _CAST_SIZE = Size(640, 360), Size(100, 56)
+_ZOOM_SECONDS = 10
+"""The default length of a movie that zooms to one view."""
+
+
+def movie_stops(location: str | None, options: dict[str, Any], settings: Settings) -> list[Stop]:
+    """Return the stops of the tour that a location names, or else one stop at that location."""
+    if location == "demo":
+        return chosen_tour(None, options, settings)
+    if location and is_tour(location):
+        return chosen_tour(Path(location), options, settings)
+    place = LOCATION.convert(location, None, None) if location else None
+    return [Stop(chosen_view(place, options, settings.theme), _ZOOM_SECONDS)]
 
 
 def make_movie(

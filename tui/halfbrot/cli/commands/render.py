@@ -1,18 +1,21 @@
-"""Where pictures and messages go."""
+"""`halfbrot render`: one picture, in the terminal or in a file."""
 
 import os
 import shutil
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 import numpy as np
 
+from halfbrot.cli.choices import chosen_settings, chosen_view
+from halfbrot.cli.options import DEFAULT_FILE_SIZE, theme_library
 from halfbrot.cli.progress import Progress
 from halfbrot.color.theme import Theme
-from halfbrot.errors import InputError, quoted
 from halfbrot.files.access.atomic import replacing
 from halfbrot.files.media.png import write_png
+from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import count_escapes, draw_still, drawable_scene
@@ -22,23 +25,28 @@ from halfbrot.terminal.printout import printout
 from halfbrot.terminal.screen.fitting import TextSupport
 from halfbrot.view import View
 
-FILE_SIZE = Size(1600, 1000)
+FILE_SIZE = Size(*DEFAULT_FILE_SIZE)
 _LOCATION_TYPES = ".kfr", ".f3.toml"
-FILE_TYPES = ".png", ".npy", *_LOCATION_TYPES
+_FILE_TYPES = ".png", ".npy", *_LOCATION_TYPES
 
 
-def check_file_type(text: str, endings: tuple[str, ...] = FILE_TYPES) -> Path:
-    path = Path(text)
-    if not path.name.lower().endswith(endings):
-        choices = f"{', '.join(endings[:-1])} or {endings[-1]}"
-        raise InputError(f"{quoted(path.name)} must end in {choices}")
-    return path
+def render(
+    place: Place | None, size: Size | None, path: Path | None, options: dict[str, Any]
+) -> None:
+    """Save a picture if there is a path for it, or else print it."""
+    settings = chosen_settings(options)
+    view = chosen_view(place, options, settings.theme)
+    theme = theme_library().find(view.theme)
+    if path:
+        save_picture(view, size, theme, path)
+    else:
+        print_picture(view, size, theme, settings)
 
 
 def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> None:
     # The file is opened first, so that a bad path fails before the work.
     with replacing(path) as file, Progress() as progress:
-        ending = next(each for each in FILE_TYPES if path.name.lower().endswith(each))
+        ending = next(each for each in _FILE_TYPES if path.name.lower().endswith(each))
         if ending in _LOCATION_TYPES:
             from halfbrot.files.exports import exported
 
@@ -94,8 +102,3 @@ def printing_text_support(colors: str) -> TextSupport:
         return Capabilities.of(os.environ).text_support(colors)
     kept = {name: os.environ.get(name, "") for name in ("NO_COLOR", "LC_ALL", "LC_CTYPE", "LANG")}
     return Capabilities.of({**kept, "COLORTERM": "truecolor"}).text_support(colors)
-
-
-def complain(*messages: str) -> None:
-    for message in messages:
-        click.echo(f"halfbrot: {message}", err=True)

@@ -1,16 +1,50 @@
-"""What `orbit` and `dimension` print."""
+"""`halfbrot orbit` and `halfbrot dimension`, which print what they have measured."""
 
 import cmath
 import json
 from collections.abc import Iterator
+from typing import Any
 
-from halfbrot.analysis.dimension import Dimension
-from halfbrot.analysis.orbit import Orbit
-from halfbrot.coordinates import format_complex
+import click
+
+from halfbrot.analysis.dimension import Dimension, measure_dimension
+from halfbrot.analysis.orbit import Orbit, follow_orbit
+from halfbrot.cli.choices import chosen_view
+from halfbrot.cli.messages import complain
+from halfbrot.cli.options import DEFAULT_FILE_SIZE
+from halfbrot.cli.progress import Progress
+from halfbrot.coordinates import Point, format_complex
+from halfbrot.files.places import Place
+from halfbrot.fractals.registry import subject_of
+from halfbrot.grid import Size
+from halfbrot.pipeline.still import drawable_scene
 
 _DECIMALS = 10
 _LISTED_VALUES = 20
 _VALUES_PAST_ESCAPE = 3
+_FLOAT_DIGITS = 20
+"""A float may be printed with this many digits, so only a longer point is worth a warning."""
+_DEFAULT_FRAMES = 50
+"""How long `orbit` goes on by default, as a multiple of the steps that fit in a frame's time."""
+
+
+def report_orbit(point: Point, options: dict[str, Any], *, as_json: bool) -> None:
+    """Follow the orbit of a point, and print what becomes of it."""
+    view = chosen_view(None, options)
+    subject = subject_of(view)
+    limit = view.iterations or _DEFAULT_FRAMES * subject.steps_per_frame
+    orbit = follow_orbit(subject, point, limit)
+    if point.digits > _FLOAT_DIGITS:
+        complain("the point is rounded to 64-bit arithmetic, which has 16 digits")
+    click.echo(orbit_json(orbit) if as_json else "\n".join(orbit_table(orbit)))
+
+
+def report_dimension(place: Place | None, size: Size | None, options: dict[str, Any]) -> None:
+    """Measure the box-counting dimension of the boundary in a view, and print it."""
+    scene = drawable_scene(chosen_view(place, options), size or Size(*DEFAULT_FILE_SIZE))
+    with Progress() as progress:
+        dimension = measure_dimension(scene, progress.job)
+    click.echo("\n".join(dimension_table(dimension)))
 
 
 def _listed(orbit: Orbit) -> list[complex]:

@@ -1,0 +1,9 @@
+"""Warnings and errors for the user, on standard error."""
+
+import click
+
+
+def complain(*messages: str) -> None:
+    """Print each message on a line of its own, after the program's name."""
+    for message in messages:
+        click.echo(f"halfbrot: {message}", err=True)

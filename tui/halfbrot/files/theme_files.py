@@ -1,0 +1,33 @@
+"""Where theme files are kept. Listing them needs no NumPy, so shell completion is quick."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from halfbrot.errors import printable
+from halfbrot.folders import NoHomeError, user_folder
+
+THEME_ENDINGS = ".toml", ".map", ".ggr", ".ugr", ".kfp"
+
+
+def own_folder() -> Path | None:
+    """Return the folder for the user's themes, or None if the user has no home."""
+    try:
+        return user_folder("config") / "themes"
+    except NoHomeError:
+        return None
+
+
+def built_in_folder() -> Path:
+    """Return the folder of our themes: in the package once installed, or else in the checkout."""
+    package = Path(__file__).parents[1]
+    return package / "themes" if (package / "themes").is_dir() else package.parents[1] / "themes"
+
+
+def theme_files() -> Iterator[tuple[str, Path]]:
+    """Yield the name and the path of each theme: first the built-in ones, and then the user's."""
+    for folder in (built_in_folder(), own_folder()):
+        if folder and os.access(folder, os.R_OK) and folder.is_dir():
+            for path in sorted(folder.iterdir()):
+                if path.suffix.lower() in THEME_ENDINGS and not path.name.startswith("."):
+                    yield printable(path.stem), path
