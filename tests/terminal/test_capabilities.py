@@ -55,7 +55,7 @@ def test_the_terminal_can_show_that_it_has_truecolor(answer, colors):
 
 def test_through_ssh_only_its_name_tells_tmux_from_screen():
     capabilities = Capabilities.of({"TERM": "screen"})
-    assert b"\x1bP" not in capabilities.questions()
+    assert b"\x1bP" not in capabilities.initial_queries()
     capabilities.learn("\x1bP>|iTerm2 3.5\x1b\\")
     assert (capabilities.multiplexer, capabilities.colors) == ("screen", "256")
     capabilities.learn("\x1bP>|tmux 3.3a\x1b\\")

@@ -17,12 +17,12 @@ def simulate(rate_at, round_trip, seconds=10, jitter=0.0):
     opening = [60, 6000]
     while now < seconds:
         while answers and answers[0] <= now:
-            link.answered(answers.pop(0))
+            link.record_answer(answers.pop(0))
         if opening or (now > 0.4 and not link.delay(now)):
             size = opening.pop(0) if opening else min(link.budget(now), PICTURE)
             packets.append((now, size, max(0, idle_at - now)))
             idle_at = max(idle_at, now) + size / rate_at(now)
-            if link.sent(size, now):
+            if link.record_sent(size, now):
                 answers.append(max([idle_at + round_trip + jitter * noise.random(), *answers]))
         now += 0.001
     return link, packets
@@ -52,15 +52,15 @@ def test_it_follows_a_link_that_slows_down_and_recovers():
 
 def test_a_terminal_that_never_answers_is_not_waited_for():
     link = Link(is_remote=True)
-    assert link.sent(60, 0)
-    assert link.owes_answers(0.5, patience=1)
-    assert (link.owes_answers(2, 1), link.delay(2), link.budget(2)) == (False, 0, math.inf)
-    assert not link.sent(PICTURE, 2)
+    assert link.record_sent(60, 0)
+    assert link.is_awaiting_answers(0.5, timeout=1)
+    assert (link.is_awaiting_answers(2, 1), link.delay(2), link.budget(2)) == (False, 0, math.inf)
+    assert not link.record_sent(PICTURE, 2)
 
 
 def test_a_terminal_that_stops_answering_is_paced_by_the_clock():
     link, _ = simulate(lambda now: 125_000, 0.1, 3)
     assert link.delay(4) > 1
     assert link.delay(10) == 0
-    link.sent(125_000, 10)
+    link.record_sent(125_000, 10)
     assert link.delay(10) == pytest.approx(1, rel=0.1)

@@ -6,30 +6,30 @@ import pytest
 
 from halfbrot.terminal.graphics import glyphs
 from halfbrot.terminal.graphics.glyphs import OCTANTS, QUADRANTS, SEXTANTS
-from halfbrot.terminal.screen.cells import BACKGROUND, FOREGROUND, GLYPH, SPACE, unpacked
+from halfbrot.terminal.screen.cells import BACKGROUND, FOREGROUND, GLYPH, SPACE, unpack_colors
 
 CELLS = [QUADRANTS, SEXTANTS, OCTANTS]
 
 
 def drawn(cells, cell):
-    masks = {glyph: mask for mask, glyph in enumerate(glyphs.glyphs_of(cell).tolist())}
+    masks = {glyph: mask for mask, glyph in enumerate(glyphs.glyph_table(cell).tolist())}
     bits = np.arange(cell.width * cell.height).reshape(cell.height, cell.width, 1)
     rows = [
-        [np.where(masks[glyph] >> bits & 1, *unpacked(np.array(pair))) for glyph, *pair in row]
+        [np.where(masks[glyph] >> bits & 1, *unpack_colors(np.array(pair))) for glyph, *pair in row]
         for row in cells[: BACKGROUND + 1].transpose(1, 2, 0).tolist()
     ]
     return np.vstack([np.hstack(row) for row in rows])
 
 
 def test_sextants_have_unicodes_names():
-    for mask, glyph in enumerate(glyphs.glyphs_of(SEXTANTS).tolist()):
+    for mask, glyph in enumerate(glyphs.glyph_table(SEXTANTS).tolist()):
         if mask not in (0, 21, 42, 63):
             digits = "".join(str(bit + 1) for bit in range(6) if mask >> bit & 1)
             assert unicodedata.name(chr(glyph)) == f"BLOCK SEXTANT-{digits}"
 
 
 def test_octants_fill_their_block_in_order():
-    table = glyphs.glyphs_of(OCTANTS)
+    table = glyphs.glyph_table(OCTANTS)
     assert len(set(table)) == 256
     assert table[[0x04, 0x06, 0xFE, 0x0F, 0x55]].tolist() == [
         0x1CD00,
@@ -58,7 +58,7 @@ def test_no_split_is_better_than_the_one_chosen(cell):
             if len(side)
         )
 
-    table = glyphs.glyphs_of(cell).tolist()
+    table = glyphs.glyph_table(cell).tolist()
     for seed in range(10):
         pixels = np.random.default_rng(seed).integers(0, 256, (*cell[::-1], 3), np.uint8)
         chosen = table.index(glyphs.from_pixels(pixels, cell)[GLYPH, 0, 0])

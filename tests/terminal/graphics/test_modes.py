@@ -58,13 +58,13 @@ def test_in_tmux_it_goes_by_the_outer_terminal(tmux, outer, passes, best):
 
 def test_a_plain_terminal_is_asked_nothing_and_keeps_half_blocks():
     capabilities = answered(term="linux")
-    assert (capabilities.questions(), available_modes(capabilities)) == (b"", ["half-blocks"])
+    assert (capabilities.initial_queries(), available_modes(capabilities)) == (b"", ["half-blocks"])
 
 
 def test_only_a_terminal_with_sixel_is_asked_for_its_limits_and_only_once():
-    assert not answered("\x1b[?62c").further_questions()
+    assert not answered("\x1b[?62c").follow_up_queries()
     capabilities = answered(SIXEL)
-    assert [bool(capabilities.further_questions()) for _ in "ab"] == [True, False]
+    assert [bool(capabilities.follow_up_queries()) for _ in "ab"] == [True, False]
 
 
 @pytest.mark.parametrize("name", GRAPHICS_CHOICES[:-1])

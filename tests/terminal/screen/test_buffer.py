@@ -81,7 +81,7 @@ def test_any_sequence_of_screens_ends_as_a_full_repaint_does(steps, colors, is_u
     assert screen_buffer.packet(text_support, budget) == b""
 
     fresh = Emulator(COLUMNS, ROWS)
-    screen_buffer.forget()
+    screen_buffer.invalidate()
     flush(screen_buffer, fresh, text_support)
     assert emulator.cells() == fresh.cells()
 

@@ -11,7 +11,7 @@ from halfbrot.terminal.graphics.kitty import Kitty, KittyInTmux
 from halfbrot.terminal.graphics.modes import GraphicsMode
 from halfbrot.terminal.graphics.sixel import Sixel
 from halfbrot.terminal.screen.buffer import ScreenBuffer
-from halfbrot.terminal.screen.cells import filled
+from halfbrot.terminal.screen.cells import blank_cells
 from halfbrot.terminal.screen.fitting import TextSupport
 from halfbrot.terminal.screen.tiles import Placed
 from tests.support.graphics import Window
@@ -37,7 +37,7 @@ class Screen:
             self.screen_buffer.draw(row, left, cells, Placed(patch, top, left))
 
     def write(self, row, left, width):
-        self.screen_buffer.draw(row, left, filled(1, width, ord("x"))[:, 0])
+        self.screen_buffer.draw(row, left, blank_cells(1, width, ord("x"))[:, 0])
 
     def send(self, budget=math.inf):
         data = self.screen_buffer.packet(TextSupport(), budget, self.mode.protocol)
@@ -65,18 +65,18 @@ STEP = st.tuples(
 def test_whatever_came_and_went_it_ends_on_the_picture_with_its_text_in_sight(
     protocol, steps, budget
 ):
-    screen, pixels, subject = Screen(protocol), noise(99), -1
+    screen, pixels, content_key = Screen(protocol), noise(99), -1
     inset = noise(98, 9, 3)
     for seed, (kind, has_inset, texts, packets) in enumerate([*steps, ("same", False, [], 0)]):
         if kind in ("new", "moving"):
-            pixels, subject = noise(seed), seed
+            pixels, content_key = noise(seed), seed
         elif kind == "better":
             pixels = pixels.copy()
             pixels[17:33, 5:50] = noise(seed)[17:33, 5:50]
         cell = Size(1, 2) if kind == "moving" else CELL
         screen.draw(
             screen.mode.patch_of(
-                noise(seed, cell=cell) if kind == "moving" else pixels, cell, subject
+                noise(seed, cell=cell) if kind == "moving" else pixels, cell, content_key
             )
         )
         screen.write(ROWS - 1, 0, COLUMNS)
@@ -128,7 +128,7 @@ def test_in_tmux_images_are_passed_through_and_never_run_out_of_ids():
     assert data.count(b"\x1bPtmux;\x1b\x1b_G") == data.count(b"\x1b_G") > 0
     assert data.count("\U0010eeee".encode()) == COLUMNS * (ROWS - 1)
     assert "\U0010eeee\u030d\u030e".encode() in data  # row 1, column 2
-    for index in range(2 * KittyInTmux.SLOTS):
+    for index in range(2 * KittyInTmux.SLOT_COUNT):
         pixels = pixels.copy()
         pixels[index // COLUMNS % (ROWS - 1) * CELL.height, index % COLUMNS * CELL.width] += 1
         screen.draw(screen.mode.patch_of(pixels, CELL, 0))

@@ -20,11 +20,11 @@ _16_COLOR_TERM = re.compile(r"linux|ansi|cons25|cygwin|.*-(16)?color|.*-8color")
 _COLORLESS_TERM = re.compile(r"dumb|vt\d+.*|.*-m(ono)?")
 
 _ASK_NAME, _ASK_SYNC = b"\x1b[>q", b"\x1b[?2026$p"
-_ASK_COLOR_KEPT = b"\x1b[48;2;1;2;3m\x1bP$qm\x1b\\\x1b[0m"
+_ASK_RGB_READ_BACK = b"\x1b[48;2;1;2;3m\x1bP$qm\x1b\\\x1b[0m"
 _ASK_RGB_CAPABILITY = b"\x1bP+q524742\x1b\\"
 _ASK_CELL, _ASK_WINDOW = b"\x1b[16t", b"\x1b[14t"
 _ASK_FEATURES, _ASK_SIXEL_LIMITS = b"\x1b[c", b"\x1b[?1;1;0S\x1b[?2;1;0S"
-_LARGEST_CELL = 200
+_MAX_CELL_WIDTH_PIXELS = 200
 _TWO_BYTE_LETTER = "\N{LATIN SMALL LETTER E WITH ACUTE}".encode()
 
 
@@ -46,29 +46,29 @@ class Capabilities:
     registers: int = 0
     """The colours that a sixel image may have, if that is known."""
     sixel_limit: Size | None = None
-    _has_asked_of_sixel: bool = False
+    _has_asked_sixel_limits: bool = False
     _has_bright_colors: bool = True
-    _may_learn_colors: bool = False
-    takes_strings: bool = True
+    _may_upgrade_colors: bool = False
+    ignores_unknown_sequences: bool = True
     """Or else it may print a sequence that it does not know."""
-    _cell: tuple[int, int] = (0, 0)
-    _window: tuple[int, int] = (0, 0)
+    _reported_cell: tuple[int, int] = (0, 0)
+    _reported_window: tuple[int, int] = (0, 0)
     """Both are (width, height) in pixels, as answered."""
 
     @classmethod
     def of(cls, environment: Mapping[str, str]) -> "Capabilities":
-        term, multiplexer = environment.get("TERM", ""), _multiplexer_of(environment)
-        colors, because = _colors_of(environment, multiplexer)
+        term, multiplexer = environment.get("TERM", ""), _guess_multiplexer(environment)
+        colors, because = _guess_color_depth(environment, multiplexer)
         is_plain = _16_COLOR_TERM.fullmatch(term) or _COLORLESS_TERM.fullmatch(term)
         is_apple = environment.get("TERM_PROGRAM") == "Apple_Terminal" and not multiplexer
         return cls(
             colors,
             because,
-            *_encoding_of(environment),
+            *_guess_utf8(environment),
             multiplexer=multiplexer,
             _has_bright_colors=not _16_COLOR_TERM.fullmatch(term) or "16color" in term,
-            _may_learn_colors=colors == "256",
-            takes_strings=not (is_plain or is_apple),
+            _may_upgrade_colors=colors == "256",
+            ignores_unknown_sequences=not (is_plain or is_apple),
         )
 
     def text_support(self, colors: str = "auto") -> TextSupport:
@@ -78,43 +78,43 @@ class Capabilities:
 
     def cell_aspect(self) -> float | None:
         """A cell's height over its width."""
-        return next((height / width for width, height in self._cells()), None)
+        return next((height / width for width, height in self._cell_size_candidates()), None)
 
     def cell_size(self) -> Size | None:
         """In pixels. A window may have a margin, so they are rounded down."""
-        sizes = (Size(*map(int, cell)) for cell in self._cells())
-        return next((size for size in sizes if 2 <= size.width <= _LARGEST_CELL), None)
+        sizes = (Size(*map(int, cell)) for cell in self._cell_size_candidates())
+        return next((size for size in sizes if 2 <= size.width <= _MAX_CELL_WIDTH_PIXELS), None)
 
-    def _cells(self) -> list[tuple[float, float]]:
+    def _cell_size_candidates(self) -> list[tuple[float, float]]:
         """The likely measures, from the surest."""
         rows, columns, *window = _window_size()
-        windows = (window, self._window) if rows and columns else ()
-        sizes = [self._cell, *((x / columns, y / rows) for x, y in windows)]
+        windows = (window, self._reported_window) if rows and columns else ()
+        sizes = [self._reported_cell, *((x / columns, y / rows) for x, y in windows)]
         return [(x, y) for x, y in sizes if 0 < x <= y <= 4 * x]
 
-    def width_test(self) -> bytes:
+    def utf8_test(self) -> bytes:
         """Where this leaves the cursor tells whether the terminal reads UTF-8."""
         return b"\x1b[H" + _TWO_BYTE_LETTER * self.is_utf8
 
-    def learn_width(self, column: int) -> None:
+    def learn_from_utf8_test(self, column: int) -> None:
         if self.is_utf8 and column in (2, 3):
             self.is_utf8, self.utf8_because = column == 2, "the terminal was tested"
 
-    def questions(self) -> bytes:
+    def initial_queries(self) -> bytes:
         if self.multiplexer == "screen":  # which would pass the others on, to be printed
             return _ASK_NAME + self.size_questions()
-        about_color = (_ASK_COLOR_KEPT + _ASK_RGB_CAPABILITY) * self._may_learn_colors
-        questions = _ASK_SYNC + _ASK_NAME + about_color + _ASK_FEATURES
-        return questions * self.takes_strings + self.size_questions()
+        about_color = (_ASK_RGB_READ_BACK + _ASK_RGB_CAPABILITY) * self._may_upgrade_colors
+        initial_queries = _ASK_SYNC + _ASK_NAME + about_color + _ASK_FEATURES
+        return initial_queries * self.ignores_unknown_sequences + self.size_questions()
 
-    def further_questions(self) -> bytes:
+    def follow_up_queries(self) -> bytes:
         """Those that the answers so far have made safe. Others would take them for a scroll."""
-        is_due = self.has_sixel and not (self._has_asked_of_sixel or self.multiplexer)
-        self._has_asked_of_sixel |= is_due
+        is_due = self.has_sixel and not (self._has_asked_sixel_limits or self.multiplexer)
+        self._has_asked_sixel_limits |= is_due
         return _ASK_SIXEL_LIMITS * is_due
 
     def size_questions(self) -> bytes:
-        return (_ASK_CELL + _ASK_WINDOW) * self.takes_strings
+        return (_ASK_CELL + _ASK_WINDOW) * self.ignores_unknown_sequences
 
     def learn(self, sequence: str) -> bool:
         """Whether the sequence was an answer."""
@@ -123,8 +123,8 @@ class Capabilities:
             return True
         if match := re.fullmatch(r"\x1b\[([46]);(\d{1,6});(\d{1,6})t", sequence):
             size = int(match[3]), int(match[2])
-            self._cell, self._window = (
-                (size, self._window) if match[1] == "6" else (self._cell, size)
+            self._reported_cell, self._reported_window = (
+                (size, self._reported_window) if match[1] == "6" else (self._reported_cell, size)
             )
             return True
         if match := re.fullmatch(r"\x1b\[\?([\d;]*)c", sequence):
@@ -146,7 +146,7 @@ class Capabilities:
                 self.multiplexer = "tmux"
         is_known = answer.startswith(">|") and re.match(_TRUECOLOR_TERMINALS, self.name.lower())
         if (
-            self._may_learn_colors
+            self._may_upgrade_colors
             and self.multiplexer != "screen"
             and (is_known or re.match(r"1\+r524742|[01]\$r.*48[:;]2[:;]\d*:?1[:;]2[:;]3", answer))
         ):
@@ -169,7 +169,7 @@ def _window_size() -> tuple[int, ...]:
     return 0, 0, 0, 0
 
 
-def _multiplexer_of(environment: Mapping[str, str]) -> str:
+def _guess_multiplexer(environment: Mapping[str, str]) -> str:
     """The innermost. It sets TERM, which ssh and sudo pass on. The rest may be an outer one's."""
     term = environment.get("TERM", "")
     if term.startswith("tmux") or ("TMUX" in environment and "STY" not in environment):
@@ -177,7 +177,7 @@ def _multiplexer_of(environment: Mapping[str, str]) -> str:
     return "screen" if term.startswith("screen") or "STY" in environment else ""
 
 
-def _colors_of(environment: Mapping[str, str], multiplexer: str) -> tuple[str, str]:
+def _guess_color_depth(environment: Mapping[str, str], multiplexer: str) -> tuple[str, str]:
     term = environment.get("TERM", "")
     if environment.get("NO_COLOR"):
         return "none", "NO_COLOR is set"
@@ -199,7 +199,7 @@ def _colors_of(environment: Mapping[str, str], multiplexer: str) -> tuple[str, s
     return "256", "there is no sign of more"
 
 
-def _encoding_of(environment: Mapping[str, str]) -> tuple[bool, str]:
+def _guess_utf8(environment: Mapping[str, str]) -> tuple[bool, str]:
     """A locale that names no encoding, such as C, is what ssh often leaves, and says nothing."""
     for name in ("LC_ALL", "LC_CTYPE", "LANG"):
         if locale := environment.get(name):

@@ -6,7 +6,7 @@ from halfbrot.terminal.capabilities import Capabilities
 from halfbrot.terminal.tmux import ask_tmux
 
 TMUX_SETTING = "set -s set-clipboard on"
-_SCREEN_STRING_BYTES = 240
+_GNU_SCREEN_MAX_STRING_BYTES = 240
 """GNU screen prints what does not fit in its buffer for a string."""
 
 
@@ -14,11 +14,11 @@ def copy(text: str, capabilities: Capabilities) -> tuple[bytes, str]:
     """The bytes to send, and what to tell the user."""
     sequence = b"\x1b]52;c;%s\a" % base64.b64encode(text.encode())
     hope = "Copied, if the terminal allows it."
-    if not capabilities.takes_strings:
+    if not capabilities.ignores_unknown_sequences:
         return b"", "This terminal cannot copy."
     if capabilities.multiplexer == "screen":  # which passes on what comes wrapped
-        starts = range(0, len(sequence), _SCREEN_STRING_BYTES)
-        parts = (sequence[start : start + _SCREEN_STRING_BYTES] for start in starts)
+        starts = range(0, len(sequence), _GNU_SCREEN_MAX_STRING_BYTES)
+        parts = (sequence[start : start + _GNU_SCREEN_MAX_STRING_BYTES] for start in starts)
         return b"".join(b"\x1bP%s\x1b\\" % part for part in parts), hope
     if capabilities.multiplexer != "tmux":
         return sequence, hope

@@ -38,8 +38,8 @@ class Sender:
         """One of COLOR_DEPTHS, or "auto"."""
         self.port, self.graphics = port, graphics
         self.mode = GraphicsMode()
-        self._text_support = self.text_support
-        self._is_due = self._is_stopped = False
+        self._sent_text_support = self.text_support
+        self._has_changes = self._is_stopped = False
         self._timer: asyncio.TimerHandle | None = None
 
     @property
@@ -56,11 +56,11 @@ class Sender:
 
     def update(self) -> None:
         """Call this after drawing on the mirror."""
-        self._is_due = True
+        self._has_changes = True
         self.send()
 
     def repaint(self) -> None:
-        self.screen_buffer.forget()
+        self.screen_buffer.invalidate()
         self.update()
 
     def stop(self) -> None:
@@ -71,19 +71,22 @@ class Sender:
         if self._timer:
             self._timer.cancel()
         text_support, link = self.text_support, self.port.link
-        if self._is_stopped or not (self._is_due or text_support != self._text_support):
+        if self._is_stopped or not (self._has_changes or text_support != self._sent_text_support):
             return
         if not self.port.is_busy and not link.delay(time.monotonic()):
             data = self.screen_buffer.packet(
                 text_support, link.budget(time.monotonic()), self.mode.protocol
             )
             self.port.cleanup_bytes = self.screen_buffer.cleanup_bytes()
-            self._text_support, self._is_due = text_support, not self.screen_buffer.is_current
+            self._sent_text_support, self._has_changes = (
+                text_support,
+                not self.screen_buffer.is_current,
+            )
             if data and self.port.capabilities.has_synchronized_updates:
                 data = _SYNC_START + data + _SYNC_END
             if data:
                 self.port.send(data)
-            if not self._is_due:
+            if not self._has_changes:
                 return
         # Not Textual's timer, which never fires if it is already late as it starts.
         delay = link.delay(time.monotonic()) or _POLL_SECONDS

@@ -18,13 +18,13 @@ def ask_tmux(*arguments: str, text: str = "") -> str | None:
 
 
 def outer_terminal() -> tuple[str, bool]:
-    """What the terminal that tmux runs in calls itself, and whether `passed_through` reaches it."""
-    allowed, _, name = (ask_tmux("display", "-p", _OUTER) or "").partition(" ")
+    """What the terminal that tmux runs in calls itself, and whether `wrap_in_passthrough` reaches it."""
+    allowed, _, name = (ask_tmux("display", "-p", _OUTER_TERMINAL_FORMAT) or "").partition(" ")
     return name, allowed in ("1", "on", "all")
 
 
-_OUTER = "#{allow-passthrough} #{client_termtype}"
+_OUTER_TERMINAL_FORMAT = "#{allow-passthrough} #{client_termtype}"
 
 
-def passed_through(sequence: bytes) -> bytes:
+def wrap_in_passthrough(sequence: bytes) -> bytes:
     return b"\x1bPtmux;%s\x1b\\" % sequence.replace(b"\x1b", b"\x1b\x1b")

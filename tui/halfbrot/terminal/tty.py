@@ -17,8 +17,8 @@ import tty
 from collections.abc import Callable
 
 from halfbrot.terminal.capabilities import Capabilities, is_remote
-from halfbrot.terminal.keyboard import ESCAPE_DELAY, Token, Tokenizer
-from halfbrot.terminal.link import ACKNOWLEDGE, Link
+from halfbrot.terminal.keyboard import MIN_ESCAPE_DELAY_SECONDS, Token, Tokenizer
+from halfbrot.terminal.link import CURSOR_QUERY, Link
 from halfbrot.terminal.tmux import outer_terminal
 
 assert sys.platform != "win32"
@@ -27,14 +27,14 @@ ENDING_SIGNALS = signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM
 
 _MOUSE_ON, _MOUSE_OFF = b"\x1b[?1000h\x1b[?1003h\x1b[?1006h", b"\x1b[?1003l\x1b[?1000l\x1b[?1006l"
 # The other screen, no cursor, no wrapping, and marked pastes.
-_TAKE_OVER = b"\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h" + _MOUSE_ON
+_ENTER_FULL_SCREEN = b"\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h" + _MOUSE_ON
 # It is wiped first, for terminals that have no other screen to go back to.
-_GIVE_BACK = _MOUSE_OFF + b"\x1b[?2004l\x1b[?7h\x1b[0m\x1b[H\x1b[J\x1b[?1049l\x1b[?25h"
+_LEAVE_FULL_SCREEN = _MOUSE_OFF + b"\x1b[?2004l\x1b[?7h\x1b[0m\x1b[H\x1b[J\x1b[?1049l\x1b[?25h"
 _CLEAR = b"\x1b[0m\x1b[2J"
 _CURSOR_REPORT = re.compile(r"\x1b\[\d+;(\d{1,5})R")
-_PROBE_BYTES = 6000
-_LONGEST_ESCAPE_DELAY = 0.5
-_LONGEST_WAIT, _LONGEST_LOCAL_WAIT = 6.0, 2.5
+_SPEED_TEST_BYTES = 6000
+_MAX_ESCAPE_DELAY_SECONDS = 0.5
+_MAX_WAIT_SECONDS, _MAX_LOCAL_WAIT_SECONDS = 6.0, 2.5
 """Seconds to wait for an answer, and for the first one if there is no sign of a link."""
 
 
@@ -68,12 +68,14 @@ class Tty:
         self.on_news: Callable[[], None] = lambda: None
         """Called from those threads: for input, an answer, a finished write, or a hang-up."""
         self._outbox: queue.Queue[bytes] = queue.Queue()
-        self._settings: list[int | list[bytes | int]] | None = None
+        self._saved_termios: list[int | list[bytes | int]] | None = None
         self._reader: threading.Thread | None = None
-        self._wake = os.pipe()
-        self._is_new = self._awaits_width = True
-        self._asker = threading.Thread(target=self._ask_tmux, name="halfbrot-tmux", daemon=True)
-        threading.Thread(target=self._write, name="halfbrot-output", daemon=True).start()
+        self._stop_reader_pipe = os.pipe()
+        self._is_first_take_over = self._awaits_utf8_test = True
+        self._tmux_thread = threading.Thread(
+            target=self._query_tmux, name="halfbrot-tmux", daemon=True
+        )
+        threading.Thread(target=self._write_loop, name="halfbrot-output", daemon=True).start()
 
     def __enter__(self) -> "Tty":
         try:
@@ -85,7 +87,7 @@ class Tty:
 
     def __exit__(self, *error: object) -> None:
         self.give_back()
-        self._return_keys()
+        self._push_back_typed_keys()
 
     @property
     def size(self) -> tuple[int, int]:
@@ -101,7 +103,7 @@ class Tty:
         return self._outbox.unfinished_tasks > 0
 
     def send(self, data: bytes) -> None:
-        self._outbox.put(data + ACKNOWLEDGE * self.link.sent(len(data), time.monotonic()))
+        self._outbox.put(data + CURSOR_QUERY * self.link.record_sent(len(data), time.monotonic()))
 
     def lend_mouse(self, is_lent: bool) -> None:
         self.send(_MOUSE_OFF if is_lent else _MOUSE_ON)
@@ -109,7 +111,7 @@ class Tty:
     def take_over(self) -> None:
         """The first time, it also puts its questions, but does not wait for the answers."""
         termios.tcdrain(0)  # which stops a job in the background until it is brought back
-        self._settings = self._settings or termios.tcgetattr(0)
+        self._saved_termios = self._saved_termios or termios.tcgetattr(0)
         raw = termios.tcgetattr(0)
         raw[tty.LFLAG] &= ~(termios.ECHO | termios.ICANON | termios.IEXTEN | termios.ISIG)
         raw[tty.IFLAG] &= ~(
@@ -118,48 +120,58 @@ class Tty:
         raw[tty.CC][termios.VMIN], raw[tty.CC][termios.VTIME] = 1, 0
         termios.tcsetattr(0, termios.TCSANOW, raw)
         if self._reader is None:
-            self._reader = threading.Thread(target=self._read, name="halfbrot-input", daemon=True)
+            self._reader = threading.Thread(
+                target=self._read_loop, name="halfbrot-input", daemon=True
+            )
             self._reader.start()
-        self.link.start_afresh(time.monotonic())
-        if self._is_new:
-            self._is_new = False
-            self.send(_TAKE_OVER + self.capabilities.width_test())
+        self.link.reset_if_unresponsive(time.monotonic())
+        if self._is_first_take_over:
+            self._is_first_take_over = False
+            self.send(_ENTER_FULL_SCREEN + self.capabilities.utf8_test())
             self.send(
-                _CLEAR + self.capabilities.questions() + _CLEAR + ballast(_PROBE_BYTES) + _CLEAR
+                _CLEAR
+                + self.capabilities.initial_queries()
+                + _CLEAR
+                + ballast(_SPEED_TEST_BYTES)
+                + _CLEAR
             )
             if "TMUX" in os.environ:
-                self._asker.start()
+                self._tmux_thread.start()
         else:
-            self.send(_TAKE_OVER)
+            self.send(_ENTER_FULL_SCREEN)
 
-    def _ask_tmux(self) -> None:
+    def _query_tmux(self) -> None:
         self.capabilities.outer_name, self.capabilities.has_passthrough = outer_terminal()
         self.on_news()
 
     def give_back(self) -> None:
         """It waits for the last answers and mouse reports, or the shell would be sent them."""
-        if self._settings is None:
+        if self._saved_termios is None:
             return
-        settings, self._settings = self._settings, None
-        self.send(self.cleanup_bytes + _GIVE_BACK)
+        settings, self._saved_termios = self._saved_termios, None
+        self.send(self.cleanup_bytes + _LEAVE_FULL_SCREEN)
         is_near = self.link.round_trip is None and not is_remote(os.environ)
-        self.wait_for_answers(_LONGEST_LOCAL_WAIT if is_near else _LONGEST_WAIT)
+        self.wait_for_answers(_MAX_LOCAL_WAIT_SECONDS if is_near else _MAX_WAIT_SECONDS)
         if self._reader:
-            os.write(self._wake[1], b".")
+            os.write(self._stop_reader_pipe[1], b".")
             self._reader.join()
-            os.read(self._wake[0], 1)
+            os.read(self._stop_reader_pipe[0], 1)
             self._reader = None
         with contextlib.suppress(termios.error):  # if it has hung up
             termios.tcsetattr(0, termios.TCSANOW, settings)
 
-    def wait_for_answers(self, seconds: float = _LONGEST_WAIT) -> None:
-        deadline = time.monotonic() + _LONGEST_WAIT
+    def wait_for_answers(self, seconds: float = _MAX_WAIT_SECONDS) -> None:
+        deadline = time.monotonic() + _MAX_WAIT_SECONDS
         while (now := time.monotonic()) < deadline and not self.has_hung_up:
-            if not (self.is_busy or self._asker.is_alive() or self.link.owes_answers(now, seconds)):
+            if not (
+                self.is_busy
+                or self._tmux_thread.is_alive()
+                or self.link.is_awaiting_answers(now, seconds)
+            ):
                 return
             time.sleep(0.002)
 
-    def _return_keys(self) -> None:
+    def _push_back_typed_keys(self) -> None:
         """Answers cannot be read without the keys among them. Some systems take those back."""
         while not self.tokens.empty():
             token = self.tokens.get()
@@ -172,7 +184,7 @@ class Tty:
         self.has_hung_up = True
         self.on_news()
 
-    def _write(self) -> None:
+    def _write_loop(self) -> None:
         while True:
             data = memoryview(self._outbox.get())
             while data and not self.has_hung_up:
@@ -185,15 +197,15 @@ class Tty:
             self._outbox.task_done()
             self.on_news()
 
-    def _read(self) -> None:
+    def _read_loop(self) -> None:
         tokenizer = Tokenizer()
         while True:
             wait = max(0.0, tokenizer.deadline - time.monotonic())
             try:
                 ready = select.select(
-                    [0, self._wake[0]], [], [], None if wait == math.inf else wait
+                    [0, self._stop_reader_pipe[0]], [], [], None if wait == math.inf else wait
                 )[0]
-                if self._wake[0] in ready:
+                if self._stop_reader_pipe[0] in ready:
                     return
                 data = os.read(0, 1 << 16) if ready else b""
             except BlockingIOError:
@@ -205,22 +217,22 @@ class Tty:
                 return
             now = time.monotonic()
             for token in tokenizer.feed(data, now):
-                self._sort(token, now)
+                self._dispatch(token, now)
             # The slower the link, the longer the gaps that it leaves within a key.
-            patience = max(ESCAPE_DELAY, 4 * (self.link.round_trip or 0))
-            tokenizer.escape_delay = min(patience, _LONGEST_ESCAPE_DELAY)
+            timeout = max(MIN_ESCAPE_DELAY_SECONDS, 4 * (self.link.round_trip or 0))
+            tokenizer.escape_delay = min(timeout, _MAX_ESCAPE_DELAY_SECONDS)
             self.on_news()
 
-    def _sort(self, token: Token, now: float) -> None:
+    def _dispatch(self, token: Token, now: float) -> None:
         if report := _CURSOR_REPORT.fullmatch(token.text):
-            if self._awaits_width:
-                self._awaits_width = False
-                self.capabilities.learn_width(int(report[1]))
-            self.link.answered(now)
+            if self._awaits_utf8_test:
+                self._awaits_utf8_test = False
+                self.capabilities.learn_from_utf8_test(int(report[1]))
+            self.link.record_answer(now)
         elif not self.capabilities.learn(token.text):
             self.tokens.put(token)
-        elif (questions := self.capabilities.further_questions()) and self._settings:
-            self.send(questions)
+        elif (initial_queries := self.capabilities.follow_up_queries()) and self._saved_termios:
+            self.send(initial_queries)
 
 
 def questioned() -> Tty | None:
@@ -228,5 +240,5 @@ def questioned() -> Tty | None:
     if not is_in_foreground():
         return None
     with Tty() as terminal:
-        terminal.wait_for_answers(_LONGEST_LOCAL_WAIT)
+        terminal.wait_for_answers(_MAX_LOCAL_WAIT_SECONDS)
     return terminal

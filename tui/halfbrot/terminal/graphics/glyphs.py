@@ -18,8 +18,8 @@ from halfbrot.terminal.screen.cells import (
     PICTURE,
     STYLE,
     Cells,
-    filled,
-    packed,
+    blank_cells,
+    pack_colors,
 )
 
 QUADRANTS, SEXTANTS, OCTANTS = Size(2, 2), Size(2, 3), Size(2, 4)
@@ -36,13 +36,13 @@ _OLDER_GLYPHS = {
 }
 _LAST_OCTANT = 0x1CDE5
 """Terminals lack some of the glyphs after it, but have their inverses."""
-_UNSEEN = 6
+_NEGLIGIBLE_ERROR = 6
 """A split that takes away less squared error than this, in sRGB, is not worth its bytes."""
-_LIGHT = srgb_to_linear(np.arange(256) / 255).astype(np.float32)
+_SRGB_TO_LINEAR = srgb_to_linear(np.arange(256) / 255).astype(np.float32)
 
 
 @functools.cache
-def glyphs_of(cell: Size) -> NDArray[np.int32]:
+def glyph_table(cell: Size) -> NDArray[np.int32]:
     """By mask."""
     older, masks = _OLDER_GLYPHS[cell], range(1 << cell.width * cell.height)
     newer = iter(range(_FIRST_GLYPHS.get(cell, 0), 0x20000))
@@ -50,7 +50,7 @@ def glyphs_of(cell: Size) -> NDArray[np.int32]:
 
 
 @functools.cache
-def _weights(count: int) -> NDArray[np.float32]:
+def _split_weights(count: int) -> NDArray[np.float32]:
     """Those that give the merit of each mask whose last pixel is paper.
 
     With pixels measured from their mean, a split takes away |S|^2 n / (k (n - k)) of squared error,
@@ -73,18 +73,24 @@ def from_pixels(pixels: Pixels, cell: Size) -> Cells:
 
     centered = parts - parts.mean(axis=0, dtype=np.float32)
     products = [(centered[n] * centered[n:-1]).sum(axis=1) for n in range(count - 1)]
-    scores = np.einsum("pc,pm->cm", np.concatenate(products), _weights(count), optimize=True)
-    scores[:, 0] = _UNSEEN * count
+    scores = np.einsum("pc,pm->cm", np.concatenate(products), _split_weights(count), optimize=True)
+    scores[:, 0] = _NEGLIGIBLE_ERROR * count
     masks = scores.argmax(axis=1)
     if cell == OCTANTS:
-        masks[glyphs_of(cell)[masks] > _LAST_OCTANT] ^= 0xFF
+        masks[glyph_table(cell)[masks] > _LAST_OCTANT] ^= 0xFF
 
-    light, is_ink = _LIGHT.take(parts), masks >> np.arange(count).reshape(-1, 1, 1) & 1 == 1
+    light, is_ink = (
+        _SRGB_TO_LINEAR.take(parts),
+        masks >> np.arange(count).reshape(-1, 1, 1) & 1 == 1,
+    )
     ink, inked = (light * is_ink).sum(axis=0), is_ink.sum(axis=0)
     paper = (light.sum(axis=0) - ink) / (count - inked)
     ink = np.where(inked, ink / np.maximum(inked, 1), paper)
-    cells = filled(rows, pixels.shape[1] // cell.width)
+    cells = blank_cells(rows, pixels.shape[1] // cell.width)
     flat = cells.reshape(4, -1)
-    flat[GLYPH], flat[STYLE] = glyphs_of(cell)[masks], PICTURE
-    flat[FOREGROUND], flat[BACKGROUND] = packed(to_pixels(ink).T), packed(to_pixels(paper).T)
+    flat[GLYPH], flat[STYLE] = glyph_table(cell)[masks], PICTURE
+    flat[FOREGROUND], flat[BACKGROUND] = (
+        pack_colors(to_pixels(ink).T),
+        pack_colors(to_pixels(paper).T),
+    )
     return cells

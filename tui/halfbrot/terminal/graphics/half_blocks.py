@@ -9,8 +9,8 @@ from halfbrot.terminal.screen.cells import (
     STYLE,
     UPPER_HALF,
     Cells,
-    filled,
-    packed,
+    blank_cells,
+    pack_colors,
 )
 
 CELL = HALF_BLOCKS
@@ -32,8 +32,8 @@ def pixel_aspect(cell_aspect: float | None) -> float:
 
 def from_pixels(pixels: Pixels) -> Cells:
     """If the height is odd, the terminal's own background fills the last half row."""
-    colors = packed(pixels)
-    cells = filled((len(pixels) + 1) // 2, pixels.shape[1], UPPER_HALF)
+    colors = pack_colors(pixels)
+    cells = blank_cells((len(pixels) + 1) // 2, pixels.shape[1], UPPER_HALF)
     cells[FOREGROUND], cells[BACKGROUND, : len(pixels) // 2], cells[STYLE] = (
         colors[::2],
         colors[1::2],

@@ -15,7 +15,7 @@ from halfbrot.grid import Size
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-_PALETTE_SAMPLES, _MANY_COLORS = 4000, 90
+_PALETTE_SAMPLES, _MIN_POPULARITY_COLORS = 4000, 90
 
 
 class Tile(NamedTuple):
@@ -24,15 +24,15 @@ class Tile(NamedTuple):
     pixels: Pixels
     cells: Size | None
     """Those that it is stretched over. With None, it has its own size, and moves the cursor."""
-    colors: int | None = None
+    max_colors: int | None = None
     """The most that it may have."""
     slot: int | None = None
     """No other stamp that the terminal holds has the same. With None, it is left there for good."""
-    is_passing: bool = False
+    is_transient: bool = False
     """If so, time matters more than its colours."""
 
 
-class Pane(NamedTuple):
+class Placement(NamedTuple):
     """A rectangle of a stamp, and where it is to be seen. Each is (left, top, width, height)."""
 
     pixels: tuple[int, int, int, int]
@@ -44,20 +44,20 @@ class ImageProtocol(ABC):
     IS_LAYERED: ClassVar[bool] = False
     """If so, images are scaled, and lie over the cells once they are placed. Otherwise an image
     takes the place of its cells, until text is written there."""
-    SLOTS: ClassVar[int] = 1 << 16
+    SLOT_COUNT: ClassVar[int] = 1 << 16
 
     cell: Size
     """The terminal's."""
 
     @property
-    def largest(self) -> Size:
+    def max_tile_cells(self) -> Size:
         """Of one stamp, in cells."""
         return Size(*(10_000 // side for side in self.cell))
 
     @abstractmethod
     def draw(self, tile: Tile) -> bytes: ...
 
-    def place(self, slot: int, layer: int, panes: Iterable[Pane]) -> bytes:
+    def place(self, slot: int, layer: int, placements: Iterable[Placement]) -> bytes:
         """Shows these parts of a stamp, and no others."""
         return b""
 
@@ -74,12 +74,12 @@ def resized(pixels: Pixels, size: Size) -> Pixels:
     return np.asarray(Image.fromarray(pixels).resize(size, Image.Resampling.BOX))
 
 
-def paletted(tile: Tile, colors: int, dithers: bool = False) -> "Image":
+def quantize_tile(tile: Tile, colors: int, dithers: bool = False) -> "Image":
     """The palette is fitted to a sample of the pixels, since fitting costs more than matching."""
     from PIL import Image
 
-    if tile.is_passing and colors >= _MANY_COLORS:
-        return _in_commonest_colors(tile.pixels, colors)
+    if tile.is_transient and colors >= _MIN_POPULARITY_COLORS:
+        return _quantize_by_popularity(tile.pixels, colors)
     image = Image.fromarray(tile.pixels)
     stride = max(1, round((image.width * image.height / _PALETTE_SAMPLES) ** 0.5))
     sample = Image.fromarray(tile.pixels[::stride, ::stride])
@@ -88,7 +88,7 @@ def paletted(tile: Tile, colors: int, dithers: bool = False) -> "Image":
     return image.quantize(palette=palette, dither=dither)
 
 
-def _in_commonest_colors(pixels: Pixels, colors: int) -> "Image":
+def _quantize_by_popularity(pixels: Pixels, colors: int) -> "Image":
     """Of 5 bits a channel. A gradient has few of those. Pillow's quick method makes do with 4."""
     from PIL import Image
 
@@ -105,12 +105,12 @@ def _in_commonest_colors(pixels: Pixels, colors: int) -> "Image":
     return image
 
 
-def png(tile: Tile) -> bytes:
+def encode_png(tile: Tile) -> bytes:
     from PIL import Image
 
     file = io.BytesIO()
-    if tile.colors:
-        paletted(tile, tile.colors).save(file, "PNG")
+    if tile.max_colors:
+        quantize_tile(tile, tile.max_colors).save(file, "PNG")
     else:
         Image.fromarray(tile.pixels).save(file, "PNG", compress_type=zlib.Z_RLE)
     return file.getvalue()

@@ -4,9 +4,9 @@ import base64
 import io
 from dataclasses import dataclass
 
-from halfbrot.terminal.graphics.images import ImageProtocol, Tile, png
+from halfbrot.terminal.graphics.images import ImageProtocol, Tile, encode_png
 
-_MOST_BYTES = 780_000
+_MAX_IMAGE_BYTES = 780_000
 """A sequence may have 1 MiB, once it is in base64."""
 
 
@@ -15,9 +15,9 @@ class ITerm2(ImageProtocol):
     def draw(self, tile: Tile) -> bytes:
         from PIL import Image
 
-        data = png(tile)
+        data = encode_png(tile)
         for quality in (92, 80, 50, 20):
-            if len(data) > _MOST_BYTES:
+            if len(data) > _MAX_IMAGE_BYTES:
                 Image.fromarray(tile.pixels).save(file := io.BytesIO(), "JPEG", quality=quality)
                 data = file.getvalue()
         room = b";width=%d;height=%d;preserveAspectRatio=0" % tile.cells if tile.cells else b""

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfbrot.grid import Size
-from halfbrot.terminal.graphics.images import ImageProtocol, Tile, paletted, resized
+from halfbrot.terminal.graphics.images import ImageProtocol, Tile, quantize_tile, resized
 
-USUAL_LIMIT = Size(1000, 1000)
+DEFAULT_SIZE_LIMIT = Size(1000, 1000)
 """xterm's."""
 _BLANK = ord("?")
 
@@ -16,11 +16,11 @@ _BLANK = ord("?")
 @dataclass(frozen=True)
 class Sixel(ImageProtocol):
     registers: int = 256
-    limit: Size = USUAL_LIMIT
+    limit: Size = DEFAULT_SIZE_LIMIT
     """Of one image, in pixels."""
 
     @property
-    def largest(self) -> Size:
+    def max_tile_cells(self) -> Size:
         return Size(
             *(max(1, most // side) for most, side in zip(self.limit, self.cell, strict=True))
         )
@@ -30,13 +30,19 @@ class Sixel(ImageProtocol):
             size = Size(cells.width * self.cell.width, cells.height * self.cell.height)
             tile = tile._replace(pixels=resized(tile.pixels, size))
         # Dithering hides the steps in a gradient, if there are bytes to spare.
-        image = paletted(tile, min(tile.colors or 256, self.registers), dithers=not tile.colors)
+        image = quantize_tile(
+            tile, min(tile.max_colors or 256, self.registers), dithers=not tile.max_colors
+        )
         percents = (np.reshape(image.getpalette() or [], (-1, 3)) / 2.55).round().astype(int)
         colors = b"".join(b"#%d;2;%d;%d;%d" % (n, *rgb) for n, rgb in enumerate(percents.tolist()))
-        return b'\x1bP0;1;0q"1;1;%d;%d%s%s\x1b\\' % (*image.size, colors, _bands(np.asarray(image)))
+        return b'\x1bP0;1;0q"1;1;%d;%d%s%s\x1b\\' % (
+            *image.size,
+            colors,
+            _encode_bands(np.asarray(image)),
+        )
 
 
-def _bands(indices: NDArray[np.uint8]) -> bytes:
+def _encode_bands(indices: NDArray[np.uint8]) -> bytes:
     """By whole-array operations. Unused room is NUL, and is then dropped."""
     height, width = indices.shape
     rows, columns = np.ogrid[:height, :width]

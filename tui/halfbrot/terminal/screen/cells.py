@@ -36,25 +36,25 @@ class Patch:
     cells: Cells
     image: Pixels | None = None
     """For a terminal that shows real pixels. It has a whole number of them for each cell."""
-    subject: object = None
+    content_key: object = None
     """A later patch with an equal subject is a better picture of the same thing."""
 
 
-def filled(rows: int, columns: int, glyph: int = SPACE) -> Cells:
+def blank_cells(rows: int, columns: int, glyph: int = SPACE) -> Cells:
     cells = np.empty((4, rows, columns), np.int32)
     cells[GLYPH], cells[FOREGROUND], cells[BACKGROUND], cells[STYLE] = glyph, DEFAULT, DEFAULT, 0
     return cells
 
 
-def differing(ours: Cells, theirs: Cells) -> Mask:
+def differing_cells(ours: Cells, theirs: Cells) -> Mask:
     differences: Mask = (ours != theirs).any(axis=0)
     return differences
 
 
-def packed(pixels: Pixels) -> Colors:
+def pack_colors(pixels: Pixels) -> Colors:
     wide = pixels.astype(np.int32)
     return wide[..., 0] << 16 | wide[..., 1] << 8 | wide[..., 2]
 
 
-def unpacked(colors: Colors) -> Pixels:
+def unpack_colors(colors: Colors) -> Pixels:
     return np.stack([colors >> 16, colors >> 8, colors], axis=-1).astype(np.uint8)

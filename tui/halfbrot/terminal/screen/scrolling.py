@@ -14,11 +14,11 @@ from halfbrot.terminal.screen.cells import (
     STYLE,
     UNKNOWN,
     Cells,
-    differing,
+    differing_cells,
 )
 
-_LANDMARKS = 24
-_MOST_LOOKALIKES = 4
+_LANDMARK_COUNT = 24
+_MAX_LANDMARK_MATCHES = 4
 """A cell with more doubles than this is no landmark."""
 
 
@@ -29,14 +29,14 @@ class Scroll(NamedTuple):
     down: int
     right: int
 
-    def applied(self, cells: Cells) -> Cells:
+    def apply_to(self, cells: Cells) -> Cells:
         moved = cells.copy()
         part = moved[:, : self.rows]
         part[:] = np.roll(part, (self.down, self.right), axis=(1, 2))
         part[GLYPH, _vacated(self.down)] = part[GLYPH, :, _vacated(self.right)] = UNKNOWN
         return moved
 
-    def encoded(self) -> bytes:
+    def to_bytes(self) -> bytes:
         """By deleting and inserting lines and characters, which needs no margins."""
         text, lines = "", abs(self.down)
         if lines:
@@ -59,22 +59,24 @@ def find_scroll(before: Cells, after: Cells) -> Scroll | None:
         for cells in (before, after)
     )
     # Landmarks are cells that have changed, and are unlike the cell beside them.
-    (places,) = np.nonzero(((old != new) & (new != np.roll(new, 1, axis=1))).ravel())
-    if len(places) < 2 * rows:  # they cost less than the scrolling would
+    (indices,) = np.nonzero(((old != new) & (new != np.roll(new, 1, axis=1))).ravel())
+    if len(indices) < 2 * rows:  # they cost less than the scrolling would
         return None
     votes: Counter[tuple[int, int]] = Counter()
-    for place in places[np.linspace(0, len(places) - 1, _LANDMARKS).astype(np.intp)].tolist():
+    for place in indices[
+        np.linspace(0, len(indices) - 1, _LANDMARK_COUNT).astype(np.intp)
+    ].tolist():
         row, column = divmod(place, new.shape[1])
         sources = np.flatnonzero(old == new[row, column]).tolist()
-        if len(sources) <= _MOST_LOOKALIKES:
+        if len(sources) <= _MAX_LANDMARK_MATCHES:
             for old_row, old_column in (divmod(source, new.shape[1]) for source in sources):
                 votes[row - old_row, column - old_column] += 1
-    best, fewest = None, np.count_nonzero(differing(before, after)) - rows
+    best, fewest = None, np.count_nonzero(differing_cells(before, after)) - rows
     for (down, right), count in votes.most_common(2):  # a symmetric picture has a runner-up
         scroll = Scroll(rows, down, right)
         # Terminals differ over inserting more characters than they have to move.
         if count > 1 and 2 * right < new.shape[1]:
-            left = np.count_nonzero(differing(scroll.applied(before), after))
+            left = np.count_nonzero(differing_cells(scroll.apply_to(before), after))
             if left < fewest:
                 best, fewest = scroll, left
     return best
