@@ -38,9 +38,9 @@ def write(cells, row, column, text, style):
         cells[:, row, at] = glyph, 0xFFEE00 >> row % 3, 0x101030, style
 
 
-def flush(screen_buffer, emulator, text_support=TRUECOLOR, budget=math.inf, most=10_000):
+def flush(screen_buffer, emulator, text_support=TRUECOLOR, budget=math.inf, max_packets=10_000):
     sizes = []
-    for _ in range(most):
+    for _ in range(max_packets):
         sizes.append(len(packet := screen_buffer.packet(text_support, budget)))
         emulator.feed(packet)
         if screen_buffer.is_current:
@@ -100,11 +100,11 @@ def test_a_pan_sends_only_the_new_strip_and_changes_no_colour(right, down, color
     )
 
 
-def test_a_slow_link_gets_a_likeness_at_once_and_then_every_pixel():
+def test_a_slow_link_gets_a_coarse_picture_at_once_and_then_every_pixel():
     pixels = window(0, 0, 200, 48)
     screen_buffer, emulator = opened(255 - pixels)
     screen_buffer.wanted = from_pixels(pixels)
-    sizes = flush(screen_buffer, emulator, budget=15_000, most=1)
+    sizes = flush(screen_buffer, emulator, budget=15_000, max_packets=1)
     assert np.corrcoef(emulator.pixels().ravel(), pixels.ravel())[0, 1] > 0.85
     sizes += flush(screen_buffer, emulator, budget=15_000)
     assert np.array_equal(emulator.pixels(), pixels)
@@ -115,5 +115,5 @@ def test_a_slight_change_is_never_made_coarse():
     pixels = window(0, 0, 200, 48)
     screen_buffer, emulator = opened(pixels)
     screen_buffer.wanted = from_pixels(pixels ^ 1)
-    flush(screen_buffer, emulator, budget=15_000, most=2)
+    flush(screen_buffer, emulator, budget=15_000, max_packets=2)
     assert abs(emulator.pixels().astype(int) - pixels).max() == 1

@@ -34,7 +34,7 @@ def test_a_palette_is_dithered_to_the_right_colour_on_average(colors, codes, tol
 
 @pytest.mark.parametrize("color", [(0, 0, 0), (255, 255, 255), (255, 0, 0), (2, 2, 8)])
 @pytest.mark.parametrize("colors", ["256", "16"])
-def test_what_the_palette_all_but_has_is_not_dithered(color, colors):
+def test_a_colour_very_near_a_palette_entry_is_not_dithered(color, colors):
     _, emulator = shown(np.full((8, 8, 3), color, np.uint8), TextSupport(colors))
     assert len(np.unique(emulator.pixels().reshape(-1, 3), axis=0)) == 1
 
@@ -54,14 +54,14 @@ def test_without_colour_the_picture_is_ascii_and_the_set_is_blank():
     assert len(set(data)) > 9
 
 
-def test_without_utf8_colour_is_still_to_be_had():
+def test_without_utf8_colour_is_still_available():
     pixels = render(View(), (20, 10)).repeat(2, 0)
     data, emulator = shown(pixels, TextSupport("truecolor", is_utf8=False))
     assert data.isascii()
     assert np.array_equal(emulator.pixels(), pixels)
 
 
-def test_the_linux_console_gets_its_bright_colours_only_as_bold_ink():
+def test_the_linux_console_gets_its_bright_colours_only_as_bold_foregrounds():
     white, black, blue = (255, 255, 255), (0, 0, 0), (0, 0, 170)
     pixels = np.array([[white, blue, white, black], [blue, white, white, black]], np.uint8)
     text_support = TextSupport("16", has_bright_colors=False)

@@ -109,7 +109,7 @@ def test_moving_pictures_are_one_image_each_within_the_budget_and_none_is_kept()
 
 
 @pytest.mark.parametrize("protocol", PROTOCOLS)
-def test_a_small_change_is_a_small_stamp(protocol):
+def test_a_small_change_is_a_small_tile(protocol):
     screen, pixels = Screen(protocol), noise(0)
     screen.draw(screen.mode.patch_of(pixels, CELL, 0))
     screen.settle()

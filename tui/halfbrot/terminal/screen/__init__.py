@@ -1,1 +1,1 @@
-"""From the cells that are wanted to the bytes that bring them about."""
+"""The screen as an array of character cells, and the bytes that make a terminal show it."""

@@ -1,4 +1,8 @@
-"""A screen as an array, of shape (4, rows, columns)."""
+"""The array format for a rectangle of terminal character cells.
+
+A `Cells` array has the shape (4, rows, columns). Its four planes, indexed by `GLYPH`, `FOREGROUND`,
+`BACKGROUND` and `STYLE`, hold each cell's code point, its two colours, and its style flags.
+"""
 
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -9,52 +13,63 @@ from numpy.typing import NDArray
 from halfbrot.arrays import Mask, Pixels
 
 Cells: TypeAlias = NDArray[np.int32]
+"""Character cells of shape (4, rows, columns): glyph, foreground, background and style."""
 Colors: TypeAlias = NDArray[np.int32]
-"""Each is 0xRRGGBB, or an index once it is fitted to a palette, or DEFAULT."""
+"""Colours, each as 0xRRGGBB, as an index once it has been fitted to a palette, or as `DEFAULT`."""
 
-# The planes. A glyph is a code point.
-GLYPH, FOREGROUND, BACKGROUND, STYLE = range(4)
+PLANE_COUNT = 4
+GLYPH, FOREGROUND, BACKGROUND, STYLE = range(PLANE_COUNT)
 
 DEFAULT = -1
-"""The terminal's own colour."""
+"""The colour value that stands for the terminal's default foreground or background."""
 COVERED = 0
-"""The glyph of a cell that the wide character before it reaches into."""
+"""The glyph value for the right half of a wide character, whose code point is in the left half."""
 UNKNOWN = -1
-"""The glyph of a cell of which it is not known what the terminal shows."""
-SPACE, UPPER_HALF = ord(" "), ord("\N{UPPER HALF BLOCK}")
+"""The glyph value for a cell whose contents on the terminal are not known."""
+SPACE = ord(" ")
+UPPER_HALF = ord("\N{UPPER HALF BLOCK}")
 
-# Styles, which combine with `|`.
-BOLD, UNDERLINE, REVERSE = 1, 2, 4
+# The style flags, which combine with `|`.
+BOLD = 1
+UNDERLINE = 2
+REVERSE = 4
 PICTURE = 8
-"""The cell is pixels, and not text."""
+"""The style of a cell that shows pixels rather than text. It is used without other flags."""
 
 
 @dataclass(frozen=True, eq=False)
 class Patch:
-    """A picture, made ready for the screen."""
+    """A picture prepared for the screen: as character cells, and perhaps as an image too."""
 
     cells: Cells
     image: Pixels | None = None
-    """For a terminal that shows real pixels. It has a whole number of them for each cell."""
+    """The picture for a terminal that shows images, with a whole number of pixels per cell."""
     content_key: object = None
-    """A later patch with an equal subject is a better picture of the same thing."""
+    """What the picture is of. A later patch with an equal key is a refinement of this one."""
 
 
 def blank_cells(rows: int, columns: int, glyph: int = SPACE) -> Cells:
-    cells = np.empty((4, rows, columns), np.int32)
-    cells[GLYPH], cells[FOREGROUND], cells[BACKGROUND], cells[STYLE] = glyph, DEFAULT, DEFAULT, 0
+    """Return cells that all hold one glyph, in the default colours and with no style."""
+    cells = np.empty((PLANE_COUNT, rows, columns), np.int32)
+    cells[GLYPH] = glyph
+    cells[FOREGROUND] = DEFAULT
+    cells[BACKGROUND] = DEFAULT
+    cells[STYLE] = 0
     return cells
 
 
-def differing_cells(ours: Cells, theirs: Cells) -> Mask:
-    differences: Mask = (ours != theirs).any(axis=0)
+def differing_cells(first: Cells, second: Cells) -> Mask:
+    """Return a (rows, columns) mask of the cells that differ in glyph, colour or style."""
+    differences: Mask = (first != second).any(axis=0)
     return differences
 
 
 def pack_colors(pixels: Pixels) -> Colors:
-    wide = pixels.astype(np.int32)
-    return wide[..., 0] << 16 | wide[..., 1] << 8 | wide[..., 2]
+    """Convert RGB bytes of shape (..., 3) to 0xRRGGBB integers of shape (...)."""
+    channels = pixels.astype(np.int32)
+    return channels[..., 0] << 16 | channels[..., 1] << 8 | channels[..., 2]
 
 
 def unpack_colors(colors: Colors) -> Pixels:
+    """Convert 0xRRGGBB integers of shape (...) to RGB bytes of shape (..., 3)."""
     return np.stack([colors >> 16, colors >> 8, colors], axis=-1).astype(np.uint8)

@@ -1,7 +1,7 @@
-"""Rough pictures, for a link too slow to keep up with the real ones.
+"""Coarse versions of a picture, sent first when the link is too slow for the exact one.
 
-A change of colour costs as much as 17 spaces. So a sketch is made of spaces in a few colours, and
-is painted a colour at a time.
+A change of colour costs as many bytes as 17 spaces. So a coarse picture is made of spaces in only a
+few background colours, and the screen buffer sends it one colour at a time.
 """
 
 from typing import Any, NamedTuple
@@ -24,64 +24,91 @@ from halfbrot.terminal.screen.cells import (
 
 
 class Coarseness(NamedTuple):
-    width: int
-    """Of a block, in cells. Blocks are one row high, since taller ones would cost no less."""
-    colors: int
+    """The resolution and number of colours of a coarse picture, which is made of flat blocks."""
+
+    block_width: int
+    """A block's width in cells. Blocks are one row high, since taller ones would cost no less."""
+    color_count: int
 
 
-COARSENESS_STEPS = tuple(
-    Coarseness(*pair)
-    for pair in [(1, 48), (1, 24), (2, 24), (2, 14), (3, 14), (4, 12), (6, 10), (10, 8), (20, 6)]
+COARSENESS_STEPS = (
+    Coarseness(block_width=1, color_count=48),
+    Coarseness(block_width=1, color_count=24),
+    Coarseness(block_width=2, color_count=24),
+    Coarseness(block_width=2, color_count=14),
+    Coarseness(block_width=3, color_count=14),
+    Coarseness(block_width=4, color_count=12),
+    Coarseness(block_width=6, color_count=10),
+    Coarseness(block_width=10, color_count=8),
+    Coarseness(block_width=20, color_count=6),
 )
-"""From the finest to the cheapest."""
+"""The choices of coarseness, from the finest to the cheapest."""
 _MIN_IMPROVEMENT = 1.2
-"""How many times nearer the truth a block must be than what it covers."""
+"""A block is worth sending only if it divides the squared error on screen by more than this."""
 _NEGLIGIBLE_ERROR = 300
-"""A squared error in sRGB that is not worth a rough fix."""
+"""A squared error per cell, in 8-bit sRGB, that is too small to fix with a coarse block."""
 
 
 class Coarsener:
-    """Makes blocks of one colour for where the screen is further from the truth than they are."""
+    """A maker of coarse versions of one picture, which also finds where they improve the screen."""
 
-    def __init__(self, wanted: Cells, sent: Cells) -> None:
-        self._wanted, self._is_picture = wanted, wanted[STYLE] == PICTURE
-        self._pixels = _pixels(wanted)
-        self._errors = self._squared_errors(_pixels(sent))
-        self._is_missing = (sent[GLYPH] == UNKNOWN) | (sent[STYLE] != PICTURE)
+    def __init__(self, wanted: Cells, shown: Cells) -> None:
+        """Take the cells that the screen should show, and those that it does, both in full RGB."""
+        self._wanted = wanted
+        self._is_picture = wanted[STYLE] == PICTURE
+        self._wanted_colors = _cell_colors(wanted)
+        self._shown_errors = self._squared_errors(_cell_colors(shown))
+        self._is_missing = (shown[GLYPH] == UNKNOWN) | (shown[STYLE] != PICTURE)
+        """The cells that show no picture at present, so that any block is an improvement."""
 
-    def coarsen(self, grain: Coarseness) -> tuple[Cells, Mask]:
-        """The wanted cells with their picture in blocks, and where to use them."""
-        from PIL import Image
-
-        means = self._block_means((self._pixels[0] + self._pixels[1]) / 2, grain.width)
-        image = Image.fromarray(means.astype(np.uint8))
-        few = image.quantize(grain.colors, Image.Quantize.MAXCOVERAGE, kmeans=50).convert("RGB")
-        colors = self._expand_blocks(np.asarray(few), grain.width)
-        gains = self._errors - _MIN_IMPROVEMENT * self._squared_errors(colors) - _NEGLIGIBLE_ERROR
-        gains = self._block_means(
-            np.where(self._is_missing, 0, gains)[..., np.newaxis], grain.width
-        )
-        is_better = self._expand_blocks(gains, grain.width)[..., 0] > 0
+    def coarsen(self, coarseness: Coarseness) -> tuple[Cells, Mask]:
+        """Return the wanted cells with their picture in blocks, and a mask of those to send."""
+        colors = self._block_colors(coarseness)
         cells = self._wanted.copy()
         np.copyto(cells[FOREGROUND : BACKGROUND + 1], pack_colors(colors), where=self._is_picture)
-        return cells, self._is_picture & (is_better | self._is_missing)
 
-    def _squared_errors(self, pixels: Floats) -> Floats:
-        squares = (pixels - self._pixels) ** 2
-        errors: Floats = (squares[0] + squares[1]) @ np.full(3, 0.5)
+        coarse_errors = self._squared_errors(colors)
+        gains = self._shown_errors - _MIN_IMPROVEMENT * coarse_errors - _NEGLIGIBLE_ERROR
+        gains = np.where(self._is_missing, 0, gains)
+        block_gains = self._block_means(gains[..., np.newaxis], coarseness.block_width)
+        is_improvement = self._expand_blocks(block_gains, coarseness.block_width)[..., 0] > 0
+        return cells, self._is_picture & (is_improvement | self._is_missing)
+
+    def _block_colors(self, coarseness: Coarseness) -> NDArray[np.uint8]:
+        """Return the quantised mean colour of each cell's block, with shape (rows, columns, 3)."""
+        from PIL import Image
+
+        foreground, background = self._wanted_colors
+        means = self._block_means((foreground + background) / 2, coarseness.block_width)
+        image = Image.fromarray(means.astype(np.uint8))
+        quantized = image.quantize(coarseness.color_count, Image.Quantize.MAXCOVERAGE, kmeans=50)
+        return self._expand_blocks(np.asarray(quantized.convert("RGB")), coarseness.block_width)
+
+    def _squared_errors(self, colors: NDArray[Any]) -> Floats:
+        """Return each cell's squared RGB distance from the wanted colours, averaged over the two.
+
+        `colors` has the shape (2, rows, columns, 3), or (rows, columns, 3) for flat cells.
+        """
+        foreground_squares, background_squares = (colors - self._wanted_colors) ** 2
+        # The product adds up the three channels, and halves the sum.
+        errors: Floats = (foreground_squares + background_squares) @ np.full(3, 0.5)
         return errors
 
-    def _block_means(self, values: Floats, width: int) -> Floats:
-        """The mean over the picture's cells in each block."""
+    def _block_means(self, values: Floats, block_width: int) -> Floats:
+        """Average (rows, columns, n) values into (rows, blocks, n), leaving out cells of text."""
         weights = self._is_picture[..., np.newaxis].astype(np.float64)
-        starts = range(0, weights.shape[1], width)
-        sums, counts = (np.add.reduceat(each, starts, 1) for each in (values * weights, weights))
-        means: Floats = sums / counts.clip(1)
+        starts = range(0, weights.shape[1], block_width)
+        sums = np.add.reduceat(values * weights, starts, axis=1)
+        counts = np.add.reduceat(weights, starts, axis=1)
+        means: Floats = sums / counts.clip(min=1)
         return means
 
-    def _expand_blocks(self, blocks: NDArray[Any], width: int) -> NDArray[Any]:
-        return blocks.repeat(width, 1)[:, : self._is_picture.shape[1]]
+    def _expand_blocks(self, blocks: NDArray[Any], block_width: int) -> NDArray[Any]:
+        """Repeat (rows, blocks, n) values for each cell of their block, into (rows, columns, n)."""
+        columns = self._is_picture.shape[1]
+        return blocks.repeat(block_width, axis=1)[:, :columns]
 
 
-def _pixels(cells: Cells) -> Floats:
+def _cell_colors(cells: Cells) -> Floats:
+    """Return the foreground and background as RGB from 0 to 255, in shape (2, rows, columns, 3)."""
     return unpack_colors(cells[FOREGROUND : BACKGROUND + 1]).astype(np.float64)

@@ -1,7 +1,12 @@
-"""`TileSender`: which images a terminal holds, and the next that bring it nearer what it should show.
+"""Sending pictures to a terminal as images, a little at a time, and tracking which it holds.
 
-Where images can be scaled, a new picture goes whole, as finely as the budget allows. In any
-terminal, it is then made sharp piece by piece, from the middle outwards.
+A *patch* is a picture that is wanted somewhere on the screen. It is sent as *tiles*: rectangles
+that each go as one image. A *slot* is the number that identifies a tile while the terminal holds
+it. A *packet* is one write to the terminal, and its *budget* is the number of bytes it may have.
+
+With a layered protocol, the terminal scales images and shows them over the cells. A new picture is
+then first sent whole, at the best quality that the budget allows. With any protocol, the picture is
+then sharpened piece by piece, from the centre outwards.
 """
 
 import itertools
@@ -18,9 +23,13 @@ from halfbrot.terminal.graphics.images import ImageProtocol, Placement, Tile, re
 from halfbrot.terminal.screen.cells import Patch
 
 Area: TypeAlias = tuple[slice, slice]
-"""Rows and columns."""
+"""A rectangle of cells, as slices of (rows, columns)."""
 
-# How well a cell is shown.
+# The states of a cell, from the worst to the best:
+#   _WRONG     it shows no image, or an image of something else
+#   _COARSE    it shows the right picture, but not at the wanted resolution
+#   _OUTDATED  it shows the right picture, but some of its pixels have changed since
+#   _DONE      it shows the wanted pixels, or no image is wanted there
 _WRONG, _COARSE, _OUTDATED, _DONE = range(4)
 _NO_SLOT = -1
 
@@ -28,28 +37,31 @@ _QUALITY_STEPS = (
     *((4, 256), (3, 256), (2, 256), (2, 96), (2, 32), (1, 128), (1, 48), (1, 24), (1, 14)),
     *((0.7, 14), (0.5, 12), (0.3, 10), (0.15, 8)),
 )
-"""Of a whole picture, from the finest: pixels across a cell, and colours."""
+"""The qualities for a picture that is sent whole, best first: (pixels across a cell, colours)."""
 _MAX_TILE_PIXELS = 260_000
-"""In one stamp. Encoding more would hold up a key."""
+"""The most pixels in a piece (a whole picture may have double). More would delay a key press."""
 _MIN_TRUECOLOR_BUDGET = 120_000
-"""With less, pieces have a palette, which makes them a third of the size."""
+"""With a budget of fewer bytes than this, pieces get a palette, which cuts them to a third."""
 _MAX_HELD_TILES = 1000
-"""Stamps, each of which may have only one cell left in sight."""
+"""The most tiles to leave in the terminal. They pile up, since one visible cell keeps a tile."""
 
 
 class Placed(NamedTuple):
+    """A patch (a picture prepared for the screen), and the row and column of its top left cell."""
+
     patch: Patch
     top: int
     left: int
 
     @property
     def area(self) -> Area:
+        """The rectangle of the screen that the patch occupies."""
         _, rows, columns = self.patch.cells.shape
         return slice(self.top, self.top + rows), slice(self.left, self.left + columns)
 
     @property
     def cell(self) -> Size:
-        """In pixels of its image."""
+        """The number of the image's pixels, across and down, in one cell."""
         assert self.patch.image is not None
         (height, width, _), (_, rows, columns) = self.patch.image.shape, self.patch.cells.shape
         return Size(width // columns, height // rows)
@@ -57,14 +69,21 @@ class Placed(NamedTuple):
 
 @dataclass
 class _HeldTile:
+    """A tile that has been sent, and that the terminal still holds."""
+
     area: Area
     size: Size
+    """The size of the tile's image, in pixels."""
     layer: int
+    """The tile's position in the stacking order. Later tiles are higher, and cover earlier ones."""
     visible: Mask | None = None
-    """The cells of its area in which it has been placed."""
+    """The cells of `area` in which the tile has been placed, or None until it has been."""
 
     def placements(self, visible: Mask) -> Iterator[Placement]:
-        """Rows that are alike go together."""
+        """Yield rectangles that show the tile in exactly the `visible` cells of its area.
+
+        Consecutive rows with the same visible cells share their rectangles.
+        """
         (rows, columns), (width, height) = visible.shape, self.size
         tops = np.flatnonzero(np.diff(visible, axis=0).any(axis=1)) + 1
         for top, bottom in itertools.pairwise([0, *tops.tolist(), rows]):
@@ -79,39 +98,55 @@ class _HeldTile:
 
 
 class TileSender:
+    """A record of the images that a terminal shows, which chooses the tiles to send next."""
+
     def __init__(self, protocol: ImageProtocol, rows: int, columns: int) -> None:
         self.protocol = protocol
         self._patches: dict[int, Placed] = {}
+        """The wanted patches, each under a key that is never 0."""
         self._patch_keys = np.zeros((rows, columns), np.int64)
+        """For each cell, the key of the patch whose image belongs there, or 0."""
         self._states = np.full((rows, columns), _DONE, np.int8)
+        """For each cell, how well its image is shown, from `_WRONG` to `_DONE`."""
         self._slots = np.full((rows, columns), _NO_SLOT)
-        """Of the stamp that is on top."""
+        """For each cell, the slot of the topmost tile there, or `_NO_SLOT`."""
         self._visible = np.zeros((rows, columns), bool)
+        """The cells in which an image should be seen, because no text lies over it."""
         self._held: dict[int, _HeldTile] = {}
+        """The tiles that the terminal holds, by slot."""
         self._layers = itertools.count(1)
-        self._quality_step, self._bytes_per_pixel = 2, 1.0
+        self._quality_step = 2
+        """The index in `_QUALITY_STEPS` that the last whole picture used."""
+        self._bytes_per_pixel = 1.0
+        """An estimate from recent pieces, for fitting the next piece to its budget."""
 
     @property
     def is_current(self) -> bool:
+        """Whether every wanted image is shown in full, so that nothing is left to send."""
         return bool(self._states.min(initial=_DONE) == _DONE)
 
     @property
     def covered(self) -> Mask:
-        """The cells that a stamp shows, well or badly."""
+        """The mask of the cells that have a tile on them, whether or not it is up to date."""
         return np.asarray(self._slots != _NO_SLOT)
 
     def cleanup_bytes(self) -> bytes:
+        """Return the bytes that delete every tile that the terminal holds."""
         return self.protocol.release(sorted(self._held))
 
     def set_wanted(self, patch_keys: Ints, patches: dict[int, Placed]) -> None:
-        """`patch_keys` has for each cell the key of the patch that is to be seen there, or 0."""
+        """Set which images the screen should show, and mark the cells that need new tiles.
+
+        `patch_keys` holds, for each cell, the key in `patches` of the patch to be seen there, or 0.
+        """
         patch_keys, self._visible = patch_keys.copy(), patch_keys > 0
-        if self.protocol.IS_LAYERED:  # and so they are whole, whatever text there is
+        if self.protocol.IS_LAYERED:
+            # A layered image is sent whole, even under text. Its placements leave the text out.
             for key in _largest_first(patches):
                 patch_keys[patches[key].area] = key
         else:
-            patch_keys[-1:] = 0  # where an image would scroll the screen
-            # Konsole wipes an image one cell to the right of the text that is written over it.
+            patch_keys[-1:] = 0  # An image in the last row would scroll the screen.
+            # Konsole erases an image one cell to the right of text that is written over it.
             is_beside = np.roll(self.covered & (patch_keys == 0), -1, axis=1) & (patch_keys > 0)
             self._states[is_beside], self._slots[is_beside] = _WRONG, _NO_SLOT
         for key in {0, *patches}:
@@ -123,16 +158,18 @@ class TileSender:
         self._patch_keys, self._patches = patch_keys, dict(patches)
 
     def _mark_replaced(self, where: Mask, old: Placed | None, new: Placed | None) -> None:
+        """Update the states of the masked cells, where `new` replaces `old`. None is no patch."""
         states = self._states
         if not (
             old and new and (old.area, old.patch.content_key) == (new.area, new.patch.content_key)
         ):
+            # The two are not versions of the same picture in the same position.
             states[where] = _WRONG if new else _DONE
             if not (new and (old or self.protocol.IS_LAYERED)):
                 self._slots[where] = _NO_SLOT
-        elif old.cell != new.cell:
+        elif old.cell != new.cell:  # It is the same picture at another resolution.
             states[where] = np.minimum(states[where], _COARSE)
-        else:
+        else:  # It is the same picture, so only the cells whose pixels differ need sending.
             is_changed, (_, rows, columns) = np.zeros_like(where), new.patch.cells.shape
             differs = np.reshape(old.patch.image != new.patch.image, (rows, new.cell.height, -1))
             differs = np.asarray(differs.any(axis=1)).reshape(rows, columns, -1)
@@ -141,15 +178,20 @@ class TileSender:
             states[where & is_changed & (states == _DONE)] = _OUTDATED
 
     def packet(self, budget: float) -> bytes:
-        """New stamps go up before those that they hide are released."""
+        """Return the next bytes to send, about `budget` of them, and record them as shown.
+
+        New tiles are placed before the tiles that they hide are deleted.
+        """
         data = b""
         if len(self._held) >= min(self.protocol.SLOT_COUNT, _MAX_HELD_TILES):
+            # There are too many tiles, so release them all and start again.
             self._states[self._patch_keys > 0], self._slots[:] = _COARSE, _NO_SLOT
         elif self.protocol.IS_LAYERED and (self._states == _WRONG).any():
             for key in _largest_first(self._patches):
                 data += self._send_whole(key, budget - len(data))
         elif not self.is_current:
             data = self._send_piece(budget)
+        # Find the slots that are on top in some cell. Adding 1 lets `_NO_SLOT` be counted.
         on_top = np.flatnonzero(np.bincount(self._slots.ravel() + 1)) - 1
         hidden = sorted(self._held.keys() - on_top.tolist())
         for slot in hidden:
@@ -161,14 +203,14 @@ class TileSender:
         return data + self.protocol.release(hidden)
 
     def _send_whole(self, key: int, budget: float) -> bytes:
+        """Return one tile for all of a patch's wrong cells, at the best quality that fits."""
         is_wrong = (self._states == _WRONG) & (self._patch_keys == key)
         if not is_wrong.any():
             return b""
         area, cell = _bounding_area(is_wrong), self._patches[key].cell
         columns, rows = _size_in_cells(area)
-        for step in range(
-            max(0, self._quality_step - 1), len(_QUALITY_STEPS)
-        ):  # much as the last one
+        # Each picture is much like the last, so start just one step better than that one was.
+        for step in range(max(0, self._quality_step - 1), len(_QUALITY_STEPS)):
             across, colors = _QUALITY_STEPS[step]
             size = Size(*(max(1, round(n * across)) for n in (columns, 2 * rows)))
             is_last = step == len(_QUALITY_STEPS) - 1
@@ -179,15 +221,18 @@ class TileSender:
                 if is_last or len(data) <= 0.85 * budget:
                     break
         self._quality_step = step
-        is_enough = across == cell.width and cell != self.protocol.cell  # for a moving picture
+        # A picture in motion has fewer pixels than the terminal, and is done once all are sent.
+        is_enough = across == cell.width and cell != self.protocol.cell
         self._record_sent(key, area, size, _DONE if is_enough else _COARSE)
         return data
 
     def _send_piece(self, budget: float) -> bytes:
-        """A rectangle around the worst cells that are nearest the middle row."""
+        """Return one full-resolution tile, around the worst cells nearest the centre row."""
         is_worst = self._states == self._states.min()
+        # Choose the row. The 0.25 breaks ties between rows above and below the centre.
         (rows,) = np.nonzero(is_worst.any(axis=1))
         row = int(rows[abs(rows - len(is_worst) / 2 + 0.25).argmin()])
+        # Choose the columns: as much of the patch in that row as one tile may span.
         left = int(is_worst[row].argmax())
         key, limit = int(self._patch_keys[row, left]), self.protocol.max_tile_cells
         is_in_patch, cell = self._patch_keys == key, self._patches[key].cell
@@ -196,6 +241,7 @@ class TileSender:
         left = max(left, int(is_worst[row].argmax()) - limit.width + 1)
         right = min(right, left + limit.width)
 
+        # Grow up and down from that row, as far as the budget and the patch allow.
         pixels = min(budget / self._bytes_per_pixel, _MAX_TILE_PIXELS)
         max_rows = min(
             max(1, int(pixels / ((right - left) * cell.width * cell.height))), limit.height
@@ -212,17 +258,20 @@ class TileSender:
 
         size = Size(*(cells * side for cells, side in zip(_size_in_cells(area), cell, strict=True)))
         data = self._encode(key, area, None if budget >= _MIN_TRUECOLOR_BUDGET else 256, size)
+        # The estimate rises at once, but falls only gradually.
         self._bytes_per_pixel = max(len(data) / math.prod(size), 0.7 * self._bytes_per_pixel, 0.05)
         self._record_sent(key, area, size, _DONE)
         return data
 
     @property
     def _free_slot(self) -> int:
+        """The lowest slot that no held tile uses."""
         return next(slot for slot in itertools.count() if slot not in self._held)
 
     def _encode(
         self, key: int, area: Area, colors: int | None, size: Size, is_transient: bool = False
     ) -> bytes:
+        """Return the bytes that draw an area of a patch as a tile of `size` pixels."""
         (patch, top, left), cell, (rows, columns) = (
             self._patches[key],
             self._patches[key].cell,
@@ -236,11 +285,13 @@ class TileSender:
         tile = Tile(
             resized(pixels, size), _size_in_cells(area), colors, self._free_slot, is_transient
         )
-        # Without wrapping, a combining mark in the last column would go to the cell before.
+        # Line wrapping is turned on meanwhile. Without it, a combining character in the last
+        # column would attach to the cell before.
         move = b"\x1b[%d;%dH\x1b[?7h" % (rows.start + 1, columns.start + 1)
         return move + self.protocol.draw(tile) + b"\x1b[?7l"
 
     def _record_sent(self, key: int, area: Area, size: Size, state: int) -> None:
+        """Record a new tile in the free slot. It spoils any other patch's cells in its area."""
         patch_keys = self._patch_keys[area]
         self._states[area] = np.where(patch_keys == key, state, np.where(patch_keys, _WRONG, _DONE))
         self._slots[area] = self._free_slot
@@ -248,15 +299,17 @@ class TileSender:
 
 
 def _largest_first(patches: dict[int, Placed]) -> list[int]:
+    """Return the keys of the patches, from the one with the most cells to the fewest."""
     return sorted(patches, key=lambda key: -patches[key].patch.cells.size)
 
 
 def _run_length(flags: Mask) -> int:
-    """How many are set, from the start."""
+    """Return the number of consecutive true values at the start."""
     return int(np.append(flags, False).argmin())
 
 
 def _bounding_area(mask: Mask) -> Area:
+    """Return the smallest rectangle that contains every true cell of a mask."""
     rows, columns = (np.flatnonzero(mask.any(axis=axis)).tolist() for axis in (1, 0))
     return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
 
