@@ -28,7 +28,7 @@ from halfbrot.terminal.screen.fitting import TextSupport
     ],
     ids=str,
 )
-def test_the_environment_gives_a_first_guess(environment, expected):
+def test_the_environment_provides_a_first_guess(environment, expected):
     assert Capabilities.of({"TERM": "xterm-256color", **environment}).text_support() == expected
 
 

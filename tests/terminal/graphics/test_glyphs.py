@@ -51,10 +51,10 @@ def test_any_picture_in_two_colours_is_drawn_exactly(cell):
 @pytest.mark.parametrize("cell", CELLS)
 def test_no_split_is_better_than_the_one_chosen(cell):
     def error(parts, mask):
-        is_ink = mask >> np.arange(len(parts)) & 1 == 1
+        is_foreground = mask >> np.arange(len(parts)) & 1 == 1
         return sum(
             side.var(axis=0).sum() * len(side)
-            for side in (parts[is_ink], parts[~is_ink])
+            for side in (parts[is_foreground], parts[~is_foreground])
             if len(side)
         )
 

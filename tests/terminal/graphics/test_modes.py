@@ -35,7 +35,7 @@ def answered(*answers, term="xterm-256color", **more):
         ([named("tmux 3.5"), SIXEL, CELL], "quadrants"),
     ],
 )
-def test_the_offer_goes_by_the_answers(answers, names):
+def test_the_available_modes_follow_from_the_answers(answers, names):
     capabilities = answered(*answers, KITTY_WINDOW_ID="1")
     assert available_modes(capabilities) == [*names.split(), "half-blocks"]
     assert mode_named("best", capabilities).name == names.split()[0]
@@ -68,5 +68,5 @@ def test_only_a_terminal_with_sixel_is_asked_for_its_limits_and_only_once():
 
 
 @pytest.mark.parametrize("name", GRAPHICS_CHOICES[:-1])
-def test_a_named_way_is_obeyed(name):
+def test_a_named_mode_is_obeyed(name):
     assert mode_named(name, answered()).name == name

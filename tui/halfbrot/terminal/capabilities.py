@@ -1,4 +1,8 @@
-"""What a terminal can show: guessed from the environment, and then learnt by asking it."""
+"""Detecting what a terminal can show: guessed from the environment, then refined by queries.
+
+This module makes the queries, which are escape sequences, and parses the terminal's answers. The
+caller does the sending and reading.
+"""
 
 import contextlib
 import re
@@ -13,153 +17,235 @@ from halfbrot.terminal.screen.fitting import TextSupport
 _TRUECOLOR_TERMINALS = (
     "alacritty|contour|foot|ghostty|iterm|kitty|konsole|rio|tmux|vte|wezterm|xterm.js"
 )
+"""A pattern for the start of the self-reported name of a terminal that has truecolor."""
+
+# These patterns match values of the TERM variable.
 _TRUECOLOR_TERM = re.compile(
     r".*(-direct|truecolor|24bit|kitty|ghostty).*|alacritty|foot.*|wezterm"
 )
 _16_COLOR_TERM = re.compile(r"linux|ansi|cons25|cygwin|.*-(16)?color|.*-8color")
 _COLORLESS_TERM = re.compile(r"dumb|vt\d+.*|.*-m(ono)?")
 
-_ASK_NAME, _ASK_SYNC = b"\x1b[>q", b"\x1b[?2026$p"
-_ASK_RGB_READ_BACK = b"\x1b[48;2;1;2;3m\x1bP$qm\x1b\\\x1b[0m"
-_ASK_RGB_CAPABILITY = b"\x1bP+q524742\x1b\\"
-_ASK_CELL, _ASK_WINDOW = b"\x1b[16t", b"\x1b[14t"
-_ASK_FEATURES, _ASK_SIXEL_LIMITS = b"\x1b[c", b"\x1b[?1;1;0S\x1b[?2;1;0S"
-_MAX_CELL_WIDTH_PIXELS = 200
+# Each _ASK_ constant is a query. Each group of them is followed by the pattern for its answers.
+_ASK_SYNC = b"\x1b[?2026$p"  # DECRQM, for the mode of synchronized updates
+_SYNC_ANSWER = re.compile(r"\x1b\[\?2026;(?P<state>\d)\$y")
+
+_ASK_CELL_SIZE = b"\x1b[16t"
+_ASK_WINDOW_SIZE = b"\x1b[14t"
+_SIZE_ANSWER = re.compile(r"\x1b\[(?P<kind>[46]);(?P<height>\d{1,6});(?P<width>\d{1,6})t")
+
+_ASK_FEATURES = b"\x1b[c"  # primary device attributes
+_FEATURES_ANSWER = re.compile(r"\x1b\[\?(?P<codes>[\d;]*)c")
+
+_ASK_SIXEL_LIMITS = b"\x1b[?1;1;0S\x1b[?2;1;0S"  # XTSMGRAPHICS, for the registers and the size
+_SIXEL_LIMIT_ANSWER = re.compile(
+    r"\x1b\[\?(?P<item>[12]);(?P<status>\d+)(?:;(?P<first>\d{1,6}))?(?:;(?P<second>\d{1,6}))?S"
+)
+
+# The answers to the remaining queries are DCS strings. The patterns match their contents.
+_ASK_NAME = b"\x1b[>q"  # XTVERSION
+_NAME_ANSWER_PREFIX = ">|"
+
+_ASK_RGB_READ_BACK = b"\x1b[48;2;1;2;3m\x1bP$qm\x1b\\\x1b[0m"  # set RGB (1, 2, 3) and read it back
+_ASK_RGB_CAPABILITY = b"\x1bP+q524742\x1b\\"  # XTGETTCAP, with "RGB" in hexadecimal
+_TRUECOLOR_ANSWER = re.compile(r"1\+r524742|[01]\$r.*48[:;]2[:;]\d*:?1[:;]2[:;]3")
+
+_SIXEL_FEATURE_CODE = "4"
 _TWO_BYTE_LETTER = "\N{LATIN SMALL LETTER E WITH ACUTE}".encode()
+
+# A reported cell size outside these limits is not believed.
+_MIN_CELL_WIDTH_PIXELS = 2
+_MAX_CELL_WIDTH_PIXELS = 200
+_MAX_CELL_ASPECT = 4
 
 
 @dataclass
 class Capabilities:
+    """What is known of a terminal. `of` makes a first guess, and `learn` updates it in place."""
+
     colors: str
+    """The colour depth: "truecolor", "256", "16" or "none"."""
     colors_because: str
+    """The reason for the colour depth, as a phrase for the user."""
     is_utf8: bool
     utf8_because: str
+    """The reason for the value of `is_utf8`, as a phrase for the user."""
     has_synchronized_updates: bool = False
     name: str = ""
-    """What the terminal calls itself."""
+    """The name and version that the terminal reports, or "" if it has reported none."""
     multiplexer: str = ""
-    """The one that is nearest to us, if any: tmux or screen."""
+    """The innermost multiplexer that this program runs in: "tmux", "screen", or "" for none."""
     outer_name: str = ""
-    """What tmux says of the terminal that it runs in."""
+    """The name and version of the terminal that tmux runs in, according to tmux."""
     has_passthrough: bool = False
+    """Whether tmux is set to forward wrapped sequences to the terminal that it runs in."""
     has_sixel: bool = False
-    registers: int = 0
-    """The colours that a sixel image may have, if that is known."""
+    sixel_registers: int = 0
+    """The number of colours that a sixel image may have, or 0 if it is unknown."""
     sixel_limit: Size | None = None
+    """The largest size of a sixel image in pixels, if it is known."""
+    ignores_unknown_sequences: bool = True
+    """Whether it is safe to send any sequence. Some terminals print those that they do not know."""
     _has_asked_sixel_limits: bool = False
     _has_bright_colors: bool = True
     _may_upgrade_colors: bool = False
-    ignores_unknown_sequences: bool = True
-    """Or else it may print a sequence that it does not know."""
+    """Whether an answer from the terminal may raise the colour depth to truecolor."""
     _reported_cell: tuple[int, int] = (0, 0)
+    """A cell's (width, height) in pixels as the terminal answered it, or zeros."""
     _reported_window: tuple[int, int] = (0, 0)
-    """Both are (width, height) in pixels, as answered."""
+    """The window's (width, height) in pixels as the terminal answered it, or zeros."""
 
     @classmethod
     def of(cls, environment: Mapping[str, str]) -> "Capabilities":
-        term, multiplexer = environment.get("TERM", ""), _guess_multiplexer(environment)
-        colors, because = _guess_color_depth(environment, multiplexer)
+        """Guess a terminal's capabilities from environment variables alone."""
+        term = environment.get("TERM", "")
+        multiplexer = _guess_multiplexer(environment)
+        colors, colors_because = _guess_color_depth(environment, multiplexer)
+        is_utf8, utf8_because = _guess_utf8(environment)
         is_plain = _16_COLOR_TERM.fullmatch(term) or _COLORLESS_TERM.fullmatch(term)
         is_apple = environment.get("TERM_PROGRAM") == "Apple_Terminal" and not multiplexer
         return cls(
-            colors,
-            because,
-            *_guess_utf8(environment),
+            colors=colors,
+            colors_because=colors_because,
+            is_utf8=is_utf8,
+            utf8_because=utf8_because,
             multiplexer=multiplexer,
+            ignores_unknown_sequences=not (is_plain or is_apple),
             _has_bright_colors=not _16_COLOR_TERM.fullmatch(term) or "16color" in term,
             _may_upgrade_colors=colors == "256",
-            ignores_unknown_sequences=not (is_plain or is_apple),
         )
 
     def text_support(self, colors: str = "auto") -> TextSupport:
+        """Return the colour depth and character set to use. `colors` can override the depth."""
         if colors == "auto":
             colors = self.colors if self.is_utf8 else "none"
         return TextSupport(colors, self.is_utf8, self._has_bright_colors)
 
     def cell_aspect(self) -> float | None:
-        """A cell's height over its width."""
-        return next((height / width for width, height in self._cell_size_candidates()), None)
+        """Return a cell's height divided by its width, or None if it is unknown."""
+        candidates = self._cell_size_candidates()
+        if not candidates:
+            return None
+        width, height = candidates[0]
+        return height / width
 
     def cell_size(self) -> Size | None:
-        """In pixels. A window may have a margin, so they are rounded down."""
-        sizes = (Size(*map(int, cell)) for cell in self._cell_size_candidates())
-        return next((size for size in sizes if 2 <= size.width <= _MAX_CELL_WIDTH_PIXELS), None)
+        """Return a cell's size in whole pixels, or None if it is unknown."""
+        for width, height in self._cell_size_candidates():
+            size = Size(int(width), int(height))  # rounded down, as a window may have a margin
+            if _MIN_CELL_WIDTH_PIXELS <= size.width <= _MAX_CELL_WIDTH_PIXELS:
+                return size
+        return None
 
     def _cell_size_candidates(self) -> list[tuple[float, float]]:
-        """The likely measures, from the surest."""
-        rows, columns, *window = _window_size()
-        windows = (window, self._reported_window) if rows and columns else ()
-        sizes = [self._reported_cell, *((x / columns, y / rows) for x, y in windows)]
-        return [(x, y) for x, y in sizes if 0 < x <= y <= 4 * x]
+        """Return the plausible measures of a cell as (width, height), the most reliable first."""
+        candidates: list[tuple[float, float]] = [self._reported_cell]
+        rows, columns, window_width, window_height = _window_size()
+        if rows and columns:
+            for width, height in ((window_width, window_height), self._reported_window):
+                candidates.append((width / columns, height / rows))
+        return [
+            (width, height)
+            for width, height in candidates
+            if 0 < width <= height <= _MAX_CELL_ASPECT * width
+        ]
 
     def utf8_test(self) -> bytes:
-        """Where this leaves the cursor tells whether the terminal reads UTF-8."""
-        return b"\x1b[H" + _TWO_BYTE_LETTER * self.is_utf8
+        """Return bytes that leave the cursor in column 2 on a UTF-8 terminal, and 3 on another.
+
+        They only move the cursor home if the locale has already ruled out UTF-8.
+        """
+        cursor_home = b"\x1b[H"
+        return cursor_home + _TWO_BYTE_LETTER if self.is_utf8 else cursor_home
 
     def learn_from_utf8_test(self, column: int) -> None:
+        """Update `is_utf8` from the column, counted from 1, where `utf8_test` left the cursor."""
         if self.is_utf8 and column in (2, 3):
-            self.is_utf8, self.utf8_because = column == 2, "the terminal was tested"
+            self.is_utf8 = column == 2
+            self.utf8_because = "the terminal was tested"
 
     def initial_queries(self) -> bytes:
-        if self.multiplexer == "screen":  # which would pass the others on, to be printed
+        """Return the queries that are safe to send before the terminal has answered any."""
+        if self.multiplexer == "screen":
+            # GNU screen would pass the other queries on, and they would be printed.
             return _ASK_NAME + self.size_questions()
-        about_color = (_ASK_RGB_READ_BACK + _ASK_RGB_CAPABILITY) * self._may_upgrade_colors
-        initial_queries = _ASK_SYNC + _ASK_NAME + about_color + _ASK_FEATURES
-        return initial_queries * self.ignores_unknown_sequences + self.size_questions()
+        if not self.ignores_unknown_sequences:
+            return b""
+        queries = _ASK_SYNC + _ASK_NAME
+        if self._may_upgrade_colors:
+            queries += _ASK_RGB_READ_BACK + _ASK_RGB_CAPABILITY
+        return queries + _ASK_FEATURES + self.size_questions()
 
     def follow_up_queries(self) -> bytes:
-        """Those that the answers so far have made safe. Others would take them for a scroll."""
-        is_due = self.has_sixel and not (self._has_asked_sixel_limits or self.multiplexer)
-        self._has_asked_sixel_limits |= is_due
-        return _ASK_SIXEL_LIMITS * is_due
+        """Return, only once, the queries that the answers so far have made safe to send.
+
+        A terminal without sixel would take the query for sixel's limits as a command to scroll.
+        """
+        if not self.has_sixel or self.multiplexer or self._has_asked_sixel_limits:
+            return b""
+        self._has_asked_sixel_limits = True
+        return _ASK_SIXEL_LIMITS
 
     def size_questions(self) -> bytes:
-        return (_ASK_CELL + _ASK_WINDOW) * self.ignores_unknown_sequences
+        """Return the queries for the pixel sizes of a cell and of the window, if they are safe."""
+        return _ASK_CELL_SIZE + _ASK_WINDOW_SIZE if self.ignores_unknown_sequences else b""
 
     def learn(self, sequence: str) -> bool:
-        """Whether the sequence was an answer."""
-        if match := re.fullmatch(r"\x1b\[\?2026;(\d)\$y", sequence):
-            self.has_synchronized_updates = match[1] in "12"
-            return True
-        if match := re.fullmatch(r"\x1b\[([46]);(\d{1,6});(\d{1,6})t", sequence):
-            size = int(match[3]), int(match[2])
-            self._reported_cell, self._reported_window = (
-                (size, self._reported_window) if match[1] == "6" else (self._reported_cell, size)
-            )
-            return True
-        if match := re.fullmatch(r"\x1b\[\?([\d;]*)c", sequence):
-            self.has_sixel = "4" in match[1].split(";")[1:]
-            return True
-        if match := re.fullmatch(r"\x1b\[\?([12]);(\d+)(?:;(\d{1,6}))?(?:;(\d{1,6}))?S", sequence):
-            numbers = [int(each or 0) * (match[2] == "0") for each in match.group(3, 4)]
-            if match[1] == "1":
-                self.registers = numbers[0]
-            elif all(numbers):
-                self.sixel_limit = Size(*numbers)
-            return True
-        if not sequence.startswith("\x1bP"):
+        """Update the capabilities if an input sequence answers a query. Return whether it does."""
+        if match := _SYNC_ANSWER.fullmatch(sequence):
+            self.has_synchronized_updates = match["state"] in ("1", "2")  # now on, or now off
+        elif match := _SIZE_ANSWER.fullmatch(sequence):
+            self._learn_size(match)
+        elif match := _FEATURES_ANSWER.fullmatch(sequence):
+            _terminal_class, *features = match["codes"].split(";")
+            self.has_sixel = _SIXEL_FEATURE_CODE in features
+        elif match := _SIXEL_LIMIT_ANSWER.fullmatch(sequence):
+            self._learn_sixel_limit(match)
+        elif sequence.startswith("\x1bP"):
+            self._learn_from_dcs(sequence.removeprefix("\x1bP").removesuffix("\x1b\\"))
+        else:
             return False
-        answer = sequence[2:].removesuffix("\x1b\\")
-        if answer.startswith(">|"):
-            self.name = answer[2:]
-            if self.name.startswith("tmux"):  # which often sets TERM to screen
-                self.multiplexer = "tmux"
-        is_known = answer.startswith(">|") and re.match(_TRUECOLOR_TERMINALS, self.name.lower())
-        if (
-            self._may_upgrade_colors
-            and self.multiplexer != "screen"
-            and (is_known or re.match(r"1\+r524742|[01]\$r.*48[:;]2[:;]\d*:?1[:;]2[:;]3", answer))
-        ):
-            self.colors, self.colors_because = "truecolor", "the terminal was asked"
         return True
+
+    def _learn_size(self, answer: re.Match[str]) -> None:
+        size = int(answer["width"]), int(answer["height"])
+        is_about_cell = answer["kind"] == "6"
+        if is_about_cell:
+            self._reported_cell = size
+        else:
+            self._reported_window = size
+
+    def _learn_sixel_limit(self, answer: re.Match[str]) -> None:
+        has_succeeded = answer["status"] == "0"
+        first = int(answer["first"] or 0) if has_succeeded else 0
+        second = int(answer["second"] or 0) if has_succeeded else 0
+        is_about_registers = answer["item"] == "1"
+        if is_about_registers:
+            self.sixel_registers = first
+        elif first and second:
+            self.sixel_limit = Size(width=first, height=second)
+
+    def _learn_from_dcs(self, answer: str) -> None:
+        """Take the terminal's name, or proof of truecolor, from the contents of a DCS string."""
+        if answer.startswith(_NAME_ANSWER_PREFIX):
+            self.name = answer.removeprefix(_NAME_ANSWER_PREFIX)
+            if self.name.startswith("tmux"):  # tmux often sets TERM to "screen".
+                self.multiplexer = "tmux"
+            has_truecolor = re.match(_TRUECOLOR_TERMINALS, self.name.lower())
+        else:
+            has_truecolor = _TRUECOLOR_ANSWER.match(answer)
+        if has_truecolor and self._may_upgrade_colors and self.multiplexer != "screen":
+            self.colors = "truecolor"
+            self.colors_because = "the terminal was asked"
 
 
 def is_remote(environment: Mapping[str, str]) -> bool:
+    """Return whether the environment is that of an ssh login."""
     return any(name in environment for name in ("SSH_CONNECTION", "SSH_CLIENT", "SSH_TTY"))
 
 
 def _window_size() -> tuple[int, ...]:
-    """Rows, columns, and the width and height in pixels; or zeros, where the system cannot say."""
+    """Return (rows, columns, pixel width, pixel height) from the system, with 0 for unknowns."""
     if sys.platform != "win32":
         import fcntl
         import termios
@@ -170,7 +256,11 @@ def _window_size() -> tuple[int, ...]:
 
 
 def _guess_multiplexer(environment: Mapping[str, str]) -> str:
-    """The innermost. It sets TERM, which ssh and sudo pass on. The rest may be an outer one's."""
+    """Return the innermost multiplexer: "tmux", "screen", or "" for none.
+
+    The innermost one sets TERM, which ssh and sudo pass on. The variables TMUX (from tmux) and STY
+    (from GNU screen) may have been set by an outer one.
+    """
     term = environment.get("TERM", "")
     if term.startswith("tmux") or ("TMUX" in environment and "STY" not in environment):
         return "tmux"
@@ -178,6 +268,7 @@ def _guess_multiplexer(environment: Mapping[str, str]) -> str:
 
 
 def _guess_color_depth(environment: Mapping[str, str], multiplexer: str) -> tuple[str, str]:
+    """Return the likely colour depth, and the reason as a phrase for the user."""
     term = environment.get("TERM", "")
     if environment.get("NO_COLOR"):
         return "none", "NO_COLOR is set"
@@ -194,15 +285,20 @@ def _guess_color_depth(environment: Mapping[str, str], multiplexer: str) -> tupl
     ):
         if pattern.fullmatch(term):
             return colors, f"TERM is {term}"
-    if "WT_SESSION" in environment or environment.get("LC_TERMINAL") == "iTerm2":
+    is_windows_terminal = "WT_SESSION" in environment
+    if is_windows_terminal or environment.get("LC_TERMINAL") == "iTerm2":
         return "truecolor", "the terminal is known to have it"
     return "256", "there is no sign of more"
 
 
 def _guess_utf8(environment: Mapping[str, str]) -> tuple[bool, str]:
-    """A locale that names no encoding, such as C, is what ssh often leaves, and says nothing."""
+    """Return whether the terminal is likely to use UTF-8, and the reason as a phrase for the user.
+
+    A locale that names no encoding, such as C, is no evidence against it: ssh often leaves one.
+    """
     for name in ("LC_ALL", "LC_CTYPE", "LANG"):
         if locale := environment.get(name):
+            # A locale has the form language_TERRITORY.encoding@modifier.
             if encoding := locale.partition(".")[2].partition("@")[0]:
                 return encoding.lower().replace("-", "") == "utf8", f"{name} is {locale}"
             break

@@ -1,1 +1,1 @@
-"""The ways of showing pixels, a module for each."""
+"""Graphics modes: the methods of showing pixels in a terminal, as characters or as images."""

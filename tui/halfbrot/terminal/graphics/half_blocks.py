@@ -1,4 +1,7 @@
-"""Two pixels to a cell: the upper one is the ink of a half block, and the lower its paper."""
+"""The half-block graphics mode, which shows two pixels in each character cell.
+
+A cell holds an upper half block. Its foreground is the upper pixel, and its background the lower.
+"""
 
 from halfbrot.arrays import Pixels
 from halfbrot.grid import HALF_BLOCKS, Size
@@ -14,29 +17,33 @@ from halfbrot.terminal.screen.cells import (
 )
 
 CELL = HALF_BLOCKS
+"""The number of half-block pixels in a cell: one across and two down."""
+_DEFAULT_CELL_ASPECT = 2
+"""The height of a cell divided by its width, in most fonts."""
 
 
 def pixels_in(columns: int, rows: int) -> Size:
+    """Return the size, in half-block pixels, of a rectangle of cells."""
     return Size(columns * CELL.width, rows * CELL.height)
 
 
 def middle_of(column: int, row: int) -> tuple[float, float]:
-    """A cell's, as a position in the picture."""
+    """Return the centre of a cell as (x, y), in half-block pixels from the top left corner."""
     return (column + 0.5) * CELL.width, (row + 0.5) * CELL.height
 
 
 def pixel_aspect(cell_aspect: float | None) -> float:
-    """A pixel's width over its height. Most fonts' cells are twice as high as wide."""
-    return CELL.height / CELL.width / (cell_aspect or 2)
+    """Return a pixel's width over its height, from a cell's height over its width if known."""
+    return CELL.height / CELL.width / (cell_aspect or _DEFAULT_CELL_ASPECT)
 
 
 def from_pixels(pixels: Pixels) -> Cells:
-    """If the height is odd, the terminal's own background fills the last half row."""
+    """Convert a picture to cells. An odd height leaves the last half row in the default colour."""
     colors = pack_colors(pixels)
-    cells = blank_cells((len(pixels) + 1) // 2, pixels.shape[1], UPPER_HALF)
-    cells[FOREGROUND], cells[BACKGROUND, : len(pixels) // 2], cells[STYLE] = (
-        colors[::2],
-        colors[1::2],
-        PICTURE,
-    )
+    upper, lower = colors[::2], colors[1::2]
+    rows, columns = upper.shape
+    cells = blank_cells(rows, columns, UPPER_HALF)
+    cells[FOREGROUND] = upper
+    cells[BACKGROUND, : len(lower)] = lower
+    cells[STYLE] = PICTURE
     return cells

@@ -1,4 +1,7 @@
-"""What the protocols for real pixels share."""
+"""The interface and functions shared by the protocols that show images: kitty, iTerm2 and sixel.
+
+A picture is sent as one or more *tiles*: rectangles that each go to the terminal as one image.
+"""
 
 import io
 import zlib
@@ -15,97 +18,127 @@ from halfbrot.grid import Size
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-_PALETTE_SAMPLES, _MIN_POPULARITY_COLORS = 4000, 90
+_MAX_IMAGE_SIDE_PIXELS = 10_000
+_PALETTE_SAMPLE_PIXELS = 4000
+"""The approximate number of an image's pixels that its palette is fitted to."""
+_MIN_POPULARITY_COLORS = 90
+"""The smallest palette that may be made quickly, by just taking the commonest colours."""
 
 
 class Tile(NamedTuple):
-    """One image, to go at the cursor."""
+    """One image to send to the terminal, with its top left corner at the cursor."""
 
     pixels: Pixels
     cells: Size | None
-    """Those that it is stretched over. With None, it has its own size, and moves the cursor."""
+    """The size in cells to stretch it to. With None, it keeps its own size and moves the cursor."""
     max_colors: int | None = None
-    """The most that it may have."""
+    """The size of the palette to reduce the image to, or None for the best quality."""
     slot: int | None = None
-    """No other stamp that the terminal holds has the same. With None, it is left there for good."""
+    """The image's id among those that the terminal holds, or None if it is never to be deleted."""
     is_transient: bool = False
-    """If so, time matters more than its colours."""
+    """Whether the image will soon be replaced, so that speed matters more than exact colours."""
 
 
 class Placement(NamedTuple):
-    """A rectangle of a stamp, and where it is to be seen. Each is (left, top, width, height)."""
+    """A rectangle of a tile that has been sent, and where on the screen to show it."""
 
-    pixels: tuple[int, int, int, int]
-    cells: tuple[int, int, int, int]
+    source: tuple[int, int, int, int]
+    """The part of the tile to show, as (left, top, width, height) in its pixels."""
+    destination: tuple[int, int, int, int]
+    """The area of the screen to fill, as (left, top, width, height) in cells, counted from 0."""
 
 
 @dataclass(frozen=True)
 class ImageProtocol(ABC):
+    """An encoder for one kind of escape sequence that shows images. It keeps no state."""
+
     IS_LAYERED: ClassVar[bool] = False
-    """If so, images are scaled, and lie over the cells once they are placed. Otherwise an image
-    takes the place of its cells, until text is written there."""
+    """Whether the terminal keeps images in layers over the cells.
+
+    A layered image is scaled by the terminal, and appears where `place` puts it. Any other image
+    takes the place of the cells that it is drawn on, until text is written there.
+    """
     SLOT_COUNT: ClassVar[int] = 1 << 16
+    """The number of different values that a tile's `slot` can have."""
 
     cell: Size
-    """The terminal's."""
+    """The size of the terminal's character cell, in pixels."""
 
     @property
     def max_tile_cells(self) -> Size:
-        """Of one stamp, in cells."""
-        return Size(*(10_000 // side for side in self.cell))
+        """The largest size of one tile, in cells."""
+        return Size(
+            _MAX_IMAGE_SIDE_PIXELS // self.cell.width, _MAX_IMAGE_SIDE_PIXELS // self.cell.height
+        )
 
     @abstractmethod
-    def draw(self, tile: Tile) -> bytes: ...
+    def draw(self, tile: Tile) -> bytes:
+        """Return the bytes that send a tile. A layered tile with a slot also needs `place`."""
 
     def place(self, slot: int, layer: int, placements: Iterable[Placement]) -> bytes:
-        """Shows these parts of a stamp, and no others."""
+        """Return the bytes that show these parts of a layered tile, and hide the rest of it.
+
+        A tile in a higher `layer` covers those in lower ones.
+        """
         return b""
 
     def release(self, slots: Iterable[int]) -> bytes:
-        """Has the terminal let go of stamps."""
+        """Return the bytes that make the terminal delete the tiles in these slots, if it can."""
         return b""
 
 
 def resized(pixels: Pixels, size: Size) -> Pixels:
-    if pixels.shape[1::-1] == size:
+    """Return a picture scaled to a size with a box filter, or itself if it has that size."""
+    height, width = pixels.shape[:2]
+    if (width, height) == size:
         return pixels
     from PIL import Image
 
     return np.asarray(Image.fromarray(pixels).resize(size, Image.Resampling.BOX))
 
 
-def quantize_tile(tile: Tile, colors: int, dithers: bool = False) -> "Image":
-    """The palette is fitted to a sample of the pixels, since fitting costs more than matching."""
+def quantize_tile(tile: Tile, max_colors: int, *, dither: bool = False) -> "Image":
+    """Return a tile as a palette image. A transient tile may get a quicker, undithered method."""
     from PIL import Image
 
-    if tile.is_transient and colors >= _MIN_POPULARITY_COLORS:
-        return _quantize_by_popularity(tile.pixels, colors)
+    if tile.is_transient and max_colors >= _MIN_POPULARITY_COLORS:
+        return _quantize_by_popularity(tile.pixels, max_colors)
     image = Image.fromarray(tile.pixels)
-    stride = max(1, round((image.width * image.height / _PALETTE_SAMPLES) ** 0.5))
+    # Fitting a palette costs more than matching pixels to it, so it is fitted to a sample.
+    stride = max(1, round((image.width * image.height / _PALETTE_SAMPLE_PIXELS) ** 0.5))
     sample = Image.fromarray(tile.pixels[::stride, ::stride])
-    palette = sample.quantize(colors, Image.Quantize.MAXCOVERAGE, kmeans=200)
-    dither = Image.Dither.FLOYDSTEINBERG if dithers else Image.Dither.NONE
-    return image.quantize(palette=palette, dither=dither)
+    palette = sample.quantize(max_colors, Image.Quantize.MAXCOVERAGE, kmeans=200)
+    method = Image.Dither.FLOYDSTEINBERG if dither else Image.Dither.NONE
+    return image.quantize(palette=palette, dither=method)
 
 
-def _quantize_by_popularity(pixels: Pixels, colors: int) -> "Image":
-    """Of 5 bits a channel. A gradient has few of those. Pillow's quick method makes do with 4."""
+def _quantize_by_popularity(pixels: Pixels, max_colors: int) -> "Image":
+    """Return a palette image of the picture's commonest colours, at 5 bits per channel.
+
+    A picture coloured by a gradient has few such colours. Pillow's quick method keeps only 4 bits.
+    """
     from PIL import Image
 
-    coarse = (pixels >> 3).astype(np.uint16)
-    bins = (coarse[..., 0] << 10 | coarse[..., 1] << 5 | coarse[..., 2]).astype(np.intp)
+    channels = (pixels >> 3).astype(np.uint16)
+    bins = (channels[..., 0] << 10 | channels[..., 1] << 5 | channels[..., 2]).astype(np.intp)
     counts = np.bincount(bins.ravel())
-    (used,) = np.nonzero(counts)
-    rgb = (used[:, np.newaxis] >> np.array([10, 5, 0]) & 31).astype(np.float32) * (255 / 31)
-    palette = rgb[np.sort(np.argsort(-counts[used])[:colors])]
-    indices = np.zeros(len(counts), np.uint8)
-    indices[used] = ((palette**2).sum(axis=1) - 2 * rgb @ palette.T).argmin(axis=1)
-    image = Image.fromarray(indices.take(bins))
+    (used_bins,) = np.nonzero(counts)
+    used_channels = (used_bins[:, np.newaxis] >> np.array([10, 5, 0])) & 31
+    used_colors = used_channels.astype(np.float32) * (255 / 31)
+    commonest = np.argsort(-counts[used_bins])[:max_colors]
+    palette = used_colors[np.sort(commonest)]
+
+    # These are squared distances less |colour|^2, which is the same for every palette entry.
+    distances = (palette**2).sum(axis=1) - 2 * used_colors @ palette.T
+    entry_by_bin = np.zeros(len(counts), np.uint8)
+    entry_by_bin[used_bins] = distances.argmin(axis=1)
+    image = Image.fromarray(entry_by_bin.take(bins))
     image.putpalette(palette.round().astype(np.uint8).tobytes())
     return image
 
 
 def encode_png(tile: Tile) -> bytes:
+    """Return a tile as a PNG file, with a palette if the tile limits its colours."""
     from PIL import Image
 
     file = io.BytesIO()

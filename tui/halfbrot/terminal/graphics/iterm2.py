@@ -1,4 +1,4 @@
-"""iTerm2's inline images, which WezTerm and Konsole show too."""
+"""iTerm2's protocol for inline images, which WezTerm and Konsole also support."""
 
 import base64
 import io
@@ -7,18 +7,32 @@ from dataclasses import dataclass
 from halfbrot.terminal.graphics.images import ImageProtocol, Tile, encode_png
 
 _MAX_IMAGE_BYTES = 780_000
-"""A sequence may have 1 MiB, once it is in base64."""
+"""The largest image file that stays within a sequence's limit of 1 MiB once it is in base64."""
+_JPEG_QUALITIES = 92, 80, 50, 20
+"""The JPEG qualities to try in turn when the PNG is too large."""
 
 
 @dataclass(frozen=True)
 class ITerm2(ImageProtocol):
-    def draw(self, tile: Tile) -> bytes:
-        from PIL import Image
+    """An encoder that sends each tile (a rectangle of a picture) as a file in an OSC 1337."""
 
-        data = encode_png(tile)
-        for quality in (92, 80, 50, 20):
-            if len(data) > _MAX_IMAGE_BYTES:
-                Image.fromarray(tile.pixels).save(file := io.BytesIO(), "JPEG", quality=quality)
-                data = file.getvalue()
-        room = b";width=%d;height=%d;preserveAspectRatio=0" % tile.cells if tile.cells else b""
-        return b"\x1b]1337;File=inline=1;size=%d%s:%s\a" % (len(data), room, base64.b64encode(data))
+    def draw(self, tile: Tile) -> bytes:
+        data = _encode_file(tile)
+        arguments = b"inline=1;size=%d" % len(data)
+        if tile.cells:
+            arguments += b";width=%d;height=%d;preserveAspectRatio=0" % tile.cells
+        return b"\x1b]1337;File=%s:%s\a" % (arguments, base64.b64encode(data))
+
+
+def _encode_file(tile: Tile) -> bytes:
+    """Return a tile as a PNG, or as a JPEG of ever lower quality while the file is too large."""
+    from PIL import Image
+
+    data = encode_png(tile)
+    for quality in _JPEG_QUALITIES:
+        if len(data) <= _MAX_IMAGE_BYTES:
+            break
+        file = io.BytesIO()
+        Image.fromarray(tile.pixels).save(file, "JPEG", quality=quality)
+        data = file.getvalue()
+    return data

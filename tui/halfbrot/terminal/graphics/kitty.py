@@ -1,4 +1,22 @@
-"""kitty's graphics protocol. Images go in the stream itself, so the terminal may be anywhere."""
+"""kitty's graphics protocol, used directly or through tmux.
+
+Images travel in the output stream itself, so the terminal may be on another machine. Each image is
+a *tile* (a rectangle of a picture), and its *slot* number determines its image id.
+
+A command is a list of key=value pairs, perhaps with a payload. These keys are used here:
+
+    a           the action: t transmits, p places, T does both, and d deletes
+    d           what to delete: i for an image's placements, and I for its data too
+    i, p        the ids of the image and of the placement
+    f=100       the payload is a PNG file
+    m           1 if more chunks of the payload follow
+    x, y, w, h  the rectangle of the image to show, in pixels
+    c, r        the columns and rows to stretch it over
+    z           its layer
+    C=1         leave the cursor where it is
+    U=1         show the image wherever Unicode placeholder characters refer to it
+    q=2         send no reply
+"""
 
 import base64
 import functools
@@ -12,47 +30,47 @@ from halfbrot.terminal.graphics.images import ImageProtocol, Placement, Tile, en
 from halfbrot.terminal.tmux import wrap_in_passthrough
 
 _CHUNK_BYTES = 4096
-_PLACEHOLDER = "\U0010eeee"
-_FIRST_COLOR_INDEX = 16
+"""The most base64 that the protocol allows in one command."""
 _ID_HIGH_BYTE = random.randrange(1, 100)
-"""The high byte of our images' ids, which keeps them apart from those of other programs."""
+"""The high byte of this process's image ids, which keeps them apart from other programs' ids."""
+_FIRST_COLOR_INDEX = 16
+"""The low part of the image id of slot 0. In tmux, that part is also used as a colour index."""
 
-
-def _image_id(slot: int) -> int:
-    return _ID_HIGH_BYTE << 24 | _FIRST_COLOR_INDEX + slot
-
-
-def _transmit_commands(keys: str, payload: bytes) -> list[bytes]:
-    """Quiet, so that the terminal sends nothing back."""
-    text = base64.b64encode(payload)
-    return [
-        b"\x1b_G%sq=2,m=%d;%s\x1b\\"
-        % (keys.encode() * (at == 0), at + _CHUNK_BYTES < len(text), text[at : at + _CHUNK_BYTES])
-        for at in range(0, len(text), _CHUNK_BYTES)
-    ]
-
-
-def _delete_command(slot: int) -> bytes:
-    return b"\x1b_Ga=d,d=I,i=%d,q=2\x1b\\" % _image_id(slot)
+_PLACEHOLDER = "\U0010eeee"
+_COMBINING_CLASS_ABOVE = 230
+_SAVE_CURSOR = "\x1b7"
+_RESTORE_CURSOR = "\x1b8"
 
 
 @dataclass(frozen=True)
 class Kitty(ImageProtocol):
-    """Images are cut to go round text. Under it, some versions draw its backgrounds wrongly."""
+    """An encoder for kitty's images, which the terminal scales and shows in layers over the cells.
+
+    Text is kept visible by placing only the parts of an image that lie around it. Placing the image
+    beneath the text would be simpler, but some versions then draw the text's background wrongly.
+    """
 
     IS_LAYERED = True
 
     def draw(self, tile: Tile) -> bytes:
-        room = "c={},r={},".format(*tile.cells) if tile.cells else ""
-        keys = f"a=T,{room}" if tile.slot is None else f"a=t,i={_image_id(tile.slot)},"
+        if tile.slot is not None:
+            keys = f"a=t,i={_image_id(tile.slot)},"
+        elif tile.cells:
+            keys = f"a=T,c={tile.cells.width},r={tile.cells.height},"
+        else:
+            keys = "a=T,"
         return b"".join(_transmit_commands(f"{keys}f=100,", encode_png(tile)))
 
     def place(self, slot: int, layer: int, placements: Iterable[Placement]) -> bytes:
-        data = b"\x1b_Ga=d,d=i,i=%d,q=2\x1b\\" % _image_id(slot)
-        for number, (pixels, (left, top, columns, rows)) in enumerate(placements, 1):
-            keys = b"i=%d,p=%d,z=%d,x=%d,y=%d,w=%d,h=%d" % (_image_id(slot), number, layer, *pixels)
-            data += b"\x1b[%d;%dH" % (top + 1, left + 1)
-            data += b"\x1b_Ga=p,%s,c=%d,r=%d,C=1,q=2\x1b\\" % (keys, columns, rows)
+        image_id = _image_id(slot)
+        data = b"\x1b_Ga=d,d=i,i=%d,q=2\x1b\\" % image_id  # Delete its earlier placements.
+        for placement_id, placement in enumerate(placements, start=1):
+            left, top, columns, rows = placement.destination
+            keys = b"a=p,i=%d,p=%d,z=%d," % (image_id, placement_id, layer)
+            keys += b"x=%d,y=%d,w=%d,h=%d," % placement.source
+            keys += b"c=%d,r=%d,C=1,q=2" % (columns, rows)
+            move_cursor = b"\x1b[%d;%dH" % (top + 1, left + 1)
+            data += move_cursor + b"\x1b_G%s\x1b\\" % keys
         return data
 
     def release(self, slots: Iterable[int]) -> bytes:
@@ -61,10 +79,17 @@ class Kitty(ImageProtocol):
 
 @dataclass(frozen=True)
 class KittyInTmux(ImageProtocol):
-    """tmux passes the image on, and keeps as text the placeholders that say where it goes."""
+    """An encoder for kitty's images inside tmux, which positions them with Unicode placeholders.
+
+    tmux forwards the image itself to the terminal. It keeps the placeholders as ordinary text, and
+    the terminal shows a piece of the image in each of their cells.
+    """
 
     SLOT_COUNT = 256 - _FIRST_COLOR_INDEX
-    """An id is also an ink, and tmux keeps an indexed one as it is on any terminal."""
+    """The number of slots, limited because a placeholder names its image by its foreground colour.
+
+    That is one of the 256 indexed colours, which tmux leaves unchanged on any terminal.
+    """
 
     @property
     def max_tile_cells(self) -> Size:
@@ -73,31 +98,65 @@ class KittyInTmux(ImageProtocol):
     def draw(self, tile: Tile) -> bytes:
         assert tile.cells
         assert tile.slot is not None
-        (columns, rows), marks = tile.cells, _diacritics()
+        columns, rows = tile.cells
         keys = f"a=T,f=100,U=1,c={columns},r={rows},i={_image_id(tile.slot)},"
-        # Every cell is marked in full, since a dialog may cover those before it.
-        lines = (
-            "".join(
-                _PLACEHOLDER + down + across + marks[_ID_HIGH_BYTE] for across in marks[:columns]
-            )
-            for down in marks[:rows]
-        )
-        # The cursor is saved at the top left, which is where a caller would have saved it.
-        ink = f"\x1b[38;5;{_FIRST_COLOR_INDEX + tile.slot}m"
-        text = "\x1b7" + "".join(
-            f"\x1b[{n}B" * (n > 0) + f"{ink}{line}\x1b8" for n, line in enumerate(lines)
-        )
         image = b"".join(map(wrap_in_passthrough, _transmit_commands(keys, encode_png(tile))))
-        return image + text.encode()
+        return image + _placeholder_text(tile.slot, tile.cells).encode()
 
     def release(self, slots: Iterable[int]) -> bytes:
         return b"".join(wrap_in_passthrough(_delete_command(slot)) for slot in slots)
 
 
+def _image_id(slot: int) -> int:
+    return (_ID_HIGH_BYTE << 24) | (_FIRST_COLOR_INDEX + slot)
+
+
+def _transmit_commands(keys: str, payload: bytes) -> list[bytes]:
+    """Return the commands that send a payload in chunks. `keys` must end with a comma."""
+    encoded = base64.b64encode(payload)
+    commands = []
+    for start in range(0, len(encoded), _CHUNK_BYTES):
+        end = start + _CHUNK_BYTES
+        first_keys = keys.encode() if start == 0 else b""
+        has_more = end < len(encoded)
+        commands.append(b"\x1b_G%sq=2,m=%d;%s\x1b\\" % (first_keys, has_more, encoded[start:end]))
+    return commands
+
+
+def _delete_command(slot: int) -> bytes:
+    """Return the command that removes a slot's image from the screen, and frees its data."""
+    return b"\x1b_Ga=d,d=I,i=%d,q=2\x1b\\" % _image_id(slot)
+
+
+def _placeholder_text(slot: int, cells: Size) -> str:
+    """Return the text that shows a slot's image in a rectangle of cells that starts at the cursor.
+
+    Each placeholder has three diacritics: for its row, its column, and the image id's high byte.
+    None is left for the terminal to infer from the cells to its left, which a dialog may cover.
+    """
+    diacritics = _diacritics()
+    high_byte = diacritics[_ID_HIGH_BYTE]
+    set_foreground = f"\x1b[38;5;{_FIRST_COLOR_INDEX + slot}m"
+    # This replaces any position that the caller saved, but it too would be at the top left.
+    parts = [_SAVE_CURSOR]
+    for row, row_diacritic in enumerate(diacritics[: cells.height]):
+        move_down = f"\x1b[{row}B" if row > 0 else ""
+        line = "".join(
+            _PLACEHOLDER + row_diacritic + column_diacritic + high_byte
+            for column_diacritic in diacritics[: cells.width]
+        )
+        parts += [move_down, set_foreground, line, _RESTORE_CURSOR]
+    return "".join(parts)
+
+
 @functools.cache
 def _diacritics() -> str:
-    """The first of the combining marks that stand for 0, 1, 2 and so on."""
-    unused = {*range(0x306, 0x30D), 0x30F, 0x311, 0x313, 0x314, 0x342, 0x653, 0x654}
-    marks = (chr(code) for code in range(0x305, 0x74B) if code not in unused)
-    is_above = (mark for mark in marks if unicodedata.combining(mark) == 230)
-    return "".join(mark for mark in is_above if not unicodedata.decomposition(mark))
+    """Return the start of kitty's list of combining characters that stand for 0, 1, 2 and so on."""
+    not_in_list = {*range(0x306, 0x30D), 0x30F, 0x311, 0x313, 0x314, 0x342, 0x653, 0x654}
+    candidates = (chr(code) for code in range(0x305, 0x74B) if code not in not_in_list)
+    return "".join(
+        character
+        for character in candidates
+        if unicodedata.combining(character) == _COMBINING_CLASS_ABOVE
+        and not unicodedata.decomposition(character)
+    )

@@ -1,4 +1,9 @@
-"""The table of the ways of showing pixels, and which of them a terminal has."""
+"""The graphics modes, and which of them a terminal supports.
+
+A graphics mode is a method of showing pixels. It uses either block characters (half blocks,
+quadrants, sextants or octants) or an image protocol (kitty, iTerm2 or sixel). Throughout, a `cell`
+is the number of a picture's pixels, across and down, that go into one character cell.
+"""
 
 import math
 import re
@@ -8,22 +13,25 @@ from typing import NamedTuple
 from halfbrot.arrays import Pixels
 from halfbrot.grid import Size, half_blocks_to_pixels
 from halfbrot.terminal.capabilities import Capabilities
-from halfbrot.terminal.graphics import glyphs, half_blocks
+from halfbrot.terminal.graphics import glyphs, half_blocks, sixel
 from halfbrot.terminal.graphics.images import ImageProtocol, resized
 from halfbrot.terminal.graphics.iterm2 import ITerm2
 from halfbrot.terminal.graphics.kitty import Kitty, KittyInTmux
-from halfbrot.terminal.graphics.sixel import DEFAULT_SIZE_LIMIT, Sixel
 from halfbrot.terminal.screen.cells import Cells, Patch
 
 DEFAULT_CELL = Size(10, 20)
+"""The size of a cell in pixels that is assumed if the terminal does not report one."""
+_MAX_MOVING_CELL_WIDTH = 4
+"""The most pixels across a cell that a picture has while the view is in motion."""
+_MIN_HALVED_CELL_WIDTH = 4
+"""Resolution is halved to save work only with at least this many pixels across a cell."""
 _MIN_SIXEL_REGISTERS = 64
-"""With fewer, sixel is no better than glyphs."""
+"""The fewest colours with which sixel is better than block characters."""
 _GLYPH_CELLS = {
     "octants": glyphs.OCTANTS,
     "sextants": glyphs.SEXTANTS,
     "quadrants": glyphs.QUADRANTS,
 }
-# By the start of a terminal's name for itself: the first version that has each.
 _FIRST_VERSIONS: dict[str, dict[str, tuple[int, ...]]] = {
     "kitty": {"kitty": (0, 20), "placeholders": (0, 28), "sextants": (0, 20), "octants": (0, 40)},
     "ghostty": {"kitty": (), "placeholders": (), "sextants": (), "octants": (1, 1, 1)},
@@ -35,120 +43,188 @@ _FIRST_VERSIONS: dict[str, dict[str, tuple[int, ...]]] = {
     "xterm.js": {"sextants": ()},
     "tmux": {"octants": (3, 4)},
 }
+"""For each terminal's self-reported name, the first version with each feature; () means any.
+
+A feature is the name of a mode, or "placeholders", which kitty's images need inside tmux.
+"""
 
 
 @dataclass(frozen=True)
 class GraphicsMode:
+    """A method of showing pixels in the terminal. The default is half blocks."""
+
     name: str = "half-blocks"
     cell: Size = half_blocks.CELL
-    """The pixels in a cell of a finished picture."""
+    """The number of pixels in a character cell of a finished picture."""
     protocol: ImageProtocol | None = None
+    """The encoder for images, or None if the mode draws with block characters."""
 
     @property
     def moving_cells(self) -> tuple[Size, ...]:
-        """Those that a moving picture may have, from the coarsest."""
-        if self.protocol is None:
-            return tuple(dict.fromkeys((half_blocks.CELL, self.cell)))
-        most = min(4, self.cell.width // 2) if self.protocol.IS_LAYERED else 1
-        return tuple(Size(parts, 2 * parts) for parts in range(1, max(most, 1) + 1))
+        """The pixels per cell that a picture may have while in motion, the coarsest first."""
+        if self.protocol is None and self.cell != half_blocks.CELL:
+            return half_blocks.CELL, self.cell
+        if self.protocol is None or not self.protocol.IS_LAYERED:
+            return (half_blocks.CELL,)
+        max_width = max(1, min(_MAX_MOVING_CELL_WIDTH, self.cell.width // 2))
+        return tuple(Size(width, 2 * width) for width in range(1, max_width + 1))
 
     def cell_within(self, size: Size, max_pixels: int) -> Size:
-        """Coarser than the finest, if a picture of so many half blocks would have too many."""
+        """Return the pixels per cell for a finished picture whose `size` is in half blocks.
+
+        For an image, this halves the mode's resolution until the picture has at most `max_pixels`,
+        or until the cell is too small to halve.
+        """
         cell = self.cell
         while (
             self.protocol
-            and cell.width > 3
+            and cell.width >= _MIN_HALVED_CELL_WIDTH
             and math.prod(half_blocks_to_pixels(size, cell)) > max_pixels
         ):
             cell = Size(cell.width // 2, cell.height // 2)
         return cell
 
     def cells_of(self, pixels: Pixels, cell: Size) -> Cells:
-        """Half blocks, unless the picture is drawn for this way's glyphs."""
+        """Convert a picture that has `cell` pixels per cell to block characters.
+
+        They are this mode's own characters if the picture was drawn for those, else half blocks.
+        """
         if cell == half_blocks.CELL:
             return half_blocks.from_pixels(pixels)
         if cell == self.cell and not self.protocol:
             return glyphs.from_pixels(pixels, cell)
-        size = half_blocks.pixels_in(pixels.shape[1] // cell.width, len(pixels) // cell.height)
+        height, width = pixels.shape[:2]
+        size = half_blocks.pixels_in(width // cell.width, height // cell.height)
         return half_blocks.from_pixels(resized(pixels, size))
 
     def patch_of(self, pixels: Pixels, cell: Size, content_key: object) -> Patch:
+        """Prepare a picture for the screen: as block characters, and as an image if it gains by it.
+
+        Equal values of `content_key` mark pictures of the same thing, which refine one another.
+        """
         is_image = self.protocol and (self.protocol.IS_LAYERED or cell != half_blocks.CELL)
         return Patch(self.cells_of(pixels, cell), pixels if is_image else None, content_key)
 
 
 class Availability(NamedTuple):
+    """Whether a terminal supports the graphics mode with this name, and why."""
+
     name: str
     is_available: bool
     because: str
+    """The reason, as a phrase for the user."""
 
 
 def mode_named(name: str, capabilities: Capabilities) -> GraphicsMode:
-    """Any but "best" is taken on trust."""
+    """Return the mode with a name, whether or not the terminal is known to support it.
+
+    The name "best" selects the sharpest mode that the terminal is known to support.
+    """
     if name == "best":
         name = available_modes(capabilities)[0]
     if name in _GLYPH_CELLS:
         return GraphicsMode(name, _GLYPH_CELLS[name])
     cell = capabilities.cell_size() or DEFAULT_CELL
-    protocol = {
-        "kitty": (KittyInTmux if capabilities.multiplexer == "tmux" else Kitty)(cell),
-        "iterm2": ITerm2(cell),
-        "sixel": Sixel(
-            cell, capabilities.registers or 256, capabilities.sixel_limit or DEFAULT_SIZE_LIMIT
-        ),
-    }.get(name)
-    return GraphicsMode(name, cell, protocol) if protocol else GraphicsMode()
+    if name == "kitty":
+        kitty = KittyInTmux(cell) if capabilities.multiplexer == "tmux" else Kitty(cell)
+        return GraphicsMode(name, cell, kitty)
+    if name == "iterm2":
+        return GraphicsMode(name, cell, ITerm2(cell))
+    if name == "sixel":
+        registers = capabilities.sixel_registers or sixel.MAX_COLORS
+        limit = capabilities.sixel_limit or sixel.DEFAULT_SIZE_LIMIT
+        return GraphicsMode(name, cell, sixel.Sixel(cell, registers, limit))
+    return GraphicsMode()
 
 
 def available_modes(capabilities: Capabilities) -> list[str]:
-    """From the sharpest."""
-    return [
-        *(each.name for each in mode_availability(capabilities) if each.is_available),
-        GraphicsMode().name,
-    ]
+    """Return the names of the modes that a terminal supports, from the sharpest to half blocks."""
+    names = [mode.name for mode in mode_availability(capabilities) if mode.is_available]
+    return [*names, GraphicsMode().name]
 
 
 def mode_availability(capabilities: Capabilities) -> list[Availability]:
-    """Going by the terminal's answers, since variables may be those of another terminal."""
-    in_tmux = capabilities.multiplexer == "tmux"
-    terminal = capabilities.outer_name if in_tmux else capabilities.name
+    """Return whether a terminal supports each mode but half blocks, the sharpest first.
 
-    def by_name(name: str, feature: str = "") -> Availability:
-        is_available = _has_feature(terminal, feature or name)
-        verdict = (
-            f"{terminal} {'has' if is_available else 'is not known to have'} {feature or 'it'}"
-        )
-        return Availability(
-            name, is_available, verdict if terminal else "the terminal gave no name"
-        )
-
-    kitty, iterm2 = by_name("kitty", "placeholders" * in_tmux), by_name("iterm2")
-    octants, sextants = by_name("octants"), by_name("sextants")
-    quadrants = Availability("quadrants", True, "nearly all fonts have them")
-    if not capabilities.ignores_unknown_sequences:
-        quadrants = Availability("quadrants", False, "TERM names a plain terminal")
-    claim = "says that it has" if capabilities.has_sixel else "does not claim"
-    sixel = Availability("sixel", capabilities.has_sixel, f"the terminal {claim} it")
-    if sixel.is_available and (capabilities.registers or 256) < _MIN_SIXEL_REGISTERS:
-        sixel = Availability(
-            "sixel", False, f"it has only {capabilities.registers} colour registers"
-        )
-    elif sixel.is_available and not capabilities.cell_size():
-        sixel = Availability("sixel", False, "the size of a cell is not known")
-    if capabilities.multiplexer:
-        barred = f"{capabilities.multiplexer} is in the way"
-        iterm2, sixel = Availability("iterm2", False, barred), Availability("sixel", False, barred)
-    if in_tmux and kitty.is_available and not capabilities.has_passthrough:
-        kitty = Availability("kitty", False, "tmux has allow-passthrough off")
-    if in_tmux and octants.is_available and not _has_feature(capabilities.name, "octants"):
-        octants = Availability("octants", False, "tmux before 3.4 may drop them")
-    found = [kitty, iterm2, sixel, octants, sextants, quadrants]
+    This goes by the terminal's answers, since environment variables may be another terminal's.
+    """
+    modes = [
+        _kitty_availability(capabilities),
+        _iterm2_availability(capabilities),
+        _sixel_availability(capabilities),
+        _octant_availability(capabilities),
+        _availability_by_version("sextants", capabilities),
+        _quadrant_availability(capabilities),
+    ]
     if not capabilities.is_utf8:
-        return [Availability(each.name, False, "the terminal lacks UTF-8") for each in found]
-    return found
+        return [_unavailable(mode.name, "the terminal lacks UTF-8") for mode in modes]
+    return modes
+
+
+def _kitty_availability(capabilities: Capabilities) -> Availability:
+    if capabilities.multiplexer != "tmux":
+        return _availability_by_version("kitty", capabilities)
+    kitty = _availability_by_version("kitty", capabilities, feature="placeholders")
+    if kitty.is_available and not capabilities.has_passthrough:
+        return _unavailable("kitty", "tmux has allow-passthrough off")
+    return kitty
+
+
+def _iterm2_availability(capabilities: Capabilities) -> Availability:
+    if capabilities.multiplexer:
+        return _unavailable("iterm2", f"{capabilities.multiplexer} is in the way")
+    return _availability_by_version("iterm2", capabilities)
+
+
+def _sixel_availability(capabilities: Capabilities) -> Availability:
+    if capabilities.multiplexer:
+        return _unavailable("sixel", f"{capabilities.multiplexer} is in the way")
+    if not capabilities.has_sixel:
+        return _unavailable("sixel", "the terminal does not claim it")
+    registers = capabilities.sixel_registers or sixel.MAX_COLORS
+    if registers < _MIN_SIXEL_REGISTERS:
+        return _unavailable("sixel", f"it has only {registers} colour registers")
+    if not capabilities.cell_size():
+        return _unavailable("sixel", "the size of a cell is not known")
+    return Availability("sixel", is_available=True, because="the terminal says that it has it")
+
+
+def _octant_availability(capabilities: Capabilities) -> Availability:
+    octants = _availability_by_version("octants", capabilities)
+    in_tmux = capabilities.multiplexer == "tmux"
+    if octants.is_available and in_tmux and not _has_feature(capabilities.name, "octants"):
+        return _unavailable("octants", "tmux before 3.4 may drop them")
+    return octants
+
+
+def _quadrant_availability(capabilities: Capabilities) -> Availability:
+    if not capabilities.ignores_unknown_sequences:
+        return _unavailable("quadrants", "TERM names a plain terminal")
+    return Availability("quadrants", is_available=True, because="nearly all fonts have them")
+
+
+def _availability_by_version(
+    name: str, capabilities: Capabilities, *, feature: str = ""
+) -> Availability:
+    """Judge a mode by the name and version of the terminal, or in tmux of the outer terminal.
+
+    `feature` is what to look for in `_FIRST_VERSIONS`, if that is not the mode's own name.
+    """
+    terminal = capabilities.outer_name if capabilities.multiplexer == "tmux" else capabilities.name
+    if not terminal:
+        return _unavailable(name, "the terminal gave no name")
+    is_available = _has_feature(terminal, feature or name)
+    verb = "has" if is_available else "is not known to have"
+    return Availability(name, is_available, f"{terminal} {verb} {feature or 'it'}")
+
+
+def _unavailable(name: str, because: str) -> Availability:
+    return Availability(name, is_available=False, because=because)
 
 
 def _has_feature(terminal: str, feature: str) -> bool:
-    name, version = re.split(r"[ (]|$", terminal.lower(), maxsplit=1)
-    since = _FIRST_VERSIONS.get(name, {}).get(feature)
-    return since is not None and tuple(map(int, re.findall(r"\d{1,9}", version))) >= since
+    """Return whether a terminal, named like "kitty(0.41.1)" or "tmux 3.5", has a feature."""
+    name, version_text = re.split(r"[ (]|$", terminal.lower(), maxsplit=1)
+    first_version = _FIRST_VERSIONS.get(name, {}).get(feature)
+    version = tuple(int(number) for number in re.findall(r"\d{1,9}", version_text))
+    return first_version is not None and version >= first_version
