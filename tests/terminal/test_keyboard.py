@@ -12,7 +12,7 @@ WHOLE = ["q", "[", "é", "😀", DOWN, "\x1bOP", "\x1b[1;5C", "\x1b[<35;120;40M"
 
 
 def tokens(*parts):
-    """Each part is bytes, or the seconds of a gap."""
+    """Return the tokens for an input whose parts are bytes, or pauses in seconds."""
     tokenizer, now, found = Tokenizer(), 0.0, []
     for part in (*parts, 60):
         if isinstance(part, bytes):
@@ -53,7 +53,7 @@ def test_the_bracket_keys_still_work_after_esc():
     assert texts(b"\x1b\x1b") == [ESC, ESC]
 
 
-def test_the_old_mouse_report_is_read_or_dropped_whole():
+def test_the_x10_mouse_report_is_read_or_dropped_whole():
     assert texts(b"\x1b[MC\x85\x00+") == ["+"]
     assert texts(b"\x1b[MC\x85q+") == ["\x1b[<35;101;81M", "+"]
     assert texts(b"\x1b[M !!\x1b[M#!!") == ["\x1b[<0;1;1M", "\x1b[<0;1;1m"]
@@ -72,7 +72,10 @@ def test_bytes_that_mean_nothing_cost_no_key(junk):
 def test_a_paste_is_one_token_whatever_is_in_it():
     pasted = tokens(b"\x1b[200~q\x1b[B\x03\xff", 0.5, b"f\n\x1b[20", 0.5, b"1~t")
     assert pasted == [Token("q[B\ufffdf\n", is_paste=True), Token("t")]
-    assert tokens(b"\x1b[200~never ended", 5, b"q") == [Token("never ended", True), Token("q")]
+    assert tokens(b"\x1b[200~never ended", 5, b"q") == [
+        Token("never ended", is_paste=True),
+        Token("q"),
+    ]
 
 
 PIECES = st.sampled_from(

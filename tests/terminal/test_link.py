@@ -11,7 +11,7 @@ PICTURE = 330_000
 
 
 def simulate(rate_at, round_trip, seconds=10, jitter=0.0):
-    """There is always a picture to send. For each packet: its time, size, and the queue ahead."""
+    """Send pictures without pause. Return the link, and each packet's (time, size, queue wait)."""
     link, noise = Link(is_remote=True), random.Random(0)
     answers, packets, idle_at, now = [], [], 0.0, 0.0
     opening = [60, 6000]

@@ -1,1 +1,1 @@
-"""From cells to bytes and back: what a terminal can do, and how fast its link is."""
+"""Terminal input and output: escape sequences, capability detection and pacing for slow links."""

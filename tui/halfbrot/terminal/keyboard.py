@@ -1,4 +1,8 @@
-"""Splitting input into keys, reports and pastes, however it is cut up or damaged."""
+"""Splitting a terminal's input into tokens: characters, escape sequences and pastes.
+
+A slow link can cut a sequence anywhere, and some terminals send malformed ones. No part of such a
+sequence may be mistaken for a key, since keys run commands.
+"""
 
 import math
 import re
@@ -6,44 +10,85 @@ from typing import NamedTuple
 
 ESC = b"\x1b"
 
-# In seconds.
 MIN_ESCAPE_DELAY_SECONDS = 0.05
-"""The least wait before a lone ESC is taken for the key."""
+"""The shortest wait before a lone ESC byte counts as the Esc key."""
 _LATE_TAIL_SECONDS = 1.0
-"""For this long after that, what looks like the rest of a sequence is taken to be."""
+"""The wait for the tail of a sequence that has barely begun.
+
+It applies after two bytes, which could also be two keys. It also applies after an ESC has been
+reported as the Esc key: input that looks like the tail of its sequence is then taken as such.
+"""
 _SUSPECTED_SEQUENCE_SECONDS = 0.5
+"""The wait for more bytes when the input has no ESC, but looks like an unfinished sequence."""
 _ABANDON_SECONDS = 2.0
-"""An unfinished sequence is dropped after this long."""
+"""An unfinished sequence is dropped once no byte has arrived for this long."""
 
 _MAX_SEQUENCE_BYTES = 1024
-"""Of a longer sequence, only the ends are kept."""
-_PASTE_START, _PASTE_END = b"\x1b[200~", b"\x1b[201~"
+"""An unfinished sequence that grows longer than this loses its middle. Pastes are exempt."""
+_PASTE_START = b"\x1b[200~"
+_PASTE_END = b"\x1b[201~"
+_CONTROL_CHARACTER = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+"""A pattern for any control character but tab, line feed and carriage return."""
+
 _X10_MOUSE_REPORT = re.compile(rb"\x1b\[M(.)(.)(.)", re.DOTALL)
+"""A pattern for the old form of mouse report, with a byte each for buttons, column and row."""
+_X10_OFFSET = 32
+"""The amount that an X10 mouse report adds to each number to make it a byte."""
+# These are bits of the `buttons` number in a mouse report.
+_BUTTON_BITS = 0b11
+_MOTION_BIT = 32
+_WHEEL_BIT = 64
 
 _NON_NUMBERS = b"NaN", b"Infinity", b"null", b"undefined"
-"""What terminals that are written in JavaScript can put for a number."""
+"""Words that terminals written in JavaScript can send in place of a number."""
+_NON_NUMBER_PREFIXES = [word[:end] for word in _NON_NUMBERS for end in range(1, len(word))]
 _CSI_BODY = rb"\[(?:[\0 -?]|NaN|(?<=[;<-])(?:%s))*+" % b"|".join(_NON_NUMBERS)
+"""A pattern for a CSI sequence between its ESC and its final byte, allowing NUL and non-numbers."""
 _STRING_BODY = rb"[P\]X^_][^\x1b\x03\x07\x18\x1a]*"
-"""DCS, OSC, SOS, PM or APC, up to its end or to what cancels it."""
-_COMPLETE_SEQUENCE = re.compile(
-    rb"\x1b(?:\[\[[A-E]"  # the Linux console's function keys
-    rb"|(?!\[M)%s[@-~]|O[0-9;]*[@-~]|\\"
-    rb"|%s?(?:\x1b\\|\x07|(?<![\x80-\xc1\xc3-\xff])\x9c))" % (_CSI_BODY, _STRING_BODY)
+"""A pattern for a DCS, OSC, SOS, PM or APC string, from after ESC until it ends or is cancelled."""
+_STRING_TERMINATOR = rb"(?:\x1b\\|\x07|(?<![\x80-\xc1\xc3-\xff])\x9c)"
+"""A pattern for ST, BEL, or an 8-bit ST that is not part of some other UTF-8 character."""
+
+
+def _escape_then_any_of(*alternatives: bytes) -> re.Pattern[bytes]:
+    """Compile a pattern for an ESC byte followed by one of several patterns."""
+    return re.compile(rb"\x1b(?:%s)" % b"|".join(alternatives), re.DOTALL)
+
+
+_COMPLETE_SEQUENCE = _escape_then_any_of(
+    rb"\[\[[A-E]",  # a function key on the Linux console
+    rb"(?!\[M)%s[@-~]" % _CSI_BODY,  # CSI, unless it starts an X10 mouse report
+    rb"O[0-9;]*[@-~]",  # SS3, which some keys send
+    rb"\\",  # a string terminator on its own
+    rb"%s?%s" % (_STRING_BODY, _STRING_TERMINATOR),  # a string; the ? makes its body non-greedy
 )
-_CUT_IN_NON_NUMBER = re.compile(
-    rb"\x1b(?:\[\[|%s(?:Na?|(?<=[;<-])(?:%s)))"
-    % (_CSI_BODY, b"|".join(word[:end] for word in _NON_NUMBERS for end in range(1, len(word))))
+_UNFINISHED_SEQUENCE = _escape_then_any_of(
+    rb"\[M.{0,2}",  # an X10 mouse report
+    _CSI_BODY,
+    rb"O[0-9;]*",  # SS3
+    rb"%s\x1b?" % _STRING_BODY,  # a string, perhaps with half of its terminator
 )
-_UNFINISHED_SEQUENCE = re.compile(
-    rb"\x1b(?:\[M.{0,2}|%s|O[0-9;]*|%s\x1b?)" % (_CSI_BODY, _STRING_BODY), re.DOTALL
+_SEEMINGLY_COMPLETE_SEQUENCE = _escape_then_any_of(
+    rb"\[\[",  # a function key on the Linux console
+    rb"%s(?:Na?|(?<=[;<-])(?:%s))" % (_CSI_BODY, b"|".join(_NON_NUMBER_PREFIXES)),
 )
+"""A pattern for unfinished sequences that look complete, such as one cut off within "NaN"."""
+_LIKELY_SEQUENCE_START = _escape_then_any_of(
+    rb"\[[0-9;<=>?A-FHIMNOZ\[]",  # CSI, as keys and reports start it
+    rb"O[0-9A-FHP-S]",  # SS3, as keys start it
+    rb"[\[O]\Z",  # CSI or SS3, with nothing after it yet
+    rb"[P\]X^_]",  # a string
+)
+"""A pattern for starts that are more likely to come from a sequence than from typing."""
 _BROKEN_SEQUENCE = re.compile(
     rb"\x1b(?=.[^\x1b])(?:\[M.*|%s|%s(?:\x1b\Z)?)" % (_CSI_BODY, _STRING_BODY), re.DOTALL
 )
-_LIKELY_SEQUENCE_START = re.compile(
-    rb"\x1b(?:\[[0-9;<=>?A-FHIMNOZ\[]|O[0-9A-FHP-S]|[\[O]\Z|[P\]X^_])"
-)
+"""A pattern for a sequence that never finished, but got too far to be Esc and one other key."""
 _C1_INTRODUCER = re.compile(rb"\xc2?([\x8f\x90\x98\x9b\x9d\x9e\x9f])")
+"""A pattern for an 8-bit control that starts a sequence, as a raw byte or in UTF-8."""
+_C1_OFFSET = 0x40
+"""An 8-bit control is equivalent to ESC followed by the byte that is this much lower."""
+
 _UTF8_CHARACTER = re.compile(
     rb"[\0-\x7f]|[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}"
 )
@@ -51,98 +96,141 @@ _UTF8_PREFIX = re.compile(rb"[\xc2-\xf4][\x80-\xbf]{0,2}")
 
 
 class Token(NamedTuple):
+    """One unit of input from the terminal."""
+
     text: str
-    """One character, one whole escape sequence, or what was pasted."""
+    """One character, one whole escape sequence, or the text of a paste."""
     is_paste: bool = False
 
 
 class Tokenizer:
-    """ESC and a key that start no sequence are two keys, as GNU screen and slow links send them."""
+    """An incremental parser from input bytes to tokens, which uses timing to settle ambiguities.
+
+    ESC followed by a key that starts no sequence counts as two keys rather than as Alt and a key,
+    because GNU screen and slow links deliver two such keys together. Times are in seconds.
+    """
 
     def __init__(self) -> None:
         self.escape_delay = MIN_ESCAPE_DELAY_SECONDS
+        """The wait before a lone ESC byte counts as the Esc key."""
         self.deadline = math.inf
-        """When to call `feed` again, even with nothing."""
+        """The time at which to call `feed` again even if no input has arrived, or infinity."""
         self._pending = b""
-        self._last_byte_at = self._escape_key_at = -math.inf
+        """Bytes that have arrived, but have not been made into tokens yet."""
+        self._last_byte_at = -math.inf
+        self._escape_key_at = -math.inf
+        """The time at which a lone ESC timed out, if nothing has been consumed since."""
 
     def feed(self, data: bytes, now: float) -> list[Token]:
+        """Add input, which may be empty, and return the tokens that are now complete."""
         tokens: list[Token] = []
-        if now >= self.deadline and not (data and self._pending == ESC):
+        # Data that follows a lone ESC may be the rest of its sequence, even past the deadline.
+        may_continue_escape = bool(data) and self._pending == ESC
+        if now >= self.deadline and not may_continue_escape:
             while self._pending:
-                self._consume(tokens, now, may_wait=False)
+                tokens += self._consume(now, may_wait=False)
         if data:
-            self._pending, self._last_byte_at = self._pending + data, now
+            self._pending += data
+            self._last_byte_at = now
         self.deadline = math.inf
         while self._pending and self.deadline == math.inf:
-            self._consume(tokens, now, may_wait=True)
+            tokens += self._consume(now, may_wait=True)
         return tokens
 
-    def _consume(self, tokens: list[Token], now: float, may_wait: bool) -> None:
-        """Take one thing from the front, or set the deadline."""
-        if _LIKELY_SEQUENCE_START.match(doubtful := self._with_escape_restored(now)):
-            if may_wait and _is_unfinished(doubtful):
-                self.deadline = self._last_byte_at + _SUSPECTED_SEQUENCE_SECONDS
-                return
-            if _COMPLETE_SEQUENCE.match(doubtful) or _X10_MOUSE_REPORT.match(doubtful):
-                self._pending = doubtful
-        held, end = self._pending, 1
-        self._escape_key_at = now if held == ESC and not may_wait else -math.inf
+    def _consume(self, now: float, *, may_wait: bool) -> list[Token]:
+        """Remove one item from the start of the pending bytes, and return its token, if any.
 
-        if may_wait and _is_unfinished(held):
-            timeout = (
-                self.escape_delay
-                if held == ESC
-                else _LATE_TAIL_SECONDS
-                if len(held) == 2
-                else _ABANDON_SECONDS
-            )
-            self.deadline, end = self._last_byte_at + timeout, 0
-            if len(held) > _MAX_SEQUENCE_BYTES and not held.startswith(_PASTE_START):
-                held = held[: _MAX_SEQUENCE_BYTES // 2] + held[-_MAX_SEQUENCE_BYTES // 2 :]
-        elif held.startswith(_PASTE_START):
-            end = held.index(_PASTE_END) + len(_PASTE_END) if _PASTE_END in held else len(held)
-            tokens.append(_paste_token(held[:end]))
-        elif match := _X10_MOUSE_REPORT.match(held):
-            end = match.end()
-            tokens += _x10_to_sgr_mouse(*(part[0] - 32 for part in match.groups()))
-        elif match := _COMPLETE_SEQUENCE.match(held):
-            end = match.end()
-            tokens.append(Token(match[0].replace(b"\0", b"").decode(errors="replace")))
-        elif match := _BROKEN_SEQUENCE.match(held):
-            end = match.end()
-        elif match := _UTF8_CHARACTER.match(held):
-            end = match.end()
-            tokens += map(Token, match[0].decode(errors="ignore"))
-        self._pending = held[end:]
+        With `may_wait`, an unfinished item is left pending, and the deadline is set instead.
+        """
+        restored = self._with_escape_restored(now)
+        if _LIKELY_SEQUENCE_START.match(restored):
+            if may_wait and _is_unfinished(restored):
+                self.deadline = self._last_byte_at + _SUSPECTED_SEQUENCE_SECONDS
+                return []
+            if _COMPLETE_SEQUENCE.match(restored) or _X10_MOUSE_REPORT.match(restored):
+                self._pending = restored
+
+        is_escape_key = self._pending == ESC and not may_wait
+        self._escape_key_at = now if is_escape_key else -math.inf
+        if may_wait and _is_unfinished(self._pending):
+            self._wait_for_more()
+            return []
+        tokens, length = _parse_first(self._pending)
+        self._pending = self._pending[length:]
+        return tokens
+
+    def _wait_for_more(self) -> None:
+        """Set the deadline for the unfinished pending bytes, and limit how many are kept."""
+        pending = self._pending
+        if pending == ESC:
+            timeout = self.escape_delay
+        elif len(pending) == 2:
+            timeout = _LATE_TAIL_SECONDS
+        else:
+            timeout = _ABANDON_SECONDS
+        self.deadline = self._last_byte_at + timeout
+        if len(pending) > _MAX_SEQUENCE_BYTES and not pending.startswith(_PASTE_START):
+            half = _MAX_SEQUENCE_BYTES // 2
+            self._pending = pending[:half] + pending[-half:]
 
     def _with_escape_restored(self, now: float) -> bytes:
-        """What is held, were it a sequence that began in eight bits or with the last Esc."""
-        if start := _C1_INTRODUCER.match(self._pending):
-            return ESC + bytes([start[1][0] - 0x40]) + self._pending[start.end() :]
-        return ESC + self._pending if now < self._escape_key_at + _LATE_TAIL_SECONDS else b""
+        """Return the pending bytes with ESC in front if they may be a sequence that lacks one.
+
+        They may if they start with an 8-bit control, or closely follow an ESC that was reported as
+        the Esc key. Otherwise the result is empty.
+        """
+        if introducer := _C1_INTRODUCER.match(self._pending):
+            control = ord(introducer[1])
+            return ESC + bytes([control - _C1_OFFSET]) + self._pending[introducer.end() :]
+        if now < self._escape_key_at + _LATE_TAIL_SECONDS:
+            return ESC + self._pending
+        return b""
 
 
-def _is_unfinished(held: bytes) -> bool:
-    if held.startswith(_PASTE_START):
-        return _PASTE_END not in held
-    if not held.startswith(ESC):
-        return bool(_UTF8_PREFIX.fullmatch(held)) and not _UTF8_CHARACTER.match(held)
-    if held == ESC or _CUT_IN_NON_NUMBER.fullmatch(held):
+def _is_unfinished(data: bytes) -> bool:
+    """Return whether the data is only the start of a paste, a sequence or a UTF-8 character."""
+    if data.startswith(_PASTE_START):
+        return _PASTE_END not in data
+    if not data.startswith(ESC):
+        return bool(_UTF8_PREFIX.fullmatch(data)) and not _UTF8_CHARACTER.match(data)
+    if data == ESC or _SEEMINGLY_COMPLETE_SEQUENCE.fullmatch(data):
         return True
-    return bool(_UNFINISHED_SEQUENCE.fullmatch(held)) and not _COMPLETE_SEQUENCE.match(held)
+    return bool(_UNFINISHED_SEQUENCE.fullmatch(data)) and not _COMPLETE_SEQUENCE.match(data)
 
 
-def _paste_token(held: bytes) -> Token:
-    text = held.removeprefix(_PASTE_START).removesuffix(_PASTE_END).decode(errors="replace")
-    return Token(re.sub(r"[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", "", text), is_paste=True)
+def _parse_first(data: bytes) -> tuple[list[Token], int]:
+    """Parse the first item of the data. Return its token (none for junk) and its byte length."""
+    if data.startswith(_PASTE_START):
+        end = data.index(_PASTE_END) + len(_PASTE_END) if _PASTE_END in data else len(data)
+        return [_paste_token(data[:end])], end
+    if match := _X10_MOUSE_REPORT.match(data):
+        buttons, column, row = (ord(byte) - _X10_OFFSET for byte in match.groups())
+        return _x10_to_sgr_mouse(buttons, column, row), match.end()
+    if match := _COMPLETE_SEQUENCE.match(data):
+        return [Token(match[0].replace(b"\0", b"").decode(errors="replace"))], match.end()
+    if match := _BROKEN_SEQUENCE.match(data):
+        return [], match.end()
+    if match := _UTF8_CHARACTER.match(data):
+        character = match[0].decode(errors="ignore")  # empty if it is invalid, like a surrogate
+        return ([Token(character)] if character else []), match.end()
+    return [], 1
+
+
+def _paste_token(data: bytes) -> Token:
+    """Return the token for a bracketed paste, without its markers and control characters."""
+    text = data.removeprefix(_PASTE_START).removesuffix(_PASTE_END).decode(errors="replace")
+    return Token(_CONTROL_CHARACTER.sub("", text), is_paste=True)
 
 
 def _x10_to_sgr_mouse(buttons: int, column: int, row: int) -> list[Token]:
-    """The old report has a byte for each number, and a 0 for one that is too large."""
-    if min(buttons + 1, column, row) < 1:
+    """Return the token for an X10 mouse report in the modern SGR form, or none if it is invalid.
+
+    X10 sends a NUL for a number that is too large for a byte, which arrives here as negative.
+    """
+    if buttons < 0 or column < 1 or row < 1:
         return []
-    is_release = buttons & 0b1100011 == 3
-    return [
-        Token(f"\x1b[<{buttons & ~3 if is_release else buttons};{column};{row}{'Mm'[is_release]}")
-    ]
+    # X10 reports a release as button 3. SGR reports it with a final "m" instead of "M".
+    is_release = buttons & (_BUTTON_BITS | _MOTION_BIT | _WHEEL_BIT) == _BUTTON_BITS
+    if is_release:
+        return [Token(f"\x1b[<{buttons & ~_BUTTON_BITS};{column};{row}m")]
+    return [Token(f"\x1b[<{buttons};{column};{row}M")]

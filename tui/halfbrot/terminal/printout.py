@@ -1,43 +1,71 @@
-"""A picture as bytes to print among a shell's lines."""
+"""Encoding a picture to print at the cursor, like any other output of a shell command."""
 
 import itertools
+import math
 import random
 from collections.abc import Iterator
 
 from halfbrot.arrays import Pixels
 from halfbrot.grid import Size
-from halfbrot.terminal.graphics.images import Tile
+from halfbrot.terminal.graphics.images import ImageProtocol, Tile
 from halfbrot.terminal.graphics.kitty import KittyInTmux
 from halfbrot.terminal.graphics.modes import GraphicsMode
 from halfbrot.terminal.screen.encoding import encode_rows
 from halfbrot.terminal.screen.fitting import TextSupport
 
+_DEFAULT_TERMINAL_LINES = 24
+_SAVE_CURSOR = b"\x1b7"
+_RESTORE_CURSOR = b"\x1b8"
+_CURSOR_UP = b"\x1b[%dA"
+_CURSOR_TO_COLUMN = b"\x1b[%dG"
+
 
 def printout(
     pixels: Pixels, mode: GraphicsMode, text_support: TextSupport, lines: int, fits_cells: bool
 ) -> Iterator[bytes]:
-    """`lines` is the terminal's height, or 0 for a pipe. Each part is to be followed by a newline.
+    """Yield the bytes that show a picture, in parts. Print a newline after each part.
 
-    In a terminal, an image that is too large for the protocol goes in tiles.
+    `lines` is the terminal's height, or 0 for a pipe. With `fits_cells`, an image is stretched to
+    fill a whole number of cells, and otherwise it keeps its size in pixels. An image is sent as
+    tiles, which always fill whole cells, in tmux or if it is too large for a terminal to take.
     """
-    if not (protocol := mode.protocol):
+    protocol = mode.protocol
+    if protocol is None:
         yield from encode_rows(mode.cells_of(pixels, mode.cell), text_support)
         return
-    (width, height), max_tile_cells = mode.cell, protocol.max_tile_cells
-    cells = Size(-(-pixels.shape[1] // width), -(-len(pixels) // height))
-    is_large = cells.width > max_tile_cells.width or cells.height > max_tile_cells.height
-    if not ((in_tmux := isinstance(protocol, KittyInTmux)) or (lines and is_large)):
+    height, width = pixels.shape[:2]
+    cells = Size(math.ceil(width / mode.cell.width), math.ceil(height / mode.cell.height))
+    limit = protocol.max_tile_cells
+    is_too_large = cells.width > limit.width or cells.height > limit.height
+    if isinstance(protocol, KittyInTmux) or (lines and is_too_large):
+        yield from _tile_rows(pixels, protocol, cell=mode.cell, cells=cells, lines=lines)
+    else:
         yield protocol.draw(Tile(pixels, cells if fits_cells else None))
-        return
+
+
+def _tile_rows(
+    pixels: Pixels, protocol: ImageProtocol, *, cell: Size, cells: Size, lines: int
+) -> Iterator[bytes]:
+    """Yield the bytes for each row of tiles (rectangles of the picture, each sent as an image).
+
+    `cell` is the size of a cell in pixels, and `cells` is the size of the picture in cells.
+    """
+    limit = protocol.max_tile_cells
+    needs_slots = isinstance(protocol, KittyInTmux)
     slots = itertools.count(random.randrange(protocol.SLOT_COUNT))
-    step = min(max_tile_cells.height, max(1, (lines or 24) - 2))
-    for top in range(0, cells.height, step):
-        rows = min(step, cells.height - top)
-        # Room is made first, with a line to spare, so that nothing scrolls among the tiles.
-        data = b"\n" * rows + b"\x1b[%dA" % rows
-        for left in range(0, cells.width, max_tile_cells.width):
-            size = Size(min(max_tile_cells.width, cells.width - left), rows)
-            tile = pixels[top * height :, left * width :][: rows * height, : size.width * width]
-            stamp = Tile(tile, size, slot=next(slots) % protocol.SLOT_COUNT if in_tmux else None)
-            data += b"\x1b7\x1b[%dG%s\x1b8" % (left + 1, protocol.draw(stamp))
+    # A row of tiles must fit on the screen.
+    max_rows = min(limit.height, max(1, (lines or _DEFAULT_TERMINAL_LINES) - 2))
+    for top in range(0, cells.height, max_rows):
+        rows = min(max_rows, cells.height - top)
+        # Make room first, with a line to spare, so that the screen does not scroll between tiles.
+        data = b"\n" * rows + _CURSOR_UP % rows
+        for left in range(0, cells.width, limit.width):
+            columns = min(limit.width, cells.width - left)
+            tile_pixels = pixels[
+                top * cell.height : (top + rows) * cell.height,
+                left * cell.width : (left + columns) * cell.width,
+            ]
+            slot = next(slots) % protocol.SLOT_COUNT if needs_slots else None
+            image = protocol.draw(Tile(tile_pixels, Size(columns, rows), slot=slot))
+            data += _SAVE_CURSOR + _CURSOR_TO_COLUMN % (left + 1) + image + _RESTORE_CURSOR
         yield data + b"\n" * (rows - 1)

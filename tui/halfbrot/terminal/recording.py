@@ -1,4 +1,4 @@
-"""Pictures as a recording of a terminal, in asciinema's format, version 2."""
+"""Writing a movie as a terminal recording: a .cast file in asciinema's format, version 2."""
 
 import json
 import math
@@ -12,6 +12,10 @@ from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.screen.buffer import ScreenBuffer
 from halfbrot.terminal.screen.fitting import TextSupport
 
+_HIDE_CURSOR = "\x1b[?25l"
+_SHOW_CURSOR = "\x1b[?25h"
+_CLEAR_SCREEN = "\x1b[2J"
+
 
 def write_cast(
     file: BinaryIO,
@@ -21,20 +25,31 @@ def write_cast(
     text_support: TextSupport,
     has_captions: bool,
 ) -> None:
-    """One event a frame. Captions get a row of their own."""
-    screen_buffer, shown_caption = ScreenBuffer(), ""
+    """Write a recording with one output event for each frame, drawn in half blocks.
+
+    `frames` yields `count` pairs of (pixels, caption). With `has_captions`, the recording has an
+    extra row below the picture for the captions.
+    """
+    screen_buffer = ScreenBuffer()
+    shown_caption = ""
     for index, (pixels, caption) in enumerate(frames):
         screen_buffer.wanted = from_pixels(pixels)
         _, rows, columns = screen_buffer.wanted.shape
-        text = screen_buffer.packet(text_support, math.inf).decode()
+        height = rows + 1 if has_captions else rows
+        text = screen_buffer.packet(text_support, budget=math.inf).decode()
         if index == 0:
-            header = {"version": 2, "width": columns, "height": rows + has_captions}
-            file.write(json.dumps(header | {"duration": count / fps}).encode() + b"\n")
-            text = "\x1b[?25l\x1b[2J" + text
+            header = {"version": 2, "width": columns, "height": height, "duration": count / fps}
+            file.write(json.dumps(header).encode() + b"\n")
+            text = _HIDE_CURSOR + _CLEAR_SCREEN + text
         if caption != shown_caption:
-            text += f"\x1b[{rows + 1};1H{set_cell_size(' ' + caption, columns - 1)}"
+            text += _move_cursor(rows + 1, 1) + set_cell_size(" " + caption, columns - 1)
             shown_caption = caption
         if index == count - 1:
-            text += f"\x1b[{rows + has_captions};{columns}H\x1b[?25h"
-        event = json.dumps([round(index / fps, 6), "o", text], ensure_ascii=False)
-        file.write(event.encode() + b"\n")
+            text += _move_cursor(height, columns) + _SHOW_CURSOR
+        event = [round(index / fps, 6), "o", text]  # the time in seconds, and "o" for output
+        file.write(json.dumps(event, ensure_ascii=False).encode() + b"\n")
+
+
+def _move_cursor(row: int, column: int) -> str:
+    """Return the sequence that moves the cursor to a row and column, counted from 1."""
+    return f"\x1b[{row};{column}H"

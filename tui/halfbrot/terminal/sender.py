@@ -1,4 +1,8 @@
-"""`Sender`: sends the screen to the terminal as fast as the link allows, and no faster."""
+"""Sending screen updates to the terminal as fast as the link (the connection to it) allows.
+
+Updates are never queued. Whenever the link is ready for a packet (one write), the screen buffer
+makes one from the difference between what the terminal shows and what it should show by now.
+"""
 
 import asyncio
 import time
@@ -10,84 +14,109 @@ from halfbrot.terminal.link import Link
 from halfbrot.terminal.screen.buffer import ScreenBuffer
 from halfbrot.terminal.screen.fitting import TextSupport
 
-_SYNC_START, _SYNC_END = b"\x1b[?2026h", b"\x1b[?2026l"
+# A terminal with synchronized updates shows everything between these two at the same moment.
+_SYNC_START = b"\x1b[?2026h"
+_SYNC_END = b"\x1b[?2026l"
 _POLL_SECONDS = 0.02
-"""For a port that does not say when it is free again."""
+"""The time between attempts to send, for a `Port` that does not signal when it is free again."""
 
 
 class Port(Protocol):
+    """A terminal that can be written to: either `Tty`, or a wrapper around Textual's own driver."""
+
     capabilities: Capabilities
     link: Link
     typed_ahead: str
+    """Characters that the user typed for the next program, to be put back on exit."""
     cleanup_bytes: bytes
-    """To be sent before the terminal is given back."""
+    """Bytes to send before the terminal is restored, such as commands that delete images."""
 
     @property
-    def is_busy(self) -> bool: ...
+    def is_busy(self) -> bool:
+        """Whether any data given to `send` has yet to be written."""
 
-    def send(self, data: bytes) -> None: ...
+    def send(self, data: bytes) -> None:
+        """Queue bytes for writing to the terminal."""
 
     def lend_mouse(self, is_lent: bool) -> None:
-        """To the terminal, so that dragging selects text."""
+        """Turn mouse reporting off while `is_lent`, so that dragging selects text."""
 
 
 class Sender:
+    """The owner of the screen buffer, which sends its changes to a terminal at the link's pace.
+
+    Draw on `screen_buffer`, and then call `update`. It needs a running asyncio loop.
+    """
+
     def __init__(self, port: Port, colors: str, graphics: str) -> None:
         self.screen_buffer = ScreenBuffer()
+        self.port = port
         self.colors = colors
-        """One of COLOR_DEPTHS, or "auto"."""
-        self.port, self.graphics = port, graphics
+        """The user's choice of colour depth: one of `COLOR_DEPTHS`, or "auto"."""
+        self.graphics = graphics
+        """The user's choice of graphics mode: the name of a mode, or "best"."""
         self.mode = GraphicsMode()
+        """The graphics mode in use, as `choose_mode` last set it."""
         self._sent_text_support = self.text_support
-        self._has_changes = self._is_stopped = False
+        """The text support that the last packet was made for. A change needs a new packet."""
+        self._has_changes = False
+        self._is_stopped = False
         self._timer: asyncio.TimerHandle | None = None
 
     @property
     def text_support(self) -> TextSupport:
+        """The colour depth and character set to use, given the terminal and the user's choice."""
         return self.port.capabilities.text_support(self.colors)
 
     def choose_mode(self) -> None:
-        """By `graphics`, and what is known of the terminal by now."""
-        self.mode = (
-            mode_named(self.graphics, self.port.capabilities)
-            if self.text_support.has_blocks
-            else GraphicsMode()
-        )
+        """Set `mode` from the user's choice and from what is known of the terminal so far."""
+        if self.text_support.has_blocks:
+            self.mode = mode_named(self.graphics, self.port.capabilities)
+        else:
+            self.mode = GraphicsMode()
 
     def update(self) -> None:
-        """Call this after drawing on the mirror."""
+        """Start sending whatever has been drawn on the screen buffer."""
         self._has_changes = True
         self.send()
 
     def repaint(self) -> None:
+        """Send the whole screen again, whatever the terminal was thought to show."""
         self.screen_buffer.invalidate()
         self.update()
 
     def stop(self) -> None:
+        """Stop sending for good."""
         self._is_stopped = True
 
     def send(self) -> None:
-        """One packet, if one is due and the link is ready. At rest this leaves no timer behind."""
+        """Send one packet if the link is ready, and set a timer to go on if changes remain.
+
+        Once the screen is up to date, no timer is left running.
+        """
         if self._timer:
             self._timer.cancel()
-        text_support, link = self.text_support, self.port.link
-        if self._is_stopped or not (self._has_changes or text_support != self._sent_text_support):
+        text_support = self.text_support
+        needs_packet = self._has_changes or text_support != self._sent_text_support
+        if self._is_stopped or not needs_packet:
             return
-        if not self.port.is_busy and not link.delay(time.monotonic()):
-            data = self.screen_buffer.packet(
-                text_support, link.budget(time.monotonic()), self.mode.protocol
-            )
-            self.port.cleanup_bytes = self.screen_buffer.cleanup_bytes()
-            self._sent_text_support, self._has_changes = (
-                text_support,
-                not self.screen_buffer.is_current,
-            )
-            if data and self.port.capabilities.has_synchronized_updates:
-                data = _SYNC_START + data + _SYNC_END
-            if data:
-                self.port.send(data)
+        link = self.port.link
+        if not self.port.is_busy and link.delay(time.monotonic()) == 0:
+            self._send_packet(text_support)
             if not self._has_changes:
                 return
-        # Not Textual's timer, which never fires if it is already late as it starts.
+        # Textual's timer would not do: it never fires if it is already late when it starts.
         delay = link.delay(time.monotonic()) or _POLL_SECONDS
         self._timer = asyncio.get_running_loop().call_later(delay, self.send)
+
+    def _send_packet(self, text_support: TextSupport) -> None:
+        budget = self.port.link.budget(time.monotonic())
+        data = self.screen_buffer.packet(text_support, budget, self.mode.protocol)
+        self.port.cleanup_bytes = self.screen_buffer.cleanup_bytes()
+        self._sent_text_support = text_support
+        self._has_changes = not self.screen_buffer.is_current
+        if not data:
+            return
+        if self.port.capabilities.has_synchronized_updates:
+            data = _SYNC_START + data + _SYNC_END
+        self.port.send(data)
