@@ -24,6 +24,7 @@ from tests.benchmarks import (
     release,
     screen,
     shows,
+    startup,
 )
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -57,7 +58,8 @@ if arguments.release:
         "release-formulas": lambda: formulas.against(arguments.release),
         "release-likeness": lambda: release.likeness(arguments.release),
         "release-deep": lambda: release.deep_counts(arguments.release, arguments.views),
-        "release-cold": lambda: release.first_deep_picture(arguments.release),
+        "release-start": lambda: startup.warm(arguments.release),
+        "release-cold": lambda: startup.cold(arguments.release),
         "release-save": lambda: release.saved_picture(arguments.release),
     }
 if unknown := set(arguments.parts) - set(parts):

@@ -36,10 +36,10 @@ def run():
 
         def has_compiled():
             readings.append(megabytes(process))
-            return list(Path(cache).glob("*/*.deep.period_search*")) and not process.children()
+            return list(Path(cache).glob("*/*.engine.interpreter*")) and not process.children()
 
         wait_until(has_compiled, 120)
-        names = "the explorer", "with the child", "with shared pages counted once"
+        names = "the explorer", "with its compilers", "with shared pages counted once"
         for name, peaks in zip(names, zip(*readings, strict=True), strict=True):
             yield f"peak while compiling: {name}", f"{max(peaks):.0f} MB"
 

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import os
 import statistics
 import subprocess
 import sys
@@ -24,7 +23,6 @@ from halfbrot.kernels.runtime.threads import usable_cores
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
 from tests.benchmarks import link, screen
-from tests.benchmarks.memory import peak_megabytes
 from tests.benchmarks.subject import COLUMNS, OPTIONS, ROWS
 from tests.support.scenes import iterated_batch
 from tests.support.terminal import LEFT, RIGHT, Terminal, wait_until
@@ -58,7 +56,6 @@ def keys(python):
                         "pan key to picture": screen.presses(program, terminal, RIGHT, LEFT, 10),
                         "zoom key to picture": screen.presses(program, terminal, "+", "-", 10),
                     }
-                found["launch to first picture"] = [screen.launch(program, cache) for _ in "ab"]
                 for label, seconds in found.items():
                     figures.setdefault(label, ([], []))[side].extend(seconds)
     for label, both in figures.items():
@@ -152,23 +149,6 @@ def deep_views(path):
         options = dict(each[2:].split("=") for each in entry["options"] if "=" in each)
         options.pop("size", None)
         yield entry["name"], options
-
-
-def first_deep_picture(python):
-    """With an empty cache. The child reports its own peak of memory."""
-    program = "from halfbrot.cli import main; main(); print(open('/proc/self/status').read())"
-    seconds, peaks = ([], []), [0, 0]
-    for _ in range(TURNS):
-        for side, each in enumerate((sys.executable, python)):
-            with tempfile.TemporaryDirectory() as cache:
-                command = [each, "-c", program, "render", "deep-minibrot", "--size=80x40"]
-                started = time.perf_counter()
-                status = subprocess.check_output(
-                    command, env=os.environ | {"NUMBA_CACHE_DIR": cache}
-                )
-                seconds[side].append(time.perf_counter() - started)
-                peaks[side] = peak_megabytes(status.decode())
-    yield "render", ratio(*seconds, "s", 1) + "; {:.0f} MB; release {:.0f}".format(*peaks)
 
 
 def saved_picture(python):
