@@ -29,7 +29,7 @@ class Point(NamedTuple):
         return complex(float(self.real), float(self.imag))
 
     def __str__(self) -> str:
-        return _as_sum(format_number(self.real), format_number(self.imag))
+        return _join_real_and_imag(format_number(self.real), format_number(self.imag))
 
     @property
     def digits(self) -> int:
@@ -48,13 +48,13 @@ class Point(NamedTuple):
             parts = [
                 f"{text[: ends - decimals]}\N{HORIZONTAL ELLIPSIS}{text[-ends:]}" for text in parts
             ]
-        return _as_sum(*parts)
+        return _join_real_and_imag(*parts)
 
 
 ORIGIN = Point(Decimal(0), Decimal(0))
 
 
-def _as_sum(real: str, imag: str) -> str:
+def _join_real_and_imag(real: str, imag: str) -> str:
     return f"{real}{'' if imag.startswith('-') else '+'}{imag}i"
 
 
@@ -66,9 +66,9 @@ _POINT_FORMS = (
     rf"(?P<real>{_NUMBER}) ?(?P<imag>[+-] ?[ij] ?\*? ?{_UNSIGNED})",
     rf"(?P<imag>[+-]?(?:{_UNSIGNED})?) ?[ij]",
 )
-_LIKE_ONE_NUMBER = re.compile(r"-0,[0-9]{2,}|-?[012],(?:0[0-9]+|[0-9]{3,})")
+_LIKELY_DECIMAL_COMMA = re.compile(r"-0,[0-9]{2,}|-?[012],(?:0[0-9]+|[0-9]{3,})")
 """As RE,IM these would be written oddly, or lie far from any fractal."""
-_TYPOGRAPHY = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{MULTIPLICATION SIGN}", "--x")
+_TYPOGRAPHY_TO_ASCII = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{MULTIPLICATION SIGN}", "--x")
 
 
 def join_wrapped_lines(text: str) -> str:
@@ -83,8 +83,8 @@ def join_wrapped_lines(text: str) -> str:
     return "".join(parts)
 
 
-def _tidy(text: str) -> str:
-    return " ".join(join_wrapped_lines(text).lower().translate(_TYPOGRAPHY).split())
+def _normalize(text: str) -> str:
+    return " ".join(join_wrapped_lines(text).lower().translate(_TYPOGRAPHY_TO_ASCII).split())
 
 
 def _refuse_decimal_comma(text: str, problem: str) -> NoReturn:
@@ -93,7 +93,7 @@ def _refuse_decimal_comma(text: str, problem: str) -> NoReturn:
 
 def parse_number(text: str) -> Decimal:
     """A finite decimal number such as `-0.75`, `1e1000` or `10^50`."""
-    tidy = _tidy(text)
+    tidy = _normalize(text)
     if power := re.fullmatch(r"(?:([0-9.]+) ?[x*] ?)?10 ?(?:\^|\*\*) ?([+-]?[0-9]+)", tidy):
         tidy = f"{power[1] or 1}e{power[2]}"
     if not re.fullmatch(_NUMBER, tidy):
@@ -108,10 +108,10 @@ def parse_number(text: str) -> Decimal:
 
 def parse_point(text: str) -> Point:
     """`RE,IM` or `RE+IMi`, or one of the two parts alone."""
-    tidy = _tidy(text)
+    tidy = _normalize(text)
     if tidy[:1] + tidy[-1:] in ("()", "[]", "{}"):
         tidy = tidy[1:-1].strip()
-    if _LIKE_ONE_NUMBER.fullmatch(tidy):
+    if _LIKELY_DECIMAL_COMMA.fullmatch(tidy):
         _refuse_decimal_comma(text, "is ambiguous")
     for form in _POINT_FORMS:
         if match := re.fullmatch(form, tidy):
@@ -136,4 +136,4 @@ def format_number(number: Decimal) -> str:
 def format_complex(z: complex, decimals: int) -> str:
     """With so many decimals, and with exponents if it is huge."""
     style = f"z.{decimals}{'f' if abs(z) < 1e9 else 'e'}"
-    return _as_sum(format(z.real, style), format(z.imag, style))
+    return _join_real_and_imag(format(z.real, style), format(z.imag, style))

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection, Iterable
 
-_LONGEST_QUOTE = 40
-_HARMLESS = "\N{NO-BREAK SPACE}\N{ZERO WIDTH JOINER}\N{ZERO WIDTH NON-JOINER}"
+_MAX_QUOTE_LENGTH = 40
+_HARMLESS_UNPRINTABLES = "\N{NO-BREAK SPACE}\N{ZERO WIDTH JOINER}\N{ZERO WIDTH NON-JOINER}"
 
 
 class InputError(ValueError):
@@ -14,12 +14,14 @@ class InputError(ValueError):
 def quoted(value: object) -> str:
     """What the user gave, made short and free of control characters for a message."""
     text = str(value)
-    return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "...")
+    return repr(text if len(text) <= _MAX_QUOTE_LENGTH else text[:_MAX_QUOTE_LENGTH] + "...")
 
 
 def printable(text: str) -> str:
     """The text with nothing left in it that a terminal would act on."""
-    return "".join(each if each.isprintable() or each in _HARMLESS else "?" for each in text)
+    return "".join(
+        each if each.isprintable() or each in _HARMLESS_UNPRINTABLES else "?" for each in text
+    )
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

@@ -78,7 +78,7 @@ class Params(tuple[complex, ...]):
     """The values of p1 to p5. Here -0 is not +0: the sign picks a side of a branch cut."""
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, tuple) and [*map(_signed, self)] == [*map(_signed, other)]
+        return isinstance(other, tuple) and [*map(_with_signs, self)] == [*map(_with_signs, other)]
 
     def __ne__(self, other: object) -> bool:
         return not self == other
@@ -90,7 +90,7 @@ class Params(tuple[complex, ...]):
         return "/".join(",".join(repr(x).removesuffix(".0") for x in each) for each in parts)
 
 
-def _signed(z: object) -> tuple[object, ...]:
+def _with_signs(z: object) -> tuple[object, ...]:
     """A value for comparing numbers, in which the two zeros differ."""
     if not isinstance(z, complex | float | int):
         return (z,)
@@ -140,7 +140,7 @@ class Option(Generic[_Value, _Given]):
             raise ViewError(self.name, str(error)) from None
 
 
-def _number(value: object) -> Decimal:
+def _to_number(value: object) -> Decimal:
     if isinstance(value, Decimal) and value.is_finite():
         return value
     if isinstance(value, int) and not isinstance(value, bool):
@@ -148,68 +148,68 @@ def _number(value: object) -> Decimal:
     return parse_number(str(value))
 
 
-def _between(value: object, low: int, high: int) -> Decimal:
-    number = _number(value)
+def _number_between(value: object, low: int, high: int) -> Decimal:
+    number = _to_number(value)
     if not low <= number <= high:
         raise InputError(f"{quoted(format_number(number))} is not between {low:,} and {high:,}")
     return number
 
 
-def _whole(value: object, low: int, high: int) -> int:
-    number = _between(value, low, high)
+def _whole_number_between(value: object, low: int, high: int) -> int:
+    number = _number_between(value, low, high)
     if number != int(number):
         raise InputError(f"{quoted(value)} is not a whole number")
     return int(number)
 
 
-def _point(value: object) -> Point:
+def to_point(value: object) -> Point:
     if isinstance(value, tuple | list) and len(value) == 2:
         real, imag = value
     elif isinstance(value, numbers.Complex):
         real, imag = value.real, value.imag
     else:
         real, imag = parse_point(str(value))
-    parts = (_between(part, -MAX_COORDINATE, MAX_COORDINATE) for part in (real, imag))
+    parts = (_number_between(part, -MAX_COORDINATE, MAX_COORDINATE) for part in (real, imag))
     # Points compare and are stored without the sign of a zero, so it must not decide a picture.
     return Point(*(part if part else part.copy_abs() for part in parts))
 
 
-def _zoom(value: object) -> Decimal:
-    zoom = _number(value)
+def to_zoom(value: object) -> Decimal:
+    zoom = _to_number(value)
     if zoom < MIN_ZOOM:
         raise InputError(f"{quoted(value)} is below the smallest zoom, {MIN_ZOOM}")
     return zoom
 
 
-def _iterations(value: object) -> int | None:
+def to_iterations(value: object) -> int | None:
     if isinstance(value, str) and value.strip().lower() == "auto":
         return None
-    return _whole(value, 1, MAX_ITERATIONS)
+    return _whole_number_between(value, 1, MAX_ITERATIONS)
 
 
-def _angle(value: object) -> float:
-    degrees = float(_number(value))
+def to_angle(value: object) -> float:
+    degrees = float(_to_number(value))
     if not math.isfinite(degrees):
         raise InputError(f"{quoted(value)} is too large for an angle")
     return degrees % 360 % 360  # a tiny negative angle rounds up to 360 the first time
 
 
-def _skew(value: object) -> Skew | None:
+def to_skew(value: object) -> Skew | None:
     parts = [*value] if isinstance(value, tuple | list) else str(value).split(",")
     if str(value).strip().lower() == "none":
         return None
     if len(parts) not in (1, 2):
         raise InputError(f"{quoted(value)} is not a factor and an angle, such as 2,30")
-    factor = float(_number(parts[0]))
+    factor = float(_to_number(parts[0]))
     if not 1 / MAX_SKEW <= factor <= MAX_SKEW:
         raise InputError(f"the factor {quoted(parts[0])} is not between 1e-12 and 1e12")
-    return Skew(factor, _angle([*parts, 0][1]) % 180) if factor != 1 else None
+    return Skew(factor, to_angle([*parts, 0][1]) % 180) if factor != 1 else None
 
 
-def _params(value: object) -> Params | None:
+def to_params(value: object) -> Params | None:
     def one(given: object) -> complex:
         pair = re.fullmatch(r"([^,]+),([^,ij]+)", str(given))  # never a decimal comma, here
-        z = complex(Point(*map(_number, pair.groups()))) if pair else given
+        z = complex(Point(*map(_to_number, pair.groups()))) if pair else given
         z = z if isinstance(z, complex) else complex(parse_point(str(z)))
         if not cmath.isfinite(z):
             raise InputError(f"{quoted(given)} is too large")
@@ -221,25 +221,25 @@ def _params(value: object) -> Params | None:
     return Params(map(one, given)) or None
 
 
-def _switch(value: object) -> bool:
+def to_bool(value: object) -> bool:
     if value not in (True, False):
         raise InputError(f"{quoted(value)} is neither True nor False")
     return bool(value)
 
 
-def _power(value: object) -> float:
-    power = float(_between(value, -MAX_POWER, MAX_POWER))
+def to_power(value: object) -> float:
+    power = float(_number_between(value, -MAX_POWER, MAX_POWER))
     if power in (0, 1):
         raise InputError(f"a power of {power:.0f} makes no fractal")
     return int(power) if power.is_integer() else power
 
 
-def _bailout(value: object) -> float:
-    return float(_between(value, 2, MAX_BAILOUT))
+def to_bailout(value: object) -> float:
+    return float(_number_between(value, 2, MAX_BAILOUT))
 
 
-def _density(value: object) -> float:
-    density = float(_number(value))
+def to_density(value: object) -> float:
+    density = float(_to_number(value))
     if not MIN_DENSITY <= density <= MAX_DENSITY:
         raise InputError(f"{quoted(value)} is not between {MIN_DENSITY} and {MAX_DENSITY:,}")
     return density
@@ -259,17 +259,17 @@ class View:
     fractal: Option[str, str] = Option(
         "mandelbrot", str, "NAME", "One from 'halfbrot list fractals'.")
     center: Option[Point | None, PointLike | None] = Option(
-        None, _point, "POINT", "RE,IM or RE+IMi, with any number of digits.")
+        None, to_point, "POINT", "RE,IM or RE+IMi, with any number of digits.")
     zoom: Option[Decimal | None, NumberLike | None] = Option(
-        None, _zoom, "NUMBER", "The picture is 4/zoom high. Default: the whole fractal.")
+        None, to_zoom, "NUMBER", "The picture is 4/zoom high. Default: the whole fractal.")
     iterations: Option[int | None, NumberLike | None] = Option(
-        None, _iterations, "N", "The iteration limit, or auto (the default).", ["auto"],
+        None, to_iterations, "N", "The iteration limit, or auto (the default).", ["auto"],
         unsupported_message="has no iteration limit")
     julia: Option[Point | None, PointLike | None] = Option(
-        None, _point, "C", "Draw the fractal's Julia set for this point.",
+        None, to_point, "C", "Draw the fractal's Julia set for this point.",
         unsupported_message="has no Julia sets")
     power: Option[float, NumberLike] = Option(
-        DEFAULT_POWER, _power, "P",
+        DEFAULT_POWER, to_power, "P",
         f"The power of z, from -{MAX_POWER} to {MAX_POWER}. Default: {DEFAULT_POWER}.",
         unsupported_message="has no power to change")
     """An `int` if it is whole."""
@@ -277,24 +277,24 @@ class View:
         None, str, "TEXT", "Any step in z and c, such as 'z^3 - z + c'.",
         unsupported_message="has no formula to change")
     params: Option[Params | None, str | Sequence[str | complex] | None] = Option(
-        None, _params, "P1/P2...", "Values for p1 to p5 in a formula, each a point.",
+        None, to_params, "P1/P2...", "Values for p1 to p5 in a formula, each a point.",
         unsupported_message="has no parameters")
     start_offset: Option[Point | None, PointLike | None] = Option(
-        None, _point, "POINT", "Added to z_1.", unsupported_message="has no start to offset")
+        None, to_point, "POINT", "Added to z_1.", unsupported_message="has no start to offset")
     method: Option[str, str] = Option(
         METHODS[0], lambda name: one_of("method", name, METHODS), "NAME",
         "escape (the default), or inverse for a Julia set.", METHODS,
         unsupported_message="is drawn in one way only")
     bailout: Option[float | None, NumberLike | None] = Option(
-        None, _bailout, "R", "An orbit has escaped once |z| > R. Default: 256.",
+        None, to_bailout, "R", "An orbit has escaped once |z| > R. Default: 256.",
         unsupported_message="has no bailout to change")
     rotate: Option[float, NumberLike] = Option(
-        0.0, _angle, "DEGREES", "Turn the picture clockwise.")
+        0.0, to_angle, "DEGREES", "Turn the picture clockwise.")
     """From 0 up to 360."""
     flip: Option[bool | None, bool | None] = Option(
-        None, _switch, "", "Mirror the imaginary axis. Default: for burning-ship and buffalo.")
+        None, to_bool, "", "Mirror the imaginary axis. Default: for burning-ship and buffalo.")
     skew: Option[Skew | None, str | tuple[NumberLike, NumberLike] | None] = Option(
-        None, _skew, "S,ANGLE", "Squeeze the picture S times along ANGLE, and stretch it across.")
+        None, to_skew, "S,ANGLE", "Squeeze the picture S times along ANGLE, and stretch it across.")
     coloring: Option[str, str] = Option(
         "smooth", lambda name: one_of("colouring", name, COLORINGS), "NAME",
         f"{', '.join(COLORINGS)}. Default: smooth.", COLORINGS,
@@ -304,10 +304,10 @@ class View:
         "flat (the default), or period for a hue in each component.", INTERIORS,
         unsupported_message="has no interior to colour")
     density: Option[float, NumberLike] = Option(
-        1.0, _density, "X", "Run the gradient X times, forth and back. Default: 1.",
+        1.0, to_density, "X", "Run the gradient X times, forth and back. Default: 1.",
         unsupported_message="has no escape counts to colour")
     color_offset: Option[float, NumberLike] = Option(
-        0.0, lambda value: float(_between(value, -MAX_DENSITY, MAX_DENSITY)) + 0.0, "X",
+        0.0, lambda value: float(_number_between(value, -MAX_DENSITY, MAX_DENSITY)) + 0.0, "X",
         "Slide the gradient by a share of its length. Default: 0.",
         unsupported_message="has no escape counts to colour")
     fractint: Option[str | None, str | None] = Option(

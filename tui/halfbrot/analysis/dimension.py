@@ -21,9 +21,9 @@ from halfbrot.sampling.survey import take_survey
 
 PIXELS = 2_000_000
 """The boundary is traced at this resolution, whatever the window's."""
-_SMALLEST_BOX = 3
-_FEWEST_BOXES_ACROSS = 12
-_SIZES = 12
+_MIN_BOX_SIDE = 3
+_MIN_BOXES_ACROSS = 12
+_BOX_SIZES = 12
 _GRID_SHIFTS = 4
 
 
@@ -47,13 +47,13 @@ def measure_dimension(scene: Scene, job: Job) -> Dimension:
     """The slope of log(boxes that meet the boundary) against log(1 / side)."""
     require_boundary(scene.subject)
     scene = tracing_scene(scene)
-    rows, columns = np.nonzero(_boundary(scene, job))
+    rows, columns = np.nonzero(_trace_boundary(scene, job))
     extent = max(np.ptp(rows), np.ptp(columns)) if len(rows) else 0
-    if extent < 4 * _SMALLEST_BOX * _FEWEST_BOXES_ACROSS:
+    if extent < 4 * _MIN_BOX_SIDE * _MIN_BOXES_ACROSS:
         raise InputError("too little of the boundary is in view to measure")
 
     sides = np.unique(
-        np.geomspace(_SMALLEST_BOX, extent / _FEWEST_BOXES_ACROSS, _SIZES).astype(int)
+        np.geomspace(_MIN_BOX_SIDE, extent / _MIN_BOXES_ACROSS, _BOX_SIZES).astype(int)
     )
     counts = []
     for side in sides:
@@ -94,7 +94,7 @@ def tracing_scene(scene: Scene) -> Scene:
     )
 
 
-def _boundary(scene: Scene, job: Job) -> Mask:
+def _trace_boundary(scene: Scene, job: Job) -> Mask:
     if isinstance(backend := backend_for(scene), PlotBackend):
         return backend.new_plot().trace(job)
     # The set's own edge, and the pixels that it passes through too thinly for any sample to meet.

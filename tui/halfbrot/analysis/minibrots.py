@@ -26,13 +26,13 @@ from halfbrot.sampling.survey import take_survey
 
 SEARCH_KERNELS = DEEP_KERNELS | {Kernel.PERIOD_SEARCH}
 
-_SCOUTS = 512
-_MOST_TRIALS = 400
+_SEARCH_POINTS = 512
+_MAX_GUESSES = 400
 """Newton's method is tried from this many guesses at most."""
-_MOST_ROUNDS = 40
-_LEAST_GAIN = 4
+_MAX_ROUNDS = 40
+_MIN_ZOOM_FACTOR = 4
 """A minibrot that is framed by less than this zoom is in plain sight, and is passed over."""
-_SAME_GUESS = 0.5
+_SAME_GUESS_DISTANCE = 0.5
 """In the spacing of the scouts."""
 
 
@@ -59,36 +59,36 @@ def find_minibrot(scene: Scene, job: Job) -> Nucleus:
     """
     subject = require_minibrots(scene.subject)
     job.load(SEARCH_KERNELS | backend_for(scene.with_outputs(COUNTS_ONLY)).kernels)
-    grid = _scouting_grid(scene)
+    grid = _search_grid(scene)
     columns, rows = np.meshgrid(*(np.arange(side) + 0.47 for side in grid.size))
     re, im = (part.ravel() for part in grid.offsets(columns, rows))
     passed = np.zeros(len(re))
     limit = take_survey(scene, job).limit
     best: Nucleus | None = None
     tried: list[tuple[int, complex]] = []
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         for period, guess in _guesses(subject, grid, re, im, passed, limit, job):
-            if period > limit or len(tried) == _MOST_TRIALS:
+            if period > limit or len(tried) == _MAX_GUESSES:
                 break
-            if any(period == each and abs(guess - at) < _SAME_GUESS for each, at in tried):
+            if any(period == each and abs(guess - at) < _SAME_GUESS_DISTANCE for each, at in tried):
                 continue
             tried.append((period, guess))
             found = find_nucleus(
                 scene.formula, grid.point_at_offset(guess), grid.pitch, period, job
             )
-            if found and _is_worth_a_visit(found, scene):
+            if found and _is_small_minibrot_in_view(found, scene):
                 best, limit = found, period - 1
-        if len(tried) == _MOST_TRIALS or not np.any(passed < limit):
+        if len(tried) == _MAX_GUESSES or not np.any(passed < limit):
             break
     if best is None:
         raise InputError("no minibrot found here; try where there is more detail")
     return best
 
 
-def _scouting_grid(scene: Scene) -> Grid:
+def _search_grid(scene: Scene) -> Grid:
     """It has a pixel for each scout."""
     width, height = scene.grid.size
-    down = max(1, min(_SCOUTS, round(math.sqrt(_SCOUTS * height / width))))
+    down = max(1, min(_SEARCH_POINTS, round(math.sqrt(_SEARCH_POINTS * height / width))))
     size = Size(math.ceil(down * width / height), down)
     return Grid.at_zoom(scene.grid.center, scene.zoom, scene.grid.orientation, size)
 
@@ -111,10 +111,14 @@ def _guesses(
             yield int(batch.counts[index]), complex(batch.norm_gradients[index])
 
 
-def _is_worth_a_visit(nucleus: Nucleus, scene: Scene) -> bool:
+def _is_small_minibrot_in_view(nucleus: Nucleus, scene: Scene) -> bool:
     """A root of a period that only divides the one asked for seems huge, and so is left out too."""
     offset = scene.grid.offset_to(nucleus.point)
     right, up = scene.grid.orientation.to_screen(offset.real, offset.imag)
     width, height = scene.grid.size
     is_in_view = abs(right) <= width / 2 and abs(up) <= height / 2
-    return nucleus.is_minibrot and is_in_view and framing_zoom(nucleus) >= _LEAST_GAIN * scene.zoom
+    return (
+        nucleus.is_minibrot
+        and is_in_view
+        and framing_zoom(nucleus) >= _MIN_ZOOM_FACTOR * scene.zoom
+    )

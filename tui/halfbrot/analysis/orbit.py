@@ -13,13 +13,13 @@ from halfbrot.fractals.plots.inverse import fixed_points
 from halfbrot.fractals.subject import Subject
 
 KEPT_VALUES = 100
-_VALUES_PAST_ESCAPE_BELOW = 1e6
+_MIN_LISTING_RADIUS = 1e6
 # How near an orbit must come to an earlier value. A slow drift past a neutral cycle can look like
 # a return, so a cycle that does not clearly attract must be met to within rounding error.
-_NEAR, _EXACTLY = 1e-10, 1e-14
-_CLEARLY_ATTRACTING = 0.9999
-_SAME_POINT = 1e-6
-_SETTLED = 1e-3
+_LOOSE_TOLERANCE, _STRICT_TOLERANCE = 1e-10, 1e-14
+_MAX_CLEARLY_ATTRACTING_MULTIPLIER = 0.9999
+_SAME_POINT_DISTANCE = 1e-6
+_MAX_SETTLED_STEP = 1e-3
 """An orbit whose test ends it with so short a step has come to rest, and has not escaped."""
 
 
@@ -92,7 +92,7 @@ class Orbit:
         if not self.subject.is_polynomial:
             return []
         points = fixed_points(self.c, self.subject.formula.power)
-        return [_cycle(self.subject, self.c, point, 1) for point in points]
+        return [_cycle_through(self.subject, self.c, point, 1) for point in points]
 
 
 @np.errstate(all="ignore")
@@ -104,33 +104,33 @@ def follow_orbit(subject: Subject, point: Point, limit: int) -> Orbit:
     c = formula.julia if formula.is_julia else place
     values: list[complex] = []
     for z, _ in itertools.islice(subject.orbit(place), KEPT_VALUES):
-        values.append(_tamed(z))
-        if len(values) > 1 and abs(values[-1]) > max(formula.bailout, _VALUES_PAST_ESCAPE_BELOW):
+        values.append(_finite_or_infinity(z))
+        if len(values) > 1 and abs(values[-1]) > max(formula.bailout, _MIN_LISTING_RADIUS):
             break
 
     has_memory = subject.has_memory
-    before, seen, seen_at, tolerance = values[0], complex(math.inf), 0, _NEAR
+    before, seen, seen_at, tolerance = values[0], complex(math.inf), 0, _LOOSE_TOLERANCE
     steps = itertools.islice(subject.orbit(place), 1, None)
     for count, (z, is_going) in zip(range(1, limit + 1), steps, strict=False):
-        z = _tamed(z)
-        has_settled = not is_going and abs(z - before) < _SETTLED
+        z = _finite_or_infinity(z)
+        has_settled = not is_going and abs(z - before) < _MAX_SETTLED_STEP
         if not (is_going or has_settled):
             return Orbit(subject, c, values, count, escapes=True)
         if has_settled or abs(z - seen) <= tolerance:
             if has_memory:
                 return Orbit(subject, c, values, count, is_trapped=True)
             cycle = _shortest_cycle(subject, c, z, 1 if has_settled else count - seen_at)
-            is_sure = has_settled or abs(z - seen) <= _EXACTLY
-            if is_sure or abs(cycle.multiplier) < _CLEARLY_ATTRACTING:
+            is_sure = has_settled or abs(z - seen) <= _STRICT_TOLERANCE
+            if is_sure or abs(cycle.multiplier) < _MAX_CLEARLY_ATTRACTING_MULTIPLIER:
                 return Orbit(subject, c, values, count, cycle=cycle)
-            tolerance = _EXACTLY
+            tolerance = _STRICT_TOLERANCE
         if count.bit_count() == 1:  # Brent's method
             seen, seen_at = z, count
         before = z
     return Orbit(subject, c, values, limit)
 
 
-def _tamed(z: complex) -> complex:
+def _finite_or_infinity(z: complex) -> complex:
     """Infinity for whatever has overflowed, or would make `abs` raise."""
     return complex(z) if abs(z.real) < 1e300 and abs(z.imag) < 1e300 else complex(math.inf)
 
@@ -139,22 +139,22 @@ def _shortest_cycle(subject: Subject, c: complex, point: complex, period: int) -
     """An orbit that spirals in comes closest after several turns round its cycle."""
     z = point
     for count in range(1, period):
-        z = _tamed(subject.step(z, c))
-        if period % count == 0 and abs(z - point) < _SAME_POINT:
-            shorter = _cycle(subject, c, point, count)
+        z = _finite_or_infinity(subject.step(z, c))
+        if period % count == 0 and abs(z - point) < _SAME_POINT_DISTANCE:
+            shorter = _cycle_through(subject, c, point, count)
             if abs(shorter.multiplier) < 1:
                 return shorter
-    return _cycle(subject, c, point, period)
+    return _cycle_through(subject, c, point, period)
 
 
-def _cycle(subject: Subject, c: complex, point: complex, period: int) -> Cycle:
+def _cycle_through(subject: Subject, c: complex, point: complex, period: int) -> Cycle:
     # Where the steps take a small change along each axis.
     z, along_real, along_imag = point, 1 + 0j, 1j
     for _ in range(period):
         a, b = subject.step_derivatives(z, c)
         along_real, along_imag = (a * v.real + b * v.imag for v in (along_real, along_imag))
-        z = _tamed(subject.step(z, c))
-    if not cmath.isfinite(_tamed(along_real) + _tamed(along_imag)):
+        z = _finite_or_infinity(subject.step(z, c))
+    if not cmath.isfinite(_finite_or_infinity(along_real) + _finite_or_infinity(along_imag)):
         return Cycle(point, period, complex(math.inf))
     if cmath.isclose(along_imag, 1j * along_real, rel_tol=1e-5):
         return Cycle(point, period, along_real)

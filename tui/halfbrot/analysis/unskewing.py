@@ -20,12 +20,12 @@ from halfbrot.sampling.survey import take_survey
 from halfbrot.view import MAX_SKEW, Skew
 
 _ROWS = 48
-_NEAR = 2
+_MAX_DISTANCE = 2
 """In pixels, from the set. Further out, slopes tell only where the set lies."""
-_FEWEST_SLOPES = 24
-_LOOKS, _ROUNDS = 8, 40
-_MOST_IN_A_LOOK = 1000
-_SLIGHT = 1.15
+_MIN_VECTORS = 24
+_MAX_PASSES, _ESTIMATOR_ITERATIONS = 8, 40
+_MAX_STRETCH_PER_PASS = 1000
+_MIN_STRETCH = 1.15
 
 
 def find_skew(scene: Scene, job: Job) -> Skew | None:
@@ -37,19 +37,19 @@ def find_skew(scene: Scene, job: Job) -> Skew | None:
     scene = scene.with_outputs(WITH_DERIVATIVE).resampled(
         Size(max(1, _ROWS * width // height), _ROWS)
     )
-    for look in range(_LOOKS):
+    for look in range(_MAX_PASSES):
         scene = replace(scene, grid=replace(scene.grid, orientation=ours))
         field = SampleField(scene, scene.iterations or take_survey(scene, job).limit)
         field.fill(job)
         assert field.center_samples.distance_vectors is not None
         slopes = field.center_samples.distance_vectors.ravel()
-        slopes = slopes[(abs(slopes) > 0) & (abs(slopes) < _NEAR)].astype(complex)
-        if len(slopes) < _FEWEST_SLOPES and not look:
+        slopes = slopes[(abs(slopes) > 0) & (abs(slopes) < _MAX_DISTANCE)].astype(complex)
+        if len(slopes) < _MIN_VECTORS and not look:
             raise InputError("too little detail is in view to unskew it")
-        if len(slopes) < _FEWEST_SLOPES:
+        if len(slopes) < _MIN_VECTORS:
             break
-        change = _evening_out(np.array([slopes.real, slopes.imag]))
-        if np.linalg.norm(change, 2) < _SLIGHT:
+        change = _isotropic_transform(np.array([slopes.real, slopes.imag]))
+        if np.linalg.norm(change, 2) < _MIN_STRETCH:
             break
         found, _ = Orientation.from_screen_axes(
             *(complex(*ours.to_plane(*step)) for step in change.T)
@@ -58,21 +58,21 @@ def find_skew(scene: Scene, job: Job) -> Skew | None:
         # The same shapes, at the rotation that the view has.
         angle = (found.skew.angle + found.rotate - ours.rotate) % 180
         ours = replace(ours, skew=Skew(min(found.skew.factor, MAX_SKEW), angle))
-    if ours.skew is None or ours.max_stretch < _SLIGHT:
+    if ours.skew is None or ours.max_stretch < _MIN_STRETCH:
         return None
     decimals = 1 + 2 * math.ceil(math.log10(ours.max_stretch))
     return Skew(float(f"{ours.skew.factor:.3g}"), round(ours.skew.angle, decimals))
 
 
-def _evening_out(slopes: Floats) -> Floats:
+def _isotropic_transform(slopes: Floats) -> Floats:
     """The map of the screen, of determinant 1, after which these face every way alike."""
     change = np.eye(2)
-    for _ in range(_ROUNDS):
+    for _ in range(_ESTIMATOR_ITERATIONS):
         facing = change.T @ slopes
         facing /= np.hypot(*facing)
         sizes, axes = np.linalg.eigh(facing @ facing.T)
-        ratio = (sizes[1] / max(sizes[0], sizes[1] / _MOST_IN_A_LOOK)) ** 0.25
+        ratio = (sizes[1] / max(sizes[0], sizes[1] / _MAX_STRETCH_PER_PASS)) ** 0.25
         change = change @ axes @ np.diag([ratio, 1 / ratio]) @ axes.T
-        if np.linalg.norm(change, 2) > _MOST_IN_A_LOOK:
+        if np.linalg.norm(change, 2) > _MAX_STRETCH_PER_PASS:
             break
     return change

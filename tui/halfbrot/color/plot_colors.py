@@ -11,13 +11,15 @@ from halfbrot.fractals.plots.base import DensityImage, LineImage
 def shade_plot(image: DensityImage | LineImage, theme: Theme) -> Pixels:
     """On a ground of the gradient's first colour."""
     return to_pixels(
-        _glow(image, theme) if isinstance(image, DensityImage) else _strokes(image, theme)
+        _density_colors(image, theme)
+        if isinstance(image, DensityImage)
+        else _line_colors(image, theme)
     )
 
 
-def _glow(glow: DensityImage, theme: Theme) -> Floats:
+def _density_colors(glow: DensityImage, theme: Theme) -> Floats:
     if glow.brightness.shape[-1] == 1:
-        return theme.sample(glow.brightness[..., 0] * theme.peak)
+        return theme.sample(glow.brightness[..., 0] * theme.max_contrast_position)
     # Red, green and blue shine on a dark ground, and stain a light one.
     ground, light = theme.gradient[0], srgb_to_linear(glow.brightness)
     if ground.lightness > 0.5:
@@ -26,8 +28,8 @@ def _glow(glow: DensityImage, theme: Theme) -> Floats:
     return shining
 
 
-def _strokes(strokes: LineImage, theme: Theme) -> Floats:
-    first, last = 0.55 * theme.peak, min(1.6 * theme.peak, 1)
+def _line_colors(strokes: LineImage, theme: Theme) -> Floats:
+    first, last = 0.55 * theme.max_contrast_position, min(1.6 * theme.max_contrast_position, 1)
     ground, fineness = theme.gradient[0].linear, strokes.fineness
     light = np.zeros((*(side // fineness for side in strokes.hues.shape), 3))
     for row, column in np.ndindex(fineness, fineness):

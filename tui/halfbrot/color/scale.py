@@ -15,7 +15,7 @@ from halfbrot.arrays import Floats
 _RANKS = np.linspace(0, 0.995, 33)
 """Stops short of 1, where a single sample would set the end of the scale."""
 _RANK_WEIGHT = 0.38
-_NARROWEST = 1e-9
+_MIN_SPREAD = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,26 +40,26 @@ class ColorScale:
         """A scale for a picture of which nothing is known."""
         return cls((limit + 1.0) ** _RANKS)
 
-    def logarithmic(self, smooth_counts: Floats, kind: type = np.float64) -> Floats:
+    def logarithmic(self, smooth_counts: Floats, dtype: type = np.float64) -> Floats:
         """The logarithmic measure: 0 at the scale's low end and 1 at its high end, not clipped."""
         low, high = self.quantiles[0], self.quantiles[-1]
         # Linear up to the knee, so that the measure depends on the spread alone, not the depth.
-        knee = max(self.quantiles[len(_RANKS) // 2] - low, _NARROWEST) / 2
-        measure: Floats = np.subtract(smooth_counts, low, out=np.empty(smooth_counts.shape, kind))
+        knee = max(self.quantiles[len(_RANKS) // 2] - low, _MIN_SPREAD) / 2
+        measure: Floats = np.subtract(smooth_counts, low, out=np.empty(smooth_counts.shape, dtype))
         measure *= float(1 / knee)
         measure += 1
         np.log(measure.clip(1, np.inf, out=measure), out=measure)
-        measure *= float(1 / np.log1p(max(high - low, _NARROWEST) / knee))
+        measure *= float(1 / np.log1p(max(high - low, _MIN_SPREAD) / knee))
         return measure
 
-    def blend(self, logarithmic: Floats) -> Floats:
+    def positions_from_logarithmic(self, logarithmic: Floats) -> Floats:
         """Positions on the gradient, from the logarithmic measure."""
         rank = np.interp(logarithmic, self.logarithmic(self.quantiles), _RANKS / _RANKS[-1])
         positions: Floats = _RANK_WEIGHT * rank + (1 - _RANK_WEIGHT) * logarithmic.clip(0, 1)
         return positions
 
     def positions(self, smooth_counts: Floats) -> Floats:
-        return self.blend(self.logarithmic(smooth_counts))
+        return self.positions_from_logarithmic(self.logarithmic(smooth_counts))
 
     def distance(self, other: "ColorScale") -> float:
         """How far along the gradient the colours would move, on average, from us to `other`."""

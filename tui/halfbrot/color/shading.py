@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from halfbrot.arrays import Pixels
-from halfbrot.color.interior import light_the_interior
+from halfbrot.color.interior import color_interior
 from halfbrot.color.ramp import Colors, Ramp
 from halfbrot.color.roots import tint_by_root
 from halfbrot.color.scale import ColorScale
@@ -16,7 +16,7 @@ from halfbrot.color.theme import Theme
 from halfbrot.sampling.field import RowBand, SampleField
 from halfbrot.sampling.samples import Samples
 
-_ramp = functools.lru_cache(maxsize=4)(Ramp)
+_cached_ramp = functools.lru_cache(maxsize=4)(Ramp)
 
 
 class Shader(NamedTuple):
@@ -29,9 +29,9 @@ class Shader(NamedTuple):
 
     def colors(self, samples: Samples) -> Colors:
         module = importlib.import_module(f"{__package__}.colorings.{self.coloring}")
-        found: Colors = module.colors(samples, _ramp(self.scale, self.theme))
+        found: Colors = module.colors(samples, _cached_ramp(self.scale, self.theme))
         if samples.orbit_stats is not None:
-            light_the_interior(found, samples.orbit_stats, self.theme)
+            color_interior(found, samples.orbit_stats, self.theme)
         if samples.indices is not None and self.coloring != "indexed":
             tint_by_root(found, samples.indices, self.theme)
         return found

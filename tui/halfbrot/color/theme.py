@@ -10,9 +10,9 @@ from halfbrot.arrays import Floats
 from halfbrot.color.spaces import linear_to_oklab, oklab_to_linear, srgb_to_linear
 
 PALETTE_LENGTH = 256
-_PADDING = 162, 162, 162
-_RAMP_LENGTH = 4096
-_ENTRIES_IN_A_GRADIENT = 255 / 8
+_PALETTE_PADDING = 162, 162, 162
+_GRADIENT_TABLE_LENGTH = 4096
+_PALETTE_ENTRIES_PER_GRADIENT = 255 / 8
 
 
 class Color(NamedTuple):
@@ -59,17 +59,17 @@ class Theme:
         """The gradient in linear light, at positions from 0 to 1."""
         if (self.density, self.offset) != (1, 0):
             positions = 1 - abs((positions * self.density + self.offset) % 2 - 1)
-        nearest = (positions * (_RAMP_LENGTH - 1) + 0.5).astype(np.intp)
-        return _ramp(self.gradient).take(nearest, axis=0, mode="clip")
+        nearest = (positions * (_GRADIENT_TABLE_LENGTH - 1) + 0.5).astype(np.intp)
+        return _gradient_table(self.gradient).take(nearest, axis=0, mode="clip")
 
-    def entries(self) -> Floats:
+    def palette_colors(self) -> Floats:
         """In linear light: its palette, or else its gradient forth and back. Entry 0 stays put."""
         steps = np.arange(PALETTE_LENGTH) - 1
         if not self.palette:
-            return self.sample(1 - abs(steps / _ENTRIES_IN_A_GRADIENT % 2 - 1))
+            return self.sample(1 - abs(steps / _PALETTE_ENTRIES_PER_GRADIENT % 2 - 1))
         laid = np.floor(steps * self.density + self.offset * (PALETTE_LENGTH - 1)).astype(np.intp)
         indices = np.where(steps < 0, 0, laid % (PALETTE_LENGTH - 1) + 1)
-        padded = np.array([*self.palette, *[_PADDING] * PALETTE_LENGTH])
+        padded = np.array([*self.palette, *[_PALETTE_PADDING] * PALETTE_LENGTH])
         return srgb_to_linear(padded[indices] / 255)
 
     @functools.cached_property
@@ -78,16 +78,16 @@ class Theme:
         return max(self.gradient, key=lambda color: abs(color.lightness - self.interior.lightness))
 
     @functools.cached_property
-    def peak(self) -> float:
+    def max_contrast_position(self) -> float:
         """The position on the gradient that stands out most against its start."""
         contrasts = [abs(color.lightness - self.gradient[0].lightness) for color in self.gradient]
         return max(1, contrasts.index(max(contrasts))) / (len(contrasts) - 1)
 
 
 @functools.lru_cache(maxsize=32)
-def _ramp(gradient: tuple[Color, ...]) -> Floats:
+def _gradient_table(gradient: tuple[Color, ...]) -> Floats:
     stops = linear_to_oklab(srgb_to_linear(np.array(gradient) / 255))
-    return oklab_to_linear(_monotone_spline(stops, np.linspace(0, 1, _RAMP_LENGTH)))
+    return oklab_to_linear(_monotone_spline(stops, np.linspace(0, 1, _GRADIENT_TABLE_LENGTH)))
 
 
 def _monotone_spline(stops: Floats, positions: Floats) -> Floats:

@@ -9,37 +9,37 @@ from halfbrot.color.scale import ColorScale
 from halfbrot.coordinates import Point
 from halfbrot.sampling.scene import Scene
 
-_MOST_ROWS = 100
+_MAX_ROWS = 100
 """Of a larger picture, only some pixels are looked at."""
-_RIDGE = 0.4
+_MIN_RIDGE_HEIGHT = 0.4
 """A level this far above its neighbours' mean has the set close by. A smooth slope, however steep,
 may lead nowhere."""
-_VISIBLE = 0.04
+_MIN_VISIBLE_CONTRAST = 0.04
 """A step along the gradient that shows as an edge."""
 # Shares of the picture's height.
-_SURROUNDINGS = 0.09
+_NEIGHBORHOOD_RADIUS = 0.09
 _SPOT_GAPS = 0.2, 0.12
 """The narrower is for when the wider leaves too few."""
 _SPOT_MARGIN = 0.06
-_FLAT = 0.97
+_MAX_INSIDE_SHARE = 0.97
 """The share of the picture that is inside the set when nothing else is to be seen."""
 
 
 class DetailMap:
     def __init__(self, scene: Scene, smooth_counts: Floats) -> None:
         """`smooth_counts` has a value for each pixel. A plotted figure counts as the inside of a set."""
-        self.scene, self._stride = scene, -(-len(smooth_counts) // _MOST_ROWS)
-        self._levels = smooth_counts[:: self._stride, :: self._stride]
+        self.scene, self._stride = scene, -(-len(smooth_counts) // _MAX_ROWS)
+        self._smooth_counts = smooth_counts[:: self._stride, :: self._stride]
 
     @functools.cached_property
     def is_flat(self) -> bool:
-        is_inside = np.isinf(self._levels)
-        return bool(is_inside.mean() > _FLAT or not self._edges[0].any())
+        is_inside = np.isinf(self._smooth_counts)
+        return bool(is_inside.mean() > _MAX_INSIDE_SHARE or not self._edges[0].any())
 
     @functools.cached_property
     def offsets(self) -> Complexes:
         """Of each pixel that is looked at from the centre, along the plane's axes."""
-        rows, columns = np.indices(self._levels.shape) * self._stride + 0.5
+        rows, columns = np.indices(self._smooth_counts.shape) * self._stride + 0.5
         re, im = self.scene.grid.offsets(columns, rows)
         return np.asarray(re + 1j * im)
 
@@ -49,10 +49,10 @@ class DetailMap:
 
         The inside and the slowest orbits are shunned, as they get ever dearer to draw.
         """
-        smooth_counts, (is_rough, is_busy) = self._levels, self._edges
+        smooth_counts, (is_rough, is_busy) = self._smooth_counts, self._edges
         if not is_rough.any():
             return np.zeros(smooth_counts.shape)
-        radius = max(1, round(_SURROUNDINGS * len(smooth_counts)))
+        radius = max(1, round(_NEIGHBORHOOD_RADIUS * len(smooth_counts)))
         is_inside = np.isinf(smooth_counts)
         rough, inside, busy = (
             _local_share(each, radius) for each in (is_rough, is_inside, is_busy)
@@ -71,26 +71,26 @@ class DetailMap:
     @functools.cached_property
     def _edges(self) -> tuple[Mask, Mask]:
         """The pixels that the set passes close by, and those that stand out to the eye."""
-        smooth_counts = self._levels
+        smooth_counts = self._smooth_counts
         is_inside = np.isinf(smooth_counts)
         if not self.scene.subject.has_escape_counts:
-            is_rim = is_inside & (_neighbours_mean(is_inside * 1.0) < 1)
+            is_rim = is_inside & (_neighbor_mean(is_inside * 1.0) < 1)
             return is_rim, is_rim
         scale = ColorScale.fit(smooth_counts[::2, ::2])
         colors = np.where(is_inside, 1.0, scale.positions(smooth_counts) if scale else 0.0)
-        is_busy = abs(colors - _neighbours_mean(colors)) > _VISIBLE
-        around = _neighbours_mean(smooth_counts)
+        is_busy = abs(colors - _neighbor_mean(colors)) > _MIN_VISIBLE_CONTRAST
+        around = _neighbor_mean(smooth_counts)
         return ~is_inside & (
-            np.isinf(around) | (is_busy & (smooth_counts > around + _RIDGE))
+            np.isinf(around) | (is_busy & (smooth_counts > around + _MIN_RIDGE_HEIGHT))
         ), is_busy
 
-    def point(self, index: int) -> Point:
+    def point_at_index(self, index: int) -> Point:
         """Of a pixel, by its flat index in these arrays."""
         return self.scene.grid.point_at_offset(complex(self.offsets.flat[index]))
 
-    def uphill(self) -> Point | None:
+    def point_toward_slowest(self) -> Point | None:
         """With no detail in view, a point well beyond the edge where orbits are slowest."""
-        smooth_counts = self._levels
+        smooth_counts = self._smooth_counts
         if np.isinf(smooth_counts).any() or not np.ptp(smooth_counts):
             return None
         return self.scene.grid.point_at_offset(
@@ -116,7 +116,7 @@ class DetailMap:
         return found
 
 
-def _neighbours_mean(values: Floats) -> Floats:
+def _neighbor_mean(values: Floats) -> Floats:
     padded = np.pad(values, 1, "edge")
     return (padded[2:, 1:-1] + padded[:-2, 1:-1] + padded[1:-1, 2:] + padded[1:-1, :-2]) / 4
 

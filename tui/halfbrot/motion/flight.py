@@ -15,8 +15,8 @@ from halfbrot.grid import Grid, Size
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import MIN_ZOOM, Skew, View
 
-_FINE, _ROUGH = significant(30), significant(7)
-_CLIMB = 2
+_WORKING_PRECISION, _ZOOM_PRECISION = significant(30), significant(7)
+_DISTANCE_SCALE = 2
 """The picture's height at the top of a long flight, over half of the distance covered."""
 
 
@@ -35,7 +35,7 @@ class Flight:
         x, y = (
             EXACT.subtract(*pair) for pair in zip(last.grid.center, first.grid.center, strict=True)
         )
-        with decimal.localcontext(_FINE):
+        with decimal.localcontext(_WORKING_PRECISION):
             heights = 4 / first.zoom, 4 / last.zoom
             # A flight straight down is the edge of a circle that is all but infinite.
             distance = max((x * x + y * y).sqrt(), min(heights) * Decimal("1e-9"))
@@ -45,7 +45,7 @@ class Flight:
                     last.grid.orientation.screen_length(self._heading / abs(self._heading))
                 )
                 self._heading, distance = self._heading / seen, distance * Decimal(seen)
-            rise, span = heights[1] ** 2 - heights[0] ** 2, _CLIMB * distance
+            rise, span = heights[1] ** 2 - heights[0] ** 2, _DISTANCE_SCALE * distance
             self._angles = [
                 -_asinh((rise + sign * span * span) / (2 * height * span))
                 for sign, height in zip((1, -1), heights, strict=True)
@@ -61,12 +61,12 @@ class Flight:
         (first, last), (a, b) = self._ends, self._angles
         if share >= 1 or (first.grid, first.zoom) == (last.grid, last.zoom):
             return self._end
-        with decimal.localcontext(_FINE):
+        with decimal.localcontext(_WORKING_PRECISION):
             angle = a + (b - a) * Decimal(share)
-            zoom = max(_ROUGH.plus(first.zoom * _cosh(angle) / _cosh(a)), MIN_ZOOM)
+            zoom = max(_ZOOM_PRECISION.plus(first.zoom * _cosh(angle) / _cosh(a)), MIN_ZOOM)
             # In heights of the picture. The nearer end supplies all the other digits.
-            gone = _sinh(angle - a) / _cosh(a) / _CLIMB
-            left = _sinh(b - angle) / _cosh(b) / _CLIMB
+            gone = _sinh(angle - a) / _cosh(a) / _DISTANCE_SCALE
+            left = _sinh(b - angle) / _cosh(b) / _DISTANCE_SCALE
         anchor, along = (first, gone) if gone < left else (last, -left)
         grid = Grid.at_zoom(anchor.grid.center, zoom, last.grid.orientation, last.grid.size)
         center = grid.point_at_offset(self._heading * float(along) * grid.size.height)

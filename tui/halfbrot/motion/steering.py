@@ -14,20 +14,20 @@ from halfbrot.motion.detail_map import DetailMap
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import MIN_ZOOM, View
 
-_ROUGH = significant(7)
-_REAIM = Decimal("1.5")
+_ZOOM_PRECISION = significant(7)
+_RETARGET_ZOOM_FACTOR = Decimal("1.5")
 """The zoom after which the autopilot takes its aim again."""
 # Shares of the picture's height.
-_REACH = 0.2
+_SEARCH_RADIUS = 0.2
 """How far the aim tends to move."""
-_MIDDLE = 0.1
+_CENTRAL_RADIUS = 0.1
 """Detail within this of the centre needs no drift."""
-_FARTHEST = 4.0
+_MAX_TARGET_DISTANCE = 4.0
 """From detail that has been panned out of sight."""
-_GOOD_ENOUGH = 0.4
+_MIN_CENTRAL_SCORE_RATIO = 0.4
 """Of the best merit that is near."""
 # The aim nears the middle as these powers of the zoom.
-_CENTERING, _DRIFTING = 1.5, 0.6
+_AUTOPILOT_EXPONENT, _DRIFT_EXPONENT = 1.5, 0.6
 
 
 def require_steerable(subject: Subject) -> None:
@@ -37,31 +37,38 @@ def require_steerable(subject: Subject) -> None:
 class Steering:
     def __init__(self, seed: int | None = None) -> None:
         self._random = np.random.default_rng(seed)
-        self._aim: Point | None = None
-        self._aimed_at = Decimal(0)
+        self._target: Point | None = None
+        self._zoom_when_targeted = Decimal(0)
 
     def next_view(self, view: View, detail_map: DetailMap, factor: float) -> View:
         """For the autopilot: `factor` times closer than the chart, or further out if it is flat."""
         scene = detail_map.scene
-        if self._aim is None or scene.zoom >= _ROUGH.multiply(self._aimed_at, _REAIM):
+        if self._target is None or scene.zoom >= _ZOOM_PRECISION.multiply(
+            self._zoom_when_targeted, _RETARGET_ZOOM_FACTOR
+        ):
             scores = detail_map.scores * np.exp(
                 self._random.normal(0, 0.1, detail_map.scores.shape)
             )
-            best = _best_near(detail_map, scores, self._aim or scene.grid.center, scene)
-            self._aim, self._aimed_at = detail_map.point(best) if scores.any() else None, scene.zoom
-        if self._aim is None:
+            best = _best_index_near(detail_map, scores, self._target or scene.grid.center, scene)
+            self._target, self._zoom_when_targeted = (
+                detail_map.point_at_index(best) if scores.any() else None,
+                scene.zoom,
+            )
+        if self._target is None:
             return backed_out(view, scene, factor**4)
-        zoom = _ROUGH.multiply(scene.zoom, Decimal(factor))
+        zoom = _ZOOM_PRECISION.multiply(scene.zoom, Decimal(factor))
         if zoom > scene.depth_limit.zoom:
             raise InputError(str(scene.depth_limit))
-        offset = scene.grid.offset_to(self._aim) / factor**_CENTERING
-        return replace(view, center=_center_for(self._aim, offset, zoom, scene.grid), zoom=zoom)
+        offset = scene.grid.offset_to(self._target) / factor**_AUTOPILOT_EXPONENT
+        return replace(
+            view, center=_center_with_target_at(self._target, offset, zoom, scene.grid), zoom=zoom
+        )
 
 
 def backed_out(view: View, scene: Scene, factor: float) -> View:
     if scene.zoom < 1:  # there is nothing here at any zoom
         return replace(view, center=None, zoom=None)
-    zoom = max(_ROUGH.divide(scene.zoom, Decimal(factor)), MIN_ZOOM)
+    zoom = max(_ZOOM_PRECISION.divide(scene.zoom, Decimal(factor)), MIN_ZOOM)
     return replace(view, center=scene.grid.center, zoom=zoom)
 
 
@@ -70,27 +77,30 @@ def drifted_center(scene: Scene, zoom: Decimal, *detail_maps: DetailMap) -> Poin
 
     The charts are of this scene or of others nearby, the latest first.
     """
-    grid, factor = scene.grid, float(_ROUGH.divide(zoom, scene.zoom))
-    middle, aim = _MIDDLE * grid.size.height, None
+    grid, factor = scene.grid, float(_ZOOM_PRECISION.divide(zoom, scene.zoom))
+    middle, target = _CENTRAL_RADIUS * grid.size.height, None
     if detail_map := next((each for each in detail_maps if each.scores.any()), None):
-        best = _best_near(detail_map, detail_map.scores, grid.center, scene)
-        is_central = _distances(detail_map, grid.center, scene) * factor < _MIDDLE
-        if (detail_map.scores[is_central] > _GOOD_ENOUGH * detail_map.scores.flat[best]).any():
+        best = _best_index_near(detail_map, detail_map.scores, grid.center, scene)
+        is_central = _distances(detail_map, grid.center, scene) * factor < _CENTRAL_RADIUS
+        if (
+            detail_map.scores[is_central] > _MIN_CENTRAL_SCORE_RATIO * detail_map.scores.flat[best]
+        ).any():
             return grid.center
-        aim = detail_map.point(best)
+        target = detail_map.point_at_index(best)
     if detail_maps and (
-        aim is None
-        or grid.orientation.screen_length(grid.offset_to(aim)) > _FARTHEST * grid.size.height
+        target is None
+        or grid.orientation.screen_length(grid.offset_to(target))
+        > _MAX_TARGET_DISTANCE * grid.size.height
     ):
-        aim = detail_maps[0].uphill()
+        target = detail_maps[0].point_toward_slowest()
     if (
-        aim is None
-        or grid.orientation.screen_length(offset := grid.offset_to(aim)) * factor <= middle
+        target is None
+        or grid.orientation.screen_length(offset := grid.offset_to(target)) * factor <= middle
     ):
         return grid.center
     # What is out of sight is brought in more briskly.
-    power = _DRIFTING * max(1, min(2.5 * abs(offset) / grid.size.height, 3))
-    return _center_for(aim, offset * factor**-power, zoom, grid)
+    power = _DRIFT_EXPONENT * max(1, min(2.5 * abs(offset) / grid.size.height, 3))
+    return _center_with_target_at(target, offset * factor**-power, zoom, grid)
 
 
 def _distances(detail_map: DetailMap, point: Point, scene: Scene) -> Floats:
@@ -102,13 +112,15 @@ def _distances(detail_map: DetailMap, point: Point, scene: Scene) -> Floats:
     )
 
 
-def _best_near(detail_map: DetailMap, scores: Floats, point: Point, scene: Scene) -> int:
+def _best_index_near(detail_map: DetailMap, scores: Floats, point: Point, scene: Scene) -> int:
     with np.errstate(divide="ignore", over="ignore"):
         return int(
-            (np.log(scores) - (_distances(detail_map, point, scene) / _REACH) ** 1.5).argmax()
+            (
+                np.log(scores) - (_distances(detail_map, point, scene) / _SEARCH_RADIUS) ** 1.5
+            ).argmax()
         )
 
 
-def _center_for(aim: Point, offset: complex, zoom: Decimal, grid: Grid) -> Point:
+def _center_with_target_at(target: Point, offset: complex, zoom: Decimal, grid: Grid) -> Point:
     """The one that has the aim so many pixels from it, at another zoom."""
-    return Grid.at_zoom(aim, zoom, grid.orientation, grid.size).point_at_offset(-offset)
+    return Grid.at_zoom(target, zoom, grid.orientation, grid.size).point_at_offset(-offset)

@@ -38,7 +38,7 @@ class Leg:
         self, before: View | None, stop: Stop, size: Size, pixel_aspect: float = 1.0
     ) -> None:
         self._stop, self._julia = stop, None
-        if before is None or _family(before) != _family(stop.view):
+        if before is None or _fractal_identity(before) != _fractal_identity(stop.view):
             before = replace(stop.view, center=None, zoom=None)
         if julia_constant(before) != julia_constant(stop.view):
             self._julia = julia_constant(before)
@@ -58,7 +58,7 @@ class Leg:
         )
         if self._julia is None or goal is None:
             return view
-        route = _round_the_cardioid if self._stop.route == "cardioid" else _straight
+        route = _along_cardioid if self._stop.route == "cardioid" else _along_line
         return replace(view, julia=route(self._julia, goal, share))
 
 
@@ -74,21 +74,21 @@ def sample_tour(
     yield stops[-1].view, stops[-1].caption
 
 
-def _family(view: View) -> tuple[object, ...]:
+def _fractal_identity(view: View) -> tuple[object, ...]:
     """What must agree for a flight to make sense."""
     subject = subject_of(view)
     formula = subject.formula._replace(julia=0j, bailout=0.0)
     return formula, subject.definition
 
 
-def _straight(start: Point, end: Point, share: float) -> Point:
+def _along_line(start: Point, end: Point, share: float) -> Point:
     weight = Decimal(f"{share:.9f}")
     return Point(
         *(EXACT.fma(EXACT.subtract(b, a), weight, a) for a, b in zip(start, end, strict=True))
     )
 
 
-def _round_the_cardioid(start: Point, end: Point, share: float) -> Point:
+def _along_cardioid(start: Point, end: Point, share: float) -> Point:
     """Anticlockwise. The cardioid is c = m/2 - m^2/4 for m on the unit circle, so m goes round."""
     (r, a), (s, b) = (cmath.polar(1 - cmath.sqrt(1 - 4 * complex(c))) for c in (start, end))
     m = cmath.rect(r + (s - r) * share, a + (b - a) % cmath.tau * share)

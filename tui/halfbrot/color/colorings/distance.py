@@ -10,7 +10,7 @@ _INK_RADIUS = 1.2
 
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
-    found = ramp.at(samples.smooth_counts)
+    found = ramp.colors(samples.smooth_counts)
     if samples.distance_vectors is not None:
         clear = np.minimum(
             abs(samples.distance_vectors) * np.float32(1 / _INK_RADIUS), 1

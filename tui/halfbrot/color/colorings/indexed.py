@@ -8,7 +8,7 @@ from halfbrot.sampling.samples import Samples
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
     if samples.indices is None:
-        return ramp.at(samples.smooth_counts)
+        return ramp.colors(samples.smooth_counts)
     found: Colors = ramp.palette.take(samples.indices, axis=0)
     if not ramp.has_own_palette:
         found[np.isinf(samples.smooth_counts) & (samples.indices <= 1), :3] = ramp.interior

@@ -5,7 +5,7 @@ import numpy as np
 from halfbrot.color.ramp import Colors, Ramp
 from halfbrot.sampling.samples import Samples
 
-_STEEP_WITHIN = 12.0
+_HALF_STEEPNESS_DISTANCE = 12.0
 """In pixels."""
 _TOWARD_LIGHT = complex(-0.6, 0.8)
 _LIGHT_HEIGHT = 0.9
@@ -13,10 +13,12 @@ _AMBIENT = 0.12
 
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
-    found, slopes = ramp.at(samples.smooth_counts), samples.distance_vectors
+    found, slopes = ramp.colors(samples.smooth_counts), samples.distance_vectors
     if slopes is not None:
         distance = abs(slopes)
-        steepness = 1.5 * _STEEP_WITHIN / (distance + _STEEP_WITHIN) * (distance > 0)
+        steepness = (
+            1.5 * _HALF_STEEPNESS_DISTANCE / (distance + _HALF_STEEPNESS_DISTANCE) * (distance > 0)
+        )
         facing = slopes.real * _TOWARD_LIGHT.real + slopes.imag * _TOWARD_LIGHT.imag
         facing /= np.maximum(distance, 1e-30)
         direct = (1 + steepness * facing / _LIGHT_HEIGHT) / np.sqrt(1 + steepness * steepness)

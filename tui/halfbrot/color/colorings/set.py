@@ -7,6 +7,6 @@ from halfbrot.sampling.samples import Samples
 
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
-    found = ramp.at(samples.smooth_counts)
+    found = ramp.colors(samples.smooth_counts)
     found[np.isfinite(samples.smooth_counts), :3] = ramp.exterior
     return found

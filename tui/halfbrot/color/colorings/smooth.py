@@ -5,4 +5,4 @@ from halfbrot.sampling.samples import Samples
 
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
-    return ramp.at(samples.smooth_counts)
+    return ramp.colors(samples.smooth_counts)
