@@ -1,4 +1,4 @@
-"""Names for the kinds of array that pass between the layers."""
+"""Type aliases for the kinds of NumPy array that are used throughout the package."""
 
 from typing import TypeAlias
 
@@ -10,4 +10,4 @@ Complexes: TypeAlias = NDArray[np.complex128]
 Ints: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 Pixels: TypeAlias = NDArray[np.uint8]
-"""sRGB, of shape (height, width, 3), with row 0 on top."""
+"""A picture as sRGB bytes, of shape (height, width, 3), with row 0 on top."""

@@ -1,4 +1,4 @@
-"""Where the user's own files are kept."""
+"""The folders in which halfbrot keeps a user's cache, settings, data and state."""
 
 from pathlib import Path
 from typing import Literal
@@ -9,14 +9,19 @@ from halfbrot.errors import InputError
 
 
 class NoHomeError(InputError):
-    """As in a container whose user has neither HOME nor an entry in passwd."""
+    """The user has no home folder, as in a container with neither HOME nor an entry in passwd."""
 
 
 def user_folder(kind: Literal["cache", "config", "data", "state"]) -> Path:
+    """Return the platform's usual folder for one kind of halfbrot's files. It may not exist yet.
+
+    Raises `NoHomeError` if the user has no home folder.
+    """
+    platform_path = getattr(platformdirs, f"user_{kind}_path")
     try:
-        path: Path = getattr(platformdirs, f"user_{kind}_path")("halfbrot", appauthor=False)
-    except RuntimeError:
+        path: Path = platform_path("halfbrot", appauthor=False)
+    except RuntimeError:  # there is no home folder, so fail the check below
         path = Path()
-    if not path.is_absolute():  # older versions of platformdirs leave the ~ in
+    if not path.is_absolute():  # with no home, older versions of platformdirs leave the ~ in
         raise NoHomeError("there is no home folder to keep it in; set HOME")
     return path
