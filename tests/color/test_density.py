@@ -10,7 +10,7 @@ from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Leg, Stop
 
-LOOKS = [
+NEW_COLOR_OPTIONS = [
     {"density": 2.5},
     {"color_offset": -0.3},
     {"interior": "period"},
@@ -20,14 +20,15 @@ LOOKS = [
 
 
 def test_the_gradient_runs_forth_and_back_from_its_offset():
-    theme, along = load_themes().find("glacier"), np.array([0, 0.1, 0.25, 0.5, 0.75, 1])
+    theme = load_themes().find("glacier")
+    positions = np.array([0, 0.1, 0.25, 0.5, 0.75, 1])
     assert np.allclose(
-        theme.with_density(2, 0).sample(along),
+        theme.with_density(2, 0).sample(positions),
         theme.sample(np.array([0, 0.2, 0.5, 1, 0.5, 0])),
         atol=0.002,
     )
     assert np.allclose(
-        theme.with_density(1, 0.5).sample(along),
+        theme.with_density(1, 0.5).sample(positions),
         theme.sample(np.array([0.5, 0.6, 0.75, 1, 0.75, 0.5])),
         atol=0.002,
     )
@@ -46,12 +47,13 @@ def test_an_offset_of_one_reverses_the_gradient_and_two_is_none(user_themes):
     assert np.array_equal(drawn("forward", -2), drawn("forward", 0))
 
 
-@pytest.mark.parametrize("look", LOOKS, ids=str)
-def test_a_new_look_is_stored_as_version_2_and_comes_back(look):
-    document = to_document(view := View(**look))
+@pytest.mark.parametrize("options", NEW_COLOR_OPTIONS, ids=str)
+def test_a_new_colour_option_is_stored_as_version_2_and_comes_back(options):
+    view = View(**options)
+    document = to_document(view)
     assert parse_toml(document)["version"] == 2
     assert from_document(document) == (view, ())
-    ((name, value),) = look.items()
+    ((name, value),) = options.items()
     assert f"--{name.replace('_', '-')}={value}" in command_words(view)
 
 
@@ -86,7 +88,7 @@ def test_a_bad_value_says_what_is_wrong(options, message):
         render(View(**options), (4, 4))
 
 
-def test_a_tour_eases_them_between_stops():
+def test_a_tour_eases_the_density_and_the_offset_between_stops():
     before = View(center=0, zoom=1)
     leg = Leg(before, Stop(replace(before, density=4, color_offset=0.5), 2), Size(40, 20))
     seen = [(view.density, view.color_offset) for view in map(leg.view_after, (0, 1, 2))]

@@ -26,9 +26,11 @@ def theme():
 
 
 def greys(smooth_counts, theme, coloring="smooth"):
-    """Of a row of pixels. Each row of levels has one more sample for each."""
-    (center_samples, *others), count = np.array(smooth_counts, float), len(smooth_counts[0])
-    field, pixels = SampleField(scene(Size(count, 1)), 9), np.empty((1, count, 3), np.uint8)
+    """Return the greys of a row of pixels. Each row of `smooth_counts` adds a sample to each."""
+    center_samples, *others = np.array(smooth_counts, float)
+    count = len(center_samples)
+    field = SampleField(scene(Size(count, 1)), 9)
+    pixels = np.empty((1, count, 3), np.uint8)
     field.center_samples.smooth_counts[:] = center_samples
     field.bands[0].rings = [Ring(0, np.arange(count), Samples(np.array([row]))) for row in others]
     Shader(SCALE, theme, coloring).shade_band(field, field.bands[0], pixels)
@@ -61,7 +63,7 @@ def test_the_scale_depends_on_the_shape_of_the_spread_alone(depth, width):
 
 
 @given(st.lists(st.floats(1, 1e12), min_size=2, max_size=50))
-def test_any_levels_keep_their_order_on_the_gradient(smooth_counts):
+def test_any_smooth_counts_keep_their_order_on_the_gradient(smooth_counts):
     smooth_counts = np.sort(smooth_counts)
     positions = ColorScale.fit(smooth_counts).positions(smooth_counts)
     assert (np.diff(positions) >= 0).all()
@@ -69,7 +71,7 @@ def test_any_levels_keep_their_order_on_the_gradient(smooth_counts):
     assert positions[-1] <= 1
 
 
-def test_a_scale_suits_a_like_picture_but_not_one_beyond_its_ends():
+def test_a_scale_suits_a_similar_picture_but_not_one_beyond_its_ends():
     scale = ColorScale.fit(100 + SPREAD)
     assert scale.suits(ColorScale.fit(100 + 1.2 * SPREAD))
     assert not scale.suits(ColorScale.fit(99 + SPREAD))

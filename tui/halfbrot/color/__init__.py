@@ -1,1 +1,1 @@
-"""From a field of numbers and a theme to RGB."""
+"""Turning the computed samples of a picture into RGB pixels, in the colours of a theme."""

@@ -1,36 +1,57 @@
-"""The inside of the set: a hue for each cycle, which glows where that attracts strongly."""
+"""Colouring the inside of the set by the cycle that each orbit settles into.
+
+The hue comes from the cycle's period, and in a Julia set also from the orbit's phase in the cycle.
+The colour glows where the cycle attracts strongly, and fades toward the theme's interior colour at
+the edge of each component, where the cycle's multiplier has size 1.
+"""
 
 import functools
 
 import numpy as np
 from numpy.typing import NDArray
 
-from halfbrot.color.ramp import Colors
+from halfbrot.color.ramp import Colors, with_full_weight
 from halfbrot.color.spaces import linear_to_oklab, oklab_to_linear
 from halfbrot.color.theme import Color, Theme
 from halfbrot.sampling.samples import HUES
 
 _SHADES = 256
+"""The number of colours of each hue, for multipliers with sizes from 0 to 1."""
 _FIRST_HUE = 0.5
-"""In turns. From here down, no low period gets olive, which looks muddy as it darkens."""
-_CHROMA, _GLOW_LIGHTNESS = 0.135, 0.74
+"""The Oklab angle of hue 0, in turns.
+
+Later hues count down from it, so that no low period gets olive, which looks muddy as it darkens.
+"""
+# The colour at full glow, in Oklab.
+_GLOW_LIGHTNESS = 0.74
+_CHROMA = 0.135
 _GLOW_AT_EDGE = 0.16
-"""How much of its hue is left at a component's edge."""
+"""The share of the glow that is left at a component's edge."""
+_FADE_EXPONENT = 1.6
+"""The glow fades with this power of the multiplier's size."""
 
 
 def color_interior(colors: Colors, orbit_stats: NDArray[np.float32], theme: Theme | None) -> None:
+    """Overwrite the colours of the samples whose orbits are known to end in a cycle.
+
+    The orbit statistic of such a sample is -(1 + hue + the multiplier's size), where the hue is a
+    whole number below `HUES`. With no theme, the glow fades to black.
+    """
     (inside,) = np.nonzero(orbit_stats.ravel() < 0)
-    rows = ((-1 - orbit_stats.ravel()[inside]) * _SHADES).astype(np.intp)
+    hue_plus_size = -1 - orbit_stats.ravel()[inside]
+    rows = (hue_plus_size * _SHADES).astype(np.intp)
     table = _color_table(theme.interior if theme else Color(0, 0, 0))
     colors.reshape(-1, 4)[inside] = table.take(rows, axis=0, mode="clip")
 
 
 @functools.lru_cache(maxsize=3)
 def _color_table(interior: Color) -> Colors:
-    """By hue, and then by the multiplier's size. It fades to the theme's own colour."""
-    turns = np.exp(2j * np.pi * (_FIRST_HUE - np.arange(HUES) / HUES)) * _CHROMA
-    glows = np.stack([np.full(HUES, _GLOW_LIGHTNESS), turns.real, turns.imag], axis=-1)
-    shares = 1 - (1 - _GLOW_AT_EDGE) * np.linspace(0, 1, _SHADES)[:, np.newaxis] ** 1.6
-    ground = linear_to_oklab(interior.linear)
-    light = oklab_to_linear(ground + (glows[:, np.newaxis] - ground) * shares).reshape(-1, 3)
-    return np.pad(light, ((0, 0), (0, 1)), constant_values=1).astype(np.float32)
+    """Return `_SHADES` rows for each hue in turn, which fade from its glow toward `interior`."""
+    hue_turns = _FIRST_HUE - np.arange(HUES) / HUES
+    tints = np.exp(2j * np.pi * hue_turns) * _CHROMA  # a + ib, in Oklab
+    glows = np.stack([np.full(HUES, _GLOW_LIGHTNESS), tints.real, tints.imag], axis=-1)
+    multiplier_sizes = np.linspace(0, 1, _SHADES)[:, np.newaxis]
+    glow_shares = 1 - (1 - _GLOW_AT_EDGE) * multiplier_sizes**_FADE_EXPONENT
+    background = linear_to_oklab(interior.linear)
+    oklab = background + (glows[:, np.newaxis] - background) * glow_shares
+    return with_full_weight(oklab_to_linear(oklab).reshape(-1, 3))

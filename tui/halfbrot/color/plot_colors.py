@@ -1,4 +1,7 @@
-"""Colouring the pictures that are plotted point by point."""
+"""Colouring plots: the pictures that are made by plotting points, and have no escape counts.
+
+A plot is either a density, such as the Buddhabrot, or a figure of lines, such as the Koch curve.
+"""
 
 import numpy as np
 
@@ -7,33 +10,43 @@ from halfbrot.color.spaces import srgb_to_linear, to_pixels
 from halfbrot.color.theme import Theme
 from halfbrot.fractals.plots.base import DensityImage, LineImage
 
+# Lines use the part of the gradient between these multiples of `Theme.max_contrast_position`,
+# so that they stand out from the background.
+_LINE_GRADIENT_START = 0.55
+_LINE_GRADIENT_END = 1.6
+
 
 def shade_plot(image: DensityImage | LineImage, theme: Theme) -> Pixels:
-    """On a ground of the gradient's first colour."""
-    return to_pixels(
-        _density_colors(image, theme)
-        if isinstance(image, DensityImage)
-        else _line_colors(image, theme)
-    )
+    """Return a plot's pixels, on a background of the first colour of the theme's gradient."""
+    if isinstance(image, DensityImage):
+        return to_pixels(_density_colors(image, theme))
+    return to_pixels(_line_colors(image, theme))
 
 
-def _density_colors(glow: DensityImage, theme: Theme) -> Floats:
-    if glow.brightness.shape[-1] == 1:
-        return theme.sample(glow.brightness[..., 0] * theme.max_contrast_position)
-    # Red, green and blue shine on a dark ground, and stain a light one.
-    ground, light = theme.gradient[0], srgb_to_linear(glow.brightness)
-    if ground.lightness > 0.5:
-        return ground.linear * srgb_to_linear(1 - glow.brightness)
-    shining: Floats = ground.linear + (1 - ground.linear) * light
-    return shining
+def _density_colors(image: DensityImage, theme: Theme) -> Floats:
+    """Return a density's colours in linear light. A single channel is shown on the gradient."""
+    brightness = image.brightness
+    if brightness.shape[-1] == 1:
+        return theme.sample(brightness[..., 0] * theme.max_contrast_position)
+    # Red, green and blue channels darken a light background, and add light to a dark one.
+    background = theme.gradient[0]
+    if background.lightness > 0.5:
+        return background.linear * srgb_to_linear(1 - brightness)
+    colors: Floats = background.linear + (1 - background.linear) * srgb_to_linear(brightness)
+    return colors
 
 
-def _line_colors(strokes: LineImage, theme: Theme) -> Floats:
-    first, last = 0.55 * theme.max_contrast_position, min(1.6 * theme.max_contrast_position, 1)
-    ground, fineness = theme.gradient[0].linear, strokes.fineness
-    light = np.zeros((*(side // fineness for side in strokes.hues.shape), 3))
-    for row, column in np.ndindex(fineness, fineness):
-        hues = strokes.hues[row::fineness, column::fineness]
-        drawn = ~np.isnan(hues)
-        light[drawn] += theme.sample(first + (last - first) * hues[drawn]) - ground
-    return ground + light / fineness**2
+def _line_colors(image: LineImage, theme: Theme) -> Floats:
+    """Return a figure's colours in linear light, each the mean of a pixel's subpixels."""
+    start = _LINE_GRADIENT_START * theme.max_contrast_position
+    end = min(_LINE_GRADIENT_END * theme.max_contrast_position, 1)
+    background = theme.gradient[0].linear
+    subpixels = image.fineness  # along each side of a pixel
+    height, width = (side // subpixels for side in image.hues.shape)
+    summed_differences = np.zeros((height, width, 3))  # from the background
+    for row, column in np.ndindex(subpixels, subpixels):
+        hues = image.hues[row::subpixels, column::subpixels]
+        is_drawn = ~np.isnan(hues)
+        positions = start + (end - start) * hues[is_drawn]
+        summed_differences[is_drawn] += theme.sample(positions) - background
+    return background + summed_differences / subpixels**2

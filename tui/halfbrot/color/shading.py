@@ -1,4 +1,8 @@
-"""Colouring samples, and averaging them into pixels in linear light."""
+"""`Shader`: colouring samples, and averaging them into pixels in linear light.
+
+A sample is what was computed for one point. Each pixel has a sample at its centre, and may have
+rings of four more for antialiasing.
+"""
 
 import functools
 import importlib
@@ -20,37 +24,46 @@ _cached_ramp = functools.lru_cache(maxsize=4)(Ramp)
 
 
 class Shader(NamedTuple):
-    """All that turns a sample into a colour."""
+    """All that is needed to turn samples into colours."""
 
     scale: ColorScale
     theme: Theme | None
-    """None for the neutral ramp."""
+    """The theme, or None for a neutral grey gradient."""
     coloring: str
+    """The name of a module in `colorings/`, such as "smooth"."""
 
     def colors(self, samples: Samples) -> Colors:
+        """Return each sample's red, green and blue in linear light, and its weight in a mean."""
         module = importlib.import_module(f"{__package__}.colorings.{self.coloring}")
-        found: Colors = module.colors(samples, _cached_ramp(self.scale, self.theme))
+        colors: Colors = module.colors(samples, _cached_ramp(self.scale, self.theme))
         if samples.orbit_stats is not None:
-            color_interior(found, samples.orbit_stats, self.theme)
+            color_interior(colors, samples.orbit_stats, self.theme)
+        # Only `indexed` has indices into a palette. For other colourings they are hues of roots.
         if samples.indices is not None and self.coloring != "indexed":
-            tint_by_root(found, samples.indices, self.theme)
-        return found
+            tint_by_root(colors, samples.indices, self.theme)
+        return colors
 
     def shade(self, samples: Samples) -> Pixels:
-        """With one sample for each pixel."""
+        """Return a picture with one pixel for each sample, and so with no antialiasing."""
         return to_pixels(self.colors(samples))[..., :3]
 
     def shade_band(self, field: SampleField, band: RowBand, pixels: Pixels) -> None:
-        """The band's changed pixels, into the field's picture."""
+        """Redraw the pixels of a band of rows whose samples have changed since it was last shaded.
+
+        `pixels` is the picture of the whole field. Each pixel gets the mean colour of its samples.
+        """
         changed, center_samples, rings = field.take_changes(band)
-        light = self.colors(center_samples)
-        whole = light.view(np.complex128).ravel()  # a colour as one item, which is quicker to move
-        for _, which, samples in rings:
-            sums = self.colors(samples).sum(axis=0)
-            sums += light.take(which, axis=0)
-            whole[which] = sums.view(np.complex128).ravel()
+        colors = self.colors(center_samples)
+        # The same memory, with each colour's four floats as one item, which is quicker to move.
+        packed_colors = colors.view(np.complex128).ravel()
+        for _, ring_pixels, ring_samples in rings:
+            sums = self.colors(ring_samples).sum(axis=0)
+            sums += colors.take(ring_pixels, axis=0)
+            packed_colors[ring_pixels] = sums.view(np.complex128).ravel()
         if rings:
-            light /= np.maximum(light[:, 3], 1).repeat(4).reshape(light.shape)
-        shaded, target = to_pixels(light), pixels[band.rows].reshape(-1, 3)
+            total_weights = np.maximum(colors[:, 3], 1)
+            colors /= total_weights.repeat(4).reshape(colors.shape)
+        srgb = to_pixels(colors)
+        band_pixels = pixels[band.rows].reshape(-1, 3)
         for channel in range(3):
-            target[changed, channel] = shaded[:, channel]
+            band_pixels[changed, channel] = srgb[:, channel]

@@ -1,4 +1,9 @@
-"""Conversions between sRGB, linear light and Oklab. The last axis holds the three channels."""
+"""Conversions between sRGB, linear light and Oklab. An array's last axis holds the channels.
+
+sRGB is what a screen is sent. Linear light is sRGB without its gamma curve, and is right for
+averaging. Oklab is a perceptual space of lightness and two colour axes, a and b, and is right for
+blending gradients.
+"""
 
 from typing import Any
 
@@ -7,7 +12,8 @@ from numpy.typing import NDArray
 
 from halfbrot.arrays import Floats, Pixels
 
-# The two matrices that define Oklab.
+
+# The two matrices that define Oklab. LMS is the response of the eye's three kinds of cone.
 _LINEAR_TO_LMS = np.array(
     [
         [0.4122214708, 0.5363325363, 0.0514459929],
@@ -25,25 +31,25 @@ _LMS_TO_OKLAB = np.array(
 
 
 def srgb_to_linear(srgb: Floats) -> Floats:
-    """Both run from 0 to 1."""
+    """Remove sRGB's gamma curve. The argument and the result both run from 0 to 1."""
     return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
 
 
 def linear_to_srgb(linear: Floats) -> Floats:
+    """Apply sRGB's gamma curve. The argument and the result both run from 0 to 1."""
     return np.where(linear <= 0.0031308, linear * 12.92, 1.055 * linear ** (1 / 2.4) - 0.055)
 
 
 _LIGHT_STEPS = 2**14
-_SRGB_BYTE_TABLE = (linear_to_srgb(np.linspace(0, 1, _LIGHT_STEPS + 1)) * 255 + 0.5).astype(
-    np.uint8
-)
+_SRGB_BYTES = (linear_to_srgb(np.linspace(0, 1, _LIGHT_STEPS + 1)) * 255 + 0.5).astype(np.uint8)
+"""A lookup table of the sRGB byte for each of the even steps of linear light from 0 to 1."""
 
 
 def to_pixels(linear: NDArray[Any]) -> Pixels:
-    """Linear light, clipped, as sRGB bytes."""
+    """Return linear light as sRGB bytes of the same shape. Light beyond 0 or 1 is clipped."""
     steps = linear * _LIGHT_STEPS
-    steps += 0.5
-    pixels: Pixels = _SRGB_BYTE_TABLE.take(steps.astype(np.intp), mode="clip")
+    steps += 0.5  # so that the cast rounds to the nearest step
+    pixels: Pixels = _SRGB_BYTES.take(steps.astype(np.intp), mode="clip")
     return pixels
 
 
@@ -53,7 +59,7 @@ def linear_to_oklab(linear: Floats) -> Floats:
 
 
 def oklab_to_linear(oklab: Floats) -> Floats:
-    """A colour that sRGB cannot show is clipped to one that it can."""
-    cones = (oklab @ np.linalg.inv(_LMS_TO_OKLAB).T) ** 3
-    linear: Floats = (cones @ np.linalg.inv(_LINEAR_TO_LMS).T).clip(0, 1)
+    """Return Oklab colours in linear light, clipped to those that sRGB can show."""
+    lms = (oklab @ np.linalg.inv(_LMS_TO_OKLAB).T) ** 3
+    linear: Floats = (lms @ np.linalg.inv(_LINEAR_TO_LMS).T).clip(0, 1)
     return linear

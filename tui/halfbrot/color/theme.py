@@ -10,13 +10,16 @@ from halfbrot.arrays import Floats
 from halfbrot.color.spaces import linear_to_oklab, oklab_to_linear, srgb_to_linear
 
 PALETTE_LENGTH = 256
+"""The number of entries in a full palette, from which the `indexed` colouring picks by number."""
 _PALETTE_PADDING = 162, 162, 162
-_GRADIENT_TABLE_LENGTH = 4096
+"""The grey of the entries that a short palette lacks."""
 _PALETTE_ENTRIES_PER_GRADIENT = 255 / 8
+"""In a palette that is made from a gradient, the entries for one run from end to end."""
+_GRADIENT_TABLE_LENGTH = 4096
 
 
 class Color(NamedTuple):
-    """sRGB, from 0 to 255."""
+    """A colour in sRGB, with channels from 0 to 255."""
 
     red: int
     green: int
@@ -24,88 +27,118 @@ class Color(NamedTuple):
 
     @property
     def hex(self) -> str:
+        """The colour as #rrggbb."""
         return f"#{bytes(self).hex()}"
 
     @property
     def linear(self) -> Floats:
+        """The three channels in linear light, from 0 to 1."""
         return srgb_to_linear(np.array(self) / 255)
 
     @property
     def lightness(self) -> float:
-        """Perceived, from 0 to 1."""
+        """The perceived (Oklab) lightness, from 0 to 1."""
         return float(linear_to_oklab(self.linear)[0])
 
 
 @dataclass(frozen=True)
 class Theme:
+    """A gradient and an interior colour for the picture, and three colours for the interface."""
+
     name: str
     description: str
     gradient: tuple[Color, ...]
-    """Evenly spaced, from the quickest escape in view to the slowest."""
+    """The gradient's evenly spaced stops, from the quickest escape in view to the slowest."""
     interior: Color
+    """The colour of the inside of the set."""
     background: Color
     foreground: Color
     accent: Color
     density: float = 1.0
+    """The number of times that the gradient is run through, alternately forwards and backwards."""
     offset: float = 0.0
+    """The distance by which the gradient is shifted, in lengths of itself, from 0 up to 2."""
     palette: tuple[Color, ...] = ()
-    """Up to PALETTE_LENGTH entries, if it came from Fractint."""
+    """The palette of a theme that came from Fractint, with up to `PALETTE_LENGTH` entries."""
 
     def with_density(self, density: float, offset: float) -> "Theme":
-        """With the gradient run so many times, forth and back, and slid by a share of itself."""
+        """Return a copy whose gradient is run through `density` times, and shifted by `offset`."""
         return replace(self, density=density, offset=offset % 2)
 
     def sample(self, positions: Floats) -> Floats:
-        """The gradient in linear light, at positions from 0 to 1."""
+        """Return the gradient's colours in linear light, at positions from 0 to 1.
+
+        The theme's density and offset are applied. The result has one more axis, for the channels.
+        """
         if (self.density, self.offset) != (1, 0):
-            positions = 1 - abs((positions * self.density + self.offset) % 2 - 1)
-        nearest = (positions * (_GRADIENT_TABLE_LENGTH - 1) + 0.5).astype(np.intp)
-        return _gradient_table(self.gradient).take(nearest, axis=0, mode="clip")
+            positions = _triangle_wave(positions * self.density + self.offset)
+        nearest_rows = (positions * (_GRADIENT_TABLE_LENGTH - 1) + 0.5).astype(np.intp)
+        return _gradient_table(self.gradient).take(nearest_rows, axis=0, mode="clip")
 
     def palette_colors(self) -> Floats:
-        """In linear light: its palette, or else its gradient forth and back. Entry 0 stays put."""
-        steps = np.arange(PALETTE_LENGTH) - 1
+        """Return a full palette in linear light, with the density and the offset applied.
+
+        A theme with no palette of its own runs through its gradient, forwards and backwards. In a
+        theme's own palette entry 0 stays in place, and the other entries cycle.
+        """
+        steps_from_entry_1 = np.arange(PALETTE_LENGTH) - 1
         if not self.palette:
-            return self.sample(1 - abs(steps / _PALETTE_ENTRIES_PER_GRADIENT % 2 - 1))
-        laid = np.floor(steps * self.density + self.offset * (PALETTE_LENGTH - 1)).astype(np.intp)
-        indices = np.where(steps < 0, 0, laid % (PALETTE_LENGTH - 1) + 1)
-        padded = np.array([*self.palette, *[_PALETTE_PADDING] * PALETTE_LENGTH])
-        return srgb_to_linear(padded[indices] / 255)
+            return self.sample(_triangle_wave(steps_from_entry_1 / _PALETTE_ENTRIES_PER_GRADIENT))
+        cycle_length = PALETTE_LENGTH - 1
+        shifted_steps = np.floor(steps_from_entry_1 * self.density + self.offset * cycle_length)
+        indices = shifted_steps.astype(np.intp) % cycle_length + 1
+        indices[0] = 0
+        padding = [_PALETTE_PADDING] * PALETTE_LENGTH
+        entries = np.array([*self.palette, *padding])
+        return srgb_to_linear(entries[indices] / 255)
 
     @functools.cached_property
     def exterior(self) -> Color:
-        """The one colour outside the set, when only membership is shown."""
+        """The one colour of the outside of the set, for when only membership is shown.
+
+        It is the stop of the gradient that differs most in lightness from the interior.
+        """
         return max(self.gradient, key=lambda color: abs(color.lightness - self.interior.lightness))
 
     @functools.cached_property
     def max_contrast_position(self) -> float:
-        """The position on the gradient that stands out most against its start."""
+        """The position, above 0 and up to 1, of the stop that stands out most from the first."""
         contrasts = [abs(color.lightness - self.gradient[0].lightness) for color in self.gradient]
-        return max(1, contrasts.index(max(contrasts))) / (len(contrasts) - 1)
+        stop_index = max(1, contrasts.index(max(contrasts)))
+        return stop_index / (len(contrasts) - 1)
+
+
+def _triangle_wave(x: Floats) -> Floats:
+    """Return a wave that rises from 0 at x = 0 to 1 at x = 1, falls to 0 at x = 2, and repeats."""
+    return 1 - abs(x % 2 - 1)
 
 
 @functools.lru_cache(maxsize=32)
 def _gradient_table(gradient: tuple[Color, ...]) -> Floats:
+    """Return a gradient's colours at even steps, in linear light. Stops are blended in Oklab."""
     stops = linear_to_oklab(srgb_to_linear(np.array(gradient) / 255))
     return oklab_to_linear(_monotone_spline(stops, np.linspace(0, 1, _GRADIENT_TABLE_LENGTH)))
 
 
 def _monotone_spline(stops: Floats, positions: Floats) -> Floats:
-    """A cubic through evenly spaced stops that overshoots none of them.
+    """Evaluate a cubic spline through evenly spaced stops, at positions from 0 to 1.
 
-    Straight blends would have a corner at each stop, which the eye sees as a ring.
+    The spline overshoots none of the stops. Linear interpolation would have a corner at each stop,
+    which the eye sees as a ring in the picture.
     """
     rises = np.diff(stops, axis=0)
     before, after = rises[:-1], rises[1:]
-    # The harmonic mean of the rises on either side, or flat at a peak or a trough.
-    inner = np.divide(
+    # A stop's slope is the harmonic mean of the rises on either side, or 0 at a peak or a trough.
+    inner_slopes = np.divide(
         2 * before * after, before + after, out=np.zeros_like(before), where=before * after > 0
     )
-    slopes = np.concatenate([rises[:1], inner, rises[-1:]])
+    slopes = np.concatenate([rises[:1], inner_slopes, rises[-1:]])
 
-    along = positions * len(rises)
-    span = np.minimum(along.astype(np.intp), len(rises) - 1)
-    t = (along - span)[:, np.newaxis]
-    bend = (1 - t) * (slopes[span] - rises[span]) - t * (slopes[span + 1] - rises[span])
-    curve: Floats = stops[span] + t * rises[span] + t * (1 - t) * bend
+    # Each segment is a cubic Hermite curve, written as a straight line plus a bend.
+    in_segments = positions * len(rises)
+    segment = np.minimum(in_segments.astype(np.intp), len(rises) - 1)
+    t = (in_segments - segment)[:, np.newaxis]
+    rise = rises[segment]
+    bend = (1 - t) * (slopes[segment] - rise) - t * (slopes[segment + 1] - rise)
+    curve: Floats = stops[segment] + t * rise + t * (1 - t) * bend
     return curve

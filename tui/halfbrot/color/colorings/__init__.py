@@ -1,5 +1,6 @@
-"""A module for each of `view.COLORINGS`, with a function `colors(samples, ramp)`.
+"""The colourings: one module for each name in `view.COLORINGS`.
 
-It gives the colour of each sample. For a sample that is unknown or inside the set,
-that must be the ramp's own.
+Each module has a function `colors(samples, ramp)`, which returns the colour of each sample as red,
+green and blue in linear light, and a weight. The ramp is the theme's gradient, fitted to the
+picture. A sample that is inside the set, or not yet computed, must get the ramp's colour for that.
 """

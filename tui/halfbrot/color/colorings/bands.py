@@ -1,4 +1,7 @@
-"""The whole escape count. Neighbours may be close on the gradient, so every other one is dimmed."""
+"""The `bands` colouring: one flat colour for each whole escape count.
+
+Neighbouring counts may be close together on the gradient, so the odd ones are dimmed.
+"""
 
 import numpy as np
 
@@ -6,9 +9,12 @@ from halfbrot.color.ramp import Colors, Ramp
 from halfbrot.sampling.samples import Samples
 
 _FACTORS_BY_PARITY = np.array([[1, 1, 1, 1], [0.72, 0.72, 0.72, 1]], np.float32)
+"""The factors for red, green, blue and weight: in row 0 for even counts, and in row 1 for odd."""
 
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
-    counts = np.ceil(samples.smooth_counts)
-    halves = counts / 2
-    return ramp.colors(counts) * _FACTORS_BY_PARITY.take(halves > np.floor(halves), axis=0)
+    """Return the gradient's colour for each sample's escape count, dimmed if that is odd."""
+    escape_counts = np.ceil(samples.smooth_counts)
+    halves = escape_counts / 2
+    is_odd = halves > np.floor(halves)  # false for a sample that is inside or not yet computed
+    return ramp.colors(escape_counts) * _FACTORS_BY_PARITY.take(is_odd, axis=0)

@@ -1,4 +1,4 @@
-"""Fractint's own: a whole number picks an entry of a palette."""
+"""The `indexed` colouring, which is Fractint's: each sample's index picks an entry of a palette."""
 
 import numpy as np
 
@@ -7,10 +7,14 @@ from halfbrot.sampling.samples import Samples
 
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
+    """Return each sample's palette entry, or the gradient's colours if there are no indices."""
     if samples.indices is None:
         return ramp.colors(samples.smooth_counts)
-    found: Colors = ramp.palette.take(samples.indices, axis=0)
+    result: Colors = ramp.palette.take(samples.indices, axis=0)
     if not ramp.has_own_palette:
-        found[np.isinf(samples.smooth_counts) & (samples.indices <= 1), :3] = ramp.interior
-    found[np.isnan(samples.smooth_counts)] = 0
-    return found
+        # A palette made from a gradient lacks the interior colour, so entries 0 and 1 stand for
+        # that colour inside the set.
+        is_inside = np.isinf(samples.smooth_counts)
+        result[is_inside & (samples.indices <= 1), :3] = ramp.interior
+    result[np.isnan(samples.smooth_counts)] = 0  # not computed yet, so black and of no weight
+    return result

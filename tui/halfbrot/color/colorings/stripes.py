@@ -1,16 +1,28 @@
-"""The stripe average, which combs the gradient into strands that flow toward the set."""
+"""The `stripes` colouring, which shows strands that flow toward the set.
+
+A sample's stripe average, from 0 to 1, is a weighted mean of sin(6 arg z) over the last steps of
+its orbit. It shifts the sample's colour along the gradient.
+"""
 
 from halfbrot.color.ramp import Colors, Ramp
 from halfbrot.sampling.samples import Samples
 
 _AMPLITUDE = 0.5
-"""How far along the gradient the stripes reach. It is less near the set, where they are a blur."""
+"""The shift along the gradient for a change of 1 in the stripe average, far from the set."""
+_FADE_NEAR_SET = 0.6
+"""The share of the amplitude that is lost next to the set, where the stripes are only a blur."""
+_NEUTRAL_STRIPE = 0.55
+"""The stripe average that causes no shift."""
 
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
-    smooth_counts, stripes = samples.smooth_counts, samples.orbit_stats
+    """Return the gradient's colour for each sample, shifted by its stripe average if it has one."""
+    smooth_counts = samples.smooth_counts
+    stripes = samples.orbit_stats
     if stripes is None:
         return ramp.colors(smooth_counts)
-    positions = ramp.positions(smooth_counts)
-    sway = _AMPLITUDE * (1 - 0.6 * positions * positions)
-    return ramp.colors_at_positions(0.1 + 0.9 * positions + sway * (stripes - 0.55), smooth_counts)
+    positions = ramp.positions(smooth_counts)  # from 0 far from the set to 1 next to it
+    amplitude = _AMPLITUDE * (1 - _FADE_NEAR_SET * positions * positions)
+    unshifted = 0.1 + 0.9 * positions  # leaves room to shift toward the gradient's start
+    shifted = unshifted + amplitude * (stripes - _NEUTRAL_STRIPE)
+    return ramp.colors_at_positions(shifted, smooth_counts)

@@ -1,4 +1,7 @@
-"""An orbit trap: threads where an orbit comes near either axis, on the gradient's first colours."""
+"""The `trap` colouring: an orbit trap, which shows threads where orbits come near either axis.
+
+The background has the gradient's first colours, and the threads have later ones.
+"""
 
 import numpy as np
 
@@ -7,13 +10,17 @@ from halfbrot.sampling.samples import Samples
 
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
-    smooth_counts, nearness = samples.smooth_counts, samples.orbit_stats
+    """Return a colour for each sample between the background's and the threads'."""
+    smooth_counts = samples.smooth_counts
+    nearness = samples.orbit_stats  # up to 1, for an orbit that touches an axis
     if nearness is None:
         return ramp.colors(smooth_counts)
-    positions = ramp.positions(smooth_counts)
-    # Near the set the threads are too fine to see, and the ground takes on their colour.
-    ground = 0.16 * positions + 0.8 * (positions * 2 - 1).clip(0, 1) ** np.float32(1.5)
+    positions = ramp.positions(smooth_counts)  # from 0 far from the set to 1 next to it
+    # Near the set the threads are too fine to see, so over the second half of the positions the
+    # background takes on their colour.
+    closeness_to_set = (positions * 2 - 1).clip(0, 1) ** np.float32(1.5)
+    # These are positions on the gradient too, from 0 to 0.96 and from 0.38 to 0.94.
+    background = 0.16 * positions + 0.8 * closeness_to_set
     threads = 0.38 + 0.56 * positions
-    return ramp.colors_at_positions(
-        ground + (threads - ground) * nearness * nearness, smooth_counts
-    )
+    blended = background + (threads - background) * nearness * nearness
+    return ramp.colors_at_positions(blended, smooth_counts)
