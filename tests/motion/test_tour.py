@@ -43,12 +43,14 @@ def test_a_flight_has_no_jump_from_end_to_end(start, end):
 
 
 def test_c_keeps_to_the_cardioid():
-    def on_it(angle):
+    def julia_on_cardioid(angle):
         m = cmath.rect(1, angle)
         return View(julia=m / 2 - m * m / 4)
 
-    leg = Leg(on_it(1), Stop(on_it(5), seconds=2, route="cardioid"), SIZE)
-    assert complex(leg.view_after(1).julia) == pytest.approx(complex(on_it(3).julia), abs=1e-8)
+    leg = Leg(julia_on_cardioid(1), Stop(julia_on_cardioid(5), seconds=2, route="cardioid"), SIZE)
+    assert complex(leg.view_after(1).julia) == pytest.approx(
+        complex(julia_on_cardioid(3).julia), abs=1e-8
+    )
 
 
 def test_a_new_fractal_is_entered_from_the_whole_and_the_last_frame_is_the_stop():
@@ -75,14 +77,17 @@ def test_a_new_fractal_is_entered_from_the_whole_and_the_last_frame_is_the_stop(
     ),
 )
 def test_the_autopilot_finds_detail_all_the_way_to_1e30(seed, options):
-    view, steering, job, flat = View(**options), Steering(seed), Job(), 0
+    view = View(**options)
+    steering = Steering(seed)
+    job = Job()
+    flat_pictures = 0
     for _ in range(500):
         scene = Scene.of(view, SIZE)
         smooth_counts = take_survey(scene, job).smooth_counts
         if scene.zoom > 1e30:
             break
-        flat += len(np.unique(np.ceil(smooth_counts))) < 6
+        flat_pictures += len(np.unique(np.ceil(smooth_counts))) < 6
         view = steering.next_view(view, Journey(view, size=SIZE).look(), 1.3)
     assert scene.zoom > 1e30
     assert len(np.unique(np.ceil(smooth_counts))) > 6
-    assert flat <= (30 if "center" in options else 0)
+    assert flat_pictures <= (30 if "center" in options else 0)
