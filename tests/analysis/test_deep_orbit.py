@@ -12,7 +12,7 @@ SIZE = Size(40, 40)
 
 
 def iterated(z, c, steps):
-    """Until it escapes, with every digit."""
+    """Return an orbit until it escapes or has taken so many steps, computed to 2,000 bits."""
     with gmpy2.context(precision=2000):
         z, c = (gmpy2.mpc(*(gmpy2.mpfr(str(part)) for part in point)) for point in (z, c))
         values = [complex(z)]
@@ -32,7 +32,7 @@ def iterated(z, c, steps):
     ],
     ids=["1e25", "1e400", "julia", "slow"],
 )
-def test_the_values_and_the_count_are_those_of_the_very_point(view):
+def test_the_values_and_the_count_are_those_of_the_exact_point(view):
     scene, position = Scene.of(view, SIZE), (27.0, 20.0)
     orbit = orbit_at(scene, position, 100_000, Job())
     point = scene.grid.point_at(*position)

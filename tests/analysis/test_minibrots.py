@@ -50,7 +50,7 @@ def test_bulbs_are_told_from_minibrots(guess, period):
 
 
 def test_no_minibrot_in_view_has_a_lower_period():
-    """By the roots of the polynomials z_n(c), in a part of the antenna."""
+    """The oracle is the roots of the polynomials z_n(c), in a part of the antenna."""
     view = View(center="-0.2,1.11", zoom=60)
     z, lowest = np.polynomial.Polynomial([0]), None
     for period in range(1, 6):
@@ -71,7 +71,7 @@ def test_no_minibrot_in_view_has_a_lower_period():
         lambda: dive("1e20", fractal="tricorn"),
     ],
 )
-def test_at_depth_the_nucleus_is_one_and_its_minibrot_fills_the_frame(view):
+def test_at_depth_the_point_found_is_a_nucleus_and_its_minibrot_fills_the_frame(view):
     view = view()
     nucleus = found_in(view)
     close = framed(view, nucleus)
@@ -100,7 +100,7 @@ def test_from_one_minibrot_the_search_goes_on_to_a_smaller():
         ({"fractal": "buddhabrot"}, "or a fold of it"),
     ],
 )
-def test_where_there_is_none_it_says_why(options, message):
+def test_a_search_that_finds_no_minibrot_says_why(options, message):
     with pytest.raises(InputError, match=message):
         found_in(View(**options))
 
@@ -112,12 +112,12 @@ def test_newtons_method_can_be_cancelled():
         find_nucleus(Formula(), View(center="-1.9").center, Decimal("1e-9"), 10**10, job)
 
 
-def test_the_search_reads_nothing_that_its_scouts_have_not_written(monkeypatch):
-    def soiled(*arguments, **options):
+def test_the_search_reads_nothing_that_its_kernel_has_not_written(monkeypatch):
+    def new_batch_with_garbage(*arguments, **options):
         batch = new_batch(*arguments, **options)
         batch.norm_gradients.view(np.uint64)[:] = 0x7FF0000000000001  # a signalling NaN
         return batch
 
-    monkeypatch.setattr("halfbrot.analysis.minibrots.new_batch", soiled)
+    monkeypatch.setattr("halfbrot.analysis.minibrots.new_batch", new_batch_with_garbage)
     with pytest.raises(ValueError, match="no minibrot found"):
         find_minibrot(Scene.of(View(center=0, zoom=100), Size(80, 44)), Job())

@@ -62,7 +62,7 @@ def test_verdicts(c, verdict):
 
 
 @pytest.mark.parametrize("c", ["-0.78+0.1i", "0.25+0.55i", "0.25"])
-def test_these_stay_bounded_for_200_000_steps(c):
+def test_known_members_stay_bounded_for_200_000_steps(c):
     assert not orbit(c, 200_000).escapes
 
 

@@ -1,1 +1,1 @@
-"""What can be measured of a fractal."""
+"""Measurements of a fractal: the fate of an orbit, dimension, minibrots, and the best skew."""

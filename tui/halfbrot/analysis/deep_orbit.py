@@ -1,4 +1,8 @@
-"""The orbit of a point of a picture, however long it is and however deep the picture."""
+"""Following the orbit of one point of a picture, however long the orbit or deep the zoom.
+
+`orbit.py` follows an orbit in Python floats. This module turns to the picture's compiled kernel
+when that would take too long, or when floats cannot tell the picture's points apart.
+"""
 
 import decimal
 from dataclasses import replace
@@ -16,42 +20,69 @@ from halfbrot.sampling.backends.choice import escape_time_backend_for
 from halfbrot.sampling.scene import Scene
 
 _DIGITS = 200
-"""A step magnifies an error 32 times at most, so this is enough for the values that are kept."""
+"""The precision in which the first values of a deep orbit are computed.
+
+A step magnifies an error 32 times at most, so this is enough for `KEPT_VALUES` steps.
+"""
 
 
 def orbit_at(
-    scene: Scene, position: tuple[float, float], limit: int, job: Job, finds_period: bool = False
+    scene: Scene, position: tuple[float, float], limit: int, job: Job, *, finds_period: bool = False
 ) -> Orbit:
-    """What floats cannot decide in a moment goes to the picture's kernel, up to `limit`."""
-    subject, point = scene.subject, scene.grid.point_at(*position)
-    if scene.grid.least_pitch < MIN_FLOAT_PITCH and isinstance(subject, PowerSubject):
-        c = complex(subject.constants.julia or point)
-        orbit = Orbit(subject, c, _first_values(subject, point), steps=0)
-    else:
-        moment = subject.steps_per_frame
-        orbit = follow_orbit(subject, point, min(scene.iterations or moment, moment))
-    is_open = orbit.fate is Fate.UNDECIDED and orbit.steps < limit
-    if not (is_open and subject.has_escape_counts):
+    """Return the orbit of the point at a position (column, row) in a scene's picture.
+
+    An orbit that Python cannot decide within a frame's time goes to the picture's kernel, for up
+    to `limit` steps. With `finds_period`, the kernel also finds the period of the orbit's cycle.
+    """
+    orbit = _follow_briefly(scene, scene.grid.point_at(*position))
+    needs_more_steps = orbit.fate is Fate.UNDECIDED and orbit.steps < limit
+    if not (needs_more_steps and scene.subject.has_escape_counts):
         return orbit
     backend = escape_time_backend_for(scene.with_outputs(Outputs(periods=finds_period)))
     if not backend.is_compiled:
         return orbit
-    batch = backend.batch_at(np.array(position[:1]), np.array(position[1:]))
+
+    column, row = position
+    batch = backend.batch_at(np.array([column]), np.array([row]))
     backend.iterate(batch, limit, job)
-    if (count := int(batch.counts[0])) > 0:
+    count = int(batch.counts[0])
+    if count > 0:
         return replace(orbit, steps=count, escapes=True)
-    period = int(-batch.orbit_stats[0]) if finds_period and count == MEMBER else 0
-    return replace(orbit, steps=limit, is_trapped=count == MEMBER, trapped_period=period)
+    is_trapped = count == MEMBER
+    # The orbit statistic of a member is -(period + the multiplier's size), or 0 if not found.
+    period = int(-batch.orbit_stats[0]) if finds_period and is_trapped else 0
+    return replace(orbit, steps=limit, is_trapped=is_trapped, trapped_period=period)
 
 
-def _first_values(subject: PowerSubject, point: Point) -> list[complex]:
-    formula, (julia, offset) = subject.formula, subject.constants
+def _follow_briefly(scene: Scene, point: Point) -> Orbit:
+    """Return what Python can find out about a point's orbit within a frame's time.
+
+    At a zoom too deep for floats, that is only the first values, and the fate is left undecided.
+    """
+    subject = scene.subject
+    if scene.grid.least_pitch < MIN_FLOAT_PITCH and isinstance(subject, PowerSubject):
+        c = complex(subject.constants.julia or point)
+        return Orbit(subject, c, _precise_first_values(subject, point), steps=0)
+    max_steps = subject.steps_per_frame
+    return follow_orbit(subject, point, min(scene.iterations or max_steps, max_steps))
+
+
+def _precise_first_values(subject: PowerSubject, point: Point) -> list[complex]:
+    """Return an orbit from z_0 until it escapes or has `KEPT_VALUES`, computed in `Decimal`s."""
+    formula = subject.formula
+    julia = subject.constants.julia
     z, c = (point, julia) if julia else (ORIGIN, point)
+    offset = subject.constants.offset
     values = [complex(z)]
     with decimal.localcontext(significant(_DIGITS)):
-        z, c = Point(+z.real, +z.imag), Point(+c.real, +c.imag)
-        while len(values) < 2 or (len(values) < KEPT_VALUES and abs(values[-1]) <= formula.bailout):
-            x, y = step(*z, *c, formula.folds, formula.power)
-            z, offset = Point(x + offset.real, y + offset.imag), ORIGIN
+        # A unary plus rounds a number to the context's precision.
+        z = Point(+z.real, +z.imag)
+        c = Point(+c.real, +c.imag)
+        while len(values) < KEPT_VALUES:
+            x, y = step(z.real, z.imag, c.real, c.imag, formula.folds, formula.power)
+            z = Point(x + offset.real, y + offset.imag)
+            offset = ORIGIN  # only z_1 is offset
             values.append(complex(z))
+            if abs(values[-1]) > formula.bailout:
+                break
     return values

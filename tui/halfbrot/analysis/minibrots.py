@@ -1,13 +1,17 @@
-"""The search for the minibrot of lowest period in view."""
+"""The search for the minibrot of lowest period in view.
+
+A minibrot is a small copy of the whole set. Its nucleus is the c at its heart, for which the orbit
+of 0 returns to 0 after `period` steps. Each bulb has a nucleus too, but is not wanted here.
+"""
 
 import math
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
 from halfbrot.analysis.nucleus import Nucleus, find_nucleus
-from halfbrot.arrays import Floats
 from halfbrot.coordinates import significant
 from halfbrot.errors import InputError
 from halfbrot.fractals.depth import MAX_ZOOM
@@ -25,15 +29,34 @@ from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
 
 SEARCH_KERNELS = DEEP_KERNELS | {Kernel.PERIOD_SEARCH}
+"""The compiled kernels that `find_minibrot` needs, besides those of the picture."""
 
 _SEARCH_POINTS = 512
-_MAX_GUESSES = 400
-"""Newton's method is tried from this many guesses at most."""
+"""The approximate number of points, spread over the picture, that look for nuclei near them."""
+_POSITION_IN_PIXEL = 0.47
+"""The position of a search point within its pixel of the search grid: just off the centre."""
 _MAX_ROUNDS = 40
-_MIN_ZOOM_FACTOR = 4
-"""A minibrot that is framed by less than this zoom is in plain sight, and is passed over."""
+"""The most times that each search point is asked for a guess."""
+_MAX_GUESSES = 400
+"""The most guesses from which Newton's method is tried."""
 _SAME_GUESS_DISTANCE = 0.5
-"""In the spacing of the scouts."""
+"""The distance, in pixels of the search grid, within which guesses of one period count as one."""
+_MIN_ZOOM_FACTOR = 4
+"""The least zoom in that it must take to frame a minibrot. A larger one is in plain sight."""
+
+
+class _Guess(NamedTuple):
+    """The period and the rough position of a possible nucleus."""
+
+    period: int
+    offset: complex
+    """The offset re + i im from the picture's centre, in pixels of the search grid."""
+
+    def repeats(self, other: "_Guess") -> bool:
+        """Return whether two guesses are so alike that they would lead to the same nucleus."""
+        if self.period != other.period:
+            return False
+        return abs(self.offset - other.offset) < _SAME_GUESS_DISTANCE
 
 
 def require_minibrots(subject: Subject) -> PowerSubject:
@@ -46,39 +69,37 @@ def require_minibrots(subject: Subject) -> PowerSubject:
 
 
 def framing_zoom(nucleus: Nucleus) -> Decimal:
-    """It fits the picture's height whichever way it is turned."""
+    """Return the zoom at which a minibrot fits the picture's height, whichever way it is turned."""
     return min(significant(2).divide(1, nucleus.size), MAX_ZOOM)
 
 
 def find_minibrot(scene: Scene, job: Job) -> Nucleus:
-    """Raises `InputError` if there is none.
+    """Return the nucleus of the small minibrot of lowest period in view, or raise `InputError`.
 
-    Scouts all over the picture each report the first period at which they see a nucleus nearby.
-    Newton's method tries those guesses, lowest first. Most lead to bulbs, so the scouts then look
-    on, until each has passed the period of a minibrot that has been found.
+    Points all over the picture each report the first period at which a nucleus seems to be nearby.
+    Newton's method tries those guesses, lowest period first. Most lead to bulbs, so the points then
+    report their next periods, until each has passed the period of a minibrot that has been found.
     """
     subject = require_minibrots(scene.subject)
     job.load(SEARCH_KERNELS | backend_for(scene.with_outputs(COUNTS_ONLY)).kernels)
     grid = _search_grid(scene)
-    columns, rows = np.meshgrid(*(np.arange(side) + 0.47 for side in grid.size))
-    re, im = (part.ravel() for part in grid.offsets(columns, rows))
-    passed = np.zeros(len(re))
-    limit = take_survey(scene, job).limit
+    search = _PeriodSearch(subject, grid, job)
+    max_period = take_survey(scene, job).limit  # the iteration limit that the picture needs
     best: Nucleus | None = None
-    tried: list[tuple[int, complex]] = []
+    tried: list[_Guess] = []
     for _ in range(_MAX_ROUNDS):
-        for period, guess in _guesses(subject, grid, re, im, passed, limit, job):
-            if period > limit or len(tried) == _MAX_GUESSES:
+        for guess in search.next_guesses(max_period):
+            if guess.period > max_period or len(tried) == _MAX_GUESSES:
                 break
-            if any(period == each and abs(guess - at) < _SAME_GUESS_DISTANCE for each, at in tried):
+            if any(guess.repeats(earlier) for earlier in tried):
                 continue
-            tried.append((period, guess))
-            found = find_nucleus(
-                scene.formula, grid.point_at_offset(guess), grid.pitch, period, job
-            )
-            if found and _is_small_minibrot_in_view(found, scene):
-                best, limit = found, period - 1
-        if len(tried) == _MAX_GUESSES or not np.any(passed < limit):
+            tried.append(guess)
+            point = grid.point_at_offset(guess.offset)
+            nucleus = find_nucleus(scene.formula, point, grid.pitch, guess.period, job)
+            if nucleus and _is_small_minibrot_in_view(nucleus, scene):
+                best = nucleus
+                max_period = guess.period - 1
+        if len(tried) == _MAX_GUESSES or search.has_reached(max_period):
             break
     if best is None:
         raise InputError("no minibrot found here; try where there is more detail")
@@ -86,39 +107,65 @@ def find_minibrot(scene: Scene, job: Job) -> Nucleus:
 
 
 def _search_grid(scene: Scene) -> Grid:
-    """It has a pixel for each scout."""
+    """Return a coarse grid over the scene's picture, with a pixel for each search point."""
     width, height = scene.grid.size
-    down = max(1, min(_SEARCH_POINTS, round(math.sqrt(_SEARCH_POINTS * height / width))))
-    size = Size(math.ceil(down * width / height), down)
-    return Grid.at_zoom(scene.grid.center, scene.zoom, scene.grid.orientation, size)
+    rows = max(1, min(_SEARCH_POINTS, round(math.sqrt(_SEARCH_POINTS * height / width))))
+    columns = math.ceil(rows * width / height)
+    return Grid.at_zoom(scene.grid.center, scene.zoom, scene.grid.orientation, Size(columns, rows))
 
 
-def _guesses(
-    subject: PowerSubject, grid: Grid, re: Floats, im: Floats, passed: Floats, limit: int, job: Job
-) -> Iterator[tuple[int, complex]]:
-    """Each scout's next period and where its nucleus seems to be. This updates `passed`."""
-    from halfbrot.kernels.deep.period_search import find_periods
+class _PeriodSearch:
+    """A point in each pixel of a grid, which guesses at nearby nuclei of ever higher periods."""
 
-    (looking,) = np.nonzero(passed < limit)
-    batch = new_batch(re[looking], im[looking], WITH_DERIVATIVE)
-    batch.norms[:], batch.norm_gradients[:] = passed[looking], 0
-    reference, placement = choose_reference(subject, grid, job)
-    run_on_reference(find_periods, batch, reference, placement, limit, job)
-    passed[looking] = np.where(batch.counts > 0, batch.counts, np.inf)
-    # Of guesses at one period, the shortest steps are the surest.
-    for index in np.lexsort((abs(batch.norm_gradients - batch.re - 1j * batch.im), batch.counts)):
-        if batch.counts[index] > 0:
-            yield int(batch.counts[index]), complex(batch.norm_gradients[index])
+    def __init__(self, subject: PowerSubject, grid: Grid, job: Job) -> None:
+        self._subject = subject
+        self._grid = grid
+        self._job = job
+        columns, rows = np.meshgrid(
+            np.arange(grid.size.width) + _POSITION_IN_PIXEL,
+            np.arange(grid.size.height) + _POSITION_IN_PIXEL,
+        )
+        self._re, self._im = grid.offsets(columns.ravel(), rows.ravel())
+        self._last_periods = np.zeros(len(self._re))
+        """The period that each point reported last, or infinity once it has no more."""
+
+    def has_reached(self, period: int) -> bool:
+        """Return whether every point has searched as far as a period."""
+        return not np.any(self._last_periods < period)
+
+    def next_guesses(self, max_period: int) -> Iterator[_Guess]:
+        """Advance the points that are below `max_period`. Yield their guesses, lowest first."""
+        from halfbrot.kernels.deep.period_search import find_periods
+
+        # The kernel uses a batch's arrays in its own way. It reads the period to go past from
+        # `norms`. It writes the period that it finds to `counts`, and the offset of the nucleus
+        # to `norm_gradients`.
+        (active,) = np.nonzero(self._last_periods < max_period)
+        batch = new_batch(self._re[active], self._im[active], WITH_DERIVATIVE)
+        batch.norms[:] = self._last_periods[active]
+        batch.norm_gradients[:] = 0  # it stays unwritten for a point that finds nothing
+        reference, placement = choose_reference(self._subject, self._grid, self._job)
+        run_on_reference(find_periods, batch, reference, placement, max_period, self._job)
+        periods, offsets = batch.counts, batch.norm_gradients
+        self._last_periods[active] = np.where(periods > 0, periods, np.inf)
+
+        # Of the guesses at one period, those nearest to their search points are the surest.
+        distances = abs(offsets - batch.re - 1j * batch.im)
+        for index in np.lexsort((distances, periods)):
+            if periods[index] > 0:
+                yield _Guess(int(periods[index]), complex(offsets[index]))
 
 
 def _is_small_minibrot_in_view(nucleus: Nucleus, scene: Scene) -> bool:
-    """A root of a period that only divides the one asked for seems huge, and so is left out too."""
+    """Return whether a nucleus is that of a minibrot in view, and too small to be in plain sight.
+
+    This also rejects a nucleus whose true period only divides the one that was asked for, because
+    its size comes out huge.
+    """
     offset = scene.grid.offset_to(nucleus.point)
     right, up = scene.grid.orientation.to_screen(offset.real, offset.imag)
     width, height = scene.grid.size
     is_in_view = abs(right) <= width / 2 and abs(up) <= height / 2
-    return (
-        nucleus.is_minibrot
-        and is_in_view
-        and framing_zoom(nucleus) >= _MIN_ZOOM_FACTOR * scene.zoom
-    )
+    if not (nucleus.is_minibrot and is_in_view):
+        return False
+    return framing_zoom(nucleus) >= _MIN_ZOOM_FACTOR * scene.zoom

@@ -1,8 +1,10 @@
-"""Nuclei: the values of c for which the orbit of 0 comes back to 0, at the heart of each bulb and
-each minibrot.
+"""Finding a nucleus by Newton's method, to as many digits as its size calls for.
 
-Derivatives are taken as differences between orbits, which spare digits make as good as exact. So
-one method serves every power and fold.
+A nucleus is a value of c for which the orbit of 0 comes back to 0: z_period = 0. There is one at
+the heart of each bulb, and of each minibrot (a small copy of the whole set).
+
+Derivatives are taken as finite differences between orbits, which spare digits make as good as
+exact. So one method serves every power, and steps with folds (abs or conjugate) too.
 """
 
 import decimal
@@ -18,26 +20,28 @@ from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Job
 
 _MAX_NEWTON_STEPS = 24
-_GUARD_DIGITS = 30
-"""Beyond those of the guess."""
-_DIGITS_BEYOND_SIZE = 12
-"""Beyond those of the nucleus's size."""
 _MAX_STEP_RATIO = 100
-"""A step this many times the guess's error is on its way to some other root."""
+"""The longest Newton step, as a multiple of the guess's error. A longer one seeks another root."""
+_GUARD_DIGITS = 30
+"""The digits beyond those of the guess with which the arithmetic starts."""
+_DIGITS_BEYOND_SIZE = 12
+"""The decimals to which a nucleus is found, beyond the first digit of its size."""
 _MAX_MINIBROT_NONLINEARITY = Decimal("0.25")
-"""How far z_period strays from its tangent over one size: 0.5 or so for a bulb, 0.03 or less for a
-minibrot."""
+"""The nonlinearity that tells a minibrot, with 0.03 or less, from a bulb, with about 0.5."""
 _ESTIMATE_PRECISION = significant(12)
+"""The decimal context for the size and the nonlinearity, which are only estimates."""
 
 
 @dataclass(frozen=True)
 class Nucleus:
+    """The heart of a bulb or a minibrot: a c whose orbit returns to 0 after `period` steps."""
+
     point: Point
     period: int
     size: Decimal
-    """Of a minibrot, as a share of the whole set's."""
+    """The size of the minibrot, as a share of the whole set's."""
     is_minibrot: bool
-    """Or else it is a bulb on something larger."""
+    """Whether it is the nucleus of a minibrot, rather than of a bulb on something larger."""
 
 
 class _NoConvergenceError(Exception):
@@ -45,109 +49,141 @@ class _NoConvergenceError(Exception):
 
 
 class _Root(NamedTuple):
+    """A value of c at which z_period is 0, with the derivatives of z_period there."""
+
     point: Point
     along_real: Point
-    """The derivative of z_period."""
+    """The derivative of z_period by the real part of c."""
     determinant: Decimal
+    """The determinant of the Jacobian of z_period by c."""
 
 
 def find_nucleus(
     formula: Formula, guess: Point, error: Decimal, period: int, job: Job
 ) -> Nucleus | None:
-    """The nucleus of this period within about `error` of the guess, if there is one."""
+    """Return the nucleus of a period within about `error` of a guess, or None if none is found."""
     job.load(frozenset({Kernel.EXACT_ORBIT}))
     solver = _Solver(formula, period, error, job)
     try:
+        # The size tells how many decimals are needed, so a first solution serves to find that.
         root = solver.solve(guess, solver.guess_decimals + _GUARD_DIGITS // 2)
         size = solver.size(root)
         decimals = max(solver.guess_decimals, -size.adjusted()) + _DIGITS_BEYOND_SIZE
         root = solver.solve(root.point, decimals)
-        is_minibrot = (
-            solver.nonlinearity(root, size, decimals + _DIGITS_BEYOND_SIZE)
-            < _MAX_MINIBROT_NONLINEARITY
-        )
+        nonlinearity = solver.nonlinearity(root, size, decimals + _DIGITS_BEYOND_SIZE)
+        is_minibrot = nonlinearity < _MAX_MINIBROT_NONLINEARITY
     except (_NoConvergenceError, decimal.DivisionByZero, decimal.InvalidOperation):
         return None
-    unit = EXACT.scaleb(1, -decimals)
-    point = Point(*(EXACT.normalize(EXACT.quantize(part, unit)) for part in root.point))
-    return Nucleus(point, period, size, is_minibrot)
+    last_place = EXACT.scaleb(1, -decimals)
+    real, imag = (EXACT.normalize(EXACT.quantize(part, last_place)) for part in root.point)
+    return Nucleus(Point(real, imag), period, size, is_minibrot)
 
 
 class _Solver:
-    def __init__(self, formula: Formula, period: int, error: Decimal, job: Job) -> None:
-        self._formula, self._period, self._error, self._job = formula, period, error, job
-        self.guess_decimals = max(0, -error.adjusted())
-        """The guess's decimals."""
+    """Newton's method for z_period(c) = 0 near one guess, and measurements of the root.
+
+    Any method raises `_NoConvergenceError` if an orbit escapes.
+    """
+
+    def __init__(self, formula: Formula, period: int, guess_error: Decimal, job: Job) -> None:
+        self._formula = formula
+        self._period = period
+        self._guess_error = guess_error
+        self._job = job
+        self.guess_decimals = max(0, -guess_error.adjusted())
+        """The number of decimals to which the guess is about right."""
 
     def solve(self, c: Point, decimals: int) -> _Root:
-        """Newton's method. Each step has as many digits as it can put to use."""
-        gained = 0
+        """Return the root near c, to so many decimals. Raises `_NoConvergenceError`.
+
+        Each step of Newton's method has only as many digits as it can put to use.
+        """
+        max_digits = decimals + _GUARD_DIGITS // 2
+        gained_decimals = 0
         for _ in range(_MAX_NEWTON_STEPS):
-            digits = min(
-                self.guess_decimals + _GUARD_DIGITS + 4 * gained, decimals + _GUARD_DIGITS // 2
-            )
-            with decimal.localcontext(significant(digits + 2)):
-                h = self._difference_step(digits)
-                z = self._z_after_period(c, digits)
-                a = _difference_quotient(
-                    z, self._z_after_period(Point(c.real + h, c.imag), digits), h
-                )
-                b = Point(-a.imag, a.real)
-                if self._formula.folds:
-                    b = _difference_quotient(
-                        z, self._z_after_period(Point(c.real, c.imag + h), digits), h
-                    )
-                determinant = a.real * b.imag - b.real * a.imag
-                x = (b.imag * z.real - b.real * z.imag) / determinant
-                y = (a.real * z.imag - a.imag * z.real) / determinant
-                c, step = Point(c.real - x, c.imag - y), abs(x) + abs(y)
-            if step > _MAX_STEP_RATIO * self._error:
+            digits = min(self.guess_decimals + _GUARD_DIGITS + 4 * gained_decimals, max_digits)
+            root, step_length = self._newton_step(c, digits)
+            if step_length > _MAX_STEP_RATIO * self._guess_error:
                 break
-            gained = max(0, (-step.adjusted() if step else digits) - self.guess_decimals)
-            if digits > decimals and self.guess_decimals + gained > decimals:
-                return _Root(c, a, determinant)
+            c = root.point
+            settled_decimals = -step_length.adjusted() if step_length else digits
+            gained_decimals = max(0, settled_decimals - self.guess_decimals)
+            if digits > decimals and self.guess_decimals + gained_decimals > decimals:
+                return root
         raise _NoConvergenceError
 
+    def _newton_step(self, c: Point, digits: int) -> tuple[_Root, Decimal]:
+        """Return a better estimate of the root than c, and the length |dx| + |dy| of the step."""
+        with decimal.localcontext(significant(digits + 2)):
+            h = self._difference_step(digits)
+            z = self._z_after_period(c, digits)
+            z_moved = self._z_after_period(Point(c.real + h, c.imag), digits)
+            along_real = _difference_quotient(z, z_moved, h)
+            if self._formula.folds:
+                z_moved = self._z_after_period(Point(c.real, c.imag + h), digits)
+                along_imag = _difference_quotient(z, z_moved, h)
+            else:  # z_period is analytic in c, so one derivative is i times the other
+                along_imag = Point(-along_real.imag, along_real.real)
+
+            # Solve along_real * dx + along_imag * dy = z, by Cramer's rule.
+            determinant = along_real.real * along_imag.imag - along_imag.real * along_real.imag
+            dx = (along_imag.imag * z.real - along_imag.real * z.imag) / determinant
+            dy = (along_real.real * z.imag - along_real.imag * z.real) / determinant
+            root = _Root(Point(c.real - dx, c.imag - dy), along_real, determinant)
+            return root, abs(dx) + abs(dy)
+
     def size(self, root: _Root) -> Decimal:
-        """Near 0, one period takes z to L z^p + D (c - nucleus), which is the whole set's formula
-        at a scale of 1 / (D L^(1 / (p - 1))). L is the derivative of z_period by z_1."""
+        """Return the size of the minibrot at a root, as a share of the whole set's.
+
+        Near 0, one period takes z to L z^p + D (c - nucleus), where L and D are the derivatives of
+        z_period by z_1 and by c. That is the whole set's formula at a scale of
+        1 / (D L^(1 / (p - 1))).
+        """
         digits = self.guess_decimals + _GUARD_DIGITS
         h = self._difference_step(digits)
         with decimal.localcontext(_ESTIMATE_PRECISION):
-            nudged = self._z_after_period(root.point, digits, Point(h, Decimal(0)))
-            stretch = _modulus(
-                _difference_quotient(self._z_after_period(root.point, digits), nudged, h)
-            )
-            return 1 / (
-                abs(root.determinant).sqrt() * stretch ** (1 / Decimal(self._formula.power - 1))
-            )
+            z_moved = self._z_after_period(root.point, digits, z1_offset=Point(h, Decimal(0)))
+            z = self._z_after_period(root.point, digits)
+            derivative_by_z1 = _modulus(_difference_quotient(z, z_moved, h))
+            derivative_by_c = abs(root.determinant).sqrt()
+            exponent = 1 / Decimal(self._formula.power - 1)
+            return 1 / (derivative_by_c * derivative_by_z1**exponent)
 
     def nonlinearity(self, root: _Root, size: Decimal, digits: int) -> Decimal:
-        z = self._z_after_period(Point(EXACT.add(root.point.real, size), root.point.imag), digits)
+        """Return how far z_period strays from its tangent as c moves by `size` from a root.
+
+        The result is the difference between the slopes of the chord and the tangent, over the
+        tangent's.
+        """
+        moved_c = Point(EXACT.add(root.point.real, size), root.point.imag)
+        z = self._z_after_period(moved_c, digits)
         with decimal.localcontext(_ESTIMATE_PRECISION):
-            return _modulus(
-                _difference_quotient(
-                    root.along_real,
-                    _difference_quotient(ORIGIN, z, size),
-                    _modulus(root.along_real),
-                )
-            )
+            chord = _difference_quotient(ORIGIN, z, size)
+            tangent = root.along_real
+            return _modulus(_difference_quotient(tangent, chord, _modulus(tangent)))
 
     def _difference_step(self, digits: int) -> Decimal:
-        """Halfway between what is known and what is rounded away, where both errors are equal."""
+        """Return the step for a finite difference, in arithmetic with so many digits.
+
+        Its decimal place is halfway between the guess's last and the arithmetic's last. There the
+        error from the curvature equals the error from rounding.
+        """
         return EXACT.scaleb(1, -(self.guess_decimals + digits) // 2)
 
-    def _z_after_period(self, c: Point, digits: int, offset: Point = ORIGIN) -> Point:
+    def _z_after_period(self, c: Point, digits: int, z1_offset: Point = ORIGIN) -> Point:
+        """Return z_period in the orbit of 0, with `z1_offset` added to z_1."""
+        limbs = limbs_for(digits)
         z = orbit_end(
-            self._formula, c, offset, self._period, limbs_for(digits), self._job.raise_if_cancelled
+            self._formula, c, z1_offset, self._period, limbs, self._job.raise_if_cancelled
         )
         if z is None:
             raise _NoConvergenceError
         return z
 
 
-def _difference_quotient(before: Point, after: Point, run: Decimal) -> Point:
-    return Point((after.real - before.real) / run, (after.imag - before.imag) / run)
+def _difference_quotient(before: Point, after: Point, step: Decimal) -> Point:
+    """Return (after - before) / step."""
+    return Point((after.real - before.real) / step, (after.imag - before.imag) / step)
 
 
 def _modulus(point: Point) -> Decimal:

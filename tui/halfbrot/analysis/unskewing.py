@@ -1,7 +1,9 @@
 """Finding the skew with which a view looks least squashed.
 
-In a picture that is not squashed, the edge of the set faces every way equally often. So the
-directions of its slopes are evened out by Tyler's estimator, which pays no heed to their sizes.
+A skew stretches the picture along one direction and squeezes it across that. In a picture that is
+not squashed, the boundary of the set faces every direction equally often. Each sample's distance
+vector, which points away from the set, tells which direction the boundary faces there. Tyler's
+estimator finds the linear map that evens out those directions, whatever the vectors' lengths.
 """
 
 import math
@@ -9,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from halfbrot.arrays import Floats
+from halfbrot.arrays import Complexes, Floats
 from halfbrot.errors import InputError
 from halfbrot.grid import Orientation, Size
 from halfbrot.kernels.escape.batch import WITH_DERIVATIVE
@@ -20,59 +22,92 @@ from halfbrot.sampling.survey import take_survey
 from halfbrot.view import MAX_SKEW, Skew
 
 _ROWS = 48
+"""The height in pixels of the small picture that is measured."""
 _MAX_DISTANCE = 2
-"""In pixels, from the set. Further out, slopes tell only where the set lies."""
+"""The distance from the set, in pixels, beyond which a vector tells only where the set lies."""
 _MIN_VECTORS = 24
-_MAX_PASSES, _ESTIMATOR_ITERATIONS = 8, 40
+"""The fewest distance vectors from which a skew is estimated."""
+_MAX_PASSES = 8
+"""The most times that the picture is drawn and its skew corrected."""
+_ESTIMATOR_ITERATIONS = 40
 _MAX_STRETCH_PER_PASS = 1000
+"""The stretch at which the estimator stops, leaving the rest to the next pass."""
 _MIN_STRETCH = 1.15
+"""The least stretch that is worth applying."""
 
 
 def find_skew(scene: Scene, job: Job) -> Skew | None:
-    """Each look changes what is in view, so there may be several."""
-    if scene.subject.is_polynomial:  # which keeps every shape as it is
+    """Return the skew with which a scene looks least squashed, or None if it needs none.
+
+    Each correction changes what is in view, so there may be several passes. Raises `InputError` if
+    too little detail is in view at the start.
+    """
+    if scene.subject.is_polynomial:  # such a step is conformal, so it squashes nothing
         return None
     width, height = scene.grid.size
-    ours = replace(scene.grid.orientation, pixel_aspect=1.0)
-    scene = scene.with_outputs(WITH_DERIVATIVE).resampled(
-        Size(max(1, _ROWS * width // height), _ROWS)
-    )
-    for look in range(_MAX_PASSES):
-        scene = replace(scene, grid=replace(scene.grid, orientation=ours))
-        field = SampleField(scene, scene.iterations or take_survey(scene, job).limit)
-        field.fill(job)
-        assert field.center_samples.distance_vectors is not None
-        slopes = field.center_samples.distance_vectors.ravel()
-        slopes = slopes[(abs(slopes) > 0) & (abs(slopes) < _MAX_DISTANCE)].astype(complex)
-        if len(slopes) < _MIN_VECTORS and not look:
-            raise InputError("too little detail is in view to unskew it")
-        if len(slopes) < _MIN_VECTORS:
+    orientation = replace(scene.grid.orientation, pixel_aspect=1.0)
+    small_size = Size(max(1, _ROWS * width // height), _ROWS)
+    scene = scene.with_outputs(WITH_DERIVATIVE).resampled(small_size)
+    for pass_index in range(_MAX_PASSES):
+        scene = replace(scene, grid=replace(scene.grid, orientation=orientation))
+        vectors = _distance_vectors_near_set(scene, job)
+        if len(vectors) < _MIN_VECTORS:
+            if pass_index == 0:
+                raise InputError("too little detail is in view to unskew it")
             break
-        change = _isotropic_transform(np.array([slopes.real, slopes.imag]))
-        if np.linalg.norm(change, 2) < _MIN_STRETCH:
+        transform = _isotropic_transform(np.array([vectors.real, vectors.imag]))
+        if _max_stretch(transform) < _MIN_STRETCH:
             break
-        found, _ = Orientation.from_screen_axes(
-            *(complex(*ours.to_plane(*step)) for step in change.T)
-        )
-        assert found.skew
-        # The same shapes, at the rotation that the view has.
-        angle = (found.skew.angle + found.rotate - ours.rotate) % 180
-        ours = replace(ours, skew=Skew(min(found.skew.factor, MAX_SKEW), angle))
-    if ours.skew is None or ours.max_stretch < _MIN_STRETCH:
+        orientation = replace(orientation, skew=_combined_skew(orientation, transform))
+
+    if orientation.skew is None or orientation.max_stretch < _MIN_STRETCH:
         return None
-    decimals = 1 + 2 * math.ceil(math.log10(ours.max_stretch))
-    return Skew(float(f"{ours.skew.factor:.3g}"), round(ours.skew.angle, decimals))
+    # The stronger a skew is, the more precise its angle must be.
+    angle_decimals = 1 + 2 * math.ceil(math.log10(orientation.max_stretch))
+    factor = float(f"{orientation.skew.factor:.3g}")
+    return Skew(factor, round(orientation.skew.angle, angle_decimals))
 
 
-def _isotropic_transform(slopes: Floats) -> Floats:
-    """The map of the screen, of determinant 1, after which these face every way alike."""
-    change = np.eye(2)
+def _distance_vectors_near_set(scene: Scene, job: Job) -> Complexes:
+    """Draw a scene, and return the distance vectors (right + i up) of its pixels near the set."""
+    field = SampleField(scene, scene.iterations or take_survey(scene, job).limit)
+    field.fill(job)
+    assert field.center_samples.distance_vectors is not None
+    vectors = field.center_samples.distance_vectors.ravel()
+    distances = abs(vectors)  # 0 where there is no estimate
+    return vectors[(distances > 0) & (distances < _MAX_DISTANCE)].astype(complex)
+
+
+def _isotropic_transform(vectors: Floats) -> Floats:
+    """Return the map of the screen after which some normals would face all directions alike.
+
+    `vectors` has shape (2, n). The result is a 2 x 2 matrix of determinant 1, which takes a step
+    on the new screen to a step on the present one.
+    """
+    transform = np.eye(2)
     for _ in range(_ESTIMATOR_ITERATIONS):
-        facing = change.T @ slopes
-        facing /= np.hypot(*facing)
-        sizes, axes = np.linalg.eigh(facing @ facing.T)
-        ratio = (sizes[1] / max(sizes[0], sizes[1] / _MAX_STRETCH_PER_PASS)) ** 0.25
-        change = change @ axes @ np.diag([ratio, 1 / ratio]) @ axes.T
-        if np.linalg.norm(change, 2) > _MAX_STRETCH_PER_PASS:
+        directions = transform.T @ vectors
+        directions /= np.hypot(directions[0], directions[1])
+        (minor, major), axes = np.linalg.eigh(directions @ directions.T)
+        # The floor under the smaller eigenvalue is for directions that are all nearly the same.
+        stretch = (major / max(minor, major / _MAX_STRETCH_PER_PASS)) ** 0.25
+        transform = transform @ axes @ np.diag([stretch, 1 / stretch]) @ axes.T
+        if _max_stretch(transform) > _MAX_STRETCH_PER_PASS:
             break
-    return change
+    return transform
+
+
+def _max_stretch(matrix: Floats) -> float:
+    """Return the most that a matrix lengthens any vector: its largest singular value."""
+    return float(np.linalg.norm(matrix, 2))
+
+
+def _combined_skew(orientation: Orientation, transform: Floats) -> Skew:
+    """Return the one skew that shows the same shapes as an orientation and a map of its screen."""
+    right = complex(*orientation.to_plane(transform[0, 0], transform[1, 0]))
+    up = complex(*orientation.to_plane(transform[0, 1], transform[1, 1]))
+    combined, _ = Orientation.from_screen_axes(right, up)
+    assert combined.skew
+    # Two skews together also rotate. The view keeps its own rotation, so the angle makes up for it.
+    angle = (combined.skew.angle + combined.rotate - orientation.rotate) % 180
+    return Skew(min(combined.skew.factor, MAX_SKEW), angle)
