@@ -11,7 +11,7 @@ from PIL import Image, ImageSequence
 
 from halfbrot import View, render
 from halfbrot.cli import main
-from halfbrot.files.media.captions import captioned
+from halfbrot.files.media.captions import with_caption
 from halfbrot.files.places import load_places
 from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
@@ -50,10 +50,10 @@ def test_frames_are_like_stills_for_a_fifth_of_the_work(coloring):
     assert difference(frames[122], there.view) == difference(frames[-1], back.view) == 0
 
 
-@pytest.mark.parametrize("ending", [".gif", ".WEBP"])
-def test_an_animation_has_every_frame_and_lasts_its_time(ending):
-    assert main([*MOVIE, "-o", f"a{ending}"]) == 0
-    with Image.open(f"a{ending}") as image:
+@pytest.mark.parametrize("suffix", [".gif", ".WEBP"])
+def test_an_animation_has_every_frame_and_lasts_its_time(suffix):
+    assert main([*MOVIE, "-o", f"a{suffix}"]) == 0
+    with Image.open(f"a{suffix}") as image:
         frames = [frame.convert("RGB") for frame in ImageSequence.Iterator(image)]
     assert len(frames) == 45
     assert sum(frame.info["duration"] for frame in frames) == 1500
@@ -114,7 +114,7 @@ def test_a_pyav_with_no_h264_is_named(capsys, monkeypatch):
 def test_captions_have_their_letters_or_say_which_are_missing(capsys):
     require("fc-match")
     letters = "éü\N{MULTIPLICATION SIGN}π"
-    pictures = {captioned(Image.new("RGB", (200, 400)), letter).tobytes() for letter in letters}
+    pictures = {with_caption(Image.new("RGB", (200, 400)), letter).tobytes() for letter in letters}
     assert len(pictures) == len(letters)  # boxes would all be alike
     Path("t.toml").write_text('[[stop]]\ncaption = "é \\U00018B00"')
     assert main(["movie", "t.toml", "--size=8x8", "--fps=0.2", "-o", "a.gif"]) == 0

@@ -63,7 +63,7 @@ def test_with_no_writable_home_the_cache_goes_to_a_private_temporary_folder(tmp_
 
 
 def test_each_kind_of_processor_has_its_own_folder(monkeypatch):
-    monkeypatch.setattr(cache, "_processor", lambda: "another")
+    monkeypatch.setattr(cache, "_processor_fingerprint", lambda: "another")
     assert cache.folder.__wrapped__() != cache.folder()
 
 

@@ -17,11 +17,11 @@ from halfbrot.coordinates import EXACT, Point, significant
 from halfbrot.view import Skew
 
 _Reals = TypeVar("_Reals", float, Floats)
-_PITCH = significant(30)
+_PITCH_CONTEXT = significant(30)
 _SUBPIXEL_DIGITS = 6
 """A moved centre is rounded to this many digits below the pixel, which keeps it short."""
-_SAME_PIXEL = 1e-3
-_OUT_OF_SIGHT = 1e100
+_ALIGNMENT_TOLERANCE = 1e-3
+_MAX_RATIO = 1e100
 
 
 class Size(NamedTuple):
@@ -70,44 +70,44 @@ class Orientation:
     def to_plane(self, right: _Reals, up: _Reals) -> tuple[_Reals, _Reals]:
         """A step on the screen as a step (re, im): skewed first, then turned, then mirrored."""
         right, up = self._skewed(right * self.pixel_aspect, up, 1)
-        re, im = _turned(right, up, _turn(self.rotate))
+        re, im = _rotated(right, up, _rotation(self.rotate))
         return re, -im if self.flip else im
 
     def to_screen(self, re: _Reals, im: _Reals) -> tuple[_Reals, _Reals]:
         """The reverse of `to_plane`."""
-        right, up = self._skewed(*self._unturned(re, im), -1)
+        right, up = self._skewed(*self._undo_flip_and_rotation(re, im), -1)
         return right / self.pixel_aspect, up
 
     def gradient_on_screen(self, re: _Reals, im: _Reals) -> tuple[_Reals, _Reals]:
         """A gradient over the plane, as one over the screen, were its pixels square."""
-        return self._skewed(*self._unturned(re, im), 1)
+        return self._skewed(*self._undo_flip_and_rotation(re, im), 1)
 
     def screen_length(self, step: Any) -> Any:
         """On the screen, of a step in the plane or an array of them."""
-        return np.hypot(*self._skewed(*self._unturned(step.real, step.imag), -1))
+        return np.hypot(*self._skewed(*self._undo_flip_and_rotation(step.real, step.imag), -1))
 
     @property
     def max_stretch(self) -> float:
         """The longest that the skew makes a step of 1. The shortest is the reciprocal."""
         return max(self.skew.factor, 1 / self.skew.factor) if self.skew else 1.0
 
-    def _unturned(self, re: _Reals, im: _Reals) -> tuple[_Reals, _Reals]:
-        return _turned(re, -im if self.flip else im, _turn(self.rotate).conjugate())
+    def _undo_flip_and_rotation(self, re: _Reals, im: _Reals) -> tuple[_Reals, _Reals]:
+        return _rotated(re, -im if self.flip else im, _rotation(self.rotate).conjugate())
 
     def _skewed(self, x: _Reals, y: _Reals, times: int) -> tuple[_Reals, _Reals]:
         if not self.skew:
             return x, y
-        factor, turn = self.skew.factor**times, _turn(self.skew.angle)
-        x, y = _turned(x, y, turn.conjugate())
-        return _turned(x * factor, y / factor, turn)
+        factor, turn = self.skew.factor**times, _rotation(self.skew.angle)
+        x, y = _rotated(x, y, turn.conjugate())
+        return _rotated(x * factor, y / factor, turn)
 
 
-def _turn(degrees: float) -> complex:
+def _rotation(degrees: float) -> complex:
     quarters, rest = divmod(degrees, 90)  # so that right angles are exact
     return 1j ** int(quarters) * cmath.rect(1, math.radians(rest))
 
 
-def _turned(x: _Reals, y: _Reals, turn: complex) -> tuple[_Reals, _Reals]:
+def _rotated(x: _Reals, y: _Reals, turn: complex) -> tuple[_Reals, _Reals]:
     if turn == 1:
         return x, y
     return x * turn.real - y * turn.imag, x * turn.imag + y * turn.real
@@ -123,7 +123,12 @@ class Grid:
 
     @classmethod
     def at_zoom(cls, center: Point, zoom: Decimal, orientation: Orientation, size: Size) -> "Grid":
-        return cls(center, _PITCH.divide(4, _PITCH.multiply(zoom, size.height)), orientation, size)
+        return cls(
+            center,
+            _PITCH_CONTEXT.divide(4, _PITCH_CONTEXT.multiply(zoom, size.height)),
+            orientation,
+            size,
+        )
 
     def offsets(self, columns: _Reals, rows: _Reals) -> tuple[_Reals, _Reals]:
         """Positions as steps (re, im) from the centre. The unit is the pixel, at any depth."""
@@ -146,7 +151,7 @@ class Grid:
     @property
     def least_pitch(self) -> Decimal:
         """In the direction in which a skew makes a pixel thinnest."""
-        return _PITCH.divide(self.pitch, Decimal(self.orientation.max_stretch))
+        return _PITCH_CONTEXT.divide(self.pitch, Decimal(self.orientation.max_stretch))
 
     @property
     def decimals(self) -> int:
@@ -164,7 +169,7 @@ class Grid:
     def offset_to(self, point: Point) -> complex:
         """The reverse of `point_at_offset`."""
         re, im = (EXACT.subtract(*pair) for pair in zip(point, self.center, strict=True))
-        return complex(_ratio(re, self.pitch), _ratio(im, self.pitch))
+        return complex(_finite_ratio(re, self.pitch), _finite_ratio(im, self.pitch))
 
     def center_for_zoom_about(self, column: float, row: float, pitch: Decimal) -> Point:
         """The centre that keeps a position's point in place when the pitch changes."""
@@ -180,7 +185,7 @@ class Grid:
 
     def pitch_ratio(self, other: "Grid") -> float:
         """How many of another grid's pixels span one of ours."""
-        return _ratio(self.pitch, other.pitch)
+        return _finite_ratio(self.pitch, other.pitch)
 
     def is_a_pan_from(self, other: "Grid") -> bool:
         """By less than its length, though not always by whole pixels."""
@@ -202,7 +207,7 @@ class Grid:
             if not 0.5 - their_length < position < our_length - 0.5:
                 return None
             shift = round(position)
-            if abs(position - shift) > _SAME_PIXEL:
+            if abs(position - shift) > _ALIGNMENT_TOLERANCE:
                 return None
             start, stop = max(0, shift), min(our_length, their_length + shift)
             ours.append(slice(start, stop))
@@ -219,6 +224,6 @@ class Grid:
         )
 
 
-def _ratio(length: Decimal, pitch: Decimal) -> float:
+def _finite_ratio(length: Decimal, pitch: Decimal) -> float:
     """Kept finite, however far apart two depths are."""
-    return min(max(float(_PITCH.divide(length, pitch)), -_OUT_OF_SIGHT), _OUT_OF_SIGHT)
+    return min(max(float(_PITCH_CONTEXT.divide(length, pitch)), -_MAX_RATIO), _MAX_RATIO)

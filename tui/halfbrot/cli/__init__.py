@@ -12,15 +12,15 @@ from halfbrot.cli.options import theme_library
 from halfbrot.cli.program import halfbrot
 from halfbrot.errors import InputError, printable
 
-_INTERRUPTED = 130
-_LONGEST_EXIT = 0.5
+_INTERRUPTED_STATUS = 130
+_MAX_EXIT_SECONDS = 0.5
 """Seconds to wait for a thread that cannot be cancelled, as one that is compiling cannot."""
 
 
 def run() -> NoReturn:
     """The program: `main`, and a prompt end."""
     status = main()
-    deadline = threading.Timer(_LONGEST_EXIT, os._exit, [status])
+    deadline = threading.Timer(_MAX_EXIT_SECONDS, os._exit, [status])
     deadline.daemon = True
     deadline.start()
     sys.exit(status)
@@ -39,7 +39,7 @@ def main(arguments: list[str] | None = None) -> int:
     except InputError as error:
         return _fail(str(error), 1)
     except click.Abort:
-        return _INTERRUPTED
+        return _INTERRUPTED_STATUS
     except MemoryError:
         return _fail("out of memory", 1)
     except OSError as error:

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from halfbrot.cli.messages import complain
-from halfbrot.cli.options import SCREEN_OPTIONS, all_given, flag_of, theme_library
+from halfbrot.cli.messages import warn
+from halfbrot.cli.options import SCREEN_OPTIONS, all_given_options, flag_of, theme_library
 from halfbrot.files.bookmarks import load_last_view
 from halfbrot.files.places import Place, UnreadPlace
 from halfbrot.files.settings import Settings, load_settings
@@ -18,9 +18,9 @@ from halfbrot.view import DEFAULT_THEME, OPTIONS, VGA_PALETTE, View, ViewError
 
 def chosen_settings(options: dict[str, Any]) -> Settings:
     """The settings file, overridden by the options."""
-    chosen = all_given(options)
+    chosen = all_given_options(options)
     settings = load_settings(theme_library())
-    complain(*settings.problems)
+    warn(*settings.problems)
     return replace(settings, **{name: chosen[name] for name in SCREEN_OPTIONS if name in chosen})
 
 
@@ -29,14 +29,14 @@ def chosen_view(place: Place | None, options: dict[str, Any], theme: str = DEFAU
 
     `theme` is for where neither has one of its own.
     """
-    chosen = all_given(options)
+    chosen = all_given_options(options)
     if chosen.get("resume"):
         if place:
             raise click.UsageError("give a location or --resume, not both")
         place = load_last_view()
-    place = _overridden(place or Place("", "", View()), chosen, theme)
+    place = _with_view_options(place or Place("", "", View()), chosen, theme)
     theme_library().warnings.extend(place.warnings)
-    complain(*theme_library().warnings)
+    warn(*theme_library().warnings)
     view = place.view
     try:
         blank_warning = subject_of(view).blank_warning
@@ -44,18 +44,18 @@ def chosen_view(place: Place | None, options: dict[str, Any], theme: str = DEFAU
         message = f"{flag_of(error.field)}: {error.problem}"
         raise click.UsageError(message) from None
     if blank_warning:
-        complain(blank_warning)
+        warn(blank_warning)
     return view
 
 
-def chosen_offer(place: Place | None, options: dict[str, Any], theme: str) -> Place | None:
+def entries_for_gallery(place: Place | None, options: dict[str, Any], theme: str) -> Place | None:
     """If it comes with the other entries of its file: each has the options that apply to it."""
     if not (place and place.others):
         return None
-    chosen = all_given(options)
+    chosen = all_given_options(options)
 
     def read(entry: UnreadPlace) -> Place:
-        overridden = _overridden(entry.read(), chosen, theme)
+        overridden = _with_view_options(entry.read(), chosen, theme)
         view = without_unsupported_options(overridden.view)
         subject_of(view)
         return replace(overridden, view=view, has_theme=True)
@@ -64,7 +64,7 @@ def chosen_offer(place: Place | None, options: dict[str, Any], theme: str) -> Pl
     return replace(place, others=tuple(others))
 
 
-def _overridden(place: Place, chosen: dict[str, Any], theme: str) -> Place:
+def _with_view_options(place: Place, chosen: dict[str, Any], theme: str) -> Place:
     """The place in its own theme or else in `theme`, with the view options that were chosen."""
     options = {key: value for key, value in chosen.items() if key in OPTIONS}
     if "theme" in options:

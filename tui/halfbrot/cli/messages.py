@@ -3,7 +3,7 @@
 import click
 
 
-def complain(*messages: str) -> None:
+def warn(*messages: str) -> None:
     """Print each message on a line of its own, after the program's name."""
     for message in messages:
         click.echo(f"halfbrot: {message}", err=True)

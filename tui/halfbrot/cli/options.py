@@ -34,7 +34,7 @@ DEFAULT_FILE_SIZE = 1600, 1000
 """The width and the height of a picture that is saved to a file."""
 
 
-class Parsed(_ParamType):
+class ParsedType(_ParamType):
     """The type of a value that one of our own functions reads."""
 
     name = "value"
@@ -116,19 +116,19 @@ def _parse_cell_aspect(text: str) -> float:
     return check_cell_aspect(float(parse_number(text)))
 
 
-SIZE = Parsed(_parse_size)
-LOCATION = Parsed(_parse_location, location_names)
-LOCATION_TO_EXPLORE = Parsed(
+SIZE = ParsedType(_parse_size)
+LOCATION = ParsedType(_parse_location, location_names)
+LOCATION_TO_EXPLORE = ParsedType(
     lambda text: _parse_location(text, may_offer=has_terminal()), location_names
 )
 """As a location to explore, a file of several entries opens the gallery on them."""
 _TYPES_WITH_A_LOOKUP = {
-    "fractal": Parsed(_parse_fractal, FRACTAL_DESCRIPTIONS.keys),
-    "theme": Parsed(lambda text: theme_library().find(text).name, _theme_names),
+    "fractal": ParsedType(_parse_fractal, FRACTAL_DESCRIPTIONS.keys),
+    "theme": ParsedType(lambda text: theme_library().find(text).name, _theme_names),
 }
 
 
-def number_type(low: float, high: float) -> Parsed:
+def number_type(low: float, high: float) -> ParsedType:
     """Return the type of a number from `low` to `high`."""
 
     def parse(text: str) -> float:
@@ -136,20 +136,20 @@ def number_type(low: float, high: float) -> Parsed:
 
         return number_between("it", float(parse_number(text)), low, high)
 
-    return Parsed(parse)
+    return ParsedType(parse)
 
 
-def output_type(*endings: str) -> Parsed:
+def output_type(*suffixes: str) -> ParsedType:
     """Return the type of a path to write, which must have one of these endings."""
 
     def parse(text: str) -> Path:
         path = Path(text)
-        if not path.name.lower().endswith(endings):
-            choices = f"{', '.join(endings[:-1])} or {endings[-1]}"
+        if not path.name.lower().endswith(suffixes):
+            choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
             raise InputError(f"{quoted(path.name)} must end in {choices}")
         return path
 
-    return Parsed(parse)
+    return ParsedType(parse)
 
 
 def complete_file(context: click.Context, parameter: object, text: str) -> list[CompletionItem]:
@@ -172,7 +172,7 @@ def view_option(field: str) -> click.Option:
         value = option.check(text)
         return text if value is None else value  # "auto" stays a word, to show that it was given
 
-    kind = _TYPES_WITH_A_LOOKUP.get(field) or Parsed(parse, lambda: option.names)
+    kind = _TYPES_WITH_A_LOOKUP.get(field) or ParsedType(parse, lambda: option.names)
     return click.Option([flag_of(field)], type=kind, metavar=option.metavar, help=option.help)
 
 
@@ -198,19 +198,19 @@ def screen_options(*, has_graphics: bool = True) -> list[click.Parameter]:
     )
     cell_aspect = click.Option(
         ["--cell-aspect"],
-        type=Parsed(_parse_cell_aspect),
+        type=ParsedType(_parse_cell_aspect),
         metavar="RATIO",
         help="The height of the font's cells over their width. Default: as measured.",
     )
     return [graphics, colors, cell_aspect] if has_graphics else [colors, cell_aspect]
 
 
-def given(options: dict[str, Any]) -> dict[str, Any]:
+def given_options(options: dict[str, Any]) -> dict[str, Any]:
     """Return the options that the user gave, without those that were left at None."""
     return {name: value for name, value in options.items() if value is not None}
 
 
-def all_given(options: dict[str, Any]) -> dict[str, Any]:
+def all_given_options(options: dict[str, Any]) -> dict[str, Any]:
     """Return the options given before a command's name, overridden by its own."""
     before_the_command: dict[str, Any] = click.get_current_context().obj
-    return before_the_command | given(options)
+    return before_the_command | given_options(options)

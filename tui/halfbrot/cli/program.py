@@ -17,9 +17,9 @@ from halfbrot.cli.options import (
     LOCATION,
     LOCATION_TO_EXPLORE,
     SIZE,
-    Parsed,
+    ParsedType,
     complete_file,
-    given,
+    given_options,
     location_names,
     number_type,
     output_type,
@@ -67,8 +67,8 @@ Examples:
   halfbrot movie three-suns --size 1280x720 --seconds 600 -o dive.mp4
   halfbrot movie demo --fps 15 -o demo.cast
 """
-_LISTS = "fractals", "themes", "places", "bookmarks", "keys"
-_TYPO_LIKENESS = 0.8
+_LIST_NAMES = "fractals", "themes", "places", "bookmarks", "keys"
+_MIN_TYPO_SIMILARITY = 0.8
 """An unknown first argument that is this like a command is taken for a mistyped command."""
 
 
@@ -83,7 +83,7 @@ class _CommandOrPlace(click.Group):
         return "", explore_place, args
 
     def _is_a_mistyped_command(self, word: str) -> bool:
-        is_like_one = get_close_matches(word, self.commands, cutoff=_TYPO_LIKENESS)
+        is_like_one = get_close_matches(word, self.commands, cutoff=_MIN_TYPO_SIMILARITY)
         return bool(is_like_one) and not matching_name(word, location_names())
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
@@ -107,7 +107,7 @@ def halfbrot(context: click.Context, /, **options: Any) -> None:
     Arrows pan, + and - zoom, ? lists every key, and q quits. LOCATION is a name from `halfbrot list
     places`, a bookmark or a file, and options override it.
     """
-    context.obj = given(options)
+    context.obj = given_options(options)
     if context.invoked_subcommand is None:
         context.invoke(explore_place)
 
@@ -148,7 +148,7 @@ def render(place: "Place | None", size: "Size | None", path: Path | None, **opti
 
 # Unknown options are let through so that a negative POINT can be written as it is.
 @halfbrot.command(params=view_options(), context_settings={"ignore_unknown_options": True})
-@click.argument("point", type=Parsed(partial(check, "center")))
+@click.argument("point", type=ParsedType(partial(check, "center")))
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 def orbit(point: Point, as_json: bool, **options: Any) -> None:
     """Follow the orbit of a point, and say what becomes of it.
@@ -174,14 +174,14 @@ def dimension(place: "Place | None", size: "Size | None", **options: Any) -> Non
 def doctor(**options: Any) -> None:
     """Test the terminal and the link, and say how to fix them."""
     from halfbrot.cli.choices import chosen_settings
-    from halfbrot.cli.commands.doctor import examine
+    from halfbrot.cli.commands.doctor import report_lines
 
-    for line in examine(chosen_settings(options)):
+    for line in report_lines(chosen_settings(options)):
         click.echo(line.encode(), color=True)
 
 
 @halfbrot.command("list")
-@click.argument("what", type=click.Choice(_LISTS, case_sensitive=False), required=False)
+@click.argument("what", type=click.Choice(_LIST_NAMES, case_sensitive=False), required=False)
 @click.pass_obj
 def list_names(options_before: dict[str, Any], what: str | None) -> None:
     """List fractals, themes, places, bookmarks or keys."""

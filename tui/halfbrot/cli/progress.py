@@ -15,7 +15,7 @@ _BAR_CELLS = 24
 _CLEAR_LINE = "\r\x1b[K"
 
 
-class Progress:
+class ProgressLine:
     """The line appears only on a terminal, after a moment, and is gone afterwards."""
 
     def __init__(self) -> None:
@@ -24,7 +24,7 @@ class Progress:
         self._finished = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="halfbrot-progress")
 
-    def __enter__(self) -> "Progress":
+    def __enter__(self) -> "ProgressLine":
         if sys.stderr and sys.stderr.isatty():
             self._watcher.start()
         return self

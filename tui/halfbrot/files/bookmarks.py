@@ -12,7 +12,7 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from halfbrot.errors import InputError, printable, quoted
-from halfbrot.files.access.atomic import create, make_folder, replacing
+from halfbrot.files.access.atomic import atomic_replace, create, make_folder
 from halfbrot.files.access.documents import NewerFormatError, parse_toml
 from halfbrot.files.access.text import UnreadableError, read_text
 from halfbrot.files.places import Place, load_places
@@ -21,7 +21,7 @@ from halfbrot.folders import NoHomeError, user_folder
 from halfbrot.view import View
 
 _ABOUT = "Your bookmark. Ctrl+R renames it, and Ctrl+D deletes it."
-MAX_NAME = 80
+MAX_NAME_LENGTH = 80
 COMMAND_NAMES = "demo", "dimension", "doctor", "list", "movie", "orbit", "render"
 
 
@@ -53,7 +53,7 @@ def load_bookmarks() -> Bookmarks:
             view, warnings = from_document(text)
             found[name] = Bookmark(name, _ABOUT, view, path, warnings=warnings)
         except InputError as error:
-            problems[name] = _problem_with(path, error)
+            problems[name] = _problem_message(path, error)
     return Bookmarks(found, problems)
 
 
@@ -74,13 +74,13 @@ def _read_files() -> tuple[dict[str, tuple[Path, str]], dict[str, str]]:
     files: dict[str, tuple[Path, str]] = {}
     problems: dict[str, str] = {}
     for path in paths:
-        name = tidy_name(path.stem)
+        name = normalize_name(path.stem)
         try:
             text = read_text(path, MAX_BYTES)
-            name = tidy_name(str(parse_toml(text).get("name", ""))) or name
+            name = normalize_name(str(parse_toml(text).get("name", ""))) or name
         except InputError as error:
             if os.path.lexists(path):  # or it was just deleted
-                problems[name] = _problem_with(path, error)
+                problems[name] = _problem_message(path, error)
             continue
         if name in files or name in problems:  # as when two explorers chose it at once
             name = printable(f"{name} ({path.stem})")
@@ -88,19 +88,19 @@ def _read_files() -> tuple[dict[str, tuple[Path, str]], dict[str, str]]:
     return dict(sorted(files.items(), key=lambda item: item[0].casefold())), problems
 
 
-def _problem_with(path: Path, error: InputError) -> str:
+def _problem_message(path: Path, error: InputError) -> str:
     return printable(f"cannot open the bookmark {path}: {error}")
 
 
-def tidy_name(name: str) -> str:
+def normalize_name(name: str) -> str:
     return printable(unicodedata.normalize("NFC", " ".join(name.split())))
 
 
 def add_bookmark(name: str, view: View) -> Bookmark:
     """It never takes the place of another."""
-    name = tidy_name(name)
-    if not 0 < len(name) <= MAX_NAME:
-        raise InputError(f"a name has 1 to {MAX_NAME} characters")
+    name = normalize_name(name)
+    if not 0 < len(name) <= MAX_NAME_LENGTH:
+        raise InputError(f"a name has 1 to {MAX_NAME_LENGTH} characters")
     if name in COMMAND_NAMES or name in load_places():
         raise InputError(f"{quoted(name)} is the name of a built-in place or command")
     taken = load_bookmarks()
@@ -117,7 +117,7 @@ def add_bookmark(name: str, view: View) -> Bookmark:
 
 
 def rename_bookmark(bookmark: Bookmark, name: str) -> Bookmark:
-    if tidy_name(name) == bookmark.name:
+    if normalize_name(name) == bookmark.name:
         return bookmark
     renamed = add_bookmark(name, bookmark.view)
     delete_bookmark(bookmark)
@@ -151,10 +151,10 @@ def save_last_view(view: View) -> None:
     except (NewerFormatError, UnreadableError) as error:
         raise InputError(printable(f"left {path} alone: {error}")) from None
     except InputError:
-        with replacing(path.with_name(f"{path.name}.damaged-{uuid.uuid4().hex[:8]}")) as copy:
+        with atomic_replace(path.with_name(f"{path.name}.damaged-{uuid.uuid4().hex[:8]}")) as copy:
             copy.write(path.read_bytes())
     make_folder(path.parent)
-    with replacing(path) as file:
+    with atomic_replace(path) as file:
         file.write(to_document(view).encode())
 
 

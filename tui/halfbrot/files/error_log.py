@@ -7,16 +7,16 @@ import traceback
 from pathlib import Path
 
 from halfbrot.errors import InputError, printable
-from halfbrot.files.access.atomic import make_folder, replacing
+from halfbrot.files.access.atomic import atomic_replace, make_folder
 from halfbrot.folders import user_folder
 from halfbrot.version import __version__
 
 MAX_BYTES = 64 * 1024
 """Older entries make way for newer ones."""
-_MOST_TRACEBACK, _MOST_COMMAND, _MOST_SUMMARY = 8000, 4000, 100
+_MAX_TRACEBACK_CHARS, _MAX_COMMAND_CHARS, _MAX_SUMMARY_CHARS = 8000, 4000, 100
 """In characters."""
 _ENTRY_START = b"\n=== "
-_writing = threading.Lock()
+_write_lock = threading.Lock()
 
 
 def log_path() -> Path:
@@ -29,9 +29,9 @@ def log_error(error: BaseException, command: str = "") -> str:
     `command` is the command line for the view in which it happened, if there is one.
     """
     summary = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
-    summary = printable(f"unexpected {summary[:_MOST_SUMMARY]}")
+    summary = printable(f"unexpected {summary[:_MAX_SUMMARY_CHARS]}")
     try:
-        with _writing:
+        with _write_lock:
             _append(log_path(), "".join(traceback.format_exception(error)), command)
     except InputError as refusal:
         return f"{summary}; no log was written: {refusal}"
@@ -39,20 +39,20 @@ def log_error(error: BaseException, command: str = "") -> str:
 
 
 def _append(path: Path, report: str, command: str) -> None:
-    details = _as_bytes(report[-_MOST_TRACEBACK:])
+    details = _printable_bytes(report[-_MAX_TRACEBACK_CHARS:])
     log = b""
     with contextlib.suppress(OSError):
         log = path.read_bytes()
     if log.endswith(details):  # a held key can meet one fault thirty times a second
         return
     heading = f"{time.strftime('%Y-%m-%d %H:%M:%S')}, halfbrot {__version__}"
-    log += _ENTRY_START + _as_bytes(f"{heading}\n{command[:_MOST_COMMAND]}\n") + details
+    log += _ENTRY_START + _printable_bytes(f"{heading}\n{command[:_MAX_COMMAND_CHARS]}\n") + details
     oldest_kept = log.find(_ENTRY_START, max(0, len(log) - MAX_BYTES))
     make_folder(path.parent)
-    with replacing(path) as file:
+    with atomic_replace(path) as file:
         file.write(log[oldest_kept:])
 
 
-def _as_bytes(text: str) -> bytes:
+def _printable_bytes(text: str) -> bytes:
     """With nothing that a terminal would act on, since a log is read with `cat`."""
     return "\n".join(map(printable, text.split("\n"))).encode()

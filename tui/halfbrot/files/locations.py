@@ -8,11 +8,11 @@ from pathlib import Path
 from halfbrot.errors import InputError, matching_name, printable, quoted
 from halfbrot.files.access.documents import parse_toml
 from halfbrot.files.access.text import read_text, split_entry
-from halfbrot.files.bookmarks import bookmark_names, load_bookmarks, tidy_name
+from halfbrot.files.bookmarks import bookmark_names, load_bookmarks, normalize_name
 from halfbrot.files.places import Place, load_places, whole_fractals
 from halfbrot.files.stored_views import MAX_BYTES
 
-ENDINGS = ".png", ".kfr", ".toml", ".par", ".frm"
+LOCATION_SUFFIXES = ".png", ".kfr", ".toml", ".par", ".frm"
 
 
 def location_names() -> list[str]:
@@ -21,7 +21,7 @@ def location_names() -> list[str]:
 
 
 def is_file_name(name: str) -> bool:
-    return split_entry(name, Path())[0].suffix.lower() in ENDINGS
+    return split_entry(name, Path())[0].suffix.lower() in LOCATION_SUFFIXES
 
 
 def find_location(name: str, folder: Path = Path(), may_offer: bool = False) -> Place:
@@ -32,8 +32,8 @@ def find_location(name: str, folder: Path = Path(), may_offer: bool = False) -> 
     """
     bookmarks = load_bookmarks()
     places = whole_fractals() | load_places() | bookmarks.by_name
-    match = matching_name(tidy_name(name), places.keys() | bookmarks.problems.keys())
-    if match and (match == tidy_name(name) or not is_file_name(name)):
+    match = matching_name(normalize_name(name), places.keys() | bookmarks.problems.keys())
+    if match and (match == normalize_name(name) or not is_file_name(name)):
         if match not in places:
             raise InputError(bookmarks.problems[match])
         return places[match]
@@ -53,7 +53,7 @@ def find_location(name: str, folder: Path = Path(), may_offer: bool = False) -> 
     guesses = get_close_matches(name.lower(), location_names(), n=1)
     advice = f"did you mean {guesses[0]}?" if guesses else "see 'halfbrot list places'"
     if os.path.isfile(path):  # noqa: PTH113 - this one does not raise for a bad name
-        advice = f"the files that can be opened end in {', '.join(ENDINGS)}"
+        advice = f"the files that can be opened end in {', '.join(LOCATION_SUFFIXES)}"
     elif bookmarks.problems:
         advice += f"; also, {next(iter(bookmarks.problems.values()))}"
     raise InputError(f"unknown place {quoted(name)}; {advice}")

@@ -24,10 +24,10 @@ _COLORINGS_IN_0_1 = frozenset({"smooth", "bands", "set", "distance", "relief"})
 _SLOPE_COLORINGS_IN_0_1 = frozenset({"distance", "relief"})
 """It had these only for a built-in formula with a whole power of 2 or more."""
 _FUNCTIONS_IN_0_1 = frozenset({"sin", "cos", "exp", "log", "sqrt", "abs", "conj", "re", "im"})
-_LONGEST_FORMULA_IN_0_1 = 500
-_DEEPEST_NESTING_IN_0_1 = 32
-_LARGEST_NUMBER_IN_0_1 = 1e300
-_DEEPEST_FORMULA_IN_0_1 = Decimal("4e13")
+_MAX_FORMULA_LENGTH_IN_0_1 = 500
+_MAX_NESTING_IN_0_1 = 32
+_MAX_NUMBER_IN_0_1 = 1e300
+_MAX_FORMULA_ZOOM_IN_0_1 = Decimal("4e13")
 """The zoom at which floats end, in a window of 50 lines. It drew every typed formula in floats."""
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?"
 _SIGNS = "-+\N{MINUS SIGN}"
@@ -62,7 +62,7 @@ def lowest_version(view: View) -> int:
     return 1 if _is_drawn_by_0_1(view) else 2
 
 
-def _given_options(view: View) -> set[str]:
+def _non_default_options(view: View) -> set[str]:
     return {name for name, option in OPTIONS.items() if getattr(view, name) != option.default}
 
 
@@ -70,7 +70,7 @@ def _is_drawn_by_0_2(view: View) -> bool:
     formula = (view.formula or "").lower()
     items = {item.partition("=")[0] for item in (view.fractint or "").lower().split()}
     return (
-        _given_options(view) <= _OPTIONS_IN_0_2
+        _non_default_options(view) <= _OPTIONS_IN_0_2
         and view.fractal in _FRACTALS_IN_0_2
         and view.coloring in _COLORINGS_IN_0_2
         and view.interior in _INTERIORS_IN_0_2
@@ -92,7 +92,7 @@ def _is_drawn_by_0_1(view: View) -> bool:
         view.theme.lower().startswith("cmap:") and not view.theme.startswith("cmap:")
     )
     return (
-        _given_options(view) <= OPTIONS_IN_0_1
+        _non_default_options(view) <= OPTIONS_IN_0_1
         and view.fractal in _FRACTALS_IN_0_1
         and view.coloring in _COLORINGS_IN_0_1
         and (has_plain_power or view.coloring not in _SLOPE_COLORINGS_IN_0_1)
@@ -103,15 +103,15 @@ def _is_drawn_by_0_1(view: View) -> bool:
 
 def _formula_is_drawn_by_0_1(formula: str, view: View) -> bool:
     return (
-        len(formula) <= _LONGEST_FORMULA_IN_0_1
+        len(formula) <= _MAX_FORMULA_LENGTH_IN_0_1
         and _FORMULA_IN_0_1.fullmatch(formula) is not None
-        and _nesting_at_most(formula) <= _DEEPEST_NESTING_IN_0_1
-        and all(float(each) <= _LARGEST_NUMBER_IN_0_1 for each in re.findall(_NUMBER, formula))
-        and (view.zoom or 0) <= _DEEPEST_FORMULA_IN_0_1
+        and _nesting_upper_bound(formula) <= _MAX_NESTING_IN_0_1
+        and all(float(each) <= _MAX_NUMBER_IN_0_1 for each in re.findall(_NUMBER, formula))
+        and (view.zoom or 0) <= _MAX_FORMULA_ZOOM_IN_0_1
     )
 
 
-def _nesting_at_most(formula: str) -> int:
+def _nesting_upper_bound(formula: str) -> int:
     """A bound on how deep a parser goes: each bracket, power and leading sign may add a level."""
     brackets = max(itertools.accumulate((c == "(") - (c == ")") for c in formula), default=0)
     powers = len(re.findall(r"\^|\*\*", formula))

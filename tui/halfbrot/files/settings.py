@@ -63,8 +63,8 @@ def load_settings(theme_library: ThemeLibrary) -> Settings:
         "graphics": lambda value: one_of("graphics", value, GRAPHICS_CHOICES),
         "cell_aspect": check_cell_aspect,
         "frame_rate": lambda value: number_between("frame_rate", value, 1, MAX_FRAME_RATE),
-        "drift": _drift,
-        "keys": _keys,
+        "drift": _check_drift,
+        "keys": _check_keys,
     }
     settings = Settings(text=text)
     for key, value in table.items():
@@ -88,13 +88,13 @@ def number_between(name: str, value: object, low: float, high: float) -> float:
     return float(value)
 
 
-def _drift(value: object) -> bool:
+def _check_drift(value: object) -> bool:
     if not isinstance(value, bool):
         raise InputError(f"drift must be true or false, without quotes, not {quoted(value)}")
     return value
 
 
-def _keys(table: object) -> dict[str, list[str]]:
+def _check_keys(table: object) -> dict[str, list[str]]:
     if not isinstance(table, dict):
         raise InputError("keys must be a table")
     return {

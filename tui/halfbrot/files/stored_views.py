@@ -10,7 +10,7 @@ from typing import Any
 
 from halfbrot.coordinates import Point, format_number
 from halfbrot.errors import InputError, printable, quoted
-from halfbrot.files.access.documents import parse_document, refuse_unknown_keys, write_document
+from halfbrot.files.access.documents import parse_document, reject_unknown_keys, write_document
 from halfbrot.files.releases import LATEST_VERSION, OPTIONS_IN_0_1, lowest_version
 from halfbrot.fractals.language.fractint_text import on_one_line
 from halfbrot.view import OPTIONS, Params, Skew, View
@@ -43,7 +43,7 @@ def from_table(table: object, base: View = _DEFAULT) -> View:
 
     if not isinstance(table, Mapping):
         raise InputError("it holds no view")
-    refuse_unknown_keys(table, *OPTIONS)
+    reject_unknown_keys(table, *OPTIONS)
     view = replace(base, **table)
     subject_of(view)
     return replace(view, fractal=find_fractal(view.fractal).name)

@@ -7,7 +7,7 @@ from pathlib import Path
 from halfbrot.errors import printable
 from halfbrot.folders import NoHomeError, user_folder
 
-THEME_ENDINGS = ".toml", ".map", ".ggr", ".ugr", ".kfp"
+THEME_SUFFIXES = ".toml", ".map", ".ggr", ".ugr", ".kfp"
 
 
 def own_folder() -> Path | None:
@@ -29,5 +29,5 @@ def theme_files() -> Iterator[tuple[str, Path]]:
     for folder in (built_in_folder(), own_folder()):
         if folder and os.access(folder, os.R_OK) and folder.is_dir():
             for path in sorted(folder.iterdir()):
-                if path.suffix.lower() in THEME_ENDINGS and not path.name.startswith("."):
+                if path.suffix.lower() in THEME_SUFFIXES and not path.name.startswith("."):
                     yield printable(path.stem), path

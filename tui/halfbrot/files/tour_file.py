@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from halfbrot.errors import InputError, one_of, printable
-from halfbrot.files.access.documents import line_of, parse_document, refuse_unknown_keys
+from halfbrot.files.access.documents import line_of, parse_document, reject_unknown_keys
 from halfbrot.files.access.text import read_text
 from halfbrot.files.locations import find_location
 from halfbrot.files.places import load_places
@@ -21,7 +21,7 @@ from halfbrot.view import OPTIONS, View, ViewError
 
 DEMO = Path(__file__).with_name("demo.toml")
 MAX_STOPS = 1000
-MAX_CAPTION = 200
+MAX_CAPTION_LENGTH = 200
 _MAX_SECONDS = 3600
 _TYPICAL_SIZE = Size(200, 100)
 
@@ -31,7 +31,7 @@ def load_tour(path: Path, theme_library: ThemeLibrary, theme: str) -> list[Stop]
     try:
         text = read_text(path, MAX_BYTES, theme_library.warnings)
         table = parse_document(text, LATEST_VERSION)
-        refuse_unknown_keys(table, "stop")
+        reject_unknown_keys(table, "stop")
         tables = table.get("stop")
         if not isinstance(tables, list) or not 1 <= len(tables) <= MAX_STOPS:
             raise InputError(f"a tour has 1 to {MAX_STOPS} stops, each under [[stop]]")
@@ -39,7 +39,7 @@ def load_tour(path: Path, theme_library: ThemeLibrary, theme: str) -> list[Stop]
         stops = []
         for index, each in enumerate(tables):
             try:
-                stops.append(_stop(each, path, theme_library, theme))
+                stops.append(_parse_stop(each, path, theme_library, theme))
             except InputError as error:
                 line = headings[index] if index < len(headings) else 1
                 line = line_of(text, error.field, line) if isinstance(error, ViewError) else line
@@ -50,10 +50,10 @@ def load_tour(path: Path, theme_library: ThemeLibrary, theme: str) -> list[Stop]
     return stops
 
 
-def _stop(table: Any, path: Path, theme_library: ThemeLibrary, theme: str) -> Stop:
+def _parse_stop(table: Any, path: Path, theme_library: ThemeLibrary, theme: str) -> Stop:
     if not isinstance(table, dict):
         raise InputError("it must be a table")
-    refuse_unknown_keys(table, "place", "seconds", "hold", "caption", "route", *OPTIONS)
+    reject_unknown_keys(table, "place", "seconds", "hold", "caption", "route", *OPTIONS)
     base = View(theme=theme)
     if "place" in table:
         name = str(table["place"])
@@ -66,8 +66,8 @@ def _stop(table: Any, path: Path, theme_library: ThemeLibrary, theme: str) -> St
     Scene.of(view, _TYPICAL_SIZE).require_depth()
 
     caption = printable(" ".join(str(table.get("caption", "")).split()))
-    if len(caption) > MAX_CAPTION:
-        raise InputError(f"a caption has at most {MAX_CAPTION} characters")
+    if len(caption) > MAX_CAPTION_LENGTH:
+        raise InputError(f"a caption has at most {MAX_CAPTION_LENGTH} characters")
     route = one_of("route", table.get("route", ROUTES[0]), ROUTES)
     seconds = number_between("seconds", table.get("seconds", 5), 0, _MAX_SECONDS)
     hold = number_between("hold", table.get("hold", 1), 0, _MAX_SECONDS)

@@ -53,7 +53,7 @@ class Fractal:
         return self.family.usual_power if isinstance(self.family, FormulaFamily) else DEFAULT_POWER
 
 
-_DUST = parse_point("-0.74543,0.11301")
+_DEFAULT_JULIA_CONSTANT = parse_point("-0.74543,0.11301")
 _SHIP = FoldedPowerFamily(ABS_REAL | ABS_IMAG)
 _BUFFALO = FoldedPowerFamily(ABS_REAL_AFTER | ABS_IMAG_AFTER)
 _NEWTONS_STEP = "z - p1 (z^{p} - 1) / ({p} z^({p} - 1))"
@@ -84,7 +84,7 @@ FRACTALS = {
     fractal.name: fractal
     for fractal in (
         Fractal("mandelbrot", FoldedPowerFamily()),
-        Fractal("julia", FoldedPowerFamily(), julia=_DUST),
+        Fractal("julia", FoldedPowerFamily(), julia=_DEFAULT_JULIA_CONSTANT),
         Fractal("burning-ship", _SHIP, flip=True),
         Fractal("tricorn", FoldedPowerFamily(CONJUGATE)),
         Fractal("celtic", FoldedPowerFamily(ABS_REAL_AFTER)),
@@ -111,7 +111,7 @@ def subject_of(view: View) -> Subject:
     """Raises `InputError` if the view's options do not go together."""
     if error := first_option_error(view):
         raise error
-    family, full = _spelled_out(view)
+    family, full = _family_and_explicit_view(view)
     return family.subject(full)
 
 
@@ -120,14 +120,14 @@ def first_option_error(view: View) -> ViewError | None:
 
     It blames an option that the view has, and not one that the fractal's name implies.
     """
-    family, full = _spelled_out(view)
+    family, full = _family_and_explicit_view(view)
     error = next(family.option_errors(full), None)
     if error and error.field == "julia" and view.julia is None:
         return ViewError("fractal", f"{full.fractal} does not apply; {error.problem}")
     return error
 
 
-def _spelled_out(view: View) -> tuple[Family, View]:
+def _family_and_explicit_view(view: View) -> tuple[Family, View]:
     fractal = find_fractal(view.fractal)
     if (fractal.name, julia_constant(view)) != (view.fractal, view.julia):
         view = replace(view, fractal=fractal.name, julia=julia_constant(view))

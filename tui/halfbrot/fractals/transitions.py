@@ -13,11 +13,11 @@ from halfbrot.fractals.language.fractint_text import is_fractint
 from halfbrot.fractals.registry import counterpart, find_fractal, first_option_error
 from halfbrot.view import DEFAULT_COLOR_OPTIONS, OPTIONS, PALETTE_PREFIX, View
 
-_FRAME = "center", "zoom"
-_ORIENTATION = "rotate", "flip", "skew"
-_OF_ONE_FORMULA = "julia", "formula", "params", "start_offset"
-_OF_A_FRACTINT_ENTRY = "fractint", "iterations", "bailout"
-_NOT_IN_INVERSE_ITERATION = *DEFAULT_COLOR_OPTIONS, "iterations", "bailout", "fractint"
+_FRAMING_OPTIONS = "center", "zoom"
+_ORIENTATION_OPTIONS = "rotate", "flip", "skew"
+_FORMULA_OPTIONS = "julia", "formula", "params", "start_offset"
+_FRACTINT_ENTRY_OPTIONS = "fractint", "iterations", "bailout"
+_ESCAPE_TIME_OPTIONS = *DEFAULT_COLOR_OPTIONS, "iterations", "bailout", "fractint"
 
 
 def with_defaults(view: View, *options: str) -> View:
@@ -36,19 +36,19 @@ def without_unsupported_options(view: View) -> View:
 
 def whole(view: View) -> View:
     """A copy that frames the whole fractal."""
-    return with_defaults(view, *_FRAME)
+    return with_defaults(view, *_FRAMING_OPTIONS)
 
 
 def reset(view: View) -> View:
     """A copy that shows the whole fractal upright, with automatic iterations."""
-    return with_defaults(view, *_FRAME, *_ORIENTATION, "iterations")
+    return with_defaults(view, *_FRAMING_OPTIONS, *_ORIENTATION_OPTIONS, "iterations")
 
 
 def with_fractal(view: View, name: str, usual_theme: str) -> View:
     """The whole of another fractal, with those of the view's colours and limits that suit it."""
     view = replace(_without_fractint(view), fractal=name, theme=lasting_theme(view, usual_theme))
     return without_unsupported_options(
-        with_defaults(view, *_OF_ONE_FORMULA, *_FRAME, *_ORIENTATION)
+        with_defaults(view, *_FORMULA_OPTIONS, *_FRAMING_OPTIONS, *_ORIENTATION_OPTIONS)
     )
 
 
@@ -75,13 +75,13 @@ def with_julia_constant(view: View, constant: Point | None) -> View:
 
 def out_of_julia_set(view: View, origin: View) -> View:
     """The parameter plane of a Julia set, with the frame and the orientation of `origin`."""
-    pose = {name: getattr(origin, name) for name in (*_FRAME, *_ORIENTATION)}
+    pose = {name: getattr(origin, name) for name in (*_FRAMING_OPTIONS, *_ORIENTATION_OPTIONS)}
     return without_unsupported_options(replace(with_julia_constant(view, None), **pose))
 
 
 def into_inverse_iteration(view: View) -> View:
     """A copy that is drawn by inverse iteration, which has no escape counts to limit or colour."""
-    return replace(with_defaults(view, *_NOT_IN_INVERSE_ITERATION), method="inverse")
+    return replace(with_defaults(view, *_ESCAPE_TIME_OPTIONS), method="inverse")
 
 
 def out_of_inverse_iteration(view: View, before: View | None) -> View:
@@ -94,7 +94,7 @@ def out_of_inverse_iteration(view: View, before: View | None) -> View:
     view = replace(view, method="escape")
     if before is None:
         return view
-    view = replace(view, **{name: getattr(before, name) for name in _NOT_IN_INVERSE_ITERATION})
+    view = replace(view, **{name: getattr(before, name) for name in _ESCAPE_TIME_OPTIONS})
     return view if view.theme == before.theme else with_theme(view, view.theme)
 
 
@@ -135,7 +135,7 @@ def _without_fractint(view: View) -> View:
     """A copy without the limit and the colouring that a Fractint entry brought."""
     if not view.fractint:
         return view
-    return _without_indexed_coloring(with_defaults(view, *_OF_A_FRACTINT_ENTRY))
+    return _without_indexed_coloring(with_defaults(view, *_FRACTINT_ENTRY_OPTIONS))
 
 
 def _without_indexed_coloring(view: View) -> View:

@@ -25,11 +25,11 @@ from halfbrot.terminal.tmux import ask_tmux
 _LABEL_CELLS = 12
 _BYTES_PER_CELL = 34
 """In a detailed truecolor picture."""
-_TIMED_PACKETS, _LARGEST_PACKET = 4, 500_000
+_TIMED_PACKETS, _MAX_PACKET_BYTES = 4, 500_000
 
 
-def examine(settings: Settings) -> Iterator[str]:
-    capabilities, link = _ask()
+def report_lines(settings: Settings) -> Iterator[str]:
+    capabilities, link = _query_terminal()
     text_support, (columns, rows) = (
         capabilities.text_support(settings.colors),
         shutil.get_terminal_size(),
@@ -59,7 +59,7 @@ def examine(settings: Settings) -> Iterator[str]:
     yield from (
         "",
         "These should be smooth, with no stripes or dots:",
-        *_gradients(text_support, width),
+        *_sample_gradients(text_support, width),
         "",
     )
     yield "To fix:" if fixes else "Nothing to fix."
@@ -78,7 +78,7 @@ def _paragraph(start: str, text: str, width: int) -> str:
     )
 
 
-def _ask() -> tuple[Capabilities, Link | None]:
+def _query_terminal() -> tuple[Capabilities, Link | None]:
     if sys.platform != "win32":
         from halfbrot.terminal.tty import Tty, ballast, is_in_foreground
 
@@ -87,7 +87,7 @@ def _ask() -> tuple[Capabilities, Link | None]:
                 for _ in range(_TIMED_PACKETS):
                     tty.wait_for_answers()
                     if rate := tty.link.rate:
-                        tty.send(ballast(int(min(rate * PACKET_SECONDS, _LARGEST_PACKET))))
+                        tty.send(ballast(int(min(rate * PACKET_SECONDS, _MAX_PACKET_BYTES))))
                 tty.wait_for_answers()
             return tty.capabilities, tty.link
     return Capabilities.of(os.environ), None
@@ -109,7 +109,7 @@ def _describe_graphics(chosen: str, capabilities: Capabilities, fixes: list[str]
     return f"set to {chosen}; the best here is {mode_named('best', capabilities).name}{size}"
 
 
-def _gradients(text_support: TextSupport, width: int) -> list[str]:
+def _sample_gradients(text_support: TextSupport, width: int) -> list[str]:
     """Round the hues, and from black to white."""
     along = np.linspace(0, 1, min(width, 100))
     turn, zero = np.exp(2j * np.pi * along) * 0.12, 0 * along

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from halfbrot.app.launch import explore
-from halfbrot.cli.choices import chosen_offer, chosen_settings, chosen_view
-from halfbrot.cli.messages import complain
+from halfbrot.cli.choices import chosen_settings, chosen_view, entries_for_gallery
+from halfbrot.cli.messages import warn
 from halfbrot.cli.options import has_terminal, theme_library
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
@@ -20,7 +20,7 @@ def explore_place(place: Place | None, options: dict[str, Any]) -> None:
     """Open the explorer on a place, or by default on the whole fractal."""
     settings = chosen_settings(options)
     view = chosen_view(place, options, settings.theme)
-    explore_or_print(view, settings, offer=chosen_offer(place, options, settings.theme))
+    explore_or_print(view, settings, offer=entries_for_gallery(place, options, settings.theme))
 
 
 def explore_or_print(
@@ -38,4 +38,4 @@ def explore_or_print(
 
     print_picture(view, None, theme_library().find(view.theme), settings)
     hint = "TERM is dumb" if has_terminal() else "over SSH, use ssh -t"
-    complain(f"exploring needs a terminal; {hint}")
+    warn(f"exploring needs a terminal; {hint}")

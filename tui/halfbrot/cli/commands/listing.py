@@ -8,7 +8,7 @@ import numpy as np
 
 from halfbrot.cli.choices import chosen_settings
 from halfbrot.cli.commands.render import printing_text_support
-from halfbrot.cli.messages import complain
+from halfbrot.cli.messages import warn
 from halfbrot.cli.options import SCREEN_OPTIONS, theme_library
 from halfbrot.color.spaces import to_pixels
 from halfbrot.color.theme import Theme
@@ -41,7 +41,7 @@ def _list_keys() -> None:
 def _list_bookmarks() -> None:
     bookmarks = load_bookmarks()
     _print_table({name: command_line(each.view) for name, each in bookmarks.by_name.items()})
-    complain(*bookmarks.problems.values())
+    warn(*bookmarks.problems.values())
 
 
 def _list_themes() -> None:
@@ -50,12 +50,12 @@ def _list_themes() -> None:
         theme_library().themes.values(),
     )
     _print_table({theme.name: _swatch(theme, text_support) + theme.description for theme in themes})
-    complain(*theme_library().problems.values())
+    warn(*theme_library().problems.values())
     if sys.stdout.isatty() and (folder := own_folder()):
         click.echo(f"\nYour own themes go in {folder}")
 
 
-_LISTS = {
+_LIST_PRINTERS = {
     "fractals": _list_fractals,
     "themes": _list_themes,
     "places": _list_places,
@@ -71,7 +71,7 @@ def list_names(view_options: dict[str, Any], what: str | None) -> None:
     for name in [what] if what else ["fractals", "places", "themes"]:
         if not what:
             click.echo(f"\n{name.title()}")
-        _LISTS[name]()
+        _LIST_PRINTERS[name]()
 
 
 def _print_table(rows: dict[str, str]) -> None:

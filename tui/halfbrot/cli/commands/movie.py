@@ -11,14 +11,14 @@ from PIL import Image
 
 from halfbrot.cli.choices import chosen_view
 from halfbrot.cli.commands.tours import chosen_tour
-from halfbrot.cli.messages import complain
+from halfbrot.cli.messages import warn
 from halfbrot.cli.options import LOCATION, theme_library
-from halfbrot.cli.progress import Progress
+from halfbrot.cli.progress import ProgressLine
 from halfbrot.errors import InputError
-from halfbrot.files.access.atomic import replacing
+from halfbrot.files.access.atomic import atomic_replace
 from halfbrot.files.locations import is_tour
-from halfbrot.files.media.captions import captioned, missing_letters
-from halfbrot.files.media.video import MAX_FRAMES, MAX_SIDE, Film, writer_for
+from halfbrot.files.media.captions import missing_characters, with_caption
+from halfbrot.files.media.video import MAX_FRAMES, MAX_SIDE, VideoSpec, writer_for
 from halfbrot.files.settings import Settings
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop, sample_tour
@@ -52,38 +52,38 @@ def make_movie(
     settings: Settings,
 ) -> None:
     """The stops' times are stretched to fit the seconds."""
-    ending = "." + path.name.lower().rpartition(".")[2]
-    is_cast = ending == ".cast"
+    suffix = "." + path.name.lower().rpartition(".")[2]
+    is_cast = suffix == ".cast"
     size = size or (_CAST_SIZE if is_cast else _VIDEO_SIZE)
     pixel_aspect = half_blocks.pixel_aspect(settings.cell_aspect) if is_cast else 1
-    film = Film(size, Fraction(fps).limit_denominator(1001), round(seconds * fps))
-    if not 1 <= film.frames <= MAX_FRAMES:
+    spec = VideoSpec(size, Fraction(fps).limit_denominator(1001), round(seconds * fps))
+    if not 1 <= spec.frames <= MAX_FRAMES:
         raise InputError(f"seconds x fps must come to between 1 and {MAX_FRAMES:,} frames")
     if max(size) > MAX_SIDE:
         raise InputError(f"each side of a movie may be at most {MAX_SIDE} pixels")
-    write = None if is_cast else writer_for(ending, film)
+    write = None if is_cast else writer_for(suffix, spec)
     for stop in stops:
         drawable_scene(stop.view, size)
-        if write and (letters := missing_letters(stop.caption)):
-            complain(f"no font here has {letters}; install one, such as DejaVu Sans or Noto Sans")
+        if write and (letters := missing_characters(stop.caption)):
+            warn(f"no font here has {letters}; install one, such as DejaVu Sans or Noto Sans")
 
-    with replacing(path) as file, Progress() as progress:
+    with atomic_replace(path) as file, ProgressLine() as progress:
 
         def frames() -> Iterator[tuple[Image.Image, str]]:
-            shots, script = itertools.tee(sample_tour(stops, film.frames, size, pixel_aspect))
+            shots, script = itertools.tee(sample_tour(stops, spec.frames, size, pixel_aspect))
             views = (view for view, _ in shots)
             images = draw_movie(views, size, theme_library().find, progress.job, pixel_aspect)
             for index, (image, (_, caption)) in enumerate(zip(images, script, strict=True)):
-                progress.report(index / film.frames)
+                progress.report(index / spec.frames)
                 yield image, caption
 
         if write:
-            write(file, film, (captioned(*frame) for frame in frames()))
+            write(file, spec, (with_caption(*frame) for frame in frames()))
         else:
             text_support = TextSupport(
                 "truecolor" if settings.colors == "auto" else settings.colors
             )
             pictures = ((np.asarray(image), caption) for image, caption in frames())
             write_cast(
-                file, pictures, film.frames, fps, text_support, any(stop.caption for stop in stops)
+                file, pictures, spec.frames, fps, text_support, any(stop.caption for stop in stops)
             )

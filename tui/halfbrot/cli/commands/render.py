@@ -11,9 +11,9 @@ import numpy as np
 
 from halfbrot.cli.choices import chosen_settings, chosen_view
 from halfbrot.cli.options import DEFAULT_FILE_SIZE, theme_library
-from halfbrot.cli.progress import Progress
+from halfbrot.cli.progress import ProgressLine
 from halfbrot.color.theme import Theme
-from halfbrot.files.access.atomic import replacing
+from halfbrot.files.access.atomic import atomic_replace
 from halfbrot.files.media.png import write_png
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
@@ -45,14 +45,14 @@ def render(
 
 def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> None:
     # The file is opened first, so that a bad path fails before the work.
-    with replacing(path) as file, Progress() as progress:
-        ending = next(each for each in _FILE_TYPES if path.name.lower().endswith(each))
-        if ending in _LOCATION_TYPES:
+    with atomic_replace(path) as file, ProgressLine() as progress:
+        suffix = next(each for each in _FILE_TYPES if path.name.lower().endswith(each))
+        if suffix in _LOCATION_TYPES:
             from halfbrot.files.exports import exported
 
             scene = drawable_scene(view, size or FILE_SIZE)
-            file.write(exported(view, scene, ending, progress.job).encode())
-        elif ending == ".npy":
+            file.write(exported(view, scene, suffix, progress.job).encode())
+        elif suffix == ".npy":
             np.save(file, count_escapes(view, size or FILE_SIZE, progress.job, progress.report))
         else:
             pixels = draw_still(
@@ -66,7 +66,7 @@ def print_picture(view: View, size: Size | None, theme: Theme, settings: Setting
     columns, lines = shutil.get_terminal_size()
     text_support, capabilities = (
         printing_text_support(settings.colors),
-        _capabilities(settings.graphics),
+        _printing_capabilities(settings.graphics),
     )
     mode = (
         mode_named(settings.graphics, capabilities) if text_support.has_blocks else GraphicsMode()
@@ -74,7 +74,7 @@ def print_picture(view: View, size: Size | None, theme: Theme, settings: Setting
     aspect = settings.cell_aspect or capabilities.cell_aspect() or 2
     pixel_aspect = mode.cell.height / mode.cell.width / aspect
     filling = Size(columns * mode.cell.width, max(1, lines - 1) * mode.cell.height)
-    with Progress() as progress:
+    with ProgressLine() as progress:
         pixel_aspect = 1 if mode.protocol and size else pixel_aspect
         pixels = draw_still(
             view, size or filling, theme, progress.job, pixel_aspect, progress.report
@@ -83,7 +83,7 @@ def print_picture(view: View, size: Size | None, theme: Theme, settings: Setting
         click.echo(part)  # as bytes, so that neither a pipe nor the locale alters it
 
 
-def _capabilities(graphics: str) -> Capabilities:
+def _printing_capabilities(graphics: str) -> Capabilities:
     """The terminal is asked only which way is the best."""
     if graphics == "best" and sys.platform != "win32":
         from halfbrot.terminal.tty import questioned

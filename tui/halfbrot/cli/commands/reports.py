@@ -10,9 +10,9 @@ import click
 from halfbrot.analysis.dimension import Dimension, measure_dimension
 from halfbrot.analysis.orbit import Orbit, follow_orbit
 from halfbrot.cli.choices import chosen_view
-from halfbrot.cli.messages import complain
+from halfbrot.cli.messages import warn
 from halfbrot.cli.options import DEFAULT_FILE_SIZE
-from halfbrot.cli.progress import Progress
+from halfbrot.cli.progress import ProgressLine
 from halfbrot.coordinates import Point, format_complex
 from halfbrot.files.places import Place
 from halfbrot.fractals.registry import subject_of
@@ -24,7 +24,7 @@ _LISTED_VALUES = 20
 _VALUES_PAST_ESCAPE = 3
 _FLOAT_DIGITS = 20
 """A float may be printed with this many digits, so only a longer point is worth a warning."""
-_DEFAULT_FRAMES = 50
+_DEFAULT_LIMIT_IN_FRAMES = 50
 """How long `orbit` goes on by default, as a multiple of the steps that fit in a frame's time."""
 
 
@@ -32,22 +32,22 @@ def report_orbit(point: Point, options: dict[str, Any], *, as_json: bool) -> Non
     """Follow the orbit of a point, and print what becomes of it."""
     view = chosen_view(None, options)
     subject = subject_of(view)
-    limit = view.iterations or _DEFAULT_FRAMES * subject.steps_per_frame
+    limit = view.iterations or _DEFAULT_LIMIT_IN_FRAMES * subject.steps_per_frame
     orbit = follow_orbit(subject, point, limit)
     if point.digits > _FLOAT_DIGITS:
-        complain("the point is rounded to 64-bit arithmetic, which has 16 digits")
+        warn("the point is rounded to 64-bit arithmetic, which has 16 digits")
     click.echo(orbit_json(orbit) if as_json else "\n".join(orbit_table(orbit)))
 
 
 def report_dimension(place: Place | None, size: Size | None, options: dict[str, Any]) -> None:
     """Measure the box-counting dimension of the boundary in a view, and print it."""
     scene = drawable_scene(chosen_view(place, options), size or Size(*DEFAULT_FILE_SIZE))
-    with Progress() as progress:
+    with ProgressLine() as progress:
         dimension = measure_dimension(scene, progress.job)
     click.echo("\n".join(dimension_table(dimension)))
 
 
-def _listed(orbit: Orbit) -> list[complex]:
+def _listed_values(orbit: Orbit) -> list[complex]:
     last = (
         min(orbit.steps + _VALUES_PAST_ESCAPE, len(orbit.values))
         if orbit.escapes
@@ -62,7 +62,7 @@ def orbit_table(orbit: Orbit) -> Iterator[str]:
 
     yield f"c = {format_complex(orbit.c, _DECIMALS)}"
     yield f"{'n':>3}{'Re z':>20}{'Im z':>20}{'|z|':>20}"
-    for count, z in enumerate(_listed(orbit)):
+    for count, z in enumerate(_listed_values(orbit)):
         yield f"{count:3}{real(z.real)}{real(z.imag)}{real(abs(z))}"
     yield ""
     past = f", where |z| > {orbit.subject.formula.bailout:g}" if orbit.escapes else ""
@@ -91,7 +91,7 @@ def orbit_json(orbit: Orbit) -> str:
                 {"z": pair(p.point), "multiplier": pair(p.multiplier), "stability": p.stability}
                 for p in orbit.fixed_points
             ],
-            "values": [pair(z) for z in _listed(orbit)],
+            "values": [pair(z) for z in _listed_values(orbit)],
         }
     )
 

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from halfbrot.cli.choices import chosen_settings
-from halfbrot.cli.messages import complain
-from halfbrot.cli.options import SCREEN_OPTIONS, all_given, flag_of, theme_library
+from halfbrot.cli.messages import warn
+from halfbrot.cli.options import SCREEN_OPTIONS, all_given_options, flag_of, theme_library
 from halfbrot.files.settings import Settings
 from halfbrot.files.tour_file import DEMO, load_tour
 from halfbrot.motion.tour import Stop
@@ -28,11 +28,11 @@ def play_demo(path: Path | None, seconds: float | None, options: dict[str, Any])
 
 def chosen_tour(path: Path | None, options: dict[str, Any], settings: Settings) -> list[Stop]:
     """Read a tour, by default the demo. The only view option that it takes is `--theme`."""
-    chosen = all_given(options)
+    chosen = all_given_options(options)
     if refused := sorted(chosen.keys() - {"theme", *SCREEN_OPTIONS}):
         raise click.UsageError(f"a tour takes no {flag_of(refused[0])}")
     stops = load_tour(path or DEMO, theme_library(), settings.theme)
-    complain(*theme_library().warnings)
+    warn(*theme_library().warnings)
     if "theme" in chosen:
         return [replace(stop, view=replace(stop.view, theme=chosen["theme"])) for stop in stops]
     return stops

@@ -13,16 +13,16 @@ from halfbrot.errors import InputError, printable
 
 
 @contextlib.contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
+def atomic_replace(path: Path) -> Iterator[BinaryIO]:
     """A new file that takes the place of `path` only if the block ends well."""
     target = Path(os.path.realpath(path))  # write through a link, not over it
 
-    def publish(draft: Path) -> None:
+    def publish(temp_path: Path) -> None:
         if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+            shutil.copymode(target, temp_path)
+        temp_path.replace(target)
 
-    with _drafting(path, target.parent, publish) as file:
+    with _temporary_file(path, target.parent, publish) as file:
         yield file
 
 
@@ -31,12 +31,12 @@ def create(path: Path, write: Callable[[BinaryIO], object]) -> Path:
     numbered = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
     final = path
 
-    def publish(draft: Path) -> None:
+    def publish(temp_path: Path) -> None:
         nonlocal final
-        while not _claim(draft, final):
+        while not _publish_if_absent(temp_path, final):
             final = next(numbered)
 
-    with _drafting(path, path.parent, publish) as file:
+    with _temporary_file(path, path.parent, publish) as file:
         write(file)
     return final
 
@@ -45,38 +45,40 @@ def make_folder(path: Path) -> None:
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise _refusal(path, error) from None
+        raise _write_error(path, error) from None
 
 
-def _claim(draft: Path, path: Path) -> bool:
+def _publish_if_absent(temp_path: Path, path: Path) -> bool:
     try:
         try:
-            os.link(draft, path)
+            os.link(temp_path, path)
         except FileExistsError:
             raise
         except OSError:  # a file system with no links
             path.touch(exist_ok=False)
-            draft.replace(path)
+            temp_path.replace(path)
     except FileExistsError:
         return False
     return True
 
 
 @contextlib.contextmanager
-def _drafting(path: Path, folder: Path, publish: Callable[[Path], None]) -> Iterator[BinaryIO]:
-    draft = folder / f".halfbrot-{uuid.uuid4().hex}.tmp"
+def _temporary_file(
+    path: Path, folder: Path, publish: Callable[[Path], None]
+) -> Iterator[BinaryIO]:
+    temp_path = folder / f".halfbrot-{uuid.uuid4().hex}.tmp"
     try:
-        with draft.open("xb") as file:
+        with temp_path.open("xb") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        publish(draft)
+        publish(temp_path)
     except OSError as error:
-        raise _refusal(path, error) from None
+        raise _write_error(path, error) from None
     finally:
         with contextlib.suppress(OSError):
-            draft.unlink()
+            temp_path.unlink()
 
 
-def _refusal(path: Path, error: OSError) -> InputError:
+def _write_error(path: Path, error: OSError) -> InputError:
     return InputError(printable(f"cannot write {path}: {error.strerror or error}"))

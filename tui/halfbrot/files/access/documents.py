@@ -40,7 +40,7 @@ def write_document(table: Mapping[str, Any], version: int) -> str:
     return tomli_w.dumps({"version": version, **table})
 
 
-def refuse_unknown_keys(table: Mapping[str, object], *known: str) -> None:
+def reject_unknown_keys(table: Mapping[str, object], *known: str) -> None:
     for key in table:
         if key not in known:
             raise unknown("key", key, known)

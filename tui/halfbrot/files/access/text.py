@@ -8,15 +8,15 @@ from pathlib import Path
 from halfbrot.errors import InputError, printable
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LIKELY = re.compile("[À-ÖØ-öø-ÿ°\u2013\u2014\u2019\u201c\u201d]")
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
-_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}")
+_LIKELY_CHARACTER = re.compile("[À-ÖØ-öø-ÿ°\u2013\u2014\u2019\u201c\u201d]")
+_INVALID_BYTE = re.compile("[\udc80-\udcff]")
+_RUN_OF_HIGH_BYTES = re.compile(rb"[\x80-\xff]{4}")
 _DOS_END_OF_FILE = "\x1a"
 
 
@@ -39,10 +39,10 @@ def read_text(path: Path, max_bytes: int, warnings: list[str] | None = None) -> 
     if len(data) > max_bytes:
         raise InputError(f"larger than the limit of {max_bytes:,} bytes")
 
-    text = _as_unicode(data)
+    text = _decode_unicode(data)
     if text is None:
-        text = _in_a_code_page(data)
-        if warnings is not None and _NOT_WESTERN.search(data):
+        text = _decode_code_page(data)
+        if warnings is not None and _RUN_OF_HIGH_BYTES.search(data):
             warnings.append(printable(f"{path.name}: its code page is unknown; save it as UTF-8"))
     text = text.partition(_DOS_END_OF_FILE)[0]
     if "\0" in text:
@@ -58,21 +58,23 @@ def split_entry(name: str, folder: Path) -> tuple[Path, str]:
     return folder / os.path.expanduser(file), entry  # noqa: PTH111 - this one never raises
 
 
-def _as_unicode(data: bytes) -> str | None:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+def _decode_unicode(data: bytes) -> str | None:
+    encoding = next(
+        (name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8-sig"
+    )
     if encoding == "utf-8-sig" and data[:2].count(0) == 1:  # UTF-16 with no mark
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     if encoding != "utf-8-sig":
         return data.decode(encoding, errors="replace").rstrip("\ufffd")
     text = data.decode(encoding, errors="surrogateescape")
-    strays = len(_STRAY_BYTE.findall(text))
+    strays = len(_INVALID_BYTE.findall(text))
     if 3 * strays > len(text) - len(text.encode("ascii", errors="ignore")):
         return None
     # It is UTF-8, if with a few bytes from another editor.
-    return _STRAY_BYTE.sub(lambda byte: _in_a_code_page(bytes([ord(byte[0]) & 255])), text)
+    return _INVALID_BYTE.sub(lambda byte: _decode_code_page(bytes([ord(byte[0]) & 255])), text)
 
 
-def _in_a_code_page(data: bytes) -> str:
+def _decode_code_page(data: bytes) -> str:
     """Windows and DOS keep their accents in different places, so the wrong one makes symbols."""
     texts = (data.decode(page, errors="replace") for page in ("cp1252", "cp437"))
-    return max(texts, key=lambda text: len(_LIKELY.findall(text)))
+    return max(texts, key=lambda text: len(_LIKELY_CHARACTER.findall(text)))

@@ -21,7 +21,7 @@ from pathlib import Path
 
 from halfbrot.folders import NoHomeError, user_folder
 
-_FORGOTTEN_AFTER = 30 * 24 * 3600
+_MAX_UNUSED_SECONDS = 30 * 24 * 3600
 """Seconds. Kernels that nothing has used for this long are deleted."""
 _DIGEST_LENGTH = 16
 
@@ -29,8 +29,8 @@ _DIGEST_LENGTH = 16
 @functools.cache
 def folder() -> Path | None:
     """The folder for these kernels on this machine, or None if none can be written."""
-    name = f"kernels-{_digest(*_sources(), _setting().encode())}"
-    for root in (_usual_root, _temporary_root):
+    name = f"kernels-{_digest(*_sources(), _environment_fingerprint().encode())}"
+    for root in (_default_root, _temporary_root):
         try:
             path = root() / name
             is_new = not path.exists()
@@ -45,7 +45,7 @@ def folder() -> Path | None:
     return None
 
 
-def _usual_root() -> Path:
+def _default_root() -> Path:
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     return Path(chosen) if chosen else user_folder("cache")
 
@@ -65,19 +65,19 @@ def _temporary_root() -> Path:
 def _prune(root: Path) -> None:
     for path in root.glob(f"kernels-{'[0-9a-f]' * _DIGEST_LENGTH}"):
         with contextlib.suppress(OSError):
-            if path.stat().st_mtime < time.time() - _FORGOTTEN_AFTER:
+            if path.stat().st_mtime < time.time() - _MAX_UNUSED_SECONDS:
                 shutil.rmtree(path)
 
 
-def _setting() -> str:
+def _environment_fingerprint() -> str:
     """All that compiled code depends on, besides its source."""
     spec = find_spec("numba")
     numba_installed = Path(spec.origin).stat().st_mtime_ns if spec and spec.origin else 0
     target = [os.environ.get(name) for name in ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES")]
-    return f"{sys.version} {numba_installed} {__file__!r} {_processor()} {target}"
+    return f"{sys.version} {numba_installed} {__file__!r} {_processor_fingerprint()} {target}"
 
 
-def _processor() -> str:
+def _processor_fingerprint() -> str:
     """A home folder can be shared between machines. This is known without importing numba."""
     kinds = "model name", "flags", "Features", "CPU part"
     try:
@@ -102,13 +102,13 @@ def read(name: str) -> bytes | None:
 
 def write(name: str, data: bytes) -> None:
     if path := folder():
-        draft = path / f".{uuid.uuid4().hex}"
+        temp_path = path / f".{uuid.uuid4().hex}"
         with contextlib.suppress(OSError):
             try:
-                draft.write_bytes(_digest(data).encode() + data)
-                draft.replace(path / name)
+                temp_path.write_bytes(_digest(data).encode() + data)
+                temp_path.replace(path / name)
             finally:
-                draft.unlink(missing_ok=True)
+                temp_path.unlink(missing_ok=True)
 
 
 def is_warm(module: str) -> bool:
