@@ -22,23 +22,24 @@ from tests.support.terminal import HALFBROT, Emulator, Terminal
 from tests.support.tools import require
 
 SIZE = Size(96, 48)
-GOAL = load_places()["seahorses"].view
+TARGET = load_places()["seahorses"].view
 MOVIE = ["movie", "seahorses", "--size=96x48", "--seconds=1.5", "--fps=30"]
 
 
 @pytest.fixture(autouse=True)
-def in_a_folder(tmp_path, monkeypatch):
+def in_an_empty_folder(tmp_path, monkeypatch):
     (tmp_path / "here").mkdir()
     monkeypatch.chdir(tmp_path / "here")
 
 
 def difference(frame, view):
+    """Return the mean difference, out of 255, between a frame and a still picture of a view."""
     return abs(np.asarray(frame).astype(int) - render(view, SIZE)).mean()
 
 
 @pytest.mark.parametrize("coloring", ["smooth", "bands", "relief"])
 def test_frames_are_like_stills_for_a_fifth_of_the_work(coloring):
-    there = Stop(replace(GOAL, coloring=coloring), 4, 0.2)
+    there = Stop(replace(TARGET, coloring=coloring), 4, 0.2)
     back = Stop(View(center="0.3,0.02", zoom=40, coloring=coloring), 4)
     views = [view for view, _ in sample_tour([there, back], 246, SIZE)]
     job = CountingJob()
@@ -57,7 +58,7 @@ def test_an_animation_has_every_frame_and_lasts_its_time(suffix):
         frames = [frame.convert("RGB") for frame in ImageSequence.Iterator(image)]
     assert len(frames) == 45
     assert sum(frame.info["duration"] for frame in frames) == 1500
-    assert max(difference(frames[0], View()), difference(frames[-1], GOAL)) < 12
+    assert max(difference(frames[0], View()), difference(frames[-1], TARGET)) < 12
 
 
 def test_an_mp4_has_every_frame():
@@ -65,7 +66,7 @@ def test_an_mp4_has_every_frame():
     with av.open("a.mp4") as container:
         frames = [frame.to_image() for frame in container.decode(video=0)]
         assert (len(frames), container.streams.video[0].average_rate) == (45, 30)
-    assert difference(frames[-1], GOAL) < 12
+    assert difference(frames[-1], TARGET) < 12
 
 
 def test_a_cast_of_a_tour_plays_back_with_its_captions():
@@ -78,7 +79,7 @@ def test_a_cast_of_a_tour_plays_back_with_its_captions():
     assert (header["version"], header["width"], header["height"]) == (2, 96, 25)
     assert [event[:2] for event in events] == [[n / 10, "o"] for n in range(20)]
     emulator = Emulator(96, 25).feed("".join(event[2] for event in events).encode())
-    assert difference(emulator.pixels(24), GOAL) == 0
+    assert difference(emulator.pixels(24), TARGET) == 0
     assert emulator.screen.display[24].strip() == "[b]second?[2J"
 
 
@@ -111,7 +112,7 @@ def test_a_pyav_with_no_h264_is_named(capsys, monkeypatch):
     assert "without libx264" in capsys.readouterr().err
 
 
-def test_captions_have_their_letters_or_say_which_are_missing(capsys):
+def test_captions_have_their_characters_or_say_which_are_missing(capsys):
     require("fc-match")
     letters = "éü\N{MULTIPLICATION SIGN}π"
     pictures = {with_caption(Image.new("RGB", (200, 400)), letter).tobytes() for letter in letters}
@@ -121,7 +122,7 @@ def test_captions_have_their_letters_or_say_which_are_missing(capsys):
     assert "no font here has \U00018b00;" in capsys.readouterr().err
 
 
-def test_it_shows_the_time_left_and_ctrl_c_leaves_no_file():
+def test_a_movie_shows_the_time_left_and_ctrl_c_leaves_no_file():
     with Terminal(
         [*HALFBROT, "movie", "double-spiral", "--seconds=100", "-o", "a.mp4"]
     ) as terminal:

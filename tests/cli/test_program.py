@@ -18,6 +18,7 @@ from tests.support.terminal import HALFBROT, Emulator
 
 @pytest.fixture
 def run(capfd, tmp_path, monkeypatch):
+    """Return a function that runs a command line, and returns (status, stdout, stderr)."""
     monkeypatch.chdir(tmp_path)
     return lambda line: (main(shlex.split(line)), *capfd.readouterr())
 
@@ -107,7 +108,7 @@ def test_list_has_the_users_themes_and_names_the_broken(run, user_themes):
     assert "broken.toml: not valid TOML" in error
 
 
-def test_options_override_a_place_from_either_side(run):
+def test_options_before_and_after_the_command_override_a_place(run):
     assert run("--theme moss render rabbit --size 20x10 --power 3 -o a.png")[0] == 0
     expected = render(View(julia="-0.122561+0.744862i", power=3, theme="moss"), (20, 10))
     with Image.open("a.png") as image:
@@ -131,7 +132,7 @@ def test_orbit_prints_json_and_honours_the_view_options(run):
     assert json.loads(run("orbit 1 --julia 0 --formula 1/(z-1) --json")[1])["values"][1] is None
 
 
-def test_dimension_gives_the_figure_and_the_fit(run):
+def test_dimension_prints_the_estimate_and_the_fit(run):
     match = re.match(
         r"dimension (\S+) \+- \S+, with R\^2 = (\S+)", run("dimension --fractal koch")[1]
     )
@@ -155,7 +156,7 @@ def test_without_a_terminal_it_prints_a_picture_and_a_hint(run):
     assert (status, "▀" in out, "ssh -t" in error) == (0, True, True)
 
 
-def test_a_closed_pipe_is_no_traceback():
+def test_a_closed_pipe_prints_no_traceback():
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([*HALFBROT, "render", "--size=300x300"], **pipes) as process:
         process.stdout.read(10)

@@ -46,7 +46,7 @@ def test_a_cell_aspect_that_no_font_has_is_refused(capsys):
     assert "height over width" in capsys.readouterr().err
 
 
-def test_render_follows_no_color_and_the_option_outranks_it(monkeypatch, capsysbinary):
+def test_render_follows_no_color_and_the_option_overrides_it(monkeypatch, capsysbinary):
     monkeypatch.setenv("NO_COLOR", "1")
     main(["render", "--size=40x20"])
     assert re.fullmatch(rb"([ -~]{40}\n){10}", capsysbinary.readouterr().out)
@@ -54,14 +54,15 @@ def test_render_follows_no_color_and_the_option_outranks_it(monkeypatch, capsysb
     assert b"38;5;" in capsysbinary.readouterr().out
 
 
-def examined(**terminal):
+def run_doctor(**terminal):
+    """Run `halfbrot doctor` in a terminal, and return the text and the pixels on its screen."""
     with Terminal([*HALFBROT, "doctor"], 200, 50, **terminal) as terminal:
         assert terminal.wait_for_exit() == 0
         return terminal.text, terminal.emulator.pixels()
 
 
 def test_doctor_on_a_good_terminal_has_a_gradient_and_no_advice():
-    report, pixels = examined()
+    report, pixels = run_doctor()
     assert re.search(
         r"truecolor, because COLORTERM.*UTF-8.*Mbit/s.*compiled, in", report, re.DOTALL
     )
@@ -69,9 +70,9 @@ def test_doctor_on_a_good_terminal_has_a_gradient_and_no_advice():
     assert len(np.unique(pixels.reshape(-1, 3), axis=0)) > 150
 
 
-def test_doctor_measures_a_slow_link_and_has_a_fix_for_each_shortfall(tmp_path):
+def test_doctor_measures_a_slow_link_and_has_a_fix_for_each_problem(tmp_path):
     env = {"COLORTERM": None, "SSH_TTY": "yes", "TMUX": f"{tmp_path}/none,1,0"}
-    report, _ = examined(env=env, rate=125_000, round_trip=0.1)
+    report, _ = run_doctor(env=env, rate=125_000, round_trip=0.1)
     assert 0.5 < float(re.search(r"([\d.]+) Mbit/s", report)[1]) < 2
     for fix in ("set-clipboard", "terminal-features ',*:RGB'", "ssh -C"):
         assert fix in report

@@ -1,4 +1,4 @@
-"""The command line."""
+"""The entry points of the command line. The commands themselves are defined in `program.py`."""
 
 import os
 import shlex
@@ -13,12 +13,13 @@ from halfbrot.cli.program import halfbrot
 from halfbrot.errors import InputError, printable
 
 _INTERRUPTED_STATUS = 130
+"""The exit status after Ctrl+C. By the shell's convention it is 128 + SIGINT."""
 _MAX_EXIT_SECONDS = 0.5
-"""Seconds to wait for a thread that cannot be cancelled, as one that is compiling cannot."""
+"""The time to wait at exit for a thread that cannot be cancelled, such as one that is compiling."""
 
 
 def run() -> NoReturn:
-    """The program: `main`, and a prompt end."""
+    """Run the `halfbrot` program, and then exit promptly, even if a thread is still busy."""
     status = main()
     deadline = threading.Timer(_MAX_EXIT_SECONDS, os._exit, [status])
     deadline.daemon = True
@@ -27,32 +28,43 @@ def run() -> NoReturn:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    """Run a command. An error is one line, with status 2 for bad usage and 1 otherwise."""
+    """Run one command, and return its exit status. `arguments` defaults to `sys.argv[1:]`.
+
+    An error is printed as one line. The status is then 2 for bad usage, and 1 for anything else.
+    """
     theme_library.cache_clear()
     try:
         status = halfbrot.main(
-            arguments, "halfbrot", complete_var="_HALFBROT_COMPLETE", standalone_mode=False
+            arguments,
+            prog_name="halfbrot",
+            complete_var="_HALFBROT_COMPLETE",
+            standalone_mode=False,
         )
         sys.stdout.flush()
     except click.ClickException as error:
         return _fail(error.format_message(), error.exit_code)
     except InputError as error:
-        return _fail(str(error), 1)
+        return _fail(str(error))
     except click.Abort:
         return _INTERRUPTED_STATUS
     except MemoryError:
-        return _fail("out of memory", 1)
+        return _fail("out of memory")
     except OSError as error:
         # Most likely standard output has failed. If so, keep Python from trying it again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1 if isinstance(error, BrokenPipeError) else _fail(error.strerror or str(error), 1)
+        if isinstance(error, BrokenPipeError):  # the reader has gone, as `head` does
+            return 1
+        return _fail(error.strerror or str(error))
     except Exception as error:
         from halfbrot.files.error_log import log_error
 
-        return _fail(log_error(error, shlex.join(["halfbrot", *(arguments or sys.argv[1:])])), 1)
+        command = shlex.join(["halfbrot", *(arguments or sys.argv[1:])])
+        return _fail(log_error(error, command))
     return int(status or 0)
 
 
-def _fail(message: str, status: int) -> int:
-    click.echo(f"halfbrot: {printable(' '.join(message.split()))}", err=True)
+def _fail(message: str, status: int = 1) -> int:
+    """Print an error as one line on standard error, and return `status`."""
+    one_line = " ".join(message.split())
+    click.echo(f"halfbrot: {printable(one_line)}", err=True)
     return status

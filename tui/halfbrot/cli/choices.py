@@ -1,4 +1,9 @@
-"""What the user has chosen: a location, the settings file and the options, put together."""
+"""Combining the settings file, the LOCATION argument and the options into what a command uses.
+
+Options take precedence over the location, and the location over the settings file. A `Place` is a
+named view, which is what LOCATION is parsed into. In the `chosen_` functions, `options` holds a
+command's own options as click passes them, with None for each one that was not given.
+"""
 
 import functools
 from dataclasses import replace
@@ -17,60 +22,77 @@ from halfbrot.view import DEFAULT_THEME, OPTIONS, VGA_PALETTE, View, ViewError
 
 
 def chosen_settings(options: dict[str, Any]) -> Settings:
-    """The settings file, overridden by the options."""
-    chosen = all_given_options(options)
+    """Load the settings file, warn of its mistakes, and apply the options about the terminal."""
+    given = all_given_options(options)
     settings = load_settings(theme_library())
     warn(*settings.problems)
-    return replace(settings, **{name: chosen[name] for name in SCREEN_OPTIONS if name in chosen})
+    return replace(settings, **{name: given[name] for name in SCREEN_OPTIONS if name in given})
 
 
-def chosen_view(place: Place | None, options: dict[str, Any], theme: str = DEFAULT_THEME) -> View:
-    """The place, overridden by the options given before the command and after it.
+def chosen_view(
+    place: Place | None, options: dict[str, Any], default_theme: str = DEFAULT_THEME
+) -> View:
+    """Return the view of a place, with the options from before and after the command applied.
 
-    `theme` is for where neither has one of its own.
+    Without a place, start from the last view explored if `--resume` was given, and otherwise from
+    the default view. `default_theme` is used if neither the place nor the options name a theme.
+    Prints any warnings, and raises `click.UsageError` for an option that does not suit the fractal.
     """
-    chosen = all_given_options(options)
-    if chosen.get("resume"):
+    given = all_given_options(options)
+    if given.get("resume"):
         if place:
             raise click.UsageError("give a location or --resume, not both")
         place = load_last_view()
-    place = _with_view_options(place or Place("", "", View()), chosen, theme)
+    if place is None:
+        place = Place(name="", about="", view=View())
+    place = _with_view_options(place, given, default_theme)
     theme_library().warnings.extend(place.warnings)
     warn(*theme_library().warnings)
-    view = place.view
     try:
-        blank_warning = subject_of(view).blank_warning
+        blank_warning = subject_of(place.view).blank_warning
     except ViewError as error:
         message = f"{flag_of(error.field)}: {error.problem}"
         raise click.UsageError(message) from None
     if blank_warning:
         warn(blank_warning)
-    return view
+    return place.view
 
 
-def entries_for_gallery(place: Place | None, options: dict[str, Any], theme: str) -> Place | None:
-    """If it comes with the other entries of its file: each has the options that apply to it."""
+def entries_for_gallery(
+    place: Place | None, options: dict[str, Any], default_theme: str
+) -> Place | None:
+    """Prepare the entries of a file such as a Fractint .par, for the explorer's gallery to list.
+
+    Returns None unless `place.others` holds such entries. Otherwise returns a copy of the place in
+    which each entry, when it is read, gets those of the command's options that suit its fractal.
+    """
     if not (place and place.others):
         return None
-    chosen = all_given_options(options)
+    given = all_given_options(options)
 
-    def read(entry: UnreadPlace) -> Place:
-        overridden = _with_view_options(entry.read(), chosen, theme)
-        view = without_unsupported_options(overridden.view)
-        subject_of(view)
-        return replace(overridden, view=view, has_theme=True)
+    def read_with_options(entry: UnreadPlace) -> Place:
+        entry_place = _with_view_options(entry.read(), given, default_theme)
+        view = without_unsupported_options(entry_place.view)
+        subject_of(view)  # raises `InputError` if the view cannot be drawn
+        return replace(entry_place, view=view, has_theme=True)
 
-    others = (replace(each, read=functools.partial(read, each)) for each in place.others)
-    return replace(place, others=tuple(others))
+    entries = tuple(
+        replace(entry, read=functools.partial(read_with_options, entry)) for entry in place.others
+    )
+    return replace(place, others=entries)
 
 
-def _with_view_options(place: Place, chosen: dict[str, Any], theme: str) -> Place:
-    """The place in its own theme or else in `theme`, with the view options that were chosen."""
-    options = {key: value for key, value in chosen.items() if key in OPTIONS}
-    if "theme" in options:
+def _with_view_options(place: Place, given: dict[str, Any], default_theme: str) -> Place:
+    """Return a copy of a place with its theme decided and the given view options applied.
+
+    The theme is that of `--theme`, or else the place's own, or else `default_theme`.
+    """
+    view_options = {name: value for name, value in given.items() if name in OPTIONS}
+    has_theme_option = "theme" in view_options
+    if has_theme_option:
         place = replace(place, has_theme=False)
-    elif options.get("coloring") == "indexed" and place.view.fractint and not place.has_theme:
-        theme = VGA_PALETTE
-    place = place.themed(theme_library(), theme)
-    is_palette = "theme" in options and bool(theme_library().find(options["theme"]).palette)
-    return replace(place, view=with_options(place.view, options, theme_is_palette=is_palette))
+    elif view_options.get("coloring") == "indexed" and place.view.fractint and not place.has_theme:
+        default_theme = VGA_PALETTE  # Fractint's colours for an entry that has none of its own
+    place = place.themed(theme_library(), default_theme)
+    is_palette = has_theme_option and bool(theme_library().find(view_options["theme"]).palette)
+    return replace(place, view=with_options(place.view, view_options, theme_is_palette=is_palette))

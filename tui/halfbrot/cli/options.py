@@ -25,36 +25,40 @@ if TYPE_CHECKING:
     from halfbrot.grid import Size
 
     _ParamType = click.ParamType[Any]
-else:  # which is generic only in the latest versions of click
+else:  # at run time, `ParamType` is generic only in the latest versions of click
     _ParamType = click.ParamType
 
 SCREEN_OPTIONS = "colors", "graphics", "cell_aspect"
 """The options that describe the terminal, and not the view."""
 DEFAULT_FILE_SIZE = 1600, 1000
-"""The width and the height of a picture that is saved to a file."""
+"""The default width and height, in pixels, of a picture that is saved to a file."""
 
 
 class ParsedType(_ParamType):
-    """The type of a value that one of our own functions reads."""
+    """A click parameter type that converts its text with one of halfbrot's parsing functions."""
 
     name = "value"
 
     def __init__(
         self, parse: Callable[[str], object], completions: Callable[[], Iterable[str]] = tuple
     ) -> None:
-        """`parse` raises `InputError` for bad text. `completions` lists values for the shell."""
+        """Wrap `parse`, which must raise `InputError` for bad text.
+
+        `completions` returns the values for the shell to suggest. By default there are none.
+        """
         self._parse = parse
         self._completions = completions
 
     def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        """Parse a value. Bad text raises a `click.UsageError` that names the option."""
         if ctx and ctx.resilient_parsing:  # the shell is completing a later word
             return value
         try:
             return self._parse(value)
         except InputError as error:
             problem = error.problem if isinstance(error, ViewError) else str(error)
-            option = f"{param.opts[-1]}: " if isinstance(param, click.Option) else ""
-            raise click.UsageError(f"{option}{problem}") from None
+            prefix = f"{param.opts[-1]}: " if isinstance(param, click.Option) else ""
+            raise click.UsageError(f"{prefix}{problem}") from None
 
     def shell_complete(
         self, ctx: click.Context, param: click.Parameter, incomplete: str
@@ -89,6 +93,7 @@ def _theme_names() -> list[str]:
 
 
 def _parse_location(text: str, *, may_offer: bool = False) -> "Place":
+    """Return the place that LOCATION names. `may_offer` allows a file of several entries."""
     from halfbrot.files.locations import find_location
 
     return find_location(text, may_offer=may_offer)
@@ -117,19 +122,22 @@ def _parse_cell_aspect(text: str) -> float:
 
 
 SIZE = ParsedType(_parse_size)
+"""The parameter type of a picture's size in pixels, written as WIDTHxHEIGHT."""
 LOCATION = ParsedType(_parse_location, location_names)
+"""The parameter type of a bookmark, a built-in place, a fractal or a file. It yields a `Place`."""
 LOCATION_TO_EXPLORE = ParsedType(
     lambda text: _parse_location(text, may_offer=has_terminal()), location_names
 )
-"""As a location to explore, a file of several entries opens the gallery on them."""
+"""The parameter type of the explorer's LOCATION, where a file of many entries opens the gallery."""
 _TYPES_WITH_A_LOOKUP = {
     "fractal": ParsedType(_parse_fractal, FRACTAL_DESCRIPTIONS.keys),
     "theme": ParsedType(lambda text: theme_library().find(text).name, _theme_names),
 }
+"""The parameter types of the fields that `View` does not check, because that takes a look-up."""
 
 
 def number_type(low: float, high: float) -> ParsedType:
-    """Return the type of a number from `low` to `high`."""
+    """Return the parameter type of a number from `low` to `high`."""
 
     def parse(text: str) -> float:
         from halfbrot.files.settings import number_between
@@ -140,7 +148,7 @@ def number_type(low: float, high: float) -> ParsedType:
 
 
 def output_type(*suffixes: str) -> ParsedType:
-    """Return the type of a path to write, which must have one of these endings."""
+    """Return the parameter type of an output path, which must have one of these suffixes."""
 
     def parse(text: str) -> Path:
         path = Path(text)
@@ -165,26 +173,32 @@ def flag_of(field: str) -> str:
 def view_option(field: str) -> click.Option:
     """Return the option for one field of `View`. Its value is None if it is not given."""
     option = OPTIONS[field]
-    if not option.metavar:
+    if not option.metavar:  # an on/off switch
         return click.Option([f"{flag_of(field)}/--no-{field}"], default=None, help=option.help)
 
     def parse(text: str) -> object:
         value = option.check(text)
-        return text if value is None else value  # "auto" stays a word, to show that it was given
+        # A word such as "auto" parses to None. Keep the word, since None means "not given" here.
+        return text if value is None else value
 
-    kind = _TYPES_WITH_A_LOOKUP.get(field) or ParsedType(parse, lambda: option.names)
-    return click.Option([flag_of(field)], type=kind, metavar=option.metavar, help=option.help)
+    param_type = _TYPES_WITH_A_LOOKUP.get(field) or ParsedType(parse, lambda: option.names)
+    return click.Option([flag_of(field)], type=param_type, metavar=option.metavar, help=option.help)
 
 
 def view_options() -> list[click.Parameter]:
     """Return an option for each field of `View`, and `--resume`."""
-    about = "Start from the last view explored."
-    resume = click.Option(["--resume"], is_flag=True, default=None, help=about)
+    resume = click.Option(
+        ["--resume"], is_flag=True, default=None, help="Start from the last view explored."
+    )
     return [*map(view_option, OPTIONS), resume]
 
 
 def screen_options(*, has_graphics: bool = True) -> list[click.Parameter]:
-    """Return the options that describe the terminal. A recording has no choice of graphics."""
+    """Return the options that describe the terminal.
+
+    `has_graphics` includes `--graphics`. `halfbrot movie` leaves that out, because a terminal
+    recording is always in half blocks.
+    """
     graphics = click.Option(
         ["--graphics"],
         type=click.Choice(GRAPHICS_CHOICES, case_sensitive=False),
@@ -211,6 +225,6 @@ def given_options(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def all_given_options(options: dict[str, Any]) -> dict[str, Any]:
-    """Return the options given before a command's name, overridden by its own."""
+    """Return the options given before the command's name, overridden by the command's own."""
     before_the_command: dict[str, Any] = click.get_current_context().obj
     return before_the_command | given_options(options)

@@ -1,7 +1,8 @@
 """The program's commands, with their options and their help.
 
 `--help` and shell completion run only this module, so each command imports its own work from
-`commands/` when it is called.
+`commands/` when it is called. The docstring of a command is its help text. A *place* is a named
+view, which is what the LOCATION argument is parsed into.
 """
 
 from difflib import get_close_matches
@@ -67,24 +68,28 @@ Examples:
   halfbrot movie three-suns --size 1280x720 --seconds 600 -o dive.mp4
   halfbrot movie demo --fps 15 -o demo.cast
 """
+_RENDER_SIZE_HELP = (
+    "In pixels; a cell of half blocks is 1x2. Default: the terminal, or {}x{} for a file."
+).format(*DEFAULT_FILE_SIZE)
 _LIST_NAMES = "fractals", "themes", "places", "bookmarks", "keys"
 _MIN_TYPO_SIMILARITY = 0.8
-"""An unknown first argument that is this like a command is taken for a mistyped command."""
+"""The `difflib` similarity to a command at which an unknown word is reported as a typo for it."""
 
 
 class _CommandOrPlace(click.Group):
-    """A group of commands in which a first argument that is no command is a place to explore."""
+    """A click group that treats a first argument that is not a command as a place to explore."""
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         if args[0] in self.commands or self._is_a_mistyped_command(args[0]):
             return super().resolve_command(ctx, args)
-        return "", explore_place, args
+        return "", explore_place, args  # all the arguments go to the unnamed command
 
     def _is_a_mistyped_command(self, word: str) -> bool:
-        is_like_one = get_close_matches(word, self.commands, cutoff=_MIN_TYPO_SIMILARITY)
-        return bool(is_like_one) and not matching_name(word, location_names())
+        """Return whether a word resembles a command, and is not the name of a place."""
+        similar_commands = get_close_matches(word, self.commands, cutoff=_MIN_TYPO_SIMILARITY)
+        return bool(similar_commands) and not matching_name(word, location_names())
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
         places = [CompletionItem(name) for name in location_names() if name.startswith(incomplete)]
@@ -107,11 +112,12 @@ def halfbrot(context: click.Context, /, **options: Any) -> None:
     Arrows pan, + and - zoom, ? lists every key, and q quits. LOCATION is a name from `halfbrot list
     places`, a bookmark or a file, and options override it.
     """
-    context.obj = given_options(options)
+    context.obj = given_options(options)  # so that options may also come before a command
     if context.invoked_subcommand is None:
         context.invoke(explore_place)
 
 
+# This is not registered in the group. `_CommandOrPlace` runs it when no command is named.
 @click.command(params=view_options() + screen_options())
 @click.argument("place", type=LOCATION_TO_EXPLORE, metavar="[LOCATION]", required=False)
 def explore_place(place: "Place | None", **options: Any) -> None:
@@ -123,13 +129,7 @@ def explore_place(place: "Place | None", **options: Any) -> None:
 
 @halfbrot.command(params=view_options() + screen_options(), epilog=_RENDER_EXAMPLES)
 @click.argument("place", type=LOCATION, metavar="[LOCATION]", required=False)
-@click.option(
-    "--size",
-    type=SIZE,
-    metavar="WxH",
-    help="In pixels; a cell of half blocks is 1x2. "
-    "Default: the terminal, or {}x{} for a file.".format(*DEFAULT_FILE_SIZE),
-)
+@click.option("--size", type=SIZE, metavar="WxH", help=_RENDER_SIZE_HELP)
 @click.option(
     "-o",
     "--output",
@@ -241,4 +241,5 @@ def movie(
 
     settings = chosen_settings(options)
     stops = movie_stops(location, options, settings)
-    make_movie(stops, size, seconds or sum(stop.duration for stop in stops), fps, path, settings)
+    seconds = seconds or sum(stop.duration for stop in stops)
+    make_movie(stops, path, settings, size=size, seconds=seconds, fps=fps)

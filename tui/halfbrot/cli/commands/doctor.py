@@ -1,4 +1,9 @@
-"""`halfbrot doctor`: what was detected, and the fix for each shortfall."""
+"""`halfbrot doctor`: a report on the terminal, the link and the kernel cache, with advice.
+
+The *link* is the connection to the terminal, such as SSH. A *kernel* is a function that numba
+compiles. The report has a row for each finding, two sample gradients, and a list of *fixes*, each
+of which tells the user how to cure one problem.
+"""
 
 import os
 import shutil
@@ -23,62 +28,50 @@ from halfbrot.terminal.screen.fitting import TextSupport
 from halfbrot.terminal.tmux import ask_tmux
 
 _LABEL_CELLS = 12
+_MIN_REPORT_CELLS = 40
+_MAX_GRADIENT_CELLS = 100
 _BYTES_PER_CELL = 34
-"""In a detailed truecolor picture."""
-_TIMED_PACKETS, _MAX_PACKET_BYTES = 4, 500_000
+"""The typical cost of sending one cell of a detailed truecolor picture."""
+_TIMED_PACKETS = 4
+"""The number of invisible packets that are sent to measure the speed of the link."""
+_MAX_PACKET_BYTES = 500_000
+_MEGABITS_PER_BYTE = 8e-6
+_DEFAULT_CELL_ASPECT = 2
+_HUE_GRADIENT_LIGHTNESS = 0.72
+_HUE_GRADIENT_CHROMA = 0.12
 
 
 def report_lines(settings: Settings) -> Iterator[str]:
+    """Test the terminal, and yield the report. Each item is a line or a wrapped paragraph."""
     capabilities, link = _query_terminal()
-    text_support, (columns, rows) = (
-        capabilities.text_support(settings.colors),
-        shutil.get_terminal_size(),
-    )
-    fixes = list(_terminal_fixes(capabilities, link))
-    names = filter(None, (capabilities.name, f"TERM={os.environ.get('TERM', '')}"))
-    encoding = "UTF-8" if capabilities.is_utf8 else "ASCII"
-    findings = {
-        "Terminal": f"{', '.join(names)}, {columns}x{rows} cells" if link else "none to ask",
-        "Colours": f"{capabilities.colors}, because {capabilities.colors_because}",
-        "Characters": f"{encoding}, because {capabilities.utf8_because}",
-        "Cells": _describe_cells(settings.cell_aspect, capabilities.cell_aspect()),
-        "Graphics": _describe_graphics(settings.graphics, capabilities, fixes),
-        **{
-            f"  {name}": f"{'yes' if is_there else 'no'}: {because}"
-            for name, is_there, because in mode_availability(capabilities) * bool(link)
-        },
-        "Updates": "synchronized" if capabilities.has_synchronized_updates else "not synchronized",
-        "Link": _describe_link(link, columns * rows * _BYTES_PER_CELL, fixes),
-        "Kernels": _describe_cache(fixes),
-    }
-    if settings.colors != "auto":
-        findings["Colours"] = f"{settings.colors}, as chosen; found {capabilities.colors}"
-    width = max(columns - 1, 40)
-    for label, text in findings.items():
+    window = shutil.get_terminal_size()
+    width = max(window.columns - 1, _MIN_REPORT_CELLS)
+    picture_bytes = window.columns * window.lines * _BYTES_PER_CELL
+
+    for label, text in _findings(settings, capabilities, link, window, picture_bytes).items():
         yield _paragraph(label.ljust(_LABEL_CELLS), text, width)
-    yield from (
-        "",
-        "These should be smooth, with no stripes or dots:",
-        *_sample_gradients(text_support, width),
-        "",
-    )
+    yield ""
+    yield "These should be smooth, with no stripes or dots:"
+    yield from _sample_gradients(capabilities.text_support(settings.colors), width)
+    yield ""
+
+    fixes = [
+        *_terminal_fixes(capabilities, link),
+        *_graphics_fixes(capabilities),
+        *_link_fixes(link, picture_bytes),
+        *_cache_fixes(),
+    ]
     yield "To fix:" if fixes else "Nothing to fix."
     for fix in fixes:
         yield _paragraph("- ", fix, width)
 
 
-def _paragraph(start: str, text: str, width: int) -> str:
-    return textwrap.fill(
-        printable(text),
-        width,
-        initial_indent=start,
-        subsequent_indent=" " * len(start),
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-
-
 def _query_terminal() -> tuple[Capabilities, Link | None]:
+    """Ask the terminal what it supports, and measure the link to it.
+
+    If there is no terminal to ask, the capabilities are guessed from environment variables, and
+    the link is None.
+    """
     if sys.platform != "win32":
         from halfbrot.terminal.tty import Tty, ballast, is_in_foreground
 
@@ -86,36 +79,124 @@ def _query_terminal() -> tuple[Capabilities, Link | None]:
             with Tty() as tty:
                 for _ in range(_TIMED_PACKETS):
                     tty.wait_for_answers()
-                    if rate := tty.link.rate:
-                        tty.send(ballast(int(min(rate * PACKET_SECONDS, _MAX_PACKET_BYTES))))
+                    if bytes_per_second := tty.link.rate:
+                        packet_bytes = min(bytes_per_second * PACKET_SECONDS, _MAX_PACKET_BYTES)
+                        tty.send(ballast(int(packet_bytes)))
                 tty.wait_for_answers()
             return tty.capabilities, tty.link
     return Capabilities.of(os.environ), None
 
 
-def _describe_cells(chosen: float | None, measured: float | None) -> str:
-    why = "as chosen" if chosen else "as measured" if measured else "assumed; see --cell-aspect"
-    return f"{chosen or measured or 2:.3g} times as high as wide, {why}"
-
-
-def _describe_graphics(chosen: str, capabilities: Capabilities, fixes: list[str]) -> str:
-    reasons = " ".join(each.because for each in mode_availability(capabilities))
-    if "allow-passthrough" in reasons:
-        fixes.append("For real pixels, add this to ~/.tmux.conf: set -g allow-passthrough on")
-    if "registers" in reasons:
-        fixes.append("For real pixels, start xterm with: -xrm 'XTerm*numColorRegisters: 256'")
-    cell = capabilities.cell_size()
-    size = f", with cells of {cell.width}x{cell.height} pixels" if cell else ""
-    return f"set to {chosen}; the best here is {mode_named('best', capabilities).name}{size}"
+def _paragraph(prefix: str, text: str, width: int) -> str:
+    """Wrap text with a hanging indent, after a prefix such as a label or a bullet."""
+    return textwrap.fill(
+        printable(text),
+        width,
+        initial_indent=prefix,
+        subsequent_indent=" " * len(prefix),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 def _sample_gradients(text_support: TextSupport, width: int) -> list[str]:
-    """Round the hues, and from black to white."""
-    along = np.linspace(0, 1, min(width, 100))
-    turn, zero = np.exp(2j * np.pi * along) * 0.12, 0 * along
-    rows = np.array([[zero + 0.72, turn.real, turn.imag], [along, zero, zero]]).swapaxes(1, 2)
-    cells = from_pixels(to_pixels(oklab_to_linear(rows)).repeat(2, 0))
+    """Return two lines of coloured cells: one through all the hues, and one from black to white."""
+    position = np.linspace(0, 1, min(width, _MAX_GRADIENT_CELLS))
+    zeros = np.zeros_like(position)
+    # The colours are (L, a, b) in Oklab, where the hues lie on a circle in the (a, b) plane.
+    circle = np.exp(2j * np.pi * position) * _HUE_GRADIENT_CHROMA
+    hues = np.column_stack([zeros + _HUE_GRADIENT_LIGHTNESS, circle.real, circle.imag])
+    grays = np.column_stack([position, zeros, zeros])
+    pixels = to_pixels(oklab_to_linear(np.stack([hues, grays])))
+    cells = from_pixels(pixels.repeat(2, axis=0))  # a cell of half blocks is two pixels high
     return [row.decode() for row in encode_rows(cells, text_support)]
+
+
+# Findings.
+
+
+def _findings(
+    settings: Settings,
+    capabilities: Capabilities,
+    link: Link | None,
+    window: os.terminal_size,
+    picture_bytes: int,
+) -> dict[str, str]:
+    """Return the text of each row of the report, by its label.
+
+    `picture_bytes` is the cost of sending a picture that fills the window.
+    """
+    encoding = "UTF-8" if capabilities.is_utf8 else "ASCII"
+    findings = {
+        "Terminal": _describe_terminal(capabilities, window) if link else "none to ask",
+        "Colours": _describe_colors(settings.colors, capabilities),
+        "Characters": f"{encoding}, because {capabilities.utf8_because}",
+        "Cells": _describe_cells(settings.cell_aspect, capabilities.cell_aspect()),
+        "Graphics": _describe_graphics(settings.graphics, capabilities),
+    }
+    if link:
+        for mode_name, is_available, reason in mode_availability(capabilities):
+            findings[f"  {mode_name}"] = f"{'yes' if is_available else 'no'}: {reason}"
+    return findings | {
+        "Updates": "synchronized" if capabilities.has_synchronized_updates else "not synchronized",
+        "Link": _describe_link(link, picture_bytes),
+        "Kernels": _describe_cache(),
+    }
+
+
+def _describe_terminal(capabilities: Capabilities, window: os.terminal_size) -> str:
+    term_variable = f"TERM={os.environ.get('TERM', '')}"
+    names = f"{capabilities.name}, {term_variable}" if capabilities.name else term_variable
+    return f"{names}, {window.columns}x{window.lines} cells"
+
+
+def _describe_colors(chosen_colors: str, capabilities: Capabilities) -> str:
+    if chosen_colors != "auto":
+        return f"{chosen_colors}, as chosen; found {capabilities.colors}"
+    return f"{capabilities.colors}, because {capabilities.colors_because}"
+
+
+def _describe_cells(chosen_aspect: float | None, measured_aspect: float | None) -> str:
+    if chosen_aspect:
+        source = "as chosen"
+    elif measured_aspect:
+        source = "as measured"
+    else:
+        source = "assumed; see --cell-aspect"
+    aspect = chosen_aspect or measured_aspect or _DEFAULT_CELL_ASPECT
+    return f"{aspect:.3g} times as high as wide, {source}"
+
+
+def _describe_graphics(chosen_mode: str, capabilities: Capabilities) -> str:
+    cell = capabilities.cell_size()
+    cell_text = f", with cells of {cell.width}x{cell.height} pixels" if cell else ""
+    best_mode = mode_named("best", capabilities).name
+    return f"set to {chosen_mode}; the best here is {best_mode}{cell_text}"
+
+
+def _describe_link(link: Link | None, picture_bytes: int) -> str:
+    if link is None:
+        return "not measured"
+    if link.rate is None or link.round_trip is None:
+        return "not measured: the terminal did not answer"
+    extent = " as far as tmux" if "TMUX" in os.environ else ""
+    return (
+        f"{link.rate * _MEGABITS_PER_BYTE:.1f} Mbit/s{extent}, "
+        f"{link.round_trip * 1000:.0f} ms round trip, "
+        f"{picture_bytes / link.rate:.2f} s for a whole picture"
+    )
+
+
+def _describe_cache() -> str:
+    folder = cache.folder()
+    if folder is None:
+        return "no folder can be written"
+    is_warm = all(cache.is_warm(kernel.module) for kernel in DEEP_KERNELS | {Kernel.ESCAPE})
+    state = "compiled" if is_warm else "to be compiled on first use"
+    return f"{state}, in {folder}"
+
+
+# Fixes.
 
 
 def _terminal_fixes(capabilities: Capabilities, link: Link | None) -> Iterator[str]:
@@ -130,46 +211,45 @@ def _terminal_fixes(capabilities: Capabilities, link: Link | None) -> Iterator[s
     if not capabilities.is_utf8:
         yield "For half blocks, set the terminal to UTF-8, and LANG to C.UTF-8."
     if capabilities.multiplexer == "tmux":
-        answer = ask_tmux("display", "-p", "#{client_termfeatures} #{client_utf8} #{set-clipboard}")
-        features, is_utf8, clipboard = (answer or "  ").rsplit(" ", 2)
-        if clipboard in ("off", ""):
-            yield f"For the key y to copy, tmux needs this in ~/.tmux.conf: {TMUX_SETTING}"
-        if "RGB" not in features:
-            yield (
-                f"tmux {'is' if answer else 'may be'} cutting truecolor down to 256 colours. Add "
-                "this to ~/.tmux.conf, and start tmux afresh: set -as terminal-features ',*:RGB'"
-            )
-        if is_utf8 == "0":
-            yield "tmux is showing underscores for half blocks. Start it as: tmux -u"
+        yield from _tmux_fixes()
 
 
-def _describe_link(link: Link | None, picture_bytes: int, fixes: list[str]) -> str:
+def _tmux_fixes() -> Iterator[str]:
+    answer = ask_tmux("display", "-p", "#{client_termfeatures} #{client_utf8} #{set-clipboard}")
+    features, utf8_flag, clipboard = answer.rsplit(" ", 2) if answer else ("", "", "")
+    if clipboard in ("off", ""):
+        yield f"For the key y to copy, tmux needs this in ~/.tmux.conf: {TMUX_SETTING}"
+    if "RGB" not in features:
+        yield (
+            f"tmux {'is' if answer else 'may be'} cutting truecolor down to 256 colours. Add "
+            "this to ~/.tmux.conf, and start tmux afresh: set -as terminal-features ',*:RGB'"
+        )
+    if utf8_flag == "0":
+        yield "tmux is showing underscores for half blocks. Start it as: tmux -u"
+
+
+def _graphics_fixes(capabilities: Capabilities) -> Iterator[str]:
+    """Yield a fix for each graphics mode that only a setting of tmux or xterm rules out."""
+    reasons = " ".join(mode.because for mode in mode_availability(capabilities))
+    if "allow-passthrough" in reasons:
+        yield "For real pixels, add this to ~/.tmux.conf: set -g allow-passthrough on"
+    if "registers" in reasons:
+        yield "For real pixels, start xterm with: -xrm 'XTerm*numColorRegisters: 256'"
+
+
+def _link_fixes(link: Link | None, picture_bytes: int) -> Iterator[str]:
     if link is None:
-        return "not measured"
+        return
     if link.rate is None or link.round_trip is None:
-        fixes.append("The terminal does not report its cursor, so a slow link cannot be paced.")
-        return "not measured: the terminal did not answer"
-    seconds = picture_bytes / link.rate
-    if seconds > PACKET_SECONDS:
-        compress = "Connect with ssh -C. " if is_remote(os.environ) else ""
-        fixes.append(
-            f"Pictures will be coarse while moving. {compress}--colors 256 or a smaller window "
+        yield "The terminal does not report its cursor, so a slow link cannot be paced."
+    elif picture_bytes / link.rate > PACKET_SECONDS:  # a picture does not fit in one packet
+        ssh_advice = "Connect with ssh -C. " if is_remote(os.environ) else ""
+        yield (
+            f"Pictures will be coarse while moving. {ssh_advice}--colors 256 or a smaller window "
             "sends less."
         )
-    where = " as far as tmux" if "TMUX" in os.environ else ""
-    return (
-        f"{link.rate * 8e-6:.1f} Mbit/s{where}, {link.round_trip * 1000:.0f} ms round trip, "
-        f"{seconds:.2f} s for a whole picture"
-    )
 
 
-def _describe_cache(fixes: list[str]) -> str:
-    folder = cache.folder()
-    if folder is None:
-        fixes.append(
-            "Kernels are compiled at every start. Set NUMBA_CACHE_DIR to a writable folder."
-        )
-        return "no folder can be written"
-    is_warm = all(cache.is_warm(kernel.module) for kernel in DEEP_KERNELS | {Kernel.ESCAPE})
-    state = "compiled" if is_warm else "to be compiled on first use"
-    return f"{state}, in {folder}"
+def _cache_fixes() -> Iterator[str]:
+    if cache.folder() is None:
+        yield "Kernels are compiled at every start. Set NUMBA_CACHE_DIR to a writable folder."

@@ -1,4 +1,4 @@
-"""Opening the explorer, if there is a terminal for it."""
+"""`halfbrot [LOCATION]`: opening the interactive explorer, if there is a terminal for it."""
 
 import os
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from halfbrot.view import View
 
 
 def explore_place(place: Place | None, options: dict[str, Any]) -> None:
-    """Open the explorer on a place, or by default on the whole fractal."""
+    """Open the explorer on a place (a named view), or by default on the whole fractal."""
     settings = chosen_settings(options)
     view = chosen_view(place, options, settings.theme)
     explore_or_print(view, settings, offer=entries_for_gallery(place, options, settings.theme))
@@ -27,13 +27,17 @@ def explore_or_print(
     view: View,
     settings: Settings,
     tour: Sequence[Stop] = (),
-    seconds: float | None = None,
+    tour_seconds: float | None = None,
     offer: Place | None = None,
 ) -> None:
+    """Run the explorer and exit with its status. Without a terminal, print the view instead.
+
+    `tour` lists views to fly through in a loop, and `tour_seconds` ends the program after so long.
+    `offer` holds the entries of a file, on which the explorer opens its gallery.
+    """
     if has_terminal() and os.environ.get("TERM") != "dumb":
-        click.get_current_context().exit(
-            explore(view, theme_library(), settings, tour, seconds, offer)
-        )
+        status = explore(view, theme_library(), settings, tour, tour_seconds, offer)
+        click.get_current_context().exit(status)
     from halfbrot.cli.commands.render import print_picture
 
     print_picture(view, None, theme_library().find(view.theme), settings)

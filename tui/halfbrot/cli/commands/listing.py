@@ -1,4 +1,4 @@
-"""`halfbrot list`."""
+"""`halfbrot list`: tables of the fractals, themes, built-in places, bookmarks and keys."""
 
 import sys
 from typing import Any
@@ -22,6 +22,8 @@ from halfbrot.terminal.screen.encoding import encode_rows
 from halfbrot.terminal.screen.fitting import TextSupport
 
 _SWATCH_CELLS = 24
+"""The width of the sample of its gradient that is shown beside each theme."""
+_DEFAULT_LISTS = "fractals", "places", "themes"
 
 
 def _list_fractals() -> None:
@@ -35,20 +37,20 @@ def _list_places() -> None:
 def _list_keys() -> None:
     from halfbrot.exploration.commands import COMMANDS
 
-    _print_table({id: f"{each.keys:24} {each.title}" for id, each in COMMANDS.items()})
+    _print_table({name: f"{command.keys:24} {command.title}" for name, command in COMMANDS.items()})
 
 
 def _list_bookmarks() -> None:
     bookmarks = load_bookmarks()
-    _print_table({name: command_line(each.view) for name, each in bookmarks.by_name.items()})
+    _print_table(
+        {name: command_line(bookmark.view) for name, bookmark in bookmarks.by_name.items()}
+    )
     warn(*bookmarks.problems.values())
 
 
 def _list_themes() -> None:
-    text_support, themes = (
-        printing_text_support(chosen_settings({}).colors),
-        theme_library().themes.values(),
-    )
+    text_support = printing_text_support(chosen_settings({}).colors)
+    themes = theme_library().themes.values()
     _print_table({theme.name: _swatch(theme, text_support) + theme.description for theme in themes})
     warn(*theme_library().problems.values())
     if sys.stdout.isatty() and (folder := own_folder()):
@@ -64,25 +66,32 @@ _LIST_PRINTERS = {
 }
 
 
-def list_names(view_options: dict[str, Any], what: str | None) -> None:
-    """Print one of the lists, or by default those of fractals, places and themes."""
-    if view_options.keys() - set(SCREEN_OPTIONS):
+def list_names(options: dict[str, Any], list_name: str | None) -> None:
+    """Print one list, or by default those of fractals, places and themes, each under a heading.
+
+    `options` holds the options that were given before the word `list`.
+    """
+    if options.keys() - set(SCREEN_OPTIONS):
         raise click.UsageError("list takes no view options")
-    for name in [what] if what else ["fractals", "places", "themes"]:
-        if not what:
-            click.echo(f"\n{name.title()}")
+    if list_name:
+        _LIST_PRINTERS[list_name]()
+        return
+    for name in _DEFAULT_LISTS:
+        click.echo(f"\n{name.title()}")
         _LIST_PRINTERS[name]()
 
 
 def _print_table(rows: dict[str, str]) -> None:
+    """Print names and their descriptions in two aligned columns."""
     width = max(map(len, rows), default=0)
     for name, text in rows.items():
         click.echo(f"{name:{width}}  {text}".rstrip())
 
 
 def _swatch(theme: Theme, text_support: TextSupport) -> str:
-    """The gradient in a row of cells and a gap, or nothing if the output is not a terminal."""
+    """Return a theme's gradient as coloured cells and a gap; empty if output is not a terminal."""
     if not sys.stdout.isatty():
         return ""
     colors = to_pixels(theme.sample(np.linspace(0, 1, _SWATCH_CELLS)))
-    return encode_rows(from_pixels(np.stack([colors, colors])), text_support)[0].decode() + "  "
+    cells = from_pixels(np.stack([colors, colors]))  # a cell of half blocks is two pixels high
+    return encode_rows(cells, text_support)[0].decode() + "  "

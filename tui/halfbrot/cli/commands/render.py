@@ -25,15 +25,18 @@ from halfbrot.terminal.printout import printout
 from halfbrot.terminal.screen.fitting import TextSupport
 from halfbrot.view import View
 
-FILE_SIZE = Size(*DEFAULT_FILE_SIZE)
-_LOCATION_TYPES = ".kfr", ".f3.toml"
-_FILE_TYPES = ".png", ".npy", *_LOCATION_TYPES
+_LOCATION_SUFFIXES = ".kfr", ".f3.toml"
+"""The suffixes of the location files of Kalles Fraktaler and of Fraktaler 3."""
+_OUTPUT_SUFFIXES = ".png", ".npy", *_LOCATION_SUFFIXES
+_DEFAULT_CELL_ASPECT = 2
+"""A cell's height over its width, when neither the user nor the terminal has said what it is."""
+_COLOR_AND_LOCALE_VARIABLES = "NO_COLOR", "LC_ALL", "LC_CTYPE", "LANG"
 
 
 def render(
     place: Place | None, size: Size | None, path: Path | None, options: dict[str, Any]
 ) -> None:
-    """Save a picture if there is a path for it, or else print it."""
+    """Draw a place (a named view) with the options applied. Save it to `path`, or else print it."""
     settings = chosen_settings(options)
     view = chosen_view(place, options, settings.theme)
     theme = theme_library().find(view.theme)
@@ -44,47 +47,57 @@ def render(
 
 
 def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> None:
+    """Write a view as a PNG, an array of escape counts or a location file, by the path's suffix."""
+    size = size or Size(*DEFAULT_FILE_SIZE)
+    suffix = next(suffix for suffix in _OUTPUT_SUFFIXES if path.name.lower().endswith(suffix))
     # The file is opened first, so that a bad path fails before the work.
     with atomic_replace(path) as file, ProgressLine() as progress:
-        suffix = next(each for each in _FILE_TYPES if path.name.lower().endswith(each))
-        if suffix in _LOCATION_TYPES:
+        if suffix in _LOCATION_SUFFIXES:
             from halfbrot.files.exports import exported
 
-            scene = drawable_scene(view, size or FILE_SIZE)
+            scene = drawable_scene(view, size)
             file.write(exported(view, scene, suffix, progress.job).encode())
         elif suffix == ".npy":
-            np.save(file, count_escapes(view, size or FILE_SIZE, progress.job, progress.report))
+            np.save(file, count_escapes(view, size, progress.job, progress.report))
         else:
-            pixels = draw_still(
-                view, size or FILE_SIZE, theme, progress.job, report=progress.report
-            )
+            pixels = draw_still(view, size, theme, progress.job, report=progress.report)
             write_png(file, pixels, view)
 
 
 def print_picture(view: View, size: Size | None, theme: Theme, settings: Settings) -> None:
-    """By default it fills the terminal, but for a line for the next prompt."""
+    """Print a view to standard output, in the graphics mode that the settings ask for.
+
+    `size` is in pixels. By default the picture fills the terminal, less a line for the next prompt.
+    """
     columns, lines = shutil.get_terminal_size()
-    text_support, capabilities = (
-        printing_text_support(settings.colors),
-        _printing_capabilities(settings.graphics),
-    )
-    mode = (
-        mode_named(settings.graphics, capabilities) if text_support.has_blocks else GraphicsMode()
-    )
-    aspect = settings.cell_aspect or capabilities.cell_aspect() or 2
-    pixel_aspect = mode.cell.height / mode.cell.width / aspect
-    filling = Size(columns * mode.cell.width, max(1, lines - 1) * mode.cell.height)
+    text_support = printing_text_support(settings.colors)
+    capabilities = _printing_capabilities(settings.graphics)
+    if text_support.has_blocks:
+        mode = mode_named(settings.graphics, capabilities)
+    else:
+        mode = GraphicsMode()  # the default mode, which can fall back on plain characters
+
+    # `mode.cell` is the size of one terminal cell in the picture's pixels.
+    if mode.protocol and size:  # an image of a given size is shown in the screen's square pixels
+        pixel_aspect = 1.0
+    else:
+        cell_aspect = settings.cell_aspect or capabilities.cell_aspect() or _DEFAULT_CELL_ASPECT
+        pixel_aspect = mode.cell.height / mode.cell.width / cell_aspect
+    fills_terminal = size is None
+    size = size or Size(columns * mode.cell.width, max(1, lines - 1) * mode.cell.height)
+
     with ProgressLine() as progress:
-        pixel_aspect = 1 if mode.protocol and size else pixel_aspect
-        pixels = draw_still(
-            view, size or filling, theme, progress.job, pixel_aspect, progress.report
-        )
-    for part in printout(pixels, mode, text_support, lines * sys.stdout.isatty(), not size):
+        pixels = draw_still(view, size, theme, progress.job, pixel_aspect, progress.report)
+    terminal_lines = lines if sys.stdout.isatty() else 0
+    for part in printout(pixels, mode, text_support, terminal_lines, fills_terminal):
         click.echo(part)  # as bytes, so that neither a pipe nor the locale alters it
 
 
 def _printing_capabilities(graphics: str) -> Capabilities:
-    """The terminal is asked only which way is the best."""
+    """Return what the terminal supports, going by environment variables where they are enough.
+
+    The terminal itself is queried only if the graphics mode is "best", which needs its answers.
+    """
     if graphics == "best" and sys.platform != "win32":
         from halfbrot.terminal.tty import questioned
 
@@ -94,11 +107,14 @@ def _printing_capabilities(graphics: str) -> Capabilities:
 
 
 def printing_text_support(colors: str) -> TextSupport:
-    """The terminal is not asked, since reading its answer would take what is typed ahead.
+    """Return the colours and characters to print with. `colors` is the value of `--colors`.
 
-    A file or a pipe may end up on any terminal, so it gets all that is not forbidden.
+    The terminal is not queried, since reading its answer would swallow what the user types ahead.
+    A file or a pipe may end up on any terminal, so it gets all that `NO_COLOR` and the locale
+    do not forbid.
     """
     if sys.stdout.isatty() and sys.platform != "win32":
         return Capabilities.of(os.environ).text_support(colors)
-    kept = {name: os.environ.get(name, "") for name in ("NO_COLOR", "LC_ALL", "LC_CTYPE", "LANG")}
-    return Capabilities.of({**kept, "COLORTERM": "truecolor"}).text_support(colors)
+    environment = {name: os.environ.get(name, "") for name in _COLOR_AND_LOCALE_VARIABLES}
+    environment["COLORTERM"] = "truecolor"
+    return Capabilities.of(environment).text_support(colors)

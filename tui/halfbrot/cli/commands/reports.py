@@ -19,13 +19,17 @@ from halfbrot.fractals.registry import subject_of
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import drawable_scene
 
-_DECIMALS = 10
-_LISTED_VALUES = 20
-_VALUES_PAST_ESCAPE = 3
+_POINT_DECIMALS = 10
+_MULTIPLIER_DECIMALS = 6
+_MAX_FIXED_NOTATION = 1e7
+"""The magnitude from which the table shows a number with an exponent, to fit its column."""
+_LISTED_STEPS = 20
+"""The number of steps that are listed for an orbit that does not escape."""
+_LISTED_STEPS_PAST_ESCAPE = 3
 _FLOAT_DIGITS = 20
-"""A float may be printed with this many digits, so only a longer point is worth a warning."""
+"""The most digits that a printed float has. Only a longer point gets a warning of rounding."""
 _DEFAULT_LIMIT_IN_FRAMES = 50
-"""How long `orbit` goes on by default, as a multiple of the steps that fit in a frame's time."""
+"""The default iteration limit of `orbit`, as a multiple of the steps that fit in a frame's time."""
 
 
 def report_orbit(point: Point, options: dict[str, Any], *, as_json: bool) -> None:
@@ -48,34 +52,39 @@ def report_dimension(place: Place | None, size: Size | None, options: dict[str, 
 
 
 def _listed_values(orbit: Orbit) -> list[complex]:
-    last = (
-        min(orbit.steps + _VALUES_PAST_ESCAPE, len(orbit.values))
-        if orbit.escapes
-        else _LISTED_VALUES
-    )
-    return orbit.values[: last + 1]
+    """Return the values of z to print, from z_0 on."""
+    last_step = orbit.steps + _LISTED_STEPS_PAST_ESCAPE if orbit.escapes else _LISTED_STEPS
+    return orbit.values[: last_step + 1]
 
 
 def orbit_table(orbit: Orbit) -> Iterator[str]:
-    def real(number: float) -> str:
-        return f"{number:z20.{_DECIMALS}{'f' if abs(number) < 1e7 else 'e'}}"
-
-    yield f"c = {format_complex(orbit.c, _DECIMALS)}"
+    """Yield the lines of a report on an orbit: its first values, its fate and the fixed points."""
+    yield f"c = {format_complex(orbit.c, _POINT_DECIMALS)}"
     yield f"{'n':>3}{'Re z':>20}{'Im z':>20}{'|z|':>20}"
-    for count, z in enumerate(_listed_values(orbit)):
-        yield f"{count:3}{real(z.real)}{real(z.imag)}{real(abs(z))}"
+    for step, z in enumerate(_listed_values(orbit)):
+        yield f"{step:3}{_table_cell(z.real)}{_table_cell(z.imag)}{_table_cell(abs(z))}"
     yield ""
-    past = f", where |z| > {orbit.subject.formula.bailout:g}" if orbit.escapes else ""
-    yield f"verdict: {orbit.verdict}{past}"
+    escape_condition = f", where |z| > {orbit.subject.formula.bailout:g}" if orbit.escapes else ""
+    yield f"verdict: {orbit.verdict}{escape_condition}"
     if cycle := orbit.cycle:
-        size = f"of size {abs(cycle.multiplier):.6f}, {cycle.stability}"
-        yield f"multiplier: {format_complex(cycle.multiplier, 6)}, {size}"
+        multiplier = format_complex(cycle.multiplier, _MULTIPLIER_DECIMALS)
+        magnitude = f"{abs(cycle.multiplier):.{_MULTIPLIER_DECIMALS}f}"
+        yield f"multiplier: {multiplier}, of size {magnitude}, {cycle.stability}"
     for fixed in orbit.fixed_points:
-        multiplier = f"multiplier {format_complex(fixed.multiplier, 6)}, {fixed.stability}"
-        yield f"f(z) = z at {format_complex(fixed.point, _DECIMALS)}, {multiplier}"
+        point = format_complex(fixed.point, _POINT_DECIMALS)
+        multiplier = format_complex(fixed.multiplier, _MULTIPLIER_DECIMALS)
+        yield f"f(z) = z at {point}, multiplier {multiplier}, {fixed.stability}"
+
+
+def _table_cell(number: float) -> str:
+    """Format a number for a column of the orbit's table, with no minus sign on a zero."""
+    notation = "f" if abs(number) < _MAX_FIXED_NOTATION else "e"
+    return f"{number:z20.{_POINT_DECIMALS}{notation}}"
 
 
 def orbit_json(orbit: Orbit) -> str:
+    """Return an orbit's report as JSON. A complex number is [re, im], or null if not finite."""
+
     def pair(z: complex) -> list[float] | None:
         return [z.real, z.imag] if cmath.isfinite(z) else None
 
@@ -85,20 +94,29 @@ def orbit_json(orbit: Orbit) -> str:
             "c": pair(orbit.c),
             "verdict": orbit.fate,
             "escape_count": orbit.steps if orbit.escapes else None,
-            "period": cycle and cycle.period,
-            "multiplier": cycle and pair(cycle.multiplier),
+            "period": cycle.period if cycle else None,
+            "multiplier": pair(cycle.multiplier) if cycle else None,
             "fixed_points": [
-                {"z": pair(p.point), "multiplier": pair(p.multiplier), "stability": p.stability}
-                for p in orbit.fixed_points
+                {
+                    "z": pair(fixed.point),
+                    "multiplier": pair(fixed.multiplier),
+                    "stability": fixed.stability,
+                }
+                for fixed in orbit.fixed_points
             ],
             "values": [pair(z) for z in _listed_values(orbit)],
         }
     )
 
 
-def dimension_table(found: Dimension) -> Iterator[str]:
-    yield f"dimension {found.value:.3f} +- {found.error:.3f}, with R^2 = {found.r_squared:.4f}"
+def dimension_table(dimension: Dimension) -> Iterator[str]:
+    """Yield the lines of a report on a dimension: the estimate, and the box counts behind it."""
+    yield (
+        f"dimension {dimension.value:.3f} +- {dimension.error:.3f}, "
+        f"with R^2 = {dimension.r_squared:.4f}"
+    )
     yield ""
     yield f"{'box side':>10}{'boxes':>10}"
-    for side, count in zip(found.sides, found.counts, strict=True):
-        yield f"{side * found.pitch:10.2e}{count:10}"
+    for side_in_pixels, count in zip(dimension.sides, dimension.counts, strict=True):
+        side_in_plane = side_in_pixels * dimension.pitch
+        yield f"{side_in_plane:10.2e}{count:10}"

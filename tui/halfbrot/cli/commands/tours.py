@@ -1,4 +1,8 @@
-"""`halfbrot demo`, and the loading of the tours that it and `halfbrot movie` play."""
+"""`halfbrot demo`, and the loading of the tours that it and `halfbrot movie` play.
+
+A *tour* is a list of *stops*. Each has a view, the time to fly there, the time to stay, and a
+caption. The demo is the built-in tour.
+"""
 
 from dataclasses import replace
 from pathlib import Path
@@ -21,18 +25,22 @@ def play_demo(path: Path | None, seconds: float | None, options: dict[str, Any])
     settings = chosen_settings(options)
     stops = chosen_tour(path, options, settings)
     opening_view = stops[0].view
-    if stops[0].seconds:  # it flies there from the whole fractal
+    if stops[0].seconds:  # the tour flies to its first stop from the whole fractal
         opening_view = replace(opening_view, center=None, zoom=None)
     explore_or_print(opening_view, settings, stops, seconds)
 
 
 def chosen_tour(path: Path | None, options: dict[str, Any], settings: Settings) -> list[Stop]:
-    """Read a tour, by default the demo. The only view option that it takes is `--theme`."""
-    chosen = all_given_options(options)
-    if refused := sorted(chosen.keys() - {"theme", *SCREEN_OPTIONS}):
-        raise click.UsageError(f"a tour takes no {flag_of(refused[0])}")
+    """Read the tour at `path`, or by default the demo, and print any warnings about it.
+
+    `--theme` replaces the theme of every stop. Any other view option is a usage error.
+    """
+    given = all_given_options(options)
+    unsupported = sorted(given.keys() - {"theme", *SCREEN_OPTIONS})
+    if unsupported:
+        raise click.UsageError(f"a tour takes no {flag_of(unsupported[0])}")
     stops = load_tour(path or DEMO, theme_library(), settings.theme)
     warn(*theme_library().warnings)
-    if "theme" in chosen:
-        return [replace(stop, view=replace(stop.view, theme=chosen["theme"])) for stop in stops]
+    if "theme" in given:
+        return [replace(stop, view=replace(stop.view, theme=given["theme"])) for stop in stops]
     return stops
