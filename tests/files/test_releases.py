@@ -41,12 +41,12 @@ def test_a_view_gets_the_lowest_version_whose_release_can_draw_it(options, versi
 
 
 def test_a_new_fractal_is_of_the_latest_version_with_no_change_to_the_lists(monkeypatch):
-    monkeypatch.setitem(FRACTALS, "novel", Fractal("novel", "", FRACTALS["nova"].family))
+    monkeypatch.setitem(FRACTALS, "novel", Fractal("novel", FRACTALS["nova"].family))
     document = to_document(view := View(fractal="novel"))
     assert parse_toml(document)["version"] == 3
     assert from_document(document) == (view, ())
 
 
-def test_so_is_a_new_function(monkeypatch):
+def test_a_new_function_is_of_the_latest_version_with_no_change_to_the_lists(monkeypatch):
     monkeypatch.setitem(FUNCTIONS, "gamma", FUNCTIONS["exp"])
     assert lowest_version(View(formula="gamma(z) + c")) == 3

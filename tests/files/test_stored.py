@@ -47,6 +47,7 @@ VIEWS = [View(), EVERYTHING, View(formula="-sin(z) * (z + c)", flip=True)]
 
 
 def opened_by(*arguments):
+    """Return the view that these arguments open, as read back from a rendered PNG."""
     assert main(["render", *arguments, "--size=4x4", "-o", "opened.png"]) == 0
     return find_location("opened.png").view
 
@@ -57,7 +58,7 @@ def in_a_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("view", VIEWS)
-def test_a_view_comes_back_whole_by_every_road(view):
+def test_a_view_comes_back_whole_from_every_stored_form(view):
     add_bookmark("mine", view)
     save_last_view(view)
     words = subprocess.check_output(["sh", "-c", f"printf '%s\\n' {command_line(view)}"], text=True)
@@ -115,7 +116,7 @@ def test_a_name_that_would_not_open_the_bookmark_is_refused(name):
     assert [each.view for each in load_bookmarks().by_name.values()] == [View()]
 
 
-def test_saving_at_once_loses_nothing_even_under_one_name():
+def test_saving_concurrently_loses_nothing_even_under_one_name():
     def save(index):
         try:
             return add_bookmark(f"name {index // 2}", View(iterations=index + 1)).view
@@ -185,7 +186,7 @@ def test_reading_reports_a_bad_file_and_touches_nothing(damage, cause, tmp_path,
 
 
 @pytest.mark.parametrize("has_links", [True, False])
-def test_a_new_file_never_takes_the_place_of_another(has_links, monkeypatch, tmp_path):
+def test_a_new_file_never_overwrites_another(has_links, monkeypatch, tmp_path):
     def no_links(*paths):
         raise OSError(errno.EPERM, "no links here")
 
@@ -211,7 +212,7 @@ def test_a_picture_with_no_view_says_so():
             find_location(name)
 
 
-def test_options_outrank_a_bookmark_which_outranks_the_settings():
+def test_options_override_a_bookmark_which_overrides_the_settings():
     settings_path().write_text('theme = "moss"')
     add_bookmark("mine", View(theme="gilt"))
     add_bookmark("orphan", View(theme="deleted"))
@@ -225,7 +226,7 @@ def test_options_outrank_a_bookmark_which_outranks_the_settings():
     ]
 
 
-def test_each_mistake_in_the_settings_is_named_with_its_line_and_costs_no_other():
+def test_each_mistake_in_the_settings_is_named_with_its_line_and_the_rest_apply():
     settings_path().write_text(
         '# theme = "x"\ntheme = "mauve"\ncolors = 256\nframe_rate = "fast"\nsize = 3\n\n'
         '[keys]\nzoom_in = "i f2"\nflap = "x"\nflip = ["hyper+m"]\n'

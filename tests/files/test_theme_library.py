@@ -77,7 +77,7 @@ def test_escape_codes_in_a_theme_do_not_reach_the_terminal(user_themes):
 
 
 @given(st.integers(0, len(VERSION_1)), st.integers(0, 30), st.text('"[]=#1.\n{}x,', max_size=6))
-def test_any_damage_gives_a_theme_or_a_clear_error(start, length, text):
+def test_any_damage_yields_a_theme_or_a_clear_error(start, length, text):
     try:
         assert (
             len(parse_theme("", VERSION_1[:start] + text + VERSION_1[start + length :]).gradient)

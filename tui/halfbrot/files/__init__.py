@@ -1,1 +1,1 @@
-"""Reading and writing files."""
+"""All that halfbrot reads or stores: views, bookmarks, settings, themes, tours and pictures."""

@@ -1,6 +1,7 @@
-"""The views that the user keeps: bookmarks, and the one last looked at.
+"""The views that are saved for the user: bookmarks, and the last view explored, for `--resume`.
 
-Each is a file of its own. So two explorers need no lock, and damage to one spares the rest.
+Each is a TOML file of its own. So two explorers that run at once need no lock, and damage to one
+file spares the rest.
 """
 
 import hashlib
@@ -20,13 +21,20 @@ from halfbrot.files.stored_views import MAX_BYTES, from_document, to_document
 from halfbrot.folders import NoHomeError, user_folder
 from halfbrot.view import View
 
-_ABOUT = "Your bookmark. Ctrl+R renames it, and Ctrl+D deletes it."
 MAX_NAME_LENGTH = 80
 COMMAND_NAMES = "demo", "dimension", "doctor", "list", "movie", "orbit", "render"
+"""The program's commands. `halfbrot NAME` could not open a bookmark with one of these names."""
+_ABOUT = "Your bookmark. Ctrl+R renames it, and Ctrl+D deletes it."
+"""The description that the gallery shows for every bookmark."""
+_MAX_SLUG_LENGTH = 40
+_UNIQUE_SUFFIX_LENGTH = 8
+"""The number of hexadecimal digits that are added to a file's name to make it unique."""
 
 
 @dataclass(frozen=True)
 class Bookmark(Place):
+    """A view that the user has saved under a name, in the file at `path`. It includes a theme."""
+
     path: Path
     _: KW_ONLY
     has_theme: bool = True
@@ -34,27 +42,33 @@ class Bookmark(Place):
 
 @dataclass(frozen=True)
 class Bookmarks:
+    """The result of reading the folder of bookmarks."""
+
     by_name: dict[str, Bookmark]
-    """In alphabetical order."""
+    """The bookmarks that could be opened, in alphabetical order."""
     problems: dict[str, str]
-    """For each that cannot be opened, a message that names its file and what is wrong."""
+    """A message for each bookmark that could not be opened, by name, with its file and the fault.
+
+    If the folder itself could not be read, the message for that is under the empty name.
+    """
 
 
 def folder() -> Path:
+    """Return the folder that holds the bookmarks. It may not exist yet."""
     return user_folder("data") / "bookmarks"
 
 
 def load_bookmarks() -> Bookmarks:
-    """Read every bookmark. One that is damaged is reported, and the rest are still there."""
+    """Read every bookmark. One that is damaged is reported, and the rest are still loaded."""
     files, problems = _read_files()
-    found = {}
+    by_name = {}
     for name, (path, text) in files.items():
         try:
             view, warnings = from_document(text)
-            found[name] = Bookmark(name, _ABOUT, view, path, warnings=warnings)
+            by_name[name] = Bookmark(name, _ABOUT, view, path, warnings=warnings)
         except InputError as error:
             problems[name] = _problem_message(path, error)
-    return Bookmarks(found, problems)
+    return Bookmarks(by_name, problems)
 
 
 def bookmark_names() -> list[str]:
@@ -64,7 +78,11 @@ def bookmark_names() -> list[str]:
 
 
 def _read_files() -> tuple[dict[str, tuple[Path, str]], dict[str, str]]:
-    """Return each bookmark's path and text in the order of their names, and any problems by name."""
+    """Read the bookmarks' files without checking their views.
+
+    Returns two dictionaries by bookmark name: the path and text of each readable file, in
+    alphabetical order, and a message for each of the others.
+    """
     try:
         paths = sorted(path for path in folder().iterdir() if path.suffix.lower() == ".toml")
     except (FileNotFoundError, NoHomeError):
@@ -74,18 +92,19 @@ def _read_files() -> tuple[dict[str, tuple[Path, str]], dict[str, str]]:
     files: dict[str, tuple[Path, str]] = {}
     problems: dict[str, str] = {}
     for path in paths:
-        name = normalize_name(path.stem)
+        name = normalize_name(path.stem)  # in case the file does not state a name
         try:
             text = read_text(path, MAX_BYTES)
             name = normalize_name(str(parse_toml(text).get("name", ""))) or name
         except InputError as error:
-            if os.path.lexists(path):  # or it was just deleted
+            if os.path.lexists(path):  # a file that was deleted just now is not a problem
                 problems[name] = _problem_message(path, error)
             continue
-        if name in files or name in problems:  # as when two explorers chose it at once
+        if name in files or name in problems:  # as when two explorers save one name at once
             name = printable(f"{name} ({path.stem})")
         files[name] = path, text
-    return dict(sorted(files.items(), key=lambda item: item[0].casefold())), problems
+    sorted_files = {name: files[name] for name in sorted(files, key=str.casefold)}
+    return sorted_files, problems
 
 
 def _problem_message(path: Path, error: InputError) -> str:
@@ -93,30 +112,38 @@ def _problem_message(path: Path, error: InputError) -> str:
 
 
 def normalize_name(name: str) -> str:
+    """Return a name with single spaces, composed Unicode (NFC) and no control characters."""
     return printable(unicodedata.normalize("NFC", " ".join(name.split())))
 
 
 def add_bookmark(name: str, view: View) -> Bookmark:
-    """It never takes the place of another."""
+    """Save a view as a new bookmark. No existing bookmark is ever replaced.
+
+    Raises `InputError` if the name is invalid or taken, or if the file cannot be written.
+    """
     name = normalize_name(name)
     if not 0 < len(name) <= MAX_NAME_LENGTH:
         raise InputError(f"a name has 1 to {MAX_NAME_LENGTH} characters")
     if name in COMMAND_NAMES or name in load_places():
         raise InputError(f"{quoted(name)} is the name of a built-in place or command")
-    taken = load_bookmarks()
-    if name in taken.by_name or name in taken.problems:
+    existing = load_bookmarks()
+    if name in existing.by_name or name in existing.problems:
         raise InputError(f"there is already a bookmark called {quoted(name)}")
-    # A name is never part of a path but for its plain letters.
-    letters = re.sub(r"[^a-z0-9]+", "-", name.lower())[:40].strip("-")
-    path = (
-        folder() / f"{letters or 'bookmark'}-{hashlib.sha256(name.encode()).hexdigest()[:8]}.toml"
-    )
     make_folder(folder())
-    path = create(path, lambda file: file.write(to_document(view, name=name).encode()))
+    document = to_document(view, name=name).encode()
+    path = create(folder() / _file_name_for(name), lambda file: file.write(document))
     return Bookmark(name, _ABOUT, view, path)
 
 
+def _file_name_for(name: str) -> str:
+    """Return a file name that is safe anywhere: a name's ASCII letters and digits, and its hash."""
+    slug = re.sub(r"[^a-z0-9]+", "-", name.lower())[:_MAX_SLUG_LENGTH].strip("-")
+    digest = hashlib.sha256(name.encode()).hexdigest()[:_UNIQUE_SUFFIX_LENGTH]
+    return f"{slug or 'bookmark'}-{digest}.toml"
+
+
 def rename_bookmark(bookmark: Bookmark, name: str) -> Bookmark:
+    """Save a bookmark under a new name, and only then delete the old file, so nothing is lost."""
     if normalize_name(name) == bookmark.name:
         return bookmark
     renamed = add_bookmark(name, bookmark.view)
@@ -132,6 +159,7 @@ def delete_bookmark(bookmark: Bookmark) -> None:
 
 
 def load_last_view() -> Place:
+    """Return the view at which the explorer last ended. Raises `InputError` if there is none."""
     path = _last_view_path()
     if not os.path.lexists(path):
         raise InputError("there is no view to resume yet")
@@ -139,20 +167,25 @@ def load_last_view() -> Place:
         view, warnings = from_document(read_text(path, MAX_BYTES))
     except InputError as error:
         raise InputError(printable(f"cannot resume from {path}: {error}")) from None
-    return Place("", "", view, has_theme=True, warnings=warnings)
+    return Place(name="", about="", view=view, has_theme=True, warnings=warnings)
 
 
 def save_last_view(view: View) -> None:
-    """What it replaces is never lost unread: a later version's stays, and any other is kept."""
+    """Save a view for `--resume`, without destroying an earlier file that cannot be understood.
+
+    A file that is unreadable, or from a later release, is left alone, and `InputError` is raised.
+    A damaged file is copied aside before it is replaced.
+    """
     path = _last_view_path()
     try:
         if os.path.lexists(path):
-            from_document(read_text(path, MAX_BYTES))
+            from_document(read_text(path, MAX_BYTES))  # only to see whether it is valid
     except (NewerFormatError, UnreadableError) as error:
         raise InputError(printable(f"left {path} alone: {error}")) from None
     except InputError:
-        with atomic_replace(path.with_name(f"{path.name}.damaged-{uuid.uuid4().hex[:8]}")) as copy:
-            copy.write(path.read_bytes())
+        unique_suffix = uuid.uuid4().hex[:_UNIQUE_SUFFIX_LENGTH]
+        with atomic_replace(path.with_name(f"{path.name}.damaged-{unique_suffix}")) as backup:
+            backup.write(path.read_bytes())
     make_folder(path.parent)
     with atomic_replace(path) as file:
         file.write(to_document(view).encode())

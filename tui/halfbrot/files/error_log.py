@@ -1,4 +1,4 @@
-"""`errors.log`, where the tracebacks of unexpected errors go in place of the screen."""
+"""`errors.log`, where the tracebacks of unexpected errors are written instead of to the screen."""
 
 import contextlib
 import threading
@@ -12,9 +12,10 @@ from halfbrot.folders import user_folder
 from halfbrot.version import __version__
 
 MAX_BYTES = 64 * 1024
-"""Older entries make way for newer ones."""
-_MAX_TRACEBACK_CHARS, _MAX_COMMAND_CHARS, _MAX_SUMMARY_CHARS = 8000, 4000, 100
-"""In characters."""
+"""The largest size of the log. The oldest entries are dropped to stay within it."""
+_MAX_TRACEBACK_CHARS = 8000
+_MAX_COMMAND_CHARS = 4000
+_MAX_SUMMARY_CHARS = 100
 _ENTRY_START = b"\n=== "
 _write_lock = threading.Lock()
 
@@ -24,7 +25,7 @@ def log_path() -> Path:
 
 
 def log_error(error: BaseException, command: str = "") -> str:
-    """Record an error, and give one line that tells the user of it. Any thread may call this.
+    """Log an error, and return one line that tells the user of it. Any thread may call this.
 
     `command` is the command line for the view in which it happened, if there is one.
     """
@@ -33,17 +34,18 @@ def log_error(error: BaseException, command: str = "") -> str:
     try:
         with _write_lock:
             _append(log_path(), "".join(traceback.format_exception(error)), command)
-    except InputError as refusal:
-        return f"{summary}; no log was written: {refusal}"
+    except InputError as write_error:
+        return f"{summary}; no log was written: {write_error}"
     return printable(f"{summary}; details in {log_path()}")
 
 
-def _append(path: Path, report: str, command: str) -> None:
-    details = _printable_bytes(report[-_MAX_TRACEBACK_CHARS:])
+def _append(path: Path, traceback_text: str, command: str) -> None:
+    """Add an entry to the log, unless it repeats the last one, and drop old entries to fit."""
+    details = _printable_bytes(traceback_text[-_MAX_TRACEBACK_CHARS:])
     log = b""
     with contextlib.suppress(OSError):
         log = path.read_bytes()
-    if log.endswith(details):  # a held key can meet one fault thirty times a second
+    if log.endswith(details):  # a held key can cause the same error thirty times a second
         return
     heading = f"{time.strftime('%Y-%m-%d %H:%M:%S')}, halfbrot {__version__}"
     log += _ENTRY_START + _printable_bytes(f"{heading}\n{command[:_MAX_COMMAND_CHARS]}\n") + details
@@ -54,5 +56,5 @@ def _append(path: Path, report: str, command: str) -> None:
 
 
 def _printable_bytes(text: str) -> bytes:
-    """With nothing that a terminal would act on, since a log is read with `cat`."""
+    """Encode text with no control characters but newlines, since a log is read with `cat`."""
     return "\n".join(map(printable, text.split("\n"))).encode()

@@ -1,4 +1,8 @@
-"""What a name on the command line or in a tour stands for: a bookmark, a place or a file."""
+"""Resolving a location, which is a name on the command line or in a tour, to a `Place`.
+
+A location names a bookmark, a built-in place, a whole fractal or a file. A `Place` is a view with
+a name.
+"""
 
 import os
 from dataclasses import replace
@@ -8,11 +12,12 @@ from pathlib import Path
 from halfbrot.errors import InputError, matching_name, printable, quoted
 from halfbrot.files.access.documents import parse_toml
 from halfbrot.files.access.text import read_text, split_entry
-from halfbrot.files.bookmarks import bookmark_names, load_bookmarks, normalize_name
+from halfbrot.files.bookmarks import Bookmarks, bookmark_names, load_bookmarks, normalize_name
 from halfbrot.files.places import Place, load_places, whole_fractals
 from halfbrot.files.stored_views import MAX_BYTES
 
 LOCATION_SUFFIXES = ".png", ".kfr", ".toml", ".par", ".frm"
+"""The suffixes of the files that can be opened as a location."""
 
 
 def location_names() -> list[str]:
@@ -21,48 +26,66 @@ def location_names() -> list[str]:
 
 
 def is_file_name(name: str) -> bool:
-    return split_entry(name, Path())[0].suffix.lower() in LOCATION_SUFFIXES
+    """Return whether a name, FILE or FILE:ENTRY, has the suffix of a file that can be opened."""
+    path, _ = split_entry(name, Path())
+    return path.suffix.lower() in LOCATION_SUFFIXES
 
 
-def find_location(name: str, folder: Path = Path(), may_offer: bool = False) -> Place:
-    """`folder` is where a relative path starts. `may_offer` is for where the user can then choose
-    among the entries of a file.
+def find_location(name: str, folder: Path = Path(), *, may_offer: bool = False) -> Place:
+    """Return the place that a name stands for, or raise `InputError` with advice.
 
-    A bookmark comes first, so that no place that is added later can hide it.
+    A bookmark takes precedence, so that no built-in place that is added later can hide it. A
+    relative path starts from `folder`.
+
+    Set `may_offer` if the user can then choose among the entries of a file. A file with several
+    then yields its first drawable entry, with all of them in `Place.others`.
     """
     bookmarks = load_bookmarks()
     places = whole_fractals() | load_places() | bookmarks.by_name
-    match = matching_name(normalize_name(name), places.keys() | bookmarks.problems.keys())
-    if match and (match == normalize_name(name) or not is_file_name(name)):
+    normalized_name = normalize_name(name)
+    match = matching_name(normalized_name, places.keys() | bookmarks.problems.keys())
+    # An inexact match, such as one in another case, does not take precedence over a file.
+    if match and (match == normalized_name or not is_file_name(name)):
         if match not in places:
             raise InputError(bookmarks.problems[match])
         return places[match]
     path, entry = split_entry(name, folder)
     if is_file_name(name):
-        from halfbrot.files.imports import read_place
-        from halfbrot.fractals.registry import subject_of
+        return _open_file(path, entry, may_offer=may_offer)
+    raise InputError(f"unknown place {quoted(name)}; {_advice(name, path, bookmarks)}")
 
-        try:
-            place = read_place(path, entry, may_offer)
-            subject_of(place.view)
-        except InputError as error:
-            raise InputError(printable(f"cannot open {path}: {error}")) from None
-        return replace(
-            place, warnings=tuple(printable(f"{path.name}: {w}") for w in place.warnings)
-        )
+
+def _open_file(path: Path, entry: str, *, may_offer: bool) -> Place:
+    """Read a place from a file, and put the file's name in any error or warning."""
+    from halfbrot.files.imports import read_place
+    from halfbrot.fractals.registry import subject_of
+
+    try:
+        place = read_place(path, entry, may_offer=may_offer)
+        subject_of(place.view)  # raises `InputError` if the view cannot be drawn
+    except InputError as error:
+        raise InputError(printable(f"cannot open {path}: {error}")) from None
+    warnings = tuple(printable(f"{path.name}: {warning}") for warning in place.warnings)
+    return replace(place, warnings=warnings)
+
+
+def _advice(name: str, path: Path, bookmarks: Bookmarks) -> str:
+    """Return a hint for a name that is not a location. `path` is that name taken as a path."""
+    if os.path.isfile(path):  # noqa: PTH113 - this one does not raise for a bad name
+        return f"the files that can be opened end in {', '.join(LOCATION_SUFFIXES)}"
     guesses = get_close_matches(name.lower(), location_names(), n=1)
     advice = f"did you mean {guesses[0]}?" if guesses else "see 'halfbrot list places'"
-    if os.path.isfile(path):  # noqa: PTH113 - this one does not raise for a bad name
-        advice = f"the files that can be opened end in {', '.join(LOCATION_SUFFIXES)}"
-    elif bookmarks.problems:
-        advice += f"; also, {next(iter(bookmarks.problems.values()))}"
-    raise InputError(f"unknown place {quoted(name)}; {advice}")
+    if bookmarks.problems:  # the name may be that of a damaged bookmark
+        first_problem = next(iter(bookmarks.problems.values()))
+        advice += f"; also, {first_problem}"
+    return advice
 
 
 def is_tour(name: str) -> bool:
+    """Return whether a name is the path of a tour: a readable TOML file with a `stop` key."""
+    if not name.lower().endswith(".toml"):
+        return False
     try:
-        return name.lower().endswith(".toml") and "stop" in parse_toml(
-            read_text(Path(name), MAX_BYTES)
-        )
+        return "stop" in parse_toml(read_text(Path(name), MAX_BYTES))
     except InputError:
         return False

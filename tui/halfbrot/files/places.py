@@ -1,4 +1,4 @@
-"""The built-in places."""
+"""`Place`, a view with a name, and the built-in places, which are listed in `places.toml`."""
 
 import functools
 import tomllib
@@ -17,48 +17,62 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Place:
+    """A named view: a built-in one, a bookmark, or one that was read from a file."""
+
     name: str
     about: str
-    """A line on what to look at."""
+    """A one-line description for the gallery, which says what to look at."""
     view: View
     _: KW_ONLY
     has_theme: bool = False
-    """Or else it takes on the one in use."""
+    """Whether the view's theme is part of the place. If not, the theme in use is kept."""
     warnings: tuple[str, ...] = ()
-    """How it differs from the file that it came from."""
+    """Messages that say how the view differs from the file that it came from."""
     others: tuple["UnreadPlace", ...] = ()
-    """All the entries of that file, if it has several and none was named."""
+    """All the entries of the source file, this one too, if it has several and none was named."""
     problems: tuple[str, ...] = ()
-    """Why any more of them are not among those."""
+    """Messages that say why any further entries of the source file are missing from `others`."""
 
-    def themed(self, theme_library: "ThemeLibrary", usual: str) -> "Place":
-        """In its own theme if that is to be had, and otherwise in the usual one."""
-        theme, warnings = usual, self.warnings
+    def themed(self, theme_library: "ThemeLibrary", default_theme: str) -> "Place":
+        """Return a copy whose view has the place's own theme, or else `default_theme`.
+
+        If the place has a theme that cannot be found, a warning is added to the copy.
+        """
+        theme = default_theme
+        warnings = self.warnings
         if self.has_theme and theme_library.has(self.view.theme):
             theme = theme_library.find(self.view.theme).name
         elif self.has_theme:
-            warnings += (f"there is no theme {quoted(self.view.theme)} here; using {usual}",)
+            warning = f"there is no theme {quoted(self.view.theme)} here; using {default_theme}"
+            warnings = (*warnings, warning)
         return replace(self, view=replace(self.view, theme=theme), warnings=warnings)
 
 
 @dataclass(frozen=True)
 class UnreadPlace:
-    """An entry of a file that has several. It is read only when it is wanted."""
+    """An entry of a file that has several, such as a Fractint .par. It is parsed on demand."""
 
     name: str
     about: str
+    """A one-line description for the gallery."""
     read: Callable[[], Place]
-    """Raises `InputError` if the entry cannot be drawn."""
+    """The function that parses the entry. It raises `InputError` if that cannot be drawn."""
 
 
 @functools.cache
 def load_places() -> dict[str, Place]:
+    """Return the built-in places by name, in the order of `places.toml`."""
     tables = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
-    return {name: Place(name, table.pop("about"), View(**table)) for name, table in tables.items()}
+    places = {}
+    for name, table in tables.items():
+        about = table.pop("about")  # the remaining keys are the arguments of `View`
+        places[name] = Place(name, about, View(**table))
+    return places
 
 
 @functools.cache
 def whole_fractals() -> dict[str, Place]:
+    """Return a place for each fractal, by the fractal's name, that shows all of it."""
     return {
         name: Place(name, f"A fractal: {description}", View(fractal=name))
         for name, description in FRACTAL_DESCRIPTIONS.items()

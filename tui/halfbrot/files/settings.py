@@ -1,4 +1,4 @@
-"""The user's settings file. A mistake in it costs only that setting."""
+"""The user's `settings.toml`. A bad setting is reported and ignored, and the rest still apply."""
 
 import os
 from collections.abc import Callable
@@ -21,25 +21,35 @@ MAX_FRAME_RATE = 120
 
 @dataclass(frozen=True)
 class Settings:
-    theme: str = DEFAULT_THEME
-    colors: str = "auto"
-    graphics: str = GRAPHICS_CHOICES[0]
-    cell_aspect: float | None = None
-    """A cell's height over its width, in place of what the terminal says."""
-    frame_rate: float = 40
-    """Pictures a second, at most, when the view moves by itself."""
-    drift: bool = True
-    """Whether zooming by key heads for detail."""
-    keys: dict[str, list[str]] = field(default_factory=dict)
-    """For a command's id. Only the explorer can tell whether these are right."""
-    problems: tuple[str, ...] = ()
-    text: str = ""
+    """The user's preferences. Each field but the last two is a key of the settings file."""
 
-    def describe_mistake(self, error: InputError, *keys: str) -> str:
-        """`keys` leads to the setting, through the tables that hold it."""
+    theme: str = DEFAULT_THEME
+    """The name of the theme for a view that has none of its own."""
+    colors: str = "auto"
+    """The colours that the terminal can show, as one of `COLOR_CHOICES`."""
+    graphics: str = GRAPHICS_CHOICES[0]
+    """The graphics mode, which decides how pixels are shown, as one of `GRAPHICS_CHOICES`."""
+    cell_aspect: float | None = None
+    """A terminal cell's height over its width, or None to use what the terminal reports."""
+    frame_rate: float = 40
+    """The most frames to draw in a second, when the view moves by itself."""
+    drift: bool = True
+    """Whether zooming with the keys steers toward detail."""
+    keys: dict[str, list[str]] = field(default_factory=dict)
+    """The keys to bind to each command, by its id. The explorer checks them, not this module."""
+    problems: tuple[str, ...] = ()
+    """A message for each mistake that was found in the file."""
+    text: str = ""
+    """The text of the file, in which `describe_mistake` finds line numbers."""
+
+    def describe_mistake(self, error: InputError, *key_path: str) -> str:
+        """Return an error's message, prefixed with the file and the line of the faulty setting.
+
+        `key_path` is the setting's key after those of its tables, such as "keys", "zoom_in".
+        """
         line = 1
-        for key in keys:
-            line = line_of(self.text, key, line - 1)
+        for key in key_path:
+            line = line_of(self.text, key, after=line - 1)
         return printable(f"{settings_path()}, line {line}: {error}")
 
 
@@ -48,15 +58,19 @@ def settings_path() -> Path:
 
 
 def load_settings(theme_library: ThemeLibrary) -> Settings:
+    """Read the settings file, if there is one. Any mistakes are returned in `problems`."""
     try:
-        text = read_text(path := settings_path(), MAX_BYTES)
+        path = settings_path()
+        text = read_text(path, MAX_BYTES)
         table = parse_document(text, FORMAT_VERSION)
     except NoHomeError:
         return Settings()
     except InputError as error:
-        problem = printable(f"cannot use {path}: {error}")
-        return Settings(problems=(problem,) if os.path.lexists(path) else ())
+        if not os.path.lexists(path):
+            return Settings()
+        return Settings(problems=(printable(f"cannot use {path}: {error}"),))
 
+    # Each check returns the value to store, or raises `InputError`.
     checks: dict[str, Callable[[Any], Any]] = {
         "theme": lambda value: theme_library.find(str(value)).name,
         "colors": lambda value: one_of("colors", value, COLOR_CHOICES),
@@ -79,10 +93,12 @@ def load_settings(theme_library: ThemeLibrary) -> Settings:
 
 
 def check_cell_aspect(value: object) -> float:
+    """Return a cell's height over its width, or raise `InputError` if no font has such cells."""
     return number_between("a cell's height over width", value, 1, 4)
 
 
 def number_between(name: str, value: object, low: float, high: float) -> float:
+    """Return a value as a float, or raise `InputError` about `name` if it is not in the range."""
     if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
         raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {quoted(value)}")
     return float(value)
@@ -95,6 +111,7 @@ def _check_drift(value: object) -> bool:
 
 
 def _check_keys(table: object) -> dict[str, list[str]]:
+    """Return the [keys] table, in which each value is a list of keys or a string of them."""
     if not isinstance(table, dict):
         raise InputError("keys must be a table")
     return {

@@ -8,6 +8,7 @@ from halfbrot.errors import printable
 from halfbrot.folders import NoHomeError, user_folder
 
 THEME_SUFFIXES = ".toml", ".map", ".ggr", ".ugr", ".kfp"
+"""The suffixes of theme files: halfbrot's own, and the palettes of other programs."""
 
 
 def own_folder() -> Path | None:
@@ -19,7 +20,7 @@ def own_folder() -> Path | None:
 
 
 def built_in_folder() -> Path:
-    """Return the folder of our themes: in the package once installed, or else in the checkout."""
+    """Return the folder of the built-in themes: in the installed package, or in the checkout."""
     package = Path(__file__).parents[1]
     return package / "themes" if (package / "themes").is_dir() else package.parents[1] / "themes"
 

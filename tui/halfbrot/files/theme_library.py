@@ -1,4 +1,8 @@
-"""Finding and reading theme files: ours, and those in the user's config folder."""
+"""`ThemeLibrary`: loading the colour themes, and finding one by its name.
+
+A theme is a gradient for the fractal, and a few colours for the interface. It can come from one of
+halfbrot's TOML files, built in or in the user's config folder, or from another program's palette.
+"""
 
 import re
 from collections.abc import Callable
@@ -19,28 +23,40 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 MAX_BYTES = 64 * 1024
+"""The largest size of a theme in halfbrot's own format."""
 MAX_PALETTE_BYTES = 8 * 2**20
+"""The largest size of another program's file from which a palette is read."""
 MAX_STOPS = 1024
+"""The most colours in the gradient of a theme in halfbrot's own format."""
 _INTERFACE_DEFAULTS = {"background": "#101014", "foreground": "#d8d8de", "accent": "#8ab4f8"}
+_SUFFIXES_WITH_COLORS = *THEME_SUFFIXES, ".kfr", ".par"
+"""The suffixes of theme files, and of the location files that can hold a palette."""
+_MAX_NAME_CHARS_IN_ERROR = 200
 
 
 @dataclass(frozen=True)
 class ThemeLibrary:
+    """The themes that have been loaded. Others are added as `find` reads them."""
+
     themes: dict[str, Theme]
-    """By name, in alphabetical order."""
+    """The themes by name: those loaded at the start in alphabetical order, and then any others."""
     problems: dict[str, str]
     """For each theme that was skipped, a message that names its file and what is wrong."""
-
     warnings: list[str] = field(default_factory=list)
-    """What was left out of the files that have been opened, for whoever will tell the user."""
+    """Messages about what was left out of the files opened so far, for the caller to show."""
 
     def find(self, name: str) -> Theme:
-        """By name; or `cmap:NAME`, or a file, which then joins the shelf under a name that finds it
-        from any folder."""
+        """Return the theme that a name stands for, or raise `InputError`.
+
+        The name may be that of a loaded theme, `cmap:NAME` for a colour map of the `cmap` package,
+        `palette:...` with the colours in the name itself, or a path, FILE or FILE:ENTRY. A colour
+        map or a file is added to the library. A file is added under its absolute path, so that
+        the theme's name finds it again from any folder.
+        """
         if name.startswith(PALETTE_PREFIX):
             return _inline_palette_theme(name)
         path, entry = split_entry(name, Path())
-        is_file = path.suffix.lower() in (*THEME_SUFFIXES, ".kfr", ".par")
+        is_file = path.suffix.lower() in _SUFFIXES_WITH_COLORS
         if not is_file:
             name = matching_name(name, self.themes.keys() | self.problems.keys()) or name
         if name in self.themes:
@@ -51,18 +67,21 @@ class ThemeLibrary:
             if name.lower().startswith("cmap:"):
                 from halfbrot.files.community.gradients import read_cmap
 
-                theme = _theme_from_palette(name, read_cmap(name.partition(":")[2]))
+                _, _, color_map_name = name.partition(":")
+                theme = _theme_from_palette(name, read_cmap(color_map_name))
             elif is_file:
                 theme = read_theme_file(path, entry, self.warnings)
             else:
                 theme = None
         except InputError as error:
-            raise InputError(printable(f"cannot use the theme {name[:200]}: {error}")) from None
+            short_name = name[:_MAX_NAME_CHARS_IN_ERROR]
+            raise InputError(printable(f"cannot use the theme {short_name}: {error}")) from None
         if theme is None:
             raise unknown("theme", name, self.themes)
         return self.themes.setdefault(theme.name, theme)
 
     def has(self, name: str) -> bool:
+        """Return whether `find` succeeds for a name. This may load the theme."""
         try:
             self.find(name)
         except InputError:
@@ -71,8 +90,9 @@ class ThemeLibrary:
 
 
 def load_themes() -> ThemeLibrary:
-    """A user's theme replaces a built-in one of the same name."""
-    themes, problems = {}, {}
+    """Read the built-in themes and the user's. A user's replaces a built-in one of its name."""
+    themes = {}
+    problems = {}
     for name, path in theme_files():
         try:
             themes[name] = replace(read_theme_file(path), name=name)
@@ -82,8 +102,13 @@ def load_themes() -> ThemeLibrary:
 
 
 def read_theme_file(path: Path, entry: str = "", warnings: list[str] | None = None) -> Theme:
-    """From a file of any kind. Errors leave it to the caller to name the file."""
-    name, suffix = f"{path.absolute()}{':' * bool(entry)}{entry}", path.suffix.lower()
+    """Read a theme from a file in any supported format, and name it by its absolute path.
+
+    `entry` picks one palette from a file that has several. Anything that is left out is reported
+    in `warnings`. Raises `InputError`, whose message leaves it to the caller to name the file.
+    """
+    name = f"{path.absolute()}:{entry}" if entry else str(path.absolute())
+    suffix = path.suffix.lower()
     if suffix == ".toml":
         return parse_theme(name, read_text(path, MAX_BYTES))
     from halfbrot.files.community import gradients, kalles  # not at every start
@@ -96,14 +121,16 @@ def read_theme_file(path: Path, entry: str = "", warnings: list[str] | None = No
         ".kfr": kalles.read_kfp,
         ".par": partial(palettes.read_par_colors, name=entry, path=path),
     }
-    palette = readers.get(suffix, palettes.read_map)(read_text(path, MAX_PALETTE_BYTES))
+    read_palette = readers.get(suffix, palettes.read_map)
+    palette = read_palette(read_text(path, MAX_PALETTE_BYTES))
     if warnings is not None:
-        warnings += (printable(f"{path.name}: {warning}") for warning in palette.warnings)
+        warnings.extend(printable(f"{path.name}: {warning}") for warning in palette.warnings)
     return _theme_from_palette(name, palette)
 
 
 @lru_cache(maxsize=16)
 def _inline_palette_theme(name: str) -> Theme:
+    """Return the theme for a name that starts with `palette:`, and holds its own colours."""
     from halfbrot.files.community.fractint.palettes import read_palette_name
 
     try:
@@ -113,13 +140,22 @@ def _inline_palette_theme(name: str) -> Theme:
 
 
 def _theme_from_palette(name: str, palette: "Palette") -> Theme:
-    background, foreground, accent = (_parse_color(*item) for item in _INTERFACE_DEFAULTS.items())
-    description = "; ".join(("Imported", *palette.warnings))
-    colors = tuple(palette.gradient), palette.interior, background, foreground, accent
-    return Theme(name, description, *colors, palette=palette.entries)
+    """Return a theme with another program's palette, and the default colours for the interface."""
+    interface = {key: _parse_color(key, value) for key, value in _INTERFACE_DEFAULTS.items()}
+    return Theme(
+        name=name,
+        description="; ".join(("Imported", *palette.warnings)),
+        gradient=tuple(palette.gradient),
+        interior=palette.interior,
+        background=interface["background"],
+        foreground=interface["foreground"],
+        accent=interface["accent"],
+        palette=palette.entries,
+    )
 
 
 def parse_theme(name: str, text: str) -> Theme:
+    """Parse a theme in halfbrot's own TOML format. Raises `InputError` for any mistake."""
     table = parse_document(text, FORMAT_VERSION)
     reject_unknown_keys(table, "version", "description", "gradient", "interior", "interface")
 
@@ -146,7 +182,10 @@ def parse_theme(name: str, text: str) -> Theme:
 
 
 def _parse_color(key: str, value: object) -> Color:
+    """Parse "#rgb" or "#rrggbb". `key` is the name of the setting, for the error message."""
     if not isinstance(value, str) or not re.fullmatch(r"#([0-9a-fA-F]{3}){1,2}", value):
         raise InputError(f'{key} has {quoted(value)}, which is not a colour like "#ff8800"')
-    digits = value[1:] if len(value) == 7 else "".join(digit * 2 for digit in value[1:])
+    digits = value.removeprefix("#")
+    if len(digits) == 3:
+        digits = "".join(digit * 2 for digit in digits)
     return Color(*bytes.fromhex(digits))

@@ -1,1 +1,1 @@
-"""Reading and writing any file with care."""
+"""Low-level file access: atomic writes, text in any encoding, and versioned TOML."""

@@ -1,4 +1,4 @@
-"""Reading a text file, however an editor saved it."""
+"""Reading a text file, whatever encoding and line endings an editor saved it with."""
 
 import codecs
 import os
@@ -15,19 +15,23 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LIKELY_CHARACTER = re.compile("[À-ÖØ-öø-ÿ°\u2013\u2014\u2019\u201c\u201d]")
+"""A non-ASCII character that is common in Western text, and so suggests a correct decoding."""
 _INVALID_BYTE = re.compile("[\udc80-\udcff]")
+"""The character that the `surrogateescape` error handler puts in place of a byte of bad UTF-8."""
 _RUN_OF_HIGH_BYTES = re.compile(rb"[\x80-\xff]{4}")
+"""Four non-ASCII bytes in a row, which suggest a script that no Western code page has."""
 _DOS_END_OF_FILE = "\x1a"
 
 
 class UnreadableError(InputError):
-    """Nothing is known of what the file holds."""
+    """The file could not be read at all, so nothing is known of what it holds."""
 
 
 def read_text(path: Path, max_bytes: int, warnings: list[str] | None = None) -> str:
-    """The text, with plain newlines. Errors leave it to the caller to name the file.
+    """Return a file's text, with its encoding detected and every line ending made a line feed.
 
-    `warnings` is for a file whose words will be shown, and so must not be garbled unnoticed.
+    Raises `InputError`, whose message leaves it to the caller to name the file. Pass `warnings` if
+    the text will be shown to the user: a warning is appended if it has probably been garbled.
     """
     try:
         if not path.is_file():  # opening a named pipe would wait for ever
@@ -47,34 +51,52 @@ def read_text(path: Path, max_bytes: int, warnings: list[str] | None = None) -> 
     text = text.partition(_DOS_END_OF_FILE)[0]
     if "\0" in text:
         raise InputError("it is not text")
-    text = text.replace("\N{NO-BREAK SPACE}", " ")  # as text from a web page has
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # common in text copied from a web page
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def split_entry(name: str, folder: Path) -> tuple[Path, str]:
-    """FILE or FILE:NAME, for the kinds of file that have several entries."""
+    """Split FILE:ENTRY into the file's path and the entry's name, which is empty for a plain FILE.
+
+    Only .par, .frm and .ugr files have named entries. A relative path starts from `folder`.
+    """
     match = re.fullmatch(r"(.*\.(?:par|frm|ugr)):(.*)", name, re.IGNORECASE)
     file, entry = match.groups() if match else (name, "")
     return folder / os.path.expanduser(file), entry  # noqa: PTH111 - this one never raises
 
 
 def _decode_unicode(data: bytes) -> str | None:
-    encoding = next(
-        (name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8-sig"
-    )
-    if encoding == "utf-8-sig" and data[:2].count(0) == 1:  # UTF-16 with no mark
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    if encoding != "utf-8-sig":
-        return data.decode(encoding, errors="replace").rstrip("\ufffd")
-    text = data.decode(encoding, errors="surrogateescape")
-    strays = len(_INVALID_BYTE.findall(text))
-    if 3 * strays > len(text) - len(text.encode("ascii", errors="ignore")):
+    """Decode UTF-8, UTF-16 or UTF-32, or return None if the data seems to be none of them."""
+    if encoding := _wide_encoding(data):
+        return data.decode(encoding, errors="replace").rstrip("\N{REPLACEMENT CHARACTER}")
+    text = data.decode("utf-8-sig", errors="surrogateescape")
+    invalid_count = len(_INVALID_BYTE.findall(text))
+    non_ascii_count = len(text) - len(text.encode("ascii", errors="ignore"))
+    if invalid_count > non_ascii_count / 3:
         return None
-    # It is UTF-8, if with a few bytes from another editor.
-    return _INVALID_BYTE.sub(lambda byte: _decode_code_page(bytes([ord(byte[0]) & 255])), text)
+    # This is UTF-8, though another editor may have added a few bytes in a code page.
+    return _INVALID_BYTE.sub(_decode_invalid_byte, text)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """Return the name of the codec if the data starts like UTF-16 or UTF-32, or else None."""
+    for byte_order_mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(byte_order_mark):
+            return encoding
+    if data[:2].count(0) == 1:  # a Latin character in UTF-16, with no byte order mark
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return None
+
+
+def _decode_invalid_byte(match: re.Match[str]) -> str:
+    original_byte = ord(match[0]) & 0xFF
+    return _decode_code_page(bytes([original_byte]))
 
 
 def _decode_code_page(data: bytes) -> str:
-    """Windows and DOS keep their accents in different places, so the wrong one makes symbols."""
-    texts = (data.decode(page, errors="replace") for page in ("cp1252", "cp437"))
+    """Decode in the Western code page of Windows or of DOS, whichever makes likelier text.
+
+    The two have their accented letters at different codes, so the wrong one turns them to symbols.
+    """
+    texts = (data.decode(code_page, errors="replace") for code_page in ("cp1252", "cp437"))
     return max(texts, key=lambda text: len(_LIKELY_CHARACTER.findall(text)))

@@ -1,1 +1,1 @@
-"""Pictures and movies as files."""
+"""Image and video files, and the captions on a movie's frames."""
