@@ -1,6 +1,6 @@
-"""The functions that `halfbrot` exports."""
+"""The public functions of the `halfbrot` package, which draw a `View` as a NumPy array."""
 
-from operator import index
+import operator
 
 from halfbrot.arrays import Ints, Pixels
 from halfbrot.files.theme_library import load_themes
@@ -10,18 +10,25 @@ from halfbrot.view import View
 
 
 def escape_counts(view: View, size: tuple[int, int]) -> Ints:
-    """For each pixel, the smallest n >= 1 with |z_n| > bailout, or -1 if there is none in reach.
+    """Return the escape count of each pixel: the smallest n >= 1 with |z_n| > bailout.
+
+    The count is -1 for a point that does not escape within the iteration limit.
 
     `size` is (width, height), and the result has shape (height, width). Raises `ValueError` for a
     view or a size that cannot be drawn.
     """
-    return count_escapes(view, Size(*map(index, size)))
+    return count_escapes(view, _as_size(size))
 
 
 def render(view: View, size: tuple[int, int]) -> Pixels:
-    """The antialiased picture, as sRGB bytes.
+    """Return the antialiased picture of a view, as sRGB bytes.
 
     `size` is (width, height), and the result has shape (height, width, 3). Raises `ValueError` for
     a view or a size that cannot be drawn.
     """
-    return draw_still(view, Size(*map(index, size)), load_themes().find(view.theme))
+    return draw_still(view, _as_size(size), load_themes().find(view.theme))
+
+
+def _as_size(size: tuple[int, int]) -> Size:
+    """Convert a pair of integers of any type, such as NumPy's. A float raises `TypeError`."""
+    return Size(*map(operator.index, size))

@@ -1,7 +1,12 @@
-"""Where pixels lie in the complex plane.
+"""`Grid` and `Orientation`: where the pixels of a picture lie in the complex plane.
 
-A position in a picture is (column, row), continuous and measured from its top left corner, so the
-middle of the first pixel is (0.5, 0.5).
+Three kinds of coordinates are used:
+
+- A *position* is (column, row) in the picture. It is continuous and measured from the top left
+  corner, so the centre of the first pixel is (0.5, 0.5).
+- An *offset* is a vector (re, im) from the centre of the picture, along the axes of the plane. Its
+  unit is the *pitch*, the side of a pixel in the plane, so it fits in floats at any zoom.
+- A *point* is a number of the plane itself: a `Point` with every digit, or else a pair of floats.
 """
 
 import cmath
@@ -17,213 +22,301 @@ from halfbrot.coordinates import EXACT, Point, significant
 from halfbrot.view import Skew
 
 _Reals = TypeVar("_Reals", float, Floats)
+"""One coordinate, or an array of them."""
 _PITCH_CONTEXT = significant(30)
+"""The decimal arithmetic for pitches, which need few digits but an unlimited exponent."""
+_HEIGHT_AT_ZOOM_1 = 4
+"""The height of a picture in the plane, at a zoom of 1."""
 _SUBPIXEL_DIGITS = 6
-"""A moved centre is rounded to this many digits below the pixel, which keeps it short."""
+"""The decimal digits below the pitch that are kept when a point moves. Fewer keep it shorter."""
+_MIN_DECIMALS = 3
 _ALIGNMENT_TOLERANCE = 1e-3
+"""The distance, in pixels, within which the pixels of two grids count as the same."""
 _MAX_RATIO = 1e100
+"""The limit on a length in pixels. It is far outside any picture, yet far from overflow."""
 
 
 class Size(NamedTuple):
-    """In pixels, unless it is said to be in cells."""
+    """A width and a height. They are in pixels, unless they are said to be in terminal cells."""
 
     width: int
     height: int
 
 
 HALF_BLOCKS = Size(1, 2)
-"""The pixels of a terminal's cell in which the explorer measures, however finely it draws."""
+"""The pixels in one terminal cell when a picture is drawn with half-block characters.
+
+The explorer measures all sizes in these pixels, even when it draws with more of them in a cell.
+"""
 
 
 def half_blocks_to_pixels(size: Size, cell: Size) -> Size:
-    """A size in half blocks, as it is with so many pixels in a cell."""
+    """Convert a size in half blocks to pixels, given the size of a terminal cell in pixels."""
     return Size(size.width * cell.width, size.height * cell.height // HALF_BLOCKS.height)
 
 
 class Overlap(NamedTuple):
-    """The same pixels in two pictures, each as (rows, columns)."""
+    """The rectangle of pixels that two grids share, as (rows, columns) slices for each of them."""
 
     ours: tuple[slice, slice]
+    """The rectangle in the grid on which `Grid.overlap` was called."""
     theirs: tuple[slice, slice]
+    """The same rectangle in the other grid."""
 
 
 @dataclass(frozen=True)
 class Orientation:
+    """The linear map from vectors on the screen, (right, up), to vectors in the plane, (re, im).
+
+    A vector is corrected for the pixel aspect, then skewed, then rotated, and then flipped. The
+    overall scale is not part of the map: that is the pitch of a `Grid`.
+    """
+
     rotate: float = 0.0
+    """The angle in degrees by which the picture appears turned clockwise."""
     flip: bool = False
+    """Whether the imaginary axis is mirrored."""
     pixel_aspect: float = 1.0
     """A pixel's width over its height, for a font whose cells are not two squares."""
     skew: Skew | None = None
+    """A stretch along one direction, and an equal squeeze across it, so that areas are kept."""
 
     @classmethod
     def from_screen_axes(cls, right: complex, up: complex) -> tuple["Orientation", float]:
-        """From what a step each way on the screen is in the plane. Also the scale that is left."""
-        area = (right.conjugate() * up).imag
-        if flip := area < 0:
+        """Split a linear map into an orientation with square pixels and a uniform scale factor.
+
+        `right` and `up` are the vectors in the plane for a unit step each way on the screen.
+        """
+        determinant = (right.conjugate() * up).imag
+        flip = determinant < 0
+        if flip:
             right, up = right.conjugate(), up.conjugate()
-        # A step p becomes turn p + bend conj(p).
-        turn, bend, scale = (right - 1j * up) / 2, (right + 1j * up) / 2, math.sqrt(abs(area))
-        angle = math.degrees(cmath.phase(bend / turn)) / 2 % 180
-        skew = Skew((abs(turn) + abs(bend)) / scale, angle)
-        return cls(math.degrees(cmath.phase(turn)), flip, skew=skew), scale
+        scale = math.sqrt(abs(determinant))
+
+        # The map takes a vector p to conformal * p + anticonformal * conj(p). The first term
+        # rotates, and the second skews. The greatest stretch is the sum of their magnitudes, and
+        # it is in the direction in which the two terms line up.
+        conformal = (right - 1j * up) / 2
+        anticonformal = (right + 1j * up) / 2
+        skew_factor = (abs(conformal) + abs(anticonformal)) / scale
+        skew_angle = math.degrees(cmath.phase(anticonformal / conformal)) / 2 % 180
+        rotate = math.degrees(cmath.phase(conformal))
+        return cls(rotate=rotate, flip=flip, skew=Skew(skew_factor, skew_angle)), scale
 
     def to_plane(self, right: _Reals, up: _Reals) -> tuple[_Reals, _Reals]:
-        """A step on the screen as a step (re, im): skewed first, then turned, then mirrored."""
-        right, up = self._skewed(right * self.pixel_aspect, up, 1)
+        """Convert a vector on the screen to a vector (re, im) in the plane."""
+        right, up = self._skewed(right * self.pixel_aspect, up)
         re, im = _rotated(right, up, _rotation(self.rotate))
-        return re, -im if self.flip else im
+        return re, (-im if self.flip else im)
 
     def to_screen(self, re: _Reals, im: _Reals) -> tuple[_Reals, _Reals]:
-        """The reverse of `to_plane`."""
-        right, up = self._skewed(*self._undo_flip_and_rotation(re, im), -1)
+        """Convert a vector in the plane to a vector (right, up) on the screen."""
+        x, y = self._undo_flip_and_rotation(re, im)
+        right, up = self._skewed(x, y, inverse=True)
         return right / self.pixel_aspect, up
 
     def gradient_on_screen(self, re: _Reals, im: _Reals) -> tuple[_Reals, _Reals]:
-        """A gradient over the plane, as one over the screen, were its pixels square."""
-        return self._skewed(*self._undo_flip_and_rotation(re, im), 1)
+        """Convert the gradient of a function of the plane to (right, up), as for square pixels."""
+        # A gradient transforms by the transpose of the map. The transposes of the flip and the
+        # rotation are their inverses, but the skew is its own transpose.
+        x, y = self._undo_flip_and_rotation(re, im)
+        return self._skewed(x, y)
 
-    def screen_length(self, step: Any) -> Any:
-        """On the screen, of a step in the plane or an array of them."""
-        return np.hypot(*self._skewed(*self._undo_flip_and_rotation(step.real, step.imag), -1))
+    def screen_length(self, vector: Any) -> Any:
+        """Return the length on the screen, in pixel heights, of an offset or an array of them.
+
+        `vector` is complex, along the axes of the plane.
+        """
+        x, y = self._undo_flip_and_rotation(vector.real, vector.imag)
+        right, up = self._skewed(x, y, inverse=True)
+        return np.hypot(right, up)
 
     @property
     def max_stretch(self) -> float:
-        """The longest that the skew makes a step of 1. The shortest is the reciprocal."""
+        """The largest factor by which the skew lengthens a vector. The least is its reciprocal."""
         return max(self.skew.factor, 1 / self.skew.factor) if self.skew else 1.0
 
     def _undo_flip_and_rotation(self, re: _Reals, im: _Reals) -> tuple[_Reals, _Reals]:
-        return _rotated(re, -im if self.flip else im, _rotation(self.rotate).conjugate())
+        if self.flip:
+            im = -im
+        return _rotated(re, im, _rotation(self.rotate).conjugate())
 
-    def _skewed(self, x: _Reals, y: _Reals, times: int) -> tuple[_Reals, _Reals]:
+    def _skewed(self, x: _Reals, y: _Reals, *, inverse: bool = False) -> tuple[_Reals, _Reals]:
+        """Stretch a vector along the skew's direction and squeeze it across, or the inverse."""
         if not self.skew:
             return x, y
-        factor, turn = self.skew.factor**times, _rotation(self.skew.angle)
-        x, y = _rotated(x, y, turn.conjugate())
-        return _rotated(x * factor, y / factor, turn)
+        factor = self.skew.factor**-1 if inverse else self.skew.factor
+        direction = _rotation(self.skew.angle)
+        along, across = _rotated(x, y, direction.conjugate())
+        return _rotated(along * factor, across / factor, direction)
 
 
 def _rotation(degrees: float) -> complex:
-    quarters, rest = divmod(degrees, 90)  # so that right angles are exact
-    return 1j ** int(quarters) * cmath.rect(1, math.radians(rest))
+    """Return the unit complex number at an angle. It is exact for multiples of 90 degrees."""
+    right_angles, remainder = divmod(degrees, 90)
+    return 1j ** int(right_angles) * cmath.rect(1, math.radians(remainder))
 
 
-def _rotated(x: _Reals, y: _Reals, turn: complex) -> tuple[_Reals, _Reals]:
-    if turn == 1:
+def _rotated(x: _Reals, y: _Reals, rotation: complex) -> tuple[_Reals, _Reals]:
+    """Return the real and imaginary parts of (x + iy) * rotation."""
+    if rotation == 1:
         return x, y
-    return x * turn.real - y * turn.imag, x * turn.imag + y * turn.real
+    return x * rotation.real - y * rotation.imag, x * rotation.imag + y * rotation.real
 
 
 @dataclass(frozen=True)
 class Grid:
+    """A rectangle of pixels, placed in the complex plane."""
+
     center: Point
+    """The point at the centre of the picture."""
     pitch: Decimal
-    """The side of a pixel, in the plane."""
+    """The side of a pixel in the plane. If pixels are not square, it is their height."""
     orientation: Orientation
     size: Size
 
     @classmethod
     def at_zoom(cls, center: Point, zoom: Decimal, orientation: Orientation, size: Size) -> "Grid":
-        return cls(
-            center,
-            _PITCH_CONTEXT.divide(4, _PITCH_CONTEXT.multiply(zoom, size.height)),
-            orientation,
-            size,
-        )
+        """Return the grid of a picture whose height in the plane is 4 / zoom."""
+        pitch = _PITCH_CONTEXT.divide(_HEIGHT_AT_ZOOM_1, _PITCH_CONTEXT.multiply(zoom, size.height))
+        return cls(center, pitch, orientation, size)
+
+    # Conversions in floats.
 
     def offsets(self, columns: _Reals, rows: _Reals) -> tuple[_Reals, _Reals]:
-        """Positions as steps (re, im) from the centre. The unit is the pixel, at any depth."""
+        """Convert positions in the picture to offsets (re, im) from its centre, in pixels."""
         return self.orientation.to_plane(columns - self.size.width / 2, self.size.height / 2 - rows)
 
     def points(self, columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
-        """Positions as points (re, im) of the plane, in floats."""
+        """Convert positions in the picture to points (re, im) of the plane, rounded to floats."""
         re, im = self.offsets(columns, rows)
-        center, pitch = complex(self.center), float(self.pitch)
+        center = complex(self.center)
+        pitch = float(self.pitch)
         return re * pitch + center.real, im * pitch + center.imag
 
     def positions(self, points: Complexes) -> Complexes:
-        """The reverse of `points`, as column + i row."""
+        """Convert points of the plane to positions in the picture, each as column + i * row."""
+        picture_center = complex(self.size.width, self.size.height) / 2
         with np.errstate(all="ignore"):
             offsets = (points - complex(self.center)) / float(self.pitch)
             right, up = self.orientation.to_screen(offsets.real, offsets.imag)
-            positions: Complexes = right - 1j * up + complex(*self.size) / 2
+            positions: Complexes = right - 1j * up + picture_center
         return positions
+
+    # Precision.
 
     @property
     def least_pitch(self) -> Decimal:
-        """In the direction in which a skew makes a pixel thinnest."""
+        """The side of a pixel in the plane, in the direction in which a skew makes it thinnest."""
         return _PITCH_CONTEXT.divide(self.pitch, Decimal(self.orientation.max_stretch))
 
     @property
     def decimals(self) -> int:
-        """Enough to tell one pixel's point from the next."""
-        return max(3, -self.least_pitch.adjusted())
+        """The number of decimal places that tell one pixel's point from the next."""
+        return max(_MIN_DECIMALS, -self.least_pitch.adjusted())
+
+    # Conversions that work at any zoom.
 
     def point_at(self, column: float, row: float) -> Point:
-        """A position as a point of the plane, at any depth."""
+        """Convert a position in the picture to a point of the plane, at any zoom."""
         return self._moved(self.center, self.offsets(column, row), self.pitch)
 
     def point_at_offset(self, offset: complex) -> Point:
-        """The point so many pixels from the centre, along the plane's axes."""
+        """Return the point at an offset from the centre, in pixels along the plane's axes."""
         return self._moved(self.center, (offset.real, offset.imag), self.pitch)
 
     def offset_to(self, point: Point) -> complex:
-        """The reverse of `point_at_offset`."""
-        re, im = (EXACT.subtract(*pair) for pair in zip(point, self.center, strict=True))
+        """Return the offset from the centre to a point, in pixels along the plane's axes."""
+        re = EXACT.subtract(point.real, self.center.real)
+        im = EXACT.subtract(point.imag, self.center.imag)
         return complex(_finite_ratio(re, self.pitch), _finite_ratio(im, self.pitch))
 
     def center_for_zoom_about(self, column: float, row: float, pitch: Decimal) -> Point:
-        """The centre that keeps a position's point in place when the pitch changes."""
+        """Return the centre that keeps the point at a position in place, with the new pitch."""
         re, im = self.offsets(column, row)
         return self._moved(self.point_at(column, row), (-re, -im), pitch)
 
+    def _moved(self, point: Point, offset: tuple[float, float], pitch: Decimal) -> Point:
+        """Return point + offset * pitch, where `offset` is (re, im) in pixels.
+
+        The step is rounded to a small fraction of a pixel. The sum is never rounded, so the
+        opposite step returns to exactly the same point.
+        """
+        digits = _SUBPIXEL_DIGITS + math.ceil(math.log10(self.orientation.max_stretch))
+        quantum = EXACT.scaleb(1, pitch.adjusted() - digits)
+
+        def moved_coordinate(coordinate: Decimal, pixels: float) -> Decimal:
+            step = EXACT.quantize(EXACT.multiply(Decimal(pixels), pitch), quantum)
+            return EXACT.normalize(EXACT.add(coordinate, step))
+
+        re, im = offset
+        return Point(moved_coordinate(point.real, re), moved_coordinate(point.imag, im))
+
+    # Comparisons with another grid.
+
     def locate(self, other: "Grid", columns: _Reals, rows: _Reals) -> tuple[_Reals, _Reals]:
-        """Positions in another grid, as positions in this one."""
+        """Convert positions in another grid to positions (columns, rows) in this one."""
         re, im = other.offsets(columns, rows)
-        ratio, shift = other.pitch_ratio(self), self.offset_to(other.center)
+        ratio = other.pitch_ratio(self)
+        shift = self.offset_to(other.center)
         right, up = self.orientation.to_screen(re * ratio + shift.real, im * ratio + shift.imag)
         return right + self.size.width / 2, self.size.height / 2 - up
 
     def pitch_ratio(self, other: "Grid") -> float:
-        """How many of another grid's pixels span one of ours."""
+        """Return how many of another grid's pixels span one pixel of this grid."""
         return _finite_ratio(self.pitch, other.pitch)
 
     def is_a_pan_from(self, other: "Grid") -> bool:
-        """By less than its length, though not always by whole pixels."""
-        ours, theirs = self.orientation, other.orientation
-        is_alike = (
-            self.pitch == other.pitch and replace(ours, pixel_aspect=theirs.pixel_aspect) == theirs
+        """Return whether this grid is the other, moved by less than the picture's longer side.
+
+        The move need not be by whole pixels, and the pixel aspects may differ by rounding.
+        """
+        orientation = self.orientation
+        other_aspect = other.orientation.pixel_aspect
+        distance = orientation.screen_length(self.offset_to(other.center))
+        return (
+            self.pitch == other.pitch
+            and replace(orientation, pixel_aspect=other_aspect) == other.orientation
+            and distance < max(self.size)
+            and math.isclose(orientation.pixel_aspect, other_aspect)
         )
-        shift = self.offset_to(other.center)
-        is_near = ours.screen_length(shift) < max(self.size)
-        return is_alike and is_near and math.isclose(ours.pixel_aspect, theirs.pixel_aspect)
 
     def overlap(self, other: "Grid") -> "Overlap | None":
-        """The pixels that two grids share, if one is the other panned by whole pixels."""
+        """Return the pixels that two grids share, or None if they share none.
+
+        They share pixels only if one is the other panned by a whole number of pixels.
+        """
         if (self.pitch, self.orientation) != (other.pitch, other.orientation):
             return None
-        ours, theirs = [], []
-        corner = self.locate(other, 0.0, 0.0)
-        for position, our_length, their_length in zip(corner, self.size, other.size, strict=True):
-            if not 0.5 - their_length < position < our_length - 0.5:
-                return None
-            shift = round(position)
-            if abs(position - shift) > _ALIGNMENT_TOLERANCE:
-                return None
-            start, stop = max(0, shift), min(our_length, their_length + shift)
-            ours.append(slice(start, stop))
-            theirs.append(slice(start - shift, stop - shift))
-        return Overlap((ours[1], ours[0]), (theirs[1], theirs[0]))
+        other_left, other_top = self.locate(other, 0.0, 0.0)
+        columns = _shared_slices(other_left, self.size.width, other.size.width)
+        rows = _shared_slices(other_top, self.size.height, other.size.height)
+        if columns is None or rows is None:
+            return None
+        our_columns, their_columns = columns
+        our_rows, their_rows = rows
+        return Overlap(ours=(our_rows, our_columns), theirs=(their_rows, their_columns))
 
-    def _moved(self, point: Point, pixels: tuple[float, float], pitch: Decimal) -> Point:
-        """The step is rounded, never the sum, so a step back returns to the very same point."""
-        digits = _SUBPIXEL_DIGITS + math.ceil(math.log10(self.orientation.max_stretch))
-        quantum = EXACT.scaleb(1, pitch.adjusted() - digits)
-        steps = (EXACT.quantize(EXACT.multiply(Decimal(part), pitch), quantum) for part in pixels)
-        return Point(
-            *(EXACT.normalize(EXACT.add(*pair)) for pair in zip(point, steps, strict=True))
-        )
+
+def _shared_slices(
+    their_start: float, our_length: int, their_length: int
+) -> tuple[slice, slice] | None:
+    """Return the pixels that two grids share along one axis, as a slice of ours and of theirs.
+
+    `their_start` is the position in our grid at which theirs begins. The result is None if the
+    grids do not meet, or if their pixels do not line up.
+    """
+    if not 0.5 - their_length < their_start < our_length - 0.5:
+        return None
+    shift = round(their_start)
+    if abs(their_start - shift) > _ALIGNMENT_TOLERANCE:
+        return None
+    start = max(0, shift)
+    stop = min(our_length, their_length + shift)
+    return slice(start, stop), slice(start - shift, stop - shift)
 
 
 def _finite_ratio(length: Decimal, pitch: Decimal) -> float:
-    """Kept finite, however far apart two depths are."""
-    return min(max(float(_PITCH_CONTEXT.divide(length, pitch)), -_MAX_RATIO), _MAX_RATIO)
+    """Return length / pitch as a float, clamped to stay finite however much the two differ."""
+    ratio = float(_PITCH_CONTEXT.divide(length, pitch))
+    return min(max(ratio, -_MAX_RATIO), _MAX_RATIO)
