@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from halfbrot import View, escape_counts, render
 from halfbrot.fractals.formulas.engine_subject import EngineSubject
-from halfbrot.fractals.language.own_syntax import read_own
+from halfbrot.fractals.language.own_syntax import parse_own_syntax
 from halfbrot.fractals.language.parsing import (
     MAX_LENGTH,
     MAX_NESTING,
@@ -46,17 +46,19 @@ MEANINGS = {
 @pytest.mark.parametrize("text", MEANINGS)
 def test_a_formula_means_what_it_says(text):
     z, c = 0.3 - 0.7j, -0.2 + 0.4j
-    assert read_own(text, Formula()).next_z(z, c) == pytest.approx(MEANINGS[text](z, c))
+    assert parse_own_syntax(text, Formula()).next_z(z, c) == pytest.approx(MEANINGS[text](z, c))
 
 
 @pytest.mark.parametrize("name", "tan sinh cosh tanh asin acos atan asinh acosh atanh".split())  # noqa: SIM905
 @pytest.mark.parametrize("z", [0.3 - 0.7j, -2 + 0.4j, -1.5 - 3j, 4 + 1j])
 def test_functions_take_their_principal_values(name, z):
-    assert read_own(f"{name}(z)", Formula()).next_z(z, 0) == pytest.approx(getattr(cmath, name)(z))
+    assert parse_own_syntax(f"{name}(z)", Formula()).next_z(z, 0) == pytest.approx(
+        getattr(cmath, name)(z)
+    )
 
 
 def test_a_tangent_far_from_the_axis_does_not_overflow():
-    assert read_own("tan(z)", Formula()).next_z(1 - 900j, 0) == -1j
+    assert parse_own_syntax("tan(z)", Formula()).next_z(1 - 900j, 0) == -1j
 
 
 def test_parameters_stand_for_their_values():
@@ -179,20 +181,20 @@ def test_poles_and_overflow_colour_a_pixel_and_stop_nothing(text):
 )
 def test_a_mistake_is_named_with_its_position(text, problem, position):
     with pytest.raises(ViewError) as caught:
-        read_own(text, Formula())
+        parse_own_syntax(text, Formula())
     assert problem in caught.value.problem
     assert caught.value.position == position
 
 
 def test_a_position_is_a_line_and_a_column():
     with pytest.raises(ViewError, match="unexpected '\\*' at line 2, column 5"):
-        read_own("w = z^2;\nw + * c", Formula())
+        parse_own_syntax("w = z^2;\nw + * c", Formula())
 
 
 def test_the_longest_formula_can_be_drawn():
     text = "z^2" + "+c/9" * (MAX_OPERATIONS // 2 - 9)
     with pytest.raises(ViewError, match="more operations than the limit"):
-        read_own(text + "+c" * 99, Formula())
+        parse_own_syntax(text + "+c" * 99, Formula())
     assert render(View(formula=text, iterations=5, coloring="relief"), (4, 4)).any()
 
 

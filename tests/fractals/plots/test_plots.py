@@ -7,7 +7,7 @@ from halfbrot import View, escape_counts, render
 from halfbrot.analysis.dimension import measure_dimension
 from halfbrot.files.places import load_places
 from halfbrot.fractals.plots import buddhabrot
-from halfbrot.fractals.plots.bifurcation import SQUASH
+from halfbrot.fractals.plots.bifurcation import VERTICAL_SCALE
 from halfbrot.fractals.plots.self_similar import FIGURES, SelfSimilar
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Cancelled, Job, ignore_progress
@@ -116,7 +116,7 @@ def test_the_bifurcation_diagram_doubles_its_period(c, branches):
     x, late = 0.0, []
     for _ in range(5000 if branches else 0):
         x = x * x + c
-        late.append(int(size.height * (0.5 - x * SQUASH)))
+        late.append(int(size.height * (0.5 - x * VERTICAL_SCALE)))
     assert np.sum(column[1:] & ~column[:-1]) == branches
     assert column[late[-8:]].all()
 
@@ -138,7 +138,7 @@ def plain_buddhabrot(grid, limit, samples=2_000_000):
 @pytest.mark.parametrize("place", [{}, {"center": "-0.3,0.6", "zoom": 5}])
 def test_importance_sampling_gives_the_true_buddhabrot(place):
     plot = plotted(Size(24, 16), passes=20, fractal="buddhabrot", iterations=100, **place)
-    ours, true = plot._tallies.sum(axis=0)[..., 0], plain_buddhabrot(plot.grid, 100)
+    ours, true = plot._histograms.sum(axis=0)[..., 0], plain_buddhabrot(plot.grid, 100)
     assert np.abs(ours / ours.sum() - true / true.sum()).sum() < 0.05
 
 
@@ -160,7 +160,7 @@ def test_the_nebulabrot_repeats_on_any_number_of_cores(monkeypatch):
 
 
 def test_the_nebulabrots_channels_are_three_limits():
-    red, green, blue = plotted(passes=2, fractal="nebulabrot")._tallies.sum(axis=(0, 1, 2))
+    red, green, blue = plotted(passes=2, fractal="nebulabrot")._histograms.sum(axis=(0, 1, 2))
     assert red > green > blue > 0
 
 

@@ -39,9 +39,9 @@ class FormulaSource:
 
     def may_settle(self, formula: Formula) -> bool:
         """Return whether the formula's test can end an orbit that comes to rest."""
-        from halfbrot.fractals.language.outcome import gauges_of
+        from halfbrot.fractals.language.instrumentation import bailout_tests
 
-        return not all(gauge.is_rising for gauge in gauges_of(self.rule(formula)))
+        return not all(gauge.is_escape for gauge in bailout_tests(self.rule(formula)))
 
     def bytecode(
         self, formula: Formula, outputs: Outputs, indexing: FractintSettings | None = None
@@ -54,9 +54,9 @@ class FormulaSource:
 def _parse(source: FormulaSource, formula: Formula) -> "IterationRule":
     if is_fractint(source.text):
         return _parse_fractint(source)
-    from halfbrot.fractals.language.own_syntax import read_own
+    from halfbrot.fractals.language.own_syntax import parse_own_syntax
 
-    return read_own(source.text, formula, source.params)
+    return parse_own_syntax(source.text, formula, source.params)
 
 
 def _parse_fractint(source: FormulaSource) -> "IterationRule":
@@ -79,15 +79,15 @@ def _parse_fractint(source: FormulaSource) -> "IterationRule":
 def _assemble(
     source: FormulaSource, formula: Formula, outputs: Outputs, indexing: FractintSettings | None
 ) -> "Bytecode":
-    from halfbrot.fractals.fractint.tallies import DEPEND_ON_THE_LAST_STEP, with_tallies
+    from halfbrot.fractals.fractint.tallies import INSIDE_MODES_NEEDING_EVERY_STEP, with_tallies
     from halfbrot.fractals.language.assembly import assemble
-    from halfbrot.fractals.language.outcome import stages_of
-    from halfbrot.fractals.language.terms import number
+    from halfbrot.fractals.language.instrumentation import instrument
+    from halfbrot.fractals.language.terms import constant
 
     rule = source.rule(formula)
-    tally = number(0)
+    tally = constant(0)
     if indexing:
         rule, tally = with_tallies(rule, indexing)
-        if indexing.inside in DEPEND_ON_THE_LAST_STEP:
+        if indexing.inside in INSIDE_MODES_NEEDING_EVERY_STEP:
             formula = formula._replace(shortcuts=False)
-    return assemble(stages_of(rule, formula, outputs, tally))
+    return assemble(instrument(rule, formula, outputs, tally))

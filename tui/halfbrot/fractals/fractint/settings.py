@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from halfbrot.errors import InputError, one_of, quoted
-from halfbrot.fractals.language.fractint_text import USUAL_CHOICES
+from halfbrot.fractals.language.fractint_text import DEFAULT_FN_NAMES
 from halfbrot.view import MAX_ITERATIONS, ViewError
 
 INSIDE_MODES = "maxiter", "zmag", "bof60", "bof61", "epsiloncross", "fmod", "atan"
@@ -23,7 +23,7 @@ class FractintSettings:
     reset: int = 2004
     type: str = ""
     """Some built-in types count one step fewer."""
-    function: tuple[str, ...] = USUAL_CHOICES
+    function: tuple[str, ...] = DEFAULT_FN_NAMES
     maxiter: int = 150
     """What the colours are scaled to, whatever the view's own limit."""
     bailout: float = 4.0
@@ -72,11 +72,13 @@ def _mode(modes: tuple[str, ...], text: str) -> int | str:
 
 
 def _functions(text: str) -> tuple[str, ...]:
-    from halfbrot.fractals.language.fractint_syntax import CHOICES  # which is slow to import
+    from halfbrot.fractals.language.fractint_syntax import (
+        SELECTABLE_FUNCTIONS,  # which is slow to import
+    )
 
     names = [*text.split("/"), "", "", ""]
-    pairs = zip(names, USUAL_CHOICES, strict=False)
-    return tuple(one_of("function", name or usual, CHOICES) for name, usual in pairs)
+    pairs = zip(names, DEFAULT_FN_NAMES, strict=False)
+    return tuple(one_of("function", name or usual, SELECTABLE_FUNCTIONS) for name, usual in pairs)
 
 
 def _potential(text: str) -> tuple[float, ...]:

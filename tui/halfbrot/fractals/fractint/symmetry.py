@@ -27,7 +27,7 @@ class Span(NamedTuple):
     last: float
 
     @property
-    def holds_zero(self) -> bool:
+    def contains_zero(self) -> bool:
         return self.first * self.last < 0
 
     def copied(self, coordinate: str) -> str:
@@ -48,11 +48,11 @@ def mirroring(symmetry: str, across: Span = _ALL_ACROSS, down: Span = _ALL_DOWN)
     """Statements that mirror `pixel` in the axes of a frame, by default the whole plane upright."""
     x, y = "real(pixel)", "imag(pixel)"
     statements = []
-    if symmetry in ("xaxis", "xyaxis") and down.holds_zero:
+    if symmetry in ("xaxis", "xyaxis") and down.contains_zero:
         statements.append(f"if ({down.copied(y)}), pixel = conj(pixel), endif")
-    if symmetry in ("yaxis", "xyaxis") and across.holds_zero:
+    if symmetry in ("yaxis", "xyaxis") and across.contains_zero:
         statements.append(f"if ({across.copied(x)}), pixel = -conj(pixel), endif")
-    if symmetry == "origin" and across.holds_zero and down.holds_zero:
+    if symmetry == "origin" and across.contains_zero and down.contains_zero:
         # A point is a copy only if its opposite is on the screen.
         narrower_side_first = Span(*sorted(across, key=abs))
         conditions = [down.copied(y), *narrower_side_first.mirrored_band(x)]

@@ -4,12 +4,12 @@ import math
 
 from halfbrot.fractals.fractint.settings import FractintSettings
 from halfbrot.fractals.language import functions as f
-from halfbrot.fractals.language.assembly import after
-from halfbrot.fractals.language.rule import GOING, IterationRule
-from halfbrot.fractals.language.terms import Term, make, number, variable
+from halfbrot.fractals.language.assembly import variable_after
+from halfbrot.fractals.language.rule import CONTINUES, IterationRule
+from halfbrot.fractals.language.terms import Term, constant, make_term, variable
 from halfbrot.kernels.engine.operations import Op
 
-DEPEND_ON_THE_LAST_STEP = "zmag", "fmod", "atan"
+INSIDE_MODES_NEEDING_EVERY_STEP = "zmag", "fmod", "atan"
 """With these inside modes, an orbit must go on even if it is in a cycle."""
 
 
@@ -21,9 +21,9 @@ def with_tallies(rule: IterationRule, settings: FractintSettings) -> tuple[Itera
     is_least = f.less(norm, least)
     stride = f.modulus(z - variable("z"))
     if settings.lag and settings.type != "julia":  # our first step is their opening, untested
-        stride = make(Op.AT_FIRST, 0, stride)
+        stride = make_term(Op.AT_FIRST, 0, stride)
         rule = IterationRule(
-            rule.start, rule.step | {GOING: make(Op.AT_FIRST, 1, rule.step[GOING])}
+            rule.start, rule.step | {CONTINUES: make_term(Op.AT_FIRST, 1, rule.step[CONTINUES])}
         )
     tallies = {
         "#least": (math.inf, f.choose(is_least, norm, least)),
@@ -33,12 +33,15 @@ def with_tallies(rule: IterationRule, settings: FractintSettings) -> tuple[Itera
         "#way": (0, variable("#way") + stride),
     }
     for name, (start, step) in tallies.items():
-        rule = rule.extended(name, number(start), step)
+        rule = rule.with_variable(name, constant(start), step)
     if settings.inside == "epsiloncross":
         x, y = (f.at_most(abs(settings.proximity), f.fold(part)) for part in (z, f.flip(z)))
         rule = IterationRule(
-            rule.start, rule.step | {GOING: f.both(rule.step[GOING], f.both(x, y))}
+            rule.start,
+            rule.step | {CONTINUES: f.logical_and(rule.step[CONTINUES], f.logical_and(x, y))},
         )
     outside = {"fmod": "#near", "tdis": "#way"}.get(str(settings.outside))
     inside = {"fmod": "#near", "bof60": "#least", "bof61": "#least at"}.get(str(settings.inside))
-    return rule, make(Op.PAIR, variable(outside) if outside else 0, after(inside) if inside else 0)
+    return rule, make_term(
+        Op.PAIR, variable(outside) if outside else 0, variable_after(inside) if inside else 0
+    )

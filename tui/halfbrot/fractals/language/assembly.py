@@ -12,8 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from halfbrot.fractals.language import functions as f
-from halfbrot.fractals.language.rule import GOING, PIXEL
-from halfbrot.fractals.language.terms import Term, in_order, number, variable, variables_in
+from halfbrot.fractals.language.rule import CONTINUES, PIXEL
+from halfbrot.fractals.language.terms import (
+    Term,
+    constant,
+    topological_order,
+    variable,
+    variables_in,
+)
 from halfbrot.kernels.engine import bytecode
 from halfbrot.kernels.engine.bytecode import Bytecode
 from halfbrot.kernels.engine.operations import Op
@@ -22,7 +28,7 @@ _AFTER = "'"
 _COST_OF_THE_DEAR = 8
 
 
-class Stages(NamedTuple):
+class OrbitProgram(NamedTuple):
     """Each variable as an orbit starts, after its first step, and after any later one."""
 
     start: dict[str, Term]
@@ -34,16 +40,16 @@ class Stages(NamedTuple):
     """The variables in which to look for a cycle, if that is wanted."""
 
 
-def after(name: str) -> Term:
+def variable_after(name: str) -> Term:
     """For an ending, the variable after the last step."""
     return variable(name + _AFTER)
 
 
-def assemble(stages: Stages) -> Bytecode:
+def assemble(stages: OrbitProgram) -> Bytecode:
     names = _needed(stages)
-    tests, edge = _tested(stages.first[GOING], stages.later[GOING])
+    tests, edge = _tested(stages.first[CONTINUES], stages.later[CONTINUES])
     start, first, later = ([stage[name] for name in names] for stage in stages[:3])
-    zero = number(0)
+    zero = constant(0)
     ending = list(stages.ending.values())
     same = _merged([zero, *start, *first, *later, *tests, *ending])
 
@@ -90,12 +96,12 @@ def assemble(stages: Stages) -> Bytecode:
     )
 
 
-def _needed(stages: Stages) -> list[str]:
+def _needed(stages: OrbitProgram) -> list[str]:
     """The watched variables come first."""
     names: dict[str, None] = {PIXEL: None}
     pending = [
         *(stages.watched or ()),
-        *variables_in([stages.later[GOING], *stages.ending.values()]),
+        *variables_in([stages.later[CONTINUES], *stages.ending.values()]),
     ]
     while pending := [name for each in pending if (name := each.removesuffix(_AFTER)) not in names]:
         names |= dict.fromkeys(pending)
@@ -117,7 +123,7 @@ def _merged(roots: list[Term]) -> dict[Term, Term]:
     """For each term, the one that stands for all that are equal to it."""
     same: dict[Term, Term] = {}
     by_content: dict[object, Term] = {}
-    for term in in_order(roots):
+    for term in topological_order(roots):
         operands = tuple(same[each] for each in term.operands)
         content = term.op, operands, repr(term.value), term.name  # a zero's sign shows in its repr
         same[term] = by_content.setdefault(content, Term(term.op, operands, term.value, term.name))
@@ -128,7 +134,7 @@ def _invariants(roots: list[Term]) -> list[Term]:
     """The largest terms that depend on the pixel alone."""
     varying: set[Term] = set()
     used = list(roots)
-    for term in in_order(roots):
+    for term in topological_order(roots):
         if term.name not in ("", PIXEL) or varying.intersection(term.operands):
             varying.add(term)
             used += term.operands
@@ -169,7 +175,7 @@ class _Section:
 
 def _yet_to_find(roots: list[Term], inputs: dict[Term, int]) -> list[Term]:
     wanted, terms = set(roots), []
-    for term in reversed(in_order(roots)):
+    for term in reversed(topological_order(roots)):
         if term in wanted and term not in inputs:
             terms.append(term)
             wanted.update(term.operands)

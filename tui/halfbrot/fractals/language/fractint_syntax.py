@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 from halfbrot.errors import quoted
 from halfbrot.fractals.language import functions as f
-from halfbrot.fractals.language.fractint_text import IGNORED_TEXT, USUAL_CHOICES
+from halfbrot.fractals.language.fractint_text import DEFAULT_FN_NAMES, IGNORED_TEXT
 from halfbrot.fractals.language.parsing import Parser, Token
 from halfbrot.fractals.language.rule import PIXEL, IterationRule
-from halfbrot.fractals.language.terms import Term, make, number, variable
+from halfbrot.fractals.language.terms import Term, constant, make_term, variable
 from halfbrot.kernels.engine.operations import Op
 from halfbrot.view import MAX_PARAMS
 
@@ -23,16 +23,16 @@ def _reciprocal(z: Term) -> Term:
     if z.value is None:
         return f.reciprocal(z)
     norm = z.value.real * z.value.real + z.value.imag * z.value.imag
-    return number(complex(z.value.real / norm, -z.value.imag / norm) if norm else 1e300 + 1e300j)
+    return constant(complex(z.value.real / norm, -z.value.imag / norm) if norm else 1e300 + 1e300j)
 
 
 def _raised(base: Term, exponent: Term, of_zero: int) -> Term:
     """Fractint always takes logarithms. Squaring is quicker, where it comes to the same."""
     whole = f.whole_exponent(exponent)
     if whole in (0, -1):
-        return _reciprocal(base) if whole else number(1)
+        return _reciprocal(base) if whole else constant(1)
     if whole is None or (base.value is not None and base.value.real < 0):  # near a branch cut
-        return f.any_power(base, exponent, of_zero)
+        return f.general_power(base, exponent, of_zero)
     if whole > 0 and not of_zero:
         return f.whole_power(base, whole)
     raised = f.whole_power(base if whole > 0 else _reciprocal(base), abs(whole))
@@ -43,7 +43,7 @@ def _acosh(z: Term) -> Term:
     return _log(z + f.sqrt(z * z - 1))
 
 
-_FUNCTIONS: dict[str, f.Function] = f.SHARED | {
+_FUNCTIONS: dict[str, f.Function] = f.COMMON_FUNCTIONS | {
     "real": f.real,
     "imag": f.imag,
     "flip": f.flip,
@@ -55,7 +55,7 @@ _FUNCTIONS: dict[str, f.Function] = f.SHARED | {
     "cotan": lambda z: _reciprocal(f.tan(z)),
     "cotanh": lambda z: _reciprocal(f.tanh(z)),
     "ceil": lambda z: -f.floor(-z),
-    "trunc": lambda z: make(Op.SIGNS, f.floor(f.fold(z)), z),
+    "trunc": lambda z: make_term(Op.SIGNS, f.floor(f.fold(z)), z),
     "round": lambda z: f.floor(z + (0.5 + 0.5j)),
     "acosh": _acosh,
     "acos": lambda z: _acosh(z) * -1j,
@@ -63,11 +63,11 @@ _FUNCTIONS: dict[str, f.Function] = f.SHARED | {
     "atanh": lambda z: _log((z + 1) / (1 - z)) * 0.5,
     "srand": lambda z: z,
 }
-CHOICES: dict[str, f.Function] = _FUNCTIONS | {
+SELECTABLE_FUNCTIONS: dict[str, f.Function] = _FUNCTIONS | {
     "recip": _reciprocal,
     "ident": lambda z: z,
-    "zero": lambda z: number(0),
-    "one": lambda z: number(1),
+    "zero": lambda z: constant(0),
+    "one": lambda z: constant(1),
 }
 """For fn1 to fn4."""
 _OF_THE_SCREEN = "scrnpix", "scrnmax", "center", "magxmag", "rotskew"
@@ -94,7 +94,7 @@ def _noise(seed: Term) -> Term:
 def read_fractint(
     text: str,
     params: Sequence[complex] = (),
-    choices: Sequence[str] = USUAL_CHOICES,
+    choices: Sequence[str] = DEFAULT_FN_NAMES,
     maxiter: int = 150,
     release: int = 2004,
     first_line: int = 1,
@@ -103,8 +103,8 @@ def read_fractint(
     """`given` has names that will have been assigned, when the text is a part of another."""
     parser = _FractintParser(text, first_line, choices, release)
     values = {"pi": math.pi, "e": math.e, "maxit": maxiter, "ismand": 1} | dict.fromkeys(given, 0)
-    parser.scope = {name: number(value) for name, value in values.items()}
-    parser.scope |= {f"p{n + 1}": number(value) for n, value in enumerate(params[:MAX_PARAMS])}
+    parser.scope = {name: constant(value) for name, value in values.items()}
+    parser.scope |= {f"p{n + 1}": constant(value) for n, value in enumerate(params[:MAX_PARAMS])}
     # Pixels have no parity here. Antialiasing blends these choices, as the eye does a chessboard.
     pixel = variable(PIXEL)
     parser.scope |= {"pixel": pixel, "rand": _noise(pixel), "whitesq": f.less(_noise(pixel), 0.5)}
@@ -132,40 +132,40 @@ class _FractintParser(Parser):
             yield Token(match[0].lower(), places[match.start()], value)
 
     def rule(self) -> IterationRule:
-        if self.is_ahead(":"):
+        if self.has_token_ahead(":"):
             self._statements(":")
             self.expect(":")
         start = self.begin_step("lastsqr", "rand")
-        self.scope |= {_LATEST: number(0), "rand": _noise(self.scope["rand"])}
+        self.scope |= {_LATEST: constant(0), "rand": _noise(self.scope["rand"])}
         self._statements("}")
         self.expect("}")
-        while self.take("\n"):
+        while self.accept("\n"):
             pass
         return self.end_step(start, self.scope[_LATEST])
 
     def _statements(self, *ends: str) -> None:
         while self.next.text not in (*ends, "", ":", "}"):
-            if self.take("if"):
+            if self.accept("if"):
                 self._branches()
-            elif not self.take(",", "\n"):
+            elif not self.accept(",", "\n"):
                 self.scope[_LATEST] = self._expression()
                 if self.next.text not in (",", "\n", "", ":", "}"):
-                    self.refuse_next()
+                    self.fail_unexpected()
 
     def _branches(self) -> None:
         """Every branch is worked out, and each variable then takes its value from the right one."""
         taken: list[tuple[Term, dict[str, Term]]] = []
         with self.nested():
-            while not taken or self.take("elseif"):
+            while not taken or self.accept("elseif"):
                 self.scope[_LATEST] = condition = self._bracketed()
                 before = dict(self.scope)
                 self._statements("elseif", "else", "endif")
                 taken.append((condition, self.scope))
                 self.scope = before
-            if self.take("else"):
+            if self.accept("else"):
                 self._statements("endif")
             self.expect("endif")
-        zero = number(0)
+        zero = constant(0)
         for condition, scope in reversed(taken):
             self.scope = {
                 name: f.choose(condition, scope.get(name, zero), self.scope.get(name, zero))
@@ -185,33 +185,33 @@ class _FractintParser(Parser):
                 targets.append(self.pop().text)
                 self.pop()
             value = self._comparison()
-            while sign := self.take("&&", "||"):
-                value = (f.both if sign == "&&" else f.either)(value, self._comparison())
+            while sign := self.accept("&&", "||"):
+                value = (f.logical_and if sign == "&&" else f.logical_or)(value, self._comparison())
         self.scope |= dict.fromkeys(targets, value)
         return value
 
     def _comparison(self) -> Term:
         value = self.sum()
-        while sign := self.take(*f.COMPARISONS):
+        while sign := self.accept(*f.COMPARISONS):
             value = f.COMPARISONS[sign](value, self.sum())
         return value
 
     def product(self) -> Term:
         total = self._power()
-        while sign := self.take("*", "/"):
+        while sign := self.accept("*", "/"):
             total *= self._power() if sign == "*" else _reciprocal(self._power())
         return total
 
     def _power(self) -> Term:
         """From left to right, and after any minus sign."""
         value = self._signed()
-        while self.take("^"):
+        while self.accept("^"):
             value = _raised(value, self._signed(), self._of_zero)
         return value
 
     def _signed(self) -> Term:
         negations = 0
-        while sign := self.take("-", "+"):
+        while sign := self.accept("-", "+"):
             negations += sign == "-"
         return -self._value() if negations % 2 else self._value()
 
@@ -222,16 +222,16 @@ class _FractintParser(Parser):
             return self._bracketed() if self.next.text == "(" else f.norm(self._bracketed("|", "|"))
         name, position, _ = self.next
         if not name.isidentifier() or name in ("if", "elseif", "else", "endif"):
-            self.refuse_next()
+            self.fail_unexpected()
         self.pop()
         is_pair = self.next.text.startswith("(") and self.next.value is not None
         if self.next.text != "(" and not is_pair:
             if name in _OF_THE_SCREEN and name not in (*self._assigned, *self.scope):
                 self.fail(f"{name}, which depends on the screen, is not supported", position)
-            return self.scope.get(name, number(0))
+            return self.scope.get(name, constant(0))
         if name not in _FUNCTIONS and name not in self._choices:
             self.fail(f"unknown function {quoted(name)}", position)
         name, operand = self._choices.get(name, name), self._value()
         if name == "sqr":
             self.scope["lastsqr"] = f.norm(operand)
-        return CHOICES[name](operand)
+        return SELECTABLE_FUNCTIONS[name](operand)

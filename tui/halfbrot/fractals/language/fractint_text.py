@@ -4,7 +4,7 @@ import functools
 import re
 from collections.abc import Sequence
 
-USUAL_CHOICES = "sin", "sqr", "sinh", "cosh"
+DEFAULT_FN_NAMES = "sin", "sqr", "sinh", "cosh"
 """The functions that fn1 to fn4 stand for by default."""
 IGNORED_TEXT = re.compile(r";[^\n]*|\\[ \t]*(?:\n|$)|[^\S\n]+")
 """Comments, line continuations and spaces, which mean nothing in a formula."""

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable
 from typing import TypeAlias
 
-from halfbrot.fractals.language.terms import Term, TermLike, make, number
+from halfbrot.fractals.language.terms import Term, TermLike, constant, make_term
 from halfbrot.kernels.engine.operations import Op
 
 Function: TypeAlias = Callable[[Term], Term]
@@ -14,16 +14,16 @@ _FLAT_BEYOND = 300
 """So far from the real axis a tangent is i or -i, and its sine and cosine are soon too large."""
 
 exp, log, sin, cos, sqrt, conj, flip, fold, norm, floor, reciprocal = (
-    functools.partial(make, Op[name])
+    functools.partial(make_term, Op[name])
     for name in "EXP LOG SIN COS SQRT CONJ FLIP FOLD NORM FLOOR RECIPROCAL".split()  # noqa: SIM905
 )
 choose, less, at_most, is_zero = (
-    functools.partial(make, op) for op in (Op.CHOOSE, Op.LESS, Op.AT_MOST, Op.IS_ZERO)
+    functools.partial(make_term, op) for op in (Op.CHOOSE, Op.LESS, Op.AT_MOST, Op.IS_ZERO)
 )
 
 
 def real(z: Term) -> Term:
-    return make(Op.PAIR, z, 0)
+    return make_term(Op.PAIR, z, 0)
 
 
 def imag(z: Term) -> Term:
@@ -36,7 +36,7 @@ def is_real(z: Term) -> bool:
 
 
 def modulus(z: Term) -> Term:
-    return fold(z) if is_real(z) else make(Op.ABS, z)
+    return fold(z) if is_real(z) else make_term(Op.ABS, z)
 
 
 def sinh(z: Term) -> Term:
@@ -48,7 +48,7 @@ def cosh(z: Term) -> Term:
 
 
 def tan(z: Term) -> Term:
-    return choose(less(_FLAT_BEYOND, fold(flip(z))), make(Op.SIGNS, 1j, z), sin(z) / cos(z))
+    return choose(less(_FLAT_BEYOND, fold(flip(z))), make_term(Op.SIGNS, 1j, z), sin(z) / cos(z))
 
 
 def tanh(z: Term) -> Term:
@@ -77,23 +77,23 @@ def whole_power(base: Term, exponent: int) -> Term:
         if bits & 1:
             result = result * base if result else base
         base, bits = base * base, bits >> 1
-    return number(1) if result is None else result if exponent > 0 else reciprocal(result)
+    return constant(1) if result is None else result if exponent > 0 else reciprocal(result)
 
 
-def any_power(base: Term, exponent: Term, of_zero: TermLike) -> Term:
+def general_power(base: Term, exponent: Term, of_zero: TermLike) -> Term:
     """`of_zero` is what comes of a base of 0, where the logarithm fails."""
     return choose(is_zero(base), of_zero, exp(exponent * log(base)))
 
 
-def both(a: Term, b: Term) -> Term:
-    return choose(a, truth(b), 0)
+def logical_and(a: Term, b: Term) -> Term:
+    return choose(a, as_boolean(b), 0)
 
 
-def either(a: Term, b: Term) -> Term:
-    return choose(a, 1, truth(b))
+def logical_or(a: Term, b: Term) -> Term:
+    return choose(a, 1, as_boolean(b))
 
 
-def truth(a: Term) -> Term:
+def as_boolean(a: Term) -> Term:
     return a if Op.LESS <= a.op <= Op.IS_ZERO else choose(a, 1, 0)
 
 
@@ -102,8 +102,16 @@ COMPARISONS: dict[str, Callable[[Term, Term], Term]] = {
     "<=": at_most,
     ">": lambda a, b: less(b, a),
     ">=": lambda a, b: at_most(b, a),
-    "==": lambda a, b: make(Op.EQUAL, a, b),
-    "!=": lambda a, b: is_zero(make(Op.EQUAL, a, b)),
+    "==": lambda a, b: make_term(Op.EQUAL, a, b),
+    "!=": lambda a, b: is_zero(make_term(Op.EQUAL, a, b)),
 }
-SHARED: dict[str, Function] = {"sin": sin, "cos": cos, "exp": exp, "sqrt": sqrt, "conj": conj}
-SHARED |= {"floor": floor} | {each.__name__: each for each in (tan, sinh, cosh, tanh, asin, asinh)}
+COMMON_FUNCTIONS: dict[str, Function] = {
+    "sin": sin,
+    "cos": cos,
+    "exp": exp,
+    "sqrt": sqrt,
+    "conj": conj,
+}
+COMMON_FUNCTIONS |= {"floor": floor} | {
+    each.__name__: each for each in (tan, sinh, cosh, tanh, asin, asinh)
+}

@@ -10,15 +10,15 @@ from halfbrot.errors import quoted
 from halfbrot.fractals.language import functions as f
 from halfbrot.fractals.language.parsing import Parser, Token
 from halfbrot.fractals.language.rule import PIXEL, IterationRule
-from halfbrot.fractals.language.terms import Term, make, number, variable
+from halfbrot.fractals.language.terms import Term, constant, make_term, variable
 from halfbrot.kernels.engine.operations import Op
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.view import MAX_PARAMS
 
-SETTLED = 1e-6
+_SETTLED_DISTANCE = 1e-6
 """An orbit has settled once a step is shorter than this."""
 
-FUNCTIONS: dict[str, f.Function] = f.SHARED | {
+FUNCTIONS: dict[str, f.Function] = f.COMMON_FUNCTIONS | {
     "log": f.log,
     "acos": lambda z: math.pi / 2 - f.asin(z),
     "atan": lambda z: (f.log(1 - z * 1j) - f.log(z * 1j + 1)) * 0.5j,
@@ -48,27 +48,27 @@ _TOKEN = re.compile(
 )
 
 
-def read_own(text: str, formula: Formula, params: Sequence[complex] = ()) -> IterationRule:
+def parse_own_syntax(text: str, formula: Formula, params: Sequence[complex] = ()) -> IterationRule:
     return _OwnParser(text, formula, params).rule()
 
 
 def _negated(test: Term) -> Term:
     """Comparisons are turned round, so that an orbit that is no longer a number ends."""
     if test.op in (Op.LESS, Op.AT_MOST):
-        return make(Op.AT_MOST if test.op is Op.LESS else Op.LESS, *test.operands[::-1])
-    return f.is_zero(f.truth(test))
+        return make_term(Op.AT_MOST if test.op is Op.LESS else Op.LESS, *test.operands[::-1])
+    return f.is_zero(f.as_boolean(test))
 
 
 class _OwnParser(Parser):
     def __init__(self, text: str, formula: Formula, params: Sequence[complex]) -> None:
         super().__init__(text)
         self._formula, self._pixel = formula, variable(PIXEL)
-        self._z_before = self._pixel if formula.is_julia else number(0)
+        self._z_before = self._pixel if formula.is_julia else constant(0)
         own = re.findall(rf"(?<![a-z_])({_WORD})\s*=(?!=)", text, re.IGNORECASE | re.ASCII)
         self._names = {"z", "c", *_PARAMS, *_RESERVED, *(name.lower() for name in own)}
-        self.scope = {name: number(value) for name, value in _CONSTANTS.items()}
-        self.scope |= {name: number(value) for name, value in zip(_PARAMS, params, strict=False)}
-        c = number(formula.julia) if formula.is_julia else self._pixel
+        self.scope = {name: constant(value) for name, value in _CONSTANTS.items()}
+        self.scope |= {name: constant(value) for name, value in zip(_PARAMS, params, strict=False)}
+        c = constant(formula.julia) if formula.is_julia else self._pixel
         self.scope |= {"z": self._z_before, "c": c}
         self.load(self._scan(text))
 
@@ -100,7 +100,7 @@ class _OwnParser(Parser):
 
     def rule(self) -> IterationRule:
         self.assigned_ahead()
-        if self.is_ahead(":"):
+        if self.has_token_ahead(":"):
             self._statements()
             self.expect(":")
         if self._formula.is_julia:
@@ -111,9 +111,9 @@ class _OwnParser(Parser):
         first = z = self.scope["z"]
         if not self._formula.is_julia:  # a pole at 0 would end every orbit at once
             first = f.choose(f.is_zero(z - z), z, c)
-        self.scope["z"] = make(Op.AT_FIRST, first + self._formula.offset, z)
+        self.scope["z"] = make_term(Op.AT_FIRST, first + self._formula.offset, z)
         return self.end_step(
-            start, self._going() if self.take("until") else _negated(self._escaped())
+            start, self._going() if self.accept("until") else _negated(self._escaped())
         )
 
     def _statements(self) -> None:
@@ -124,7 +124,7 @@ class _OwnParser(Parser):
             if name in _RESERVED:
                 self.fail(f"{quoted(name)} cannot be changed", position)
             self.scope[name] = self._condition()
-            if not self.take(";") or self.next.text in ("", ":", "until"):
+            if not self.accept(";") or self.next.text in ("", ":", "until"):
                 return
 
     def _escaped(self) -> Term:
@@ -133,31 +133,31 @@ class _OwnParser(Parser):
     def _going(self) -> Term:
         """The opposite of a condition."""
         going = None
-        while going is None or self.take("or"):
+        while going is None or self.accept("or"):
             clause = _negated(self._comparison())
-            while self.take("and"):
-                clause = f.either(clause, _negated(self._comparison()))
-            going = f.both(going, clause) if going else clause
-        self.take(";")
+            while self.accept("and"):
+                clause = f.logical_or(clause, _negated(self._comparison()))
+            going = f.logical_and(going, clause) if going else clause
+        self.accept(";")
         return going
 
     def _condition(self) -> Term:
         found = None
-        while found is None or self.take("or"):
+        while found is None or self.accept("or"):
             clause = self._comparison()
-            while self.take("and"):
-                clause = f.both(clause, self._comparison())
-            found = f.either(found, clause) if found else clause
+            while self.accept("and"):
+                clause = f.logical_and(clause, self._comparison())
+            found = f.logical_or(found, clause) if found else clause
         return found
 
     def _comparison(self) -> Term:
         left = self.sum()
-        sign = self.take(*f.COMPARISONS)
+        sign = self.accept(*f.COMPARISONS)
         return f.COMPARISONS[sign](left, self.sum()) if sign else left
 
     def product(self) -> Term:
         total = self._signed()
-        while (sign := self.take("*", "/")) or self._is_factor(self.next.text):
+        while (sign := self.accept("*", "/")) or self._is_factor(self.next.text):
             total = total / self._signed() if sign == "/" else total * self._signed()
         return total
 
@@ -167,28 +167,28 @@ class _OwnParser(Parser):
 
     def _signed(self) -> Term:
         with self.nested():
-            if sign := self.take("+", "-"):  # 0 - x keeps -1 on the upper side of a branch cut
+            if sign := self.accept("+", "-"):  # 0 - x keeps -1 on the upper side of a branch cut
                 return 0 - self._signed() if sign == "-" else self._signed()
             base = self._value()
-            if not self.take("^"):
+            if not self.accept("^"):
                 return base
             exponent = self._signed()
             if (whole := f.whole_exponent(exponent)) is not None:
                 return f.whole_power(base, whole)
-            return f.any_power(base, exponent, f.choose(f.less(0, exponent), 0, math.inf))
+            return f.general_power(base, exponent, f.choose(f.less(0, exponent), 0, math.inf))
 
     def _value(self) -> Term:
         if self.next.value is not None:
             return self.literal()
         if not self._is_factor(self.next.text):
-            self.refuse_next()
+            self.fail_unexpected()
         name = self.pop().text
         if name == "escaped":
             return self._escaped()
         if name == "settled":
-            return f.less(f.norm(self.scope["z"] - self._z_before), SETTLED**2)
+            return f.less(f.norm(self.scope["z"] - self._z_before), _SETTLED_DISTANCE**2)
         if name not in ("(", "if", *FUNCTIONS):
-            return self.scope.get(name, number(0))
+            return self.scope.get(name, constant(0))
         if name != "(":
             self.expect("(")
         operands = [self._condition()]
@@ -196,4 +196,4 @@ class _OwnParser(Parser):
             self.expect(",")
             operands.append(self._condition())
         self.expect(")")
-        return f.choose(*operands) if name == "if" else FUNCTIONS.get(name, number)(*operands)
+        return f.choose(*operands) if name == "if" else FUNCTIONS.get(name, constant)(*operands)

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple, NoReturn
 
 from halfbrot.errors import quoted
-from halfbrot.fractals.language.rule import GOING, IterationRule
-from halfbrot.fractals.language.terms import Term, in_order, number, variable
+from halfbrot.fractals.language.rule import CONTINUES, IterationRule
+from halfbrot.fractals.language.terms import Term, constant, topological_order, variable
 from halfbrot.view import ViewError
 
 MAX_LENGTH = 16_000
@@ -54,7 +54,7 @@ class Parser(ABC):
         column = position - self._text.rfind("\n", 0, position)
         raise ViewError("formula", f"{problem} at line {line}, column {column}{advice}", position)
 
-    def refuse_next(self) -> NoReturn:
+    def fail_unexpected(self) -> NoReturn:
         text = self.next.text
         self.fail(f"unexpected {quoted(text)}" if text.strip() else "expected a value")
 
@@ -69,14 +69,14 @@ class Parser(ABC):
     def pop(self) -> Token:
         return self._tokens.pop()
 
-    def take(self, *texts: str) -> str | None:
+    def accept(self, *texts: str) -> str | None:
         return self.pop().text if self.next.text in texts else None
 
     def expect(self, text: str) -> None:
-        if not self.take(text):
+        if not self.accept(text):
             self.fail(f"expected {quoted(text)}")
 
-    def is_ahead(self, text: str) -> bool:
+    def has_token_ahead(self, text: str) -> bool:
         return any(token.text == text for token in self._tokens)
 
     def literal(self) -> Term:
@@ -84,7 +84,7 @@ class Parser(ABC):
         assert value is not None
         if max(abs(value.real), abs(value.imag)) > _MAX_NUMBER:
             self.fail("too large a number", position)
-        return number(value)
+        return constant(value)
 
     @contextlib.contextmanager
     def nested(self) -> Iterator[None]:
@@ -96,7 +96,7 @@ class Parser(ABC):
 
     def sum(self) -> Term:
         total = self.product()
-        while sign := self.take("+", "-"):
+        while sign := self.accept("+", "-"):
             total = total + self.product() if sign == "+" else total - self.product()
         return total
 
@@ -115,15 +115,15 @@ class Parser(ABC):
     def begin_step(self, *changing: str) -> dict[str, Term]:
         """From here on, what the step may change is a variable. Gives their values so far."""
         names = "z", *changing, *self.assigned_ahead()
-        start = {name: self.scope.get(name, number(0)) for name in names}
+        start = {name: self.scope.get(name, constant(0)) for name in names}
         self.scope |= {name: variable(name) for name in start}
         return start
 
     def end_step(self, start: dict[str, Term], going: Term) -> IterationRule:
         if self.next.text:
-            self.refuse_next()
-        step = {name: self.scope[name] for name in start} | {GOING: going}
-        terms = in_order([*start.values(), *step.values()])
+            self.fail_unexpected()
+        step = {name: self.scope[name] for name in start} | {CONTINUES: going}
+        terms = topological_order([*start.values(), *step.values()])
         if sum(bool(term.operands) for term in terms) > MAX_OPERATIONS:
             raise ViewError("formula", f"more operations than the limit of {MAX_OPERATIONS:,}")
         return IterationRule(start, step)

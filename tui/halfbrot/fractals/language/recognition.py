@@ -8,7 +8,7 @@ import functools
 import math
 
 from halfbrot.fractals.language.rule import PIXEL, IterationRule
-from halfbrot.fractals.language.terms import Term, in_order, translate
+from halfbrot.fractals.language.terms import Term, topological_order, visit_bottom_up
 from halfbrot.kernels.engine.operations import Op, Parts, arithmetic, simple
 from halfbrot.kernels.escape.iteration import ABS_IMAG, ABS_REAL, AFTER, step
 from halfbrot.view import MAX_POWER
@@ -32,16 +32,16 @@ def _trials() -> list[tuple[Parts, Parts]]:
 def folds_and_power(rule: IterationRule) -> tuple[int, int] | None:
     """For the parameter plane of a formula with the usual test."""
     root = {"z": rule.later["z"]}
-    terms = in_order(root.values())
+    terms = topological_order(root.values())
     if len(terms) > _MOST_TERMS or rule.has_memory or rule.start["z"].value != 0:
         return None
-    power = translate(root, _degree)["z"]
+    power = visit_bottom_up(root, _degree)["z"]
     if not 2 <= power <= MAX_POWER:
         return None
 
     @functools.cache
     def theirs(z: Parts, c: Parts) -> Parts:
-        def meaning(term: Term, operands: list[Parts]) -> Parts:
+        def visit(term: Term, operands: list[Parts]) -> Parts:
             if term.value is not None:
                 return int(term.value.real), int(term.value.imag)
             if term.name:
@@ -51,7 +51,7 @@ def folds_and_power(rule: IterationRule) -> tuple[int, int] | None:
                 arithmetic(term.op, a, b, b) if term.op < Op.COPY else simple(term.op, a, b, b, 0)
             )
 
-        return translate(root, meaning)["z"]
+        return visit_bottom_up(root, visit)["z"]
 
     for folds in _FOLDS:
         if all(step(*z, *c, folds, int(power)) == theirs(z, c) for z, c in _trials()):

@@ -8,11 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from halfbrot.fractals.language.terms import Term, evaluate, make, translate, variables_in
+from halfbrot.fractals.language.terms import (
+    Term,
+    evaluate,
+    make_term,
+    variables_in,
+    visit_bottom_up,
+)
 from halfbrot.kernels.engine.operations import Op, complex_from_parts, parts_of
 
 # No name in a formula can be like these.
-PIXEL, GOING = "#pixel", "#going"
+PIXEL, CONTINUES = "#pixel", "#going"
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +28,7 @@ class IterationRule:
     step: dict[str, Term]
     """Their next values, in terms of themselves too. GOING is whether the orbit then goes on."""
 
-    def extended(self, name: str, start: Term, step: Term) -> "IterationRule":
+    def with_variable(self, name: str, start: Term, step: Term) -> "IterationRule":
         return IterationRule(self.start | {name: start}, self.step | {name: step})
 
     @functools.cached_property
@@ -36,14 +42,14 @@ class IterationRule:
         return self._unrolled({}, 1)
 
     def _unrolled(self, known: dict[str, Term], choice: int) -> dict[str, Term]:
-        def meaning(term: Term, operands: list[Term]) -> Term:
+        def visit(term: Term, operands: list[Term]) -> Term:
             if term.op is Op.AT_FIRST:
                 return operands[choice]
-            return make(term.op, *operands) if operands else known.get(term.name, term)
+            return make_term(term.op, *operands) if operands else known.get(term.name, term)
 
-        return translate(self.step, meaning)
+        return visit_bottom_up(self.step, visit)
 
-    def behind(self, *names: str) -> list[str]:
+    def dependencies_of(self, *names: str) -> list[str]:
         """The variables on which these depend in the long run, and PIXEL if they depend on that."""
         found: dict[str, None] = {}
         pending = list(names)
@@ -56,22 +62,22 @@ class IterationRule:
     @property
     def has_memory(self) -> bool:
         """Whether the next z takes more to find than z and the pixel."""
-        return bool({*self.behind("z")} - {"z", PIXEL})
+        return bool({*self.dependencies_of("z")} - {"z", PIXEL})
 
     @property
     def step_uses_the_pixel(self) -> bool:
         """Whether the pixel enters every step, as c does, and not just the start."""
-        return PIXEL in self.behind("z")
+        return PIXEL in self.dependencies_of("z")
 
     @property
     def iterates_anything(self) -> bool:
         """Whether the test that ends an orbit depends on any variable that changes."""
-        return self.behind(GOING) not in ([], [PIXEL])
+        return self.dependencies_of(CONTINUES) not in ([], [PIXEL])
 
     @property
     def depends_on_the_pixel(self) -> bool:
         """Whether the test that ends an orbit can come out otherwise for another pixel."""
-        tested = self.behind(GOING)
+        tested = self.dependencies_of(CONTINUES)
         return PIXEL in tested or bool(variables_in(self.start[name] for name in tested))
 
     def next_z(self, z: Any, pixel: Any) -> Any:
@@ -86,4 +92,4 @@ class IterationRule:
         yield complex_from_parts(state["z"]) + zeros, zeros == 0
         for step in itertools.chain([self.first], itertools.repeat(self.later)):
             state = evaluate(step, state | place)
-            yield complex_from_parts(state["z"]) + zeros, abs(state[GOING][0]) > zeros
+            yield complex_from_parts(state["z"]) + zeros, abs(state[CONTINUES][0]) > zeros

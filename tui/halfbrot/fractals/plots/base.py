@@ -38,9 +38,9 @@ class Plot(ABC):
     """Whether its points come from orbits of z^p + c, which the inspector can show."""
     IS_FIGURE: ClassVar[bool] = False
     """Whether it is a set of points, and not a density."""
-    TAKES: ClassVar[tuple[str, ...]] = ()
+    SUPPORTED_OPTIONS: ClassVar[tuple[str, ...]] = ()
     """The view's options about the iteration that apply to it."""
-    MOST_ITERATIONS: ClassVar[int] = MAX_ITERATIONS
+    MAX_ITERATION_LIMIT: ClassVar[int] = MAX_ITERATIONS
     DEPTH_LIMIT: ClassVar[DepthLimit | None] = None
     """A zoom at which it stops before 64-bit arithmetic does, and why."""
 
@@ -73,11 +73,11 @@ class Plot(ABC):
 
     def advance(self, job: Job, on_progress: ProgressCallback) -> None:
         job.load(frozenset({self.KERNEL}))
-        self._plot(job, on_progress)
+        self._run_pass(job, on_progress)
         self.passes_done += 1
 
     @abstractmethod
-    def _plot(self, job: Job, on_progress: ProgressCallback) -> None:
+    def _run_pass(self, job: Job, on_progress: ProgressCallback) -> None:
         """Do one pass."""
 
     @abstractmethod
@@ -94,7 +94,7 @@ class Plot(ABC):
         return np.asarray(np.isfinite(hues).any(axis=1).any(axis=-1))
 
 
-def target_of(grid: Grid, fineness: int = 1) -> PlotTarget:
+def plot_target(grid: Grid, fineness: int = 1) -> PlotTarget:
     """The grid as a kernel aims at it, with each pixel divided `fineness` times each way."""
     pitch = float(grid.pitch) / fineness
     width, height = (side * fineness for side in grid.size)
@@ -111,7 +111,7 @@ def target_of(grid: Grid, fineness: int = 1) -> PlotTarget:
     return PlotTarget(complex(grid.center), pitch, real_step, imag_step, width, height, radius)
 
 
-def new_tallies(grid: Grid, channels: int, threads: int) -> Ints:
+def new_histograms(grid: Grid, channels: int, threads: int) -> Ints:
     """Empty densities, one for each thread that there is memory for."""
     shape = grid.size.height, grid.size.width, channels
     return np.zeros(

@@ -9,16 +9,16 @@ import numpy as np
 from halfbrot.arrays import Complexes
 from halfbrot.coordinates import Point
 from halfbrot.fractals.depth import DepthLimit
-from halfbrot.fractals.plots.base import DensityImage, Plot, new_tallies, target_of
+from halfbrot.fractals.plots.base import DensityImage, Plot, new_histograms, plot_target
 from halfbrot.grid import Grid
 from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Job, ProgressCallback
 from halfbrot.kernels.runtime.threads import shared_counter, usable_cores
 
-SQUASH = 0.25
+VERTICAL_SCALE = 0.25
 """x is drawn at this scale, which gives the diagram and its windows the shape of a screen."""
-LEAST_C, GREATEST_C = -2.0, 0.25
+_MIN_C, _MAX_C = -2.0, 0.25
 _ORBITS_PER_COLUMN = 4
 """In each pass."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -26,7 +26,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 class Bifurcation(Plot):
     KERNEL = Kernel.BIFURCATION
-    TAKES = ("iterations",)
+    SUPPORTED_OPTIONS = ("iterations",)
     DEPTH_LIMIT = DepthLimit(Decimal(10**8), "too few points of an orbit fall in a smaller view")
     passes = 16
 
@@ -39,7 +39,13 @@ class Bifurcation(Plot):
 
     @classmethod
     def outline(cls, name: str) -> Complexes:
-        return np.array([LEAST_C + 2j * SQUASH, LEAST_C - 2j * SQUASH, GREATEST_C + 0.5j * SQUASH])
+        return np.array(
+            [
+                _MIN_C + 2j * VERTICAL_SCALE,
+                _MIN_C - 2j * VERTICAL_SCALE,
+                _MAX_C + 0.5j * VERTICAL_SCALE,
+            ]
+        )
 
     @classmethod
     def iterated_point(cls, point: Point) -> complex:
@@ -47,18 +53,18 @@ class Bifurcation(Plot):
 
     @classmethod
     def orbit_in_picture(cls, values: Complexes, c: complex) -> Complexes:
-        return c + 1j * SQUASH * values.real
+        return c + 1j * VERTICAL_SCALE * values.real
 
-    def _plot(self, job: Job, on_progress: ProgressCallback) -> None:
+    def _run_pass(self, job: Job, on_progress: ProgressCallback) -> None:
         from halfbrot.kernels.plots.late_orbits import plot_late_orbits
 
-        target = target_of(self.grid)
+        target = plot_target(self.grid)
         spacing = target.pitch / _ORBITS_PER_COLUMN
         steps = np.arange(-(reach := math.ceil(target.radius / spacing)), reach)
         constants = target.center.real + (steps + (self.passes_done + 1) * _GOLDEN % 1) * spacing
-        constants = constants[(constants >= LEAST_C) & (constants <= GREATEST_C)]
-        arguments = target, SQUASH, constants, self.limit, shared_counter()
-        tallies = new_tallies(self.grid, 1, usable_cores())
+        constants = constants[(constants >= _MIN_C) & (constants <= _MAX_C)]
+        arguments = target, VERTICAL_SCALE, constants, self.limit, shared_counter()
+        tallies = new_histograms(self.grid, 1, usable_cores())
         job.run([partial(plot_late_orbits, t.ravel(), *arguments) for t in tallies], on_progress)
         self._density += tallies.sum(axis=0)  # only now: half a pass would leave streaks
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from halfbrot.arrays import Complexes, Floats
 from halfbrot.fractals.depth import DepthLimit
-from halfbrot.fractals.plots.base import DensityImage, Plot, new_tallies, target_of
+from halfbrot.fractals.plots.base import DensityImage, Plot, new_histograms, plot_target
 from halfbrot.grid import Grid
 from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.escape.iteration import Formula
@@ -26,23 +26,25 @@ _LEAST_WORK_PER_CHAIN = 16_000
 
 class Buddhabrot(Plot):
     KERNEL = Kernel.BUDDHABROT
-    TAKES = "iterations", "power"
-    MOST_ITERATIONS = 1_000_000
+    SUPPORTED_OPTIONS = "iterations", "power"
+    MAX_ITERATION_LIMIT = 1_000_000
     DEPTH_LIMIT = DepthLimit(Decimal(10_000), "too few orbits pass through a smaller view")
-    AUTO_ITERATIONS = 1000
-    DIVISORS: tuple[int, ...] = (1,)
+    DEFAULT_ITERATION_LIMIT = 1000
+    CHANNEL_LIMIT_DIVISORS: tuple[int, ...] = (1,)
     """Each channel's limit is the iteration limit divided by one of these."""
 
     def __init__(self, name: str, formula: Formula, grid: Grid, iterations: int | None) -> None:
         super().__init__(name, formula, grid, iterations)
-        self.limit = iterations or self.AUTO_ITERATIONS
-        self._limits = np.array([self.limit // divisor for divisor in self.DIVISORS], np.int64)
+        self.limit = iterations or self.DEFAULT_ITERATION_LIMIT
+        self._limits = np.array(
+            [self.limit // divisor for divisor in self.CHANNEL_LIMIT_DIVISORS], np.int64
+        )
         self._work = max(_LEAST_WORK_PER_CHAIN, 6 * self.limit)
         work = np.clip(
             _WORK_PER_PIXEL * grid.size.width * grid.size.height, _LEAST_WORK, _MOST_WORK
         )
         self.passes = max(1, int(work / (self._work * _CHAINS)))
-        self._tallies = new_tallies(grid, len(self._limits), usable_cores())
+        self._histograms = new_histograms(grid, len(self._limits), usable_cores())
         self._seeds = np.random.default_rng(_SEED).integers(2**63, size=_CHAINS)
         self._places = np.full(_CHAINS, 4 + 0j)  # whose orbit is empty
         self._claimed = shared_counter()
@@ -52,19 +54,19 @@ class Buddhabrot(Plot):
     def outline(cls, name: str) -> Complexes:
         return np.array([-1.85, -0.4 + 1.2j, -0.4 - 1.2j, 0.75])
 
-    def _plot(self, job: Job, on_progress: ProgressCallback) -> None:
+    def _run_pass(self, job: Job, on_progress: ProgressCallback) -> None:
         from halfbrot.kernels.plots.metropolis import sample_orbits
 
-        target, chains = target_of(self.grid), (self._places, self._seeds)
+        target, chains = plot_target(self.grid), (self._places, self._seeds)
         arguments = target, self.formula.power, self._limits, *chains, self._work, self._claimed
         job.run(
-            [functools.partial(sample_orbits, t.ravel(), *arguments) for t in self._tallies],
+            [functools.partial(sample_orbits, t.ravel(), *arguments) for t in self._histograms],
             on_progress,
         )
         self._claimed = shared_counter()
 
     def image(self) -> DensityImage:
-        density = _without_grain(self._tallies.sum(axis=0).astype(np.float32))
+        density = _without_grain(self._histograms.sum(axis=0).astype(np.float32))
         low, high = np.quantile(density, [0.02, 0.998], axis=(0, 1))
         low *= 0.9  # a close view is all haze, and only its contrast tells
         return DensityImage(((density - low) / np.maximum(high - low, 1)).clip(0, 1) ** 1.2)
@@ -89,5 +91,5 @@ def _neighbours(values: Floats) -> list[Floats]:
 
 
 class Nebulabrot(Buddhabrot):
-    AUTO_ITERATIONS = 5000
-    DIVISORS = (1, 10, 100)
+    DEFAULT_ITERATION_LIMIT = 5000
+    CHANNEL_LIMIT_DIVISORS = (1, 10, 100)

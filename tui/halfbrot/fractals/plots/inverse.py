@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from halfbrot.fractals.plots.base import LineImage, Plot, target_of
+from halfbrot.fractals.plots.base import LineImage, Plot, plot_target
 from halfbrot.grid import Grid
 from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.escape.iteration import Formula
@@ -40,11 +40,11 @@ class InverseJulia(Plot):
         super().__init__(name, formula, grid, iterations)
         self._hues = np.full((grid.size.height * _FINENESS, grid.size.width * _FINENESS), np.nan)
 
-    def _plot(self, job: Job, on_progress: ProgressCallback) -> None:
+    def _run_pass(self, job: Job, on_progress: ProgressCallback) -> None:
         from halfbrot.kernels.plots.preimages import walk_preimages
 
         c, power = self.formula.julia, self.formula.power
-        target = target_of(self.grid, _FINENESS)
+        target = plot_target(self.grid, _FINENESS)
         extent = 1 + abs(c) ** (1 / power)  # no point of the set lies further from 0
         trail = self._trail(target, extent)
         cells_per_pixel, max_visits = _EFFORTS[self.passes_done]

@@ -16,10 +16,10 @@ class PlotFamily:
     plot: type[Plot]
 
     def option_errors(self, view: View) -> Iterator[ViewError]:
-        yield from unsupported_option_errors(view, view.fractal, self.plot.TAKES)
+        yield from unsupported_option_errors(view, view.fractal, self.plot.SUPPORTED_OPTIONS)
         if not has_plain_power(view):
             yield ViewError("power", f"{view.fractal} needs a whole power of 2 or more")
-        if (view.iterations or 0) > (most := self.plot.MOST_ITERATIONS):
+        if (view.iterations or 0) > (most := self.plot.MAX_ITERATION_LIMIT):
             yield ViewError("iterations", f"{view.fractal} takes at most {most:,} iterations")
 
     def subject(self, view: View) -> Subject:

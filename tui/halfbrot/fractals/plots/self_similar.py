@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from halfbrot.arrays import Complexes, Floats, Mask
-from halfbrot.fractals.plots.base import LineImage, Plot, target_of
+from halfbrot.fractals.plots.base import LineImage, Plot, plot_target
 from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress
 from halfbrot.kernels.plots.target import SimilarityMaps
@@ -62,7 +62,7 @@ class SelfSimilar(Plot):
             points = _applied(_maps(figure.copies), points)
         return _applied(_maps(figure.roots), points)
 
-    def _plot(self, job: Job, on_progress: ProgressCallback) -> None:
+    def _run_pass(self, job: Job, on_progress: ProgressCallback) -> None:
         stroke = FIGURES[self.name].stroke * self.grid.size.height * _FINENESS / 2
         self._hues = self._descend(_FINENESS, int(stroke), job, on_progress)
         self._unstroked = self.trace(job) if stroke else None
@@ -83,7 +83,7 @@ class SelfSimilar(Plot):
     ) -> Floats:
         from halfbrot.kernels.plots.descent import descend
 
-        figure, target = FIGURES[self.name], target_of(self.grid, fineness)
+        figure, target = FIGURES[self.name], plot_target(self.grid, fineness)
         # The kernel wants a figure within 1 of 0, so it gets one shrunk, and roots that enlarge it.
         copies, roots = _maps(figure.copies), _maps(figure.roots)
         copies = copies._replace(shifts=copies.shifts / figure.radius)
