@@ -14,8 +14,9 @@ from halfbrot.view import ViewError
 Z = 0.3 - 0.7j
 
 
-def after_a_step(statements, **more):
-    orbit = read_fractint(f"f {{ z = pixel: {statements} }}", **more).orbit(Z)
+def after_a_step(statements, **options):
+    """Return z after one step of the statements, from z = Z."""
+    orbit = read_fractint(f"f {{ z = pixel: {statements} }}", **options).orbit(Z)
     next(orbit)
     return next(orbit)[0]
 
@@ -51,8 +52,8 @@ def test_statements_mean_what_they_do_in_fractint(statements, expected):
 
 
 def test_functions_and_parameters_are_chosen_from_outside():
-    found = after_a_step("z = fn1(z) + p2", params=[0, 2j], choices=["recip"])
-    assert found == pytest.approx(1 / Z + 2j)
+    z = after_a_step("z = fn1(z) + p2", params=[0, 2j], fn_names=["recip"])
+    assert z == pytest.approx(1 / Z + 2j)
 
 
 @pytest.mark.parametrize("two", ["2", "(2 + (z - z))"])
@@ -71,7 +72,7 @@ def test_the_sign_of_a_zero_chooses_the_side_of_a_cut(two):
         ("1", -1),
     ],
 )
-def test_the_last_statement_is_the_test(body, count):
+def test_the_last_statement_is_the_bailout_test(body, count):
     assert (
         escape_counts(View(formula=f"{{{body}}}", center=0, zoom=1, iterations=9), (1, 1)) == count
     )
@@ -99,7 +100,7 @@ def test_a_mistake_is_named_with_its_line_and_column(text, problem):
     assert problem in caught.value.problem
 
 
-PIECES = [
+FRAGMENTS = [
     *"z()+-*/^|2.,:;=<\n\\{} é",
     "pixel",
     "if(",
@@ -112,7 +113,7 @@ PIECES = [
 ]
 
 
-@given(st.lists(st.sampled_from(PIECES), max_size=9).map("".join))
+@given(st.lists(st.sampled_from(FRAGMENTS), max_size=9).map("".join))
 def test_any_text_gives_a_picture_or_a_clear_error(text):
     try:
         view = View(formula=f"{{{text}}}", iterations=5, coloring="relief")

@@ -19,7 +19,7 @@ from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.view import ViewError
 from tests.support import oracle
 
-MEANINGS = {
+EXPECTED_STEPS = {
     "z^3 - z + c": lambda z, c: z**3 - z + c,
     "2z z + 0.3i + C": lambda z, c: 2 * z * z + 0.3j + c,
     "-z^2 + c": lambda z, c: -(z**2) + c,
@@ -43,10 +43,12 @@ MEANINGS = {
 }
 
 
-@pytest.mark.parametrize("text", MEANINGS)
+@pytest.mark.parametrize("text", EXPECTED_STEPS)
 def test_a_formula_means_what_it_says(text):
     z, c = 0.3 - 0.7j, -0.2 + 0.4j
-    assert parse_own_syntax(text, Formula()).next_z(z, c) == pytest.approx(MEANINGS[text](z, c))
+    assert parse_own_syntax(text, Formula()).next_z(z, c) == pytest.approx(
+        EXPECTED_STEPS[text](z, c)
+    )
 
 
 @pytest.mark.parametrize("name", "tan sinh cosh tanh asin acos atan asinh acosh atanh".split())  # noqa: SIM905
@@ -62,17 +64,17 @@ def test_a_tangent_far_from_the_axis_does_not_overflow():
 
 
 def test_parameters_stand_for_their_values():
-    place = {"center": 0, "zoom": 1, "iterations": 30}
-    given = View(formula="z^2 + p1 z + p3 + c", params="0.2,0.1/7/-0.3i", **place)
-    written = View(formula="z^2 + (0.2 + 0.1i) z - 0.3i + c", **place)
-    assert np.array_equal(escape_counts(given, (30, 20)), escape_counts(written, (30, 20)))
+    options = {"center": 0, "zoom": 1, "iterations": 30}
+    with_params = View(formula="z^2 + p1 z + p3 + c", params="0.2,0.1/7/-0.3i", **options)
+    written = View(formula="z^2 + (0.2 + 0.1i) z - 0.3i + c", **options)
+    assert np.array_equal(escape_counts(with_params, (30, 20)), escape_counts(written, (30, 20)))
 
 
 @pytest.mark.parametrize(
     ("test", "count"),
     [("re(z) > 3.5", 4), ("z > 9 or z == 2", 2), ("z > 2 and z > 5", 6), ("escaped", 257)],
 )
-def test_a_test_takes_the_place_of_the_bailout(test, count):
+def test_an_until_condition_takes_the_place_of_the_bailout(test, count):
     view = View(formula=f"z + 1 + 0c; until {test}", center=0, zoom=1, iterations=300)
     assert escape_counts(view, (1, 1)) == count
 
@@ -100,29 +102,29 @@ def test_folds_and_a_power_are_recognised_however_written(text, fractal, power):
 @pytest.mark.parametrize(
     "text",
     [
-        *(
-            "z^2 + c + 1e-300",
-            "z^2 + c + 1",
-            "z^2 - c",
-            "2z^2 + c",
-            "z^17 + c",
-            "w = z: z^2 + w + c",
-        ),
-        *("z^2 + c; until settled", "fold(z + 1000)^2 + c", "w = z^2 + c + v; v = z; w"),
+        "z^2 + c + 1e-300",
+        "z^2 + c + 1",
+        "z^2 - c",
+        "2z^2 + c",
+        "z^17 + c",
+        "w = z: z^2 + w + c",
+        "z^2 + c; until settled",
+        "fold(z + 1000)^2 + c",
+        "w = z^2 + c + v; v = z; w",
     ],
 )
-def test_nothing_else_is_taken_for_them(text):
+def test_no_other_formula_is_taken_for_folds_and_a_power(text):
     assert isinstance(subject_of(View(formula=text)), EngineSubject)
 
 
-@pytest.mark.parametrize("text", MEANINGS)
-def test_the_kernel_iterates_it(text):
+@pytest.mark.parametrize("text", EXPECTED_STEPS)
+def test_the_engine_iterates_a_formula_as_python_does(text):
     def count(c):
-        z = 0.1j + MEANINGS[text](0j, c)
+        z = 0.1j + EXPECTED_STEPS[text](0j, c)
         for n in range(1, 11):
             if abs(z) > 20:
                 return n
-            z = MEANINGS[text](z, c)
+            z = EXPECTED_STEPS[text](z, c)
         return -1
 
     view = View(formula=text, center=0.01, zoom=0.7, iterations=10, bailout=20, start_offset=0.1j)
@@ -143,8 +145,8 @@ def test_powers_may_be_fractional_or_negative(fractal, power, julia):
 
 
 def test_a_typed_formula_draws_what_the_built_in_one_does():
-    place = {"center": -0.6, "zoom": 1.4, "iterations": 200, "start_offset": 0.1}
-    typed, built_in = View(formula="z^2+c; until escaped", **place), View(**place)
+    options = {"center": -0.6, "zoom": 1.4, "iterations": 200, "start_offset": 0.1}
+    typed, built_in = View(formula="z^2+c; until escaped", **options), View(**options)
     assert np.array_equal(escape_counts(typed, (90, 50)), escape_counts(built_in, (90, 50)))
     assert np.abs(render(typed, (90, 50)).astype(int) - render(built_in, (90, 50))).mean() < 2
 
@@ -198,7 +200,7 @@ def test_the_longest_formula_can_be_drawn():
     assert render(View(formula=text, iterations=5, coloring="relief"), (4, 4)).any()
 
 
-PIECES = [
+FRAGMENTS = [
     "w=",
     "w",
     "until ",
@@ -216,7 +218,7 @@ PIECES = [
 ]
 
 
-@given(st.lists(st.sampled_from(PIECES), max_size=9).map("".join))
+@given(st.lists(st.sampled_from(FRAGMENTS), max_size=9).map("".join))
 def test_any_text_gives_a_picture_or_a_clear_error(text):
     try:
         assert render(View(formula=text, iterations=5), (4, 4)).shape == (4, 4, 3)

@@ -1,6 +1,7 @@
-"""`FormulaSource`: the text of a formula for the engine, in halfbrot's syntax or in Fractint's.
+"""`FormulaSource`: the text of a formula, in halfbrot's syntax or in Fractint's.
 
-The parsers and the assembler are imported on first use, since most launches need neither.
+This is the entry to the compiler in `fractals.language`, and caches its results. The parsers and
+the assembler are imported on first use, since most launches need neither.
 """
 
 import functools
@@ -26,6 +27,7 @@ class FormulaSource:
 
     text: str
     params: tuple[complex, ...] = ()
+    """The values of p1, p2 and so on."""
     settings: FractintSettings = FractintSettings()  # noqa: RUF009 - frozen
 
     @property
@@ -39,15 +41,18 @@ class FormulaSource:
 
     def may_settle(self, formula: Formula) -> bool:
         """Return whether the formula's test can end an orbit that comes to rest."""
-        from halfbrot.fractals.language.instrumentation import bailout_tests
+        from halfbrot.fractals.language.bailout import bailout_tests
 
-        return not all(gauge.is_escape for gauge in bailout_tests(self.rule(formula)))
+        return not all(test.is_escape for test in bailout_tests(self.rule(formula)))
 
     def bytecode(
         self, formula: Formula, outputs: Outputs, indexing: FractintSettings | None = None
     ) -> "Bytecode":
-        """Compile the text for the engine. `indexing` adds the tallies of Fractint's colouring."""
-        return _assemble(self, formula, outputs, indexing if outputs.final_z else None)
+        """Compile the text for the formula engine, with instructions for the wanted outputs.
+
+        `indexing` adds those for the numbers that Fractint's colouring gathers along an orbit.
+        """
+        return _compile(self, formula, outputs, indexing if outputs.final_z else None)
 
 
 @functools.lru_cache(maxsize=32)
@@ -67,16 +72,24 @@ def _parse_fractint(source: FormulaSource) -> "IterationRule":
     params = source.params
     settings = source.settings
 
-    def read(text: str) -> "IterationRule":
-        return read_fractint(text, params, settings.function, settings.maxiter, settings.reset)
+    def parse(text: str) -> "IterationRule":
+        return read_fractint(
+            text,
+            params=params,
+            fn_names=settings.function,
+            maxiter=settings.maxiter,
+            release=settings.reset,
+        )
 
-    rule = read(source.text)  # as it was written, so that a mistake is placed in that text
-    statements = mirroring(tagged_symmetry(tag_of(heading_of(source.text)), params, settings))
-    return read(with_opening(source.text, statements)) if statements else rule
+    # The text is first parsed as it was written, so that an error has its position in that text.
+    rule = parse(source.text)
+    symmetry = tagged_symmetry(tag_of(heading_of(source.text)), params, settings)
+    statements = mirroring(symmetry)
+    return parse(with_opening(source.text, statements)) if statements else rule
 
 
 @functools.lru_cache(maxsize=16)
-def _assemble(
+def _compile(
     source: FormulaSource, formula: Formula, outputs: Outputs, indexing: FractintSettings | None
 ) -> "Bytecode":
     from halfbrot.fractals.fractint.tallies import INSIDE_MODES_NEEDING_EVERY_STEP, with_tallies
@@ -89,5 +102,5 @@ def _assemble(
     if indexing:
         rule, tally = with_tallies(rule, indexing)
         if indexing.inside in INSIDE_MODES_NEEDING_EVERY_STEP:
-            formula = formula._replace(shortcuts=False)
+            formula = formula._replace(shortcuts=False)  # no cycle detection
     return assemble(instrument(rule, formula, outputs, tally))

@@ -1,1 +1,1 @@
-"""Fractint's way of colouring a picture, and the settings for it."""
+"""The colouring, symmetry and settings of Fractint, a program whose files halfbrot can open."""

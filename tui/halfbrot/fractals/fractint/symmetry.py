@@ -1,8 +1,8 @@
 """Fractint's `symmetry`, which copies one part of a picture over another.
 
-It does so whether or not the formula has that symmetry, and authors use that on purpose. Here the
-copy is made by statements at the start of the formula, which move `pixel` to the part that Fractint
-computes. A view then needs nothing but its formula to be drawn the same.
+Fractint does so whether or not the formula has that symmetry, and authors use that on purpose. Here
+the copy is made by statements at the start of the formula, which move `pixel` to the part that
+Fractint computes. A view then needs nothing but its formula to be drawn the same.
 """
 
 import math
@@ -13,68 +13,90 @@ from typing import NamedTuple
 from halfbrot.fractals.fractint.settings import FractintSettings
 
 SYMMETRIES = "xaxis", "yaxis", "xyaxis", "origin"
-"""Those that can be drawn. The other one repeats the picture at every multiple of pi."""
-_MODES_THAT_IGNORE_A_TAG = "real", "imag", "mult", "summ", "atan", "fmod", "tdis"
-_HALF_A_PIXEL = 1 / 1000
-"""As a share of a side. A frame that is off centre by less is mirrored all over."""
+"""The symmetries that can be drawn. Fractint also has "pi", a repeat at every multiple of pi."""
+_OUTSIDE_MODES_IGNORING_TAGS = "real", "imag", "mult", "summ", "atan", "fmod", "tdis"
+_CENTERING_TOLERANCE = 1 / 1000
+"""About half a pixel, as a fraction of the screen. A screen that is off centre by less than this
+counts as centred on the axis."""
 
 
 class Span(NamedTuple):
-    """Where Fractint's screen begins and ends along one axis of the plane."""
+    """The extent of Fractint's screen along one coordinate of the plane."""
 
     first: float
-    """At its top or its left, which is the side that is computed."""
+    """The coordinate at the top or the left edge. Fractint computes this side of the axis."""
     last: float
+    """The coordinate at the bottom or the right edge."""
 
     @property
     def contains_zero(self) -> bool:
         return self.first * self.last < 0
 
-    def copied(self, coordinate: str) -> str:
-        """A condition for the part that is a copy, in Fractint's syntax."""
-        beyond_the_axis = f"{coordinate} {'<' if self.first > 0 else '>'} 0"
-        return " && ".join([beyond_the_axis, *self.mirrored_band(coordinate)])
+    def copied_condition(self, coordinate: str) -> str:
+        """Return, in Fractint's syntax, the condition that a coordinate is in the copied part."""
+        operator = "<" if self.first > 0 else ">"
+        beyond_the_axis = f"{coordinate} {operator} 0"
+        return " && ".join([beyond_the_axis, *self.band_conditions(coordinate)])
 
-    def mirrored_band(self, coordinate: str) -> list[str]:
-        """A condition for being no further out than the computed side goes, if any point is."""
-        is_all_mirrored = abs(self.last) <= abs(self.first) * (1 + 2 * _HALF_A_PIXEL)
+    def band_conditions(self, coordinate: str) -> list[str]:
+        """Return the condition that a coordinate is no further from 0 than `first` is, in a list.
+
+        The list is empty if that holds for the whole span.
+        """
+        is_all_mirrored = abs(self.last) <= abs(self.first) * (1 + 2 * _CENTERING_TOLERANCE)
         return [] if is_all_mirrored else [f"abs({coordinate}) <= {abs(self.first)!r}"]
 
 
-_ALL_ACROSS, _ALL_DOWN = Span(-math.inf, math.inf), Span(math.inf, -math.inf)
+_WHOLE_REAL_AXIS = Span(-math.inf, math.inf)
+_WHOLE_IMAG_AXIS = Span(math.inf, -math.inf)
 
 
-def mirroring(symmetry: str, across: Span = _ALL_ACROSS, down: Span = _ALL_DOWN) -> list[str]:
-    """Statements that mirror `pixel` in the axes of a frame, by default the whole plane upright."""
+def mirroring(
+    symmetry: str, real_span: Span = _WHOLE_REAL_AXIS, imag_span: Span = _WHOLE_IMAG_AXIS
+) -> list[str]:
+    """Return statements in Fractint's syntax that move `pixel` from a copied part to its original.
+
+    The spans are the extent of the screen, by default the whole plane upright. There are no
+    statements for a symmetry that is not in SYMMETRIES, or whose axis is off the screen.
+    """
     x, y = "real(pixel)", "imag(pixel)"
     statements = []
-    if symmetry in ("xaxis", "xyaxis") and down.contains_zero:
-        statements.append(f"if ({down.copied(y)}), pixel = conj(pixel), endif")
-    if symmetry in ("yaxis", "xyaxis") and across.contains_zero:
-        statements.append(f"if ({across.copied(x)}), pixel = -conj(pixel), endif")
-    if symmetry == "origin" and across.contains_zero and down.contains_zero:
+    if symmetry in ("xaxis", "xyaxis") and imag_span.contains_zero:
+        statements.append(f"if ({imag_span.copied_condition(y)}), pixel = conj(pixel), endif")
+    if symmetry in ("yaxis", "xyaxis") and real_span.contains_zero:
+        statements.append(f"if ({real_span.copied_condition(x)}), pixel = -conj(pixel), endif")
+    if symmetry == "origin" and real_span.contains_zero and imag_span.contains_zero:
         # A point is a copy only if its opposite is on the screen.
-        narrower_side_first = Span(*sorted(across, key=abs))
-        conditions = [down.copied(y), *narrower_side_first.mirrored_band(x)]
-        statements.append(f"if ({' && '.join(conditions)}), pixel = -pixel, endif")
+        nearer_edge, further_edge = sorted(real_span, key=abs)
+        x_conditions = Span(nearer_edge, further_edge).band_conditions(x)
+        condition = " && ".join([imag_span.copied_condition(y), *x_conditions])
+        statements.append(f"if ({condition}), pixel = -pixel, endif")
     return statements
 
 
 def tag_of(heading: str) -> str:
-    """What is in brackets after a formula's name, such as "xaxis_noparm"; or nothing."""
+    """Return the symmetry tag in a formula's heading, such as "xaxis" for "Name(XAXIS)", or ""."""
     match = re.search(r"\(([^()]*)\)", heading.partition("[")[0])
     return "".join(match[1].lower().split()) if match else ""
 
 
 def tagged_symmetry(tag: str, params: Sequence[complex], settings: FractintSettings) -> str:
-    """The symmetry that a tag asks for, or "none" if its parameters or colouring rule that out."""
+    """Return the symmetry that a tag asks for, or "none" if it has none or is ruled out.
+
+    A tag such as "xaxis_noparm" has a condition on the formula's parameters. Some colourings rule
+    out every tag.
+    """
     symmetry, _, condition = tag.removesuffix("_sym").replace("_sym_", "_").partition("_")
-    is_ruled_out = {
+    is_ruled_out_by_params = {
         "noparm": any(params),
-        "noreal": any(each.real for each in params),
-        "noimag": any(each.imag for each in params),
-    }.get(condition)
-    is_ignored = settings.outside in _MODES_THAT_IGNORE_A_TAG or settings.inside == "fmod"
-    if is_ruled_out or is_ignored or settings.decomp or symmetry in ("", "nosym"):
+        "noreal": any(param.real for param in params),
+        "noimag": any(param.imag for param in params),
+    }.get(condition, False)
+    is_ruled_out_by_coloring = (
+        settings.outside in _OUTSIDE_MODES_IGNORING_TAGS
+        or settings.inside == "fmod"
+        or settings.decomp != 0
+    )
+    if is_ruled_out_by_params or is_ruled_out_by_coloring or symmetry in ("", "nosym"):
         return "none"
     return symmetry

@@ -1,4 +1,9 @@
-"""What the inside and outside modes gather along an orbit, as more variables of its rule."""
+"""The tallies of Fractint's colouring modes, added to a parsed formula as extra variables.
+
+A tally is a number that is gathered along an orbit, such as its closest approach to 0. An "outside"
+mode colours the orbits that end, and an "inside" mode those that do not. Nothing here computes with
+floats: it builds expression nodes (`Term`s) for the formula engine.
+"""
 
 import math
 
@@ -10,38 +15,74 @@ from halfbrot.fractals.language.terms import Term, constant, make_term, variable
 from halfbrot.kernels.engine.operations import Op
 
 INSIDE_MODES_NEEDING_EVERY_STEP = "zmag", "fmod", "atan"
-"""With these inside modes, an orbit must go on even if it is in a cycle."""
+"""The inside modes that depend on the last step, so that an orbit must go on even in a cycle."""
+
+_COUNT = "#count"
+"""The variable for the number of steps so far, as Fractint counts them."""
+_MIN_NORM = "#min norm"
+"""The variable for the smallest |z|^2 so far."""
+_COUNT_AT_MIN_NORM = "#count at min norm"
+_LAST_SMALL_NORM = "#last small norm"
+"""The variable for the latest |z|^2 that was below the setting `proximity`."""
+_PATH_LENGTH = "#path length"
+"""The variable for the total distance that z has moved."""
+
+# The variable that each mode takes as its tally. The other modes have none.
+_OUTSIDE_TALLIES: dict[int | str, str] = {"fmod": _LAST_SMALL_NORM, "tdis": _PATH_LENGTH}
+_INSIDE_TALLIES: dict[int | str, str] = {
+    "fmod": _LAST_SMALL_NORM,
+    "bof60": _MIN_NORM,
+    "bof61": _COUNT_AT_MIN_NORM,
+}
 
 
 def with_tallies(rule: IterationRule, settings: FractintSettings) -> tuple[IterationRule, Term]:
-    """The tally's real part is for an orbit that ends, and leaves out the step that ended it. Its
-    imaginary part is for one that does not."""
+    """Return a rule that also keeps the tallies, and the term for an orbit's final tally.
+
+    That term's real part is the outside mode's tally, which leaves out the step that ended the
+    orbit. Its imaginary part is the inside mode's tally.
+    """
     z = rule.step["z"]
-    norm, least, steps = f.norm(z), variable("#least"), variable("#steps") + 1
-    is_least = f.less(norm, least)
-    stride = f.modulus(z - variable("z"))
-    if settings.lag and settings.type != "julia":  # our first step is their opening, untested
-        stride = make_term(Op.AT_FIRST, 0, stride)
-        rule = IterationRule(
-            rule.start, rule.step | {CONTINUES: make_term(Op.AT_FIRST, 1, rule.step[CONTINUES])}
-        )
-    tallies = {
-        "#least": (math.inf, f.choose(is_least, norm, least)),
-        "#steps": (-settings.lag, steps),
-        "#least at": (0, f.choose(is_least, steps, variable("#least at"))),
-        "#near": (0, f.choose(f.less(norm, settings.proximity), norm, variable("#near"))),
-        "#way": (0, variable("#way") + stride),
-    }
-    for name, (start, step) in tallies.items():
-        rule = rule.with_variable(name, constant(start), step)
+    step_length = f.modulus(z - variable("z"))
+    if settings.lag and settings.type != "julia":
+        # For these types, halfbrot's first step is Fractint's initialisation, which is neither
+        # tested nor measured.
+        step_length = make_term(Op.AT_FIRST, 0, step_length)
+        rule = rule.with_condition(make_term(Op.AT_FIRST, 1, rule.step[CONTINUES]))
+    rule = _with_tally_variables(rule, settings, step_length)
     if settings.inside == "epsiloncross":
-        x, y = (f.at_most(abs(settings.proximity), f.fold(part)) for part in (z, f.flip(z)))
-        rule = IterationRule(
-            rule.start,
-            rule.step | {CONTINUES: f.logical_and(rule.step[CONTINUES], f.logical_and(x, y))},
-        )
-    outside = {"fmod": "#near", "tdis": "#way"}.get(str(settings.outside))
-    inside = {"fmod": "#near", "bof60": "#least", "bof61": "#least at"}.get(str(settings.inside))
-    return rule, make_term(
-        Op.PAIR, variable(outside) if outside else 0, variable_after(inside) if inside else 0
-    )
+        is_clear = _is_clear_of_axes(z, abs(settings.proximity))
+        rule = rule.with_condition(f.logical_and(rule.step[CONTINUES], is_clear))
+
+    outside_name = _OUTSIDE_TALLIES.get(settings.outside)
+    inside_name = _INSIDE_TALLIES.get(settings.inside)
+    outside_tally = variable(outside_name) if outside_name else constant(0)
+    inside_tally = variable_after(inside_name) if inside_name else constant(0)
+    return rule, f.from_real_parts(outside_tally, inside_tally)
+
+
+def _with_tally_variables(
+    rule: IterationRule, settings: FractintSettings, step_length: Term
+) -> IterationRule:
+    """Return a rule with the variables of every mode. The assembler drops those not in use."""
+    norm = f.norm(rule.step["z"])
+    count = variable(_COUNT) + 1
+    is_new_min = f.less(norm, variable(_MIN_NORM))
+    is_small = f.less(norm, settings.proximity)
+    starts_and_steps = {
+        _MIN_NORM: (math.inf, f.choose(is_new_min, norm, variable(_MIN_NORM))),
+        _COUNT: (-settings.lag, count),
+        _COUNT_AT_MIN_NORM: (0, f.choose(is_new_min, count, variable(_COUNT_AT_MIN_NORM))),
+        _LAST_SMALL_NORM: (0, f.choose(is_small, norm, variable(_LAST_SMALL_NORM))),
+        _PATH_LENGTH: (0, variable(_PATH_LENGTH) + step_length),
+    }
+    for name, (start, step) in starts_and_steps.items():
+        rule = rule.with_variable(name, constant(start), step)
+    return rule
+
+
+def _is_clear_of_axes(z: Term, distance: float) -> Term:
+    """Return the condition that z is at least a given distance from both axes."""
+    abs_real = f.fold(z)  # a comparison reads only the real part
+    abs_imag = f.fold(f.flip(z))
+    return f.logical_and(f.at_most(distance, abs_real), f.at_most(distance, abs_imag))

@@ -1,5 +1,9 @@
-"""From the text of a formula to the engine's code.
+"""The compiler that turns the text of a formula into bytecode for the formula engine.
 
-Either syntax is read into a `IterationRule`, which is made of `Term`s. `outcome` adds what a picture needs
-to know of each orbit, and `assembly` gives the terms their registers.
+1. `own_syntax` or `fractint_syntax` parses the text into an `IterationRule`, which has an
+   expression graph of `Term`s for each variable.
+2. `instrumentation` adds what a picture needs of each orbit, such as its smooth count.
+3. `assembly` optimises the expressions, and `register_allocation` makes instructions of them.
+
+`recognition` spots the formulas that need no compiling, because a built-in kernel draws them.
 """

@@ -1,6 +1,8 @@
-"""How terms change with the pixel.
+"""Forward-mode automatic differentiation of a formula's expressions (`Term`s).
 
-A step need not be conformal, so a derivative is always along one direction: a tangent.
+A step need not be conformal: it may take a conjugate or an absolute value. So there is no single
+complex derivative, and each derivative here is a tangent: the change in a value as the pixel moves
+in one direction.
 """
 
 from collections.abc import Callable, Mapping
@@ -15,45 +17,70 @@ from halfbrot.fractals.language.terms import (
 )
 from halfbrot.kernels.engine.operations import Op
 
-_RULES: dict[Op, Callable[[Term, Term, Term], Term]] = {
-    Op.RECIPROCAL: lambda result, a, change: -(result * result * change),
-    Op.FOLD: lambda result, a, change: make_term(Op.SIGNS, change, a),
-    Op.NORM: lambda result, a, change: f.real(f.conj(a) * (change + change)),
-    Op.ABS: lambda result, a, change: f.real(f.conj(a) * change / result),
-    Op.EXP: lambda result, a, change: result * change,
-    Op.LOG: lambda result, a, change: change / a,
-    Op.SIN: lambda result, a, change: f.cos(a) * change,
-    Op.COS: lambda result, a, change: -(f.sin(a) * change),
-    Op.SQRT: lambda result, a, change: change / (result + result),
+_CHAIN_RULES: dict[Op, Callable[[Term, Term, Term], Term]] = {
+    Op.RECIPROCAL: lambda result, a, da: -(result * result * da),
+    Op.FOLD: lambda result, a, da: f.times_signs(da, a),
+    Op.NORM: lambda result, a, da: f.real(f.conj(a) * (da + da)),
+    Op.ABS: lambda result, a, da: f.real(f.conj(a) * da / result),
+    Op.EXP: lambda result, a, da: result * da,
+    Op.LOG: lambda result, a, da: da / a,
+    Op.SIN: lambda result, a, da: f.cos(a) * da,
+    Op.COS: lambda result, a, da: -(f.sin(a) * da),
+    Op.SQRT: lambda result, a, da: da / (result + result),
 }
-_LINEAR = Op.ADD, Op.SUBTRACT, Op.NEGATE, Op.CONJ, Op.FLIP, Op.PAIR
-_NOT_CONFORMAL = Op.CONJ, Op.FLIP, Op.PAIR, Op.FOLD, Op.SIGNS, Op.NORM, Op.ABS
+"""The tangent of each unary operation, from its result, its operand a and a's tangent da."""
+_LINEAR_OPS = Op.ADD, Op.SUBTRACT, Op.NEGATE, Op.CONJ, Op.FLIP, Op.PAIR
+"""The operations whose tangent is the same operation on the tangents of their operands."""
+_NON_CONFORMAL_OPS = Op.CONJ, Op.FLIP, Op.PAIR, Op.FOLD, Op.SIGNS, Op.NORM, Op.ABS
 _ZERO = constant(0)
+"""The tangent of whatever does not change. It is recognised by identity, to drop needless work."""
 
 
-def tangents(roots: Mapping[str, Term], known: Mapping[str, Term]) -> dict[str, Term]:
-    """`known` has those of the variables."""
+def tangents(roots: Mapping[str, Term], variable_tangents: Mapping[str, Term]) -> dict[str, Term]:
+    """Return the tangent of each root, by name, given those of the variables.
 
-    def visit(term: Term, changes: list[Term]) -> Term:
-        if all(change is _ZERO for change in changes):
-            return known.get(term.name, _ZERO)
-        if term.op is Op.ADD and _ZERO in changes:
-            return changes[changes[0] is _ZERO]
-        if term.op in _LINEAR:
-            return make_term(term.op, *changes)
-        if term.op is Op.MULTIPLY:
-            pairs = zip(changes, term.operands[::-1], strict=True)
-            first, *rest = (change * other for change, other in pairs if change is not _ZERO)
-            return first + rest[0] if rest else first
-        if term.op is Op.CHOOSE:
-            return f.choose(term.operands[0], *changes[1:])
-        if term.op is Op.SIGNS:
-            return make_term(Op.SIGNS, changes[0], term.operands[1])
-        return _RULES[term.op](term, term.operands[0], changes[0]) if term.op in _RULES else _ZERO
+    A variable that is not in `variable_tangents` counts as a constant.
+    """
 
-    return visit_bottom_up(roots, visit)
+    def differentiate(term: Term, operand_tangents: list[Term]) -> Term:
+        if not term.operands:
+            return variable_tangents.get(term.name, _ZERO)
+        if all(tangent is _ZERO for tangent in operand_tangents):
+            return _ZERO
+        return _tangent_of_operation(term, operand_tangents)
+
+    return visit_bottom_up(roots, differentiate)
+
+
+def _tangent_of_operation(term: Term, operand_tangents: list[Term]) -> Term:
+    """Return the tangent of an operation, of which at least one operand changes."""
+    if term.op is Op.ADD and _ZERO in operand_tangents:
+        da, db = operand_tangents
+        return db if da is _ZERO else da
+    if term.op in _LINEAR_OPS:
+        return make_term(term.op, *operand_tangents)
+    if term.op is Op.MULTIPLY:
+        a, b = term.operands
+        da, db = operand_tangents
+        if da is _ZERO:
+            return db * a
+        if db is _ZERO:
+            return da * b
+        return da * b + db * a
+    if term.op is Op.CHOOSE:
+        condition = term.operands[0]
+        _, if_true, if_false = operand_tangents
+        return f.choose(condition, if_true, if_false)
+    if term.op is Op.SIGNS:
+        return f.times_signs(operand_tangents[0], term.operands[1])
+    if term.op in _CHAIN_RULES:
+        return _CHAIN_RULES[term.op](term, term.operands[0], operand_tangents[0])
+    return _ZERO  # floor and the comparisons are piecewise constant
 
 
 def is_conformal(roots: list[Term]) -> bool:
-    """If so, the tangent along the imaginary axis is i times that along the real one."""
-    return not any(term.op in _NOT_CONFORMAL for term in topological_order(roots))
+    """Return whether the terms use only operations that have a complex derivative.
+
+    If so, the tangent along the imaginary axis is i times that along the real axis.
+    """
+    return not any(term.op in _NON_CONFORMAL_OPS for term in topological_order(roots))

@@ -1,46 +1,103 @@
-"""Fractint's syntax, `Name { opening: step, test }`, and its arithmetic."""
+"""The parser of Fractint's formula syntax, with the quirks of that program's arithmetic.
+
+A formula is `Name { opening: step, condition }`. The opening is optional, and runs once for each
+pixel. The step repeats for as long as its last statement has a real part other than 0.
+
+    statements   {if_block | expression | "," | line break}
+    if_block     "if" branch {"elseif" branch} ["else" statements] "endif"
+    branch       "(" expression ")" statements
+    expression   {name "="} comparison {("&&" | "||") comparison}
+    comparison   sum {("<" | "<=" | ">" | ">=" | "==" | "!=") sum}
+    sum          product {("+" | "-") product}
+    product      power {("*" | "/") power}
+    power        signed {"^" signed}
+    signed       {"+" | "-"} primary
+    primary      number | name | [function] "(" expression ")" | "|" expression "|"
+"""
 
 import math
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from halfbrot.errors import quoted
 from halfbrot.fractals.language import functions as f
 from halfbrot.fractals.language.fractint_text import DEFAULT_FN_NAMES, IGNORED_TEXT
-from halfbrot.fractals.language.parsing import Parser, Token
+from halfbrot.fractals.language.parsing import END_OF_TEXT, Parser, Token
 from halfbrot.fractals.language.rule import PIXEL, IterationRule
-from halfbrot.fractals.language.terms import Term, constant, make_term, variable
-from halfbrot.kernels.engine.operations import Op
+from halfbrot.fractals.language.terms import Term, constant, variable
 from halfbrot.view import MAX_PARAMS
+
+_RECIPROCAL_OF_ZERO = 1e300 + 1e300j
+_POWER_OF_ZERO_IS_ZERO_SINCE = 1900
+"""The release of Fractint, 19.00, from which 0^x is 0. Before it, 0^x is 1."""
+_NOISE_FACTORS = 12345678.9012 + 9876543.21098j, 8765.4321 - 5432.1987j, 4321.5 + 1234.25j
+_SCREEN_VARIABLES = "scrnpix", "scrnmax", "center", "magxmag", "rotskew"
+"""The predefined variables that describe Fractint's screen, which have no value here."""
+_LAST_VALUE = "#last value"
+"""The name in the scope for the value of the latest statement. In the end it is the condition."""
+_BLOCK_ENDS = END_OF_TEXT, ":", "}"
+_STATEMENT_ENDS = ",", "\n", *_BLOCK_ENDS
+
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?"
+_TOKEN = re.compile(
+    rf"\((?P<real>[-+]?{_NUMBER}),(?P<imag>[-+]?{_NUMBER})\)"  # a complex number, as in (1,-2)
+    rf"|(?P<number>{_NUMBER})"
+    r"|[a-z_][a-z_0-9]*"  # a name
+    r"|[<>=!]=|&&|\|\||.",  # an operator, or any other character
+    re.IGNORECASE | re.DOTALL | re.ASCII,
+)
+_HEADING = re.compile(r"(?:;[^\n]*+|[^;{])*+\{")
+"""All the text up to and including the first brace that is not in a comment."""
 
 
 def _log(z: Term) -> Term:
+    """Return the logarithm as Fractint has it, which is 0 at 0."""
     return f.choose(f.is_zero(z), 0, f.log(z))
 
 
 def _reciprocal(z: Term) -> Term:
-    """A variable that is 0 gives NaN, which ends the orbit as Fractint's 1e300 does."""
+    """Return 1 / z, which for the constant 0 is Fractint's 1e300 + 1e300i.
+
+    A value that turns out to be 0 only along an orbit yields NaN, which ends the orbit just as
+    that huge number would.
+    """
     if z.value is None:
         return f.reciprocal(z)
-    norm = z.value.real * z.value.real + z.value.imag * z.value.imag
-    return constant(complex(z.value.real / norm, -z.value.imag / norm) if norm else 1e300 + 1e300j)
+    x, y = z.value.real, z.value.imag
+    norm = x * x + y * y
+    return constant(complex(x / norm, -y / norm) if norm else _RECIPROCAL_OF_ZERO)
 
 
-def _raised(base: Term, exponent: Term, of_zero: int) -> Term:
-    """Fractint always takes logarithms. Squaring is quicker, where it comes to the same."""
+def _power(base: Term, exponent: Term, power_of_zero: int) -> Term:
+    """Return base^exponent as Fractint has it. `power_of_zero` is the result for a base of 0.
+
+    Fractint always takes logarithms. Repeated squaring is quicker, and is used wherever it comes
+    to the same.
+    """
     whole = f.whole_exponent(exponent)
-    if whole in (0, -1):
-        return _reciprocal(base) if whole else constant(1)
-    if whole is None or (base.value is not None and base.value.real < 0):  # near a branch cut
-        return f.general_power(base, exponent, of_zero)
-    if whole > 0 and not of_zero:
+    if whole == 0:
+        return constant(1)
+    if whole == -1:
+        return _reciprocal(base)
+    is_near_branch_cut = base.value is not None and base.value.real < 0
+    if whole is None or is_near_branch_cut:
+        return f.general_power(base, exponent, if_base_is_zero=power_of_zero)
+    if whole > 0 and power_of_zero == 0:
         return f.whole_power(base, whole)
-    raised = f.whole_power(base if whole > 0 else _reciprocal(base), abs(whole))
-    return f.choose(f.is_zero(base), of_zero, raised)
+    power = f.whole_power(base if whole > 0 else _reciprocal(base), abs(whole))
+    return f.choose(f.is_zero(base), power_of_zero, power)
 
 
 def _acosh(z: Term) -> Term:
     return _log(z + f.sqrt(z * z - 1))
+
+
+def _noise(seed: Term) -> Term:
+    """Return a hash of a value, with each part from 0 to 1. Nearby seeds have unrelated hashes."""
+    for factor in _NOISE_FACTORS:
+        seed = (seed - f.floor(seed)) * factor
+    return seed - f.floor(seed)
 
 
 _FUNCTIONS: dict[str, f.Function] = f.COMMON_FUNCTIONS | {
@@ -55,7 +112,7 @@ _FUNCTIONS: dict[str, f.Function] = f.COMMON_FUNCTIONS | {
     "cotan": lambda z: _reciprocal(f.tan(z)),
     "cotanh": lambda z: _reciprocal(f.tanh(z)),
     "ceil": lambda z: -f.floor(-z),
-    "trunc": lambda z: make_term(Op.SIGNS, f.floor(f.fold(z)), z),
+    "trunc": lambda z: f.times_signs(f.floor(f.fold(z)), z),
     "round": lambda z: f.floor(z + (0.5 + 0.5j)),
     "acosh": _acosh,
     "acos": lambda z: _acosh(z) * -1j,
@@ -63,175 +120,230 @@ _FUNCTIONS: dict[str, f.Function] = f.COMMON_FUNCTIONS | {
     "atanh": lambda z: _log((z + 1) / (1 - z)) * 0.5,
     "srand": lambda z: z,
 }
+"""The functions that a formula can call by their own names."""
 SELECTABLE_FUNCTIONS: dict[str, f.Function] = _FUNCTIONS | {
     "recip": _reciprocal,
     "ident": lambda z: z,
     "zero": lambda z: constant(0),
     "one": lambda z: constant(1),
 }
-"""For fn1 to fn4."""
-_OF_THE_SCREEN = "scrnpix", "scrnmax", "center", "magxmag", "rotskew"
-_ZERO_POWER_IS_ZERO_SINCE = 1900
-_LATEST = "#latest"
-"""The value of the latest statement. The last one is the test."""
-
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?"
-_TOKEN = re.compile(
-    rf"\((?P<real>[-+]?{_NUMBER}),(?P<imag>[-+]?{_NUMBER})\)|(?P<number>{_NUMBER})"
-    r"|[a-z_][a-z_0-9]*|[<>=!]=|&&|\|\||.",
-    re.IGNORECASE | re.DOTALL | re.ASCII,
-)
-_OPENING = re.compile(r"(?:;[^\n]*+|[^;{])*+\{")
-
-
-def _noise(seed: Term) -> Term:
-    """Each part from 0 to 1, and unlike that of a nearby seed."""
-    for factor in (12345678.9012 + 9876543.21098j, 8765.4321 - 5432.1987j, 4321.5 + 1234.25j):
-        seed = (seed - f.floor(seed)) * factor
-    return seed - f.floor(seed)
+"""The functions that fn1 to fn4 can stand for, by name."""
 
 
 def read_fractint(
     text: str,
+    *,
     params: Sequence[complex] = (),
-    choices: Sequence[str] = DEFAULT_FN_NAMES,
+    fn_names: Sequence[str] = DEFAULT_FN_NAMES,
     maxiter: int = 150,
     release: int = 2004,
     first_line: int = 1,
     given: Sequence[str] = (),
 ) -> IterationRule:
-    """`given` has names that will have been assigned, when the text is a part of another."""
-    parser = _FractintParser(text, first_line, choices, release)
-    values = {"pi": math.pi, "e": math.e, "maxit": maxiter, "ismand": 1} | dict.fromkeys(given, 0)
-    parser.scope = {name: constant(value) for name, value in values.items()}
-    parser.scope |= {f"p{n + 1}": constant(value) for n, value in enumerate(params[:MAX_PARAMS])}
-    # Pixels have no parity here. Antialiasing blends these choices, as the eye does a chessboard.
+    """Parse a formula in Fractint's syntax. Raises `ViewError` if it has a mistake.
+
+    - `params` are the values of p1 to p5, and `maxiter` is that of `maxit`.
+    - `fn_names` name the functions that fn1 to fn4 stand for.
+    - `release` is the version of Fractint to imitate: 2004 for 20.04.
+    - `first_line` is the number that error messages give to the first line of the text.
+    - `given` are names to treat as defined, with the value 0. They serve to check a text that will
+      get statements to set them later.
+    """
+    parser = _FractintParser(text, first_line=first_line, fn_names=fn_names, release=release)
+    parser.scope = _predefined_variables(params, maxiter, given)
+    return parser.parse_formula()
+
+
+def _predefined_variables(
+    params: Sequence[complex], maxiter: int, extra_names: Sequence[str]
+) -> dict[str, Term]:
+    """Return the names that have a value before a formula's first statement."""
+    values: dict[str, complex] = {"pi": math.pi, "e": math.e, "maxit": maxiter, "ismand": 1}
+    values |= dict.fromkeys(extra_names, 0)
+    values |= {f"p{n + 1}": value for n, value in enumerate(params[:MAX_PARAMS])}
     pixel = variable(PIXEL)
-    parser.scope |= {"pixel": pixel, "rand": _noise(pixel), "whitesq": f.less(_noise(pixel), 0.5)}
-    return parser.rule()
+    return {name: constant(value) for name, value in values.items()} | {
+        "pixel": pixel,
+        "rand": _noise(pixel),
+        # In Fractint this is 1 on the white squares of a chessboard of pixels. Samples have no
+        # parity here, so it is noise, which antialiasing blends as the eye does the chessboard.
+        "whitesq": f.less(_noise(pixel), 0.5),
+    }
+
+
+def _tokenize(text: str, start: int) -> Iterator[Token]:
+    """Yield the tokens from an index on, in lower case. Spaces are ignored, even within a name."""
+    ignored: set[int] = set()
+    for match in IGNORED_TEXT.finditer(text, start):
+        ignored.update(range(match.start(), match.end()))
+    positions = [index for index in range(start, len(text)) if index not in ignored]
+    stripped_text = "".join(text[index] for index in positions)
+    for match in _TOKEN.finditer(stripped_text):
+        real = match["real"] or match["number"]
+        value = complex(float(real), float(match["imag"] or 0)) if real else None
+        yield Token(match[0].lower(), positions[match.start()], value)
+
+
+class _Branch(NamedTuple):
+    """An `if` or an `elseif`: its condition, and the scope as its statements leave it."""
+
+    condition: Term
+    scope: dict[str, Term]
 
 
 class _FractintParser(Parser):
-    def __init__(self, text: str, first_line: int, choices: Sequence[str], release: int) -> None:
+    """A parser for one formula. The grammar is in the module's docstring."""
+
+    def __init__(
+        self, text: str, *, first_line: int, fn_names: Sequence[str], release: int
+    ) -> None:
         super().__init__(text, first_line)
-        self._choices = {f"fn{n + 1}": name for n, name in enumerate(choices)}
-        self._of_zero = int(release < _ZERO_POWER_IS_ZERO_SINCE)
-        if not (opening := _OPENING.match(text)):
+        self._fn_aliases = {f"fn{n + 1}": name for n, name in enumerate(fn_names)}
+        self._power_of_zero = 1 if release < _POWER_OF_ZERO_IS_ZERO_SINCE else 0
+        heading = _HEADING.match(text)
+        if not heading:
             self.fail("expected '{'", len(text))
-        self.load(self._scan(text, opening.end()))
-        self._assigned = self.assigned_ahead()
+        self.set_tokens(_tokenize(text, heading.end()))
+        self._assigned_names = self.names_assigned_ahead()
 
-    @staticmethod
-    def _scan(text: str, first: int) -> Iterator[Token]:
-        """Spaces count for nothing, even within a name."""
-        unseen = {at for match in IGNORED_TEXT.finditer(text, first) for at in range(*match.span())}
-        places = [at for at in range(first, len(text)) if at not in unseen]
-        for match in _TOKEN.finditer("".join(text[at] for at in places)):
-            real = match["real"] or match["number"]
-            value = complex(float(real), float(match["imag"] or 0)) if real else None
-            yield Token(match[0].lower(), places[match.start()], value)
-
-    def rule(self) -> IterationRule:
+    def parse_formula(self) -> IterationRule:
         if self.has_token_ahead(":"):
-            self._statements(":")
+            self._parse_statements()
             self.expect(":")
         start = self.begin_step("lastsqr", "rand")
-        self.scope |= {_LATEST: constant(0), "rand": _noise(self.scope["rand"])}
-        self._statements("}")
+        self.scope[_LAST_VALUE] = constant(0)
+        self.scope["rand"] = _noise(self.scope["rand"])  # a new value in every step
+        self._parse_statements()
         self.expect("}")
         while self.accept("\n"):
             pass
-        return self.end_step(start, self.scope[_LATEST])
+        return self.end_step(start, continues=self.scope[_LAST_VALUE])
 
-    def _statements(self, *ends: str) -> None:
-        while self.next.text not in (*ends, "", ":", "}"):
+    def _parse_statements(self, *closing_keywords: str) -> None:
+        """Parse statements up to a colon, a closing brace, the end, or one of the keywords."""
+        while self.next_token.text not in (*closing_keywords, *_BLOCK_ENDS):
             if self.accept("if"):
-                self._branches()
+                self._parse_if_block()
             elif not self.accept(",", "\n"):
-                self.scope[_LATEST] = self._expression()
-                if self.next.text not in (",", "\n", "", ":", "}"):
+                self.scope[_LAST_VALUE] = self._parse_expression()
+                if self.next_token.text not in _STATEMENT_ENDS:
                     self.fail_unexpected()
 
-    def _branches(self) -> None:
-        """Every branch is worked out, and each variable then takes its value from the right one."""
-        taken: list[tuple[Term, dict[str, Term]]] = []
+    def _parse_if_block(self) -> None:
+        """Parse what follows an `if`, up to and including its `endif`.
+
+        The formula engine has no jumps. So every branch is computed, and each variable then
+        chooses its value from the first branch whose condition holds.
+        """
         with self.nested():
-            while not taken or self.accept("elseif"):
-                self.scope[_LATEST] = condition = self._bracketed()
-                before = dict(self.scope)
-                self._statements("elseif", "else", "endif")
-                taken.append((condition, self.scope))
-                self.scope = before
+            branches = [self._parse_branch()]
+            while self.accept("elseif"):
+                branches.append(self._parse_branch())
             if self.accept("else"):
-                self._statements("endif")
+                self._parse_statements("endif")
             self.expect("endif")
         zero = constant(0)
-        for condition, scope in reversed(taken):
+        for condition, if_true in reversed(branches):
+            if_false = self.scope
             self.scope = {
-                name: f.choose(condition, scope.get(name, zero), self.scope.get(name, zero))
-                for name in self.scope | scope
+                name: f.choose(condition, if_true.get(name, zero), if_false.get(name, zero))
+                for name in if_false | if_true
             }
 
-    def _bracketed(self, opening: str = "(", closing: str = ")") -> Term:
-        self.expect(opening)
-        value = self._expression()
-        self.expect(closing)
+    def _parse_branch(self) -> _Branch:
+        """Parse a condition and its statements, and leave the scope as if they had been skipped."""
+        condition = self._parse_enclosed("(", ")")
+        self.scope[_LAST_VALUE] = condition
+        scope_if_skipped = dict(self.scope)
+        self._parse_statements("elseif", "else", "endif")
+        branch = _Branch(condition, self.scope)
+        self.scope = scope_if_skipped
+        return branch
+
+    def _parse_enclosed(self, left: str, right: str) -> Term:
+        """Parse an expression between two delimiters."""
+        self.expect(left)
+        value = self._parse_expression()
+        self.expect(right)
         return value
 
-    def _expression(self) -> Term:
+    def _parse_expression(self) -> Term:
+        """Parse an expression, and assign it to any names before it, as in a = b = 1.
+
+        The operators && and || have the same precedence.
+        """
         with self.nested():
             targets = []
-            while self.is_assignment:
-                targets.append(self.pop().text)
-                self.pop()
-            value = self._comparison()
-            while sign := self.accept("&&", "||"):
-                value = (f.logical_and if sign == "&&" else f.logical_or)(value, self._comparison())
+            while self.is_at_assignment:
+                targets.append(self.consume().text)
+                self.expect("=")
+            value = self._parse_comparison()
+            while operator := self.accept("&&", "||"):
+                combine = f.logical_and if operator == "&&" else f.logical_or
+                value = combine(value, self._parse_comparison())
         self.scope |= dict.fromkeys(targets, value)
         return value
 
-    def _comparison(self) -> Term:
-        value = self.sum()
-        while sign := self.accept(*f.COMPARISONS):
-            value = f.COMPARISONS[sign](value, self.sum())
+    def _parse_comparison(self) -> Term:
+        value = self.parse_sum()
+        while operator := self.accept(*f.COMPARISONS):
+            value = f.COMPARISONS[operator](value, self.parse_sum())
         return value
 
-    def product(self) -> Term:
-        total = self._power()
-        while sign := self.accept("*", "/"):
-            total *= self._power() if sign == "*" else _reciprocal(self._power())
-        return total
+    def parse_product(self) -> Term:
+        product = self._parse_power()
+        while operator := self.accept("*", "/"):
+            operand = self._parse_power()
+            product *= operand if operator == "*" else _reciprocal(operand)
+        return product
 
-    def _power(self) -> Term:
-        """From left to right, and after any minus sign."""
-        value = self._signed()
+    def _parse_power(self) -> Term:
+        """Parse a value with any powers. a^b^c is (a^b)^c, and -z^2 is (-z)^2."""
+        value = self._parse_signed()
         while self.accept("^"):
-            value = _raised(value, self._signed(), self._of_zero)
+            value = _power(value, self._parse_signed(), self._power_of_zero)
         return value
 
-    def _signed(self) -> Term:
-        negations = 0
+    def _parse_signed(self) -> Term:
+        """Parse a value with any number of signs before it."""
+        is_negative = False
         while sign := self.accept("-", "+"):
-            negations += sign == "-"
-        return -self._value() if negations % 2 else self._value()
+            if sign == "-":
+                is_negative = not is_negative
+        value = self._parse_primary()
+        return -value if is_negative else value
 
-    def _value(self) -> Term:
-        if self.next.value is not None:
-            return self.literal()
-        if self.next.text in ("(", "|"):
-            return self._bracketed() if self.next.text == "(" else f.norm(self._bracketed("|", "|"))
-        name, position, _ = self.next
-        if not name.isidentifier() or name in ("if", "elseif", "else", "endif"):
+    def _parse_primary(self) -> Term:
+        """Parse a number, a variable, a call, or an expression in brackets or between bars."""
+        token = self.next_token
+        if token.value is not None:
+            return self.parse_literal()
+        if token.text == "(":
+            return self._parse_enclosed("(", ")")
+        if token.text == "|":
+            return f.norm(self._parse_enclosed("|", "|"))  # Fractint's |z| is the squared modulus
+        if not token.text.isidentifier() or token.text in ("if", "elseif", "else", "endif"):
             self.fail_unexpected()
-        self.pop()
-        is_pair = self.next.text.startswith("(") and self.next.value is not None
-        if self.next.text != "(" and not is_pair:
-            if name in _OF_THE_SCREEN and name not in (*self._assigned, *self.scope):
-                self.fail(f"{name}, which depends on the screen, is not supported", position)
-            return self.scope.get(name, constant(0))
-        if name not in _FUNCTIONS and name not in self._choices:
-            self.fail(f"unknown function {quoted(name)}", position)
-        name, operand = self._choices.get(name, name), self._value()
+        self.consume()
+        # In sin(1,2), the brackets and all that they hold are one token: a complex number.
+        is_call = self.next_token.text.startswith("(")
+        if not is_call:
+            return self._variable_value(token)
+        if token.text not in _FUNCTIONS and token.text not in self._fn_aliases:
+            self.fail(f"unknown function {quoted(token.text)}", token.position)
+        return self._call(token.text, self._parse_primary())
+
+    def _variable_value(self, token: Token) -> Term:
+        """Return the present value of the variable that a token names, or 0 if it has none."""
+        name = token.text
+        is_defined = name in self._assigned_names or name in self.scope
+        if name in _SCREEN_VARIABLES and not is_defined:
+            self.fail(f"{name}, which depends on the screen, is not supported", token.position)
+        return self.scope.get(name, constant(0))
+
+    def _call(self, name: str, argument: Term) -> Term:
+        """Return the result of a function. As in Fractint, `sqr` also sets `lastsqr`."""
+        name = self._fn_aliases.get(name, name)
         if name == "sqr":
-            self.scope["lastsqr"] = f.norm(operand)
-        return SELECTABLE_FUNCTIONS[name](operand)
+            self.scope["lastsqr"] = f.norm(argument)
+        return SELECTABLE_FUNCTIONS[name](argument)

@@ -1,148 +1,250 @@
-"""What a picture needs to know of an orbit, as more variables and the terms of an ending."""
+"""Adding to a parsed formula the code that computes what a picture needs of each orbit.
+
+That is the fraction of the smooth count, and on request a derivative and an orbit statistic
+(stripes or a trap). What must be followed along the orbit becomes extra variables. The rest is
+computed once, in the epilogue, from the variables before and after the orbit's last step.
+
+Nothing here computes with floats: it builds expression nodes (`Term`s). "Norm" means |z|^2.
+"""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from halfbrot.fractals.language import functions as f
 from halfbrot.fractals.language.assembly import OrbitProgram, variable_after
+from halfbrot.fractals.language.bailout import BailoutTest, bailout_tests
 from halfbrot.fractals.language.derivative import is_conformal, tangents
 from halfbrot.fractals.language.rule import CONTINUES, PIXEL, IterationRule
-from halfbrot.fractals.language.terms import Term, constant, make_term, variable
+from halfbrot.fractals.language.terms import Term, constant, variable
 from halfbrot.kernels.engine.bytecode import GRADIENT, LAST_Z, NORM, ORBIT_STAT, TALLY
-from halfbrot.kernels.engine.operations import Op
 from halfbrot.kernels.escape.batch import STRIPES, TRAP_WIDTH, Outputs
 from halfbrot.kernels.escape.iteration import Formula
 
-_STRIPES_KEPT, _TRAP_KEPT = 0.85, 0.96
-"""Of an orbit's past, at each step. So only its tail counts, as for the built-in formulas."""
-_HUGE = 1e300
-_MOST_GAUGES = 4
+_STAT = "#stat"
+"""The name of the variable that holds the orbit statistic so far."""
+# The share of a statistic that survives each step. As in the built-in kernels, only an orbit's
+# last steps count.
+_STRIPES_DECAY = 0.85
+_TRAP_DECAY = 0.96
+_STRIPE_WEIGHT = 0.35 * math.sqrt(1 - _STRIPES_DECAY**2)
+"""The weight of each step's stripe, which gives as much contrast as the built-in kernels do."""
+_MAX_DIFFERENTIABLE_SIZE = 1e150
+"""The size beyond which a value counts as having overflowed, and its derivative is not used."""
 
 
-class BailoutTest(NamedTuple):
-    """An orbit goes on while the norm of this stays on one side of an edge."""
+class _FinalSizes(NamedTuple):
+    """The `BailoutTest.size` on each side of an orbit's last step, and the limit that it passed."""
 
-    term: Term
-    edge: float
-    is_escape: bool
-
-    def size(self, value: Term) -> Term:
-        """Which rises to the end, either way."""
-        return f.norm(value) if self.is_escape else f.real(f.reciprocal(f.norm(value)))
-
-    @property
-    def max_size(self) -> float:
-        return self.edge if self.is_escape else 1 / self.edge
-
-
-def bailout_tests(rule: IterationRule) -> list[BailoutTest]:
-    """The parts of the test that compare a size with a constant. Counts are smoothed by them."""
-    return list(_gauges(rule.step[CONTINUES], _MOST_GAUGES))
-
-
-def _gauges(test: Term, depth: int) -> Iterator[BailoutTest]:
-    if test.op is Op.CHOOSE and test.operands[2].value == 0 and depth:  # both of two
-        for each in test.operands[:2]:
-            yield from _gauges(each, depth - 1)
-    elif test.op in (Op.LESS, Op.AT_MOST):
-        is_escape = test.operands[0].value is None
-        size, edge = test.operands[:: 1 if is_escape else -1]
-        if edge.value is not None and 1e-150 < (most := edge.value.real) < 1e150:
-            term = size.operands[0] if size.op in (Op.NORM, Op.ABS) else f.real(size)
-            yield BailoutTest(term, most if size.op is Op.NORM else most * most, is_escape)
+    before: Term
+    after: Term
+    limit: Term
 
 
 def instrument(
     rule: IterationRule, formula: Formula, outputs: Outputs, tally: Term
 ) -> OrbitProgram:
-    """`tally` is in terms of the rule's variables, before and `variable_after` the last step."""
-    watched = [name for name in rule.dependencies_of(CONTINUES, "z") if name != PIXEL]
-    gauges: dict[str, BailoutTest] = {}
-    for gauge in bailout_tests(rule):
-        name = next((name for name, term in rule.step.items() if term is gauge.term), "")
-        if not name:
-            name = f"#gauge {len(gauges)}"
-            rule = rule.with_variable(name, constant(not gauge.is_escape), gauge.term)
-        gauges[name] = gauge
+    """Return the program that iterates a rule, and computes the wanted outputs of each orbit.
+
+    `formula` supplies the bailout, and says whether to detect cycles. `tally` is the result for
+    Fractint's colourings. It may read the rule's variables as they are before the last step, and
+    through `variable_after` as they are after it.
+    """
+    state_variables = [name for name in rule.dependencies_of(CONTINUES, "z") if name != PIXEL]
+    rule, tests = _with_tested_values(rule)
     if outputs.tail_stat:
-        rule = rule.with_variable("#tail", constant(0), _tail(outputs.tail_stat, rule.step["z"]))
-    stages = OrbitProgram(
-        rule.start, rule.first, rule.later, {}, watched if formula.shortcuts else None
+        update = _next_stripes if outputs.tail_stat == STRIPES else _next_trap
+        rule = rule.with_variable(_STAT, constant(0), update(rule.step["z"]))
+    program = OrbitProgram(
+        start=rule.start,
+        first_step=rule.first_step,
+        later_step=rule.later_step,
+        results={},
+        cycle_variables=state_variables if formula.shortcuts else None,
     )
 
-    # The gauge that ended the orbit. With none, counts stay whole.
-    size_before = size = greatest = constant(4)
-    for index, (name, gauge) in enumerate(gauges.items()):
-        ours = (
-            gauge.size(variable(name)),
-            gauge.size(variable_after(name)),
-            constant(gauge.max_size),
-        )
-        is_not_it = f.at_most(*ours[1:]) if index else constant(0)
-        theirs = size_before, size, greatest
-        size_before, size, greatest = (
-            f.choose(is_not_it, *pair) for pair in zip(theirs, ours, strict=True)
-        )
-    overshoot = _overshoot(size_before, size, greatest)
+    # The smooth count is later derived from a norm, as if the step were z^2 + c. So report the norm
+    # that such an orbit would have with the same overshoot: log(norm) doubles in each of its steps.
+    sizes = _final_sizes(tests)
+    overshoot = _overshoot(sizes)
     log_norm = f.exp(overshoot * math.log(2)) * math.log(formula.bailout**2)
     norm = f.exp(log_norm)
-    ending = {NORM: norm, ORBIT_STAT: constant(0), LAST_Z: variable_after("z"), TALLY: tally}
-    if outputs.tail_stat:
-        tail = variable_after("#tail") + (variable("#tail") - variable_after("#tail")) * overshoot
-        ending[ORBIT_STAT] = _within(tail + 0.5 if outputs.tail_stat == STRIPES else tail, 1)
+    results = {
+        NORM: norm,
+        ORBIT_STAT: _final_stat(outputs.tail_stat, overshoot) if outputs.tail_stat else constant(0),
+        LAST_Z: variable_after("z"),
+        TALLY: tally,
+    }
     if outputs.derivative:
-        stages, known = _with_tangents(stages, watched)
-        # If the last size has overflowed, the one before it tells much the same.
-        size = f.choose(f.less(size, 1e150), size, size_before)
-        gradient = make_term(Op.PAIR, *(tangents({"": size}, each)[""] for each in known))
-        # Scaled to give the same distance with the norm that stands in for the size.
-        ending[GRADIENT] = gradient / size * (norm * log_norm * 0.5 / f.log(size + 1))
-    return stages._replace(ending=ending)
+        program, tangents_by_axis = _with_tangents(program, state_variables)
+        results[GRADIENT] = _norm_gradient(sizes, tangents_by_axis, norm=norm, log_norm=log_norm)
+    return program._replace(results=results)
 
 
-def _within(value: Term, most: float) -> Term:
-    """NaN gives the most."""
-    return f.choose(f.less(value, most), f.choose(f.less(value, 0), 0, value), most)
+# The smooth count.
 
 
-def _overshoot(before: Term, size: Term, greatest: Term) -> Term:
-    """The share of the last step that lay beyond the edge, on a scale that suits any growth."""
-    low, edge, high = (
-        f.log(f.log(each + 1) + 1)
-        for each in (f.choose(f.less(before, greatest), before, greatest), greatest, size)
-    )
-    return f.choose(f.at_most(size, greatest), 0, _within(1 - (edge - low) / (high - low), 1))
+def _with_tested_values(rule: IterationRule) -> tuple[IterationRule, dict[str, BailoutTest]]:
+    """Keep the value of each bailout test in a variable, so that the epilogue can read it.
+
+    Return the rule with any new variables, and the tests by the names of their variables.
+    """
+    tests: dict[str, BailoutTest] = {}
+    for test in bailout_tests(rule):
+        name = next((name for name, term in rule.step.items() if term is test.term), None)
+        if name is None:
+            name = f"#tested {len(tests)}"
+            start = constant(0 if test.is_escape else 1)  # convergence takes its reciprocal
+            rule = rule.with_variable(name, start, test.term)
+        tests[name] = test
+    return rule, tests
 
 
-def _tail(kind: int, z: Term) -> Term:
-    so_far = variable("#tail")
-    if kind == STRIPES:  # sin(6 arg z), with as much contrast as the built-in formulas get
-        turn = z * z / f.norm(z)
-        stripe = f.imag(turn * turn * turn) * (0.35 * math.sqrt(1 - _STRIPES_KEPT**2))
-        return so_far * _STRIPES_KEPT + f.choose(f.less(f.norm(stripe), 1), stripe, 0)
-    x, y = f.real(f.fold(z)), f.imag(f.fold(z))
-    glow = constant(TRAP_WIDTH) / (f.choose(f.less(x, y), x, y) + TRAP_WIDTH)
-    return f.choose(f.less(so_far * _TRAP_KEPT, glow), glow, so_far * _TRAP_KEPT)
+def _final_sizes(tests: dict[str, BailoutTest]) -> _FinalSizes:
+    """Return the sizes for the test that ended the orbit: the last to fail, or else the first."""
+    if not tests:
+        any_size = constant(4)  # equal sizes make no overshoot, so counts stay whole
+        return _FinalSizes(before=any_size, after=any_size, limit=any_size)
+    candidates = [
+        _FinalSizes(
+            before=test.size(variable(name)),
+            after=test.size(variable_after(name)),
+            limit=constant(test.max_size),
+        )
+        for name, test in tests.items()
+    ]
+    chosen = candidates[0]
+    for candidate in candidates[1:]:
+        has_passed = f.at_most(candidate.after, candidate.limit)
+        chosen = _FinalSizes(
+            before=f.choose(has_passed, chosen.before, candidate.before),
+            after=f.choose(has_passed, chosen.after, candidate.after),
+            limit=f.choose(has_passed, chosen.limit, candidate.limit),
+        )
+    return chosen
+
+
+def _overshoot(sizes: _FinalSizes) -> Term:
+    """Return the fraction of the last step, from 0 to 1, that lay beyond the limit.
+
+    Sizes are compared on a log-log scale, which suits any rate of growth.
+    """
+    before = _log_log(_minimum(sizes.before, sizes.limit))
+    limit = _log_log(sizes.limit)
+    after = _log_log(sizes.after)
+    fraction_within = (limit - before) / (after - before)
+    return f.choose(f.at_most(sizes.after, sizes.limit), 0, _clamp_to_unit(1 - fraction_within))
+
+
+def _log_log(size: Term) -> Term:
+    return f.log(f.log(size + 1) + 1)
+
+
+def _minimum(a: Term, b: Term) -> Term:
+    """Return whichever value has the smaller real part, or b if either is NaN."""
+    return f.choose(f.less(a, b), a, b)
+
+
+def _clamp_to_unit(value: Term) -> Term:
+    """Return a value limited to the range from 0 to 1. NaN becomes 1."""
+    return f.choose(f.less(value, 1), f.choose(f.less(value, 0), 0, value), 1)
+
+
+# Orbit statistics.
+
+
+def _next_stripes(z: Term) -> Term:
+    """Return the stripe statistic after a step to z: a decaying sum of sin(6 arg z)."""
+    doubled_angle = z * z / f.norm(z)  # exp(2i arg z)
+    stripe = f.imag(doubled_angle * doubled_angle * doubled_angle) * _STRIPE_WEIGHT
+    is_number = f.less(f.norm(stripe), 1)  # false for NaN, as at z = 0
+    return variable(_STAT) * _STRIPES_DECAY + f.choose(is_number, stripe, 0)
+
+
+def _next_trap(z: Term) -> Term:
+    """Return the trap statistic after a step to z: a decaying maximum of nearness to an axis."""
+    distance_to_axes = _minimum(f.real(f.fold(z)), f.imag(f.fold(z)))
+    nearness = constant(TRAP_WIDTH) / (distance_to_axes + TRAP_WIDTH)
+    decayed = variable(_STAT) * _TRAP_DECAY
+    return f.choose(f.less(decayed, nearness), nearness, decayed)
+
+
+def _final_stat(kind: int, overshoot: Term) -> Term:
+    """Return the statistic from 0 to 1, interpolated to where the last step crossed the limit."""
+    before = variable(_STAT)
+    after = variable_after(_STAT)
+    stat = after + (before - after) * overshoot
+    if kind == STRIPES:
+        stat += 0.5  # a sum of sines is centred on 0
+    return _clamp_to_unit(stat)
+
+
+# Derivatives.
 
 
 def _with_tangents(
-    stages: OrbitProgram, watched: list[str]
+    program: OrbitProgram, state_variables: list[str]
 ) -> tuple[OrbitProgram, list[dict[str, Term]]]:
-    """Also, for each axis, the tangents of all that an ending can read."""
-    names, known = list(stages.start), []
-    start, first, later = (dict(stage) for stage in stages[:3])
-    terms = [stage[name] for stage in (start, later) for name in watched]
-    conformal = watched if is_conformal(terms) else []
+    """Add variables for the tangents: the derivatives of each variable as the pixel moves.
+
+    Return the new program, and a table for the real and for the imaginary axis. Each table has the
+    tangent along that axis of every variable that the epilogue can read, by the variable's name.
+    `state_variables` are those that decide the orbit's future.
+    """
+    names = list(program.start)
+    start = dict(program.start)
+    first_step = dict(program.first_step)
+    later_step = dict(program.later_step)
+    state_terms = [stage[name] for stage in (start, later_step) for name in state_variables]
+    conformal_names = state_variables if is_conformal(state_terms) else []
+
+    tangents_by_axis = []
     for axis in (1, 1j):
-        found = {PIXEL: constant(axis)}
-        for name in names:
-            is_turned = axis == 1j and name in conformal
-            for read in (variable, variable_after):
-                tangent = read(f"{name} along {1 if is_turned else axis}")
-                found[read(name).name] = tangent * 1j if is_turned else tangent
-        for stage in (start, first, later):
-            changes = tangents({name: stage[name] for name in names}, found)
-            stage |= {f"{name} along {axis}": change for name, change in changes.items()}
-        known.append(found)
-    return stages._replace(start=start, first=first, later=later), known
+        variable_tangents = _variable_tangents(names, axis, conformal_names)
+        for stage in (start, first_step, later_step):
+            values = {name: stage[name] for name in names}
+            for name, tangent in tangents(values, variable_tangents).items():
+                stage[_tangent_name(name, axis)] = tangent
+        tangents_by_axis.append(variable_tangents)
+    program = program._replace(start=start, first_step=first_step, later_step=later_step)
+    return program, tangents_by_axis
+
+
+def _variable_tangents(
+    names: list[str], axis: complex, conformal_names: list[str]
+) -> dict[str, Term]:
+    """Return the terms that read each variable's tangent along an axis, before and after a step.
+
+    For a variable in `conformal_names`, the tangent along i is i times that along 1. Its own
+    variable for that tangent is then never read, and the assembler drops it.
+    """
+    variable_tangents = {PIXEL: constant(axis)}
+    for name in names:
+        for read in (variable, variable_after):
+            if axis == 1j and name in conformal_names:
+                tangent = read(_tangent_name(name, axis=1)) * 1j
+            else:
+                tangent = read(_tangent_name(name, axis))
+            variable_tangents[read(name).name] = tangent
+    return variable_tangents
+
+
+def _tangent_name(name: str, axis: complex) -> str:
+    return f"{name} along {axis}"
+
+
+def _norm_gradient(
+    sizes: _FinalSizes, tangents_by_axis: list[dict[str, Term]], *, norm: Term, log_norm: Term
+) -> Term:
+    """Return the gradient of norm / 2 over the plane, as d/d(re) + i d/d(im).
+
+    `norm` is reported in place of the final size. So the size's gradient is rescaled, to yield the
+    same distance estimate with that norm.
+    """
+    # If the last size has overflowed, the one before it tells much the same.
+    size = f.choose(f.less(sizes.after, _MAX_DIFFERENTIABLE_SIZE), sizes.after, sizes.before)
+    along_real, along_imag = (
+        tangents({"size": size}, variable_tangents)["size"]
+        for variable_tangents in tangents_by_axis
+    )
+    size_gradient = f.from_real_parts(along_real, along_imag)
+    return size_gradient / size * (norm * log_norm * 0.5 / f.log(size + 1))

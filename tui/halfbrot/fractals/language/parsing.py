@@ -1,7 +1,8 @@
-"""What the parsers share: tokens, limits, and errors that say where they are.
+"""What the parsers of the two formula syntaxes share: tokens, size limits and error positions.
 
 Formulas arrive in other people's files. Their text is never executed: all that can come of it is
-terms. A parser keeps the term that each variable has so far, so no tree of the syntax is needed.
+expression nodes (`Term`s). A parser keeps the expression that each variable has so far, and
+substitutes it wherever the variable is read, so no syntax tree is needed.
 """
 
 import contextlib
@@ -15,115 +16,161 @@ from halfbrot.fractals.language.rule import CONTINUES, IterationRule
 from halfbrot.fractals.language.terms import Term, constant, topological_order, variable
 from halfbrot.view import ViewError
 
+# The limits on the size of a formula. The length is in characters.
 MAX_LENGTH = 16_000
 MAX_NESTING = 64
 MAX_VARIABLES = 256
 MAX_OPERATIONS = 4000
-_MAX_NUMBER = 1e308
+_MAX_LITERAL = 1e308
+
+END_OF_TEXT = ""
+"""The text of the token that follows the last real one."""
 
 
 class Token(NamedTuple):
+    """A name, a number or a symbol of a formula."""
+
     text: str
     position: int
+    """The index of the token's first character in the formula's text."""
     value: complex | None = None
-    """Of a number."""
-
-
-def check_length(text: str) -> None:
-    if len(text) > MAX_LENGTH:
-        problem = f"longer than the limit of {MAX_LENGTH:,} characters"
-        raise ViewError("formula", problem, MAX_LENGTH)
+    """The value of a numeric literal; None for any other token."""
 
 
 class Parser(ABC):
-    """Recursive descent. Each method reads its part of the text, and gives the term for it."""
+    """The base of a recursive-descent parser that turns a formula into an `IterationRule`.
+
+    Each `parse_` method consumes the tokens of one construct. A subclass calls `set_tokens`, parses
+    the statements that run once, calls `begin_step`, parses those that repeat, and calls
+    `end_step`. A mistake in the formula raises `ViewError`.
+    """
 
     def __init__(self, text: str, first_line: int = 1) -> None:
-        check_length(text)
-        self._text, self._first_line = text, first_line
+        """`first_line` is the number that error messages give to the first line of the text."""
+        if len(text) > MAX_LENGTH:
+            problem = f"longer than the limit of {MAX_LENGTH:,} characters"
+            raise ViewError("formula", problem, MAX_LENGTH)
+        self._text = text
+        self._first_line = first_line
         self._tokens: list[Token] = []
+        """The tokens that are not yet consumed, in reverse order, so that the next is last."""
         self._nesting = 0
         self.scope: dict[str, Term] = {}
+        """The expression that each name stands for, at the point that parsing has got to."""
 
-    def load(self, tokens: Iterable[Token]) -> None:
-        self._tokens = [Token("", len(self._text)), *list(tokens)[::-1]]
+    # Errors.
 
     def fail(self, problem: str, position: int | None = None, advice: str = "") -> NoReturn:
-        position = self.next.position if position is None else position
+        """Raise `ViewError` with the line and column of a position, by default the next token's.
+
+        `advice` is added to the end of the message as it is.
+        """
+        if position is None:
+            position = self.next_token.position
         line = self._first_line + self._text.count("\n", 0, position)
         column = position - self._text.rfind("\n", 0, position)
         raise ViewError("formula", f"{problem} at line {line}, column {column}{advice}", position)
 
     def fail_unexpected(self) -> NoReturn:
-        text = self.next.text
+        """Raise `ViewError` because the next token cannot come here."""
+        text = self.next_token.text
         self.fail(f"unexpected {quoted(text)}" if text.strip() else "expected a value")
-
-    @property
-    def next(self) -> Token:
-        return self._tokens[-1]
-
-    @property
-    def is_assignment(self) -> bool:
-        return self.next.text.isidentifier() and self._tokens[-2].text == "="
-
-    def pop(self) -> Token:
-        return self._tokens.pop()
-
-    def accept(self, *texts: str) -> str | None:
-        return self.pop().text if self.next.text in texts else None
-
-    def expect(self, text: str) -> None:
-        if not self.accept(text):
-            self.fail(f"expected {quoted(text)}")
-
-    def has_token_ahead(self, text: str) -> bool:
-        return any(token.text == text for token in self._tokens)
-
-    def literal(self) -> Term:
-        _, position, value = self.pop()
-        assert value is not None
-        if max(abs(value.real), abs(value.imag)) > _MAX_NUMBER:
-            self.fail("too large a number", position)
-        return constant(value)
 
     @contextlib.contextmanager
     def nested(self) -> Iterator[None]:
+        """Count one more depth of nesting for a `with` block, and fail if that is too deep."""
         if self._nesting > MAX_NESTING:
             self.fail(f"nested deeper than the limit of {MAX_NESTING}")
         self._nesting += 1
         yield
         self._nesting -= 1
 
-    def sum(self) -> Term:
-        total = self.product()
-        while sign := self.accept("+", "-"):
-            total = total + self.product() if sign == "+" else total - self.product()
-        return total
+    # Tokens.
 
-    @abstractmethod
-    def product(self) -> Term: ...
+    def set_tokens(self, tokens: Iterable[Token]) -> None:
+        self._tokens = [*tokens, Token(END_OF_TEXT, len(self._text))]
+        self._tokens.reverse()
 
-    def assigned_ahead(self) -> list[str]:
-        names: dict[str, None] = {}
-        for token, sign in itertools.pairwise(self._tokens[::-1]):
-            if sign.text == "=" and token.text.isidentifier():
+    @property
+    def next_token(self) -> Token:
+        """The next token, which is left unconsumed."""
+        return self._tokens[-1]
+
+    @property
+    def is_at_assignment(self) -> bool:
+        """Whether the next two tokens are a name and "="."""
+        return self.next_token.text.isidentifier() and self._tokens[-2].text == "="
+
+    def consume(self) -> Token:
+        """Move past the next token, and return it."""
+        return self._tokens.pop()
+
+    def accept(self, *texts: str) -> str | None:
+        """Consume the next token and return its text if it is one of these; else return None."""
+        return self.consume().text if self.next_token.text in texts else None
+
+    def expect(self, text: str) -> None:
+        """Consume the next token, and fail unless it has this text."""
+        if not self.accept(text):
+            self.fail(f"expected {quoted(text)}")
+
+    def has_token_ahead(self, text: str) -> bool:
+        """Return whether a token with this text comes anywhere in the rest of the formula."""
+        return any(token.text == text for token in self._tokens)
+
+    def names_assigned_ahead(self) -> list[str]:
+        """Return the names that the rest of the formula assigns to. Fail if there are too many."""
+        names: dict[str, None] = {}  # an ordered set
+        for token, following in itertools.pairwise(reversed(self._tokens)):
+            if following.text == "=" and token.text.isidentifier():
                 names[token.text] = None
                 if len(names) > MAX_VARIABLES:
                     self.fail(f"more variables than the limit of {MAX_VARIABLES}", token.position)
         return list(names)
 
-    def begin_step(self, *changing: str) -> dict[str, Term]:
-        """From here on, what the step may change is a variable. Gives their values so far."""
-        names = "z", *changing, *self.assigned_ahead()
+    # The grammar that both syntaxes have.
+
+    def parse_literal(self) -> Term:
+        """Parse the next token, which must be a number."""
+        _, position, value = self.consume()
+        assert value is not None
+        if max(abs(value.real), abs(value.imag)) > _MAX_LITERAL:
+            self.fail("too large a number", position)
+        return constant(value)
+
+    def parse_sum(self) -> Term:
+        """Parse one or more products with + or - between them."""
+        total = self.parse_product()
+        while operator := self.accept("+", "-"):
+            operand = self.parse_product()
+            total = total + operand if operator == "+" else total - operand
+        return total
+
+    @abstractmethod
+    def parse_product(self) -> Term:
+        """Parse one or more factors that are multiplied or divided."""
+
+    def begin_step(self, *implicitly_assigned: str) -> dict[str, Term]:
+        """Turn each name that the step may change into a variable, and return its initial value.
+
+        Those names are z, the ones that the rest of the text assigns to, and `implicitly_assigned`.
+        A name that has no value yet starts at 0.
+        """
+        names = ["z", *implicitly_assigned, *self.names_assigned_ahead()]
         start = {name: self.scope.get(name, constant(0)) for name in names}
         self.scope |= {name: variable(name) for name in start}
         return start
 
-    def end_step(self, start: dict[str, Term], going: Term) -> IterationRule:
-        if self.next.text:
+    def end_step(self, start: dict[str, Term], continues: Term) -> IterationRule:
+        """Check that the text has ended and is within the limits, and return its rule.
+
+        `start` is the result of `begin_step`. `continues` is the condition for an orbit to go on.
+        """
+        if self.next_token.text != END_OF_TEXT:
             self.fail_unexpected()
-        step = {name: self.scope[name] for name in start} | {CONTINUES: going}
+        step = {name: self.scope[name] for name in start} | {CONTINUES: continues}
         terms = topological_order([*start.values(), *step.values()])
-        if sum(bool(term.operands) for term in terms) > MAX_OPERATIONS:
+        operations = [term for term in terms if term.operands]
+        if len(operations) > MAX_OPERATIONS:
             raise ViewError("formula", f"more operations than the limit of {MAX_OPERATIONS:,}")
         return IterationRule(start, step)

@@ -1,4 +1,4 @@
-"""`IterationRule`: what a formula does, whichever syntax it was written in."""
+"""`IterationRule`: a parsed formula, in the same form whichever syntax it was written in."""
 
 import functools
 import itertools
@@ -17,52 +17,75 @@ from halfbrot.fractals.language.terms import (
 )
 from halfbrot.kernels.engine.operations import Op, complex_from_parts, parts_of
 
-# No name in a formula can be like these.
-PIXEL, CONTINUES = "#pixel", "#going"
+# The compiler's own variables begin with "#", which no name in a formula can.
+PIXEL = "#pixel"
+"""The name of the read-only variable that holds the point of the plane that is being drawn."""
+CONTINUES = "#continues"
+"""The name of a step's condition for the orbit to go on. It holds if its real part is not 0."""
 
 
 @dataclass(frozen=True, eq=False)
 class IterationRule:
+    """The start and the step of an orbit, as an expression (a `Term`) for each variable."""
+
     start: dict[str, Term]
-    """Each variable that changes, in terms of the variable PIXEL. One of them is z."""
+    """The initial value of each variable that changes, in terms of PIXEL. One of them is z."""
     step: dict[str, Term]
-    """Their next values, in terms of themselves too. GOING is whether the orbit then goes on."""
+    """The next value of each variable, in terms of PIXEL and the values before the step.
+
+    It also has the entry CONTINUES. Where the first step differs from the rest, an `Op.AT_FIRST`
+    term holds both versions.
+    """
 
     def with_variable(self, name: str, start: Term, step: Term) -> "IterationRule":
+        """Return a copy with one more variable, given its initial value and its next value."""
         return IterationRule(self.start | {name: start}, self.step | {name: step})
 
-    @functools.cached_property
-    def first(self) -> dict[str, Term]:
-        """The first step, in terms of PIXEL."""
-        return self._unrolled(self.start, 0)
+    def with_condition(self, continues: Term) -> "IterationRule":
+        """Return a copy with another condition for the orbit to go on."""
+        return IterationRule(self.start, self.step | {CONTINUES: continues})
 
     @functools.cached_property
-    def later(self) -> dict[str, Term]:
-        """Any other step."""
-        return self._unrolled({}, 1)
+    def first_step(self) -> dict[str, Term]:
+        """The value of each variable after an orbit's first step, in terms of PIXEL alone."""
+        return self._specialized_step(is_first=True)
 
-    def _unrolled(self, known: dict[str, Term], choice: int) -> dict[str, Term]:
-        def visit(term: Term, operands: list[Term]) -> Term:
+    @functools.cached_property
+    def later_step(self) -> dict[str, Term]:
+        """The next value of each variable, in every step of an orbit but the first."""
+        return self._specialized_step(is_first=False)
+
+    def _specialized_step(self, *, is_first: bool) -> dict[str, Term]:
+        """Return the step without `Op.AT_FIRST`. The first step also gets the initial values."""
+        substitutions = self.start if is_first else {}
+
+        def specialize(term: Term, operands: list[Term]) -> Term:
             if term.op is Op.AT_FIRST:
-                return operands[choice]
-            return make_term(term.op, *operands) if operands else known.get(term.name, term)
+                in_first_step, in_later_steps = operands
+                return in_first_step if is_first else in_later_steps
+            if operands:
+                return make_term(term.op, *operands)
+            return substitutions.get(term.name, term)
 
-        return visit_bottom_up(self.step, visit)
+        return visit_bottom_up(self.step, specialize)
 
     def dependencies_of(self, *names: str) -> list[str]:
-        """The variables on which these depend in the long run, and PIXEL if they depend on that."""
-        found: dict[str, None] = {}
+        """Return the variables that feed into the named ones over any number of later steps.
+
+        PIXEL is among them if one of those steps reads it.
+        """
+        found: dict[str, None] = {}  # an ordered set
         pending = list(names)
         while pending:
-            read = variables_in(self.later[name] for name in pending if name != PIXEL)
+            read = variables_in(self.later_step[name] for name in pending if name != PIXEL)
             pending = [name for name in read if name not in found]
             found |= dict.fromkeys(pending)
         return list(found)
 
     @property
     def has_memory(self) -> bool:
-        """Whether the next z takes more to find than z and the pixel."""
-        return bool({*self.dependencies_of("z")} - {"z", PIXEL})
+        """Whether the next z depends on any variable besides z and the pixel."""
+        return any(name not in ("z", PIXEL) for name in self.dependencies_of("z"))
 
     @property
     def step_uses_the_pixel(self) -> bool:
@@ -71,25 +94,30 @@ class IterationRule:
 
     @property
     def iterates_anything(self) -> bool:
-        """Whether the test that ends an orbit depends on any variable that changes."""
-        return self.dependencies_of(CONTINUES) not in ([], [PIXEL])
+        """Whether the condition that ends an orbit depends on any variable that changes."""
+        return any(name != PIXEL for name in self.dependencies_of(CONTINUES))
 
     @property
     def depends_on_the_pixel(self) -> bool:
-        """Whether the test that ends an orbit can come out otherwise for another pixel."""
+        """Whether the condition that ends an orbit can differ from one pixel to another."""
         tested = self.dependencies_of(CONTINUES)
         return PIXEL in tested or bool(variables_in(self.start[name] for name in tested))
 
     def next_z(self, z: Any, pixel: Any) -> Any:
-        """For a rule with no memory, on numbers or arrays."""
-        found = evaluate({"z": self.later["z"]}, {"z": parts_of(z), PIXEL: parts_of(pixel)})
-        return complex_from_parts(found["z"]) + np.zeros_like(z)
+        """Return the next z, for complex numbers or arrays. The rule must have no memory."""
+        values = evaluate({"z": self.later_step["z"]}, {"z": parts_of(z), PIXEL: parts_of(pixel)})
+        return complex_from_parts(values["z"]) + np.zeros_like(z)  # a constant gets z's shape
 
     def orbit(self, pixel: Any) -> Iterator[tuple[Any, Any]]:
-        """Each z from z_0 on, and whether it passed the test. It has no end."""
-        place, zeros = {PIXEL: parts_of(pixel)}, np.zeros(np.shape(pixel))
-        state = evaluate(self.start, place)
-        yield complex_from_parts(state["z"]) + zeros, zeros == 0
-        for step in itertools.chain([self.first], itertools.repeat(self.later)):
-            state = evaluate(step, state | place)
-            yield complex_from_parts(state["z"]) + zeros, abs(state[CONTINUES][0]) > zeros
+        """Yield each z from z_0 on, without end, and whether the orbit goes on from there.
+
+        `pixel` is a complex number or an array of them, and both results have its shape.
+        """
+        inputs = {PIXEL: parts_of(pixel)}
+        zeros = np.zeros(np.shape(pixel))  # broadcasts constants to the shape of `pixel`
+        state = evaluate(self.start, inputs)
+        yield complex_from_parts(state["z"]) + zeros, zeros == 0  # z_0 is never tested
+        for step in itertools.chain([self.first_step], itertools.repeat(self.later_step)):
+            state = evaluate(step, state | inputs)
+            condition, _ = state[CONTINUES]
+            yield complex_from_parts(state["z"]) + zeros, abs(condition) > zeros
