@@ -19,6 +19,7 @@ DIMENSIONS = {"cantor": 0.6309, "koch": 1.2619, "sierpinski": 1.5850, "dragon": 
 
 
 def plotted(size=SIZE, passes=None, **options):
+    """Return the plot of a view, after some passes or else all of them."""
     plot = backend_for(scene(size, **options)).new_plot()
     for _ in range(passes or plot.passes):
         plot.advance(Job(), ignore_progress)
@@ -26,15 +27,16 @@ def plotted(size=SIZE, passes=None, **options):
 
 
 def drawn(plot):
+    """Return the subpixels in which a figure is drawn."""
     return ~np.isnan(plot.image().hues)
 
 
-def near(mask):
+def dilated(mask):
     return ~eroded(~mask)
 
 
 @pytest.mark.parametrize("name", FIGURES)
-def test_the_maps_have_the_known_dimension_and_stay_within_reach(name):
+def test_the_maps_have_the_known_dimension_and_stay_within_their_radius(name):
     figure = FIGURES[name]
     (scale,) = {round(abs(end - start), 12) for start, end in figure.copies}
     assert math.log(len(figure.copies), 1 / scale) == pytest.approx(DIMENSIONS[name], abs=1e-4)
@@ -50,8 +52,8 @@ def test_a_figure_is_drawn_where_its_points_are(name):
     positions = plot.grid.positions(SelfSimilar.outline(name)) * 2
     expected = np.zeros((40, 40), bool)
     expected[positions.imag.astype(int), positions.real.astype(int)] = True
-    assert not (expected & ~near(drawn(plot))).any()
-    assert not (drawn(plot) & ~near(expected)).any()
+    assert not (expected & ~dilated(drawn(plot))).any()
+    assert not (drawn(plot) & ~dilated(expected)).any()
 
 
 @pytest.mark.parametrize(
@@ -93,11 +95,11 @@ def test_box_counting_finds_the_known_dimensions(options, known, size):
 )
 def test_inverse_iteration_fills_the_whole_outline(options):
     plot = plotted(method="inverse", **options)
-    place = {"center": plot.grid.center, "zoom": scene(**options).zoom, "iterations": 3000}
-    inside = escape_counts(View(**options | place), (2 * SIZE.width, 2 * SIZE.height)) < 0
+    framing = {"center": plot.grid.center, "zoom": scene(**options).zoom, "iterations": 3000}
+    inside = escape_counts(View(**options | framing), (2 * SIZE.width, 2 * SIZE.height)) < 0
     edge = inside & ~eroded(inside)
     assert edge.any()
-    assert np.mean(near(drawn(plot))[edge]) > 0.98
+    assert np.mean(dilated(drawn(plot))[edge]) > 0.98
     assert np.mean(drawn(plot)[eroded(eroded(inside))]) < 0.02
 
 
@@ -122,7 +124,7 @@ def test_the_bifurcation_diagram_doubles_its_period(c, branches):
 
 
 def plain_buddhabrot(grid, limit, samples=2_000_000):
-    """Uniform c, every orbit followed in full."""
+    """Return the density by brute force: uniform values of c, each orbit followed in full."""
     c = np.random.default_rng(0).uniform(-2, 2, (samples, 2)) @ [1, 1j]
     z, orbits, alive = c, [], np.arange(samples)
     for _ in range(limit):
@@ -135,10 +137,11 @@ def plain_buddhabrot(grid, limit, samples=2_000_000):
     return np.histogram2d(at.imag, at.real, [np.arange(n + 1) for n in grid.size[::-1]])[0]
 
 
-@pytest.mark.parametrize("place", [{}, {"center": "-0.3,0.6", "zoom": 5}])
-def test_importance_sampling_gives_the_true_buddhabrot(place):
-    plot = plotted(Size(24, 16), passes=20, fractal="buddhabrot", iterations=100, **place)
-    ours, true = plot._histograms.sum(axis=0)[..., 0], plain_buddhabrot(plot.grid, 100)
+@pytest.mark.parametrize("framing", [{}, {"center": "-0.3,0.6", "zoom": 5}])
+def test_importance_sampling_gives_the_true_buddhabrot(framing):
+    plot = plotted(Size(24, 16), passes=20, fractal="buddhabrot", iterations=100, **framing)
+    ours = plot._histograms.sum(axis=0)[..., 0]
+    true = plain_buddhabrot(plot.grid, 100)
     assert np.abs(ours / ours.sum() - true / true.sum()).sum() < 0.05
 
 

@@ -1,1 +1,1 @@
-"""The pictures that are made by plotting points."""
+"""The pictures that are made by plotting points, such as the Buddhabrot."""

@@ -1,4 +1,9 @@
-"""`Plot`: the base of the pictures that are made by plotting points, in passes."""
+"""`Plot`: the base of the pictures that are made by plotting points, in passes.
+
+A plot is either a density, which counts the points that land in each pixel (the Buddhabrot, the
+bifurcation diagram), or a figure, which is a set of points drawn as thin lines (the Koch snowflake,
+a Julia set by inverse iteration).
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -16,45 +21,60 @@ from halfbrot.kernels.job import Job, ProgressCallback
 from halfbrot.kernels.plots.target import PlotTarget
 from halfbrot.view import MAX_ITERATIONS
 
-_TALLY_BYTES = 2**27
-"""For the threads' own copies of a density."""
+_MAX_HISTOGRAM_BYTES = 2**27
+"""The memory for all the threads' histograms together. A large picture gets fewer threads."""
 
 
 class DensityImage(NamedTuple):
+    """The picture of a density, before a theme colours it."""
+
     brightness: Floats
-    """From 0 to 1, of shape (height, width, 1), or (height, width, 3) for red, green and blue."""
+    """Values from 0 to 1, of shape (height, width, 1), or (height, width, 3) for RGB."""
 
 
 class LineImage(NamedTuple):
+    """The picture of a figure, before a theme colours it. Each pixel is a square of subpixels."""
+
     hues: Floats
-    """From 0 to 1, and NaN where nothing is drawn."""
+    """Each subpixel's position on the theme's colours, from 0 to 1; NaN where nothing is drawn."""
     fineness: int
-    """Each pixel is this many hues across."""
+    """The number of subpixels along each side of a pixel."""
 
 
 class Plot(ABC):
+    """One picture that is being made by plotting points.
+
+    Call `advance` once for each of its `passes`. After any of them, `image` returns the picture so
+    far. The class attributes describe the kind of plot.
+    """
+
     KERNEL: ClassVar[Kernel]
+    """The compiled function that plots the points."""
     HAS_ORBITS: ClassVar[bool] = True
-    """Whether its points come from orbits of z^p + c, which the inspector can show."""
+    """Whether the points come from orbits of z^p + c, which the inspector can show."""
     IS_FIGURE: ClassVar[bool] = False
-    """Whether it is a set of points, and not a density."""
+    """Whether the plot is a set of points, and not a density."""
     SUPPORTED_OPTIONS: ClassVar[tuple[str, ...]] = ()
-    """The view's options about the iteration that apply to it."""
+    """The names of the view's options about the iteration that apply, such as "power"."""
     MAX_ITERATION_LIMIT: ClassVar[int] = MAX_ITERATIONS
     DEPTH_LIMIT: ClassVar[DepthLimit | None] = None
-    """A zoom at which it stops before 64-bit arithmetic does, and why."""
+    """The deepest zoom and the reason for it; None to go as deep as 64-bit arithmetic does."""
 
     passes = 1
+    """The number of passes that complete the picture."""
     limit: int | None = None
-    """Its iteration limit, if it has one."""
+    """The iteration limit in use; None for a plot that has none."""
 
     def __init__(self, name: str, formula: Formula, grid: Grid, iterations: int | None) -> None:
-        self.name, self.formula, self.grid = name, formula, grid
+        """`name` is the fractal's. `iterations` is the view's limit, or None for the default."""
+        self.name = name
+        self.formula = formula
+        self.grid = grid
         self.passes_done = 0
 
     @classmethod
     def outline(cls, name: str) -> Complexes | None:
-        """Points to fit in the window, or None for those of the formula's escape-time picture."""
+        """Return points that the opening view must hold, or None to frame it as for escape time."""
         return None
 
     @classmethod
@@ -72,48 +92,63 @@ class Plot(ABC):
         raise NotImplementedError(f"{self.name} cannot be traced")
 
     def advance(self, job: Job, on_progress: ProgressCallback) -> None:
+        """Run the next pass, after waiting for the kernel to load if it has not."""
         job.load(frozenset({self.KERNEL}))
         self._run_pass(job, on_progress)
         self.passes_done += 1
 
     @abstractmethod
     def _run_pass(self, job: Job, on_progress: ProgressCallback) -> None:
-        """Do one pass."""
+        """Plot the points of one pass. A pass that is cancelled may be run again."""
 
     @abstractmethod
     def image(self) -> DensityImage | LineImage:
-        """What has been plotted so far."""
+        """Return what has been plotted so far."""
 
     def figure(self) -> Mask | None:
-        """For a set of points, the pixels that it meets."""
+        """Return the pixels in which anything of a figure is drawn so far; None for a density."""
         image = self.image()
         if isinstance(image, DensityImage):
             return None
         width, height = self.grid.size
-        hues = image.hues.reshape(height, image.fineness, width, -1)
+        subpixels = image.fineness
+        hues = image.hues.reshape(height, subpixels, width, subpixels)
         return np.asarray(np.isfinite(hues).any(axis=1).any(axis=-1))
 
 
-def plot_target(grid: Grid, fineness: int = 1) -> PlotTarget:
-    """The grid as a kernel aims at it, with each pixel divided `fineness` times each way."""
-    pitch = float(grid.pitch) / fineness
-    width, height = (side * fineness for side in grid.size)
-    real_step, imag_step = (
-        complex(*grid.orientation.to_screen(*axis)).conjugate() / pitch
-        for axis in ((1.0, 0.0), (0.0, 1.0))
+def plot_target(grid: Grid, subpixels: int = 1) -> PlotTarget:
+    """Return a grid in the form that the plotting kernels take.
+
+    Each of the grid's pixels becomes a square of the target's pixels, `subpixels` on a side.
+    """
+    orientation = grid.orientation
+    pitch = float(grid.pitch) / subpixels
+    width = grid.size.width * subpixels
+    height = grid.size.height * subpixels
+
+    def in_pixels(re: float, im: float) -> complex:
+        """Return a step in the plane as columns + i rows. Rows count downwards."""
+        right, up = orientation.to_screen(re, im)
+        return complex(right, -up) / pitch
+
+    diagonal = math.hypot(width * orientation.pixel_aspect, height)
+    return PlotTarget(
+        center=complex(grid.center),
+        pitch=pitch,
+        real_step=in_pixels(1.0, 0.0),
+        imag_step=in_pixels(0.0, 1.0),
+        width=width,
+        height=height,
+        radius=pitch * orientation.max_stretch * diagonal / 2,
     )
-    radius = (
-        pitch
-        * grid.orientation.max_stretch
-        * math.hypot(width * grid.orientation.pixel_aspect, height)
-        / 2
-    )
-    return PlotTarget(complex(grid.center), pitch, real_step, imag_step, width, height, radius)
 
 
-def new_histograms(grid: Grid, channels: int, threads: int) -> Ints:
-    """Empty densities, one for each thread that there is memory for."""
+def new_histograms(grid: Grid, *, channels: int, threads: int) -> Ints:
+    """Return an empty histogram for each thread, as an array (thread, height, width, channel).
+
+    There are fewer than `threads` if so many would take too much memory, but at least one.
+    """
     shape = grid.size.height, grid.size.width, channels
-    return np.zeros(
-        (min(threads, max(1, _TALLY_BYTES // (8 * math.prod(shape)))), *shape), np.int64
-    )
+    bytes_each = np.dtype(np.int64).itemsize * math.prod(shape)
+    count = min(threads, max(1, _MAX_HISTOGRAM_BYTES // bytes_each))
+    return np.zeros((count, *shape), np.int64)

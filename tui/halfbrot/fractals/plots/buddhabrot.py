@@ -1,4 +1,8 @@
-"""The Buddhabrot and the Nebulabrot: where the orbits of escaping points go."""
+"""The Buddhabrot and the Nebulabrot: the density of the points that escaping orbits visit.
+
+The values of c are picked by Metropolis sampling, in many independent Markov chains, so that even a
+close view finds the orbits that pass through it.
+"""
 
 import functools
 from decimal import Decimal
@@ -14,41 +18,65 @@ from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Job, ProgressCallback
 from halfbrot.kernels.runtime.threads import shared_counter, usable_cores
 
-_CHAINS = 128
-"""Fixed, like the seed, so that a picture is the same on any number of cores."""
+# The number of chains and the seed are fixed, so that a picture is the same on any number of cores.
+_CHAIN_COUNT = 128
 _SEED = 1993
-_LONE_PEAK = 1.2
-# In iterations.
+_INITIAL_C = 4 + 0j
+"""The c at which every chain starts. It has already escaped, so its orbit plots nothing."""
+
+# Work is counted in iterations. More of it gives a picture less noise, and takes longer.
 _WORK_PER_PIXEL = 40_000
-_LEAST_WORK, _MOST_WORK = 2e8, 5e9
-_LEAST_WORK_PER_CHAIN = 16_000
+_LEAST_WORK = 2e8
+"""The lower bound on the work for a whole picture."""
+_MOST_WORK = 5e9
+"""The upper bound on the work for a whole picture."""
+_MIN_CHAIN_WORK_PER_PASS = 16_000
+_MIN_CHAIN_ORBITS_PER_PASS = 6
+"""In each pass, a chain has work enough for this many orbits of the greatest length."""
+
+# The densities that are drawn as black and as white, as quantiles of each channel.
+_BLACK_QUANTILE = 0.02
+_WHITE_QUANTILE = 0.998
+_BLACK_POINT_FACTOR = 0.9
+"""The black point as a fraction of the density at its quantile, so that haze is not quite black."""
+_GAMMA = 1.2
+_MAX_PEAK_RATIO = 1.2
+"""The greatest density that a pixel keeps, as a multiple of that of its densest neighbour."""
 
 
 class Buddhabrot(Plot):
+    """The density of escaping orbits, in one channel. Each pass takes every chain further."""
+
     KERNEL = Kernel.BUDDHABROT
     SUPPORTED_OPTIONS = "iterations", "power"
     MAX_ITERATION_LIMIT = 1_000_000
     DEPTH_LIMIT = DepthLimit(Decimal(10_000), "too few orbits pass through a smaller view")
     DEFAULT_ITERATION_LIMIT = 1000
     CHANNEL_LIMIT_DIVISORS: tuple[int, ...] = (1,)
-    """Each channel's limit is the iteration limit divided by one of these."""
+    """One number for each colour channel, which counts the orbits that escape within the iteration
+    limit divided by that number."""
 
     def __init__(self, name: str, formula: Formula, grid: Grid, iterations: int | None) -> None:
         super().__init__(name, formula, grid, iterations)
         self.limit = iterations or self.DEFAULT_ITERATION_LIMIT
-        self._limits = np.array(
-            [self.limit // divisor for divisor in self.CHANNEL_LIMIT_DIVISORS], np.int64
+        channel_limits = [self.limit // divisor for divisor in self.CHANNEL_LIMIT_DIVISORS]
+        self._channel_limits = np.array(channel_limits, np.int64)
+        self._histograms = new_histograms(
+            grid, channels=len(channel_limits), threads=usable_cores()
         )
-        self._work = max(_LEAST_WORK_PER_CHAIN, 6 * self.limit)
-        work = np.clip(
-            _WORK_PER_PIXEL * grid.size.width * grid.size.height, _LEAST_WORK, _MOST_WORK
+
+        self._chain_work_per_pass = max(
+            _MIN_CHAIN_WORK_PER_PASS, _MIN_CHAIN_ORBITS_PER_PASS * self.limit
         )
-        self.passes = max(1, int(work / (self._work * _CHAINS)))
-        self._histograms = new_histograms(grid, len(self._limits), usable_cores())
-        self._seeds = np.random.default_rng(_SEED).integers(2**63, size=_CHAINS)
-        self._places = np.full(_CHAINS, 4 + 0j)  # whose orbit is empty
-        self._claimed = shared_counter()
-        """The chains that have had their turn in this pass, which may have been cancelled."""
+        pixels = grid.size.width * grid.size.height
+        total_work = np.clip(_WORK_PER_PIXEL * pixels, _LEAST_WORK, _MOST_WORK)
+        self.passes = max(1, int(total_work / (self._chain_work_per_pass * _CHAIN_COUNT)))
+
+        # The state of each chain, which the kernel updates.
+        self._chain_c_values = np.full(_CHAIN_COUNT, _INITIAL_C)
+        self._chain_seeds = np.random.default_rng(_SEED).integers(2**63, size=_CHAIN_COUNT)
+        self._next_chain = shared_counter()
+        """The next chain to run in this pass. A cancelled pass resumes from it."""
 
     @classmethod
     def outline(cls, name: str) -> Complexes:
@@ -57,39 +85,62 @@ class Buddhabrot(Plot):
     def _run_pass(self, job: Job, on_progress: ProgressCallback) -> None:
         from halfbrot.kernels.plots.metropolis import sample_orbits
 
-        target, chains = plot_target(self.grid), (self._places, self._seeds)
-        arguments = target, self.formula.power, self._limits, *chains, self._work, self._claimed
-        job.run(
-            [functools.partial(sample_orbits, t.ravel(), *arguments) for t in self._histograms],
-            on_progress,
+        shared_arguments = (
+            plot_target(self.grid),
+            self.formula.power,
+            self._channel_limits,
+            self._chain_c_values,
+            self._chain_seeds,
+            self._chain_work_per_pass,
+            self._next_chain,
         )
-        self._claimed = shared_counter()
+        calls = [
+            functools.partial(sample_orbits, histogram.ravel(), *shared_arguments)
+            for histogram in self._histograms
+        ]
+        job.run(calls, on_progress)
+        self._next_chain = shared_counter()
 
     def image(self) -> DensityImage:
-        density = _without_grain(self._histograms.sum(axis=0).astype(np.float32))
-        low, high = np.quantile(density, [0.02, 0.998], axis=(0, 1))
-        low *= 0.9  # a close view is all haze, and only its contrast tells
-        return DensityImage(((density - low) / np.maximum(high - low, 1)).clip(0, 1) ** 1.2)
-
-
-def _without_grain(density: Floats) -> Floats:
-    """Lee's filter: detail is kept as far as it stands out from the noise, which most pixels show.
-
-    First, a pixel far above all its neighbours is cut down: one orbit has hit it again and again.
-    """
-    density = np.minimum(density, _LONE_PEAK * functools.reduce(np.maximum, _neighbours(density)))
-    mean = (density + sum(_neighbours(density))) / 9
-    squares = (density - mean) ** 2
-    variance = (squares + sum(_neighbours(squares))) / 9
-    noise = 2 * np.median(variance[::3, ::3], axis=(0, 1))
-    return np.asarray(mean + (density - mean) * (1 - noise / np.maximum(variance, noise + 1)))
-
-
-def _neighbours(values: Floats) -> list[Floats]:
-    padded, (height, width, _) = np.pad(values, ((1, 1), (1, 1), (0, 0)), "reflect"), values.shape
-    return [padded[y:, x:][:height, :width] for y, x in np.ndindex(3, 3) if (y, x) != (1, 1)]
+        density = self._histograms.sum(axis=0).astype(np.float32)
+        density = _lee_filter(_without_lone_peaks(density))
+        # Black is not at density 0, because a close view is all haze and only its contrast shows.
+        black, white = np.quantile(density, [_BLACK_QUANTILE, _WHITE_QUANTILE], axis=(0, 1))
+        black *= _BLACK_POINT_FACTOR
+        brightness = (density - black) / np.maximum(white - black, 1)
+        return DensityImage(brightness.clip(0, 1) ** _GAMMA)
 
 
 class Nebulabrot(Buddhabrot):
+    """Three Buddhabrots with different iteration limits, as red, green and blue."""
+
     DEFAULT_ITERATION_LIMIT = 5000
     CHANNEL_LIMIT_DIVISORS = (1, 10, 100)
+
+
+def _without_lone_peaks(density: Floats) -> Floats:
+    """Lower each pixel that is far above all its neighbours: one orbit hit it again and again."""
+    densest_neighbor = functools.reduce(np.maximum, _neighbors(density))
+    return np.asarray(np.minimum(density, _MAX_PEAK_RATIO * densest_neighbor))
+
+
+def _lee_filter(density: Floats) -> Floats:
+    """Apply the Lee filter, which blurs each pixel unless its detail stands out from the noise."""
+    mean = _mean_3x3(density)
+    variance = _mean_3x3((density - mean) ** 2)
+    # Most pixels show only noise, so the median over a sample of them measures it.
+    noise = 2 * np.median(variance[::3, ::3], axis=(0, 1))
+    detail_kept = 1 - noise / np.maximum(variance, noise + 1)
+    return np.asarray(mean + (density - mean) * detail_kept)
+
+
+def _mean_3x3(image: Floats) -> Floats:
+    """Return the mean of each pixel and its eight neighbours."""
+    return (image + sum(_neighbors(image))) / 9
+
+
+def _neighbors(image: Floats) -> list[Floats]:
+    """Return an image (height, width, channel) shifted by a pixel in each of eight directions."""
+    height, width, _ = image.shape
+    padded = np.pad(image, ((1, 1), (1, 1), (0, 0)), "reflect")
+    return [padded[y : y + height, x : x + width] for y, x in np.ndindex(3, 3) if (y, x) != (1, 1)]

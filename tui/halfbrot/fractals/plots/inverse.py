@@ -1,7 +1,17 @@
-"""Julia sets by modified inverse iteration."""
+"""Julia sets of z^p + c, drawn by modified inverse iteration.
+
+The preimages of a point of the set lie in the set and fill it out. The kernel walks the tree of
+preimages, counts its visits to each cell of a grid over the whole set, and prunes a branch at a
+cell that has had enough.
+
+Almost none of those points would fall in a close view. So a disc round the view is first iterated
+forward until it is large. Points that land in the last of this chain of discs are then carried back
+along the chain, into the view.
+"""
 
 import cmath
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,67 +22,114 @@ from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Job, ProgressCallback
 from halfbrot.kernels.plots.target import DiscChain, PlotTarget
 
-_FINENESS = 2
-_MOST_CELLS = 8192
-"""Along each side of the grid that counts visits."""
-_EFFORTS = ((1, 8), (2, 64), (4, 255))
-"""For each pass: cells to a pixel, and visits to a cell. Tight spirals need the later ones."""
-_MOST_VISITS = 2e8
-"""To all cells together, were the set to fill them."""
-_LONGEST_TRAIL = 2000
-_LARGE = 0.25
-"""The radius at which a disc ends the trail, as a share of the set's."""
+
+class _PassEffort(NamedTuple):
+    """The thoroughness of one pass."""
+
+    cells_per_subpixel: int
+    """The resolution of the grid that counts visits, along each side."""
+    max_visits: int
+    """The number of visits to a cell after which branches end there."""
+
+
+_PASS_EFFORTS = (
+    _PassEffort(cells_per_subpixel=1, max_visits=8),
+    _PassEffort(cells_per_subpixel=2, max_visits=64),
+    _PassEffort(cells_per_subpixel=4, max_visits=255),
+)
+"""The effort of each pass in turn. Tight spirals need the later ones."""
+_SUBPIXELS = 2
+"""The number of subpixels along each side of a pixel, for antialiasing."""
+# The bounds on the number of cells along each side of the grid that counts visits.
+_MIN_CELLS_ACROSS = 256
+_MAX_CELLS_ACROSS = 8192
+_MAX_TOTAL_VISITS = 2e8
+"""The budget of visits to all cells together, were the set to fill them."""
+
+_MAX_DISCS = 2000
+_LAST_DISC_FRACTION = 0.25
+"""The radius at which a disc is large enough to end the chain, as a fraction of the set's."""
+_RIM_POINTS = 32
+_RIM_MARGIN = 1.1
+"""The factor by which a disc is enlarged, to hold the rim between the points that are followed."""
 
 
 def fixed_points(c: complex, power: int) -> list[complex]:
-    """The roots of z^power - z + c, from the smallest to the largest."""
-    if power == 2:  # exact even at the double root
+    """Return the roots of z^power - z + c, from the smallest modulus to the largest."""
+    if power == 2:  # the quadratic formula is exact even at the double root
         return [(1 + sign * cmath.sqrt(1 - 4 * c)) / 2 for sign in (-1, 1)]
-    return sorted(map(complex, np.roots([1, *[0] * (power - 2), -1, c])), key=abs)
+    coefficients = [1] + [0] * (power - 2) + [-1, c]
+    return sorted(map(complex, np.roots(coefficients)), key=abs)
 
 
 class InverseJulia(Plot):
+    """A Julia set as a figure. Each pass walks the tree of preimages afresh, more thoroughly."""
+
     KERNEL = Kernel.INVERSE_JULIA
     IS_FIGURE = True
-    passes = len(_EFFORTS)
+    passes = len(_PASS_EFFORTS)
 
     def __init__(self, name: str, formula: Formula, grid: Grid, iterations: int | None) -> None:
         super().__init__(name, formula, grid, iterations)
-        self._hues = np.full((grid.size.height * _FINENESS, grid.size.width * _FINENESS), np.nan)
+        self._hues = np.full((grid.size.height * _SUBPIXELS, grid.size.width * _SUBPIXELS), np.nan)
 
     def _run_pass(self, job: Job, on_progress: ProgressCallback) -> None:
         from halfbrot.kernels.plots.preimages import walk_preimages
 
-        c, power = self.formula.julia, self.formula.power
-        target = plot_target(self.grid, _FINENESS)
-        extent = 1 + abs(c) ** (1 / power)  # no point of the set lies further from 0
-        trail = self._trail(target, extent)
-        cells_per_pixel, max_visits = _EFFORTS[self.passes_done]
-        pixel = target.pitch * trail.radii[-1] / trail.radii[0]  # as the trail enlarges it
-        cells = int(np.clip(cells_per_pixel * 2 * extent / pixel, 256, _MOST_CELLS))
-        max_visits = int(np.clip(_MOST_VISITS / cells**2, _EFFORTS[0][1], max_visits))
-        pitch = 2 * extent / cells
-        whole = PlotTarget(0j, pitch, 1 / pitch + 0j, 1j / pitch, cells, cells, extent)
-        # The most repelling fixed point is in the set.
-        seed = fixed_points(c, power)[-1]
+        c = self.formula.julia
+        power = self.formula.power
+        set_radius = 1 + abs(c) ** (1 / power)  # no point of the set lies further from 0
+        target = plot_target(self.grid, _SUBPIXELS)
+        discs = self._disc_chain(target, set_radius)
 
-        arguments = self._hues.ravel(), target, whole, trail, c, power, seed, max_visits
+        effort = _PASS_EFFORTS[self.passes_done]
+        pitch_in_last_disc = target.pitch * discs.radii[-1] / discs.radii[0]
+        cells_wanted = effort.cells_per_subpixel * 2 * set_radius / pitch_in_last_disc
+        cells_across = int(np.clip(cells_wanted, _MIN_CELLS_ACROSS, _MAX_CELLS_ACROSS))
+        affordable_visits = _MAX_TOTAL_VISITS / cells_across**2
+        max_visits = int(np.clip(affordable_visits, _PASS_EFFORTS[0].max_visits, effort.max_visits))
+        visit_grid = _square_target(set_radius, cells_across)
+        root = fixed_points(c, power)[-1]  # the most repelling fixed point is in the set
+
+        arguments = self._hues.ravel(), target, visit_grid, discs, c, power, root, max_visits
         job.run([partial(walk_preimages, *arguments)], on_progress)
 
     def image(self) -> LineImage:
-        return LineImage(self._hues, _FINENESS)
+        return LineImage(self._hues, _SUBPIXELS)
 
-    def _trail(self, target: PlotTarget, extent: float) -> DiscChain:
-        """The image of a disc lies within that of its rim, so following the rim bounds it."""
-        rim = np.append(np.exp(2j * np.pi * np.arange(32) / 32), 0) * target.radius + target.center
-        centers, radii = [target.center], [target.radius]
-        while radii[-1] < _LARGE * extent and len(radii) < _LONGEST_TRAIL:
-            rim = rim**self.formula.power + self.formula.julia
-            radius = 1.1 * abs(rim - rim[-1]).max()
-            if abs(rim[-1]) - radius > extent or radius == 0:  # the picture misses the set
+    def _disc_chain(self, target: PlotTarget, set_radius: float) -> DiscChain:
+        """Return discs that hold the picture and its forward images, up to the first large one.
+
+        The image of a disc lies within the image of its rim, so following the rim bounds it.
+        """
+        unit_circle = np.exp(2j * np.pi * np.arange(_RIM_POINTS) / _RIM_POINTS)
+        points = np.append(unit_circle, 0) * target.radius + target.center  # the centre is last
+        centers = [target.center]
+        radii = [target.radius]
+        while radii[-1] < _LAST_DISC_FRACTION * set_radius and len(radii) < _MAX_DISCS:
+            points = points**self.formula.power + self.formula.julia
+            center = points[-1]
+            radius = _RIM_MARGIN * abs(points - center).max()
+            if abs(center) - radius > set_radius or radius == 0:
+                # The picture misses the set. A last disc that lies clear of the set plots nothing.
+                clear_center = 2 * set_radius + 0j
                 return DiscChain(
-                    np.array([target.center, 2 * extent + 0j]), np.full(2, 0.5 * extent)
+                    np.array([target.center, clear_center]), np.full(2, 0.5 * set_radius)
                 )
-            centers.append(rim[-1])
+            centers.append(center)
             radii.append(radius)
         return DiscChain(np.array(centers), np.array(radii))
+
+
+def _square_target(half_side: float, cells_across: int) -> PlotTarget:
+    """Return a square grid of cells that is centred on 0."""
+    pitch = 2 * half_side / cells_across
+    return PlotTarget(
+        center=0j,
+        pitch=pitch,
+        real_step=1 / pitch + 0j,
+        imag_step=1j / pitch,
+        width=cells_across,
+        height=cells_across,
+        radius=half_side,
+    )

@@ -13,9 +13,14 @@ from halfbrot.fractals.subject import Subject
 
 @dataclass(frozen=True, kw_only=True)
 class PlotSubject(Subject):
-    """The Buddhabrot, the bifurcation diagram, a self-similar figure, or inverse iteration."""
+    """The Buddhabrot, the bifurcation diagram, a self-similar figure, or inverse iteration.
+
+    This says which fractal a view shows, whatever part of it is in the picture. It answers the
+    questions that `Subject` documents by asking the class that draws it.
+    """
 
     plot: type[Plot]
+    """The class that draws the fractal. An instance of it is made for each picture."""
     name: str
     """The fractal's name, for messages, and for a `plot` that can draw several."""
     escape_time_subject: Subject | None = None
