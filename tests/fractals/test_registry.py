@@ -60,12 +60,14 @@ CLASSICS = {  # the start, the step, and whether an orbit may settle
 )
 def test_the_classic_fractals_follow_their_definitions(name, julia):
     start, step, settles = CLASSICS[name]
+    may_escape = name not in ("newton", "nova")
 
     def count(point):
-        z, last = point if julia or start is None else start, 0
+        z = point if julia or start is None else start
+        last = 0
         for n in range(1, 21):
             z, last = step(z, julia or point, last), z
-            if (settles and abs(z - last) < 1e-6) or (name[0] != "n" and abs(z) > 256):
+            if (settles and abs(z - last) < 1e-6) or (may_escape and abs(z) > 256):
                 return n
         return -1
 

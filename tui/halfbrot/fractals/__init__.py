@@ -1,1 +1,1 @@
-"""What can be drawn."""
+"""The fractals that can be drawn: their names, their mathematics, and the formula compiler."""

@@ -17,7 +17,7 @@ class DepthLimit(NamedTuple):
 
     zoom: Decimal
     reason: str = ""
-    """Why it goes no deeper, if that needs saying."""
+    """The reason why the picture goes no deeper; empty if that needs no saying."""
 
     def __str__(self) -> str:
         if self.reason:
@@ -26,7 +26,7 @@ class DepthLimit(NamedTuple):
 
 
 def deepest_float_zoom(rows: int) -> Decimal:
-    """Return the deepest zoom that floats can draw in a picture of so many rows, in two digits."""
+    """Return the deepest zoom that floats can draw in `rows` rows of pixels, to two digits."""
     context = significant(2)
     context.rounding = ROUND_DOWN
-    return context.divide(4, MIN_FLOAT_PITCH * rows)
+    return context.divide(4, MIN_FLOAT_PITCH * rows)  # a picture at zoom 1 is 4 high

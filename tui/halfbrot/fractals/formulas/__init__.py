@@ -1,1 +1,1 @@
-"""The steps that escape-time pictures iterate."""
+"""The escape-time fractals, in which each pixel is coloured by its own orbit under a formula."""

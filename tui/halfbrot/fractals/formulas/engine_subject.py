@@ -1,4 +1,8 @@
-"""`EngineSubject`: a fractal that is given by the text of a formula, which the engine runs."""
+"""`EngineSubject`: a fractal that is given by the text of a formula.
+
+The text is compiled to bytecode, which the formula engine interprets. The methods that have no
+docstring here are documented in `Subject`.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,12 +20,13 @@ if TYPE_CHECKING:
     from halfbrot.kernels.engine.bytecode import Bytecode
 
 _DEEPEST_FRACTINT_ZOOM = Decimal("4e14")
-"""Fractint's authors went as far, in smaller pictures than ours. Blocks are better than nothing."""
+"""The zoom that a Fractint formula may always go to. Files for Fractint go this deep, at its lower
+resolution, and it is better to draw them in blocks than to refuse them."""
 _DIFFERENCE_STEP = 1e-6
 """The change in z over which a derivative is estimated."""
 _MIN_STEPS_PER_FRAME = 20
 _COST_PER_FRAME = 1500
-"""The sum of `step_cost` that Python gets through within a frame's time."""
+"""The total `step_cost` of the steps that Python can take in the time of one frame."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +69,7 @@ class EngineSubject(Subject):
     @property
     def blank_warning(self) -> str:
         if self.source.is_from_fractint:
-            return ""
+            return ""  # the warnings are in terms of halfbrot's syntax
         if not self.rule.iterates_anything:
             return "the formula has no z, so nothing is iterated"
         if not self.rule.depends_on_the_pixel:
@@ -110,5 +115,5 @@ class EngineSubject(Subject):
         return central_difference(_DIFFERENCE_STEP), central_difference(_DIFFERENCE_STEP * 1j)
 
     def orbit(self, point: complex) -> Iterator[tuple[complex, bool]]:
-        for z, is_going in self.rule.orbit(point):
-            yield complex(z), bool(is_going)
+        for z, continues in self.rule.orbit(point):
+            yield complex(z), bool(continues)

@@ -1,4 +1,8 @@
-"""What all the families of escape-time fractals do with a view's options."""
+"""Checking a view's options for an escape-time fractal, and turning them into what draws it.
+
+The families of such fractals share these functions. "The engine" is the formula engine, which runs
+any formula that the built-in kernels for z <- fold(z)^p + c cannot.
+"""
 
 import re
 from collections.abc import Iterator
@@ -42,15 +46,18 @@ def fractint_settings_of(view: View) -> FractintSettings:
 
 
 def indexing_of(view: View) -> FractintSettings | None:
-    """Return the rules of the `indexed` colouring, or None if the view has another."""
+    """Return the Fractint settings for the `indexed` colouring, or None if the view has another."""
     return fractint_settings_of(view) if view.coloring == "indexed" else None
 
 
 def formula_option_errors(
     view: View, text: str, *, needs_engine: bool = True
 ) -> Iterator[ViewError]:
-    """Yield an error for each of the view's options that does not apply to a formula's text."""
-    fractint_settings_of(view)
+    """Yield an error for each of the view's options that does not apply to a formula's text.
+
+    `needs_engine` is false for a formula that a built-in kernel draws.
+    """
+    fractint_settings_of(view)  # raises if the `fractint` option has a mistake
     text = text.lower()
     if view.interior != "flat" and needs_engine:
         yield ViewError("interior", f"{view.interior} needs folds and a whole power >= 2")
@@ -77,7 +84,7 @@ def engine_subject_of(
         indexing=indexing_of(view),
         has_julia_sets=not is_fractint(source.text),
     )
-    may_settle = subject.may_settle
+    may_settle = subject.may_settle  # parses the formula, whatever the colouring
     if subject.indexing:
         needs_final_z = subject.indexing.needs_orbits
     else:
@@ -86,6 +93,9 @@ def engine_subject_of(
 
 
 def _has_few_roots(subject: EngineSubject) -> bool:
-    """Return whether the step lacks c. Then all orbits settle at the same few roots, to tint by."""
+    """Return whether the step lacks c, as in Newton's method.
+
+    All orbits that settle then do so at the same few roots, and each root can be given a hue.
+    """
     parameter_plane = subject.formula._replace(is_julia=False)
     return not subject.source.rule(parameter_plane).step_uses_the_pixel

@@ -1,4 +1,9 @@
-"""The family of the Mandelbrot set: z <- fold(z)^p + c, or a typed formula in its place."""
+"""The family of the Mandelbrot set: z <- fold(z)^p + c, or a typed formula in its place.
+
+A fold takes the absolute value of a part of z, or negates one, before or after the power, as in the
+Burning Ship. With a whole power of 2 or more, the built-in kernels draw such a step at any depth.
+Everything else is written as a formula's text, for the slower formula engine.
+"""
 
 import functools
 import re
@@ -24,52 +29,81 @@ from halfbrot.kernels.deep.reference import ExactConstants
 from halfbrot.kernels.escape.iteration import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula
 from halfbrot.view import View, ViewError, unsupported_option_errors
 
-_NEGATE_IMAG = 8
-"""Among the bits that `folded` takes."""
-_BAILOUT_NEAR_A_POLE = 5.0
-"""With a negative power an orbit is large only just after passing 0, and few get to 256."""
+# The flags of the folds on one side of the power, as `folded` takes them. The absolute values are
+# taken first. A kernel's flags differ, since they cover both sides in one number.
+_FOLD_ABS_REAL = 1
+_FOLD_ABS_IMAG = 2
+_FOLD_NEGATE_REAL = 4
+_FOLD_NEGATE_IMAG = 8
+
+_NEGATIVE_POWER_BAILOUT = 5.0
+"""The default bailout for a negative power. Such an orbit is large only just after it passes near
+0, and few get as far as the usual 256."""
+_MORE_THAN_A_STEP = re.compile("[:{]|until", re.IGNORECASE)
+"""The signs that a formula has an opening, Fractint's syntax, or a bailout test of its own."""
 
 
 def has_plain_power(view: View) -> bool:
+    """Return whether a view has no typed formula, and a whole power of 2 or more."""
     return view.formula is None and isinstance(view.power, int) and view.power >= 2
 
 
 def folded(name: str, bits: int) -> str:
-    """In halfbrot's syntax. The bits, from the lowest: the size of each part, then its negation."""
-    real, imag = (f"{part}({name})" for part in ("re", "im"))
-    real, imag = f"abs({real})" if bits & 1 else real, f"abs({imag})" if bits & 2 else imag
-    text = f"({'-' * bool(bits & 4)}{real} {'-' if bits & 8 else '+'} i {imag})"
-    return {0: name, 3: f"fold({name})", 8: f"conj({name})"}.get(bits, text)
+    """Return the text, in halfbrot's syntax, that applies folds to the variable `name`.
+
+    `bits` is a sum of flags: 1 and 2 take the absolute value of the real and the imaginary part,
+    and then 4 and 8 negate those parts.
+    """
+    if bits == 0:
+        return name
+    if bits == _FOLD_ABS_REAL | _FOLD_ABS_IMAG:
+        return f"fold({name})"
+    if bits == _FOLD_NEGATE_IMAG:
+        return f"conj({name})"
+    real = f"abs(re({name}))" if bits & _FOLD_ABS_REAL else f"re({name})"
+    imag = f"abs(im({name}))" if bits & _FOLD_ABS_IMAG else f"im({name})"
+    real_sign = "-" if bits & _FOLD_NEGATE_REAL else ""
+    imag_sign = "-" if bits & _FOLD_NEGATE_IMAG else "+"
+    return f"({real_sign}{real} {imag_sign} i {imag})"
 
 
 def split_folds(folds: int) -> tuple[int, int]:
-    """A kernel's folds as those before the power and those after, each as `folded` takes them."""
+    """Split a kernel's fold flags into (before the power, after it), as `folded` takes them."""
     before = folds & (ABS_REAL | ABS_IMAG)
     if folds & CONJUGATE:
-        before |= _NEGATE_IMAG
-    return before, folds // ABS_REAL_AFTER
+        before |= _FOLD_NEGATE_IMAG
+    after = folds // ABS_REAL_AFTER  # the four highest flags, shifted down
+    return before, after
 
 
 def spelled_out(folds: int, power: float) -> str:
+    """Return the text, in halfbrot's syntax, of the step with a kernel's fold flags and a power."""
     before, after = split_folds(folds)
     raised = f"{folded('z', before)}^{power}"
     return f"w = {raised}; {folded('w', after)} + c" if after else f"{raised} + c"
 
 
 @functools.lru_cache(maxsize=16)
-def _recognised(source: FormulaSource) -> tuple[int, int] | None:
+def _recognize(source: FormulaSource) -> tuple[int, int] | None:
+    """Return the fold flags and the whole power that a typed formula equals, or None.
+
+    Raises `ViewError` if the formula has a mistake.
+    """
     from halfbrot.fractals.language.recognition import folds_and_power  # which is slow to import
 
     rule = source.rule(Formula())
-    is_only_a_step = not re.search("(?i)[:{]|until", source.text)
-    return folds_and_power(rule) if is_only_a_step else None
+    return None if _MORE_THAN_A_STEP.search(source.text) else folds_and_power(rule)
 
 
 @dataclass(frozen=True)
 class FoldedPowerFamily:
+    """The Mandelbrot set or a folded relative, at any power, and its Julia sets."""
+
     folds: int = 0
+    """The fold flags of `kernels.escape.iteration`, such as ABS_REAL."""
 
     def option_errors(self, view: View) -> Iterator[ViewError]:
+        """Yield an error for each of the view's options that does not go with the others."""
         if view.formula is not None and self.folds:
             problem = f"{view.fractal} has its own formula; use mandelbrot or julia"
             yield ViewError("formula", problem)
@@ -88,9 +122,10 @@ class FoldedPowerFamily:
         yield from formula_option_errors(view, view.formula or "", needs_engine=needs_engine)
 
     def subject(self, view: View) -> Subject:
+        """Return the fractal that a view shows. The view must have no option errors."""
         folds_and_power = self._folds_and_power(view)
         if folds_and_power is None:
-            bailout = _BAILOUT_NEAR_A_POLE if view.power < 0 else DEFAULT_BAILOUT
+            bailout = _NEGATIVE_POWER_BAILOUT if view.power < 0 else DEFAULT_BAILOUT
             return engine_subject_of(view, self._source(view), bailout)
         folds, power = folds_and_power
         subject = PowerSubject(
@@ -109,13 +144,15 @@ class FoldedPowerFamily:
         return subject
 
     def _source(self, view: View) -> FormulaSource:
+        """Return the view's typed formula, or else this family's step as text."""
         text = spelled_out(self.folds, view.power) if view.formula is None else view.formula
         return FormulaSource(text, view.params or (), fractint_settings_of(view))
 
     def _folds_and_power(self, view: View) -> tuple[int, int] | None:
-        """Return the folds and the whole power that draw the view, or None if it needs the engine."""
-        if (indexing := indexing_of(view)) and indexing.needs_orbits:
-            return None
+        """Return the fold flags and the whole power of a view, or None if it needs the engine."""
+        indexing = indexing_of(view)
+        if indexing and indexing.needs_orbits:
+            return None  # only the engine keeps what such a Fractint colouring needs
         if view.formula is not None:
-            return _recognised(self._source(view))
+            return _recognize(self._source(view))
         return (self.folds, int(view.power)) if has_plain_power(view) else None

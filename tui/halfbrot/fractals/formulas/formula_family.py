@@ -1,4 +1,7 @@
-"""The family of the named fractals that are one formula for the engine, such as `newton`."""
+"""`FormulaFamily`: the named fractals that are defined by a formula's text, such as `newton`.
+
+They are compiled for the formula engine, just as a typed formula is.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -30,6 +33,7 @@ class FormulaFamily:
     """Half the height of a Julia set's opening view. By default that is found by sampling."""
 
     def option_errors(self, view: View) -> Iterator[ViewError]:
+        """Yield an error for each of the view's options that does not apply to this formula."""
         unsupported = {"formula", "method"}
         if not self.has_julia_sets:
             unsupported.add("julia")
@@ -39,6 +43,7 @@ class FormulaFamily:
         yield from formula_option_errors(view, self.text.format(p=view.power))
 
     def subject(self, view: View) -> Subject:
+        """Return the fractal that a view shows. The view must have no option errors."""
         power = self.usual_power if view.power == DEFAULT_POWER else view.power
         source = FormulaSource(
             text=self.text.format(p=power),
@@ -52,6 +57,7 @@ class FormulaFamily:
         )
 
     def _julia_corners(self) -> tuple[complex, complex] | None:
+        """Return two opposite corners of a Julia set's opening view, or None if not known."""
         if self.julia_radius is None:
             return None
         corner = complex(self.julia_radius, self.julia_radius)

@@ -1,4 +1,8 @@
-"""`PowerSubject`: a fractal whose step is folds and a whole power, as the Mandelbrot set's is."""
+"""`PowerSubject`: a fractal whose step is z <- fold(z)^p + c, with a whole power p.
+
+A fold takes the absolute value of a part of z, or negates one, before or after the power. The
+Mandelbrot set has none, and the Burning Ship has two.
+"""
 
 from dataclasses import dataclass
 
@@ -16,7 +20,7 @@ class PowerSubject(Subject):
 
     @property
     def definition(self) -> None:
-        return None
+        return None  # `formula` says everything
 
     def depth_limit(self, rows: int) -> DepthLimit:
         return DepthLimit(MAX_ZOOM)
