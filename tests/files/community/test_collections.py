@@ -10,7 +10,7 @@ from halfbrot.cli import main
 from halfbrot.cli.commands import explore
 from halfbrot.errors import InputError
 from halfbrot.files import imports
-from halfbrot.files.community.fractint import nearby
+from halfbrot.files.community.fractint import file_search
 from halfbrot.files.locations import find_location
 from halfbrot.files.settings import Settings
 from halfbrot.files.theme_library import load_themes
@@ -33,9 +33,11 @@ def collection(tmp_path, monkeypatch):
 
 def test_an_entry_is_read_when_it_is_wanted_and_each_formula_file_once(monkeypatch):
     files_read, entries_read = Counter(), []
-    read_text, read_entry = nearby.read_text, imports.read_entry
+    read_text, read_entry = file_search.read_text, imports.read_entry
     monkeypatch.setattr(
-        nearby, "read_text", lambda path, most: files_read.update([path]) or read_text(path, most)
+        file_search,
+        "read_text",
+        lambda path, most: files_read.update([path]) or read_text(path, most),
     )
     monkeypatch.setattr(
         imports, "read_entry", lambda *given: entries_read.append(given) or read_entry(*given)

@@ -13,7 +13,7 @@ from halfbrot import render
 from halfbrot.cli import main
 from halfbrot.errors import InputError
 from halfbrot.files.bookmarks import add_bookmark
-from halfbrot.files.community.fractint.built_in_types import TYPES
+from halfbrot.files.community.fractint.built_in_types import BUILT_IN_TYPES
 from halfbrot.files.locations import find_location
 from halfbrot.files.stored_views import command_words, to_document
 from halfbrot.files.theme_library import load_themes
@@ -134,7 +134,7 @@ def test_a_built_in_type_counts_as_its_formula_does(items):
     )
 
 
-@pytest.mark.parametrize("kind", TYPES)
+@pytest.mark.parametrize("kind", BUILT_IN_TYPES)
 def test_every_type_draws_something(kind):
     place = opened(f"type={kind} center-mag=0.1/0.07/0.6 maxiter=40")
     assert len(set(indices(place.view))) > 2

@@ -9,10 +9,10 @@ from halfbrot.errors import InputError, printable
 from halfbrot.files.access.documents import parse_toml
 from halfbrot.files.access.text import read_text
 from halfbrot.files.community import fraktaler, kalles, rust_fractal
-from halfbrot.files.community.findings import Location, chosen_entry, not_understood
-from halfbrot.files.community.fractint.blocks import ListedEntry, entries_of
-from halfbrot.files.community.fractint.entries import kind_of, read_entry
-from halfbrot.files.community.fractint.nearby import FormulaFinder
+from halfbrot.files.community.conversions import Location, choose_entry, stray_line_warnings
+from halfbrot.files.community.fractint.blocks import EntryInFile, parse_entries
+from halfbrot.files.community.fractint.entries import read_entry, type_name_of
+from halfbrot.files.community.fractint.file_search import FormulaFinder
 from halfbrot.files.media.png import read_png_document
 from halfbrot.files.places import Place, UnreadPlace
 from halfbrot.files.stored_views import MAX_BYTES, from_document
@@ -28,11 +28,11 @@ def read_place(path: Path, entry: str, may_offer: bool = False) -> Place:
         return _our_own(read_png_document(path), path)
     text = read_text(path, MAX_BYTES)
     if ending in (".par", ".frm"):
-        entries = entries_of(text, ending == ".frm")
+        entries = parse_entries(text, ending == ".frm")
         formulas = FormulaFinder(path, text)
         if may_offer and len(entries) > 1 and not entry:
             return _with_its_others(entries, formulas)
-        location = _location_of(chosen_entry(entries, entry), formulas)
+        location = _location_of(choose_entry(entries, entry), formulas)
     elif ending == ".kfr":
         location = kalles.read_kfr(text)
     elif "view" in (table := parse_toml(text)):
@@ -48,7 +48,7 @@ def read_place(path: Path, entry: str, may_offer: bool = False) -> Place:
     return _as_place(path.name, "", location)
 
 
-def _with_its_others(entries: dict[str, ListedEntry], formulas: FormulaFinder) -> Place:
+def _with_its_others(entries: dict[str, EntryInFile], formulas: FormulaFinder) -> Place:
     """The first entry that can be drawn, with a list of them all. The rest are not read yet."""
     offered = tuple(
         _unread(name, entry, formulas)
@@ -68,8 +68,8 @@ def _with_its_others(entries: dict[str, ListedEntry], formulas: FormulaFinder) -
     raise InputError(f"none of its entries can be drawn; {unsupported_option_errors[0]}")
 
 
-def _unread(name: str, entry: ListedEntry, formulas: FormulaFinder) -> UnreadPlace:
-    kind = entry.items.get("formulaname") or kind_of(entry.items)
+def _unread(name: str, entry: EntryInFile, formulas: FormulaFinder) -> UnreadPlace:
+    kind = entry.items.get("formulaname") or type_name_of(entry.items)
     name, about = printable(name), printable(f"{formulas.path.name}: {kind}")
 
     @functools.cache
@@ -79,9 +79,9 @@ def _unread(name: str, entry: ListedEntry, formulas: FormulaFinder) -> UnreadPla
     return UnreadPlace(name, about, read)
 
 
-def _location_of(entry: ListedEntry, formulas: FormulaFinder) -> Location:
+def _location_of(entry: EntryInFile, formulas: FormulaFinder) -> Location:
     location = read_entry(entry.items, formulas)
-    return location._replace(warnings=location.warnings + not_understood(entry.block.strays))
+    return location._replace(warnings=location.warnings + stray_line_warnings(entry.block.strays))
 
 
 def _as_place(name: str, about: str, location: Location) -> Place:

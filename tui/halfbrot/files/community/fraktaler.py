@@ -5,17 +5,17 @@ import re
 from typing import Any
 
 from halfbrot.errors import InputError, quoted
-from halfbrot.files.community.findings import (
-    ZERO,
+from halfbrot.files.community.conversions import (
+    ZERO_PATTERN,
     Location,
-    any_value,
-    bailout_of,
-    left_out,
-    number,
-    point,
+    allow_any_value,
+    clamped_bailout,
+    ignored_setting_warnings,
+    read_number,
+    read_point,
     stretch_factor,
 )
-from halfbrot.files.community.steps import FOLDS, fold_bits, fold_names, in_turn
+from halfbrot.files.community.formula_steps import FOLDS, fold_bits, fold_names, hybrid_options
 from halfbrot.fractals.formulas.folded_power import folded
 from halfbrot.fractals.registry import subject_of
 from halfbrot.view import View, ViewError, check
@@ -32,13 +32,13 @@ _LIMITS = (
 )
 
 _HARMLESS = {
-    "": any_value(" ".join(SECTIONS) + " version algorithm newton opencl reference render")
-    | dict.fromkeys(["formula_id", "colour_id"], ZERO),
-    "location": any_value("real imag zoom"),
-    "bailout": any_value("escape_radius inscape_radius " + " ".join(_LIMITS)),
-    "transform": any_value("reflect rotate stretch_angle stretch_amount")
-    | dict.fromkeys(["exponential_map", "vertical_flip"], ZERO),
-    "formula": any_value("abs_x abs_y neg_x neg_y power opcodes"),
+    "": allow_any_value(" ".join(SECTIONS) + " version algorithm newton opencl reference render")
+    | dict.fromkeys(["formula_id", "colour_id"], ZERO_PATTERN),
+    "location": allow_any_value("real imag zoom"),
+    "bailout": allow_any_value("escape_radius inscape_radius " + " ".join(_LIMITS)),
+    "transform": allow_any_value("reflect rotate stretch_angle stretch_amount")
+    | dict.fromkeys(["exponential_map", "vertical_flip"], ZERO_PATTERN),
+    "formula": allow_any_value("abs_x abs_y neg_x neg_y power opcodes"),
 }
 _MOST_OPCODES = _MOST_BLOCKS = 100
 
@@ -52,20 +52,20 @@ def read_f3(table: dict[str, Any]) -> Location:
         raise InputError("each formula must be under [[formula]]")
     if len(blocks) > _MOST_BLOCKS:
         raise InputError(f"it has more than the limit of {_MOST_BLOCKS} formulas")
-    drawn = in_turn([_step(block) for block in blocks], [1] * len(blocks))
-    flip, angle = _switch(transform, "reflect"), number(transform, "stretch_angle")
-    factor = stretch_factor(number(transform, "stretch_amount").scaleb(-2), "stretch_amount")
+    drawn = hybrid_options([_step(block) for block in blocks], [1] * len(blocks))
+    flip, angle = _switch(transform, "reflect"), read_number(transform, "stretch_angle")
+    factor = stretch_factor(read_number(transform, "stretch_amount").scaleb(-2), "stretch_amount")
     formula = {key: value for block in blocks for key, value in block.items()}
     parts = zip((table, location, bailout, transform, formula), _HARMLESS.values(), strict=True)
-    warnings = [warning for part in parts for warning in left_out(*part)]
-    radius = number(bailout, "escape_radius")
+    warnings = [warning for part in parts for warning in ignored_setting_warnings(*part)]
+    radius = read_number(bailout, "escape_radius")
     view = View(
         **drawn,
-        center=point(location, "real", "imag"),
-        zoom=number(location, "zoom", 1),
-        iterations=number(bailout, "iterations", 1024),
-        bailout=bailout_of(radius, "escape_radius", warnings) if radius else None,
-        rotate=number(transform, "rotate"),
+        center=read_point(location, "real", "imag"),
+        zoom=read_number(location, "zoom", 1),
+        iterations=read_number(bailout, "iterations", 1024),
+        bailout=clamped_bailout(radius, "escape_radius", warnings) if radius else None,
+        rotate=read_number(transform, "rotate"),
         flip=flip,
         skew=(factor, angle.copy_negate() if flip else angle),
     )
@@ -88,7 +88,9 @@ def _section(table: dict[str, Any], name: str) -> dict[str, Any]:
 def _step(block: dict[str, Any]) -> str:
     if not (opcodes := str(block.get("opcodes") or "").split()):
         folds = [fold for fold in FOLDS if _switch(block, _flag(fold))]
-        return f"{folded('z', fold_bits(folds))}^{check('power', number(block, 'power', 2))} + c"
+        return (
+            f"{folded('z', fold_bits(folds))}^{check('power', read_number(block, 'power', 2))} + c"
+        )
     if len(opcodes) > _MOST_OPCODES or opcodes[-1] != "add":
         raise InputError(f"its opcodes must be at most {_MOST_OPCODES}, and end with add")
     return "; ".join(map(_statement, ["store", *opcodes]))

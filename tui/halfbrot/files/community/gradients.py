@@ -10,23 +10,26 @@ import numpy as np
 
 from halfbrot.color.theme import Color
 from halfbrot.errors import InputError, quoted
-from halfbrot.files.community.findings import (
+from halfbrot.files.community.conversions import (
     MAX_ENTRIES,
-    ZERO,
+    ZERO_PATTERN,
     Palette,
-    any_value,
-    chosen_entry,
-    color,
-    ignored,
-    left_out,
-    not_understood,
+    allow_any_value,
+    choose_entry,
+    clamped_color,
+    ignored_setting_warnings,
+    stray_line_warnings,
+    unsupported_feature_warning,
 )
 
 _SAMPLES = 256
 _UGR_RING = 400
 _MAX_SEGMENTS = 4096
 _UGR_PAIR = re.compile(r"index=(-?[0-9]{1,6})\s+color=([0-9]{1,10})")
-_UGR_HARMLESS = any_value("title index color numnodes linked") | {"smooth": "no", "rotation": ZERO}
+_UGR_HARMLESS = allow_any_value("title index color numnodes linked") | {
+    "smooth": "no",
+    "rotation": ZERO_PATTERN,
+}
 
 
 def read_ugr(text: str, name: str) -> Palette:
@@ -40,7 +43,7 @@ def read_ugr(text: str, name: str) -> Palette:
         raise InputError(
             f"it must have 1 to {MAX_ENTRIES:,} gradients, each as Name {{ gradient: ... }}"
         )
-    body = chosen_entry(entries, name) if name else next(iter(entries.values()))
+    body = choose_entry(entries, name) if name else next(iter(entries.values()))
     colors, _, opacities = body.partition("opacity:")
     pairs = _UGR_PAIR.findall(colors)
     if not pairs:
@@ -51,12 +54,12 @@ def read_ugr(text: str, name: str) -> Palette:
         np.interp(along, indices, values >> shift & 255, period=_UGR_RING) for shift in (0, 8, 16)
     ]
     settings = dict(re.findall(r'\b(\w{1,30})=("[^"\n]*"|\S*)', colors))
-    warnings = left_out(settings, _UGR_HARMLESS)
+    warnings = ignored_setting_warnings(settings, _UGR_HARMLESS)
     first_line = text.count("\n", 0, text.index(body)) + 1
-    warnings += not_understood(_ugr_strays(colors, first_line))
+    warnings += stray_line_warnings(_ugr_strays(colors, first_line))
     if re.search(r"opacity=(?!255\b)", opacities):
-        warnings.append(ignored("its opacity"))
-    gradient = [color(*each) for each in np.transpose(channels).tolist()]
+        warnings.append(unsupported_feature_warning("its opacity"))
+    gradient = [clamped_color(*each) for each in np.transpose(channels).tolist()]
     return Palette(gradient, warnings=tuple(warnings))
 
 
@@ -84,7 +87,9 @@ def read_ggr(text: str) -> Palette:
         for at in np.linspace(0, 1, _SAMPLES).tolist()
     ]
     is_opaque = all(segment[6] > 0.999 < segment[10] for segment in segments)
-    return Palette(gradient, warnings=() if is_opaque else (ignored("its opacity"),))
+    return Palette(
+        gradient, warnings=() if is_opaque else (unsupported_feature_warning("its opacity"),)
+    )
 
 
 def _segment(row: str, index: int) -> list[float]:
@@ -123,7 +128,7 @@ def _color_in(segment: list[float], at: float) -> Color:
         end[0] = start[0] + sign * (sign * (end[0] - start[0]) % 1 or 1)
     a, b, c = (first + (last - first) * share for first, last in zip(start, end, strict=True))
     channels = colorsys.hsv_to_rgb(a % 1, b, c) if model else (a, b, c)
-    return color(*(255 * channel for channel in channels))
+    return clamped_color(*(255 * channel for channel in channels))
 
 
 def read_cmap(name: str) -> Palette:
@@ -135,4 +140,4 @@ def read_cmap(name: str) -> Palette:
         rows = cmap.Colormap(name)(np.linspace(0, 1, _SAMPLES))[:, :3] * 255
     except ValueError:
         raise InputError("there is no such map; try viridis, colorcet:fire or batlow") from None
-    return Palette([color(*row) for row in rows.tolist()])
+    return Palette([clamped_color(*row) for row in rows.tolist()])

@@ -9,20 +9,20 @@ from typing import Any
 from halfbrot.color.theme import Color
 from halfbrot.coordinates import ORIGIN, Point, format_number, parse_number, significant
 from halfbrot.errors import InputError
-from halfbrot.files.community.findings import (
-    ONE,
-    ZERO,
+from halfbrot.files.community.conversions import (
+    ONE_PATTERN,
+    ZERO_PATTERN,
     Location,
     Palette,
-    any_value,
-    bailout_of,
-    color,
-    ignored,
-    left_out,
-    number,
-    point,
-    pose_of,
+    allow_any_value,
+    clamped_bailout,
+    clamped_color,
+    framing_from_axes,
+    ignored_setting_warnings,
+    read_number,
+    read_point,
     stretch_factor,
+    unsupported_feature_warning,
 )
 from halfbrot.files.community.kalles_fields import read_fields
 from halfbrot.files.community.kalles_formulas import read_formula, write_formula
@@ -36,20 +36,26 @@ _SEED_DIGITS = 2000
 _RADIUS_2, _RADIUS_LOW, _RADIUS_CUSTOM = 1, 2, 3
 """Values of BailoutRadiusPreset. The usual one is large, as ours is."""
 
-_PLACE = any_value(
+_PLACE = allow_any_value(
     "Re Im Zoom Iterations Power FractalType UseHybridFormula HybridFormula SeedR SeedI "
     "Rotate RotateAngle ImagPointsUp StretchAmount StretchAngle Ratio Period Version "
     "SmoothMethod BailoutRadiusPreset BailoutRadiusCustom BailoutNormCustom FactorAR FactorAI"
 )
-_PLAIN_STEP = dict.fromkeys(["real", "imag", "BailoutNormPreset"], ONE)
+_PLAIN_STEP = dict.fromkeys(["real", "imag", "BailoutNormPreset"], ONE_PATTERN)
 _PLAIN_COLORING = {
-    **dict.fromkeys(["Smooth", "IterDiv"], ONE),
-    **dict.fromkeys(["ColorMethod", "ColorOffset", "ColorPhaseStrength", "MultiColor"], ZERO),
-    **dict.fromkeys(["Flat", "Slopes", "TextureEnabled", "TriangleInequalityAverage"], ZERO),
+    **dict.fromkeys(["Smooth", "IterDiv"], ONE_PATTERN),
+    **dict.fromkeys(
+        ["ColorMethod", "ColorOffset", "ColorPhaseStrength", "MultiColor"], ZERO_PATTERN
+    ),
+    **dict.fromkeys(
+        ["Flat", "Slopes", "TextureEnabled", "TriangleInequalityAverage"], ZERO_PATTERN
+    ),
     # These matter only when one of those is switched on.
-    **any_value("BlendMC Differences MultiColors SlopeAngle SlopePower SlopeRatio SmoothingMethod"),
-    **any_value("TextureFile TextureMerge TexturePower TextureRatio TextureResize"),
-    **any_value("UseOpenGL UseSRGB GLSL"),
+    **allow_any_value(
+        "BlendMC Differences MultiColors SlopeAngle SlopePower SlopeRatio SmoothingMethod"
+    ),
+    **allow_any_value("TextureFile TextureMerge TexturePower TextureRatio TextureResize"),
+    **allow_any_value("UseOpenGL UseSRGB GLSL"),
 }
 
 
@@ -59,13 +65,13 @@ def read_kfr(text: str) -> Location:
         raise InputError("it has no lines such as 'Re:' and 'Zoom:'")
     view = View(**read_formula(fields), **_pose(fields, warnings))
     no_colors = {"Colors": "", "InteriorColor": "[0, ]*"}
-    warnings += left_out(fields, _PLACE | _PLAIN_STEP | _PLAIN_COLORING | no_colors)
+    warnings += ignored_setting_warnings(fields, _PLACE | _PLAIN_STEP | _PLAIN_COLORING | no_colors)
     if fields.get("Colors"):
         warnings[-1] += "; for its colours, give the file as --theme too"
     warnings += _shader_warnings(fields)
     view = replace(
-        _seeded(view, point(fields, "SeedR", "SeedI")),
-        iterations=number(fields, "Iterations") or None,
+        _seeded(view, read_point(fields, "SeedR", "SeedI")),
+        iterations=read_number(fields, "Iterations") or None,
         bailout=_bailout(fields, view.power, warnings),
     )
     return Location(view, warnings)
@@ -73,32 +79,37 @@ def read_kfr(text: str) -> Location:
 
 def _pose(fields: dict[str, str], warnings: list[str]) -> dict[str, Any]:
     """It turns a pixel's offset and then stretches it, which is the other way round from us."""
-    degrees, zoom = check("rotate", number(fields, "RotateAngle")), number(fields, "Zoom", 1)
-    factor = stretch_factor(number(fields, "StretchAmount"), "StretchAmount")
-    skew = factor, round(degrees - check("rotate", number(fields, "StretchAngle")), 12)
+    degrees, zoom = (
+        check("rotate", read_number(fields, "RotateAngle")),
+        read_number(fields, "Zoom", 1),
+    )
+    factor = stretch_factor(read_number(fields, "StretchAmount"), "StretchAmount")
+    skew = factor, round(degrees - check("rotate", read_number(fields, "StretchAngle")), 12)
     pose = {
-        "rotate": number(fields, "RotateAngle").copy_negate(),
-        "flip": not number(fields, "ImagPointsUp"),
+        "rotate": read_number(fields, "RotateAngle").copy_negate(),
+        "flip": not read_number(fields, "ImagPointsUp"),
         "skew": skew,
         "zoom": zoom,
     }
-    radians, ratio = float(number(fields, "Rotate")), float(number(fields, "Ratio", 360))
+    radians, ratio = float(read_number(fields, "Rotate")), float(read_number(fields, "Ratio", 360))
     if not fields.keys() & {"RotateAngle", "StretchAmount"} and (radians or ratio != 360):
-        pose = pose_of(complex(360 / (ratio or 360)), -1j, zoom, -math.degrees(radians))
+        pose = framing_from_axes(complex(360 / (ratio or 360)), -1j, zoom, -math.degrees(radians))
         warnings.append("it has the old keys Rotate and Ratio, which newer versions ignore")
     if fields.get("Re") or fields.get("Im"):
-        return pose | {"center": point(fields, "Re", "Im")}
+        return pose | {"center": read_point(fields, "Re", "Im")}
     return pose if fields.get("Zoom") else pose | {"zoom": None}
 
 
 def _bailout(fields: dict[str, str], power: float, warnings: list[str]) -> Decimal | None:
-    preset = number(
-        fields, "BailoutRadiusPreset", _RADIUS_2 * (number(fields, "SmoothMethod") == 1)
+    preset = read_number(
+        fields, "BailoutRadiusPreset", _RADIUS_2 * (read_number(fields, "SmoothMethod") == 1)
     )
     if preset == _RADIUS_CUSTOM:
-        return bailout_of(number(fields, "BailoutRadiusCustom", 2), "BailoutRadiusCustom", warnings)
+        return clamped_bailout(
+            read_number(fields, "BailoutRadiusCustom", 2), "BailoutRadiusCustom", warnings
+        )
     if preset not in (0, _RADIUS_2) and (preset != _RADIUS_LOW or power != 2):
-        warnings.append(ignored("its BailoutRadiusPreset"))
+        warnings.append(unsupported_feature_warning("its BailoutRadiusPreset"))
     return Decimal(2) if preset else None
 
 
@@ -149,14 +160,16 @@ def read_kfp(text: str) -> Palette:
         if keys[n:] == keys[: len(keys) - n] and (2 * n <= len(keys) or n == len(keys))
     )
     interior = _colors(fields.get("InteriorColor", "")) or [Color(0, 0, 0)]
-    known = _PLACE | any_value(" ".join(_PLAIN_STEP) + " Colors InteriorColor") | _PLAIN_COLORING
-    warnings = *strays, *left_out(fields, known), *_shader_warnings(fields)
+    known = (
+        _PLACE | allow_any_value(" ".join(_PLAIN_STEP) + " Colors InteriorColor") | _PLAIN_COLORING
+    )
+    warnings = *strays, *ignored_setting_warnings(fields, known), *_shader_warnings(fields)
     return Palette([*keys[:period], keys[0]], interior[0], warnings)
 
 
 def _shader_warnings(fields: dict[str, str]) -> list[str]:
-    is_own = number(fields, "UseOpenGL") and "KF_Colour" not in fields.get("GLSL", "KF_Colour")
-    return [ignored("its GLSL shader")] if is_own else []
+    is_own = read_number(fields, "UseOpenGL") and "KF_Colour" not in fields.get("GLSL", "KF_Colour")
+    return [unsupported_feature_warning("its GLSL shader")] if is_own else []
 
 
 def _colors(text: str) -> list[Color]:
@@ -164,4 +177,7 @@ def _colors(text: str) -> list[Color]:
     parts = [part for part in text.split(",") if part.strip()]
     if len(parts) % 3 or len(parts) > 3 * _MAX_KEY_COLORS:
         raise InputError(f"its colours must be up to {_MAX_KEY_COLORS} of three numbers each")
-    return [color(*map(parse_number, parts[at : at + 3][::-1])) for at in range(0, len(parts), 3)]
+    return [
+        clamped_color(*map(parse_number, parts[at : at + 3][::-1]))
+        for at in range(0, len(parts), 3)
+    ]

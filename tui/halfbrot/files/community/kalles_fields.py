@@ -2,7 +2,7 @@
 
 import re
 
-from halfbrot.files.community.findings import not_understood
+from halfbrot.files.community.conversions import stray_line_warnings
 
 _KEY_AND_VALUE = re.compile(r"([A-Za-z]\w*)\s*:(.*)", re.ASCII)
 _SIGNS = "-+\N{MINUS SIGN}\N{EN DASH}"
@@ -37,7 +37,7 @@ def read_fields(text: str) -> tuple[dict[str, str], list[str]]:
             strays.append((number, line))
             key = ""
         line_before = line
-    return fields, not_understood(strays) + warnings[:1]
+    return fields, stray_line_warnings(strays) + warnings[:1]
 
 
 def _goes_on(key: str, value: str, line_before: str, line: str) -> bool:

@@ -5,8 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from halfbrot.errors import InputError, quoted
-from halfbrot.files.community.findings import number, point
-from halfbrot.files.community.steps import FOLDS, drawn_by, fold_bits, fold_names, in_turn
+from halfbrot.files.community.conversions import read_number, read_point
+from halfbrot.files.community.formula_steps import (
+    FOLDS,
+    fold_bits,
+    fold_names,
+    hybrid_options,
+    step_options,
+)
 from halfbrot.fractals.formulas.folded_power import folded
 from halfbrot.view import check
 
@@ -52,21 +58,21 @@ _NO_OPERAND = "0,0,0,0,0,0,0"
 
 def read_formula(fields: Mapping[str, str]) -> dict[str, Any]:
     """As arguments of a view."""
-    if number(fields, "UseHybridFormula"):
+    if read_number(fields, "UseHybridFormula"):
         return _hybrid(fields.get("HybridFormula", ""))
-    kind = next((each for each in range(200) if each == number(fields, "FractalType")), -1)
+    kind = next((each for each in range(200) if each == read_number(fields, "FractalType")), -1)
     if kind in _OTHERS:
-        factor = point({"FactorAR": 1, **fields}, "FactorAR", "FactorAI")
-        return drawn_by(f"{_OTHERS[kind].replace('A', f'({factor})')} + c")
+        factor = read_point({"FactorAR": 1, **fields}, "FactorAR", "FactorAI")
+        return step_options(f"{_OTHERS[kind].replace('A', f'({factor})')} + c")
     if kind not in _FOLDED:
         raise InputError(f"FractalType {quoted(fields['FractalType'])} is not supported")
-    power = check("power", number(fields, "Power", 2))
+    power = check("power", read_number(fields, "Power", 2))
     if kind == 0:
         return {"power": power}
     power = next(p for last, p in _LAST_OF_POWER.items() if kind <= last) if kind > 4 else power
     folds = _CUBIC_MANDELBAR if (kind, power) == (4, 3) else _FOLDED[kind]
     before, after = (fold_bits(side.split()) for side in folds.split("/"))
-    return drawn_by(f"{folded('z', before)}^{power}; {folded('z', after)} + c")
+    return step_options(f"{folded('z', before)}^{power}; {folded('z', after)} + c")
 
 
 def _hybrid(text: str) -> dict[str, Any]:
@@ -76,7 +82,7 @@ def _hybrid(text: str) -> dict[str, Any]:
     loop_start, *stanzas = (part.split("|") for part in text.split("/"))
     steps = [f"{'; '.join(map(_line, lines))}; z + c" for _, *lines in stanzas]
     repeats = [max(1, int(stanza[0])) for stanza in stanzas]
-    return in_turn(steps, repeats, min(int(loop_start[0]), len(steps) - 1))
+    return hybrid_options(steps, repeats, min(int(loop_start[0]), len(steps) - 1))
 
 
 def _line(line: str) -> str:
@@ -86,7 +92,7 @@ def _line(line: str) -> str:
 
 def _operand(text: str) -> str:
     *flags, power, real, imag = text.split(",")
-    bits, factor = int("".join(flags[::-1]), 2), point({"a": real, "b": imag}, "a", "b")
+    bits, factor = int("".join(flags[::-1]), 2), read_point({"a": real, "b": imag}, "a", "b")
     raised = f"{folded('z', bits)}^{power}".removesuffix("^1")
     return "0" if not any(factor) else raised if complex(factor) == 1 else f"(({factor}) {raised})"
 

@@ -3,12 +3,18 @@
 from typing import Any
 
 from halfbrot.errors import InputError, quoted
-from halfbrot.files.community.findings import Location, any_value, left_out, number, point
+from halfbrot.files.community.conversions import (
+    Location,
+    allow_any_value,
+    ignored_setting_warnings,
+    read_number,
+    read_point,
+)
 from halfbrot.view import View
 
 KEYS = "real", "imag", "zoom"
 _TYPES = {"mandelbrot": "mandelbrot", "burningship": "burning-ship"}
-_HARMLESS = any_value(
+_HARMLESS = allow_any_value(
     "real imag zoom iterations rotate fractal_type fractal_power "
     "approximation_order auto_adjust_iterations data_storage_interval experimental export "
     "frame_offset frames glitch_percentage glitch_tolerance image_height image_width jitter "
@@ -23,11 +29,11 @@ def read_rust_fractal(table: dict[str, Any]) -> Location:
         raise InputError(f"fractal_type {quoted(kind)} cannot be drawn")
     view = View(
         fractal=_TYPES[kind],
-        power=number(table, "fractal_power", 2),
-        center=point(table, "real", "imag"),
-        zoom=number(table, "zoom", 1),
-        iterations=number(table, "iterations") or None,
-        rotate=number(table, "rotate").copy_negate(),
+        power=read_number(table, "fractal_power", 2),
+        center=read_point(table, "real", "imag"),
+        zoom=read_number(table, "zoom", 1),
+        iterations=read_number(table, "iterations") or None,
+        rotate=read_number(table, "rotate").copy_negate(),
         flip=True,
     )
-    return Location(view, left_out(table, _HARMLESS))
+    return Location(view, ignored_setting_warnings(table, _HARMLESS))

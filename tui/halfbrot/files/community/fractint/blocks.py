@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from halfbrot.coordinates import parse_number
 from halfbrot.errors import InputError
-from halfbrot.files.community.findings import MAX_ENTRIES
+from halfbrot.files.community.conversions import MAX_ENTRIES
 from halfbrot.view import ViewError
 
 Entry: TypeAlias = dict[str, str]
@@ -34,12 +34,12 @@ class Block(NamedTuple):
         return re.split(r"[\s(\[]", re.sub(r"(?i)^frm:\s*", "", self.heading))[0]
 
 
-class ListedEntry(NamedTuple):
+class EntryInFile(NamedTuple):
     items: Entry
     block: Block
 
 
-def blocks_of(text: str) -> list[Block]:
+def parse_blocks(text: str) -> list[Block]:
     if "type=3D" in text or "reset=3D" in text:  # as mail has it
         text = quopri.decodestring(text.encode()).decode(errors="replace")
     blocks: list[Block] = []
@@ -75,7 +75,7 @@ def _numbered_lines(text: str, first_number: int) -> list[tuple[int, str]]:
     return [(number, line) for number, line in lines if line.strip()]
 
 
-def items_of(text: str) -> Entry:
+def parse_items(text: str) -> Entry:
     """In the order in which each was last given."""
     entry: Entry = {}
     text = re.sub(r"\\[ \t]*\n\s*", "", text)
@@ -88,26 +88,28 @@ def items_of(text: str) -> Entry:
     return entry
 
 
-def entries_of(text: str, is_frm: bool = False) -> dict[str, ListedEntry]:
+def parse_entries(text: str, is_frm: bool = False) -> dict[str, EntryInFile]:
     """By name. Of several with one name, the first is the one that Fractint opens."""
-    entries: dict[str, ListedEntry] = {}
-    for block in blocks_of(text):
+    entries: dict[str, EntryInFile] = {}
+    for block in parse_blocks(text):
         if is_frm:
             settings = block.heading.partition("[")[2].partition("]")[0]
             given = {"type": "formula", "formulaname": block.formula_name}
-            entries.setdefault(block.formula_name, ListedEntry(items_of(settings) | given, block))
+            entries.setdefault(
+                block.formula_name, EntryInFile(parse_items(settings) | given, block)
+            )
         elif not re.match("(?i)(frm|ifs|lsys):", block.heading):
-            entries.setdefault(block.heading, ListedEntry(items_of(block.body), block))
+            entries.setdefault(block.heading, EntryInFile(parse_items(block.body), block))
     if not entries:
         raise InputError("it has no entry of the form Name { ... }")
     return entries
 
 
-def last_of(entry: Entry, *rivals: str) -> str:
+def last_key_of(entry: Entry, *rivals: str) -> str:
     return next((key for key in reversed(entry) if key in rivals), "")
 
 
-def numbers(entry: Entry, key: str, least: int, most: int) -> list[Decimal]:
+def read_numbers(entry: Entry, key: str, least: int, most: int) -> list[Decimal]:
     parts = entry[key].split("/")
     try:
         if not least <= len(parts) <= most:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Type(NamedTuple):
+class BuiltInType(NamedTuple):
     text: str
     """`start` is the pixel, or what `initorbit` gives. `bail` is the bailout, and TEST the test."""
     bailout: int = 4
@@ -26,23 +26,25 @@ _USUAL_C = {
 
 def _pair(
     plane: str, julia: str, step: str, bailout: int = 4, opening: str = "", more: str = ""
-) -> dict[str, Type]:
+) -> dict[str, BuiltInType]:
     """A parameter plane and its Julia sets. `more` has the defaults of p2 and p3."""
     rest = f"{opening}: {step}{'' if 'TEST' in step or 'TRIG' in step else ', TEST'}"
     return {
-        plane: Type(f"c = pixel, z = start + p1{rest}", bailout, f"0/0/{more}"),
-        julia: Type(f"c = p1, z = pixel{rest}", bailout, _USUAL_C.get(julia, "0/0") + f"/{more}"),
+        plane: BuiltInType(f"c = pixel, z = start + p1{rest}", bailout, f"0/0/{more}"),
+        julia: BuiltInType(
+            f"c = p1, z = pixel{rest}", bailout, _USUAL_C.get(julia, "0/0") + f"/{more}"
+        ),
     }
 
 
-def _from(start: str, types: dict[str, Type]) -> dict[str, Type]:
+def _from(start: str, types: dict[str, BuiltInType]) -> dict[str, BuiltInType]:
     return {
         name: kind._replace(text=kind.text.replace("start", start)) for name, kind in types.items()
     }
 
 
-def _of_z(step: str, params: str = "0/0") -> Type:
-    return Type(f"z = pixel: z = {step}, TEST", 64, params)
+def _of_z(step: str, params: str = "0/0") -> BuiltInType:
+    return BuiltInType(f"z = pixel: z = {step}, TEST", 64, params)
 
 
 def _phoenix(degree: str, c: str, weight: str) -> str:
@@ -74,7 +76,7 @@ _HYPER = (
 )
 
 # fmt: off
-TYPES = {
+BUILT_IN_TYPES = {
     **_pair("mandel", "julia", "z = z*z + c"),
     **_pair("mandel4", "julia4", "z = z^4 + c"),
     **_pair("manzpower", "julzpower", "z = z^p2 + c", more="2/0"),
@@ -106,52 +108,52 @@ TYPES = {
     "fn+fn": _of_z("p1 * fn1(z) + p2 * fn2(z)", "1/0/1/0"),
     "sqr(fn)": _of_z("sqr(fn1(z))"),
     "sqr(1/fn)": _of_z("sqr(1 / fn1(z))"),
-    "fn(z)+fn(pix)": Type("z = start + p1: z = fn1(z) + p2 * fn2(pixel), TEST", 64, "0/0/1/0"),
-    "spider": Type("c = pixel, z = start + p1: z = z*z + c, c = c/2 + z, TEST"),
-    "tetrate": Type("z = start + p1: z = pixel^z, TEST"),
-    "marksmandelpwr": Type("z = start + p1, k = z^(z - 1): z = k * fn1(z) + pixel, TEST"),
-    "tim's_error": Type(
+    "fn(z)+fn(pix)": BuiltInType("z = start + p1: z = fn1(z) + p2 * fn2(pixel), TEST", 64, "0/0/1/0"),
+    "spider": BuiltInType("c = pixel, z = start + p1: z = z*z + c, c = c/2 + z, TEST"),
+    "tetrate": BuiltInType("z = start + p1: z = pixel^z, TEST"),
+    "marksmandelpwr": BuiltInType("z = start + p1, k = z^(z - 1): z = k * fn1(z) + pixel, TEST"),
+    "tim's_error": BuiltInType(
         "z = start + p1, k = z^(z - 1): t = fn1(z), x = real(t*k), "
         "z = x + flip(x * imag(k) - imag(t) * real(k)) + pixel, TEST"),
-    "dividebrot5": Type(
+    "dividebrot5": BuiltInType(
         "z = 0: z = z*z / (z^(2 - real(p1)) + imag(p1) + 1e-20) + pixel, TEST", 16, "2/0"),
-    "sierpinski": Type(
+    "sierpinski": BuiltInType(
         "z = pixel: t = imag(z) > 0.5, z = 2*z - flip(t) - (1 - t) * (z > 0.5), TEST", 127),
-    "unity": Type(
+    "unity": BuiltInType(
         "z = pixel: k = 2 - |z|, y = k * real(z), z = k * y + flip(y), "
         "k >= 0 && abs(k - 1) >= 0.001"),
-    "volterra-lotka": Type(
+    "volterra-lotka": BuiltInType(
         "z = pixel: k = real(z) * imag(z), d = conj(z) + k * (-1,1), w = z + imag(p1) * d, "
         "z = z + real(p1) / 2 * (d + conj(w) + real(w) * imag(w) * (-1,1)), TEST",
         256, "0.739/0.739"),
-    "popcornjul": Type(
+    "popcornjul": BuiltInType(
         f"z = pixel: z = z - {_popcorn('fn1', 'fn2', 'imag')} "
         f"- (0,1) * {_popcorn('fn3', 'fn4', 'real')}, TEST",
         4, "0.05/0/3/0", "function=sin/tan/sin/tan"),
-    "quat": Type(f"z = w = 0, c = pixel, k = p2: {_QUATERNION}", 64),
-    "quatjul": Type(f"z = pixel, w = p3, c = p1, k = p2: {_QUATERNION}", 64,
+    "quat": BuiltInType(f"z = w = 0, c = pixel, k = p2: {_QUATERNION}", 64),
+    "quatjul": BuiltInType(f"z = pixel, w = p3, c = p1, k = p2: {_QUATERNION}", 64,
                     "-0.745/0/0.113/0.05"),
-    "hypercomplex": Type(f"a = b = 0, c = pixel, k = p2: {_HYPER}", 64),
-    "hypercomplexj": Type(
+    "hypercomplex": BuiltInType(f"a = b = 0, c = pixel, k = p2: {_HYPER}", 64),
+    "hypercomplexj": BuiltInType(
         f"a = pixel + p3 * (0,1), b = pixel - p3 * (0,1), c = p1, k = p2: {_HYPER}", 64,
         "-0.745/0/0.113/0.05"),
-    "newton": Type(f"{_NEWTON}if (going), {_NEWTON_STEP}, endif, going", params="3/0"),
+    "newton": BuiltInType(f"{_NEWTON}if (going), {_NEWTON_STEP}, endif, going", params="3/0"),
     # Its colour is the number of its root, which is made to come out of outside=real.
-    "newtbasin": Type(
+    "newtbasin": BuiltInType(
         f"{_NEWTON}n = n + 1, if (going), {_NEWTON_STEP}, else, {_ROOT}, "
         "if (imag(p1)), root = root - 8 * floor(root / 8) + 8 * (n - 2 * floor(n / 2)), endif, "
         "z = root - n - 6, endif, going", 4, "3/0", "outside=real"),
-    "complexnewton": Type(
+    "complexnewton": BuiltInType(
         "z = pixel: w = z^(p1 - 1), going = |w*z - p2| >= 0.001, "
         "if (going), z = ((p1 - 1) * w * z + p2) / (p1 * w), endif, going", params="3/0/1/0"),
-    "halley": Type(
+    "halley": BuiltInType(
         "z = pixel, d = trunc(real(p1)), r = imag(p1) + flip(imag(p2)): w = z^(d - 1), "
         "f = z * (w*z - 1), g = (d + 1) * w * z - 1, t = |z|, "
         "z = z - r * f / (g - (d + 1) * d * w * f / (2*g)), abs(|z| - t) >= real(p2)",
         params="6/1/0.0001/0"),
 }
-ENDING_ON_THE_POWER = {
-    kind: TYPES[kind].text.replace("endif, going", "else, z = w*z, endif, going")
+FORMULAS_ENDING_ON_Z_POWER = {
+    kind: BUILT_IN_TYPES[kind].text.replace("endif, going", "else, z = w*z, endif, going")
     for kind in ("newton", "complexnewton")
 }
 """In Fractint these end with z^d in place of z, which matters to a colouring by the last z."""

@@ -5,8 +5,13 @@ from decimal import Decimal
 from pathlib import Path
 
 from halfbrot.errors import InputError, one_of, quoted
-from halfbrot.files.community.fractint.blocks import Block, Entry, numbers
-from halfbrot.files.community.fractint.built_in_types import ENDING_ON_THE_POWER, TESTS, TRIG, TYPES
+from halfbrot.files.community.fractint.blocks import Block, Entry, read_numbers
+from halfbrot.files.community.fractint.built_in_types import (
+    BUILT_IN_TYPES,
+    FORMULAS_ENDING_ON_Z_POWER,
+    TESTS,
+    TRIG,
+)
 from halfbrot.fractals.fractint.settings import FractintSettings
 from halfbrot.fractals.language.fractint_syntax import read_fractint
 from halfbrot.fractals.language.fractint_text import on_one_line, with_opening
@@ -16,7 +21,7 @@ from halfbrot.view import View, ViewError
 _SCREEN = complex(1024, 768)
 
 
-def own_formula(block: Block, other_file: Path | None) -> str:
+def formula_from_block(block: Block, other_file: Path | None) -> str:
     """It is read here once, so that a mistake has the line and the column of its file."""
     try:
         whole = f"{'{':>{block.column}}{block.body}}}"
@@ -28,21 +33,21 @@ def own_formula(block: Block, other_file: Path | None) -> str:
 
 
 def built_in_formula(entry: Entry, kind: str, settings: FractintSettings, bailout: Decimal) -> str:
-    text = TYPES[kind].text
+    text = BUILT_IN_TYPES[kind].text
     if settings.needs_orbits:
         # Sectors take the place of a basin's colour.
-        text = ENDING_ON_THE_POWER.get(
+        text = FORMULAS_ENDING_ON_Z_POWER.get(
             "newton" if kind == "newtbasin" and settings.decomp else kind, text
         )
     start = entry.get("initorbit", "pixel").lower()
     if start != "pixel":
-        start = _literal(complex(*numbers(entry, "initorbit", 2, 2)))
+        start = _literal(complex(*read_numbers(entry, "initorbit", 2, 2)))
     test = TESTS[one_of("bailoutest", entry.get("bailoutest", "mod"), TESTS)]
     body = text.replace("TEST", test).replace("TRIG", TRIG.get(settings.function[0], TRIG[""]))
     return f"{kind} {{ {body.replace('start', start).replace('bail', f'{bailout:.15g}')} }}"
 
 
-def placed(formula: str, entry: Entry, view: View, mirroring: list[str]) -> str:
+def with_view_statements(formula: str, entry: Entry, view: View, mirroring: list[str]) -> str:
     """With statements in its opening for what depends on the entry's view, `mirroring` first."""
     assert view.center and view.zoom
     body = formula.partition("{")[2]
@@ -58,7 +63,7 @@ def placed(formula: str, entry: Entry, view: View, mirroring: list[str]) -> str:
             f"scrnmax = {_literal(_SCREEN)}, scrnpix = pixel - {_literal(center)}",
             f"scrnpix = floor(scrnmax/2 + real(scrnpix) * {a} + imag(scrnpix) * {b})",
         ]
-    radius, *about = numbers({"invert": "0", **entry}, "invert", 1, 3)
+    radius, *about = read_numbers({"invert": "0", **entry}, "invert", 1, 3)
     if radius:
         pole = _literal(complex(*about) if len(about) == 2 else center)
         size = float(radius) if radius > 0 else height / 6

@@ -6,9 +6,15 @@ from pathlib import Path
 from halfbrot.color.theme import PALETTE_LENGTH, Color
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.access.text import read_text
-from halfbrot.files.community.findings import Palette, chosen_entry, color, not_understood, number
-from halfbrot.files.community.fractint.blocks import Entry, entries_of, last_of
-from halfbrot.files.community.fractint.nearby import MAX_BYTES, named_file
+from halfbrot.files.community.conversions import (
+    Palette,
+    choose_entry,
+    clamped_color,
+    read_number,
+    stray_line_warnings,
+)
+from halfbrot.files.community.fractint.blocks import Entry, last_key_of, parse_entries
+from halfbrot.files.community.fractint.file_search import MAX_BYTES, find_named_file
 from halfbrot.view import PALETTE_PREFIX, VGA_PALETTE, check
 
 _DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_`abcdefghijklmnopqrstuvwxyz"
@@ -38,16 +44,16 @@ def _vga_colors() -> list[Color]:
 
 
 def read_par_colors(text: str, name: str, path: Path) -> Palette:
-    return entry_palette(chosen_entry(entries_of(text), name).items, path)
+    return read_entry_palette(choose_entry(parse_entries(text), name).items, path)
 
 
-def entry_palette(entry: Entry, path: Path) -> Palette:
-    if not (key := last_of(entry, "colors", "map")):
+def read_entry_palette(entry: Entry, path: Path) -> Palette:
+    if not (key := last_key_of(entry, "colors", "map")):
         raise InputError("the entry has no colours")
     if key == "map" or entry[key].startswith("@"):
         name = entry[key].removeprefix("@")
         try:
-            file = named_file(path, name, ".map")
+            file = find_named_file(path, name, ".map")
             if not file and name.lower() not in ("default", "default.map"):
                 raise InputError("it is neither beside the file nor in ../map")
             colors, strays = (
@@ -55,7 +61,7 @@ def entry_palette(entry: Entry, path: Path) -> Palette:
             )
         except InputError as error:
             raise InputError(f"{key}={entry[key][:80]}: {error}") from None
-        warnings = tuple(f"in {name[:80]}, {each}" for each in not_understood(strays))
+        warnings = tuple(f"in {name[:80]}, {each}" for each in stray_line_warnings(strays))
     else:
         colors, warnings = _inline_colors(entry[key]), ()
     return _as_palette(colors, _interior_index(entry))._replace(warnings=warnings)
@@ -65,15 +71,17 @@ def _interior_index(entry: Entry) -> int:
     """The entry that fills the inside of the set in halfbrot's own colourings."""
     inside = entry.get("inside", "1").lower()
     if inside in ("maxiter", "-1"):
-        highest = number({"potential": entry.get("potential", "").partition("/")[0]}, "potential")
+        highest = read_number(
+            {"potential": entry.get("potential", "").partition("/")[0]}, "potential"
+        )
         if highest > 0:
             return int(highest.min(PALETTE_LENGTH - 1))
-        limit = check("iterations", number(entry, "maxiter", 150))
+        limit = check("iterations", read_number(entry, "maxiter", 150))
         return int((limit - 1) % (PALETTE_LENGTH - 1) + 1)
     return int(inside) if re.fullmatch("[0-9]{1,3}", inside) else 0
 
 
-def palette_name(palette: Palette) -> str:
+def encode_palette_name(palette: Palette) -> str:
     """A theme's name that holds the whole palette, so that a view needs no other file."""
 
     def item(entry: Color) -> str:
@@ -117,7 +125,7 @@ def _blend(first: Color, last: Color, step: int, steps: int) -> Color:
 
 def read_map(text: str) -> Palette:
     colors, strays = _map_colors(text)
-    return _as_palette(colors, 0)._replace(warnings=tuple(not_understood(strays)))
+    return _as_palette(colors, 0)._replace(warnings=tuple(stray_line_warnings(strays)))
 
 
 def _map_colors(text: str) -> tuple[list[Color], list[tuple[int, str]]]:
@@ -132,7 +140,7 @@ def _map_colors(text: str) -> tuple[list[Color], list[tuple[int, str]]]:
         if strays and match:
             raise InputError(f"line {strays[0][0]} is not three numbers from 0 to 255")
         if match:
-            colors.append(color(*map(int, match.groups())))
+            colors.append(clamped_color(*map(int, match.groups())))
         elif re.match(r"\s*[-0-9.]+\s+[-0-9.]+\s+[-0-9.]+", line):
             raise InputError(f"line {line_number} is not three whole numbers from 0 to 255")
         elif line.strip():

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from halfbrot.coordinates import ORIGIN
-from halfbrot.files.community.fractint.blocks import Entry, numbers
-from halfbrot.files.community.fractint.poses import SCREEN_SHAPE
+from halfbrot.files.community.fractint.blocks import Entry, read_numbers
+from halfbrot.files.community.fractint.framing import SCREEN_ASPECT
 from halfbrot.fractals.fractint.settings import FractintSettings
 from halfbrot.fractals.fractint.symmetry import Span, tagged_symmetry
 from halfbrot.grid import Orientation
@@ -17,14 +17,14 @@ _SQUARE_ENOUGH = 1e-4
 """Fractint straightens a frame whose sides slope by less than this."""
 
 
-def symmetry_of(
+def requested_symmetry(
     entry: Entry, tag: str, params: Sequence[complex], settings: FractintSettings
 ) -> str:
     """The one that Fractint applies if the frame allows it, or "none".
 
     `tag` is that of the entry's formula, which `symmetry=` overrides.
     """
-    radius, *pole = numbers({"invert": "0", **entry}, "invert", 1, 3)
+    radius, *pole = read_numbers({"invert": "0", **entry}, "invert", 1, 3)
     pole_x, pole_y = [*pole, 0, 0][:2] if radius else (0, 0)
     is_16_bit = settings.potential and entry.get("potential", "").lower().endswith("16bit")
     if settings.decomp or is_16_bit or pole_y or entry.get("passes", "").lower() == "s":
@@ -37,7 +37,9 @@ def symmetry_of(
     return symmetry
 
 
-def power_type_has(symmetry: str, options: Mapping[str, Any], settings: FractintSettings) -> bool:
+def power_type_has_symmetry(
+    symmetry: str, options: Mapping[str, Any], settings: FractintSettings
+) -> bool:
     """Whether a picture of z^p + c has a symmetry by itself. `options` are those of its view."""
     power, julia, offset = options["power"], options.get("julia"), options.get("start_offset")
     across_real_axis = not (julia or offset or ORIGIN).imag
@@ -52,7 +54,7 @@ def power_type_has(symmetry: str, options: Mapping[str, Any], settings: Fractint
     return has_it and _MODES_BY_DIRECTION.isdisjoint({settings.inside, settings.outside})
 
 
-def frame_of(view: View) -> tuple[Span, Span] | None:
+def axis_aligned_frame(view: View) -> tuple[Span, Span] | None:
     """Fractint's screen across and down the plane, or None if it is not square to the axes."""
     assert view.center and view.zoom
     orientation = Orientation(view.rotate, bool(view.flip), skew=view.skew)
@@ -60,7 +62,7 @@ def frame_of(view: View) -> tuple[Span, Span] | None:
     if abs(right.imag) > _SQUARE_ENOUGH * abs(right) or abs(up.real) > _SQUARE_ENOUGH * abs(up):
         return None
     center, half_height = complex(view.center), 2 / float(view.zoom)
-    to_the_right = half_height * SCREEN_SHAPE * right.real
+    to_the_right = half_height * SCREEN_ASPECT * right.real
     to_the_top = half_height * up.imag
     return (
         Span(center.real - to_the_right, center.real + to_the_right),

@@ -28,7 +28,7 @@ def _names_of(bits: int) -> list[str]:
 
 
 @functools.lru_cache(maxsize=64)
-def drawn_by(text: str) -> dict[str, Any]:
+def step_options(text: str) -> dict[str, Any]:
     """As arguments of a view: a fractal and a power if any has that step, or else a formula."""
     subject = subject_of(View(formula=text))
     if isinstance(subject, EngineSubject):
@@ -39,11 +39,13 @@ def drawn_by(text: str) -> dict[str, Any]:
     return {"fractal": name, "power": power} if name else {"formula": spelled_out(folds, power)}
 
 
-def in_turn(steps: Sequence[str], repeats: Sequence[int], loop_start: int = 0) -> dict[str, Any]:
+def hybrid_options(
+    steps: Sequence[str], repeats: Sequence[int], loop_start: int = 0
+) -> dict[str, Any]:
     """Each step is statements that change z, and is taken so many times before the next. After the
     last, they go on from the one at `loop_start`."""
-    if all(drawn_by(step) == drawn_by(steps[0]) for step in steps):
-        return drawn_by(steps[0])
+    if all(step_options(step) == step_options(steps[0]) for step in steps):
+        return step_options(steps[0])
     lines, taken = ["was = z"], 0
     for step, times in zip(steps, repeats, strict=True):
         lines += [step, f"next = if(n >= {taken}, z, next)" if taken else "next = z", "was"]

@@ -15,7 +15,7 @@ from halfbrot.view import MAX_BAILOUT, MAX_SKEW, View, ViewError
 MAX_ENTRIES = 20_000
 _LISTED_ENTRIES = 12
 _QUOTED_LINES = 3
-ZERO, ONE = r"[-+]?0*\.?0*|false", r"\+?0*1(\.0*)?"
+ZERO_PATTERN, ONE_PATTERN = r"[-+]?0*\.?0*|false", r"\+?0*1(\.0*)?"
 """Patterns for the values at which a setting does nothing."""
 _UNNOTICED_SKEW = 1.00001
 
@@ -36,7 +36,7 @@ class Palette(NamedTuple):
     """For the colouring that picks them by number."""
 
 
-def number(table: Mapping[str, object], key: str, default: float | str = 0) -> Decimal:
+def read_number(table: Mapping[str, object], key: str, default: float | str = 0) -> Decimal:
     value = table.get(key, "")
     try:
         return parse_number(str(default if value == "" else value))
@@ -44,25 +44,25 @@ def number(table: Mapping[str, object], key: str, default: float | str = 0) -> D
         raise ViewError(key, str(error)) from None
 
 
-def point(table: Mapping[str, object], real: str, imag: str) -> Point:
-    return Point(number(table, real), number(table, imag))
+def read_point(table: Mapping[str, object], real: str, imag: str) -> Point:
+    return Point(read_number(table, real), read_number(table, imag))
 
 
-def color(*channels: Decimal | float) -> Color:
+def clamped_color(*channels: Decimal | float) -> Color:
     """Clamped, since programs that make palettes often overshoot."""
     return Color(*(round(min(max(channel, 0), 255)) for channel in channels))
 
 
-def ignored(feature: str) -> str:
+def unsupported_feature_warning(feature: str) -> str:
     return f"{feature} cannot be drawn, and is left out"
 
 
-def any_value(keys: str) -> dict[str, str]:
-    """For `left_out`: keys that are honoured, or that never change a picture."""
+def allow_any_value(keys: str) -> dict[str, str]:
+    """For `ignored_setting_warnings`: keys that are honoured, or that never change a picture."""
     return dict.fromkeys(keys.split(), ".*")
 
 
-def left_out(table: Mapping[str, object], harmless: Mapping[str, str]) -> list[str]:
+def ignored_setting_warnings(table: Mapping[str, object], harmless: Mapping[str, str]) -> list[str]:
     """A warning that names the settings whose values do not match their patterns, if any."""
     settings = [
         f"{key[:30]}={value}" if 0 < len(str(value)) <= 16 else key[:30]
@@ -72,7 +72,7 @@ def left_out(table: Mapping[str, object], harmless: Mapping[str, str]) -> list[s
     return [f"drawn without {_listing(settings, 40)}"] if settings else []
 
 
-def not_understood(lines: Sequence[tuple[int, str]]) -> list[str]:
+def stray_line_warnings(lines: Sequence[tuple[int, str]]) -> list[str]:
     """A warning that names lines of a file, each given with its number, if there are any."""
     if not lines:
         return []
@@ -85,14 +85,16 @@ def not_understood(lines: Sequence[tuple[int, str]]) -> list[str]:
     return [f"lines {named}{more} are not understood, and are left out"]
 
 
-def bailout_of(radius: Decimal, setting: str, warnings: list[str]) -> Decimal:
+def clamped_bailout(radius: Decimal, setting: str, warnings: list[str]) -> Decimal:
     nearest = min(max(radius, Decimal(2)), Decimal(MAX_BAILOUT))
     if nearest != radius:
         warnings.append(f"{setting[:40]} is out of range; drawn with a radius of {nearest:,}")
     return nearest
 
 
-def pose_of(right: complex, up: complex, zoom: Decimal, degrees: float = 0) -> dict[str, Any]:
+def framing_from_axes(
+    right: complex, up: complex, zoom: Decimal, degrees: float = 0
+) -> dict[str, Any]:
     """A view's zoom, rotate, flip and skew, from what a step each way on the screen is in the
     plane, before that is turned anticlockwise by so many degrees."""
     if not 0 < abs((right.conjugate() * up).imag) < math.inf:
@@ -116,7 +118,7 @@ def stretch_factor(octaves: Decimal, key: str) -> float:
     return float(f"{2 ** float(octaves):.15g}")
 
 
-def chosen_entry(entries: Mapping[str, _Entry], name: str) -> _Entry:
+def choose_entry(entries: Mapping[str, _Entry], name: str) -> _Entry:
     """By name, whatever its case; or the only one."""
     for key in (name, *(key for key in entries if key.casefold() == name.casefold())):
         if name and key in entries:

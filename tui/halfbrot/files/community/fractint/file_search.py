@@ -7,7 +7,7 @@ from pathlib import Path
 
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.access.text import read_text
-from halfbrot.files.community.fractint.blocks import Block, Entry, blocks_of
+from halfbrot.files.community.fractint.blocks import Block, Entry, parse_blocks
 
 MAX_BYTES = 8 * 2**20
 _FOLDERS = {".map": ("map", "maps"), ".frm": ("frm", "formula", "formulas")}
@@ -25,7 +25,7 @@ def files_near(path: Path, ending: str) -> Iterator[Path]:
             yield from sorted(folder.iterdir())
 
 
-def named_file(path: Path, name: str, ending: str) -> Path | None:
+def find_named_file(path: Path, name: str, ending: str) -> Path | None:
     """One that a .par names, as DOS would: in any case, and with any folders."""
     return _first_named(name, ending, files_near(path, ending))
 
@@ -87,7 +87,7 @@ def _formulas_by_name(text: str, source: Path) -> dict[str, Block]:
     formulas: dict[str, Block] = {}
     is_par = source.suffix.lower() == ".par"
     with contextlib.suppress(InputError):
-        for block in blocks_of(text):
+        for block in parse_blocks(text):
             if not is_par or block.heading.lower().startswith("frm:"):
                 formulas.setdefault(_comparable(block.formula_name), block)
     return formulas
