@@ -1,4 +1,4 @@
-"""A view as a location file of another program."""
+"""Writing a view as a location file for Kalles Fraktaler (.kfr) or Fraktaler 3 (.f3.toml)."""
 
 from dataclasses import replace
 
@@ -13,28 +13,38 @@ from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
 from halfbrot.view import View
 
-_WRITERS = {".kfr": write_kfr, ".f3.toml": write_f3}
+_WRITERS_BY_SUFFIX = {".kfr": write_kfr, ".f3.toml": write_f3}
 
 
-def exported(view: View, scene: Scene, ending: str, job: Job) -> str:
-    """What is automatic in the view is as the scene has it. Colours are left out."""
+def exported(view: View, scene: Scene, suffix: str, job: Job) -> str:
+    """Return the text of a location file for a view. `suffix` is ".kfr" or ".f3.toml".
+
+    `scene` is the same view at some size, with its defaults filled in. It supplies the centre, zoom
+    and flip. If the iteration limit is automatic, a survey (a sparse pre-pass over the picture)
+    runs in `job` to find one. Colours are not written.
+
+    Raise `InputError` if the format cannot describe the fractal.
+    """
     if feature := _feature_that_cannot_be_exported(scene.subject):
-        raise InputError(f"a {ending} cannot hold {feature}; a .png can")
-    fixed = replace(
+        raise InputError(f"a {suffix} cannot hold {feature}; a .png can")
+    explicit_view = replace(
         view,
         center=scene.grid.center,
         zoom=scene.zoom,
         iterations=scene.iterations or take_survey(scene, job).limit,
         flip=scene.grid.orientation.flip,
     )
-    return _WRITERS[ending](fixed)
+    return _WRITERS_BY_SUFFIX[suffix](explicit_view)
 
 
 def _feature_that_cannot_be_exported(subject: Subject) -> str | None:
+    """Return a phrase for what prevents the export of a fractal, or None if nothing does."""
     if subject.formula.is_julia:
         return "a Julia set"
     if not subject.has_escape_counts:
         return "a plotted picture"
     if not isinstance(subject, PowerSubject):
         return "a formula that is not folds and a whole power"
-    return "a start offset" if subject.constants != ExactConstants() else None
+    if subject.constants != ExactConstants():
+        return "a start offset"
+    return None

@@ -1,4 +1,8 @@
-"""A file as a place, whichever program wrote it."""
+"""Opening a location file as a `Place` (a named view), whichever program wrote it.
+
+The reader is chosen by the file's suffix. Several programs use .toml, so those files are told apart
+by their top-level keys.
+"""
 
 import functools
 import itertools
@@ -9,87 +13,112 @@ from halfbrot.errors import InputError, printable
 from halfbrot.files.access.documents import parse_toml
 from halfbrot.files.access.text import read_text
 from halfbrot.files.community import fraktaler, kalles, rust_fractal
-from halfbrot.files.community.conversions import Location, choose_entry, stray_line_warnings
+from halfbrot.files.community.entry_choice import choose_entry
 from halfbrot.files.community.fractint.blocks import EntryInFile, parse_entries
 from halfbrot.files.community.fractint.entries import read_entry, type_name_of
 from halfbrot.files.community.fractint.file_search import FormulaFinder
+from halfbrot.files.community.import_warnings import stray_line_warnings
+from halfbrot.files.community.results import Location
 from halfbrot.files.media.png import read_png_document
 from halfbrot.files.places import Place, UnreadPlace
 from halfbrot.files.stored_views import MAX_BYTES, from_document
 from halfbrot.fractals.registry import subject_of
 
-_MOST_OFFERED = 1000
+_MAX_OFFERED_ENTRIES = 1000
+"""The most entries of one file that are listed for the user to choose from."""
 
 
-def read_place(path: Path, entry: str, may_offer: bool = False) -> Place:
-    """Errors leave it to the caller to name the file."""
-    ending = path.suffix.lower()
-    if ending == ".png":
-        return _our_own(read_png_document(path), path)
+def read_place(path: Path, entry_name: str, may_offer: bool = False) -> Place:
+    """Read a .png, .par, .frm, .kfr or .toml file as a place.
+
+    A Fractint .par or .frm can hold many entries. `entry_name` picks one, and may be empty if there
+    is only one. With `may_offer`, the name is optional in any file: the result is then the first
+    entry that can be drawn, and `Place.others` lists the entries for the user to choose from.
+
+    An `InputError` does not name the file; the caller adds that.
+    """
+    suffix = path.suffix.lower()
+    if suffix == ".png":
+        return _read_stored_view(read_png_document(path), path)
     text = read_text(path, MAX_BYTES)
-    if ending in (".par", ".frm"):
-        entries = parse_entries(text, ending == ".frm")
-        formulas = FormulaFinder(path, text)
-        if may_offer and len(entries) > 1 and not entry:
-            return _with_its_others(entries, formulas)
-        location = _location_of(choose_entry(entries, entry), formulas)
-    elif ending == ".kfr":
-        location = kalles.read_kfr(text)
-    elif "view" in (table := parse_toml(text)):
-        return _our_own(text, path)
-    elif table.keys() & rust_fractal.KEYS:
-        location = rust_fractal.read_rust_fractal(table)
-    elif table.keys() & fraktaler.SECTIONS:
-        location = fraktaler.read_f3(table)
-    else:
-        raise InputError(
-            "it is a tour, for 'halfbrot demo'" if "stop" in table else "it holds no location"
-        )
-    return _as_place(path.name, "", location)
+    if suffix in (".par", ".frm"):
+        entries = parse_entries(text, is_frm=suffix == ".frm")
+        finder = FormulaFinder(path, text)
+        if may_offer and len(entries) > 1 and not entry_name:
+            return _first_drawable_entry(entries, finder)
+        location = _read_fractint_location(choose_entry(entries, entry_name), finder)
+        return _to_place(location, path.name)
+    if suffix == ".kfr":
+        return _to_place(kalles.read_kfr(text), path.name)
+    return _read_toml(text, path)
 
 
-def _with_its_others(entries: dict[str, EntryInFile], formulas: FormulaFinder) -> Place:
-    """The first entry that can be drawn, with a list of them all. The rest are not read yet."""
+def _read_toml(text: str, path: Path) -> Place:
+    """Read a TOML location of halfbrot, rust-fractal or Fraktaler 3."""
+    table = parse_toml(text)
+    if "view" in table:
+        return _read_stored_view(text, path)
+    if table.keys() & rust_fractal.IDENTIFYING_KEYS:
+        return _to_place(rust_fractal.read_rust_fractal(table), path.name)
+    if table.keys() & fraktaler.IDENTIFYING_KEYS:
+        return _to_place(fraktaler.read_f3(table), path.name)
+    if "stop" in table:
+        raise InputError("it is a tour, for 'halfbrot demo'")
+    raise InputError("it holds no location")
+
+
+def _read_stored_view(document: str, path: Path) -> Place:
+    """Read a view in halfbrot's own TOML format. `path` only names the place."""
+    view, warnings = from_document(document)
+    return Place(path.name, "", view, has_theme=True, warnings=warnings)
+
+
+def _first_drawable_entry(entries: dict[str, EntryInFile], finder: FormulaFinder) -> Place:
+    """Return the first Fractint entry that can be drawn, with the file's entries in `others`.
+
+    The entries after it are only listed. Each is read when the user chooses it.
+    """
     offered = tuple(
-        _unread(name, entry, formulas)
-        for name, entry in itertools.islice(entries.items(), _MOST_OFFERED)
+        _unread_place(name, entry_in_file, finder)
+        for name, entry_in_file in itertools.islice(entries.items(), _MAX_OFFERED_ENTRIES)
     )
     problems = []
-    if len(entries) > _MOST_OFFERED:
+    if len(entries) > _MAX_OFFERED_ENTRIES:
         problems.append(
-            f"entries after the first {_MOST_OFFERED} open as {formulas.path.name}:NAME"
+            f"entries after the first {_MAX_OFFERED_ENTRIES} open as {finder.path.name}:NAME"
         )
-    unsupported_option_errors = []
-    for each in offered:
+    failures = []
+    for unread in offered:
         try:
-            return replace(each.read(), others=offered, problems=tuple(problems))
+            return replace(unread.read(), others=offered, problems=tuple(problems))
         except InputError as error:
-            unsupported_option_errors.append(printable(f"{each.name}: {error}"))
-    raise InputError(f"none of its entries can be drawn; {unsupported_option_errors[0]}")
+            failures.append(printable(f"{unread.name}: {error}"))
+    raise InputError(f"none of its entries can be drawn; {failures[0]}")
 
 
-def _unread(name: str, entry: EntryInFile, formulas: FormulaFinder) -> UnreadPlace:
-    kind = entry.items.get("formulaname") or type_name_of(entry.items)
-    name, about = printable(name), printable(f"{formulas.path.name}: {kind}")
+def _unread_place(name: str, entry_in_file: EntryInFile, finder: FormulaFinder) -> UnreadPlace:
+    """Describe a Fractint entry for a list, and put off reading it until it is wanted."""
+    entry = entry_in_file.entry
+    fractal_name = entry.get("formulaname") or type_name_of(entry)
+    name = printable(name)
+    about = printable(f"{finder.path.name}: {fractal_name}")
 
     @functools.cache
     def read() -> Place:
-        return _as_place(name, about, _location_of(entry, formulas))
+        return _to_place(_read_fractint_location(entry_in_file, finder), name, about)
 
     return UnreadPlace(name, about, read)
 
 
-def _location_of(entry: EntryInFile, formulas: FormulaFinder) -> Location:
-    location = read_entry(entry.items, formulas)
-    return location._replace(warnings=location.warnings + stray_line_warnings(entry.block.strays))
+def _read_fractint_location(entry_in_file: EntryInFile, finder: FormulaFinder) -> Location:
+    """Convert a Fractint entry, and warn of any lines next to it that belong to no entry."""
+    location = read_entry(entry_in_file.entry, finder)
+    warnings = location.warnings + stray_line_warnings(entry_in_file.block.stray_lines)
+    return location._replace(warnings=warnings)
 
 
-def _as_place(name: str, about: str, location: Location) -> Place:
-    subject_of(location.view)
-    view, warnings, has_theme = location
-    return Place(name, about, view, has_theme=has_theme, warnings=tuple(map(printable, warnings)))
-
-
-def _our_own(document: str, path: Path) -> Place:
-    view, warnings = from_document(document)
-    return Place(path.name, "", view, has_theme=True, warnings=warnings)
+def _to_place(location: Location, name: str, about: str = "") -> Place:
+    """Give a location a name and a description. Raise `InputError` if it cannot be drawn."""
+    subject_of(location.view)  # called only for its checks
+    warnings = tuple(map(printable, location.warnings))
+    return Place(name, about, location.view, has_theme=location.has_theme, warnings=warnings)

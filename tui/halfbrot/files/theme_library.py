@@ -19,7 +19,7 @@ from halfbrot.files.theme_files import THEME_SUFFIXES, theme_files
 from halfbrot.view import PALETTE_PREFIX
 
 if TYPE_CHECKING:
-    from halfbrot.files.community.conversions import Palette
+    from halfbrot.files.community.results import Palette
 
 FORMAT_VERSION = 1
 MAX_BYTES = 64 * 1024

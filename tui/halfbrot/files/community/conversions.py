@@ -1,42 +1,33 @@
-"""What readers find, and the conversions that several formats share."""
+"""Converting the values that several programs' formats share: numbers, colours and framing.
+
+The framing of a view is where it lies in the complex plane: its centre, zoom, rotation, flip and
+skew. A skew stretches the picture in one direction and squeezes it in the other.
+"""
 
 import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeAlias
 
 from halfbrot.color.theme import Color
 from halfbrot.coordinates import EXACT, Point, parse_number, significant
-from halfbrot.errors import InputError, quoted
+from halfbrot.errors import InputError
 from halfbrot.grid import Orientation
-from halfbrot.view import MAX_BAILOUT, MAX_SKEW, View, ViewError
+from halfbrot.view import MAX_BAILOUT, MAX_SKEW, ViewError
 
-MAX_ENTRIES = 20_000
-_LISTED_ENTRIES = 12
-_QUOTED_LINES = 3
-ZERO_PATTERN, ONE_PATTERN = r"[-+]?0*\.?0*|false", r"\+?0*1(\.0*)?"
-"""Patterns for the values at which a setting does nothing."""
-_UNNOTICED_SKEW = 1.00001
+ViewOptions: TypeAlias = dict[str, Any]
+"""Some of the keyword arguments of `View`."""
 
-_Entry = TypeVar("_Entry")
-
-
-class Location(NamedTuple):
-    view: View
-    warnings: list[str]
-    has_theme: bool = False
-
-
-class Palette(NamedTuple):
-    gradient: list[Color]
-    interior: Color = Color(0, 0, 0)
-    warnings: tuple[str, ...] = ()
-    entries: tuple[Color, ...] = ()
-    """For the colouring that picks them by number."""
+_MIN_BAILOUT = Decimal(2)
+_MIN_SKEW_FACTOR = 1.00001
+"""A skew with a smaller factor than this would not be noticed, and is dropped."""
 
 
 def read_number(table: Mapping[str, object], key: str, default: float | str = 0) -> Decimal:
+    """Return a key's value with all its digits, or `default` if the key is missing or empty.
+
+    If the value is not a number, raise a `ViewError` that names the key.
+    """
     value = table.get(key, "")
     try:
         return parse_number(str(default if value == "" else value))
@@ -44,91 +35,66 @@ def read_number(table: Mapping[str, object], key: str, default: float | str = 0)
         raise ViewError(key, str(error)) from None
 
 
-def read_point(table: Mapping[str, object], real: str, imag: str) -> Point:
-    return Point(read_number(table, real), read_number(table, imag))
+def read_point(table: Mapping[str, object], real_key: str, imag_key: str) -> Point:
+    """Return the point whose parts are the values of two keys. A missing part is 0."""
+    return Point(read_number(table, real_key), read_number(table, imag_key))
 
 
 def clamped_color(*channels: Decimal | float) -> Color:
-    """Clamped, since programs that make palettes often overshoot."""
+    """Return the colour nearest to a red, a green and a blue value, each from 0 to 255.
+
+    Values out of range are clamped, because programs that make palettes often overshoot.
+    """
     return Color(*(round(min(max(channel, 0), 255)) for channel in channels))
 
 
-def unsupported_feature_warning(feature: str) -> str:
-    return f"{feature} cannot be drawn, and is left out"
+def clamped_bailout(radius: Decimal, key: str, warnings: list[str]) -> Decimal:
+    """Return the nearest escape radius that a view accepts.
 
-
-def allow_any_value(keys: str) -> dict[str, str]:
-    """For `ignored_setting_warnings`: keys that are honoured, or that never change a picture."""
-    return dict.fromkeys(keys.split(), ".*")
-
-
-def ignored_setting_warnings(table: Mapping[str, object], harmless: Mapping[str, str]) -> list[str]:
-    """A warning that names the settings whose values do not match their patterns, if any."""
-    settings = [
-        f"{key[:30]}={value}" if 0 < len(str(value)) <= 16 else key[:30]
-        for key, value in table.items()
-        if not re.fullmatch(harmless.get(key, "(?!)"), str(value), re.IGNORECASE | re.DOTALL)
-    ]
-    return [f"drawn without {_listing(settings, 40)}"] if settings else []
-
-
-def stray_line_warnings(lines: Sequence[tuple[int, str]]) -> list[str]:
-    """A warning that names lines of a file, each given with its number, if there are any."""
-    if not lines:
-        return []
-    named = ", ".join(
-        f"{number} ({quoted(text.strip())})" for number, text in lines[:_QUOTED_LINES]
-    )
-    if len(lines) == 1:
-        return [f"line {named} is not understood, and is left out"]
-    more = f" and {len(lines) - _QUOTED_LINES} more" if len(lines) > _QUOTED_LINES else ""
-    return [f"lines {named}{more} are not understood, and are left out"]
-
-
-def clamped_bailout(radius: Decimal, setting: str, warnings: list[str]) -> Decimal:
-    nearest = min(max(radius, Decimal(2)), Decimal(MAX_BAILOUT))
+    If that differs from `radius`, append a warning that names `key`, the file's word for it.
+    """
+    nearest = min(max(radius, _MIN_BAILOUT), Decimal(MAX_BAILOUT))
     if nearest != radius:
-        warnings.append(f"{setting[:40]} is out of range; drawn with a radius of {nearest:,}")
+        warnings.append(f"{key[:40]} is out of range; drawn with a radius of {nearest:,}")
     return nearest
+
+
+def stretch_factor(log2_factor: Decimal, key: str) -> float:
+    """Return 2 ** `log2_factor` as the factor of a skew. `key` is named if it is out of range."""
+    if not abs(log2_factor) < math.log2(MAX_SKEW):
+        raise ViewError(key, "it stretches the view too far")
+    return _round_to_digits(2 ** float(log2_factor), 15)
 
 
 def framing_from_axes(
     right: complex, up: complex, zoom: Decimal, degrees: float = 0
-) -> dict[str, Any]:
-    """A view's zoom, rotate, flip and skew, from what a step each way on the screen is in the
-    plane, before that is turned anticlockwise by so many degrees."""
-    if not 0 < abs((right.conjugate() * up).imag) < math.inf:
+) -> ViewOptions:
+    """Return the zoom, rotate, flip and skew of a view whose screen has the given axes.
+
+    `right` and `up` are the steps in the complex plane for equal steps to the right and upwards on
+    the screen. In an ordinary view at `zoom` they are 1 and 1j. Both are then rotated anticlockwise
+    by `degrees`.
+    """
+    signed_area = (right.conjugate() * up).imag
+    if not 0 < abs(signed_area) < math.inf:
         raise InputError("its view encloses nothing")
-    found, scale = Orientation.from_screen_axes(right, up)
-    rotate, flip, skew = found.rotate, found.flip, found.skew
-    pose = {
+    orientation, scale = Orientation.from_screen_axes(right, up)
+    # A view is rotated before it is mirrored, so in a mirrored one the angle runs the other way.
+    added_degrees = -degrees if orientation.flip else degrees
+    # Here and below, rounding removes floating-point noise from numbers that the user will see.
+    framing: ViewOptions = {
         "zoom": zoom,
-        "rotate": round(rotate + (-degrees if flip else degrees), 10),
-        "flip": flip,
+        "rotate": round(orientation.rotate + added_degrees, 10),
+        "flip": orientation.flip,
     }
-    if not skew or skew.factor < _UNNOTICED_SKEW:
-        return pose
-    zoom = significant(15).divide(zoom, Decimal(scale)).normalize(EXACT)
-    return pose | {"zoom": zoom, "skew": (float(f"{skew.factor:.13g}"), round(skew.angle, 12))}
+    skew = orientation.skew
+    if not skew or skew.factor < _MIN_SKEW_FACTOR:
+        return framing
+    # A skew keeps areas the same, so any change of area in the axes goes into the zoom.
+    framing["zoom"] = significant(15).divide(zoom, Decimal(scale)).normalize(EXACT)
+    framing["skew"] = (_round_to_digits(skew.factor, 13), round(skew.angle, 12))
+    return framing
 
 
-def stretch_factor(octaves: Decimal, key: str) -> float:
-    if not abs(octaves) < math.log2(MAX_SKEW):
-        raise ViewError(key, "it stretches the view too far")
-    return float(f"{2 ** float(octaves):.15g}")
-
-
-def choose_entry(entries: Mapping[str, _Entry], name: str) -> _Entry:
-    """By name, whatever its case; or the only one."""
-    for key in (name, *(key for key in entries if key.casefold() == name.casefold())):
-        if name and key in entries:
-            return entries[key]
-    if not name and len(entries) == 1:
-        return next(iter(entries.values()))
-    problem = f"it has no entry {quoted(name)}" if name else f"it has {len(entries)} entries"
-    raise InputError(f"{problem}; add :NAME, from {_listing(list(entries), _LISTED_ENTRIES)}")
-
-
-def _listing(names: list[str], most: int) -> str:
-    more = f" and {len(names) - most} more" * (len(names) > most)
-    return ", ".join(each[:50] for each in names[:most]) + more
+def _round_to_digits(value: float, significant_digits: int) -> float:
+    return float(f"{value:.{significant_digits}g}")

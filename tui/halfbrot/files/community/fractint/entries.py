@@ -1,19 +1,25 @@
-"""An entry of a .par, or a formula of a .frm, as a view."""
+"""Converting one entry of a Fractint .par file, a dictionary of `key=value` items, to a view.
 
+The items go to these parts of the view:
+
+- `center-mag` or `corners`: the centre, zoom, rotation, flip and skew.
+- `type`, `params` and `bailout`: the fractal. Where possible it becomes halfbrot's own z^p + c,
+  which can zoom without limit. Anything else becomes a formula in Fractint's language.
+- `maxiter`: the iteration limit.
+- `colors` or `map`: the theme.
+- `inside`, `outside`, `logmap` and others that halfbrot has no options for: `View.fractint`, which
+  keeps them as text in Fractint's own syntax. Those are called the settings here.
+"""
+
+import itertools
 import re
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
+from pathlib import Path
 
 from halfbrot.coordinates import ORIGIN, Point, significant
 from halfbrot.errors import InputError, quoted
-from halfbrot.files.community.conversions import (
-    ZERO_PATTERN,
-    Location,
-    allow_any_value,
-    ignored_setting_warnings,
-    read_number,
-)
+from halfbrot.files.community.conversions import ViewOptions, read_number
 from halfbrot.files.community.fractint.blocks import Entry, last_key_of, read_numbers
 from halfbrot.files.community.fractint.built_in_types import BUILT_IN_TYPES
 from halfbrot.files.community.fractint.file_search import FormulaFinder
@@ -25,178 +31,272 @@ from halfbrot.files.community.fractint.formulas import (
 from halfbrot.files.community.fractint.framing import read_framing
 from halfbrot.files.community.fractint.palettes import encode_palette_name, read_entry_palette
 from halfbrot.files.community.fractint.symmetry_rules import (
-    axis_aligned_frame,
+    mirroring_statements,
     power_type_has_symmetry,
     requested_symmetry,
 )
+from halfbrot.files.community.import_warnings import (
+    ZERO_PATTERN,
+    allow_any_value,
+    ignored_setting_warnings,
+)
+from halfbrot.files.community.results import Location
 from halfbrot.fractals.fractint.settings import READERS, read_fractint_settings
-from halfbrot.fractals.fractint.symmetry import SYMMETRIES, mirroring, tag_of
+from halfbrot.fractals.fractint.symmetry import tag_of
 from halfbrot.view import MAX_BAILOUT, MAX_PARAMS, MAX_POWER, View, ViewError
 
-_POWERS = {"mandel": 2, "julia": 2, "mandel4": 4, "julia4": 4, "manzpower": 0, "julzpower": 0}
-"""The types that are z^p + c, which zoom without end. 0 is for a power among the parameters."""
-_OFF = "n|no|0"
-_HARMLESS = {
+_DEFAULT_MAXITER = "150"
+_DEFAULT_BAILOUT = 4
+_DEFAULT_BIOMORPH_BAILOUT = 100
+_MAX_FLOAT_ZOOM = Decimal("1e13")
+"""The deepest zoom that 64-bit floats can draw. Formulas are always computed in those."""
+
+_POWER_BY_TYPE = {
+    "mandel": 2,
+    "julia": 2,
+    "mandel4": 4,
+    "julia4": 4,
+    "manzpower": None,
+    "julzpower": None,
+}
+"""The power of each type that iterates z^p + c. None means that the parameter p2 is the power."""
+
+_OFF_PATTERN = "n|no|0"
+_FIRST_NUMBER_ZERO_PATTERN = f"({ZERO_PATTERN})(/.*)?"
+_PLAIN_ITERATION_ITEMS = {
+    "bailoutest": "mod",
+    "initorbit": "pixel",
+    "invert": _FIRST_NUMBER_ZERO_PATTERN,
+}
+"""The items that can alter z^p + c, each with a pattern for the values that leave it unaltered."""
+_HARMLESS_ITEMS = {
+    # These are converted.
     **allow_any_value(" ".join(READERS)),
     **allow_any_value("params center-mag corners colors map bailoutest initorbit invert"),
     **allow_any_value("formulafile formulaname symmetry"),
-    # How it is computed, shown or saved.
+    # These only control how Fractint computes, shows or saves a picture.
     **allow_any_value("float bfdigits mathtolerance video viewwindows savename overwrite batch"),
     **allow_any_value("comment cyclerange cyclelimit recordcolors maxcolorres textcolors askvideo"),
     **allow_any_value("sound hertz volume showdot showorbit orbitdelay miim"),
-    # These act only with another type, or beside a key that is not harmless.
+    # These act only with an unsupported type, or along with a key that gets its own warning.
     **allow_any_value("ifsfile ifs lfile lname rseed logmode olddemmcolors"),
-    **dict.fromkeys(["3d", "finattract", "truecolor"], _OFF),
-    "distest": f"({ZERO_PATTERN})(/.*)?",
+    # These are harmless only at their ordinary values.
+    **dict.fromkeys(["3d", "finattract", "truecolor"], _OFF_PATTERN),
+    "distest": _FIRST_NUMBER_ZERO_PATTERN,
     "fillcolor": "normal|-1",
     "ismand": "y|yes|1",
     "periodicity": r"y|yes|n|no|\d+",
 }
-_DEEPEST_IN_FLOATS = Decimal("1e13")
+"""The items that need no warning, each with a pattern for its harmless values."""
 
 
 def type_name_of(entry: Entry) -> str:
+    """Return an entry's fractal type in lower case, without any "fp" (floating point) suffix."""
     return entry.get("type", "mandel").lower().removesuffix("fp")
 
 
-def read_entry(entry: Entry, formulas: FormulaFinder) -> Location:
-    """`formulas` is for the entry's own file."""
-    kind = type_name_of(entry)
-    if not re.fullmatch(_OFF, entry.get("3d", "no").lower()):
+def read_entry(entry: Entry, finder: FormulaFinder) -> Location:
+    """Convert an entry to a location. `finder` must be the one for the entry's own file."""
+    type_name = type_name_of(entry)
+    _refuse_unsupported(entry, type_name)
+    view = View(**read_framing(entry, is_mandelbrot_type=type_name.startswith("man")))
+    params = _read_params(entry, type_name)
+    warnings = ignored_setting_warnings(entry, _HARMLESS_ITEMS)
+    if type_name == "julia_inverse":
+        return Location(replace(view, julia=params[0], method="inverse"), warnings)
+    view = _with_fractal(view, entry, params, finder, warnings)
+    return _with_palette(Location(view, warnings), entry, finder.path)
+
+
+def _refuse_unsupported(entry: Entry, type_name: str) -> None:
+    """Raise `InputError` if an entry is a kind of picture that halfbrot cannot draw."""
+    if not re.fullmatch(_OFF_PATTERN, entry.get("3d", "no").lower()):
         raise InputError(f"a transformed image (3d={entry['3d'][:20]}) cannot be drawn")
     if entry.get("passes", "").lower() == "o":
         raise InputError("a plot of orbits (passes=o) cannot be drawn")
-    if kind not in (*BUILT_IN_TYPES, "formula", "julia_inverse"):
-        raise InputError(f"type {quoted(kind)} is not supported")
-    view, params = View(**read_framing(entry, kind.startswith("man"))), _params(entry, kind)
-    warnings = ignored_setting_warnings(entry, _HARMLESS)
-    if kind == "julia_inverse":
-        return Location(replace(view, julia=params[0], method="inverse"), warnings)
+    if type_name not in (*BUILT_IN_TYPES, "formula", "julia_inverse"):
+        raise InputError(f"type {quoted(type_name)} is not supported")
 
-    bailout, drawn = _bailout(entry, kind), _as_a_power(entry, kind, params)
-    is_deep = bool(drawn and view.zoom and view.zoom > _DEEPEST_IN_FLOATS)
-    given = entry | {"type": "", "bailout": str(bailout)}
-    settings = _settings(given, kind, is_deep, warnings)
-    formula, tag = "", ""
-    if kind == "formula":
-        block, source = formulas.find(entry)
-        formula = formula_from_block(block, None if source == formulas.path else source)
-        tag = tag_of(block.heading)
 
-    symmetry = requested_symmetry(
-        entry, tag, [*map(complex, params)], read_fractint_settings(settings)
-    )
-    if drawn and power_type_has_symmetry(symmetry, drawn, read_fractint_settings(settings)):
-        symmetry = "none"  # so that it is left to zoom without end
-    frame = axis_aligned_frame(view)
-    mirrors = mirroring(symmetry, *frame) if frame else []
-    if frame and (symmetry not in (*SYMMETRIES, "none") or (mirrors and is_deep)):
-        warnings += ignored_setting_warnings({"symmetry": symmetry}, {})
-        mirrors = []
+def _with_fractal(
+    view: View, entry: Entry, params: list[Point], finder: FormulaFinder, warnings: list[str]
+) -> View:
+    """Add an entry's fractal, settings and iteration limit to a view that has only its framing.
 
-    is_a_power = bool(drawn) and not mirrors
-    if is_a_power or kind == "julia":  # whose steps Fractint numbers otherwise than we do
-        settings = _settings(given | {"type": kind}, kind, is_deep, [])
-    if not is_a_power:
-        formula = formula or built_in_formula(
-            entry, kind, read_fractint_settings(settings), bailout
-        )
-        drawn = {
-            "formula": with_view_statements(formula, entry, view, mirrors),
-            "params": [] if _is_plain_zero(params[-1]) else [*map(complex, params)],
+    Whatever has to be left out is appended to `warnings`.
+    """
+    type_name = type_name_of(entry)
+    complex_params = [complex(param) for param in params]
+    bailout = _read_squared_bailout(entry, type_name)
+    power_options = _power_options(entry, type_name, params)
+    # This deep, the entry must stay z^p + c, so any feature that needs a formula is dropped.
+    is_deep = bool(power_options and view.zoom and view.zoom > _MAX_FLOAT_ZOOM)
+    setting_items = _setting_items(entry, type_name, bailout)
+    setting_items = _drop_unsupported_settings(setting_items, warnings, is_deep=is_deep)
+    settings = read_fractint_settings(_settings_text(setting_items))
+
+    formula = ""
+    symmetry_tag = ""
+    if type_name == "formula":
+        block, source = finder.find(entry)
+        formula = formula_from_block(block, other_file=None if source == finder.path else source)
+        symmetry_tag = tag_of(block.heading)
+
+    symmetry = requested_symmetry(entry, symmetry_tag, complex_params, settings)
+    if power_options and power_type_has_symmetry(symmetry, power_options, settings):
+        symmetry = "none"  # mirroring would change nothing, and its formula would limit the zoom
+    mirroring = mirroring_statements(symmetry, view, warnings, is_deep=is_deep)
+
+    needs_formula = not power_options or bool(mirroring)
+    if not needs_formula or type_name == "julia":
+        # Here Fractint may number the steps differently from halfbrot. Recording the type lets the
+        # colouring and the iteration limit allow for that.
+        setting_items["type"] = type_name
+    settings_text = _settings_text(setting_items)
+    settings = read_fractint_settings(settings_text)
+
+    fractal_options = power_options
+    if needs_formula:
+        formula = formula or built_in_formula(entry, type_name, settings, bailout)
+        fractal_options = {
+            "formula": with_view_statements(formula, entry, view, mirroring),
+            "params": [] if all(map(_is_positive_zero, params)) else complex_params,
         }
-    limit = max(
-        1, read_fractint_settings(settings).maxiter - 1 + read_fractint_settings(settings).lag
-    )
-    view = replace(view, **drawn, iterations=limit, fractint=settings)
+    # Fractint takes at most maxiter - 1 steps. `lag` is how many more halfbrot counts for the type.
+    iterations = max(1, settings.maxiter - 1 + settings.lag)
+    return replace(view, **fractal_options, iterations=iterations, fractint=settings_text)
+
+
+def _with_palette(location: Location, entry: Entry, par_path: Path) -> Location:
+    """Add an entry's colours to a location, if it has any. Unreadable ones get only a warning."""
     if not last_key_of(entry, "colors", "map"):
-        return Location(view, warnings)
+        return location
     try:
-        palette = read_entry_palette(entry, formulas.path)
+        palette = read_entry_palette(entry, par_path)
     except InputError as error:
-        return Location(view, [*warnings, f"its colours are left out: {error}"])
-    view = replace(view, theme=encode_palette_name(palette), coloring="indexed")
-    return Location(view, [*warnings, *palette.warnings], has_theme=True)
+        return Location(location.view, [*location.warnings, f"its colours are left out: {error}"])
+    view = replace(location.view, theme=encode_palette_name(palette), coloring="indexed")
+    return Location(view, [*location.warnings, *palette.warnings], has_theme=True)
 
 
-def _params(entry: Entry, kind: str) -> list[Point]:
-    """At least one, and no more than are not 0."""
-    usual = (
-        [Decimal(part or 0) for part in BUILT_IN_TYPES[kind].params.split("/")]
-        if kind in BUILT_IN_TYPES
-        else []
-    )
-    given = read_numbers(entry, "params", 1, 2 * MAX_PARAMS + 1) if "params" in entry else []
-    parts = [*given, *usual[len(given) :], Decimal(0)][: 2 * MAX_PARAMS]
-    points = [Point(*pair) for pair in zip(parts[::2], parts[1::2], strict=False)]
-    while points and _is_plain_zero(points[-1]):
-        points.pop()
-    return points or [ORIGIN]
+def _read_params(entry: Entry, type_name: str) -> list[Point]:
+    """Return the parameters p1, p2 and so on, from `params` and then the type's defaults.
+
+    The numbers are the real and imaginary parts in turn. Parameters at the end that are 0 are
+    dropped, but p1 is always there.
+    """
+    max_numbers = 2 * MAX_PARAMS
+    numbers = []
+    if "params" in entry:  # one number too many is accepted, and ignored
+        numbers = read_numbers(entry, "params", min_count=1, max_count=max_numbers + 1)
+    if type_name in BUILT_IN_TYPES:
+        defaults = BUILT_IN_TYPES[type_name].params.split("/")
+        numbers += [Decimal(default) for default in defaults[len(numbers) :]]
+    numbers = numbers[:max_numbers]
+    pairs = itertools.zip_longest(numbers[::2], numbers[1::2], fillvalue=Decimal(0))
+    params = [Point(real, imag) for real, imag in pairs]
+    while params and _is_positive_zero(params[-1]):
+        params.pop()
+    return params or [ORIGIN]
 
 
-def _is_plain_zero(point: Point) -> bool:
-    """-0 is not, since its sign may choose the side of a branch cut."""
-    return not any(part or part.is_signed() for part in point)
+def _is_positive_zero(point: Point) -> bool:
+    """Return whether both parts are +0. A -0 must be kept: it can pick a side of a branch cut."""
+    return all(part == 0 and not part.is_signed() for part in point)
 
 
-def _settings(entry: Entry, kind: str, is_deep: bool, warnings: list[str]) -> str:
-    """What the view keeps in Fractint's own words. A mode that cannot be drawn is named."""
-    usual = (
-        dict([BUILT_IN_TYPES[kind].setting.split("=")])
-        if kind in BUILT_IN_TYPES and BUILT_IN_TYPES[kind].setting
-        else {}
-    )
-    given = {key: value.lower() for key, value in ({"maxiter": "150"} | usual | entry).items()}
-    is_idle = {
-        "type": not given["type"],
-        "bailout": "biomorph" not in given,
-        "passes": given.get("passes") != "b",
-    }
-    items, dropped = [], {}
-    for key in (key for key in READERS if key in given and not is_idle.get(key)):
-        item = f"{key}={given[key]}"
+def _read_squared_bailout(entry: Entry, type_name: str) -> Decimal:
+    """Return the squared modulus at which an orbit escapes, which is what Fractint calls bailout.
+
+    The third number of `potential` overrides `bailout`. So does the second number of `decomp`, an
+    old way to give it, if `decomp` comes later. A value of 0 counts as not given.
+    """
+    bailout = read_number(entry, "bailout")
+    if last_key_of(entry, "bailout", "decomp") == "decomp":
+        after_first_number = entry["decomp"].partition("/")[2]
+        bailout = read_number({"decomp": after_first_number}, "decomp") or bailout
+    potential_parts = entry.get("potential", "").split("/")
+    if len(potential_parts) >= 3:
+        bailout = read_number({"potential": potential_parts[2]}, "potential") or bailout
+    if bailout:
+        return bailout.copy_abs()
+    if read_number(entry, "biomorph", default=-1) >= 0:
+        return Decimal(_DEFAULT_BIOMORPH_BAILOUT)
+    if type_name in BUILT_IN_TYPES:
+        return Decimal(BUILT_IN_TYPES[type_name].bailout)
+    return Decimal(_DEFAULT_BAILOUT)
+
+
+def _power_options(entry: Entry, type_name: str, params: list[Point]) -> ViewOptions:
+    """Return the view options that draw an entry as z^p + c, or {} if it needs a formula."""
+    if type_name not in _POWER_BY_TYPE:
+        return {}
+    for key, pattern in _PLAIN_ITERATION_ITEMS.items():
+        if key in entry and not re.fullmatch(pattern, entry[key], re.IGNORECASE):
+            return {}
+
+    if fixed_power := _POWER_BY_TYPE[type_name]:
+        power = Decimal(fixed_power)
+    else:
+        p2 = params[1] if len(params) > 1 else ORIGIN
+        if p2.imag:
+            return {}
+        power = p2.real
+    radius = significant(12).sqrt(_read_squared_bailout(entry, type_name))
+    if power in (0, 1) or power.copy_abs() > MAX_POWER or not 2 <= radius <= MAX_BAILOUT:
+        return {}
+
+    # In a Julia type p1 is the constant c. In a Mandelbrot type it is added to the first z.
+    p1 = params[0]
+    if type_name.startswith("jul"):
+        return {"power": power, "bailout": radius, "julia": p1}
+    return {"power": power, "bailout": radius, "start_offset": p1 if any(p1) else None}
+
+
+def _setting_items(entry: Entry, type_name: str, squared_bailout: Decimal) -> Entry:
+    """Return the items that belong in `View.fractint`, in lower case and with defaults added.
+
+    `type` is left out, because whether it is needed depends on how the entry is drawn.
+    """
+    items = {"maxiter": _DEFAULT_MAXITER}
+    if type_name in BUILT_IN_TYPES and BUILT_IN_TYPES[type_name].default_item:
+        key, value = BUILT_IN_TYPES[type_name].default_item.split("=")
+        items[key] = value
+    items |= entry
+    items["bailout"] = str(squared_bailout)
+
+    unneeded = {"type"}
+    if "biomorph" not in items:  # the only colouring that reads the bailout
+        unneeded.add("bailout")
+    if items.get("passes", "").lower() != "b":  # the only drawing method that changes a colour
+        unneeded.add("passes")
+    return {key: items[key].lower() for key in READERS if key in items and key not in unneeded}
+
+
+def _drop_unsupported_settings(items: Entry, warnings: list[str], *, is_deep: bool) -> Entry:
+    """Return the settings that can be drawn, and append a warning that names the others.
+
+    An unknown `inside` or `outside` mode is dropped, but any other bad value raises `InputError`.
+    With `is_deep`, every colouring that needs more than the escape count is dropped too.
+    """
+    kept = {}
+    dropped = {}
+    for key, value in items.items():
         try:
-            is_drawn = not (read_fractint_settings(item).needs_orbits and is_deep)
+            settings = read_fractint_settings(f"{key}={value}")
         except ViewError as error:
             if key not in ("inside", "outside"):
                 raise InputError(error.problem) from None
-            is_drawn = False
-        if is_drawn:
-            items.append(item)
+            dropped[key] = value
+            continue
+        if is_deep and settings.needs_orbits:
+            dropped[key] = value
         else:
-            dropped[key] = given[key]
-    warnings += ignored_setting_warnings(dropped, {})
-    return " ".join(items)
+            kept[key] = value
+    warnings += ignored_setting_warnings(dropped, harmless={})
+    return kept
 
 
-def _bailout(entry: Entry, kind: str) -> Decimal:
-    """A norm."""
-    of_potential = [*entry.get("potential", "").split("/"), "", ""][2]
-    usual = BUILT_IN_TYPES[kind].bailout if kind in BUILT_IN_TYPES else 4
-    stated = read_number(entry, "bailout")
-    if (
-        last_key_of(entry, "bailout", "decomp") == "decomp"
-    ):  # whose second number is an old spelling
-        stated = read_number({"decomp": entry["decomp"].partition("/")[2]}, "decomp") or stated
-    given = read_number({"potential": of_potential}, "potential") or stated
-    return given.copy_abs() or Decimal(100 if read_number(entry, "biomorph", -1) >= 0 else usual)
-
-
-def _as_a_power(entry: Entry, kind: str, params: list[Point]) -> dict[str, Any]:
-    """As arguments of a view, if the entry needs no formula."""
-    usual = {"bailoutest": "mod", "initorbit": "pixel", "invert": f"({ZERO_PATTERN})(/.*)?"}
-    if kind not in _POWERS or ignored_setting_warnings(
-        {key: entry[key] for key in usual if key in entry}, usual
-    ):
-        return {}
-    power, imag = (Decimal(_POWERS[kind]), 0) if _POWERS[kind] else [*params, ORIGIN][1]
-    radius = significant(12).sqrt(_bailout(entry, kind))
-    if imag or power in (0, 1) or power.copy_abs() > MAX_POWER or not 2 <= radius <= MAX_BAILOUT:
-        return {}
-    if kind.startswith("jul"):
-        return {"power": power, "bailout": radius, "julia": params[0]}
-    return {
-        "power": power,
-        "bailout": radius,
-        "start_offset": params[0] if any(params[0]) else None,
-    }
+def _settings_text(items: Entry) -> str:
+    """Return settings as the text for `View.fractint`, with the keys always in the same order."""
+    return " ".join(f"{key}={items[key]}" for key in READERS if key in items)
