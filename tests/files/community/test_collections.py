@@ -17,7 +17,7 @@ from halfbrot.files.theme_library import load_themes
 from tests.support.application import sees
 from tests.support.exploring import until
 
-FILES = 150
+FILE_COUNT = 150
 
 
 @pytest.fixture(autouse=True)
@@ -25,9 +25,9 @@ def collection(tmp_path, monkeypatch):
     """The first entry's formula is missing, and each later one's is in an earlier file."""
     monkeypatch.chdir(tmp_path)
     Path("frm").mkdir()
-    for n in range(FILES):
+    for n in range(FILE_COUNT):
         Path(f"frm/{n:03}.frm").write_text(f"f{n} {{ z = pixel: z = z*z + pixel, |z| < {n + 4} }}")
-    entries = (f"e{n} {{ type=formula formulaname=f{n} }}" for n in range(FILES, -1, -1))
+    entries = (f"e{n} {{ type=formula formulaname=f{n} }}" for n in range(FILE_COUNT, -1, -1))
     Path("many.par").write_text("\n".join(entries))
 
 
@@ -37,18 +37,18 @@ def test_an_entry_is_read_when_it_is_wanted_and_each_formula_file_once(monkeypat
     monkeypatch.setattr(
         file_search,
         "read_text",
-        lambda path, most: files_read.update([path]) or read_text(path, most),
+        lambda path, max_bytes: files_read.update([path]) or read_text(path, max_bytes),
     )
     monkeypatch.setattr(
         imports, "read_entry", lambda *given: entries_read.append(given) or read_entry(*given)
     )
     place = find_location("many.par", may_offer=True)
-    assert (place.name, len(place.others), len(entries_read)) == ("e149", FILES + 1, 2)
+    assert (place.name, len(place.others), len(entries_read)) == ("e149", FILE_COUNT + 1, 2)
     assert "|z|<153" in place.view.formula
     assert all(each.read().view.formula for each in place.others[1:])
     with pytest.raises(InputError, match="'f150' is not in the file"):
         place.others[0].read()
-    assert (len(files_read), max(files_read.values())) == (FILES, 1)
+    assert (len(files_read), max(files_read.values())) == (FILE_COUNT, 1)
 
 
 async def test_the_gallery_opens_on_the_first_that_can_be_drawn_and_says_why_another_cannot():

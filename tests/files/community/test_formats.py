@@ -32,7 +32,7 @@ from tests.support.exploring import until
 SAMPLES = Path(__file__).parents[4] / "shared" / "samples"
 RED = 255, 0, 0
 NO_OPERAND = "0,0,0,0,0,0,0;0"
-TURN = cmath.rect(1, math.radians(30))
+ROTATE_30 = cmath.rect(1, math.radians(30))
 
 KFR = "Re: -0.75\nIm: 0.125\nZoom: 2.0E1\nIterations: 500\nreal: 1\nRotateAngle: 30\n"
 F3 = '[location]\nreal = "-0.75"\nimag = """0.1\\\n25"""\nzoom = "20"\n[transform]\nrotate = 30\n'
@@ -69,11 +69,11 @@ PALETTES = {
 
 
 @pytest.fixture(autouse=True)
-def in_a_folder(tmp_path, monkeypatch):
+def work_in_tmp_path(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def saved(name, content):
+def write_file(name, content):
     Path(name.partition(":")[0]).write_bytes(
         content.encode() if isinstance(content, str) else content
     )
@@ -85,45 +85,45 @@ F3_STRETCH = "stretch_amount = 200\nstretch_angle = 70\n"
 
 
 def stretched(p):
-    turn = cmath.rect(1, math.radians(70))
-    return complex((p / turn).real * 4, (p / turn).imag / 4) * turn
+    rotation = cmath.rect(1, math.radians(70))
+    return complex((p / rotation).real * 4, (p / rotation).imag / 4) * rotation
 
 
-def opened(name, content):
-    return find_location(saved(name, content))
+def open_location(name, content):
+    return find_location(write_file(name, content))
 
 
 @pytest.mark.parametrize(
     ("name", "text", "to_plane"),
     [
-        ("a.kfr", KFR, lambda p: TURN * p.conjugate()),
-        ("a.kfr", KFR + "ImagPointsUp: 1", lambda p: p / TURN),
-        ("a.kfr", KFR + KF_STRETCH, lambda p: stretched(TURN * p.conjugate())),
+        ("a.kfr", KFR, lambda p: ROTATE_30 * p.conjugate()),
+        ("a.kfr", KFR + "ImagPointsUp: 1", lambda p: p / ROTATE_30),
+        ("a.kfr", KFR + KF_STRETCH, lambda p: stretched(ROTATE_30 * p.conjugate())),
         (
             "a.kfr",
             KFR + KF_STRETCH + "ImagPointsUp: 1",
-            lambda p: stretched(TURN * p.conjugate()).conjugate(),
+            lambda p: stretched(ROTATE_30 * p.conjugate()).conjugate(),
         ),
-        ("a.f3.toml", F3 + F3_STRETCH, lambda p: TURN * stretched(p)),
+        ("a.f3.toml", F3 + F3_STRETCH, lambda p: ROTATE_30 * stretched(p)),
         (
             "a.f3.toml",
             F3 + F3_STRETCH + "reflect = true",
-            lambda p: stretched(p.conjugate()) / TURN,
+            lambda p: stretched(p.conjugate()) / ROTATE_30,
         ),
         (
             "a.par:First",
             PAR.replace("/1/30", "/-4/30/45"),
-            lambda p: complex(p.imag - p.real / 4, p.imag) / TURN,
+            lambda p: complex(p.imag - p.real / 4, p.imag) / ROTATE_30,
         ),
-        ("a.f3.toml", F3, lambda p: TURN * p),
-        ("a.f3.toml", F3 + "reflect = true", lambda p: p.conjugate() / TURN),
-        ("a.toml", RUST, lambda p: TURN * p.conjugate()),
-        ("a.par:First", PAR, lambda p: p / TURN),
-        ("a.par:First", PAR.replace("/1/30", "/-1/30"), lambda p: -p.conjugate() / TURN),
+        ("a.f3.toml", F3, lambda p: ROTATE_30 * p),
+        ("a.f3.toml", F3 + "reflect = true", lambda p: p.conjugate() / ROTATE_30),
+        ("a.toml", RUST, lambda p: ROTATE_30 * p.conjugate()),
+        ("a.par:First", PAR, lambda p: p / ROTATE_30),
+        ("a.par:First", PAR.replace("/1/30", "/-1/30"), lambda p: -p.conjugate() / ROTATE_30),
     ],
 )
 def test_a_view_is_framed_as_its_own_program_frames_it(name, text, to_plane):
-    place = opened(name, text)
+    place = open_location(name, text)
     top_right = Scene.of(place.view, Size(80, 60)).grid.point_at(80, 0)
     assert complex(top_right) == pytest.approx(-0.75 + 0.125j + to_plane(0.4 / 3 + 0.1j))
     assert place.warnings == ()
@@ -132,24 +132,24 @@ def test_a_view_is_framed_as_its_own_program_frames_it(name, text, to_plane):
 @pytest.mark.parametrize("mirror", [1, -1, 3])
 def test_corners_land_on_the_corners(mirror):
     top_left, bottom_right, bottom_left = (
-        0.1j + TURN * complex(x * mirror, y) for x, y in ((-4, 3), (4, -3), (-4, -3))
+        0.1j + ROTATE_30 * complex(x * mirror, y) for x, y in ((-4, 3), (4, -3), (-4, -3))
     )
     numbers = top_left.real, bottom_right.real, bottom_right.imag, top_left.imag
     corners = "/".join(map(str, (*numbers, bottom_left.real, bottom_left.imag)))
-    place = opened("a.par", f"x {{ corners={corners} }}")
+    place = open_location("a.par", f"x {{ corners={corners} }}")
     grid = Scene.of(place.view, Size(80, 60)).grid
     found = [complex(grid.point_at(*at)) for at in ((0, 0), (80, 60), (0, 60))]
     assert found == pytest.approx([top_left, bottom_right, bottom_left])
     assert (place.warnings, place.view.iterations) == ((), 150)
 
 
-def test_a_par_offers_its_entries_and_brings_its_colours():
+def test_a_par_lists_its_entries_and_each_has_its_own_colours():
     with pytest.raises(InputError, match=r"3 entries; add :NAME, from First, Second, Third$"):
-        opened("a.par", PAR)
+        open_location("a.par", PAR)
     theme = load_themes().find(find_location("a.par:First").view.theme)
     assert theme.gradient == ((255, 0, 0), (130, 0, 130), (0, 0, 255), (16, 32, 48))
     assert "left out: colors=@MINE.MAP" in find_location("a.par:Second").warnings[0]
-    saved("mine.map", PALETTES["a.map"])
+    write_file("mine.map", PALETTES["a.map"])
     view = find_location("a.par:Second").view
     assert (complex(view.julia), load_themes().find(view.theme).interior) == (-1 + 0.25j, RED)
 
@@ -158,8 +158,8 @@ def test_a_par_offers_its_entries_and_brings_its_colours():
 def test_a_map_is_found_where_fractint_keeps_it_and_is_clamped(key):
     for folder in ("map", "par"):
         Path(folder).mkdir()
-    saved("map/two.map", "1 2 3\n10 20 256\n-1 0 0")
-    place = opened("par/a.par", f"a {{ {key} inside=0 }}")
+    write_file("map/two.map", "1 2 3\n10 20 256\n-1 0 0")
+    place = open_location("par/a.par", f"a {{ {key} inside=0 }}")
     theme = load_themes().find(place.view.theme)
     assert (theme.interior, theme.gradient) == ((1, 2, 3), ((10, 20, 255), (0, 0, 0)))
     assert place.warnings == ()
@@ -177,7 +177,7 @@ def test_a_map_is_found_where_fractint_keeps_it_and_is_clamped(key):
 @pytest.mark.parametrize("bailout", [4, 100])
 def test_the_set_has_the_shape_that_fractint_gives_it(entry, step, constant, bailout):
     given = f"bailout={bailout}" * (bailout != 4)
-    place = opened("a.par", f"a {{ reset {entry} center-mag=-0.5/0/0.7 maxiter=4 {given} }}")
+    place = open_location("a.par", f"a {{ reset {entry} center-mag=-0.5/0/0.7 maxiter=4 {given} }}")
     x, y = Scene.of(place.view, Size(80, 60)).grid.points(*np.indices((60, 80))[::-1] + 0.5)
     z = pixels = x + 1j * y
     is_inside = np.ones(z.shape, bool)
@@ -217,19 +217,28 @@ def test_the_set_has_the_shape_that_fractint_gives_it(entry, step, constant, bai
         ("a.toml", RUST + 'fractal_type = "burningship"', {"fractal": "burning-ship"}),
     ],
 )
-def test_formulas(name, text, options):
-    view = opened(name, text).view
+def test_a_formula_is_converted_to_the_equivalent_view_options(name, text, options):
+    view = open_location(name, text).view
     assert view == replace(view, **{"fractal": "mandelbrot", "power": 2, **options})
 
 
-@pytest.mark.parametrize("kind", [*range(52), *range(54, 69), 71, 79, 80, 92, 93, 94])
-def test_each_type_of_kalles_draws_a_set(kind):
-    view = replace(opened("a.kfr", f"FractalType: {kind}").view, center=0.01, zoom=1, iterations=30)
+@pytest.mark.parametrize("fractal_type", [*range(52), *range(54, 69), 71, 79, 80, 92, 93, 94])
+def test_each_kalles_fractal_type_draws_a_set(fractal_type):
+    view = replace(
+        open_location("a.kfr", f"FractalType: {fractal_type}").view,
+        center=0.01,
+        zoom=1,
+        iterations=30,
+    )
     assert len(np.unique(escape_counts(view, (24, 16)))) > 3
-    assert isinstance(subject_of(view), PowerSubject) or kind in (14, *range(23, 27)) or kind > 30
+    assert (
+        isinstance(subject_of(view), PowerSubject)
+        or fractal_type in (14, *range(23, 27))
+        or fractal_type > 30
+    )
 
 
-def _ship(z):
+def burning_ship_step(z):
     return complex(abs(z.real), abs(z.imag)) ** 2
 
 
@@ -240,14 +249,18 @@ def _ship(z):
             "a.f3.toml",
             "[[formula]]\npower = 3\n[[formula]]\nabs_x = true\nabs_y = true\n"
             '[[formula]]\nopcodes = "sqr rot{30} add"',
-            lambda z, n: (z**3, _ship(z), z * z * TURN)[n % 3],
+            lambda z, n: (z**3, burning_ship_step(z), z * z * ROTATE_30)[n % 3],
         ),
         (
             "a.kfr",
             f"Power: 2\nUseHybridFormula: 1\nHybridFormula: 1/2|0,0,0,0,3,1,0;{NO_OPERAND}"
             f"/2|1,1,0,0,2,1,0;{NO_OPERAND}/1|0,0,0,0,2,1,0;0,0,0,1,1,0,0.5;1",
             lambda z, n: (
-                z**3 if n < 2 else _ship(z) if n % 3 != 1 else z * z - z.conjugate() * 0.5j
+                z**3
+                if n < 2
+                else burning_ship_step(z)
+                if n % 3 != 1
+                else z * z - z.conjugate() * 0.5j
             ),
         ),
     ],
@@ -260,7 +273,7 @@ def test_a_hybrid_takes_its_steps_in_turn(name, text, step):
                 return n + 1
         return -1
 
-    view = replace(opened(name, text).view, center=0, zoom=1, iterations=12, flip=False)
+    view = replace(open_location(name, text).view, center=0, zoom=1, iterations=12, flip=False)
     expected = [[count(c) for c in row] for row in oracle.pixel_points(0, 1, 24, 16)]
     assert escape_counts(view, (24, 16)).tolist() == expected
 
@@ -295,7 +308,7 @@ def test_a_hybrid_takes_its_steps_in_turn(name, text, step):
     ids=lambda value: value[:20],
 )
 def test_what_cannot_be_drawn_is_refused_or_warned_of_by_name(name, text, feature, capsys):
-    main(["render", saved(name, text), "--size=2x2"])
+    main(["render", write_file(name, text), "--size=2x2"])
     assert feature in capsys.readouterr().err
 
 
@@ -345,8 +358,8 @@ def test_what_a_format_cannot_hold_is_not_written(capsys):
     assert not Path("a.kfr").exists()
 
 
-def test_palettes(user_themes):
-    themes = {name: load_themes().find(saved(name, text)) for name, text in PALETTES.items()}
+def test_each_palette_format_is_read_with_the_right_colours(user_themes):
+    themes = {name: load_themes().find(write_file(name, text)) for name, text in PALETTES.items()}
     red, green, blue = (255, 0, 0), (0, 255, 0), (0, 0, 255)
     assert (themes["a.map"].gradient, themes["a.map"].interior) == ((red, blue), (1, 2, 3))
     assert (themes["a.kfp"].gradient, themes["a.kfp"].interior) == ((red, blue, red), (1, 2, 3))
@@ -373,17 +386,19 @@ SAVED_AS = {
 }
 
 
-@pytest.mark.parametrize("way", SAVED_AS)
-def test_files_as_people_save_them(way):
+@pytest.mark.parametrize("saved_as", SAVED_AS)
+def test_files_read_the_same_in_any_encoding_and_with_any_line_ends(saved_as):
     Path("mes créations").mkdir()
-    encode = SAVED_AS[way]
+    encode = SAVED_AS[saved_as]
     for name, text in LOCATIONS.items():
-        theirs = opened(f"mes créations/{name.upper()}", encode(text))
-        assert replace(theirs.view, theme="") == replace(opened(name, text).view, theme="")
+        theirs = open_location(f"mes créations/{name.upper()}", encode(text))
+        assert replace(theirs.view, theme="") == replace(open_location(name, text).view, theme="")
     for name, text in PALETTES.items():
-        theirs = load_themes().find(saved(f"mes créations/{name.upper()}", encode(text)))
-        assert replace(theirs, name="") == replace(load_themes().find(saved(name, text)), name="")
-    tour = Path(saved("t.TOML", encode('[[stop]]\ncaption = "Vallée à 45°"\n')))
+        theirs = load_themes().find(write_file(f"mes créations/{name.upper()}", encode(text)))
+        assert replace(theirs, name="") == replace(
+            load_themes().find(write_file(name, text)), name=""
+        )
+    tour = Path(write_file("t.TOML", encode('[[stop]]\ncaption = "Vallée à 45°"\n')))
     assert load_tour(tour, load_themes(), "moss")[0].caption == "Vallée à 45°"
     settings_path().write_bytes(encode('# Réglages\ntheme = "moss"\n'))
     assert load_settings(load_themes()).theme == "moss"
@@ -416,7 +431,7 @@ def test_a_decimal_comma_is_named(text):
         parse_point(text)
 
 
-_NASTY = [
+_DAMAGING_TOKENS = [
     "",
     "0",
     "-1",
@@ -441,16 +456,16 @@ _NASTY = [
 @pytest.mark.parametrize(
     "name", [*LOCATIONS, "a.par:second", "a.par:third", *(f"theme {name}" for name in PALETTES)]
 )
-def test_damage_gives_a_result_or_a_clear_error(name):
-    chance, is_theme = random.Random(name), name.startswith("theme ")
+def test_a_damaged_file_is_read_or_raises_an_input_error(name):
+    rng, is_theme = random.Random(name), name.startswith("theme ")
     name = name.removeprefix("theme ")
     original = PALETTES[name] if is_theme else LOCATIONS.get(name, PAR)
     results = 0
     for _ in range(400):
         parts = re.findall(r"[-+0-9.]+|\w+|.", original, re.DOTALL)
-        for _ in range(chance.randint(1, 3)):
-            parts[chance.randrange(len(parts))] = chance.choice([*_NASTY, chance.choice(parts)])
-        saved(name, "".join(parts))
+        for _ in range(rng.randint(1, 3)):
+            parts[rng.randrange(len(parts))] = rng.choice([*_DAMAGING_TOKENS, rng.choice(parts)])
+        write_file(name, "".join(parts))
         with contextlib.suppress(InputError):
             if is_theme:
                 assert load_themes().find(name).exterior
@@ -460,9 +475,9 @@ def test_damage_gives_a_result_or_a_clear_error(name):
     assert 0 < results < 400
 
 
-async def test_go_to_opens_a_file_and_tells_of_its_faults():
-    saved("a b.kfr", KFR + "Sparkle: 1")
-    saved("a.par", PAR)
+async def test_go_to_opens_a_file_and_shows_its_warnings():
+    write_file("a b.kfr", KFR + "Sparkle: 1")
+    write_file("a.par", PAR)
     async with application(theme="moss") as (app, pilot):
         await pilot.press("g", *"'a b.kfr'", "enter")
         await sees(app, "Sparkle")
@@ -480,7 +495,7 @@ async def test_go_to_opens_a_file_and_tells_of_its_faults():
 
 
 @pytest.mark.parametrize("path", sorted(SAMPLES.glob("*/*")), ids=lambda path: path.name)
-def test_real_files_where_a_copy_lies_beside_the_checkout(path):
+def test_real_sample_files_open_if_they_are_available(path):
     if path.suffix in (".map", ".ggr", ".ugr", ".kfp"):
         assert len(set(load_themes().find(str(path)).gradient)) > 1
         return

@@ -11,27 +11,27 @@ from halfbrot.files.releases import lowest_version
 from halfbrot.fractals.formulas.power_subject import PowerSubject
 from halfbrot.fractals.registry import subject_of
 
-LOPSIDED = "{ z = pixel: z = z*z*z + (0.4,0.3)*z + (0.3,0.45), |z| < 4 }"
+ASYMMETRIC_FORMULA = "{ z = pixel: z = z*z*z + (0.4,0.3)*z + (0.3,0.45), |z| < 4 }"
 SIZE = 32, 24
 """With magnification 2/3 a pixel is 1/8, so the axes below fall between pixels."""
 
 
 @pytest.fixture(autouse=True)
-def in_a_folder(tmp_path, monkeypatch):
+def work_in_tmp_path(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def opened(items="", tag="", center="0/0", turn=""):
-    entry = f"type=formula formulaname=f center-mag={center}/0.66666666666667{turn} {items}"
-    Path("a.par").write_text(f"a {{ {entry} }}\nfrm:f{tag} {LOPSIDED}")
+def open_entry(items="", tag="", center="0/0", transform=""):
+    entry = f"type=formula formulaname=f center-mag={center}/0.66666666666667{transform} {items}"
+    Path("a.par").write_text(f"a {{ {entry} }}\nfrm:f{tag} {ASYMMETRIC_FORMULA}")
     return find_location("a.par")
 
 
 def counts(*arguments, **options):
-    return escape_counts(opened(*arguments, **options).view, SIZE)
+    return escape_counts(open_entry(*arguments, **options).view, SIZE)
 
 
-def copied(picture, symmetry):
+def mirrored_copy(picture, symmetry):
     """A picture that is centred on the origin, with its top or its left copied over the rest."""
     picture = picture.copy()
     rows, columns = (side // 2 for side in picture.shape)
@@ -45,33 +45,35 @@ def copied(picture, symmetry):
 
 
 @pytest.mark.parametrize("symmetry", ["xaxis", "yaxis", "xyaxis", "origin"])
-@pytest.mark.parametrize("turn", ["", "/1/180", "/-1"])
-def test_a_tag_and_the_item_copy_the_top_and_the_left(symmetry, turn):
-    plain = counts(turn=turn)
-    expected = copied(plain, symmetry)
+@pytest.mark.parametrize("transform", ["", "/1/180", "/-1"])
+def test_a_tag_and_the_item_copy_the_top_and_the_left(symmetry, transform):
+    plain = counts(transform=transform)
+    expected = mirrored_copy(plain, symmetry)
     assert not np.array_equal(expected, plain)
-    assert np.array_equal(counts(tag=f"({symmetry.upper()})", turn=turn), expected)
-    assert np.array_equal(counts(f"symmetry={symmetry}", tag="(XAXIS)", turn=turn), expected)
-    assert opened(f"symmetry={symmetry}").warnings == ()
+    assert np.array_equal(counts(tag=f"({symmetry.upper()})", transform=transform), expected)
+    assert np.array_equal(
+        counts(f"symmetry={symmetry}", tag="(XAXIS)", transform=transform), expected
+    )
+    assert open_entry(f"symmetry={symmetry}").warnings == ()
 
 
 @pytest.mark.parametrize("symmetry", ["xaxis", "xyaxis", "origin"])
 def test_off_centre_only_what_has_a_counterpart_on_the_screen_is_copied(symmetry):
     expected = counts(center="0.5/-0.5")
     if symmetry == "origin":
-        expected[:16, :24] = copied(expected[:16, :24], symmetry)
+        expected[:16, :24] = mirrored_copy(expected[:16, :24], symmetry)
     else:
-        expected[:16] = copied(expected[:16], "xaxis")
+        expected[:16] = mirrored_copy(expected[:16], "xaxis")
     if symmetry == "xyaxis":
-        expected[:, :24] = copied(expected[:, :24], "yaxis")
+        expected[:, :24] = mirrored_copy(expected[:, :24], "yaxis")
     assert np.array_equal(counts(f"symmetry={symmetry}", center="0.5/-0.5"), expected)
 
 
 @pytest.mark.parametrize(
     "options",
     [
-        {"tag": "(XYAXIS)", "turn": "/1/20"},
-        {"tag": "(XYAXIS)", "turn": "/1/90"},
+        {"tag": "(XYAXIS)", "transform": "/1/20"},
+        {"tag": "(XYAXIS)", "transform": "/1/90"},
         {"tag": "(XAXIS)", "center": "0/-1.6"},
         {"tag": "(XYAXIS)", "items": "symmetry=none"},
         {"tag": "(XYAXIS)", "items": "outside=real"},
@@ -81,21 +83,21 @@ def test_off_centre_only_what_has_a_counterpart_on_the_screen_is_copied(symmetry
     ],
     ids=str,
 )
-def test_where_fractint_copies_nothing(options):
-    assert "conj" not in opened(**options).view.formula
+def test_nothing_is_mirrored_where_fractint_would_not_mirror(options):
+    assert "conj" not in open_entry(**options).view.formula
 
 
 def test_a_typed_formula_and_a_frm_follow_their_tag():
-    pose = {"center": 0, "zoom": "1.3333333333333", "iterations": 149}
-    expected = copied(counts(), "xyaxis")
-    typed = View(formula=f"f(XYAXIS) {LOPSIDED}", **pose)
+    options = {"center": 0, "zoom": "1.3333333333333", "iterations": 149}
+    expected = mirrored_copy(counts(), "xyaxis")
+    typed = View(formula=f"f(XYAXIS) {ASYMMETRIC_FORMULA}", **options)
     assert np.array_equal(escape_counts(typed, SIZE), expected)
-    Path("f.frm").write_text(f"f (xyaxis) {LOPSIDED}")
+    Path("f.frm").write_text(f"f (xyaxis) {ASYMMETRIC_FORMULA}")
     assert np.array_equal(escape_counts(find_location("f.frm").view, SIZE), expected)
 
 
 def test_a_mirrored_entry_needs_nothing_that_the_last_release_lacked():
-    assert lowest_version(opened("symmetry=origin").view) == 2
+    assert lowest_version(open_entry("symmetry=origin").view) == 2
 
 
 def test_a_built_in_type_is_mirrored_only_if_that_changes_it():
@@ -106,9 +108,11 @@ def test_a_built_in_type_is_mirrored_only_if_that_changes_it():
     assert isinstance(subject_of(view_of("type=mandel symmetry=xaxis")), PowerSubject)
     assert isinstance(subject_of(view_of("type=julia symmetry=origin")), PowerSubject)
     mirrored = escape_counts(view_of("type=julia symmetry=xaxis"), SIZE)
-    assert np.array_equal(mirrored, copied(escape_counts(view_of("type=julia"), SIZE), "xaxis"))
+    assert np.array_equal(
+        mirrored, mirrored_copy(escape_counts(view_of("type=julia"), SIZE), "xaxis")
+    )
 
 
 @pytest.mark.parametrize("options", [{"items": "symmetry=pi"}, {"tag": "(PI_SYM)"}])
-def test_the_one_that_cannot_be_drawn_is_named(options):
-    assert opened(**options).warnings == ("a.par: drawn without symmetry=pi",)
+def test_pi_symmetry_is_named_in_a_warning(options):
+    assert open_entry(**options).warnings == ("a.par: drawn without symmetry=pi",)

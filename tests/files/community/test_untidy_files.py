@@ -17,11 +17,11 @@ PAR = f"a {{\ncenter-mag={REAL}/{IMAG}/1.5e50\nmaxiter=5000\ncolors={COLORS}\nre
 
 
 @pytest.fixture(autouse=True)
-def in_a_folder(tmp_path, monkeypatch):
+def work_in_tmp_path(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def opened(name, text):
+def open_location(name, text):
     Path(name).write_text(text)
     return find_location(name)
 
@@ -44,14 +44,14 @@ def wrapped(text, width, line_end="\n"):
     ],
 )
 def test_a_wrapped_kfr_is_joined(text):
-    place = opened("wrapped.kfr", text)
-    assert (place.view, place.warnings) == (opened("clean.kfr", KFR).view, ())
+    place = open_location("wrapped.kfr", text)
+    assert (place.view, place.warnings) == (open_location("clean.kfr", KFR).view, ())
 
 
 @pytest.mark.parametrize("width", [40, 64, 72])
 def test_a_par_that_is_wrapped_without_backslashes_is_joined(width):
-    place = opened("wrapped.par", wrapped(PAR, width))
-    assert (place.view, place.warnings) == (opened("clean.par", PAR).view, ())
+    place = open_location("wrapped.par", wrapped(PAR, width))
+    assert (place.view, place.warnings) == (open_location("clean.par", PAR).view, ())
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_a_par_that_is_wrapped_without_backslashes_is_joined(width):
     ],
 )
 def test_a_line_of_a_location_that_is_not_understood_is_named(name, text, warning):
-    (found,) = opened(name, text).warnings
+    (found,) = open_location(name, text).warnings
     assert warning in found
 
 
@@ -82,7 +82,7 @@ def test_a_line_of_a_location_that_is_not_understood_is_named(name, text, warnin
         ("a.ugr", "a {\ngradient:\nindex=0 color=1\nindex=x color=2\n}", "line 4 ('index=x"),
     ],
 )
-def test_so_is_one_of_a_palette(name, text, warning):
+def test_a_line_of_a_palette_that_is_not_understood_is_named(name, text, warning):
     Path(name).write_text(text)
     theme_library = load_themes()
     theme_library.find(name)
