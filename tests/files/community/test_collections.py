@@ -1,4 +1,4 @@
-"""A file with many entries, beside a folder of formula files."""
+"""Opening a .par that has many entries, whose formulas are in a folder of .frm files beside it."""
 
 from collections import Counter
 from pathlib import Path
@@ -22,7 +22,7 @@ FILE_COUNT = 150
 
 @pytest.fixture(autouse=True)
 def collection(tmp_path, monkeypatch):
-    """The first entry's formula is missing, and each later one's is in an earlier file."""
+    """Write many.par. Its first entry's formula is missing, and the rest are in reverse order."""
     monkeypatch.chdir(tmp_path)
     Path("frm").mkdir()
     for n in range(FILE_COUNT):

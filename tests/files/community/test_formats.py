@@ -1,4 +1,7 @@
-"""Other programs' files. Expected framings are worked out from each program's own conventions."""
+"""Reading and writing other programs' locations and palettes.
+
+The expected framings are worked out from each program's own conventions.
+"""
 
 import cmath
 import contextlib
@@ -74,6 +77,7 @@ def work_in_tmp_path(tmp_path, monkeypatch):
 
 
 def write_file(name, content):
+    """Write text or bytes to a file, and return `name`, which may be FILE or FILE:ENTRY."""
     Path(name.partition(":")[0]).write_bytes(
         content.encode() if isinstance(content, str) else content
     )
@@ -85,6 +89,7 @@ F3_STRETCH = "stretch_amount = 200\nstretch_angle = 70\n"
 
 
 def stretched(p):
+    """Return a point after the stretch that `KF_STRETCH` and `F3_STRETCH` both describe."""
     rotation = cmath.rect(1, math.radians(70))
     return complex((p / rotation).real * 4, (p / rotation).imag / 4) * rotation
 
@@ -123,6 +128,7 @@ def open_location(name, content):
     ],
 )
 def test_a_view_is_framed_as_its_own_program_frames_it(name, text, to_plane):
+    """`to_plane` maps an offset on the screen to an offset in the plane, as that program does."""
     place = open_location(name, text)
     top_right = Scene.of(place.view, Size(80, 60)).grid.point_at(80, 0)
     assert complex(top_right) == pytest.approx(-0.75 + 0.125j + to_plane(0.4 / 3 + 0.1j))
@@ -176,8 +182,8 @@ def test_a_map_is_found_where_fractint_keeps_it_and_is_clamped(key):
 )
 @pytest.mark.parametrize("bailout", [4, 100])
 def test_the_set_has_the_shape_that_fractint_gives_it(entry, step, constant, bailout):
-    given = f"bailout={bailout}" * (bailout != 4)
-    place = open_location("a.par", f"a {{ reset {entry} center-mag=-0.5/0/0.7 maxiter=4 {given} }}")
+    item = "" if bailout == 4 else f"bailout={bailout}"  # 4 is the default
+    place = open_location("a.par", f"a {{ reset {entry} center-mag=-0.5/0/0.7 maxiter=4 {item} }}")
     x, y = Scene.of(place.view, Size(80, 60)).grid.points(*np.indices((60, 80))[::-1] + 0.5)
     z = pixels = x + 1j * y
     is_inside = np.ones(z.shape, bool)
@@ -457,7 +463,8 @@ _DAMAGING_TOKENS = [
     "name", [*LOCATIONS, "a.par:second", "a.par:third", *(f"theme {name}" for name in PALETTES)]
 )
 def test_a_damaged_file_is_read_or_raises_an_input_error(name):
-    rng, is_theme = random.Random(name), name.startswith("theme ")
+    rng = random.Random(name)
+    is_theme = name.startswith("theme ")
     name = name.removeprefix("theme ")
     original = PALETTES[name] if is_theme else LOCATIONS.get(name, PAR)
     results = 0
@@ -504,7 +511,8 @@ def test_real_sample_files_open_if_they_are_available(path):
     except InputError as refusal:
         assert re.search("type 'ifs'|3d=yes|'MandelbrotMix4' is not in", str(refusal))
         return
-    assert len(place.others) >= 2 * (path.parent.name == "frm")
+    if path.parent.name == "frm":
+        assert len(place.others) >= 2
     places = [] if place.others else [place]
     for entry in place.others:
         with contextlib.suppress(InputError):

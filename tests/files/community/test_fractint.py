@@ -1,4 +1,4 @@
-"""Fractint's entries, as their authors saw them."""
+"""Entries of a .par file get the same escape counts and palette indices as in Fractint."""
 
 import cmath
 import math
@@ -34,22 +34,25 @@ def work_in_tmp_path(tmp_path, monkeypatch):
 
 
 def open_entry(items, rest=FORMULA):
+    """Open a .par that has one entry with these items, followed by the text `rest`."""
     Path("a.par").write_text(f"x {{ {items} }}\n{rest}")
     return find_location("a.par")
 
 
 def counts_and_indices(view, columns, rows, size=Size(24, 18)):  # noqa: B008
+    """Return the escape counts and the palette indices at some positions in a picture."""
     scene = Scene.of(replace(view, coloring="indexed"), size)
     batch, samples = iterated_batch(scene, columns, rows, view.iterations)
     return batch.counts.tolist(), samples.indices.tolist()
 
 
 def palette_indices(view):
+    """Return the palette index of each pixel of a 24 x 18 picture, row by row."""
     return counts_and_indices(view, *np.meshgrid(np.arange(24) + 0.5, np.arange(18) + 0.5))[1]
 
 
 def plain_orbit(c):
-    """Of the formula above: each z, up to the one that fails the test."""
+    """Return each z of `FORMULA` under `ENTRY`, up to the one that fails the test or to maxiter."""
     orbit = [c]
     while len(orbit) < 40 and (len(orbit) == 1 or abs(orbit[-1]) < 3):
         orbit.append(orbit[-1] ** 2 + c)
@@ -61,18 +64,22 @@ def step_nearest_origin(orbit):
 
 
 def fmod_index(steps):
+    """Return the index for the `fmod` mode, from the last z whose |z|^2 is below 0.2."""
     return int(next((abs(z) ** 2 for z in steps[::-1] if abs(z) ** 2 < 0.2), 0) * 256 / 0.2)
 
 
 def within_maxiter(value):
+    """Return an `outside` mode's value, or 1 if that is not from 1 to the maxiter of 40."""
     return value if 0 < value <= 40 else 1
 
 
 def logmap_index(n):
+    """Return the index that `logmap=yes` makes of the count n, with a maxiter of 40."""
     scale = 255 / math.log(40)
     return n if n > 1 and n / math.log(n) <= scale else int(scale * math.log(n)) + 1
 
 
+# The expected palette index for each set of items, from an orbit that escapes at step n.
 OUTSIDE = {
     "": lambda n, orbit: n,
     "outside=77": lambda n, orbit: 77,
@@ -97,6 +104,7 @@ OUTSIDE = {
     "decomp=2": lambda n, orbit: 1 + (orbit[-1].imag < 0),
     "decomp=2 reset": lambda n, orbit: 1 + (orbit[-1].real * orbit[-1].imag < 0),
 }
+# The expected palette index for each set of items, from an orbit that does not escape.
 INSIDE = {
     "": lambda orbit: 1,
     "inside=200 logmap=yes": lambda orbit: 200,
@@ -151,7 +159,7 @@ def test_the_first_step_of_mandel_is_not_tested():
 
 
 def test_newton_is_decomposed_by_the_power_of_its_last_z():
-    """At every root that is within 0.56 of 1, and so within 24 sectors of the real axis."""
+    """An orbit ends with z^3 within 0.56 of 1, and so within 24 sectors of the real axis."""
     view = open_entry("type=newton params=3 center-mag=0.1/0.07/0.6 decomp=256").view
     assert all(index < 25 or index > 230 for index in palette_indices(view))
 

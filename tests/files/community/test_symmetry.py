@@ -22,17 +22,19 @@ def work_in_tmp_path(tmp_path, monkeypatch):
 
 
 def open_entry(items="", tag="", center="0/0", transform=""):
+    """Open an entry for the asymmetric formula. `transform` is the optional end of `center-mag`."""
     entry = f"type=formula formulaname=f center-mag={center}/0.66666666666667{transform} {items}"
     Path("a.par").write_text(f"a {{ {entry} }}\nfrm:f{tag} {ASYMMETRIC_FORMULA}")
     return find_location("a.par")
 
 
 def counts(*arguments, **options):
+    """Return the escape counts of the entry that `open_entry` makes from these arguments."""
     return escape_counts(open_entry(*arguments, **options).view, SIZE)
 
 
 def mirrored_copy(picture, symmetry):
-    """A picture that is centred on the origin, with its top or its left copied over the rest."""
+    """Return a picture centred on the origin, with its top or its left copied over the rest."""
     picture = picture.copy()
     rows, columns = (side // 2 for side in picture.shape)
     if symmetry in ("xaxis", "xyaxis"):

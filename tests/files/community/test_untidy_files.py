@@ -1,4 +1,4 @@
-"""Files as mail and forums leave them read like clean ones, or the odd line is named."""
+"""Files that mail or a forum has mangled read like clean ones, or a warning names the bad line."""
 
 import textwrap
 from pathlib import Path
@@ -27,6 +27,7 @@ def open_location(name, text):
 
 
 def wrapped(text, width, line_end="\n"):
+    """Return the text with its long lines broken at `width`, and `line_end` at each break."""
     lines = (textwrap.wrap(each, width, break_on_hyphens=False) for each in text.splitlines())
     return "\n".join(map(line_end.join, lines))
 
