@@ -15,7 +15,7 @@ from halfbrot.pipeline.tools.picker import Picker
 from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.field import SampleField
 from halfbrot.sampling.scene import Scene
-from halfbrot.sampling.survey import PROBES
+from halfbrot.sampling.survey import PROBE_COUNT
 from tests.support.scenes import ALL_KERNELS, SEAHORSE, SIZE, SPIRALS, CountingJob, in_numpy
 from tests.support.terminal import wait_until
 
@@ -99,7 +99,7 @@ def test_a_pan_computes_one_strip_and_leaves_the_rest_as_it_was():
     before = paint(painter, VIEW)[-1].pixels
     for frame in paint(painter, panned(VIEW, 4), job):
         assert np.array_equal(frame.pixels[:, :-4], before[:, 4:])
-    assert job.points <= PROBES + 17 * 4 * SIZE.height
+    assert job.points <= PROBE_COUNT + 17 * 4 * SIZE.height
 
 
 def test_the_scale_lets_go_once_a_pan_leaves_it_behind():
@@ -133,7 +133,7 @@ def test_antialiasing_does_not_flicker_when_its_cost_wavers(monkeypatch):
         drawing = FieldDrawing(Scene.of(replace(VIEW, zoom=VIEW.zoom + step), SIZE), drawing)
         job = CountingJob()
         drawing.draw_first_pass("smooth", job, ignore_progress)
-        smoothed.append(job.points > PROBES + 3 * SIZE.width * SIZE.height)
+        smoothed.append(job.points > PROBE_COUNT + 3 * SIZE.width * SIZE.height)
     assert smoothed == [False, True, True, True, True, False, False, False, True]
 
 

@@ -6,7 +6,7 @@ from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline import antialiasing, still
-from halfbrot.sampling.survey import PROBES
+from halfbrot.sampling.survey import PROBE_COUNT
 from tests.support.scenes import SPIRALS, CountingJob
 
 LARGE = Size(500, 300)
@@ -21,14 +21,14 @@ def test_a_large_picture_spares_only_samples_that_would_hardly_show(coloring, mo
     view, job = View(center=SPIRALS, zoom=43478, coloring=coloring), CountingJob()
     spared = drawn(view, LARGE, job)
     assert job.points < 0.6 * 17 * LARGE.width * LARGE.height
-    monkeypatch.setattr(antialiasing, "SMALL_PIXELS", np.inf)
+    monkeypatch.setattr(antialiasing, "SMALL_PICTURE_PIXELS", np.inf)
     errors = render(view, LARGE).astype(int) - spared
     assert 10 * np.log10(255**2 / np.mean(errors**2)) > 35
 
 
 def test_smooth_areas_take_one_sample():
     drawn(View(center=1.5, zoom=4), LARGE, job := CountingJob())
-    assert job.points <= LARGE.width * LARGE.height + PROBES
+    assert job.points <= LARGE.width * LARGE.height + PROBE_COUNT
 
 
 @pytest.mark.parametrize("view", [View(center=SPIRALS, zoom=1e3), View(center="0,1", zoom="1e40")])

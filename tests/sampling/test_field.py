@@ -10,7 +10,7 @@ from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.sampling import samples as samples_module
 from halfbrot.sampling.backends.choice import escape_time_backend_for
-from halfbrot.sampling.field import RINGS, SampleField
+from halfbrot.sampling.field import MAX_RINGS, SampleField
 from halfbrot.sampling.samples import INSIDE
 from tests.support.scenes import SIZE, CountingJob, scene
 
@@ -43,7 +43,7 @@ def test_a_pan_computes_only_the_new_strip():
     before = scene(**HOME)
     center = before.grid.point_at(SIZE.width / 2 + 5, SIZE.height / 2 - 2)
     after = replace(before, grid=replace(before.grid, center=center))
-    field, job = filled(before, 20).moved_to(after, before.grid.overlap(after.grid)), CountingJob()
+    field, job = filled(before, 20).panned_to(after, before.grid.overlap(after.grid)), CountingJob()
     field.fill(job)
     assert job.points == SIZE.width * SIZE.height - (SIZE.width - 5) * (SIZE.height - 2)
     assert np.allclose(
@@ -71,7 +71,7 @@ def test_a_pan_carries_rings_from_band_to_band():
         pixels = np.empty((*size[::-1], 3), np.uint8)
         field.is_changed[:] = True
         for band in field.bands:
-            field.supersample(np.full(size[::-1], RINGS, np.uint8), job, band)
+            field.supersample(np.full(size[::-1], MAX_RINGS, np.uint8), job, band)
             Shader(ColorScale.up_to(20), None, "smooth").shade_band(field, band, pixels)
         return pixels.astype(int)
 
@@ -79,7 +79,7 @@ def test_a_pan_carries_rings_from_band_to_band():
     before = scene(size, **HOME)
     after = replace(before, grid=replace(before.grid, center=before.grid.point_at(193, 200)))
     shaded(field := filled(before, 20))
-    moved, job.points = field.moved_to(after, before.grid.overlap(after.grid)), 0
+    moved, job.points = field.panned_to(after, before.grid.overlap(after.grid)), 0
     moved.fill(job)
     moved.copy_pending_rings()
     pixels = shaded(moved)

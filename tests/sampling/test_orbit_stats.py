@@ -24,7 +24,7 @@ def orbit_stats(view, size=SIZE):
     return batch.counts.reshape(size[::-1]), batch.orbit_stats.reshape(size[::-1])
 
 
-def true_accent(view, column, row, count):
+def true_tail_stat(view, column, row, count):
     """From the whole orbit, with every digit."""
     with deep.digits_for(view):
         steps = deep.mpc(column + 0.5 - SIZE.width / 2, SIZE.height / 2 - row - 0.5)
@@ -58,7 +58,7 @@ def test_tails_are_those_of_the_true_orbits(view, coloring):
     counts, found = orbit_stats(view)
     escaped = np.argwhere((counts > 0) & (counts <= np.median(counts[counts > 0])))
     for row, column in escaped[:: len(escaped) // 8]:
-        expected = true_accent(view, column, row, counts[row, column])
+        expected = true_tail_stat(view, column, row, counts[row, column])
         assert found[row, column] == pytest.approx(expected, abs=0.01)
 
 

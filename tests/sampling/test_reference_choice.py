@@ -106,7 +106,7 @@ def test_without_the_compiler_a_view_that_needs_it_says_so(view, monkeypatch):
 
 
 def test_automatic_iterations_give_up_at_a_cusp_but_not_in_a_slow_spiral(monkeypatch):
-    monkeypatch.setattr("halfbrot.sampling.survey._BLIND_LIMIT", 2**14)
+    monkeypatch.setattr("halfbrot.sampling.survey._MAX_EFFORT_WITHOUT_ESCAPES", 2**14)
     job = Job()
     assert np.all(count_escapes(View(center="-1.75", zoom="1e40"), SIZE, job) == -1)
     assert job.reference_cache.reference.length < 100_000

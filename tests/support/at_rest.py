@@ -77,7 +77,7 @@ def _assert_same_plot(frame, view, scene, theme):
 
 def _marked(frame, pixels):
     tool = frame.request.tool
-    return tool.marked(pixels, frame.scene, frame.panel_content) if tool else pixels
+    return tool.with_overlay(pixels, frame.scene, frame.panel_content) if tool else pixels
 
 
 def _differing(one, other):

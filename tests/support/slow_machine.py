@@ -16,7 +16,7 @@ from halfbrot.sampling import field
 from halfbrot.sampling.backends.base import EscapeTimeBackend
 from tests.support.loading import HeldCompilers, loader_is_idle
 
-_PATIENCE = 60
+_MAX_STALL_SECONDS = 60
 """Seconds after which a stalled thread goes on, so that a failed test can end."""
 
 
@@ -37,7 +37,7 @@ class SlowMachine:
         self._last_job = None
 
         # Smaller work of the same kind, to keep the tests quick.
-        monkeypatch.setattr(live, "_REST", 0.02)
+        monkeypatch.setattr(live, "_REST_SECONDS", 0.02)
         monkeypatch.setattr(dimension, "PIXELS", 60_000)
         monkeypatch.setattr(buddhabrot, "_LEAST_WORK", 1e7)
         monkeypatch.setattr(buddhabrot, "_MOST_WORK", 1e7)
@@ -47,7 +47,7 @@ class SlowMachine:
         _wrap(monkeypatch, live.Painter, "paint", self._paint)
         _wrap(monkeypatch, Worker, "_publish", self._publish)
         if is_slow:
-            monkeypatch.setattr(live._RenderPass, "_show_if_due", _show_at_every_pulse)
+            monkeypatch.setattr(live._RenderPass, "_show_if_due", _show_at_every_progress_call)
             monkeypatch.setattr(job, "_PROGRESS_SECONDS", 0.002)
             monkeypatch.setattr(field, "_BAND_PIXELS", 2**13)
             _wrap(monkeypatch, EscapeTimeBackend, "iterate", _iterate_by_halves)
@@ -84,7 +84,7 @@ class SlowMachine:
         publish(worker, frame)
         if frame.phase is self._stall_phase and may_go_on is self._may_go_on:
             self.stalled_at = frame.phase
-            may_go_on.wait(_PATIENCE)
+            may_go_on.wait(_MAX_STALL_SECONDS)
 
 
 def _wrap(monkeypatch, owner, name, wrapper):
@@ -93,7 +93,7 @@ def _wrap(monkeypatch, owner, name, wrapper):
     monkeypatch.setattr(owner, name, lambda *given, **named: wrapper(method, *given, **named))
 
 
-def _show_at_every_pulse(render_pass):
+def _show_at_every_progress_call(render_pass):
     render_pass._job.raise_if_cancelled()
     render_pass.show()
 

@@ -9,53 +9,60 @@ from halfbrot.color.ramp import Colors
 from halfbrot.color.scale import ColorScale
 from halfbrot.color.shading import Shader
 from halfbrot.kernels.job import Job, ProgressCallback
-from halfbrot.sampling.field import RING_SAMPLES, RINGS, RingCounts, RowBand, SampleField, eroded
+from halfbrot.sampling.field import (
+    MAX_RINGS,
+    SAMPLES_PER_RING,
+    RingCounts,
+    RowBand,
+    SampleField,
+    eroded,
+)
 from halfbrot.sampling.samples import INSIDE
 from halfbrot.sampling.survey import Survey
 
-SMALL_PIXELS = 100_000
+SMALL_PICTURE_PIXELS = 100_000
 """Up to this many, pixels are seen one by one, and each gets every ring."""
-_ERRORS = np.array([12, 3.9, 2.15, 1.55, 1])
+_ERROR_BY_RINGS = np.array([12, 3.9, 2.15, 1.55, 1])
 """The mean square error of a rough pixel, by its rings."""
-_MOST_ERROR = 1.26
+_MAX_ERROR_RATIO = 1.26
 """Of a large picture, beside one with every ring in every pixel."""
-_DEAR_STEPS = 120
+_OVERHEAD_STEPS = 120
 """An orbit of this many steps costs about twice as much as a short one."""
-_MOST_STEPS_PER_PIXEL = 2**20
+_MAX_STEPS_PER_PIXEL = 2**20
 """What the rings of a small picture may cost: some seconds for a terminal full of half blocks."""
 
 # A pixel's need for rings is its roughness over its cost, kept as the leading bits of a float.
 _DROPPED_BITS = 20
-_NEEDS = 2 ** (31 - _DROPPED_BITS)
-_FURTHER = np.array([0, 23, 34, 41])
+_PRIORITY_COUNT = 2 ** (31 - _DROPPED_BITS)
+_THRESHOLD_OFFSETS = np.array([0, 23, 34, 41])
 """The need for each ring, above that for the first, in eighths of an octave."""
-_LEAST_NEED = int(np.float32(3e-5).view(np.int32)) >> _DROPPED_BITS
+_MIN_THRESHOLD = int(np.float32(3e-5).view(np.int32)) >> _DROPPED_BITS
 """Less is too fine to see, however smooth the rest of the picture is."""
 
 
 def wanted_rings(
-    field: SampleField, survey: Survey, coloring: str, job: Job, most_samples: float = math.inf
+    field: SampleField, survey: Survey, coloring: str, job: Job, max_samples: float = math.inf
 ) -> RingCounts:
     """Rings go where they take away the most error for their cost, until little is left.
 
     They follow from the scene alone, so the explorer and `render` take the same samples.
-    `most_samples` limits those that the rings add, for a caller that must keep them all in memory.
+    `max_samples` limits those that the rings add, for a caller that must keep them all in memory.
     """
     pixels = math.prod(field.scene.grid.size)
-    if pixels <= SMALL_PIXELS and survey.slow_steps:
+    if pixels <= SMALL_PICTURE_PIXELS and survey.slow_probe_steps:
         # Nobody asks for a small picture in order to wait for it.
-        samples_per_pixel = max(1, _MOST_STEPS_PER_PIXEL // survey.slow_steps)
-        most_samples = min(most_samples, pixels * samples_per_pixel)
-    if pixels <= SMALL_PIXELS and most_samples >= pixels * RINGS * RING_SAMPLES:
+        samples_per_pixel = max(1, _MAX_STEPS_PER_PIXEL // survey.slow_probe_steps)
+        max_samples = min(max_samples, pixels * samples_per_pixel)
+    if pixels <= SMALL_PICTURE_PIXELS and max_samples >= pixels * MAX_RINGS * SAMPLES_PER_RING:
         if field.scene.subject.indexing and field.scene.outputs.final_z:
-            return np.full_like(field.ring_counts, RINGS)
+            return np.full_like(field.ring_counts, MAX_RINGS)
         # The depths of the set are the dearest pixels, and antialiasing would not change them.
-        return ~eroded(field.center_samples.smooth_counts == INSIDE) * np.uint8(RINGS)
+        return ~eroded(field.center_samples.smooth_counts == INSIDE) * np.uint8(MAX_RINGS)
 
     scale = ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
     neutral = Shader(scale, None, coloring)
-    needs = np.empty(field.ring_counts.shape, np.uint16)
-    tallies: dict[RowBand, Floats] = {}
+    priorities = np.empty(field.ring_counts.shape, np.uint16)
+    histograms: dict[RowBand, Floats] = {}
 
     def measure(band: RowBand, on_progress: ProgressCallback) -> None:
         top, bottom = max(0, band.rows.start - 2), band.rows.stop + 2
@@ -64,27 +71,35 @@ def wanted_rings(
         # From the least level, since a deep view skips the steps that all its pixels share.
         costs = np.empty(roughness.shape, np.float32)
         np.subtract(
-            field.center_samples.smooth_counts[band.rows], scale.quantiles[0] - _DEAR_STEPS, costs
+            field.center_samples.smooth_counts[band.rows],
+            scale.quantiles[0] - _OVERHEAD_STEPS,
+            costs,
         )
-        costs.clip(_DEAR_STEPS, _DEAR_STEPS + field.limit / 3, costs)
-        needs[band.rows] = (roughness * _DEAR_STEPS / costs).view(np.int32) >> _DROPPED_BITS
-        some, weights = needs[band.rows].ravel()[::7], roughness.ravel()[::7]
-        tallies[band] = np.array([np.bincount(some, each, _NEEDS) for each in (weights, None)])
+        costs.clip(_OVERHEAD_STEPS, _OVERHEAD_STEPS + field.limit / 3, costs)
+        priorities[band.rows] = (roughness * _OVERHEAD_STEPS / costs).view(
+            np.int32
+        ) >> _DROPPED_BITS
+        some, weights = priorities[band.rows].ravel()[::7], roughness.ravel()[::7]
+        histograms[band] = np.array(
+            [np.bincount(some, each, _PRIORITY_COUNT) for each in (weights, None)]
+        )
 
     job.for_each(measure, field.bands)
     # For each need that the first ring might have: the roughness and the pixels that miss each.
-    roughness, count = np.cumsum(sum(tallies[band] for band in field.bands), axis=1)
-    thresholds = (np.arange(_NEEDS) + _FURTHER[:, np.newaxis]).clip(max=_NEEDS - 1)
-    excess = -np.diff(_ERRORS) @ roughness[thresholds]
-    samples = RING_SAMPLES * needs.size * (1 - count[thresholds] / count[-1]).sum(axis=0)
+    roughness, count = np.cumsum(sum(histograms[band] for band in field.bands), axis=1)
+    thresholds = (np.arange(_PRIORITY_COUNT) + _THRESHOLD_OFFSETS[:, np.newaxis]).clip(
+        max=_PRIORITY_COUNT - 1
+    )
+    excess = -np.diff(_ERROR_BY_RINGS) @ roughness[thresholds]
+    samples = SAMPLES_PER_RING * priorities.size * (1 - count[thresholds] / count[-1]).sum(axis=0)
     first = max(
-        np.count_nonzero(excess <= (_MOST_ERROR - 1) * roughness[-1]) - 1,
-        np.count_nonzero(samples > most_samples),
-        _LEAST_NEED,
+        np.count_nonzero(excess <= (_MAX_ERROR_RATIO - 1) * roughness[-1]) - 1,
+        np.count_nonzero(samples > max_samples),
+        _MIN_THRESHOLD,
     )
     wanted = np.zeros_like(field.ring_counts)
     for threshold in thresholds[:, first].tolist():
-        wanted += needs > threshold
+        wanted += priorities > threshold
     return wanted
 
 

@@ -29,16 +29,18 @@ class Phase(enum.Enum):
 class Drawing(ABC):
     """Its work can be cancelled at any point, and taken up again."""
 
-    def __init__(self, scene: Scene, before: "Drawing | None") -> None:
+    def __init__(self, scene: Scene, previous: "Drawing | None") -> None:
         self.scene = scene
         self.phase = Phase.WAITING
         self.seconds_per_pixel: float | None = None
         """What the last sketch took for each that it computed, if there were enough to tell."""
-        self._picture: StandIn | None = None
-        self._stand_in: StandIn | None = (before._picture or before._stand_in) if before else None
+        self._last_picture: StandIn | None = None
+        self._stand_in_source: StandIn | None = (
+            (previous._last_picture or previous._stand_in_source) if previous else None
+        )
 
     @property
-    def is_whole(self) -> bool:
+    def has_all_pixels(self) -> bool:
         return self.phase in (Phase.SMOOTHING, Phase.FINISHED)
 
     def overlap(self, scene: Scene) -> Overlap | None:
@@ -56,7 +58,7 @@ class Drawing(ABC):
         return None
 
     @property
-    def furthest_step(self) -> int:
+    def max_orbit_steps(self) -> int:
         """How much of a reference orbit this picture can have use for."""
         return 0
 
@@ -76,20 +78,20 @@ class Drawing(ABC):
     def refine(self, coloring: str, job: Job, on_progress: ProgressCallback) -> None:
         """Get to the best picture."""
 
-    def tidy(self) -> None:  # noqa: B027 - most have nothing to do
+    def do_deferred_work(self) -> None:  # noqa: B027 - most have nothing to do
         """Do what was put off for the sake of the first picture."""
 
     @abstractmethod
-    def _compose(self, theme: Theme, coloring: str) -> StandIn: ...
+    def _compose_picture(self, theme: Theme, coloring: str) -> StandIn: ...
 
     def picture(self, theme: Theme, coloring: str) -> Pixels:
         """The best there is now."""
-        self._picture = self._compose(theme, coloring)
-        if self.is_whole:
-            self._stand_in = self._picture
-        return self._picture.pixels
+        self._last_picture = self._compose_picture(theme, coloring)
+        if self.has_all_pixels:
+            self._stand_in_source = self._last_picture
+        return self._last_picture.pixels
 
-    def _carried_over(self, theme: Theme, coarse: Pixels | None = None) -> StandIn:
+    def _make_stand_in(self, theme: Theme, coarse: Pixels | None = None) -> StandIn:
         """The picture of the scene before, for where this one has nothing yet."""
         blank = StandIn(self.scene, np.full((1, 1, 3), theme.background, np.uint8), np.inf)
-        return (self._stand_in or blank).carried_to(self.scene, coarse)
+        return (self._stand_in_source or blank).reprojected(self.scene, coarse)

@@ -19,11 +19,11 @@ from halfbrot.sampling.survey import take_survey
 Box: TypeAlias = tuple[float, float, float, float]
 """(left, top, right, bottom)."""
 
-_TABLE_ROWS = 8192
-_COUNTS_FOR_A_SCALE = 20_000
+_TABLE_SIZE = 8192
+_SAMPLES_PER_SCALE = 20_000
 
 
-def box_in(grid: Grid, other: Grid, box: Box | None = None) -> Box:
+def locate_box(grid: Grid, other: Grid, box: Box | None = None) -> Box:
     """A box of the other grid, by default all of it, as a box of this one."""
     left, top, right, bottom = box or (0.0, 0.0, *other.size)
     return *grid.locate(other, left, top), *grid.locate(other, right, bottom)
@@ -35,7 +35,9 @@ class Keyframe:
     def __init__(self, scene: Scene, job: Job) -> None:
         field = SampleField(scene, scene.iterations or take_survey(scene, job).limit)
         field.fill(job)
-        smooth_counts, self._slopes, self._accents, self._indices = field.center_samples
+        smooth_counts, self._distance_vectors, self._orbit_stats, self._indices = (
+            field.center_samples
+        )
         self.grid, self._limit = scene.grid, field.limit
 
         escaped = np.isfinite(smooth_counts)
@@ -43,10 +45,10 @@ class Keyframe:
         heights = np.log1p(
             np.where(escaped, smooth_counts - low, 0) / self._knee(smooth_counts[escaped], low)
         )
-        heights *= (_TABLE_ROWS - 1) / max(heights.max(), 1e-9)
-        self._table_rows = np.where(escaped, heights + 0.5, _TABLE_ROWS).astype(np.uint16)
-        self._count_table = np.full(_TABLE_ROWS + 1, INSIDE)
-        self._count_table[self._table_rows] = smooth_counts
+        heights *= (_TABLE_SIZE - 1) / max(heights.max(), 1e-9)
+        self._table_indices = np.where(escaped, heights + 0.5, _TABLE_SIZE).astype(np.uint16)
+        self._count_table = np.full(_TABLE_SIZE + 1, INSIDE)
+        self._count_table[self._table_indices] = smooth_counts
 
     @staticmethod
     def _knee(smooth_counts: Floats, low: float) -> float:
@@ -56,10 +58,10 @@ class Keyframe:
         )
 
     def scale_for(self, grid: Grid) -> ColorScale:
-        table_rows = self._table_rows[self._around(box_in(self.grid, grid))]
-        stride = max(1, round(math.sqrt(table_rows.size / _COUNTS_FOR_A_SCALE)))
+        table_indices = self._table_indices[self._slices_around(locate_box(self.grid, grid))]
+        stride = max(1, round(math.sqrt(table_indices.size / _SAMPLES_PER_SCALE)))
         return ColorScale.fit_or_guess(
-            self._count_table[table_rows[::stride, ::stride]], self._limit
+            self._count_table[table_indices[::stride, ::stride]], self._limit
         )
 
     def paint(
@@ -75,16 +77,26 @@ class Keyframe:
         for left, top, right, bottom in boxes:
             if left >= right or top >= bottom:
                 continue
-            box = box_in(self.grid, grid, (left, top, right, bottom))
-            rows, columns = self._around(box)
-            table_rows = self._table_rows[rows, columns]
-            if self._slopes is None and self._accents is None and self._indices is None:
-                pixels = colors.view(np.uint32).ravel().take(table_rows)
-                part = Image.frombuffer("RGBX", table_rows.shape[::-1], pixels, "raw", "RGBX", 0, 1)
+            box = locate_box(self.grid, grid, (left, top, right, bottom))
+            rows, columns = self._slices_around(box)
+            table_indices = self._table_indices[rows, columns]
+            if (
+                self._distance_vectors is None
+                and self._orbit_stats is None
+                and self._indices is None
+            ):
+                pixels = colors.view(np.uint32).ravel().take(table_indices)
+                part = Image.frombuffer(
+                    "RGBX", table_indices.shape[::-1], pixels, "raw", "RGBX", 0, 1
+                )
             else:
-                slopes, orbit_stats, indices = self._slopes, self._accents, self._indices
+                slopes, orbit_stats, indices = (
+                    self._distance_vectors,
+                    self._orbit_stats,
+                    self._indices,
+                )
                 samples = Samples(
-                    self._count_table[table_rows],
+                    self._count_table[table_indices],
                     None if slopes is None else slopes[rows, columns] * self.grid.pitch_ratio(grid),
                     None if orbit_stats is None else orbit_stats[rows, columns],
                     None if indices is None else indices[rows, columns],
@@ -94,7 +106,7 @@ class Keyframe:
             part = part.resize((right - left, bottom - top), Image.Resampling.HAMMING, (a, b, c, d))
             frame.paste(part, (left, top))
 
-    def _around(self, box: Box) -> tuple[slice, slice]:
+    def _slices_around(self, box: Box) -> tuple[slice, slice]:
         """The rows and columns in a box, and those that a filter reaches just outside it."""
         edges = np.add(box, (-2, -2, 3, 3)).clip(0, self.grid.size * 2)
         left, top, right, bottom = edges.astype(int).tolist()

@@ -25,19 +25,19 @@ from halfbrot.sampling.backends.plot import PlotBackend
 from halfbrot.sampling.scene import Scene
 
 # In seconds.
-_FIRST_FRAME_DUE = 0.024
-_FRAME_DUE_IN_MOTION = 0.05
+_FIRST_FRAME_SECONDS = 0.024
+_FIRST_FRAME_SECONDS_IN_MOTION = 0.05
 """A stand-in would take its time from the picture that is nearly there."""
-_STAND_IN_COST = 0.3e-6
+_STAND_IN_SECONDS_PER_PIXEL = 0.3e-6
 """For each pixel. In a huge window, it is not worth making one for a shorter wait than this."""
-_REST = 0.08
+_REST_SECONDS = 0.08
 """Longer than the gap between a held key's repeats."""
-_HEAD_START = 0.005
+_HEAD_START_SECONDS = 0.005
 """For a stand-in to get to the terminal before the kernels take every core."""
-_DRAWING_INTERVAL = 0.05
-_SMOOTHING_INTERVAL = 0.2
-_SHARPENING_INTERVAL = 1.0
-_TIME_TO_GROW, _TIME_TO_STAY = 0.044, 0.056
+_DRAWING_INTERVAL_SECONDS = 0.05
+_SMOOTHING_INTERVAL_SECONDS = 0.2
+_SHARPENING_INTERVAL_SECONDS = 1.0
+_MAX_SECONDS_FOR_FINER_CELL, _MAX_SECONDS_FOR_SAME_CELL = 0.044, 0.056
 """The most that a moving picture's samples may take if it is to get finer, and to stay as fine.
 It is divided by the pixels across a cell, since each further one adds less."""
 
@@ -49,7 +49,7 @@ class Painter:
         """`describe_error` records an unexpected error in a tool, and gives the words for it."""
         self._tools = ToolRunner(describe_error)
         self._drawing: Drawing | None = None
-        self._by_cell: dict[Size, Drawing] = {}
+        self._drawings_by_cell: dict[Size, Drawing] = {}
         """The latest moving picture, and the latest finished one."""
         self._last_pass: _RenderPass | None = None
         self._moving_cell, self._seconds_per_pixel = HALF_BLOCKS, math.inf
@@ -67,11 +67,13 @@ class Painter:
         """
         started = time.perf_counter()
         is_first = self._last_pass is None
-        in_motion = bool(self._last_pass and started - self._last_pass.first_shown <= _REST)
-        self._release_what_is_left_behind(request, job)
-        cell = self._first_cell(request)
+        in_motion = bool(
+            self._last_pass and started - self._last_pass.first_shown_at <= _REST_SECONDS
+        )
+        self._release_unneeded(request, job)
+        cell = self._choose_first_cell(request)
         scene = fallback_for(request.scene_at(cell), missing_kernels)
-        drawing = self._drawing_of(request, scene, cell, in_motion=in_motion)
+        drawing = self._reuse_or_make_drawing(request, scene, cell, in_motion=in_motion)
         render_pass = _RenderPass(
             request, drawing, cell, job, publish, started, in_motion, self._tools
         )
@@ -88,22 +90,24 @@ class Painter:
         render_pass.will_sharpen = cell != request.cell and not is_fallback
         try:
             shows_a_stand_in_first = backend.is_deep and not in_motion and not is_first
-            render_pass.begin(self._moving_cell, at_once=shows_a_stand_in_first)
+            render_pass.draw_first_picture(self._moving_cell, stand_in_first=shows_a_stand_in_first)
             if not is_fallback:
-                self._learn_the_cost()
+                self._update_cost_estimate()
             if render_pass.will_sharpen:
-                job.sleep(_REST)
-                _return_memory()
-                sharp = self._drawing_of(request, sharp_scene, request.cell, in_motion=False)
+                job.sleep(_REST_SECONDS)
+                _trim_heap()
+                sharp = self._reuse_or_make_drawing(
+                    request, sharp_scene, request.cell, in_motion=False
+                )
                 render_pass.sharpen(sharp)
-                self._learn_the_cost()
+                self._update_cost_estimate()
             render_pass.finish()
             if not request.is_preview:
-                job.reference_cache.release_if_longer_than(render_pass.furthest_step)
-            job.sleep(_REST)
-            drawing.tidy()  # the sharp picture, if it is another, was tidied as it was refined
+                job.reference_cache.release_if_longer_than(render_pass.max_orbit_steps)
+            job.sleep(_REST_SECONDS)
+            drawing.do_deferred_work()  # the sharp picture, if it is another, was tidied as it was refined
             if request.cell != HALF_BLOCKS:
-                _return_memory()
+                _trim_heap()
         except InputError as error:
             render_pass.show(problem=str(error))
 
@@ -111,7 +115,7 @@ class Painter:
         """Stop any measurement that is still running."""
         self._tools.clear()
 
-    def _release_what_is_left_behind(self, request: Request, job: Job) -> None:
+    def _release_unneeded(self, request: Request, job: Job) -> None:
         """Cancel a measurement of another view, and drop a reference orbit on leaving the deep."""
         if request.tool is None:
             self._tools.clear()
@@ -120,46 +124,57 @@ class Painter:
         if not (request.is_preview or backend_for(request.scene_at(request.cell)).is_deep):
             job.reference_cache.reference = None
 
-    def _first_cell(self, request: Request) -> Size:
+    def _choose_first_cell(self, request: Request) -> Size:
         """That of a picture with much to reuse, or else the finest that there is time for."""
         cells = request.moving_cells
-        sharp = self._by_cell.get(request.cell)
+        sharp = self._drawings_by_cell.get(request.cell)
         is_same = self._last_pass and self._last_pass.is_for(request)
-        if is_same and sharp and sharp.is_whole and sharp.scene == request.scene_at(request.cell):
+        if (
+            is_same
+            and sharp
+            and sharp.has_all_pixels
+            and sharp.scene == request.scene_at(request.cell)
+        ):
             return request.cell
         for cell in reversed(cells):
-            kept = self._by_cell.get(cell)
-            if kept and kept.is_whole and kept.overlap(request.scene_at(cell)):
+            kept = self._drawings_by_cell.get(cell)
+            if kept and kept.has_all_pixels and kept.overlap(request.scene_at(cell)):
                 return cell
 
         def is_affordable(cell: Size) -> bool:
             pixels = math.prod(request.size) * math.prod(cell) / math.prod(HALF_BLOCKS)
-            allowed = _TIME_TO_GROW if cell > self._moving_cell else _TIME_TO_STAY
+            allowed = (
+                _MAX_SECONDS_FOR_FINER_CELL
+                if cell > self._moving_cell
+                else _MAX_SECONDS_FOR_SAME_CELL
+            )
             return pixels * self._seconds_per_pixel <= allowed / cell.width
 
         self._moving_cell = max(filter(is_affordable, cells), default=cells[0])
         return self._moving_cell
 
-    def _learn_the_cost(self) -> None:
+    def _update_cost_estimate(self) -> None:
         if self._drawing and (seen := self._drawing.seconds_per_pixel):
             known = self._seconds_per_pixel
             self._seconds_per_pixel = seen if known == math.inf else known**0.7 * seen**0.3
 
-    def _drawing_of(
+    def _reuse_or_make_drawing(
         self, request: Request, scene: Scene, cell: Size, *, in_motion: bool
     ) -> Drawing:
-        drawing, before = self._by_cell.pop(cell, None), self._drawing
+        drawing, previous = self._drawings_by_cell.pop(cell, None), self._drawing
         if drawing and drawing.scene != scene and not drawing.overlap(scene):
             drawing = None  # before another is made, for they may be large
         if drawing is None or drawing.scene != scene:
             backend = backend_for(scene)
             if isinstance(backend, PlotBackend):
-                drawing = PlotDrawing(scene, before, backend.new_plot())
+                drawing = PlotDrawing(scene, previous, backend.new_plot())
             else:
-                drawing = FieldDrawing(scene, before, in_motion=in_motion, donor=drawing)
+                drawing = FieldDrawing(scene, previous, in_motion=in_motion, sample_source=drawing)
         kept = request.cell, self._moving_cell
-        self._by_cell = {key: each for key, each in self._by_cell.items() if key in kept}
-        self._drawing = self._by_cell[cell] = drawing
+        self._drawings_by_cell = {
+            key: each for key, each in self._drawings_by_cell.items() if key in kept
+        }
+        self._drawing = self._drawings_by_cell[cell] = drawing
         return drawing
 
 
@@ -178,23 +193,25 @@ class _RenderPass:
         tools: ToolRunner,
     ) -> None:
         self._request, self._drawing, self._job, self._publish = request, drawing, job, publish
-        self._started = self.first_shown = started
+        self._started = self.first_shown_at = started
         """The second is when it had a whole picture, or else when it last showed any."""
         self.seconds: float | None = None
         self.will_sharpen = self._is_sharpening = False
         self._scene, self._cell = drawing.scene.resampled(request.size), cell
-        wait = _FRAME_DUE_IN_MOTION if in_motion else _FIRST_FRAME_DUE
-        self._due = started + max(wait, _STAND_IN_COST * math.prod(drawing.scene.grid.size))
+        wait = _FIRST_FRAME_SECONDS_IN_MOTION if in_motion else _FIRST_FRAME_SECONDS
+        self._frame_due_at = started + max(
+            wait, _STAND_IN_SECONDS_PER_PIXEL * math.prod(drawing.scene.grid.size)
+        )
         self._detail_map: DetailMap | None = None
         self.missing_kernels = NO_KERNELS
         self._tools = tools
         self._panel_content = request.tool.placeholder() if request.tool else None
-        self._shown_result: tuple[MeasurementRequest, Size] | None = None
+        self._panel_key: tuple[MeasurementRequest, Size] | None = None
         """What the study answers, and the pixels in a cell that it was made for."""
 
     @property
-    def furthest_step(self) -> int:
-        return self._drawing.furthest_step
+    def max_orbit_steps(self) -> int:
+        return self._drawing.max_orbit_steps
 
     def measures_the_same_as(self, request: Request) -> bool:
         ours = self._request
@@ -204,65 +221,70 @@ class _RenderPass:
         """Or for one that differs only by its tool."""
         return replace(request, tool=self._request.tool) == self._request
 
-    def begin(self, inset_cell: Size, at_once: bool) -> None:
-        """`at_once` shows a stand-in first. Under a held key that would leave time for no more."""
+    def draw_first_picture(self, inset_cell: Size, stand_in_first: bool) -> None:
+        """`stand_in_first` shows a stand-in first. Under a held key that would leave time for no more."""
         drawing, tool = self._drawing, self._request.tool
-        if at_once and drawing.phase is Phase.WAITING:
-            due = self._due
+        if stand_in_first and drawing.phase is Phase.WAITING:
+            due = self._frame_due_at
             self.show()
-            self._due = due
-            self._job.sleep(_HEAD_START)
+            self._frame_due_at = due
+            self._job.sleep(_HEAD_START_SECONDS)
         if tool:
-            self._show_any_answer(tool)
+            self._reuse_measurement(tool)
         drawing.draw_first_pass(self._request.view.coloring, self._job, self._show_if_due)
-        if tool and not self._show_any_answer(tool) and not tool.IS_SLOW:
-            self._consult(tool, min(inset_cell, self._request.cell))
+        if tool and not self._reuse_measurement(tool) and not tool.IS_SLOW:
+            self._update_panel(tool, min(inset_cell, self._request.cell))
         self.show()
 
-    def _show_any_answer(self, tool: Tool) -> bool:
+    def _reuse_measurement(self, tool: Tool) -> bool:
         """Use a measurement from before a change of colours. Gives whether there is one."""
-        question = self._question(tool, self._request.cell)
-        if self._tools.is_answered(question):
-            self._consult(tool, self._request.cell)
-        return self._tools.is_asked(question)
+        measurement = self._measurement_request(tool, self._request.cell)
+        if self._tools.has_finished(measurement):
+            self._update_panel(tool, self._request.cell)
+        return self._tools.has_started(measurement)
 
     def sharpen(self, drawing: Drawing) -> None:
         """Go on with one that has more pixels."""
         self._drawing, self._cell, self.will_sharpen = drawing, self._request.cell, False
-        self._is_sharpening, self._due = True, time.perf_counter() + _SHARPENING_INTERVAL
+        self._is_sharpening, self._frame_due_at = (
+            True,
+            time.perf_counter() + _SHARPENING_INTERVAL_SECONDS,
+        )
         drawing.draw_first_pass(self._request.view.coloring, self._job, self._show_if_due)
         self.show()
 
     def finish(self) -> None:
         tool = self._request.tool
         if self._drawing.phase is not Phase.FINISHED:
-            self._job.sleep(0 if self._is_sharpening else _REST)
+            self._job.sleep(0 if self._is_sharpening else _REST_SECONDS)
             self._drawing.refine(self._request.view.coloring, self._job, self._show_if_due)
             self.show()
-        if tool and not (tool.IS_SLOW and self._missing_for(tool)):
-            studied = self._shown_result
-            self._consult(tool, self._cell, delay=_REST)
-            if self._shown_result != studied:
+        if tool and not (tool.IS_SLOW and self._missing_kernels_for(tool)):
+            old_panel_key = self._panel_key
+            self._update_panel(tool, self._cell, delay=_REST_SECONDS)
+            if self._panel_key != old_panel_key:
                 self.show()
 
-    def _missing_for(self, tool: Tool) -> Kernels:
+    def _missing_kernels_for(self, tool: Tool) -> Kernels:
         return self.missing_kernels & tool.kernels_for(self._request.tool_input.scene)
 
-    def _question(self, tool: Tool, cell: Size) -> MeasurementRequest:
+    def _measurement_request(self, tool: Tool, cell: Size) -> MeasurementRequest:
         tool_input = self._request.tool_input._replace(
-            limit=self._drawing.limit or 0, cell=cell, missing_kernels=self._missing_for(tool)
+            limit=self._drawing.limit or 0,
+            cell=cell,
+            missing_kernels=self._missing_kernels_for(tool),
         )
         return MeasurementRequest(tool, tool.relevant_input(tool_input))
 
-    def _consult(self, tool: Tool, cell: Size, delay: float = 0) -> None:
-        question = self._question(tool, cell)
-        if self._shown_result != (question, cell):
-            result = self._tools.answer(question, self._job, self._show_if_due, delay)
+    def _update_panel(self, tool: Tool, cell: Size, delay: float = 0) -> None:
+        measurement = self._measurement_request(tool, cell)
+        if self._panel_key != (measurement, cell):
+            result = self._tools.wait_for_result(measurement, self._job, self._show_if_due, delay)
             self._panel_content = result.panel_content(self._request.theme, cell)
-            self._shown_result = question, cell
+            self._panel_key = measurement, cell
 
     def _show_if_due(self) -> None:
-        if time.perf_counter() >= self._due:
+        if time.perf_counter() >= self._frame_due_at:
             self._job.raise_if_cancelled()
             self.show()
 
@@ -271,16 +293,16 @@ class _RenderPass:
         request, drawing = self._request, self._drawing
         pixels = drawing.picture(request.theme, request.view.coloring)
         if request.tool:
-            pixels = request.tool.marked(pixels, self._scene, self._panel_content)
+            pixels = request.tool.with_overlay(pixels, self._scene, self._panel_content)
         elapsed = time.perf_counter() - self._started
         if self.seconds is None:
-            self.first_shown = time.perf_counter()
-            if drawing.is_whole:
+            self.first_shown_at = time.perf_counter()
+            if drawing.has_all_pixels:
                 self.seconds, self._detail_map = elapsed, _detail_map_of(drawing, self._scene)
         phase = drawing.phase
-        if self.will_sharpen and drawing.is_whole:
+        if self.will_sharpen and drawing.has_all_pixels:
             phase = Phase.SMOOTHING
-        elif self._is_sharpening and not drawing.is_whole:
+        elif self._is_sharpening and not drawing.has_all_pixels:
             phase = Phase.SHARPENING
         self._publish(
             Frame(
@@ -303,9 +325,11 @@ class _RenderPass:
         )
         # However large the window, most of the time goes to the kernels.
         now = time.perf_counter()
-        interval = _SMOOTHING_INTERVAL if drawing.is_whole else _DRAWING_INTERVAL
-        self._due = now + max(
-            interval, _SHARPENING_INTERVAL * self._is_sharpening, 3 * (now - began)
+        interval = (
+            _SMOOTHING_INTERVAL_SECONDS if drawing.has_all_pixels else _DRAWING_INTERVAL_SECONDS
+        )
+        self._frame_due_at = now + max(
+            interval, _SHARPENING_INTERVAL_SECONDS * self._is_sharpening, 3 * (now - began)
         )
 
 
@@ -319,7 +343,7 @@ def _detail_map_of(drawing: Drawing, scene: Scene) -> DetailMap | None:
     )
 
 
-def _return_memory() -> None:
+def _trim_heap() -> None:
     """Of freed arrays, to the system. glibc would keep a hundred megabytes of it."""
     if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
         library.malloc_trim(0)

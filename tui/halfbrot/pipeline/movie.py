@@ -22,16 +22,16 @@ from halfbrot.color.theme import Theme
 from halfbrot.coordinates import significant
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
-from halfbrot.pipeline.keyframe import Keyframe, box_in
-from halfbrot.pipeline.still import draw_escapes, draw_still, drawable_scene
+from halfbrot.pipeline.keyframe import Keyframe, locate_box
+from halfbrot.pipeline.still import draw_escape_time, draw_still, drawable_scene
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
-_LARGEST_KEYFRAME = 4.2
+_MAX_KEYFRAME_AREA = 4.2
 """In frames' areas."""
-_LEAST_SAMPLES = 3.0
+_MIN_SAMPLES_PER_PIXEL = 3.0
 """For each pixel of a frame. A keyframe that covers little more than one frame is made finer."""
-_LONGEST_RUN = 120
+_MAX_RUN_LENGTH = 120
 _FRAMES_AT_ONCE = 8
 
 _Item = TypeVar("_Item")
@@ -45,7 +45,7 @@ class _Shot(NamedTuple):
     """Whether it is seen for long enough to be worth drawing in full."""
 
     @property
-    def look(self) -> tuple[object, ...]:
+    def run_key(self) -> tuple[object, ...]:
         """What the frames of a run have in common."""
         return self.scene.subject, self.scene.grid.orientation, self.view.iterations
 
@@ -58,17 +58,17 @@ def draw_movie(
     pixel_aspect: float = 1.0,
 ) -> Iterator[Image.Image]:
     """A frame for each view. One that is held, and the last, is just as `draw_still` has it."""
-    runs = _runs(_shots(views, size, pixel_aspect))
-    drawn = ((run, _keyframe(run, job) if len(run) > 1 else None) for run in runs)
+    runs = _group_into_runs(_group_into_shots(views, size, pixel_aspect))
+    drawn = ((run, _compute_keyframe(run, job) if len(run) > 1 else None) for run in runs)
     with ThreadPoolExecutor(job.threads, "halfbrot-movie") as pool:
         for (run, keyframe), after in _with_next(drawn):
             if keyframe is None:
                 (shot,) = run
-                frame = _alone(shot, find_theme(shot.view.theme), job)
+                frame = _draw_alone(shot, find_theme(shot.view.theme), job)
                 yield from itertools.repeat(frame, shot.repeats)
                 continue
-            following = after[1] if after and after[0][0].look == run[0].look else None
-            cut = functools.partial(_frame, keyframe, following, find_theme)
+            following = after[1] if after and after[0][0].run_key == run[0].run_key else None
+            cut = functools.partial(_cut_frame, keyframe, following, find_theme)
             for start in range(0, len(run), _FRAMES_AT_ONCE):
                 yield from pool.map(cut, run[start : start + _FRAMES_AT_ONCE])
 
@@ -84,7 +84,7 @@ def _with_next(items: Iterable[_Item]) -> Iterator[tuple[_Item, _Item | None]]:
         yield held.pop(), None
 
 
-def _shots(views: Iterable[View], size: Size, pixel_aspect: float) -> Iterator[_Shot]:
+def _group_into_shots(views: Iterable[View], size: Size, pixel_aspect: float) -> Iterator[_Shot]:
     counted = ((view, sum(1 for _ in same)) for view, same in itertools.groupby(views))
     for (view, repeats), after in _with_next(counted):
         scene = drawable_scene(view, size, pixel_aspect)
@@ -96,10 +96,10 @@ def _shots(views: Iterable[View], size: Size, pixel_aspect: float) -> Iterator[_
         )
 
 
-def _runs(shots: Iterable[_Shot]) -> Iterator[list[_Shot]]:
+def _group_into_runs(shots: Iterable[_Shot]) -> Iterator[list[_Shot]]:
     run: list[_Shot] = []
     for shot in shots:
-        if run and not _has_room(run, shot):
+        if run and not _can_join(run, shot):
             yield run
             run = []
         run.append(shot)
@@ -107,45 +107,52 @@ def _runs(shots: Iterable[_Shot]) -> Iterator[list[_Shot]]:
         yield run
 
 
-def _has_room(run: list[_Shot], shot: _Shot) -> bool:
-    if shot.is_exact or run[0].is_exact or shot.look != run[0].look or len(run) == _LONGEST_RUN:
+def _can_join(run: list[_Shot], shot: _Shot) -> bool:
+    if (
+        shot.is_exact
+        or run[0].is_exact
+        or shot.run_key != run[0].run_key
+        or len(run) == _MAX_RUN_LENGTH
+    ):
         return False
     _, (left, top, right, bottom) = _bounds([run[0], run[len(run) // 2], run[-1], shot])
-    return (right - left) * (bottom - top) <= _LARGEST_KEYFRAME * math.prod(shot.scene.grid.size)
+    return (right - left) * (bottom - top) <= _MAX_KEYFRAME_AREA * math.prod(shot.scene.grid.size)
 
 
 def _bounds(shots: list[_Shot]) -> tuple[Scene, list[float]]:
     """The closest scene, and a box in its pixels that holds them all."""
     closest = max((shot.scene for shot in shots), key=lambda scene: scene.zoom)
-    boxes = np.array([box_in(closest.grid, shot.scene.grid) for shot in shots])
+    boxes = np.array([locate_box(closest.grid, shot.scene.grid) for shot in shots])
     return closest, [*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist()]
 
 
-def _keyframe(run: list[_Shot], job: Job) -> Keyframe:
+def _compute_keyframe(run: list[_Shot], job: Job) -> Keyframe:
     closest, (left, top, right, bottom) = _bounds(run)
     frames = (right - left) * (bottom - top) / math.prod(closest.grid.size)
-    fineness = max(1.0, math.sqrt(_LEAST_SAMPLES / frames))
+    oversampling = max(1.0, math.sqrt(_MIN_SAMPLES_PER_PIXEL / frames))
     grid = replace(
         closest.grid,
         # A little off centre, as a survey is: samples on an axis of symmetry are not typical.
         center=closest.grid.point_at((left + right) / 2 + 0.13, (top + bottom) / 2 + 0.13),
-        pitch=significant(30).divide(closest.grid.pitch, Decimal(fineness)),
-        size=Size(*(math.ceil((side + 0.5) * fineness) for side in (right - left, bottom - top))),
+        pitch=significant(30).divide(closest.grid.pitch, Decimal(oversampling)),
+        size=Size(
+            *(math.ceil((side + 0.5) * oversampling) for side in (right - left, bottom - top))
+        ),
     )
     return Keyframe(replace(closest, grid=grid), job)
 
 
-def _alone(shot: _Shot, theme: Theme, job: Job) -> Image.Image:
+def _draw_alone(shot: _Shot, theme: Theme, job: Job) -> Image.Image:
     view, grid = shot.view, shot.scene.grid
     if shot.is_exact:
         return Image.fromarray(
             draw_still(view, grid.size, theme, job, grid.orientation.pixel_aspect)
         )
     theme = theme.with_density(view.density, view.color_offset)
-    return Image.fromarray(draw_escapes(shot.scene, theme, view.coloring, job, rings=1))
+    return Image.fromarray(draw_escape_time(shot.scene, theme, view.coloring, job, rings=1))
 
 
-def _frame(
+def _cut_frame(
     keyframe: Keyframe,
     following: Keyframe | None,
     find_theme: Callable[[str], Theme],
@@ -157,7 +164,7 @@ def _frame(
     shader = Shader(keyframe.scale_for(grid), theme, shot.view.coloring)
     left = top = right = bottom = 0
     if following and following.grid.pitch < keyframe.grid.pitch:
-        box = np.clip(box_in(grid, following.grid), 0, grid.size * 2)
+        box = np.clip(locate_box(grid, following.grid), 0, grid.size * 2)
         (left, top), (right, bottom) = map(math.ceil, box[:2]), map(math.floor, box[2:])
         right, bottom = max(left, right), max(top, bottom)
         following.paint(frame, grid, [(left, top, right, bottom)], shader)

@@ -39,24 +39,26 @@ def draw_dots(pixels: Pixels, positions: Complexes, color: Color, opacity: float
     pixels[rows, columns] = pixels[rows, columns] * (1 - opacity) + np.array(color) * opacity
 
 
-def thickened(positions: Complexes, steps: range) -> Complexes:
+def expand_to_squares(positions: Complexes, steps: range) -> Complexes:
     """Each becomes a square."""
     return np.ravel(np.add.outer(positions, np.add.outer(steps, 1j * np.array(steps))))
 
 
-def scaled(positions: Complexes, block: complex) -> Complexes:
-    """`block` is the pixels across a half block + i those down it."""
+def scale_positions(positions: Complexes, half_block: complex) -> Complexes:
+    """`half_block` is the pixels across a half block + i those down it."""
     with np.errstate(all="ignore"):
-        return np.asarray(positions.real * block.real + 1j * positions.imag * block.imag)
+        return np.asarray(positions.real * half_block.real + 1j * positions.imag * half_block.imag)
 
 
-def draw_crosshair(pixels: Pixels, position: complex, block: complex = 1 + 1j) -> None:
+def draw_crosshair(pixels: Pixels, position: complex, half_block: complex = 1 + 1j) -> None:
     """In black or white, pixel by pixel, whichever stands out. A large one is white in black."""
-    steps = np.linspace(*_ARM, int((_ARM[1] - _ARM[0]) * max(block.real, block.imag) * 2) + 1)
-    arms = scaled(np.outer(steps + 0j, [1, -1, 1j, -1j]).ravel(), block)
-    if block.real >= 4:
+    steps = np.linspace(
+        *_ARM, int((_ARM[1] - _ARM[0]) * max(half_block.real, half_block.imag) * 2) + 1
+    )
+    arms = scale_positions(np.outer(steps + 0j, [1, -1, 1j, -1j]).ravel(), half_block)
+    if half_block.real >= 4:
         for radius, color in ((2, _BLACK), (1, _WHITE)):
-            draw_dots(pixels, thickened(position + arms, range(-radius, radius)), color)
+            draw_dots(pixels, expand_to_squares(position + arms, range(-radius, radius)), color)
         return
     rows, columns = _pixels_at(pixels, position + arms)
     is_light = pixels[rows, columns] @ [0.3, 0.6, 0.1] > 140

@@ -17,8 +17,8 @@ from halfbrot.sampling.scene import Scene
 
 
 class PlotDrawing(Drawing):
-    def __init__(self, scene: Scene, before: Drawing | None, plot: Plot) -> None:
-        super().__init__(scene, before)
+    def __init__(self, scene: Scene, previous: Drawing | None, plot: Plot) -> None:
+        super().__init__(scene, previous)
         self._plot = plot
 
     @property
@@ -46,7 +46,7 @@ class PlotDrawing(Drawing):
             self._plot.advance(job, on_progress)
         self.phase = Phase.FINISHED
 
-    def _compose(self, theme: Theme, coloring: str) -> StandIn:
+    def _compose_picture(self, theme: Theme, coloring: str) -> StandIn:
         if not self._plot.passes_done:
-            return self._carried_over(theme)
+            return self._make_stand_in(theme)
         return StandIn(self.scene, shade_plot(self._plot.image(), theme))

@@ -17,7 +17,7 @@ class StandIn:
     blur: float = 1.0
     """The side of its finest detail, in pixels."""
 
-    def carried_to(self, scene: Scene, coarse: Pixels | None) -> "StandIn":
+    def reprojected(self, scene: Scene, coarse: Pixels | None) -> "StandIn":
         """This picture moved and rescaled to another scene.
 
         `coarse`, a small picture of the new scene, takes over wherever it is the better guide.

@@ -18,7 +18,7 @@ from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress
 from halfbrot.pipeline.antialiasing import wanted_rings
 from halfbrot.sampling.backends.choice import backend_for, escape_time_backend_for
 from halfbrot.sampling.backends.plot import PlotBackend
-from halfbrot.sampling.field import RINGS, RowBand, SampleField
+from halfbrot.sampling.field import MAX_RINGS, RowBand, SampleField
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import Survey, take_survey
 from halfbrot.view import View
@@ -29,7 +29,7 @@ MAX_PLOTTED_PIXELS = 4096 * 4096
 """A plot cannot be made in slabs."""
 _SLAB_PIXELS = 2**22
 _COUNTED_PIXELS = 2**17
-_FIRST_SHARE = 0.1
+_CENTER_SAMPLES_SHARE = 0.1
 """About how much of the work the pixels' middles are, in Fractint's entries, which take longest."""
 
 ShareCallback: TypeAlias = Callable[[float], None]
@@ -83,7 +83,7 @@ def draw_still(
     backend = backend_for(scene)
     if isinstance(backend, PlotBackend):
         return _draw_plot(backend, theme, job, report)
-    return draw_escapes(scene, theme, view.coloring, job, RINGS, report)
+    return draw_escape_time(scene, theme, view.coloring, job, MAX_RINGS, report)
 
 
 def _draw_plot(backend: PlotBackend, theme: Theme, job: Job, report: ShareCallback) -> Pixels:
@@ -96,7 +96,7 @@ def _draw_plot(backend: PlotBackend, theme: Theme, job: Job, report: ShareCallba
     return shade_plot(plot.image(), theme)
 
 
-def draw_escapes(
+def draw_escape_time(
     scene: Scene,
     theme: Theme,
     coloring: str,
@@ -117,7 +117,7 @@ def draw_surveyed(
     limit: int,
     shader: Shader,
     job: Job,
-    rings: int = RINGS,
+    rings: int = MAX_RINGS,
     report: ShareCallback = _no_report,
 ) -> Pixels:
     """The picture of a scene whose iteration limit and colours have been settled."""
@@ -148,12 +148,14 @@ def _draw_slab(
         band.rings = []
 
     field.is_mostly_inside = survey.is_mostly_inside
-    field.fill(job, lambda: report(_FIRST_SHARE * job.progress))
+    field.fill(job, lambda: report(_CENTER_SAMPLES_SHARE * job.progress))
     wanted = wanted_rings(field, survey, shader.coloring, job).clip(0, rings)
     pixels = np.empty((*wanted.shape, 3), np.uint8)
-    job.expect_points(field.samples_missing(wanted))
+    job.expect_points(field.count_missing_samples(wanted))
     job.for_each(
-        finish, field.bands, lambda: report(_FIRST_SHARE + (1 - _FIRST_SHARE) * job.progress)
+        finish,
+        field.bands,
+        lambda: report(_CENTER_SAMPLES_SHARE + (1 - _CENTER_SAMPLES_SHARE) * job.progress),
     )
     return pixels
 

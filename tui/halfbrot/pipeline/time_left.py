@@ -3,11 +3,11 @@
 import time
 from collections import deque
 
-_SHORTEST_WINDOW = 2.0
+_MIN_WINDOW_SECONDS = 2.0
 """In seconds."""
 _WINDOW_SHARE = 0.5
 """Of the time so far. The pace changes from stage to stage, so the older part is forgotten."""
-_REPORT_GAP = 0.1
+_MIN_REPORT_GAP_SECONDS = 0.1
 """Seconds between the reports that are kept."""
 
 
@@ -25,9 +25,9 @@ class TimeLeft:
         self.share = share
         if self._first_report_at is None:
             self._first_report_at = now
-        if not self._reports or now - self._reports[-1][0] >= _REPORT_GAP:
+        if not self._reports or now - self._reports[-1][0] >= _MIN_REPORT_GAP_SECONDS:
             self._reports.append((now, share))
-        window = max(_SHORTEST_WINDOW, _WINDOW_SHARE * (now - self._first_report_at))
+        window = max(_MIN_WINDOW_SECONDS, _WINDOW_SHARE * (now - self._first_report_at))
         while len(self._reports) > 2 and now - self._reports[1][0] > window:
             self._reports.popleft()
 

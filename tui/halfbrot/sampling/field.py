@@ -25,31 +25,31 @@ RingCounts: TypeAlias = NDArray[np.uint8]
 """A number of rings for each pixel."""
 
 # With the middle, they make a square lattice, tilted so that no two share a row or a column.
-_RING_OFFSETS = np.outer([5 + 3j, 8 - 2j, 6 + 7j, 4 - 1j], [1, 1j, -1, -1j]) / 17
-RINGS, RING_SAMPLES = len(_RING_OFFSETS), 4
+RING_OFFSETS = np.outer([5 + 3j, 8 - 2j, 6 + 7j, 4 - 1j], [1, 1j, -1, -1j]) / 17
+MAX_RINGS, SAMPLES_PER_RING = len(RING_OFFSETS), 4
 
 _BAND_PIXELS = 2**15
 """Enough for NumPy to work mostly without the GIL, and few enough to stay in a core's cache."""
-_OVERHEAD = 40e-9
+_OVERHEAD_SECONDS = 40e-9
 """About the seconds that a sample takes outside the kernel, from its placing to its colour."""
 
 
 class Ring(NamedTuple):
     """One more ring for some pixels of a band."""
 
-    depth: int
+    ring_index: int
     """How many they had before."""
     pixels: Ints
     """Indices into the band."""
     samples: Samples
-    """Of shape (RING_SAMPLES, pixels)."""
+    """Of shape (SAMPLES_PER_RING, pixels)."""
 
 
 @dataclass(eq=False)
 class RowBand:
     rows: slice
     rings: list[Ring] = field(default_factory=list)
-    running: tuple[Ints, Batch] | None = None
+    running_batch: tuple[Ints, Batch] | None = None
     lock: threading.Lock = field(default_factory=threading.Lock)
 
 
@@ -69,7 +69,7 @@ class SampleField:
         self.ring_counts: RingCounts = np.zeros((height, width), np.uint8)
         self.is_changed: Mask = np.ones((height, width), bool)
         """Set where samples change, and left for whoever shades them to clear."""
-        self._donor: tuple[SampleField, Overlap] | None = None
+        self._panned_from: tuple[SampleField, Overlap] | None = None
         """The field that this was moved from, until its rings have followed."""
         count = min(-(-width * height // _BAND_PIXELS), height)
         bands = [
@@ -78,7 +78,7 @@ class SampleField:
         self.bands = sorted(bands, key=lambda band: abs(band.rows.start + band.rows.stop - height))
         """From the middle outwards."""
 
-    def moved_to(self, scene: Scene, overlap: Overlap) -> "SampleField":
+    def panned_to(self, scene: Scene, overlap: Overlap) -> "SampleField":
         """A field for a scene that shares pixels with this one, holding those already."""
         self.copy_pending_rings()
         moved = SampleField(scene, self.limit)
@@ -86,27 +86,29 @@ class SampleField:
         moved.center_samples.put(overlap.theirs, self.center_samples.at(overlap.ours))
         moved.ring_counts[overlap.theirs] = self.ring_counts[overlap.ours]
         moved.is_changed[overlap.theirs] = self.is_changed[overlap.ours]
-        moved._donor = self, overlap
+        moved._panned_from = self, overlap
         return moved
 
-    def copy_pending_rings(self, if_needed: bool = False) -> None:
+    def copy_pending_rings(self, only_if_changed: bool = False) -> None:
         """Those of the pixels that a pan has kept. Only shading them again needs that."""
-        if not self._donor or (if_needed and not self.is_changed[self._donor[1].theirs].any()):
+        if not self._panned_from or (
+            only_if_changed and not self.is_changed[self._panned_from[1].theirs].any()
+        ):
             return
-        (donor, overlap), self._donor = self._donor, None
+        (old_field, overlap), self._panned_from = self._panned_from, None
         down, right = (new.start - old.start for old, new in zip(*overlap, strict=True))
-        for source in donor.bands:
+        for source in old_field.bands:
             top, bottom = source.rows.start + down, source.rows.stop + down
-            for depth, pixels, samples in _merged(source.rings):
-                rows = pixels // donor.size.width
-                columns = pixels - rows * donor.size.width + right
+            for ring_index, pixels, samples in merge_rings(source.rings):
+                rows = pixels // old_field.size.width
+                columns = pixels - rows * old_field.size.width + right
                 rows += top
                 is_kept = (columns >= 0) & (columns < self.size.width)
                 for band in self.bands:
                     if band.rows.start < bottom and top < band.rows.stop:
                         kept = is_kept & (rows >= band.rows.start) & (rows < band.rows.stop)
                         places = (rows - band.rows.start) * self.size.width + columns
-                        band.rings.append(_part(Ring(depth, places, samples), kept))
+                        band.rings.append(filter_ring(Ring(ring_index, places, samples), kept))
 
     def set_limit(self, limit: int) -> None:
         """Change the iteration limit, and keep the samples that this leaves true."""
@@ -115,13 +117,13 @@ class SampleField:
         self.copy_pending_rings()
         for band in self.bands:
             if limit < self.limit and self.center_samples.has_only_smooth_counts:
-                self._cut_off(band, limit)
+                self._set_inside_beyond(band, limit)
             else:
                 self._forget_beyond(band, min(limit, self.limit))
             self.is_changed[band.rows] = True
         self.limit = limit
 
-    def _cut_off(self, band: RowBand, limit: int) -> None:
+    def _set_inside_beyond(self, band: RowBand, limit: int) -> None:
         """Put the samples that escape after a limit inside, which takes no computing."""
         center_samples = self.center_samples.smooth_counts[band.rows]
         for smooth_counts in (center_samples, *(ring.samples.smooth_counts for ring in band.rings)):
@@ -134,10 +136,10 @@ class SampleField:
         center_samples[is_stale] = UNKNOWN
         for ring in band.rings:
             is_stale[ring.pixels] |= (ring.samples.smooth_counts > steps).any(axis=0)
-        band.rings = [_part(ring, ~is_stale[ring.pixels]) for ring in band.rings]
+        band.rings = [filter_ring(ring, ~is_stale[ring.pixels]) for ring in band.rings]
         self.ring_counts[band.rows].ravel()[is_stale] = 0
 
-    def drop_spare_rings(self, wanted: RingCounts) -> None:
+    def drop_excess_rings(self, wanted: RingCounts) -> None:
         """Take from each pixel the rings that only an earlier view or limit called for."""
         has_spare = self.ring_counts > wanted
         if not has_spare.any():
@@ -145,7 +147,9 @@ class SampleField:
         self.copy_pending_rings()
         for band in self.bands:
             goals = wanted[band.rows].ravel()
-            band.rings = [_part(ring, goals[ring.pixels] > ring.depth) for ring in band.rings]
+            band.rings = [
+                filter_ring(ring, goals[ring.pixels] > ring.ring_index) for ring in band.rings
+            ]
         self.ring_counts[has_spare] = wanted[has_spare]
         self.is_changed |= has_spare
 
@@ -161,27 +165,27 @@ class SampleField:
 
     def _fill_band(self, job: Job, band: RowBand, on_progress: ProgressCallback) -> None:
         is_missing = np.isnan(self.center_samples.smooth_counts[band.rows]).ravel()
-        pixels = _from_the_middle(self.size) if len(self.bands) == 1 else None
+        pixels = _pixels_center_first(self.size) if len(self.bands) == 1 else None
         pixels = np.flatnonzero(is_missing) if pixels is None else pixels[is_missing[pixels]]
         if len(pixels):
-            batch = self._batch(band, pixels, np.zeros(1, complex))
-            band.running = pixels, batch
+            batch = self._new_batch(band, pixels, np.zeros(1, complex))
+            band.running_batch = pixels, batch
             try:
                 self._iterate(batch, job, on_progress)
             finally:
-                self.collect(band, is_last=True)
+                self.collect_finished(band, is_last=True)
 
-    def collect(self, band: RowBand, is_last: bool = False) -> None:
+    def collect_finished(self, band: RowBand, is_last: bool = False) -> None:
         """Take in the middles that a kernel has done so far. Any thread may."""
         with band.lock:
-            if band.running:
-                pixels, batch = band.running
+            if band.running_batch:
+                pixels, batch = band.running_batch
                 self.center_samples.at(band.rows).map(np.ravel).put(
                     pixels, Samples.of(batch, self.backend)
                 )
                 self.is_changed[band.rows].ravel()[pixels] = True
             if is_last:
-                band.running = None
+                band.running_batch = None
 
     def take_changes(self, band: RowBand) -> tuple[Ints | slice, Samples, list[Ring]]:
         """A band's changed pixels, with their middles, and rings that index those.
@@ -198,11 +202,13 @@ class SampleField:
             pixels = np.flatnonzero(is_taken)
             center_samples = center_samples.at(pixels)
         ranks = np.cumsum(is_taken) - 1
-        rings = [_part(ring, is_taken[ring.pixels]) for ring in rings]
+        rings = [filter_ring(ring, is_taken[ring.pixels]) for ring in rings]
         return pixels, center_samples, [ring._replace(pixels=ranks[ring.pixels]) for ring in rings]
 
-    def samples_missing(self, wanted: RingCounts) -> int:
-        return RING_SAMPLES * int((np.maximum(wanted, self.ring_counts) - self.ring_counts).sum())
+    def count_missing_samples(self, wanted: RingCounts) -> int:
+        return SAMPLES_PER_RING * int(
+            (np.maximum(wanted, self.ring_counts) - self.ring_counts).sum()
+        )
 
     def supersample(
         self,
@@ -213,18 +219,20 @@ class SampleField:
     ) -> None:
         """Give a band's pixels the rings that they lack. `wanted` is for the whole field."""
         ring_counts, goals = self.ring_counts[band.rows].ravel(), wanted[band.rows].ravel()
-        for depth, offsets in enumerate(_RING_OFFSETS):
-            (pixels,) = np.nonzero((ring_counts == depth) & (goals > depth))
+        for ring_index, offsets in enumerate(RING_OFFSETS):
+            (pixels,) = np.nonzero((ring_counts == ring_index) & (goals > ring_index))
             if len(pixels):
-                batch = self._batch(band, pixels, offsets)
+                batch = self._new_batch(band, pixels, offsets)
                 self._iterate(batch, job, on_progress)
-                found = Samples.of(batch, self.backend).map(lambda a: a.reshape(RING_SAMPLES, -1))
-                band.rings = [*band.rings, Ring(depth, pixels, found)]
-                ring_counts[pixels] = depth + 1
+                found = Samples.of(batch, self.backend).map(
+                    lambda a: a.reshape(SAMPLES_PER_RING, -1)
+                )
+                band.rings = [*band.rings, Ring(ring_index, pixels, found)]
+                ring_counts[pixels] = ring_index + 1
                 self.is_changed[band.rows].ravel()[pixels] = True
                 on_progress()
 
-    def _batch(self, band: RowBand, pixels: Ints, offsets: Complexes) -> Batch:
+    def _new_batch(self, band: RowBand, pixels: Ints, offsets: Complexes) -> Batch:
         rows, offsets = pixels // self.size.width, offsets[:, np.newaxis] + (0.5 + 0.5j)
         columns, top = pixels - rows * self.size.width, self._rows.start + band.rows.start
         return self.backend.batch_at(columns + offsets.real, (rows + top) + offsets.imag)
@@ -237,7 +245,9 @@ class SampleField:
         else:
             with job.counting(batch):
                 self.backend.iterate(batch, self.limit, job, on_progress)
-        self.seconds_per_sample = (time.perf_counter() - began) / len(batch.counts) + _OVERHEAD
+        self.seconds_per_sample = (time.perf_counter() - began) / len(
+            batch.counts
+        ) + _OVERHEAD_SECONDS
 
     def _iterate_in_two_passes(self, batch: Batch, job: Job, on_progress: ProgressCallback) -> None:
         """Find the escape counts first, and then the derivatives of only the points that escape."""
@@ -254,19 +264,21 @@ class SampleField:
         batch.counts[:] = plain.counts
 
 
-def _part(ring: Ring, is_kept: Mask) -> Ring:
+def filter_ring(ring: Ring, is_kept: Mask) -> Ring:
     (kept,) = np.nonzero(is_kept)
-    return Ring(ring.depth, ring.pixels[kept], ring.samples.map(lambda a: a.take(kept, 1)))
+    return Ring(ring.ring_index, ring.pixels[kept], ring.samples.map(lambda a: a.take(kept, 1)))
 
 
-def _merged(rings: list[Ring]) -> list[Ring]:
+def merge_rings(rings: list[Ring]) -> list[Ring]:
     """One for each depth, once pans have left many."""
     merged = []
-    if len({ring.depth for ring in rings}) + RINGS > len(rings):
+    if len({ring.ring_index for ring in rings}) + MAX_RINGS > len(rings):
         return rings
-    for depth in sorted({ring.depth for ring in rings}):
-        _, pixels, samples = zip(*(ring for ring in rings if ring.depth == depth), strict=True)
-        merged.append(Ring(depth, np.hstack(pixels), Samples.concatenate(samples)))
+    for ring_index in sorted({ring.ring_index for ring in rings}):
+        _, pixels, samples = zip(
+            *(ring for ring in rings if ring.ring_index == ring_index), strict=True
+        )
+        merged.append(Ring(ring_index, np.hstack(pixels), Samples.concatenate(samples)))
     return merged
 
 
@@ -281,7 +293,7 @@ def eroded(mask: Mask) -> Mask:
 
 
 @functools.lru_cache(maxsize=2)
-def _from_the_middle(size: Size) -> Ints:
+def _pixels_center_first(size: Size) -> Ints:
     """The indices of a picture's pixels, nearest to its middle first."""
     rows, columns = np.ogrid[: size.height, : size.width]
     distance = np.hypot(rows - size.height / 2, columns - size.width / 2).astype(np.uint16)

@@ -22,7 +22,7 @@ UNKNOWN = np.nan
 """The level of a point that has not been computed."""
 HUES = 256
 _TURNS_PER_DOUBLING = 0.27
-_FURTHEST_ROOT = 100
+_MAX_ROOT_MODULUS = 100
 
 
 class Samples(NamedTuple):
@@ -40,10 +40,10 @@ class Samples(NamedTuple):
     @classmethod
     def unknown(cls, shape: tuple[int, ...], subject: Subject) -> "Samples":
         outputs = subject.outputs
-        slopes = np.zeros(shape, np.complex64) if outputs.derivative else None
+        distance_vectors = np.zeros(shape, np.complex64) if outputs.derivative else None
         orbit_stats = np.zeros(shape, np.float32) if outputs.has_orbit_stats else None
         indices = np.zeros(shape, np.uint8) if outputs.final_z or subject.indexing else None
-        return cls(np.full(shape, UNKNOWN), slopes, orbit_stats, indices)
+        return cls(np.full(shape, UNKNOWN), distance_vectors, orbit_stats, indices)
 
     @classmethod
     def from_smooth_counts(cls, smooth_counts: Floats, subject: Subject) -> "Samples":
@@ -63,8 +63,8 @@ class Samples(NamedTuple):
         orbit_stats = _orbit_stats_of(batch, scene.formula) if len(batch.orbit_stats) else None
         smooth_counts = smooth_counts_of(batch, scene.formula)
         if orbit_stats is not None:
-            smooth_counts[is_due := np.isnan(orbit_stats)], orbit_stats[is_due] = UNKNOWN, 0
-        slopes, indices = (
+            smooth_counts[is_pending := np.isnan(orbit_stats)], orbit_stats[is_pending] = UNKNOWN, 0
+        distance_vectors, indices = (
             distance_vectors_of(batch, backend) if len(batch.norm_gradients) else None,
             None,
         )
@@ -72,7 +72,7 @@ class Samples(NamedTuple):
             indices = palette_indices(indexing, batch.counts, batch.final_values)
         elif len(batch.final_values):
             indices = _root_hues(batch)
-        return cls(smooth_counts, slopes, orbit_stats, indices)
+        return cls(smooth_counts, distance_vectors, orbit_stats, indices)
 
     @classmethod
     def concatenate(cls, several: Sequence["Samples"]) -> "Samples":
@@ -117,7 +117,7 @@ def _root_hues(batch: Batch) -> NDArray[np.uint8]:
     """By a root's angle and its size, from just off 0, where one of them may be."""
     roots = batch.final_values[0::2] + (0.003 + 0.001j)
     turns = np.angle(roots) / (2 * np.pi) + _TURNS_PER_DOUBLING * np.log2(abs(roots))
-    has_root = (batch.counts > 0) & (abs(roots) < _FURTHEST_ROOT)
+    has_root = (batch.counts > 0) & (abs(roots) < _MAX_ROOT_MODULUS)
     return np.where(has_root, 1 + np.rint(turns * (HUES - 1)) % (HUES - 1), 0).astype(np.uint8)
 
 

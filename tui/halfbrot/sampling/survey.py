@@ -19,22 +19,22 @@ from halfbrot.sampling.backends.choice import escape_time_backend_for
 from halfbrot.sampling.samples import INSIDE, smooth_counts_of
 from halfbrot.sampling.scene import Scene
 
-PROBES = 2048
+PROBE_COUNT = 2048
 MIN_AUTO_ITERATIONS = 256
-_NEGLIGIBLE = 0.001
+_NEGLIGIBLE_SHARE = 0.001
 """The share of the picture that may be drawn as inside although it would escape later."""
-_NEGLIGIBLE_IN_HASTE = 0.02
-_LOOKAHEAD = 4
+_QUICK_NEGLIGIBLE_SHARE = 0.02
+_LIMIT_GROWTH = 4
 """Each look goes this many times further than the last."""
-_IDLE_WORK = 20_000_000
+_MAX_SPECULATIVE_WORK = 20_000_000
 """Iterations worth spending on probes that show no sign of escaping: a few milliseconds."""
-_LEAST_PROBES_PAID_FOR = 128
+_MIN_PROBES_COSTED = 128
 """A kernel takes about as long over a few points as over this many."""
-_BLIND_LIMIT = 2**20
+_MAX_EFFORT_WITHOUT_ESCAPES = 2**20
 """How far to look when next to no probe has escaped."""
 _SLOW_WORK = 300_000_000
 """A look that may take this many iterations is a wait that a person notices."""
-_SCOUTS = 32
+_ADVANCE_PROBES = 32
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,9 @@ class Survey:
     """The probes as a small picture of the scene."""
     is_provisional: bool
     """In haste, or with the standby kernel, it has not chased the last probes."""
-    slow_steps: float
+    slow_probe_steps: float
     """If even the probes took a while, the steps that each needed on average. Otherwise 0."""
-    furthest_step: int
+    max_orbit_steps: int
     """No orbit of this picture is followed beyond it."""
     is_mostly_inside: bool
     """By iterations, and not by area."""
@@ -59,51 +59,56 @@ def take_survey(scene: Scene, job: Job, on_progress: ProgressCallback = ignore_p
 class Surveyor:
     """The probes are in an order in which any first few of them cover the whole picture."""
 
-    def __init__(self, scene: Scene, is_rough: bool = False) -> None:
-        self._is_rough = is_rough
+    def __init__(self, scene: Scene, is_quick: bool = False) -> None:
+        self._is_quick = is_quick
         self._scene = scene = scene.with_outputs(COUNTS_ONLY)
         self._backend = escape_time_backend_for(scene)
         width, height = scene.grid.size
         shape = width * scene.grid.orientation.pixel_aspect / height
-        across = min(PROBES, max(1, round(math.sqrt(PROBES * shape))))
-        self._size = Size(across, PROBES // across)
+        across = min(PROBE_COUNT, max(1, round(math.sqrt(PROBE_COUNT * shape))))
+        self._size = Size(across, PROBE_COUNT // across)
         self._rows, self._columns = rows, columns = _coarse_to_fine(self._size)
         # A little off centre: orbits on an axis of symmetry are not typical, and many are chaotic.
         self._probes = self._backend.batch_at(
             (columns + 0.47) * (width / across), (rows + 0.47) * (height / self._size.height)
         )
-        self._running: tuple[Ints, Batch] | None = None
-        self._is_in_lock_step = False
+        self._running_batch: tuple[Ints, Batch] | None = None
+        self._is_running_in_numpy = False
 
     def survey(self, job: Job, on_progress: ProgressCallback) -> Survey:
         scene, counts, chosen = self._scene, self._probes.counts, self._scene.iterations
         self._backend.load_kernels(job)
-        ceiling = chosen or self._backend.max_auto_iterations
-        trial_limit = min(MIN_AUTO_ITERATIONS * _LOOKAHEAD, ceiling)
-        is_provisional, is_slow = self._is_rough, False
-        share = _NEGLIGIBLE_IN_HASTE if self._is_rough else _NEGLIGIBLE
-        effort = self._look(counts, trial_limit, job, on_progress)
-        while trial_limit < ceiling and _should_look_further(
+        max_limit = chosen or self._backend.max_auto_iterations
+        trial_limit = min(MIN_AUTO_ITERATIONS * _LIMIT_GROWTH, max_limit)
+        is_provisional, is_slow = self._is_quick, False
+        share = _QUICK_NEGLIGIBLE_SHARE if self._is_quick else _NEGLIGIBLE_SHARE
+        effort = self._iterate_probes(counts, trial_limit, job, on_progress)
+        while trial_limit < max_limit and _should_raise_limit(
             counts, trial_limit, effort, chosen, share
         ):
             undecided = int(np.count_nonzero(counts == UNDECIDED))
             if not self._backend.is_compiled and undecided < len(counts) / 2:
                 is_provisional = True
                 break
-            trial_limit = min(trial_limit * _LOOKAHEAD, ceiling)
-            if not is_slow and undecided * effort * _LOOKAHEAD > _SLOW_WORK:
+            trial_limit = min(trial_limit * _LIMIT_GROWTH, max_limit)
+            if not is_slow and undecided * effort * _LIMIT_GROWTH > _SLOW_WORK:
                 # A few go ahead to find how far the rest must go, and a small picture needs fewer.
-                is_slow, counts = True, counts[: max(_SCOUTS, math.prod(scene.grid.size) // 2)]
+                is_slow, counts = (
+                    True,
+                    counts[: max(_ADVANCE_PROBES, math.prod(scene.grid.size) // 2)],
+                )
                 self._probes.counts[self._probes.counts == UNDECIDED] = PENDING
                 while True:
-                    effort = self._look(counts[:_SCOUTS], trial_limit, job, on_progress)
-                    goes_on = _should_look_further(
-                        counts[:_SCOUTS], trial_limit, effort, chosen, share
+                    effort = self._iterate_probes(
+                        counts[:_ADVANCE_PROBES], trial_limit, job, on_progress
                     )
-                    if trial_limit == ceiling or not goes_on:
+                    goes_on = _should_raise_limit(
+                        counts[:_ADVANCE_PROBES], trial_limit, effort, chosen, share
+                    )
+                    if trial_limit == max_limit or not goes_on:
                         break
-                    trial_limit = min(trial_limit * _LOOKAHEAD, ceiling)
-            effort = self._look(counts, trial_limit, job, on_progress) or effort
+                    trial_limit = min(trial_limit * _LIMIT_GROWTH, max_limit)
+            effort = self._iterate_probes(counts, trial_limit, job, on_progress) or effort
 
         job.trial_limit, limit = None, chosen or _sufficient_limit(counts, share)
         smooth_counts = self.smooth_counts
@@ -116,28 +121,30 @@ class Surveyor:
             limit=limit,
             smooth_counts=smooth_counts,
             is_provisional=is_provisional,
-            slow_steps=mean_steps if is_slow else 0,
-            furthest_step=max(trial_limit, limit),
+            slow_probe_steps=mean_steps if is_slow else 0,
+            max_orbit_steps=max(trial_limit, limit),
             is_mostly_inside=inside_steps > outside_steps,
         )
 
-    def _look(self, counts: Ints, trial_limit: int, job: Job, on_progress: ProgressCallback) -> int:
+    def _iterate_probes(
+        self, counts: Ints, trial_limit: int, job: Job, on_progress: ProgressCallback
+    ) -> int:
         """Follow the undecided ones among the first probes. Gives the effort."""
         (which,) = np.nonzero((counts == UNDECIDED) | (counts == PENDING))
         batch = new_batch(self._probes.re[which], self._probes.im[which])
-        self._running, job.trial_limit = (which, batch), trial_limit
-        self._is_in_lock_step = not self._backend.is_compiled
+        self._running_batch, job.trial_limit = (which, batch), trial_limit
+        self._is_running_in_numpy = not self._backend.is_compiled
         job.expect_points(len(which))
         with job.counting(batch):
             effort = (
                 self._backend.iterate(batch, trial_limit, job, on_progress) if len(which) else 0
             )
-        self._collect()
+        self._collect_finished()
         return effort
 
-    def _collect(self) -> None:
-        if self._running:
-            which, batch = self._running
+    def _collect_finished(self) -> None:
+        if self._running_batch:
+            which, batch = self._running_batch
             (done,) = np.nonzero(batch.counts != PENDING)
             self._probes.norms[which[done]] = batch.norms[done]
             self._probes.counts[which[done]] = batch.counts[done]
@@ -145,13 +152,13 @@ class Surveyor:
     @property
     def smooth_counts(self) -> Floats:
         """The probes so far, as a picture. One that is not known looks like a neighbour that is."""
-        self._collect()
+        self._collect_finished()
         rows, columns = self._rows, self._columns
         smooth_counts = np.empty(self._size[::-1])
         smooth_counts[rows, columns] = smooth_counts_of(self._probes, self._scene.formula)
-        if self._running and self._is_in_lock_step:
+        if self._running_batch and self._is_running_in_numpy:
             # NumPy follows all its probes at once, so those that it still has are the slow ones.
-            running = self._running[0]
+            running = self._running_batch[0]
             is_going = running[self._probes.counts[running] == PENDING]
             smooth_counts[rows[is_going], columns[is_going]] = INSIDE
         for shift in range(1, max(self._size).bit_length() + 1):
@@ -176,7 +183,7 @@ def _coarse_to_fine(size: Size) -> tuple[Ints, Ints]:
     return rows[order], columns[order]
 
 
-def _should_look_further(
+def _should_raise_limit(
     counts: Ints, trial_limit: int, effort: int, chosen_limit: int | None, share: float
 ) -> bool:
     negligible = share * len(counts)
@@ -186,10 +193,10 @@ def _should_look_further(
     # Round a deep minibrot, some probes are known to be inside before the rest begin to escape.
     is_blind = np.count_nonzero(counts > 0) <= negligible
     if is_blind and (undecided > len(counts) / 2 or effort < trial_limit):
-        return bool(chosen_limit) or effort < _BLIND_LIMIT
-    still_escaping = int(np.count_nonzero(counts > trial_limit // _LOOKAHEAD)) > negligible
-    work = max(undecided, _LEAST_PROBES_PAID_FOR) * effort * _LOOKAHEAD
-    return still_escaping or work <= _IDLE_WORK
+        return bool(chosen_limit) or effort < _MAX_EFFORT_WITHOUT_ESCAPES
+    still_escaping = int(np.count_nonzero(counts > trial_limit // _LIMIT_GROWTH)) > negligible
+    work = max(undecided, _MIN_PROBES_COSTED) * effort * _LIMIT_GROWTH
+    return still_escaping or work <= _MAX_SPECULATIVE_WORK
 
 
 def _sufficient_limit(counts: Ints, share: float) -> int:

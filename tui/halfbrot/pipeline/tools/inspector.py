@@ -18,7 +18,7 @@ from halfbrot.kernels.catalog import Kernel, Kernels
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.overlay import draw_path
 from halfbrot.pipeline.tools.tool import (
-    TEXT_CELLS,
+    PANEL_TEXT_WIDTH,
     PanelContent,
     Tool,
     ToolInput,
@@ -31,7 +31,7 @@ from halfbrot.sampling.scene import Scene
 _LISTED_VALUES = 40
 _ROWS_PER_COBWEB_STEP = 2
 """Any more steps would fill a small plot."""
-_COBWEB_REACH = 2.5
+_COBWEB_RADIUS = 2.5
 """Values beyond this are on their way out, and do not set the plot's scale."""
 
 
@@ -69,15 +69,17 @@ class _OrbitResult:
         width = self.tool.panel_width(scene.grid.size)
         size = Size(width, 2 * min(width // 2, scene.grid.size.height // 2 - 11))
         has_cobweb = orbit.is_real and size.height >= 12
-        cobweb = _cobweb(orbit, half_blocks_to_pixels(size, cell), theme) if has_cobweb else None
-        headline, *rest = textwrap.wrap(orbit.verdict, TEXT_CELLS)
+        cobweb = (
+            _draw_cobweb(orbit, half_blocks_to_pixels(size, cell), theme) if has_cobweb else None
+        )
+        headline, *rest = textwrap.wrap(orbit.verdict, PANEL_TEXT_WIDTH)
         c = f"c = {format_complex(orbit.c, 8)}"
         if not scene.formula.is_julia and scene.grid.decimals > 8:
             c = describe_c(self.tool.point(scene), scene.grid.decimals)
-        return PanelContent(headline, (*rest, c, *_lines(orbit)), cobweb, path, cell)
+        return PanelContent(headline, (*rest, c, *_detail_lines(orbit)), cobweb, path, cell)
 
 
-def _lines(orbit: Orbit) -> Iterator[str]:
+def _detail_lines(orbit: Orbit) -> Iterator[str]:
     if orbit.cycle:
         multiplier = orbit.cycle.multiplier
         yield f"multiplier {format_complex(multiplier, 3)}, |{abs(multiplier):.3f}|"
@@ -93,10 +95,10 @@ def _aligned(z: complex, decimals: int) -> str:
 
 
 @np.errstate(all="ignore")
-def _cobweb(orbit: Orbit, size: Size, theme: Theme) -> Pixels:
+def _draw_cobweb(orbit: Orbit, size: Size, theme: Theme) -> Pixels:
     """A real orbit, going up or down to y = f(x) and across to y = x."""
     xs = np.array(orbit.values[: size.height // _ROWS_PER_COBWEB_STEP]).real
-    near = xs[abs(xs) <= _COBWEB_REACH]
+    near = xs[abs(xs) <= _COBWEB_RADIUS]
     low, high = near.min(initial=0), near.max(initial=0)
     margin = 0.2 * max(high - low, 0.5)
     low, high = low - margin, high + margin

@@ -34,10 +34,10 @@ from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
 from halfbrot.view import View
 
-_MOST_DIGITS = 24
+_MAX_VERDICT_DIGITS = 24
 """Of a point picked from a picture in floats."""
 _INSET_ITERATIONS = 400
-_DEAR_STEP = 16
+_MAX_STEP_COST_TO_ANTIALIAS = 16
 _INSET_ZOOM = Decimal("1.2")
 """Fixed, so that the inset does not breathe as c moves."""
 
@@ -83,14 +83,14 @@ class Picker(Tool):
         if not (constant or view.start_offset):
             orbit = orbit_at(scene, self.position(scene), tool_input.limit, job)
             headline, reason = _connectedness(orbit)
-        elif c.digits > _MOST_DIGITS:
+        elif c.digits > _MAX_VERDICT_DIGITS:
             headline, reason = "Julia set", "c is too fine for a quick verdict"
         else:
             subject = subject_of(replace(plane, start_offset=None))
             headline, reason = _connectedness(follow_orbit(subject, c, subject.steps_per_frame))
         decimals = min(scene.grid.decimals + 1, 11) if constant else scene.grid.decimals
-        words = TextResult(headline, (describe_c(c, decimals), reason, keys))
-        return _PickerResult(words, inset, tool_input.cell, marked_point=constant)
+        text = TextResult(headline, (describe_c(c, decimals), reason, keys))
+        return _PickerResult(text, inset, tool_input.cell, marked_point=constant)
 
     def _inset_scene(self, view: View, tool_input: ToolInput) -> Scene:
         grid = tool_input.scene.grid
@@ -110,7 +110,7 @@ class _Inset:
         self._scale = ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
         self._field = field = SampleField(scene, survey.limit)
         field.fill(job)
-        if field.backend.is_compiled and scene.subject.step_cost < _DEAR_STEP:
+        if field.backend.is_compiled and scene.subject.step_cost < _MAX_STEP_COST_TO_ANTIALIAS:
             one_ring = wanted_rings(field, survey, "smooth", job).clip(0, 1)
             job.for_each(functools.partial(field.supersample, one_ring, job), field.bands)
         self._shaded: tuple[Theme, Pixels] | None = None
@@ -130,7 +130,7 @@ class _Inset:
 
 @dataclass(frozen=True)
 class _PickerResult:
-    words: TextResult
+    text: TextResult
     inset: _Inset
     inset_cell: Size
     marked_point: Point | None
@@ -140,9 +140,9 @@ class _PickerResult:
         if self.marked_point:
             pixels = pixels.copy()
             (position,) = self.inset.scene.grid.positions(np.array([complex(self.marked_point)]))
-            block = complex(self.inset_cell.width, self.inset_cell.height / 2)
-            draw_crosshair(pixels, position, block)
-        return PanelContent(self.words.headline, self.words.lines, pixels, cell=self.inset_cell)
+            half_block = complex(self.inset_cell.width, self.inset_cell.height / 2)
+            draw_crosshair(pixels, position, half_block)
+        return PanelContent(self.text.headline, self.text.lines, pixels, cell=self.inset_cell)
 
 
 def _connectedness(orbit: Orbit) -> tuple[str, str]:

@@ -19,7 +19,7 @@ class MeasurementRequest:
 
 @dataclass(frozen=True)
 class _Measurement:
-    question: MeasurementRequest
+    request: MeasurementRequest
     job: Job
     result: Future[ToolResult]
 
@@ -34,16 +34,16 @@ class ToolRunner:
         self._measurement: _Measurement | None = None
         self._previous: ToolResult | None = None
 
-    def is_asked(self, question: MeasurementRequest) -> bool:
-        return self._measurement is not None and self._measurement.question == question
+    def has_started(self, request: MeasurementRequest) -> bool:
+        return self._measurement is not None and self._measurement.request == request
 
-    def is_answered(self, question: MeasurementRequest) -> bool:
+    def has_finished(self, request: MeasurementRequest) -> bool:
         measurement = self._measurement
-        return measurement is not None and self.is_asked(question) and measurement.result.done()
+        return measurement is not None and self.has_started(request) and measurement.result.done()
 
-    def answer(
+    def wait_for_result(
         self,
-        question: MeasurementRequest,
+        request: MeasurementRequest,
         job: Job,
         on_progress: ProgressCallback,
         delay: float = 0,
@@ -52,11 +52,11 @@ class ToolRunner:
 
         A new measurement begins after `delay` seconds, and shares the job's reference orbit.
         """
-        if self._measurement is None or not self.is_asked(question):
+        if self._measurement is None or not self.has_started(request):
             self.cancel()
             own_job = Job(reference_cache=job.reference_cache)
-            result = self._thread.submit(self._measure, question, own_job, delay)
-            self._measurement = _Measurement(question, own_job, result)
+            result = self._thread.submit(self._measure, request, own_job, delay)
+            self._measurement = _Measurement(request, own_job, result)
         return job.result_of(self._measurement.result, on_progress)
 
     def cancel(self) -> None:
@@ -69,12 +69,10 @@ class ToolRunner:
         self.cancel()
         self._previous = None
 
-    def _measure(self, question: MeasurementRequest, job: Job, delay: float) -> ToolResult:
+    def _measure(self, request: MeasurementRequest, job: Job, delay: float) -> ToolResult:
         job.sleep(delay)
         try:
-            self._previous = result = question.tool.measure(
-                question.tool_input, job, self._previous
-            )
+            self._previous = result = request.tool.measure(request.tool_input, job, self._previous)
         except Cancelled:
             raise
         except InputError as error:

@@ -14,15 +14,21 @@ from halfbrot.fractals.subject import Subject
 from halfbrot.grid import HALF_BLOCKS, Size
 from halfbrot.kernels.catalog import NO_KERNELS, Kernels
 from halfbrot.kernels.job import Job
-from halfbrot.pipeline.overlay import draw_crosshair, draw_dots, draw_path, scaled, thickened
+from halfbrot.pipeline.overlay import (
+    draw_crosshair,
+    draw_dots,
+    draw_path,
+    expand_to_squares,
+    scale_positions,
+)
 from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
-_PATH, _STOPS = Color(70, 255, 140), Color(255, 255, 255)
-_JOINED_STOPS = 16
+_PATH_COLOR, _DOT_COLOR = Color(70, 255, 140), Color(255, 255, 255)
+_MAX_JOINED_POINTS = 16
 """More lines than this would only make a blot."""
-TEXT_CELLS = 34
+PANEL_TEXT_WIDTH = 34
 """The width of a study's lines."""
 
 
@@ -66,7 +72,7 @@ class TextResult(NamedTuple):
 
     @classmethod
     def wrapped(cls, headline: str, text: str) -> "TextResult":
-        return cls(headline, tuple(textwrap.wrap(text, TEXT_CELLS)))
+        return cls(headline, tuple(textwrap.wrap(text, PANEL_TEXT_WIDTH)))
 
     def panel_content(self, theme: Theme, cell: Size) -> PanelContent:
         return PanelContent(self.headline, self.lines)
@@ -98,7 +104,7 @@ class Tool(ABC):
 
     def panel_width(self, picture: Size) -> int:
         """It goes by the picture's height, since the picture's width goes by it."""
-        return min(max(TEXT_CELLS + 2, picture.height // 3 * 2), 80)
+        return min(max(PANEL_TEXT_WIDTH + 2, picture.height // 3 * 2), 80)
 
     def placeholder(self) -> PanelContent | None:
         """What to show until the study is ready. None leaves the last one up."""
@@ -114,17 +120,22 @@ class Tool(ABC):
     def point(self, scene: Scene) -> Point:
         return scene.grid.point_at(*self.position(scene))
 
-    def marked(self, pixels: Pixels, scene: Scene, panel_content: PanelContent | None) -> Pixels:
+    def with_overlay(
+        self, pixels: Pixels, scene: Scene, panel_content: PanelContent | None
+    ) -> Pixels:
         if not self.has_crosshair(scene.subject):
             return pixels
         pixels, (width, height) = pixels.copy(), scene.grid.size
-        block = complex(pixels.shape[1] / width, len(pixels) / height)
+        half_block = complex(pixels.shape[1] / width, len(pixels) / height)
         if panel_content and panel_content.path is not None:
-            path, radius = scaled(panel_content.path, block), int(block.real // 5)
-            draw_path(pixels, path[:_JOINED_STOPS], _PATH, 0.9 if radius else 0.55)
-            draw_dots(pixels, thickened(path, range(-radius, radius + 1)), _STOPS)
+            path, radius = (
+                scale_positions(panel_content.path, half_block),
+                int(half_block.real // 5),
+            )
+            draw_path(pixels, path[:_MAX_JOINED_POINTS], _PATH_COLOR, 0.9 if radius else 0.55)
+            draw_dots(pixels, expand_to_squares(path, range(-radius, radius + 1)), _DOT_COLOR)
         column, row = self.position(scene)
-        draw_crosshair(pixels, complex(column * block.real, row * block.imag), block)
+        draw_crosshair(pixels, complex(column * half_block.real, row * half_block.imag), half_block)
         return pixels
 
 
@@ -141,7 +152,7 @@ class DimensionTool(Tool):
         return PanelContent("counting boxes...")
 
     def panel_width(self, picture: Size) -> int:
-        return TEXT_CELLS + 2
+        return PANEL_TEXT_WIDTH + 2
 
     def relevant_input(self, tool_input: ToolInput) -> ToolInput:
         return ToolInput(tool_input.view, tool_input.scene)
@@ -168,4 +179,4 @@ class DimensionTool(Tool):
 
 def describe_c(c: Point, decimals: int) -> str:
     """Within a line, and shortened in the middle if need be."""
-    return f"c = {c.rounded_text(decimals, ends=(TEXT_CELLS - 13) // 4)}"
+    return f"c = {c.rounded_text(decimals, ends=(PANEL_TEXT_WIDTH - 13) // 4)}"
