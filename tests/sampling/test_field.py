@@ -10,7 +10,8 @@ from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.sampling import samples as samples_module
 from halfbrot.sampling.backends.choice import escape_time_backend_for
-from halfbrot.sampling.field import MAX_RINGS, SampleField
+from halfbrot.sampling.field import SampleField
+from halfbrot.sampling.rings import MAX_RINGS
 from halfbrot.sampling.samples import INSIDE
 from tests.support.scenes import SIZE, CountingJob, scene
 
@@ -24,17 +25,16 @@ def filled(scene, limit):
 
 
 @pytest.mark.parametrize("options", [{}, {"bailout": 2}, {"power": 7}, {"julia": "-0.78,0.1"}])
-def test_a_level_rounds_up_to_the_escape_count(options):
+def test_a_smooth_count_rounds_up_to_the_escape_count(options):
     smooth_counts = filled(scene(**options), 100).center_samples.smooth_counts
     counts = escape_counts(View(**options, iterations=100), SIZE)
     assert np.array_equal(np.where(smooth_counts == INSIDE, -1, np.ceil(smooth_counts)), counts)
 
 
 @pytest.mark.parametrize("power", [2, 3, 16])
-def test_levels_are_continuous_where_the_count_steps(power):
-    smooth_counts = filled(
-        scene(julia=0, power=power, center=1.5, zoom=10), 100
-    ).center_samples.smooth_counts
+def test_smooth_counts_are_continuous_where_the_count_steps(power):
+    field = filled(scene(julia=0, power=power, center=1.5, zoom=10), 100)
+    smooth_counts = field.center_samples.smooth_counts
     assert len(np.unique(np.ceil(smooth_counts))) > 1
     assert np.abs(np.diff(smooth_counts)).max() < 0.15
 
@@ -43,7 +43,8 @@ def test_a_pan_computes_only_the_new_strip():
     before = scene(**HOME)
     center = before.grid.point_at(SIZE.width / 2 + 5, SIZE.height / 2 - 2)
     after = replace(before, grid=replace(before.grid, center=center))
-    field, job = filled(before, 20).panned_to(after, before.grid.overlap(after.grid)), CountingJob()
+    field = filled(before, 20).panned_to(after, before.grid.overlap(after.grid))
+    job = CountingJob()
     field.fill(job)
     assert job.points == SIZE.width * SIZE.height - (SIZE.width - 5) * (SIZE.height - 2)
     assert np.allclose(
@@ -55,7 +56,8 @@ def test_a_pan_computes_only_the_new_strip():
 
 @pytest.mark.parametrize("limit", [10, 500])
 def test_a_new_limit_keeps_the_escapes_that_are_still_true(limit):
-    field, job = filled(scene(**HOME), 50), CountingJob()
+    field = filled(scene(**HOME), 50)
+    job = CountingJob()
     inside = np.sum(field.center_samples.smooth_counts == INSIDE)
     field.set_limit(limit)
     field.fill(job)
@@ -75,11 +77,14 @@ def test_a_pan_carries_rings_from_band_to_band():
             Shader(ColorScale.up_to(20), None, "smooth").shade_band(field, band, pixels)
         return pixels.astype(int)
 
-    size, job = Size(400, 300), CountingJob()
+    size = Size(400, 300)
+    job = CountingJob()
     before = scene(size, **HOME)
     after = replace(before, grid=replace(before.grid, center=before.grid.point_at(193, 200)))
-    shaded(field := filled(before, 20))
-    moved, job.points = field.panned_to(after, before.grid.overlap(after.grid)), 0
+    field = filled(before, 20)
+    shaded(field)
+    moved = field.panned_to(after, before.grid.overlap(after.grid))
+    job.points = 0
     moved.fill(job)
     moved.copy_pending_rings()
     pixels = shaded(moved)
@@ -87,23 +92,23 @@ def test_a_pan_carries_rings_from_band_to_band():
     assert abs(pixels - shaded(filled(after, 20))).mean() < 0.001
 
 
-def test_slopes_are_the_same_when_the_inside_is_sifted_out_first():
+def test_distance_vectors_are_the_same_when_escape_counts_are_found_first():
     ship = scene(fractal="burning-ship", coloring="relief")
-    sifted = SampleField(ship, 300)
-    sifted.is_mostly_inside = True
-    sifted.fill(Job())
-    assert np.array_equal(sifted.center_samples[:2], filled(ship, 300).center_samples[:2])
+    in_two_passes = SampleField(ship, 300)
+    in_two_passes.is_mostly_inside = True
+    in_two_passes.fill(Job())
+    assert np.array_equal(in_two_passes.center_samples[:2], filled(ship, 300).center_samples[:2])
 
 
-@pytest.mark.parametrize("pose", [{}, {"rotate": 70, "flip": True}])
-def test_distances_from_the_unit_circle_are_exact_and_lead_away_from_it(pose):
-    circle = scene(julia=0, center=0, zoom=1, coloring="distance", **pose)
-    smooth_counts, slopes = filled(circle, 100).center_samples[:2]
+@pytest.mark.parametrize("orientation", [{}, {"rotate": 70, "flip": True}])
+def test_distances_from_the_unit_circle_are_exact_and_lead_away_from_it(orientation):
+    circle = scene(julia=0, center=0, zoom=1, coloring="distance", **orientation)
+    smooth_counts, distance_vectors = filled(circle, 100).center_samples[:2]
     columns, rows = np.meshgrid(np.arange(SIZE.width) + 0.5, np.arange(SIZE.height) + 0.5)
     pitch = 4 / SIZE.height
     on_screen = (columns - SIZE.width / 2 + 1j * (SIZE.height / 2 - rows)) * pitch
     expected = np.where(smooth_counts == INSIDE, 0, on_screen * np.log(abs(on_screen)))
-    assert np.allclose(slopes * pitch, expected, rtol=1e-5)
+    assert np.allclose(distance_vectors * pitch, expected, rtol=1e-5)
 
 
 def test_a_point_that_a_kernel_finishes_while_it_is_read_stays_wholly_unknown(monkeypatch):

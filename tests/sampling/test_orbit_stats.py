@@ -25,7 +25,7 @@ def orbit_stats(view, size=SIZE):
 
 
 def true_tail_stat(view, column, row, count):
-    """From the whole orbit, with every digit."""
+    """Return a pixel's stripe average or orbit trap, from its whole orbit at full precision."""
     with deep.digits_for(view):
         steps = deep.mpc(column + 0.5 - SIZE.width / 2, SIZE.height / 2 - row - 0.5)
         point = deep.big(view.center) + steps * 4 / deep.mpfr(str(view.zoom)) / SIZE.height
@@ -110,9 +110,10 @@ def test_a_component_and_its_neighbours_differ_in_hue():
         assert abs(one - other).max() > 60
 
 
-@pytest.mark.parametrize("look", [{"coloring": "stripes"}, {"coloring": "trap"}])
-def test_a_deep_place_is_unlike_smooth_and_keeps_its_inside(look):
+@pytest.mark.parametrize("options", [{"coloring": "stripes"}, {"coloring": "trap"}])
+def test_a_deep_place_is_unlike_smooth_and_keeps_its_inside(options):
     view = replace(load_places()["deep-minibrot"].view, theme="porcelain")
-    smooth, other = (render(each, (60, 40)).astype(int) for each in (view, replace(view, **look)))
+    smooth = render(view, (60, 40)).astype(int)
+    other = render(replace(view, **options), (60, 40)).astype(int)
     assert abs(smooth - other).mean() > 12
     assert np.array_equal(smooth[20, 30], other[20, 30])

@@ -40,7 +40,7 @@ def test_pans_and_zooms_share_a_reference():
     [{"zoom": "1e200"}, {"center": "-2"}, {"julia": "0,1"}, {"fractal": "celtic"}, {"bailout": 2}],
     ids=str,
 )
-def test_a_reference_that_would_not_serve_is_replaced(change):
+def test_a_reference_that_does_not_suit_the_picture_is_replaced(change):
     job = Job()
     count_escapes(VIEW, SIZE, job)
     first, view = job.reference_cache.reference, replace(VIEW, **change)
@@ -61,7 +61,7 @@ def test_an_orbit_past_the_memory_budget_is_a_clear_error(monkeypatch):
         escape_counts(View(center="-1.75", zoom="1e40", iterations=10**10), SIZE)
 
 
-def test_a_long_orbit_shows_progress_can_be_cancelled_and_is_taken_up_again():
+def test_a_long_orbit_shows_progress_can_be_cancelled_and_can_be_resumed():
     view = View(center="0,1", zoom="1e2000", iterations=8000)
     scene, job, seen = Scene.of(view, SIZE), Job(), []
 
@@ -82,7 +82,7 @@ def test_a_long_orbit_shows_progress_can_be_cancelled_and_is_taken_up_again():
     assert np.array_equal(counts, escape_counts(view, SIZE))
 
 
-def test_pixels_that_would_walk_for_ever_can_be_cancelled():
+def test_pixels_that_would_iterate_for_ever_can_be_cancelled():
     scene, job = Scene.of(View(center="-1.9", zoom="1e30"), SIZE), Job()
     threading.Timer(0.2, job.cancel).start()
     with pytest.raises(Cancelled):
@@ -117,7 +117,7 @@ def test_automatic_iterations_give_up_at_a_cusp_but_not_in_a_slow_spiral(monkeyp
     assert take_survey(Scene.of(view, SIZE), Job()).limit > 130_000
 
 
-def test_the_survey_looks_on_when_only_the_first_few_probes_have_escaped():
+def test_the_survey_goes_on_when_only_the_first_few_probes_have_escaped():
     minibrot = View(
         center=(
             "-0.77568376800905377761894233574345132912066898",

@@ -42,7 +42,7 @@ def test_a_view_within_the_set_does_not_drive_the_limit_up(fractal):
     assert limit(fractal=fractal, center="-0.3,-0.3", zoom=1000) == MIN_AUTO_ITERATIONS
 
 
-def test_a_chosen_limit_stands():
+def test_a_limit_set_in_the_view_is_kept():
     assert limit(center=SEAHORSE, zoom=400, iterations=77) == 77
 
 
@@ -66,11 +66,11 @@ def test_probes_that_numpy_is_still_following_show_as_inside(monkeypatch):
         batch.counts[0], batch.norms[0] = 3, 1e5
         on_progress()
 
-    def look():
+    def check_and_cancel():
         assert np.isinf(surveyor.smooth_counts).sum() == surveyor.smooth_counts.size - 1
         raise Cancelled
 
     monkeypatch.setattr(EscapeTimeBackend, "iterate", escape_only_the_first)
     surveyor = Surveyor(in_numpy(scene()))
     with pytest.raises(Cancelled):
-        surveyor.survey(Job(), look)
+        surveyor.survey(Job(), check_and_cancel)

@@ -9,14 +9,8 @@ from halfbrot.color.ramp import Colors
 from halfbrot.color.scale import ColorScale
 from halfbrot.color.shading import Shader
 from halfbrot.kernels.job import Job, ProgressCallback
-from halfbrot.sampling.field import (
-    MAX_RINGS,
-    SAMPLES_PER_RING,
-    RingCounts,
-    RowBand,
-    SampleField,
-    eroded,
-)
+from halfbrot.sampling.field import RowBand, SampleField, eroded
+from halfbrot.sampling.rings import MAX_RINGS, SAMPLES_PER_RING, RingCounts
 from halfbrot.sampling.samples import INSIDE
 from halfbrot.sampling.survey import Survey
 

@@ -17,7 +17,8 @@ from halfbrot.pipeline.brightness import stabilize_brightness
 from halfbrot.pipeline.drawing import Drawing, Phase
 from halfbrot.pipeline.stand_in import StandIn
 from halfbrot.sampling.backends.choice import escape_time_backend_for
-from halfbrot.sampling.field import MAX_RINGS, RingCounts, SampleField
+from halfbrot.sampling.field import SampleField
+from halfbrot.sampling.rings import MAX_RINGS, RingCounts
 from halfbrot.sampling.samples import INSIDE, Samples
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS, Survey, Surveyor
@@ -198,7 +199,7 @@ class FieldDrawing(Drawing):
             if not (self._survey.is_provisional and self._field.backend.is_compiled):
                 return
             self._target_scale = None
-        self._surveyor = Surveyor(self.scene, self._has_quick_survey and not self._survey)
+        self._surveyor = Surveyor(self.scene, is_quick=self._has_quick_survey and not self._survey)
         survey = self._surveyor.survey(job, on_progress)
         fitted = ColorScale.fit(survey.smooth_counts)
         held = self._target_scale

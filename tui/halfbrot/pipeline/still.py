@@ -18,7 +18,8 @@ from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress
 from halfbrot.pipeline.antialiasing import wanted_rings
 from halfbrot.sampling.backends.choice import backend_for, escape_time_backend_for
 from halfbrot.sampling.backends.plot import PlotBackend
-from halfbrot.sampling.field import MAX_RINGS, RowBand, SampleField
+from halfbrot.sampling.field import RowBand, SampleField
+from halfbrot.sampling.rings import MAX_RINGS
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import Survey, take_survey
 from halfbrot.view import View

@@ -1,1 +1,1 @@
-"""Which samples a picture takes, and their values."""
+"""Deciding which points of the plane a picture samples, and computing their values."""

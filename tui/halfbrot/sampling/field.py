@@ -1,117 +1,142 @@
-"""`SampleField`: the samples of a picture, which are kept across pans.
+"""`SampleField`: all the samples of a picture, computed on demand and reused across pans.
 
-Each pixel has one in its middle, and may gain up to four rings of four more. The work is done band
-by band, each on one thread from the placing of its samples to their levels.
+Each pixel has a centre sample, and may gain up to four rings of four more samples, for
+antialiasing. The picture is cut into bands of rows, and one thread does all of a band's work, from
+placing its points to storing their samples.
+
+While those threads work, another may collect and shade what they have finished so far, in order
+to show a partial picture. The order of reads and writes matters where a comment says so.
 """
 
 import functools
+import math
 import threading
 import time
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from halfbrot.arrays import Complexes, Ints, Mask
 from halfbrot.grid import Overlap, Size
 from halfbrot.kernels.escape.batch import COUNTS_ONLY, WITH_DERIVATIVE, Batch, new_batch
 from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress
 from halfbrot.sampling.backends.choice import escape_time_backend_for
+from halfbrot.sampling.rings import (
+    RING_OFFSETS,
+    SAMPLES_PER_RING,
+    Ring,
+    RingCounts,
+    filter_ring,
+    merge_rings,
+)
 from halfbrot.sampling.samples import INSIDE, UNKNOWN, Samples
 from halfbrot.sampling.scene import Scene
 
-RingCounts: TypeAlias = NDArray[np.uint8]
-"""A number of rings for each pixel."""
-
-# With the middle, they make a square lattice, tilted so that no two share a row or a column.
-RING_OFFSETS = np.outer([5 + 3j, 8 - 2j, 6 + 7j, 4 - 1j], [1, 1j, -1, -1j]) / 17
-MAX_RINGS, SAMPLES_PER_RING = len(RING_OFFSETS), 4
-
 _BAND_PIXELS = 2**15
-"""Enough for NumPy to work mostly without the GIL, and few enough to stay in a core's cache."""
+"""The size of a band: enough for NumPy to work mostly without the GIL, yet within a CPU cache."""
 _OVERHEAD_SECONDS = 40e-9
-"""About the seconds that a sample takes outside the kernel, from its placing to its colour."""
-
-
-class Ring(NamedTuple):
-    """One more ring for some pixels of a band."""
-
-    ring_index: int
-    """How many they had before."""
-    pixels: Ints
-    """Indices into the band."""
-    samples: Samples
-    """Of shape (SAMPLES_PER_RING, pixels)."""
+"""Roughly the time that one sample costs outside the kernel, from placing it to colouring it."""
+_PIXEL_CENTER = 0.5 + 0.5j
+"""The centre of a pixel, as column + i row from its top left corner."""
 
 
 @dataclass(eq=False)
 class RowBand:
+    """Consecutive rows of a `SampleField`: the unit of work for one thread.
+
+    A pixel of a band is identified by its index in the band's flattened rows.
+    """
+
     rows: slice
     rings: list[Ring] = field(default_factory=list)
+    """The antialiasing samples of the band's pixels."""
     running_batch: tuple[Ints, Batch] | None = None
+    """The pixels whose centre samples a kernel is computing just now, and its batch of points."""
     lock: threading.Lock = field(default_factory=threading.Lock)
+    """A lock that is held while the band's centre samples are being stored or copied."""
 
 
 class SampleField:
+    """The samples of every pixel of a scene, at one iteration limit.
+
+    A new field knows none of them. `fill` computes the centre samples, `supersample` adds rings,
+    and `take_changes` passes the results on for shading. Cancelled work can be resumed.
+    """
+
     def __init__(self, scene: Scene, limit: int, rows: range | None = None) -> None:
-        """`rows` confines the field to a part of the picture."""
+        """Make a field for the given rows of the scene's picture, or by default for all of them."""
         self.scene = scene
         self.limit = limit
         self.backend = escape_time_backend_for(scene)
         self.is_mostly_inside = False
-        """Whether most steps go on orbits that never escape, which then need no slopes."""
+        """A hint from the caller that most iterations go on orbits that never escape."""
         self.seconds_per_sample = 0.0
-        """What the latest samples cost."""
+        """The time that each sample of the latest batch took."""
         self._rows = range(scene.grid.size.height) if rows is None else rows
-        self.size = width, height = Size(scene.grid.size.width, len(self._rows))
-        self.center_samples = Samples.unknown((height, width), scene.subject)
-        self.ring_counts: RingCounts = np.zeros((height, width), np.uint8)
-        self.is_changed: Mask = np.ones((height, width), bool)
-        """Set where samples change, and left for whoever shades them to clear."""
+        self.size = Size(scene.grid.size.width, len(self._rows))
+        shape = self.size.height, self.size.width
+        self.center_samples = Samples.unknown(shape, scene.subject)
+        self.ring_counts: RingCounts = np.zeros(shape, np.uint8)
+        self.is_changed: Mask = np.ones(shape, bool)
+        """The pixels that need shading again. `take_changes` clears their flags."""
         self._panned_from: tuple[SampleField, Overlap] | None = None
-        """The field that this was moved from, until its rings have followed."""
-        count = min(-(-width * height // _BAND_PIXELS), height)
-        bands = [
-            RowBand(slice(n * height // count, (n + 1) * height // count)) for n in range(count)
-        ]
-        self.bands = sorted(bands, key=lambda band: abs(band.rows.start + band.rows.stop - height))
-        """From the middle outwards."""
+        """The field before a pan and the pixels shared with it, until its rings are copied."""
+        self.bands = _split_into_bands(self.size)
+        """The bands in the order in which they are drawn: from the centre outwards."""
+
+    # Reusing samples.
 
     def panned_to(self, scene: Scene, overlap: Overlap) -> "SampleField":
-        """A field for a scene that shares pixels with this one, holding those already."""
-        self.copy_pending_rings()
-        moved = SampleField(scene, self.limit)
-        moved.seconds_per_sample = self.seconds_per_sample
-        moved.center_samples.put(overlap.theirs, self.center_samples.at(overlap.ours))
-        moved.ring_counts[overlap.theirs] = self.ring_counts[overlap.ours]
-        moved.is_changed[overlap.theirs] = self.is_changed[overlap.ours]
-        moved._panned_from = self, overlap
-        return moved
+        """Return a field for a panned scene, with the samples of the pixels that both share.
 
-    def copy_pending_rings(self, only_if_changed: bool = False) -> None:
-        """Those of the pixels that a pan has kept. Only shading them again needs that."""
-        if not self._panned_from or (
-            only_if_changed and not self.is_changed[self._panned_from[1].theirs].any()
-        ):
+        In `overlap`, `ours` is the shared part of this field, and `theirs` that of the new one.
+        Copying the rings is put off until `copy_pending_rings`, so that a pan shows sooner.
+        """
+        self.copy_pending_rings()
+        panned = SampleField(scene, self.limit)
+        panned.seconds_per_sample = self.seconds_per_sample
+        panned.center_samples.put(overlap.theirs, self.center_samples.at(overlap.ours))
+        panned.ring_counts[overlap.theirs] = self.ring_counts[overlap.ours]
+        panned.is_changed[overlap.theirs] = self.is_changed[overlap.ours]
+        panned._panned_from = self, overlap
+        return panned
+
+    def copy_pending_rings(self, *, only_if_changed: bool = False) -> None:
+        """Copy the rings of the pixels that a pan has kept, unless that has been done.
+
+        With `only_if_changed`, do so only if one of those pixels needs shading again. This must
+        not run while other threads add rings.
+        """
+        if self._panned_from is None:
             return
-        (old_field, overlap), self._panned_from = self._panned_from, None
-        down, right = (new.start - old.start for old, new in zip(*overlap, strict=True))
-        for source in old_field.bands:
-            top, bottom = source.rows.start + down, source.rows.stop + down
-            for ring_index, pixels, samples in merge_rings(source.rings):
-                rows = pixels // old_field.size.width
-                columns = pixels - rows * old_field.size.width + right
-                rows += top
-                is_kept = (columns >= 0) & (columns < self.size.width)
-                for band in self.bands:
-                    if band.rows.start < bottom and top < band.rows.stop:
-                        kept = is_kept & (rows >= band.rows.start) & (rows < band.rows.stop)
-                        places = (rows - band.rows.start) * self.size.width + columns
-                        band.rings.append(filter_ring(Ring(ring_index, places, samples), kept))
+        old_field, overlap = self._panned_from
+        if only_if_changed and not self.is_changed[overlap.theirs].any():
+            return
+        self._panned_from = None
+        old_rows, old_columns = overlap.ours
+        new_rows, new_columns = overlap.theirs
+        down = new_rows.start - old_rows.start
+        right = new_columns.start - old_columns.start
+        for old_band in old_field.bands:
+            self._copy_rings(old_band, old_field.size.width, down=down, right=right)
+
+    def _copy_rings(self, old_band: RowBand, old_width: int, *, down: int, right: int) -> None:
+        """Add the rings of another field's band to this field, shifted by so many pixels."""
+        top = old_band.rows.start + down
+        bottom = old_band.rows.stop + down
+        for ring in merge_rings(old_band.rings):
+            rows = ring.pixels // old_width
+            columns = ring.pixels - rows * old_width + right
+            rows += top
+            is_in_picture = (columns >= 0) & (columns < self.size.width)
+            for band in self.bands:
+                if band.rows.start < bottom and top < band.rows.stop:
+                    is_in_band = is_in_picture & (rows >= band.rows.start) & (rows < band.rows.stop)
+                    pixels = (rows - band.rows.start) * self.size.width + columns
+                    band.rings.append(filter_ring(ring._replace(pixels=pixels), is_in_band))
 
     def set_limit(self, limit: int) -> None:
-        """Change the iteration limit, and keep the samples that this leaves true."""
+        """Change the iteration limit, and keep the samples that are still right."""
         if limit == self.limit:
             return
         self.copy_pending_rings()
@@ -124,91 +149,73 @@ class SampleField:
         self.limit = limit
 
     def _set_inside_beyond(self, band: RowBand, limit: int) -> None:
-        """Put the samples that escape after a limit inside, which takes no computing."""
-        center_samples = self.center_samples.smooth_counts[band.rows]
-        for smooth_counts in (center_samples, *(ring.samples.smooth_counts for ring in band.rings)):
-            smooth_counts[smooth_counts > limit] = INSIDE
+        """Turn the samples that escape after a limit into INSIDE, which takes no computing."""
+        center_counts = self.center_samples.smooth_counts[band.rows]
+        center_counts[center_counts > limit] = INSIDE
+        for ring in band.rings:
+            ring.samples.smooth_counts[ring.samples.smooth_counts > limit] = INSIDE
 
     def _forget_beyond(self, band: RowBand, steps: int) -> None:
-        """Drop the samples that had not escaped after so many steps, to be computed again."""
-        center_samples = self.center_samples.smooth_counts[band.rows].ravel()
-        is_stale = center_samples > steps
-        center_samples[is_stale] = UNKNOWN
+        """Drop the samples that had not escaped after so many steps, to be computed again.
+
+        A pixel that loses any of its samples loses all its rings.
+        """
+        center_counts = self.center_samples.smooth_counts[band.rows].ravel()
+        is_stale = center_counts > steps
+        center_counts[is_stale] = UNKNOWN
         for ring in band.rings:
             is_stale[ring.pixels] |= (ring.samples.smooth_counts > steps).any(axis=0)
         band.rings = [filter_ring(ring, ~is_stale[ring.pixels]) for ring in band.rings]
         self.ring_counts[band.rows].ravel()[is_stale] = 0
 
     def drop_excess_rings(self, wanted: RingCounts) -> None:
-        """Take from each pixel the rings that only an earlier view or limit called for."""
-        has_spare = self.ring_counts > wanted
-        if not has_spare.any():
+        """Remove the rings beyond `wanted`, which an earlier view or limit may have left."""
+        has_excess = self.ring_counts > wanted
+        if not has_excess.any():
             return
         self.copy_pending_rings()
         for band in self.bands:
-            goals = wanted[band.rows].ravel()
+            wanted_in_band = wanted[band.rows].ravel()
             band.rings = [
-                filter_ring(ring, goals[ring.pixels] > ring.ring_index) for ring in band.rings
+                filter_ring(ring, wanted_in_band[ring.pixels] > ring.ring_index)
+                for ring in band.rings
             ]
-        self.ring_counts[has_spare] = wanted[has_spare]
-        self.is_changed |= has_spare
+        self.ring_counts[has_excess] = wanted[has_excess]
+        self.is_changed |= has_excess
+
+    # Computing samples.
 
     def fill(self, job: Job, on_progress: ProgressCallback = ignore_progress) -> int:
-        """Compute the middles that are missing, and count them. If cancelled, it loses none."""
-        job.expect_points(
-            missing := int(np.count_nonzero(np.isnan(self.center_samples.smooth_counts)))
-        )
-        job.for_each(
-            functools.partial(self._fill_band, job), self.bands * bool(missing), on_progress
-        )
+        """Compute the centre samples that are missing, and return how many there were.
+
+        If the job is cancelled, the samples that were finished are kept.
+        """
+        missing = int(np.count_nonzero(np.isnan(self.center_samples.smooth_counts)))
+        job.expect_points(missing)
+        if missing:
+            job.for_each(functools.partial(self._fill_band, job), self.bands, on_progress)
         return missing
 
     def _fill_band(self, job: Job, band: RowBand, on_progress: ProgressCallback) -> None:
         is_missing = np.isnan(self.center_samples.smooth_counts[band.rows]).ravel()
-        pixels = _pixels_center_first(self.size) if len(self.bands) == 1 else None
-        pixels = np.flatnonzero(is_missing) if pixels is None else pixels[is_missing[pixels]]
+        if len(self.bands) == 1:
+            # A picture appears from its centre outwards: by bands, or here pixel by pixel.
+            in_order = _pixels_center_first(self.size)
+            pixels = in_order[is_missing[in_order]]
+        else:
+            pixels = np.flatnonzero(is_missing)
         if len(pixels):
-            batch = self._new_batch(band, pixels, np.zeros(1, complex))
-            band.running_batch = pixels, batch
+            batch = self._new_batch(band, pixels, offsets=np.zeros(1, complex))
+            band.running_batch = pixels, batch  # one write, so no thread sees half of the pair
             try:
                 self._iterate(batch, job, on_progress)
             finally:
-                self.collect_finished(band, is_last=True)
-
-    def collect_finished(self, band: RowBand, is_last: bool = False) -> None:
-        """Take in the middles that a kernel has done so far. Any thread may."""
-        with band.lock:
-            if band.running_batch:
-                pixels, batch = band.running_batch
-                self.center_samples.at(band.rows).map(np.ravel).put(
-                    pixels, Samples.of(batch, self.backend)
-                )
-                self.is_changed[band.rows].ravel()[pixels] = True
-            if is_last:
-                band.running_batch = None
-
-    def take_changes(self, band: RowBand) -> tuple[Ints | slice, Samples, list[Ring]]:
-        """A band's changed pixels, with their middles, and rings that index those.
-
-        The middles are a copy, since another thread may go on collecting while they are shaded.
-        """
-        with band.lock:
-            flags = self.is_changed[band.rows].ravel()
-            is_taken = flags.copy()
-            flags[is_taken] = False
-            center_samples, rings = self.center_samples.at(band.rows).map(np.ravel), band.rings
-            if is_taken.all():
-                return slice(None), center_samples.map(np.copy), rings
-            pixels = np.flatnonzero(is_taken)
-            center_samples = center_samples.at(pixels)
-        ranks = np.cumsum(is_taken) - 1
-        rings = [filter_ring(ring, is_taken[ring.pixels]) for ring in rings]
-        return pixels, center_samples, [ring._replace(pixels=ranks[ring.pixels]) for ring in rings]
+                self.collect_finished(band, has_ended=True)
 
     def count_missing_samples(self, wanted: RingCounts) -> int:
-        return SAMPLES_PER_RING * int(
-            (np.maximum(wanted, self.ring_counts) - self.ring_counts).sum()
-        )
+        """Return how many samples `supersample` must compute to give each pixel its rings."""
+        missing_rings = np.maximum(wanted, self.ring_counts) - self.ring_counts
+        return SAMPLES_PER_RING * int(missing_rings.sum())
 
     def supersample(
         self,
@@ -217,84 +224,127 @@ class SampleField:
         band: RowBand,
         on_progress: ProgressCallback = ignore_progress,
     ) -> None:
-        """Give a band's pixels the rings that they lack. `wanted` is for the whole field."""
-        ring_counts, goals = self.ring_counts[band.rows].ravel(), wanted[band.rows].ravel()
+        """Compute the rings that a band's pixels lack. `wanted` covers the whole field."""
+        ring_counts = self.ring_counts[band.rows].ravel()
+        wanted_in_band = wanted[band.rows].ravel()
         for ring_index, offsets in enumerate(RING_OFFSETS):
-            (pixels,) = np.nonzero((ring_counts == ring_index) & (goals > ring_index))
+            (pixels,) = np.nonzero((ring_counts == ring_index) & (wanted_in_band > ring_index))
             if len(pixels):
                 batch = self._new_batch(band, pixels, offsets)
                 self._iterate(batch, job, on_progress)
-                found = Samples.of(batch, self.backend).map(
-                    lambda a: a.reshape(SAMPLES_PER_RING, -1)
+                samples = Samples.of(batch, self.backend).map(
+                    lambda array: array.reshape(SAMPLES_PER_RING, -1)
                 )
-                band.rings = [*band.rings, Ring(ring_index, pixels, found)]
+                # Another thread may be shading from the list, so replace it rather than append.
+                # Flag the pixels last: whoever sees a flag must also find the ring.
+                band.rings = [*band.rings, Ring(ring_index, pixels, samples)]
                 ring_counts[pixels] = ring_index + 1
                 self.is_changed[band.rows].ravel()[pixels] = True
                 on_progress()
 
     def _new_batch(self, band: RowBand, pixels: Ints, offsets: Complexes) -> Batch:
-        rows, offsets = pixels // self.size.width, offsets[:, np.newaxis] + (0.5 + 0.5j)
-        columns, top = pixels - rows * self.size.width, self._rows.start + band.rows.start
-        return self.backend.batch_at(columns + offsets.real, (rows + top) + offsets.imag)
+        """Return a batch with a point at each offset from the centre of each of these pixels.
+
+        The offsets are in pixels, as column + i row. The points are ordered by offset first.
+        """
+        rows = pixels // self.size.width
+        columns = pixels - rows * self.size.width
+        top = self._rows.start + band.rows.start
+        from_corner = offsets[:, np.newaxis] + _PIXEL_CENTER
+        return self.backend.batch_at(columns + from_corner.real, (rows + top) + from_corner.imag)
 
     def _iterate(self, batch: Batch, job: Job, on_progress: ProgressCallback) -> None:
+        """Compute the results of a batch, and record how long each sample took."""
         began = time.perf_counter()
-        is_deep = self.backend.is_deep
-        if self.is_mostly_inside and batch.outputs == WITH_DERIVATIVE and not is_deep:
+        if self.is_mostly_inside and batch.outputs == WITH_DERIVATIVE and not self.backend.is_deep:
             self._iterate_in_two_passes(batch, job, on_progress)
         else:
             with job.counting(batch):
                 self.backend.iterate(batch, self.limit, job, on_progress)
-        self.seconds_per_sample = (time.perf_counter() - began) / len(
-            batch.counts
-        ) + _OVERHEAD_SECONDS
+        seconds = time.perf_counter() - began
+        self.seconds_per_sample = seconds / len(batch.counts) + _OVERHEAD_SECONDS
 
     def _iterate_in_two_passes(self, batch: Batch, job: Job, on_progress: ProgressCallback) -> None:
         """Find the escape counts first, and then the derivatives of only the points that escape."""
-        plain = batch._replace(
+        # The first pass writes into the batch's own `norms`, but into a copy of its `counts`.
+        first_pass = batch._replace(
             outputs=COUNTS_ONLY, counts=batch.counts.copy(), norm_gradients=batch.norm_gradients[:0]
         )
-        plain_backend = escape_time_backend_for(self.scene.with_outputs(COUNTS_ONLY))
-        with job.counting(plain):
-            plain_backend.iterate(plain, self.limit, job, on_progress)
-        has_escaped = plain.counts > 0
-        escaped = new_batch(batch.re[has_escaped], batch.im[has_escaped], WITH_DERIVATIVE)
-        self.backend.iterate(escaped, self.limit, job, on_progress)
-        batch.norm_gradients[has_escaped] = escaped.norm_gradients
-        batch.counts[:] = plain.counts
+        counting_backend = escape_time_backend_for(self.scene.with_outputs(COUNTS_ONLY))
+        with job.counting(first_pass):
+            counting_backend.iterate(first_pass, self.limit, job, on_progress)
+        has_escaped = first_pass.counts > 0
+        second_pass = new_batch(batch.re[has_escaped], batch.im[has_escaped], WITH_DERIVATIVE)
+        self.backend.iterate(second_pass, self.limit, job, on_progress)
+        batch.norm_gradients[has_escaped] = second_pass.norm_gradients
+        # The counts go last: another thread takes a point as finished once it has a count.
+        batch.counts[:] = first_pass.counts
+
+    # Reading samples, from any thread.
+
+    def collect_finished(self, band: RowBand, *, has_ended: bool = False) -> None:
+        """Store the centre samples that the band's running kernel has finished so far.
+
+        `has_ended` says that the kernel has stopped, so that its batch can be released.
+        """
+        with band.lock:
+            if band.running_batch:
+                pixels, batch = band.running_batch
+                center_samples = self.center_samples.at(band.rows).map(np.ravel)
+                center_samples.put(pixels, Samples.of(batch, self.backend))
+                self.is_changed[band.rows].ravel()[pixels] = True
+            if has_ended:
+                band.running_batch = None
+
+    def take_changes(self, band: RowBand) -> tuple[Ints | slice, Samples, list[Ring]]:
+        """Return a band's changed pixels, their centre samples and their rings; clear their flags.
+
+        The pixels are an index into the flattened band. Each ring's `pixels` are indices into the
+        returned centre samples. Those are a copy, since another thread may store more samples
+        while they are being shaded.
+        """
+        with band.lock:
+            # `supersample` does not take the lock. So clear only the flags that were seen, and read
+            # the rings afterwards: a ring that is added meanwhile then leaves its pixels flagged.
+            flags = self.is_changed[band.rows].ravel()
+            is_taken = flags.copy()
+            flags[is_taken] = False
+            center_samples = self.center_samples.at(band.rows).map(np.ravel)
+            rings = band.rings
+            if is_taken.all():
+                return slice(None), center_samples.map(np.copy), rings
+            pixels = np.flatnonzero(is_taken)
+            center_samples = center_samples.at(pixels)
+        index_among_taken = np.cumsum(is_taken) - 1
+        rings = [filter_ring(ring, is_taken[ring.pixels]) for ring in rings]
+        rings = [ring._replace(pixels=index_among_taken[ring.pixels]) for ring in rings]
+        return pixels, center_samples, rings
 
 
-def filter_ring(ring: Ring, is_kept: Mask) -> Ring:
-    (kept,) = np.nonzero(is_kept)
-    return Ring(ring.ring_index, ring.pixels[kept], ring.samples.map(lambda a: a.take(kept, 1)))
-
-
-def merge_rings(rings: list[Ring]) -> list[Ring]:
-    """One for each depth, once pans have left many."""
-    merged = []
-    if len({ring.ring_index for ring in rings}) + MAX_RINGS > len(rings):
-        return rings
-    for ring_index in sorted({ring.ring_index for ring in rings}):
-        _, pixels, samples = zip(
-            *(ring for ring in rings if ring.ring_index == ring_index), strict=True
-        )
-        merged.append(Ring(ring_index, np.hstack(pixels), Samples.concatenate(samples)))
-    return merged
-
-
-def eroded(mask: Mask) -> Mask:
-    """Where a mask is set, and its eight neighbours are too, as far as the picture has them."""
-    result = mask.copy()
-    for along in (result, result.T):
-        before = along.copy()
-        along[1:] &= before[:-1]
-        along[:-1] &= before[1:]
-    return result
+def _split_into_bands(size: Size) -> list[RowBand]:
+    """Return bands of nearly equal height that cover a picture, nearest to its centre first."""
+    width, height = size
+    count = min(math.ceil(width * height / _BAND_PIXELS), height)
+    bands = [RowBand(slice(n * height // count, (n + 1) * height // count)) for n in range(count)]
+    return sorted(bands, key=lambda band: abs(band.rows.start + band.rows.stop - height))
 
 
 @functools.lru_cache(maxsize=2)
 def _pixels_center_first(size: Size) -> Ints:
-    """The indices of a picture's pixels, nearest to its middle first."""
+    """Return the flat indices of a picture's pixels, nearest to its centre first."""
     rows, columns = np.ogrid[: size.height, : size.width]
     distance = np.hypot(rows - size.height / 2, columns - size.width / 2).astype(np.uint16)
     return np.argsort(distance, axis=None, kind="stable")
+
+
+def eroded(mask: Mask) -> Mask:
+    """Return a mask that is set only where a pixel and all its eight neighbours are set.
+
+    Neighbours beyond the edge of the picture are ignored.
+    """
+    result = mask.copy()
+    for view in (result, result.T):  # erode vertically, and then horizontally
+        before = view.copy()
+        view[1:] &= before[:-1]
+        view[:-1] &= before[1:]
+    return result

@@ -1,4 +1,4 @@
-"""Fitting a whole fractal into a window, whatever the shape of either."""
+"""Choosing the centre and zoom that fit a whole fractal into a picture of any shape."""
 
 import functools
 from decimal import Decimal
@@ -13,6 +13,8 @@ from halfbrot.grid import Orientation, Size
 
 _MARGIN = 1.04
 """The picture is this many times as large as the fractal needs."""
+_HEIGHT_AT_ZOOM_ONE = 4
+"""The height of a picture in the plane, when its zoom is 1."""
 
 
 @functools.lru_cache(maxsize=64)
@@ -20,12 +22,13 @@ def frame_whole(subject: Subject, orientation: Orientation, size: Size) -> tuple
     """Return a centre and a zoom, each of few digits, that put all of a fractal in the picture."""
     outline = _cached_outline(subject)
     right, up = orientation.to_screen(outline.re, outline.im)
-    middle = orientation.to_plane(_midrange(right), _midrange(up))
+    center = orientation.to_plane(_midrange(right), _midrange(up))
     width = np.ptp(right) + 2 * outline.side
     height = np.ptp(up) + 2 * outline.side
     picture_height = max(height, width * size.height / size.width) * _MARGIN
-    real, imag = (Decimal(f"{part:z.2f}").normalize() for part in middle)
-    return Point(real, imag), significant(3).create_decimal_from_float(4 / picture_height)
+    real, imag = (Decimal(f"{part:z.2f}").normalize() for part in center)
+    zoom = significant(3).create_decimal_from_float(_HEIGHT_AT_ZOOM_ONE / picture_height)
+    return Point(real, imag), zoom
 
 
 def _midrange(values: Floats) -> float:

@@ -1,6 +1,8 @@
-"""What a sample says: above all its level, which is its escape count made continuous.
+"""`Samples`: what is known of some points of the plane, in the form that colourings use.
 
-For a point that escapes at step n the level lies in (n - 1, n], so rounding up gives n back.
+The main value of a sample is its smooth count, which is its escape count made continuous. For a
+point that escapes at step n the smooth count lies in (n - 1, n], so it rounds up to n.
+This module derives samples from the raw results that a kernel leaves in a `Batch`.
 """
 
 from collections.abc import Callable, Sequence
@@ -17,28 +19,49 @@ from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.sampling.backends.base import EscapeTimeBackend
 
 INSIDE = np.inf
-"""The level of a point that did not escape."""
+"""The smooth count of a point that did not escape."""
 UNKNOWN = np.nan
-"""The level of a point that has not been computed."""
+"""The smooth count of a point that has not been computed."""
 HUES = 256
+"""The number of steps round the colour wheel, for the hues of cycles and of roots."""
 _TURNS_PER_DOUBLING = 0.27
+"""How far round the colour wheel a hue moves when a period, or a root's modulus, doubles."""
 _MAX_ROOT_MODULUS = 100
+"""An orbit that ends further than this from 0 is taken to have escaped, not to have converged."""
+_ROOT_SHIFT = 0.003 + 0.001j
+"""An offset added to every root, so that a root at 0 still has an angle and a logarithm."""
+_MAX_OVERSHOOT = 0.999
+"""The most that smoothing subtracts from an escape count, which must round up to the same."""
+_MAX_SQUARED_DISTANCE = 1e60
+"""The greatest squared length of a distance vector, in pixels. It keeps within 32-bit floats."""
 
 
 class Samples(NamedTuple):
-    """Arrays of one shape."""
+    """The values of some points, as parallel arrays of one shape.
+
+    An array that the picture's colouring does not need is None.
+    """
 
     smooth_counts: Floats
+    """The continuous escape count of each point, or INSIDE, or UNKNOWN."""
     distance_vectors: NDArray[np.complex64] | None = None
+    """Vectors (right + i up) that point away from the set, as long as its distance in pixels."""
     orbit_stats: NDArray[np.float32] | None = None
-    """From 0 to 1 outside the set. Inside it, 0 or else -(1 + hue + the multiplier's size), where
-    the hue is a whole number below HUES."""
+    """A statistic of each orbit.
+
+    Outside the set, it is the stripe average or the orbit trap, from 0 to 1. Inside, it is 0 if no
+    cycle was found, or else -(1 + hue + |multiplier|). The hue is a whole number below HUES that
+    stands for the cycle, and the cycle's |multiplier| is below 1.
+    """
     indices: NDArray[np.uint8] | None = None
-    """Into a palette, for the colouring that has one. Otherwise, the hue of the root at which the
-    orbit settled, or 0."""
+    """The palette index of each point, for the `indexed` colouring.
+
+    For other colourings, it is the hue of the root to which the orbit converged, or 0 for none.
+    """
 
     @classmethod
     def unknown(cls, shape: tuple[int, ...], subject: Subject) -> "Samples":
+        """Return UNKNOWN samples that have each of the arrays that a subject calls for."""
         outputs = subject.outputs
         distance_vectors = np.zeros(shape, np.complex64) if outputs.derivative else None
         orbit_stats = np.zeros(shape, np.float32) if outputs.has_orbit_stats else None
@@ -47,114 +70,143 @@ class Samples(NamedTuple):
 
     @classmethod
     def from_smooth_counts(cls, smooth_counts: Floats, subject: Subject) -> "Samples":
-        """With as much else as levels tell."""
+        """Return samples from smooth counts alone, with palette indices if the subject has any."""
         if not subject.indexing:
             return cls(smooth_counts)
         counts = np.ceil(np.where(np.isfinite(smooth_counts), smooth_counts, 0)).astype(np.int64)
-        indices = palette_indices(subject.indexing, counts.ravel(), np.empty(0, complex))
+        no_final_values = np.empty(0, complex)
+        indices = palette_indices(subject.indexing, counts.ravel(), no_final_values)
         return cls(smooth_counts, indices=indices.reshape(smooth_counts.shape))
 
     @classmethod
     def of(cls, batch: Batch, backend: EscapeTimeBackend) -> "Samples":
+        """Return the samples of a batch's points. Any that is not finished yet is UNKNOWN.
+
+        It is safe to call this while a kernel is still working on the batch.
+        """
         scene = backend.scene
-        # A kernel may still be at work. It writes a point's count after all else but its accent, so
-        # the counts are read first and only once, and they decide which points are finished.
+        # A kernel writes a point's count after all its other results, except the orbit statistic.
+        # So the counts are read first and only once, and they decide which points are finished.
         batch = batch._replace(counts=batch.counts.copy())
         orbit_stats = _orbit_stats_of(batch, scene.formula) if len(batch.orbit_stats) else None
         smooth_counts = smooth_counts_of(batch, scene.formula)
         if orbit_stats is not None:
-            smooth_counts[is_pending := np.isnan(orbit_stats)], orbit_stats[is_pending] = UNKNOWN, 0
-        distance_vectors, indices = (
-            distance_vectors_of(batch, backend) if len(batch.norm_gradients) else None,
-            None,
-        )
-        if indexing := scene.subject.indexing:
-            indices = palette_indices(indexing, batch.counts, batch.final_values)
+            is_pending = np.isnan(orbit_stats)
+            smooth_counts[is_pending] = UNKNOWN
+            orbit_stats[is_pending] = 0
+
+        distance_vectors = None
+        if len(batch.norm_gradients):
+            distance_vectors = distance_vectors_of(batch, backend)
+
+        indices = None
+        if scene.subject.indexing:
+            indices = palette_indices(scene.subject.indexing, batch.counts, batch.final_values)
         elif len(batch.final_values):
             indices = _root_hues(batch)
         return cls(smooth_counts, distance_vectors, orbit_stats, indices)
 
     @classmethod
     def concatenate(cls, several: Sequence["Samples"]) -> "Samples":
-        kinds = zip(*several, strict=True)
-        parts: list[Any] = [None if each[0] is None else np.hstack(each) for each in kinds]
-        return cls(*parts)
+        """Join samples of one or two dimensions along their last axis."""
+        joined: list[Any] = [
+            None if arrays[0] is None else np.hstack(arrays)
+            for arrays in zip(*several, strict=True)
+        ]
+        return cls(*joined)
 
     @property
     def has_only_smooth_counts(self) -> bool:
         return self.distance_vectors is None and self.orbit_stats is None and self.indices is None
 
-    def map(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> "Samples":
-        parts: list[Any] = [None if each is None else change(each) for each in self]
-        return Samples(*parts)
+    def map(self, function: Callable[[NDArray[Any]], NDArray[Any]]) -> "Samples":
+        """Return the samples that result from applying a function to each of the arrays."""
+        arrays: list[Any] = [None if array is None else function(array) for array in self]
+        return Samples(*arrays)
 
     def at(self, where: Any) -> "Samples":
+        """Return the samples at a NumPy index. As in NumPy, a slice yields views, not copies."""
         return self.map(lambda array: array[where])
 
     def put(self, where: Any, samples: "Samples") -> None:
-        for ours, theirs in zip(self[::-1], samples[::-1], strict=True):  # the levels last
-            if ours is not None:
-                ours[where] = cast("Any", theirs)
+        """Overwrite the samples at a NumPy index."""
+        # The smooth counts go last: another thread takes a sample as complete once it has one.
+        for target, source in zip(reversed(self), reversed(samples), strict=True):
+            if target is not None:
+                target[where] = cast("Any", source)
 
 
 def _orbit_stats_of(batch: Batch, formula: Formula) -> NDArray[np.float32]:
-    """A bulb's period is a small multiple of its parent's, so hues go by the period's logarithm.
-
-    A Julia set has one cycle, so there they go by which of its points an orbit is in step with.
-    """
+    """Return a batch's orbit statistics, with the period of each cycle replaced by a hue."""
     orbit_stats = batch.orbit_stats.copy()
+    # A kernel reports a cycle as -(period + |multiplier|).
     (inside,) = np.nonzero(orbit_stats < 0)
-    periods, sizes = np.divmod(-orbit_stats[inside], 1)
+    periods, multipliers = np.divmod(-orbit_stats[inside], 1)
+    # A bulb's period is a small multiple of its parent's, so hues follow the period's logarithm.
     turns = _TURNS_PER_DOUBLING * np.log2(periods)
     if formula.is_julia:
-        turns += batch.checkpoints[inside * CHECK_FIELDS + CHECK_COUNT] % periods / periods
-    orbit_stats[inside] = -1 - np.floor(turns % 1 * HUES) % HUES - sizes
+        # A Julia set has only one cycle, so hues show which of its points an orbit is in step with.
+        steps_taken = batch.checkpoints[inside * CHECK_FIELDS + CHECK_COUNT]
+        turns += steps_taken % periods / periods
+    hues = np.floor(turns % 1 * HUES) % HUES
+    orbit_stats[inside] = -1 - hues - multipliers
     return orbit_stats.astype(np.float32)
 
 
 @np.errstate(all="ignore")
 def _root_hues(batch: Batch) -> NDArray[np.uint8]:
-    """By a root's angle and its size, from just off 0, where one of them may be."""
-    roots = batch.final_values[0::2] + (0.003 + 0.001j)
+    """Return a hue from 1 to HUES - 1 for the root at which each orbit ended, or 0 for no root.
+
+    The hue depends on both the root's angle and its modulus.
+    """
+    final_z = batch.final_values[0::2]
+    roots = final_z + _ROOT_SHIFT
     turns = np.angle(roots) / (2 * np.pi) + _TURNS_PER_DOUBLING * np.log2(abs(roots))
+    hues = 1 + np.rint(turns * (HUES - 1)) % (HUES - 1)
     has_root = (batch.counts > 0) & (abs(roots) < _MAX_ROOT_MODULUS)
-    return np.where(has_root, 1 + np.rint(turns * (HUES - 1)) % (HUES - 1), 0).astype(np.uint8)
+    return np.where(has_root, hues, 0).astype(np.uint8)
 
 
 def smooth_counts_of(batch: Batch, formula: Formula) -> Floats:
-    """n - log_p(ln|z_n| / ln bailout), or UNKNOWN for a point that is pending."""
+    """Return the smooth count of each point of a batch, or else INSIDE or UNKNOWN.
+
+    For escape count n and power p, the smooth count is n - log_p(ln|z_n| / ln bailout).
+    """
     counts = batch.counts
-    # Where nothing escaped, the norm is whatever was in memory.
+    # The steps work in place, for speed. Where nothing escaped, the norm is uninitialised memory.
     with np.errstate(all="ignore"):
         overshoot = np.log(batch.norms)
         overshoot *= 0.5 / np.log(formula.bailout)
         np.log(overshoot, out=overshoot)
     overshoot *= 1 / np.log(formula.power)
-    smooth_counts = np.subtract(counts, overshoot.clip(0, 0.999, out=overshoot), dtype=np.float64)
-    if counts.min(initial=1) <= PENDING:
+    overshoot.clip(0, _MAX_OVERSHOOT, out=overshoot)
+    smooth_counts = np.subtract(counts, overshoot, dtype=np.float64)
+    have_all_escaped = counts.min(initial=1) > PENDING
+    if not have_all_escaped:
         smooth_counts[counts < 0] = INSIDE
         smooth_counts[counts == PENDING] = UNKNOWN
     return smooth_counts
 
 
 def distance_vectors_of(batch: Batch, backend: EscapeTimeBackend) -> NDArray[np.complex64]:
-    """Steps (right + i up) that lead away from the set, as long as the distance to it in pixels.
+    """Return vectors (right + i up) that point away from the set, as long as its distance.
 
-    The distance is estimated as |z| ln|z| / |z'|. It is 0 where there is no estimate.
+    The distance is in pixels, and is estimated as |z| ln|z| / |z'|. A point that has no estimate
+    gets the vector 0.
     """
+    orientation = backend.scene.grid.orientation
     with np.errstate(all="ignore"):
-        x, y = backend.scene.grid.orientation.gradient_on_screen(
-            batch.norm_gradients.real, batch.norm_gradients.imag
-        )
-        steepness = x * x + y * y
+        # The gradient (x, y) has the right direction, and the length |z| |z'|.
+        x, y = orientation.gradient_on_screen(batch.norm_gradients.real, batch.norm_gradients.imag)
+        squared_gradient = x * x + y * y
+        # factor = |z|^2 ln|z| / (|gradient|^2 * the side of a pixel)
         factor = np.log(batch.norms)
         factor *= batch.norms
         factor *= 0.5 / backend.batch_pitch
-        factor /= steepness
-        steps = np.empty(len(x), np.complex64)
-        steps.real, steps.imag = (
-            x * factor / backend.scene.grid.orientation.pixel_aspect,
-            y * factor,
-        )
-        steps[~(factor * factor * steepness < 1e60) | (batch.counts <= 0)] = 0
-    return steps
+        factor /= squared_gradient
+        vectors = np.empty(len(x), np.complex64)
+        vectors.real = x * factor / orientation.pixel_aspect
+        vectors.imag = y * factor
+        is_in_range = factor * factor * squared_gradient < _MAX_SQUARED_DISTANCE  # false for NaN
+        vectors[~is_in_range | (batch.counts <= 0)] = 0
+    return vectors

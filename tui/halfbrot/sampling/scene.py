@@ -20,7 +20,11 @@ from halfbrot.view import View
 
 @dataclass(frozen=True)
 class Scene:
-    """All that decides the samples of a picture. It is plain data: a back end computes it."""
+    """Everything that decides the samples of a picture, as plain data.
+
+    `subject` says which fractal is drawn, and `grid` says where the pixels lie in the plane. The
+    computing is left to a back end, from `sampling/backends/`.
+    """
 
     subject: Subject
     grid: Grid
@@ -62,7 +66,7 @@ class Scene:
         return replace(self, grid=grid, zoom=zoom)
 
     def resampled(self, size: Size) -> "Scene":
-        """Return a copy that divides the same part of the plane into other pixels."""
+        """Return a copy that shows the same part of the plane with another number of pixels."""
         width, height = self.grid.size
         if size == (width, height):
             return self
@@ -82,6 +86,7 @@ class Scene:
         def is_too_tall(rows: int) -> bool:
             return self.zoom > self.subject.depth_limit(rows).zoom
 
+        # The index of the first height that is too tall is also the last height that is not.
         heights = range(1, self.grid.size.height + 1)
         return max(1, bisect.bisect_left(heights, True, key=is_too_tall))
 
@@ -93,7 +98,7 @@ class Scene:
 
 
 def within_depth(view: View, size: Size) -> tuple[View, str]:
-    """Return the view, zoomed out if it is too deep to draw, and a notice if it was."""
+    """Return the view, zoomed out if it is too deep to draw, and a notice for the user or ""."""
     scene = Scene.of(view, size)
     limit = scene.depth_limit
     if scene.zoom <= limit.zoom:

@@ -30,7 +30,7 @@ _CARDIOID_MARGIN = 1e-12
 
 
 class PerturbationBackend(EscapeTimeBackend):
-    """Draws folds and a whole power at any depth. A batch's points are in pixels from the centre."""
+    """Draws folds and a whole power at any depth. A batch's points are pixels from the centre."""
 
     is_deep = True
 
