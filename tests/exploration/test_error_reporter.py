@@ -9,7 +9,7 @@ from halfbrot.files.places import Place
 from halfbrot.fractals.plots.self_similar import SelfSimilar
 from halfbrot.kernels import loader
 from halfbrot.motion.steering import Steering
-from halfbrot.pipeline.tools import inspector, tool
+from halfbrot.pipeline.tools import dimension_tool, inspector
 from halfbrot.sampling import scene
 from halfbrot.sampling.field import SampleField
 from tests.support.at_rest import assert_as_rendered
@@ -58,7 +58,7 @@ async def test_undo_leaves_a_view_that_cannot_even_be_framed(monkeypatch):
 
 @pytest.mark.parametrize(
     ("key", "module", "name"),
-    [("o", inspector, "orbit_at"), ("d", tool, "measure_dimension")],
+    [("o", inspector, "orbit_at"), ("d", dimension_tool, "measure_dimension")],
 )
 async def test_an_error_in_a_panel_leaves_the_picture_whole(key, module, name, monkeypatch):
     async with exploring() as ours:

@@ -7,9 +7,9 @@ import pytest
 from halfbrot.analysis import dimension
 from halfbrot.kernels.job import Cancelled
 from halfbrot.pipeline.tools import picker
+from halfbrot.pipeline.tools.dimension_tool import DimensionTool
 from halfbrot.pipeline.tools.inspector import Inspector
 from halfbrot.pipeline.tools.picker import Picker
-from halfbrot.pipeline.tools.tool import DimensionTool
 from tests.support.exploring import exploring, until
 
 TOOLS = [("d", DimensionTool, "dimension 1."), ("o", Inspector, "z0"), ("x", Picker, "Space goes")]

@@ -38,7 +38,7 @@ def panned(view, right):
 
 
 def rescaled(pixels):
-    """The middle of a picture, at twice the size."""
+    """Return the central part of a picture, at twice the size."""
     return pixels[12:36, 24:72].repeat(2, 0).repeat(2, 1)
 
 
@@ -47,6 +47,7 @@ def difference(one, other):
 
 
 def first_frame_with_a_stalled_kernel(painter, view, calls_before_stalling=0):
+    """Return the first frame shown once the kernels hang, after so many calls that succeed."""
     calls, frames = [], []
 
     class StallingJob(Job):
@@ -102,7 +103,7 @@ def test_a_pan_computes_one_strip_and_leaves_the_rest_as_it_was():
     assert job.points <= PROBE_COUNT + 17 * 4 * SIZE.height
 
 
-def test_the_scale_lets_go_once_a_pan_leaves_it_behind():
+def test_the_colour_scale_is_refitted_once_it_no_longer_suits_a_pan():
     painter, view = Painter(), View(center=SEAHORSE, zoom=4e6, theme="graphite")
     for _ in range(12):
         view = panned(view, 40)
@@ -111,14 +112,14 @@ def test_the_scale_lets_go_once_a_pan_leaves_it_behind():
 
 
 def test_colours_ease_in_a_zoom():
-    def sketched(view, before):
+    def after_first_pass(view, before):
         drawing = FieldDrawing(in_numpy(Scene.of(view, SIZE)), before)
         drawing.draw_first_pass("smooth", Job(), ignore_progress)
         return drawing
 
-    theme, start = request(VIEW).theme, sketched(VIEW, None)
+    theme, start = request(VIEW).theme, after_first_pass(VIEW, None)
     before = rescaled(start.picture(theme, "smooth"))
-    zoomed = sketched(replace(VIEW, zoom=2 * VIEW.zoom), start)
+    zoomed = after_first_pass(replace(VIEW, zoom=2 * VIEW.zoom), start)
     moving = zoomed.picture(theme, "smooth")
     zoomed.refine("smooth", Job(), ignore_progress)
     assert difference(moving, before) < 0.8 * difference(zoomed.picture(theme, "smooth"), before)
@@ -155,15 +156,15 @@ def test_a_slow_jump_shows_a_coarse_picture_of_the_new_place(before):
     assert np.array_equal(paint(painter, VIEW)[-1].pixels, render(VIEW, SIZE))
 
 
-def test_the_compiled_kernel_completes_what_the_standby_began():
+def test_the_compiled_kernel_completes_what_the_numpy_fallback_began():
     painter, view = Painter(), View(center=SEAHORSE, zoom=400)
-    rough = paint(painter, view, missing_kernels=ALL_KERNELS)[-1]
+    fallback = paint(painter, view, missing_kernels=ALL_KERNELS)[-1]
     final = paint(painter, view)[-1]
-    assert rough.limit < final.limit
+    assert fallback.limit < final.limit
     assert np.array_equal(final.pixels, render(view, SIZE))
 
 
-def test_a_pan_keeps_its_slopes():
+def test_a_pan_keeps_its_distance_vectors():
     painter, view = Painter(), replace(VIEW, coloring="relief")
     before = paint(painter, view)[-1].pixels
     paint(painter, replace(panned(view, 4), coloring="distance"))
@@ -188,18 +189,18 @@ def test_a_scene_whose_kernel_has_not_loaded_keeps_the_old_picture_up():
     assert np.array_equal(frame.pixels, before)
 
 
-def test_floats_stand_in_until_the_deep_kernels_load_and_then_leave_no_trace():
+def test_floats_draw_until_the_deep_kernels_load_and_then_leave_no_trace():
     painter, view = Painter(), View(center="0,1", zoom="1e13")
     exact = render(view, SIZE)
-    rough = paint(painter, view, missing_kernels=ALL_KERNELS)[-1]
-    assert (rough.phase, backend_for(rough.scene).is_deep) == (Phase.FINISHED, False)
-    assert 0 < difference(rough.pixels, exact) < 5
+    fallback = paint(painter, view, missing_kernels=ALL_KERNELS)[-1]
+    assert (fallback.phase, backend_for(fallback.scene).is_deep) == (Phase.FINISHED, False)
+    assert 0 < difference(fallback.pixels, exact) < 5
     assert np.array_equal(paint(painter, view)[-1].pixels, exact)
     too_deep = replace(view, zoom="1e16")
     assert paint(painter, too_deep, missing_kernels=ALL_KERNELS)[-1].phase is Phase.WAITING
 
 
-def test_a_hurried_sketch_has_fewer_iterations_and_still_comes_to_rest_on_the_still_picture():
+def test_a_first_pass_in_motion_has_fewer_iterations_but_comes_to_rest_on_the_still_picture():
     view, job = View(center=SEAHORSE, zoom=400), Job()
     before = FieldDrawing(Scene.of(replace(view, zoom=300), SIZE), None)
     before.draw_first_pass("smooth", job, ignore_progress)
@@ -213,6 +214,7 @@ def test_a_hurried_sketch_has_fewer_iterations_and_still_comes_to_rest_on_the_st
 
 
 def sharp(view, **changes):
+    """Return a request for a picture that has more pixels at rest than in motion."""
     cells = {"cell": Size(5, 10), "moving_cells": (Size(1, 2), Size(2, 4))}
     return replace(request(view), **cells | changes)
 
@@ -224,7 +226,8 @@ def test_it_moves_with_few_pixels_and_comes_to_rest_with_many_in_the_same_frame(
     assert (whole.cell, whole.phase, frames[-1].phase) == ((1, 2), Phase.SMOOTHING, Phase.FINISHED)
     assert {frame.scene for frame in frames} == {Scene.of(VIEW, SIZE)}
     assert difference(frames[-1].pixels, render(VIEW, (480, 240))) < 0.01
-    painter.paint(sharp(replace(VIEW, theme="moss")), job := CountingJob(), frames.append)
+    job = CountingJob()
+    painter.paint(sharp(replace(VIEW, theme="moss")), job, frames.append)
     assert job.points <= 17 * 4 * SIZE.width * SIZE.height  # for a finer moving picture, at most
 
 
@@ -238,17 +241,17 @@ def test_a_crosshair_moves_over_the_sharp_picture_and_is_thin():
     assert frames[-1].panel_content.cell == (5, 10)
 
 
-def test_the_brightness_of_a_fast_dive_is_steadier_than_its_pictures_own():
-    def jolts(in_motion):
-        drawing, lights = None, []
+def test_the_brightness_of_a_fast_zoom_is_stabilised():
+    def mean_brightness_change(in_motion):
+        drawing, brightnesses = None, []
         for step in range(30):
             view = View(center="0,1", zoom=10 ** (3 + step / 8))
-            drawing = FieldDrawing(Scene.of(view, SIZE), drawing, in_motion)
+            drawing = FieldDrawing(Scene.of(view, SIZE), drawing, in_motion=in_motion)
             drawing.draw_first_pass("smooth", Job(), ignore_progress)
-            lights.append(drawing.picture(request(view).theme, "smooth").mean())
-        return abs(np.diff(lights)).mean()
+            brightnesses.append(drawing.picture(request(view).theme, "smooth").mean())
+        return abs(np.diff(brightnesses)).mean()
 
-    assert jolts(in_motion=True) < jolts(in_motion=False) / 2
+    assert mean_brightness_change(in_motion=True) < mean_brightness_change(in_motion=False) / 2
 
 
 def test_pixels_that_pans_have_kept_are_still_antialiased_in_a_new_theme():

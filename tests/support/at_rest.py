@@ -1,6 +1,7 @@
-"""The explorer's promise: at rest it shows what `render` draws for the view that it reports.
+"""Checking that the explorer, once at rest, shows what `render` draws for its current view.
 
-Only an automatic iteration limit and the colour scale may be held over, and only through a pan.
+Only an automatic iteration limit and the colour scale may be kept from an earlier view, and only
+through a pan.
 """
 
 from dataclasses import replace
@@ -16,27 +17,34 @@ from halfbrot.pipeline.still import draw_still, draw_surveyed
 from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.survey import take_survey
 
-_ROUNDING = 3
-"""Colours that are this close, of 255, come from the same samples."""
-_SHIFT, _DEEP_SHIFT = 1e-5, 1e-3
-"""In pixels. A pan rounds the centre by less than this, and so does another reference orbit."""
+_MAX_ROUNDING_ERROR = 3
+"""Colours whose channels are this close, out of 255, come from the same samples."""
+# A pan moves the samples by less than this many pixels through rounding, in floats and in a deep
+# zoom. So does the choice of another reference orbit.
+_SHIFT = 1e-5
+_DEEP_SHIFT = 1e-3
 _FLOAT_SPACING = 4e-16
+"""Roughly the gap between neighbouring floats, at the far edge of the Mandelbrot set."""
 
 
 def is_a_pan(old, new):
-    """Whether one scene is the other with another centre, or in another window."""
+    """Return whether two scenes differ, but only in their centre or their size."""
 
-    def what_stays(scene):
+    def unchanged_by_a_pan(scene):
         orientation = replace(scene.grid.orientation, pixel_aspect=1)
         return scene.subject, scene.zoom, scene.iterations, orientation
 
     has_moved = (old.grid.center, old.grid.size) != (new.grid.center, new.grid.size)
-    return has_moved and what_stays(old) == what_stays(new)
+    return has_moved and unchanged_by_a_pan(old) == unchanged_by_a_pan(new)
 
 
 def assert_as_rendered(explorer, *, has_panned):
-    """`has_panned` says whether a pan may have led to this picture."""
-    frame, view = explorer.frame, explorer.navigator.view
+    """Assert that the explorer's frame is finished, and matches a picture drawn from scratch.
+
+    `has_panned` says whether a pan may have led to this picture.
+    """
+    frame = explorer.frame
+    view = explorer.navigator.view
     assert (frame.phase, frame.problem) == (Phase.FINISHED, "")
     assert (frame.request.view, frame.scene) == (view, explorer.navigator.scene)
     assert frame.cell == frame.request.cell
@@ -53,18 +61,19 @@ def assert_as_rendered(explorer, *, has_panned):
         assert frame.limit >= survey.limit
     else:
         assert frame.limit == survey.limit
-    scale = (
-        frame.scale if has_panned else ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
-    )
+    if has_panned:
+        scale = frame.scale
+    else:
+        scale = ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
     shader = Shader(scale, theme.with_density(view.density, view.color_offset), view.coloring)
 
     def drawn(scene):
-        return _marked(frame, draw_surveyed(scene, survey, frame.limit, shader, Job()))
+        return _with_overlay(frame, draw_surveyed(scene, survey, shader, Job(), limit=frame.limit))
 
     expected = drawn(scene)
-    if wrong := _differing(frame.pixels, expected):
-        # Some pixels are so chaotic that no two ways of placing them agree.
-        chaotic = _differing(drawn(_barely_moved(scene)), expected)
+    if wrong := _count_differing(frame.pixels, expected):
+        # Some pixels are so chaotic that the slightest shift changes their colour.
+        chaotic = _count_differing(drawn(_barely_moved(scene)), expected)
         assert wrong <= 2 * chaotic + 2, f"{wrong} of {width * height} pixels are wrong"
 
 
@@ -72,19 +81,21 @@ def _assert_same_plot(frame, view, scene, theme):
     expected = draw_still(
         view, scene.grid.size, theme, pixel_aspect=scene.grid.orientation.pixel_aspect
     )
-    assert _differing(frame.pixels, _marked(frame, expected)) == 0
+    assert _count_differing(frame.pixels, _with_overlay(frame, expected)) == 0
 
 
-def _marked(frame, pixels):
+def _with_overlay(frame, pixels):
+    """Return a picture with the crosshair and path of the frame's tool, if it has one."""
     tool = frame.request.tool
     return tool.with_overlay(pixels, frame.scene, frame.panel_content) if tool else pixels
 
 
-def _differing(one, other):
-    return int(np.count_nonzero(abs(one.astype(int) - other).max(axis=2) > _ROUNDING))
+def _count_differing(one, other):
+    return int(np.count_nonzero(abs(one.astype(int) - other).max(axis=2) > _MAX_ROUNDING_ERROR))
 
 
 def _barely_moved(scene):
+    """Return the scene shifted by about as much as rounding may shift it."""
     pitch = float(scene.grid.pitch)
     pixels = _DEEP_SHIFT if backend_for(scene).is_deep else max(_SHIFT, _FLOAT_SPACING / pitch)
     return scene.moved(scene.grid.point_at_offset(pixels * (1 + 1j)), scene.zoom)

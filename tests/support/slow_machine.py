@@ -1,6 +1,6 @@
-"""A machine so slow that the explorer takes every path that it has for one.
+"""A simulated slow computer, on which the explorer takes all its code paths for slow pictures.
 
-All that the random sessions know of the explorer's insides is in this file.
+Everything that the random-session tests know about the explorer's internals is in this file.
 """
 
 import threading
@@ -17,20 +17,22 @@ from halfbrot.sampling.backends.base import EscapeTimeBackend
 from tests.support.loading import HeldCompilers, loader_is_idle
 
 _MAX_STALL_SECONDS = 60
-"""Seconds after which a stalled thread goes on, so that a failed test can end."""
+"""The time after which a stalled thread resumes anyway, so that a failed test can end."""
 
 
 class SlowMachine:
-    """Its kernels are not compiled until `finish_compiling`, and it can stall at any stage.
+    """A set of patches that delay the kernels' loading, and can stall the drawing in any phase.
 
-    With `is_slow`, a frame is shown before each batch of points and half way through it. Those are
-    the stand-in, the coarse probes and the partial pictures that a quick machine skips.
+    No kernel counts as compiled until `finish_compiling` is called. With `is_slow`, a frame is
+    shown before each batch of points and half way through it. Those are the stand-in, the coarse
+    probes and the partial pictures that a quick machine skips.
     """
 
     def __init__(self, monkeypatch, *, is_slow):
         self.stalled_at = None
-        """The phase of the frame that the worker is stalled on."""
+        """The phase of the frame on which the worker is stalled, or None if it is not."""
         self._stall_phase = None
+        """The phase in which to stall next."""
         self._may_go_on = threading.Event()
         self.has_compiled = False
         self._is_painting = False
@@ -58,13 +60,16 @@ class SlowMachine:
 
     def go_on(self, stall_at=None):
         """End any stall, and begin another at the next frame that is in the given phase."""
-        ended, self._may_go_on = self._may_go_on, threading.Event()
-        self._stall_phase, self.stalled_at = stall_at, None
-        ended.set()
+        end_of_old_stall = self._may_go_on
+        self._may_go_on = threading.Event()
+        self._stall_phase = stall_at
+        self.stalled_at = None
+        end_of_old_stall.set()
 
     def is_idle(self, explorer):
-        """Whether the worker has nothing more that it can do for now."""
-        worker, frame = explorer.worker, explorer.frame
+        """Return whether the worker has nothing more that it can do for now."""
+        worker = explorer.worker
+        frame = explorer.frame
         if self.has_compiled and not loader_is_idle():
             return False
         with worker._changed:
@@ -73,13 +78,16 @@ class SlowMachine:
         return frame is explorer._newest or explorer._newest.request.is_preview
 
     def _paint(self, paint, painter, request, job, *arguments, **options):
-        self._is_painting, self._last_job = True, job
+        """Wrap `Painter.paint`, to record which job is being painted and until when."""
+        self._is_painting = True
+        self._last_job = job
         try:
             paint(painter, request, job, *arguments, **options)
         finally:
             self._is_painting = False
 
     def _publish(self, publish, worker, frame):
+        """Wrap `Worker._publish`, to stall after a frame that is in the chosen phase."""
         may_go_on = self._may_go_on
         publish(worker, frame)
         if frame.phase is self._stall_phase and may_go_on is self._may_go_on:
@@ -88,9 +96,9 @@ class SlowMachine:
 
 
 def _wrap(monkeypatch, owner, name, wrapper):
-    """The wrapper is given the method that it replaces, and then that method's arguments."""
+    """Replace a method with a wrapper that is passed the original, and then its arguments."""
     method = getattr(owner, name)
-    monkeypatch.setattr(owner, name, lambda *given, **named: wrapper(method, *given, **named))
+    monkeypatch.setattr(owner, name, lambda *args, **kwargs: wrapper(method, *args, **kwargs))
 
 
 def _show_at_every_progress_call(render_pass):
@@ -101,7 +109,10 @@ def _show_at_every_progress_call(render_pass):
 def _iterate_by_halves(
     iterate, backend, batch, limit, running_job, on_progress=job.ignore_progress
 ):
-    """A cancel at the second pulse leaves the batch half done, as it would a real kernel's."""
+    """Wrap `iterate`, to report progress at the start and again with half the points pending.
+
+    Cancelling at that second report leaves the batch half done, as a real kernel would.
+    """
     on_progress()
     effort = iterate(backend, batch, limit, running_job, on_progress)
     later_counts = batch.counts[1::2].copy()

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from halfbrot.exploration import pilots
 from halfbrot.exploration.held_keys import HoldAction, zooming
 from halfbrot.exploration.navigator import Move, Navigator, Span
+from halfbrot.pipeline.tools.dimension_tool import DimensionTool
 from halfbrot.pipeline.tools.inspector import Inspector
 from halfbrot.pipeline.tools.picker import Picker
-from halfbrot.pipeline.tools.tool import DimensionTool
 
 if TYPE_CHECKING:
     from halfbrot.exploration.explorer import Explorer

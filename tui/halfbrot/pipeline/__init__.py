@@ -1,1 +1,1 @@
-"""From a view to a picture: all at once (`still`), or as a series of better ones (`live`)."""
+"""Turning a view into pixels: at once (`still`), in stages (`live`), or as a `movie`."""

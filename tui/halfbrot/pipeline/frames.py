@@ -1,8 +1,12 @@
-"""What the painter is asked for, and what it gives."""
+"""The messages between the explorer and the drawing thread: a `Request` in, and `Frame`s out.
+
+The explorer measures pictures in half blocks: a terminal cell is one wide and two high. The real
+resolution is given separately, as a `cell`, which is the number of pixels across and down one
+terminal cell.
+"""
 
 import functools
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -21,70 +25,87 @@ from halfbrot.view import DEFAULT_COLOR_OPTIONS, DEFAULT_THEME, View
 
 @dataclass(frozen=True)
 class Request:
+    """A picture that the explorer wants drawn, and any tool that should measure it."""
+
     view: View
     size: Size
-    """In half blocks."""
+    """The size of the picture in half blocks."""
     theme: Theme
     tool: Tool | None = None
     is_preview: bool = False
-    """Whether it is for the gallery, and not the main picture."""
+    """Whether this is a preview for the gallery, and not the main picture."""
     pixel_aspect: float = 1.0
+    """The width of a half block divided by its height."""
     cell: Size = HALF_BLOCKS
-    """The pixels in a cell of the finished picture."""
+    """The pixels across and down a terminal cell, in the finished picture."""
     moving_cells: tuple[Size, ...] = (HALF_BLOCKS,)
-    """Those that the first picture may have, from the coarsest."""
+    """The pixels per cell that a quick first picture may have, from the coarsest to the finest."""
 
     @property
     def scene(self) -> Scene:
+        """The scene with one pixel for each half block."""
         return Scene.of(self.view, self.size, self.pixel_aspect)
 
     @functools.cached_property
     def tool_input(self) -> ToolInput:
-        """What a tool measures: the same frame, whatever the colours."""
-        pose: dict[str, Any] = {"center": self.scene.grid.center, "zoom": self.scene.zoom}
-        view = replace(self.view, theme=DEFAULT_THEME, **DEFAULT_COLOR_OPTIONS, **pose)
+        """The picture for a tool to measure, which stays the same when only the colours change."""
+        view = replace(
+            self.view,
+            center=self.scene.grid.center,
+            zoom=self.scene.zoom,
+            theme=DEFAULT_THEME,
+            **DEFAULT_COLOR_OPTIONS,
+        )
         return ToolInput(view, Scene.of(view, self.size, self.pixel_aspect))
 
     @functools.cached_property
     def kernels(self) -> Kernels:
-        """The kernels that the finished picture and its tool need."""
+        """The compiled kernels that the finished picture and its tool need."""
         kernels = backend_for(self.scene_at(self.cell)).kernels
-        return kernels | self.tool.kernels_for(self.tool_input.scene) if self.tool else kernels
+        if self.tool:
+            kernels |= self.tool.kernels_for(self.tool_input.scene)
+        return kernels
 
     def scene_at(self, cell: Size) -> Scene:
+        """Return the scene with so many pixels across and down each terminal cell."""
         return self.scene.resampled(half_blocks_to_pixels(self.size, cell))
 
 
 @dataclass(frozen=True)
 class Frame:
+    """One picture for the display, and the state of the work. A request leads to several."""
+
     request: Request
     scene: Scene
-    """In half blocks, as the chart is."""
+    """The scene with one pixel for each half block, whatever the resolution of `pixels`."""
     pixels: Pixels
     cell: Size
+    """The pixels across and down a terminal cell, in this frame."""
     panel_content: PanelContent | None
+    """The tool's report, or None if there is no tool or it has nothing new to show yet."""
     limit: int | None
+    """The iteration limit, or None for a picture that has none."""
     phase: Phase
     progress: float
-    """Through the phase, from 0 to 1."""
+    """How much of the phase is done, from 0 to 1."""
     elapsed: float
-    """Seconds since the work on this request began."""
+    """The seconds since the work on this request began."""
     seconds: float | None
-    """How long it took to have a whole picture; None until then."""
+    """The seconds that it took until every pixel had been computed once; None until then."""
     detail_map: DetailMap | None = None
-    """Of a whole picture, unless it is a density."""
+    """A map of where the detail is. None while pixels are missing, or for a density plot."""
     scale: ColorScale | None = None
-    """The colour scale of an escape-time picture, which may be held over from the view before."""
+    """The colour scale of an escape-time picture, which may be kept from the previous view."""
     orbit_length: int | None = None
-    """The steps of the reference orbit so far, while the picture waits for more."""
+    """The steps of a deep zoom's reference orbit so far, while the picture waits for more."""
     trial_limit: int | None = None
-    """The iteration limit that a survey is trying."""
+    """The iteration limit that is being tried, while a survey is choosing one."""
     problem: str = ""
-    """Why the work has stopped short, if it has."""
+    """A message that tells the user why the work stopped early, or "" if it did not."""
 
     @classmethod
     def blank(cls, request: Request, problem: str) -> "Frame":
-        """A frame in place of a picture that could not be drawn at all."""
+        """Return a frame of plain background, for a picture that could not be drawn at all."""
         width, height = request.size
         return cls(
             request=request,

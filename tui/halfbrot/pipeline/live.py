@@ -1,4 +1,13 @@
-"""Pictures against the clock: something at once, a whole picture soon, the best one at rest."""
+"""Drawing for the explorer: something at once, a complete picture soon, and the best one at rest.
+
+For each request, `Painter` publishes a series of frames:
+
+1. If the pixels take more than a moment, stand-ins with the finished pixels drawn over them.
+2. A complete picture, at a resolution that is quick enough for a view that is in motion.
+3. If no other request arrives, the picture at full resolution ("sharpening"), antialiased.
+
+A resolution is given as a `cell`: the number of pixels across and down one terminal cell.
+"""
 
 import ctypes
 import math
@@ -9,6 +18,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from halfbrot.arrays import Ints
 from halfbrot.errors import InputError
 from halfbrot.grid import HALF_BLOCKS, Size
 from halfbrot.kernels.catalog import NO_KERNELS, Kernels
@@ -24,35 +34,45 @@ from halfbrot.sampling.backends.choice import backend_for, fallback_for
 from halfbrot.sampling.backends.plot import PlotBackend
 from halfbrot.sampling.scene import Scene
 
-# In seconds.
 _FIRST_FRAME_SECONDS = 0.024
+"""How long to wait for a complete picture before showing a stand-in."""
 _FIRST_FRAME_SECONDS_IN_MOTION = 0.05
-"""A stand-in would take its time from the picture that is nearly there."""
+"""The longer wait in motion, when a stand-in would take time from a picture that is nearly done."""
 _STAND_IN_SECONDS_PER_PIXEL = 0.3e-6
-"""For each pixel. In a huge window, it is not worth making one for a shorter wait than this."""
+"""The cost of making a stand-in. In a huge window, a shorter wait than that is not worth one."""
 _REST_SECONDS = 0.08
-"""Longer than the gap between a held key's repeats."""
+"""The pause after which a view counts as at rest. It is longer than a held key's repeat gap."""
 _HEAD_START_SECONDS = 0.005
-"""For a stand-in to get to the terminal before the kernels take every core."""
+"""The time that a stand-in is given to get to the terminal, before the kernels take every core."""
+
+# The time between the frames that show the progress of each phase.
 _DRAWING_INTERVAL_SECONDS = 0.05
 _SMOOTHING_INTERVAL_SECONDS = 0.2
 _SHARPENING_INTERVAL_SECONDS = 1.0
-_MAX_SECONDS_FOR_FINER_CELL, _MAX_SECONDS_FOR_SAME_CELL = 0.044, 0.056
-"""The most that a moving picture's samples may take if it is to get finer, and to stay as fine.
-It is divided by the pixels across a cell, since each further one adds less."""
+_MIN_WORK_PER_DISPLAY_TIME = 3
+"""The gap after a frame is at least this many times as long as it took to make the frame."""
+
+# The most that a moving picture's samples may take, for its resolution to rise and to stay as it
+# is. Each is divided by the pixels across a cell, since every further pixel adds less.
+_MAX_SECONDS_FOR_FINER_CELL = 0.044
+_MAX_SECONDS_FOR_SAME_CELL = 0.056
 
 
 class Painter:
-    """Paints one request after another, and reuses what each has in common with the last."""
+    """The drawing of one request after another, reusing what each has in common with the last."""
 
     def __init__(self, describe_error: Callable[[Exception], str] = repr) -> None:
-        """`describe_error` records an unexpected error in a tool, and gives the words for it."""
+        """`describe_error` logs an unexpected error in a tool, and returns a message about it."""
         self._tools = ToolRunner(describe_error)
         self._drawing: Drawing | None = None
+        """The drawing that was worked on last."""
         self._drawings_by_cell: dict[Size, Drawing] = {}
-        """The latest moving picture, and the latest finished one."""
+        """The latest drawing at the resolution for motion, and the latest at full resolution."""
         self._last_pass: _RenderPass | None = None
-        self._moving_cell, self._seconds_per_pixel = HALF_BLOCKS, math.inf
+        self._moving_cell = HALF_BLOCKS
+        """The resolution that was last chosen for pictures in motion."""
+        self._seconds_per_pixel = math.inf
+        """A running estimate of the time that a pixel takes, or infinity if there is none yet."""
 
     def paint(
         self,
@@ -63,19 +83,28 @@ class Painter:
     ) -> None:
         """Publish ever better frames, until the last or until the job raises `Cancelled`.
 
-        A picture that needs any of the `missing_kernels` is drawn by a fallback, or else waits.
+        `missing_kernels` are the compiled kernels that have not loaded yet. A picture that needs
+        any of them is drawn by a fallback if it has one, and otherwise gets only a stand-in.
         """
         started = time.perf_counter()
         is_first = self._last_pass is None
-        in_motion = bool(
-            self._last_pass and started - self._last_pass.first_shown_at <= _REST_SECONDS
+        in_motion = (
+            self._last_pass is not None
+            and started - self._last_pass.first_shown_at <= _REST_SECONDS
         )
         self._release_unneeded(request, job)
         cell = self._choose_first_cell(request)
         scene = fallback_for(request.scene_at(cell), missing_kernels)
         drawing = self._reuse_or_make_drawing(request, scene, cell, in_motion=in_motion)
         render_pass = _RenderPass(
-            request, drawing, cell, job, publish, started, in_motion, self._tools
+            request=request,
+            drawing=drawing,
+            cell=cell,
+            job=job,
+            publish=publish,
+            started=started,
+            in_motion=in_motion,
+            tools=self._tools,
         )
         render_pass.missing_kernels = missing_kernels
         self._last_pass = render_pass
@@ -84,17 +113,16 @@ class Painter:
             render_pass.show()
             return
         sharp_scene = request.scene_at(request.cell)
-        is_fallback = not missing_kernels.isdisjoint(
-            backend_for(sharp_scene).kernels | backend.kernels
-        )
+        needed_kernels = backend_for(sharp_scene).kernels | backend.kernels
+        is_fallback = not missing_kernels.isdisjoint(needed_kernels)
         render_pass.will_sharpen = cell != request.cell and not is_fallback
         try:
-            shows_a_stand_in_first = backend.is_deep and not in_motion and not is_first
-            render_pass.draw_first_picture(self._moving_cell, stand_in_first=shows_a_stand_in_first)
+            stand_in_first = backend.is_deep and not in_motion and not is_first
+            render_pass.draw_first_picture(self._moving_cell, stand_in_first=stand_in_first)
             if not is_fallback:
                 self._update_cost_estimate()
             if render_pass.will_sharpen:
-                job.sleep(_REST_SECONDS)
+                job.sleep(_REST_SECONDS)  # a new request cancels the job here
                 _trim_heap()
                 sharp = self._reuse_or_make_drawing(
                     request, sharp_scene, request.cell, in_motion=False
@@ -105,18 +133,18 @@ class Painter:
             if not request.is_preview:
                 job.reference_cache.release_if_longer_than(render_pass.max_orbit_steps)
             job.sleep(_REST_SECONDS)
-            drawing.do_deferred_work()  # the sharp picture, if it is another, was tidied as it was refined
+            drawing.do_deferred_work()  # a separate sharp drawing did its own as it was refined
             if request.cell != HALF_BLOCKS:
                 _trim_heap()
         except InputError as error:
             render_pass.show(problem=str(error))
 
     def close(self) -> None:
-        """Stop any measurement that is still running."""
+        """Stop any measurement that a tool is still running."""
         self._tools.clear()
 
     def _release_unneeded(self, request: Request, job: Job) -> None:
-        """Cancel a measurement of another view, and drop a reference orbit on leaving the deep."""
+        """Cancel a measurement of another view, and drop the reference orbit after a deep zoom."""
         if request.tool is None:
             self._tools.clear()
         elif self._last_pass and not self._last_pass.measures_the_same_as(request):
@@ -125,17 +153,21 @@ class Painter:
             job.reference_cache.reference = None
 
     def _choose_first_cell(self, request: Request) -> Size:
-        """That of a picture with much to reuse, or else the finest that there is time for."""
-        cells = request.moving_cells
+        """Return the resolution at which to draw a request's first picture.
+
+        That is the resolution of a drawing that can be reused, or else the finest that is quick
+        enough. In the latter case it is also remembered as the resolution for motion.
+        """
         sharp = self._drawings_by_cell.get(request.cell)
-        is_same = self._last_pass and self._last_pass.is_for(request)
+        is_same_picture = self._last_pass and self._last_pass.draws_the_same_as(request)
         if (
-            is_same
+            is_same_picture
             and sharp
             and sharp.has_all_pixels
             and sharp.scene == request.scene_at(request.cell)
         ):
             return request.cell
+        cells = request.moving_cells
         for cell in reversed(cells):
             kept = self._drawings_by_cell.get(cell)
             if kept and kept.has_all_pixels and kept.overlap(request.scene_at(cell)):
@@ -143,46 +175,56 @@ class Painter:
 
         def is_affordable(cell: Size) -> bool:
             pixels = math.prod(request.size) * math.prod(cell) / math.prod(HALF_BLOCKS)
-            allowed = (
-                _MAX_SECONDS_FOR_FINER_CELL
-                if cell > self._moving_cell
-                else _MAX_SECONDS_FOR_SAME_CELL
-            )
+            is_finer = cell > self._moving_cell
+            allowed = _MAX_SECONDS_FOR_FINER_CELL if is_finer else _MAX_SECONDS_FOR_SAME_CELL
             return pixels * self._seconds_per_pixel <= allowed / cell.width
 
         self._moving_cell = max(filter(is_affordable, cells), default=cells[0])
         return self._moving_cell
 
     def _update_cost_estimate(self) -> None:
-        if self._drawing and (seen := self._drawing.seconds_per_pixel):
-            known = self._seconds_per_pixel
-            self._seconds_per_pixel = seen if known == math.inf else known**0.7 * seen**0.3
+        """Blend the latest drawing's time per pixel into the estimate, by a geometric mean."""
+        measured = self._drawing.seconds_per_pixel if self._drawing else None
+        if measured:
+            old = self._seconds_per_pixel
+            self._seconds_per_pixel = measured if old == math.inf else old**0.7 * measured**0.3
 
     def _reuse_or_make_drawing(
         self, request: Request, scene: Scene, cell: Size, *, in_motion: bool
     ) -> Drawing:
-        drawing, previous = self._drawings_by_cell.pop(cell, None), self._drawing
+        """Return the drawing of a scene and make it the current one, dropping any that are stale.
+
+        The drawing kept for this resolution is resumed if it has the same scene. After a pan, it
+        passes its samples on to a new one.
+        """
+        drawing = self._drawings_by_cell.pop(cell, None)
+        previous = self._drawing
         if drawing and drawing.scene != scene and not drawing.overlap(scene):
-            drawing = None  # before another is made, for they may be large
+            drawing = None  # release it before another is made, since both may be large
         if drawing is None or drawing.scene != scene:
             backend = backend_for(scene)
             if isinstance(backend, PlotBackend):
                 drawing = PlotDrawing(scene, previous, backend.new_plot())
             else:
                 drawing = FieldDrawing(scene, previous, in_motion=in_motion, sample_source=drawing)
-        kept = request.cell, self._moving_cell
+        cells_in_use = request.cell, self._moving_cell
         self._drawings_by_cell = {
-            key: each for key, each in self._drawings_by_cell.items() if key in kept
+            key: kept for key, kept in self._drawings_by_cell.items() if key in cells_in_use
         }
-        self._drawing = self._drawings_by_cell[cell] = drawing
+        self._drawing = drawing
+        self._drawings_by_cell[cell] = drawing
         return drawing
 
 
 class _RenderPass:
-    """The work on one request."""
+    """The work on one request: it advances the drawing, runs the tool, and publishes the frames.
+
+    All times are in seconds, by `time.perf_counter`.
+    """
 
     def __init__(
         self,
+        *,
         request: Request,
         drawing: Drawing,
         cell: Size,
@@ -192,70 +234,91 @@ class _RenderPass:
         in_motion: bool,
         tools: ToolRunner,
     ) -> None:
-        self._request, self._drawing, self._job, self._publish = request, drawing, job, publish
-        self._started = self.first_shown_at = started
-        """The second is when it had a whole picture, or else when it last showed any."""
-        self.seconds: float | None = None
-        self.will_sharpen = self._is_sharpening = False
-        self._scene, self._cell = drawing.scene.resampled(request.size), cell
+        self._request = request
+        self._drawing = drawing
+        self._cell = cell
+        """The resolution of the current drawing."""
+        self._job = job
+        self._publish = publish
+        self._started = started
+        self.first_shown_at = started
+        """When the first complete picture was shown, or until then, when the latest frame was."""
+        self._seconds_to_complete: float | None = None
+        """How long the first complete picture took, or None until there is one."""
+        self.will_sharpen = False
+        """Whether a drawing of a higher resolution is still to follow the current one."""
+        self._is_sharpening = False
+        self._scene = drawing.scene.resampled(request.size)
+        """The scene with one pixel for each half block, which is how the explorer measures."""
         wait = _FIRST_FRAME_SECONDS_IN_MOTION if in_motion else _FIRST_FRAME_SECONDS
-        self._frame_due_at = started + max(
-            wait, _STAND_IN_SECONDS_PER_PIXEL * math.prod(drawing.scene.grid.size)
-        )
+        stand_in_cost = _STAND_IN_SECONDS_PER_PIXEL * math.prod(drawing.scene.grid.size)
+        self._frame_due_at = started + max(wait, stand_in_cost)
         self._detail_map: DetailMap | None = None
         self.missing_kernels = NO_KERNELS
         self._tools = tools
         self._panel_content = request.tool.placeholder() if request.tool else None
         self._panel_key: tuple[MeasurementRequest, Size] | None = None
-        """What the study answers, and the pixels in a cell that it was made for."""
+        """The measurement that the panel's content shows, and the resolution it was made for."""
 
     @property
     def max_orbit_steps(self) -> int:
         return self._drawing.max_orbit_steps
 
     def measures_the_same_as(self, request: Request) -> bool:
-        ours = self._request
-        return ours.tool == request.tool and ours.tool_input == request.tool_input
+        """Return whether another request has the same tool and picture, apart from the colours."""
+        return self._request.tool == request.tool and self._request.tool_input == request.tool_input
 
-    def is_for(self, request: Request) -> bool:
-        """Or for one that differs only by its tool."""
+    def draws_the_same_as(self, request: Request) -> bool:
+        """Return whether another request is the same as this one, apart from its tool."""
         return replace(request, tool=self._request.tool) == self._request
 
-    def draw_first_picture(self, inset_cell: Size, stand_in_first: bool) -> None:
-        """`stand_in_first` shows a stand-in first. Under a held key that would leave time for no more."""
-        drawing, tool = self._drawing, self._request.tool
+    def draw_first_picture(self, inset_cell: Size, *, stand_in_first: bool) -> None:
+        """Compute every pixel once, run the tool if it is a quick one, and show the result.
+
+        `inset_cell` limits the resolution of the small picture in the tool's panel.
+        `stand_in_first` shows a stand-in before any work. That does not suit a held key, because
+        there would be no time left for anything better.
+        """
+        drawing = self._drawing
+        tool = self._request.tool
         if stand_in_first and drawing.phase is Phase.WAITING:
-            due = self._frame_due_at
+            due_at = self._frame_due_at
             self.show()
-            self._frame_due_at = due
+            self._frame_due_at = due_at  # this extra frame does not postpone the next
             self._job.sleep(_HEAD_START_SECONDS)
         if tool:
             self._reuse_measurement(tool)
         drawing.draw_first_pass(self._request.view.coloring, self._job, self._show_if_due)
+        # Try again, because the first pass settles the iteration limit, on which a tool may depend.
         if tool and not self._reuse_measurement(tool) and not tool.IS_SLOW:
             self._update_panel(tool, min(inset_cell, self._request.cell))
         self.show()
 
     def _reuse_measurement(self, tool: Tool) -> bool:
-        """Use a measurement from before a change of colours. Gives whether there is one."""
+        """Fill the panel from a measurement made before a change of colours, if that has finished.
+
+        Return whether there is such a measurement, finished or not.
+        """
         measurement = self._measurement_request(tool, self._request.cell)
         if self._tools.has_finished(measurement):
             self._update_panel(tool, self._request.cell)
         return self._tools.has_started(measurement)
 
     def sharpen(self, drawing: Drawing) -> None:
-        """Go on with one that has more pixels."""
-        self._drawing, self._cell, self.will_sharpen = drawing, self._request.cell, False
-        self._is_sharpening, self._frame_due_at = (
-            True,
-            time.perf_counter() + _SHARPENING_INTERVAL_SECONDS,
-        )
+        """Switch to a drawing at full resolution, compute each of its pixels once, and show it."""
+        self._drawing = drawing
+        self._cell = self._request.cell
+        self.will_sharpen = False
+        self._is_sharpening = True
+        self._frame_due_at = time.perf_counter() + _SHARPENING_INTERVAL_SECONDS
         drawing.draw_first_pass(self._request.view.coloring, self._job, self._show_if_due)
         self.show()
 
     def finish(self) -> None:
+        """Refine the picture and show it, and then bring the tool's panel up to date."""
         tool = self._request.tool
         if self._drawing.phase is not Phase.FINISHED:
+            # Wait to see that the view is at rest, unless sharpening has already done so.
             self._job.sleep(0 if self._is_sharpening else _REST_SECONDS)
             self._drawing.refine(self._request.view.coloring, self._job, self._show_if_due)
             self.show()
@@ -277,6 +340,10 @@ class _RenderPass:
         return MeasurementRequest(tool, tool.relevant_input(tool_input))
 
     def _update_panel(self, tool: Tool, cell: Size, delay: float = 0) -> None:
+        """Wait for the tool's result and make it the panel's content, unless it is already.
+
+        If a new measurement is needed, it begins after `delay` seconds.
+        """
         measurement = self._measurement_request(tool, cell)
         if self._panel_key != (measurement, cell):
             result = self._tools.wait_for_result(measurement, self._job, self._show_if_due, delay)
@@ -284,24 +351,28 @@ class _RenderPass:
             self._panel_key = measurement, cell
 
     def _show_if_due(self) -> None:
+        """Publish a frame if it is time for one. This is the progress callback of all the work."""
         if time.perf_counter() >= self._frame_due_at:
             self._job.raise_if_cancelled()
             self.show()
 
     def show(self, problem: str = "") -> None:
+        """Publish a frame of the work as it stands, and schedule the next one."""
         began = time.perf_counter()
-        request, drawing = self._request, self._drawing
+        request = self._request
+        drawing = self._drawing
         pixels = drawing.picture(request.theme, request.view.coloring)
         if request.tool:
             pixels = request.tool.with_overlay(pixels, self._scene, self._panel_content)
         elapsed = time.perf_counter() - self._started
-        if self.seconds is None:
+        if self._seconds_to_complete is None:
             self.first_shown_at = time.perf_counter()
             if drawing.has_all_pixels:
-                self.seconds, self._detail_map = elapsed, _detail_map_of(drawing, self._scene)
+                self._seconds_to_complete = elapsed
+                self._detail_map = _detail_map_of(drawing, self._scene)
         phase = drawing.phase
         if self.will_sharpen and drawing.has_all_pixels:
-            phase = Phase.SMOOTHING
+            phase = Phase.SMOOTHING  # not finished, even if this drawing is
         elif self._is_sharpening and not drawing.has_all_pixels:
             phase = Phase.SHARPENING
         self._publish(
@@ -316,34 +387,43 @@ class _RenderPass:
                 progress=drawing.progress(self._job),
                 trial_limit=self._job.trial_limit,
                 elapsed=elapsed,
-                seconds=self.seconds,
+                seconds=self._seconds_to_complete,
                 detail_map=self._detail_map,
                 scale=drawing.scale,
                 orbit_length=self._job.reference_cache.growing_length,
                 problem=problem,
             )
         )
-        # However large the window, most of the time goes to the kernels.
         now = time.perf_counter()
-        interval = (
-            _SMOOTHING_INTERVAL_SECONDS if drawing.has_all_pixels else _DRAWING_INTERVAL_SECONDS
-        )
-        self._frame_due_at = now + max(
-            interval, _SHARPENING_INTERVAL_SECONDS * self._is_sharpening, 3 * (now - began)
-        )
+        if self._is_sharpening:
+            interval = _SHARPENING_INTERVAL_SECONDS
+        elif drawing.has_all_pixels:
+            interval = _SMOOTHING_INTERVAL_SECONDS
+        else:
+            interval = _DRAWING_INTERVAL_SECONDS
+        # However large the window, most of the time must go to the kernels.
+        self._frame_due_at = now + max(interval, _MIN_WORK_PER_DISPLAY_TIME * (now - began))
 
 
 def _detail_map_of(drawing: Drawing, scene: Scene) -> DetailMap | None:
-    """From the pixel in the middle of each of the scene's."""
-    if (smooth_counts := drawing.smooth_counts()) is None:
+    """Return a detail map at the scene's resolution, from a drawing that may have more pixels."""
+    smooth_counts = drawing.smooth_counts()
+    if smooth_counts is None:
         return None
-    sides = zip(smooth_counts.shape, reversed(scene.grid.size), strict=True)
-    return DetailMap(
-        scene, smooth_counts[np.ix_(*((2 * np.arange(n) + 1) * m // (2 * n) for m, n in sides))]
-    )
+    height, width = smooth_counts.shape
+    rows = _center_indices(height, parts=scene.grid.size.height)
+    columns = _center_indices(width, parts=scene.grid.size.width)
+    return DetailMap(scene, smooth_counts[np.ix_(rows, columns)])
+
+
+def _center_indices(length: int, *, parts: int) -> Ints:
+    """Divide `range(length)` into equal parts, and return the index at the centre of each."""
+    return (2 * np.arange(parts) + 1) * length // (2 * parts)
 
 
 def _trim_heap() -> None:
-    """Of freed arrays, to the system. glibc would keep a hundred megabytes of it."""
-    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
-        library.malloc_trim(0)
+    """Return the memory of freed arrays to the system. glibc would keep a hundred megabytes."""
+    if sys.platform == "linux":
+        libc = ctypes.CDLL(None)
+        if hasattr(libc, "malloc_trim"):
+            libc.malloc_trim(0)

@@ -1,8 +1,11 @@
-"""The frames of a movie, cut from keyframes that many of them share.
+"""Drawing the frames of a movie, by cutting them from keyframes that many frames share.
 
-A keyframe holds the levels for a run of frames, at the resolution of the closest or finer. Each
-frame is coloured on a scale of its own, and takes what it can from the next keyframe, so that
-neither colours nor detail jump where one run gives way to the next.
+Consecutive equal views are grouped into a *shot*, and consecutive shots that one large picture can
+cover are grouped into a *run*. That picture, the keyframe, holds the run's samples, at the
+resolution of its deepest frame or finer.
+
+Each frame gets a colour scale of its own, and takes whatever part it can from the next keyframe if
+that is finer. So neither the colours nor the detail jump where one run ends and the next begins.
 """
 
 import functools
@@ -20,34 +23,51 @@ from PIL import Image
 from halfbrot.color.shading import Shader
 from halfbrot.color.theme import Theme
 from halfbrot.coordinates import significant
-from halfbrot.grid import Size
+from halfbrot.grid import Grid, Size
 from halfbrot.kernels.job import Job
-from halfbrot.pipeline.keyframe import Keyframe, locate_box
+from halfbrot.pipeline.keyframe import Box, Keyframe, PixelBox, clip_box, locate_box
 from halfbrot.pipeline.still import draw_escape_time, draw_still, drawable_scene
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
 _MAX_KEYFRAME_AREA = 4.2
-"""In frames' areas."""
+"""The greatest area that a run may cover, as a multiple of the area of its deepest frame."""
 _MIN_SAMPLES_PER_PIXEL = 3.0
-"""For each pixel of a frame. A keyframe that covers little more than one frame is made finer."""
+"""A keyframe has at least this many times as many samples as one frame has pixels.
+
+So a keyframe that covers little more than one frame is sampled more finely than that frame.
+"""
 _MAX_RUN_LENGTH = 120
 _FRAMES_AT_ONCE = 8
+"""The number of frames that are cut in parallel, and so are held in memory together."""
+_CENTER_SHIFT = 0.13
+"""How far a keyframe is moved off centre, in pixels: samples on a symmetry axis are untypical."""
+_SPARE_PIXELS = 0.5
+"""The extra width and height that let a keyframe cover its run in spite of that shift."""
 
 _Item = TypeVar("_Item")
 
 
 class _Shot(NamedTuple):
+    """One view of a movie, and the number of consecutive frames that show it."""
+
     view: View
     scene: Scene
     repeats: int
     is_exact: bool
-    """Whether it is seen for long enough to be worth drawing in full."""
+    """Whether to draw it in full, as a still picture: it is held, is the last, or is a plot."""
 
     @property
     def run_key(self) -> tuple[object, ...]:
-        """What the frames of a run have in common."""
+        """The values that must be equal for two shots to share a keyframe."""
         return self.scene.subject, self.scene.grid.orientation, self.view.iterations
+
+
+class _PreparedRun(NamedTuple):
+    """The shots of a run, and their keyframe. A run of a single shot has none."""
+
+    shots: list[_Shot]
+    keyframe: Keyframe | None
 
 
 def draw_movie(
@@ -57,43 +77,45 @@ def draw_movie(
     job: Job,
     pixel_aspect: float = 1.0,
 ) -> Iterator[Image.Image]:
-    """A frame for each view. One that is held, and the last, is just as `draw_still` has it."""
-    runs = _group_into_runs(_group_into_shots(views, size, pixel_aspect))
-    drawn = ((run, _compute_keyframe(run, job) if len(run) > 1 else None) for run in runs)
-    with ThreadPoolExecutor(job.threads, "halfbrot-movie") as pool:
-        for (run, keyframe), after in _with_next(drawn):
-            if keyframe is None:
-                (shot,) = run
-                frame = _draw_alone(shot, find_theme(shot.view.theme), job)
-                yield from itertools.repeat(frame, shot.repeats)
+    """Yield a frame for each view. `find_theme` looks up a theme by its name.
+
+    A view that is repeated, and the last view, come out exactly as `draw_still` draws them.
+    """
+    shots = _group_into_shots(views, size, pixel_aspect)
+    runs = (_prepare_run(run, job) for run in _group_into_runs(shots))
+    with ThreadPoolExecutor(job.threads, thread_name_prefix="halfbrot-movie") as pool:
+        for run, next_run in _with_next(runs):
+            first_shot = run.shots[0]
+            if run.keyframe is None:
+                frame = _draw_alone(first_shot, find_theme(first_shot.view.theme), job)
+                yield from itertools.repeat(frame, first_shot.repeats)
                 continue
-            following = after[1] if after and after[0][0].run_key == run[0].run_key else None
-            cut = functools.partial(_cut_frame, keyframe, following, find_theme)
-            for start in range(0, len(run), _FRAMES_AT_ONCE):
-                yield from pool.map(cut, run[start : start + _FRAMES_AT_ONCE])
+            next_keyframe = None
+            if next_run and next_run.shots[0].run_key == first_shot.run_key:
+                next_keyframe = next_run.keyframe
+            cut_frame = functools.partial(_cut_frame, run.keyframe, next_keyframe, find_theme)
+            for start in range(0, len(run.shots), _FRAMES_AT_ONCE):
+                yield from pool.map(cut_frame, run.shots[start : start + _FRAMES_AT_ONCE])
 
 
 def _with_next(items: Iterable[_Item]) -> Iterator[tuple[_Item, _Item | None]]:
-    """Not by `itertools.tee`, which would hold on to dozens of keyframes."""
-    held: list[_Item] = []
+    """Yield each item paired with the one after it, and the last paired with None."""
+    # `itertools.tee` buffers in large blocks, so it would keep dozens of keyframes in memory.
+    waiting: list[_Item] = []  # at most one item
     for item in items:
-        if held:
-            yield held.pop(), item
-        held.append(item)
-    if held:
-        yield held.pop(), None
+        if waiting:
+            yield waiting.pop(), item
+        waiting.append(item)
+    if waiting:
+        yield waiting.pop(), None
 
 
 def _group_into_shots(views: Iterable[View], size: Size, pixel_aspect: float) -> Iterator[_Shot]:
-    counted = ((view, sum(1 for _ in same)) for view, same in itertools.groupby(views))
-    for (view, repeats), after in _with_next(counted):
+    counted_views = ((view, sum(1 for _ in same)) for view, same in itertools.groupby(views))
+    for (view, repeats), following in _with_next(counted_views):
         scene = drawable_scene(view, size, pixel_aspect)
-        yield _Shot(
-            view,
-            scene,
-            repeats,
-            repeats > 1 or after is None or not scene.subject.has_escape_counts,
-        )
+        is_exact = repeats > 1 or following is None or not scene.subject.has_escape_counts
+        yield _Shot(view, scene, repeats, is_exact)
 
 
 def _group_into_runs(shots: Iterable[_Shot]) -> Iterator[list[_Shot]]:
@@ -108,67 +130,90 @@ def _group_into_runs(shots: Iterable[_Shot]) -> Iterator[list[_Shot]]:
 
 
 def _can_join(run: list[_Shot], shot: _Shot) -> bool:
-    if (
-        shot.is_exact
-        or run[0].is_exact
-        or shot.run_key != run[0].run_key
-        or len(run) == _MAX_RUN_LENGTH
-    ):
+    """Return whether one keyframe can serve both a run and one more shot."""
+    if shot.is_exact or run[0].is_exact:
         return False
-    _, (left, top, right, bottom) = _bounds([run[0], run[len(run) // 2], run[-1], shot])
+    if shot.run_key != run[0].run_key or len(run) == _MAX_RUN_LENGTH:
+        return False
+    # The run's first, middle and last shots stand for all of it.
+    _, (left, top, right, bottom) = _bounding_box([run[0], run[len(run) // 2], run[-1], shot])
     return (right - left) * (bottom - top) <= _MAX_KEYFRAME_AREA * math.prod(shot.scene.grid.size)
 
 
-def _bounds(shots: list[_Shot]) -> tuple[Scene, list[float]]:
-    """The closest scene, and a box in its pixels that holds them all."""
-    closest = max((shot.scene for shot in shots), key=lambda scene: scene.zoom)
-    boxes = np.array([locate_box(closest.grid, shot.scene.grid) for shot in shots])
-    return closest, [*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist()]
+def _bounding_box(shots: list[_Shot]) -> tuple[Scene, Box]:
+    """Return the scene that is zoomed in furthest, and a box in its pixels round all the shots."""
+    deepest = max((shot.scene for shot in shots), key=lambda scene: scene.zoom)
+    boxes = np.array([locate_box(deepest.grid, shot.scene.grid) for shot in shots])
+    left, top = boxes[:, :2].min(axis=0).tolist()
+    right, bottom = boxes[:, 2:].max(axis=0).tolist()
+    return deepest, (left, top, right, bottom)
 
 
-def _compute_keyframe(run: list[_Shot], job: Job) -> Keyframe:
-    closest, (left, top, right, bottom) = _bounds(run)
-    frames = (right - left) * (bottom - top) / math.prod(closest.grid.size)
-    oversampling = max(1.0, math.sqrt(_MIN_SAMPLES_PER_PIXEL / frames))
+def _prepare_run(shots: list[_Shot], job: Job) -> _PreparedRun:
+    """Compute the keyframe of a run, if it has more than one shot."""
+    keyframe = Keyframe(_keyframe_scene(shots), job) if len(shots) > 1 else None
+    return _PreparedRun(shots, keyframe)
+
+
+def _keyframe_scene(shots: list[_Shot]) -> Scene:
+    """Return a scene that covers all the shots, with enough samples for the deepest of them."""
+    deepest, (left, top, right, bottom) = _bounding_box(shots)
+    width, height = right - left, bottom - top
+    area_in_frames = width * height / math.prod(deepest.grid.size)
+    oversampling = max(1.0, math.sqrt(_MIN_SAMPLES_PER_PIXEL / area_in_frames))
+    center_column = (left + right) / 2 + _CENTER_SHIFT
+    center_row = (top + bottom) / 2 + _CENTER_SHIFT
     grid = replace(
-        closest.grid,
-        # A little off centre, as a survey is: samples on an axis of symmetry are not typical.
-        center=closest.grid.point_at((left + right) / 2 + 0.13, (top + bottom) / 2 + 0.13),
-        pitch=significant(30).divide(closest.grid.pitch, Decimal(oversampling)),
+        deepest.grid,
+        center=deepest.grid.point_at(center_column, center_row),
+        pitch=significant(30).divide(deepest.grid.pitch, Decimal(oversampling)),
         size=Size(
-            *(math.ceil((side + 0.5) * oversampling) for side in (right - left, bottom - top))
+            math.ceil((width + _SPARE_PIXELS) * oversampling),
+            math.ceil((height + _SPARE_PIXELS) * oversampling),
         ),
     )
-    return Keyframe(replace(closest, grid=grid), job)
+    return replace(deepest, grid=grid)
 
 
 def _draw_alone(shot: _Shot, theme: Theme, job: Job) -> Image.Image:
-    view, grid = shot.view, shot.scene.grid
+    """Draw a shot that has no keyframe. Unless it is exact, it gets only a little antialiasing."""
+    view = shot.view
+    grid = shot.scene.grid
     if shot.is_exact:
-        return Image.fromarray(
-            draw_still(view, grid.size, theme, job, grid.orientation.pixel_aspect)
-        )
-    theme = theme.with_density(view.density, view.color_offset)
-    return Image.fromarray(draw_escape_time(shot.scene, theme, view.coloring, job, rings=1))
+        pixels = draw_still(view, grid.size, theme, job, grid.orientation.pixel_aspect)
+    else:
+        theme = theme.with_density(view.density, view.color_offset)
+        pixels = draw_escape_time(shot.scene, theme, view.coloring, job, max_rings=1)
+    return Image.fromarray(pixels)
 
 
 def _cut_frame(
     keyframe: Keyframe,
-    following: Keyframe | None,
+    next_keyframe: Keyframe | None,
     find_theme: Callable[[str], Theme],
     shot: _Shot,
 ) -> Image.Image:
+    """Return a shot's frame, from its keyframe and from any part that the next has more finely."""
     grid = shot.scene.grid
-    frame, (width, height) = Image.new("RGB", grid.size), grid.size
+    width, height = grid.size
+    frame = Image.new("RGB", grid.size)
     theme = find_theme(shot.view.theme).with_density(shot.view.density, shot.view.color_offset)
     shader = Shader(keyframe.scale_for(grid), theme, shot.view.coloring)
-    left = top = right = bottom = 0
-    if following and following.grid.pitch < keyframe.grid.pitch:
-        box = np.clip(locate_box(grid, following.grid), 0, grid.size * 2)
-        (left, top), (right, bottom) = map(math.ceil, box[:2]), map(math.floor, box[2:])
-        right, bottom = max(left, right), max(top, bottom)
-        following.paint(frame, grid, [(left, top, right, bottom)], shader)
+
+    inner_box = (0, 0, 0, 0)
+    if next_keyframe and next_keyframe.grid.pitch < keyframe.grid.pitch:
+        inner_box = _covered_pixels(grid, next_keyframe.grid)
+        next_keyframe.paint(frame, grid, [inner_box], shader)
+    left, top, right, bottom = inner_box
     above_and_below = [(0, 0, width, top), (0, bottom, width, height)]
     beside = [(0, top, left, bottom), (right, top, width, bottom)]
     keyframe.paint(frame, grid, above_and_below + beside, shader)
     return frame
+
+
+def _covered_pixels(grid: Grid, other: Grid) -> PixelBox:
+    """Return the box of a grid's pixels that lie wholly within another grid. It may be empty."""
+    box = clip_box(locate_box(grid, other), grid.size)
+    left, top = math.ceil(box[0]), math.ceil(box[1])
+    right, bottom = math.floor(box[2]), math.floor(box[3])
+    return left, top, max(left, right), max(top, bottom)

@@ -1,4 +1,10 @@
-"""Lines and marks drawn over a picture, in place."""
+"""Drawing lines, dots and crosshairs over a picture, in place.
+
+A position is a complex number, column + i row, measured from the picture's top left corner.
+
+The explorer measures in half blocks: a terminal cell is one wide and two high. A picture may have
+many pixels for each, so some functions take `half_block`, its size in pixels as width + i height.
+"""
 
 from typing import NamedTuple
 
@@ -7,9 +13,22 @@ import numpy as np
 from halfbrot.arrays import Complexes, Ints, Pixels
 from halfbrot.color.theme import Color
 
-_WHITE, _BLACK = Color(255, 255, 255), Color(0, 0, 0)
-_ARM = 2, 4
-"""From and to, in half blocks."""
+_WHITE = Color(255, 255, 255)
+_BLACK = Color(0, 0, 0)
+_MAX_COORDINATE = 1e100
+"""Positions beyond about this are dropped from a path, before arithmetic on them can overflow."""
+_MIN_LINE_LENGTH = 1e-9
+"""A lower bound that keeps the direction of a line between equal positions finite."""
+
+# Each arm of a crosshair runs between these distances from its centre, in half blocks.
+_ARM_START = 2
+_ARM_END = 4
+_ARM_DIRECTIONS = [1, -1, 1j, -1j]
+_MIN_WIDTH_FOR_OUTLINE = 4
+"""A crosshair gets an outline if a half block is at least this many pixels wide."""
+_LUMA_WEIGHTS = [0.3, 0.6, 0.1]
+_MAX_DARK_LUMA = 140
+"""Over a pixel that is brighter than this, out of 255, a crosshair is black rather than white."""
 
 
 class Label(NamedTuple):
@@ -21,52 +40,63 @@ class Label(NamedTuple):
 
 
 def draw_path(pixels: Pixels, positions: Complexes, color: Color, opacity: float = 1.0) -> None:
-    """Join positions, given as column + i row, which may lie far outside the picture."""
+    """Join positions with straight lines. The positions may lie far outside the picture."""
     height, width = pixels.shape[:2]
-    positions = positions[abs(positions.real / 2) + abs(positions.imag / 2) < 1e100]
-    starts, spans = positions[:-1], np.diff(positions)
-    # Each line is sampled only where it passes the circle round the picture.
-    lengths = np.maximum(abs(spans), 1e-9)
-    directions, radius = spans / lengths, np.hypot(width, height) / 2
-    nearest = ((complex(width, height) / 2 - starts) * directions.conj()).real
-    along = nearest[:, np.newaxis] + np.arange(-radius, radius)
-    points = starts[:, np.newaxis] + directions[:, np.newaxis] * along
-    draw_dots(pixels, points[(along >= 0) & (along <= lengths[:, np.newaxis])], color, opacity)
+    positions = positions[abs(positions.real / 2) + abs(positions.imag / 2) < _MAX_COORDINATE]
+    starts = positions[:-1]
+    spans = np.diff(positions)
+    lengths = np.maximum(abs(spans), _MIN_LINE_LENGTH)
+    directions = spans / lengths
+
+    # A line may be enormously long, so sample only the stretch of it that can cross the picture.
+    center = complex(width, height) / 2
+    radius = np.hypot(width, height) / 2
+    distance_to_closest_point = ((center - starts) * directions.conj()).real
+    distances = distance_to_closest_point[:, np.newaxis] + np.arange(-radius, radius)
+    points = starts[:, np.newaxis] + directions[:, np.newaxis] * distances
+    is_between_ends = (distances >= 0) & (distances <= lengths[:, np.newaxis])
+    draw_dots(pixels, points[is_between_ends], color, opacity)
 
 
 def draw_dots(pixels: Pixels, positions: Complexes, color: Color, opacity: float = 1.0) -> None:
+    """Blend a colour into the pixel at each position. Positions outside the picture are ignored."""
     rows, columns = _pixels_at(pixels, positions)
     pixels[rows, columns] = pixels[rows, columns] * (1 - opacity) + np.array(color) * opacity
 
 
-def expand_to_squares(positions: Complexes, steps: range) -> Complexes:
-    """Each becomes a square."""
-    return np.ravel(np.add.outer(positions, np.add.outer(steps, 1j * np.array(steps))))
+def expand_to_squares(positions: Complexes, offsets: range) -> Complexes:
+    """Return a square of positions for each one, made by adding the offsets along both axes."""
+    square = np.add.outer(offsets, 1j * np.array(offsets))
+    return np.ravel(np.add.outer(positions, square))
 
 
 def scale_positions(positions: Complexes, half_block: complex) -> Complexes:
-    """`half_block` is the pixels across a half block + i those down it."""
+    """Convert positions from half blocks to pixels, given a half block's width + i height."""
     with np.errstate(all="ignore"):
         return np.asarray(positions.real * half_block.real + 1j * positions.imag * half_block.imag)
 
 
-def draw_crosshair(pixels: Pixels, position: complex, half_block: complex = 1 + 1j) -> None:
-    """In black or white, pixel by pixel, whichever stands out. A large one is white in black."""
-    steps = np.linspace(
-        *_ARM, int((_ARM[1] - _ARM[0]) * max(half_block.real, half_block.imag) * 2) + 1
-    )
-    arms = scale_positions(np.outer(steps + 0j, [1, -1, 1j, -1j]).ravel(), half_block)
-    if half_block.real >= 4:
-        for radius, color in ((2, _BLACK), (1, _WHITE)):
-            draw_dots(pixels, expand_to_squares(position + arms, range(-radius, radius)), color)
-        return
-    rows, columns = _pixels_at(pixels, position + arms)
-    is_light = pixels[rows, columns] @ [0.3, 0.6, 0.1] > 140
-    pixels[rows, columns] = np.where(is_light[:, np.newaxis], _BLACK, _WHITE)
+def draw_crosshair(pixels: Pixels, position: complex, half_block: complex) -> None:
+    """Draw a crosshair round a position in pixels, at a size that is set by `half_block`.
+
+    A large one is white with a black outline. In a small one, each pixel is black or white,
+    whichever stands out from the picture.
+    """
+    arm_pixels = (_ARM_END - _ARM_START) * max(half_block.real, half_block.imag)
+    distances = np.linspace(_ARM_START, _ARM_END, int(2 * arm_pixels) + 1)  # two dots to a pixel
+    arms = position + scale_positions(np.outer(distances + 0j, _ARM_DIRECTIONS).ravel(), half_block)
+    if half_block.real >= _MIN_WIDTH_FOR_OUTLINE:
+        draw_dots(pixels, expand_to_squares(arms, range(-2, 2)), _BLACK)
+        draw_dots(pixels, expand_to_squares(arms, range(-1, 1)), _WHITE)
+    else:
+        rows, columns = _pixels_at(pixels, arms)
+        is_light = pixels[rows, columns] @ _LUMA_WEIGHTS > _MAX_DARK_LUMA
+        pixels[rows, columns] = np.where(is_light[:, np.newaxis], _BLACK, _WHITE)
 
 
 def _pixels_at(pixels: Pixels, positions: Complexes) -> tuple[Ints, Ints]:
+    """Return the rows and the columns of those positions that lie within the picture."""
     height, width = pixels.shape[:2]
     columns, rows = positions.real, positions.imag
-    seen = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
-    return rows[seen].astype(np.int64), columns[seen].astype(np.int64)
+    is_visible = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
+    return rows[is_visible].astype(np.int64), columns[is_visible].astype(np.int64)

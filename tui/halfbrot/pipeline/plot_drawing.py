@@ -1,4 +1,4 @@
-"""The drawing of a plotted scene, which gets better with each pass."""
+"""`PlotDrawing`: the work in progress on a picture that is made by plotting points."""
 
 import math
 import time
@@ -17,6 +17,8 @@ from halfbrot.sampling.scene import Scene
 
 
 class PlotDrawing(Drawing):
+    """A drawing of a plot, such as the Buddhabrot, which gets better with each pass."""
+
     def __init__(self, scene: Scene, previous: Drawing | None, plot: Plot) -> None:
         super().__init__(scene, previous)
         self._plot = plot
@@ -29,13 +31,15 @@ class PlotDrawing(Drawing):
         return self._plot.passes_done / self._plot.passes
 
     def smooth_counts(self) -> Floats | None:
+        """Return INSIDE for the pixels on the figure and 0 for the rest, or None for a density."""
         figure = self._plot.figure()
         return None if figure is None else np.where(figure, INSIDE, 0.0)
 
     def draw_first_pass(self, coloring: str, job: Job, on_progress: ProgressCallback) -> None:
         self.seconds_per_pixel = None
         if not self._plot.passes_done:
-            self.phase, began = Phase.DRAWING, time.perf_counter()
+            self.phase = Phase.DRAWING
+            began = time.perf_counter()
             self._plot.advance(job, on_progress)
             self.seconds_per_pixel = (time.perf_counter() - began) / math.prod(self.scene.grid.size)
         self.phase = Phase.SMOOTHING if self.progress(job) < 1 else Phase.FINISHED

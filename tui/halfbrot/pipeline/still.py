@@ -1,4 +1,9 @@
-"""Finished pictures of any size, computed in slabs so that memory stays small."""
+"""Drawing a finished picture of any size in one go, for files, printouts and the Python API.
+
+An escape-time picture is computed in slabs, which are runs of whole rows, so that memory stays
+small. A survey (a sparse pre-pass) first settles the iteration limit and the colour scale for all
+of them.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -27,18 +32,24 @@ from halfbrot.view import View
 MAX_SIDE = 32_768
 MAX_PIXELS = 100_000_000
 MAX_PLOTTED_PIXELS = 4096 * 4096
-"""A plot cannot be made in slabs."""
+"""The largest picture that is made by plotting points, since that cannot be done in slabs."""
 _SLAB_PIXELS = 2**22
+"""The size of a slab of a coloured picture. All the threads share one slab at a time."""
 _COUNTED_PIXELS = 2**17
+"""The size of a slab for `count_escapes`, in which each thread takes a slab of its own."""
+_MIN_SLAB_ROWS = 16
 _CENTER_SAMPLES_SHARE = 0.1
-"""About how much of the work the pixels' middles are, in Fractint's entries, which take longest."""
+"""The share of a slab's reported progress that its centre samples get; antialiasing has the rest.
+
+That is about right for Fractint's entries, which are the pictures that take longest.
+"""
 
 ShareCallback: TypeAlias = Callable[[float], None]
-"""Is told the share of the work that is done."""
+"""A function that is called with the share of the work that is done, from 0 to 1."""
 
 
 def _no_report(share: float) -> None:
-    """For work that nobody watches."""
+    """Do nothing. This is the `ShareCallback` for work that nobody watches."""
 
 
 def check_size(size: Size) -> Size:
@@ -52,21 +63,24 @@ def check_size(size: Size) -> Size:
 def count_escapes(
     view: View, size: Size, job: Job | None = None, report: ShareCallback = _no_report
 ) -> Ints:
-    """The escape count at the middle of each pixel, or -1."""
-    scene, job = drawable_scene(view, size).with_outputs(COUNTS_ONLY), job or Job()
+    """Return the escape count at the centre of each pixel, or -1 where the orbit did not escape."""
+    scene = drawable_scene(view, size).with_outputs(COUNTS_ONLY)
+    job = job or Job()
     backend = escape_time_backend_for(scene)
     backend.load_kernels(job)
     limit = scene.iterations or take_survey(scene, job).limit
     counts = np.empty((size.height, size.width), np.int64)
 
-    def count(rows: range, on_progress: ProgressCallback) -> None:
-        batch = backend.batch_at(*np.meshgrid(np.arange(size.width) + 0.5, np.array(rows) + 0.5))
+    def count_slab(rows: range, on_progress: ProgressCallback) -> None:
+        column_centers = np.arange(size.width) + 0.5
+        row_centers = np.array(rows) + 0.5
+        batch = backend.batch_at(*np.meshgrid(column_centers, row_centers))
         with job.counting(batch):
             backend.iterate(batch, limit, job, on_progress)
         counts[rows.start : rows.stop] = batch.counts.clip(min=-1).reshape(len(rows), -1)
 
     job.expect_points(counts.size)
-    job.for_each(count, [*_slabs(size, _COUNTED_PIXELS)], lambda: report(job.progress))
+    job.for_each(count_slab, list(_slabs(size, _COUNTED_PIXELS)), lambda: report(job.progress))
     return counts
 
 
@@ -78,21 +92,26 @@ def draw_still(
     pixel_aspect: float = 1.0,
     report: ShareCallback = _no_report,
 ) -> Pixels:
-    """The picture that the explorer comes to rest on, if it opens this view and is left alone."""
-    scene, job = drawable_scene(view, size, pixel_aspect), job or Job()
+    """Return the finished picture of a view. `pixel_aspect` is a pixel's width over its height.
+
+    The explorer ends up showing the same picture, if it opens this view and is left alone.
+    """
+    scene = drawable_scene(view, size, pixel_aspect)
+    job = job or Job()
     theme = theme.with_density(view.density, view.color_offset)
     backend = backend_for(scene)
     if isinstance(backend, PlotBackend):
         return _draw_plot(backend, theme, job, report)
-    return draw_escape_time(scene, theme, view.coloring, job, MAX_RINGS, report)
+    return draw_escape_time(scene, theme, view.coloring, job, report=report)
 
 
 def _draw_plot(backend: PlotBackend, theme: Theme, job: Job, report: ShareCallback) -> Pixels:
+    """Return a picture that is made by plotting points, after all its passes."""
     if math.prod(backend.scene.grid.size) > MAX_PLOTTED_PIXELS:
         raise InputError(f"a plotted picture may have at most {MAX_PLOTTED_PIXELS:,} pixels")
     plot = backend.new_plot()
-    for done in range(plot.passes):
-        report(done / plot.passes)
+    for passes_done in range(plot.passes):
+        report(passes_done / plot.passes)
         plot.advance(job, ignore_progress)
     return shade_plot(plot.image(), theme)
 
@@ -102,26 +121,33 @@ def draw_escape_time(
     theme: Theme,
     coloring: str,
     job: Job,
-    rings: int,
+    *,
+    max_rings: int = MAX_RINGS,
     report: ShareCallback = _no_report,
 ) -> Pixels:
-    """With at most so many rings of samples in a pixel."""
+    """Survey an escape-time scene, and return its picture.
+
+    Antialiasing adds at most `max_rings` rings, of four samples each, to any pixel.
+    """
     escape_time_backend_for(scene).load_kernels(job)  # all at once, not just the survey's
     survey = take_survey(scene, job)
     shader = Shader(ColorScale.fit_or_guess(survey.smooth_counts, survey.limit), theme, coloring)
-    return draw_surveyed(scene, survey, survey.limit, shader, job, rings, report)
+    return draw_surveyed(
+        scene, survey, shader, job, limit=survey.limit, max_rings=max_rings, report=report
+    )
 
 
 def draw_surveyed(
     scene: Scene,
     survey: Survey,
-    limit: int,
     shader: Shader,
     job: Job,
-    rings: int = MAX_RINGS,
+    *,
+    limit: int,
+    max_rings: int = MAX_RINGS,
     report: ShareCallback = _no_report,
 ) -> Pixels:
-    """The picture of a scene whose iteration limit and colours have been settled."""
+    """Return the picture of a scene whose iteration limit and colours are already settled."""
     size = scene.grid.size
     pixels = np.empty((size.height, size.width, 3), np.uint8)
     for rows in _slabs(size, _SLAB_PIXELS):
@@ -129,45 +155,60 @@ def draw_surveyed(
         def report_slab(share: float, rows: range = rows) -> None:
             report((rows.start + share * len(rows)) / size.height)
 
-        # With a row more on either side, a pixel has the neighbours it has in the whole picture.
-        wider = range(max(0, rows.start - 1), min(size.height, rows.stop + 1))
-        drawn = _draw_slab(
-            SampleField(scene, limit, wider), survey, shader, rings, job, report_slab
+        # With an extra row on either side, each pixel has the neighbours that it has in the whole.
+        padded_rows = range(max(0, rows.start - 1), min(size.height, rows.stop + 1))
+        slab = _draw_slab(
+            SampleField(scene, limit, padded_rows),  # not kept, so that two are never in memory
+            survey,
+            shader,
+            job,
+            max_rings=max_rings,
+            report=report_slab,
         )
         if len(rows) == size.height:
-            return drawn
-        pixels[rows.start : rows.stop] = drawn[rows.start - wider.start : rows.stop - wider.start]
+            return slab
+        top_padding = rows.start - padded_rows.start
+        pixels[rows.start : rows.stop] = slab[top_padding : top_padding + len(rows)]
     return pixels
 
 
 def _draw_slab(
-    field: SampleField, survey: Survey, shader: Shader, rings: int, job: Job, report: ShareCallback
+    field: SampleField,
+    survey: Survey,
+    shader: Shader,
+    job: Job,
+    *,
+    max_rings: int,
+    report: ShareCallback,
 ) -> Pixels:
-    def finish(band: RowBand, on_progress: ProgressCallback) -> None:
-        field.supersample(wanted, job, band, on_progress)
-        shader.shade_band(field, band, pixels)
-        band.rings = []
-
+    """Compute, antialias and shade all the pixels of a new field, and return them."""
     field.is_mostly_inside = survey.is_mostly_inside
     field.fill(job, lambda: report(_CENTER_SAMPLES_SHARE * job.progress))
-    wanted = wanted_rings(field, survey, shader.coloring, job).clip(0, rings)
-    pixels = np.empty((*wanted.shape, 3), np.uint8)
+    wanted = wanted_rings(field, survey, shader.coloring, job).clip(0, max_rings)
+    pixels = np.empty((field.size.height, field.size.width, 3), np.uint8)
+
+    def finish_band(band: RowBand, on_progress: ProgressCallback) -> None:
+        field.supersample(wanted, job, band, on_progress)
+        shader.shade_band(field, band, pixels)
+        band.rings = []  # to free their memory: the band will not be shaded again
+
+    def report_antialiasing() -> None:
+        report(_CENTER_SAMPLES_SHARE + (1 - _CENTER_SAMPLES_SHARE) * job.progress)
+
     job.expect_points(field.count_missing_samples(wanted))
-    job.for_each(
-        finish,
-        field.bands,
-        lambda: report(_CENTER_SAMPLES_SHARE + (1 - _CENTER_SAMPLES_SHARE) * job.progress),
-    )
+    job.for_each(finish_band, field.bands, report_antialiasing)
     return pixels
 
 
 def drawable_scene(view: View, size: Size, pixel_aspect: float = 1.0) -> Scene:
+    """Return a view's scene. Raises `InputError` if the size, zoom or options cannot be drawn."""
     scene = Scene.of(view, check_size(size), pixel_aspect)
     scene.require_depth()
     return scene
 
 
-def _slabs(size: Size, pixels: int) -> Iterator[range]:
-    rows = max(16, pixels // size.width)
-    for top in range(0, size.height, rows):
-        yield range(top, min(top + rows, size.height))
+def _slabs(size: Size, pixels_per_slab: int) -> Iterator[range]:
+    """Yield the rows of each slab of a picture, from the top."""
+    rows_per_slab = max(_MIN_SLAB_ROWS, pixels_per_slab // size.width)
+    for top in range(0, size.height, rows_per_slab):
+        yield range(top, min(top + rows_per_slab, size.height))

@@ -1,1 +1,1 @@
-"""What reports in a panel beside the picture."""
+"""The explorer's tools, each of which measures the picture and reports in a panel beside it."""

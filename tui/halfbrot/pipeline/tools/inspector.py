@@ -1,4 +1,4 @@
-"""The orbit inspector."""
+"""The orbit inspector: a tool that follows the orbit of the point under the crosshair."""
 
 import textwrap
 from collections.abc import Iterator
@@ -29,23 +29,39 @@ from halfbrot.sampling.backends.choice import backend_for, fallback_for
 from halfbrot.sampling.scene import Scene
 
 _LISTED_VALUES = 40
+"""The most values of the orbit that the panel lists."""
+_C_DECIMALS = 8
+"""The decimals with which c is shown, unless the picture is deep enough to need more."""
+_TEXT_ROWS = 11
+"""The terminal rows of the panel that a cobweb plot must leave for text."""
+_MIN_COBWEB_HEIGHT = 12
+"""A cobweb plot is left out if it would be less than this many half blocks high."""
 _ROWS_PER_COBWEB_STEP = 2
-"""Any more steps would fill a small plot."""
+"""A cobweb plot shows one step for every so many rows of pixels. More would fill a small plot."""
 _COBWEB_RADIUS = 2.5
-"""Values beyond this are on their way out, and do not set the plot's scale."""
+"""Values further than this from 0 are escaping, and do not set the scale of a cobweb plot."""
+_MIN_COBWEB_SPAN = 0.5
+_COBWEB_MARGIN = 0.2
+"""The margin on each side of a cobweb plot, as a share of the span of its values."""
+_CURVE_POINTS = 32
 
 
 class Inspector(Tool):
+    """A tool that says what becomes of an orbit, lists its values, and draws it on the picture."""
+
     def check(self, subject: Subject) -> None:
         subject.require_orbits()
 
     def relevant_input(self, tool_input: ToolInput) -> ToolInput:
+        """Ignore the resolution: the inset is drawn from the result, at any that is asked for."""
         return tool_input._replace(cell=HALF_BLOCKS)
 
     def kernels_for(self, scene: Scene) -> Kernels:
-        """Include the kernel that finds a cycle's period, if the picture is deep."""
+        """Return the picture's kernels, and for a deep zoom the one that finds a cycle's period."""
         backend = backend_for(scene)
-        return backend.kernels | {Kernel.DEEP_CYCLES} if backend.is_deep else backend.kernels
+        if backend.is_deep:
+            return backend.kernels | {Kernel.DEEP_CYCLES}
+        return backend.kernels
 
     def measure(self, tool_input: ToolInput, job: Job, previous: ToolResult | None) -> ToolResult:
         scene = fallback_for(tool_input.scene, tool_input.missing_kernels)
@@ -57,62 +73,95 @@ class Inspector(Tool):
 
 @dataclass(frozen=True)
 class _OrbitResult:
+    """The inspector's `ToolResult`: an orbit, and the scene in which it was picked."""
+
     tool: Inspector
     scene: Scene
     orbit: Orbit
 
     def panel_content(self, theme: Theme, cell: Size) -> PanelContent:
-        scene, orbit = self.scene, self.orbit
-        values = np.array(orbit.values[0 if scene.formula.is_julia else 1 :])
-        values = scene.subject.orbit_in_picture(values, orbit.c)
-        path = scene.grid.positions(values) if scene.grid.pitch >= MIN_FLOAT_PITCH else None
-        width = self.tool.panel_width(scene.grid.size)
-        size = Size(width, 2 * min(width // 2, scene.grid.size.height // 2 - 11))
-        has_cobweb = orbit.is_real and size.height >= 12
-        cobweb = (
-            _draw_cobweb(orbit, half_blocks_to_pixels(size, cell), theme) if has_cobweb else None
+        headline, *rest_of_verdict = textwrap.wrap(self.orbit.verdict, PANEL_TEXT_WIDTH)
+        return PanelContent(
+            headline=headline,
+            lines=(*rest_of_verdict, self._c_line(), *_detail_lines(self.orbit)),
+            inset=self._cobweb(theme, cell),
+            path=self._path(),
+            cell=cell,
         )
-        headline, *rest = textwrap.wrap(orbit.verdict, PANEL_TEXT_WIDTH)
-        c = f"c = {format_complex(orbit.c, 8)}"
-        if not scene.formula.is_julia and scene.grid.decimals > 8:
-            c = describe_c(self.tool.point(scene), scene.grid.decimals)
-        return PanelContent(headline, (*rest, c, *_detail_lines(orbit)), cobweb, path, cell)
+
+    def _c_line(self) -> str:
+        """Return the line of text that shows the orbit's c."""
+        decimals = self.scene.grid.decimals
+        if not self.scene.formula.is_julia and decimals > _C_DECIMALS:
+            return describe_c(self.tool.point(self.scene), decimals)
+        return f"c = {format_complex(self.orbit.c, _C_DECIMALS)}"
+
+    def _path(self) -> Complexes | None:
+        """Return the orbit's positions in the picture, or None if that is too deep for floats."""
+        scene = self.scene
+        if scene.grid.pitch < MIN_FLOAT_PITCH:
+            return None
+        # Only in a Julia set is z_0 the point under the crosshair. Elsewhere, start from z_1.
+        values = self.orbit.values if scene.formula.is_julia else self.orbit.values[1:]
+        return scene.grid.positions(scene.subject.orbit_in_picture(np.array(values), self.orbit.c))
+
+    def _cobweb(self, theme: Theme, cell: Size) -> Pixels | None:
+        """Return a cobweb plot, or None if the orbit is not real or the panel has no room."""
+        picture_size = self.scene.grid.size
+        width = self.tool.panel_width(picture_size)
+        # A terminal row is two half blocks. The plot is square, unless the text needs the room.
+        terminal_rows = min(width // 2, picture_size.height // 2 - _TEXT_ROWS)
+        size = Size(width, 2 * terminal_rows)
+        if not self.orbit.is_real or size.height < _MIN_COBWEB_HEIGHT:
+            return None
+        return _draw_cobweb(self.orbit, half_blocks_to_pixels(size, cell), theme)
 
 
 def _detail_lines(orbit: Orbit) -> Iterator[str]:
+    """Yield lines of text for the cycle's multiplier, the fixed points, and the first values."""
     if orbit.cycle:
         multiplier = orbit.cycle.multiplier
         yield f"multiplier {format_complex(multiplier, 3)}, |{abs(multiplier):.3f}|"
-    if len(fixed_points := orbit.fixed_points) == 2:
-        yield from (f"fixed {_aligned(p.point, 4)} {p.stability}" for p in fixed_points)
-    for count, z in enumerate(orbit.values[:_LISTED_VALUES]):
-        yield f"z{count:<5}{_aligned(z, 6 if abs(z) < 1000 else 1)}"
+    fixed_points = orbit.fixed_points
+    if len(fixed_points) == 2:  # as for z^2 + c; those of higher powers are not listed
+        for fixed_point in fixed_points:
+            yield f"fixed {_aligned(fixed_point.point, decimals=4)} {fixed_point.stability}"
+    for step, z in enumerate(orbit.values[:_LISTED_VALUES]):
+        decimals = 6 if abs(z) < 1000 else 1
+        yield f"z{step:<5}{_aligned(z, decimals)}"
 
 
 def _aligned(z: complex, decimals: int) -> str:
+    """Format a complex number with a space in place of a minus sign, so that columns line up."""
     text = format_complex(z, decimals)
     return text if text.startswith("-") else f" {text}"
 
 
 @np.errstate(all="ignore")
 def _draw_cobweb(orbit: Orbit, size: Size, theme: Theme) -> Pixels:
-    """A real orbit, going up or down to y = f(x) and across to y = x."""
-    xs = np.array(orbit.values[: size.height // _ROWS_PER_COBWEB_STEP]).real
-    near = xs[abs(xs) <= _COBWEB_RADIUS]
-    low, high = near.min(initial=0), near.max(initial=0)
-    margin = 0.2 * max(high - low, 0.5)
+    """Return the cobweb plot of a real orbit, which goes to y = f(x) and to y = x in turn."""
+    values = np.array(orbit.values[: size.height // _ROWS_PER_COBWEB_STEP]).real
+    bounded_values = values[abs(values) <= _COBWEB_RADIUS]
+    low, high = bounded_values.min(initial=0), bounded_values.max(initial=0)
+    margin = _COBWEB_MARGIN * max(high - low, _MIN_COBWEB_SPAN)
     low, high = low - margin, high + margin
 
-    def positions(points: Complexes) -> Complexes:
-        columns, rows = (points.real - low) * size.width, (high - points.imag) * size.height
-        scaled: Complexes = (columns + 1j * rows) / (high - low)
-        return scaled
+    def to_positions(points: Complexes) -> Complexes:
+        """Convert points x + iy of the plot to positions column + i row."""
+        columns = (points.real - low) * size.width
+        rows = (high - points.imag) * size.height
+        positions: Complexes = (columns + 1j * rows) / (high - low)
+        return positions
+
+    xs = np.linspace(low, high, _CURVE_POINTS)
+    diagonal = xs + 1j * xs
+    curve = xs + 1j * orbit.subject.step(xs + 0j, orbit.c).real
+    # The corners of the web are (x_0, x_0), (x_0, x_1), (x_1, x_1), (x_1, x_2), ...
+    doubled = values.repeat(2)
+    web = doubled[:-1] + 1j * doubled[1:]
 
     pixels = np.full((size.height, size.width, 3), theme.background, np.uint8)
-    axis = np.linspace(low, high, 32)
-    curve = axis + 1j * orbit.subject.step(axis + 0j, orbit.c).real
-    corners = xs.repeat(2)
-    draw_path(pixels, positions(axis + 1j * axis), theme.foreground, 0.3)
-    draw_path(pixels, positions(curve), theme.foreground, 0.7)
-    draw_path(pixels, positions(corners[:-1] + 1j * corners[1:]), theme.accent, 0.9)
+    draw_path(pixels, to_positions(diagonal), theme.foreground, opacity=0.3)
+    draw_path(pixels, to_positions(curve), theme.foreground, opacity=0.7)
+    draw_path(pixels, to_positions(web), theme.accent, opacity=0.9)
     return pixels

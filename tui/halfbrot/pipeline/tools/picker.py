@@ -1,4 +1,9 @@
-"""The Julia picker: the parameter plane as the index of its Julia sets."""
+"""The Julia picker: a tool that treats the parameter plane as a map of its Julia sets.
+
+Each point c of a parameter plane, such as the Mandelbrot set, has a Julia set. The picker's panel
+shows the other of the two as a small picture, the inset, and says whether the Julia set is
+connected.
+"""
 
 import functools
 from dataclasses import dataclass, replace
@@ -35,21 +40,27 @@ from halfbrot.sampling.survey import take_survey
 from halfbrot.view import View
 
 _MAX_VERDICT_DIGITS = 24
-"""Of a point picked from a picture in floats."""
+"""The most digits of a point picked from a picture in floats. Floats cannot judge a longer c."""
+_MAX_JULIA_DECIMALS = 11
+"""The most decimals with which the c of a Julia set is shown."""
+_TEXT_ROWS = 4
+"""The terminal rows of the panel that the inset must leave for text."""
 _INSET_ITERATIONS = 400
-_MAX_STEP_COST_TO_ANTIALIAS = 16
+_INSET_COLORING = "smooth"
 _INSET_ZOOM = Decimal("1.2")
-"""Fixed, so that the inset does not breathe as c moves."""
+"""The zoom of a Julia set in the inset. It is fixed, so that the size is steady as c moves."""
+_MAX_STEP_COST_TO_ANTIALIAS = 16
+"""An inset is not antialiased if a step of its formula costs this many steps of z^2 + c."""
 
 
 class Picker(Tool):
-    """In the plane, it shows the Julia set of the crosshair; in a Julia set, where its c lies."""
+    """A tool that shows the Julia set for the crosshair, or in a Julia set, where its c lies."""
 
     def check(self, subject: Subject) -> None:
         subject.require_julia_sets()
 
     def kernels_for(self, scene: Scene) -> Kernels:
-        """Include the kernel for the inset, which is never deep, nor a plot."""
+        """Return the picture's kernels, and one for the inset, which is never deep or a plot."""
         return backend_for(scene).kernels | {Kernel.ESCAPE}
 
     def has_crosshair(self, subject: Subject) -> bool:
@@ -58,97 +69,125 @@ class Picker(Tool):
     def measure(self, tool_input: ToolInput, job: Job, previous: ToolResult | None) -> ToolResult:
         view = tool_input.view
         scene = fallback_for(tool_input.scene, tool_input.missing_kernels)
-        constant = julia_constant(view)
-        c = constant or self.point(scene)
-        plane = replace(
-            view,
-            fractal=counterpart(view.fractal, julia=False).name,
-            julia=None,
-            iterations=_INSET_ITERATIONS,
-            method="escape",
-            rotate=0,
-            skew=None,
-        )
-        if constant:
+        julia_c = julia_constant(view)  # None in the parameter plane
+        c = julia_c or self.point(scene)
+        plane = _parameter_plane(view)
+        if julia_c:
             inset_view = replace(plane, center=None, zoom=None)
+            decimals = min(scene.grid.decimals + 1, _MAX_JULIA_DECIMALS)
+            key_hints = "Arrows move c. Space goes back."
         else:
             inset_view = replace(plane, julia=c, center=ORIGIN, zoom=_INSET_ZOOM)
+            decimals = scene.grid.decimals
+            key_hints = "Space goes in. Esc closes."
+
         inset_scene = self._inset_scene(inset_view, tool_input)
         if isinstance(previous, _PickerResult) and previous.inset.scene == inset_scene:
             inset = previous.inset
         else:
             inset = _Inset(inset_scene, job)
 
-        keys = "Arrows move c. Space goes back." if constant else "Space goes in. Esc closes."
-        if not (constant or view.start_offset):
+        if not (julia_c or view.start_offset):
+            # The orbit of 0 is the one that the picture itself follows, so it works at any depth.
             orbit = orbit_at(scene, self.position(scene), tool_input.limit, job)
-            headline, reason = _connectedness(orbit)
+            headline, reason = _describe_connectedness(orbit)
         elif c.digits > _MAX_VERDICT_DIGITS:
             headline, reason = "Julia set", "c is too fine for a quick verdict"
         else:
             subject = subject_of(replace(plane, start_offset=None))
-            headline, reason = _connectedness(follow_orbit(subject, c, subject.steps_per_frame))
-        decimals = min(scene.grid.decimals + 1, 11) if constant else scene.grid.decimals
-        text = TextResult(headline, (describe_c(c, decimals), reason, keys))
-        return _PickerResult(text, inset, tool_input.cell, marked_point=constant)
+            orbit = follow_orbit(subject, c, subject.steps_per_frame)
+            headline, reason = _describe_connectedness(orbit)
+        text = TextResult(headline, (describe_c(c, decimals), reason, key_hints))
+        return _PickerResult(text, inset, tool_input.cell, crosshair_point=julia_c)
 
     def _inset_scene(self, view: View, tool_input: ToolInput) -> Scene:
+        """Return the scene of the inset's view, at a size that fits the panel."""
         grid = tool_input.scene.grid
         width = self.panel_width(grid.size)
-        size = Size(width, 2 * max(1, min(width // 2, grid.size.height // 2 - 4)))
+        # A terminal row is two half blocks. The inset is square, unless the text needs the room.
+        terminal_rows = max(1, min(width // 2, grid.size.height // 2 - _TEXT_ROWS))
+        size = Size(width, 2 * terminal_rows)
         scene = Scene.of(view, size, grid.orientation.pixel_aspect)
         scene = scene.resampled(half_blocks_to_pixels(size, tool_input.cell))
         return fallback_for(scene, tool_input.missing_kernels)
 
 
 class _Inset:
-    """The samples of the panel's small picture."""
+    """The samples of the panel's small picture, which can be shaded in any theme."""
 
     def __init__(self, scene: Scene, job: Job) -> None:
+        """Compute the samples, with a little antialiasing if that is quick."""
         self.scene = scene
         survey = take_survey(scene, job)
         self._scale = ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
-        self._field = field = SampleField(scene, survey.limit)
+        field = SampleField(scene, survey.limit)
         field.fill(job)
         if field.backend.is_compiled and scene.subject.step_cost < _MAX_STEP_COST_TO_ANTIALIAS:
-            one_ring = wanted_rings(field, survey, "smooth", job).clip(0, 1)
-            job.for_each(functools.partial(field.supersample, one_ring, job), field.bands)
-        self._shaded: tuple[Theme, Pixels] | None = None
+            at_most_one_ring = wanted_rings(field, survey, _INSET_COLORING, job).clip(0, 1)
+            job.for_each(functools.partial(field.supersample, at_most_one_ring, job), field.bands)
+        self._field = field
+        self._shaded_theme: Theme | None = None
+        self._pixels: Pixels | None = None
 
     def pixels(self, theme: Theme) -> Pixels:
-        if self._shaded is None or self._shaded[0] != theme:
+        """Return the picture in a theme. The array is cached, so the caller must not change it."""
+        if self._pixels is None or self._shaded_theme != theme:
             field = self._field
-            shader = Shader(self._scale, theme, "smooth")
-            pixels = np.empty((*field.ring_counts.shape, 3), np.uint8)
+            shader = Shader(self._scale, theme, _INSET_COLORING)
+            pixels = np.empty((field.size.height, field.size.width, 3), np.uint8)
             field.is_changed[:] = True
             Job().for_each(
                 lambda band, on_progress: shader.shade_band(field, band, pixels), field.bands
             )
-            self._shaded = theme, pixels
-        return self._shaded[1]
+            self._shaded_theme = theme
+            self._pixels = pixels
+        return self._pixels
 
 
 @dataclass(frozen=True)
 class _PickerResult:
+    """The picker's `ToolResult`: its text, and an inset that is not coloured yet."""
+
     text: TextResult
     inset: _Inset
     inset_cell: Size
-    marked_point: Point | None
+    """The pixels across and down a terminal cell, in the inset."""
+    crosshair_point: Point | None
+    """The point of the inset to put a crosshair on: c, if the inset is the parameter plane."""
 
     def panel_content(self, theme: Theme, cell: Size) -> PanelContent:
         pixels = self.inset.pixels(theme)
-        if self.marked_point:
+        if self.crosshair_point:
             pixels = pixels.copy()
-            (position,) = self.inset.scene.grid.positions(np.array([complex(self.marked_point)]))
+            (position,) = self.inset.scene.grid.positions(np.array([complex(self.crosshair_point)]))
             half_block = complex(self.inset_cell.width, self.inset_cell.height / 2)
             draw_crosshair(pixels, position, half_block)
-        return PanelContent(self.text.headline, self.text.lines, pixels, cell=self.inset_cell)
+        return PanelContent(self.text.headline, self.text.lines, inset=pixels, cell=self.inset_cell)
 
 
-def _connectedness(orbit: Orbit) -> tuple[str, str]:
-    """For z^p + c and conj(z)^p + c the orbit of 0 decides it. Otherwise it is only a hint."""
+def _parameter_plane(view: View) -> View:
+    """Return the parameter plane of a view's formula, upright and with an inset's iterations."""
+    return replace(
+        view,
+        fractal=counterpart(view.fractal, julia=False).name,
+        julia=None,
+        iterations=_INSET_ITERATIONS,
+        method="escape",
+        rotate=0,
+        skew=None,
+    )
+
+
+def _describe_connectedness(orbit: Orbit) -> tuple[str, str]:
+    """Return a headline that says whether a Julia set is connected, and a line that says why.
+
+    For z^p + c and conj(z)^p + c, the orbit of 0 decides that. For other formulas it is only a
+    hint, so the headline makes no claim.
+    """
     if not orbit.subject.zero_decides_connectedness:
-        return "Julia set", f"{'its orbit' if orbit.values[0] else 0}: {orbit.verdict}"
+        starts_at_zero = orbit.values[0] == 0
+        orbit_name = "0" if starts_at_zero else "its orbit"
+        return "Julia set", f"{orbit_name}: {orbit.verdict}"
     if orbit.escapes:
         return "dust", f"0 {orbit.verdict}"
     if orbit.is_trapped:

@@ -1,4 +1,4 @@
-"""Running a tool's measurement beside the pictures, so that new colours do not restart it."""
+"""Running a tool's measurement on a thread of its own, so that new colours do not restart it."""
 
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,7 +11,7 @@ from halfbrot.pipeline.tools.tool import TextResult, Tool, ToolInput, ToolResult
 
 @dataclass(frozen=True)
 class MeasurementRequest:
-    """All that decides a measurement. Equal questions have the same answer."""
+    """Everything that decides a measurement. Equal requests have the same result."""
 
     tool: Tool
     tool_input: ToolInput
@@ -19,64 +19,69 @@ class MeasurementRequest:
 
 @dataclass(frozen=True)
 class _Measurement:
+    """A measurement that is running or has finished."""
+
     request: MeasurementRequest
     job: Job
     result: Future[ToolResult]
 
 
 class ToolRunner:
-    """Has one measurement at a time, which lasts until another question is asked."""
+    """The owner of one measurement at a time, which is kept until a different one is requested."""
 
     def __init__(self, describe_error: Callable[[Exception], str]) -> None:
-        """`describe_error` records an unexpected error, and gives the words for the user."""
+        """`describe_error` logs an unexpected error, and returns a message for the user."""
         self._describe_error = describe_error
-        self._thread = ThreadPoolExecutor(1, "halfbrot-tool")
+        self._executor = ThreadPoolExecutor(max_workers=1, thread_name_prefix="halfbrot-tool")
         self._measurement: _Measurement | None = None
-        self._previous: ToolResult | None = None
+        self._previous_result: ToolResult | None = None
+        """The last successful result, parts of which the next measurement may reuse."""
 
     def has_started(self, request: MeasurementRequest) -> bool:
+        """Return whether the current measurement, running or finished, is for this request."""
         return self._measurement is not None and self._measurement.request == request
 
     def has_finished(self, request: MeasurementRequest) -> bool:
+        """Return whether the result for this request is available without waiting."""
         measurement = self._measurement
         return measurement is not None and self.has_started(request) and measurement.result.done()
 
     def wait_for_result(
-        self,
-        request: MeasurementRequest,
-        job: Job,
-        on_progress: ProgressCallback,
-        delay: float = 0,
+        self, request: MeasurementRequest, job: Job, on_progress: ProgressCallback, delay: float = 0
     ) -> ToolResult:
-        """Wait for the findings. Cancelling `job` ends the wait, but not the measurement.
+        """Return the result for a request, starting its measurement if that has not been done.
 
         A new measurement begins after `delay` seconds, and shares the job's reference orbit.
+        Cancelling `job` ends the wait, but not the measurement.
         """
         if self._measurement is None or not self.has_started(request):
             self.cancel()
             own_job = Job(reference_cache=job.reference_cache)
-            result = self._thread.submit(self._measure, request, own_job, delay)
+            result = self._executor.submit(self._measure, request, own_job, delay)
             self._measurement = _Measurement(request, own_job, result)
         return job.result_of(self._measurement.result, on_progress)
 
     def cancel(self) -> None:
+        """Stop the current measurement, and forget it."""
         if self._measurement:
             self._measurement.job.cancel()
             self._measurement = None
 
     def clear(self) -> None:
-        """Cancel the measurement, and let go of what was kept for the next."""
+        """Cancel the current measurement, and also release the result that was kept for reuse."""
         self.cancel()
-        self._previous = None
+        self._previous_result = None
 
     def _measure(self, request: MeasurementRequest, job: Job, delay: float) -> ToolResult:
+        """Run the tool, and turn any error other than cancellation into text for the panel."""
         job.sleep(delay)
         try:
-            self._previous = result = request.tool.measure(request.tool_input, job, self._previous)
+            result = request.tool.measure(request.tool_input, job, self._previous_result)
         except Cancelled:
             raise
         except InputError as error:
             return TextResult.wrapped("no answer", str(error))
         except Exception as error:
             return TextResult.wrapped("no answer", self._describe_error(error))
+        self._previous_result = result
         return result

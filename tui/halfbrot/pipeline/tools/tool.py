@@ -1,15 +1,20 @@
-"""`Tool`: something that studies the scene, and reports in a panel beside the picture."""
+"""`Tool`: something that measures the picture, and reports in a panel beside it.
+
+`Tool.measure` turns a `ToolInput` into a `ToolResult`, without regard to colours. The result then
+makes the `PanelContent` for any theme, so a change of theme measures nothing again.
+
+Positions and sizes are in half blocks: a terminal cell is one wide and two high. A `cell` is a
+resolution, given as the number of real pixels across and down one terminal cell.
+"""
 
 import textwrap
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Protocol
 
-from halfbrot.analysis.dimension import measure_dimension, require_boundary, tracing_scene
 from halfbrot.arrays import Complexes, Pixels
 from halfbrot.color.theme import Color, Theme
 from halfbrot.coordinates import Point
-from halfbrot.errors import InputError
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import HALF_BLOCKS, Size
 from halfbrot.kernels.catalog import NO_KERNELS, Kernels
@@ -25,11 +30,19 @@ from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
-_PATH_COLOR, _DOT_COLOR = Color(70, 255, 140), Color(255, 255, 255)
-_MAX_JOINED_POINTS = 16
-"""More lines than this would only make a blot."""
 PANEL_TEXT_WIDTH = 34
-"""The width of a study's lines."""
+"""The length of a line of text in the panel, in terminal cells."""
+MIN_PANEL_WIDTH = PANEL_TEXT_WIDTH + 2
+_MAX_PANEL_WIDTH = 80
+_C_FIXED_WIDTH = 13
+"""The characters to allow for `c = ` and for the signs, points and ellipses in its value."""
+
+_PATH_COLOR = Color(70, 255, 140)
+_DOT_COLOR = Color(255, 255, 255)
+_MAX_JOINED_POINTS = 16
+"""Only so many points of a path are joined by lines. More lines would just make a blot."""
+_HALF_BLOCK_PIXELS_PER_DOT_RADIUS = 5
+"""A path's dots gain a pixel of radius for every so many pixels across a half block."""
 
 
 class ToolInput(NamedTuple):
@@ -37,41 +50,46 @@ class ToolInput(NamedTuple):
 
     view: View
     scene: Scene
+    """The view's scene, with one pixel for each half block."""
     limit: int = 0
-    """Its iteration limit, or 0."""
+    """The picture's iteration limit, or 0 if it has none."""
     cell: Size = HALF_BLOCKS
-    """The pixels in a cell of an inset. All else is measured in half blocks."""
+    """The pixels per terminal cell with which to compute an inset."""
     missing_kernels: Kernels = NO_KERNELS
-    """Those of the tool's kernels that have not loaded. A quick tool makes do without them."""
+    """The tool's compiled kernels that have not loaded yet. A quick tool manages without them."""
 
 
 @dataclass(frozen=True, eq=False)
 class PanelContent:
+    """Everything that a tool shows: text and an inset in the panel, and a path over the picture."""
+
     headline: str
     lines: tuple[str, ...] = ()
-    """The most important first: a short window loses the last."""
+    """The lines of text, most important first, since a short window cuts off the last."""
     inset: Pixels | None = None
+    """A small picture to show in the panel."""
     path: Complexes | None = None
-    """Positions, as column + i row, to join over the picture."""
+    """Positions to join up over the main picture, as column + i row, in half blocks."""
     cell: Size = HALF_BLOCKS
-    """Of the inset."""
+    """The pixels per terminal cell that the inset has."""
 
 
 class ToolResult(Protocol):
-    """What a tool has measured. It can be shown in any colours, without measuring again."""
+    """A tool's measurement, which can be shown in any colours without measuring again."""
 
     def panel_content(self, theme: Theme, cell: Size) -> PanelContent:
-        """The panel's content. An inset has at most `cell` pixels in each cell."""
+        """Return what to show. Any inset has at most `cell` pixels in each terminal cell."""
 
 
 class TextResult(NamedTuple):
-    """Findings that are only text."""
+    """A `ToolResult` that consists only of text."""
 
     headline: str
     lines: tuple[str, ...] = ()
 
     @classmethod
     def wrapped(cls, headline: str, text: str) -> "TextResult":
+        """Return a result whose lines are a text, wrapped to the width of the panel."""
         return cls(headline, tuple(textwrap.wrap(text, PANEL_TEXT_WIDTH)))
 
     def panel_content(self, theme: Theme, cell: Size) -> PanelContent:
@@ -80,103 +98,85 @@ class TextResult(NamedTuple):
 
 @dataclass(frozen=True)
 class Tool(ABC):
+    """The base class of tools. An instance is immutable, and holds only its crosshair's offset."""
+
     IS_SLOW: ClassVar[bool] = False
-    """A slow tool waits until the picture is finished."""
+    """Whether the tool waits until the picture is finished and its own kernels have loaded."""
 
     aim: tuple[int, int] = (0, 0)
-    """The crosshair's place, in pixels to the right of the middle and below it."""
+    """The crosshair's offset from the centre of the picture, as (right, down) in half blocks."""
 
     @abstractmethod
     def check(self, subject: Subject) -> None:
-        """Raise `InputError` if it has nothing to say of this subject."""
+        """Raise `InputError` if the tool cannot be used on this fractal."""
 
     @abstractmethod
     def measure(self, tool_input: ToolInput, job: Job, previous: ToolResult | None) -> ToolResult:
-        """Do all the computing. `previous` is the last result of any tool, for reuse."""
+        """Do all the tool's computing. `previous` is the last result of any tool, for reuse."""
 
     def relevant_input(self, tool_input: ToolInput) -> ToolInput:
-        """The specimen without what `measure` ignores, so that a change there restarts nothing."""
+        """Reset the fields that `measure` ignores, so that a change in them restarts nothing."""
         return tool_input
 
     def kernels_for(self, scene: Scene) -> Kernels:
-        """The kernels that `measure` runs."""
+        """Return the compiled kernels that `measure` runs for a scene."""
         return backend_for(scene).kernels
 
     def panel_width(self, picture: Size) -> int:
-        """It goes by the picture's height, since the picture's width goes by it."""
-        return min(max(PANEL_TEXT_WIDTH + 2, picture.height // 3 * 2), 80)
+        """Return the width of the panel in terminal cells, beside a picture of this size."""
+        # Only the picture's height can be used, since its width depends on the panel's.
+        two_thirds_of_height = picture.height // 3 * 2
+        return min(max(MIN_PANEL_WIDTH, two_thirds_of_height), _MAX_PANEL_WIDTH)
 
     def placeholder(self) -> PanelContent | None:
-        """What to show until the study is ready. None leaves the last one up."""
+        """Return what to show until the result is ready, or None to leave the last result up."""
         return None
 
     def has_crosshair(self, subject: Subject) -> bool:
         return True
 
     def position(self, scene: Scene) -> tuple[float, float]:
+        """Return the crosshair's position in the picture, as (column, row)."""
         width, height = scene.grid.size
-        return width / 2 + self.aim[0], height / 2 + self.aim[1]
+        right, down = self.aim
+        return width / 2 + right, height / 2 + down
 
     def point(self, scene: Scene) -> Point:
+        """Return the point of the plane that is under the crosshair."""
         return scene.grid.point_at(*self.position(scene))
 
     def with_overlay(
         self, pixels: Pixels, scene: Scene, panel_content: PanelContent | None
     ) -> Pixels:
+        """Return the picture with the crosshair and any path drawn on it, leaving `pixels` as is.
+
+        `scene` is measured in half blocks, and `pixels` may have a higher resolution.
+        """
         if not self.has_crosshair(scene.subject):
             return pixels
-        pixels, (width, height) = pixels.copy(), scene.grid.size
-        half_block = complex(pixels.shape[1] / width, len(pixels) / height)
+        pixels = pixels.copy()
+        height, width = pixels.shape[:2]
+        half_block = complex(width / scene.grid.size.width, height / scene.grid.size.height)
         if panel_content and panel_content.path is not None:
-            path, radius = (
-                scale_positions(panel_content.path, half_block),
-                int(half_block.real // 5),
-            )
-            draw_path(pixels, path[:_MAX_JOINED_POINTS], _PATH_COLOR, 0.9 if radius else 0.55)
-            draw_dots(pixels, expand_to_squares(path, range(-radius, radius + 1)), _DOT_COLOR)
+            _draw_dotted_path(pixels, panel_content.path, half_block)
         column, row = self.position(scene)
         draw_crosshair(pixels, complex(column * half_block.real, row * half_block.imag), half_block)
         return pixels
 
 
-class DimensionTool(Tool):
-    IS_SLOW = True
+def _draw_dotted_path(pixels: Pixels, path: Complexes, half_block: complex) -> None:
+    """Draw a dot at each position of a path, and lines between the first few.
 
-    def check(self, subject: Subject) -> None:
-        require_boundary(subject)
-
-    def has_crosshair(self, subject: Subject) -> bool:
-        return False
-
-    def placeholder(self) -> PanelContent:
-        return PanelContent("counting boxes...")
-
-    def panel_width(self, picture: Size) -> int:
-        return PANEL_TEXT_WIDTH + 2
-
-    def relevant_input(self, tool_input: ToolInput) -> ToolInput:
-        return ToolInput(tool_input.view, tool_input.scene)
-
-    def kernels_for(self, scene: Scene) -> Kernels:
-        return backend_for(tracing_scene(scene)).kernels
-
-    def measure(self, tool_input: ToolInput, job: Job, previous: ToolResult | None) -> TextResult:
-        try:
-            found = measure_dimension(tool_input.scene, job)
-        except InputError as error:
-            return TextResult.wrapped("no dimension", str(error))
-        boxes = zip(found.sides, found.counts, strict=True)
-        return TextResult(
-            f"dimension {found.value:.3f} ± {found.error:.3f}",
-            (
-                f"by box counting; R² = {found.r_squared:.4f}",
-                "",
-                "  box side     boxes",
-                *(f"{side * found.pitch:10.2e} {count:9d}" for side, count in boxes),
-            ),
-        )
+    `half_block` is the size of a half block in pixels, as width + i height.
+    """
+    positions = scale_positions(path, half_block)
+    dot_radius = int(half_block.real // _HALF_BLOCK_PIXELS_PER_DOT_RADIUS)
+    line_opacity = 0.9 if dot_radius else 0.55  # large pixels would hide more of the picture
+    draw_path(pixels, positions[:_MAX_JOINED_POINTS], _PATH_COLOR, line_opacity)
+    draw_dots(pixels, expand_to_squares(positions, range(-dot_radius, dot_radius + 1)), _DOT_COLOR)
 
 
 def describe_c(c: Point, decimals: int) -> str:
-    """Within a line, and shortened in the middle if need be."""
-    return f"c = {c.rounded_text(decimals, ends=(PANEL_TEXT_WIDTH - 13) // 4)}"
+    """Return "c = ..." as one line of the panel, leaving out the middle digits if need be."""
+    digits_at_each_end = (PANEL_TEXT_WIDTH - _C_FIXED_WIDTH) // 4  # two parts, each with two ends
+    return f"c = {c.rounded_text(decimals, ends=digits_at_each_end)}"
