@@ -244,7 +244,7 @@ def test_a_typed_formula_takes_every_colouring(coloring):
     ids=str,
 )
 @pytest.mark.parametrize("limit", [1, 14, 15])
-def test_the_standby_draws_what_the_kernel_does(options, limit):
+def test_the_numpy_fallback_draws_what_the_kernel_does(options, limit):
     scene = Scene.of(View(center=0.01, zoom=1, iterations=limit, **options), Size(30, 20))
     fields = [SampleField(each, limit) for each in (scene, in_numpy(scene))]
     for field in fields:

@@ -105,7 +105,7 @@ def test_shortcuts_change_no_count(formula):
 
 
 @pytest.mark.parametrize("formula", FORMULAS)
-def test_the_standby_kernel_agrees_to_the_bit(formula):
+def test_the_numpy_fallback_agrees_to_the_bit(formula):
     ours, theirs = (run(scattered(5000), formula, 700, kernel) for kernel in ("compiled", "numpy"))
     assert np.array_equal(ours.counts.clip(min=-1), theirs.counts.clip(min=-1))
     assert np.array_equal(ours.norms[ours.counts > 0], theirs.norms[ours.counts > 0])

@@ -22,21 +22,21 @@ from halfbrot.kernels.deep.difference import reference_at, slot_at, tangent
 from halfbrot.kernels.deep.floatexp import (
     ZERO_EXPONENT,
     Matrix,
-    composed,
-    log_stretch,
+    add_matrices,
+    log_gain,
+    multiply_matrices,
     rough_log_size,
-    summed,
 )
 from halfbrot.kernels.deep.tables import (
+    BAILOUT_EXCESS,
     BLA_FIELDS,
-    CREASE,
-    EXCESS,
+    BLA_LEVELS,
     IMAG,
-    LEAD,
-    LEVELS,
+    INITIAL_ORBIT,
+    MIN_BLA_STEPS,
+    POWER_REAL,
     REAL,
-    SHORTEST_BLA,
-    SLOTS,
+    SLOTS_PER_ROW,
     ReferenceTables,
 )
 from halfbrot.kernels.escape.iteration import (
@@ -46,7 +46,7 @@ from halfbrot.kernels.escape.iteration import (
     AFTER,
     CONJUGATE,
     Formula,
-    negated_after,
+    negate_after_power,
 )
 from halfbrot.kernels.runtime.jit import inlined, lean_kernel
 
@@ -75,11 +75,11 @@ def _put(bla_table: Floats, index: int, bla: Bla) -> None:
 
 @inlined
 def _linear_step(tables: ReferenceTables, formula: Formula, row: int) -> Bla:
-    z, at = reference_at(tables, row), row * SLOTS
+    z, at = reference_at(tables, row), row * SLOTS_PER_ROW
     size, folds = rough_log_size(z), formula.folds
     radius = size + LOG_TOLERANCE
-    clearance = rough_log_size(slot_at(tables, row, EXCESS)) - size
-    if tables.values[at + EXCESS] >= 0:
+    clearance = rough_log_size(slot_at(tables, row, BAILOUT_EXCESS)) - size
+    if tables.values[at + BAILOUT_EXCESS] >= 0:
         clearance = ZERO_EXPONENT
     real_sign = imag_sign = 1.0
     if folds & ABS_REAL:
@@ -92,13 +92,13 @@ def _linear_step(tables: ReferenceTables, formula: Formula, row: int) -> Bla:
         imag_sign = -imag_sign
     a = tangent(z, (real_sign, imag_sign, 1.0, 1.0), formula.power)
     if folds & AFTER:
-        u, v = negated_after(1.0, 1.0, folds)
+        u, v = negate_after_power(1.0, 1.0, folds)
         for half in range(2):
             if folds & ABS_REAL_AFTER << half:
-                crease = slot_at(tables, row, CREASE + half)
-                sign = math.copysign(1.0, tables.values[at + CREASE + half])
+                crease = slot_at(tables, row, POWER_REAL + half)
+                sign = math.copysign(1.0, tables.values[at + POWER_REAL + half])
                 u, v = (u, v * sign) if half else (u * sign, v)
-                clearance = min(clearance, rough_log_size(crease) - log_stretch(a))
+                clearance = min(clearance, rough_log_size(crease) - log_gain(a))
         a = Matrix(a.ax * u, a.ay * v, a.bx * u, a.by * v, a.exponent)
     radius = min(radius, clearance + _LOG_CLEARANCE)
     return Bla(row, row, a, Matrix(1.0, 0.0, 0.0, 1.0, 0), radius, _ANY_SIZE)
@@ -109,25 +109,25 @@ def _joined(first: Bla, second: Bla) -> Bla:
     return Bla(
         first.start,
         second.end,
-        composed(second.a, first.a),
-        summed(composed(second.a, first.b), second.b),
-        min(first.radius, second.radius - log_stretch(first.a)),
-        min(first.radius_c, second.radius_c, second.radius - log_stretch(first.b)),
+        multiply_matrices(second.a, first.a),
+        add_matrices(multiply_matrices(second.a, first.b), second.b),
+        min(first.radius, second.radius - log_gain(first.a)),
+        min(first.radius_c, second.radius_c, second.radius - log_gain(first.b)),
     )
 
 
 @inlined
 def _height(tables: ReferenceTables, row: int) -> float:
     """Orders rows by |Z|. The start of a lead orbit is no dip, wherever it is."""
-    if row == LEAD and tables.orbits > 1:
+    if row == INITIAL_ORBIT and tables.orbits > 1:
         return math.inf
     z = reference_at(tables, row)
     return float(np.float64(z.x * z.x + z.y * z.y).view(np.int64)) * 2.0**-52 + 2 * z.exponent
 
 
 @inlined
-def _keep(tables: ReferenceTables, bla: Bla, kept: Ints) -> None:
-    is_long = bla.end - bla.start >= SHORTEST_BLA * tables.orbits
+def _add_to_table(tables: ReferenceTables, bla: Bla, kept: Ints) -> None:
+    is_long = bla.end - bla.start >= MIN_BLA_STEPS * tables.orbits
     shorter = tables.longest_bla[bla.start]
     has_room = (kept[0] + 2) * BLA_FIELDS <= len(tables.bla_table)
     if (
@@ -142,7 +142,7 @@ def _keep(tables: ReferenceTables, bla: Bla, kept: Ints) -> None:
 
 
 @inlined
-def _feed(
+def _append_at_level(
     growing: Floats, level: int, bla: Bla, tables: ReferenceTables, formula: Formula, kept: Ints
 ) -> None:
     """Join a BLA to the one that is growing at a level, or else pass that one up and replace it."""
@@ -161,7 +161,7 @@ def _feed(
         growing[at + JOINED] = 1
         if not joined:
             return
-        _keep(tables, before, kept)
+        _add_to_table(tables, before, kept)
         bla, level = before, level + 1
 
 
@@ -181,15 +181,15 @@ def grow_bla_table(
     unchanged, nothing = Matrix(1.0, 0.0, 0.0, 1.0, 0), Matrix(0.0, 0.0, 0.0, 0.0, ZERO_EXPONENT)
     steps = (tables.ends[orbit] - first_row) // tables.orbits
     # The two BLAs on either side of a lead orbit's deepest dip would rise for ever, unjoined.
-    for turn in range(LEVELS // 2 if first_row < 0 else steps):
+    for turn in range(BLA_LEVELS // 2 if first_row < 0 else steps):
         row = first_row + turn * tables.orbits
         bla, level = Bla(row, row + tables.orbits, unchanged, nothing, _ANY_SIZE, _ANY_SIZE), 0
         if first_row < 0:
             if not growing[turn * BLA_FIELDS + JOINED]:
                 return
             bla, level = bla_at(growing, turn), turn + 1
-            _keep(tables, bla, kept)
-        _feed(growing, level, bla, tables, formula, kept)
+            _add_to_table(tables, bla, kept)
+        _append_at_level(growing, level, bla, tables, formula, kept)
 
 
 @lean_kernel

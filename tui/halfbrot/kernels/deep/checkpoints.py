@@ -15,7 +15,9 @@ from halfbrot.kernels.runtime.jit import inlined
 
 
 @inlined
-def note(batch: Batch, point: int, d: FloatExp, row: int, count: int, is_last: bool) -> None:
+def record_checkpoint(
+    batch: Batch, point: int, d: FloatExp, row: int, count: int, is_last: bool
+) -> None:
     """Two are kept, at least TAIL steps apart. The newer one is in the second half."""
     points = batch.checkpoints
     older = point * CHECK_FIELDS
@@ -30,7 +32,7 @@ def note(batch: Batch, point: int, d: FloatExp, row: int, count: int, is_last: b
 
 
 @inlined
-def choose(batch: Batch, point: int, count: int) -> None:
+def select_checkpoint(batch: Batch, point: int, count: int) -> None:
     """For an orbit that has escaped. A long way between the two is a BLA, up to the newer."""
     points = batch.checkpoints
     older = point * CHECK_FIELDS

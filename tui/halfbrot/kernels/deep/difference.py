@@ -9,14 +9,21 @@ from typing import TypeAlias
 from halfbrot.kernels.deep.floatexp import (
     FloatExp,
     Matrix,
+    add,
     floatexp,
     matrix,
-    normalised,
-    plus,
+    multiply,
+    normalized,
     power_of_two,
-    times,
 )
-from halfbrot.kernels.deep.tables import CREASE, CREASE_IMAG, IMAG, REAL, SLOTS, ReferenceTables
+from halfbrot.kernels.deep.tables import (
+    IMAG,
+    POWER_IMAG,
+    POWER_REAL,
+    REAL,
+    SLOTS_PER_ROW,
+    ReferenceTables,
+)
 from halfbrot.kernels.escape.iteration import (
     ABS_IMAG,
     ABS_IMAG_AFTER,
@@ -25,10 +32,10 @@ from halfbrot.kernels.escape.iteration import (
     AFTER,
     CONJUGATE,
     Formula,
-    folded,
-    negated_after,
-    raised,
-    second_bit,
+    complex_power,
+    fold_before_power,
+    negate_after_power,
+    second_highest_bit,
 )
 from halfbrot.kernels.runtime.jit import inlined
 from halfbrot.kernels.runtime.portable import Real, times_sign
@@ -42,16 +49,16 @@ Signs: TypeAlias = tuple[float, float, float, float]
 
 @inlined
 def slot_at(tables: ReferenceTables, row: int, slot: int) -> FloatExp:
-    at = row * SLOTS + slot
+    at = row * SLOTS_PER_ROW + slot
     return floatexp(tables.values[at], 0.0, 0 + tables.shifts[at])  # the sum is 64 bits wide
 
 
 @inlined
 def reference_at(tables: ReferenceTables, row: int) -> FloatExp:
-    at = row * SLOTS
+    at = row * SLOTS_PER_ROW
     if tables.shifts[at + REAL] | tables.shifts[at + IMAG]:
         y = slot_at(tables, row, IMAG)
-        return plus(slot_at(tables, row, REAL), FloatExp(0.0, y.x, y.exponent))
+        return add(slot_at(tables, row, REAL), FloatExp(0.0, y.x, y.exponent))
     return floatexp(tables.values[at + REAL], tables.values[at + IMAG], 0)
 
 
@@ -86,28 +93,28 @@ def step_difference(
             dy, imag_sign = _across_fold(tables, row, IMAG, dy, d.exponent)
         if folds & CONJUGATE:
             dy, imag_sign = -dy, -imag_sign
-        x, y = folded(reference.x, reference.y, folds)
+        x, y = fold_before_power(reference.x, reference.y, folds)
         reference, d = FloatExp(x, y, reference.exponent), floatexp(dx, dy, d.exponent)
 
-    # As `raised`, with W a power of Z and e the difference from it.
+    # As `complex_power`, with W a power of Z and e the difference from it.
     w, e = reference, d
-    bit = second_bit(power)
+    bit = second_highest_bit(power)
     while bit:
-        e = times(plus(FloatExp(w.x, w.y, w.exponent + 1), e), e)
+        e = multiply(add(FloatExp(w.x, w.y, w.exponent + 1), e), e)
         if power > 2:
-            w = times(w, w)
+            w = multiply(w, w)
         if power & bit:
-            e, w = plus(times(e, plus(reference, d)), times(w, d)), times(w, reference)
+            e, w = add(multiply(e, add(reference, d)), multiply(w, d)), multiply(w, reference)
         bit >>= 1
 
     if folds & AFTER:
         ex, ey = e.x, e.y
         if folds & ABS_REAL_AFTER:
-            ex, real_after = _across_fold(tables, row, CREASE, ex, e.exponent)
+            ex, real_after = _across_fold(tables, row, POWER_REAL, ex, e.exponent)
         if folds & ABS_IMAG_AFTER:
-            ey, imag_after = _across_fold(tables, row, CREASE_IMAG, ey, e.exponent)
-        ex, ey = negated_after(ex, ey, folds)
-        real_after, imag_after = negated_after(real_after, imag_after, folds)
+            ey, imag_after = _across_fold(tables, row, POWER_IMAG, ey, e.exponent)
+        ex, ey = negate_after_power(ex, ey, folds)
+        real_after, imag_after = negate_after_power(real_after, imag_after, folds)
         e = floatexp(ex, ey, e.exponent)
     return e, (real_sign, imag_sign, real_after, imag_after)
 
@@ -117,8 +124,8 @@ def tangent(z: FloatExp, signs: Signs, power: int) -> Matrix:
     """The derivative of a step from z."""
     real_sign, imag_sign, real_after, imag_after = signs
     if power > 3:
-        z = normalised(z.x, z.y, z.exponent)
-    u, v = raised(z.x * real_sign, z.y * imag_sign, power - 1)
+        z = normalized(z.x, z.y, z.exponent)
+    u, v = complex_power(z.x * real_sign, z.y * imag_sign, power - 1)
     u, v = u * power, v * power
     return matrix(
         u * real_sign * real_after,

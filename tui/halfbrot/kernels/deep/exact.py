@@ -10,14 +10,14 @@ import math
 from halfbrot.arrays import Ints
 from halfbrot.kernels.deep.difference import reference_at
 from halfbrot.kernels.deep.floatexp import power_of_two
-from halfbrot.kernels.deep.int128 import carry_and_limb, product
+from halfbrot.kernels.deep.int128 import carry_and_limb, wide_product
 from halfbrot.kernels.deep.tables import (
-    CREASE,
-    EXCESS,
+    BAILOUT_EXCESS,
     IMAG,
     LIMB_BITS,
+    POWER_REAL,
     REAL,
-    SLOTS,
+    SLOTS_PER_ROW,
     ExactOrbit,
     ReferenceTables,
 )
@@ -28,9 +28,9 @@ from halfbrot.kernels.escape.iteration import (
     CONJUGATE,
     NEGATE_REAL_AFTER,
     Formula,
-    second_bit,
+    second_highest_bit,
 )
-from halfbrot.kernels.runtime.flat import part
+from halfbrot.kernels.runtime.flat import subarray
 from halfbrot.kernels.runtime.jit import inlined, lean_kernel
 
 _HALF_LIMB = 1 << (LIMB_BITS - 1)
@@ -45,7 +45,7 @@ _Z, _BASE, _CONJUGATE, _NORM, _SUM = 0, 2, 4, 6, 8
 
 @inlined
 def _row(work: Ints, row: int) -> Ints:
-    number: Ints = part(work, row * len(work), len(work))
+    number: Ints = subarray(work, row * len(work), len(work))
     return number
 
 
@@ -58,18 +58,18 @@ def _square(work: Ints, z: int, limbs: int) -> None:
     x, y, s = _row(work, z), _row(work, z + 1), _row(work, _SUM)
     for k in range(limbs):
         s[k] = x[k] + y[k]
-    real = imag = zero = product(0, 0)
+    real = imag = zero = wide_product(0, 0)
     for column in range(limbs, -1, -1):
         xx = yy = ss = zero
         for i in range(column // limbs, (column + 1) // 2):
             j = column - i
-            xx, yy = xx + product(x[i], x[j]), yy + product(y[i], y[j])
-            ss = ss + product(s[i], s[j])
+            xx, yy = xx + wide_product(x[i], x[j]), yy + wide_product(y[i], y[j])
+            ss = ss + wide_product(s[i], s[j])
         xx, yy, ss = xx + xx, yy + yy, ss + ss
         if column % 2 == 0:
             k = column // 2
-            xx, yy = xx + product(x[k], x[k]), yy + product(y[k], y[k])
-            ss = ss + product(s[k], s[k])
+            xx, yy = xx + wide_product(x[k], x[k]), yy + wide_product(y[k], y[k])
+            ss = ss + wide_product(s[k], s[k])
         real, real_limb = carry_and_limb(real + xx - yy)
         imag, imag_limb = carry_and_limb(imag + ss - xx - yy)
         if column < limbs:
@@ -80,12 +80,12 @@ def _square(work: Ints, z: int, limbs: int) -> None:
 def _multiply(work: Ints, z: int, by: int, limbs: int) -> None:
     """In place, as `_square`."""
     x, y, u, v = _row(work, z), _row(work, z + 1), _row(work, by), _row(work, by + 1)
-    real = imag = product(0, 0)
+    real = imag = wide_product(0, 0)
     for column in range(limbs, -1, -1):
         for i in range(column // limbs, min(column + 1, limbs)):
             j = column - i
-            real = real + product(x[i], u[j]) - product(y[i], v[j])
-            imag = imag + product(x[i], v[j]) + product(y[i], u[j])
+            real = real + wide_product(x[i], u[j]) - wide_product(y[i], v[j])
+            imag = imag + wide_product(x[i], v[j]) + wide_product(y[i], u[j])
         real, real_limb = carry_and_limb(real)
         imag, imag_limb = carry_and_limb(imag)
         if column < limbs:
@@ -118,8 +118,8 @@ def _record(number: Ints, tables: ReferenceTables, row: int, slot: int) -> float
         value = value * 2.0**-LIMB_BITS + number[i]
     unshifted = min(first, _LAST_UNSHIFTED_LIMB)
     value *= power_of_two(-LIMB_BITS * unshifted)
-    tables.values[row * SLOTS + slot] = value
-    tables.shifts[row * SLOTS + slot] = -LIMB_BITS * (first - unshifted) if value else 0
+    tables.values[row * SLOTS_PER_ROW + slot] = value
+    tables.shifts[row * SLOTS_PER_ROW + slot] = -LIMB_BITS * (first - unshifted) if value else 0
     return value
 
 
@@ -128,14 +128,14 @@ def _record_excess(
     work: Ints, norm: float, exact: ExactOrbit, formula: Formula, tables: ReferenceTables, row: int
 ) -> None:
     excess = norm - formula.bailout * formula.bailout
-    tables.values[row * SLOTS + EXCESS] = excess
+    tables.values[row * SLOTS_PER_ROW + BAILOUT_EXCESS] = excess
     if abs(excess) < _TOO_CLOSE_FOR_FLOATS * norm and norm < _HALF_LIMB / 2:
         for half in range(2):
             _copy(work, _Z + half, _NORM + half, 1)
             _copy(work, _Z + half, _CONJUGATE + half, 1 - 2 * half)
         _multiply(work, _NORM, _CONJUGATE, len(work))
         _add(_row(work, _NORM), exact.bailout_norm, 0, -1)
-        _record(_row(work, _NORM), tables, row, EXCESS)
+        _record(_row(work, _NORM), tables, row, BAILOUT_EXCESS)
 
 
 @inlined
@@ -146,7 +146,7 @@ def _raise(work: Ints, power: int, limbs: int) -> None:
     if power & (power - 1):
         for half in range(2):
             _copy(work, _Z + half, _BASE + half, 1)
-    bit = second_bit(power)
+    bit = second_highest_bit(power)
     while bit:
         _square(work, _Z, limbs)
         if power & bit:
@@ -174,7 +174,7 @@ def follow(
 ) -> None:
     """Add so many steps to an orbit, or fewer if it escapes. Its offset is used up by the first."""
     limbs = len(exact.z) // 2
-    work = part(exact.work, 0, limbs)
+    work = subarray(exact.work, 0, limbs)
     for i in range(2 * limbs):
         work[_Z, i] = exact.z[i]
     row = tables.ends[orbit]
@@ -197,7 +197,7 @@ def follow(
         for half in range(2):
             negates = bool(formula.folds & NEGATE_REAL_AFTER << half)
             if formula.folds & ABS_REAL_AFTER << half:
-                negates ^= _record(_row(work, _Z + half), tables, row, CREASE + half) < 0
+                negates ^= _record(_row(work, _Z + half), tables, row, POWER_REAL + half) < 0
             if negates:
                 _copy(work, _Z + half, _Z + half, -1)
             _add(_row(work, _Z + half), exact.c, half * limbs, 1)

@@ -46,7 +46,7 @@ def exponent_of(size: float) -> int:
 
 
 @inlined
-def normalised(x: float, y: float, exponent: int) -> FloatExp:
+def normalized(x: float, y: float, exponent: int) -> FloatExp:
     """With its larger part between 1 and 2."""
     size = max(abs(x), abs(y))
     if size == 0 or exponent < ZERO_EXPONENT:
@@ -59,18 +59,18 @@ def normalised(x: float, y: float, exponent: int) -> FloatExp:
 def floatexp(x: float, y: float, exponent: int) -> FloatExp:
     if _SMALL < abs(x) + abs(y) < _LARGE:
         return FloatExp(x, y, exponent)
-    return normalised(x, y, exponent)
+    return normalized(x, y, exponent)
 
 
 @inlined
-def plus(a: FloatExp, b: FloatExp) -> FloatExp:
+def add(a: FloatExp, b: FloatExp) -> FloatExp:
     exponent = max(a.exponent, b.exponent)
     p, q = power_of_two(a.exponent - exponent), power_of_two(b.exponent - exponent)
     return floatexp(a.x * p + b.x * q, a.y * p + b.y * q, exponent)
 
 
 @inlined
-def times(a: FloatExp, b: FloatExp) -> FloatExp:
+def multiply(a: FloatExp, b: FloatExp) -> FloatExp:
     return floatexp(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x, a.exponent + b.exponent)
 
 
@@ -105,12 +105,12 @@ def matrix(ax: float, ay: float, bx: float, by: float, exponent: int) -> Matrix:
 
 
 @inlined
-def applied(m: Matrix, a: FloatExp) -> FloatExp:
+def apply_matrix(m: Matrix, a: FloatExp) -> FloatExp:
     return floatexp(m.ax * a.x + m.bx * a.y, m.ay * a.x + m.by * a.y, m.exponent + a.exponent)
 
 
 @inlined
-def composed(m: Matrix, n: Matrix) -> Matrix:
+def multiply_matrices(m: Matrix, n: Matrix) -> Matrix:
     """m after n."""
     ax, ay = m.ax * n.ax + m.bx * n.ay, m.ay * n.ax + m.by * n.ay
     bx, by = m.ax * n.bx + m.bx * n.by, m.ay * n.bx + m.by * n.by
@@ -118,7 +118,7 @@ def composed(m: Matrix, n: Matrix) -> Matrix:
 
 
 @inlined
-def summed(m: Matrix, n: Matrix) -> Matrix:
+def add_matrices(m: Matrix, n: Matrix) -> Matrix:
     exponent = max(m.exponent, n.exponent)
     p, q = power_of_two(m.exponent - exponent), power_of_two(n.exponent - exponent)
     return matrix(
@@ -127,6 +127,6 @@ def summed(m: Matrix, n: Matrix) -> Matrix:
 
 
 @inlined
-def log_stretch(m: Matrix) -> int:
+def log_gain(m: Matrix) -> int:
     """Within 1 of log2 of the most that the matrix lengthens anything."""
     return exponent_of(max(abs(m.ax) + abs(m.ay), abs(m.bx) + abs(m.by))) + m.exponent

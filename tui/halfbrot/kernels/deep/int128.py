@@ -1,4 +1,4 @@
-"""`Wide`: a numba type for 128-bit integers, in which products of limbs are added up."""
+"""`Int128`: a numba type for 128-bit integers, in which products of limbs are added up."""
 
 import operator
 from typing import Any
@@ -22,12 +22,12 @@ class _WideModel(models.PrimitiveModel):
         super().__init__(manager, wide, _WIDE)
 
 
-Wide = _WideType("Wide")
+Int128 = _WideType("Int128")
 
 
 def _define(operation: Any, emit: Any) -> None:
-    type_callable(operation)(lambda context: lambda a, b: Wide if a == b == Wide else None)
-    lower_builtin(operation, Wide, Wide)(
+    type_callable(operation)(lambda context: lambda a, b: Int128 if a == b == Int128 else None)
+    lower_builtin(operation, Int128, Int128)(
         lambda context, builder, signature, operands: emit(builder, *operands)
     )
 
@@ -37,13 +37,13 @@ _define(operator.sub, ir.IRBuilder.sub)
 
 
 @intrinsic
-def product(typing: Any, left: Any, right: Any) -> Any:
+def wide_product(typing: Any, left: Any, right: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
         # No instruction, but LLVM then leaves the loop unvectorised, which is 3 times as quick.
         builder.fence("acquire", "singlethread")
         return builder.mul(*(builder.sext(operand, _WIDE) for operand in operands))
 
-    return Wide(types.int64, types.int64), emit
+    return Int128(types.int64, types.int64), emit
 
 
 @intrinsic
@@ -56,4 +56,4 @@ def carry_and_limb(typing: Any, total: Any) -> Any:
         carry = builder.ashr(rounded, _WIDE(LIMB_BITS))
         return context.make_tuple(builder, signature.return_type, (carry, limb))
 
-    return types.Tuple((Wide, types.int64))(Wide), emit
+    return types.Tuple((Int128, types.int64))(Int128), emit

@@ -13,18 +13,18 @@ from halfbrot.kernels.deep.floatexp import (
     exponent_of,
     floatexp,
     matrix,
-    normalised,
+    normalized,
     power_of_two,
     to_floats,
 )
-from halfbrot.kernels.deep.skipping import Pixel
+from halfbrot.kernels.deep.skipping import OrbitState
 from halfbrot.kernels.deep.tables import (
-    CREASE,
-    CRITICAL,
-    LOG_ROUND,
+    CRITICAL_ORBIT,
+    LOG_ROUND_STEPS,
+    POWER_REAL,
     REAL,
-    ROUND,
-    SLOTS,
+    ROUND_STEPS,
+    SLOTS_PER_ROW,
     ReferenceTables,
 )
 from halfbrot.kernels.escape.iteration import (
@@ -35,9 +35,9 @@ from halfbrot.kernels.escape.iteration import (
     AFTER,
     CONJUGATE,
     Formula,
-    folded,
-    negated_after,
-    second_bit,
+    fold_before_power,
+    negate_after_power,
+    second_highest_bit,
     step_tangent,
 )
 from halfbrot.kernels.runtime.jit import inlined
@@ -66,20 +66,25 @@ POINT = 10  # of the batch
 STEPS, NORMS, FACTOR = 11, 12, 13  # of a round: how many, the product of |z|^2, and of power^2
 DX, DY, AX, AY, BX, BY, NORM = range(14, 21)
 TRAIL = 7  # these last rows come again, so much further on, for each step of a round
-ROWS = DX + (ROUND + 1) * TRAIL
+ROWS = DX + (ROUND_STEPS + 1) * TRAIL
 
 
 @inlined
 def load_lane(
-    table: Floats, lane: int, pixel: Pixel, dc: FloatExp, tables: ReferenceTables, log_wake: int
+    table: Floats,
+    lane: int,
+    pixel: OrbitState,
+    dc: FloatExp,
+    tables: ReferenceTables,
+    log_wake: int,
 ) -> None:
     """Put a pixel in a lane. It asks to leave if |d| falls to 2^log_wake."""
     table[DX, lane], table[DY, lane] = to_floats(pixel.d)
     table[CX, lane], table[CY, lane] = to_floats(dc)
-    table[PLACE, lane], table[COUNT, lane] = pixel.row * SLOTS, pixel.count
-    table[END, lane] = tables.ends[pixel.row & (tables.orbits - 1)] * SLOTS
+    table[PLACE, lane], table[COUNT, lane] = pixel.row * SLOTS_PER_ROW, pixel.count
+    table[END, lane] = tables.ends[pixel.row & (tables.orbits - 1)] * SLOTS_PER_ROW
     table[NEAREST, lane], table[NEAREST_NORM, lane] = pixel.nearest, power_of_two(2 * pixel.nearest)
-    stretch = normalised(pixel.stretch.x, 0.0, pixel.stretch.exponent)
+    stretch = normalized(pixel.stretch.x, 0.0, pixel.stretch.exponent)
     table[STRETCH, lane], table[LOG_STRETCH, lane] = stretch.x, stretch.exponent
     table[WAKE_NORM, lane] = power_of_two(2 * log_wake)
     m, scale = pixel.jacobian, power_of_two(pixel.jacobian.exponent)
@@ -88,12 +93,12 @@ def load_lane(
 
 
 @inlined
-def unload_lane(table: Floats, lane: int) -> Pixel:
+def unload_lane(table: Floats, lane: int) -> OrbitState:
     """Take a pixel from its lane, which then stands still."""
     nearest_norm = table[NEAREST_NORM, lane]
-    pixel = Pixel(
+    pixel = OrbitState(
         floatexp(table[DX, lane], table[DY, lane], 0),
-        int(table[PLACE, lane]) // SLOTS,
+        int(table[PLACE, lane]) // SLOTS_PER_ROW,
         int(table[COUNT, lane]),
         matrix(table[AX, lane], table[AY, lane], table[BX, lane], table[BY, lane], 0),
         exponent_of(nearest_norm) // 2
@@ -124,12 +129,12 @@ def plain_step_difference(
         dy = abs_difference(y, dy)
     if folds & CONJUGATE:
         dy = -dy
-    x, y = folded(x, y, folds)
+    x, y = fold_before_power(x, y, folds)
     if power == 2 and not folds & AFTER:  # in the order that keeps the next step waiting least
         sx, sy = x + x + dx, y + y + dy
         return sx * dx + (cx - sy * dy), sx * dy + (cy + sy * dx)
     wx, wy, ex, ey = x, y, dx, dy
-    bit = second_bit(power)
+    bit = second_highest_bit(power)
     while bit:
         sx, sy = wx + wx + ex, wy + wy + ey
         ex, ey = sx * ex - sy * ey, sx * ey + sy * ex
@@ -143,7 +148,7 @@ def plain_step_difference(
         ex = abs_difference(creases[0], ex)
     if folds & ABS_IMAG_AFTER:
         ey = abs_difference(creases[1], ey)
-    ex, ey = negated_after(ex, ey, folds)
+    ex, ey = negate_after_power(ex, ey, folds)
     return ex + cx, ey + cy
 
 
@@ -158,11 +163,15 @@ def rebase(table: Floats, tables: ReferenceTables) -> None:
         store(table, DX, where(is_due, x, dx))
         store(table, DY, where(is_due, y, dy))
         store(table, PLACE, where(is_due, 0.0, place))
-        store(table, END, where(is_due, float(tables.ends[CRITICAL] * SLOTS), load(table, END)))
+        store(
+            table,
+            END,
+            where(is_due, float(tables.ends[CRITICAL_ORBIT] * SLOTS_PER_ROW), load(table, END)),
+        )
 
 
 @inlined
-def stride(
+def step_round(
     table: Floats,
     values: Floats,
     orbits: int,
@@ -178,10 +187,10 @@ def stride(
     """
     dx, dy, place = load(table, DX), load(table, DY), load(table, PLACE)
     norms = low = high = place * 0.0 + 1.0
-    for step in range(ROUND):
-        at, row = step * orbits * SLOTS, step * TRAIL
+    for step in range(ROUND_STEPS):
+        at, row = step * orbits * SLOTS_PER_ROW, step * TRAIL
         ref_x, ref_y = gather_pairs(values, place, at + REAL)
-        creases = gather_pairs(values, place, at + CREASE) if folds & AFTER else (ref_x, ref_y)
+        creases = gather_pairs(values, place, at + POWER_REAL) if folds & AFTER else (ref_x, ref_y)
         x, y = ref_x + dx, ref_y + dy
         norm = x * x + y * y
         norms, low, high = norms * norm, min(norm, low), max(norm, high)
@@ -198,11 +207,11 @@ def stride(
         store(table, row + TRAIL + DX, dx)
         store(table, row + TRAIL + DY, dy)
     store(table, NORMS, norms)
-    is_far = place + float(ROUND * orbits * SLOTS) <= load(table, END)
+    is_far = place + float(ROUND_STEPS * orbits * SLOTS_PER_ROW) <= load(table, END)
     is_high = low > load(table, NEAREST_NORM) * 0.25
     if to_bits(low < _DIP_NORM):  # most dips are the reference's own, and need no rebase
         clearance = low * 0.0 + 1.0
-        for row in range(TRAIL, ROUND * TRAIL, TRAIL):
+        for row in range(TRAIL, ROUND_STEPS * TRAIL, TRAIL):
             x, y = load(table, row + DX), load(table, row + DY)
             near = min(2.0 * (x * x + y * y), _DIP_NORM)
             clearance = min(load(table, row + NORM) - near, clearance)
@@ -213,9 +222,9 @@ def stride(
 
 
 @inlined
-def _go_back(table: Floats, lane: int, formula: Formula, orbits: int) -> None:
+def _roll_back(table: Floats, lane: int, formula: Formula, orbits: int) -> None:
     """To where the lane escapes, must rebase, or would become too small for floats."""
-    room = min(int(table[END, lane] - table[PLACE, lane]) // (orbits * SLOTS), ROUND)
+    room = min(int(table[END, lane] - table[PLACE, lane]) // (orbits * SLOTS_PER_ROW), ROUND_STEPS)
     steps, row, norms, factor = 0, 0, 1.0, 1.0
     d_norm = 0.0  # the first step follows a rebase
     while steps < room:
@@ -235,31 +244,31 @@ def _go_back(table: Floats, lane: int, formula: Formula, orbits: int) -> None:
             norms = factor = 1.0
     table[STEPS, lane], table[NORMS, lane], table[FACTOR, lane] = steps, norms, factor
     for field in range(DX, NORM):
-        table[ROUND * TRAIL + field, lane] = table[row + field, lane]
+        table[ROUND_STEPS * TRAIL + field, lane] = table[row + field, lane]
 
 
 @inlined
-def settle(
+def finish_round(
     table: Floats, busy: int, doubtful: int, formula: Formula, orbits: int, with_derivative: bool
 ) -> int:
     """After a stride. Gives the lanes that have stopped, or ask to leave."""
     zero, factor = load(table, PLACE) * 0.0, float(formula.power)
-    for _ in range(LOG_ROUND + 1):
+    for _ in range(LOG_ROUND_STEPS + 1):
         factor *= factor
-    store(table, STEPS, where(load(table, DX) == load(table, DX), float(ROUND), zero))
+    store(table, STEPS, where(load(table, DX) == load(table, DX), float(ROUND_STEPS), zero))
     store(table, FACTOR, zero + factor)
     doubtful &= busy
     stopped = 0
     while doubtful:
         lane = lowest_lane(doubtful)
         doubtful &= doubtful - 1
-        _go_back(table, lane, formula, orbits)
+        _roll_back(table, lane, formula, orbits)
         has_escaped = table[int(table[STEPS, lane]) * TRAIL + NORM, lane] > formula.bailout**2
         stopped |= (table[STEPS, lane] == 0 or has_escaped) << lane
     for field in range(DX, NORM if with_derivative else AX):
-        store(table, field, load(table, ROUND * TRAIL + field))
+        store(table, field, load(table, ROUND_STEPS * TRAIL + field))
     steps, dx, dy = load(table, STEPS), load(table, DX), load(table, DY)
-    store(table, PLACE, load(table, PLACE) + steps * float(orbits * SLOTS))
+    store(table, PLACE, load(table, PLACE) + steps * float(orbits * SLOTS_PER_ROW))
     store(table, COUNT, load(table, COUNT) + steps)
 
     norms, log_norms = split_exponent(max(load(table, NORMS), _SMALLEST_STRETCH))

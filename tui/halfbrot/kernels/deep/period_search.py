@@ -3,18 +3,18 @@
 from halfbrot.arrays import Ints
 from halfbrot.kernels.deep.floatexp import floatexp, rough_log_size, to_floats
 from halfbrot.kernels.deep.skipping import (
-    first_pixel,
+    full_z,
     has_escaped,
-    log_member_stretch,
+    initial_state,
+    log_member_threshold,
     offset_of,
-    position,
     rows_left,
     skip,
 )
 from halfbrot.kernels.deep.tables import BatchPlacement, ReferenceTables
 from halfbrot.kernels.escape.batch import PENDING, UNDECIDED, Batch
 from halfbrot.kernels.escape.iteration import Formula
-from halfbrot.kernels.runtime.atomics import fetch_add, peek
+from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
 from halfbrot.kernels.runtime.jit import lean_kernel
 
 
@@ -38,16 +38,16 @@ def find_periods(
     while point < len(batch.re):
         re, im = batch.re[point], batch.im[point]
         offset = offset_of(re, im, placement)
-        pixel = first_pixel(offset, formula, tables, placement)
+        pixel = initial_state(offset, formula, tables, placement)
         while batch.counts[point] == PENDING:
-            if peek(cancel):
+            if atomic_load(cancel):
                 return 0
-            z, m = position(pixel, tables), pixel.jacobian
+            z, m = full_z(pixel, tables), pixel.jacobian
             # A step of Newton's method, in pixels.
             x, y = m.by * z.x - m.bx * z.y, m.ax * z.y - m.ay * z.x
             determinant = m.ax * m.by - m.bx * m.ay
             x, y = to_floats(floatexp(x / determinant, y / determinant, z.exponent - m.exponent))
-            is_member = rough_log_size(pixel.stretch) < log_member_stretch(formula, limit)
+            is_member = rough_log_size(pixel.stretch) < log_member_threshold(formula, limit)
             if pixel.count > limit or is_member or has_escaped(pixel, z, formula, tables):
                 batch.counts[point] = UNDECIDED
             elif pixel.count > batch.norms[point] and x * x + y * y < 1 and rough_log_size(z) < 0:

@@ -8,7 +8,7 @@ import math
 
 from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.deep.bla import LOG_TOLERANCE
-from halfbrot.kernels.deep.checkpoints import choose, note
+from halfbrot.kernels.deep.checkpoints import record_checkpoint, select_checkpoint
 from halfbrot.kernels.deep.floatexp import (
     ZERO_EXPONENT,
     FloatExp,
@@ -26,27 +26,27 @@ from halfbrot.kernels.deep.lane_stepping import (
     PLACE,
     POINT,
     ROWS,
+    finish_round,
     load_lane,
     rebase,
-    settle,
-    stride,
+    step_round,
     unload_lane,
 )
 from halfbrot.kernels.deep.skipping import (
-    Pixel,
-    first_pixel,
+    OrbitState,
+    full_z,
     has_escaped,
-    log_member_stretch,
+    initial_state,
+    log_member_threshold,
     offset_of,
-    position,
     rows_left,
     skip,
 )
-from halfbrot.kernels.deep.tables import ROUND, SLOTS, BatchPlacement, ReferenceTables
+from halfbrot.kernels.deep.tables import ROUND_STEPS, SLOTS_PER_ROW, BatchPlacement, ReferenceTables
 from halfbrot.kernels.escape.batch import MEMBER, PENDING, UNDECIDED, Batch
 from halfbrot.kernels.escape.iteration import Formula
-from halfbrot.kernels.runtime.atomics import fetch_add, peek
-from halfbrot.kernels.runtime.flat import new_table
+from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
+from halfbrot.kernels.runtime.flat import new_stack_table
 from halfbrot.kernels.runtime.jit import inlined, lean_kernel
 from halfbrot.kernels.runtime.lanes import NARROW_WIDTH, load_narrow, lowest_lane, to_bits
 
@@ -65,14 +65,14 @@ _FLATTEST = 1e-20
 """The gradient where the set is so far away that floats cannot tell."""
 
 # What can become of a skipping pixel, besides a count for the batch.
-_WALKING, _STRANDED = -3, -4
+_NEEDS_LANE, _NEEDS_LONGER_REFERENCE = -3, -4
 
 
 @inlined
 def _skip_on(
     batch: Batch,
     point: int,
-    pixel: Pixel,
+    pixel: OrbitState,
     offset: FloatExp,
     formula: Formula,
     tables: ReferenceTables,
@@ -80,23 +80,23 @@ def _skip_on(
     limit: int,
     member: float,
     cancel: Ints,
-) -> tuple[Pixel, int, int]:
+) -> tuple[OrbitState, int, int]:
     """The pixel, what became of it, and the work that took."""
     credit, work, may_walk = _CREDIT * (pixel.count > 0), 0, False
-    while not peek(cancel):
-        z = position(pixel, tables)
+    while not atomic_load(cancel):
+        z = full_z(pixel, tables)
         if batch.outputs.tail_stat:
-            note(batch, point, pixel.d, pixel.row, pixel.count, False)
+            record_checkpoint(batch, point, pixel.d, pixel.row, pixel.count, False)
         if pixel.count <= limit and has_escaped(pixel, z, formula, tables):
             return pixel, pixel.count, work
         if rough_log_size(pixel.stretch) < member:
             return pixel, MEMBER, work
         if pixel.count >= limit:
             return pixel, UNDECIDED, work
-        if rows_left(pixel.row, tables) <= ROUND * tables.orbits:
-            return pixel, _STRANDED, work
+        if rows_left(pixel.row, tables) <= ROUND_STEPS * tables.orbits:
+            return pixel, _NEEDS_LONGER_REFERENCE, work
         if may_walk:
-            return pixel, _WALKING, work
+            return pixel, _NEEDS_LANE, work
         before = pixel.count
         pixel = skip(pixel, z, offset, formula, tables, placement, batch.outputs.derivative)
         steps, size = pixel.count - before, rough_log_size(pixel.d)
@@ -109,8 +109,10 @@ def _skip_on(
 
 
 @inlined
-def _hand_in(batch: Batch, point: int, count: int, pixel: Pixel, tables: ReferenceTables) -> None:
-    x, y = to_floats(position(pixel, tables))
+def _store_results(
+    batch: Batch, point: int, count: int, pixel: OrbitState, tables: ReferenceTables
+) -> None:
+    x, y = to_floats(full_z(pixel, tables))
     if len(batch.norm_gradients):
         m = pixel.jacobian
         gradient = floatexp(x * m.ax + y * m.ay, x * m.bx + y * m.by, m.exponent)
@@ -118,9 +120,9 @@ def _hand_in(batch: Batch, point: int, count: int, pixel: Pixel, tables: Referen
         is_flat = abs(along_real) + abs(along_imag) < _FLATTEST
         batch.norm_gradients[point] = complex(_FLATTEST if is_flat else along_real, along_imag)
     if len(batch.checkpoints) and count > 0:
-        choose(batch, point, count)
+        select_checkpoint(batch, point, count)
     elif len(batch.checkpoints):
-        note(batch, point, pixel.d, pixel.row, pixel.count, True)
+        record_checkpoint(batch, point, pixel.d, pixel.row, pixel.count, True)
     batch.norms[point] = x * x + y * y
     batch.counts[point] = count
 
@@ -140,10 +142,10 @@ def _stride(
     dc = 0.0 if formula.is_julia else pitch
     common = table, values, orbits, formula.bailout, dc
     if power == 2 and (folds or with_derivative):
-        return stride(*common, folds, 2, with_derivative)
+        return step_round(*common, folds, 2, with_derivative)
     if power > 3 or folds or with_derivative:
-        return stride(*common, folds, power, with_derivative)
-    return stride(*common, 0, 2, False) if power == 2 else stride(*common, 0, 3, False)
+        return step_round(*common, folds, power, with_derivative)
+    return step_round(*common, 0, 2, False) if power == 2 else step_round(*common, 0, 3, False)
 
 
 @inlined
@@ -152,7 +154,9 @@ def _near_an_end(table: Floats, tables: ReferenceTables) -> int:
     last = math.inf
     for orbit in range(tables.orbits):
         if not tables.escaped[orbit]:
-            last = min(last, float(tables.ends[orbit] - ROUND * tables.orbits) * SLOTS)
+            last = min(
+                last, float(tables.ends[orbit] - ROUND_STEPS * tables.orbits) * SLOTS_PER_ROW
+            )
     lanes: int = to_bits(last <= load_narrow(table, PLACE))
     return lanes
 
@@ -173,9 +177,9 @@ def perturb(
     """
     re, im, counts = batch.re, batch.im, batch.counts
     with_derivative = batch.outputs.derivative
-    member = log_member_stretch(formula, limit)
+    member = log_member_threshold(formula, limit)
     pitch = placement.pitch * power_of_two(placement.exponent)
-    table = new_table(ROWS, NARROW_WIDTH)
+    table = new_stack_table(ROWS, NARROW_WIDTH)
     for lane in range(NARROW_WIDTH):
         table[DX, lane] = math.nan
     every_lane = (1 << NARROW_WIDTH) - 1
@@ -183,7 +187,7 @@ def perturb(
     upcoming = claim_end = work = 0
     exhausted = False
 
-    while not peek(cancel):
+    while not atomic_load(cancel):
         if leaving:
             lane = lowest_lane(leaving)
             leaving, busy = leaving & ~(1 << lane), busy & ~(1 << lane)
@@ -199,21 +203,21 @@ def perturb(
             if counts[point] != PENDING:
                 continue
             offset = offset_of(re[point], im[point], placement)
-            pixel = first_pixel(offset, formula, tables, placement)
+            pixel = initial_state(offset, formula, tables, placement)
         elif busy:
             for lane in range(NARROW_WIDTH if batch.outputs.tail_stat else 0):
                 if busy >> lane & 1:
                     d, row = FloatExp(table[DX, lane], table[DY, lane], 0), table[PLACE, lane]
                     point, count = int(table[POINT, lane]), int(table[COUNT, lane])
-                    note(batch, point, d, int(row) // SLOTS, count, False)
+                    record_checkpoint(batch, point, d, int(row) // SLOTS_PER_ROW, count, False)
             rebase(table, tables)
             doubtful = _stride(table, formula, tables.values, tables.orbits, pitch, with_derivative)
-            leaving = settle(table, busy, doubtful, formula, tables.orbits, with_derivative)
+            leaving = finish_round(table, busy, doubtful, formula, tables.orbits, with_derivative)
             leaving |= _near_an_end(table, tables)
             is_inside = load_narrow(table, LOG_STRETCH) < member
             is_at_limit = float(limit) <= load_narrow(table, COUNT)
             leaving = busy & (leaving | to_bits(is_inside | is_at_limit))
-            work += ROUND * NARROW_WIDTH
+            work += ROUND_STEPS * NARROW_WIDTH
             continue
         else:
             break
@@ -222,16 +226,16 @@ def perturb(
             batch, point, pixel, offset, formula, tables, placement, limit, member, cancel
         )
         work += skips
-        if outcome == _WALKING:
+        if outcome == _NEEDS_LANE:
             lane = lowest_lane(~busy)
             busy |= 1 << lane
             table[POINT, lane] = point
             dc = FloatExp(0.0, 0.0, ZERO_EXPONENT) if formula.is_julia else offset
             log_wake = min(rough_log_size(pixel.d), LOG_TOLERANCE) + _LOG_WAKE
             load_lane(table, lane, pixel, dc, tables, log_wake)
-        elif outcome == _STRANDED:
+        elif outcome == _NEEDS_LONGER_REFERENCE:
             fetch_add(claimed, len(re))
             exhausted = True
         else:
-            _hand_in(batch, point, outcome, pixel, tables)
+            _store_results(batch, point, outcome, pixel, tables)
     return work

@@ -14,11 +14,11 @@ from halfbrot.errors import InputError
 from halfbrot.kernels.deep.limbs import to_limbs, to_point
 from halfbrot.kernels.deep.tables import (
     BLA_FIELDS,
-    CRITICAL,
-    LEVELS,
-    ROUND,
-    SHORTEST_BLA,
-    SLOTS,
+    BLA_LEVELS,
+    CRITICAL_ORBIT,
+    MIN_BLA_STEPS,
+    ROUND_STEPS,
+    SLOTS_PER_ROW,
     WORK_ROWS,
     ExactOrbit,
     ReferenceTables,
@@ -27,9 +27,9 @@ from halfbrot.kernels.escape.iteration import Formula
 
 MEMORY_BUDGET = 2 * 10**9
 """Bytes, for an orbit and its BLAs."""
-_ROWS_PER_BLA = SHORTEST_BLA // 2
+_ROWS_PER_BLA = MIN_BLA_STEPS // 2
 """Orbits have about 10. Any BLAs beyond this would be left out, which costs only time."""
-_ROW_BYTES = SLOTS * (8 + 4) + 4 + BLA_FIELDS * 8 // _ROWS_PER_BLA
+_ROW_BYTES = SLOTS_PER_ROW * (8 + 4) + 4 + BLA_FIELDS * 8 // _ROWS_PER_BLA
 _STEPS_NOT_WORTH_RELEASING = 50_000_000 // _ROW_BYTES
 """A zoom out and back in would compute them again, for the sake of little memory."""
 _LOG_EXPANSION = 24
@@ -62,7 +62,7 @@ class ReferenceOrbit:
         self.is_expanding = False
         """Whether it is driving its neighbours apart, so that following it further will tell."""
         self.tables = empty_tables(len(self._orbits))
-        self._growing = np.zeros((len(self._orbits), LEVELS * BLA_FIELDS))
+        self._growing = np.zeros((len(self._orbits), BLA_LEVELS * BLA_FIELDS))
         self._kept = np.zeros(1, np.int64)
         self._lasting = 0
         """BLAs after these were finished early, to serve until the orbit grows."""
@@ -78,7 +78,9 @@ class ReferenceOrbit:
 
         tables, steps = self.tables, _steps_in_a_slice(self.limbs, self.formula.power)
         reached = int(tables.ends[tables.escaped == 0].min()) // tables.orbits
-        wanted = min(reached + max(steps, ROUND, int(reached * _GROWTH)), limit + ROUND + 1)
+        wanted = min(
+            reached + max(steps, ROUND_STEPS, int(reached * _GROWTH)), limit + ROUND_STEPS + 1
+        )
         goal = self._make_room(wanted, reached)
         trim_bla_table(tables, self._lasting, self._kept)
         try:
@@ -143,9 +145,9 @@ def orbit_end(
     exact, tables = _exact(formula, ORIGIN, c, offset, limbs), empty_tables(1)._replace(orbits=0)
     at_a_time = _steps_in_a_slice(limbs, formula.power)
     for done in range(0, steps, at_a_time):
-        follow(exact, formula, tables, CRITICAL, min(at_a_time, steps - done))
+        follow(exact, formula, tables, CRITICAL_ORBIT, min(at_a_time, steps - done))
         on_progress()
-        if tables.escaped[CRITICAL]:
+        if tables.escaped[CRITICAL_ORBIT]:
             return None
     return to_point(exact.z)
 
@@ -175,10 +177,10 @@ def empty_tables(orbits: int) -> ReferenceTables:
 
 def _resize(tables: ReferenceTables, rows: int) -> None:
     """In place, which spares a copy. No kernel may be running."""
-    bla_table = 1 + rows // _ROWS_PER_BLA + LEVELS * tables.orbits
+    bla_table = 1 + rows // _ROWS_PER_BLA + BLA_LEVELS * tables.orbits
     for array, size in (
-        (tables.values, (rows + ROUND * tables.orbits) * SLOTS),  # a walk reads ahead
-        (tables.shifts, rows * SLOTS),
+        (tables.values, (rows + ROUND_STEPS * tables.orbits) * SLOTS_PER_ROW),  # a walk reads ahead
+        (tables.shifts, rows * SLOTS_PER_ROW),
         (tables.longest_bla, rows),
         (tables.bla_table, bla_table * BLA_FIELDS),
     ):

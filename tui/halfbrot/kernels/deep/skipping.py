@@ -9,19 +9,19 @@ from halfbrot.kernels.deep.floatexp import (
     ZERO_EXPONENT,
     FloatExp,
     Matrix,
-    applied,
-    composed,
+    add,
+    add_matrices,
+    apply_matrix,
     floatexp,
     is_smaller,
-    plus,
+    multiply_matrices,
     rough_log_size,
-    summed,
     to_floats,
 )
 from halfbrot.kernels.deep.tables import (
+    BAILOUT_EXCESS,
     BLA_FIELDS,
-    CRITICAL,
-    EXCESS,
+    CRITICAL_ORBIT,
     BatchPlacement,
     ReferenceTables,
 )
@@ -32,7 +32,7 @@ _LOG_SURE_CONTRACTION = -12
 _TOO_CLOSE_FOR_FLOATS = 2.0**-40
 
 
-class Pixel(NamedTuple):
+class OrbitState(NamedTuple):
     """An orbit on its way: z_count is the reference at `row`, plus d."""
 
     d: FloatExp
@@ -54,15 +54,15 @@ def offset_of(re: float, im: float, placement: BatchPlacement) -> FloatExp:
 
 
 @inlined
-def first_pixel(
+def initial_state(
     offset: FloatExp, formula: Formula, tables: ReferenceTables, placement: BatchPlacement
-) -> Pixel:
+) -> OrbitState:
     d, jacobian = FloatExp(0.0, 0.0, ZERO_EXPONENT), Matrix(0.0, 0.0, 0.0, 0.0, ZERO_EXPONENT)
     if formula.is_julia:
         d, jacobian = offset, _one_pixel(placement)
     if tables.orbits == 1:  # it starts from 0 itself
-        return Pixel(d, 0, 0, jacobian, ZERO_EXPONENT, FloatExp(1.0, 0.0, 0))
-    return Pixel(
+        return OrbitState(d, 0, 0, jacobian, ZERO_EXPONENT, FloatExp(1.0, 0.0, 0))
+    return OrbitState(
         d, tables.orbits - 1, 0, jacobian, -ZERO_EXPONENT, FloatExp(1.0, 0.0, -ZERO_EXPONENT)
     )
 
@@ -73,24 +73,24 @@ def _one_pixel(placement: BatchPlacement) -> Matrix:
 
 
 @inlined
-def position(pixel: Pixel, tables: ReferenceTables) -> FloatExp:
-    return plus(reference_at(tables, pixel.row), pixel.d)
+def full_z(pixel: OrbitState, tables: ReferenceTables) -> FloatExp:
+    return add(reference_at(tables, pixel.row), pixel.d)
 
 
 @inlined
-def has_escaped(pixel: Pixel, z: FloatExp, formula: Formula, tables: ReferenceTables) -> bool:
+def has_escaped(pixel: OrbitState, z: FloatExp, formula: Formula, tables: ReferenceTables) -> bool:
     x, y = to_floats(z)
     norm = x * x + y * y
     excess = norm - formula.bailout * formula.bailout
     if abs(excess) < _TOO_CLOSE_FOR_FLOATS * norm:  # as at c = -2, with a bailout of 2
-        d, twice = pixel.d, plus(reference_at(tables, pixel.row), z)
+        d, twice = pixel.d, add(reference_at(tables, pixel.row), z)
         growth = floatexp(twice.x * d.x + twice.y * d.y, 0.0, twice.exponent + d.exponent)
-        excess = plus(slot_at(tables, pixel.row, EXCESS), growth).x
+        excess = add(slot_at(tables, pixel.row, BAILOUT_EXCESS), growth).x
     return excess > 0 and pixel.count > 0
 
 
 @inlined
-def log_member_stretch(formula: Formula, limit: int) -> float:
+def log_member_threshold(formula: Formula, limit: int) -> float:
     """An orbit whose stretch is below this is falling into a cycle.
 
     One that escapes can contract too, as it crawls past a cycle that is all but neutral, but only
@@ -124,15 +124,15 @@ def _longest_valid_bla(tables: ReferenceTables, row: int, d: FloatExp, dc: Float
 
 @inlined
 def skip(
-    pixel: Pixel,
+    pixel: OrbitState,
     z: FloatExp,
     offset: FloatExp,
     formula: Formula,
     tables: ReferenceTables,
     placement: BatchPlacement,
     with_derivative: bool,
-) -> Pixel:
-    """One step in full, and then the longest BLA that is valid. z is the pixel's `position`."""
+) -> OrbitState:
+    """One step in full, and then the longest BLA that is valid. z is the pixel's `full_z`."""
     d, row, count, jacobian, nearest, stretch = pixel
     dc = FloatExp(0.0, 0.0, ZERO_EXPONENT) if formula.is_julia else offset
     reference = reference_at(tables, row)
@@ -143,14 +143,14 @@ def skip(
     if is_near_zero or row == tables.ends[row & (tables.orbits - 1)]:
         if count == 0:  # the offset is part of the lead orbit, which this pixel never follows
             dc = floatexp(formula.offset.real, formula.offset.imag, 0)
-        reference, d, row = FloatExp(0.0, 0.0, ZERO_EXPONENT), z, CRITICAL
+        reference, d, row = FloatExp(0.0, 0.0, ZERO_EXPONENT), z, CRITICAL_ORBIT
 
     d, signs = step_difference(reference, d, formula, tables, row)
-    d = plus(d, dc)
+    d = add(d, dc)
     if with_derivative:
-        jacobian = composed(tangent(z, signs, formula.power), jacobian)
+        jacobian = multiply_matrices(tangent(z, signs, formula.power), jacobian)
         if not formula.is_julia:
-            jacobian = summed(jacobian, _one_pixel(placement))
+            jacobian = add_matrices(jacobian, _one_pixel(placement))
     if count > 0:
         if rough_log_size(z) < nearest - 1:
             nearest, stretch = rough_log_size(z), FloatExp(1.0, 0.0, 0)
@@ -161,13 +161,13 @@ def skip(
 
     index = _longest_valid_bla(tables, row, d, dc)
     if not index:
-        return Pixel(d, row + tables.orbits, count + 1, jacobian, nearest, stretch)
+        return OrbitState(d, row + tables.orbits, count + 1, jacobian, nearest, stretch)
     bla = bla_at(tables.bla_table, index)
-    d = plus(applied(bla.a, d), applied(bla.b, dc))
+    d = add(apply_matrix(bla.a, d), apply_matrix(bla.b, dc))
     if with_derivative:
-        jacobian = composed(bla.a, jacobian)
+        jacobian = multiply_matrices(bla.a, jacobian)
         if not formula.is_julia:
-            jacobian = summed(jacobian, composed(bla.b, _one_pixel(placement)))
+            jacobian = add_matrices(jacobian, multiply_matrices(bla.b, _one_pixel(placement)))
     stretch = _stretched(stretch, bla.a.ax, bla.a.ay, bla.a.exponent)
     count += (bla.end - row) >> (tables.orbits - 1)
-    return Pixel(d, bla.end, count, jacobian, nearest, stretch)
+    return OrbitState(d, bla.end, count, jacobian, nearest, stretch)

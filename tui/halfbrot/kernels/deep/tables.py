@@ -13,22 +13,22 @@ WORK_ROWS = 9
 
 # The slots in a row of the orbit, each rounded from every digit.
 REAL, IMAG = 0, 1
-CREASE, CREASE_IMAG = 2, 3
+POWER_REAL, POWER_IMAG = 2, 3
 """The parts of Z^p, whose signs the folds after the power depend on."""
-EXCESS = 4
+BAILOUT_EXCESS = 4
 """|Z|^2 - bailout^2."""
-SLOTS = 5
+SLOTS_PER_ROW = 5
 
 BLA_FIELDS = 16
-SHORTEST_BLA = 16
+MIN_BLA_STEPS = 16
 """Fewer steps than this are quicker to walk."""
-LEVELS = 64
+BLA_LEVELS = 64
 """Each level of BLAs has about a third as many as the one below."""
-LOG_ROUND = 4
-ROUND = 2**LOG_ROUND
+LOG_ROUND_STEPS = 4
+ROUND_STEPS = 2**LOG_ROUND_STEPS
 """Steps that pixels walk between looks at how they are doing, and chances to rebase."""
 
-CRITICAL, LEAD = 0, 1
+CRITICAL_ORBIT, INITIAL_ORBIT = 0, 1
 """The orbit of 0, and the orbit that pixels begin on where that is another."""
 
 

@@ -12,7 +12,7 @@ does the reverse, so nothing is copied. The opening takes an orbit's first step,
 The ending reads the variables as they were before the last step, and after it."""
 
 # Registers. The opening is given PIXEL, and the ending COUNT, from which it makes the results.
-PIXEL, COUNT, POINT, RENEW_AT, NORM, GRADIENT, ORBIT_STAT, LAST_Z, TALLY, CONSTANTS = range(10)
+PIXEL, COUNT, POINT, NEXT_SAVE, NORM, GRADIENT, ORBIT_STAT, LAST_Z, TALLY, CONSTANTS = range(10)
 
 
 class Bytecode(NamedTuple):

@@ -18,20 +18,20 @@ from halfbrot.kernels.engine.bytecode import (
     FIELDS,
     GRADIENT,
     LAST_Z,
+    NEXT_SAVE,
     NORM,
     OPENING,
     ORBIT_STAT,
     PIXEL,
     POINT,
-    RENEW_AT,
     TALLY,
     Bytecode,
 )
 from halfbrot.kernels.engine.operations import Op, Parts, arithmetic, simple
 from halfbrot.kernels.engine.transcendental import transcendental
 from halfbrot.kernels.escape.batch import MEMBER, UNDECIDED, Batch
-from halfbrot.kernels.runtime.atomics import fetch_add, peek
-from halfbrot.kernels.runtime.flat import part
+from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
+from halfbrot.kernels.runtime.flat import subarray
 from halfbrot.kernels.runtime.jit import inlined, lean_kernel, subroutine
 from halfbrot.kernels.runtime.lanes import (
     NARROW_WIDTH,
@@ -46,7 +46,7 @@ from halfbrot.kernels.runtime.lanes import (
 
 GROUP = 64
 """Lanes in a table. Register r is its rows 2r and 2r + 1, the real and the imaginary parts."""
-ROUND = 8
+ROUND_STEPS = 8
 """Steps between refills of the lanes. Even."""
 _CHUNKS, _NARROW_CHUNKS = GROUP // WIDTH, GROUP // NARROW_WIDTH
 _LONGEST_WAIT = 128
@@ -98,7 +98,7 @@ def _apply(table: Floats, at: Ints, chunks: int) -> None:
 def _run(table: Floats, instructions: Ints, chunks: int, test: int, edge: float) -> int:
     """Gives the lanes that pass the test."""
     for first in range(0, len(instructions), FIELDS):
-        at = part(instructions, first, FIELDS)
+        at = subarray(instructions, first, FIELDS)
         # The same loop for each: a constant lets the compiler drop the branches within it.
         if at[0] == Op.SQUARE_ADD:
             _calculate(Op.SQUARE_ADD, table, at, chunks)
@@ -122,7 +122,7 @@ def _run(table: Floats, instructions: Ints, chunks: int, test: int, edge: float)
 @inlined
 def _run_section(table: Floats, code: Bytecode, section: int, lanes: int) -> int:
     first = code.starts[section]
-    instructions = part(code.instructions, first, code.starts[section + 1] - first)
+    instructions = subarray(code.instructions, first, code.starts[section + 1] - first)
     return _run(table, instructions, (lanes + WIDTH - 1) // WIDTH, code.tests[section], code.edge)
 
 
@@ -136,7 +136,7 @@ def _move(
 
 
 @inlined
-def _retire(
+def _queue_for_ending(
     table: Floats, lane: int, is_odd: bool, count: int, code: Bytecode, out: Floats, to: int
 ) -> None:
     first, many = code.first_set, code.variables
@@ -181,8 +181,8 @@ def _close_round(table: Floats, lanes: int, code: Bytecode) -> int:
     """Count its steps, and give the lanes in a cycle, found as the built-in kernel does."""
     cycling, earlier = 0, code.first_set + 2 * code.variables
     for chunk in range((lanes + WIDTH - 1) // WIDTH):
-        count = _read(table, COUNT, chunk)[0] + float(ROUND)
-        renew_at = _read(table, RENEW_AT, chunk)[0]
+        count = _read(table, COUNT, chunk)[0] + float(ROUND_STEPS)
+        renew_at = _read(table, NEXT_SAVE, chunk)[0]
         renew, is_same = renew_at <= count, renew_at > 0.0
         store(table, 2 * COUNT * _CHUNKS + chunk, count)
         for variable in range(code.watched):
@@ -192,20 +192,20 @@ def _close_round(table: Floats, lanes: int, code: Bytecode) -> int:
             if to_bits(renew):
                 seen = where(renew, x, seen_x), where(renew, y, seen_y)
                 _write(table, earlier + variable, chunk, seen)
-        store(table, 2 * RENEW_AT * _CHUNKS + chunk, where(renew, count + count, renew_at))
+        store(table, 2 * NEXT_SAVE * _CHUNKS + chunk, where(renew, count + count, renew_at))
         cycling |= to_bits(is_same) << chunk * WIDTH
     return cycling if code.watched >= 0 else 0
 
 
 @inlined
-def _close_ranks(table: Floats, busy: int, lanes: int, code: Bytecode) -> tuple[int, int]:
+def _compact_lanes(table: Floats, busy: int, lanes: int, code: Bytecode) -> tuple[int, int]:
     """Move orbits into the lowest lanes, so that the last few cost little."""
     while lanes and (busy >> lanes - 1 & 1 == 0 or (busy != -1 and lowest_lane(~busy) < lanes)):
         lanes -= 1
         if busy >> lanes & 1:
             free = lowest_lane(~busy)
             busy ^= 1 << lanes | 1 << free
-            _move(table, lanes, COUNT, table, free, COUNT, RENEW_AT + 1 - COUNT)
+            _move(table, lanes, COUNT, table, free, COUNT, NEXT_SAVE + 1 - COUNT)
             carried = code.first_set + 3 * code.variables - code.kept
             _move(table, lanes, code.kept, table, free, code.kept, carried)
     return busy, lanes
@@ -216,12 +216,16 @@ def _iterate(
     code: Bytecode, batch: Batch, limit: int, room: Floats, claimed: Ints, cancel: Ints
 ) -> None:
     size = len(room) // 3
-    fresh, table, out = part(room, 0, GROUP), part(room, size, GROUP), part(room, 2 * size, GROUP)
+    fresh, table, out = (
+        subarray(room, 0, GROUP),
+        subarray(room, size, GROUP),
+        subarray(room, 2 * size, GROUP),
+    )
     busy = opened = boarded = passing = waiting = rounds = 0  # `busy` has a bit for each lane
     lanes, is_exhausted = GROUP, False
 
-    while not peek(cancel):
-        while busy != -1 and not is_exhausted and not peek(cancel):
+    while not atomic_load(cancel):
+        while busy != -1 and not is_exhausted and not atomic_load(cancel):
             if boarded == opened:
                 first = fetch_add(claimed, GROUP)
                 opened, boarded = max(0, min(GROUP, len(batch.re) - first)), 0
@@ -236,18 +240,18 @@ def _iterate(
                 busy |= 1 << lane
                 carried = code.first_set + code.variables - code.kept
                 _move(fresh, boarded, code.kept, table, lane, code.kept, carried)
-                table[2 * COUNT, lane], table[2 * RENEW_AT, lane] = 1.0, 0.0
+                table[2 * COUNT, lane], table[2 * NEXT_SAVE, lane] = 1.0, 0.0
                 table[2 * POINT, lane] = fresh[2 * POINT, boarded]
             else:
                 count = UNDECIDED if passing >> boarded & 1 else 1
-                _retire(fresh, boarded, True, count, code, out, waiting)
+                _queue_for_ending(fresh, boarded, True, count, code, out, waiting)
                 waiting += 1
                 if waiting == GROUP:
                     _end(out, waiting, code, batch)
                     waiting = 0
             boarded += 1
         if is_exhausted:
-            busy, lanes = _close_ranks(table, busy, lanes, code)
+            busy, lanes = _compact_lanes(table, busy, lanes, code)
         rounds += 1
         if waiting and (not busy or rounds % _LONGEST_WAIT == 0):
             _end(out, waiting, code, batch)
@@ -255,12 +259,12 @@ def _iterate(
         if not busy:
             return
 
-        for step in range(1, ROUND + 1):
+        for step in range(1, ROUND_STEPS + 1):
             is_odd = step & 1 == 0
             ended = finished = ~_run_section(table, code, EVEN_STEP + is_odd, lanes)
-            if (limit - step) % ROUND == 1:
+            if (limit - step) % ROUND_STEPS == 1:
                 finished |= _at_limit(table, lanes, limit - step)
-            cycling = _close_round(table, lanes, code) if step == ROUND else 0
+            cycling = _close_round(table, lanes, code) if step == ROUND_STEPS else 0
             finished = (finished | cycling) & busy
             busy &= ~finished
             while finished:
@@ -268,8 +272,8 @@ def _iterate(
                 finished &= finished - 1
                 count = MEMBER if cycling >> lane & 1 else UNDECIDED
                 if ended >> lane & 1:
-                    count = int(table[2 * COUNT, lane]) + step % ROUND
-                _retire(table, lane, is_odd, count, code, out, waiting)
+                    count = int(table[2 * COUNT, lane]) + step % ROUND_STEPS
+                _queue_for_ending(table, lane, is_odd, count, code, out, waiting)
                 waiting += 1
                 if waiting == GROUP:
                     _end(out, waiting, code, batch)

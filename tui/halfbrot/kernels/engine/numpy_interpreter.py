@@ -43,7 +43,7 @@ def interpret(code: Bytecode, batch: Batch, limit: int, cancel: Ints) -> None:
         if count % 2:
             ended[first], ended[second] = ended[second], ended[first]
         run(layout.ENDING, ended)
-        _hand_in(batch, where, ended)
+        _store_results(batch, where, ended)
         batch.counts[where] = np.where(is_going[is_over], UNDECIDED, count)
         registers, points = _taken(registers, ~is_over, code), points[~is_over]
 
@@ -57,7 +57,7 @@ def _taken(registers: list[Parts], which: Mask, code: Bytecode) -> list[Parts]:
     return taken
 
 
-def _hand_in(batch: Batch, points: Ints, registers: list[Parts]) -> None:
+def _store_results(batch: Batch, points: Ints, registers: list[Parts]) -> None:
     batch.norms[points] = registers[layout.NORM][0]
     if len(batch.norm_gradients):
         batch.norm_gradients[points] = complex_from_parts(registers[layout.GRADIENT])

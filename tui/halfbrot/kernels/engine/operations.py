@@ -114,7 +114,7 @@ def simple(op: int, a: Parts, b: Parts, c: Parts, zero: Real) -> Parts:
     return x, y
 
 
-_DEAR: dict[Op, Callable[[Any], Any]] = {
+_NUMPY_FUNCTIONS: dict[Op, Callable[[Any], Any]] = {
     Op.EXP: np.exp,
     Op.LOG: np.log,
     Op.SIN: np.sin,
@@ -140,6 +140,6 @@ def complex_from_parts(parts: Parts) -> Any:
 def perform(op: Op, *operands: Parts) -> Parts:
     """Without the kernel, on numbers or arrays."""
     a, b, c = (*operands, operands[0], operands[0])[:3]
-    if op in _DEAR:
-        return parts_of(_DEAR[op](complex_from_parts(a)))
+    if op in _NUMPY_FUNCTIONS:
+        return parts_of(_NUMPY_FUNCTIONS[op](complex_from_parts(a)))
     return arithmetic(op, a, b, c) if op < Op.COPY else simple(op, a, b, c, np.float64(0))

@@ -34,16 +34,16 @@ class Formula(NamedTuple):
 
 
 @portable
-def second_bit(power: int) -> int:
+def second_highest_bit(power: int) -> int:
     """The bit below the highest one of a power from 1 to 31, or 0 if there is none."""
     return 8 if power >= 16 else 4 if power >= 8 else 2 if power >= 4 else power >> 1
 
 
 @portable
-def raised(x: Real, y: Real, power: int) -> tuple[Real, Real]:
+def complex_power(x: Real, y: Real, power: int) -> tuple[Real, Real]:
     """(x + iy)^power for 1 to 31, by squaring and multiplying from the power's second bit down."""
     u, v = x, y
-    bit = second_bit(power)
+    bit = second_highest_bit(power)
     while bit:
         # With the product first, each square can take over its operand's register.
         v, u = (u + u) * v, u * u - v * v
@@ -54,7 +54,7 @@ def raised(x: Real, y: Real, power: int) -> tuple[Real, Real]:
 
 
 @portable
-def folded(x: Real, y: Real, folds: int) -> tuple[Real, Real]:
+def fold_before_power(x: Real, y: Real, folds: int) -> tuple[Real, Real]:
     if folds & ABS_REAL:
         x = abs(x)
     if folds & ABS_IMAG:
@@ -65,18 +65,18 @@ def folded(x: Real, y: Real, folds: int) -> tuple[Real, Real]:
 
 
 @portable
-def negated_after(u: Real, v: Real, folds: int) -> tuple[Real, Real]:
+def negate_after_power(u: Real, v: Real, folds: int) -> tuple[Real, Real]:
     return -u if folds & NEGATE_REAL_AFTER else u, -v if folds & NEGATE_IMAG_AFTER else v
 
 
 @portable
 def step(x: Real, y: Real, cx: Real, cy: Real, folds: int, power: int) -> tuple[Real, Real]:
     """The next z = x + iy."""
-    x, y = folded(x, y, folds)
-    u, v = raised(x, y, power)
+    x, y = fold_before_power(x, y, folds)
+    u, v = complex_power(x, y, power)
     if folds & AFTER:
         u, v = abs(u) if folds & ABS_REAL_AFTER else u, abs(v) if folds & ABS_IMAG_AFTER else v
-        u, v = negated_after(u, v, folds)
+        u, v = negate_after_power(u, v, folds)
     return u + cx, v + cy
 
 
@@ -89,20 +89,20 @@ def step_tangent(x: Real, y: Real, dx: Real, dy: Real, folds: int, power: int) -
         dy = times_sign(dy, y)
     if folds & CONJUGATE:
         dy = -dy
-    x, y = folded(x, y, folds)
-    u, v = raised(x, y, power - 1)
+    x, y = fold_before_power(x, y, folds)
+    u, v = complex_power(x, y, power - 1)
     du, dv = (u * dx - v * dy) * float(power), (u * dy + v * dx) * float(power)
     if folds & AFTER:
         if folds & ABS_REAL_AFTER:
             du = times_sign(du, u * x - v * y)
         if folds & ABS_IMAG_AFTER:
             dv = times_sign(dv, u * y + v * x)
-        du, dv = negated_after(du, dv, folds)
+        du, dv = negate_after_power(du, dv, folds)
     return du, dv
 
 
 @portable
-def start(re: Real, im: Real, formula: Formula) -> tuple[Real, Real, Real, Real]:
+def first_iterate(re: Real, im: Real, formula: Formula) -> tuple[Real, Real, Real, Real]:
     """z_1 and c for the point re + i im, as (x, y, cx, cy)."""
     x, y, cx, cy = re, im, re, im
     if formula.is_julia:
@@ -113,7 +113,7 @@ def start(re: Real, im: Real, formula: Formula) -> tuple[Real, Real, Real, Real]
 
 
 @portable
-def start_tangents(re: Real, im: Real, formula: Formula) -> tuple[Real, Real, Real, Real]:
+def first_tangents(re: Real, im: Real, formula: Formula) -> tuple[Real, Real, Real, Real]:
     """The derivatives a and b of z_1 along the real and imaginary axes, as (ax, ay, bx, by)."""
     zero = re * 0.0
     one = zero + 1.0

@@ -6,10 +6,10 @@ from halfbrot.arrays import Ints
 from halfbrot.kernels.escape.batch import MEMBER, PENDING, UNDECIDED, Batch
 from halfbrot.kernels.escape.iteration import (
     Formula,
+    first_iterate,
+    first_tangents,
     in_main_bulbs,
     skips_main_bulbs,
-    start,
-    start_tangents,
     step,
     step_tangent,
 )
@@ -26,11 +26,11 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
         members = in_main_bulbs(batch.re, batch.im)
         batch.counts[members] = MEMBER
         points = points[~members]
-    x, y, cx, cy = start(batch.re[points], batch.im[points], formula)
+    x, y, cx, cy = first_iterate(batch.re[points], batch.im[points], formula)
     # The derivatives along the two axes, as rows; or no rows at all.
     dx = dy = np.empty((0, len(points)))
     if batch.outputs.derivative:
-        ax, ay, bx, by = start_tangents(batch.re[points], batch.im[points], formula)
+        ax, ay, bx, by = first_tangents(batch.re[points], batch.im[points], formula)
         dx, dy = np.array([ax, bx]), np.array([ay, by])
     seen_x = seen_y = np.full_like(x, np.nan)
 

@@ -18,33 +18,33 @@ from halfbrot.kernels.escape.batch import (
 )
 from halfbrot.kernels.escape.iteration import (
     Formula,
+    first_iterate,
+    first_tangents,
     in_main_bulbs,
     skips_main_bulbs,
-    start,
-    start_tangents,
     step,
     step_tangent,
 )
-from halfbrot.kernels.runtime.atomics import fetch_add, peek
-from halfbrot.kernels.runtime.flat import new_table
+from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
+from halfbrot.kernels.runtime.flat import new_stack_table
 from halfbrot.kernels.runtime.jit import inlined, lean_kernel
 from halfbrot.kernels.runtime.lanes import WIDTH, load, lowest_lane, store, to_bits, where
 
-ROUND = 32
+ROUND_STEPS = 32
 """Steps between looks at which lanes have finished. A multiple of eight."""
 MIN_CLAIM, MAX_CLAIM = WIDTH, 4096
 """Points that a thread takes at a time: many at first, to keep the threads out of each other's
 cache lines, and few near the end, so that they finish together."""
 
 # Rows of the lane table, which has a column for each lane.
-X, Y, CX, CY, COUNT, SEEN_X, SEEN_Y, RENEW_AT = range(8)
+X, Y, CX, CY, COUNT, SEEN_X, SEEN_Y, NEXT_SAVE = range(8)
 AX, AY, BX, BY = range(8, 12)  # the derivatives of z along the real and imaginary axes
 POINT = 12  # of the batch
 BEGUN_X, BEGUN_Y, EARLIER_X, EARLIER_Y = range(13, 17)  # z as this round began, and the last
 TRAIL = 17  # the first of ROUND rows, for the norm at each step of a round
-LAST = TRAIL + ROUND - 1
+LAST = TRAIL + ROUND_STEPS - 1
 SLOPES = LAST + 1  # the first of ROUND pairs of rows, for the norm's gradient at each step
-ROWS = SLOPES + 2 * ROUND
+ROWS = SLOPES + 2 * ROUND_STEPS
 
 
 @inlined
@@ -96,7 +96,7 @@ def _round_with_derivative(table: Floats, folds: int, power: int, is_julia: bool
     x, y, cx, cy = load(table, X), load(table, Y), load(table, CX), load(table, CY)
     ax, ay, bx, by = load(table, AX), load(table, AY), load(table, BX), load(table, BY)
     dc = 0.0 if is_julia else 1.0
-    for row in range(ROUND):
+    for row in range(ROUND_STEPS):
         store(table, SLOPES + 2 * row, x * ax + y * ay)
         if folds:
             store(table, SLOPES + 2 * row + 1, x * bx + y * by)
@@ -123,7 +123,7 @@ def _advance(table: Floats, formula: Formula, outputs: Outputs, folds: int, powe
         _round_with_derivative(table, folds, power, formula.is_julia)
     else:
         _round(table, folds, power)
-    store(table, COUNT, load(table, COUNT) + float(ROUND))
+    store(table, COUNT, load(table, COUNT) + float(ROUND_STEPS))
 
 
 @inlined
@@ -134,11 +134,11 @@ def _cycling_lanes(table: Floats) -> int:
     stopping it cannot change an answer, as a tolerance could.
     """
     x, y, count = load(table, X), load(table, Y), load(table, COUNT)
-    seen_x, seen_y, renew_at = load(table, SEEN_X), load(table, SEEN_Y), load(table, RENEW_AT)
+    seen_x, seen_y, renew_at = load(table, SEEN_X), load(table, SEEN_Y), load(table, NEXT_SAVE)
     renew = renew_at <= count
     store(table, SEEN_X, where(renew, x, seen_x))
     store(table, SEEN_Y, where(renew, y, seen_y))
-    store(table, RENEW_AT, where(renew, count + count, renew_at))
+    store(table, NEXT_SAVE, where(renew, count + count, renew_at))
     cycling: int = to_bits((x == seen_x) & (y == seen_y))
     return cycling
 
@@ -147,14 +147,14 @@ def _cycling_lanes(table: Floats) -> int:
 def _begin_orbit(
     table: Floats, lane: int, re: float, im: float, formula: Formula, outputs: Outputs
 ) -> None:
-    x, y, cx, cy = start(re, im, formula)
+    x, y, cx, cy = first_iterate(re, im, formula)
     table[X, lane] = table[SEEN_X, lane] = x
     table[Y, lane] = table[SEEN_Y, lane] = y
     table[CX, lane] = cx
     table[CY, lane] = cy
-    table[COUNT, lane] = table[RENEW_AT, lane] = 0.0
+    table[COUNT, lane] = table[NEXT_SAVE, lane] = 0.0
     if outputs.derivative:
-        tangents = start_tangents(re, im, formula)
+        tangents = first_tangents(re, im, formula)
         table[AX, lane], table[AY, lane], table[BX, lane], table[BY, lane] = tangents
 
 
@@ -162,9 +162,9 @@ def _begin_orbit(
 def _leave_checkpoint(table: Floats, lane: int, count: int, checkpoints: Floats, at: int) -> None:
     row, since = X, int(table[COUNT, lane]) + 1
     if count > 0:
-        row, since = BEGUN_X, since - ROUND
+        row, since = BEGUN_X, since - ROUND_STEPS
         if count - since < TAIL_STEPS and since > 1:
-            row, since = EARLIER_X, since - ROUND
+            row, since = EARLIER_X, since - ROUND_STEPS
     checkpoints[at + CHECK_X], checkpoints[at + CHECK_Y] = table[row, lane], table[row + 1, lane]
     checkpoints[at + CHECK_COUNT] = since
 
@@ -179,16 +179,16 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
     bailout_norm = formula.bailout * formula.bailout
     skip_bulbs = skips_main_bulbs(formula)
     holds_escapes = _may_return(formula)
-    table = new_table(ROWS, WIDTH)
+    table = new_stack_table(ROWS, WIDTH)
     every_lane = (1 << WIDTH) - 1
     busy = 0  # a bit for each lane
     point = claim_end = 0
     exhausted = False
 
-    while not peek(cancel):
+    while not atomic_load(cancel):
         while busy != every_lane and not exhausted:
             if point == claim_end:
-                claim = min(max((len(re) - peek(claimed)) // 64, MIN_CLAIM), MAX_CLAIM)
+                claim = min(max((len(re) - atomic_load(claimed)) // 64, MIN_CLAIM), MAX_CLAIM)
                 point = fetch_add(claimed, claim)
                 claim_end = min(point + claim, len(re))
                 exhausted = point >= claim_end

@@ -14,7 +14,7 @@ FAR, NEAR, SETTLED = range(3)
 _NEAR, _SETTLED = 0.1, 1e-4
 
 
-class Lap(NamedTuple):
+class Cycle(NamedTuple):
     """From an anchor back to it."""
 
     end: int
@@ -24,7 +24,7 @@ class Lap(NamedTuple):
 
 
 @inlined
-def closeness(drift: float, stretch: float) -> int:
+def classify_return(drift: float, stretch: float) -> int:
     """From how far z is from the anchor, over its size, and the stretch since then; both squared.
 
     A cycle is about drift / (1 - multiplier) away. An orbit that only crawls past a neutral one
@@ -43,11 +43,11 @@ def is_conclusive(match: int, steps: int, limit: int) -> bool:
 
 
 @inlined
-def hand_in(batch: Batch, point: int, lap: Lap) -> None:
+def store_cycle(batch: Batch, point: int, lap: Cycle) -> None:
     batch.orbit_stats[point] = -lap.steps - min(math.sqrt(lap.stretch), 0.999)
     batch.checkpoints[point * CHECK_FIELDS + CHECK_COUNT] = lap.end
 
 
 @inlined
-def most_steps(limit: int) -> int:
+def max_search_steps(limit: int) -> int:
     return limit // 4 + 64

@@ -11,8 +11,8 @@ from halfbrot.kernels.deep.floatexp import (
     rough_log_size,
     to_floats,
 )
-from halfbrot.kernels.deep.skipping import Pixel, offset_of, position, skip
-from halfbrot.kernels.deep.tables import CRITICAL, BatchPlacement, ReferenceTables
+from halfbrot.kernels.deep.skipping import OrbitState, full_z, offset_of, skip
+from halfbrot.kernels.deep.tables import CRITICAL_ORBIT, BatchPlacement, ReferenceTables
 from halfbrot.kernels.escape.batch import (
     CHECK_COUNT,
     CHECK_EXPONENT,
@@ -26,13 +26,13 @@ from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.orbit_stats.cycle_detection import (
     FAR,
     NEAR,
-    Lap,
-    closeness,
-    hand_in,
+    Cycle,
+    classify_return,
     is_conclusive,
-    most_steps,
+    max_search_steps,
+    store_cycle,
 )
-from halfbrot.kernels.runtime.atomics import fetch_add, peek
+from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
 from halfbrot.kernels.runtime.jit import inlined, lean_kernel
 
 _MOST_SKIPS = 2**14
@@ -41,35 +41,35 @@ _ESCAPED = 32
 
 
 @inlined
-def _last_lap(
-    pixel: Pixel,
+def _find_cycle(
+    pixel: OrbitState,
     offset: FloatExp,
     formula: Formula,
     tables: ReferenceTables,
     placement: BatchPlacement,
     limit: int,
-) -> Lap:
+) -> Cycle:
     first = since = pixel.count
     anchor, is_rebased = FloatExp(1.0, 0.0, _ESCAPED), False
     for _ in range(_MOST_SKIPS):
-        z = position(pixel, tables)
+        z = full_z(pixel, tables)
         d, row, count, jacobian, nearest, stretch = pixel
-        if count > first + most_steps(limit) or rough_log_size(z) >= _ESCAPED:
+        if count > first + max_search_steps(limit) or rough_log_size(z) >= _ESCAPED:
             break
         x, y = to_floats(FloatExp(anchor.x, anchor.y, anchor.exponent - z.exponent))
         drift = ((x - z.x) ** 2 + (y - z.y) ** 2) / (z.x**2 + z.y**2 + 1e-300)
         size = to_floats(stretch)[0] if rough_log_size(stretch) < 2 else 1.0
-        match = closeness(drift, size)
+        match = classify_return(drift, size)
         if is_conclusive(match, count - first, limit) or (is_rebased and match == NEAR):
             if is_rebased or rough_log_size(d) >= rough_log_size(z) + LOG_TOLERANCE + 4:
-                return Lap(count, count - since, size)
+                return Cycle(count, count - since, size)
             # So near the reference, a BLA may have spanned many periods. Rebased, none can.
-            d, row, is_rebased = z, CRITICAL, True
+            d, row, is_rebased = z, CRITICAL_ORBIT, True
         if match != FAR or is_smaller(z, anchor):
             anchor, since, stretch = z, count, FloatExp(1.0, 0.0, 0)
-        pixel = Pixel(d, row, count, jacobian, nearest, stretch)
+        pixel = OrbitState(d, row, count, jacobian, nearest, stretch)
         pixel = skip(pixel, z, offset, formula, tables, placement, with_derivative=False)
-    return Lap(0, 0, 0.0)
+    return Cycle(0, 0, 0.0)
 
 
 @lean_kernel
@@ -83,7 +83,7 @@ def find_deep_cycles(
     cancel: Ints,
 ) -> None:
     points, nothing = batch.checkpoints, Matrix(0.0, 0.0, 0.0, 0.0, ZERO_EXPONENT)
-    while not peek(cancel):
+    while not atomic_load(cancel):
         point = fetch_add(claimed, 1)
         if point >= len(batch.counts):
             return
@@ -96,8 +96,8 @@ def find_deep_cycles(
                 points[at + CHECK_X], points[at + CHECK_Y], int(points[at + CHECK_EXPONENT])
             )
             row, count = int(points[at + CHECK_ROW]), int(points[at + CHECK_COUNT])
-            pixel = Pixel(d, row, count, nothing, 2 * ZERO_EXPONENT, FloatExp(1.0, 0.0, 0))
-            lap = Lap(0, 1, 1.0)  # at the cardioid's cusp, where there is no orbit to go on from
+            pixel = OrbitState(d, row, count, nothing, 2 * ZERO_EXPONENT, FloatExp(1.0, 0.0, 0))
+            lap = Cycle(0, 1, 1.0)  # at the cardioid's cusp, where there is no orbit to go on from
             if count:
-                lap = _last_lap(pixel, offset, formula, tables, placement, limit)
-            hand_in(batch, point, lap)
+                lap = _find_cycle(pixel, offset, formula, tables, placement, limit)
+            store_cycle(batch, point, lap)

@@ -10,10 +10,10 @@ from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.deep.floatexp import FloatExp, power_of_two, to_floats
 from halfbrot.kernels.deep.lane_stepping import plain_step_difference
 from halfbrot.kernels.deep.tables import (
-    CREASE,
-    CRITICAL,
+    CRITICAL_ORBIT,
+    POWER_REAL,
     REAL,
-    SLOTS,
+    SLOTS_PER_ROW,
     BatchPlacement,
     ReferenceTables,
 )
@@ -30,8 +30,8 @@ from halfbrot.kernels.escape.batch import (
     Batch,
 )
 from halfbrot.kernels.escape.iteration import Formula, step
-from halfbrot.kernels.runtime.atomics import fetch_add, peek
-from halfbrot.kernels.runtime.flat import new_table
+from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
+from halfbrot.kernels.runtime.flat import new_stack_table
 from halfbrot.kernels.runtime.jit import inlined, lean_kernel
 from halfbrot.kernels.runtime.lanes import NARROW_WIDTH, gather_pairs, store, where
 from halfbrot.kernels.runtime.lanes import load_narrow as load
@@ -63,8 +63,8 @@ def _load_lane(
     table[DX, lane], table[DY, lane] = to_floats(d)
     table[POINT, lane], table[CX, lane], table[CY, lane] = point, c.real, c.imag
     if tables.orbits:
-        table[PLACE, lane] = row * SLOTS
-        table[END, lane] = tables.ends[row & (tables.orbits - 1)] * SLOTS
+        table[PLACE, lane] = row * SLOTS_PER_ROW
+        table[END, lane] = tables.ends[row & (tables.orbits - 1)] * SLOTS_PER_ROW
     table[AGE, lane], table[COUNT, lane] = count - points[at + CHECK_COUNT], count
     return int(table[AGE, lane])
 
@@ -94,7 +94,7 @@ def _replay(
 ) -> None:
     """The lanes come to their escapes together. One that starts late has just left a BLA, and so
     until then is wherever the reference is."""
-    folds, power, stride = formula.folds, formula.power, float(tables.orbits * SLOTS)
+    folds, power, stride = formula.folds, formula.power, float(tables.orbits * SLOTS_PER_ROW)
     dx, dy, place, end = load(table, DX), load(table, DY), load(table, PLACE), load(table, END)
     cx, cy, age = load(table, CX), load(table, CY), load(table, AGE)
     total = squares = zero = age * 0.0
@@ -103,7 +103,7 @@ def _replay(
         if tables.orbits:
             at = max(place + min(age - float(back), 0.0) * stride, 0.0)
             ref_x, ref_y = gather_pairs(tables.values, at, REAL)
-            real, imag = gather_pairs(tables.values, at, CREASE)
+            real, imag = gather_pairs(tables.values, at, POWER_REAL)
             x, y = ref_x + dx, ref_y + dy
             is_due = (x * x + y * y < 2.0 * (dx * dx + dy * dy)) | (place == end)
             is_due = is_due & ~is_waiting
@@ -112,7 +112,7 @@ def _replay(
             creases = where(is_due, zero, real), where(is_due, zero, imag)
             u, v = plain_step_difference(ref_x, ref_y, creases, u, v, cx, cy, folds, power)
             place = where(is_waiting, place, where(is_due, zero, place) + stride)
-            end = where(is_due, float(tables.ends[CRITICAL] * SLOTS), end)
+            end = where(is_due, float(tables.ends[CRITICAL_ORBIT] * SLOTS_PER_ROW), end)
         else:
             x, y = dx, dy
             u, v = step(x, y, cx, cy, folds, power)
@@ -139,10 +139,10 @@ def follow_tails(
     cancel: Ints,
 ) -> None:
     """`tables` has no orbits for a batch in floats. `weights` has one for 0 to TAIL steps back."""
-    table, counts = new_table(ROWS, NARROW_WIDTH), batch.counts
+    table, counts = new_stack_table(ROWS, NARROW_WIDTH), batch.counts
     tail_stat = batch.outputs.tail_stat
     log_bailout, log_power = math.log(formula.bailout**2), math.log(formula.power)
-    while not peek(cancel):
+    while not atomic_load(cancel):
         first = fetch_add(claimed, _CLAIM)
         last, lanes, oldest = min(first + _CLAIM, len(counts)), 0, 0
         if first >= last:

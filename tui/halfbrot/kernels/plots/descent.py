@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from halfbrot.arrays import Floats, Ints
-from halfbrot.kernels.plots.target import PlotTarget, SimilarityMaps, pixel_at, position_of
-from halfbrot.kernels.runtime.atomics import peek
+from halfbrot.kernels.plots.target import PlotTarget, SimilarityMaps, pixel_at, screen_offset
+from halfbrot.kernels.runtime.atomics import atomic_load
 from halfbrot.kernels.runtime.jit import kernel
 
 STACK = 1024
@@ -33,11 +33,11 @@ def descend(
         scales[root], shifts[root] = roots.scales[root], roots.shifts[root]
     last_copy = len(copies.scales) - 1
 
-    while top and not peek(cancel):
+    while top and not atomic_load(cancel):
         top -= 1
         scale, shift, tint = scales[top], shifts[top], tints[top]
         size = math.sqrt(scale.real**2 + scale.imag**2) / target.pitch
-        column, row = position_of(target, shift.real, shift.imag)
+        column, row = screen_offset(target, shift.real, shift.imag)
         if max(abs(column) - target.width / 2, abs(row) - target.height / 2) > size + stroke:
             continue
         if size < 0.75:

@@ -4,7 +4,7 @@ import numpy as np
 
 from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.plots.target import PlotTarget, pixel_at
-from halfbrot.kernels.runtime.atomics import fetch_add, peek
+from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
 from halfbrot.kernels.runtime.jit import kernel
 
 GROUP = 32
@@ -29,7 +29,7 @@ def plot_late_orbits(
         c = constants[first : first + GROUP]
         x = np.zeros(len(c))
         for count in range(2 * steps):
-            if peek(cancel):
+            if atomic_load(cancel):
                 return
             for lane in range(len(c)):
                 x[lane] = x[lane] * x[lane] + c[lane]

@@ -13,7 +13,7 @@ import numpy as np
 from halfbrot.arrays import Complexes, Floats, Ints
 from halfbrot.kernels.escape.iteration import in_main_bulbs, step
 from halfbrot.kernels.plots.target import PlotTarget, pixel_at
-from halfbrot.kernels.runtime.atomics import fetch_add, peek
+from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
 from halfbrot.kernels.runtime.jit import inlined, kernel
 
 FRESH_START = 0.5
@@ -106,7 +106,7 @@ def sample_orbits(
     hits, proposed_hits = np.empty(len(orbit) + 1, np.int64), np.empty(len(orbit) + 1, np.int64)
     smallest_step = math.log(min(target.radius, 1.0) * 1e-3)
 
-    while not peek(cancel):
+    while not atomic_load(cancel):
         chain = fetch_add(claimed, 1)
         if chain >= len(places):
             return

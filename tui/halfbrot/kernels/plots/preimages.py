@@ -7,7 +7,7 @@ import numpy as np
 
 from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.plots.target import DiscChain, PlotTarget, pixel_at
-from halfbrot.kernels.runtime.atomics import peek
+from halfbrot.kernels.runtime.atomics import atomic_load
 from halfbrot.kernels.runtime.jit import inlined, kernel
 
 STACK = 2**18
@@ -45,7 +45,7 @@ def walk_preimages(
     turn = cmath.rect(1.0, 2 * math.pi / power)
     points[0], levels[0], top = seed, walking, 1
 
-    while top and not peek(cancel):
+    while top and not atomic_load(cancel):
         top -= 1
         z, level = points[top], levels[top]
         if level == 0:

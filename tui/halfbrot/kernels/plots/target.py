@@ -33,7 +33,7 @@ class DiscChain(NamedTuple):
 
 
 @portable
-def position_of(target: PlotTarget, re: float, im: float) -> tuple[float, float]:
+def screen_offset(target: PlotTarget, re: float, im: float) -> tuple[float, float]:
     """A point's (column, row), measured from the middle of the picture."""
     re, im = re - target.center.real, im - target.center.imag
     column = re * target.real_step.real + im * target.imag_step.real
@@ -43,7 +43,7 @@ def position_of(target: PlotTarget, re: float, im: float) -> tuple[float, float]
 @portable
 def pixel_at(target: PlotTarget, re: float, im: float) -> int:
     """The index of the pixel that holds a point, or -1."""
-    column, row = position_of(target, re, im)
+    column, row = screen_offset(target, re, im)
     column, row = column + target.width / 2, row + target.height / 2
     if (column >= 0) & (column < target.width) & (row >= 0) & (row < target.height):
         return int(row) * target.width + int(column)

@@ -1,4 +1,4 @@
-"""`Flat`: a numba type for an array that is only an address and a length.
+"""`FlatArray`: a numba type for an array that is only an address and a length.
 
 Beside numba's own arrays it has no reference count, no strides and no negative indices. Kernels
 compile in far less time with it, and run in less. Given two indices it is a table, whose rows have
@@ -22,30 +22,30 @@ from numba.extending import (
 )
 
 
-class Flat(types.Type):
+class FlatArray(types.Type):
     def __init__(self, dtype: Any) -> None:
         super().__init__(f"Flat({dtype})")
         self.dtype = dtype
 
 
-@register_model(Flat)
+@register_model(FlatArray)
 class _FlatModel(models.StructModel):
-    def __init__(self, manager: Any, flat: Flat) -> None:
+    def __init__(self, manager: Any, flat: FlatArray) -> None:
         members = [("data", types.CPointer(flat.dtype)), ("length", types.intp)]
         super().__init__(manager, flat, members)
 
 
-@unbox(Flat)
-def _unbox(flat: Flat, python_object: Any, c: Any) -> Any:
+@unbox(FlatArray)
+def _unbox(flat: FlatArray, python_object: Any, c: Any) -> Any:
     native = c.unbox(flat.dtype[::1], python_object)
     array = c.context.make_array(flat.dtype[::1])(c.context, c.builder, native.value)
     value = cgutils.make_anonymous_struct(c.builder, (array.data, array.nitems))
     return NativeValue(value, is_error=native.is_error)
 
 
-def address(context: Any, builder: Any, kind: Any, array: Any) -> Any:
+def data_pointer(context: Any, builder: Any, kind: Any, array: Any) -> Any:
     """Of the first element, in either kind of array."""
-    if isinstance(kind, Flat):
+    if isinstance(kind, FlatArray):
         return builder.extract_value(array, 0)
     return context.make_array(kind)(context, builder, array).data
 
@@ -64,39 +64,39 @@ def _element(builder: Any, flat: Any, index: Any) -> Any:
 @type_callable(operator.getitem)
 def _type_get(context: Any) -> Any:
     return lambda flat, index: (
-        flat.dtype(flat, _index_type(index)) if isinstance(flat, Flat) else None
+        flat.dtype(flat, _index_type(index)) if isinstance(flat, FlatArray) else None
     )
 
 
 @type_callable(operator.setitem)
 def _type_set(context: Any) -> Any:
     return lambda flat, index, value: (
-        types.none(flat, _index_type(index), flat.dtype) if isinstance(flat, Flat) else None
+        types.none(flat, _index_type(index), flat.dtype) if isinstance(flat, FlatArray) else None
     )
 
 
 @type_callable(len)
 def _type_len(context: Any) -> Any:
-    return lambda flat: types.intp if isinstance(flat, Flat) else None
+    return lambda flat: types.intp if isinstance(flat, FlatArray) else None
 
 
-@lower_builtin(operator.getitem, Flat, types.Any)
+@lower_builtin(operator.getitem, FlatArray, types.Any)
 def _get(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
     return builder.load(_element(builder, *operands))
 
 
-@lower_builtin(operator.setitem, Flat, types.Any, types.Any)
+@lower_builtin(operator.setitem, FlatArray, types.Any, types.Any)
 def _set(context: Any, builder: Any, signature: Any, operands: Any) -> None:
     builder.store(operands[2], _element(builder, *operands[:2]))
 
 
-@lower_builtin(len, Flat)
+@lower_builtin(len, FlatArray)
 def _len(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
     return builder.extract_value(operands[0], 1)
 
 
 @intrinsic
-def part(typing: Any, flat: Any, start: Any, length: Any) -> Any:
+def subarray(typing: Any, flat: Any, start: Any, length: Any) -> Any:
     """flat[start : start + length]."""
 
     def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
@@ -107,7 +107,7 @@ def part(typing: Any, flat: Any, start: Any, length: Any) -> Any:
 
 
 @intrinsic(prefer_literal=True)
-def new_table(typing: Any, rows: Any, width: Any) -> Any:
+def new_stack_table(typing: Any, rows: Any, width: Any) -> Any:
     """Zeros, on the calling kernel's stack, which then starts on a cache line.
 
     Otherwise it is luck whether lanes that spill from the registers straddle lines, or even pages,
@@ -121,4 +121,4 @@ def new_table(typing: Any, rows: Any, width: Any) -> Any:
         first = builder.bitcast(table, ir.DoubleType().as_pointer())
         return cgutils.make_anonymous_struct(builder, (first, operands[1]))
 
-    return Flat(types.float64)(rows, width), emit
+    return FlatArray(types.float64)(rows, width), emit

@@ -12,7 +12,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 from halfbrot.kernels.runtime import cache, portable
-from halfbrot.kernels.runtime.flat import Flat
+from halfbrot.kernels.runtime.flat import FlatArray
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -45,7 +45,7 @@ def kernel(function: _Function) -> _Function:
 
 
 def lean_kernel(function: _Function) -> _Function:
-    """A kernel that allocates nothing, and gets each array as a `Flat`."""
+    """A kernel that allocates nothing, and gets each array as a `FlatArray`."""
     return _compiled(function, is_lean=True)
 
 
@@ -87,7 +87,7 @@ def _numba_type(hint: Any, is_lean: bool) -> Any:
         return numba.types.BaseTuple.from_types(members, hint)
     element = get_args(hint)[-1]
     element = numba.from_dtype(next(iter(get_args(element)), element))
-    return Flat(element) if is_lean else element[::1]
+    return FlatArray(element) if is_lean else element[::1]
 
 
 def inlined(function: _Function) -> _Function:

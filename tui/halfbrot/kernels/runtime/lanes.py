@@ -24,7 +24,7 @@ from numba.extending import (
     type_callable,
 )
 
-from halfbrot.kernels.runtime.flat import address
+from halfbrot.kernels.runtime.flat import data_pointer
 from halfbrot.kernels.runtime.portable import choose, floor, times_sign
 
 
@@ -172,7 +172,7 @@ def _times_sign_of_floats(value: Any, of: Any) -> Any:
 
 
 def _row_address(context: Any, builder: Any, signature: Any, operands: Any, lanes: Any) -> Any:
-    first = address(context, builder, signature.args[0], operands[0])
+    first = data_pointer(context, builder, signature.args[0], operands[0])
     return builder.gep(builder.bitcast(first, lanes.llvm_type.as_pointer()), [operands[1]])
 
 
@@ -218,7 +218,7 @@ def gather_pairs(typing: Any, values: Any, places: Any, offset: Any) -> Any:
             indices = ir.VectorType(cgutils.int32_t, len(lanes))(list(lanes))
             return builder.shuffle_vector(left, right, indices)
 
-        first = builder.gep(address(context, builder, values, operands[0]), [operands[2]])
+        first = builder.gep(data_pointer(context, builder, values, operands[0]), [operands[2]])
         indices = builder.fptosi(operands[1], _like(operands[1], cgutils.int32_t))
         width, pair = indices.type.count, ir.VectorType(ir.DoubleType(), 2).as_pointer()
         parts = []
