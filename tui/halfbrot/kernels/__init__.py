@@ -1,5 +1,6 @@
-"""Arrays in, arrays out: the numba kernels, their cache and the threads that run them.
+"""The kernels (functions compiled by numba), their disk cache and the threads that run them.
 
-numba takes longer to import than the explorer takes to show a picture, so a module that holds a
-kernel is imported only where it is called. Importing one compiles it, or loads it from the cache.
+A kernel takes arrays and fills in arrays. Importing a module that holds one compiles it, or loads
+it from the cache. Importing numba alone takes longer than the explorer takes to show a picture, so
+such a module is imported only inside the function that calls it.
 """

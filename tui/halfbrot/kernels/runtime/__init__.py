@@ -1,1 +1,1 @@
-"""Compiling, caching and running kernels, whatever they compute."""
+"""The machinery that compiles, caches and runs kernels. It knows nothing about fractals."""

@@ -1,4 +1,8 @@
-"""Reading and counting in an int64 array that several threads share."""
+"""Atomic operations for kernels, on an array of one int64 that several threads share.
+
+Each is a numba intrinsic: it returns its signature, and a function that emits its LLVM code. A
+kernel calls it without the first parameter.
+"""
 
 from typing import Any
 
@@ -9,23 +13,22 @@ from halfbrot.kernels.runtime.flat import data_pointer
 
 
 @intrinsic
-def atomic_load(typing: Any, cell: Any) -> Any:
-    """cell[0], read afresh: the optimiser would lift a plain read out of a loop."""
+def atomic_load(typing_context: Any, counter: Any) -> Any:
+    """Return counter[0], read from memory. The optimiser would lift a plain read out of a loop."""
 
     def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        return builder.load_atomic(
-            data_pointer(context, builder, cell, operands[0]), "monotonic", 8
-        )
+        pointer = data_pointer(context, builder, counter, operands[0])
+        return builder.load_atomic(pointer, "monotonic", align=8)
 
-    return types.int64(cell), emit
+    return types.int64(counter), emit
 
 
 @intrinsic
-def fetch_add(typing: Any, cell: Any, amount: Any) -> Any:
-    """Add to cell[0] in one indivisible step, and give its former value."""
+def fetch_add(typing_context: Any, counter: Any, amount: Any) -> Any:
+    """Add to counter[0] in one indivisible step, and return its former value."""
 
     def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        first = data_pointer(context, builder, cell, operands[0])
-        return builder.atomic_rmw("add", first, operands[1], "monotonic")
+        pointer = data_pointer(context, builder, counter, operands[0])
+        return builder.atomic_rmw("add", pointer, operands[1], "monotonic")
 
-    return types.int64(cell, types.int64), emit
+    return types.int64(counter, types.int64), emit

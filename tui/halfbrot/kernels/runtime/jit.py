@@ -1,4 +1,8 @@
-"""The decorators that give every kernel the same compiler options."""
+"""The decorators that compile kernels with numba, all with the same options and the same cache.
+
+A kernel is a compiled function that Python calls. The functions that it calls in turn are marked
+`inlined` or `subroutine`.
+"""
 
 import contextlib
 import gc
@@ -14,15 +18,56 @@ from numba.extending import register_jitable
 from halfbrot.kernels.runtime import cache, portable
 from halfbrot.kernels.runtime.flat import FlatArray
 
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "error_model": "numpy",  # division by zero gives infinity or NaN, and does not raise
+    "no_cfunc_wrapper": True,  # no kernel is called from C
+}
+_GC_THRESHOLD_WHILE_COMPILING = 50_000
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
 
-class _CheckedCache(caching.NullCache):
-    """In place of numba's own, which loads damaged code, and fails a compile that it cannot save.
+def kernel(function: _Function) -> _Function:
+    """Compile a function now, or load it from the disk cache. It runs without the GIL.
 
-    This leans on numba's internals. The tests of the cache fail if those change.
+    The annotations of its parameters are its only signature.
+    """
+    return _compile(function, flat_arrays=False)
+
+
+def lean_kernel(function: _Function) -> _Function:
+    """Compile a function as `kernel` does, but pass it each array as a `FlatArray`.
+
+    That compiles much faster. The function cannot allocate arrays, nor use NumPy's methods on them.
+    """
+    return _compile(function, flat_arrays=True)
+
+
+def inlined(function: _Function) -> _Function:
+    """Let kernels call a function, whose code is copied into each caller.
+
+    It cannot allocate arrays. The function itself is returned unchanged, as plain Python.
+    """
+    register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function)
+    return function
+
+
+def subroutine(function: _Function) -> _Function:
+    """Let kernels call a function that is too large to inline. It cannot allocate arrays."""
+    register_jitable(_nrt=False, **_OPTIONS)(function)
+    return function
+
+
+def is_enabled() -> bool:
+    """Return False if NUMBA_DISABLE_JIT has turned the compiler off."""
+    return not numba.config.DISABLE_JIT
+
+
+class _CheckedCache(caching.NullCache):
+    """The disk cache of one kernel, in the form that numba expects.
+
+    It replaces numba's own cache, which loads damaged code, and fails a compile that it cannot
+    save. It relies on numba's internals, and the tests of the cache fail if those change.
     """
 
     def __init__(self, name: str) -> None:
@@ -35,72 +80,76 @@ class _CheckedCache(caching.NullCache):
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        assert not result.library.has_dynamic_globals  # addresses, which hold for one process
+        # Dynamic globals are addresses within this process, which would be wrong in another.
+        assert not result.library.has_dynamic_globals
         cache.write(self._name, serialize.dumps(result._reduce()))
 
 
-def kernel(function: _Function) -> _Function:
-    """An entry point: compiled now for its annotations, cached on disk, and run without the GIL."""
-    return _compiled(function, is_lean=False)
-
-
-def lean_kernel(function: _Function) -> _Function:
-    """A kernel that allocates nothing, and gets each array as a `FlatArray`."""
-    return _compiled(function, is_lean=True)
-
-
-def _compiled(function: _Function, is_lean: bool) -> _Function:
+def _compile(function: _Function, *, flat_arrays: bool) -> _Function:
+    """Return a numba dispatcher for the function, or the function itself if the JIT is off."""
     if not is_enabled():
         return function
+    _register_portable_functions()
+    hints = [hint for name, hint in get_type_hints(function).items() if name != "return"]
+    # NRT is numba's runtime, which allocates arrays and counts references to them.
+    dispatcher = numba.njit(nogil=True, _nrt=not flat_arrays, **_OPTIONS)(function)
+    dispatcher._cache = _CheckedCache(f"{function.__module__}.{function.__name__}")
+    signature = tuple(_numba_type(hint, flat_arrays=flat_arrays) for hint in hints)
+    with _rare_garbage_collection():
+        entry_point = dispatcher.compile(signature)
+    if flat_arrays:
+        _accept_numpy_arrays(dispatcher, entry_point, hints)
+    dispatcher.disable_compile()
+    return cast("_Function", dispatcher)
+
+
+def _register_portable_functions() -> None:
     with global_compiler_lock:
         while portable.unregistered:
             inlined(portable.unregistered.pop())
-    hints = [hint for name, hint in get_type_hints(function).items() if name != "return"]
-    compiled = numba.njit(nogil=True, _nrt=not is_lean, **_OPTIONS)(function)
-    compiled._cache = _CheckedCache(f"{function.__module__}.{function.__name__}")
-    with _collecting_rarely():
-        entry = compiled.compile(tuple(_numba_type(hint, is_lean) for hint in hints))
-    if is_lean:  # arrays from Python lead to the same code; a type keeps its code while it lives
-        compiled.array_types = [_numba_type(hint, False) for hint in hints]
-        compiled._insert([kind._code for kind in compiled.array_types], entry, False)
-    compiled.disable_compile()
-    return cast("_Function", compiled)
+
+
+def _accept_numpy_arrays(dispatcher: Any, entry_point: Any, hints: list[Any]) -> None:
+    """Send calls with NumPy arrays to the code that was compiled for `FlatArray`s.
+
+    numba dispatches on a numeric code for each argument's type. A type keeps its code only while
+    it is alive, so the types are stored on the dispatcher.
+    """
+    dispatcher.array_types = [_numba_type(hint, flat_arrays=False) for hint in hints]
+    type_codes = [numba_type._code for numba_type in dispatcher.array_types]
+    is_object_mode = False
+    dispatcher._insert(type_codes, entry_point, is_object_mode)
 
 
 @contextlib.contextmanager
-def _collecting_rarely() -> Iterator[None]:
-    """Compiling makes millions of objects, and the collector would walk them again and again."""
+def _rare_garbage_collection() -> Iterator[None]:
+    """Make the garbage collector run rarely within the block.
+
+    Compiling makes millions of objects, which it would otherwise traverse again and again.
+    """
     with global_compiler_lock:
-        usual = gc.get_threshold()
-        gc.set_threshold(50_000)
+        usual_thresholds = gc.get_threshold()
+        gc.set_threshold(_GC_THRESHOLD_WHILE_COMPILING)
         try:
             yield
         finally:
-            gc.set_threshold(*usual)
+            gc.set_threshold(*usual_thresholds)
 
 
-def _numba_type(hint: Any, is_lean: bool) -> Any:
+def _numba_type(hint: Any, *, flat_arrays: bool) -> Any:
+    """Return the numba type for an annotation: a scalar, a named tuple, or an `NDArray`.
+
+    Every array is taken to be contiguous and one-dimensional.
+    """
     if hint in (bool, int, float, complex):
         return numba.typeof(hint())
     if isinstance(hint, type) and issubclass(hint, tuple):
-        members = [_numba_type(member, is_lean) for member in get_type_hints(hint).values()]
-        return numba.types.BaseTuple.from_types(members, hint)
-    element = get_args(hint)[-1]
-    element = numba.from_dtype(next(iter(get_args(element)), element))
-    return FlatArray(element) if is_lean else element[::1]
-
-
-def inlined(function: _Function) -> _Function:
-    """A part of a kernel, which allocates nothing. It stays callable from Python."""
-    register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function)
-    return function
-
-
-def subroutine(function: _Function) -> _Function:
-    """As `inlined`, for a part that is too large to be repeated wherever it is called."""
-    register_jitable(_nrt=False, **_OPTIONS)(function)
-    return function
-
-
-def is_enabled() -> bool:
-    return not numba.config.DISABLE_JIT
+        field_hints = get_type_hints(hint).values()
+        fields = [_numba_type(field, flat_arrays=flat_arrays) for field in field_hints]
+        return numba.types.BaseTuple.from_types(fields, hint)
+    # The hint's last argument is a scalar type such as float64, or else dtype[float64].
+    scalar = get_args(hint)[-1]
+    if get_args(scalar):
+        scalar = get_args(scalar)[0]
+    element = numba.from_dtype(scalar)
+    return FlatArray(element) if flat_arrays else element[::1]

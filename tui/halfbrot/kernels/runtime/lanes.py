@@ -1,13 +1,19 @@
-"""Lanes: numba types for SIMD vectors of floats, with ordinary operators.
+"""numba types for SIMD vectors of floats, with ordinary operators. A lane is one element.
 
 Their operations are LLVM vector instructions, which LLVM splits over whatever registers the CPU has
 (SSE2, AVX2, AVX-512, NEON). A kernel written with them is therefore vectorised by construction, not
-at the optimiser's discretion. A float mixed with lanes is copied to every lane.
+at the optimiser's discretion.
+
+A kernel gets a vector by loading a row of a table that has a column for each lane. A float that is
+mixed with a vector is copied to every lane. Comparing vectors makes a mask, with a bit per lane.
+
+A function marked `@intrinsic` returns its numba signature, and a function that emits its LLVM code.
+Its docstring says what it does in a kernel, which calls it without the first parameter.
 """
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import config, types
@@ -28,25 +34,46 @@ from halfbrot.kernels.runtime.flat import data_pointer
 from halfbrot.kernels.runtime.portable import choose, floor, times_sign
 
 
-def _width() -> int:
-    """Enough lanes to fill a few registers, so that one's latency hides behind the others."""
+def _width_for_this_cpu() -> int:
+    """Return enough lanes to fill four registers, so that one's latency hides behind the others."""
     features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-    return 32 if "+avx512f" in features else 16 if "+avx" in features else 8
+    if "+avx512f" in features:
+        return 32
+    if "+avx" in features:
+        return 16
+    return 8
 
 
-WIDTH = _width()
+WIDTH = _width_for_this_cpu()
+"""The lanes in a wide vector. Its operations are never fused, so it matches NumPy to the bit."""
 NARROW_WIDTH = WIDTH // 2
-"""For loops with so many variables that wider lanes would not fit in the registers."""
+"""The lanes in a narrow vector, for loops with too many variables for wide ones to fit in the
+registers. Its arithmetic may fuse a product with a sum."""
+
+# The layout of a 64-bit float.
+_MANTISSA_BITS = 52
+_EXPONENT_BIAS = 1023
+
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, "==": operator.eq, ">": operator.gt}
+
+_Emitter: TypeAlias = Callable[..., Any]
+"""A function of (builder, *operands) that emits an operation's LLVM code and returns its value."""
+
+
+# The types.
 
 
 class _VectorType(types.Type):
+    """The numba type of an LLVM vector. Masks are of this type."""
+
     def __init__(self, name: str, element: ir.Type, width: int) -> None:
         super().__init__(name)
         self.llvm_type = ir.VectorType(element, width)
 
 
 class _LanesType(_VectorType):
+    """The numba type of a vector of floats. `mask` is the type that its comparisons have."""
+
     def __init__(self, width: int) -> None:
         super().__init__(f"Lanes{width}", ir.DoubleType(), width)
         self.mask = _VectorType(f"LaneMask{width}", ir.IntType(1), width)
@@ -58,202 +85,260 @@ class _LanesType(_VectorType):
 @register_model(_LanesType)
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
+    """Tells numba that a vector is a single LLVM value."""
+
     def __init__(self, manager: Any, vector: _VectorType) -> None:
         super().__init__(manager, vector, vector.llvm_type)
 
 
-def _like(vector: Any, element: ir.Type) -> ir.VectorType:
+def _same_width(vector: Any, element: ir.Type) -> ir.VectorType:
+    """Return the LLVM type with as many lanes as a vector value has, but of another element."""
     return ir.VectorType(element, vector.type.count)
 
 
-def _filled(kind: ir.VectorType, value: float) -> Any:
-    return kind([value] * kind.count)
+def _constant(vector_type: ir.VectorType, value: float) -> Any:
+    """Return an LLVM constant with the same value in every lane."""
+    return vector_type([value] * vector_type.count)
 
 
 @lower_cast(types.Float, _LanesType)
 def _broadcast(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
-    first = builder.insert_element(target.llvm_type(ir.Undefined), value, cgutils.int32_t(0))
-    return builder.shuffle_vector(first, first, _like(first, cgutils.int32_t)(None))
+    """Emit code that copies a float to every lane."""
+    in_lane_0 = builder.insert_element(target.llvm_type(ir.Undefined), value, cgutils.int32_t(0))
+    all_zeros = _same_width(in_lane_0, cgutils.int32_t)(None)
+    return builder.shuffle_vector(in_lane_0, in_lane_0, all_zeros)
 
 
-def _define(operation: Any, signature: Any, emit: Callable[..., Any]) -> None:
-    """Give `operation` a meaning for vectors: `emit(builder, *operands)` writes its LLVM code."""
+# Operators and mathematical functions.
+
+
+def two_to_the(exponent: Any) -> Any:
+    """Return 2^exponent. In a kernel, each lane must hold a whole number from -1022 to 1023."""
+    return 2.0**exponent
+
+
+def square_root(value: Any) -> Any:
+    """Return the square root. In a kernel, this takes a vector."""
+    return value**0.5
+
+
+def _define(operation: Any, signature: Any, emit: _Emitter) -> None:
+    """Give an operator or function a meaning for vectors. One of two operands may be a float."""
     vector = signature.args[0]
 
-    def binary(left: Any, right: Any) -> Any:
+    def type_binary(left: Any, right: Any) -> Any:
         operands = {left, right}
         return signature if vector in operands and operands <= {vector, types.float64} else None
 
-    def unary(operand: Any) -> Any:
+    def type_unary(operand: Any) -> Any:
         return signature if operand == vector else None
 
-    type_callable(operation)(lambda context: unary if len(signature.args) == 1 else binary)
+    typer = type_unary if len(signature.args) == 1 else type_binary
+    type_callable(operation)(lambda context: typer)
     lower_builtin(operation, *signature.args)(
         lambda context, builder, signature, operands: emit(builder, *operands)
     )
 
 
-def _call(builder: Any, name: str, *operands: Any) -> Any:
+def _call_llvm(builder: Any, name: str, *operands: Any) -> Any:
+    """Emit a call of one of LLVM's own functions of float vectors, such as "sqrt"."""
     floats = operands[0].type
-    kind = ir.FunctionType(floats, [floats] * len(operands))
-    function = cgutils.get_or_insert_function(
-        builder.module, kind, f"llvm.{name}.v{floats.count}f64"
-    )
+    function_type = ir.FunctionType(floats, [floats] * len(operands))
+    full_name = f"llvm.{name}.v{floats.count}f64"
+    function = cgutils.get_or_insert_function(builder.module, function_type, full_name)
     return builder.call(function, operands)
 
 
-def _emit_times_sign(builder: Any, value: Any, of: Any) -> Any:
-    return builder.fmul(value, _call(builder, "copysign", _filled(of.type, 1.0), of))
+def _emit_times_sign(builder: Any, value: Any, sign_source: Any) -> Any:
+    sign = _call_llvm(builder, "copysign", _constant(sign_source.type, 1.0), sign_source)
+    return builder.fmul(value, sign)
 
 
 def _emit_two_to_the(builder: Any, exponent: Any) -> Any:
-    """Adding 2^52 leaves a whole number in the lowest bits."""
-    words = _like(exponent, ir.IntType(64))
-    biased = builder.bitcast(builder.fadd(exponent, _filled(exponent.type, 2.0**52 + 1023)), words)
-    return builder.bitcast(builder.shl(biased, _filled(words, 52)), exponent.type)
+    """Emit code that builds 2^exponent from its bits.
+
+    Adding 2^52 to a whole float leaves it as an integer in the lowest bits. From there it is
+    shifted into the exponent field.
+    """
+    integers = _same_width(exponent, ir.IntType(64))
+    addend = _constant(exponent.type, 2.0**_MANTISSA_BITS + _EXPONENT_BIAS)
+    biased = builder.bitcast(builder.fadd(exponent, addend), integers)
+    bits = builder.shl(biased, _constant(integers, _MANTISSA_BITS))
+    return builder.bitcast(bits, exponent.type)
 
 
-def two_to_the(exponent: Any) -> Any:
-    """For whole numbers from -1022 to 1023."""
-    return 2.0**exponent
+def _function_emitter(name: str) -> _Emitter:
+    return lambda builder, value: _call_llvm(builder, name, value)
 
 
-def square_root(value: Any) -> Any:
-    return value**0.5
+def _comparison_emitter(symbol: str) -> _Emitter:
+    """Return an emitter for a comparison, which is false if either operand is NaN."""
+    return lambda builder, left, right: builder.fcmp_ordered(symbol, left, right)
 
 
-def _choice(symbol: str) -> Callable[..., Any]:
+def _min_or_max_emitter(symbol: str) -> _Emitter:
+    """Return an emitter for min ("<") or max (">"). With a NaN, it picks the second operand."""
     return lambda builder, left, right: builder.select(
         builder.fcmp_ordered(symbol, left, right), left, right
     )
 
 
-def _comparison(symbol: str) -> Callable[..., Any]:
-    return lambda builder, left, right: builder.fcmp_ordered(symbol, left, right)
+def _new_lanes_type(width: int, *, fast_math_flags: tuple[str, ...]) -> _LanesType:
+    """Return a new vector type with all its operators. The flags are LLVM's, for + - * and /."""
 
-
-def _lanes(width: int, flags: tuple[str, ...]) -> _LanesType:
-    """`flags` are LLVM's, for the arithmetic."""
-
-    def arithmetic(name: str) -> Callable[..., Any]:
-        return lambda builder, left, right: getattr(builder, name)(left, right, flags=flags)
+    def arithmetic_emitter(name: str) -> _Emitter:
+        return lambda builder, left, right: getattr(builder, name)(
+            left, right, flags=fast_math_flags
+        )
 
     lanes = _LanesType(width)
     mask = lanes.mask
-    _define(operator.add, lanes(lanes, lanes), arithmetic("fadd"))
-    _define(operator.sub, lanes(lanes, lanes), arithmetic("fsub"))
-    _define(operator.mul, lanes(lanes, lanes), arithmetic("fmul"))
-    _define(operator.truediv, lanes(lanes, lanes), arithmetic("fdiv"))
-    _define(operator.neg, lanes(lanes), ir.IRBuilder.fneg)
-    _define(abs, lanes(lanes), lambda builder, value: _call(builder, "fabs", value))
-    _define(floor, lanes(lanes), lambda builder, value: _call(builder, "floor", value))
-    _define(square_root, lanes(lanes), lambda builder, value: _call(builder, "sqrt", value))
-    _define(two_to_the, lanes(lanes), _emit_two_to_the)
-    _define(times_sign, lanes(lanes, lanes), _emit_times_sign)
-    _define(max, lanes(lanes, lanes), _choice(">"))
-    _define(min, lanes(lanes, lanes), _choice("<"))
+    # A numba signature is written as result_type(*argument_types).
+    unary = lanes(lanes)
+    binary = lanes(lanes, lanes)
+    _define(operator.add, binary, arithmetic_emitter("fadd"))
+    _define(operator.sub, binary, arithmetic_emitter("fsub"))
+    _define(operator.mul, binary, arithmetic_emitter("fmul"))
+    _define(operator.truediv, binary, arithmetic_emitter("fdiv"))
+    _define(operator.neg, unary, ir.IRBuilder.fneg)
+    _define(abs, unary, _function_emitter("fabs"))
+    _define(floor, unary, _function_emitter("floor"))
+    _define(square_root, unary, _function_emitter("sqrt"))
+    _define(two_to_the, unary, _emit_two_to_the)
+    _define(times_sign, binary, _emit_times_sign)
+    _define(max, binary, _min_or_max_emitter(">"))
+    _define(min, binary, _min_or_max_emitter("<"))
     for symbol, comparison in _COMPARISONS.items():
-        _define(comparison, mask(lanes, lanes), _comparison(symbol))
+        _define(comparison, mask(lanes, lanes), _comparison_emitter(symbol))
     _define(operator.and_, mask(mask, mask), ir.IRBuilder.and_)
     _define(operator.or_, mask(mask, mask), ir.IRBuilder.or_)
     _define(operator.invert, mask(mask), ir.IRBuilder.not_)
     return lanes
 
 
-_WIDE = _lanes(WIDTH, ())
-_NARROW = _lanes(NARROW_WIDTH, ("contract",))
-"""These may fuse a product with a sum. Wide lanes never do, so they match NumPy to the bit."""
+_WIDE = _new_lanes_type(WIDTH, fast_math_flags=())
+_NARROW = _new_lanes_type(NARROW_WIDTH, fast_math_flags=("contract",))
 _LANES_OF_MASK = {lanes.mask: lanes for lanes in (_WIDE, _NARROW)}
 
 
 @overload(times_sign, strict=False)
-def _times_sign_of_floats(value: Any, of: Any) -> Any:
-    return times_sign if value == of == types.float64 else None
-
-
-def _row_address(context: Any, builder: Any, signature: Any, operands: Any, lanes: Any) -> Any:
-    first = data_pointer(context, builder, signature.args[0], operands[0])
-    return builder.gep(builder.bitcast(first, lanes.llvm_type.as_pointer()), [operands[1]])
-
-
-def _loading(lanes: _LanesType, table: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        return builder.load(_row_address(context, builder, signature, operands, lanes), align=8)
-
-    return lanes(table, types.intp), emit
+def _times_sign_of_floats(value: Any, sign_source: Any) -> Any:
+    """Let kernels call `times_sign` on plain floats too, by compiling its Python source."""
+    return times_sign if value == sign_source == types.float64 else None
 
 
 @intrinsic
-def load(typing: Any, table: Any, row: Any) -> Any:
-    """A row of a contiguous float array of shape (rows, WIDTH)."""
-    return _loading(_WIDE, table)
-
-
-@intrinsic
-def load_narrow(typing: Any, table: Any, row: Any) -> Any:
-    """A row of a contiguous float array of shape (rows, NARROW_WIDTH)."""
-    return _loading(_NARROW, table)
-
-
-@intrinsic
-def store(typing: Any, table: Any, row: Any, value: Any) -> Any:
-    """The reverse of a load."""
-
-    def emit(context: Any, builder: Any, signature: Any, operands: Any) -> None:
-        place = _row_address(context, builder, signature, operands, value)
-        builder.store(operands[2], place, align=8)
-
-    return (types.none(table, types.intp, value), emit) if isinstance(value, _LanesType) else None
-
-
-@intrinsic
-def gather_pairs(typing: Any, values: Any, places: Any, offset: Any) -> Any:
-    """values[places + offset] and values[places + offset + 1], for places below 2^31.
-
-    One load for each pair is quicker than a CPU's own gather instructions.
-    """
+def split_exponent(typing_context: Any, value: Any) -> Any:
+    """Return (m, e) such that value = m 2^e and 1 <= m < 2. Values must be positive and normal."""
 
     def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        def picked(left: Any, right: Any, lanes: range) -> Any:
-            indices = ir.VectorType(cgutils.int32_t, len(lanes))(list(lanes))
-            return builder.shuffle_vector(left, right, indices)
+        floats = value.llvm_type
+        integers = _same_width(operands[0], ir.IntType(64))
+        bits = builder.bitcast(operands[0], integers)
 
-        first = builder.gep(data_pointer(context, builder, values, operands[0]), [operands[2]])
-        indices = builder.fptosi(operands[1], _like(operands[1], cgutils.int32_t))
-        width, pair = indices.type.count, ir.VectorType(ir.DoubleType(), 2).as_pointer()
-        parts = []
-        for lane in range(width):
-            index = builder.extract_element(indices, cgutils.int32_t(lane))
-            place = builder.gep(first, [builder.zext(index, cgutils.intp_t)])
-            parts.append(builder.load(builder.bitcast(place, pair), align=8))
-        while len(parts) > 2:
-            both = range(2 * parts[0].type.count)
-            parts = [picked(parts[at], parts[at + 1], both) for at in range(0, len(parts), 2)]
-        halves = [picked(parts[0], parts[1], range(start, 2 * width, 2)) for start in (0, 1)]
-        return context.make_tuple(builder, signature.return_type, halves)
+        fraction_bits = builder.and_(bits, _constant(integers, (1 << _MANTISSA_BITS) - 1))
+        bits_of_one = _constant(integers, _EXPONENT_BIAS << _MANTISSA_BITS)
+        mantissa = builder.bitcast(builder.or_(fraction_bits, bits_of_one), floats)
 
-    return types.UniTuple(places, 2)(values, places, types.intp), emit
-
-
-@intrinsic
-def split_exponent(typing: Any, value: Any) -> Any:
-    """(m, e) with value = m 2^e and m from 1 up to 2, for values that are positive and normal."""
-
-    def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        floats, words = value.llvm_type, _like(operands[0], ir.IntType(64))
-        bits = builder.bitcast(operands[0], words)
-        fraction = builder.and_(bits, _filled(words, (1 << 52) - 1))
-        mantissa = builder.bitcast(builder.or_(fraction, _filled(words, 1023 << 52)), floats)
-        biased = builder.trunc(builder.lshr(bits, _filled(words, 52)), _like(bits, cgutils.int32_t))
-        exponent = builder.fsub(builder.sitofp(biased, floats), _filled(floats, 1023.0))
+        exponent_bits = builder.lshr(bits, _constant(integers, _MANTISSA_BITS))
+        biased = builder.trunc(exponent_bits, _same_width(bits, cgutils.int32_t))
+        bias = _constant(floats, float(_EXPONENT_BIAS))
+        exponent = builder.fsub(builder.sitofp(biased, floats), bias)
         return context.make_tuple(builder, signature.return_type, (mantissa, exponent))
 
     return types.UniTuple(value, 2)(value), emit
 
 
+# Loading and storing.
+
+
+def _row_pointer(context: Any, builder: Any, signature: Any, operands: Any, lanes: Any) -> Any:
+    """Emit code for the address of a table's row. The operands begin with the table and the row."""
+    table, row = operands[:2]
+    start = data_pointer(context, builder, signature.args[0], table)
+    return builder.gep(builder.bitcast(start, lanes.llvm_type.as_pointer()), [row])
+
+
+def _load_intrinsic(lanes: _LanesType, table: Any) -> Any:
+    """Return the signature and the emitter for loading a row as a vector of the given type."""
+
+    def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        return builder.load(_row_pointer(context, builder, signature, operands, lanes), align=8)
+
+    return lanes(table, types.intp), emit
+
+
 @intrinsic
-def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
-    """Choose lane by lane, as `numpy.where` does."""
+def load(typing_context: Any, table: Any, row: Any) -> Any:
+    """Return a row of a contiguous float array of shape (rows, WIDTH), as a wide vector."""
+    return _load_intrinsic(_WIDE, table)
+
+
+@intrinsic
+def load_narrow(typing_context: Any, table: Any, row: Any) -> Any:
+    """Return a row of a contiguous float array of shape (rows, NARROW_WIDTH), as a vector."""
+    return _load_intrinsic(_NARROW, table)
+
+
+@intrinsic
+def store(typing_context: Any, table: Any, row: Any, value: Any) -> Any:
+    """Write a vector to a row of a contiguous float array whose rows are as wide as the vector."""
+    if not isinstance(value, _LanesType):
+        return None
+
+    def emit(context: Any, builder: Any, signature: Any, operands: Any) -> None:
+        pointer = _row_pointer(context, builder, signature, operands, value)
+        builder.store(operands[2], pointer, align=8)
+
+    return types.none(table, types.intp, value), emit
+
+
+def _shuffle(builder: Any, left: Any, right: Any, picks: range) -> Any:
+    """Emit code that picks elements, by position, from two vectors laid end to end."""
+    positions = ir.VectorType(cgutils.int32_t, len(picks))(list(picks))
+    return builder.shuffle_vector(left, right, positions)
+
+
+@intrinsic
+def gather_pairs(typing_context: Any, values: Any, indices: Any, offset: Any) -> Any:
+    """Return two vectors: values[indices + offset] and values[indices + offset + 1].
+
+    `indices` is a vector of whole numbers below 2^31. One load for each lane's pair is quicker than
+    a CPU's own gather instructions.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        array, float_indices, offset_value = operands
+        start = builder.gep(data_pointer(context, builder, values, array), [offset_value])
+        int_indices = builder.fptosi(float_indices, _same_width(float_indices, cgutils.int32_t))
+        width = int_indices.type.count
+        pair_pointer_type = ir.VectorType(ir.DoubleType(), 2).as_pointer()
+
+        pieces = []
+        for lane in range(width):
+            index = builder.extract_element(int_indices, cgutils.int32_t(lane))
+            pointer = builder.gep(start, [builder.zext(index, cgutils.intp_t)])
+            pieces.append(builder.load(builder.bitcast(pointer, pair_pointer_type), align=8))
+
+        # Concatenate neighbouring pieces until two are left. Then separate the pairs' elements.
+        while len(pieces) > 2:
+            everything = range(2 * pieces[0].type.count)
+            neighbors = zip(pieces[0::2], pieces[1::2], strict=True)
+            pieces = [_shuffle(builder, left, right, everything) for left, right in neighbors]
+        left, right = pieces
+        firsts = _shuffle(builder, left, right, range(0, 2 * width, 2))
+        seconds = _shuffle(builder, left, right, range(1, 2 * width, 2))
+        return context.make_tuple(builder, signature.return_type, [firsts, seconds])
+
+    return types.UniTuple(indices, 2)(values, indices, types.intp), emit
+
+
+# Masks.
+
+
+@intrinsic
+def where(typing_context: Any, mask: Any, if_true: Any, if_false: Any) -> Any:
+    """Choose between two vectors lane by lane, as `numpy.where` does."""
 
     def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
         return builder.select(*operands)
@@ -263,13 +348,14 @@ def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
 
 
 @overload(choose, strict=False, jit_options={"forceinline": True})
-def _choose_lanes(mask: Any, chosen: Any, otherwise: Any) -> Any:
-    return lambda mask, chosen, otherwise: where(mask, chosen, otherwise)
+def _choose_lanes(mask: Any, if_true: Any, if_false: Any) -> Any:
+    """Make the portable function `choose` mean `where` in a kernel."""
+    return lambda mask, if_true, if_false: where(mask, if_true, if_false)
 
 
 @intrinsic
-def to_bits(typing: Any, mask: Any) -> Any:
-    """A mask as an integer, with lane 0 in the lowest bit."""
+def to_bits(typing_context: Any, mask: Any) -> Any:
+    """Return a mask as an integer, with lane 0 in the lowest bit."""
 
     def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
         bits = builder.bitcast(operands[0], ir.IntType(mask.llvm_type.count))
@@ -279,8 +365,8 @@ def to_bits(typing: Any, mask: Any) -> Any:
 
 
 @intrinsic
-def lowest_lane(typing: Any, bits: Any) -> Any:
-    """The first lane that is set in a result of `to_bits`."""
+def lowest_lane(typing_context: Any, bits: Any) -> Any:
+    """Return the position of the lowest bit that is set in an integer, or 64 if none is."""
 
     def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
         return builder.cttz(operands[0], cgutils.false_bit)

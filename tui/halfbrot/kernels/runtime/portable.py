@@ -1,4 +1,8 @@
-"""Functions that run as plain Python too, and so can be had before numba is imported."""
+"""Support for functions that run both inside kernels and as plain Python on NumPy arrays.
+
+This module does not import numba, so such functions can be used before numba has loaded.
+`lanes.py` gives `times_sign`, `floor` and `choose` their meanings for SIMD vectors.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
@@ -6,27 +10,30 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 Real: TypeAlias = Any
-"""A float, an array of floats, or SIMD lanes."""
+"""A float, an array of floats, or a SIMD vector of floats."""
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
 unregistered: list[Callable[..., object]] = []
-"""numba is told of these before it next compiles."""
+"""The portable functions that `jit.py` must register with numba before it next compiles."""
 
 
 def portable(function: _Function) -> _Function:
-    """As `jit.inlined`."""
+    """Let kernels call a function, inlined as by `jit.inlined`, without importing numba yet."""
     unregistered.append(function)
     return function
 
 
-def times_sign(value: Real, of: Real) -> Real:
-    return value * np.copysign(1.0, of)
+def times_sign(value: Real, sign_source: Real) -> Real:
+    """Return `value`, negated where `sign_source` is negative or is -0.0."""
+    return value * np.copysign(1.0, sign_source)
 
 
 def floor(value: Real) -> Real:
+    """Round down to a whole number, which is still a float."""
     return np.floor(value)
 
 
-def choose(mask: Any, chosen: Real, otherwise: Real) -> Real:
-    return np.where(mask, chosen, otherwise)
+def choose(mask: Any, if_true: Real, if_false: Real) -> Real:
+    """Return `if_true` where the mask is set, and `if_false` elsewhere."""
+    return np.where(mask, if_true, if_false)

@@ -1,4 +1,8 @@
-"""Our own threads: numba's `parallel=True` can abort the process when two threads call it."""
+"""The pool of threads on which kernels run.
+
+numba's `parallel=True` is not used, because it can abort the process when two threads call such a
+function at once.
+"""
 
 import functools
 import os
@@ -9,9 +13,14 @@ import numpy as np
 
 from halfbrot.arrays import Ints
 
+_THREADS_PER_CORE = 4
+"""The pool has spare threads, so that a picture never waits behind a search, a panel or a save."""
+_COUNTER_PADDING = 16
+"""The unused 64-bit words before a shared counter, which are enough to span a cache line."""
+
 
 def usable_cores() -> int:
-    """How many cores this process may run on, which can be fewer than the machine has."""
+    """Return how many cores this process may run on, which can be fewer than the machine has."""
     if sys.platform == "linux":
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
@@ -19,8 +28,8 @@ def usable_cores() -> int:
 
 @functools.cache
 def pool() -> ThreadPoolExecutor:
-    """It has spares, so that a picture never waits behind a search, a panel or a save."""
-    return ThreadPoolExecutor(4 * usable_cores(), "halfbrot-kernel")
+    """Return the thread pool that the whole process shares, creating it on the first call."""
+    return ThreadPoolExecutor(_THREADS_PER_CORE * usable_cores(), "halfbrot-kernel")
 
 
 if sys.platform != "win32":
@@ -28,5 +37,9 @@ if sys.platform != "win32":
 
 
 def shared_counter() -> Ints:
-    """One integer with a cache line to itself, since every thread reads it all the time."""
-    return np.zeros(32, np.int64)[16:17]
+    """Return an array of one zero, for threads to share as a counter or a flag.
+
+    It is padded on both sides to have a cache line to itself, since every thread reads it often.
+    """
+    padded = np.zeros(2 * _COUNTER_PADDING, np.int64)
+    return padded[_COUNTER_PADDING : _COUNTER_PADDING + 1]
