@@ -1,3 +1,5 @@
+"""Tests of running kernels on threads: cancelling, interrupts and the number of cores."""
+
 import os
 import threading
 
@@ -12,6 +14,7 @@ from tests.support.scenes import run_escape_kernel
 from tests.support.terminal import wait_until
 
 ENDLESS = Formula(shortcuts=False), 10**12
+"""A formula and an iteration limit with which a point of the set never finishes."""
 
 
 def one_quick_point_and_one_endless():
@@ -20,7 +23,8 @@ def one_quick_point_and_one_endless():
 
 @pytest.mark.parametrize("is_compiled", [True, False], ids=["compiled", "numpy"])
 def test_cancelling_stops_in_mid_orbit_and_keeps_what_was_done(is_compiled):
-    job, batch = Job(), one_quick_point_and_one_endless()
+    job = Job()
+    batch = one_quick_point_and_one_endless()
 
     def cancel_after_the_first():
         if batch.counts[0]:

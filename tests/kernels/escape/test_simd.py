@@ -1,3 +1,5 @@
+"""Tests of the escape-time kernel and its NumPy fallback, against plain iteration."""
+
 import os
 import platform
 import re
@@ -28,6 +30,7 @@ def run(points, formula, limit, kernel="compiled", threads=None, outputs=COUNTS_
 
 
 def scattered(count, radius=2.0):
+    """Return the same random points each time, from a square about 0."""
     return np.random.default_rng(1).uniform(-radius, radius, (count, 2)) @ [1, 1j]
 
 
@@ -36,7 +39,8 @@ def scattered(count, radius=2.0):
 @pytest.mark.parametrize("fractal", oracle.FORMULAS)
 def test_counts_are_those_of_plain_iteration(fractal, power, julia):
     # The oracle rounds differently, so the limit stays below where chaos would magnify that.
-    points, limit = scattered(300, 1.5), 20
+    points = scattered(300, 1.5)
+    limit = 20
     formula = Formula(FRACTALS[fractal].family.folds, power, 256.0, julia is not None, julia or 0j)
     expected = [
         oracle.escape_count(complex(point), limit, fractal, power, julia) for point in points
@@ -70,15 +74,15 @@ def test_the_start_of_a_julia_orbit_is_not_tested(kernel):
 
 
 @pytest.mark.parametrize(
-    ("formula", "middle"),
+    ("formula", "center"),
     [
         (Formula(bailout=2.0, is_julia=True, julia=-3 + 0j), 0),
         (Formula(bailout=4.0, is_julia=True, julia=-20 + 0j), 5),
         (Formula(bailout=4.0, offset=24.5 + 0j), -20),
     ],
 )
-def test_the_first_escape_counts_though_the_orbit_comes_back(formula, middle):
-    points = middle + np.linspace(-1, 1, 2001)
+def test_the_first_escape_counts_though_the_orbit_comes_back(formula, center):
+    points = center + np.linspace(-1, 1, 2001)
     ours, theirs = (run(points, formula, 100, kernel) for kernel in ("compiled", "numpy"))
     assert np.array_equal(ours.counts.clip(min=-1), theirs.counts.clip(min=-1))
     assert np.array_equal(ours.norms[ours.counts > 0], theirs.norms[ours.counts > 0])
@@ -116,14 +120,15 @@ def test_the_numpy_fallback_agrees_to_the_bit(formula):
 @pytest.mark.parametrize("fractal", oracle.FORMULAS)
 def test_gradients_are_those_of_finite_differences(kernel, fractal, power, julia):
     plain = Formula(FRACTALS[fractal].family.folds, power, 256.0, julia is not None, julia or 0j)
-    points, nudge = scattered(400, 1.5), 1e-8
-    sloped = run(points, plain, 8, kernel, outputs=WITH_DERIVATIVE)
+    points = scattered(400, 1.5)
+    nudge = 1e-8
+    with_gradients = run(points, plain, 8, kernel, outputs=WITH_DERIVATIVE)
     here, right, up = (run(points + shift, plain, 8) for shift in (0, nudge, 1j * nudge))
-    assert np.array_equal(sloped.counts.clip(min=-1), here.counts.clip(min=-1))
+    assert np.array_equal(with_gradients.counts.clip(min=-1), here.counts.clip(min=-1))
     escaped = here.counts > 0
     rise_right, rise_up = (other.norms[escaped] - here.norms[escaped] for other in (right, up))
     assert np.allclose(
-        sloped.norm_gradients[escaped], (rise_right + 1j * rise_up) / 2 / nudge, 1e-2
+        with_gradients.norm_gradients[escaped], (rise_right + 1j * rise_up) / 2 / nudge, 1e-2
     )
 
 

@@ -1,1 +1,1 @@
-"""Escape time in 64-bit arithmetic."""
+"""The escape-time iteration z <- fold(z)^p + c in 64-bit floats, and the batch that it fills in."""

@@ -1,4 +1,4 @@
-"""The escape-time kernel in NumPy, which draws until the compiled one has loaded."""
+"""The NumPy fallback for the escape-time kernel, which draws until the compiled one has loaded."""
 
 import numpy as np
 
@@ -14,29 +14,36 @@ from halfbrot.kernels.escape.iteration import (
     step_tangent,
 )
 
-_ROUND = 16
-"""Steps between looks for a cycle, and between sweeps of the finished points."""
+_ROUND_STEPS = 16
+"""The steps between checks for cycles. Finished points are dropped from the arrays as often."""
 
 
 @np.errstate(over="ignore", invalid="ignore")  # a chaotic orbit's derivative has no bound
 def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: Ints) -> None:
-    """As `halfbrot.kernels.escape.simd.escape`, with the same counts, but for a single thread."""
-    points = np.arange(len(batch.re))
+    """Fill in a batch, following each orbit for at most `limit` steps. Stop if `cancel[0]` is set.
+
+    The arguments and the escape counts are those of the compiled kernel in `simd.py`. But a single
+    thread must do the whole batch, and `claimed` is not used.
+    """
+    points = np.arange(len(batch.re))  # the indices in the batch of the orbits being followed
     if skips_main_bulbs(formula):
-        members = in_main_bulbs(batch.re, batch.im)
-        batch.counts[members] = MEMBER
-        points = points[~members]
+        is_member = in_main_bulbs(batch.re, batch.im)
+        batch.counts[is_member] = MEMBER
+        points = points[~is_member]
     x, y, cx, cy = first_iterate(batch.re[points], batch.im[points], formula)
-    # The derivatives along the two axes, as rows; or no rows at all.
+    # Row 0 of dx + i dy is dz/d(re), and row 1 is dz/d(im). Without a derivative there are no rows.
     dx = dy = np.empty((0, len(points)))
     if batch.outputs.derivative:
         ax, ay, bx, by = first_tangents(batch.re[points], batch.im[points], formula)
         dx, dy = np.array([ax, bx]), np.array([ay, by])
-    seen_x = seen_y = np.full_like(x, np.nan)
+    dc = 0.0 if formula.is_julia else 1.0  # how c changes with the point
+    # Brent's cycle detection compares z with the z saved when the count was last a power of two.
+    saved_x = saved_y = np.full_like(x, np.nan)
 
     for count in range(1, limit + 1):
         if cancel[0] or not len(points):
             return
+
         norm = x * x + y * y
         (escaped,) = (norm > formula.bailout * formula.bailout).nonzero()
         if len(escaped):
@@ -45,19 +52,24 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
                 batch.norm_gradients[points[escaped]] = along_real + 1j * along_imag
             batch.norms[points[escaped]] = norm[escaped]
             batch.counts[points[escaped]] = count
-            x[escaped] = np.nan  # which never escapes again, nor overflows
-        if count % _ROUND == 0 or count == limit:
+            x[escaped] = np.nan  # until it is dropped, a NaN neither escapes again nor overflows
+
+        if count % _ROUND_STEPS == 0 or count == limit:
             if formula.shortcuts:
-                batch.counts[points[(x == seen_x) & (y == seen_y)]] = MEMBER
+                is_cycling = (x == saved_x) & (y == saved_y)
+                batch.counts[points[is_cycling]] = MEMBER
             if count.bit_count() == 1:
-                seen_x, seen_y = x, y
-            (going,) = (batch.counts[points] == PENDING).nonzero()
-            points, x, y, cx, cy, seen_x, seen_y, dx, dy = (
-                array.take(going, -1) for array in (points, x, y, cx, cy, seen_x, seen_y, dx, dy)
-            )
+                saved_x, saved_y = x, y
+            (pending,) = (batch.counts[points] == PENDING).nonzero()
+            points = points.take(pending)
+            x, y = x.take(pending), y.take(pending)
+            cx, cy = cx.take(pending), cy.take(pending)
+            saved_x, saved_y = saved_x.take(pending), saved_y.take(pending)
+            dx, dy = dx.take(pending, axis=1), dy.take(pending, axis=1)
+
         if batch.outputs.derivative:
             dx, dy = step_tangent(x, y, dx, dy, formula.folds, formula.power)
-            dx[0] += not formula.is_julia
-            dy[1] += not formula.is_julia
+            dx[0] += dc
+            dy[1] += dc
         x, y = step(x, y, cx, cy, formula.folds, formula.power)
     batch.counts[points] = UNDECIDED
