@@ -1,4 +1,4 @@
-"""The late orbits of x^2 + c, plotted against c."""
+"""The kernel for the bifurcation diagram: where the orbit of x^2 + c settles, for each real c."""
 
 import numpy as np
 
@@ -7,35 +7,42 @@ from halfbrot.kernels.plots.target import PlotTarget, pixel_at
 from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
 from halfbrot.kernels.runtime.jit import kernel
 
-GROUP = 32
-"""Orbits followed side by side, which lets the compiler use vectors."""
+_GROUP_SIZE = 32
+"""The number of orbits that are followed side by side, which lets the compiler use vectors."""
 
 
 @kernel
 def plot_late_orbits(
     density: Ints,
     target: PlotTarget,
-    squash: float,
+    vertical_scale: float,
     constants: Floats,
     steps: int,
     claimed: Ints,
     cancel: Ints,
 ) -> None:
-    """For each c, let the orbit of 0 settle for `steps`, then plot as many at (c, x * squash)."""
+    """Count in `density`, the flattened picture, the late points of the orbit of 0 for each c.
+
+    An orbit settles for `steps` steps. Then as many more are plotted, at (c, x * vertical_scale).
+    Threads share the `constants` through `claimed[0]`, and each needs a `density` of its own. They
+    stop if `cancel[0]` is set.
+    """
     while True:
-        first = fetch_add(claimed, GROUP)
+        first = fetch_add(claimed, _GROUP_SIZE)
         if first >= len(constants):
             return
-        c = constants[first : first + GROUP]
+        c = constants[first : first + _GROUP_SIZE]
         x = np.zeros(len(c))
         for count in range(2 * steps):
             if atomic_load(cancel):
                 return
-            for lane in range(len(c)):
-                x[lane] = x[lane] * x[lane] + c[lane]
+            for orbit in range(len(c)):
+                x[orbit] = x[orbit] * x[orbit] + c[orbit]
             if count >= steps:
-                for lane in range(len(c)):
-                    if abs(x[lane] * squash - target.center.imag) < target.radius:
-                        pixel = pixel_at(target, c[lane], x[lane] * squash)
+                for orbit in range(len(c)):
+                    height = x[orbit] * vertical_scale
+                    # In a close view, this quick test rejects most points.
+                    if abs(height - target.center.imag) < target.radius:
+                        pixel = pixel_at(target, c[orbit], height)
                         if pixel >= 0:
                             density[pixel] += 1

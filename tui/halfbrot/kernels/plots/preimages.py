@@ -1,4 +1,13 @@
-"""Modified inverse iteration: the tree of preimages of a point of a Julia set."""
+"""The kernel that draws a Julia set by the modified inverse iteration method (MIIM).
+
+The preimages of a point of the set under z^p + c, and their preimages in turn, form a tree that
+fills the set. The tree is searched depth first. A branch is cut off when it comes to a cell of a
+grid that has been visited often, so that the rarely visited parts of the set get their turn.
+
+Few of those points would land in a close view. So the caller supplies a chain of discs, which
+follows the picture forward under z^p + c until it is large. Points in the last disc are pulled back
+along the chain, through the preimages that lie in each earlier disc, and so into the picture.
+"""
 
 import cmath
 import math
@@ -10,68 +19,81 @@ from halfbrot.kernels.plots.target import DiscChain, PlotTarget, pixel_at
 from halfbrot.kernels.runtime.atomics import atomic_load
 from halfbrot.kernels.runtime.jit import inlined, kernel
 
-STACK = 2**18
-CARRIED_VISITS = 2
-"""So many of a cell's points are carried back into a close view."""
+_STACK_SIZE = 2**18
+"""The room for points that wait their turn. A branch that would need more is dropped."""
+_PULLBACKS_PER_CELL = 2
+"""Only this many of the points that visit a cell are pulled back into the picture."""
 
 
 @inlined
-def _is_in_disc(z: complex, trail: DiscChain, level: int) -> bool:
-    offset = z - trail.centers[level]
-    return bool(offset.real**2 + offset.imag**2 <= trail.radii[level] ** 2)
+def _is_in_disc(z: complex, discs: DiscChain, index: int) -> bool:
+    offset = z - discs.centers[index]
+    return bool(offset.real**2 + offset.imag**2 <= discs.radii[index] ** 2)
 
 
 @kernel
 def walk_preimages(
     hues: Floats,
     target: PlotTarget,
-    whole: PlotTarget,
-    trail: DiscChain,
+    visit_grid: PlotTarget,
+    discs: DiscChain,
     c: complex,
     power: int,
     seed: complex,
     max_visits: int,
     cancel: Ints,
 ) -> None:
-    """Set the pixels that the Julia set of z^power + c meets to a hue from 0 to 1.
+    """Set each pixel that the Julia set of z^power + c meets to a hue from 0 to 1.
 
-    The walk covers all of the set, counting visits on the grid `whole`, and a branch ends at a cell
-    with `max_visits` (at most 255). Its points in the trail's last disc are then
-    carried back along the trail, which shrinks them into the picture.
+    `hues` is the flattened picture, and a hue is the distance from its centre. The search starts
+    from `seed`, a point of the set. `visit_grid` covers the whole set, and a branch ends at a cell
+    of it that has had `max_visits` visits (at most 255). The kernel stops if `cancel[0]` is set.
     """
-    visits = np.zeros(whole.width * whole.height, np.uint8)
-    points, levels = np.empty(STACK, np.complex128), np.empty(STACK, np.int64)
-    walking = len(trail.radii)  # the level of a point that is not on the trail
-    turn = cmath.rect(1.0, 2 * math.pi / power)
-    points[0], levels[0], top = seed, walking, 1
+    visits = np.zeros(visit_grid.width * visit_grid.height, np.uint8)
+    # The stack of points still to visit. Each has the index of its disc if it is being pulled back,
+    # and otherwise `off_chain`.
+    points = np.empty(_STACK_SIZE, np.complex128)
+    disc_indices = np.empty(_STACK_SIZE, np.int64)
+    off_chain = len(discs.radii)
+    last_disc = off_chain - 1
+    root_of_unity = cmath.rect(1.0, 2 * math.pi / power)
+    points[0] = seed
+    disc_indices[0] = off_chain
+    top = 1
 
     while top and not atomic_load(cancel):
         top -= 1
-        z, level = points[top], levels[top]
-        if level == 0:
+        z = points[top]
+        disc = disc_indices[top]
+        if disc == 0:  # this disc holds the picture
             pixel = pixel_at(target, z.real, z.imag)
             if pixel >= 0:
                 hues[pixel] = min(abs(z - target.center) / target.radius, 1.0)
             continue
-        if top + power + 1 >= STACK:
+        if top + power + 1 >= _STACK_SIZE:
             continue
-        if level == walking:
-            cell = pixel_at(whole, z.real, z.imag)
+
+        if disc == off_chain:
+            cell = pixel_at(visit_grid, z.real, z.imag)
             if cell < 0 or visits[cell] == max_visits:
                 continue
             visits[cell] += 1
-            if visits[cell] <= CARRIED_VISITS and _is_in_disc(z, trail, walking - 1):
-                points[top], levels[top] = z, walking - 1
+            if visits[cell] <= _PULLBACKS_PER_CELL and _is_in_disc(z, discs, last_disc):
+                points[top] = z
+                disc_indices[top] = last_disc
                 top += 1
         else:
-            level -= 1
+            disc -= 1  # the disc in which its preimages must lie
+
+        # The preimages of z are the roots of z - c.
         w = z - c
         if power == 2:
-            root = cmath.sqrt(w)
+            preimage = cmath.sqrt(w)
         else:
-            root = cmath.rect(abs(w) ** (1 / power), cmath.phase(w) / power)
+            preimage = cmath.rect(abs(w) ** (1 / power), cmath.phase(w) / power)
         for _ in range(power):
-            if level == walking or _is_in_disc(root, trail, level):
-                points[top], levels[top] = root, level
+            if disc == off_chain or _is_in_disc(preimage, discs, disc):
+                points[top] = preimage
+                disc_indices[top] = disc
                 top += 1
-            root *= turn
+            preimage *= root_of_unity

@@ -1,4 +1,4 @@
-"""What the kernels that plot points take: above all the `PlotTarget`, the picture they aim at."""
+"""The arguments of the kernels that plot points, and the map from the plane to their pixels."""
 
 from typing import NamedTuple
 
@@ -7,26 +7,37 @@ from halfbrot.kernels.runtime.portable import portable
 
 
 class PlotTarget(NamedTuple):
+    """The grid of pixels that a kernel plots into, and where it lies in the complex plane."""
+
     center: complex
     pitch: float
+    """The side of a pixel in the plane."""
     real_step: complex
-    """How far, in (columns + i rows), a unit step along the real axis goes."""
+    """The move on the grid, as columns + i rows, of a step of 1 along the real axis."""
     imag_step: complex
+    """The move on the grid, as columns + i rows, of a step of 1 along the imaginary axis."""
     width: int
     height: int
     radius: float
-    """Of the circle about the centre that holds the picture."""
+    """The radius in the plane of a circle about the centre that holds the whole picture."""
 
 
 class SimilarityMaps(NamedTuple):
-    """The maps z -> scale z + shift. The figure passes through 0, and lies within 1 of it."""
+    """A list of maps z -> scale z + shift, each of which places a copy of a self-similar figure.
+
+    The figure that they act on must pass through 0, and lie within 1 of it.
+    """
 
     scales: Complexes
     shifts: Complexes
 
 
 class DiscChain(NamedTuple):
-    """Discs that hold the picture and then its images under a map, until one of them is large."""
+    """A sequence of discs that bound the picture's successive images under z -> z^p + c.
+
+    Disc 0 holds the picture, and disc n its image after n steps. The last is the first that is
+    large compared with the Julia set.
+    """
 
     centers: Complexes
     radii: Floats
@@ -34,15 +45,16 @@ class DiscChain(NamedTuple):
 
 @portable
 def screen_offset(target: PlotTarget, re: float, im: float) -> tuple[float, float]:
-    """A point's (column, row), measured from the middle of the picture."""
-    re, im = re - target.center.real, im - target.center.imag
-    column = re * target.real_step.real + im * target.imag_step.real
-    return column, re * target.real_step.imag + im * target.imag_step.imag
+    """Return the (column, row) of the point re + i im, measured from the centre of the picture."""
+    x, y = re - target.center.real, im - target.center.imag
+    column = x * target.real_step.real + y * target.imag_step.real
+    row = x * target.real_step.imag + y * target.imag_step.imag
+    return column, row
 
 
 @portable
 def pixel_at(target: PlotTarget, re: float, im: float) -> int:
-    """The index of the pixel that holds a point, or -1."""
+    """Return the index, row * width + column, of the pixel that holds a point; or -1 if none."""
     column, row = screen_offset(target, re, im)
     column, row = column + target.width / 2, row + target.height / 2
     if (column >= 0) & (column < target.width) & (row >= 0) & (row < target.height):
