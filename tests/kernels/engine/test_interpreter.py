@@ -1,4 +1,4 @@
-"""The engine, beside an interpreter that is as slow and plain as can be."""
+"""Tests of the formula engine, against a plain Python interpreter and the built-in kernels."""
 
 import cmath
 import math
@@ -24,49 +24,53 @@ from halfbrot.sampling.scene import Scene
 from tests.support import oracle
 from tests.support.scenes import in_numpy, iterated_batch
 
-SIGNS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 FUNCTIONS = {name: getattr(cmath, name) for name in "sin cos exp log sqrt sinh cosh tanh".split()}  # noqa: SIM905
 FUNCTIONS["conj"] = complex.conjugate
-VARIABLES, LIMIT = ("z", "a", "b"), 12
+VARIABLES = "z", "a", "b"
+LIMIT = 12
 
 
-def random_tree(chance, depth):
-    kind = chance.random()
+def random_tree(rng, depth):
+    """Return an expression: a name, a number, or a tuple of an operation and its operands."""
+    kind = rng.random()
     if depth == 0 or kind < 0.1:
-        return chance.choice([*VARIABLES, "z", "c", complex(chance.random(), chance.random())])
+        return rng.choice([*VARIABLES, "z", "c", complex(rng.random(), rng.random())])
     if kind < 0.35:
-        return chance.choice(list(FUNCTIONS)), random_tree(chance, depth - 1)
+        return rng.choice(list(FUNCTIONS)), random_tree(rng, depth - 1)
     if kind < 0.45:
-        return "^", random_tree(chance, depth - 1), chance.choice([2, 3, 5, 1.5, -2, 0.5])
-    return chance.choice("++--**/"), random_tree(chance, depth - 1), random_tree(chance, depth - 1)
+        return "^", random_tree(rng, depth - 1), rng.choice([2, 3, 5, 1.5, -2, 0.5])
+    return rng.choice("++--**/"), random_tree(rng, depth - 1), random_tree(rng, depth - 1)
 
 
-def random_step(chance):
-    """Statements: a variable, two trees to compare, and the trees for if and for else."""
-    names = [*chance.choices(VARIABLES, k=2), "z"]
-    return [(name, *(random_tree(chance, depth) for depth in (1, 1, 3, 2))) for name in names]
+def random_step(rng):
+    """Return statements (name, left, right, a, b), which mean name = a if left < right else b."""
+    names = [*rng.choices(VARIABLES, k=2), "z"]
+    return [(name, *(random_tree(rng, depth) for depth in (1, 1, 3, 2))) for name in names]
 
 
-def value(tree, scope):
+def evaluate(tree, scope):
     if not isinstance(tree, tuple):
         return scope.get(tree, tree)
-    operands = [value(each, scope) for each in tree[1:]]
-    return (FUNCTIONS | SIGNS | {"^": operator.pow})[tree[0]](*operands)
+    operands = [evaluate(each, scope) for each in tree[1:]]
+    return (FUNCTIONS | OPERATORS | {"^": operator.pow})[tree[0]](*operands)
 
 
-def written(tree, is_fractint):
+def source_of(tree, is_fractint):
+    """Return an expression as text, in Fractint's syntax or in halfbrot's own."""
     if isinstance(tree, complex):
         return f"({tree.real},{tree.imag})" if is_fractint else f"({tree.real}+{tree.imag}i)"
     if not isinstance(tree, tuple):
         return f"({tree})"
-    operands = [written(each, is_fractint) for each in tree[1:]]
+    operands = [source_of(each, is_fractint) for each in tree[1:]]
     return f"{tree[0]}({operands[0]})" if len(operands) == 1 else f"({tree[0].join(operands)})"
 
 
 def text_of(step, is_fractint):
+    """Return a whole formula, whose step is these statements followed by z + c."""
     lines = []
     for name, *trees in step:
-        left, right, then, otherwise = (written(tree, is_fractint) for tree in trees)
+        left, right, then, otherwise = (source_of(tree, is_fractint) for tree in trees)
         if is_fractint:
             lines += [f"if ({left} < {right})", f"{name} = {then}", "else"]
             lines += [f"{name} = {otherwise}", "endif"]
@@ -82,13 +86,16 @@ def text_of(step, is_fractint):
 
 
 def plain_count(step, c):
-    """None where the arithmetic fails, which the two syntaxes treat differently."""
+    """Return the escape count of c, or -1 if it does not escape.
+
+    Return None where the arithmetic fails, which the two syntaxes treat differently.
+    """
     scope = {"z": c, "c": c, "a": c * c, "b": 1 + c}
     try:
         for count in range(1, LIMIT + 1):
             for name, left, right, then, otherwise in step:
-                is_less = value(left, scope).real < value(right, scope).real
-                scope[name] = value(then if is_less else otherwise, scope)
+                is_less = evaluate(left, scope).real < evaluate(right, scope).real
+                scope[name] = evaluate(then if is_less else otherwise, scope)
                 if not abs(scope[name]) < 1e50:
                     return None
             scope["z"] += c
@@ -101,7 +108,8 @@ def plain_count(step, c):
 
 @pytest.mark.parametrize("is_fractint", [False, True])
 def test_random_formulas_count_as_the_plain_interpreter_does(is_fractint):
-    points, varied = np.ravel(oracle.pixel_points(0.013 + 0.027j, 1.3, 16, 11)).tolist(), 0
+    points = np.ravel(oracle.pixel_points(0.013 + 0.027j, 1.3, 16, 11)).tolist()
+    varied = 0  # the formulas whose pictures have several different counts
     for seed in range(150):
         step = random_step(random.Random(seed))
         view = View(formula=text_of(step, is_fractint), center=0.013 + 0.027j, zoom=1.3)
@@ -112,7 +120,8 @@ def test_random_formulas_count_as_the_plain_interpreter_does(is_fractint):
     assert varied > 100
 
 
-def applied(name, points):
+def engine_values(name, points):
+    """Return the values that the compiled engine computes for a named function at the points."""
     batch = new_batch(points.real.copy(), points.imag.copy(), Outputs(final_z=True))
     code = FormulaSource(f"w = {name}(c): n = n + 1; w; until n > 1").bytecode(
         Formula(), batch.outputs
@@ -123,12 +132,13 @@ def applied(name, points):
 
 @pytest.mark.parametrize("name", ["exp", "log", "sin", "cos", "sqrt", "abs"])
 def test_functions_on_lanes_are_right_to_rounding(name):
-    chance, most = np.random.default_rng(1), 2.8 if name in ("exp", "sin", "cos") else 290
-    parts = 10 ** chance.uniform(-most * 3 if most < 3 else -most, most, (2, 20_000))
-    parts[1, ::2] = parts[0, ::2] * chance.random(10_000)
-    points = (parts * chance.choice([-1, 1], parts.shape)).T.copy().view(complex).ravel()
+    rng = np.random.default_rng(1)
+    min_exponent, max_exponent = (-3 * 2.8, 2.8) if name in ("exp", "sin", "cos") else (-290, 290)
+    parts = 10 ** rng.uniform(min_exponent, max_exponent, (2, 20_000))
+    parts[1, ::2] = parts[0, ::2] * rng.random(10_000)
+    points = (parts * rng.choice([-1, 1], parts.shape)).T.copy().view(complex).ravel()
     expected = getattr(np, name)(points)
-    error = abs(applied(name, points) - expected)
+    error = abs(engine_values(name, points) - expected)
     assert (error <= 1e-15 * np.maximum(abs(expected), name == "log")).all()
 
 
@@ -137,7 +147,7 @@ def test_lanes_keep_the_signs_of_zeros(name):
     points = np.array([complex(x, y) for x in (-2, 2, 0.0, -0.0) for y in (0.0, -0.0)])
     with np.errstate(all="ignore"):
         ours, theirs = (
-            applied(name, points).view(float),
+            engine_values(name, points).view(float),
             getattr(np, name)(points).view(float),
         )
     assert np.allclose(ours, theirs)
@@ -167,7 +177,8 @@ def test_a_cycle_is_one_of_every_variable_that_matters(text, outcome):
 
 
 def test_an_endless_formula_can_be_cancelled():
-    job, text = Job(), "{ n = n + 1, z = " + "sin(z) + " * 500 + "1, n > 0 }"
+    job = Job()
+    text = "{ n = n + 1, z = " + "sin(z) + " * 500 + "1, n > 0 }"
     threading.Timer(0.2, job.cancel).start()
     with pytest.raises(Cancelled):
         count_escapes(View(formula=text, center=0, zoom=1, iterations=10**12), Size(99, 99), job)
@@ -184,7 +195,7 @@ def samples_of(view, size=Size(60, 40)):  # noqa: B008
     [("z^2", "mandelbrot"), ("fold(z)^2", "burning-ship"), ("conj(z)^2", "tricorn")],
 )
 @pytest.mark.parametrize("julia", [None, -0.4 + 0.7j])
-def test_derived_slopes_are_those_of_the_built_in_formula(text, fractal, julia):
+def test_derived_distance_vectors_are_those_of_the_built_in_formula(text, fractal, julia):
     place = {"center": 0.01, "zoom": 1, "iterations": 40, "julia": julia, "flip": False}
     ours = samples_of(View(formula=f"{text} + c; until escaped", coloring="relief", **place))
     theirs = samples_of(View(fractal=fractal, coloring="relief", **place))
@@ -200,7 +211,7 @@ def test_derived_slopes_are_those_of_the_built_in_formula(text, fractal, julia):
     ],
 )
 @pytest.mark.parametrize("skew", [None, "3,20"])
-def test_slopes_lead_down_the_levels(text, skew):
+def test_distance_vectors_point_down_the_smooth_counts(text, skew):
     view = View(
         formula=text, center=0.4 + 0.3j, zoom=1, iterations=30, coloring="relief", skew=skew
     )

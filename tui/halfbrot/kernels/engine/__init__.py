@@ -1,1 +1,1 @@
-"""The engine that iterates any formula: one cached kernel, which is given the formula as data."""
+"""The formula engine: one cached kernel that iterates any formula, given to it as bytecode."""

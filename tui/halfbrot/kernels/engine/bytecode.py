@@ -1,36 +1,70 @@
-"""`Bytecode`: a formula as the kernel takes it."""
+"""`Bytecode`: a formula as a program for the engine, which is a machine with complex registers.
+
+A program has four sections:
+
+- The opening runs once for each orbit. It works out the values that never change along the orbit,
+  and takes the first step, which counts as an odd one.
+- An even step reads the first set of variables, and writes the second.
+- An odd step reads the second set, and writes the first. So no variable is ever copied.
+- The ending runs once the orbit has finished, and makes its results. It finds the variables from
+  before the last step in the first set, and those from after it in the second.
+
+The registers come in this order: the special ones that are named below, the constants, the orbit's
+unchanging values, three sets of variables, and temporaries.
+"""
 
 from typing import NamedTuple
 
 from halfbrot.arrays import Complexes, Ints
 
 FIELDS = 5
-"""Of an instruction: the operation, the register for its result, and those of three operands."""
-OPENING, EVEN_STEP, ODD_STEP, ENDING = range(4)
-"""Sections. An even step reads the first set of variables and writes the second, and an odd step
-does the reverse, so nothing is copied. The opening takes an orbit's first step, as an odd one.
-The ending reads the variables as they were before the last step, and after it."""
+"""The integers in an instruction: an `Op`, the register for its result, and three for operands."""
 
-# Registers. The opening is given PIXEL, and the ending COUNT, from which it makes the results.
-PIXEL, COUNT, POINT, NEXT_SAVE, NORM, GRADIENT, ORBIT_STAT, LAST_Z, TALLY, CONSTANTS = range(10)
+# The sections, in the order in which they are stored.
+OPENING = 0
+EVEN_STEP = 1
+ODD_STEP = 2
+ENDING = 3
+
+# The special registers. The interpreter fills in these:
+PIXEL = 0  # the point of the plane, for the opening
+COUNT = 1  # the steps taken; for the ending, the escape count, or MEMBER or UNDECIDED
+POINT = 2  # the index of the point in the batch
+NEXT_SAVE = 3  # the count at which the variables are next saved, for cycle detection
+# The ending writes these, and the interpreter copies them to the batch:
+NORM = 4  # to `norms`
+GRADIENT = 5  # to `norm_gradients`
+ORBIT_STAT = 6  # to `orbit_stats`
+LAST_Z = 7  # to the first of the point's two `final_values`
+TALLY = 8  # to the second
+
+CONSTANTS = 9
+"""The register of the first constant, which is always 0."""
 
 
 class Bytecode(NamedTuple):
+    """The instructions of a formula, and the layout of the registers that they use."""
+
     instructions: Ints
+    """The instructions of all four sections, end to end, with FIELDS integers for each."""
     starts: Ints
-    """Of each section, and the end of the last."""
+    """The index in `instructions` at which each section starts, and then where the last ends."""
     tests: Ints
-    """For each section but the ending, the register whose norm says whether an orbit goes on."""
+    """For each section, the register that says whether an orbit goes on. The ending's is unused."""
     edge: float
-    """The greatest norm with which it does."""
+    """An orbit goes on while the squared modulus of its test register is at most this."""
     constants: Complexes
+    """The values of the registers from CONSTANTS on."""
     kept: int
-    """The first register of those that the opening sets for good."""
+    """The first of the registers for the orbit's unchanging values, which the opening writes."""
     first_set: int
+    """The first register of the first set of variables."""
     variables: int
-    """In each of three sets. The third holds earlier values, for finding cycles."""
+    """The number of variables in each set. The third set holds saved values, to detect cycles."""
     watched: int
-    """So many of the variables decide an orbit's future. Negative, if no cycle is to be sought."""
+    """The number of variables, at the start of a set, that decide the orbit's future. The orbit is
+    in a cycle once they all repeat. A negative number turns cycle detection off."""
     registers: int
+    """The total number of registers."""
     cost: float
-    """About how many steps of the built-in z^2 + c take as long as one of these."""
+    """The time of one step, roughly, in steps of the built-in z^2 + c."""

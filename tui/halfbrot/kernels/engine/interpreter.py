@@ -1,8 +1,15 @@
-"""The kernel that runs `Bytecode`.
+"""The compiled kernel that iterates any formula, by interpreting its `Bytecode`.
 
-Each instruction is applied to a whole group of orbits, which spreads the cost of decoding it. So a
-new formula needs no compiler. Orbits pass through three tables of registers, with a lane each: they
-are opened in one, stepped in the next, and wait in the last until there are enough to end.
+A new formula therefore needs no compiler. Each instruction is applied to a whole table of orbits,
+which spreads the cost of decoding it.
+
+A table has a column, or lane, for each of 64 orbits. Register r is its rows 2r and 2r + 1, the real
+and the imaginary parts. A row is processed in chunks of one SIMD vector. A set of lanes, such as
+`busy`, is an integer with a bit for each lane. An orbit passes through three such tables:
+
+1. In the opening table, the bytecode's opening sets it up and takes its first step.
+2. In the step table it takes the rest of its steps. A lane that finishes is soon refilled.
+3. In the ending table it waits with others for the bytecode's ending, which makes their results.
 """
 
 import math
@@ -20,6 +27,7 @@ from halfbrot.kernels.engine.bytecode import (
     LAST_Z,
     NEXT_SAVE,
     NORM,
+    ODD_STEP,
     OPENING,
     ORBIT_STAT,
     PIXEL,
@@ -44,247 +52,358 @@ from halfbrot.kernels.runtime.lanes import (
     where,
 )
 
-GROUP = 64
-"""Lanes in a table. Register r is its rows 2r and 2r + 1, the real and the imaginary parts."""
+_TABLES = 3
+_TABLE_LANES = 64
+_ALL_LANES = -1
+"""The set of all 64 lanes, as a signed integer."""
+_CHUNKS = _TABLE_LANES // WIDTH
+"""The wide SIMD vectors in a row of a table."""
+_NARROW_CHUNKS = _TABLE_LANES // NARROW_WIDTH
+
 ROUND_STEPS = 8
-"""Steps between refills of the lanes. Even."""
-_CHUNKS, _NARROW_CHUNKS = GROUP // WIDTH, GROUP // NARROW_WIDTH
-_LONGEST_WAIT = 128
-"""In rounds, for an orbit's ending."""
-_ZERO = CONSTANTS
+"""The steps between refills of the lanes. It is even, so that all lanes take odd steps together."""
+_MAX_QUEUED_ROUNDS = 128
+"""The ending is run at least once in this many rounds, even if its table is not full."""
+_ZERO_REGISTER = CONSTANTS
 """The first constant is always 0."""
+_FLOATS_PER_CACHE_LINE = 8
+
+
+# Running instructions.
 
 
 @inlined
 def _read(table: Floats, register: int, chunk: int) -> Parts:
-    row = 2 * register * _CHUNKS + chunk
-    return load(table, row), load(table, row + _CHUNKS)
+    """Return one chunk of a register, as a pair of wide vectors."""
+    index = 2 * register * _CHUNKS + chunk
+    return load(table, index), load(table, index + _CHUNKS)
 
 
 @inlined
 def _write(table: Floats, register: int, chunk: int, value: Parts) -> None:
-    row = 2 * register * _CHUNKS + chunk
-    store(table, row, value[0])
-    store(table, row + _CHUNKS, value[1])
+    """Set one chunk of a register to a pair of wide vectors."""
+    index = 2 * register * _CHUNKS + chunk
+    store(table, index, value[0])
+    store(table, index + _CHUNKS, value[1])
 
 
 @inlined
-def _calculate(op: int, table: Floats, at: Ints, chunks: int) -> None:
-    target, a, b, c = at[1], at[2], at[3], at[4]
+def _execute_arithmetic(op: int, table: Floats, instruction: Ints, chunks: int) -> None:
+    """Apply an instruction from ADD to SQUARE_ADD to the first chunks of a table."""
+    target = instruction[1]
+    a_register = instruction[2]
+    b_register = instruction[3]
+    c_register = instruction[4]
     for chunk in range(chunks):
-        x, y, z = _read(table, a, chunk), _read(table, b, chunk), _read(table, c, chunk)
-        _write(table, target, chunk, arithmetic(op, x, y, z))
+        a = _read(table, a_register, chunk)
+        b = _read(table, b_register, chunk)
+        c = _read(table, c_register, chunk)
+        _write(table, target, chunk, arithmetic(op, a, b, c))
 
 
 @subroutine
-def _apply(table: Floats, at: Ints, chunks: int) -> None:
-    """Any operation but arithmetic. The dear ones take narrow lanes, and may fuse products."""
-    op, target, a, b, c = at[0], at[1], at[2], at[3], at[4]
+def _execute_other(table: Floats, instruction: Ints, chunks: int) -> None:
+    """Apply any instruction but an arithmetic one to the first chunks of a table."""
+    op = instruction[0]
+    target = instruction[1]
+    a_register = instruction[2]
+    b_register = instruction[3]
+    c_register = instruction[4]
     if op < Op.EXP:
         for chunk in range(chunks):
-            x, y, z = _read(table, a, chunk), _read(table, b, chunk), _read(table, c, chunk)
-            _write(table, target, chunk, simple(op, x, y, z, _read(table, _ZERO, 0)[0]))
+            a = _read(table, a_register, chunk)
+            b = _read(table, b_register, chunk)
+            c = _read(table, c_register, chunk)
+            zero = _read(table, _ZERO_REGISTER, 0)[0]
+            _write(table, target, chunk, simple(op, a, b, c, zero))
         return
-    zero = load_narrow(table, 2 * _ZERO * _NARROW_CHUNKS)
+    # The expensive functions take narrow vectors, two to a chunk, and so may fuse products.
+    narrow_zero = load_narrow(table, 2 * _ZERO_REGISTER * _NARROW_CHUNKS)
     for chunk in range(2 * chunks):
-        source, row = 2 * a * _NARROW_CHUNKS + chunk, 2 * target * _NARROW_CHUNKS + chunk
-        re, im = load_narrow(table, source), load_narrow(table, source + _NARROW_CHUNKS)
-        re, im = transcendental(op, re, im, zero)
-        store(table, row, re)
-        store(table, row + _NARROW_CHUNKS, im)
+        a_index = 2 * a_register * _NARROW_CHUNKS + chunk
+        target_index = 2 * target * _NARROW_CHUNKS + chunk
+        re, im = load_narrow(table, a_index), load_narrow(table, a_index + _NARROW_CHUNKS)
+        re, im = transcendental(op, re, im, narrow_zero)
+        store(table, target_index, re)
+        store(table, target_index + _NARROW_CHUNKS, im)
 
 
 @subroutine
-def _run(table: Floats, instructions: Ints, chunks: int, test: int, edge: float) -> int:
-    """Gives the lanes that pass the test."""
-    for first in range(0, len(instructions), FIELDS):
-        at = subarray(instructions, first, FIELDS)
-        # The same loop for each: a constant lets the compiler drop the branches within it.
-        if at[0] == Op.SQUARE_ADD:
-            _calculate(Op.SQUARE_ADD, table, at, chunks)
-        elif at[0] == Op.MULTIPLY_ADD:
-            _calculate(Op.MULTIPLY_ADD, table, at, chunks)
-        elif at[0] == Op.MULTIPLY:
-            _calculate(Op.MULTIPLY, table, at, chunks)
-        elif at[0] == Op.ADD:
-            _calculate(Op.ADD, table, at, chunks)
-        elif at[0] == Op.SUBTRACT:
-            _calculate(Op.SUBTRACT, table, at, chunks)
+def _run(table: Floats, instructions: Ints, chunks: int, test: int, max_norm: float) -> int:
+    """Run instructions on the first chunks of a table, and return the lanes whose orbits go on.
+
+    Those are the lanes in which the register `test` has a squared modulus of at most `max_norm`.
+    """
+    for start in range(0, len(instructions), FIELDS):
+        instruction = subarray(instructions, start, FIELDS)
+        op = instruction[0]
+        # The same loop five times over: a constant lets the compiler drop the branches within it.
+        if op == Op.SQUARE_ADD:
+            _execute_arithmetic(Op.SQUARE_ADD, table, instruction, chunks)
+        elif op == Op.MULTIPLY_ADD:
+            _execute_arithmetic(Op.MULTIPLY_ADD, table, instruction, chunks)
+        elif op == Op.MULTIPLY:
+            _execute_arithmetic(Op.MULTIPLY, table, instruction, chunks)
+        elif op == Op.ADD:
+            _execute_arithmetic(Op.ADD, table, instruction, chunks)
+        elif op == Op.SUBTRACT:
+            _execute_arithmetic(Op.SUBTRACT, table, instruction, chunks)
         else:
-            _apply(table, at, chunks)
-    passing = 0
+            _execute_other(table, instruction, chunks)
+    continuing = 0
     for chunk in range(chunks):
         x, y = _read(table, test, chunk)
-        passing |= to_bits(x * x + y * y <= edge) << chunk * WIDTH
-    return passing
+        continuing |= to_bits(x * x + y * y <= max_norm) << (chunk * WIDTH)
+    return continuing
 
 
 @inlined
-def _run_section(table: Floats, code: Bytecode, section: int, lanes: int) -> int:
-    first = code.starts[section]
-    instructions = subarray(code.instructions, first, code.starts[section + 1] - first)
-    return _run(table, instructions, (lanes + WIDTH - 1) // WIDTH, code.tests[section], code.edge)
+def _run_section(table: Floats, code: Bytecode, section: int, lane_count: int) -> int:
+    """Run a section of bytecode on a table's first lanes. Return the lanes whose orbits go on."""
+    start = code.starts[section]
+    instructions = subarray(code.instructions, start, code.starts[section + 1] - start)
+    chunks = (lane_count + WIDTH - 1) // WIDTH
+    return _run(table, instructions, chunks, code.tests[section], code.edge)
+
+
+# Moving orbits between lanes and tables.
 
 
 @inlined
-def _move(
-    source: Floats, lane: int, first: int, target: Floats, to: int, at: int, many: int
+def _copy_registers(
+    source: Floats,
+    source_lane: int,
+    source_register: int,
+    target: Floats,
+    target_lane: int,
+    target_register: int,
+    count: int,
 ) -> None:
-    """So many registers, from `first` in one lane to `at` in another."""
-    for row in range(2 * many):
-        target[2 * at + row, to] = source[2 * first + row, lane]
+    """Copy `count` consecutive registers from a lane of one table to a lane of another."""
+    for row in range(2 * count):
+        value = source[2 * source_register + row, source_lane]
+        target[2 * target_register + row, target_lane] = value
 
 
 @inlined
 def _queue_for_ending(
-    table: Floats, lane: int, is_odd: bool, count: int, code: Bytecode, out: Floats, to: int
+    table: Floats,
+    lane: int,
+    count: int,
+    code: Bytecode,
+    ending_table: Floats,
+    ending_lane: int,
+    was_odd_step: bool,
 ) -> None:
-    first, many = code.first_set, code.variables
-    _move(table, lane, code.kept, out, to, code.kept, first - code.kept)
-    _move(table, lane, first + many * is_odd, out, to, first, many)
-    _move(table, lane, first + many * (not is_odd), out, to, first + many, many)
-    out[2 * COUNT, to], out[2 * POINT, to] = count, table[2 * POINT, lane]
+    """Copy a finished orbit to the ending table. `count` is its result for `Batch.counts`.
+
+    The ending expects the newest variables in the second set, so after an odd step the two sets
+    change places.
+    """
+    set_size = code.variables
+    first_set = code.first_set
+    second_set = first_set + set_size
+    before_step = second_set if was_odd_step else first_set
+    after_step = first_set if was_odd_step else second_set
+    unchanging_count = first_set - code.kept
+    _copy_registers(table, lane, code.kept, ending_table, ending_lane, code.kept, unchanging_count)
+    _copy_registers(table, lane, before_step, ending_table, ending_lane, first_set, set_size)
+    _copy_registers(table, lane, after_step, ending_table, ending_lane, second_set, set_size)
+    point = table[2 * POINT, lane]
+    ending_table[2 * COUNT, ending_lane] = count
+    ending_table[2 * POINT, ending_lane] = point
 
 
 @inlined
-def _value(table: Floats, register: int, lane: int) -> complex:
+def _complex_at(table: Floats, register: int, lane: int) -> complex:
     return complex(table[2 * register, lane], table[2 * register + 1, lane])
 
 
 @inlined
-def _end(out: Floats, lanes: int, code: Bytecode, batch: Batch) -> None:
-    _run_section(out, code, ENDING, lanes)
-    for lane in range(lanes):
-        point = int(out[2 * POINT, lane])
+def _run_ending(table: Floats, lane_count: int, code: Bytecode, batch: Batch) -> None:
+    """Run the ending on the first lanes of its table, and copy their results to the batch."""
+    _run_section(table, code, ENDING, lane_count)
+    for lane in range(lane_count):
+        point = int(table[2 * POINT, lane])
         if len(batch.norm_gradients):
-            batch.norm_gradients[point] = _value(out, GRADIENT, lane)
+            batch.norm_gradients[point] = _complex_at(table, GRADIENT, lane)
         if len(batch.final_values):
-            batch.final_values[2 * point] = _value(out, LAST_Z, lane)
-            batch.final_values[2 * point + 1] = _value(out, TALLY, lane)
-        batch.norms[point] = out[2 * NORM, lane]
-        batch.counts[point] = int(out[2 * COUNT, lane])
+            batch.final_values[2 * point] = _complex_at(table, LAST_Z, lane)
+            batch.final_values[2 * point + 1] = _complex_at(table, TALLY, lane)
+        batch.norms[point] = table[2 * NORM, lane]
+        batch.counts[point] = int(table[2 * COUNT, lane])
         if len(batch.orbit_stats):
-            batch.orbit_stats[point] = out[2 * ORBIT_STAT, lane]
+            batch.orbit_stats[point] = table[2 * ORBIT_STAT, lane]
 
 
 @inlined
-def _at_limit(table: Floats, lanes: int, count: int) -> int:
-    """The lanes that had at least this count when the round began."""
-    found = 0
-    for chunk in range((lanes + WIDTH - 1) // WIDTH):
-        found |= to_bits(float(count) <= _read(table, COUNT, chunk)[0]) << chunk * WIDTH
-    return found
+def _compact_lanes(table: Floats, busy: int, lane_count: int, code: Bytecode) -> tuple[int, int]:
+    """Move orbits into the lowest lanes, so that a batch's last few cost little.
+
+    `lane_count` is how many lanes are being stepped. Return the new `busy` and `lane_count`.
+    """
+    # Drop the top lane as long as it is idle, or a lower one is free to take its orbit.
+    while lane_count and (
+        (busy >> (lane_count - 1)) & 1 == 0
+        or (busy != _ALL_LANES and lowest_lane(~busy) < lane_count)
+    ):
+        lane_count -= 1
+        top = lane_count
+        if (busy >> top) & 1:
+            free = lowest_lane(~busy)
+            busy ^= (1 << top) | (1 << free)
+            _copy_registers(table, top, COUNT, table, free, COUNT, NEXT_SAVE + 1 - COUNT)
+            lasting_count = code.first_set + 3 * code.variables - code.kept
+            _copy_registers(table, top, code.kept, table, free, code.kept, lasting_count)
+    return busy, lane_count
+
+
+# Iterating.
 
 
 @inlined
-def _close_round(table: Floats, lanes: int, code: Bytecode) -> int:
-    """Count its steps, and give the lanes in a cycle, found as the built-in kernel does."""
-    cycling, earlier = 0, code.first_set + 2 * code.variables
-    for chunk in range((lanes + WIDTH - 1) // WIDTH):
+def _lanes_with_count_at_least(table: Floats, lane_count: int, min_count: int) -> int:
+    """Return the lanes that had taken at least so many steps when the round began."""
+    lanes = 0
+    for chunk in range((lane_count + WIDTH - 1) // WIDTH):
+        lanes |= to_bits(float(min_count) <= _read(table, COUNT, chunk)[0]) << (chunk * WIDTH)
+    return lanes
+
+
+@inlined
+def _finish_round(table: Floats, lane_count: int, code: Bytecode) -> int:
+    """Add a round's steps to every count, and return the lanes that are in a cycle.
+
+    This is Brent's cycle detection: the watched variables are compared exactly with earlier values,
+    which are saved anew at doubling intervals.
+    """
+    cycling = 0
+    saved_set = code.first_set + 2 * code.variables
+    for chunk in range((lane_count + WIDTH - 1) // WIDTH):
         count = _read(table, COUNT, chunk)[0] + float(ROUND_STEPS)
-        renew_at = _read(table, NEXT_SAVE, chunk)[0]
-        renew, is_same = renew_at <= count, renew_at > 0.0
+        next_save = _read(table, NEXT_SAVE, chunk)[0]
+        must_save = next_save <= count
+        is_same = next_save > 0.0  # in its first round, an orbit has saved nothing yet
         store(table, 2 * COUNT * _CHUNKS + chunk, count)
         for variable in range(code.watched):
             x, y = _read(table, code.first_set + variable, chunk)
-            seen_x, seen_y = _read(table, earlier + variable, chunk)
-            is_same = is_same & (x == seen_x) & (y == seen_y)
-            if to_bits(renew):
-                seen = where(renew, x, seen_x), where(renew, y, seen_y)
-                _write(table, earlier + variable, chunk, seen)
-        store(table, 2 * NEXT_SAVE * _CHUNKS + chunk, where(renew, count + count, renew_at))
-        cycling |= to_bits(is_same) << chunk * WIDTH
+            saved_x, saved_y = _read(table, saved_set + variable, chunk)
+            is_same = is_same & (x == saved_x) & (y == saved_y)
+            if to_bits(must_save):
+                saved = where(must_save, x, saved_x), where(must_save, y, saved_y)
+                _write(table, saved_set + variable, chunk, saved)
+        store(table, 2 * NEXT_SAVE * _CHUNKS + chunk, where(must_save, count + count, next_save))
+        cycling |= to_bits(is_same) << (chunk * WIDTH)
     return cycling if code.watched >= 0 else 0
-
-
-@inlined
-def _compact_lanes(table: Floats, busy: int, lanes: int, code: Bytecode) -> tuple[int, int]:
-    """Move orbits into the lowest lanes, so that the last few cost little."""
-    while lanes and (busy >> lanes - 1 & 1 == 0 or (busy != -1 and lowest_lane(~busy) < lanes)):
-        lanes -= 1
-        if busy >> lanes & 1:
-            free = lowest_lane(~busy)
-            busy ^= 1 << lanes | 1 << free
-            _move(table, lanes, COUNT, table, free, COUNT, NEXT_SAVE + 1 - COUNT)
-            carried = code.first_set + 3 * code.variables - code.kept
-            _move(table, lanes, code.kept, table, free, code.kept, carried)
-    return busy, lanes
 
 
 @lean_kernel
 def _iterate(
-    code: Bytecode, batch: Batch, limit: int, room: Floats, claimed: Ints, cancel: Ints
+    code: Bytecode, batch: Batch, limit: int, memory: Floats, claimed: Ints, cancel: Ints
 ) -> None:
-    size = len(room) // 3
-    fresh, table, out = (
-        subarray(room, 0, GROUP),
-        subarray(room, size, GROUP),
-        subarray(room, 2 * size, GROUP),
-    )
-    busy = opened = boarded = passing = waiting = rounds = 0  # `busy` has a bit for each lane
-    lanes, is_exhausted = GROUP, False
+    """Do the work of `interpret`. `memory` holds the three tables, with their constants set."""
+    table_size = len(memory) // _TABLES
+    opening_table = subarray(memory, 0, _TABLE_LANES)
+    step_table = subarray(memory, table_size, _TABLE_LANES)
+    ending_table = subarray(memory, 2 * table_size, _TABLE_LANES)
+    opened_count = 0  # the orbits in the opening table
+    next_opened = 0  # the first of them that has not been moved on
+    continuing = 0  # the lanes of the opening table whose orbits go on after their first step
+    busy = 0  # the lanes of the step table that hold an orbit
+    lane_count = _TABLE_LANES  # how many of its lanes are stepped
+    queued = 0  # the orbits in the ending table
+    rounds = 0
+    is_batch_exhausted = False
 
     while not atomic_load(cancel):
-        while busy != -1 and not is_exhausted and not atomic_load(cancel):
-            if boarded == opened:
-                first = fetch_add(claimed, GROUP)
-                opened, boarded = max(0, min(GROUP, len(batch.re) - first)), 0
-                for lane in range(opened):
-                    fresh[2 * PIXEL, lane] = batch.re[first + lane]
-                    fresh[2 * PIXEL + 1, lane] = batch.im[first + lane]
-                    fresh[2 * POINT, lane] = first + lane
-                passing, is_exhausted = _run_section(fresh, code, OPENING, opened), opened == 0
+        # Fill the free lanes of the step table from the opening table, and that from the batch.
+        while busy != _ALL_LANES and not is_batch_exhausted and not atomic_load(cancel):
+            if next_opened == opened_count:
+                first_point = fetch_add(claimed, _TABLE_LANES)
+                opened_count = max(0, min(_TABLE_LANES, len(batch.re) - first_point))
+                next_opened = 0
+                for lane in range(opened_count):
+                    opening_table[2 * PIXEL, lane] = batch.re[first_point + lane]
+                    opening_table[2 * PIXEL + 1, lane] = batch.im[first_point + lane]
+                    opening_table[2 * POINT, lane] = first_point + lane
+                continuing = _run_section(opening_table, code, OPENING, opened_count)
+                is_batch_exhausted = opened_count == 0
                 continue
-            if passing >> boarded & 1 and limit > 1:
+            goes_on = (continuing >> next_opened) & 1
+            if goes_on and limit > 1:
                 lane = lowest_lane(~busy)
                 busy |= 1 << lane
-                carried = code.first_set + code.variables - code.kept
-                _move(fresh, boarded, code.kept, table, lane, code.kept, carried)
-                table[2 * COUNT, lane], table[2 * NEXT_SAVE, lane] = 1.0, 0.0
-                table[2 * POINT, lane] = fresh[2 * POINT, boarded]
+                # The unchanging values and the first set of variables are consecutive.
+                live_count = code.first_set + code.variables - code.kept
+                _copy_registers(
+                    opening_table, next_opened, code.kept, step_table, lane, code.kept, live_count
+                )
+                step_table[2 * COUNT, lane] = 1.0
+                step_table[2 * NEXT_SAVE, lane] = 0.0
+                step_table[2 * POINT, lane] = opening_table[2 * POINT, next_opened]
             else:
-                count = UNDECIDED if passing >> boarded & 1 else 1
-                _queue_for_ending(fresh, boarded, True, count, code, out, waiting)
-                waiting += 1
-                if waiting == GROUP:
-                    _end(out, waiting, code, batch)
-                    waiting = 0
-            boarded += 1
-        if is_exhausted:
-            busy, lanes = _compact_lanes(table, busy, lanes, code)
+                count = UNDECIDED if goes_on else 1
+                _queue_for_ending(
+                    opening_table, next_opened, count, code, ending_table, queued, was_odd_step=True
+                )
+                queued += 1
+                if queued == _TABLE_LANES:
+                    _run_ending(ending_table, queued, code, batch)
+                    queued = 0
+            next_opened += 1
+
+        if is_batch_exhausted:
+            busy, lane_count = _compact_lanes(step_table, busy, lane_count, code)
         rounds += 1
-        if waiting and (not busy or rounds % _LONGEST_WAIT == 0):
-            _end(out, waiting, code, batch)
-            waiting = 0
+        if queued and (not busy or rounds % _MAX_QUEUED_ROUNDS == 0):
+            _run_ending(ending_table, queued, code, batch)
+            queued = 0
         if not busy:
             return
 
+        # Take a round of steps. As it begins, every count is 1 more than a multiple of ROUND_STEPS.
+        # So its first step is an even one, and only one of its steps can be at the limit.
         for step in range(1, ROUND_STEPS + 1):
-            is_odd = step & 1 == 0
-            ended = finished = ~_run_section(table, code, EVEN_STEP + is_odd, lanes)
+            is_odd_step = step & 1 == 0
+            section = ODD_STEP if is_odd_step else EVEN_STEP
+            escaped = ~_run_section(step_table, code, section, lane_count)
+            finished = escaped
             if (limit - step) % ROUND_STEPS == 1:
-                finished |= _at_limit(table, lanes, limit - step)
-            cycling = _close_round(table, lanes, code) if step == ROUND_STEPS else 0
+                finished |= _lanes_with_count_at_least(step_table, lane_count, limit - step)
+            cycling = _finish_round(step_table, lane_count, code) if step == ROUND_STEPS else 0
             finished = (finished | cycling) & busy
             busy &= ~finished
             while finished:
                 lane = lowest_lane(finished)
-                finished &= finished - 1
-                count = MEMBER if cycling >> lane & 1 else UNDECIDED
-                if ended >> lane & 1:
-                    count = int(table[2 * COUNT, lane]) + step % ROUND_STEPS
-                _queue_for_ending(table, lane, is_odd, count, code, out, waiting)
-                waiting += 1
-                if waiting == GROUP:
-                    _end(out, waiting, code, batch)
-                    waiting = 0
+                finished &= finished - 1  # clears the lowest bit
+                count = MEMBER if (cycling >> lane) & 1 else UNDECIDED
+                if (escaped >> lane) & 1:
+                    # After the round's last step, COUNT includes the round already.
+                    count = int(step_table[2 * COUNT, lane]) + step % ROUND_STEPS
+                _queue_for_ending(
+                    step_table, lane, count, code, ending_table, queued, was_odd_step=is_odd_step
+                )
+                queued += 1
+                if queued == _TABLE_LANES:
+                    _run_ending(ending_table, queued, code, batch)
+                    queued = 0
 
 
 def interpret(code: Bytecode, batch: Batch, limit: int, claimed: Ints, cancel: Ints) -> None:
-    """As `halfbrot.kernels.escape.simd.escape`."""
-    shape = 3, code.registers, 2, GROUP
-    room = np.zeros(math.prod(shape) + 8)
-    room = room[-room.ctypes.data // 8 % 8 :][: math.prod(shape)]  # from the start of a cache line
+    """Fill in a batch, following each orbit for at most `limit` steps. Stop if `cancel[0]` is set.
+
+    Any number of threads may share a batch; `claimed[0]` counts the points that they have taken.
+    """
+    shape = _TABLES, code.registers, 2, _TABLE_LANES
+    memory = _aligned_zeros(math.prod(shape))
     constants = code.constants.view(float).reshape(-1, 2, 1)
-    room.reshape(shape)[:, CONSTANTS : CONSTANTS + len(constants)] = constants
-    _iterate(code, batch, limit, room, claimed, cancel)
+    memory.reshape(shape)[:, CONSTANTS : CONSTANTS + len(constants)] = constants
+    _iterate(code, batch, limit, memory, claimed, cancel)
+
+
+def _aligned_zeros(size: int) -> Floats:
+    """Return an array of zeros that begins at the start of a cache line."""
+    padded = np.zeros(size + _FLOATS_PER_CACHE_LINE)
+    address_in_floats = padded.ctypes.data // padded.itemsize
+    start = -address_in_floats % _FLOATS_PER_CACHE_LINE
+    return padded[start : start + size]

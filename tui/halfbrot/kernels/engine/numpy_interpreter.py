@@ -1,4 +1,8 @@
-"""The engine in NumPy, which draws until the compiled one has loaded."""
+"""The NumPy fallback for the formula engine, which draws until the compiled kernel has loaded.
+
+It runs the same bytecode on all the unfinished orbits at once. Each part of a register is an array
+with an element for each of them, or a single number if they all share it.
+"""
 
 import numpy as np
 
@@ -11,53 +15,79 @@ from halfbrot.kernels.escape.batch import UNDECIDED, Batch
 
 @np.errstate(all="ignore")
 def interpret(code: Bytecode, batch: Batch, limit: int, cancel: Ints) -> None:
-    """As `halfbrot.kernels.engine.interpreter.interpret`, on a single thread. It finds no cycles."""
-    points, many = np.arange(len(batch.re)), code.variables
-    first, second = (
-        slice(code.first_set + n * many, code.first_set + (n + 1) * many) for n in (0, 1)
-    )
+    """Fill in a batch, following each orbit for at most `limit` steps. Stop if `cancel[0]` is set.
+
+    Unlike the compiled kernel, this runs on a single thread, and does not detect cycles.
+    """
+    points = np.arange(len(batch.re))  # the indices in the batch of the unfinished orbits
+    sections = _split_into_sections(code)
     registers = [parts_of(0)] * code.registers
     registers[layout.CONSTANTS : code.kept] = map(parts_of, code.constants)
     registers[layout.PIXEL] = batch.re, batch.im
-    sections = [
-        rows.tolist()
-        for rows in np.split(
-            code.instructions.reshape(-1, layout.FIELDS), code.starts[1:-1] // layout.FIELDS
-        )
-    ]
-
-    def run(section: int, values: list[Parts]) -> Parts:
-        for op, target, a, b, c in sections[section]:
-            values[target] = perform(Op(op), values[a], values[b], values[c])
-        return values[int(code.tests[section])]
 
     for count in range(1, limit + 1):
         if cancel[0] or not len(points):
             return
-        x, y = run(layout.OPENING if count == 1 else layout.EVEN_STEP + count % 2, registers)
-        is_going = np.broadcast_to(x * x + y * y <= code.edge, points.shape)
-        is_over = ~is_going | (count == limit)
-        if not is_over.any():
+        section = _section_for_step(count)
+        _run(sections[section], registers)
+        x, y = registers[int(code.tests[section])]
+        passes_test = np.broadcast_to(x * x + y * y <= code.edge, points.shape)
+        is_finished = ~passes_test | (count == limit)
+        if not is_finished.any():
             continue
-        ended, where = _taken(registers, is_over, code), points[is_over]
-        if count % 2:
-            ended[first], ended[second] = ended[second], ended[first]
-        run(layout.ENDING, ended)
-        _store_results(batch, where, ended)
-        batch.counts[where] = np.where(is_going[is_over], UNDECIDED, count)
-        registers, points = _taken(registers, ~is_over, code), points[~is_over]
+
+        finished_points = points[is_finished]
+        finished_registers = _select_orbits(registers, is_finished, code)
+        if count % 2 == 1:  # the ending expects the newest values in the second set
+            _swap_variable_sets(finished_registers, code)
+        _run(sections[layout.ENDING], finished_registers)
+        _store_results(batch, finished_points, finished_registers)
+        batch.counts[finished_points] = np.where(passes_test[is_finished], UNDECIDED, count)
+
+        registers = _select_orbits(registers, ~is_finished, code)
+        points = points[~is_finished]
 
 
-def _taken(registers: list[Parts], which: Mask, code: Bytecode) -> list[Parts]:
-    """For some of the orbits, in the registers that last from step to step."""
-    taken = list(registers)
-    for at in range(code.kept, code.first_set + 2 * code.variables):
-        x, y = (part[which] if np.ndim(part) else part for part in registers[at])
-        taken[at] = x, y
-    return taken
+def _split_into_sections(code: Bytecode) -> list[list[list[int]]]:
+    """Return a list of instructions for each section of the bytecode."""
+    instructions = code.instructions.reshape(-1, layout.FIELDS)
+    boundaries = code.starts[1:-1] // layout.FIELDS
+    return [section.tolist() for section in np.split(instructions, boundaries)]
+
+
+def _section_for_step(count: int) -> int:
+    """Return the section of the bytecode that takes an orbit's step number `count`, from 1."""
+    if count == 1:
+        return layout.OPENING
+    return layout.EVEN_STEP if count % 2 == 0 else layout.ODD_STEP
+
+
+def _run(instructions: list[list[int]], registers: list[Parts]) -> None:
+    for op, target, a, b, c in instructions:
+        registers[target] = perform(Op(op), registers[a], registers[b], registers[c])
+
+
+def _swap_variable_sets(registers: list[Parts], code: Bytecode) -> None:
+    first = slice(code.first_set, code.first_set + code.variables)
+    second = slice(first.stop, first.stop + code.variables)
+    registers[first], registers[second] = registers[second], registers[first]
+
+
+def _select_orbits(registers: list[Parts], is_selected: Mask, code: Bytecode) -> list[Parts]:
+    """Return the registers of only the selected orbits.
+
+    Only the registers that last from step to step are filtered. Of the others, none that holds an
+    array is read again before it is written.
+    """
+    selected = list(registers)
+    for register in range(code.kept, code.first_set + 2 * code.variables):
+        x, y = (part[is_selected] if np.ndim(part) else part for part in registers[register])
+        selected[register] = x, y
+    return selected
 
 
 def _store_results(batch: Batch, points: Ints, registers: list[Parts]) -> None:
+    """Copy the results of the ending to these points of the batch, as far as it wants them."""
     batch.norms[points] = registers[layout.NORM][0]
     if len(batch.norm_gradients):
         batch.norm_gradients[points] = complex_from_parts(registers[layout.GRADIENT])

@@ -1,7 +1,9 @@
-"""All that a formula can do. It can name nothing else, so it is safe to run whoever wrote it.
+"""The operations of the formula engine, for both the compiled kernel and NumPy.
 
-Every value is complex, and is held as two parts. Each operation keeps the sign of a zero as plain
-arithmetic on the parts would, since that sign chooses the side of a branch cut.
+A formula can do nothing but these, so it is safe to run whoever wrote it.
+
+Every value is complex, and is held as its real and imaginary parts. Each operation keeps the sign
+of a zero as plain arithmetic on the parts would, since that sign chooses the side of a branch cut.
 """
 
 import enum
@@ -13,73 +15,90 @@ import numpy as np
 from halfbrot.kernels.runtime.portable import Real, choose, floor, portable, times_sign
 
 Parts: TypeAlias = tuple[Real, Real]
+"""A complex value as (real part, imaginary part). Each is a float, an array or a SIMD vector."""
 
 
 class Op(enum.IntEnum):
-    """The operands are a, b and c."""
+    """An operation on up to three complex operands: a, b and c.
 
+    The order matters, because the groups below are told apart by comparing values.
+    """
+
+    # Arithmetic, which `arithmetic` does.
     ADD = 0
     SUBTRACT = 1
     MULTIPLY = 2
     MULTIPLY_ADD = 3
+    """The result is a b + c."""
     SQUARE_ADD = 4
-    """a^2 + b."""
+    """The result is a^2 + b."""
+
+    # Other cheap operations, which `simple` does.
     COPY = 5
     NEGATE = 6
     RECIPROCAL = 7
     CONJ = 8
     FLIP = 9
-    """The parts change places."""
+    """The result is Im a + i Re a."""
     PAIR = 10
-    """Re a + i Re b."""
+    """The result is Re a + i Re b."""
     FOLD = 11
-    """The size of each part."""
+    """The result is |Re a| + i |Im a|."""
     SIGNS = 12
-    """Each part of a, times the sign of that of b."""
+    """Each part of a is multiplied by the sign of the same part of b."""
     NORM = 13
+    """The result is |a|^2."""
     FLOOR = 14
-    # These give 1 or 0. The comparisons are of real parts, and are false for NaN.
+    """Each part is rounded down."""
+    # The next four result in 1 or 0. The comparisons are of real parts, and are false for NaN.
     LESS = 15
     AT_MOST = 16
     EQUAL = 17
     IS_ZERO = 18
     CHOOSE = 19
-    """b if the real part of a is a number other than 0, and otherwise c."""
-    # These are dear.
+    """The result is b if the real part of a is neither 0 nor NaN, and otherwise c."""
+
+    # Expensive functions, which the kernel does in `transcendental.py`.
     EXP = 20
     LOG = 21
     SIN = 22
     COS = 23
     SQRT = 24
     ABS = 25
-    # These never reach the kernel.
+
+    # These occur only in the terms of a parsed formula, and never in bytecode.
     NUMBER = 26
     VARIABLE = 27
     AT_FIRST = 28
-    """a in an orbit's first step, and b in the others."""
+    """The result is a in an orbit's first step, and b in all the others."""
 
 
 @portable
-def product(a: Parts, b: Parts) -> Parts:
+def _complex_product(a: Parts, b: Parts) -> Parts:
     return a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]
 
 
 @portable
 def arithmetic(op: int, a: Parts, b: Parts, c: Parts) -> Parts:
-    """The operations up to SQUARE_ADD."""
+    """Return the result of an operation from ADD to SQUARE_ADD."""
     if op == Op.ADD:
         return a[0] + b[0], a[1] + b[1]
     if op == Op.SUBTRACT:
         return a[0] - b[0], a[1] - b[1]
     if op == Op.SQUARE_ADD:
         return a[0] * a[0] - a[1] * a[1] + b[0], (a[0] + a[0]) * a[1] + b[1]
-    x, y = product(a, b)
-    return (x, y) if op == Op.MULTIPLY else (x + c[0], y + c[1])
+    x, y = _complex_product(a, b)
+    if op == Op.MULTIPLY:
+        return x, y
+    return x + c[0], y + c[1]
 
 
 @portable
 def simple(op: int, a: Parts, b: Parts, c: Parts, zero: Real) -> Parts:
-    """The operations from COPY to CHOOSE."""
+    """Return the result of an operation from COPY to CHOOSE.
+
+    `zero` is 0 in the type that the parts have, such as a SIMD vector.
+    """
     x, y = a
     if op == Op.NEGATE:
         x, y = -x, -y
@@ -125,21 +144,29 @@ _NUMPY_FUNCTIONS: dict[Op, Callable[[Any], Any]] = {
 
 
 def parts_of(z: Any) -> Parts:
-    """As NumPy's own floats, which never raise."""
+    """Return the parts of a number or an array as NumPy floats, whose arithmetic never raises."""
     z = np.asarray(z, complex)
-    return z.real[()], z.imag[()]
+    return z.real[()], z.imag[()]  # indexing with () makes a scalar of a 0-dimensional array
 
 
 def complex_from_parts(parts: Parts) -> Any:
-    """`x + 1j * y` would lose the sign of a zero, and make NaN of infinity."""
+    """Return the complex number or array that has exactly these parts.
+
+    `x + 1j * y` would lose the sign of a zero, and turn an infinity into NaN.
+    """
     z = np.empty(np.broadcast(*parts).shape, complex)
     z.real, z.imag = parts
     return z[()]
 
 
 def perform(op: Op, *operands: Parts) -> Parts:
-    """Without the kernel, on numbers or arrays."""
-    a, b, c = (*operands, operands[0], operands[0])[:3]
+    """Return the result of an operation on numbers or arrays, computed by NumPy."""
+    a = operands[0]
+    # An operand that is not given is not used either, so any value will do.
+    b = operands[1] if len(operands) > 1 else a
+    c = operands[2] if len(operands) > 2 else a
     if op in _NUMPY_FUNCTIONS:
         return parts_of(_NUMPY_FUNCTIONS[op](complex_from_parts(a)))
-    return arithmetic(op, a, b, c) if op < Op.COPY else simple(op, a, b, c, np.float64(0))
+    if op < Op.COPY:
+        return arithmetic(op, a, b, c)
+    return simple(op, a, b, c, np.float64(0))

@@ -1,6 +1,8 @@
-"""exp, log, sine and the rest on SIMD lanes, to within a few units of the last place.
+"""Complex exp, log, sin, cos, sqrt and abs on SIMD vectors, for the formula engine's kernel.
 
-Each brings its argument into a short range, where a Taylor series is exact to rounding.
+They are right to within a few units in the last place. Each real function reduces its argument to
+a short range, where a Taylor series is exact to rounding. Vectors cannot branch, so each case is
+computed in every lane, and `where` picks among them.
 """
 
 import math
@@ -10,111 +12,153 @@ from halfbrot.kernels.runtime.jit import inlined
 from halfbrot.kernels.runtime.lanes import split_exponent, square_root, two_to_the, where
 from halfbrot.kernels.runtime.portable import Real, floor, times_sign
 
-# Constants in pieces, all but the last so short that their whole multiples are exact.
+# ln 2 and pi / 2, each as a sum of pieces (Cody-Waite reduction). All but the last piece have so
+# few bits that their whole multiples are exact.
 _LN2 = 0.6931471803691238, 1.9082149292705877e-10
-_QUARTER_TURN = 1.5707963267341256, 6.077100506303966e-11, 2.0222662487959506e-21
-# Coefficients of series in the square, highest first.
-_EVEN, _ODD = (tuple(1 / math.factorial(n) for n in range(top, -1, -2)) for top in (16, 17))
-_EVEN_SHORT, _ODD_SHORT = _EVEN[2:], _ODD[2:]
-_ATANH = tuple(1 / n for n in range(21, 0, -2))
-_TAN_1, _TAN_2, _TAN_3 = (math.tan(n * math.pi / 16) for n in (1, 2, 3))
-_TINY = 1e-307
+_HALF_PI = 1.5707963267341256, 6.077100506303966e-11, 2.0222662487959506e-21
+
+# The coefficients of Taylor series in r^2, highest first. With -r^2 in place of r^2, the series for
+# cosh r, (sinh r) / r and (atanh r) / r become those for cos r, (sin r) / r and (atan r) / r.
+_COS_SERIES = tuple(1 / math.factorial(n) for n in range(16, -1, -2))
+_SIN_SERIES = tuple(1 / math.factorial(n) for n in range(17, -1, -2))
+_COSH_SERIES = _COS_SERIES[2:]  # its argument has a shorter range, so fewer terms will do
+_SINH_SERIES = _SIN_SERIES[2:]
+_ATANH_SERIES = tuple(1 / n for n in range(21, 0, -2))
+
+_TAN_PI_16 = math.tan(math.pi / 16)
+_TAN_PI_8 = math.tan(math.pi / 8)
+_TAN_3PI_16 = math.tan(3 * math.pi / 16)
+
+_MIN_EXP_ARGUMENT, _MAX_EXP_ARGUMENT = -746.0, 710.0
+"""Beyond this range, exp is 0 or infinite in floats."""
+_MAX_REDUCED_ANGLE = 0.8
+"""A bound just above pi / 4. Only an angle so large that it has no digits left would exceed it."""
+_MAX_EXPONENT = 1000.0
+"""A bound on exponents that keeps them within the range of `two_to_the`."""
+_MIN_DIVISOR = 1e-307
+"""A floor for divisors, which turns 0 / 0 into 0."""
 
 
 @inlined
-def _series(coefficients: tuple[float, ...], square: Real) -> Real:
-    total = square * coefficients[0] + coefficients[1]
-    for at in range(2, len(coefficients)):
-        total = total * square + coefficients[at]
+def _polynomial(coefficients: tuple[float, ...], x: Real) -> Real:
+    """Return the value of a polynomial at x, by Horner's rule. The highest coefficient is first."""
+    total = x * coefficients[0] + coefficients[1]
+    for index in range(2, len(coefficients)):
+        total = total * x + coefficients[index]
     return total
 
 
 @inlined
-def _in_octaves(x: Real) -> tuple[Real, Real, Real]:
-    """k, cosh r and sinh r, where x = k ln 2 + r."""
-    x = min(710.0, max(-746.0, x))  # in this order, NaN is kept
+def _reduce_by_ln2(x: Real) -> tuple[Real, Real, Real]:
+    """Return (k, cosh r, sinh r), where x = k ln 2 + r, k is whole, and r is as small as can be."""
+    x = min(_MAX_EXP_ARGUMENT, max(_MIN_EXP_ARGUMENT, x))  # with x second, a NaN is kept
     k = floor(x * (1 / math.log(2)) + 0.5)
     r = x - k * _LN2[0] - k * _LN2[1]
-    return k, _series(_EVEN_SHORT, r * r), r * _series(_ODD_SHORT, r * r)
+    return k, _polynomial(_COSH_SERIES, r * r), r * _polynomial(_SINH_SERIES, r * r)
 
 
 @inlined
 def _exp(x: Real) -> Real:
-    k, cosh, sinh = _in_octaves(x)
-    half = floor(k * 0.5)
-    return (cosh + sinh) * two_to_the(half) * two_to_the(k - half)
+    """Return e^x = e^r 2^k. The factor 2^k is applied in two halves, as it may not fit a float."""
+    k, cosh_r, sinh_r = _reduce_by_ln2(x)
+    half_k = floor(k * 0.5)
+    return (cosh_r + sinh_r) * two_to_the(half_k) * two_to_the(k - half_k)
 
 
 @inlined
 def _cosh_and_sinh(x: Real) -> Parts:
-    k, cosh, sinh = _in_octaves(abs(x))
-    up, down = two_to_the(k - 1.0), two_to_the(max(-1000.0, -1.0 - k))
-    more, less = up + down, up - down
-    return more * cosh + less * sinh, times_sign(less * cosh + more * sinh, x)
+    """Return (cosh x, sinh x), by the addition formulas for |x| = t + r, where t = k ln 2."""
+    k, cosh_r, sinh_r = _reduce_by_ln2(abs(x))
+    half_exp_t = two_to_the(k - 1.0)
+    half_exp_minus_t = two_to_the(max(-_MAX_EXPONENT, -1.0 - k))
+    cosh_t = half_exp_t + half_exp_minus_t
+    sinh_t = half_exp_t - half_exp_minus_t
+    return cosh_t * cosh_r + sinh_t * sinh_r, times_sign(sinh_t * cosh_r + cosh_t * sinh_r, x)
 
 
 @inlined
 def _cos_and_sin(x: Real) -> Parts:
+    """Return (cos x, sin x), from those of r, where x = k pi / 2 + r."""
     k = floor(x * (2 / math.pi) + 0.5)
-    r = x - k * _QUARTER_TURN[0] - k * _QUARTER_TURN[1] - k * _QUARTER_TURN[2]
-    r = min(0.8, max(-0.8, r))  # for an x so large that it has no digits left for an angle
-    cos, sin = _series(_EVEN, -r * r), r * _series(_ODD, -r * r)
-    halves = floor(k * 0.5)
-    is_odd, sign = halves * 2.0 < k, 1.0 - 2.0 * (halves - floor(halves * 0.5) * 2.0)
-    return where(is_odd, -sin, cos) * sign, where(is_odd, cos, sin) * sign
+    r = x - k * _HALF_PI[0] - k * _HALF_PI[1] - k * _HALF_PI[2]
+    r = min(_MAX_REDUCED_ANGLE, max(-_MAX_REDUCED_ANGLE, r))
+    cos_r = _polynomial(_COS_SERIES, -r * r)
+    sin_r = r * _polynomial(_SIN_SERIES, -r * r)
+    # A quarter turn takes (cos, sin) to (-sin, cos), and a half turn negates both.
+    half_turns = floor(k * 0.5)
+    is_k_odd = half_turns * 2.0 < k
+    sign = 1.0 - 2.0 * (half_turns - floor(half_turns * 0.5) * 2.0)  # (-1)^half_turns
+    return where(is_k_odd, -sin_r, cos_r) * sign, where(is_k_odd, cos_r, sin_r) * sign
 
 
 @inlined
-def _angle(x: Real, y: Real, large: Real, small: Real) -> Real:
-    """The point is first turned to within a 32nd of a turn of the axis."""
-    is_past_1, is_past_3 = small > large * _TAN_1, small > large * _TAN_3
-    slope = where(is_past_3, 1.0, where(is_past_1, _TAN_2, 0.0))
-    rest = (small - slope * large) / max(_TINY, large + slope * small)
-    angle = where(is_past_3, math.pi / 4, where(is_past_1, math.pi / 8, 0.0))
-    angle = angle + rest * _series(_ATANH, -rest * rest)
+def _angle(x: Real, y: Real, larger: Real, smaller: Real) -> Real:
+    """Return atan2(y, x). `larger` and `smaller` are the larger and the smaller of |x| and |y|."""
+    # The point (larger, smaller) has an angle from 0 to pi / 4. Turn it back by 0, pi / 8 or
+    # pi / 4, whichever leaves it within pi / 16 of the axis, where the series for atan is good.
+    is_past_pi_16 = smaller > larger * _TAN_PI_16
+    is_past_3pi_16 = smaller > larger * _TAN_3PI_16
+    tan_turn = where(is_past_3pi_16, 1.0, where(is_past_pi_16, _TAN_PI_8, 0.0))
+    tan_rest = (smaller - tan_turn * larger) / max(_MIN_DIVISOR, larger + tan_turn * smaller)
+    turn = where(is_past_3pi_16, math.pi / 4, where(is_past_pi_16, math.pi / 8, 0.0))
+    angle = turn + tan_rest * _polynomial(_ATANH_SERIES, -tan_rest * tan_rest)
+    # Reflect that angle into the octant of (x, y). The sign of a zero counts.
     angle = where(abs(y) > abs(x), math.pi / 2 - angle, angle)
-    return times_sign(where(times_sign(1.0, x) < 0.0, math.pi - angle, angle), y)
+    angle = where(times_sign(1.0, x) < 0.0, math.pi - angle, angle)
+    return times_sign(angle, y)
 
 
 @inlined
 def _log(x: Real, y: Real) -> Parts:
-    """Scaled first, since the norm could overflow."""
-    large, small = max(abs(x), abs(y)), min(abs(x), abs(y))
-    mantissa, exponent = split_exponent(large)
-    scaled = small * two_to_the(-exponent)
-    norm, more = split_exponent(mantissa * mantissa + scaled * scaled)
+    """Return the principal logarithm of z = x + iy, as (ln |z|, arg z)."""
+    larger = max(abs(x), abs(y))
+    smaller = min(abs(x), abs(y))
+    # |z|^2 could overflow, so z is first scaled by a power of two.
+    mantissa, exponent = split_exponent(larger)
+    scaled_smaller = smaller * two_to_the(-exponent)
+    norm, norm_exponent = split_exponent(mantissa * mantissa + scaled_smaller * scaled_smaller)
+    # Make |z| = sqrt(norm) 2^exponent, with the norm within a factor of sqrt(2) of 1.
     is_high = norm > math.sqrt(2)
-    norm, exponent = (
-        where(is_high, norm * 0.5, norm),
-        exponent + where(is_high, more + 1.0, more) * 0.5,
-    )
+    norm = where(is_high, norm * 0.5, norm)
+    exponent = exponent + where(is_high, norm_exponent + 1.0, norm_exponent) * 0.5
+    # Then ln sqrt(norm) = atanh(ratio).
     ratio = (norm - 1.0) / (norm + 1.0)
-    size = exponent * _LN2[0] + (exponent * _LN2[1] + ratio * _series(_ATANH, ratio * ratio))
+    log_modulus = exponent * _LN2[0] + (
+        exponent * _LN2[1] + ratio * _polynomial(_ATANH_SERIES, ratio * ratio)
+    )
     nan_unless_finite = (x - x) + (y - y)
-    return where(large == 0.0, -math.inf, size) + nan_unless_finite, _angle(x, y, large, small)
+    log_modulus = where(larger == 0.0, -math.inf, log_modulus) + nan_unless_finite
+    return log_modulus, _angle(x, y, larger, smaller)
 
 
 @inlined
 def _modulus(x: Real, y: Real) -> Real:
-    total = abs(x) + abs(y)
-    scale = two_to_the(min(1000.0, max(-1000.0, -split_exponent(total)[1])))
+    """Return |x + iy|. The parts are scaled first, so that their squares stay within range."""
+    exponent = split_exponent(abs(x) + abs(y))[1]
+    scale = two_to_the(min(_MAX_EXPONENT, max(-_MAX_EXPONENT, -exponent)))
     x, y = x * scale, y * scale
     return square_root(x * x + y * y) / scale
 
 
 @inlined
 def transcendental(op: int, x: Real, y: Real, zero: Real) -> Parts:
+    """Return the result of an operation from EXP to ABS on x + iy. `zero` is a vector of zeros."""
     if op == Op.LOG:
         return _log(x, y)
     if op == Op.EXP:
-        size, (cos, sin) = _exp(x), _cos_and_sin(y)
-        return size * cos, size * sin
+        exp_x = _exp(x)
+        cos_y, sin_y = _cos_and_sin(y)
+        return exp_x * cos_y, exp_x * sin_y
     if op in (Op.SIN, Op.COS):
-        (cos, sin), (cosh, sinh) = _cos_and_sin(x), _cosh_and_sinh(y)
-        return (sin * cosh, cos * sinh) if op == Op.SIN else (cos * cosh, -sin * sinh)
-    size = _modulus(x, y)
+        cos_x, sin_x = _cos_and_sin(x)
+        cosh_y, sinh_y = _cosh_and_sinh(y)
+        if op == Op.SIN:
+            return sin_x * cosh_y, cos_x * sinh_y
+        return cos_x * cosh_y, -sin_x * sinh_y
+    modulus = _modulus(x, y)
     if op == Op.ABS:
-        return size, zero
-    large = square_root((size + abs(x)) * 0.5)
-    small = abs(y) / max(_TINY, large + large)
-    return where(x < 0.0, small, large), times_sign(where(x < 0.0, large, small), y)
+        return modulus, zero
+    # The square root. Its smaller part comes from the larger by division, to avoid cancellation.
+    larger = square_root((modulus + abs(x)) * 0.5)
+    smaller = abs(y) / max(_MIN_DIVISOR, larger + larger)
+    return where(x < 0.0, smaller, larger), times_sign(where(x < 0.0, larger, smaller), y)
