@@ -1,4 +1,4 @@
-"""The fixed-point orbit against gmpy2."""
+"""Tests of the fixed-point reference orbit, against gmpy2."""
 
 import itertools
 from decimal import Decimal
@@ -14,7 +14,7 @@ from halfbrot.coordinates import ORIGIN, Point
 from halfbrot.fractals.registry import subject_of
 from halfbrot.kernels.deep.limbs import limbs_for, to_limbs, to_point
 from halfbrot.kernels.deep.reference import ExactConstants, ReferenceOrbit, orbit_end
-from halfbrot.kernels.deep.tables import SLOTS_PER_ROW
+from halfbrot.kernels.deep.tables import IMAG, SLOTS_PER_ROW
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import ignore_progress
 from tests.support.deep import FORMULAS, big, orbit
@@ -48,10 +48,8 @@ def test_parts_too_small_for_floats_keep_their_size_and_sign():
     point = Point(Decimal("-1.5"), Decimal("-3e-900"))
     reference = ReferenceOrbit(Formula(), ExactConstants(), point, limbs_for(950))
     reference.extend(10, ignore_progress)
-    value, shift = (
-        reference.tables.values[SLOTS_PER_ROW + 1],
-        reference.tables.shifts[SLOTS_PER_ROW + 1],
-    )
+    imag_of_z_1 = SLOTS_PER_ROW + IMAG
+    value, shift = reference.tables.values[imag_of_z_1], reference.tables.shifts[imag_of_z_1]
     assert float(Decimal(value) * Decimal(2) ** int(shift) / point.imag) == pytest.approx(1, 1e-15)
 
 

@@ -1,4 +1,4 @@
-"""Deep pictures against direct iteration with gmpy2."""
+"""Tests of deep pictures, against direct iteration of each pixel with gmpy2."""
 
 import cmath
 import math
@@ -22,6 +22,7 @@ from tests.support.scenes import iterated_batch
 
 
 def upright(center, zoom, iterations=4000, **options):
+    """Return a view that is not flipped, whatever the fractal's default."""
     return View(center=center, zoom=zoom, iterations=iterations, flip=False, **options)
 
 
@@ -29,13 +30,15 @@ def assert_shows_detail(view, counts=None, pixels=24):
     assert len(set(assert_counts_are_right(view, counts, pixels))) > 2
 
 
-def iterated(scene, job):
+def raw_counts(scene, job):
+    """Return the counts as the kernel leaves them, with MEMBER distinct from UNDECIDED."""
     positions = np.meshgrid(*(np.arange(side) + 0.5 for side in SIZE))
     batch, _ = iterated_batch(scene, *positions, scene.iterations, job)
     return batch.counts.reshape(SIZE[::-1])
 
 
 def minibrot_near_i(zoom):
+    """Return a view of the minibrot that is found near c = i at a zoom, and its period."""
     nucleus = find_minibrot(Scene.of(upright("0,1", zoom, None), SIZE), Job())
     return upright(nucleus.point, framing_zoom(nucleus), 40 * nucleus.period), nucleus.period
 
@@ -146,7 +149,7 @@ def test_a_minibrot_and_its_inside(zoom):
 def test_one_period_of_a_nucleus_is_enough_and_the_inside_is_recognised():
     view, period = minibrot_near_i("1e1000")
     job = Job()
-    counts = iterated(Scene.of(replace(view, zoom=view.zoom * 30, iterations=10**10), SIZE), job)
+    counts = raw_counts(Scene.of(replace(view, zoom=view.zoom * 30, iterations=10**10), SIZE), job)
     assert (counts == MEMBER).all()
     assert period <= job.reference_cache.reference.length < 1.5 * period
 
@@ -191,17 +194,17 @@ def test_a_place_in_the_gallery():
         lambda: dive("1e30", fractal="tricorn", julia="-1.2,0.1"),
     ],
 )
-def test_slopes_are_those_of_the_true_orbits(view):
+def test_distance_vectors_are_those_of_the_true_orbits(view):
     view = replace(view(), coloring="relief")
     field = SampleField(Scene.of(view, SIZE), view.iterations)
     field.fill(Job())
-    smooth_counts, slopes = field.center_samples[:2]
+    smooth_counts, distance_vectors = field.center_samples[:2]
     for index in np.argsort(smooth_counts, axis=None)[:100:20]:
         row, column = divmod(int(index), SIZE.width)
-        h = min(float(abs(slopes[row, column])), 1) * 1e-5
+        h = min(float(abs(distance_vectors[row, column])), 1) * 1e-5
         here, right, up = (
             math.log(abs(escape(view, column + 0.5 + x, row + 0.5 - y)[1]))
             for x, y in ((0, 0), (h, 0), (0, h))
         )
         expected = here * h / complex(right - here, up - here).conjugate()
-        assert cmath.isclose(slopes[row, column], expected, rel_tol=0.01)
+        assert cmath.isclose(distance_vectors[row, column], expected, rel_tol=0.01)

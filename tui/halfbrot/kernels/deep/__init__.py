@@ -1,4 +1,4 @@
-"""Deep zoom: one orbit with every digit, and each pixel as a small difference from it.
+"""Deep zoom by perturbation: one exact reference orbit, and each pixel as a small difference.
 
-`reference` and `tables` do not import numba. docs/deep-zoom.md explains the method.
+docs/deep-zoom.md explains the method. `reference`, `limbs` and `tables` do not import numba.
 """

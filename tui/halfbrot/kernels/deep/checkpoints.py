@@ -1,4 +1,10 @@
-"""Noting where a deep orbit has been, so that its last steps can be gone over again."""
+"""Checkpoints of deep orbits: states from which a later kernel can replay an orbit's last steps.
+
+Stripes and traps need the last TAIL_STEPS steps before the escape, but it is not known in advance
+when that will come. So two checkpoints are kept for each point, at least TAIL_STEPS apart. The
+older is in the first half of `Batch.checkpoints`, and the newer in the second. When the orbit
+finishes, the one to use is left in the first half.
+"""
 
 from halfbrot.kernels.deep.floatexp import FloatExp
 from halfbrot.kernels.escape.batch import (
@@ -13,35 +19,49 @@ from halfbrot.kernels.escape.batch import (
 )
 from halfbrot.kernels.runtime.jit import inlined
 
+_MAX_REPLAY_STEPS = 3 * TAIL_STEPS
+"""If the older checkpoint is further back than this, a BLA skipped from it up to the newer."""
+
 
 @inlined
 def record_checkpoint(
-    batch: Batch, point: int, d: FloatExp, row: int, count: int, is_last: bool
+    batch: Batch, point: int, d: FloatExp, row: int, count: int, is_final: bool
 ) -> None:
-    """Two are kept, at least TAIL steps apart. The newer one is in the second half."""
-    points = batch.checkpoints
+    """Record that a point's z_count is the reference at `row` plus d, if a checkpoint is due.
+
+    The state that `is_final`, of an orbit that did not escape, goes straight to the first half.
+    z_0 is never recorded, so a count of 0 marks an empty checkpoint.
+    """
+    checkpoints = batch.checkpoints
     older = point * CHECK_FIELDS
-    newer = older + len(points) // 2
-    before = points[newer + CHECK_COUNT]
-    if count and (is_last or count - before >= TAIL_STEPS or not 0 < before <= count):
+    newer = older + len(checkpoints) // 2
+    newer_count = checkpoints[newer + CHECK_COUNT]
+    # A higher count than this one is left over from an attempt at the point that was given up.
+    is_newer_valid = 0 < newer_count <= count
+    if count and (is_final or count - newer_count >= TAIL_STEPS or not is_newer_valid):
         for field in range(CHECK_FIELDS):
-            points[older + field] = points[newer + field]
-        at = older if is_last else newer
-        points[at + CHECK_X], points[at + CHECK_Y], points[at + CHECK_EXPONENT] = d
-        points[at + CHECK_ROW], points[at + CHECK_COUNT] = row, count
+            checkpoints[older + field] = checkpoints[newer + field]
+        base = older if is_final else newer
+        checkpoints[base + CHECK_X] = d.x
+        checkpoints[base + CHECK_Y] = d.y
+        checkpoints[base + CHECK_EXPONENT] = d.exponent
+        checkpoints[base + CHECK_ROW] = row
+        checkpoints[base + CHECK_COUNT] = count
 
 
 @inlined
-def select_checkpoint(batch: Batch, point: int, count: int) -> None:
-    """For an orbit that has escaped. A long way between the two is a BLA, up to the newer."""
-    points = batch.checkpoints
+def select_checkpoint(batch: Batch, point: int, escape_count: int) -> None:
+    """Leave the better of an escaped point's two checkpoints in the first half of the array.
+
+    That is the newer if the whole tail comes after it, or if the older is empty, left over from
+    another attempt, or too far back.
+    """
+    checkpoints = batch.checkpoints
     older = point * CHECK_FIELDS
-    newer = older + len(points) // 2
-    since = points[older + CHECK_COUNT]
-    if (
-        count - points[newer + CHECK_COUNT] >= TAIL_STEPS
-        or not 0 < count - since <= 3 * TAIL_STEPS
-        or not since
-    ):
+    newer = older + len(checkpoints) // 2
+    older_count = checkpoints[older + CHECK_COUNT]
+    newer_covers_tail = escape_count - checkpoints[newer + CHECK_COUNT] >= TAIL_STEPS
+    is_older_in_range = 0 < escape_count - older_count <= _MAX_REPLAY_STEPS
+    if newer_covers_tail or not is_older_in_range or not older_count:
         for field in range(CHECK_FIELDS):
-            points[older + field] = points[newer + field]
+            checkpoints[older + field] = checkpoints[newer + field]

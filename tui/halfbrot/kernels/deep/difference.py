@@ -1,6 +1,10 @@
-"""One step of a pixel's difference d from the reference Z, at any size: f(Z + d) - f(Z).
+"""One step of perturbation, in floatexp numbers, which can be of any size.
 
-The subtraction is done in the algebra, never in floats, where it would leave nothing of d.
+A pixel's orbit is z = Z + d, where Z is the reference orbit. For the step f(z) = fold(z)^p, the
+next difference is f(Z + d) - f(Z), plus the difference in c. That subtraction is done in the
+algebra, never in floats, where it would leave nothing of d.
+
+A fold is an absolute value or a change of sign, applied to one part before or after the power.
 """
 
 import math
@@ -40,97 +44,118 @@ from halfbrot.kernels.escape.iteration import (
 from halfbrot.kernels.runtime.jit import inlined
 from halfbrot.kernels.runtime.portable import Real, times_sign
 
-_OUT_OF_SIGHT = 800
-"""A gap between two exponents that is as good as any greater one."""
+_MAX_EXPONENT_GAP = 800
+"""A gap between two exponents is cut to this, which cannot overflow and is as good as any more."""
 
-Signs: TypeAlias = tuple[float, float, float, float]
-"""By which the folds multiply the parts of z, and then those of z^p."""
+FoldSigns: TypeAlias = tuple[float, float, float, float]
+"""The factors, 1 or -1, by which a step's folds multiply Re z, Im z, Re z^p and Im z^p."""
 
 
 @inlined
 def slot_at(tables: ReferenceTables, row: int, slot: int) -> FloatExp:
-    at = row * SLOTS_PER_ROW + slot
-    return floatexp(tables.values[at], 0.0, 0 + tables.shifts[at])  # the sum is 64 bits wide
+    """Return the real number in one slot of a row of the reference tables."""
+    index = row * SLOTS_PER_ROW + slot
+    # Adding 0 widens the 32-bit shift to 64 bits.
+    return floatexp(tables.values[index], 0.0, 0 + tables.shifts[index])
 
 
 @inlined
 def reference_at(tables: ReferenceTables, row: int) -> FloatExp:
-    at = row * SLOTS_PER_ROW
-    if tables.shifts[at + REAL] | tables.shifts[at + IMAG]:
-        y = slot_at(tables, row, IMAG)
-        return add(slot_at(tables, row, REAL), FloatExp(0.0, y.x, y.exponent))
-    return floatexp(tables.values[at + REAL], tables.values[at + IMAG], 0)
+    """Return the reference orbit's value Z at a row."""
+    base = row * SLOTS_PER_ROW
+    if tables.shifts[base + REAL] | tables.shifts[base + IMAG]:
+        imag = slot_at(tables, row, IMAG)
+        return add(slot_at(tables, row, REAL), FloatExp(0.0, imag.x, imag.exponent))
+    return floatexp(tables.values[base + REAL], tables.values[base + IMAG], 0)
 
 
 @inlined
 def abs_difference(value: Real, change: Real) -> Real:
-    """|value + change| - |value|."""
-    outward = times_sign(change, value)
-    return max(outward, -2.0 * abs(value) - outward)
+    """Return |value + change| - |value|, without cancellation. It is also known as diffabs."""
+    away_from_zero = times_sign(change, value)
+    # The first is the answer if the sum keeps the value's sign, and the second if it crosses 0.
+    return max(away_from_zero, -2.0 * abs(value) - away_from_zero)
 
 
 @inlined
-def _across_fold(
+def _abs_difference_at(
     tables: ReferenceTables, row: int, slot: int, change: float, exponent: int
 ) -> tuple[float, float]:
-    """`abs_difference` from a slot, in units of 2^exponent; and the sign that the fold met."""
+    """Return |value + change| - |value| for the value in a slot, and the sign of value + change.
+
+    The change and the result are in units of 2^exponent.
+    """
     value = slot_at(tables, row, slot)
-    scaled = value.x * power_of_two(min(value.exponent - exponent, _OUT_OF_SIGHT))
+    scaled = value.x * power_of_two(min(value.exponent - exponent, _MAX_EXPONENT_GAP))
     return abs_difference(scaled, change), math.copysign(1.0, scaled + change)
 
 
 @inlined
 def step_difference(
     reference: FloatExp, d: FloatExp, formula: Formula, tables: ReferenceTables, row: int
-) -> tuple[FloatExp, Signs]:
+) -> tuple[FloatExp, FoldSigns]:
+    """Return f(Z + d) - f(Z), and the signs that the folds apply to Z + d.
+
+    `reference` is Z, the value at `row` of the tables. The caller adds the difference in c.
+    """
     folds, power = formula.folds, formula.power
-    real_sign = imag_sign = real_after = imag_after = 1.0
+    real_sign = imag_sign = real_sign_after = imag_sign_after = 1.0
     if folds:
         dx, dy = d.x, d.y
         if folds & ABS_REAL:
-            dx, real_sign = _across_fold(tables, row, REAL, dx, d.exponent)
+            dx, real_sign = _abs_difference_at(tables, row, REAL, dx, d.exponent)
         if folds & ABS_IMAG:
-            dy, imag_sign = _across_fold(tables, row, IMAG, dy, d.exponent)
+            dy, imag_sign = _abs_difference_at(tables, row, IMAG, dy, d.exponent)
         if folds & CONJUGATE:
-            dy, imag_sign = -dy, -imag_sign
+            dy = -dy
+            imag_sign = -imag_sign
         x, y = fold_before_power(reference.x, reference.y, folds)
-        reference, d = FloatExp(x, y, reference.exponent), floatexp(dx, dy, d.exponent)
+        reference = FloatExp(x, y, reference.exponent)
+        d = floatexp(dx, dy, d.exponent)
 
-    # As `complex_power`, with W a power of Z and e the difference from it.
-    w, e = reference, d
+    # Raise to the power by squaring and multiplying, with w = Z^k and e = (Z + d)^k - Z^k.
+    w = reference
+    e = d
     bit = second_highest_bit(power)
     while bit:
-        e = multiply(add(FloatExp(w.x, w.y, w.exponent + 1), e), e)
-        if power > 2:
+        # Double k: e <- (2w + e) e.
+        twice_w = FloatExp(w.x, w.y, w.exponent + 1)
+        e = multiply(add(twice_w, e), e)
+        if power > 2:  # otherwise w is not needed again
             w = multiply(w, w)
         if power & bit:
-            e, w = add(multiply(e, add(reference, d)), multiply(w, d)), multiply(w, reference)
+            # Add 1 to k: e <- e (Z + d) + w d.
+            e = add(multiply(e, add(reference, d)), multiply(w, d))
+            w = multiply(w, reference)
         bit >>= 1
 
     if folds & AFTER:
         ex, ey = e.x, e.y
         if folds & ABS_REAL_AFTER:
-            ex, real_after = _across_fold(tables, row, POWER_REAL, ex, e.exponent)
+            ex, real_sign_after = _abs_difference_at(tables, row, POWER_REAL, ex, e.exponent)
         if folds & ABS_IMAG_AFTER:
-            ey, imag_after = _across_fold(tables, row, POWER_IMAG, ey, e.exponent)
+            ey, imag_sign_after = _abs_difference_at(tables, row, POWER_IMAG, ey, e.exponent)
         ex, ey = negate_after_power(ex, ey, folds)
-        real_after, imag_after = negate_after_power(real_after, imag_after, folds)
+        real_sign_after, imag_sign_after = negate_after_power(
+            real_sign_after, imag_sign_after, folds
+        )
         e = floatexp(ex, ey, e.exponent)
-    return e, (real_sign, imag_sign, real_after, imag_after)
+    return e, (real_sign, imag_sign, real_sign_after, imag_sign_after)
 
 
 @inlined
-def tangent(z: FloatExp, signs: Signs, power: int) -> Matrix:
-    """The derivative of a step from z."""
-    real_sign, imag_sign, real_after, imag_after = signs
-    if power > 3:
+def step_jacobian(z: FloatExp, signs: FoldSigns, power: int) -> Matrix:
+    """Return the derivative of a step from z with respect to z, given the signs of its folds."""
+    real_sign, imag_sign, real_sign_after, imag_sign_after = signs
+    if power > 3:  # a higher power of the floats could leave their range
         z = normalized(z.x, z.y, z.exponent)
+    # u + iv = power fold(z)^(power - 1)
     u, v = complex_power(z.x * real_sign, z.y * imag_sign, power - 1)
     u, v = u * power, v * power
     return matrix(
-        u * real_sign * real_after,
-        v * real_sign * imag_after,
-        -v * imag_sign * real_after,
-        u * imag_sign * imag_after,
+        u * real_sign * real_sign_after,
+        v * real_sign * imag_sign_after,
+        -v * imag_sign * real_sign_after,
+        u * imag_sign * imag_sign_after,
         z.exponent * (power - 1),
     )

@@ -1,7 +1,14 @@
-"""Following pixels step by step in plain floats, one in each SIMD lane.
+"""Perturbation in plain floats, step by step, with one pixel in each SIMD lane.
 
-The inner loop tests nothing, and leaves a trail. The few lanes that have met with something on the
-way are then taken back to it, one by one.
+A pixel's orbit is z = Z + d, where Z is the reference orbit. Its c differs from the reference's by
+dc. A norm is a squared modulus, and a set of lanes is an integer with a bit for each lane.
+
+The lanes advance in rounds of ROUND_STEPS steps, each made of three calls:
+
+1. `rebase` moves any lane that needs it to the start of the orbit of 0.
+2. `step_round` takes the steps with no tests at all, and records their history.
+3. `finish_round` goes through the history of the few lanes that may have passed an event, such as
+   an escape, and rolls each back to it.
 """
 
 import math
@@ -52,77 +59,103 @@ from halfbrot.kernels.runtime.lanes import (
 from halfbrot.kernels.runtime.lanes import load_narrow as load
 from halfbrot.kernels.runtime.portable import Real
 
-LOG_SMALLEST = -350
-"""The least |d| that a lane takes on."""
-_SMALLEST_NORM = 2.0**-750
-_DIP_NORM = 2.0**-16
-"""While |z|^2 is above this, putting off a rebase loses a few bits at most."""
-_SMALLEST_STRETCH = 2.0**-1000
+LOG_MIN_LANE_D = -350
+"""A pixel may enter a lane only if log2 |d| is above this."""
+_MIN_D_NORM = 2.0**-750
+"""A lane stops before |d|^2 falls to this, which is getting too small for floats."""
+_URGENT_REBASE_NORM = 2.0**-16
+"""While |z|^2 is above this, putting off a rebase until the round ends loses a few bits at most."""
+_MIN_NORM_PRODUCT = 2.0**-1000
+"""A floor that keeps a round's product of norms from underflowing."""
+_MAX_CLOSEST_NORM = 2.0**1000
+"""A CLOSEST_NORM beyond this has overflowed, and says nothing."""
 
-# Rows of the lane table, which has a column for each lane.
-CX, CY, COUNT, NEAREST, NEAREST_NORM, STRETCH, LOG_STRETCH, WAKE_NORM = range(8)
-PLACE, END = 8, 9  # in the reference's values: where the lane is, and where its orbit ends
-POINT = 10  # of the batch
-STEPS, NORMS, FACTOR = 11, 12, 13  # of a round: how many, the product of |z|^2, and of power^2
-DX, DY, AX, AY, BX, BY, NORM = range(14, 21)
-TRAIL = 7  # these last rows come again, so much further on, for each step of a round
-ROWS = DX + (ROUND_STEPS + 1) * TRAIL
+# The rows of the lane table, which has a column for each lane.
+DCX, DCY = 0, 1  # dc
+COUNT = 2  # the steps taken
+LOG_CLOSEST = 3  # `OrbitState.log_closest` as the pixel entered, in case the next row can't hold it
+CLOSEST_NORM = 4  # |z|^2 at the orbit's closest pass by 0
+DERIVATIVE_MANTISSA, DERIVATIVE_EXPONENT = 5, 6  # `OrbitState.derivative_norm`, since that pass
+EXIT_D_NORM = 7  # the pixel leaves the lane, to try BLAs again, once |d|^2 is below this
+REF_INDEX = 8  # the index in `tables.values` of the lane's current row of the reference orbit
+REF_END = 9  # the index there of that orbit's last row
+POINT = 10  # the index of the lane's point in the batch
+STEPS_KEPT = 11  # how many steps of the latest round are kept
+NORM_PRODUCT = 12  # the product of |z|^2 over those steps, for the derivative
+POWER_PRODUCT = 13  # the product of power^2 over those steps, for the derivative
+# The remaining rows are the history: ROUND_STEPS + 1 records, of RECORD_ROWS rows each. Record k is
+# the state after k steps of the round. These are the rows of record 0, the lane's current state.
+DX, DY = 14, 15  # d; an idle lane has NaN in DX
+AX, AY = 16, 17  # the change in z for a move of one pixel along the real axis
+BX, BY = 18, 19  # the same along the imaginary axis
+NORM = 20  # |z|^2
+RECORD_ROWS = 7
+_LAST_RECORD = ROUND_STEPS * RECORD_ROWS  # to be added to the row of a field
+ROWS = DX + (ROUND_STEPS + 1) * RECORD_ROWS
 
 
 @inlined
 def load_lane(
     table: Floats,
     lane: int,
-    pixel: OrbitState,
+    state: OrbitState,
     dc: FloatExp,
     tables: ReferenceTables,
-    log_wake: int,
+    log_exit_d: int,
 ) -> None:
-    """Put a pixel in a lane. It asks to leave if |d| falls to 2^log_wake."""
-    table[DX, lane], table[DY, lane] = to_floats(pixel.d)
-    table[CX, lane], table[CY, lane] = to_floats(dc)
-    table[PLACE, lane], table[COUNT, lane] = pixel.row * SLOTS_PER_ROW, pixel.count
-    table[END, lane] = tables.ends[pixel.row & (tables.orbits - 1)] * SLOTS_PER_ROW
-    table[NEAREST, lane], table[NEAREST_NORM, lane] = pixel.nearest, power_of_two(2 * pixel.nearest)
-    stretch = normalized(pixel.stretch.x, 0.0, pixel.stretch.exponent)
-    table[STRETCH, lane], table[LOG_STRETCH, lane] = stretch.x, stretch.exponent
-    table[WAKE_NORM, lane] = power_of_two(2 * log_wake)
-    m, scale = pixel.jacobian, power_of_two(pixel.jacobian.exponent)
-    table[AX, lane], table[AY, lane] = m.ax * scale, m.ay * scale
-    table[BX, lane], table[BY, lane] = m.bx * scale, m.by * scale
+    """Put a pixel's orbit in a lane. It will ask to leave if log2 |d| falls below `log_exit_d`."""
+    table[DX, lane], table[DY, lane] = to_floats(state.d)
+    table[DCX, lane], table[DCY, lane] = to_floats(dc)
+    table[REF_INDEX, lane] = state.row * SLOTS_PER_ROW
+    table[COUNT, lane] = state.count
+    orbit = state.row & (tables.orbits - 1)
+    table[REF_END, lane] = tables.ends[orbit] * SLOTS_PER_ROW
+    table[LOG_CLOSEST, lane] = state.log_closest
+    table[CLOSEST_NORM, lane] = power_of_two(2 * state.log_closest)
+    derivative_norm = normalized(state.derivative_norm.x, 0.0, state.derivative_norm.exponent)
+    table[DERIVATIVE_MANTISSA, lane] = derivative_norm.x
+    table[DERIVATIVE_EXPONENT, lane] = derivative_norm.exponent
+    table[EXIT_D_NORM, lane] = power_of_two(2 * log_exit_d)
+    jacobian = state.jacobian
+    scale = power_of_two(jacobian.exponent)
+    table[AX, lane], table[AY, lane] = jacobian.ax * scale, jacobian.ay * scale
+    table[BX, lane], table[BY, lane] = jacobian.bx * scale, jacobian.by * scale
 
 
 @inlined
 def unload_lane(table: Floats, lane: int) -> OrbitState:
-    """Take a pixel from its lane, which then stands still."""
-    nearest_norm = table[NEAREST_NORM, lane]
-    pixel = OrbitState(
-        floatexp(table[DX, lane], table[DY, lane], 0),
-        int(table[PLACE, lane]) // SLOTS_PER_ROW,
-        int(table[COUNT, lane]),
-        matrix(table[AX, lane], table[AY, lane], table[BX, lane], table[BY, lane], 0),
-        exponent_of(nearest_norm) // 2
-        if 0 < nearest_norm < 2.0**1000
-        else int(table[NEAREST, lane]),
-        FloatExp(table[STRETCH, lane], 0.0, int(table[LOG_STRETCH, lane])),
-    )
+    """Return the state of the orbit in a lane, and make the lane idle."""
+    closest_norm = table[CLOSEST_NORM, lane]
+    d = floatexp(table[DX, lane], table[DY, lane], 0)
+    row = int(table[REF_INDEX, lane]) // SLOTS_PER_ROW
+    count = int(table[COUNT, lane])
+    jacobian = matrix(table[AX, lane], table[AY, lane], table[BX, lane], table[BY, lane], 0)
+    if 0 < closest_norm < _MAX_CLOSEST_NORM:
+        log_closest = exponent_of(closest_norm) // 2
+    else:
+        log_closest = int(table[LOG_CLOSEST, lane])
+    mantissa = table[DERIVATIVE_MANTISSA, lane]
+    derivative_norm = FloatExp(mantissa, 0.0, int(table[DERIVATIVE_EXPONENT, lane]))
     table[DX, lane] = math.nan
-    return pixel
+    return OrbitState(d, row, count, jacobian, log_closest, derivative_norm)
 
 
 @inlined
-def plain_step_difference(
+def step_difference_in_floats(
     x: Real,
     y: Real,
-    creases: tuple[Real, Real],
+    ref_power: tuple[Real, Real],
     dx: Real,
     dy: Real,
-    cx: Real,
-    cy: Real,
+    dcx: Real,
+    dcy: Real,
     folds: int,
     power: int,
 ) -> tuple[Real, Real]:
-    """As `difference.step_difference`, from Z = x + iy, and with the difference in c added."""
+    """Return the next d, which is f(Z + d) - f(Z) + dc for the step f(z) = fold(z)^power.
+
+    Z is x + iy. `ref_power` holds the parts of Z^power, which only folds after the power need.
+    """
     if folds & ABS_REAL:
         dx = abs_difference(x, dx)
     if folds & ABS_IMAG:
@@ -130,44 +163,54 @@ def plain_step_difference(
     if folds & CONJUGATE:
         dy = -dy
     x, y = fold_before_power(x, y, folds)
-    if power == 2 and not folds & AFTER:  # in the order that keeps the next step waiting least
+    if power == 2 and not folds & AFTER:
+        # s d + dc, where s = 2Z + d. The sums are in the order that delays the next step least.
         sx, sy = x + x + dx, y + y + dy
-        return sx * dx + (cx - sy * dy), sx * dy + (cy + sy * dx)
-    wx, wy, ex, ey = x, y, dx, dy
+        return sx * dx + (dcx - sy * dy), sx * dy + (dcy + sy * dx)
+
+    # Raise to the power by squaring and multiplying, with w = Z^k and e = (Z + d)^k - Z^k.
+    wx = x
+    wy = y
+    ex = dx
+    ey = dy
     bit = second_highest_bit(power)
     while bit:
+        # Double k: e <- (2w + e) e.
         sx, sy = wx + wx + ex, wy + wy + ey
         ex, ey = sx * ex - sy * ey, sx * ey + sy * ex
         wx, wy = wx * wx - wy * wy, (wx + wx) * wy
         if power & bit:
+            # Add 1 to k: e <- e z + w d.
             zx, zy = x + dx, y + dy
             ex, ey = ex * zx - ey * zy + wx * dx - wy * dy, ex * zy + ey * zx + wx * dy + wy * dx
             wx, wy = wx * x - wy * y, wx * y + wy * x
         bit >>= 1
     if folds & ABS_REAL_AFTER:
-        ex = abs_difference(creases[0], ex)
+        ex = abs_difference(ref_power[0], ex)
     if folds & ABS_IMAG_AFTER:
-        ey = abs_difference(creases[1], ey)
+        ey = abs_difference(ref_power[1], ey)
     ex, ey = negate_after_power(ex, ey, folds)
-    return ex + cx, ey + cy
+    return ex + dcx, ey + dcy
 
 
 @inlined
 def rebase(table: Floats, tables: ReferenceTables) -> None:
-    """As in `skip`."""
-    dx, dy, place = load(table, DX), load(table, DY), load(table, PLACE)
-    x, y = gather_pairs(tables.values, place, REAL)
-    x, y = x + dx, y + dy
-    is_due = (x * x + y * y < 2.0 * (dx * dx + dy * dy)) | (place == load(table, END))
-    if to_bits(is_due):
-        store(table, DX, where(is_due, x, dx))
-        store(table, DY, where(is_due, y, dy))
-        store(table, PLACE, where(is_due, 0.0, place))
-        store(
-            table,
-            END,
-            where(is_due, float(tables.ends[CRITICAL_ORBIT] * SLOTS_PER_ROW), load(table, END)),
-        )
+    """Move lanes to the start of the orbit of 0, where d = z, if they need it.
+
+    A lane does if z is about as near to 0 as to the reference, or if its reference orbit has ended.
+    """
+    dx, dy = load(table, DX), load(table, DY)
+    ref_index = load(table, REF_INDEX)
+    ref_x, ref_y = gather_pairs(tables.values, ref_index, REAL)
+    x, y = ref_x + dx, ref_y + dy
+    is_near_zero = x * x + y * y < 2.0 * (dx * dx + dy * dy)
+    must_rebase = is_near_zero | (ref_index == load(table, REF_END))
+    if to_bits(must_rebase):
+        store(table, DX, where(must_rebase, x, dx))
+        store(table, DY, where(must_rebase, y, dy))
+        store(table, REF_INDEX, where(must_rebase, 0.0, ref_index))
+        critical_end = float(tables.ends[CRITICAL_ORBIT] * SLOTS_PER_ROW)
+        store(table, REF_END, where(must_rebase, critical_end, load(table, REF_END)))
 
 
 @inlined
@@ -176,108 +219,151 @@ def step_round(
     values: Floats,
     orbits: int,
     bailout: float,
-    dc: float,
+    c_per_pixel: float,
     folds: int,
     power: int,
     with_derivative: bool,
 ) -> int:
-    """ROUND steps, with no rebasing, so that each lane reads its rows in order.
+    """Record a round of steps in the history, and return the lanes that may have gone too far.
 
-    `dc` is how c changes from one pixel to the next. Gives the lanes that may have gone too far.
+    No lane is rebased meanwhile, so each reads its rows in order. `values` and `orbits` are those
+    of the reference tables, and `c_per_pixel` is how c changes from one pixel to the next.
     """
-    dx, dy, place = load(table, DX), load(table, DY), load(table, PLACE)
-    norms = low = high = place * 0.0 + 1.0
+    dx, dy = load(table, DX), load(table, DY)
+    ref_index = load(table, REF_INDEX)
+    one = ref_index * 0.0 + 1.0  # in every lane
+    norm_product = min_norm = max_norm = one
     for step in range(ROUND_STEPS):
-        at, row = step * orbits * SLOTS_PER_ROW, step * TRAIL
-        ref_x, ref_y = gather_pairs(values, place, at + REAL)
-        creases = gather_pairs(values, place, at + POWER_REAL) if folds & AFTER else (ref_x, ref_y)
+        ref_offset = step * orbits * SLOTS_PER_ROW
+        record = step * RECORD_ROWS
+        next_record = record + RECORD_ROWS
+        ref_x, ref_y = gather_pairs(values, ref_index, ref_offset + REAL)
+        if folds & AFTER:
+            ref_power = gather_pairs(values, ref_index, ref_offset + POWER_REAL)
+        else:
+            ref_power = ref_x, ref_y  # it is not used
         x, y = ref_x + dx, ref_y + dy
         norm = x * x + y * y
-        norms, low, high = norms * norm, min(norm, low), max(norm, high)
-        store(table, row + NORM, norm)
+        norm_product = norm_product * norm
+        min_norm = min(norm, min_norm)
+        max_norm = max(norm, max_norm)
+        store(table, record + NORM, norm)
         if with_derivative:
-            u, v = step_tangent(x, y, load(table, row + AX), load(table, row + AY), folds, power)
-            store(table, row + TRAIL + AX, u + dc)
-            store(table, row + TRAIL + AY, v)
-            u, v = step_tangent(x, y, load(table, row + BX), load(table, row + BY), folds, power)
-            store(table, row + TRAIL + BX, u)
-            store(table, row + TRAIL + BY, v + dc)
-        cx, cy = load(table, CX), load(table, CY)
-        dx, dy = plain_step_difference(ref_x, ref_y, creases, dx, dy, cx, cy, folds, power)
-        store(table, row + TRAIL + DX, dx)
-        store(table, row + TRAIL + DY, dy)
-    store(table, NORMS, norms)
-    is_far = place + float(ROUND_STEPS * orbits * SLOTS_PER_ROW) <= load(table, END)
-    is_high = low > load(table, NEAREST_NORM) * 0.25
-    if to_bits(low < _DIP_NORM):  # most dips are the reference's own, and need no rebase
-        clearance = low * 0.0 + 1.0
-        for row in range(TRAIL, ROUND_STEPS * TRAIL, TRAIL):
-            x, y = load(table, row + DX), load(table, row + DY)
-            near = min(2.0 * (x * x + y * y), _DIP_NORM)
-            clearance = min(load(table, row + NORM) - near, clearance)
-        is_high = is_high & (clearance > 0.0)
-    is_within = (high <= bailout * bailout) & (dx * dx + dy * dy > _SMALLEST_NORM)
-    doubtful: int = to_bits(~(is_far & is_high & is_within))
-    return doubtful
+            ax, ay = load(table, record + AX), load(table, record + AY)
+            u, v = step_tangent(x, y, ax, ay, folds, power)
+            store(table, next_record + AX, u + c_per_pixel)
+            store(table, next_record + AY, v)
+            bx, by = load(table, record + BX), load(table, record + BY)
+            u, v = step_tangent(x, y, bx, by, folds, power)
+            store(table, next_record + BX, u)
+            store(table, next_record + BY, v + c_per_pixel)
+        dcx, dcy = load(table, DCX), load(table, DCY)
+        dx, dy = step_difference_in_floats(ref_x, ref_y, ref_power, dx, dy, dcx, dcy, folds, power)
+        store(table, next_record + DX, dx)
+        store(table, next_record + DY, dy)
+    store(table, NORM_PRODUCT, norm_product)
+
+    final_index = ref_index + float(ROUND_STEPS * orbits * SLOTS_PER_ROW)
+    had_enough_rows = final_index <= load(table, REF_END)
+    # A lane stayed clear of 0 if it made no pass twice as close as before, and missed no rebase.
+    stayed_clear = min_norm > load(table, CLOSEST_NORM) * 0.25
+    if to_bits(min_norm < _URGENT_REBASE_NORM):
+        # Most close passes are the reference's own, with d smaller still, and need no rebase.
+        clearance = min_norm * 0.0 + 1.0
+        for record in range(RECORD_ROWS, _LAST_RECORD, RECORD_ROWS):
+            past_dx, past_dy = load(table, record + DX), load(table, record + DY)
+            rebase_norm = min(2.0 * (past_dx * past_dx + past_dy * past_dy), _URGENT_REBASE_NORM)
+            clearance = min(load(table, record + NORM) - rebase_norm, clearance)
+        stayed_clear = stayed_clear & (clearance > 0.0)
+    stayed_in_range = (max_norm <= bailout * bailout) & (dx * dx + dy * dy > _MIN_D_NORM)
+    suspect: int = to_bits(~(had_enough_rows & stayed_clear & stayed_in_range))
+    return suspect
 
 
 @inlined
 def _roll_back(table: Floats, lane: int, formula: Formula, orbits: int) -> None:
-    """To where the lane escapes, must rebase, or would become too small for floats."""
-    room = min(int(table[END, lane] - table[PLACE, lane]) // (orbits * SLOTS_PER_ROW), ROUND_STEPS)
-    steps, row, norms, factor = 0, 0, 1.0, 1.0
-    d_norm = 0.0  # the first step follows a rebase
-    while steps < room:
-        norm, dx, dy = (
-            table[row + NORM, lane],
-            table[row + TRAIL + DX, lane],
-            table[row + TRAIL + DY, lane],
-        )
-        is_dip = norm < _DIP_NORM and norm < 2 * d_norm
-        d_norm = dx * dx + dy * dy
-        if is_dip or not (norm <= formula.bailout * formula.bailout and d_norm > _SMALLEST_NORM):
+    """Keep only the steps of a lane's round that came before its first event, if it had one.
+
+    An event is an escape, an urgent rebase, the end of the reference orbit, or a d that is too
+    small for floats. The state at that point is copied to the last record. A new closest pass by 0
+    is no event, but restarts the derivative.
+    """
+    indices_left = int(table[REF_END, lane] - table[REF_INDEX, lane])
+    max_steps = min(indices_left // (orbits * SLOTS_PER_ROW), ROUND_STEPS)
+    steps = 0
+    record = 0
+    norm_product = power_product = 1.0
+    d_norm = 0.0  # `rebase` has seen to the first step
+    while steps < max_steps:
+        norm = table[record + NORM, lane]
+        next_record = record + RECORD_ROWS
+        next_dx, next_dy = table[next_record + DX, lane], table[next_record + DY, lane]
+        must_rebase = norm < _URGENT_REBASE_NORM and norm < 2 * d_norm
+        d_norm = next_dx * next_dx + next_dy * next_dy
+        if must_rebase or not (norm <= formula.bailout * formula.bailout and d_norm > _MIN_D_NORM):
             break
-        steps, row, norms = steps + 1, row + TRAIL, norms * norm
-        factor *= formula.power * formula.power
-        if norm * 4 < table[NEAREST_NORM, lane]:
-            table[NEAREST_NORM, lane], table[STRETCH, lane], table[LOG_STRETCH, lane] = norm, 1, 0
-            norms = factor = 1.0
-    table[STEPS, lane], table[NORMS, lane], table[FACTOR, lane] = steps, norms, factor
+        steps += 1
+        record = next_record
+        norm_product *= norm
+        power_product *= formula.power * formula.power
+        if norm * 4 < table[CLOSEST_NORM, lane]:  # a pass twice as close as any before
+            table[CLOSEST_NORM, lane] = norm
+            table[DERIVATIVE_MANTISSA, lane] = 1
+            table[DERIVATIVE_EXPONENT, lane] = 0
+            norm_product = power_product = 1.0
+    table[STEPS_KEPT, lane] = steps
+    table[NORM_PRODUCT, lane] = norm_product
+    table[POWER_PRODUCT, lane] = power_product
     for field in range(DX, NORM):
-        table[ROUND_STEPS * TRAIL + field, lane] = table[row + field, lane]
+        table[_LAST_RECORD + field, lane] = table[record + field, lane]
 
 
 @inlined
 def finish_round(
-    table: Floats, busy: int, doubtful: int, formula: Formula, orbits: int, with_derivative: bool
+    table: Floats, busy: int, suspect: int, formula: Formula, orbits: int, with_derivative: bool
 ) -> int:
-    """After a stride. Gives the lanes that have stopped, or ask to leave."""
-    zero, factor = load(table, PLACE) * 0.0, float(formula.power)
-    for _ in range(LOG_ROUND_STEPS + 1):
-        factor *= factor
-    store(table, STEPS, where(load(table, DX) == load(table, DX), float(ROUND_STEPS), zero))
-    store(table, FACTOR, zero + factor)
-    doubtful &= busy
+    """Roll back the lanes that `step_round` found suspect, and make each lane's last step current.
+
+    Return the lanes whose pixels must leave: they have escaped, or could not take a step, or have
+    come so near the reference that BLAs may apply again.
+    """
+    # By default a lane keeps the whole round, unless it is idle. Then its DX is NaN.
+    zero = load(table, REF_INDEX) * 0.0
+    power_product = float(formula.power)
+    for _ in range(LOG_ROUND_STEPS + 1):  # this makes power^(2 ROUND_STEPS)
+        power_product *= power_product
+    is_in_use = load(table, DX) == load(table, DX)
+    store(table, STEPS_KEPT, where(is_in_use, float(ROUND_STEPS), zero))
+    store(table, POWER_PRODUCT, zero + power_product)
+
+    suspect &= busy
     stopped = 0
-    while doubtful:
-        lane = lowest_lane(doubtful)
-        doubtful &= doubtful - 1
+    while suspect:
+        lane = lowest_lane(suspect)
+        suspect &= suspect - 1  # clears the lowest bit
         _roll_back(table, lane, formula, orbits)
-        has_escaped = table[int(table[STEPS, lane]) * TRAIL + NORM, lane] > formula.bailout**2
-        stopped |= (table[STEPS, lane] == 0 or has_escaped) << lane
-    for field in range(DX, NORM if with_derivative else AX):
-        store(table, field, load(table, ROUND_STEPS * TRAIL + field))
-    steps, dx, dy = load(table, STEPS), load(table, DX), load(table, DY)
-    store(table, PLACE, load(table, PLACE) + steps * float(orbits * SLOTS_PER_ROW))
+        record = int(table[STEPS_KEPT, lane]) * RECORD_ROWS
+        has_escaped = table[record + NORM, lane] > formula.bailout**2
+        stopped |= (table[STEPS_KEPT, lane] == 0 or has_escaped) << lane
+
+    fields_end = NORM if with_derivative else AX
+    for field in range(DX, fields_end):
+        store(table, field, load(table, _LAST_RECORD + field))
+    steps = load(table, STEPS_KEPT)
+    dx, dy = load(table, DX), load(table, DY)
+    store(table, REF_INDEX, load(table, REF_INDEX) + steps * float(orbits * SLOTS_PER_ROW))
     store(table, COUNT, load(table, COUNT) + steps)
 
-    norms, log_norms = split_exponent(max(load(table, NORMS), _SMALLEST_STRETCH))
-    stretch = load(table, STRETCH) * load(table, FACTOR)
+    # Multiply the derivative's norm by POWER_PRODUCT NORM_PRODUCT^(power - 1). That could overflow,
+    # so mantissas and exponents are handled apart.
+    norm_mantissa, norm_exponent = split_exponent(max(load(table, NORM_PRODUCT), _MIN_NORM_PRODUCT))
+    mantissa = load(table, DERIVATIVE_MANTISSA) * load(table, POWER_PRODUCT)
     for _ in range(formula.power - 1):
-        stretch = stretch * norms
-    stretch, doublings = split_exponent(stretch)
-    doublings = doublings + log_norms * float(formula.power - 1)
-    store(table, STRETCH, stretch)
-    store(table, LOG_STRETCH, load(table, LOG_STRETCH) + doublings)
-    waking: int = to_bits(dx * dx + dy * dy < load(table, WAKE_NORM))
-    return stopped | waking
+        mantissa = mantissa * norm_mantissa
+    mantissa, exponent_change = split_exponent(mantissa)
+    exponent_change = exponent_change + norm_exponent * float(formula.power - 1)
+    store(table, DERIVATIVE_MANTISSA, mantissa)
+    store(table, DERIVATIVE_EXPONENT, load(table, DERIVATIVE_EXPONENT) + exponent_change)
+
+    near_reference: int = to_bits(dx * dx + dy * dy < load(table, EXIT_D_NORM))
+    return stopped | near_reference

@@ -1,4 +1,8 @@
-"""Decimal numbers as the limbs of `exact`, and back."""
+"""Conversion between decimals and the fixed-point numbers of the kernel in `exact.py`.
+
+Such a number is an array of limbs, which are its digits in base 2^LIMB_BITS. The first limb is the
+whole part. Limbs are signed, from minus half of the base up to half of it.
+"""
 
 import math
 from collections.abc import Iterable
@@ -11,39 +15,49 @@ from halfbrot.coordinates import Point, significant
 from halfbrot.kernels.deep.tables import LIMB_BITS
 
 _LIMB_BYTES = LIMB_BITS // 8
+_WORD_BYTES = 8
+"""The size of the int64 in which each limb is held."""
+_BIG_ENDIAN_WORD = ">i8"
 _HALF_LIMB = 1 << (LIMB_BITS - 1)
 
 
 def limbs_for(digits: float) -> int:
-    """How many hold a whole part and so many decimals."""
+    """Return how many limbs hold a whole part and so many decimal places."""
     return 1 + math.ceil(digits * math.log2(10) / LIMB_BITS)
 
 
 def to_limbs(parts: Iterable[Decimal], limbs: int) -> Ints:
-    context = significant(_digits(limbs))
-    one = context.power(2, LIMB_BITS * (limbs - 1))
-    raw = b"".join(
-        (int(context.multiply(part, one)) + _bias(limbs)).to_bytes(limbs * _LIMB_BYTES)
-        for part in parts
-    )
-    words = np.zeros((len(raw) // _LIMB_BYTES, 8), np.uint8)
-    words[:, -_LIMB_BYTES:] = np.frombuffer(raw, np.uint8).reshape(-1, _LIMB_BYTES)
-    return words.view(">i8").ravel().astype(np.int64) - _HALF_LIMB
+    """Return real numbers in fixed point, with so many limbs each, end to end in one array."""
+    context = significant(_decimal_digits(limbs))
+    scale = context.power(2, LIMB_BITS * (limbs - 1))
+    biased = [int(context.multiply(part, scale)) + _bias(limbs) for part in parts]
+    packed = b"".join(number.to_bytes(limbs * _LIMB_BYTES) for number in biased)
+    # Pad each limb's bytes to a whole word, and take the bias off again.
+    limb_bytes = np.frombuffer(packed, np.uint8).reshape(-1, _LIMB_BYTES)
+    word_bytes = np.zeros((len(limb_bytes), _WORD_BYTES), np.uint8)
+    word_bytes[:, -_LIMB_BYTES:] = limb_bytes
+    return word_bytes.view(_BIG_ENDIAN_WORD).ravel().astype(np.int64) - _HALF_LIMB
 
 
 def to_point(number: Ints) -> Point:
+    """Return a complex number from the limbs of its real and imaginary parts, end to end."""
     limbs = len(number) // 2
-    context = significant(_digits(limbs))
-    one = context.power(2, LIMB_BITS * (limbs - 1))
-    words = (number + _HALF_LIMB).astype(">i8").view(np.uint8).reshape(2, limbs, 8)
-    parts = (int.from_bytes(part[:, -_LIMB_BYTES:].tobytes()) - _bias(limbs) for part in words)
-    return Point(*(context.divide(part, one) for part in parts))
+    context = significant(_decimal_digits(limbs))
+    scale = context.power(2, LIMB_BITS * (limbs - 1))
+    biased_words = (number + _HALF_LIMB).astype(_BIG_ENDIAN_WORD)
+    word_bytes = biased_words.view(np.uint8).reshape(2, limbs, _WORD_BYTES)
+    limb_bytes = word_bytes[:, :, -_LIMB_BYTES:]
+    real, imag = (int.from_bytes(part.tobytes()) - _bias(limbs) for part in limb_bytes)
+    return Point(context.divide(real, scale), context.divide(imag, scale))
 
 
-def _digits(limbs: int) -> int:
+def _decimal_digits(limbs: int) -> int:
     return math.ceil(limbs * LIMB_BITS * math.log10(2))
 
 
 def _bias(limbs: int) -> int:
-    """Added to a number, this makes each of its signed limbs an ordinary digit."""
+    """Return the integer that has half of the base in each of its limbs.
+
+    Adding it to a number turns each signed limb into an ordinary unsigned digit.
+    """
     return int.from_bytes(_HALF_LIMB.to_bytes(_LIMB_BYTES) * limbs)

@@ -1,4 +1,10 @@
-"""The kernel that detects the periods of nuclei near a batch's points."""
+"""The kernel that guesses the periods and positions of the nuclei near a batch's points.
+
+A nucleus of period n is a c for which z_n = 0, such as the centre of a minibrot. Each point's orbit
+is followed by perturbation, with its derivative, until one step of Newton's method says that z_n is
+0 for some c nearby. No BLA (a linear approximation of many steps) skips over such an n, because
+within a BLA the orbits of the whole picture are far from 0.
+"""
 
 from halfbrot.arrays import Ints
 from halfbrot.kernels.deep.floatexp import floatexp, rough_log_size, to_floats
@@ -28,34 +34,42 @@ def find_periods(
     claimed: Ints,
     cancel: Ints,
 ) -> int:
-    """For each point, find the first n at which z_n seems to be 0 for some c within a pixel.
+    """For each pending point, find the first n at which z_n seems to be 0 for a c within a pixel.
 
-    It is called as `perturb` is, with slopes, but uses the batch otherwise: n must be above the
-    point's norm, and becomes its count, and its gradient is set to that c. No BLA skips such an n,
-    for within a BLA all of the picture is far from 0.
+    The batch must want the derivative, and its arrays have other meanings here:
+
+    - `norms` is an input: n must be greater than this.
+    - `counts` receives n, or UNDECIDED if there is none up to `limit`.
+    - `norm_gradients` receives that c, in the coordinates of the batch's points.
+
+    The arguments are those of the kernel `perturb`, and here too a point stays pending if it needs
+    a longer reference orbit. The work is not measured, so the result is always 0.
     """
     point = fetch_add(claimed, 1)
     while point < len(batch.re):
         re, im = batch.re[point], batch.im[point]
         offset = offset_of(re, im, placement)
-        pixel = initial_state(offset, formula, tables, placement)
+        state = initial_state(offset, formula, tables, placement)
         while batch.counts[point] == PENDING:
             if atomic_load(cancel):
                 return 0
-            z, m = full_z(pixel, tables), pixel.jacobian
-            # A step of Newton's method, in pixels.
+            z = full_z(state, tables)
+            # A step of Newton's method, in pixels: solve m (x, y) = z by Cramer's rule.
+            m = state.jacobian
             x, y = m.by * z.x - m.bx * z.y, m.ax * z.y - m.ay * z.x
             determinant = m.ax * m.by - m.bx * m.ay
             x, y = to_floats(floatexp(x / determinant, y / determinant, z.exponent - m.exponent))
-            is_member = rough_log_size(pixel.stretch) < log_member_threshold(formula, limit)
-            if pixel.count > limit or is_member or has_escaped(pixel, z, formula, tables):
+            is_within_a_pixel = x * x + y * y < 1
+            is_member = rough_log_size(state.derivative_norm) < log_member_threshold(formula, limit)
+
+            if state.count > limit or is_member or has_escaped(state, z, formula, tables):
                 batch.counts[point] = UNDECIDED
-            elif pixel.count > batch.norms[point] and x * x + y * y < 1 and rough_log_size(z) < 0:
+            elif state.count > batch.norms[point] and is_within_a_pixel and rough_log_size(z) < 0:
                 batch.norm_gradients[point] = complex(re - x, im - y)
-                batch.counts[point] = pixel.count
-            elif rows_left(pixel.row, tables) == 0:
+                batch.counts[point] = state.count
+            elif rows_left(state.row, tables) == 0:
                 return 0
             else:
-                pixel = skip(pixel, z, offset, formula, tables, placement, batch.outputs.derivative)
+                state = skip(state, z, offset, formula, tables, placement, batch.outputs.derivative)
         point = fetch_add(claimed, 1)
     return 0

@@ -1,7 +1,13 @@
-"""The escape-time kernel for deep views.
+"""The escape-time kernel for deep views, which follows each pixel by perturbation.
 
-A pixel skips, alone, for as long as that pays. Then it takes a SIMD lane and walks, until it has
-escaped or come so close to the reference that it can skip again.
+A pixel's orbit is z = Z + d, where Z is the reference orbit. It moves between two methods:
+
+- It skips (`skipping.py`), alone, for as long as BLAs (bivariate linear approximations) save enough
+  steps to pay for that. Every orbit begins and ends this way.
+- Then it takes a SIMD lane (`lane_stepping.py`), and goes step by step until it has finished, or
+  has come so close to the reference that it can skip again.
+
+Work is measured in steps of one lane. A set of lanes is an integer with a bit for each lane.
 """
 
 import math
@@ -19,12 +25,12 @@ from halfbrot.kernels.deep.floatexp import (
 )
 from halfbrot.kernels.deep.lane_stepping import (
     COUNT,
+    DERIVATIVE_EXPONENT,
     DX,
     DY,
-    LOG_SMALLEST,
-    LOG_STRETCH,
-    PLACE,
+    LOG_MIN_LANE_D,
     POINT,
+    REF_INDEX,
     ROWS,
     finish_round,
     load_lane,
@@ -50,85 +56,108 @@ from halfbrot.kernels.runtime.flat import new_stack_table
 from halfbrot.kernels.runtime.jit import inlined, lean_kernel
 from halfbrot.kernels.runtime.lanes import NARROW_WIDTH, load_narrow, lowest_lane, to_bits
 
-_CLAIM = 16
-"""Points that a thread takes at a time."""
-_SKIP_COST = 32
-"""In steps of a walk."""
-_CREDIT = 6 * _SKIP_COST
-"""How much of what BLAs have saved a pixel may lose again, on its way to another."""
-_LOG_TOO_LARGE_FOR_BLA = LOG_TOLERANCE - 6
-_LOG_SURE_OF_BLA = LOG_TOLERANCE - 40
-"""A pixel this near the reference has much to gain, and gets more credit."""
-_LOG_WAKE = -8
-"""A walking pixel tries to skip again once |d| has shrunk this far below where that failed."""
-_FLATTEST = 1e-20
-"""The gradient where the set is so far away that floats cannot tell."""
+_CLAIM_SIZE = 16
+"""The points that a thread takes at a time."""
 
-# What can become of a skipping pixel, besides a count for the batch.
-_NEEDS_LANE, _NEEDS_LONGER_REFERENCE = -3, -4
+# A skipping pixel counts its savings: the steps that it has advanced, less the cost of its skips.
+# It moves to a lane when they run out.
+_SKIP_COST = 32
+"""The time of one skip, in steps of a lane."""
+_MAX_SAVINGS = 6 * _SKIP_COST
+"""A cap on the savings, and so on the work that a pixel may waste in search of its next BLA."""
+_LOG_TINY_D = LOG_TOLERANCE - 40
+"""A pixel with log2 |d| below this has much to gain from BLAs, so it searches for longer."""
+_MIN_SAVINGS_IF_TINY = -3 * _MAX_SAVINGS
+"""The savings of such a pixel run out at this, and not at 0."""
+_LOG_D_TOO_LARGE_FOR_BLA = LOG_TOLERANCE - 6
+"""A pixel with log2 |d| above this moves to a lane as soon as it finds no BLA."""
+_LOG_SHRINK_TO_RETRY = -8
+"""A pixel leaves its lane to skip again once |d| is 2^this times what it was as skipping failed."""
+
+_MIN_GRADIENT = 1e-20
+"""The gradient that is reported where the set is so far away that floats cannot tell."""
+
+# What can become of a skipping pixel, besides a value for `Batch.counts`.
+_NEEDS_LANE = -3
+_NEEDS_LONGER_REFERENCE = -4
 
 
 @inlined
-def _skip_on(
+def _skip_while_worthwhile(
     batch: Batch,
     point: int,
-    pixel: OrbitState,
+    state: OrbitState,
     offset: FloatExp,
     formula: Formula,
     tables: ReferenceTables,
     placement: BatchPlacement,
     limit: int,
-    member: float,
+    log_threshold: float,
     cancel: Ints,
 ) -> tuple[OrbitState, int, int]:
-    """The pixel, what became of it, and the work that took."""
-    credit, work, may_walk = _CREDIT * (pixel.count > 0), 0, False
+    """Advance a pixel by skips, until it finishes or would be better off in a lane.
+
+    `offset` is the pixel's difference from the reference point, and `log_threshold` comes from
+    `log_member_threshold`. Return the new state, the outcome, and the work done. The outcome is an
+    escape count, MEMBER, UNDECIDED, _NEEDS_LANE, _NEEDS_LONGER_REFERENCE, or PENDING if cancelled.
+    """
+    savings = _MAX_SAVINGS if state.count > 0 else 0  # a pixel back from a lane starts with some
+    work = 0
+    needs_lane = False
     while not atomic_load(cancel):
-        z = full_z(pixel, tables)
+        z = full_z(state, tables)
         if batch.outputs.tail_stat:
-            record_checkpoint(batch, point, pixel.d, pixel.row, pixel.count, False)
-        if pixel.count <= limit and has_escaped(pixel, z, formula, tables):
-            return pixel, pixel.count, work
-        if rough_log_size(pixel.stretch) < member:
-            return pixel, MEMBER, work
-        if pixel.count >= limit:
-            return pixel, UNDECIDED, work
-        if rows_left(pixel.row, tables) <= ROUND_STEPS * tables.orbits:
-            return pixel, _NEEDS_LONGER_REFERENCE, work
-        if may_walk:
-            return pixel, _NEEDS_LANE, work
-        before = pixel.count
-        pixel = skip(pixel, z, offset, formula, tables, placement, batch.outputs.derivative)
-        steps, size = pixel.count - before, rough_log_size(pixel.d)
-        credit, work = min(credit + steps - _SKIP_COST, _CREDIT), work + _SKIP_COST
-        is_spent = credit < (-3 * _CREDIT if size < _LOG_SURE_OF_BLA else 0)
-        may_walk = (
-            steps == 1 and size > LOG_SMALLEST and (is_spent or size > _LOG_TOO_LARGE_FOR_BLA)
+            record_checkpoint(batch, point, state.d, state.row, state.count, is_final=False)
+        if state.count <= limit and has_escaped(state, z, formula, tables):
+            return state, state.count, work
+        if rough_log_size(state.derivative_norm) < log_threshold:
+            return state, MEMBER, work
+        if state.count >= limit:
+            return state, UNDECIDED, work
+        if rows_left(state.row, tables) <= ROUND_STEPS * tables.orbits:
+            return state, _NEEDS_LONGER_REFERENCE, work
+        if needs_lane:
+            return state, _NEEDS_LANE, work
+
+        count_before = state.count
+        state = skip(state, z, offset, formula, tables, placement, batch.outputs.derivative)
+        steps = state.count - count_before
+        log_d = rough_log_size(state.d)
+        savings = min(savings + steps - _SKIP_COST, _MAX_SAVINGS)
+        work += _SKIP_COST
+        min_savings = _MIN_SAVINGS_IF_TINY if log_d < _LOG_TINY_D else 0
+        is_out_of_savings = savings < min_savings
+        needs_lane = (
+            steps == 1  # no BLA was valid
+            and log_d > LOG_MIN_LANE_D
+            and (is_out_of_savings or log_d > _LOG_D_TOO_LARGE_FOR_BLA)
         )
-    return pixel, PENDING, work
+    return state, PENDING, work
 
 
 @inlined
 def _store_results(
-    batch: Batch, point: int, count: int, pixel: OrbitState, tables: ReferenceTables
+    batch: Batch, point: int, count: int, state: OrbitState, tables: ReferenceTables
 ) -> None:
-    x, y = to_floats(full_z(pixel, tables))
+    """Write a point's results to the batch, from its last state. `count` is for `Batch.counts`."""
+    x, y = to_floats(full_z(state, tables))
     if len(batch.norm_gradients):
-        m = pixel.jacobian
-        gradient = floatexp(x * m.ax + y * m.ay, x * m.bx + y * m.by, m.exponent)
+        m = state.jacobian
+        gradient = floatexp(x * m.ax + y * m.ay, x * m.bx + y * m.by, m.exponent)  # of |z|^2 / 2
         along_real, along_imag = to_floats(gradient)
-        is_flat = abs(along_real) + abs(along_imag) < _FLATTEST
-        batch.norm_gradients[point] = complex(_FLATTEST if is_flat else along_real, along_imag)
+        if abs(along_real) + abs(along_imag) < _MIN_GRADIENT:
+            along_real = _MIN_GRADIENT
+        batch.norm_gradients[point] = complex(along_real, along_imag)
     if len(batch.checkpoints) and count > 0:
         select_checkpoint(batch, point, count)
     elif len(batch.checkpoints):
-        record_checkpoint(batch, point, pixel.d, pixel.row, pixel.count, True)
+        record_checkpoint(batch, point, state.d, state.row, state.count, is_final=True)
     batch.norms[point] = x * x + y * y
     batch.counts[point] = count
 
 
 @inlined
-def _stride(
+def _specialized_step_round(
     table: Floats,
     formula: Formula,
     values: Floats,
@@ -136,28 +165,43 @@ def _stride(
     pitch: float,
     with_derivative: bool,
 ) -> int:
-    """The same loop four times over: constants let the compiler drop its branches."""
+    """Call `step_round` for a formula, and return the lanes that may have gone too far.
+
+    The call is written four times over, because constants let the compiler drop the branches from
+    each copy of its loop.
+    """
     folds = formula.folds
     power = formula.power
-    dc = 0.0 if formula.is_julia else pitch
-    common = table, values, orbits, formula.bailout, dc
+    bailout = formula.bailout
+    c_per_pixel = 0.0 if formula.is_julia else pitch
     if power == 2 and (folds or with_derivative):
-        return step_round(*common, folds, 2, with_derivative)
+        return step_round(
+            table, values, orbits, bailout, c_per_pixel,
+            folds=folds, power=2, with_derivative=with_derivative,
+        )  # fmt: skip
     if power > 3 or folds or with_derivative:
-        return step_round(*common, folds, power, with_derivative)
-    return step_round(*common, 0, 2, False) if power == 2 else step_round(*common, 0, 3, False)
+        return step_round(
+            table, values, orbits, bailout, c_per_pixel,
+            folds=folds, power=power, with_derivative=with_derivative,
+        )  # fmt: skip
+    if power == 2:
+        return step_round(
+            table, values, orbits, bailout, c_per_pixel, folds=0, power=2, with_derivative=False
+        )
+    return step_round(
+        table, values, orbits, bailout, c_per_pixel, folds=0, power=3, with_derivative=False
+    )
 
 
 @inlined
-def _near_an_end(table: Floats, tables: ReferenceTables) -> int:
-    """The lanes that may run out of reference in the next round."""
-    last = math.inf
+def _lanes_near_reference_end(table: Floats, tables: ReferenceTables) -> int:
+    """Return the lanes that may need rows in the next round that have not been computed yet."""
+    index_limit = math.inf
     for orbit in range(tables.orbits):
         if not tables.escaped[orbit]:
-            last = min(
-                last, float(tables.ends[orbit] - ROUND_STEPS * tables.orbits) * SLOTS_PER_ROW
-            )
-    lanes: int = to_bits(last <= load_narrow(table, PLACE))
+            row_limit = tables.ends[orbit] - ROUND_STEPS * tables.orbits
+            index_limit = min(index_limit, float(row_limit) * SLOTS_PER_ROW)
+    lanes: int = to_bits(index_limit <= load_narrow(table, REF_INDEX))
     return lanes
 
 
@@ -171,71 +215,86 @@ def perturb(
     claimed: Ints,
     cancel: Ints,
 ) -> int:
-    """Fill in what is pending in `batch`, as `escape` does, and give the work in steps of a walk.
+    """Fill in the pending points of a batch, and return the work done, in steps of a lane.
 
-    If a pixel needs more of the reference, it stays pending, and no more are begun.
+    Each orbit is followed for at most `limit` steps. If one needs more of the reference orbit than
+    the tables hold, it stays pending, and no more points are claimed. The caller then extends the
+    reference, and calls again.
+
+    Threads share the points through `claimed[0]`, and stop if `cancel[0]` is set.
     """
-    re, im, counts = batch.re, batch.im, batch.counts
+    re, im = batch.re, batch.im
     with_derivative = batch.outputs.derivative
-    member = log_member_threshold(formula, limit)
+    log_threshold = log_member_threshold(formula, limit)
     pitch = placement.pitch * power_of_two(placement.exponent)
     table = new_stack_table(ROWS, NARROW_WIDTH)
     for lane in range(NARROW_WIDTH):
-        table[DX, lane] = math.nan
-    every_lane = (1 << NARROW_WIDTH) - 1
-    busy = leaving = 0  # a bit for each lane
-    upcoming = claim_end = work = 0
-    exhausted = False
+        table[DX, lane] = math.nan  # which marks it as idle
+    all_lanes = (1 << NARROW_WIDTH) - 1
+    busy = 0
+    leaving = 0  # the busy lanes whose pixels must go back to skipping
+    next_point = claim_end = 0  # the range of points that this thread has claimed and not begun
+    work = 0
+    is_batch_exhausted = False
 
+    # Each turn either picks one pixel to skip, or else takes a round of steps in all the lanes.
     while not atomic_load(cancel):
-        if leaving:
+        if leaving:  # pick a pixel that is leaving its lane
             lane = lowest_lane(leaving)
-            leaving, busy = leaving & ~(1 << lane), busy & ~(1 << lane)
+            leaving &= ~(1 << lane)
+            busy &= ~(1 << lane)
             point = int(table[POINT, lane])
-            offset, pixel = offset_of(re[point], im[point], placement), unload_lane(table, lane)
-        elif busy != every_lane and not exhausted:
-            if upcoming == claim_end:
-                upcoming = fetch_add(claimed, _CLAIM)
-                claim_end = min(upcoming + _CLAIM, len(re))
-                exhausted = upcoming >= claim_end
+            offset = offset_of(re[point], im[point], placement)
+            state = unload_lane(table, lane)
+        elif busy != all_lanes and not is_batch_exhausted:  # pick a new pixel
+            if next_point == claim_end:
+                next_point = fetch_add(claimed, _CLAIM_SIZE)
+                claim_end = min(next_point + _CLAIM_SIZE, len(re))
+                is_batch_exhausted = next_point >= claim_end
                 continue
-            point, upcoming = upcoming, upcoming + 1
-            if counts[point] != PENDING:
+            point = next_point
+            next_point += 1
+            if batch.counts[point] != PENDING:
                 continue
             offset = offset_of(re[point], im[point], placement)
-            pixel = initial_state(offset, formula, tables, placement)
-        elif busy:
-            for lane in range(NARROW_WIDTH if batch.outputs.tail_stat else 0):
-                if busy >> lane & 1:
-                    d, row = FloatExp(table[DX, lane], table[DY, lane], 0), table[PLACE, lane]
-                    point, count = int(table[POINT, lane]), int(table[COUNT, lane])
-                    record_checkpoint(batch, point, d, int(row) // SLOTS_PER_ROW, count, False)
+            state = initial_state(offset, formula, tables, placement)
+        elif busy:  # take a round of steps
+            lanes_to_record = NARROW_WIDTH if batch.outputs.tail_stat else 0
+            for lane in range(lanes_to_record):
+                if (busy >> lane) & 1:
+                    d = FloatExp(table[DX, lane], table[DY, lane], 0)
+                    row = int(table[REF_INDEX, lane]) // SLOTS_PER_ROW
+                    point = int(table[POINT, lane])
+                    count = int(table[COUNT, lane])
+                    record_checkpoint(batch, point, d, row, count, is_final=False)
             rebase(table, tables)
-            doubtful = _stride(table, formula, tables.values, tables.orbits, pitch, with_derivative)
-            leaving = finish_round(table, busy, doubtful, formula, tables.orbits, with_derivative)
-            leaving |= _near_an_end(table, tables)
-            is_inside = load_narrow(table, LOG_STRETCH) < member
+            suspect = _specialized_step_round(
+                table, formula, tables.values, tables.orbits, pitch, with_derivative
+            )
+            leaving = finish_round(table, busy, suspect, formula, tables.orbits, with_derivative)
+            leaving |= _lanes_near_reference_end(table, tables)
+            is_member = load_narrow(table, DERIVATIVE_EXPONENT) < log_threshold
             is_at_limit = float(limit) <= load_narrow(table, COUNT)
-            leaving = busy & (leaving | to_bits(is_inside | is_at_limit))
+            leaving = busy & (leaving | to_bits(is_member | is_at_limit))
             work += ROUND_STEPS * NARROW_WIDTH
             continue
         else:
             break
 
-        pixel, outcome, skips = _skip_on(
-            batch, point, pixel, offset, formula, tables, placement, limit, member, cancel
+        state, outcome, skip_work = _skip_while_worthwhile(
+            batch, point, state, offset, formula, tables, placement, limit, log_threshold, cancel
         )
-        work += skips
+        work += skip_work
         if outcome == _NEEDS_LANE:
             lane = lowest_lane(~busy)
             busy |= 1 << lane
             table[POINT, lane] = point
             dc = FloatExp(0.0, 0.0, ZERO_EXPONENT) if formula.is_julia else offset
-            log_wake = min(rough_log_size(pixel.d), LOG_TOLERANCE) + _LOG_WAKE
-            load_lane(table, lane, pixel, dc, tables, log_wake)
+            log_exit_d = min(rough_log_size(state.d), LOG_TOLERANCE) + _LOG_SHRINK_TO_RETRY
+            load_lane(table, lane, state, dc, tables, log_exit_d)
         elif outcome == _NEEDS_LONGER_REFERENCE:
-            fetch_add(claimed, len(re))
-            exhausted = True
+            fetch_add(claimed, len(re))  # so that no thread finds any points left to claim
+            is_batch_exhausted = True
         else:
-            _store_results(batch, point, outcome, pixel, tables)
+            _store_results(batch, point, outcome, state, tables)
     return work

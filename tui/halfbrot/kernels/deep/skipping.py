@@ -1,10 +1,15 @@
-"""Iteration skipping: following one pixel by BLAs, in floatexp. It handles any case, but slowly."""
+"""Iteration skipping: following one pixel's orbit by perturbation and BLAs, in floatexp numbers.
+
+The orbit is z = Z + d, where Z is the reference orbit, and the pixel's c differs from the
+reference's by dc. A skip is one step in full, followed by the longest BLA (bivariate linear
+approximation) that is valid. This handles every case, but where no BLA applies it is slow.
+"""
 
 import math
 from typing import NamedTuple
 
-from halfbrot.kernels.deep.bla import RADIUS, RADIUS_C, SHORTER, bla_at
-from halfbrot.kernels.deep.difference import reference_at, slot_at, step_difference, tangent
+from halfbrot.kernels.deep.bla import LOG_RADIUS, LOG_RADIUS_C, NEXT_SHORTER, bla_at
+from halfbrot.kernels.deep.difference import reference_at, slot_at, step_difference, step_jacobian
 from halfbrot.kernels.deep.floatexp import (
     ZERO_EXPONENT,
     FloatExp,
@@ -28,27 +33,32 @@ from halfbrot.kernels.deep.tables import (
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.runtime.jit import inlined
 
-_LOG_SURE_CONTRACTION = -12
-_TOO_CLOSE_FOR_FLOATS = 2.0**-40
+_LOG_CONTRACTION_MARGIN = -12
+"""An orbit is taken never to escape once its derivative is below 2^this / (iteration limit)^2."""
+_MIN_FLOAT_EXCESS = 2.0**-40
+"""If |z|^2 - bailout^2 is a smaller share of |z|^2 than this, floats cannot be sure of its sign."""
+_REBASE_RATIO = 1.4
+"""An orbit is rebased when |z| is less than this many times |d|."""
 
 
 class OrbitState(NamedTuple):
-    """An orbit on its way: z_count is the reference at `row`, plus d."""
+    """A pixel's orbit after `count` steps: z is the reference orbit's value at `row`, plus d."""
 
     d: FloatExp
     row: int
     count: int  # type: ignore[assignment]
     jacobian: Matrix
-    """How z changes from one pixel to the next. Followed only for slopes."""
-    nearest: int
-    """Roughly log2 |z| at the orbit's closest pass by 0."""
-    stretch: FloatExp
-    """The square of how much the steps since that pass have stretched what is near the orbit."""
+    """The change in z from one pixel to the next, if the derivative is being followed."""
+    log_closest: int
+    """The rough log2 of |z| at the orbit's closest pass by 0 so far."""
+    derivative_norm: FloatExp
+    """The squared modulus of the derivative of the steps since that pass. This real number falls
+    toward 0 if the orbit is being drawn into a cycle."""
 
 
 @inlined
 def offset_of(re: float, im: float, placement: BatchPlacement) -> FloatExp:
-    """A point of a batch as a difference from the reference."""
+    """Return a point of a batch, which is in pixels, as a difference from the reference point."""
     x, y = re + placement.center.real, im + placement.center.imag
     return floatexp(x * placement.pitch, y * placement.pitch, placement.exponent)
 
@@ -57,74 +67,93 @@ def offset_of(re: float, im: float, placement: BatchPlacement) -> FloatExp:
 def initial_state(
     offset: FloatExp, formula: Formula, tables: ReferenceTables, placement: BatchPlacement
 ) -> OrbitState:
-    d, jacobian = FloatExp(0.0, 0.0, ZERO_EXPONENT), Matrix(0.0, 0.0, 0.0, 0.0, ZERO_EXPONENT)
+    """Return the state at z_0 of the pixel that lies at `offset` from the reference point."""
+    d = FloatExp(0.0, 0.0, ZERO_EXPONENT)
+    jacobian = Matrix(0.0, 0.0, 0.0, 0.0, ZERO_EXPONENT)
     if formula.is_julia:
-        d, jacobian = offset, _one_pixel(placement)
-    if tables.orbits == 1:  # it starts from 0 itself
-        return OrbitState(d, 0, 0, jacobian, ZERO_EXPONENT, FloatExp(1.0, 0.0, 0))
-    return OrbitState(
-        d, tables.orbits - 1, 0, jacobian, -ZERO_EXPONENT, FloatExp(1.0, 0.0, -ZERO_EXPONENT)
-    )
+        d = offset
+        jacobian = _pitch_matrix(placement)
+    if tables.orbits == 1:  # the orbit starts from 0 itself, so no later pass is closer
+        return OrbitState(d, CRITICAL_ORBIT, 0, jacobian, ZERO_EXPONENT, FloatExp(1.0, 0.0, 0))
+    # There has been no pass by 0 yet, so the closest pass and the derivative both start out huge.
+    initial_row = tables.orbits - 1
+    log_huge = -ZERO_EXPONENT
+    return OrbitState(d, initial_row, 0, jacobian, log_huge, FloatExp(1.0, 0.0, log_huge))
 
 
 @inlined
-def _one_pixel(placement: BatchPlacement) -> Matrix:
+def _pitch_matrix(placement: BatchPlacement) -> Matrix:
+    """Return the matrix that turns a move in pixels into a move in the plane."""
     return Matrix(placement.pitch, 0.0, 0.0, placement.pitch, placement.exponent)
 
 
 @inlined
-def full_z(pixel: OrbitState, tables: ReferenceTables) -> FloatExp:
-    return add(reference_at(tables, pixel.row), pixel.d)
+def full_z(state: OrbitState, tables: ReferenceTables) -> FloatExp:
+    """Return the orbit's own value, z = Z + d."""
+    return add(reference_at(tables, state.row), state.d)
 
 
 @inlined
-def has_escaped(pixel: OrbitState, z: FloatExp, formula: Formula, tables: ReferenceTables) -> bool:
+def has_escaped(state: OrbitState, z: FloatExp, formula: Formula, tables: ReferenceTables) -> bool:
+    """Return whether z, the `full_z` of a state, is beyond the bailout. z_0 never counts."""
     x, y = to_floats(z)
     norm = x * x + y * y
     excess = norm - formula.bailout * formula.bailout
-    if abs(excess) < _TOO_CLOSE_FOR_FLOATS * norm:  # as at c = -2, with a bailout of 2
-        d, twice = pixel.d, add(reference_at(tables, pixel.row), z)
-        growth = floatexp(twice.x * d.x + twice.y * d.y, 0.0, twice.exponent + d.exponent)
-        excess = add(slot_at(tables, pixel.row, BAILOUT_EXCESS), growth).x
-    return excess > 0 and pixel.count > 0
+    if abs(excess) < _MIN_FLOAT_EXCESS * norm:  # as happens at c = -2, with a bailout of 2
+        # Start from the reference's exact excess, and add |z|^2 - |Z|^2, which is Re((Z + z) d*).
+        d = state.d
+        total = add(reference_at(tables, state.row), z)
+        norm_change = floatexp(total.x * d.x + total.y * d.y, 0.0, total.exponent + d.exponent)
+        excess = add(slot_at(tables, state.row, BAILOUT_EXCESS), norm_change).x
+    return excess > 0 and state.count > 0
 
 
 @inlined
 def log_member_threshold(formula: Formula, limit: int) -> float:
-    """An orbit whose stretch is below this is falling into a cycle.
+    """Return the log2 of the `derivative_norm` below which an orbit is falling into a cycle.
 
-    One that escapes can contract too, as it crawls past a cycle that is all but neutral, but only
-    by about 1 / steps^2.
+    Such an orbit never escapes, so its point is a member of the set. An orbit that does escape can
+    contract too, as it crawls past a cycle that is all but neutral, but only by about 1 / steps^2.
     """
-    return 2 * (_LOG_SURE_CONTRACTION - 2 * math.log2(limit)) if formula.shortcuts else -math.inf
+    if not formula.shortcuts:
+        return -math.inf
+    log_derivative = _LOG_CONTRACTION_MARGIN - 2 * math.log2(limit)
+    return 2 * log_derivative
 
 
 @inlined
 def rows_left(row: int, tables: ReferenceTables) -> float:
-    """How far a pixel can go before the reference must be extended."""
+    """Return how many rows a pixel can advance before the reference orbit must be extended.
+
+    There is no limit on an orbit that has escaped, because the pixel is rebased at its end.
+    """
     orbit = row & (tables.orbits - 1)
     return math.inf if tables.escaped[orbit] else float(tables.ends[orbit] - row)
 
 
 @inlined
-def _stretched(stretch: FloatExp, x: float, y: float, exponent: int) -> FloatExp:
-    return floatexp(stretch.x * (x * x + y * y), 0.0, stretch.exponent + 2 * exponent)
+def _times_norm(real: FloatExp, x: float, y: float, exponent: int) -> FloatExp:
+    """Return a real number times the squared modulus of (x + iy) 2^exponent."""
+    return floatexp(real.x * (x * x + y * y), 0.0, real.exponent + 2 * exponent)
 
 
 @inlined
 def _longest_valid_bla(tables: ReferenceTables, row: int, d: FloatExp, dc: FloatExp) -> int:
-    index, size, size_c = int(tables.longest_bla[row]), rough_log_size(d), rough_log_size(dc)
+    """Return the index of the longest BLA after the step from a row that admits d and dc, or 0."""
+    index = int(tables.longest_bla[row])
+    log_d, log_dc = rough_log_size(d), rough_log_size(dc)
+    bla_table = tables.bla_table
     while index:
-        at = index * BLA_FIELDS
-        if size < tables.bla_table[at + RADIUS] and size_c < tables.bla_table[at + RADIUS_C]:
+        base = index * BLA_FIELDS
+        if log_d < bla_table[base + LOG_RADIUS] and log_dc < bla_table[base + LOG_RADIUS_C]:
             break
-        index = int(tables.bla_table[at + SHORTER])
+        index = int(bla_table[base + NEXT_SHORTER])
     return index
 
 
 @inlined
 def skip(
-    pixel: OrbitState,
+    state: OrbitState,
     z: FloatExp,
     offset: FloatExp,
     formula: Formula,
@@ -132,42 +161,56 @@ def skip(
     placement: BatchPlacement,
     with_derivative: bool,
 ) -> OrbitState:
-    """One step in full, and then the longest BLA that is valid. z is the pixel's `full_z`."""
-    d, row, count, jacobian, nearest, stretch = pixel
+    """Return an orbit's state after one step in full, and then the longest BLA that is valid.
+
+    `z` is the `full_z` of the state, and `offset` is the pixel's difference from the reference
+    point. The Jacobian is updated only `with_derivative`.
+    """
+    d, row, count, jacobian, log_closest, derivative_norm = state
     dc = FloatExp(0.0, 0.0, ZERO_EXPONENT) if formula.is_julia else offset
     reference = reference_at(tables, row)
 
-    # Rebasing. About as near to 0 as to the reference, the pixel is better told from the orbit of
-    # 0. So a reference that comes back to 0, as a nucleus does, is needed for just one period.
-    is_near_zero = count > 0 and is_smaller(z, FloatExp(d.x * 1.4, d.y * 1.4, d.exponent))
-    if is_near_zero or row == tables.ends[row & (tables.orbits - 1)]:
-        if count == 0:  # the offset is part of the lead orbit, which this pixel never follows
+    # Rebasing. When z is about as near to 0 as to the reference, it is more exact to measure it
+    # from the start of the orbit of 0. So a reference that comes back to 0, as that of a minibrot's
+    # nucleus does, is needed for just one period. An orbit is also rebased where its rows end.
+    is_near_zero = count > 0 and is_smaller(
+        z, FloatExp(d.x * _REBASE_RATIO, d.y * _REBASE_RATIO, d.exponent)
+    )
+    orbit = row & (tables.orbits - 1)
+    if is_near_zero or row == tables.ends[orbit]:
+        if count == 0:  # the start offset is in the initial orbit, which this pixel never follows
             dc = floatexp(formula.offset.real, formula.offset.imag, 0)
-        reference, d, row = FloatExp(0.0, 0.0, ZERO_EXPONENT), z, CRITICAL_ORBIT
+        reference = FloatExp(0.0, 0.0, ZERO_EXPONENT)
+        d = z
+        row = CRITICAL_ORBIT
 
-    d, signs = step_difference(reference, d, formula, tables, row)
+    # One step in full.
+    d, fold_signs = step_difference(reference, d, formula, tables, row)
     d = add(d, dc)
     if with_derivative:
-        jacobian = multiply_matrices(tangent(z, signs, formula.power), jacobian)
+        jacobian = multiply_matrices(step_jacobian(z, fold_signs, formula.power), jacobian)
         if not formula.is_julia:
-            jacobian = add_matrices(jacobian, _one_pixel(placement))
+            jacobian = add_matrices(jacobian, _pitch_matrix(placement))
     if count > 0:
-        if rough_log_size(z) < nearest - 1:
-            nearest, stretch = rough_log_size(z), FloatExp(1.0, 0.0, 0)
-        else:
-            stretch = FloatExp(stretch.x * formula.power * formula.power, 0.0, stretch.exponent)
+        if rough_log_size(z) < log_closest - 1:  # a clearly closer pass restarts the derivative
+            log_closest = rough_log_size(z)
+            derivative_norm = FloatExp(1.0, 0.0, 0)
+        else:  # multiply by power^2 |z|^(2 (power - 1))
+            mantissa = derivative_norm.x * formula.power * formula.power
+            derivative_norm = FloatExp(mantissa, 0.0, derivative_norm.exponent)
             for _ in range(formula.power - 1):
-                stretch = _stretched(stretch, z.x, z.y, z.exponent)
+                derivative_norm = _times_norm(derivative_norm, z.x, z.y, z.exponent)
 
+    # Then a BLA, if there is one: d <- a d + b dc.
     index = _longest_valid_bla(tables, row, d, dc)
     if not index:
-        return OrbitState(d, row + tables.orbits, count + 1, jacobian, nearest, stretch)
+        return OrbitState(d, row + tables.orbits, count + 1, jacobian, log_closest, derivative_norm)
     bla = bla_at(tables.bla_table, index)
     d = add(apply_matrix(bla.a, d), apply_matrix(bla.b, dc))
     if with_derivative:
         jacobian = multiply_matrices(bla.a, jacobian)
         if not formula.is_julia:
-            jacobian = add_matrices(jacobian, multiply_matrices(bla.b, _one_pixel(placement)))
-    stretch = _stretched(stretch, bla.a.ax, bla.a.ay, bla.a.exponent)
-    count += (bla.end - row) >> (tables.orbits - 1)
-    return OrbitState(d, bla.end, count, jacobian, nearest, stretch)
+            jacobian = add_matrices(jacobian, multiply_matrices(bla.b, _pitch_matrix(placement)))
+    derivative_norm = _times_norm(derivative_norm, bla.a.ax, bla.a.ay, bla.a.exponent)
+    count += (bla.end - row) >> (tables.orbits - 1)  # the shift divides by 1 or 2 rows to a step
+    return OrbitState(d, bla.end, count, jacobian, log_closest, derivative_norm)

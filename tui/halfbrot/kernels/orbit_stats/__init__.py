@@ -1,6 +1,9 @@
-"""What some colourings need beyond an escape count. These kernels go on from a batch's checkpoints.
+"""The kernels that find orbit statistics: stripes, traps and the periods of cycles.
 
-An accent is from 0 to 1 for an orbit that escapes. For one that does not, it is minus the sum of
-its cycle's period and its multiplier's size, or 0 if no cycle is found. Its checkpoint's count is
-then that of a closest pass by 0.
+Some colourings need these besides an escape count. They are found in a second pass over a batch,
+which resumes each orbit from its checkpoint, and writes one float to `Batch.orbit_stats`:
+
+- For an orbit that escapes, the stripe average or the trap's value, from 0 to 1.
+- For an orbit that does not, -(period + |multiplier|) of its cycle, or 0 if no cycle is found. The
+  count in its checkpoint becomes that of a step at which the cycle is closest to 0.
 """

@@ -1,7 +1,10 @@
-"""Telling when an orbit has come round a cycle, for the two kernels that find periods.
+"""The test of whether an orbit has gone round an attracting cycle, in floats or by perturbation.
 
-An orbit is anchored at its closest pass by 0 so far, and has gone round once it is back there.
-Distances are measured against the anchor's own size, so this works for a minibrot of any size.
+The search saves the orbit's closest point to 0 so far. Once the orbit returns to that point, and
+the steps in between have contracted its neighbourhood, it has gone round a cycle. Distances are
+measured relative to the point's own modulus, so this works for a minibrot of any size.
+
+A norm is a squared modulus. The multiplier of a cycle is the derivative of one trip round it.
 """
 
 import math
@@ -10,44 +13,64 @@ from typing import NamedTuple
 from halfbrot.kernels.escape.batch import CHECK_COUNT, CHECK_FIELDS, Batch
 from halfbrot.kernels.runtime.jit import inlined
 
-FAR, NEAR, SETTLED = range(3)
-_NEAR, _SETTLED = 0.1, 1e-4
+# How close an orbit is to a cycle.
+FAR = 0
+NEAR = 1
+SETTLED = 2
+# The relative distances below which it is NEAR and SETTLED.
+_NEAR_DISTANCE = 0.1
+_SETTLED_DISTANCE = 1e-4
+
+_PATIENCE_DIVISOR = 24
+"""An orbit that is only NEAR a cycle is accepted after the iteration limit divided by this."""
+_MAX_MULTIPLIER = 0.999
+"""A multiplier's modulus is stored as the fraction of a number, so it must stay below 1."""
 
 
 class Cycle(NamedTuple):
-    """From an anchor back to it."""
+    """An attracting cycle that an orbit has gone round. All fields are 0 if none was found."""
 
-    end: int
-    steps: int
-    stretch: float
-    """Squared."""
+    end_count: int
+    """The number of the step at which the orbit came back to the cycle's closest point to 0."""
+    period: int
+    multiplier_norm: float
+    """The squared modulus of the cycle's multiplier."""
 
 
 @inlined
-def classify_return(drift: float, stretch: float) -> int:
-    """From how far z is from the anchor, over its size, and the stretch since then; both squared.
+def classify_return(gap_norm: float, derivative_norm: float) -> int:
+    """Return whether an orbit is FAR from a cycle, NEAR one, or SETTLED in it.
 
-    A cycle is about drift / (1 - multiplier) away. An orbit that only crawls past a neutral one
-    never makes that very small.
+    `gap_norm` is |z - saved point|^2 / |z|^2, and `derivative_norm` is the norm of the derivative
+    of the steps since the saved point. The cycle is about gap / (1 - |multiplier|) away. An orbit
+    that only crawls past a neutral cycle never makes that very small.
     """
-    if not (drift < _NEAR**2 and stretch < 1):
+    if not (gap_norm < _NEAR_DISTANCE**2 and derivative_norm < 1):
         return FAR
-    distance = math.sqrt(drift) / (1 - math.sqrt(stretch))
-    return SETTLED if distance < _SETTLED else NEAR if distance < _NEAR else FAR
+    distance = math.sqrt(gap_norm) / (1 - math.sqrt(derivative_norm))
+    if distance < _SETTLED_DISTANCE:
+        return SETTLED
+    return NEAR if distance < _NEAR_DISTANCE else FAR
 
 
 @inlined
-def is_conclusive(match: int, steps: int, limit: int) -> bool:
-    """An orbit that settles slowly gets the benefit of the doubt, once it has had time to leave."""
-    return match == SETTLED or (match == NEAR and steps > limit // 24)
+def is_conclusive(closeness: int, steps: int, limit: int) -> bool:
+    """Return whether to accept a cycle, given a result of `classify_return` after so many steps.
+
+    An orbit that settles slowly gets the benefit of the doubt, once it has had time to leave.
+    """
+    return closeness == SETTLED or (closeness == NEAR and steps > limit // _PATIENCE_DIVISOR)
 
 
 @inlined
-def store_cycle(batch: Batch, point: int, lap: Cycle) -> None:
-    batch.orbit_stats[point] = -lap.steps - min(math.sqrt(lap.stretch), 0.999)
-    batch.checkpoints[point * CHECK_FIELDS + CHECK_COUNT] = lap.end
+def store_cycle(batch: Batch, point: int, cycle: Cycle) -> None:
+    """Set a point's orbit statistic to -(period + |multiplier|), and its checkpoint's count."""
+    multiplier = min(math.sqrt(cycle.multiplier_norm), _MAX_MULTIPLIER)
+    batch.orbit_stats[point] = -cycle.period - multiplier
+    batch.checkpoints[point * CHECK_FIELDS + CHECK_COUNT] = cycle.end_count
 
 
 @inlined
 def max_search_steps(limit: int) -> int:
+    """Return for how many steps past its checkpoint an orbit is searched, at an iteration limit."""
     return limit // 4 + 64

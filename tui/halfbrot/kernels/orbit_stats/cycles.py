@@ -1,4 +1,7 @@
-"""The kernel that finds the periods of the cycles of orbits in floats."""
+"""The kernel that finds the cycle of each orbit that did not escape, for a batch in floats.
+
+`cycle_detection.py` explains the method. A norm is a squared modulus.
+"""
 
 import cmath
 import math
@@ -18,50 +21,76 @@ from halfbrot.kernels.orbit_stats.cycle_detection import (
 from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
 from halfbrot.kernels.runtime.jit import inlined, lean_kernel
 
-_CLAIM = 64
-_CHAOTIC = 1e80
-"""A squared stretch that no cycle which floats can show has within its period."""
+_CLAIM_SIZE = 64
+"""The points that a thread takes at a time."""
+_MAX_DERIVATIVE_NORM = 1e80
+"""Beyond this an orbit is chaotic. No cycle that floats can show gets here within its period."""
+_NORM_EPSILON = 1e-24
+"""This is added to |z|^2 before dividing by it, for cycles that pass through 0."""
+_CARDIOID_LEFT_END = -0.75
+"""The real part of the point at which the main cardioid meets the period-2 disc."""
 
 
 @inlined
 def _find_cycle(batch: Batch, point: int, formula: Formula, limit: int) -> Cycle:
-    at = point * CHECK_FIELDS
-    x, y = batch.checkpoints[at + CHECK_X], batch.checkpoints[at + CHECK_Y]
+    """Follow a point's orbit on from its checkpoint, and return the cycle that it goes round."""
+    base = point * CHECK_FIELDS
+    x, y = batch.checkpoints[base + CHECK_X], batch.checkpoints[base + CHECK_Y]
     c = formula.julia if formula.is_julia else complex(batch.re[point], batch.im[point])
-    first = since = int(batch.checkpoints[at + CHECK_COUNT])
-    anchor_x, anchor_y, least, stretch = math.nan, math.nan, math.inf, 1.0
-    for count in range(first, first + max_search_steps(limit)):
+    first_count = int(batch.checkpoints[base + CHECK_COUNT])
+    # The saved point is the closest to 0 so far, or the latest near return to that.
+    saved_x, saved_y = math.nan, math.nan
+    saved_norm = math.inf
+    saved_count = first_count
+    derivative_norm = 1.0  # of the steps since the saved point
+
+    for count in range(first_count, first_count + max_search_steps(limit)):
         norm = x * x + y * y
-        drift = (x - anchor_x) ** 2 + (y - anchor_y) ** 2
-        match = classify_return(drift / (norm + 1e-24), stretch) if drift < norm + 1e-24 else FAR
-        if is_conclusive(match, count - first, limit):
-            return Cycle(count, count - since, stretch)
-        if match == NEAR or norm < least:
-            anchor_x, anchor_y, least, since, stretch = x, y, norm, count, 1.0
-        if not stretch < _CHAOTIC:
+        gap_norm = (x - saved_x) ** 2 + (y - saved_y) ** 2
+        scale = norm + _NORM_EPSILON
+        closeness = classify_return(gap_norm / scale, derivative_norm) if gap_norm < scale else FAR
+        if is_conclusive(closeness, count - first_count, limit):
+            return Cycle(count, count - saved_count, derivative_norm)
+        if closeness == NEAR or norm < saved_norm:
+            saved_x, saved_y = x, y
+            saved_norm = norm
+            saved_count = count
+            derivative_norm = 1.0
+        if not derivative_norm < _MAX_DERIVATIVE_NORM:  # which is true of NaN too
             break
-        stretch *= formula.power * formula.power * norm
+        # The derivative of a step has the norm power^2 |z|^(2 (power - 1)), whatever the folds.
+        derivative_norm *= formula.power * formula.power * norm
         for _ in range(formula.power - 2):
-            stretch *= norm
+            derivative_norm *= norm
         x, y = step(x, y, c.real, c.imag, formula.folds, formula.power)
     return Cycle(0, 0, 0.0)
 
 
 @lean_kernel
 def find_cycles(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: Ints) -> None:
-    """For points that did not escape."""
-    first = 0
-    while first < len(batch.counts):
-        first = fetch_add(claimed, _CLAIM)
-        for point in range(first, min(first + _CLAIM, len(batch.counts))):
+    """Store the period and multiplier of each point that did not escape in `batch.orbit_stats`.
+
+    `limit` is the iteration limit with which the batch was computed. Threads share the points
+    through `claimed[0]`, and stop if `cancel[0]` is set.
+    """
+    first_point = 0
+    while first_point < len(batch.counts):
+        first_point = fetch_add(claimed, _CLAIM_SIZE)
+        for point in range(first_point, min(first_point + _CLAIM_SIZE, len(batch.counts))):
             if atomic_load(cancel):
                 return
             if batch.counts[point] > 0:
                 continue
             c = complex(batch.re[point], batch.im[point])
             if skips_main_bulbs(formula) and in_main_bulbs(c.real, c.imag):
-                multiplier = 1 - cmath.sqrt(1 - 4 * c) if c.real > -0.75 else 4 * (c + 1)
-                lap = Cycle(0, 1 if c.real > -0.75 else 2, multiplier.real**2 + multiplier.imag**2)
+                # Such a point was never iterated, but there are formulas for its multiplier.
+                if c.real > _CARDIOID_LEFT_END:
+                    period = 1
+                    multiplier = 1 - cmath.sqrt(1 - 4 * c)
+                else:
+                    period = 2
+                    multiplier = 4 * (c + 1)
+                cycle = Cycle(0, period, multiplier.real**2 + multiplier.imag**2)
             else:
-                lap = _find_cycle(batch, point, formula, limit)
-            store_cycle(batch, point, lap)
+                cycle = _find_cycle(batch, point, formula, limit)
+            store_cycle(batch, point, cycle)

@@ -1,4 +1,9 @@
-"""As `cycles`, by perturbation and BLAs."""
+"""The kernel that finds the cycle of each orbit that did not escape, for a deep batch.
+
+`cycle_detection.py` explains the method. Here each orbit is followed by perturbation, as z = Z + d
+beside the reference orbit Z, and skips ahead by BLAs (bivariate linear approximations). Those end
+at the orbit's close passes by 0, which are the only points that the method needs to see.
+"""
 
 from halfbrot.arrays import Ints
 from halfbrot.kernels.deep.bla import LOG_TOLERANCE
@@ -35,40 +40,65 @@ from halfbrot.kernels.orbit_stats.cycle_detection import (
 from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
 from halfbrot.kernels.runtime.jit import inlined, lean_kernel
 
-_MOST_SKIPS = 2**14
-_ESCAPED = 32
-"""As a power of two."""
+_MAX_SKIPS = 2**14
+"""The search gives up on an orbit after this many skips."""
+_LOG_ESCAPED = 32
+"""An orbit has escaped after all once log2 |z| is this large."""
+_LOG_TOO_FAR_FOR_BLA = LOG_TOLERANCE + 4
+"""Where log2(|d| / |z|) is at least this, no BLA can have skipped over such a point."""
+_NORM_EPSILON = 1e-300
+"""This is added to |z|^2 before dividing by it, for cycles that pass through 0."""
 
 
 @inlined
 def _find_cycle(
-    pixel: OrbitState,
+    state: OrbitState,
     offset: FloatExp,
     formula: Formula,
     tables: ReferenceTables,
     placement: BatchPlacement,
     limit: int,
 ) -> Cycle:
-    first = since = pixel.count
-    anchor, is_rebased = FloatExp(1.0, 0.0, _ESCAPED), False
-    for _ in range(_MOST_SKIPS):
-        z = full_z(pixel, tables)
-        d, row, count, jacobian, nearest, stretch = pixel
-        if count > first + max_search_steps(limit) or rough_log_size(z) >= _ESCAPED:
+    """Follow an orbit on from a state, and return the cycle that it goes round.
+
+    `offset` is the orbit's point of the picture, as a difference from the reference point.
+    """
+    first_count = state.count
+    # The saved point is the closest to 0 so far, or the latest near return to that. At first it is
+    # so large that any point replaces it.
+    saved = FloatExp(1.0, 0.0, _LOG_ESCAPED)
+    saved_count = first_count
+    is_rebased = False
+    for _ in range(_MAX_SKIPS):
+        z = full_z(state, tables)
+        d, row, count, jacobian, log_closest, derivative_norm = state
+        if count > first_count + max_search_steps(limit) or rough_log_size(z) >= _LOG_ESCAPED:
             break
-        x, y = to_floats(FloatExp(anchor.x, anchor.y, anchor.exponent - z.exponent))
-        drift = ((x - z.x) ** 2 + (y - z.y) ** 2) / (z.x**2 + z.y**2 + 1e-300)
-        size = to_floats(stretch)[0] if rough_log_size(stretch) < 2 else 1.0
-        match = classify_return(drift, size)
-        if is_conclusive(match, count - first, limit) or (is_rebased and match == NEAR):
-            if is_rebased or rough_log_size(d) >= rough_log_size(z) + LOG_TOLERANCE + 4:
-                return Cycle(count, count - since, size)
-            # So near the reference, a BLA may have spanned many periods. Rebased, none can.
-            d, row, is_rebased = z, CRITICAL_ORBIT, True
-        if match != FAR or is_smaller(z, anchor):
-            anchor, since, stretch = z, count, FloatExp(1.0, 0.0, 0)
-        pixel = OrbitState(d, row, count, jacobian, nearest, stretch)
-        pixel = skip(pixel, z, offset, formula, tables, placement, with_derivative=False)
+
+        # The gap is measured in units of 2^z.exponent, so that it fits in floats.
+        saved_x, saved_y = to_floats(FloatExp(saved.x, saved.y, saved.exponent - z.exponent))
+        gap_norm = (saved_x - z.x) ** 2 + (saved_y - z.y) ** 2
+        gap_norm /= z.x**2 + z.y**2 + _NORM_EPSILON
+        # A derivative of 1 or more means no cycle, so a huge one need not be converted.
+        is_moderate = rough_log_size(derivative_norm) < 2
+        multiplier_norm = to_floats(derivative_norm)[0] if is_moderate else 1.0
+        closeness = classify_return(gap_norm, multiplier_norm)
+
+        is_accepted = is_conclusive(closeness, count - first_count, limit)
+        if is_accepted or (is_rebased and closeness == NEAR):
+            if is_rebased or rough_log_size(d) >= rough_log_size(z) + _LOG_TOO_FAR_FOR_BLA:
+                return Cycle(count, count - saved_count, multiplier_norm)
+            # So near the reference, one BLA may have spanned many periods. Once the orbit is
+            # rebased to the start of the orbit of 0, none can. So rebase, and go round again.
+            d = z
+            row = CRITICAL_ORBIT
+            is_rebased = True
+        if closeness != FAR or is_smaller(z, saved):
+            saved = z
+            saved_count = count
+            derivative_norm = FloatExp(1.0, 0.0, 0)
+        state = OrbitState(d, row, count, jacobian, log_closest, derivative_norm)
+        state = skip(state, z, offset, formula, tables, placement, with_derivative=False)
     return Cycle(0, 0, 0.0)
 
 
@@ -82,22 +112,30 @@ def find_deep_cycles(
     claimed: Ints,
     cancel: Ints,
 ) -> None:
-    points, nothing = batch.checkpoints, Matrix(0.0, 0.0, 0.0, 0.0, ZERO_EXPONENT)
+    """Store the period and multiplier of each point that did not escape in `batch.orbit_stats`.
+
+    `tables`, `placement` and `limit` are those with which the batch was computed. Threads share the
+    points through `claimed[0]`, and stop if `cancel[0]` is set.
+    """
+    checkpoints = batch.checkpoints
+    unused_jacobian = Matrix(0.0, 0.0, 0.0, 0.0, ZERO_EXPONENT)
+    # No z is closer to 0 than this, so `skip` never restarts the derivative on its own account.
+    log_closest = 2 * ZERO_EXPONENT
     while not atomic_load(cancel):
         point = fetch_add(claimed, 1)
         if point >= len(batch.counts):
             return
         if batch.counts[point] < 0:
-            at, offset = (
-                point * CHECK_FIELDS,
-                offset_of(batch.re[point], batch.im[point], placement),
-            )
-            d = floatexp(
-                points[at + CHECK_X], points[at + CHECK_Y], int(points[at + CHECK_EXPONENT])
-            )
-            row, count = int(points[at + CHECK_ROW]), int(points[at + CHECK_COUNT])
-            pixel = OrbitState(d, row, count, nothing, 2 * ZERO_EXPONENT, FloatExp(1.0, 0.0, 0))
-            lap = Cycle(0, 1, 1.0)  # at the cardioid's cusp, where there is no orbit to go on from
+            base = point * CHECK_FIELDS
+            offset = offset_of(batch.re[point], batch.im[point], placement)
+            dx, dy = checkpoints[base + CHECK_X], checkpoints[base + CHECK_Y]
+            d = floatexp(dx, dy, int(checkpoints[base + CHECK_EXPONENT]))
+            row = int(checkpoints[base + CHECK_ROW])
+            count = int(checkpoints[base + CHECK_COUNT])
+            state = OrbitState(d, row, count, unused_jacobian, log_closest, FloatExp(1.0, 0.0, 0))
+            # A point with no checkpoint was never iterated. It is just inside the cardioid's cusp,
+            # where the period is 1 and the multiplier is all but 1.
+            cycle = Cycle(0, 1, 1.0)
             if count:
-                lap = _find_cycle(pixel, offset, formula, tables, placement, limit)
-            store_cycle(batch, point, lap)
+                cycle = _find_cycle(state, offset, formula, tables, placement, limit)
+            store_cycle(batch, point, cycle)

@@ -1,14 +1,19 @@
-"""The kernel that goes over the last TAIL steps of escaped orbits, for stripes and traps.
+"""The kernel that finds stripe averages and orbit traps, from the tails of escaped orbits.
 
-Those are the steps that tell a pixel from its neighbours, at any depth. Each step's weight goes
-smoothly with its distance from the level, from 0 and back to 0, so no step comes or goes at once.
+The tail is the last TAIL_STEPS steps, which are those that tell a pixel from its neighbours at any
+depth. It is replayed from the orbit's checkpoint, with one orbit in each SIMD lane. Each step has a
+weight that depends on its distance from the smooth (fractional) escape count. The weight rises from
+0 and falls back to 0, so that no step comes or goes at once between one pixel and the next.
+
+A deep batch is replayed by perturbation, as z = Z + d beside the reference orbit Z. A batch in
+floats has no reference orbit, and there d is z itself.
 """
 
 import math
 
 from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.deep.floatexp import FloatExp, power_of_two, to_floats
-from halfbrot.kernels.deep.lane_stepping import plain_step_difference
+from halfbrot.kernels.deep.lane_stepping import step_difference_in_floats
 from halfbrot.kernels.deep.tables import (
     CRITICAL_ORBIT,
     POWER_REAL,
@@ -37,10 +42,24 @@ from halfbrot.kernels.runtime.lanes import NARROW_WIDTH, gather_pairs, store, wh
 from halfbrot.kernels.runtime.lanes import load_narrow as load
 from halfbrot.kernels.runtime.portable import Real
 
-_CLAIM = 256
+_CLAIM_SIZE = 256
+"""The points that a thread takes at a time."""
+# These keep divisors from being 0.
+_NORM_EPSILON = 1e-300
+_WEIGHT_EPSILON = 1e-9
 
-# Rows of the lane table. AGE is the steps from the checkpoint to the escape.
-POINT, DX, DY, CX, CY, PLACE, END, AGE, COUNT, FRACTION, RESULT, ROWS = range(12)
+# The rows of the lane table, which has a column for each lane.
+POINT = 0  # the index of the lane's point in the batch
+DX, DY = 1, 2  # d at the checkpoint
+CX, CY = 3, 4  # c, or in a deep batch its difference from the reference's c
+REF_INDEX = 5  # the index in `tables.values` of the reference orbit's row at the checkpoint
+REF_END = 6  # the index there of that orbit's last row
+STEPS_TO_ESCAPE = 7  # the steps from the checkpoint to the escape
+COUNT = 8  # the escape count
+FRACTION = 9  # the share of the last step, from 0 to 1, that lay within the bailout
+SQUARED_WEIGHTS = FRACTION  # after a replay, that row holds the sum of the squared weights instead
+RESULT = 10  # the weighted sum of the stripes, or the greatest weighted value of the trap
+ROWS = 11
 
 
 @inlined
@@ -53,79 +72,109 @@ def _load_lane(
     tables: ReferenceTables,
     placement: BatchPlacement,
 ) -> int:
-    """Gives the lane's age."""
-    points, at, count = batch.checkpoints, point * CHECK_FIELDS, batch.counts[point]
-    d = FloatExp(points[at + CHECK_X], points[at + CHECK_Y], int(points[at + CHECK_EXPONENT]))
-    row, pitch = int(points[at + CHECK_ROW]), placement.pitch * power_of_two(placement.exponent)
+    """Put a point's checkpoint in a lane, and return the steps from there to the escape."""
+    checkpoints = batch.checkpoints
+    base = point * CHECK_FIELDS
+    count = batch.counts[point]
+    dx, dy = checkpoints[base + CHECK_X], checkpoints[base + CHECK_Y]
+    d = FloatExp(dx, dy, int(checkpoints[base + CHECK_EXPONENT]))
+    row = int(checkpoints[base + CHECK_ROW])
+    pitch = placement.pitch * power_of_two(placement.exponent)
     c = (complex(batch.re[point], batch.im[point]) + placement.center) * pitch
     if formula.is_julia:
         c = 0j if tables.orbits else formula.julia
     table[DX, lane], table[DY, lane] = to_floats(d)
-    table[POINT, lane], table[CX, lane], table[CY, lane] = point, c.real, c.imag
+    table[POINT, lane] = point
+    table[CX, lane], table[CY, lane] = c.real, c.imag
     if tables.orbits:
-        table[PLACE, lane] = row * SLOTS_PER_ROW
-        table[END, lane] = tables.ends[row & (tables.orbits - 1)] * SLOTS_PER_ROW
-    table[AGE, lane], table[COUNT, lane] = count - points[at + CHECK_COUNT], count
-    return int(table[AGE, lane])
+        table[REF_INDEX, lane] = row * SLOTS_PER_ROW
+        orbit = row & (tables.orbits - 1)
+        table[REF_END, lane] = tables.ends[orbit] * SLOTS_PER_ROW
+    table[STEPS_TO_ESCAPE, lane] = count - checkpoints[base + CHECK_COUNT]
+    table[COUNT, lane] = count
+    return int(table[STEPS_TO_ESCAPE, lane])
 
 
 @inlined
-def _stripe(x: Real, y: Real) -> Real:
-    """sin(6 arg z)."""
-    scale = 1.0 / (x * x + y * y + 1e-300)
+def _stripe_value(x: Real, y: Real) -> Real:
+    """Return sin(6 arg z), which is the imaginary part of (u + iv)^3 for u + iv = z^2 / |z|^2."""
+    scale = 1.0 / (x * x + y * y + _NORM_EPSILON)
     u, v = (x * x - y * y) * scale, (x + x) * y * scale
     return v * (3.0 * u * u - v * v)
 
 
 @inlined
-def _glow(x: Real, y: Real) -> Real:
-    """1 on either axis, and less further off."""
+def _trap_value(x: Real, y: Real) -> Real:
+    """Return how near z is to either axis: 1 on one of them, falling toward 0 further off."""
     return TRAP_WIDTH / (min(abs(x), abs(y)) + TRAP_WIDTH)
 
 
 @inlined
 def _replay(
     table: Floats,
-    oldest: int,
+    max_steps_back: int,
     formula: Formula,
     tables: ReferenceTables,
     tail_stat: int,
     weights: Floats,
 ) -> None:
-    """The lanes come to their escapes together. One that starts late has just left a BLA, and so
-    until then is wherever the reference is."""
-    folds, power, stride = formula.folds, formula.power, float(tables.orbits * SLOTS_PER_ROW)
-    dx, dy, place, end = load(table, DX), load(table, DY), load(table, PLACE), load(table, END)
-    cx, cy, age = load(table, CX), load(table, CY), load(table, AGE)
-    total = squares = zero = age * 0.0
-    for back in range(oldest, -1, -1):
-        is_waiting = age < float(back)
+    """Replay every lane from `max_steps_back` steps before its escape, and store its statistic.
+
+    The lanes come to their escapes together, so one whose checkpoint is later waits for its turn.
+    If that checkpoint is within the tail of a deep orbit, a BLA (a linear approximation of many
+    steps) led up to it. The orbit was then all but on the reference, whose earlier rows stand in.
+    """
+    folds, power = formula.folds, formula.power
+    index_per_step = float(tables.orbits * SLOTS_PER_ROW)
+    dx, dy = load(table, DX), load(table, DY)
+    ref_index, ref_end = load(table, REF_INDEX), load(table, REF_END)
+    cx, cy = load(table, CX), load(table, CY)
+    steps_to_escape = load(table, STEPS_TO_ESCAPE)
+    zero = steps_to_escape * 0.0
+    result = zero
+    squared_weights = zero
+
+    for steps_back in range(max_steps_back, -1, -1):
+        # Find z = x + iy at this step, and d = next_dx + i next_dy at the next.
+        is_waiting = steps_to_escape < float(steps_back)
         if tables.orbits:
-            at = max(place + min(age - float(back), 0.0) * stride, 0.0)
-            ref_x, ref_y = gather_pairs(tables.values, at, REAL)
-            real, imag = gather_pairs(tables.values, at, POWER_REAL)
+            steps_from_checkpoint = min(steps_to_escape - float(steps_back), 0.0)
+            index = max(ref_index + steps_from_checkpoint * index_per_step, 0.0)
+            ref_x, ref_y = gather_pairs(tables.values, index, REAL)
+            power_x, power_y = gather_pairs(tables.values, index, POWER_REAL)
             x, y = ref_x + dx, ref_y + dy
-            is_due = (x * x + y * y < 2.0 * (dx * dx + dy * dy)) | (place == end)
-            is_due = is_due & ~is_waiting
-            ref_x, ref_y = where(is_due, zero, ref_x), where(is_due, zero, ref_y)
-            u, v = where(is_due, x, dx), where(is_due, y, dy)
-            creases = where(is_due, zero, real), where(is_due, zero, imag)
-            u, v = plain_step_difference(ref_x, ref_y, creases, u, v, cx, cy, folds, power)
-            place = where(is_waiting, place, where(is_due, zero, place) + stride)
-            end = where(is_due, float(tables.ends[CRITICAL_ORBIT] * SLOTS_PER_ROW), end)
+            # Rebase to the start of the orbit of 0, where Z = 0 and d = z, if z is about as near
+            # to 0 as to the reference, or if the reference ends here.
+            must_rebase = (x * x + y * y < 2.0 * (dx * dx + dy * dy)) | (ref_index == ref_end)
+            must_rebase = must_rebase & ~is_waiting
+            ref_x, ref_y = where(must_rebase, zero, ref_x), where(must_rebase, zero, ref_y)
+            from_dx, from_dy = where(must_rebase, x, dx), where(must_rebase, y, dy)
+            ref_power = where(must_rebase, zero, power_x), where(must_rebase, zero, power_y)
+            next_dx, next_dy = step_difference_in_floats(
+                ref_x, ref_y, ref_power, from_dx, from_dy, cx, cy, folds, power
+            )
+            next_index = where(must_rebase, zero, ref_index) + index_per_step
+            ref_index = where(is_waiting, ref_index, next_index)
+            critical_end = float(tables.ends[CRITICAL_ORBIT] * SLOTS_PER_ROW)
+            ref_end = where(must_rebase, critical_end, ref_end)
         else:
             x, y = dx, dy
-            u, v = step(x, y, cx, cy, folds, power)
-        dx, dy = where(is_waiting, dx, u), where(is_waiting, dy, v)
-        if back < TAIL_STEPS:
-            weight = load(table, FRACTION) * (weights[back + 1] - weights[back]) + weights[back]
-            weight = where(load(table, COUNT) > float(back), weight, zero)
+            next_dx, next_dy = step(x, y, cx, cy, folds, power)
+        dx, dy = where(is_waiting, dx, next_dx), where(is_waiting, dy, next_dy)
+
+        if steps_back < TAIL_STEPS:
+            # Interpolate the weight. A short orbit has no steps this far back, so they get none.
+            fraction = load(table, FRACTION)
+            weight_change = weights[steps_back + 1] - weights[steps_back]
+            weight = fraction * weight_change + weights[steps_back]
+            weight = where(load(table, COUNT) > float(steps_back), weight, zero)
             if tail_stat == STRIPES:
-                total, squares = total + weight * _stripe(x, y), squares + weight * weight
+                result = result + weight * _stripe_value(x, y)
+                squared_weights = squared_weights + weight * weight
             else:
-                total = max(total, weight * _glow(x, y))
-    store(table, RESULT, total)
-    store(table, FRACTION, squares)
+                result = max(result, weight * _trap_value(x, y))
+    store(table, RESULT, result)
+    store(table, SQUARED_WEIGHTS, squared_weights)
 
 
 @lean_kernel
@@ -138,28 +187,45 @@ def follow_tails(
     claimed: Ints,
     cancel: Ints,
 ) -> None:
-    """`tables` has no orbits for a batch in floats. `weights` has one for 0 to TAIL steps back."""
-    table, counts = new_stack_table(ROWS, NARROW_WIDTH), batch.counts
+    """Store the stripe average or trap value of each escaped point in `batch.orbit_stats`.
+
+    For a batch in floats, `tables.orbits` is 0. `weights[n]` is the weight of the step that is n
+    before the escape, for n from 0 to TAIL_STEPS. Threads share the points through `claimed[0]`,
+    and stop if `cancel[0]` is set.
+    """
+    table = new_stack_table(ROWS, NARROW_WIDTH)
+    counts = batch.counts
     tail_stat = batch.outputs.tail_stat
-    log_bailout, log_power = math.log(formula.bailout**2), math.log(formula.power)
+    log_bailout_norm = math.log(formula.bailout**2)
+    log_power = math.log(formula.power)
     while not atomic_load(cancel):
-        first = fetch_add(claimed, _CLAIM)
-        last, lanes, oldest = min(first + _CLAIM, len(counts)), 0, 0
-        if first >= last:
+        first_point = fetch_add(claimed, _CLAIM_SIZE)
+        claim_end = min(first_point + _CLAIM_SIZE, len(counts))
+        loaded = 0  # the number of lanes that hold a point
+        max_steps_back = 0
+        if first_point >= claim_end:
             return
-        for point in range(first, last):
+        for point in range(first_point, claim_end):
             if counts[point] > 0:
-                age = _load_lane(table, lanes, point, batch, formula, tables, placement)
-                overshoot = math.log(math.log(batch.norms[point]) / log_bailout) / log_power
-                table[FRACTION, lanes] = 1 - min(max(overshoot, 0.0), 1.0)
-                lanes, oldest = lanes + 1, max(oldest, age, min(counts[point], TAIL_STEPS) - 1)
-            if lanes == NARROW_WIDTH or (lanes and point == last - 1):
-                _replay(table, oldest, formula, tables, tail_stat, weights)
-                for lane in range(lanes):
+                steps = _load_lane(table, loaded, point, batch, formula, tables, placement)
+                # The share of the last step that lay beyond the bailout, as in a smooth count.
+                overshoot = math.log(math.log(batch.norms[point]) / log_bailout_norm) / log_power
+                table[FRACTION, loaded] = 1 - min(max(overshoot, 0.0), 1.0)
+                loaded += 1
+                tail_length = min(counts[point], TAIL_STEPS)
+                max_steps_back = max(max_steps_back, steps, tail_length - 1)
+            if loaded == NARROW_WIDTH or (loaded and point == claim_end - 1):
+                _replay(table, max_steps_back, formula, tables, tail_stat, weights)
+                for lane in range(loaded):
                     result = table[RESULT, lane]
                     if tail_stat == STRIPES:
-                        # The same contrast for any number of steps.
-                        result /= math.sqrt(table[FRACTION, lane] + result * result / 2 + 1e-9)
+                        # The weights in the divisor keep the contrast the same for any number of
+                        # steps. The sum in it holds the quotient within sqrt(2) of 0, and that
+                        # range is then mapped to 0..1.
+                        squared_weights = table[SQUARED_WEIGHTS, lane]
+                        result /= math.sqrt(squared_weights + result * result / 2 + _WEIGHT_EPSILON)
                         result = 0.5 + result * 0.5**1.5
+                    # NaN would mean that the statistic is still to be found, so it becomes 0.
                     batch.orbit_stats[int(table[POINT, lane])] = result if result >= 0 else 0.0
-                lanes = oldest = 0
+                loaded = 0
+                max_steps_back = 0
