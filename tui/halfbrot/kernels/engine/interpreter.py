@@ -27,7 +27,6 @@ from halfbrot.kernels.engine.bytecode import (
     LAST_Z,
     NEXT_SAVE,
     NORM,
-    ODD_STEP,
     OPENING,
     ORBIT_STAT,
     PIXEL,
@@ -203,8 +202,9 @@ def _queue_for_ending(
     set_size = code.variables
     first_set = code.first_set
     second_set = first_set + set_size
-    before_step = second_set if was_odd_step else first_set
-    after_step = first_set if was_odd_step else second_set
+    # Arithmetic on the flag picks each set, because conditionals compile to slower code here.
+    before_step = first_set + set_size * was_odd_step
+    after_step = first_set + set_size * (not was_odd_step)
     unchanging_count = first_set - code.kept
     _copy_registers(table, lane, code.kept, ending_table, ending_lane, code.kept, unchanging_count)
     _copy_registers(table, lane, before_step, ending_table, ending_lane, first_set, set_size)
@@ -365,7 +365,7 @@ def _iterate(
         # So its first step is an even one, and only one of its steps can be at the limit.
         for step in range(1, ROUND_STEPS + 1):
             is_odd_step = step & 1 == 0
-            section = ODD_STEP if is_odd_step else EVEN_STEP
+            section = EVEN_STEP + is_odd_step  # ODD_STEP is the next section
             escaped = ~_run_section(step_table, code, section, lane_count)
             finished = escaped
             if (limit - step) % ROUND_STEPS == 1:

@@ -127,8 +127,8 @@ def step_tangent(x: Real, y: Real, dx: Real, dy: Real, folds: int, power: int) -
         dy = -dy
     x, y = fold_before_power(x, y, folds)
     u, v = complex_power(x, y, power - 1)
-    du = (u * dx - v * dy) * float(power)
-    dv = (u * dy + v * dx) * float(power)
+    # As two statements, this changes LLVM's use of registers, and the kernel is about 3% slower.
+    du, dv = (u * dx - v * dy) * float(power), (u * dy + v * dx) * float(power)
     if folds & AFTER:
         # Here the arguments of the absolute values are the parts of z^power = (u + iv)(x + iy).
         if folds & ABS_REAL_AFTER:
@@ -142,8 +142,10 @@ def step_tangent(x: Real, y: Real, dx: Real, dy: Real, folds: int, power: int) -
 @portable
 def first_iterate(re: Real, im: Real, formula: Formula) -> tuple[Real, Real, Real, Real]:
     """Return z_1 and c for the point re + i im of the picture, as (x, y, cx, cy)."""
-    x, y = re, im
-    cx, cy = re, im
+    x = re
+    y = im
+    cx = re
+    cy = im
     if formula.is_julia:
         zero = re * 0.0  # of the same kind as `re`: a float, an array or a vector
         cx, cy = zero + formula.julia.real, zero + formula.julia.imag
