@@ -106,11 +106,11 @@ def test_a_child_compiles_into_the_cache_and_then_ends(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     before = set(psutil.Process().children())
     compiler = CompilerProcess()
-    assert compiler.compile(Kernel.CYCLES.module)
+    assert compiler.compile(Kernel.PERIOD_SEARCH.module)  # with no other kernel before it
     assert not compiler.compile("no.such.module")
     compiler.close()
     assert [path.name for path in tmp_path.glob("kernels-*/*")] == [
-        f"{Kernel.CYCLES.module}.find_cycles"
+        f"{Kernel.PERIOD_SEARCH.module}.find_periods"
     ]
     assert set(psutil.Process().children()) <= before
 

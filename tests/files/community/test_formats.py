@@ -289,6 +289,7 @@ def test_a_hybrid_takes_its_steps_in_turn(name, text, step):
     [
         ("a.kfr", KFR + "FractalType: 98", "FractalType '98'"),
         ("a.kfr", KFR + "StretchAmount: 99", "StretchAmount"),
+        ("a.kfr", KFR + "StretchAmount: 1e1000000", "StretchAmount"),
         ("a.par", "x { type=plasma }", "type 'plasma'"),
         ("a.par", "x { type=formula formulaname=Gone formulafile=my.frm }", "'Gone' is not in"),
         ("a.kfr", KFR + "UseHybridFormula: 1\nHybridFormula: 0/1|1,1/2|0", "HybridFormula"),
@@ -442,6 +443,7 @@ _DAMAGING_TOKENS = [
     "0",
     "-1",
     "1e999999",
+    "1e1000000",
     "1e-999999",
     "nan",
     "inf",

@@ -12,19 +12,19 @@ class Kernel(enum.Enum):
     is listed with the seconds that it took to compile on one machine; only their order matters.
     """
 
-    ESCAPE = "escape.simd", 3.2
-    ENGINE = "engine.interpreter", 5.8
-    EXACT_ORBIT = "deep.exact", 3.8
-    BLA_BUILDER = "deep.bla_builder", 2.1
-    PERTURBATION = "deep.perturb", 6.6
-    PERIOD_SEARCH = "deep.period_search", 1.3
-    TAILS = "orbit_stats.tails", 2.0
-    CYCLES = "orbit_stats.cycles", 1.0
-    DEEP_CYCLES = "orbit_stats.deep_cycles", 2.0
-    BUDDHABROT = "plots.metropolis", 2.0
-    BIFURCATION = "plots.late_orbits", 1.0
-    SELF_SIMILAR = "plots.descent", 1.0
-    INVERSE_JULIA = "plots.preimages", 1.0
+    ESCAPE = "escape.simd", 2.7
+    ENGINE = "engine.interpreter", 5.7
+    EXACT_ORBIT = "deep.exact", 2.9
+    BLA_BUILDER = "deep.bla_builder", 1.8
+    PERTURBATION = "deep.perturb", 7.6
+    PERIOD_SEARCH = "deep.period_search", 1.5
+    TAILS = "orbit_stats.tails", 1.4
+    CYCLES = "orbit_stats.cycles", 0.8
+    DEEP_CYCLES = "orbit_stats.deep_cycles", 1.9
+    BUDDHABROT = "plots.metropolis", 1.4
+    BIFURCATION = "plots.late_orbits", 0.5
+    SELF_SIMILAR = "plots.descent", 0.6
+    INVERSE_JULIA = "plots.preimages", 0.8
 
     def __init__(self, module: str, compile_seconds: float) -> None:
         self.module = f"{__package__}.{module}"

@@ -61,7 +61,7 @@ def clamped_bailout(radius: Decimal, key: str, warnings: list[str]) -> Decimal:
 
 def stretch_factor(log2_factor: Decimal, key: str) -> float:
     """Return 2 ** `log2_factor` as the factor of a skew. `key` is named if it is out of range."""
-    if not abs(log2_factor) < math.log2(MAX_SKEW):
+    if not log2_factor.copy_abs() < math.log2(MAX_SKEW):
         raise ViewError(key, "it stretches the view too far")
     return _round_to_digits(2 ** float(log2_factor), 15)
 

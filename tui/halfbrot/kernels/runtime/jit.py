@@ -15,7 +15,8 @@ from numba.core import caching, compiler, serialize
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
-from halfbrot.kernels.runtime import cache, portable
+# Importing `lanes` teaches numba the functions of `portable`, which any kernel may call.
+from halfbrot.kernels.runtime import cache, lanes, portable  # noqa: F401
 from halfbrot.kernels.runtime.flat import FlatArray
 
 _OPTIONS = {
