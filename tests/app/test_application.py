@@ -58,6 +58,8 @@ def test_no_key_has_two_commands_and_every_command_has_an_action():
 async def test_help_shows_every_command_and_keeps_the_keys_to_itself():
     async with application() as (app, pilot):
         await pilot.press("?")
+        for heading in ("MOVE", "LOOK", "STUDY", "KEEP", "FRACTAL", "PROGRAM"):
+            await sees(app, heading)
         for row in ROWS:
             await sees(app, row.title)
         await pilot.press("f", "escape", "escape")

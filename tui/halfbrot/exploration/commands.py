@@ -126,7 +126,7 @@ GROUPS = {
              Command("undo", "u backspace", "Undo", Navigator.undo),
              Command("redo", "U", "Redo", Navigator.redo), hint="undo"),
     ),
-    "PanelContent": (
+    "Study": (
         _one("picker", "x", "Julia picker", lambda n: n.toggle_tool(Picker), "picker"),
         _one("orbit", "o", "Orbit inspector", lambda n: n.toggle_tool(Inspector), "orbit"),
         _one("dimension", "d", "Box dimension", lambda n: n.toggle_tool(DimensionTool)),
@@ -156,7 +156,7 @@ GROUPS = {
                      lambda n: n.scale_iterations(2)), hint="iterations"),
         _one("auto_iterations", "a", "Automatic iterations", Navigator.automate_iterations),
     ),
-    "TextSupport": (
+    "Look": (
         _row("Next, previous theme",
              Command("next_theme", "t", "Next theme", lambda n: n.step_theme(1)),
              Command("previous_theme", "T", "Previous theme", lambda n: n.step_theme(-1)),

@@ -15,7 +15,7 @@ from halfbrot.app.dialogs.modal import Dialog
 from halfbrot.exploration.keymap import Keymap
 
 _MOUSE = "Drag pans, the wheel zooms, a click centres."
-_LEFT = "Move", "TextSupport"
+_LEFT = "Move", "Look"
 _ROWS_FOR_GAPS = 30
 
 
