@@ -8,7 +8,7 @@ from textual.widgets import Input
 
 from halfbrot import View, render
 from halfbrot.app.application import Application
-from halfbrot.exploration.commands import COMMANDS, ROWS
+from halfbrot.exploration.commands import COMMANDS, HELP_ROWS
 from halfbrot.files.places import load_places
 from halfbrot.files.settings import Settings
 from halfbrot.terminal.graphics.half_blocks import from_pixels
@@ -51,7 +51,7 @@ def test_no_key_has_two_commands_and_every_command_has_an_action():
     keys = [key for command in COMMANDS.values() for key in command.keys.split()]
     assert len(keys) == len(set(keys))
     for command in COMMANDS.values():
-        does = command.move or command.act or command.travel
+        does = command.move or command.action or command.hold
         assert does or hasattr(Application, f"action_{command.id}")
 
 
@@ -60,7 +60,7 @@ async def test_help_shows_every_command_and_keeps_the_keys_to_itself():
         await pilot.press("?")
         for heading in ("MOVE", "LOOK", "STUDY", "KEEP", "FRACTAL", "PROGRAM"):
             await sees(app, heading)
-        for row in ROWS:
+        for row in HELP_ROWS:
             await sees(app, row.title)
         await pilot.press("f", "escape", "escape")
         assert (app.is_running, len(app.screen_stack), app.explorer.navigator.view) == (

@@ -3,7 +3,7 @@ from dataclasses import replace
 from textual.widgets import Input
 
 from halfbrot import View
-from halfbrot.exploration.status import status_items
+from halfbrot.exploration.status.status_line import status_items
 from halfbrot.files.places import load_places
 from halfbrot.kernels.catalog import DEEP_KERNELS
 from halfbrot.pipeline.drawing import Phase

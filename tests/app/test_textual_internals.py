@@ -14,7 +14,7 @@ from textual.drivers._writer_thread import WriterThread
 from textual.keys import Keys
 from textual.strip import Strip
 
-from halfbrot.app.textual_internals import Bridge, EventMaker, PixelStrip
+from halfbrot.app.textual_internals import EventMaker, PixelStrip, ScreenBridge
 from halfbrot.exploration.keymap import Keymap
 from halfbrot.files.settings import Settings
 from halfbrot.terminal.graphics.half_blocks import from_pixels
@@ -61,7 +61,7 @@ async def test_without_a_tty_of_our_own_it_writes_through_textuals_driver():
     assert "self._writer_thread = WriterThread" in windows_driver
     assert "self._writer_thread.write(data)" in windows_driver
     app, writer = App(), WriterThread(io.StringIO())
-    sender = Bridge(app, None, "auto", "half-blocks").sender
+    sender = ScreenBridge(app, None, "auto", "half-blocks").sender
     app._driver = SimpleNamespace(_writer_thread=writer, write=writer.write)
     for pixels in (PIXELS, PIXELS[::-1]):  # the second waits for the first
         sender.screen_buffer.wanted = from_pixels(pixels)

@@ -10,9 +10,9 @@ from PIL import Image
 from halfbrot import View
 from halfbrot.errors import InputError
 from halfbrot.exploration.commands import COMMANDS
-from halfbrot.exploration.held_keys import HeldKey
 from halfbrot.exploration.jumping import destination
-from halfbrot.exploration.navigator import Navigator
+from halfbrot.exploration.navigation.held_keys import HeldKey
+from halfbrot.exploration.navigation.navigator import Navigator
 from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job, ignore_progress
@@ -53,7 +53,7 @@ class Journey:
         plot = None if scene.subject.has_escape_counts else backend_for(scene).new_plot()
         self._drawing = PlotDrawing(scene, before, plot) if plot else FieldDrawing(scene, before)
         self._drawing.draw_first_pass("smooth", self._job, ignore_progress)
-        self.navigator.observe(detail_map := DetailMap(scene, self._drawing.smooth_counts()))
+        self.navigator.add_detail_map(detail_map := DetailMap(scene, self._drawing.smooth_counts()))
         return detail_map
 
     def taps(self):
@@ -63,7 +63,7 @@ class Journey:
 
     def hold(self):
         """For 5 s at 30 repeats a second, with a picture for every fourth."""
-        hold = HeldKey(COMMANDS["zoom_in"].travel, self.navigator)
+        hold = HeldKey(COMMANDS["zoom_in"].hold, self.navigator)
         for repeat in range(150):
             hold.press(repeat / 30)
             if repeat % 4 == 0:
@@ -74,8 +74,10 @@ class Journey:
     def jumps(self):
         for _ in range(8):
             while not (detail_map := self.look()).scores.any():
-                self.navigator.glide(backed_out(self.navigator.view, detail_map.scene, 5), None)
-            self.navigator.glide(
+                self.navigator.move_in_gesture(
+                    backed_out(self.navigator.view, detail_map.scene, 5), None
+                )
+            self.navigator.move_in_gesture(
                 destination(self.navigator.view, detail_map, detail_map.spots(1)[0]), None
             )
 

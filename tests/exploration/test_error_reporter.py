@@ -3,7 +3,8 @@
 import pytest
 
 from halfbrot import View
-from halfbrot.exploration import pilots, snapshot
+from halfbrot.exploration import pilots
+from halfbrot.exploration.pictures import snapshot
 from halfbrot.files.error_log import log_path
 from halfbrot.files.places import Place
 from halfbrot.fractals.plots.self_similar import SelfSimilar
@@ -110,7 +111,7 @@ async def test_a_kernel_that_cannot_load_stops_only_the_pictures_that_need_it(mo
         lambda kernel: bug() if kernel is SelfSimilar.KERNEL else real_import(kernel),
     )
     async with exploring() as ours:
-        ours.explorer.visit(Place("", "", View(fractal="koch")))
+        ours.explorer.open_place(Place("", "", View(fractal="koch")))
         await assert_reported(ours)
         await ours.sees("stopped")
         ours.press("u")

@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 from halfbrot import View, render
-from halfbrot.exploration import snapshot
+from halfbrot.exploration.pictures import snapshot
 from halfbrot.files.locations import find_location
 from halfbrot.files.places import Place
 from halfbrot.grid import Size
@@ -69,7 +69,7 @@ async def test_every_way_into_a_view_that_is_too_deep_opens_at_the_limit(fractal
     async with exploring((20, 10)) as ours:
         ours.explorer.preview(place, Size(8, 8))
         await until(lambda: is_at_the_limit(ours.explorer._newest.scene))
-        ours.explorer.visit(place)
+        ours.explorer.open_place(place)
         await ours.sees("Opened at the deepest zoom")
         ours.press("r", "u")
         await until(lambda: is_at_the_limit(ours.frame.scene))
@@ -223,7 +223,7 @@ async def test_the_inspector_tells_a_period_at_depth():
 )
 async def test_a_lowered_limit_gives_the_picture_that_opens_at_that_limit(options, graphics):
     async with exploring((30, 20), **options) as ours:
-        ours.explorer.adapt(mode_named(graphics, Capabilities.of({})), cell_aspect=None)
+        ours.explorer.set_graphics(mode_named(graphics, Capabilities.of({})), cell_aspect=None)
         for key in " [[[":
             ours.press(key)
             await until(lambda: ours.frame.request is ours.explorer.request)
@@ -245,7 +245,7 @@ async def test_a_long_reference_orbit_is_released_on_leaving(way_out, monkeypatc
         assert long_orbit()
         gc.disable()  # an idle explorer makes too little garbage to set the collector off
         try:
-            ours.explorer.visit(Place("", "", way_out))
+            ours.explorer.open_place(Place("", "", way_out))
             await until(lambda: long_orbit() is None)
         finally:
             gc.enable()

@@ -19,7 +19,7 @@ import pytest
 
 from halfbrot import View, escape_counts
 from halfbrot.exploration.commands import COMMANDS
-from halfbrot.exploration.navigator import Navigator
+from halfbrot.exploration.navigation.navigator import Navigator
 from halfbrot.files.locations import find_location
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
@@ -60,7 +60,7 @@ STARTS = [
 ]
 
 # Those that open a dialog or act on the terminal have neither a move nor an act.
-KEYS = [each for each in COMMANDS.values() if each.move or each.act or each.travel]
+KEYS = [each for each in COMMANDS.values() if each.move or each.action or each.hold]
 # These reuse the most of the picture before, so they are pressed the most.
 REUSING_KEYS = [
     COMMANDS[id]
@@ -115,7 +115,7 @@ class Trial:
             self.explorer.stop()
 
     def show_as(self, graphics):
-        self.explorer.adapt(mode_named(graphics, Capabilities.of({})), cell_aspect=None)
+        self.explorer.set_graphics(mode_named(graphics, Capabilities.of({})), cell_aspect=None)
 
     def do(self, action, *arguments):
         self.log.append(f"{getattr(action, '__name__', action)} {arguments}")
@@ -141,7 +141,7 @@ class Trial:
         explorer = self.explorer
         self.machine.finish_compiling()
         self.machine.go_on()
-        explorer.visit(None)
+        explorer.open_place(None)
         if explorer.is_cycling:
             explorer.toggle_cycling()
         explorer.cancel_pilot()
@@ -167,8 +167,8 @@ async def do_something(trial, chance):
         trial.log.append(f"{method.__name__} {arguments}")
         explorer.navigate(lambda navigator: method(navigator, *arguments))
 
-    def go_to(visit, name):
-        visit(place_named(name))
+    def go_to(open_place, name):
+        open_place(place_named(name))
 
     kinds = {"reuse": 10, "key": 10, "hold": 1, "mouse": 2, "choose": 2, "window": 2, "place": 1}
     match chance.choices(list(kinds), list(kinds.values()))[0]:
@@ -180,7 +180,7 @@ async def do_something(trial, chance):
         case "key":
             trial.do(trial.press, chance.choice(KEYS).id)
         case "hold":
-            command = chance.choice([each for each in KEYS if each.travel])
+            command = chance.choice([each for each in KEYS if each.hold])
             trial.log.append(f"hold {command.id}")
             trial.machine.go_on()
             for _ in range(4):
@@ -200,7 +200,7 @@ async def do_something(trial, chance):
             trial.do(trial.show_as, chance.choice(GRAPHICS))
         case "place":
             preview = partial(explorer.preview, size=chance.choice(SIZES))
-            trial.do(go_to, chance.choice([explorer.visit, preview]), chance.choice(STARTS)[0])
+            trial.do(go_to, chance.choice([explorer.open_place, preview]), chance.choice(STARTS)[0])
     if explorer.pilot == "jump":
         explorer.press("a")
     if explorer.pilot or explorer.is_cycling:  # which go by the clock
@@ -260,7 +260,7 @@ async def test_work_that_is_cancelled_at_any_stage_is_finished_rightly(phase, st
         if phase is not Phase.WAITING:
             await trial.assert_right_at_rest()
         is_waiting = phase is Phase.WAITING
-        trial.explorer.visit(place_named("very-deep" if is_waiting else start))
+        trial.explorer.open_place(place_named("very-deep" if is_waiting else start))
         await trial.run_until(phase)
         assert machine.stalled_at is phase
         trial.press("next_theme")

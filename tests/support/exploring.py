@@ -61,10 +61,10 @@ class Session:
     def show_status(self):
         self.messages += (item.text for item in self.explorer.status)
 
-    def make_room(self, panel_width):
+    def set_panel_width(self, panel_width):
         self.panel_width = panel_width
 
-    def announce(self, message, severity="warning"):
+    def show_notice(self, message, severity="warning"):
         self.messages.append(message)
 
     def end(self):

@@ -6,8 +6,8 @@ Everything that the random-session tests know about the explorer's internals is 
 import threading
 
 from halfbrot.analysis import dimension
-from halfbrot.exploration import snapshot
-from halfbrot.exploration.worker import Worker
+from halfbrot.exploration.pictures import snapshot
+from halfbrot.exploration.pictures.worker import Worker
 from halfbrot.fractals.plots import buddhabrot
 from halfbrot.kernels import job
 from halfbrot.kernels.escape.batch import PENDING

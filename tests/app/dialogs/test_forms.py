@@ -29,10 +29,10 @@ async def submitted(app, pilot, *keys):
 @pytest.mark.parametrize("name", VIEWS)
 async def test_enter_with_nothing_edited_changes_nothing(name):
     async with application((60, 20), **vars(VIEWS[name])) as (app, pilot):
-        before = app.explorer.navigator.history.now
+        before = app.explorer.navigator.history.current
         for key in "ge":
             await submitted(app, pilot, key)
-            assert app.explorer.navigator.history.now == before
+            assert app.explorer.navigator.history.current == before
 
 
 async def test_an_entry_keeps_its_palette_until_its_formula_is_left():

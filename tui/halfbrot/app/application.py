@@ -15,7 +15,7 @@ from textual.containers import Horizontal
 from textual.screen import Screen
 
 from halfbrot.app.dialogs.modal import dialog_theme
-from halfbrot.app.textual_internals import Bridge
+from halfbrot.app.textual_internals import ScreenBridge
 from halfbrot.app.widgets.canvas import Canvas
 from halfbrot.app.widgets.footer import Footer
 from halfbrot.app.widgets.panel import Panel
@@ -24,7 +24,7 @@ from halfbrot.arrays import Pixels
 from halfbrot.coordinates import join_wrapped_lines
 from halfbrot.exploration.commands import Command
 from halfbrot.exploration.explorer import Explorer
-from halfbrot.exploration.status import Severity
+from halfbrot.exploration.status.status_line import Severity
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.files.stored_views import command_line, command_words
@@ -73,7 +73,7 @@ class Application(App[None], inherit_bindings=False):
         super().__init__()
         self._offer = offer
         self.explorer = explorer = Explorer(view, theme_library, settings, self)
-        self._bridge = Bridge(self, tty, settings.colors, settings.graphics)
+        self._bridge = ScreenBridge(self, tty, settings.colors, settings.graphics)
         self._sender, self._tour = self._bridge.sender, (tour, tour_seconds)
         if sys.platform != "win32" and tty:
             from halfbrot.app.driver import TtyDriver
@@ -83,7 +83,7 @@ class Application(App[None], inherit_bindings=False):
         self._footer = Footer()
         self._preview: Picture | None = None
         self._patches: dict[object, tuple[Pixels, Patch]] = {}
-        self._dress_dialogs()
+        self._apply_theme_to_dialogs()
 
     @property
     def fatal_error(self) -> Exception | None:
@@ -113,7 +113,7 @@ class Application(App[None], inherit_bindings=False):
         capabilities, mode = self._sender.port.capabilities, self._sender.mode
         has_chosen = mode != GraphicsMode() or self._sender.text_support.colors == "none"
         can_sharpen = not has_chosen and len(available_modes(capabilities)) > 1
-        self.explorer.adapt(mode, capabilities.cell_aspect(), can_sharpen)
+        self.explorer.set_graphics(mode, capabilities.cell_aspect(), can_sharpen)
 
     def on_resize(self, event: events.Resize) -> None:
         self._footer.fit(event.size.height)
@@ -135,15 +135,17 @@ class Application(App[None], inherit_bindings=False):
                 self._sender.port.typed_ahead += event.character or ""
                 return
             command = self.explorer.keymap.command_for(event.key, event.character)
-            is_urgent = command and command.is_urgent and "ctrl+" in event.key
-            if len(self.screen_stack) == 1 or is_urgent:
-                await self._finish(self.explorer.press(event.key, event.character, event.time))
+            is_global = command and command.is_global and "ctrl+" in event.key
+            if len(self.screen_stack) == 1 or is_global:
+                await self._run_app_action(
+                    self.explorer.press(event.key, event.character, event.time)
+                )
                 return
         if isinstance(event, events.Paste):  # a field would keep only the first line
             event.text = join_wrapped_lines(event.text)
         await super().on_event(event)
 
-    async def _finish(self, command: Command | None) -> None:
+    async def _run_app_action(self, command: Command | None) -> None:
         if command and hasattr(self, f"action_{command.id}"):
             with self.explorer.error_reporter.contained():
                 await self.run_action(command.id)
@@ -179,11 +181,11 @@ class Application(App[None], inherit_bindings=False):
         if frame := self.explorer.frame:
             self._footer.show(self.explorer.status, self.explorer.hints, frame.request.theme)
 
-    def make_room(self, panel_width: int) -> None:
+    def set_panel_width(self, panel_width: int) -> None:
         self._panel.set_width(panel_width)
 
-    def announce(self, message: str, severity: Severity = "warning") -> None:
-        self._dress_dialogs()
+    def show_notice(self, message: str, severity: Severity = "warning") -> None:
+        self._apply_theme_to_dialogs()
         self.notify(message, severity=severity, timeout=10, markup=False)
 
     def end(self) -> None:
@@ -209,7 +211,7 @@ class Application(App[None], inherit_bindings=False):
     def action_next_colors(self) -> None:
         index = COLOR_DEPTHS.index(self._sender.text_support.colors) + 1
         self._sender.colors = colors = COLOR_DEPTHS[index % len(COLOR_DEPTHS)]
-        self.explorer.say(f"colours: {colors}")
+        self.explorer.show_note(f"colours: {colors}")
         self._adapt()
         self._sender.update()
 
@@ -220,15 +222,15 @@ class Application(App[None], inherit_bindings=False):
         self._sender.graphics = name
         self._adapt()
         if len(names) == 1 or self._sender.mode.name != name:
-            self.explorer.say("nothing sharper is known to work here; see halfbrot doctor")
+            self.explorer.show_note("nothing sharper is known to work here; see halfbrot doctor")
         else:
-            self.explorer.say(f'graphics = "{name}" in settings.toml keeps this', seconds=6)
+            self.explorer.show_note(f'graphics = "{name}" in settings.toml keeps this', seconds=6)
 
     # Dialogs.
 
-    def _dress_dialogs(self) -> None:
+    def _apply_theme_to_dialogs(self) -> None:
         """Changing Textual's theme restyles every widget, so it waits until a dialog needs it."""
-        view = self.explorer.navigator.history.now.view
+        view = self.explorer.navigator.history.current.view
         theme = dialog_theme(self.explorer.theme_library.find(view.theme))
         if self.theme != theme.name:
             self.register_theme(theme)
@@ -243,16 +245,16 @@ class Application(App[None], inherit_bindings=False):
                     closed(result)
 
         self.clear_notifications()  # which would cover it
-        self._dress_dialogs()
+        self._apply_theme_to_dialogs()
         await self.push_screen(dialog, close)
 
     async def action_bookmark(self) -> None:
         from halfbrot.app.dialogs.bookmark_name import NameForm
         from halfbrot.files.bookmarks import add_bookmark
 
-        view, say = self.explorer.navigator.pinned_view, self.explorer.say
+        view, show_note = self.explorer.navigator.pinned_view, self.explorer.show_note
         form = NameForm("Bookmark this view", "", lambda name: add_bookmark(name, view))
-        await self._open(form, lambda saved: say("added to the gallery" if saved else ""))
+        await self._open(form, lambda saved: show_note("added to the gallery" if saved else ""))
 
     async def action_share(self) -> None:
         from halfbrot.app.dialogs.sharing import ShareDialog
@@ -277,7 +279,7 @@ class Application(App[None], inherit_bindings=False):
         def close(command: Command | None) -> None:
             if command:
                 self.explorer.run(command)
-                self.call_later(self._finish, command)
+                self.call_later(self._run_app_action, command)
 
         commands, themes = (
             self.explorer.keymap.commands.values(),
@@ -289,7 +291,7 @@ class Application(App[None], inherit_bindings=False):
         from halfbrot.app.dialogs.forms import GoToForm
 
         def close(place: Place | None) -> None:
-            self.explorer.visit(place)
+            self.explorer.open_place(place)
             if place and place.others:
                 self._offer = place
                 self.call_after_refresh(self.action_gallery)
@@ -301,14 +303,14 @@ class Application(App[None], inherit_bindings=False):
         from halfbrot.app.dialogs.forms import FormulaForm
 
         navigator = self.explorer.navigator
-        await self._open(FormulaForm(navigator.view, navigator.size), self.explorer.visit)
+        await self._open(FormulaForm(navigator.view, navigator.size), self.explorer.open_place)
 
     async def action_gallery(self) -> None:
         from halfbrot.app.dialogs.gallery import Gallery
 
         def close(place: Place | None) -> None:
             self._preview = None
-            self.explorer.visit(place)
+            self.explorer.open_place(place)
 
         gallery = Gallery(self.explorer.preview, self._offer)
         self._offer = self._offer and replace(self._offer, problems=())  # which are told once

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from halfbrot.errors import InputError
-from halfbrot.exploration.snapshot import NOT_SAVED, Snapshot
+from halfbrot.exploration.pictures.snapshot import NOT_SAVED, Snapshot
 from halfbrot.files.bookmarks import save_last_view
 from halfbrot.files.error_log import log_error
 from halfbrot.files.places import Place
@@ -71,10 +71,10 @@ def _wind_up(explorer: "Explorer", status: int, fatal_error: Exception | None) -
     unfinished = explorer.saver.unfinished
     if unfinished and status:
         unfinished.cancel()
-    view = explorer.navigator.history.now.view
+    view = explorer.navigator.history.current.view
     with explorer.error_reporter.contained():  # the view itself may be what went wrong
         view = explorer.navigator.pinned_view
-    has_a_place = explorer.request and not explorer.is_in_show  # a show's view is nobody's
+    has_a_place = explorer.request and not explorer.is_playing_tour  # a show's view is nobody's
     problems = [log_error(fatal_error, command_line(view))] if fatal_error else []
     if has_a_place:
         try:

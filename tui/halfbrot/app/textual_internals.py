@@ -92,7 +92,7 @@ class PixelStrip(Strip):
         return [self.crop(start, end) for start, end in pairwise(edges)]
 
 
-class Bridge:
+class ScreenBridge:
     """Has an app's screen updates drawn on a `ScreenBuffer`, and not written out as they come.
 
     Textual would queue 30 of them for a slow terminal, and then block its event loop.

@@ -8,7 +8,7 @@ from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from halfbrot.errors import InputError
-from halfbrot.exploration.navigator import Move
+from halfbrot.exploration.navigation.navigator import Move
 from halfbrot.kernels.deep.reference import ReferenceOrbit
 from halfbrot.kernels.job import Job
 from halfbrot.motion.flight import Flight, eased
@@ -33,7 +33,7 @@ class PilotControls:
     def __init__(self, explorer: "Explorer") -> None:
         self._explorer = explorer
         self._navigator, self._worker = explorer.navigator, explorer.worker
-        self.say, self.show_caption = explorer.say, explorer.show_caption
+        self.show_note, self.show_caption = explorer.show_note, explorer.show_caption
         self.show_labels = explorer.show_labels
         self.on_landing: Move | None = None
         """What to do at once if the user takes the controls back."""
@@ -44,7 +44,7 @@ class PilotControls:
         try:
             await pilot(self)
         except InputError as error:
-            self.say(str(error))
+            self.show_note(str(error))
         finally:
             self._is_over = True
             self._worker.reference_cache.prepared = None
@@ -66,22 +66,24 @@ class PilotControls:
         seconds: float,
         must_arrive: bool = False,
         note: str = "",
-        is_exact: bool = False,
+        is_center_given: bool = False,
     ) -> None:
         """By the smoothest way. `must_arrive` makes it cut to the goal if it is interrupted."""
         grid, started, share = self.scene.grid, time.monotonic(), 0.0
         flight = Flight(self.view, goal, grid.size, grid.orientation.pixel_aspect)
-        self.on_landing = (lambda ours: ours.glide(goal, self._step)) if must_arrive else None
+        self.on_landing = (
+            (lambda ours: ours.move_in_gesture(goal, self._step)) if must_arrive else None
+        )
         while share < 1:
             share = min((time.monotonic() - started + self._explorer.frame_gap) / seconds, 1)
-            self.say(note)
-            await self.glide(flight.view_at(eased(share)), is_exact and share == 1)
+            self.show_note(note)
+            await self.glide(flight.view_at(eased(share)), is_center_given and share == 1)
         self.on_landing = None
 
-    async def glide(self, view: View, is_exact: bool | None = None) -> None:
+    async def glide(self, view: View, is_center_given: bool | None = None) -> None:
         """Show a view, and wait until it is time for the next."""
         is_new = view != self.view
-        self._navigator.glide(view, self._step, is_exact)
+        self._navigator.move_in_gesture(view, self._step, is_center_given)
         if is_new or self._explorer.color_phase:
             self._explorer.request_picture()
         await self.next_frame()

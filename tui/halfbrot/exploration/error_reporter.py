@@ -17,11 +17,11 @@ class ErrorReporter:
     """Logs each unexpected error, and tells the user in a notice."""
 
     def __init__(
-        self, current_view: Callable[[], View], announce: Callable[[str], None], advice: str
+        self, current_view: Callable[[], View], show_notice: Callable[[str], None], advice: str
     ) -> None:
         """Any thread may call the two functions. `advice` says how to get out of trouble."""
         self._current_view = current_view
-        self._announce = announce
+        self._announce = show_notice
         self._advice = advice
         self._last_notice = ""
         self._last_notice_at = -math.inf
@@ -30,10 +30,10 @@ class ErrorReporter:
         """Log and announce an error, from any thread. Gives the notice."""
         logged = log_error(error, command_line(self._current_view()))
         notice = "\n".join(filter(None, (logged, self._advice)))
-        self.announce_once(notice)
+        self.show_error_notice(notice)
         return notice
 
-    def announce_once(self, notice: str) -> None:
+    def show_error_notice(self, notice: str) -> None:
         """Give a notice of an error, unless the same one is still up."""
         now = time.monotonic()
         if notice != self._last_notice or now - self._last_notice_at > _QUIET_SECONDS:

@@ -11,18 +11,18 @@ from typing import Protocol
 
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
-from halfbrot.exploration.center_message import center_message, is_a_pan
 from halfbrot.exploration.commands import Command
 from halfbrot.exploration.controls import Pilot, PilotControls
 from halfbrot.exploration.error_reporter import ErrorReporter
-from halfbrot.exploration.held_keys import HeldKey, HoldAction
 from halfbrot.exploration.jumping import LETTERS, Jumps
 from halfbrot.exploration.keymap import Keymap
-from halfbrot.exploration.navigator import Move, Navigator
+from halfbrot.exploration.navigation.held_keys import HeldKey, HoldAction
+from halfbrot.exploration.navigation.navigator import Move, Navigator
+from halfbrot.exploration.pictures.saving import Saver
+from halfbrot.exploration.pictures.worker import Worker
 from halfbrot.exploration.pilots import play_tour
-from halfbrot.exploration.saving import Saver
-from halfbrot.exploration.status import Item, Severity, describe_colors, status_items
-from halfbrot.exploration.worker import Worker
+from halfbrot.exploration.status.center_message import center_message, is_a_pan
+from halfbrot.exploration.status.status_line import BarItem, Severity, describe_colors, status_items
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.files.theme_library import ThemeLibrary
@@ -54,9 +54,9 @@ class Display(Protocol):
 
     def show_status(self) -> None: ...
 
-    def make_room(self, panel_width: int) -> None: ...
+    def set_panel_width(self, panel_width: int) -> None: ...
 
-    def announce(self, message: str, severity: Severity = "warning") -> None: ...
+    def show_notice(self, message: str, severity: Severity = "warning") -> None: ...
 
     def end(self) -> None: ...
 
@@ -76,8 +76,8 @@ class Explorer:
             settings.theme,
         )
         self.error_reporter = ErrorReporter(
-            current_view=lambda: self.navigator.history.now.view,
-            announce=lambda notice: self._call(display.announce, notice, "error"),
+            current_view=lambda: self.navigator.history.current.view,
+            show_notice=lambda notice: self._call(display.show_notice, notice, "error"),
             advice=self.keymap.advice(undo="goes back"),
         )
         self.worker = Worker(self._leave_frame, self.error_reporter.report)
@@ -86,8 +86,8 @@ class Explorer:
         self.frame: Frame | None = None
         """The one on the screen."""
         self.frame_gap, self.color_phase = 1 / settings.frame_rate, 0.0
-        self.saver = Saver(self.error_reporter, display.show_status, display.announce)
-        self.is_in_show = False
+        self.saver = Saver(self.error_reporter, display.show_status, display.show_notice)
+        self.is_playing_tour = False
         """Whether a tour is playing that the user has not taken over."""
         self._settings, self._display = settings, display
         self._how_to_cancel = self.keymap.advice(close_panel="cancels")
@@ -117,10 +117,10 @@ class Explorer:
             *self._settings.problems,
         )
         for problem in (*problems, *self.keymap.problems):
-            self._display.announce(problem)
+            self._display.show_notice(problem)
         if tour:
             self.fly("tour", partial(play_tour, stops=tour, seconds=seconds, end=self._display.end))
-            self.is_in_show = True
+            self.is_playing_tour = True
 
     def stop(self) -> None:
         for task in self._tasks.values():
@@ -137,12 +137,12 @@ class Explorer:
         command = self.keymap.command_for(key, character)
         if character == "\0" and not command:  # padding, or noise on the line
             return None
-        if self.is_in_show and not (command and command.is_urgent):
+        if self.is_playing_tour and not (command and command.is_global):
             self.cancel_pilot()
-            self.say("the controls are yours")
+            self.show_note("the controls are yours")
             return None
         jumps = self._jumps if self.pilot == "jump" else None
-        if jumps and jumps.wants_letter and not (command and command.is_urgent and "ctrl+" in key):
+        if jumps and jumps.wants_letter and not (command and command.is_global and "ctrl+" in key):
             if key in tuple(LETTERS):
                 jumps.choose(key)
             else:
@@ -155,14 +155,14 @@ class Explorer:
     def run(self, command: Command, when: float | None = None) -> None:
         """`when` is the time that its key arrived, which may be a while ago."""
         with self.error_reporter.contained():
-            if command.travel:
-                self._travel(command.travel, time.monotonic() if when is None else when)
-            elif not (command.in_flight or command.is_urgent):
+            if command.hold:
+                self._travel(command.hold, time.monotonic() if when is None else when)
+            elif not (command.keeps_pilot or command.is_global):
                 self.cancel_pilot()
             if command.move:
                 self.navigate(command.move)
-            if command.act:
-                command.act(self)
+            if command.action:
+                command.action(self)
 
     def _travel(self, travel: HoldAction, when: float) -> None:
         if self._hold is None or self._hold.travel is not travel:
@@ -192,35 +192,35 @@ class Explorer:
         """Whether it changed the view."""
         # As they were recorded, since undo must work even from a view that cannot be made sense of.
         history, toolbox = self.navigator.history, self.navigator.toolbox
-        before, tool = history.now.view, toolbox.open_tool
+        before, tool = history.current.view, toolbox.open_tool
         try:
             move(self.navigator)
         except InputError as error:
-            self.say(error.problem if isinstance(error, ViewError) else str(error))
+            self.show_note(error.problem if isinstance(error, ViewError) else str(error))
             return False
-        view = history.now.view
+        view = history.current.view
         if (view, toolbox.open_tool) != (before, tool):
             self.request_picture()
             # The look is the first to leave a narrow status line, so a change is announced.
             restyled = any(
                 getattr(view, n) != getattr(before, n) for n in ("theme", *DEFAULT_COLOR_OPTIONS)
             )
-            self.say(describe_colors(view) if restyled else "")
+            self.show_note(describe_colors(view) if restyled else "")
         return view != before
 
-    def visit(self, place: Place | None) -> None:
+    def open_place(self, place: Place | None) -> None:
         """It also ends any preview."""
         was_previewing, self._is_previewing = self._is_previewing, False
         if place:
             place = place.themed(self.theme_library, self.navigator.lasting_theme)
             self.navigate(partial(Navigator.go_to, view=place.view))
             for warning in place.warnings:
-                self._display.announce(warning)
+                self._display.show_notice(warning)
         if was_previewing:
             self.request_picture()
 
     def preview(self, place: Place, size: Size) -> None:
-        """There is one worker, so the main picture waits until the next `visit`."""
+        """There is one worker, so the main picture waits until the next `open_place`."""
         with self.error_reporter.contained():
             place = place.themed(self.theme_library, self.navigator.lasting_theme)
             view, _ = within_depth(place.view, size)
@@ -234,7 +234,7 @@ class Explorer:
             self.navigator.resize(size)
             self.request_picture()
 
-    def adapt(
+    def set_graphics(
         self, mode: GraphicsMode, cell_aspect: float | None, can_sharpen: bool = False
     ) -> None:
         """To the terminal. Positions and sizes stay in half blocks, however pixels are shown."""
@@ -264,11 +264,11 @@ class Explorer:
     def request_picture(self) -> None:
         navigator = self.navigator
         if (notice := navigator.notice) not in (self._notice, ""):
-            self._display.announce(notice)
+            self._display.show_notice(notice)
         self._notice = notice
         if not self._is_previewing:
             view, size, tool = navigator.view, navigator.size, navigator.tool
-            self._display.make_room(tool.panel_width(size) if tool else 0)
+            self._display.set_panel_width(tool.panel_width(size) if tool else 0)
             theme = self.theme_library.find(view.theme)
             self.request = replace(self._request_for(view, size, theme), tool=tool)
             self.worker.submit(self.request)
@@ -302,7 +302,7 @@ class Explorer:
     def cancel_pilot(self) -> None:
         """Take the controls back."""
         hold, controls, self._hold, self._controls = self._hold, self._controls, None, None
-        self.is_in_show = False
+        self.is_playing_tour = False
         if self._cancel("pilot"):
             self._clear_what_the_pilot_showed()
             if hold:
@@ -312,7 +312,7 @@ class Explorer:
 
     def _clear_what_the_pilot_showed(self) -> None:
         self.show_caption(None)
-        self.say("")
+        self.show_note("")
         self.show_labels(())
 
     @property
@@ -339,9 +339,9 @@ class Explorer:
 
     def save_picture(self) -> None:
         if self.saver.unfinished:
-            self.say("still saving the last picture")
+            self.show_note("still saving the last picture")
             return
-        self.say("")
+        self.show_note("")
         view = self.navigator.pinned_view
         self.saver.save(view, self.navigator.scene, self.theme_library.find(view.theme))
 
@@ -360,7 +360,7 @@ class Explorer:
                 del self._tasks[role]
                 if role == "pilot":
                     self._hold = self._controls = None
-                    self.is_in_show = False
+                    self.is_playing_tour = False
                     self._clear_what_the_pilot_showed()
 
         self._tasks[role] = self._loop.create_task(work, name=name)
@@ -390,7 +390,7 @@ class Explorer:
         if frame is not self._newest:
             return
         if frame.problem:
-            self.error_reporter.announce_once(frame.problem)
+            self.error_reporter.show_error_notice(frame.problem)
         if frame.request.is_preview:
             self._show(frame, center_message(frame, self.worker.is_compiling))
             return
@@ -398,8 +398,8 @@ class Explorer:
         self._frame_shown.set()
         self.navigator.auto_iterations = frame.limit or self.navigator.auto_iterations
         if frame.detail_map:
-            self.navigator.observe(frame.detail_map)
-        if before and not self.is_in_show and is_a_pan(before.scene, frame.scene):
+            self.navigator.add_detail_map(frame.detail_map)
+        if before and not self.is_playing_tour and is_a_pan(before.scene, frame.scene):
             self._cancel("mark")
             self._start("mark", self._mark_the_center())
         self.show_labels(self._labels)
@@ -431,12 +431,12 @@ class Explorer:
 
     # The status line and the hints.
 
-    def say(self, note: str, seconds: float = _NOTE_SECONDS) -> None:
+    def show_note(self, note: str, seconds: float = _NOTE_SECONDS) -> None:
         """Put a passing note in the status line, or take it away."""
         if self._note_timer:
             self._note_timer.cancel()
         if note:
-            self._note_timer = self._loop.call_later(seconds, self.say, "")
+            self._note_timer = self._loop.call_later(seconds, self.show_note, "")
         if note != self._note:
             self._note = note
             self._display.show_status()
@@ -446,7 +446,7 @@ class Explorer:
         self._display.show_status()
 
     @property
-    def status(self) -> Sequence[Item]:
+    def status(self) -> Sequence[BarItem]:
         note, is_compiling = self._note or self._saving_note(), self.worker.is_compiling
         return status_items(self.frame, is_compiling, note) if self.frame else ()
 
@@ -457,10 +457,10 @@ class Explorer:
         return "; ".join(filter(None, (snapshot.progress, way_out)))
 
     @property
-    def hints(self) -> Sequence[Item]:
+    def hints(self) -> Sequence[BarItem]:
         if self._labels:
             letters = f"a-{self._labels[-1].text.strip()}".removesuffix("-a")
-            return Item(1, letters, "flies there"), Item(0, "Esc", "cancels")
+            return BarItem(1, letters, "flies there"), BarItem(0, "Esc", "cancels")
         if self._caption is None:
             return self.keymap.hints if self._can_sharpen else self.keymap.hints_without_sharpening
-        return Item(1, self._caption), Item(0, plain="any key takes over", at_right=True)
+        return BarItem(1, self._caption), BarItem(0, plain="any key takes over", align_right=True)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from halfbrot.errors import InputError, quoted
-from halfbrot.exploration.commands import COMMANDS, GROUPS, Command, label_keys
-from halfbrot.exploration.status import Item
+from halfbrot.exploration.commands import COMMANDS, HELP_GROUPS, Command, format_keys
+from halfbrot.exploration.status.status_line import BarItem
 from halfbrot.files.settings import Settings
 
 _NAMED_KEY = re.compile(
@@ -43,7 +43,7 @@ class Keymap:
         self.commands = {id: rebound(command) for id, command in COMMANDS.items()}
         self.groups = {
             name: [replace(row, commands=tuple(map(rebound, row.commands))) for row in rows]
-            for name, rows in GROUPS.items()
+            for name, rows in HELP_GROUPS.items()
         }
         self.hints = tuple(self._hints())
         self.hints_without_sharpening = tuple(self._hints(leaving_out="next_graphics"))
@@ -58,15 +58,15 @@ class Keymap:
     def advice(self, **what: str) -> str:
         """What each of some commands does, after its first key, if it has one."""
         keys = ((self.commands[id].keys.split()[:1], does) for id, does in what.items())
-        return ", ".join(f"{label_keys(key)} {does}" for key, does in keys if key)
+        return ", ".join(f"{format_keys(key)} {does}" for key, does in keys if key)
 
-    def _hints(self, leaving_out: str = "") -> Iterator[Item]:
+    def _hints(self, leaving_out: str = "") -> Iterator[BarItem]:
         """One for each row that has a hint, but for the row of the command `leaving_out`."""
         for row in (row for rows in self.groups.values() for row in rows):
             if row.hint and row.key_labels and row.commands[0].id != leaving_out:
                 is_kept = row.hint in _HINTS_TO_KEEP
                 priority = len(_HINTS_TO_KEEP) - _HINTS_TO_KEEP.index(row.hint) if is_kept else 0
-                yield Item(priority, row.key_labels[0].split()[0], row.hint)
+                yield BarItem(priority, row.key_labels[0].split()[0], row.hint)
 
 
 def _check(id: str, keys: list[str]) -> None:

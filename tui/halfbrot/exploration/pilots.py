@@ -44,7 +44,7 @@ async def visit_minibrot(controls: PilotControls) -> None:
         while not search.done():
             seeking = f"seeking a minibrot, {time.monotonic() - started:.0f} s"
             is_compiling = process_loader().is_compiling(SEARCH_KERNELS)
-            controls.say("compiling the search" if is_compiling else seeking)
+            controls.show_note("compiling the search" if is_compiling else seeking)
             await asyncio.wait([search], timeout=_NOTE_GAP)
     finally:
         search.cancel()
@@ -55,20 +55,20 @@ async def visit_minibrot(controls: PilotControls) -> None:
 
     seconds = min(_SHORTEST_FLIGHT + _FLIGHT_PER_DECADE * flight.decades, _LONGEST_FLIGHT)
     await controls.travel(
-        goal, seconds, note=f"minibrot of period {nucleus.period:,}", is_exact=True
+        goal, seconds, note=f"minibrot of period {nucleus.period:,}", is_center_given=True
     )
 
 
 async def unskew(controls: PilotControls) -> None:
     scene = controls.scene
-    controls.say("measuring the skew")
+    controls.show_note("measuring the skew")
     skew = await controls.compute(partial(find_skew, scene))
     if skew == controls.view.skew:
         raise InputError("this view is not squashed")
     await controls.glide(
         replace(controls.view, center=scene.grid.center, zoom=scene.zoom, skew=skew)
     )
-    controls.say(f"skew {skew or 'none'}")
+    controls.show_note(f"skew {skew or 'none'}")
 
 
 async def wander(controls: PilotControls) -> None:
@@ -77,7 +77,7 @@ async def wander(controls: PilotControls) -> None:
     steering, last_step = Steering(), time.monotonic()
     await controls.glide(replace(controls.view, iterations=None))
     while True:
-        controls.say("autopilot")
+        controls.show_note("autopilot")
         frame, now = await controls.whole_frame(), time.monotonic()
         assert frame.detail_map
         seconds, last_step = min(now - last_step, _LONGEST_AUTOPILOT_STEP), now
@@ -118,7 +118,7 @@ async def _play(controls: PilotControls, before: View | None, stop: Stop, start:
         grid = controls.scene.grid
         if leg is None or size != grid.size:
             leg, size = Leg(before, stop, grid.size, grid.orientation.pixel_aspect), grid.size
-        await controls.glide(leg.view_after(seconds), is_exact=seconds >= stop.seconds)
+        await controls.glide(leg.view_after(seconds), is_center_given=seconds >= stop.seconds)
 
 
 @contextlib.contextmanager

@@ -36,7 +36,7 @@ class NameForm(Dialog[Bookmark]):
             yield self._problem
 
     async def action_submit(self) -> None:
-        await self.catch_up()
+        await self.wait_for_typed_keys()
         try:
             self.dismiss(self._save(self._field.value))
         except InputError as error:

@@ -71,7 +71,7 @@ class Chooser(Dialog[_Result], Generic[_Choice, _Result]):
     def label(self, choice: _Choice) -> str:
         raise NotImplementedError
 
-    def result_of(self, choice: _Choice) -> _Result | None:
+    def result_for(self, choice: _Choice) -> _Result | None:
         """What the dialog closes with, or None if the choice cannot be taken."""
         raise NotImplementedError
 
@@ -106,19 +106,19 @@ class Chooser(Dialog[_Result], Generic[_Choice, _Result]):
         self._take_the_choice()
 
     async def action_browse(self, action: str) -> None:
-        await self.catch_up()
+        await self.wait_for_typed_keys()
         await self.index.run_action(action)
 
     async def action_submit(self) -> None:
-        await self.catch_up()
+        await self.wait_for_typed_keys()
         self._take_the_choice()
 
     def _take_the_choice(self) -> None:
-        if self.chosen and (result := self.result_of(self.chosen)):
+        if self.chosen and (result := self.result_for(self.chosen)):
             self.dismiss(result)
 
-    async def catch_up(self) -> None:
-        await super().catch_up()
+    async def wait_for_typed_keys(self) -> None:
+        await super().wait_for_typed_keys()
         self._follow_the_field()
 
     def _follow_the_field(self) -> None:

@@ -9,8 +9,8 @@ from textual.containers import Vertical
 
 from halfbrot.app.dialogs.chooser import Chooser, search
 from halfbrot.errors import printable
-from halfbrot.exploration.commands import Command, label_keys
-from halfbrot.exploration.navigator import Navigator
+from halfbrot.exploration.commands import Command, format_keys
+from halfbrot.exploration.navigation.navigator import Navigator
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.view import COLORINGS
 
@@ -43,9 +43,9 @@ class CommandPalette(Chooser[Command, Command]):
     def find(self, query: str) -> list[Command]:
         return search(self._commands, query, lambda command: (command.title, command.id))
 
-    def result_of(self, choice: Command) -> Command:
+    def result_for(self, choice: Command) -> Command:
         return choice
 
     def label(self, choice: Command) -> str:
-        keys = " ".join(label_keys([key]) for key in choice.keys.split())
+        keys = " ".join(format_keys([key]) for key in choice.keys.split())
         return f"{choice.title}{' ' * max(1, _TITLE_CELLS - cell_len(choice.title))}{keys}".rstrip()

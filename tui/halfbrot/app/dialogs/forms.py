@@ -80,7 +80,7 @@ class Form(Dialog[Place]):
             yield Label(id="problem", markup=False)
 
     async def action_submit(self) -> None:
-        await self.catch_up()
+        await self.wait_for_typed_keys()
         entered = {str(field.id): field.value.rstrip() for field in self.query(Input)}
         edited = {
             field: text or None

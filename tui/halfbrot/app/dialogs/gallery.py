@@ -46,7 +46,7 @@ class Gallery(Chooser[_Listed, Place]):
         self._opened_name = offer.name if offer else ""
         self._problems = offer.problems if offer else ()
         self._bookmarks = load_bookmarks()
-        self._condemned: Place | None = None
+        self._awaiting_delete: Place | None = None
         """The bookmark that Ctrl+D has been pressed on once."""
 
     def compose(self) -> ComposeResult:
@@ -75,7 +75,7 @@ class Gallery(Chooser[_Listed, Place]):
     def first_choice(self) -> _Listed | None:
         return next((each for each in self._offered if each.name == self._opened_name), None)
 
-    def result_of(self, choice: _Listed) -> Place | None:
+    def result_for(self, choice: _Listed) -> Place | None:
         """For an entry that cannot be drawn, it shows the reason."""
         try:
             return choice.read() if isinstance(choice, UnreadPlace) else choice
@@ -88,11 +88,11 @@ class Gallery(Chooser[_Listed, Place]):
 
     def show_chosen(self) -> None:
         chosen, cells = self.chosen, self.preview.size
-        if chosen is not None and chosen is self._condemned:
+        if chosen is not None and chosen is self._awaiting_delete:
             return
-        self._condemned = None
+        self._awaiting_delete = None
         self._about.update(chosen.about if chosen else "No place matches.")
-        place = self.result_of(chosen) if chosen else None
+        place = self.result_for(chosen) if chosen else None
         self.preview.visible = place is not None
         if place and cells and self in self.app.screen_stack:
             self._request_preview(place, pixels_in(*cells))
@@ -103,14 +103,14 @@ class Gallery(Chooser[_Listed, Place]):
             await self.app.push_screen(form, lambda renamed: self._reload(renamed or bookmark))
 
     def action_delete(self) -> None:
-        if isinstance(bookmark := self.chosen, Bookmark) and bookmark is self._condemned:
+        if isinstance(bookmark := self.chosen, Bookmark) and bookmark is self._awaiting_delete:
             try:
                 delete_bookmark(bookmark)
                 self._reload()
             except InputError as error:
                 self._about.update(str(error))
         elif isinstance(bookmark, Bookmark):
-            self._condemned = bookmark
+            self._awaiting_delete = bookmark
             self._about.update("Press Ctrl+D again to delete this bookmark.")
 
     def _reload(self, chosen: Bookmark | None = None) -> None:

@@ -68,7 +68,7 @@ class Dialog(ModalScreen[_Result | None]):
         """Two keys in quick succession may both close it, and Textual would raise at the second."""
         return super().dismiss(result) if self.is_active else AwaitComplete()
 
-    async def catch_up(self) -> None:
+    async def wait_for_typed_keys(self) -> None:
         """Wait until the field has had the keys so far.
 
         Enter has priority and calls this, so that keys which a slow link delivers along with it

@@ -6,7 +6,7 @@ from textual import events
 from textual.geometry import Offset
 
 from halfbrot.app.widgets.picture import Picture
-from halfbrot.exploration.navigator import Move
+from halfbrot.exploration.navigation.navigator import Move
 from halfbrot.grid import Size
 from halfbrot.terminal.graphics.half_blocks import middle_of, pixels_in
 
@@ -33,7 +33,7 @@ class Canvas(Picture):
 
     def on_mouse_move(self, event: events.MouseMove) -> None:
         if self._grip is None:
-            self._navigate(lambda navigator: navigator.point_at(*middle_of(*event.offset)))
+            self._navigate(lambda navigator: navigator.hover(*middle_of(*event.offset)))
         elif event.offset != self._grip:
             right, down = pixels_in(*event.offset - self._grip)
             self._grip, self._has_dragged = event.offset, True

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from halfbrot.app.widgets.bar import Bar
 from halfbrot.color.theme import Theme
-from halfbrot.exploration.status import Item
+from halfbrot.exploration.status.status_line import BarItem
 
 _MIN_ROWS = 3, 6
 """Of a window that has room for the status line, and for the hints."""
@@ -15,7 +15,7 @@ class Footer:
         self.bars = Bar("status"), Bar("hints")
         self._wanted, self._rows = len(self.bars), 0
 
-    def show(self, status: Sequence[Item], hints: Sequence[Item], theme: Theme) -> None:
+    def show(self, status: Sequence[BarItem], hints: Sequence[BarItem], theme: Theme) -> None:
         for bar, items in zip(self.bars, (status, hints), strict=True):
             bar.show(items, theme)
 

@@ -29,9 +29,9 @@ class Panel(Widget):
 
     def show(self, panel_content: PanelContent, inset: Patch | None, theme: Theme) -> None:
         self._plain = plain = Style(color=theme.foreground.hex, bgcolor=theme.background.hex)
-        accented = plain + Style(color=theme.accent.hex, bold=True)
+        highlighted = plain + Style(color=theme.accent.hex, bold=True)
         self._strips = [*PixelStrip.rows_of(inset)] if inset else []
-        self._strips.append(Strip([Segment(f" {panel_content.headline}", accented)]))
+        self._strips.append(Strip([Segment(f" {panel_content.headline}", highlighted)]))
         self._strips += (Strip([Segment(f" {line}", plain)]) for line in panel_content.lines)
         self.refresh()
 

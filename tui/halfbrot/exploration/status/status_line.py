@@ -32,21 +32,21 @@ _PHASE_NAMES = {
 }
 
 
-class Item(NamedTuple):
+class BarItem(NamedTuple):
     """A part of the status line, or a hint."""
 
     priority: int
     """The lowest is dropped first."""
-    accented: str = ""
+    highlighted: str = ""
     plain: str = ""
-    at_right: bool = False
+    align_right: bool = False
 
     @property
     def text(self) -> str:
-        return " ".join(filter(None, (self.accented, self.plain)))
+        return " ".join(filter(None, (self.highlighted, self.plain)))
 
 
-def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
+def status_items(frame: Frame, is_compiling: bool, note: str) -> list[BarItem]:
     """`note` is a passing message, which outranks all else."""
     view, scene = frame.request.view, frame.scene
     roomy = frame.request.size.width >= _ROOMY
@@ -65,39 +65,41 @@ def status_items(frame: Frame, is_compiling: bool, note: str) -> list[Item]:
 
     decimals = scene.grid.decimals
     ends = _ROOMY_END_DECIMALS if roomy or decimals <= 3 * _END_DECIMALS else _END_DECIMALS
-    items = [Item(9, name, step)]
+    items = [BarItem(9, name, step)]
     if julia:
-        items.append(Item(5, plain=f"c = {_brief_point(julia)}"))
+        items.append(BarItem(5, plain=f"c = {_brief_point(julia)}"))
     items += [
-        Item(4 if julia else 5, plain=scene.grid.center.rounded_text(decimals, ends)),
-        Item(7, plain=f"zoom {_brief_zoom(scene.zoom)}"),
+        BarItem(4 if julia else 5, plain=scene.grid.center.rounded_text(decimals, ends)),
+        BarItem(7, plain=f"zoom {_brief_zoom(scene.zoom)}"),
     ]
     if frame.limit:
-        items.append(Item(6, plain=f"{frame.limit} {'iterations' if roomy else 'iter'}{automatic}"))
+        items.append(
+            BarItem(6, plain=f"{frame.limit} {'iterations' if roomy else 'iter'}{automatic}")
+        )
     if view.method == "inverse":
-        items.append(Item(6, plain="inverse"))
+        items.append(BarItem(6, plain="inverse"))
     if view.start_offset:
-        items.append(Item(2, plain=f"offset {_brief_point(view.start_offset)}"))
+        items.append(BarItem(2, plain=f"offset {_brief_point(view.start_offset)}"))
     if view.rotate:
-        items.append(Item(2, plain=f"{view.rotate:g}\N{DEGREE SIGN}"))
+        items.append(BarItem(2, plain=f"{view.rotate:g}\N{DEGREE SIGN}"))
     if view.skew and f"{view.skew.factor:.3g}" != "1":
-        items.append(Item(2, plain=f"skew {view.skew.factor:.3g}"))
+        items.append(BarItem(2, plain=f"skew {view.skew.factor:.3g}"))
     if scene.grid.orientation.flip != entry.flip:
-        items.append(Item(2, plain="flipped"))
+        items.append(BarItem(2, plain="flipped"))
     if (look := describe_colors(view)) != note:
-        items.append(Item(1, plain=look, at_right=True))
+        items.append(BarItem(1, plain=look, align_right=True))
 
     if note:
-        items.append(Item(10, note, at_right=True))
+        items.append(BarItem(10, note, align_right=True))
     elif is_compiling:
-        items.append(Item(8, "compiling kernels" if roomy else "compiling", at_right=True))
+        items.append(BarItem(8, "compiling kernels" if roomy else "compiling", align_right=True))
     if frame.problem:
-        items.append(Item(8, "stopped", at_right=True))
+        items.append(BarItem(8, "stopped", align_right=True))
     elif frame.phase in _PHASE_NAMES and frame.elapsed > _SLOW_SECONDS:
-        items.append(Item(8, plain=_progress(frame, roomy), at_right=True))
+        items.append(BarItem(8, plain=_progress(frame, roomy), align_right=True))
     else:
         duration = "" if frame.seconds is None else _duration(frame.seconds)
-        items.append(Item(4, plain=duration.rjust(5), at_right=True))
+        items.append(BarItem(4, plain=duration.rjust(5), align_right=True))
     return items
 
 

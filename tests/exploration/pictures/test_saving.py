@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 from halfbrot import View, render
-from halfbrot.exploration import snapshot
+from halfbrot.exploration.pictures import snapshot
 from halfbrot.files.locations import find_location
 from halfbrot.files.settings import Settings
 from halfbrot.grid import Size

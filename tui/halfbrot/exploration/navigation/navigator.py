@@ -13,9 +13,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from halfbrot.coordinates import EXACT, ORIGIN, Point, significant
 from halfbrot.errors import InputError
-from halfbrot.exploration.history import Entry, History
-from halfbrot.exploration.toolbox import Toolbox
-from halfbrot.exploration.zoom_path import STEPS_PER_DECADE, ZoomPath
+from halfbrot.exploration.navigation.history import History, HistoryEntry
+from halfbrot.exploration.navigation.toolbox import Toolbox
+from halfbrot.exploration.navigation.zoom_path import STEPS_PER_DECADE, ZoomPath
 from halfbrot.fractals import transitions
 from halfbrot.fractals.registry import (
     FRACTALS,
@@ -53,7 +53,7 @@ _DENSITIES = 0.25, 0.35, 0.5, 0.7, 1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64
 _OFFSET_STEP = 0.05
 
 
-class Span(NamedTuple):
+class StepRange(NamedTuple):
     """A part of a key's travel, in steps. A held key's parts add up exactly, however it is cut."""
 
     start: float
@@ -68,7 +68,7 @@ class Span(NamedTuple):
         return round(self.stop * per_step) - round(self.start * per_step)
 
 
-TAP = Span(0, 1)
+ONE_STEP = StepRange(0, 1)
 
 
 class Navigator:
@@ -95,12 +95,12 @@ class Navigator:
     @property
     def view(self) -> View:
         """However it was reached, and however the window has changed, it can be drawn."""
-        return within_depth(self.history.now.view, self.size)[0]
+        return within_depth(self.history.current.view, self.size)[0]
 
     @property
     def notice(self) -> str:
         """What the user should know of the view."""
-        return within_depth(self.history.now.view, self.size)[1] or self.subject.blank_warning
+        return within_depth(self.history.current.view, self.size)[1] or self.subject.blank_warning
 
     @property
     def subject(self) -> Subject:
@@ -121,7 +121,7 @@ class Navigator:
 
     @property
     def _view_by_escape_time(self) -> View:
-        return transitions.out_of_inverse_iteration(self.view, self.history.now.before_inverse)
+        return transitions.out_of_inverse_iteration(self.view, self.history.current.before_inverse)
 
     @property
     def pinned_view(self) -> View:
@@ -136,7 +136,9 @@ class Navigator:
     def toggle_tool(self, kind: type[Tool]) -> None:
         self.toolbox.toggle(kind, self.subject)
 
-    def steer(self, right: int, down: int, span: Span = TAP, *, finely: bool = False) -> None:
+    def press_arrow(
+        self, right: int, down: int, span: StepRange = ONE_STEP, *, finely: bool = False
+    ) -> None:
         """What an arrow key does."""
         step = span.whole(1 if finely else _AIM_STEP)
         if not self._crosshair and isinstance(self.tool, Picker):
@@ -146,13 +148,15 @@ class Navigator:
         elif not (self._crosshair and self.toolbox.shift(right * step, down * step, self.size)):
             self.pan(right, down, span, finely=finely)
 
-    def point_at(self, column: float, row: float) -> None:
+    def hover(self, column: float, row: float) -> None:
         """What the mouse pointer does as it passes."""
         if self._crosshair:
             width, height = self.size
             self.toolbox.aim(int(column) - width // 2, int(row) - height // 2, self.size)
 
-    def pan(self, right: int, down: int, span: Span = TAP, *, finely: bool = False) -> None:
+    def pan(
+        self, right: int, down: int, span: StepRange = ONE_STEP, *, finely: bool = False
+    ) -> None:
         """By whole cells, or else by single pixels."""
         cells = max(1, round(self.size.height / _PAN_STEPS_PER_HEIGHT / CELL.height))
         step = span.whole(1) if finely else span.whole(cells) * CELL.height
@@ -160,19 +164,21 @@ class Navigator:
 
     def drag(self, right: int, down: int, drag_id: int) -> None:
         """The picture follows the pointer by so many pixels. One drag is one step to undo."""
-        self.glide(replace(self.view, **self._shifted(-right, -down)), ("drag", drag_id))
+        self.move_in_gesture(replace(self.view, **self._shifted(-right, -down)), ("drag", drag_id))
 
-    def glide(self, view: View, gesture: object, is_exact: bool | None = None) -> None:
+    def move_in_gesture(
+        self, view: View, gesture: object, is_center_given: bool | None = None
+    ) -> None:
         """All the moves of one gesture are one step to undo, however far apart in time."""
-        self.history.record(view, gesture, 0, is_exact)
+        self.history.record(view, gesture, 0, is_center_given)
 
     def center_on(self, column: float, row: float) -> None:
         if self._crosshair:
-            self.point_at(column, row)
+            self.hover(column, row)
         else:
             self._change(None, center=self.scene.grid.point_at(column, row), zoom=self.scene.zoom)
 
-    def observe(self, detail_map: DetailMap) -> None:
+    def add_detail_map(self, detail_map: DetailMap) -> None:
         """The last one with any detail is kept too, in case that is panned out of sight."""
         older = next((each for each in self._detail_maps if not each.is_flat), None)
         self._detail_maps = [detail_map, older] if older else [detail_map]
@@ -222,7 +228,7 @@ class Navigator:
 
     @property
     def _drifts(self) -> bool:
-        is_free = self._may_drift and not (self.history.now.is_exact or self._crosshair)
+        is_free = self._may_drift and not (self.history.current.is_center_given or self._crosshair)
         return is_free and self.subject.has_boundary
 
     def _matching_detail_maps(self) -> list[DetailMap]:
@@ -238,9 +244,9 @@ class Navigator:
         self._change(None, flip=not self.scene.grid.orientation.flip)
 
     def go_to(self, view: View) -> None:
-        before = self.history.now.view
+        before = self.history.current.view
         self._climb = None
-        self.history.record(view, None, time.monotonic(), is_exact=True)
+        self.history.record(view, None, time.monotonic(), is_center_given=True)
         if (view.fractal, view.julia) != (before.fractal, before.julia):
             self._forget_the_ways_back()
 
@@ -263,7 +269,7 @@ class Navigator:
         iterations = int((self.view.iterations or self.auto_iterations) * factor)
         self._change(("iterations", factor), iterations=min(max(iterations, 1), MAX_ITERATIONS))
 
-    def automate_iterations(self) -> None:
+    def use_auto_iterations(self) -> None:
         self._change(None, iterations=None)
 
     def step_power(self, steps: int) -> None:
@@ -293,15 +299,17 @@ class Navigator:
         """Into the Julia set of the chosen point, or back out to where that was."""
         constant = julia_constant(self.view)
         if constant is None:
-            origin = self.history.now._replace(view=self.pinned_view)
+            origin = self.history.current._replace(view=self.pinned_view)
             julia_set = transitions.with_julia_constant(self.view, self.chosen_point())
             self._go(None, transitions.whole(julia_set))
             self.history.note_julia_origin(origin)
             return
-        at_the_constant = Entry(replace(self.view, center=constant, zoom=None), is_exact=True)
-        origin = self.history.now.julia_origin or at_the_constant
+        at_the_constant = HistoryEntry(
+            replace(self.view, center=constant, zoom=None), is_center_given=True
+        )
+        origin = self.history.current.julia_origin or at_the_constant
         view = transitions.out_of_julia_set(self._view_by_escape_time, origin.view)
-        self.history.record(view, None, time.monotonic(), origin.is_exact)
+        self.history.record(view, None, time.monotonic(), origin.is_center_given)
         self._forget_the_ways_back()
 
     def nudge_julia(
@@ -348,7 +356,7 @@ class Navigator:
         further = [each for each in _DENSITIES[::steps] if (each - now) * steps > 0]
         self._change("density", density=further[0] if further else now)
 
-    def slide_colors(self, steps: int) -> None:
+    def step_color_offset(self, steps: int) -> None:
         """The gradient is back where it was after twice its length."""
         offset = round(self.view.color_offset + steps * _OFFSET_STEP, 6)
         self._change("color_offset", color_offset=offset if abs(offset) != 2 else 0)

@@ -5,8 +5,8 @@ import pytest
 
 from halfbrot import View
 from halfbrot.exploration.commands import COMMANDS
-from halfbrot.exploration.held_keys import HeldKey
-from halfbrot.exploration.navigator import Navigator
+from halfbrot.exploration.navigation.held_keys import HeldKey
+from halfbrot.exploration.navigation.navigator import Navigator
 from tests.support.scenes import SEAHORSE, SIZE
 
 
@@ -22,7 +22,7 @@ def repeats(seconds, rate=30, delay=0.3, bunching=1e-6):
 
 def play(ours, command, times, start=0):
     """Gives the zoom at each hundredth of a second, until well after the last key."""
-    hold, times, zooms = HeldKey(COMMANDS[command].travel, ours), list(times), []
+    hold, times, zooms = HeldKey(COMMANDS[command].hold, ours), list(times), []
     for now in np.arange(0, times[-1] + 1.5, 0.01):
         while times and times[0] <= now:
             hold.press(start + times.pop(0))

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from halfbrot.errors import InputError
-from halfbrot.exploration.history import REPEAT_DELAY, REPEAT_GAP
-from halfbrot.exploration.navigator import Navigator, Span
+from halfbrot.exploration.navigation.history import REPEAT_DELAY, REPEAT_GAP
+from halfbrot.exploration.navigation.navigator import Navigator, StepRange
 
 # In seconds.
 _INSTANT = 0.012
@@ -32,7 +32,7 @@ _GRAIN = 64
 class HoldAction(NamedTuple):
     """What a key does that can be held."""
 
-    move: Callable[[Navigator, Span], None]
+    move: Callable[[Navigator, StepRange], None]
     speed: float
     """Steps a second."""
     rungs: int = 0
@@ -133,7 +133,7 @@ class HeldKey:
     def _go(self, stop: float, is_held: bool) -> None:
         if stop <= self._done:
             return
-        span, history = Span(self._done, stop), self._navigator.history
+        span, history = StepRange(self._done, stop), self._navigator.history
         history.is_held, self._done = is_held or span.start % 1 > 0, stop
         try:
             self.travel.move(self._navigator, span)

@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 from halfbrot import View
 from halfbrot.errors import InputError
 from halfbrot.exploration.commands import COMMANDS
-from halfbrot.exploration.navigator import TAP, Navigator
+from halfbrot.exploration.navigation.navigator import ONE_STEP, Navigator
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.pipeline.tools.inspector import Inspector
 from halfbrot.pipeline.tools.picker import Picker
 from tests.support.scenes import SEAHORSE, SIZE
 
 MOVES = [command.move for command in COMMANDS.values() if command.move] + [
-    partial(command.travel.move, span=TAP) for command in COMMANDS.values() if command.travel
+    partial(command.hold.move, span=ONE_STEP) for command in COMMANDS.values() if command.hold
 ]
 
 
@@ -158,17 +158,17 @@ def test_arrows_move_the_crosshair_and_pan_only_at_the_edge():
     ours = navigator(center=0, zoom=1)
     ours.toggle_tool(Inspector)
     for _ in range(11):
-        ours.steer(0, -1)
+        ours.press_arrow(0, -1)
     assert ours.view.center == (0, 0)
     assert complex(ours.chosen_point()) == pytest.approx(22j * 4 / SIZE.height)
-    ours.steer(0, -1)
+    ours.press_arrow(0, -1)
     assert ours.view.center.imag > 0
 
 
 def test_zooming_holds_the_crosshair_on_its_point():
     ours = navigator(center=0, zoom=1)
     ours.toggle_tool(Picker)
-    ours.point_at(30, 10)
+    ours.hover(30, 10)
     point = complex(ours.chosen_point())
     ours.zoom(5)
     assert complex(ours.chosen_point()) == pytest.approx(point, abs=1e-6)
@@ -178,11 +178,11 @@ def test_the_picker_leads_into_a_julia_set_where_arrows_nudge_c_and_back_again()
     ours = navigator(center=0, zoom=1)
     start = ours.view
     ours.toggle_tool(Picker)
-    ours.point_at(36, 18)
+    ours.hover(36, 18)
     ours.toggle_julia()
     assert ours.view.julia == View(julia="-1+0.5i").julia
-    ours.steer(1, 0)
-    ours.steer(0, -1, finely=True)
+    ours.press_arrow(1, 0)
+    ours.press_arrow(0, -1, finely=True)
     assert ours.view.julia == View(julia="-0.995+0.5005i").julia
     ours.toggle_julia()
     assert (ours.view, complex(ours.chosen_point())) == (start, -1 + 0.5j)

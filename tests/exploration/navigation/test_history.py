@@ -1,7 +1,7 @@
 import pytest
 
 from halfbrot import View
-from halfbrot.exploration.history import History
+from halfbrot.exploration.navigation.history import History
 
 
 def zooms_met_in_undoing(presses):
@@ -10,7 +10,7 @@ def zooms_met_in_undoing(presses):
         history.record(View(zoom=zoom), gesture, when)
     zooms = []
     while history.undo():
-        zooms.append(history.now.view.zoom)
+        zooms.append(history.current.view.zoom)
     return zooms
 
 
@@ -38,9 +38,9 @@ def test_redo_lasts_until_the_next_move():
     history.record(View(zoom=2), "in", 0)
     history.undo()
     assert history.redo()
-    assert history.now.view.zoom == 2
+    assert history.current.view.zoom == 2
     history.undo()
     history.record(View(zoom=3), "in", 0.01)
     assert not history.redo()
     assert history.undo()
-    assert history.now.view.zoom == 1
+    assert history.current.view.zoom == 1

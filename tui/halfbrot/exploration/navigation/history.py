@@ -14,11 +14,11 @@ REPEAT_DELAY = 0.7
 REPEAT_GAP = 0.115
 
 
-class Entry(NamedTuple):
+class HistoryEntry(NamedTuple):
     view: View
-    is_exact: bool
+    is_center_given: bool
     """Whether the centre was given, and not come upon."""
-    julia_origin: "Entry | None" = None
+    julia_origin: "HistoryEntry | None" = None
     """In a Julia set, the place in the parameter plane from which it was entered."""
     before_inverse: View | None = None
     """In inverse iteration, the view that it replaced, with the options that it had to drop."""
@@ -26,43 +26,47 @@ class Entry(NamedTuple):
 
 class History:
     def __init__(self, view: View) -> None:
-        self.now = Entry(view, view.center is not None)
+        self.current = HistoryEntry(view, view.center is not None)
         self.is_held = False
         """While this is set, repeats of a gesture are quick ones, however slowly they are made."""
-        self._past: deque[Entry] = deque(maxlen=_DEPTH)
-        self._future: list[Entry] = []
+        self._past: deque[HistoryEntry] = deque(maxlen=_DEPTH)
+        self._future: list[HistoryEntry] = []
         self._gesture: object = None
         self._when = 0.0
         self._may_be_first_repeat = False
 
     def record(
-        self, view: View, gesture: object, when: float, is_exact: bool | None = None
+        self, view: View, gesture: object, when: float, is_center_given: bool | None = None
     ) -> None:
         """Move to a view. Quick repeats of one gesture add up to a single step.
 
         Unless told, a centre is exact only if it was so, and has not moved. The ways back out of
         a Julia set and of inverse iteration are carried along.
         """
-        if is_exact is None:
-            is_exact = self.now.is_exact and view.center == self.now.view.center
-        if view != self.now.view:
+        if is_center_given is None:
+            is_center_given = (
+                self.current.is_center_given and view.center == self.current.view.center
+            )
+        if view != self.current.view:
             gap = math.inf
             if gesture is not None and gesture == self._gesture:
                 gap = 0 if self.is_held else when - self._when
             if gap > REPEAT_GAP:
-                self._past.append(self.now)
+                self._past.append(self.current)
             elif self._may_be_first_repeat:  # and it was: it joins the step of the press before it
                 self._past.pop()
             self._may_be_first_repeat = REPEAT_GAP < gap <= REPEAT_DELAY
             self._gesture, self._when = gesture, when
             self._future.clear()
-        self.now = self.now._replace(view=view, is_exact=is_exact and view.center is not None)
+        self.current = self.current._replace(
+            view=view, is_center_given=is_center_given and view.center is not None
+        )
 
-    def note_julia_origin(self, origin: Entry | None) -> None:
-        self.now = self.now._replace(julia_origin=origin)
+    def note_julia_origin(self, origin: HistoryEntry | None) -> None:
+        self.current = self.current._replace(julia_origin=origin)
 
     def note_before_inverse(self, view: View | None) -> None:
-        self.now = self.now._replace(before_inverse=view)
+        self.current = self.current._replace(before_inverse=view)
 
     def undo(self) -> bool:
         """False if there is nothing to undo."""
@@ -71,9 +75,11 @@ class History:
     def redo(self) -> bool:
         return self._travel(self._future, self._past)
 
-    def _travel(self, ahead: MutableSequence[Entry], behind: MutableSequence[Entry]) -> bool:
+    def _travel(
+        self, ahead: MutableSequence[HistoryEntry], behind: MutableSequence[HistoryEntry]
+    ) -> bool:
         if not ahead:
             return False
-        behind.append(self.now)
-        self.now, self._gesture = ahead.pop(), None
+        behind.append(self.current)
+        self.current, self._gesture = ahead.pop(), None
         return True

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from halfbrot.color.theme import Theme
 from halfbrot.exploration.error_reporter import ErrorReporter
-from halfbrot.exploration.snapshot import Snapshot
-from halfbrot.exploration.status import Severity
+from halfbrot.exploration.pictures.snapshot import Snapshot
+from halfbrot.exploration.status.status_line import Severity
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
@@ -18,11 +18,11 @@ class Saver:
         self,
         error_reporter: ErrorReporter,
         show_status: Callable[[], None],
-        announce: Callable[[str, Severity], None],
+        show_notice: Callable[[str, Severity], None],
     ) -> None:
         self._error_reporter = error_reporter
         self._show_status = show_status
-        self._announce = announce
+        self._announce = show_notice
         self.snapshot: Snapshot | None = None
         """The latest, finished or not."""
         self._watcher: asyncio.Task[None] | None = None

@@ -1,0 +1,1 @@
+"""Changing the view: the moves, the undo history, held keys and the open tool. Nothing here waits."""

@@ -1,0 +1,1 @@
+"""Getting pictures drawn in the background, for the screen and for files."""
