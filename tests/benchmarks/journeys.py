@@ -10,9 +10,9 @@ from PIL import Image
 from halfbrot import View
 from halfbrot.errors import InputError
 from halfbrot.exploration.commands import COMMANDS
-from halfbrot.exploration.jumping import destination
 from halfbrot.exploration.navigation.held_keys import HeldKey
 from halfbrot.exploration.navigation.navigator import Navigator
+from halfbrot.exploration.pilots.jump_pilot import jump_destination
 from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job, ignore_progress
@@ -78,7 +78,7 @@ class Journey:
                     backed_out(self.navigator.view, detail_map.scene, 5), None
                 )
             self.navigator.move_in_gesture(
-                destination(self.navigator.view, detail_map, detail_map.spots(1)[0]), None
+                jump_destination(self.navigator.view, detail_map, detail_map.spots(1)[0]), None
             )
 
     def ending(self):

@@ -3,8 +3,8 @@
 import pytest
 
 from halfbrot import View
-from halfbrot.exploration import pilots
 from halfbrot.exploration.pictures import snapshot
+from halfbrot.exploration.pilots import minibrot_pilot
 from halfbrot.files.error_log import log_path
 from halfbrot.files.places import Place
 from halfbrot.fractals.plots.self_similar import SelfSimilar
@@ -72,14 +72,14 @@ async def test_an_error_in_a_panel_leaves_the_picture_whole(key, module, name, m
 
 
 @pytest.mark.parametrize(
-    ("key", "owner", "name"), [("A", Steering, "next_view"), ("n", pilots, "find_minibrot")]
+    ("key", "owner", "name"), [("A", Steering, "next_view"), ("n", minibrot_pilot, "find_minibrot")]
 )
 async def test_an_error_in_a_pilot_gives_the_controls_back(key, owner, name, monkeypatch):
     async with exploring() as ours:
         monkeypatch.setattr(owner, name, bug)
         ours.press(key)
         await assert_reported(ours)
-        assert ours.explorer.pilot is None
+        assert not ours.explorer.pilots.is_running
         assert not any("autopilot" in item.text for item in ours.explorer.status)
         ours.press("+")
         await ours.settled()

@@ -68,7 +68,7 @@ async def test_every_way_into_a_view_that_is_too_deep_opens_at_the_limit(fractal
     place = Place("", "", View(fractal=fractal, center="1,0", zoom=zoom))
     async with exploring((20, 10)) as ours:
         ours.explorer.preview(place, Size(8, 8))
-        await until(lambda: is_at_the_limit(ours.explorer._newest.scene))
+        await until(lambda: is_at_the_limit(ours.explorer.pictures.newest_frame.scene))
         ours.explorer.open_place(place)
         await ours.sees("Opened at the deepest zoom")
         ours.press("r", "u")
@@ -161,7 +161,7 @@ async def test_the_autopilot_zooms_until_its_key_is_pressed_again():
         ours.press("A")
         await until(lambda: (ours.view.zoom or 0) > 5)
         ours.press("A")
-        assert ours.explorer.pilot is None
+        assert not ours.explorer.pilots.is_running
         ours.press("u")
         assert ours.view == View()
 
@@ -226,16 +226,16 @@ async def test_a_lowered_limit_gives_the_picture_that_opens_at_that_limit(option
         ours.explorer.set_graphics(mode_named(graphics, Capabilities.of({})), cell_aspect=None)
         for key in " [[[":
             ours.press(key)
-            await until(lambda: ours.frame.request is ours.explorer.request)
+            await until(lambda: ours.frame.request is ours.explorer.pictures.request)
             await ours.settled()
         assert ours.frame.limit == options["iterations"] // 8
         assert_as_rendered(ours.explorer, has_panned=False)
 
 
 @pytest.mark.parametrize(
-    "way_out", [View(), View(fractal="koch"), View(center="-1.75", zoom="1e39", iterations=100)]
+    "next_view", [View(), View(fractal="koch"), View(center="-1.75", zoom="1e39", iterations=100)]
 )
-async def test_a_long_reference_orbit_is_released_on_leaving(way_out, monkeypatch):
+async def test_a_long_reference_orbit_is_released_on_leaving(next_view, monkeypatch):
     monkeypatch.setattr(reference, "_STEPS_NOT_WORTH_RELEASING", 10_000)
     async with exploring((16, 8), center="-1.75", zoom="1e40", iterations=100_000) as ours:
         long_orbit = weakref.ref(ours.explorer.worker.reference_cache.reference)
@@ -245,7 +245,7 @@ async def test_a_long_reference_orbit_is_released_on_leaving(way_out, monkeypatc
         assert long_orbit()
         gc.disable()  # an idle explorer makes too little garbage to set the collector off
         try:
-            ours.explorer.open_place(Place("", "", way_out))
+            ours.explorer.open_place(Place("", "", next_view))
             await until(lambda: long_orbit() is None)
         finally:
             gc.enable()

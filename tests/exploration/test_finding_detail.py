@@ -12,13 +12,13 @@ from tests.benchmarks.journeys import Journey
 from tests.support.exploring import exploring, until
 
 
-@pytest.mark.parametrize("way", [Journey.taps, Journey.hold, Journey.jumps])
+@pytest.mark.parametrize("explore", [Journey.taps, Journey.hold, Journey.jumps])
 @pytest.mark.parametrize(
     "options", [{}, {"fractal": "burning-ship"}, {"julia": -1}, {"fractal": "sierpinski"}]
 )
-def test_a_journey_ends_in_a_good_picture(options, way):
+def test_a_journey_ends_in_a_good_picture(options, explore):
     journey = Journey(View(**options))
-    way(journey)
+    explore(journey)
     assert journey.navigator.scene.zoom > 50
     assert journey.ending()[1]
 
@@ -92,7 +92,8 @@ async def test_any_other_key_only_cancels_the_labels(key):
         session.press("z")
         await until(lambda: session.labels)
         assert session.explorer.press(key) is None
-        assert (session.view, session.labels, session.explorer.pilot) == (View(), [], None)
+        assert (session.view, session.labels) == (View(), [])
+        assert not session.explorer.pilots.is_running
 
 
 async def test_letters_may_be_typed_ahead_of_their_labels():

@@ -38,8 +38,8 @@ async def test_it_answers_while_the_colours_cycle(key, kind, answer, monkeypatch
     async with exploring() as ours:
         ours.press("v", key)
         await until(lambda: measurements.count)
-        phase = ours.explorer.color_phase
-        await until(lambda: ours.explorer.color_phase > phase + 0.01)
+        phase = ours.explorer.pictures.color_phase
+        await until(lambda: ours.explorer.pictures.color_phase > phase + 0.01)
         measurements.may_end.set()
         await ours.sees(answer)
         assert measurements.count == 1
@@ -53,7 +53,7 @@ async def test_no_change_of_colours_measures_again(key, kind, answer, monkeypatc
         await until(lambda: measurements.count)
         for color_key in "tccc).I":  # on to distance, which takes other samples
             ours.press(color_key)
-            await until(lambda: ours.frame.request is ours.explorer.request)
+            await until(lambda: ours.frame.request is ours.explorer.pictures.request)
             if color_key == ")":
                 measurements.may_end.set()
                 await ours.sees(answer)

@@ -20,6 +20,7 @@ import pytest
 from halfbrot import View, escape_counts
 from halfbrot.exploration.commands import COMMANDS
 from halfbrot.exploration.navigation.navigator import Navigator
+from halfbrot.exploration.pilots.jump_pilot import JumpPilot
 from halfbrot.files.locations import find_location
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
@@ -59,7 +60,7 @@ STARTS = [
     *(("par:tallied", graphics) for graphics in ("kitty", "sextants")),
 ]
 
-# Those that open a dialog or act on the terminal have neither a move nor an act.
+# Those that open a dialog or act on the terminal have neither a move nor an action.
 KEYS = [each for each in COMMANDS.values() if each.move or each.action or each.hold]
 # These reuse the most of the picture before, so they are pressed the most.
 REUSING_KEYS = [
@@ -131,7 +132,7 @@ class Trial:
         self.machine.go_on(stall_at=phase)
 
         def can_go_on():
-            never_rests = explorer.pilot or explorer.is_cycling
+            never_rests = explorer.pilots.is_running or explorer.color_cycler.is_cycling
             return never_rests or self.machine.stalled_at or self.machine.is_idle(explorer)
 
         await until(can_go_on)
@@ -142,9 +143,9 @@ class Trial:
         self.machine.finish_compiling()
         self.machine.go_on()
         explorer.open_place(None)
-        if explorer.is_cycling:
-            explorer.toggle_cycling()
-        explorer.cancel_pilot()
+        if explorer.color_cycler.is_cycling:
+            explorer.color_cycler.toggle()
+        explorer.pilots.cancel()
         await until(lambda: self.machine.is_idle(explorer))
 
         scene = explorer.navigator.scene
@@ -201,9 +202,9 @@ async def do_something(trial, chance):
         case "place":
             preview = partial(explorer.preview, size=chance.choice(SIZES))
             trial.do(go_to, chance.choice([explorer.open_place, preview]), chance.choice(STARTS)[0])
-    if explorer.pilot == "jump":
+    if explorer.pilots.running_of_kind(JumpPilot):
         explorer.press("a")
-    if explorer.pilot or explorer.is_cycling:  # which go by the clock
+    if explorer.pilots.is_running or explorer.color_cycler.is_cycling:  # which go by the clock
         trial.machine.go_on()
         await asyncio.sleep(chance.choice([0, 0.03, 0.15]))
 

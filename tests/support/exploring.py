@@ -16,7 +16,7 @@ from tests.support.terminal import wait_until
 
 
 async def until(condition):
-    """It gives up at once if an unexpected error is logged meanwhile."""
+    """Wait until a condition holds. Fail after 30 s, or as soon as any error is logged."""
     had_errors = log_path().exists()
     async with asyncio.timeout(30):
         while not condition():
@@ -25,7 +25,7 @@ async def until(condition):
 
 
 async def take_error_log():
-    """Wait for an unexpected error, and keep it from failing the test. Gives the log."""
+    """Wait for an unexpected error, keep it from failing the test, and return the log's text."""
     await asyncio.to_thread(wait_until, log_path().exists)
     text = log_path().read_text()
     log_path().unlink()
@@ -33,7 +33,9 @@ async def take_error_log():
 
 
 def is_settled(explorer):
-    frame, navigator = explorer.frame, explorer.navigator
+    """Return whether the frame on the screen is the finished picture of the current view."""
+    frame = explorer.frame
+    navigator = explorer.navigator
     return (
         frame
         and frame.phase is Phase.FINISHED
@@ -43,20 +45,25 @@ def is_settled(explorer):
 
 
 class Session:
+    """An explorer together with a `Display` for it, which records what it is asked to show."""
+
     def __init__(self, view, settings):
         self.explorer = Explorer(view, load_themes(), settings, self)
-        self.navigator, self.messages = self.explorer.navigator, []
-        self.labels, self._clock = (), 0
+        self.navigator = self.explorer.navigator
+        self.messages = []
+        """All the text shown since the last `press`: notices, labels, status items and panels."""
+        self.labels = ()
+        """The labels that are over the picture now."""
+        self._clock = 0
+        """A made-up time for key presses, in seconds, which keeps them too far apart for a hold."""
         self.has_ended = False
 
     def show_frame(self, frame, labels):
         self.labels = labels
-        panel_content = (
-            (frame.panel_content.headline, *frame.panel_content.lines)
-            if frame.panel_content
-            else ()
-        )
-        self.messages += (frame.problem, *(label.text for label in labels), *panel_content)
+        self.messages.append(frame.problem)
+        self.messages += (label.text for label in labels)
+        if frame.panel_content:
+            self.messages += (frame.panel_content.headline, *frame.panel_content.lines)
 
     def show_status(self):
         self.messages += (item.text for item in self.explorer.status)
@@ -67,7 +74,7 @@ class Session:
     def show_notice(self, message, severity="warning"):
         self.messages.append(message)
 
-    def end(self):
+    def quit(self):
         self.has_ended = True
 
     @property
@@ -79,28 +86,32 @@ class Session:
         return self.explorer.frame
 
     def press(self, *keys):
-        """As taps, however quickly they follow each other."""
+        """Forget the messages so far, and press the keys as separate taps."""
         self.messages.clear()
         for key in keys:
             self._clock += 1
             self.explorer.press(key, when=self._clock)
 
     def run(self, command):
-        """As a tap of its key."""
+        """Run a command as if its key had been tapped."""
         self._clock += 1
         self.explorer.run(command, when=self._clock)
 
     async def sees(self, text):
-        """Since the last key."""
+        """Wait until the text has been shown in some message since the last `press`."""
         await until(lambda: any(text in message for message in self.messages))
 
     async def settled(self):
-        await until(lambda: is_settled(self.explorer) and not self.explorer.pilot)
+        """Wait until no pilot is running, and the picture is finished."""
+        await until(lambda: is_settled(self.explorer) and not self.explorer.pilots.is_running)
 
 
 @contextlib.asynccontextmanager
 async def exploring(size=(80, 44), settings=None, **options):
-    """`size` is in pixels."""
+    """Run a `Session` on a view with these options, from when its first picture is finished.
+
+    `size` is in pixels of half blocks.
+    """
     session = Session(View(**options), settings or Settings())
     explorer = session.explorer
     explorer.start(Size(*size))

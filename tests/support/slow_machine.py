@@ -75,7 +75,8 @@ class SlowMachine:
         with worker._changed:
             if worker._is_waiting or worker._job is not self._last_job or self._is_painting:
                 return False
-        return frame is explorer._newest or explorer._newest.request.is_preview
+        newest_frame = explorer.pictures.newest_frame
+        return frame is newest_frame or newest_frame.request.is_preview
 
     def _paint(self, paint, painter, request, job, *arguments, **options):
         """Wrap `Painter.paint`, to record which job is being painted and until when."""

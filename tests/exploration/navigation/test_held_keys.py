@@ -14,14 +14,14 @@ def navigator():
     return Navigator(View(center=SEAHORSE, zoom=1), SIZE, ())
 
 
-def repeats(seconds, rate=30, delay=0.3, bunching=1e-6):
+def repeats(seconds, rate=30, delay=0.3, burst_gap=1e-6):
     """The times at which a held key arrives, over a link that delivers every so often."""
     typed = np.array([0, *np.arange(delay, seconds, 1 / rate)])
-    return np.ceil(typed / bunching) * bunching
+    return np.ceil(typed / burst_gap) * burst_gap
 
 
 def play(ours, command, times, start=0):
-    """Gives the zoom at each hundredth of a second, until well after the last key."""
+    """Return the zoom at each hundredth of a second, until well after the last key."""
     hold, times, zooms = HeldKey(COMMANDS[command].hold, ours), list(times), []
     for now in np.arange(0, times[-1] + 1.5, 0.01):
         while times and times[0] <= now:
@@ -32,12 +32,12 @@ def play(ours, command, times, start=0):
     return np.array(zooms)
 
 
-@pytest.mark.parametrize("bunching", [1e-6, 0.1, 0.25])
+@pytest.mark.parametrize("burst_gap", [1e-6, 0.1, 0.25])
 @pytest.mark.parametrize("delay", [0.03, 0.25, 0.5])
 @pytest.mark.parametrize("rate", [11, 30, 100])
-def test_a_hold_zooms_about_tenfold_in_a_second_whatever_the_rhythm(rate, delay, bunching):
-    assert 2.3 < play(navigator(), "zoom_in", repeats(1, rate, delay, bunching))[-1] < 25
-    assert 100 < play(navigator(), "zoom_in", repeats(2.6, rate, delay, bunching))[-1] < 1500
+def test_a_hold_zooms_about_tenfold_in_a_second_whatever_the_rhythm(rate, delay, burst_gap):
+    assert 2.3 < play(navigator(), "zoom_in", repeats(1, rate, delay, burst_gap))[-1] < 25
+    assert 100 < play(navigator(), "zoom_in", repeats(2.6, rate, delay, burst_gap))[-1] < 1500
 
 
 def test_a_hold_is_smooth_and_stops_with_the_key():

@@ -9,14 +9,15 @@ from hypothesis import strategies as st
 from halfbrot import View
 from halfbrot.errors import InputError
 from halfbrot.exploration.commands import COMMANDS
-from halfbrot.exploration.navigation.navigator import ONE_STEP, Navigator
+from halfbrot.exploration.navigation.navigator import Navigator
+from halfbrot.exploration.navigation.step_range import ONE_STEP
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.pipeline.tools.inspector import Inspector
 from halfbrot.pipeline.tools.picker import Picker
 from tests.support.scenes import SEAHORSE, SIZE
 
 MOVES = [command.move for command in COMMANDS.values() if command.move] + [
-    partial(command.hold.move, span=ONE_STEP) for command in COMMANDS.values() if command.hold
+    partial(command.hold.move, steps=ONE_STEP) for command in COMMANDS.values() if command.hold
 ]
 
 
@@ -210,12 +211,22 @@ def test_space_goes_back_to_where_this_julia_set_was_entered_after_any_undo():
     assert ours.view == first_origin
 
 
-LOOK = {"coloring": "relief", "density": 3, "color_offset": 0.2, "iterations": 77, "bailout": 9}
+COLORS_AND_LIMITS = {
+    "coloring": "relief",
+    "density": 3,
+    "color_offset": 0.2,
+    "iterations": 77,
+    "bailout": 9,
+}
 
 
 @pytest.mark.parametrize(
     "options",
-    [LOOK, {"interior": "period"}, {"coloring": "indexed", "fractint": "type=julia inside=bof60"}],
+    [
+        COLORS_AND_LIMITS,
+        {"interior": "period"},
+        {"coloring": "indexed", "fractint": "type=julia inside=bof60"},
+    ],
 )
 def test_inverse_iteration_and_back_loses_nothing(options):
     ours = navigator(fractal="julia", julia="-0.12,0.75", **options)
@@ -230,7 +241,7 @@ def test_inverse_iteration_and_back_loses_nothing(options):
 
 
 def test_what_inverse_iteration_set_aside_comes_back_by_any_way_out():
-    ours = navigator(center=SEAHORSE, zoom=30, **LOOK)
+    ours = navigator(center=SEAHORSE, zoom=30, **COLORS_AND_LIMITS)
     before = ours.view
     ours.toggle_julia()
     ours.toggle_method()

@@ -23,8 +23,8 @@ from halfbrot.app.widgets.picture import Picture
 from halfbrot.arrays import Pixels
 from halfbrot.coordinates import join_wrapped_lines
 from halfbrot.exploration.commands import Command
+from halfbrot.exploration.display import Severity
 from halfbrot.exploration.explorer import Explorer
-from halfbrot.exploration.status.status_line import Severity
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.files.stored_views import command_line, command_words
@@ -113,7 +113,7 @@ class Application(App[None], inherit_bindings=False):
         capabilities, mode = self._sender.port.capabilities, self._sender.mode
         has_chosen = mode != GraphicsMode() or self._sender.text_support.colors == "none"
         can_sharpen = not has_chosen and len(available_modes(capabilities)) > 1
-        self.explorer.set_graphics(mode, capabilities.cell_aspect(), can_sharpen)
+        self.explorer.set_graphics(mode, capabilities.cell_aspect(), can_sharpen=can_sharpen)
 
     def on_resize(self, event: events.Resize) -> None:
         self._footer.fit(event.size.height)
@@ -135,7 +135,7 @@ class Application(App[None], inherit_bindings=False):
                 self._sender.port.typed_ahead += event.character or ""
                 return
             command = self.explorer.keymap.command_for(event.key, event.character)
-            is_global = command and command.is_global and "ctrl+" in event.key
+            is_global = command and command.interrupts_typing(event.key)
             if len(self.screen_stack) == 1 or is_global:
                 await self._run_app_action(
                     self.explorer.press(event.key, event.character, event.time)
@@ -188,13 +188,13 @@ class Application(App[None], inherit_bindings=False):
         self._apply_theme_to_dialogs()
         self.notify(message, severity=severity, timeout=10, markup=False)
 
-    def end(self) -> None:
+    def quit(self) -> None:
         self._bridge.leave()
 
     # Commands about the terminal.
 
     async def action_quit(self) -> None:
-        self.end()
+        self.quit()
 
     def action_close_panel(self) -> None:
         self.clear_notifications()
@@ -211,7 +211,7 @@ class Application(App[None], inherit_bindings=False):
     def action_next_colors(self) -> None:
         index = COLOR_DEPTHS.index(self._sender.text_support.colors) + 1
         self._sender.colors = colors = COLOR_DEPTHS[index % len(COLOR_DEPTHS)]
-        self.explorer.show_note(f"colours: {colors}")
+        self.explorer.note.show(f"colours: {colors}")
         self._adapt()
         self._sender.update()
 
@@ -222,15 +222,15 @@ class Application(App[None], inherit_bindings=False):
         self._sender.graphics = name
         self._adapt()
         if len(names) == 1 or self._sender.mode.name != name:
-            self.explorer.show_note("nothing sharper is known to work here; see halfbrot doctor")
+            self.explorer.note.show("nothing sharper is known to work here; see halfbrot doctor")
         else:
-            self.explorer.show_note(f'graphics = "{name}" in settings.toml keeps this', seconds=6)
+            self.explorer.note.show(f'graphics = "{name}" in settings.toml keeps this', seconds=6)
 
     # Dialogs.
 
     def _apply_theme_to_dialogs(self) -> None:
         """Changing Textual's theme restyles every widget, so it waits until a dialog needs it."""
-        view = self.explorer.navigator.history.current.view
+        view = self.explorer.navigator.recorded_view
         theme = dialog_theme(self.explorer.theme_library.find(view.theme))
         if self.theme != theme.name:
             self.register_theme(theme)
@@ -252,7 +252,7 @@ class Application(App[None], inherit_bindings=False):
         from halfbrot.app.dialogs.bookmark_name import NameForm
         from halfbrot.files.bookmarks import add_bookmark
 
-        view, show_note = self.explorer.navigator.pinned_view, self.explorer.show_note
+        view, show_note = self.explorer.navigator.pinned_view, self.explorer.note.show
         form = NameForm("Bookmark this view", "", lambda name: add_bookmark(name, view))
         await self._open(form, lambda saved: show_note("added to the gallery" if saved else ""))
 

@@ -71,10 +71,12 @@ def _wind_up(explorer: "Explorer", status: int, fatal_error: Exception | None) -
     unfinished = explorer.saver.unfinished
     if unfinished and status:
         unfinished.cancel()
-    view = explorer.navigator.history.current.view
+    view = explorer.navigator.recorded_view
     with explorer.error_reporter.contained():  # the view itself may be what went wrong
         view = explorer.navigator.pinned_view
-    has_a_place = explorer.request and not explorer.is_playing_tour  # a show's view is nobody's
+    has_a_place = (
+        explorer.pictures.request and not explorer.is_playing_tour
+    )  # a show's view is nobody's
     problems = [log_error(fatal_error, command_line(view))] if fatal_error else []
     if has_a_place:
         try:

@@ -1,1 +1,1 @@
-"""Exploring, with no Textual: commands go in, and views and frames come out."""
+"""The interactive explorer without Textual: keys go in, and frames and status text come out."""

@@ -9,7 +9,8 @@ from textual.containers import Vertical
 
 from halfbrot.app.dialogs.chooser import Chooser, search
 from halfbrot.errors import printable
-from halfbrot.exploration.commands import Command, format_keys
+from halfbrot.exploration.commands import Command
+from halfbrot.exploration.key_labels import format_keys
 from halfbrot.exploration.navigation.navigator import Navigator
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.view import COLORINGS
@@ -29,7 +30,7 @@ class CommandPalette(Chooser[Command, Command]):
             ("Colouring", COLORINGS, Navigator.choose_coloring),
         ):
             self._commands += (
-                Command("", "", f"{kind}: {printable(name)}", partial(choose, name=name))
+                Command("", "", f"{kind}: {printable(name)}", move=partial(choose, name=name))
                 for name in names
             )
 

@@ -34,7 +34,7 @@ class HelpDialog(Dialog[None]):
             await self.app.action_quit()
 
     def compose(self) -> ComposeResult:
-        groups, gap = list(self._keymap.groups), int(self.app.size.height >= _ROWS_FOR_GAPS)
+        groups, gap = list(self._keymap.help_groups), int(self.app.size.height >= _ROWS_FOR_GAPS)
         tables = [
             self._table(half, gap)
             for half in (_LEFT, [each for each in groups if each not in _LEFT])
@@ -52,7 +52,7 @@ class HelpDialog(Dialog[None]):
             if gap and table.rows:
                 table.add_row()
             table.add_row("", Text(group.upper(), "bold"))
-            for row in self._keymap.groups[group]:
+            for row in self._keymap.help_groups[group]:
                 first, *others = row.key_labels or [""]
                 keys = Text.assemble((first, f"bold {accent}"), *(f" {each}" for each in others))
                 table.add_row(keys, Text(row.title))

@@ -10,7 +10,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from halfbrot.color.theme import Theme
-from halfbrot.exploration.status.status_line import BarItem
+from halfbrot.exploration.status.bar_item import BarItem
 
 _GAP = "  "
 

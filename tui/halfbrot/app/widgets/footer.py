@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from halfbrot.app.widgets.bar import Bar
 from halfbrot.color.theme import Theme
-from halfbrot.exploration.status.status_line import BarItem
+from halfbrot.exploration.status.bar_item import BarItem
 
 _MIN_ROWS = 3, 6
 """Of a window that has room for the status line, and for the hints."""

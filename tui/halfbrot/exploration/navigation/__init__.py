@@ -1,1 +1,4 @@
-"""Changing the view: the moves, the undo history, held keys and the open tool. Nothing here waits."""
+"""Changing the view: the moves, the undo history, held keys and the open tool.
+
+Nothing here draws, waits or needs an event loop.
+"""

@@ -1,4 +1,8 @@
-"""Undo and redo, in which a held key is one step."""
+"""`History`: undo and redo, in which a held key or a drag is one step.
+
+A *gesture* is any value that identifies a kind of move, such as `("zoom", True)` for zooming in.
+Moves with equal gestures that follow each other quickly are merged into one step.
+"""
 
 import math
 from collections import deque
@@ -7,79 +11,100 @@ from typing import NamedTuple
 
 from halfbrot.view import View
 
-_DEPTH = 1000
-# A terminal reports no key releases, so a held key is known by its rhythm, in seconds: one press,
-# a delay, and then quick repeats.
-REPEAT_DELAY = 0.7
-REPEAT_GAP = 0.115
+_MAX_UNDO_STEPS = 1000
+
+# A terminal reports no key releases, so a held key is recognised by its rhythm: one press, a delay,
+# and then quick repeats.
+MAX_REPEAT_DELAY_SECONDS = 0.7
+"""The longest delay between a key's first press and its first auto-repeat."""
+MAX_REPEAT_GAP_SECONDS = 0.115
+"""The longest gap between later auto-repeats. Slower presses are separate taps."""
 
 
 class HistoryEntry(NamedTuple):
+    """A view, with what is known of how it was reached. Undo brings back all of this."""
+
     view: View
     is_center_given: bool
-    """Whether the centre was given, and not come upon."""
+    """Whether the centre was specified, as by a place or an option, and not reached by panning or
+    zooming. A zoom does not drift away from a given centre."""
     julia_origin: "HistoryEntry | None" = None
-    """In a Julia set, the place in the parameter plane from which it was entered."""
+    """In a Julia set, the view of the parameter plane from which it was entered."""
     before_inverse: View | None = None
     """In inverse iteration, the view that it replaced, with the options that it had to drop."""
 
 
 class History:
+    """The current view, and the stacks of views for undo and redo."""
+
     def __init__(self, view: View) -> None:
-        self.current = HistoryEntry(view, view.center is not None)
-        self.is_held = False
-        """While this is set, repeats of a gesture are quick ones, however slowly they are made."""
-        self._past: deque[HistoryEntry] = deque(maxlen=_DEPTH)
+        self.current = HistoryEntry(view, is_center_given=view.center is not None)
+        self.is_key_held = False
+        """While this is set, repeats of a gesture are merged however slowly they come."""
+        self._past: deque[HistoryEntry] = deque(maxlen=_MAX_UNDO_STEPS)
         self._future: list[HistoryEntry] = []
-        self._gesture: object = None
-        self._when = 0.0
-        self._may_be_first_repeat = False
+        self._last_gesture: object = None
+        self._last_time = 0.0
+        self._last_may_be_first_repeat = False
+        """Whether the last move came after a gap that could be a held key's initial delay."""
 
     def record(
-        self, view: View, gesture: object, when: float, is_center_given: bool | None = None
+        self, view: View, gesture: object, when: float, *, is_center_given: bool | None = None
     ) -> None:
-        """Move to a view. Quick repeats of one gesture add up to a single step.
+        """Make a view the current one, as the result of a gesture at the time `when`, in seconds.
 
-        Unless told, a centre is exact only if it was so, and has not moved. The ways back out of
-        a Julia set and of inverse iteration are carried along.
+        A gesture of None is never merged with another. If `is_center_given` is None, a given
+        centre stays so until it moves. `julia_origin` and `before_inverse` are carried along.
         """
+        current = self.current
         if is_center_given is None:
-            is_center_given = (
-                self.current.is_center_given and view.center == self.current.view.center
-            )
-        if view != self.current.view:
-            gap = math.inf
-            if gesture is not None and gesture == self._gesture:
-                gap = 0 if self.is_held else when - self._when
-            if gap > REPEAT_GAP:
-                self._past.append(self.current)
-            elif self._may_be_first_repeat:  # and it was: it joins the step of the press before it
-                self._past.pop()
-            self._may_be_first_repeat = REPEAT_GAP < gap <= REPEAT_DELAY
-            self._gesture, self._when = gesture, when
-            self._future.clear()
-        self.current = self.current._replace(
+            is_center_given = current.is_center_given and view.center == current.view.center
+        if view != current.view:
+            self._begin_or_extend_step(gesture, when)
+        self.current = current._replace(
             view=view, is_center_given=is_center_given and view.center is not None
         )
 
-    def note_julia_origin(self, origin: HistoryEntry | None) -> None:
+    def _begin_or_extend_step(self, gesture: object, when: float) -> None:
+        """Update the stacks for a move that is about to replace the current entry."""
+        gap = self._seconds_since_same_gesture(gesture, when)
+        if gap > MAX_REPEAT_GAP_SECONDS:
+            self._past.append(self.current)
+        elif self._last_may_be_first_repeat:
+            # This quick repeat proves that the last move was a repeat too, and not a second tap.
+            # So that move joins the step of the press before it.
+            self._past.pop()
+        self._last_may_be_first_repeat = MAX_REPEAT_GAP_SECONDS < gap <= MAX_REPEAT_DELAY_SECONDS
+        self._last_gesture = gesture
+        self._last_time = when
+        self._future.clear()
+
+    def _seconds_since_same_gesture(self, gesture: object, when: float) -> float:
+        """Return the time since the last move, or infinity if that was of another gesture."""
+        if gesture is None or gesture != self._last_gesture:
+            return math.inf
+        return 0 if self.is_key_held else when - self._last_time
+
+    def set_julia_origin(self, origin: HistoryEntry | None) -> None:
         self.current = self.current._replace(julia_origin=origin)
 
-    def note_before_inverse(self, view: View | None) -> None:
+    def set_before_inverse(self, view: View | None) -> None:
         self.current = self.current._replace(before_inverse=view)
 
     def undo(self) -> bool:
-        """False if there is nothing to undo."""
-        return self._travel(self._past, self._future)
+        """Go back one step. Return False if there is nothing to undo."""
+        return self._step(take_from=self._past, push_onto=self._future)
 
     def redo(self) -> bool:
-        return self._travel(self._future, self._past)
+        """Go forward one step. Return False if there is nothing to redo."""
+        return self._step(take_from=self._future, push_onto=self._past)
 
-    def _travel(
-        self, ahead: MutableSequence[HistoryEntry], behind: MutableSequence[HistoryEntry]
+    def _step(
+        self, take_from: MutableSequence[HistoryEntry], push_onto: MutableSequence[HistoryEntry]
     ) -> bool:
-        if not ahead:
+        if not take_from:
             return False
-        behind.append(self.current)
-        self.current, self._gesture = ahead.pop(), None
+        push_onto.append(self.current)
+        self.current = take_from.pop()
+        self._last_gesture = None
         return True

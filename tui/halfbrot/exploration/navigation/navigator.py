@@ -1,7 +1,11 @@
 """`Navigator`: every way in which a key or the mouse changes the view.
 
-A move that cannot be made raises `InputError` and changes nothing. While a tool has a crosshair,
-the arrows and the mouse move that, and zooms and Space act on its point.
+Each such change is a *move*. A move that cannot be made raises `InputError` and changes nothing.
+While the open tool has a crosshair, the arrows and the mouse move that, and zooms and Space act
+on its point.
+
+Sizes and positions are in pixels of half blocks (two to a cell), whatever the graphics mode. A
+`direction` is 1 for next or up, and -1 for previous or down.
 """
 
 import math
@@ -9,98 +13,85 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any, NamedTuple, TypeAlias
+from typing import TypeAlias
 
-from halfbrot.coordinates import EXACT, ORIGIN, Point, significant
+from halfbrot.coordinates import EXACT, Point
 from halfbrot.errors import InputError
+from halfbrot.exploration.navigation import option_steps
 from halfbrot.exploration.navigation.history import History, HistoryEntry
+from halfbrot.exploration.navigation.step_range import ONE_STEP, StepRange
 from halfbrot.exploration.navigation.toolbox import Toolbox
-from halfbrot.exploration.navigation.zoom_path import STEPS_PER_DECADE, ZoomPath
+from halfbrot.exploration.navigation.zoom_planner import ZoomPlanner
 from halfbrot.fractals import transitions
-from halfbrot.fractals.registry import (
-    FRACTALS,
-    find_fractal,
-    julia_constant,
-    shown_fractal,
-    subject_of,
-)
+from halfbrot.fractals.registry import FRACTALS, julia_constant, shown_fractal, subject_of
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Size
 from halfbrot.motion.detail_map import DetailMap
-from halfbrot.motion.steering import drifted_center
 from halfbrot.pipeline.tools.picker import Picker
 from halfbrot.pipeline.tools.tool import Tool
 from halfbrot.sampling.scene import Scene, within_depth
 from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS
 from halfbrot.terminal.graphics.half_blocks import CELL
-from halfbrot.view import (
-    COLORINGS,
-    DEFAULT_POWER,
-    DEFAULT_THEME,
-    INTERIORS,
-    MAX_ITERATIONS,
-    MAX_POWER,
-    MIN_ZOOM,
-    View,
-)
+from halfbrot.view import DEFAULT_THEME, INTERIORS, MAX_ITERATIONS, View
 
-_SIGHT = 5
-"""The rungs that a drifting zoom may go beyond its last picture, before it steers blindly."""
 _PAN_STEPS_PER_HEIGHT = 12
-_ROTATE_STEP = 15
-_AIM_STEP = 2
-_DENSITIES = 0.25, 0.35, 0.5, 0.7, 1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64
-_OFFSET_STEP = 0.05
-
-
-class StepRange(NamedTuple):
-    """A part of a key's travel, in steps. A held key's parts add up exactly, however it is cut."""
-
-    start: float
-    stop: float
-
-    @property
-    def steps(self) -> float:
-        return self.stop - self.start
-
-    def whole(self, per_step: int) -> int:
-        """Its length in units that cannot be divided."""
-        return round(self.stop * per_step) - round(self.start * per_step)
-
-
-ONE_STEP = StepRange(0, 1)
+_ROTATE_STEP_DEGREES = 15
+_CROSSHAIR_STEP_PIXELS = 2
 
 
 class Navigator:
+    """The current view with its undo history and open tool, and the moves that change them."""
+
     def __init__(
         self,
         view: View,
         size: Size,
         themes: Iterable[str],
+        *,
         pixel_aspect: float = 1.0,
-        drift: bool = True,
+        may_drift: bool = True,
         usual_theme: str = DEFAULT_THEME,
     ) -> None:
-        self.size, self.pixel_aspect = size, pixel_aspect
+        """Begin at a view. `themes` has the names of the themes to step through.
+
+        `may_drift` lets a zoom move its centre toward detail. `usual_theme` is the theme to go back
+        to on leaving a Fractint entry that has its own palette.
+        """
+        self.size = size
+        self.pixel_aspect = pixel_aspect
         self.auto_iterations = MIN_AUTO_ITERATIONS
-        """The limit of the picture on the screen, from which doubling and halving start."""
-        self.toolbox = Toolbox()
-        self._themes, self._usual_theme = themes, usual_theme
+        """The iteration limit of the picture on the screen, from which doubling and halving start
+        if the view's limit is automatic."""
         self.history = History(view)
-        self._may_drift = drift
-        self._detail_maps: list[DetailMap] = []
-        self._climb: tuple[ZoomPath, Scene] | None = None
-        """The latest zoom, and where it ended."""
+        self.toolbox = Toolbox()
+        self._zoom_planner = ZoomPlanner()
+        self._themes = themes
+        self._usual_theme = usual_theme
+        self._may_drift = may_drift
+
+    # The current state.
+
+    @property
+    def recorded_view(self) -> View:
+        """The current view just as the history has it, which may be too deep to draw."""
+        return self.history.current.view
 
     @property
     def view(self) -> View:
-        """However it was reached, and however the window has changed, it can be drawn."""
-        return within_depth(self.history.current.view, self.size)[0]
+        """The current view, zoomed out as far as it must be to be drawn at the current size."""
+        view, _ = within_depth(self.recorded_view, self.size)
+        return view
 
     @property
-    def notice(self) -> str:
-        """What the user should know of the view."""
-        return within_depth(self.history.current.view, self.size)[1] or self.subject.blank_warning
+    def pinned_view(self) -> View:
+        """The view with any automatic centre and zoom filled in, so any window frames it alike."""
+        return replace(self.view, center=self.scene.grid.center, zoom=self.scene.zoom)
+
+    @property
+    def warning(self) -> str:
+        """A message that the view was too deep to draw or will be blank, or "" if all is well."""
+        _, depth_warning = within_depth(self.recorded_view, self.size)
+        return depth_warning or self.subject.blank_warning
 
     @property
     def subject(self) -> Subject:
@@ -112,150 +103,170 @@ class Navigator:
 
     @property
     def tool(self) -> Tool | None:
+        """The open tool, or None if there is none or it cannot study the current fractal."""
         return self.toolbox.tool_for(self.subject)
 
     @property
     def lasting_theme(self) -> str:
-        """The theme in which to open a place that has none of its own."""
-        return transitions.lasting_theme(self._view_by_escape_time, self._usual_theme)
+        """The name of the theme in which to open a place that has none of its own."""
+        return transitions.lasting_theme(self._escape_time_view, self._usual_theme)
+
+    def chosen_point(self) -> Point:
+        """Return the point under the crosshair, or without one the centre."""
+        tool = self._crosshair_tool
+        return tool.point(self.scene) if tool else self.scene.grid.center
 
     @property
-    def _view_by_escape_time(self) -> View:
+    def _crosshair_tool(self) -> Tool | None:
+        """The open tool, if it shows a crosshair on the current fractal."""
+        tool = self.tool
+        return tool if tool and tool.has_crosshair(self.subject) else None
+
+    @property
+    def _escape_time_view(self) -> View:
+        """The view as it would be after leaving inverse iteration, if it is in that."""
         return transitions.out_of_inverse_iteration(self.view, self.history.current.before_inverse)
 
-    @property
-    def pinned_view(self) -> View:
-        """The view, framed as it is here whatever the shape of the window that opens it."""
-        return replace(self.view, center=self.scene.grid.center, zoom=self.scene.zoom)
-
     def resize(self, size: Size) -> None:
+        """Change the picture's size, and keep any crosshair within it."""
         self.size = size
         if self.tool:
-            self.toolbox.aim(*self.tool.aim, size)
+            right, down = self.tool.aim
+            self.toolbox.place_crosshair(right, down, size)
+
+    # Tools, the arrows and the mouse.
 
     def toggle_tool(self, kind: type[Tool]) -> None:
         self.toolbox.toggle(kind, self.subject)
 
-    def press_arrow(
-        self, right: int, down: int, span: StepRange = ONE_STEP, *, finely: bool = False
-    ) -> None:
-        """What an arrow key does."""
-        step = span.whole(1 if finely else _AIM_STEP)
-        if not self._crosshair and isinstance(self.tool, Picker):
-            if halves := span.whole(2):
-                steps = Decimal(halves) / 2
-                self.nudge_julia(right * steps, down * steps, finely=finely)
-        elif not (self._crosshair and self.toolbox.shift(right * step, down * step, self.size)):
-            self.pan(right, down, span, finely=finely)
+    def close_tool(self) -> None:
+        self.toolbox.close()
 
-    def hover(self, column: float, row: float) -> None:
-        """What the mouse pointer does as it passes."""
-        if self._crosshair:
-            width, height = self.size
-            self.toolbox.aim(int(column) - width // 2, int(row) - height // 2, self.size)
+    def press_arrow(
+        self, right: int, down: int, steps: StepRange = ONE_STEP, *, finely: bool = False
+    ) -> None:
+        """Do what an arrow key does, in the direction (`right`, `down`).
+
+        That is to pan, or to move the crosshair until it reaches an edge and then pan. Within a
+        Julia set, where the picker has no crosshair, it is to move the Julia constant.
+        """
+        if self._crosshair_tool:
+            pixels = steps.whole_units(1 if finely else _CROSSHAIR_STEP_PIXELS)
+            if not self.toolbox.move_crosshair(right * pixels, down * pixels, self.size):
+                self.pan(right, down, steps, finely=finely)
+        elif isinstance(self.tool, Picker):
+            # Whole numbers of half steps keep the constant a short decimal.
+            if half_steps := steps.whole_units(2):
+                distance = Decimal(half_steps) / 2
+                self.nudge_julia(right * distance, down * distance, finely=finely)
+        else:
+            self.pan(right, down, steps, finely=finely)
 
     def pan(
-        self, right: int, down: int, span: StepRange = ONE_STEP, *, finely: bool = False
+        self, right: int, down: int, steps: StepRange = ONE_STEP, *, finely: bool = False
     ) -> None:
-        """By whole cells, or else by single pixels."""
-        cells = max(1, round(self.size.height / _PAN_STEPS_PER_HEIGHT / CELL.height))
-        step = span.whole(1) if finely else span.whole(cells) * CELL.height
-        self._change(("pan", right, down, finely), **self._shifted(right * step, down * step))
+        """Pan toward (`right`, `down`). A step is some whole cells, or one pixel if `finely`."""
+        if finely:
+            pixels = steps.whole_units(1)
+        else:
+            rows_per_step = max(1, round(self.size.height / _PAN_STEPS_PER_HEIGHT / CELL.height))
+            pixels = steps.whole_units(rows_per_step) * CELL.height
+        view = self._panned_view(right * pixels, down * pixels)
+        self._record(view, gesture=("pan", right, down, finely))
 
     def drag(self, right: int, down: int, drag_id: int) -> None:
-        """The picture follows the pointer by so many pixels. One drag is one step to undo."""
-        self.move_in_gesture(replace(self.view, **self._shifted(-right, -down)), ("drag", drag_id))
+        """Move the picture with the pointer. All moves with one `drag_id` are one undo step."""
+        self.move_in_gesture(self._panned_view(-right, -down), ("drag", drag_id))
 
-    def move_in_gesture(
-        self, view: View, gesture: object, is_center_given: bool | None = None
-    ) -> None:
-        """All the moves of one gesture are one step to undo, however far apart in time."""
-        self.history.record(view, gesture, 0, is_center_given)
+    def hover(self, column: float, row: float) -> None:
+        """Put the crosshair, if there is one, at the mouse pointer's position."""
+        if self._crosshair_tool:
+            width, height = self.size
+            self.toolbox.place_crosshair(
+                int(column) - width // 2, int(row) - height // 2, self.size
+            )
 
     def center_on(self, column: float, row: float) -> None:
-        if self._crosshair:
+        """Centre the view on a clicked position, or if there is a crosshair, put that there."""
+        if self._crosshair_tool:
             self.hover(column, row)
         else:
-            self._change(None, center=self.scene.grid.point_at(column, row), zoom=self.scene.zoom)
+            center = self.scene.grid.point_at(column, row)
+            self._record(replace(self.view, center=center, zoom=self.scene.zoom))
+
+    def _panned_view(self, right: int, down: int) -> View:
+        """Return the view with its centre moved by so many pixels, and an explicit zoom."""
+        scene = self.scene
+        center = scene.grid.point_at(self.size.width / 2 + right, self.size.height / 2 + down)
+        return replace(self.view, center=center, zoom=scene.zoom)
+
+    # Zooming.
+
+    def zoom(self, steps: float, about: tuple[float, float] | None = None) -> None:
+        """Zoom in by so many zoom steps, or out for a negative number, as far as the limits allow.
+
+        The crosshair's point stays in place, or else the point at `about`, a (column, row). With
+        neither, the centre may drift toward detail.
+        """
+        scene = self.scene
+        if tool := self._crosshair_tool:
+            about = tool.position(scene)
+        planner = self._zoom_planner
+        view = planner.zoomed_view(self.view, scene, steps, about=about, drifts=self._drifts)
+        self._record(view, gesture=("zoom", steps > 0))
+        planner.confirm_zoom(self.scene)
 
     def add_detail_map(self, detail_map: DetailMap) -> None:
-        """The last one with any detail is kept too, in case that is panned out of sight."""
-        older = next((each for each in self._detail_maps if not each.is_flat), None)
-        self._detail_maps = [detail_map, older] if older else [detail_map]
+        """Take a new picture's map of where the detail is, for later zooms to steer by."""
+        self._zoom_planner.add_detail_map(detail_map)
 
-    @property
-    def zoom_path(self) -> ZoomPath:
-        """The one that the view is on."""
-        scene = self.scene
-        if self._climb is None or _pose(self._climb[1]) != _pose(scene):
-            self._climb = ZoomPath(self.view, scene), scene
-        return self._climb[0]
-
-    def rungs_in_sight(self) -> float:
-        """How far in it can zoom before it needs another picture to steer by."""
+    def steerable_zoom_steps(self) -> float:
+        """Return how many steps a zoom can go in before it needs a newer picture to steer by."""
         if not self._drifts:
             return math.inf
-        zoom_path, detail_maps = self.zoom_path, self._matching_detail_maps()
-        if not detail_maps:
-            return zoom_path.top - zoom_path.place
-        decades = float(significant(9).divide(detail_maps[0].scene.zoom, self.scene.zoom).log10())
-        return max(min(decades, 0) * STEPS_PER_DECADE + _SIGHT, zoom_path.top - zoom_path.place)
+        return self._zoom_planner.steerable_steps(self.view, self.scene)
 
-    def zoom(self, rungs: float, about: tuple[float, float] | None = None) -> None:
-        """In for a positive number: about a given position, or else drifting toward detail.
-
-        It goes as far as it can, and raises only if that is nowhere.
-        """
-        scene, zoom_path = self.scene, self.zoom_path
-        place = zoom_path.place + rungs
-        while place > zoom_path.place and zoom_path.zoom_at(place) > scene.depth_limit.zoom:
-            place = max(math.ceil(place) - 1, zoom_path.place)
-        while place < zoom_path.place and zoom_path.zoom_at(place) < MIN_ZOOM:
-            place = min(math.floor(place) + 1, zoom_path.place)
-        if place == zoom_path.place and rungs:
-            raise InputError(
-                str(scene.depth_limit) if rungs > 0 else "this is as far out as it goes"
-            )
-        zoom_path.place, zoom = place, zoom_path.zoom_at(place)
-        if about := self._crosshair.position(scene) if self._crosshair else about:
-            center = scene.grid.center_for_zoom_about(*about, scene.moved(ORIGIN, zoom).grid.pitch)
-            zoom_path.recenter(center)
-        else:
-            center = zoom_path.center_at(place, scene, self._center_for)
-        pose = {"center": center, "zoom": zoom} | (zoom_path.foot if place == 0 else {})
-        self._change(("zoom", rungs > 0), **pose)
-        self._climb = zoom_path, self.scene
+    def zoom_steps_from_start(self) -> float:
+        """Return how many steps the view has zoomed in since it was last moved in another way."""
+        return self._zoom_planner.path_for(self.view, self.scene).position
 
     @property
     def _drifts(self) -> bool:
-        is_free = self._may_drift and not (self.history.current.is_center_given or self._crosshair)
-        return is_free and self.subject.has_boundary
+        """Whether a zoom from the current view should move its centre toward detail."""
+        if not self._may_drift or self.history.current.is_center_given or self._crosshair_tool:
+            return False
+        return self.subject.has_boundary
 
-    def _matching_detail_maps(self) -> list[DetailMap]:
-        return [each for each in self._detail_maps if _pose(each.scene)[0] == _pose(self.scene)[0]]
-
-    def _center_for(self, scene: Scene, zoom: Decimal) -> Point:
-        return drifted_center(scene, zoom, *self._matching_detail_maps() * self._drifts)
+    # The view as a whole.
 
     def rotate(self, steps: float) -> None:
-        self._change(("rotate", steps > 0), rotate=self.view.rotate + steps * _ROTATE_STEP)
+        angle = self.view.rotate + steps * _ROTATE_STEP_DEGREES
+        self._record(replace(self.view, rotate=angle), gesture=("rotate", steps > 0))
 
     def flip(self) -> None:
-        self._change(None, flip=not self.scene.grid.orientation.flip)
-
-    def go_to(self, view: View) -> None:
-        before = self.history.current.view
-        self._climb = None
-        self.history.record(view, None, time.monotonic(), is_center_given=True)
-        if (view.fractal, view.julia) != (before.fractal, before.julia):
-            self._forget_the_ways_back()
-
-    def _forget_the_ways_back(self) -> None:
-        self.history.note_julia_origin(None)
-        self.history.note_before_inverse(None)
+        self._record(replace(self.view, flip=not self.scene.grid.orientation.flip))
 
     def reset(self) -> None:
-        self._go(None, transitions.reset(self.view))
+        """Show the whole fractal, upright and with automatic iterations."""
+        self._record(transitions.reset(self.view))
+
+    def go_to(self, view: View) -> None:
+        """Move to any view as one undo step. Later zooms will not drift from its centre."""
+        before = self.recorded_view
+        self._zoom_planner.forget_path()
+        self.history.record(view, gesture=None, when=time.monotonic(), is_center_given=True)
+        if (view.fractal, view.julia) != (before.fractal, before.julia):
+            self._forget_return_views()
+
+    def move_in_gesture(
+        self, view: View, gesture: object, *, is_center_given: bool | None = None
+    ) -> None:
+        """Move to a view. Successive moves with an equal `gesture` are one undo step, however slow.
+
+        `is_center_given` says whether later zooms must keep to the centre. With None, that stays as
+        it was while the centre does not move.
+        """
+        self.history.record(view, gesture, when=0, is_center_given=is_center_given)
 
     def undo(self) -> None:
         if not self.history.undo():
@@ -265,132 +276,116 @@ class Navigator:
         if not self.history.redo():
             raise InputError("nothing to redo")
 
-    def scale_iterations(self, factor: float) -> None:
-        iterations = int((self.view.iterations or self.auto_iterations) * factor)
-        self._change(("iterations", factor), iterations=min(max(iterations, 1), MAX_ITERATIONS))
+    def _record(self, view: View, gesture: object = None) -> None:
+        """Make a view the current one. Quick repeats of one `gesture` are a single undo step."""
+        subject_of(view)  # which raises `InputError` if the view's options do not go together
+        self.history.record(view, gesture, when=time.monotonic())
 
-    def use_auto_iterations(self) -> None:
-        self._change(None, iterations=None)
+    def _forget_return_views(self) -> None:
+        """Forget the views to which leaving a Julia set or inverse iteration would return."""
+        self.history.set_julia_origin(None)
+        self.history.set_before_inverse(None)
 
-    def step_power(self, steps: int) -> None:
-        """To the next whole power up or down, over those from -1 up to the fractal's usual one."""
-        usual = find_fractal(self.view.fractal).usual_power
-        drawn = usual if self.view.power == DEFAULT_POWER else self.view.power
-        power = (math.floor if steps > 0 else math.ceil)(drawn) + steps
-        if -1 <= power < usual:
-            power = usual if steps > 0 else -2
-        if abs(power) > MAX_POWER:
-            raise InputError(f"powers run from -{MAX_POWER} to {MAX_POWER}")
-        view = replace(self.view, power=DEFAULT_POWER if power == usual else power)
-        self._go(("power", steps), transitions.whole(view))
+    # The fractal.
 
     def choose_fractal(self, name: str) -> None:
-        view = transitions.with_fractal(self._view_by_escape_time, name, self._usual_theme)
-        self._go("fractal", view)
-        self._forget_the_ways_back()
+        view = transitions.with_fractal(self._escape_time_view, name, self._usual_theme)
+        self._record(view, gesture="fractal")
+        self._forget_return_views()
 
-    def step_fractal(self, steps: int) -> None:
-        self.choose_fractal(_neighbour(FRACTALS, shown_fractal(self.view).name, steps))
+    def step_fractal(self, direction: int) -> None:
+        current = shown_fractal(self.view).name
+        self.choose_fractal(option_steps.next_name(FRACTALS, current, direction))
 
-    def chosen_point(self) -> Point:
-        return self._crosshair.point(self.scene) if self._crosshair else self.scene.grid.center
+    def step_power(self, direction: int) -> None:
+        """Go to the next whole power that makes a fractal, and show the whole of that."""
+        view = replace(self.view, power=option_steps.next_power(self.view, direction))
+        self._record(transitions.whole(view), gesture=("power", direction))
+
+    def scale_iterations(self, factor: float) -> None:
+        """Multiply the iteration limit by a factor. An automatic limit becomes an explicit one."""
+        iterations = int((self.view.iterations or self.auto_iterations) * factor)
+        iterations = min(max(iterations, 1), MAX_ITERATIONS)
+        self._record(replace(self.view, iterations=iterations), gesture=("iterations", factor))
+
+    def use_auto_iterations(self) -> None:
+        self._record(replace(self.view, iterations=None))
 
     def toggle_julia(self) -> None:
-        """Into the Julia set of the chosen point, or back out to where that was."""
+        """Enter the Julia set of the chosen point, or go back to where this one was entered."""
         constant = julia_constant(self.view)
         if constant is None:
             origin = self.history.current._replace(view=self.pinned_view)
             julia_set = transitions.with_julia_constant(self.view, self.chosen_point())
-            self._go(None, transitions.whole(julia_set))
-            self.history.note_julia_origin(origin)
+            self._record(transitions.whole(julia_set))
+            self.history.set_julia_origin(origin)
             return
-        at_the_constant = HistoryEntry(
-            replace(self.view, center=constant, zoom=None), is_center_given=True
+        # A Julia set that was not entered from the parameter plane is left for its constant.
+        at_constant = replace(self.view, center=constant, zoom=None)
+        origin = self.history.current.julia_origin or HistoryEntry(
+            at_constant, is_center_given=True
         )
-        origin = self.history.current.julia_origin or at_the_constant
-        view = transitions.out_of_julia_set(self._view_by_escape_time, origin.view)
-        self.history.record(view, None, time.monotonic(), origin.is_center_given)
-        self._forget_the_ways_back()
+        view = transitions.out_of_julia_set(self._escape_time_view, origin.view)
+        self.history.record(
+            view, gesture=None, when=time.monotonic(), is_center_given=origin.is_center_given
+        )
+        self._forget_return_views()
 
     def nudge_julia(
         self, right: Decimal | int, down: Decimal | int, *, finely: bool = False
     ) -> None:
-        """Move c by a round number that is a fraction of a pixel, so the closer, the finer."""
+        """Move the Julia constant by so many steps. The deeper the zoom, the smaller a step is."""
         constant = julia_constant(self.view)
         if constant is None:
             raise InputError("only a Julia set has a c to nudge; Space goes into one")
         grid = self.scene.grid
-        step = EXACT.scaleb(5, grid.pitch.adjusted() - 1 - finely)
-        down = -down if grid.orientation.flip else down
-        julia = EXACT.fma(step, right, constant.real), EXACT.fma(step, -down, constant.imag)
-        self._change(("nudge", right > 0, down > 0, not right), julia=julia, **self._shifted(0, 0))
+        # A step is a round number, 5 * 10**exponent, that is a fraction of a pixel.
+        exponent = grid.pitch.adjusted() - (2 if finely else 1)
+        step = EXACT.scaleb(5, exponent)
+        imag_steps = down if grid.orientation.flip else -down
+        julia = EXACT.fma(step, right, constant.real), EXACT.fma(step, imag_steps, constant.imag)
+        # The framing is made explicit, since an automatic one would change with the constant.
+        view = replace(self._panned_view(0, 0), julia=julia)
+        self._record(view, gesture=("nudge", right > 0, imag_steps < 0, not right))
 
     def toggle_method(self) -> None:
-        """Into inverse iteration, or back to the picture as it was before."""
-        before, is_entering = self.view, self.view.method == "escape"
-        if is_entering:
-            view = transitions.into_inverse_iteration(before)
-        else:
-            view = self._view_by_escape_time
+        """Switch to inverse iteration, or back to escape time with the options that it dropped."""
+        before = self.view
+        is_entering = before.method == "escape"
+        view = transitions.into_inverse_iteration(before) if is_entering else self._escape_time_view
         Scene.of(view, self.size).require_depth()
-        self._go(None, view)
-        self.history.note_before_inverse(before if is_entering else None)
+        self._record(view)
+        self.history.set_before_inverse(before if is_entering else None)
+
+    # Colours.
 
     def choose_theme(self, name: str) -> None:
-        self._go("theme", transitions.with_theme(self.view, name))
+        self._record(transitions.with_theme(self.view, name), gesture="theme")
 
-    def step_theme(self, steps: int) -> None:
-        self.choose_theme(_neighbour(self._themes, self.view.theme, steps))
+    def step_theme(self, direction: int) -> None:
+        self.choose_theme(option_steps.next_name(self._themes, self.view.theme, direction))
 
     def choose_coloring(self, name: str) -> None:
-        self._change("coloring", coloring=name)
+        self._record(replace(self.view, coloring=name), gesture="coloring")
 
     def step_coloring(self) -> None:
-        """Go on to the next colouring. Only a Fractint entry is offered `indexed`."""
-        offered = [name for name in COLORINGS if name != "indexed" or self.view.fractint]
-        name = _neighbour(offered, self.view.coloring, 1)
-        self._go("coloring", transitions.with_coloring(self.view, name))
+        """Go on to the next colouring, and drop any other option that it rules out."""
+        view = transitions.with_coloring(self.view, option_steps.next_coloring(self.view))
+        self._record(view, gesture="coloring")
 
-    def step_density(self, steps: int) -> None:
-        now = self.view.density
-        further = [each for each in _DENSITIES[::steps] if (each - now) * steps > 0]
-        self._change("density", density=further[0] if further else now)
+    def step_density(self, direction: int) -> None:
+        density = option_steps.next_density(self.view.density, direction)
+        self._record(replace(self.view, density=density), gesture="density")
 
-    def step_color_offset(self, steps: int) -> None:
-        """The gradient is back where it was after twice its length."""
-        offset = round(self.view.color_offset + steps * _OFFSET_STEP, 6)
-        self._change("color_offset", color_offset=offset if abs(offset) != 2 else 0)
+    def step_color_offset(self, direction: int) -> None:
+        offset = option_steps.next_color_offset(self.view.color_offset, direction)
+        self._record(replace(self.view, color_offset=offset), gesture="color_offset")
 
     def step_interior(self) -> None:
-        self._change("interior", interior=_neighbour(INTERIORS, self.view.interior, 1))
-
-    @property
-    def _crosshair(self) -> Tool | None:
-        tool = self.tool
-        return tool if tool and tool.has_crosshair(self.subject) else None
-
-    def _shifted(self, right: int, down: int) -> dict[str, Any]:
-        scene = self.scene
-        center = scene.grid.point_at(self.size.width / 2 + right, self.size.height / 2 + down)
-        return {"center": center, "zoom": scene.zoom}
-
-    def _change(self, gesture: object, **changes: Any) -> None:
-        self._go(gesture, replace(self.view, **changes))
-
-    def _go(self, gesture: object, view: View) -> None:
-        """Record a view in the history, or raise `InputError` if its options do not go together."""
-        subject_of(view)
-        self.history.record(view, gesture, time.monotonic())
+        """Go on to the next way of colouring the inside of the set."""
+        interior = option_steps.next_name(INTERIORS, self.view.interior, 1)
+        self._record(replace(self.view, interior=interior), gesture="interior")
 
 
 Move: TypeAlias = Callable[[Navigator], None]
-
-
-def _pose(scene: Scene) -> tuple[object, ...]:
-    """What is drawn, whatever its colours, and then where."""
-    return scene.subject.without_coloring(), scene.grid.center, scene.zoom
-
-
-def _neighbour(known: Iterable[str], name: str, steps: int) -> str:
-    names = [*known] if name in known else [name, *known]
-    return names[(names.index(name) + steps) % len(names)]
+"""A function that changes a navigator's view or tool, or raises `InputError` if it cannot."""

@@ -1,4 +1,8 @@
-"""`Toolbox`: the tool that is open, and where its crosshair is."""
+"""`Toolbox`: the tool that is open, and where its crosshair is.
+
+A *tool* (the Julia picker, the orbit inspector or the box dimension) studies the view, and reports
+in a panel beside the picture. Its `aim` is its crosshair's offset from the picture's centre.
+"""
 
 from dataclasses import replace
 
@@ -9,24 +13,31 @@ from halfbrot.pipeline.tools.tool import Tool
 
 
 class Toolbox:
+    """The holder of the one open tool, if there is one. Tools are immutable, and get replaced."""
+
     def __init__(self) -> None:
         self._tool: Tool | None = None
 
     @property
     def open_tool(self) -> Tool | None:
-        """The tool that was opened last, whether or not it suits the view."""
+        """The tool that is open, whether or not it suits the view."""
         return self._tool
 
     def tool_for(self, subject: Subject) -> Tool | None:
-        """The open tool, unless the view has moved on to something that it cannot study."""
+        """Return the open tool, or None if there is none or it cannot study this subject."""
+        if self._tool is None:
+            return None
         try:
-            if self._tool:
-                self._tool.check(subject)
+            self._tool.check(subject)
         except InputError:
             return None
         return self._tool
 
     def toggle(self, kind: type[Tool], subject: Subject) -> None:
+        """Close a tool of this kind if one is showing, or else open one in place of any other.
+
+        The crosshair stays where it is. Raises `InputError` if the tool cannot study the subject.
+        """
         if isinstance(self.tool_for(subject), kind):
             self.close()
             return
@@ -37,18 +48,25 @@ class Toolbox:
     def close(self) -> None:
         self._tool = None
 
-    def aim(self, right: int, down: int, picture: Size) -> None:
-        """So many pixels from the middle, or as near to that as the picture allows."""
+    def place_crosshair(self, right: int, down: int, picture_size: Size) -> None:
+        """Put the crosshair so many pixels from the centre, or as near as the picture allows."""
         if self._tool:
-            across, up = ((side - 1) // 2 for side in picture)
-            aim = min(max(right, -across), across), min(max(down, -up), up)
+            aim = _clamp_offset(right, picture_size.width), _clamp_offset(down, picture_size.height)
             self._tool = replace(self._tool, aim=aim)
 
-    def shift(self, right: int, down: int, picture: Size) -> bool:
-        """Whether the crosshair had room to move by so many pixels."""
+    def move_crosshair(self, right: int, down: int, picture_size: Size) -> bool:
+        """Move the crosshair by so many pixels, or return False if it would leave the picture."""
         if self._tool is None:
             return False
-        wanted = self._tool.aim[0] + right, self._tool.aim[1] + down
-        if has_room := all(2 * abs(at) < side for at, side in zip(wanted, picture, strict=True)):
-            self.aim(*wanted, picture)
-        return has_room
+        old_right, old_down = self._tool.aim
+        new_right, new_down = old_right + right, old_down + down
+        if 2 * abs(new_right) >= picture_size.width or 2 * abs(new_down) >= picture_size.height:
+            return False
+        self.place_crosshair(new_right, new_down, picture_size)
+        return True
+
+
+def _clamp_offset(offset: int, side: int) -> int:
+    """Return an offset from the middle of a side of so many pixels, limited to lie within it."""
+    max_offset = (side - 1) // 2
+    return min(max(offset, -max_offset), max_offset)

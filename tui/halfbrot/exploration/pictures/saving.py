@@ -4,16 +4,22 @@ import asyncio
 from collections.abc import Callable
 
 from halfbrot.color.theme import Theme
+from halfbrot.exploration.display import Severity
 from halfbrot.exploration.error_reporter import ErrorReporter
 from halfbrot.exploration.pictures.snapshot import Snapshot
-from halfbrot.exploration.status.status_line import Severity
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
 _UPDATE_SECONDS = 0.2
+"""The time between updates of the progress in the status line."""
 
 
 class Saver:
+    """The explorer's side of saving a picture, whose drawing and writing a `Snapshot` does.
+
+    It keeps the status line up to date meanwhile, and shows the outcome in a notice.
+    """
+
     def __init__(
         self,
         error_reporter: ErrorReporter,
@@ -22,32 +28,36 @@ class Saver:
     ) -> None:
         self._error_reporter = error_reporter
         self._show_status = show_status
-        self._announce = show_notice
+        self._show_notice = show_notice
         self.snapshot: Snapshot | None = None
-        """The latest, finished or not."""
+        """The latest picture that was asked for, finished or not."""
         self._watcher: asyncio.Task[None] | None = None
 
     @property
     def unfinished(self) -> Snapshot | None:
+        """The picture that is being saved just now, if there is one."""
         return self.snapshot if self.snapshot and not self.snapshot.outcome else None
 
     def save(self, view: View, scene: Scene, theme: Theme) -> None:
-        self.snapshot = snapshot = Snapshot(view, scene, theme, self._error_reporter.report)
-        self._watcher = asyncio.create_task(self._watch(snapshot))
+        """Start saving a view. `scene` is that view on the screen, whose shape is to be kept."""
+        self.snapshot = Snapshot(view, scene, theme, self._error_reporter.report)
+        self._watcher = asyncio.create_task(self._watch(self.snapshot))
 
     def cancel(self) -> None:
+        """Abandon the picture that is being saved, if there is one."""
         if snapshot := self.unfinished:
             snapshot.cancel()
 
     def stop_watching(self) -> None:
-        """Leave any unfinished picture to whoever closes the explorer."""
+        """Stop reporting. Any unfinished picture carries on, for whoever closes the explorer."""
         if self._watcher:
             self._watcher.cancel()
 
     async def _watch(self, snapshot: Snapshot) -> None:
+        """Refresh the status line until the snapshot is over, and then show its outcome."""
         with self._error_reporter.contained():
             while not snapshot.outcome:
                 self._show_status()
                 await asyncio.sleep(_UPDATE_SECONDS)
             self._show_status()
-            self._announce(snapshot.outcome, "error" if snapshot.has_failed else "information")
+            self._show_notice(snapshot.outcome, "error" if snapshot.has_failed else "information")

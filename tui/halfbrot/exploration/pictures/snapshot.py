@@ -1,4 +1,4 @@
-"""Saving a large picture of the view, while exploring goes on."""
+"""`Snapshot`: saves a large PNG of a view in the current folder, while exploring goes on."""
 
 import os
 import threading
@@ -18,7 +18,9 @@ from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
 LONG_SIDE = 2560
+"""The pixels along the longer side of a saved picture."""
 NOT_SAVED = "the picture was not saved"
+"""The outcome of a snapshot that was cancelled."""
 
 
 class Snapshot:
@@ -27,7 +29,11 @@ class Snapshot:
     def __init__(
         self, view: View, scene: Scene, theme: Theme, describe_error: Callable[[Exception], str]
     ) -> None:
-        """`scene` is the view on the screen. `describe_error` records an unexpected error."""
+        """Start drawing and saving at once.
+
+        `scene` is the view as it is on the screen, whose shape the picture takes. `describe_error`
+        records an unexpected error, and returns the message for the user.
+        """
         self._view = view
         self._theme = theme
         self._describe_error = describe_error
@@ -37,16 +43,18 @@ class Snapshot:
         self._thread = threading.Thread(target=self._save, name="halfbrot-snapshot")
         self.has_failed = False
         self.outcome = ""
-        """What to tell the user, once it is over."""
+        """The message for the user once saving has ended in any way. Until then it is ""."""
         self._thread.start()
 
     @property
     def progress(self) -> str:
-        """Words such as "saving 40%, 0:12 left"."""
+        """A report of the progress, such as "saving 40%, 0:12 left"."""
         saving = f"saving {self._time_left.share:.0%}"
-        return ", ".join(filter(None, (saving, self._time_left.text)))
+        time_left = self._time_left.text
+        return f"{saving}, {time_left}" if time_left else saving
 
     def wait(self, seconds: float) -> None:
+        """Block until saving has ended, or for so many seconds at the most."""
         self._thread.join(seconds)
 
     def cancel(self) -> None:
@@ -57,6 +65,7 @@ class Snapshot:
         self.outcome = problem
 
     def _save(self) -> None:
+        """Do the work on the snapshot's thread, and set `outcome` however that ends."""
         try:
             self.outcome = self._draw_and_write()
         except Cancelled:
@@ -71,7 +80,8 @@ class Snapshot:
             self._job.reference_cache.reference = None  # which may be hundreds of megabytes
 
     def _draw_and_write(self) -> str:
-        if not os.access(os.curdir, os.W_OK):  # before the work, and not after
+        """Draw the picture, write it to a new file, and return the message that says where."""
+        if not os.access(os.curdir, os.W_OK):  # better to find out before the work than after
             raise InputError("cannot save a picture: the current folder cannot be written")
         pixels = draw_still(
             self._view, self._size, self._theme, self._job, report=self._time_left.report
@@ -87,12 +97,17 @@ class Snapshot:
 
 
 def _largest_size(view: View, on_screen: Scene) -> Size:
-    """The shape of the screen, as large as a snapshot is or as the arithmetic allows."""
+    """Return the size for a saved picture, which has the shape of the picture on the screen.
+
+    Its longer side is `LONG_SIDE`, or less if the arithmetic cannot resolve so many pixels.
+    """
     width, height = on_screen.grid.size
-    shape = width * on_screen.grid.orientation.pixel_aspect / height
-    if shape >= 1:
-        size = Size(LONG_SIDE, max(1, round(LONG_SIDE / shape)))
+    aspect_ratio = width * on_screen.grid.orientation.pixel_aspect / height
+    if aspect_ratio >= 1:
+        size = Size(LONG_SIDE, max(1, round(LONG_SIDE / aspect_ratio)))
     else:
-        size = Size(max(1, round(LONG_SIDE * shape)), LONG_SIDE)
-    rows = Scene.of(view, size).max_rows()
-    return size if rows == size.height else Size(max(1, round(rows * shape)), rows)
+        size = Size(max(1, round(LONG_SIDE * aspect_ratio)), LONG_SIDE)
+    max_rows = Scene.of(view, size).max_rows()
+    if max_rows == size.height:
+        return size
+    return Size(max(1, round(max_rows * aspect_ratio)), max_rows)

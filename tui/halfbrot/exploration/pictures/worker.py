@@ -1,4 +1,8 @@
-"""The background thread that turns the newest request into frames."""
+"""`Worker`: the background thread that turns the newest request into frames.
+
+It also has the kernels (numba-compiled functions) that a request needs loaded. Until they are
+ready it draws with a fallback or shows a stand-in, and afterwards it draws the request again.
+"""
 
 import functools
 import threading
@@ -25,30 +29,38 @@ _PREFETCHED = DEEP_KERNELS | {Kernel.PERIOD_SEARCH, Kernel.ENGINE}
 
 
 class Worker:
-    """There is no queue: a request replaces the one that waits, and cancels the one in hand.
+    """A thread that draws one request at a time, and publishes ever better frames of it.
 
-    The one in hand may first publish a single frame, which it does within milliseconds. Otherwise
-    a fast stream of requests, as from a drag, would cancel each before it showed anything.
+    There is no queue: a new request replaces any that is waiting, and cancels the one being drawn.
+    That one may first publish a single frame, which it does within milliseconds. Otherwise, in a
+    fast stream of requests, as from a drag, each would be cancelled before it showed anything.
     """
 
     def __init__(
         self, on_frame: Callable[[Frame], None], describe_error: Callable[[Exception], str]
     ) -> None:
-        """Both callbacks are called from background threads.
+        """Make a worker that waits for `start`. Both callbacks are called on background threads.
 
-        `describe_error` records an unexpected error, and gives the words for the user.
+        `describe_error` records an unexpected error, and returns the message for the user.
         """
         self._loader = process_loader()
         self._has_begun_loading = False
         self._watched_kernels: set[Kernel] = set()
+        """The kernels for which `_on_loaded` has been registered."""
         self._load_problems: dict[Kernel, str] = {}
-        """For each kernel that failed to load, the words for the user."""
+        """For each kernel that failed to load, the message for the user."""
         self.reference_cache = ReferenceCache()
+        """The reference orbit that one deep picture leaves for the next."""
         self._on_frame = on_frame
         self._describe_error = describe_error
         self._changed = threading.Condition()
-        self._newest: Request | None = None
-        self._is_waiting = self._has_published = self._is_stopping = False
+        """The lock for the state that threads share. It wakes the worker to draw or to stop."""
+        self._newest_request: Request | None = None
+        self._is_waiting = False
+        """Whether the newest request is waiting for the thread to take it up."""
+        self._has_published = False
+        """Whether the current job has published a frame."""
+        self._is_stopping = False
         self._job: Job | None = None
         self._thread = threading.Thread(target=self._run, name="halfbrot-worker")
 
@@ -56,34 +68,38 @@ class Worker:
         self._thread.start()
 
     def submit(self, request: Request) -> None:
+        """Have a request drawn in place of any earlier one, and its kernels loaded."""
         with self._changed:
-            self._newest = request
+            self._newest_request = request
             self._is_waiting = True
+            # The escape kernel is left for `begin_loading`.
             held_back = NO_KERNELS if self._has_begun_loading else {Kernel.ESCAPE}
             self._load(request.kernels - held_back)
             self._cancel_if_superseded()
             self._changed.notify()
 
     def begin_loading(self) -> None:
-        """Load the escape kernel, and then those that may be needed later.
+        """Start loading the escape kernel, and then those that may be needed later.
 
-        That competes with drawing for the GIL. NumPy can draw the first picture, so the caller
-        waits until that is on the screen.
+        Loading competes with drawing for the GIL. NumPy can draw the first picture, so call this
+        once that is on the screen. Further calls do nothing.
         """
         with self._changed:
             if not self._has_begun_loading:
                 self._has_begun_loading = True
                 self._load(frozenset({Kernel.ESCAPE}))
-                if self._newest:
-                    self._load(self._newest.kernels)  # which stay at the front of the queue
+                if self._newest_request:
+                    self._load(self._newest_request.kernels)  # so that these come first
                 self._loader.prefetch(_PREFETCHED)
 
     @property
     def is_compiling(self) -> bool:
         """Whether the newest request is waiting for a kernel that has to be compiled first."""
-        return self._newest is not None and self._loader.is_compiling(self._newest.kernels)
+        request = self._newest_request
+        return request is not None and self._loader.is_compiling(request.kernels)
 
     def stop(self) -> None:
+        """Cancel any drawing, and wait for the thread to end."""
         with self._changed:
             self._is_stopping = True
             if self._job:
@@ -105,28 +121,32 @@ class Worker:
         with self._changed:
             if future.cancelled() or self._is_stopping:
                 return
-            if isinstance(error := future.exception(), InputError):
+            error = future.exception()
+            if isinstance(error, InputError):
                 self._load_problems[kernel] = str(error)
             elif isinstance(error, Exception):
                 self._load_problems[kernel] = self._describe_error(error)
-            if request := self._newest:
-                is_settled = error or not self._loader.missing(request.kernels)
+            if request := self._newest_request:
+                has_failed_or_is_ready = error or not self._loader.missing(request.kernels)
                 # The escape kernel also speeds up the fallback of a deep picture.
-                if kernel is Kernel.ESCAPE or (kernel in request.kernels and is_settled):
+                if kernel is Kernel.ESCAPE or (
+                    kernel in request.kernels and has_failed_or_is_ready
+                ):
                     self.submit(request)
 
     def _load_problem(self, kernels: Kernels) -> str:
-        """Return why one of the kernels will never load, or nothing if all may."""
+        """Return why one of the kernels will never load, or "" if none has failed."""
         with self._changed:
-            return next(
-                (self._load_problems[each] for each in kernels & self._load_problems.keys()), ""
-            )
+            failed_kernels = kernels & self._load_problems.keys()
+            return next((self._load_problems[kernel] for kernel in failed_kernels), "")
 
     def _cancel_if_superseded(self) -> None:
+        """Cancel the current job if it has shown a frame, and a newer request is waiting."""
         if self._job and self._is_waiting and self._has_published:
             self._job.cancel()
 
     def _publish(self, frame: Frame) -> None:
+        """Pass a frame on, marked with a problem if a kernel that it needs cannot be loaded."""
         problem = self._load_problem(frame.request.kernels - KERNELS_WITH_NUMPY_FALLBACK)
         if problem and not frame.problem:
             frame = replace(frame, problem=problem)
@@ -136,17 +156,20 @@ class Worker:
             self._cancel_if_superseded()
 
     def _run(self) -> None:
+        """Draw each request as it comes, until `stop` is called. This is the thread's body."""
         painter = Painter(self._describe_error)
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._is_waiting or self._is_stopping)
-                request = self._newest
+                request = self._newest_request
                 if self._is_stopping or request is None:
                     painter.close()
                     return
-                self._is_waiting = self._has_published = False
+                self._is_waiting = False
+                self._has_published = False
                 missing_kernels = self._loader.missing()
-                job = self._job = Job(reference_cache=self.reference_cache)
+                job = Job(reference_cache=self.reference_cache)
+                self._job = job
             try:
                 painter.paint(request, job, self._publish, missing_kernels)
             except Cancelled:

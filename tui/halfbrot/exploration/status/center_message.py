@@ -1,4 +1,7 @@
-"""What is written over the middle of the picture."""
+"""`CenterMessage`: the text that is written over the centre of the picture."""
+
+import asyncio
+from collections.abc import Callable
 
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.frames import Frame
@@ -6,34 +9,85 @@ from halfbrot.pipeline.overlay import Label
 from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.scene import Scene
 
+_CENTER_MARK = "+"
+_CENTER_MARK_SECONDS = 0.7
+"""How long the centre stays marked after the last frame of a pan."""
 
-def center_message(
-    frame: Frame, is_compiling: bool, is_panning: bool = False, way_out: str = ""
-) -> list[Label]:
-    """Why there is no picture, or a mark for the centre, or how to leave a flat picture."""
-    if is_compiling and frame.phase is Phase.WAITING:
-        wait = "10 seconds or more" if backend_for(frame.scene).is_deep else "a few seconds"
-        text = f" Compiling for the first use: {wait} "
-    elif frame.request.tool:
+
+class CenterMessage:
+    """The choice of what, if anything, to write over the centre of a frame.
+
+    That is the first of these that applies: why there is no picture yet, a `+` that marks the
+    centre during a pan, or advice on how to leave a picture that shows nothing.
+    """
+
+    def __init__(self, flat_picture_advice: str, on_change: Callable[[], None]) -> None:
+        """Begin with no mark. `on_change` is called when the mark's time is up."""
+        self._flat_picture_advice = flat_picture_advice
+        self._on_change = on_change
+        self._mark_timer: asyncio.TimerHandle | None = None
+        """The timer that will remove the centre mark. It is None unless the mark is showing."""
+
+    def labels_for_picture(
+        self, frame: Frame, *, is_compiling: bool, may_advise: bool
+    ) -> list[Label]:
+        """Return the one label to write over a frame of the main picture, or an empty list."""
+        if is_compiling and frame.phase is Phase.WAITING:
+            return [_compiling_label(frame)]
+        if frame.request.tool:
+            return []
+        if self._mark_timer:
+            return [_centered_label(frame, _CENTER_MARK)]
+        if may_advise and self._flat_picture_advice and _shows_nothing(frame):
+            return [_centered_label(frame, f" Nothing here: {self._flat_picture_advice} ")]
         return []
-    elif is_panning:
-        text = "+"
-    elif way_out and frame.phase is Phase.FINISHED and _shows_nothing(frame):
-        text = f" Nothing here: {way_out} "
-    else:
-        return []
-    return [Label(frame.request.size.width / 2, frame.request.size.height / 2, text)]
+
+    def labels_for_preview(self, frame: Frame, *, is_compiling: bool) -> list[Label]:
+        """Return the one label to write over a frame in the gallery, or an empty list."""
+        return [_compiling_label(frame)] if is_compiling and frame.phase is Phase.WAITING else []
+
+    def mark_center_if_panned(self, old: Scene, new: Scene) -> None:
+        """Mark the centre for a moment, if two successive frames' scenes differ by a pan."""
+        if not _is_pan(old, new):
+            return
+        if self._mark_timer:
+            self._mark_timer.cancel()
+        loop = asyncio.get_running_loop()
+        self._mark_timer = loop.call_later(_CENTER_MARK_SECONDS, self._remove_mark)
+
+    def shut_down(self) -> None:
+        """Stop the mark's timer, because the explorer is closing."""
+        if self._mark_timer:
+            self._mark_timer.cancel()
+
+    def _remove_mark(self) -> None:
+        self._mark_timer = None
+        self._on_change()
+
+
+def _centered_label(frame: Frame, text: str) -> Label:
+    width, height = frame.request.size
+    return Label(width / 2, height / 2, text)
+
+
+def _compiling_label(frame: Frame) -> Label:
+    wait = "10 seconds or more" if backend_for(frame.scene).is_deep else "a few seconds"
+    return _centered_label(frame, f" Compiling for the first use: {wait} ")
 
 
 def _shows_nothing(frame: Frame) -> bool:
-    """Fractint's colouring by the orbit can draw a whole picture where no count differs."""
-    if not (frame.detail_map and frame.detail_map.is_flat):
+    """Return whether a frame is finished, and has no detail to look at."""
+    if not (frame.phase is Phase.FINISHED and frame.detail_map and frame.detail_map.is_flat):
         return False
+    # The detail map goes by escape counts. A Fractint colouring that goes by the orbit can draw a
+    # whole picture where all the counts are equal, so then the pixels must decide.
     indexing = frame.scene.subject.indexing
-    has_own_detail = indexing and indexing.needs_orbits
-    return not has_own_detail or bool((frame.pixels == frame.pixels[0, 0]).all())
+    if indexing and indexing.needs_orbits:
+        return bool((frame.pixels == frame.pixels[0, 0]).all())
+    return True
 
 
-def is_a_pan(old: Scene, new: Scene) -> bool:
+def _is_pan(old: Scene, new: Scene) -> bool:
+    """Return whether two scenes have the same subject, zoom and size, but different centres."""
     is_alike = (old.subject, old.zoom, old.grid.size) == (new.subject, new.zoom, new.grid.size)
     return is_alike and old.grid.center != new.grid.center
