@@ -51,8 +51,8 @@ def test_no_key_has_two_commands_and_every_command_has_an_action():
     keys = [key for command in COMMANDS.values() for key in command.keys.split()]
     assert len(keys) == len(set(keys))
     for command in COMMANDS.values():
-        does = command.move or command.action or command.hold
-        assert does or hasattr(Application, f"action_{command.id}")
+        explorer_part = command.move or command.action or command.hold
+        assert explorer_part or hasattr(Application, f"action_{command.id}")
 
 
 async def test_help_shows_every_command_and_keeps_the_keys_to_itself():

@@ -1,4 +1,4 @@
-"""The explorer and `render` in each way of showing pixels, on a pty."""
+"""The explorer and `render` in each graphics mode, on a pty."""
 
 import base64
 import io
@@ -34,14 +34,16 @@ class Session(Terminal):
     def text(self):
         return "\n".join(self.window.text.screen.display)
 
-    def wait_for_picture(self, least=33, **changes):
+    def wait_for_picture(self, min_decibels=33, **changes):
         width = self.window.text.screen.columns * CELL[0]
         truth = render(View(**PLACE | changes), (width, (ROWS - 2) * CELL[1]))
 
         def likeness():
             return decibels(self.window.text_support()[0][: len(truth)], truth)
 
-        wait_until(lambda: likeness() > least, describe=lambda: f"{likeness()} dB\n{self.text}")
+        wait_until(
+            lambda: likeness() > min_decibels, describe=lambda: f"{likeness()} dB\n{self.text}"
+        )
 
 
 @pytest.mark.parametrize(
@@ -73,7 +75,7 @@ def test_however_it_ends_no_image_is_left(ending):
         assert not session.window.images
 
 
-def test_w_goes_through_the_ways_from_the_sharpest_and_keeps_the_framing():
+def test_w_goes_through_the_modes_from_the_sharpest_and_keeps_the_framing():
     with Session(answers=KITTY_ANSWERS, columns=90) as session:
         session.wait_for("w sharpen")
         assert b"\x1b_G" not in session.output

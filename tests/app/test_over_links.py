@@ -21,7 +21,7 @@ KEYS = [*[LEFT, RIGHT, UP, DOWN] * 4, *"+-tcxobLJ<", "?", "G", ESC, ESC, ESC, ES
 
 
 def wander(seed, send, resize):
-    """It ends in no dialog, since one with a blinking cursor is never at rest."""
+    """Send random keys and resizes. End in no dialog, since a blinking cursor is never at rest."""
     chance = random.Random(seed)
     for _ in range(50):
         send(chance.choice(KEYS))
@@ -43,7 +43,7 @@ def test_after_any_keys_resizes_and_dialogs_the_screen_equals_a_full_repaint(see
         wander(seed, terminal.send, terminal.resize)
 
         def equals_a_repaint():
-            """It may take a few tries, since a note can go from the status line meanwhile."""
+            """Compare the screen with a repaint. It is retried, as a note may expire meanwhile."""
             terminal.wait_for_silence(1)  # by when the centre's mark has gone
             seen, before = terminal.emulator.cells(), len(terminal.output)
             terminal.send(REPAINT)

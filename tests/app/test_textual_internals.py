@@ -41,7 +41,7 @@ def test_dividing_keeps_the_pixels_and_makes_no_segments(cuts):
     assert [part.cell_length for part in parts] == [
         part.cell_length for part in Strip.blank(10).divide(cuts)
     ]
-    assert not any(part._made_segments for part in parts)
+    assert not any(part._cached_segments for part in parts)
     assert np.array_equal(shown(parts), PIXELS)
 
 

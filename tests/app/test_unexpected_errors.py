@@ -19,7 +19,7 @@ from tests.support.terminal import Terminal
 WITH_A_BUG = """
 import {module} as module
 from halfbrot.cli import run
-def bug(*arguments):
+def bug(*arguments, **options):
     raise ZeroDivisionError("a planted bug")
 module.{name} = bug
 run()

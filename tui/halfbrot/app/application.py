@@ -1,6 +1,7 @@
-"""`Application`: shows an `Explorer`, passes it the keys, and opens the dialogs.
+"""`Application`: the Textual app, which shows an `Explorer`, passes it keys, and opens dialogs.
 
-Dialogs are imported when they are first used, for a quicker start.
+The explorer runs every command first. Then the app runs its own method `action_<command id>`, if
+it has one. Dialogs are imported when they are first used, for a quicker start.
 """
 
 import asyncio
@@ -14,7 +15,8 @@ from textual.app import App, ComposeResult
 from textual.containers import Horizontal
 from textual.screen import Screen
 
-from halfbrot.app.dialogs.modal import dialog_theme
+from halfbrot.app.dialogs.dialog import NOTICE_SECONDS, dialog_theme
+from halfbrot.app.graphics_controller import GraphicsController
 from halfbrot.app.textual_internals import ScreenBridge
 from halfbrot.app.widgets.canvas import Canvas
 from halfbrot.app.widgets.footer import Footer
@@ -35,7 +37,6 @@ from halfbrot.names import COLOR_DEPTHS
 from halfbrot.pipeline.frames import Frame
 from halfbrot.pipeline.overlay import Label
 from halfbrot.terminal.graphics.half_blocks import pixels_in
-from halfbrot.terminal.graphics.modes import GraphicsMode, available_modes
 from halfbrot.terminal.screen.cells import Patch
 from halfbrot.terminal.sender import Port
 from halfbrot.view import View
@@ -44,6 +45,11 @@ _Result = TypeVar("_Result")
 
 
 class Application(App[None], inherit_bindings=False):
+    """The explorer's user interface: a picture, a panel beside it, two bars under it, and dialogs.
+
+    It is the explorer's `Display`. Keys go by the explorer's keymap, and not by Textual's bindings.
+    """
+
     TITLE = "halfbrot"
     CSS = """
     Screen { overflow: hidden; }
@@ -64,25 +70,37 @@ class Application(App[None], inherit_bindings=False):
         view: View,
         theme_library: ThemeLibrary,
         settings: Settings,
+        *,
         tty: Port | None = None,
         tour: Sequence[Stop] = (),
         tour_seconds: float | None = None,
         offer: Place | None = None,
     ) -> None:
-        """`offer` has the entries of a file, with which the gallery opens at once."""
+        """Make an app that opens at a view, or plays a tour for so many seconds or for ever.
+
+        Without a `tty`, as on Windows and in tests, Textual's own driver is used. `offer` is a
+        place from a file with several entries: the gallery opens at once to offer them all.
+        """
         super().__init__()
-        self._offer = offer
-        self.explorer = explorer = Explorer(view, theme_library, settings, self)
+        self._tour = tour
+        self._tour_seconds = tour_seconds
+        self._opened_entry = offer
+        """The place last opened from a file with several entries, which the gallery lists."""
+        self.explorer = Explorer(view, theme_library, settings, display=self)
         self._bridge = ScreenBridge(self, tty, settings.colors, settings.graphics)
-        self._sender, self._tour = self._bridge.sender, (tour, tour_seconds)
+        self._sender = self._bridge.sender
+        self._graphics = GraphicsController(self._sender, self.explorer)
         if sys.platform != "win32" and tty:
             from halfbrot.app.driver import TtyDriver
 
-            self.driver_class = TtyDriver.for_tty(tty, self._sender, self._adapt)
-        self._canvas, self._panel = Canvas(explorer.navigate, explorer.resize), Panel()
+            self.driver_class = TtyDriver.for_tty(tty, self._sender, self._graphics.update)
+        self._canvas = Canvas(self.explorer.navigate, self.explorer.resize)
+        self._panel = Panel()
         self._footer = Footer()
-        self._preview: Picture | None = None
-        self._patches: dict[object, tuple[Pixels, Patch]] = {}
+        self._gallery_preview: Picture | None = None
+        """The widget for preview frames, while the gallery is open."""
+        self._last_patches: dict[str, tuple[Pixels, Patch]] = {}
+        """For the picture and for the panel's inset, the last pixels and their converted form."""
         self._apply_theme_to_dialogs()
 
     @property
@@ -90,92 +108,102 @@ class Application(App[None], inherit_bindings=False):
         """The unexpected error that ended the app, if one did."""
         return self._bridge.fatal_error
 
+    # Textual's events.
+
     def compose(self) -> ComposeResult:
         yield Horizontal(self._canvas, self._panel)
         yield from self._footer.bars
 
     def on_mount(self) -> None:
         asyncio.get_running_loop().set_exception_handler(self._report_error_in_callback)
-        rows = max(1, self.size.height - len(self._footer.bars))
-        self._adapt()
-        self.explorer.start(pixels_in(self.size.width, rows), *self._tour)
-        if self._offer:
+        picture_rows = max(1, self.size.height - len(self._footer.bars))
+        picture_size = pixels_in(self.size.width, picture_rows)
+        self._graphics.update()
+        self.explorer.start(picture_size, self._tour, self._tour_seconds)
+        if self._opened_entry:
             self.call_after_refresh(self.action_gallery)
 
     def _report_error_in_callback(self, loop: object, context: dict[str, Any]) -> None:
-        """Take over from asyncio, which would print a traceback across the picture."""
+        """Handle an error for asyncio, which would print its traceback across the picture."""
         if error := context.get("exception"):
             self.explorer.error_reporter.report(error)
 
-    def _adapt(self) -> None:
-        """To the user's choices, and to what the terminal has said of itself."""
-        self._sender.choose_mode()
-        capabilities, mode = self._sender.port.capabilities, self._sender.mode
-        has_chosen = mode != GraphicsMode() or self._sender.text_support.colors == "none"
-        can_sharpen = not has_chosen and len(available_modes(capabilities)) > 1
-        self.explorer.set_graphics(mode, capabilities.cell_aspect(), can_sharpen=can_sharpen)
-
     def on_resize(self, event: events.Resize) -> None:
-        self._footer.fit(event.size.height)
+        self._footer.fit_to_window(event.size.height)
 
     def on_unmount(self) -> None:
         self.explorer.stop()
 
     async def on_event(self, event: events.Event) -> None:
+        """Intercept the user's input before Textual routes it, and survive any error it causes."""
         if isinstance(event, events.InputEvent | events.Paste):
             with self.explorer.error_reporter.contained():
-                await self._take_input(event)
+                await self._handle_input(event)
         else:
             await super().on_event(event)
 
-    async def _take_input(self, event: events.Event) -> None:
-        """A key runs as it arrives, so that what is typed straight after `g` is not a command."""
+    async def _handle_input(self, event: events.Event) -> None:
+        """Give a key to the explorer, unless a dialog is open. Leave all other input to Textual.
+
+        A key's command is finished before the next key is looked at. So whatever is typed straight
+        after `g` goes to that key's dialog, and does not run as commands.
+        """
         if isinstance(event, events.Key) and not event.is_forwarded:
-            if self._bridge.is_leaving:
-                self._sender.port.typed_ahead += event.character or ""
+            if self._bridge.is_exiting:
+                self._sender.port.typed_ahead += event.character or ""  # it is meant for the shell
                 return
-            command = self.explorer.keymap.command_for(event.key, event.character)
-            is_global = command and command.interrupts_typing(event.key)
-            if len(self.screen_stack) == 1 or is_global:
-                await self._run_app_action(
-                    self.explorer.press(event.key, event.character, event.time)
-                )
+            if self._is_for_explorer(event):
+                command = self.explorer.press(event.key, event.character, event.time)
+                await self._run_app_action(command)
                 return
-        if isinstance(event, events.Paste):  # a field would keep only the first line
+        if isinstance(event, events.Paste):  # an input field would keep only the first line
             event.text = join_wrapped_lines(event.text)
         await super().on_event(event)
 
+    def _is_for_explorer(self, event: events.Key) -> bool:
+        """Return whether no dialog is open, or the key is one that works even in a dialog."""
+        if len(self.screen_stack) == 1:
+            return True
+        command = self.explorer.keymap.command_for(event.key, event.character)
+        return command is not None and command.interrupts_typing(event.key)
+
     async def _run_app_action(self, command: Command | None) -> None:
+        """Run the app's part of a command, its method `action_<id>`, if there is one."""
         if command and hasattr(self, f"action_{command.id}"):
             with self.explorer.error_reporter.contained():
                 await self.run_action(command.id)
 
-    # As the explorer's display.
+    # The methods of the explorer's `Display`, which are described there.
 
     def show_frame(self, frame: Frame, labels: Sequence[Label]) -> None:
-        picture = self._preview if frame.request.is_preview else self._canvas
+        theme = frame.request.theme
+        picture = self._gallery_preview if frame.request.is_preview else self._canvas
         if picture is not None:
-            subject = frame.scene, frame.request.view.coloring, frame.request.theme
-            picture.show(self._patch(Picture, frame.pixels, frame.cell, subject), labels)
-        if panel_content := frame.panel_content:
+            content_key = frame.scene, frame.request.view.coloring, theme
+            picture.show(self._patch_for("picture", frame.pixels, frame.cell, content_key), labels)
+        if content := frame.panel_content:
             inset = None
-            if panel_content.inset is not None:
-                inset = self._patch(
-                    Panel,
-                    panel_content.inset,
-                    panel_content.cell,
-                    (panel_content.lines, frame.request.theme),
-                )
-            self._panel.show(panel_content, inset, frame.request.theme)
-        if frame.seconds is not None:
-            # Loading numba competes for the GIL, so the first picture goes ahead of it.
+            if content.inset is not None:
+                inset_key = content.lines, theme
+                inset = self._patch_for("inset", content.inset, content.cell, inset_key)
+            self._panel.show(content, inset, theme)
+        if frame.seconds is not None:  # the picture is whole
+            # Loading numba competes for the GIL, so it waits until the first picture is shown.
             self._canvas.call_after_refresh(self.explorer.worker.begin_loading)
 
-    def _patch(self, place: object, pixels: Pixels, cell: Size, subject: object) -> Patch:
-        """The last one again, if only the labels over it have changed."""
-        if place not in self._patches or self._patches[place][0] is not pixels:
-            self._patches[place] = pixels, self._sender.mode.patch_of(pixels, cell, subject)
-        return self._patches[place][1]
+    def _patch_for(self, slot: str, pixels: Pixels, cell: Size, content_key: object) -> Patch:
+        """Convert pixels for the screen, or reuse the slot's last patch if they are the same array.
+
+        `cell` is the size in pixels of one terminal cell. Patches with an equal `content_key` are
+        treated as successively better pictures of the same thing.
+        """
+        if slot in self._last_patches:
+            last_pixels, last_patch = self._last_patches[slot]
+            if pixels is last_pixels:  # only the labels over the picture have changed
+                return last_patch
+        patch = self._sender.mode.patch_of(pixels, cell, content_key)
+        self._last_patches[slot] = pixels, patch
+        return patch
 
     def show_status(self) -> None:
         if frame := self.explorer.frame:
@@ -186,17 +214,18 @@ class Application(App[None], inherit_bindings=False):
 
     def show_notice(self, message: str, severity: Severity = "warning") -> None:
         self._apply_theme_to_dialogs()
-        self.notify(message, severity=severity, timeout=10, markup=False)
+        self.notify(message, severity=severity, timeout=NOTICE_SECONDS, markup=False)
 
     def quit(self) -> None:
-        self._bridge.leave()
+        self._bridge.exit()
 
-    # Commands about the terminal.
+    # Commands about the terminal and the window.
 
     async def action_quit(self) -> None:
         self.quit()
 
     def action_close_panel(self) -> None:
+        """Dismiss any notices. The explorer has already closed the panel itself."""
         self.clear_notifications()
 
     def action_repaint(self) -> None:
@@ -206,45 +235,38 @@ class Application(App[None], inherit_bindings=False):
         self._bridge.suspend()
 
     def action_cycle_bars(self) -> None:
-        self._footer.hide_one()
+        self._footer.cycle_bars()
 
     def action_next_colors(self) -> None:
-        index = COLOR_DEPTHS.index(self._sender.text_support.colors) + 1
-        self._sender.colors = colors = COLOR_DEPTHS[index % len(COLOR_DEPTHS)]
-        self.explorer.note.show(f"colours: {colors}")
-        self._adapt()
-        self._sender.update()
+        self._graphics.next_color_depth()
 
     def action_next_graphics(self) -> None:
-        """From half blocks it goes to the sharpest, and then down."""
-        names, shown = available_modes(self._sender.port.capabilities), self._sender.mode.name
-        name = names[(names.index(shown) + 1) % len(names)] if shown in names else names[0]
-        self._sender.graphics = name
-        self._adapt()
-        if len(names) == 1 or self._sender.mode.name != name:
-            self.explorer.note.show("nothing sharper is known to work here; see halfbrot doctor")
-        else:
-            self.explorer.note.show(f'graphics = "{name}" in settings.toml keeps this', seconds=6)
+        self._graphics.next_mode()
 
-    # Dialogs.
+    # Commands that open dialogs.
 
     def _apply_theme_to_dialogs(self) -> None:
-        """Changing Textual's theme restyles every widget, so it waits until a dialog needs it."""
+        """Give dialogs and notices the colours of the view's theme.
+
+        Changing Textual's theme restyles every widget, so this is put off until one is to be shown.
+        """
         view = self.explorer.navigator.recorded_view
         theme = dialog_theme(self.explorer.theme_library.find(view.theme))
         if self.theme != theme.name:
             self.register_theme(theme)
             self.theme = theme.name
 
-    async def _open(
-        self, dialog: Screen[_Result], closed: Callable[[_Result | None], None] | None = None
+    async def _open_dialog(
+        self, dialog: Screen[_Result], on_close: Callable[[_Result | None], None] | None = None
     ) -> None:
-        def close(result: _Result | None) -> None:
-            if closed:
-                with self.explorer.error_reporter.contained():
-                    closed(result)
+        """Show a dialog. `on_close` later gets its result, which is None if it was cancelled."""
 
-        self.clear_notifications()  # which would cover it
+        def close(result: _Result | None) -> None:
+            if on_close:
+                with self.explorer.error_reporter.contained():
+                    on_close(result)
+
+        self.clear_notifications()  # which would cover the dialog
         self._apply_theme_to_dialogs()
         await self.push_screen(dialog, close)
 
@@ -252,67 +274,71 @@ class Application(App[None], inherit_bindings=False):
         from halfbrot.app.dialogs.bookmark_name import NameForm
         from halfbrot.files.bookmarks import add_bookmark
 
-        view, show_note = self.explorer.navigator.pinned_view, self.explorer.note.show
-        form = NameForm("Bookmark this view", "", lambda name: add_bookmark(name, view))
-        await self._open(form, lambda saved: show_note("added to the gallery" if saved else ""))
+        def on_close(bookmark: Place | None) -> None:
+            self.explorer.note.show("added to the gallery" if bookmark else "")
+
+        view = self.explorer.navigator.pinned_view
+        form = NameForm("Bookmark this view", save=lambda name: add_bookmark(name, view))
+        await self._open_dialog(form, on_close)
 
     async def action_share(self) -> None:
+        """Copy the view's command line, and show it so that it can also be selected by hand."""
         from halfbrot.app.dialogs.sharing import ShareDialog
         from halfbrot.terminal.clipboard import copy
 
-        view, port = self.explorer.navigator.pinned_view, self._sender.port
-        sequence, outcome = copy(command_line(view), port.capabilities)
-        port.send(sequence)
-        port.lend_mouse(True)
-        await self._open(
-            ShareDialog(command_words(view), outcome), lambda _: port.lend_mouse(False)
-        )
+        view = self.explorer.navigator.pinned_view
+        port = self._sender.port
+        escape_sequence, copy_outcome = copy(command_line(view), port.capabilities)
+        port.send(escape_sequence)
+        port.lend_mouse(is_lent=True)  # so that dragging selects text
+        dialog = ShareDialog(command_words(view), copy_outcome)
+        await self._open_dialog(dialog, lambda _result: port.lend_mouse(is_lent=False))
 
     async def action_help(self) -> None:
         from halfbrot.app.dialogs.help import HelpDialog
 
-        await self._open(HelpDialog(self.explorer.keymap))
+        await self._open_dialog(HelpDialog(self.explorer.keymap))
 
     async def action_palette(self) -> None:
         from halfbrot.app.dialogs.command_palette import CommandPalette
 
-        def close(command: Command | None) -> None:
+        def on_close(command: Command | None) -> None:
             if command:
                 self.explorer.run(command)
                 self.call_later(self._run_app_action, command)
 
-        commands, themes = (
-            self.explorer.keymap.commands.values(),
-            self.explorer.theme_library.themes,
-        )
-        await self._open(CommandPalette(commands, themes), close)
+        commands = self.explorer.keymap.commands.values()
+        theme_names = self.explorer.theme_library.themes
+        await self._open_dialog(CommandPalette(commands, theme_names), on_close)
 
     async def action_go_to(self) -> None:
         from halfbrot.app.dialogs.forms import GoToForm
 
-        def close(place: Place | None) -> None:
+        def on_close(place: Place | None) -> None:
             self.explorer.open_place(place)
-            if place and place.others:
-                self._offer = place
+            if place and place.others:  # the user named a file with several entries
+                self._opened_entry = place
                 self.call_after_refresh(self.action_gallery)
 
         navigator = self.explorer.navigator
-        await self._open(GoToForm(navigator.view, navigator.size), close)
+        await self._open_dialog(GoToForm(navigator.view, navigator.size), on_close)
 
     async def action_formula(self) -> None:
         from halfbrot.app.dialogs.forms import FormulaForm
 
         navigator = self.explorer.navigator
-        await self._open(FormulaForm(navigator.view, navigator.size), self.explorer.open_place)
+        form = FormulaForm(navigator.view, navigator.size)
+        await self._open_dialog(form, self.explorer.open_place)
 
     async def action_gallery(self) -> None:
         from halfbrot.app.dialogs.gallery import Gallery
 
-        def close(place: Place | None) -> None:
-            self._preview = None
+        def on_close(place: Place | None) -> None:
+            self._gallery_preview = None
             self.explorer.open_place(place)
 
-        gallery = Gallery(self.explorer.preview, self._offer)
-        self._offer = self._offer and replace(self._offer, problems=())  # which are told once
-        self._preview = gallery.preview
-        await self._open(gallery, close)
+        gallery = Gallery(self.explorer.preview, self._opened_entry)
+        if self._opened_entry:  # the file's problems are shown only the first time
+            self._opened_entry = replace(self._opened_entry, problems=())
+        self._gallery_preview = gallery.preview
+        await self._open_dialog(gallery, on_close)

@@ -1,4 +1,4 @@
-"""Starting the explorer, with the interpreter tuned for it, and winding up after it."""
+"""`explore`: starts the interactive explorer, and cleans up and reports once it has ended."""
 
 import contextlib
 import gc
@@ -26,10 +26,14 @@ if TYPE_CHECKING:
     from halfbrot.terminal.sender import Port
 
 _PROGRESS_SECONDS = 0.4
+"""The time between updates of the progress of a picture that is saved after quitting."""
 _CLEAR_LINE = "\r\x1b[K"
-_SWITCH_INTERVAL = 0.0002
-"""NumPy lets go of the GIL in every operation. Beside a busy thread, such as the one that imports
-numba, each operation would then wait out the default interval of 5 ms."""
+_GIL_SWITCH_SECONDS = 0.0002
+"""How long a thread waits for the GIL before it makes another thread release it.
+
+NumPy releases the GIL in every operation. Beside a busy thread, such as the one that imports numba,
+each operation would then wait out the default interval of 5 ms.
+"""
 
 
 def explore(
@@ -40,10 +44,14 @@ def explore(
     tour_seconds: float | None = None,
     offer: Place | None = None,
 ) -> int:
-    """Run the explorer, and give its exit status."""
-    sys.setswitchinterval(_SWITCH_INTERVAL)
-    # The terminal answers our questions while Textual is being imported.
-    with _terminal() as tty:
+    """Run the explorer on the terminal, starting at a view, and return its exit status.
+
+    A `tour` plays until a key takes over, or ends the program after `tour_seconds`. `offer` is a
+    place from a file with several entries: the gallery opens at once to offer them all.
+    """
+    sys.setswitchinterval(_GIL_SWITCH_SECONDS)
+    # The terminal answers our queries while Textual is being imported.
+    with _take_over_terminal() as tty:
         # Imports make many objects and no garbage, so the collector need never look at them.
         gc.disable()
         from halfbrot.app.application import Application
@@ -51,7 +59,15 @@ def explore(
         gc.freeze()
         gc.enable()
 
-        app = Application(view, theme_library, settings, tty, tour, tour_seconds, offer)
+        app = Application(
+            view,
+            theme_library,
+            settings,
+            tty=tty,
+            tour=tour,
+            tour_seconds=tour_seconds,
+            offer=offer,
+        )
         try:
             app.run()
             fatal_error = app.fatal_error
@@ -59,36 +75,40 @@ def explore(
             fatal_error = error
         finally:
             app.explorer.worker.stop()
-            gc.freeze()  # or the prompt waits for a last sweep of everything that numba loaded
-    status = 1 if fatal_error else app.return_code or 0
+            # Or else the shell's prompt would wait for a last collection of all that numba loaded.
+            gc.freeze()
+    status = 1 if fatal_error else (app.return_code or 0)
     with contextlib.suppress(OSError):  # the terminal may have hung up
-        _wind_up(app.explorer, status, fatal_error)
+        _finish_session(app.explorer, status, fatal_error)
     process_loader().cancel()
     return status
 
 
-def _wind_up(explorer: "Explorer", status: int, fatal_error: Exception | None) -> None:
-    unfinished = explorer.saver.unfinished
-    if unfinished and status:
-        unfinished.cancel()
+def _finish_session(explorer: "Explorer", status: int, fatal_error: Exception | None) -> None:
+    """Store the last view for `--resume`, and print any problems and the command that reopens it.
+
+    A picture that is still being saved is finished after a normal exit, and otherwise abandoned.
+    """
+    snapshot = explorer.saver.unfinished
+    if snapshot and status:
+        snapshot.cancel()
     view = explorer.navigator.recorded_view
     with explorer.error_reporter.contained():  # the view itself may be what went wrong
         view = explorer.navigator.pinned_view
-    has_a_place = (
-        explorer.pictures.request and not explorer.is_playing_tour
-    )  # a show's view is nobody's
+    # A view that was never drawn, or that a tour was passing through, is not worth keeping.
+    is_users_view = explorer.pictures.request is not None and not explorer.is_playing_tour
     problems = [log_error(fatal_error, command_line(view))] if fatal_error else []
-    if has_a_place:
+    if is_users_view:
         try:
             save_last_view(view)
         except InputError as error:
             problems.append(f"the view is not kept for --resume: {error}")
     for problem in problems:
         click.echo(f"halfbrot: {problem}", err=True)
-    if has_a_place or fatal_error:
+    if is_users_view or fatal_error:
         click.echo(command_line(view).encode())
-    if unfinished and not status:
-        _finish_saving(unfinished)
+    if snapshot and not status:
+        _finish_saving(snapshot)
 
 
 def _finish_saving(snapshot: Snapshot) -> None:
@@ -108,14 +128,17 @@ def _finish_saving(snapshot: Snapshot) -> None:
 
 
 @contextlib.contextmanager
-def _terminal() -> Iterator["Port | None"]:
-    """None on Windows, where Textual's own driver is used."""
+def _take_over_terminal() -> Iterator["Port | None"]:
+    """Yield the terminal in raw mode, and restore it afterwards.
+
+    On Windows this yields None, and Textual's own driver is used.
+    """
     if sys.platform == "win32":
         yield None
     else:
         from halfbrot.terminal.tty import ENDING_SIGNALS, Tty
 
-        for number in ENDING_SIGNALS:  # until the driver takes them over
+        for number in ENDING_SIGNALS:  # so that the terminal is restored, until the app runs
             signal.signal(number, lambda number, frame: sys.exit(128 + number))
         with Tty() as tty:
             yield tty

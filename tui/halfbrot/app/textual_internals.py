@@ -1,4 +1,10 @@
-"""All that leans on Textual's internals. tests/app/test_textual_internals.py watches over it."""
+"""All the code that depends on Textual's private internals.
+
+It lets pictures pass through Textual as arrays, and diverts Textual's screen updates to halfbrot's
+own `Sender`. The tests in tests/app/test_textual_internals.py fail if Textual changes what it uses.
+
+`Cells` are arrays whose first axis has four planes: glyph, foreground, background and style.
+"""
 
 import functools
 import os
@@ -41,79 +47,102 @@ from halfbrot.terminal.screen.cells import (
 from halfbrot.terminal.screen.tiles import Placed
 from halfbrot.terminal.sender import Port, Sender
 
-_WINDOWS_WRITE = 8192
-"""Its console garbles longer writes."""
+_MAX_WINDOWS_WRITE = 8192
+"""The most characters to write at once through Textual's driver. Windows garbles longer writes."""
 
 
 class PixelStrip(Strip):
-    """A row of a picture that reaches the screen as an array.
+    """A Textual `Strip` for one row of a picture, which reaches the screen as an array.
 
     A Rich style and segment for each cell would cost far more than computing the fractal. The
     compositor only divides and crops a strip, and neither needs segments here. They are made if
     anything else asks for them.
     """
 
-    __slots__ = ("_made_segments", "cells", "source")
-    _made_segments: list[Segment]
+    __slots__ = ("_cached_segments", "cells", "source")
+    _cached_segments: list[Segment]
 
     def __init__(self, cells: Cells, source: Placed) -> None:
-        """`cells` has the shape (4, columns). The source is placed relative to the first."""
+        """Make a strip from cells of shape (4, columns).
+
+        `source` is the picture that they are from, and its position relative to the first of them.
+        """
         super().__init__((), cells.shape[1])
-        self.cells, self.source = cells, source
+        self.cells = cells
+        self.source = source
 
     @classmethod
     def rows_of(cls, patch: Patch, cells: Cells | None = None) -> list["PixelStrip"]:
-        """`cells` are the patch's, with text written over them."""
-        rows = (patch.cells if cells is None else cells).swapaxes(0, 1)
-        return [cls(row, Placed(patch, -index, 0)) for index, row in enumerate(rows)]
+        """Return a strip for each row of a picture.
+
+        `cells` may be a copy of the patch's cells with text written over them, to show instead.
+        """
+        if cells is None:
+            cells = patch.cells
+        rows = cells.swapaxes(0, 1)
+        return [cls(row, Placed(patch, top=-index, left=0)) for index, row in enumerate(rows)]
 
     @property
     def _segments(self) -> list[Segment]:
-        if not self._made_segments:
-            self._made_segments = [
-                Segment(chr(glyph), Style(color=f"#{ink:06x}", bgcolor=f"#{paper:06x}"))
-                for glyph, ink, paper, _ in self.cells.T.tolist()
+        """The row as Rich segments. This stands in for an attribute of `Strip`, to be lazy."""
+        if not self._cached_segments:
+            self._cached_segments = [
+                Segment(chr(glyph), Style(color=f"#{foreground:06x}", bgcolor=f"#{background:06x}"))
+                for glyph, foreground, background, _style in self.cells.T.tolist()
             ]
-        return self._made_segments
+        return self._cached_segments
 
     @_segments.setter
     def _segments(self, segments: list[Segment]) -> None:
-        self._made_segments = segments
+        self._cached_segments = segments
 
     def crop(self, start: int, end: int | None = None) -> Strip:
-        part = self.cells[:, max(0, start) : None if end is None else max(0, end)]
+        """Return the columns from `start` up to `end`, without making any segments."""
+        start = max(0, start)
+        end = None if end is None else max(0, end)
+        part = self.cells[:, start:end]
         if part.shape == self.cells.shape:
             return self
-        source = self.source._replace(left=self.source.left - max(0, start))
+        source = self.source._replace(left=self.source.left - start)
         return PixelStrip(part, source) if part.size else Strip([], 0)
 
     def divide(self, cuts: Iterable[int]) -> Sequence[Strip]:
+        """Return the parts of the strip that end at the given columns."""
         edges = [0, *(cut for cut in cuts if cut <= self.cell_length)]
         return [self.crop(start, end) for start, end in pairwise(edges)]
 
 
 class ScreenBridge:
-    """Has an app's screen updates drawn on a `ScreenBuffer`, and not written out as they come.
+    """A patch on a Textual app that draws its screen updates on a `Sender`'s screen buffer.
 
-    Textual would queue 30 of them for a slow terminal, and then block its event loop.
+    The sender then writes only what the terminal has time for. Textual itself would queue 30
+    updates for a slow terminal, and then block its event loop. The patch also keeps Textual from
+    printing a traceback after a fatal error.
     """
 
     def __init__(self, app: App[None], port: Port | None, colors: str, graphics: str) -> None:
-        """Without a port, it writes through Textual's driver."""
-        self.sender, self._app = Sender(port or _DriverPort(app), colors, graphics), app
+        """Patch an app, to write to a port or else through Textual's own driver.
+
+        `colors` and `graphics` are the user's settings for the colour depth and the graphics mode.
+        """
+        self._app = app
+        self.sender = Sender(port or _DriverPort(app), colors, graphics)
         app._display = self._display  # type: ignore[method-assign]
         app._handle_exception = self._end_quietly  # type: ignore[method-assign]
         self.fatal_error: Exception | None = None
         """The first error that Textual could not go on from."""
-        # Colours are taken away later, if at all, so that a key can bring them back.
-        app._filters, app.no_color = app._filters[:1], False
+        # Undo Textual's handling of NO_COLOR, and keep only its filter that converts ANSI colours.
+        # The sender takes colours away later, if at all, so that a key can bring them back.
+        app._filters = app._filters[:1]
+        app.no_color = False
 
     @property
-    def is_leaving(self) -> bool:
+    def is_exiting(self) -> bool:
+        """Whether the app has been told to exit, though it may still be handling events."""
         return self._app._exit
 
-    def leave(self) -> None:
-        """Keys that come after this are not for us."""
+    def exit(self) -> None:
+        """Exit the app, and stop taking keys at once, since any more are meant for the shell."""
         if self._app._driver and not isinstance(self.sender.port, _DriverPort):
             self._app._driver.disable_input()
         self._app.exit()
@@ -123,32 +152,35 @@ class ScreenBridge:
         app = self._app
         self.fatal_error = self.fatal_error or error
         app._return_code = 1
-        app._exception = self.fatal_error  # which its test pilot raises
+        app._exception = self.fatal_error  # which Textual raises in a test
         app._exception_event.set()
         app._close_messages_no_wait()
 
     def suspend(self) -> None:
-        if suspend := getattr(self._app._driver, "suspend_job", None):  # only ours has it
-            suspend()
+        """Stop the program as Ctrl+Z does. With Textual's own driver, this does nothing."""
+        if suspend_job := getattr(self._app._driver, "suspend_job", None):
+            suspend_job()
 
     def _display(self, screen: Screen[Any], renderable: RenderableType | None) -> None:
+        """Draw a compositor's update on the screen buffer, in place of `App._display`."""
         app = self._app
         if app._batch_count or not app._running or app._closed or app.is_headless:
             return
-        screen_buffer, (columns, rows) = self.sender.screen_buffer, screen.outer_size
+        screen_buffer = self.sender.screen_buffer
+        columns, rows = screen.outer_size
         screen_buffer.resize(rows, columns)
         for row, column, strip in _placed_strips(renderable):
             if isinstance(strip, PixelStrip):
                 patch, top, left = strip.source
-                screen_buffer.draw(
-                    row, column, strip.cells, Placed(patch, row + top, column + left)
-                )
+                source_on_screen = Placed(patch, row + top, column + left)
+                screen_buffer.draw(row, column, strip.cells, source_on_screen)
             else:
                 screen_buffer.draw(row, column, _cells_of(strip))
         self.sender.update()
 
 
 def _placed_strips(update: RenderableType | None) -> Iterator[tuple[int, int, Strip]]:
+    """Yield (row, column, strip) for each strip in a compositor's full or partial update."""
     if isinstance(update, LayoutUpdate):
         for row, strips in enumerate(update.strips, update.region.y):
             column = update.region.x
@@ -163,40 +195,61 @@ def _placed_strips(update: RenderableType | None) -> Iterator[tuple[int, int, St
 
 
 def _cells_of(strip: Strip) -> Cells:
+    """Convert an ordinary strip of styled text to cells of shape (4, columns)."""
     glyphs: list[int] = []
-    looks: list[tuple[int, int, int]] = []
-    lengths: list[int] = []
-    for text, style, _ in strip:
-        style = style or Style.null()
-        flags = BOLD * bool(style.bold) | UNDERLINE * bool(style.underline)
-        flags |= REVERSE * bool(style.reverse)
-        run = _glyphs_of(text)
-        glyphs += run
-        looks.append((_packed(style.color), _packed(style.bgcolor), flags))
-        lengths.append(len(run))
-    # Terminals disagree over characters made of several, so those are shown part by part.
-    shown = min(len(glyphs), strip.cell_length)
+    segment_attributes: list[tuple[int, int, int]] = []
+    segment_widths: list[int] = []
+    for segment in strip:
+        segment_glyphs = _glyphs_of(segment.text)
+        glyphs += segment_glyphs
+        segment_attributes.append(_attributes_of(segment.style or Style.null()))
+        segment_widths.append(len(segment_glyphs))
+
+    # Terminals disagree over the width of characters that are made of several code points, so those
+    # are shown part by part. The glyphs may then number more or fewer than the strip's cells.
+    used = min(len(glyphs), strip.cell_length)
     cells = np.empty((4, strip.cell_length), np.int32)
-    cells.T[shown:] = SPACE, DEFAULT, DEFAULT, 0
-    if shown:
-        cells[GLYPH, :shown] = glyphs[:shown]
-        cells[FOREGROUND:, :shown] = np.repeat(looks, lengths, axis=0)[:shown].T
-        if get_character_cell_size(chr(glyphs[shown - 1])) > 1:  # with no room for its other half
-            cells[GLYPH, shown - 1] = SPACE
+    cells.T[used:] = SPACE, DEFAULT, DEFAULT, 0
+    if used:
+        attributes = np.repeat(segment_attributes, segment_widths, axis=0)  # a row for each glyph
+        cells[GLYPH, :used] = glyphs[:used]
+        cells[FOREGROUND:, :used] = attributes[:used].T
+        last_is_wide = get_character_cell_size(chr(glyphs[used - 1])) > 1
+        if last_is_wide:  # and has no room for its other half
+            cells[GLYPH, used - 1] = SPACE
     return cells
+
+
+def _attributes_of(style: Style) -> tuple[int, int, int]:
+    """Return a Rich style as the foreground, the background and the style flags of a cell."""
+    flags = 0
+    if style.bold:
+        flags |= BOLD
+    if style.underline:
+        flags |= UNDERLINE
+    if style.reverse:
+        flags |= REVERSE
+    return _packed_color(style.color), _packed_color(style.bgcolor), flags
 
 
 @functools.lru_cache(maxsize=256)
 def _glyphs_of(text: str) -> tuple[int, ...]:
-    """A code for each cell of a text. A dialog repeats its blanks and borders on every row."""
+    """Return a code point for each cell of a text, with `COVERED` for a wide character's second.
+
+    The results are cached, since a dialog repeats its blanks and borders on every row.
+    """
     glyphs: list[int] = []
     for character in unicodedata.normalize("NFC", text):
         width = get_character_cell_size(character)
-        glyphs += [ord(printable(character)), COVERED][:width]
+        if width > 0:
+            glyphs.append(ord(printable(character)))
+        if width > 1:
+            glyphs.append(COVERED)
     return tuple(glyphs)
 
 
-def _packed(color: Color | None) -> int:
+def _packed_color(color: Color | None) -> int:
+    """Return a colour as 0xRRGGBB, or `DEFAULT` for the terminal's own."""
     if color is None or color.is_default:
         return DEFAULT
     red, green, blue = color.get_truecolor()
@@ -204,10 +257,16 @@ def _packed(color: Color | None) -> int:
 
 
 class _DriverPort:
-    """Textual's own driver, which passes on no answers, so only its queue sets the pace."""
+    """A `Port` that writes through Textual's own driver, as on Windows.
+
+    That driver passes on none of the terminal's answers, so the capabilities are only guessed, and
+    only the driver's queue of writes sets the pace.
+    """
 
     def __init__(self, app: App[None]) -> None:
-        self._app, self.link, self.typed_ahead = app, Link(is_remote=False), ""
+        self._app = app
+        self.link = Link(is_remote=False)
+        self.typed_ahead = ""
         self.cleanup_bytes = b""
         self.capabilities = Capabilities.of({"COLORTERM": "truecolor", **os.environ})
 
@@ -217,22 +276,27 @@ class _DriverPort:
         return writer is not None and not writer._queue.empty()
 
     def lend_mouse(self, is_lent: bool) -> None:
-        """It keeps the mouse, and selecting needs Shift."""
+        """Do nothing. Textual's driver keeps the mouse, so selecting text needs Shift."""
 
     def send(self, data: bytes) -> None:
-        text, driver = data.decode(), self._app._driver
-        for start in range(0, len(text), _WINDOWS_WRITE):
-            if driver:
-                driver.write(text[start : start + _WINDOWS_WRITE])
+        text = data.decode()
+        if driver := self._app._driver:
+            for start in range(0, len(text), _MAX_WINDOWS_WRITE):
+                driver.write(text[start : start + _MAX_WINDOWS_WRITE])
 
 
 class EventMaker:
-    """Textual's names for keys, without its parser, which types out what it does not know."""
+    """A converter from the terminal's input, already split into tokens, to Textual's events.
+
+    It uses only the parts of Textual's parser that name a key or decode a mouse report. The parser
+    as a whole takes an escape sequence that it does not know for typed keys.
+    """
 
     def __init__(self) -> None:
         self._parser = XTermParser()
 
     def events_of(self, token: Token) -> list[Message]:
+        """Return the events for a key, a mouse report or a paste; none for anything unknown."""
         if token.is_paste:
             return [events.Paste(token.text)]
         try:

@@ -1,1 +1,1 @@
-"""What opens over the picture."""
+"""The dialogs that open over the picture."""

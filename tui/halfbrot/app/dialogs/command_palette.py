@@ -1,6 +1,6 @@
-"""The command palette: the table's commands, and each fractal, theme and colouring by name."""
+"""`CommandPalette`: a searchable list of every command, fractal, theme and colouring."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from rich.cells import cell_len
@@ -16,30 +16,29 @@ from halfbrot.fractals.registry import FRACTALS
 from halfbrot.view import COLORINGS
 
 _TITLE_CELLS = 30
+"""The width of the column of titles, after which the keys are shown."""
 
 
 class CommandPalette(Chooser[Command, Command]):
+    """The dialog for finding a command by name. Its result is that command, for the app to run."""
+
     DEFAULT_CSS = "CommandPalette > .box { width: 50; height: 80%; }"
 
-    def __init__(self, table: Iterable[Command], themes: Iterable[str]) -> None:
+    def __init__(self, commands: Iterable[Command], theme_names: Iterable[str]) -> None:
         super().__init__()
-        self._commands = [command for command in table if command.id != "palette"]
-        for kind, names, choose in (
-            ("Fractal", FRACTALS, Navigator.choose_fractal),
-            ("Theme", themes, Navigator.choose_theme),
-            ("Colouring", COLORINGS, Navigator.choose_coloring),
-        ):
-            self._commands += (
-                Command("", "", f"{kind}: {printable(name)}", move=partial(choose, name=name))
-                for name in names
-            )
+        self._commands = [
+            *(command for command in commands if command.id != "palette"),
+            *_commands_to_choose("Fractal", FRACTALS, Navigator.choose_fractal),
+            *_commands_to_choose("Theme", theme_names, Navigator.choose_theme),
+            *_commands_to_choose("Colouring", COLORINGS, Navigator.choose_coloring),
+        ]
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="box") as box:
             box.border_title = "Commands"
             box.border_subtitle = "Enter runs, Esc closes"
-            yield self.field
-            yield self.index
+            yield self.search_field
+            yield self.option_list
 
     def find(self, query: str) -> list[Command]:
         return search(self._commands, query, lambda command: (command.title, command.id))
@@ -49,4 +48,15 @@ class CommandPalette(Chooser[Command, Command]):
 
     def label(self, choice: Command) -> str:
         keys = " ".join(format_keys([key]) for key in choice.keys.split())
-        return f"{choice.title}{' ' * max(1, _TITLE_CELLS - cell_len(choice.title))}{keys}".rstrip()
+        padding = " " * max(1, _TITLE_CELLS - cell_len(choice.title))
+        return f"{choice.title}{padding}{keys}".rstrip()
+
+
+def _commands_to_choose(
+    kind: str, names: Iterable[str], choose: Callable[..., None]
+) -> list[Command]:
+    """Return a command with no key for each name, whose move is `choose(navigator, name)`."""
+    return [
+        Command(id="", keys="", title=f"{kind}: {printable(name)}", move=partial(choose, name=name))
+        for name in names
+    ]

@@ -1,14 +1,14 @@
-"""The dialogs that edit fields of the view: go to, and formula."""
+"""The dialogs that edit options of the view in text fields: "Go to" and "Formula"."""
 
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup, VerticalScroll
 from textual.widgets import Input, Label
 
-from halfbrot.app.dialogs.modal import Dialog
+from halfbrot.app.dialogs.dialog import Dialog
 from halfbrot.coordinates import format_number
 from halfbrot.errors import InputError, matching_name
 from halfbrot.files.locations import find_location, is_file_name, location_names
@@ -22,7 +22,21 @@ from halfbrot.sampling.scene import Scene
 from halfbrot.view import DEFAULT_POWER, View, ViewError, check
 
 
+class FieldText(NamedTuple):
+    """The fixed wording of one field of a form."""
+
+    label: str
+    placeholder: str
+    """The text that is shown while the field is empty, which says what that means."""
+
+
 class Form(Dialog[Place]):
+    """The base class of dialogs that have a text field for each of some options of a view.
+
+    Only the options whose fields are edited change. The result is a `Place` with the new view, or
+    None if nothing was edited. After a mistake, the dialog stays open and says what is wrong.
+    """
+
     DEFAULT_CSS = """
     Form {
         & > .box { width: 72; padding: 1 2 0 2; }
@@ -40,41 +54,47 @@ class Form(Dialog[Place]):
         Binding("enter", "submit", priority=True),
     ]
     HEADING: ClassVar[str]
-    FIELDS: ClassVar[dict[str, tuple[str, str]]]
-    """For a field of the view: its label, and what leaving it empty means."""
+    FIELDS: ClassVar[dict[str, FieldText]]
+    """The form's fields in order, each under the name of the view's option that it edits."""
     ADVICE: ClassVar[str] = ""
+    """Any help to show under the fields."""
 
-    def __init__(self, view: View, size: Size) -> None:
+    def __init__(self, view: View, picture_size: Size) -> None:
+        """Make a form that edits a view, which is being shown at `picture_size` in pixels."""
         super().__init__()
-        self._view, self._picture_size = view, size
+        self._view = view
+        self._picture_size = picture_size
 
-    def _texts(self) -> dict[str, object]:
-        """What the fields hold at first."""
+    def _initial_values(self) -> dict[str, object]:
+        """Return the value that each field shows at first. For None, the field is empty."""
         return {field: getattr(self._view, field) for field in self.FIELDS}
 
-    def _text_of(self, field: str) -> str:
-        return str(self._texts()[field] or "")
+    def _initial_text(self, field: str) -> str:
+        return str(self._initial_values()[field] or "")
 
-    def _if_empty(self, field: str) -> str:
-        return self.FIELDS[field][1]
+    def _placeholder(self, field: str) -> str:
+        return self.FIELDS[field].placeholder
 
-    def _destination(self, edited: dict[str, Any]) -> View:
-        """The view that the edited fields ask for. One that was emptied is None."""
+    def _edited_view(self, edited: dict[str, Any]) -> View:
+        """Return the new view. `edited` has each edited field's text, or None if it was emptied."""
         return replace(self._view, **edited)
 
-    def _place(self, edited: dict[str, Any]) -> Place:
-        view = self._destination(edited)
-        has_left_an_entry = self._view.fractint and not view.fractint
-        return Place("", "", view, has_theme=not has_left_an_entry)
+    def _edited_place(self, edited: dict[str, Any]) -> Place:
+        """Return the form's result for the edited fields. Raises `InputError` for a mistake."""
+        view = self._edited_view(edited)
+        # A Fractint entry's palette is left behind with that entry. Any other theme stays.
+        has_left_fractint_entry = self._view.fractint and not view.fractint
+        return Place(name="", about="", view=view, has_theme=not has_left_fractint_entry)
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="box", can_focus=False) as box:
             box.border_title = self.HEADING
             box.border_subtitle = "Enter goes, Tab moves on, Esc closes"
-            for field, (label, _) in self.FIELDS.items():
+            for field, wording in self.FIELDS.items():
                 with HorizontalGroup():
-                    yield Label(label)
-                    yield Input(self._text_of(field), self._if_empty(field), id=field, compact=True)
+                    yield Label(wording.label)
+                    text = self._initial_text(field)
+                    yield Input(text, self._placeholder(field), id=field, compact=True)
             if self.ADVICE:
                 yield Label(self.ADVICE)
             yield Label(id="problem", markup=False)
@@ -85,24 +105,28 @@ class Form(Dialog[Place]):
         edited = {
             field: text or None
             for field, text in entered.items()
-            if text.strip() != self._text_of(field).strip()
+            if text.strip() != self._initial_text(field).strip()
         }
         if not edited:
             self.dismiss()
             return
         try:
-            place = self._place(edited)
+            place = self._edited_place(edited)
             Scene.of(place.view, self._picture_size).require_depth()
-        except InputError as error:
-            self._complain(error if isinstance(error, ViewError) else ViewError("zoom", str(error)))
+        except ViewError as error:
+            self._show_problem(error)
+        except InputError as error:  # the view is too deep to draw
+            self._show_problem(ViewError("zoom", str(error)))
         else:
             self.dismiss(place)
 
-    def _complain(self, error: ViewError) -> None:
+    def _show_problem(self, error: ViewError) -> None:
+        """Say what is wrong. If the form has the field at fault, put the cursor on the mistake."""
+        problem_label = self.query_one("#problem", Label)
         if error.field not in self.FIELDS:
-            self.query_one("#problem", Label).update(error.problem)
+            problem_label.update(error.problem)
             return
-        self.query_one("#problem", Label).update(f"{self.FIELDS[error.field][0]}: {error.problem}")
+        problem_label.update(f"{self.FIELDS[error.field].label}: {error.problem}")
         field = self.query_one(f"#{error.field}", Input)
         field.select_on_focus = error.position is None
         field.focus()
@@ -111,46 +135,54 @@ class Form(Dialog[Place]):
 
 
 class GoToForm(Form):
+    """The form for the centre, the zoom, the iteration limit and the Julia constant."""
+
     HEADING = "Go to"
     FIELDS: ClassVar = {
-        "center": ("Centre", "the middle of the fractal"),
-        "zoom": ("Zoom", "the whole fractal"),
-        "iterations": ("Iterations", "auto"),
-        "julia": ("Julia c", "none"),
+        "center": FieldText("Centre", "the middle of the fractal"),
+        "zoom": FieldText("Zoom", "the whole fractal"),
+        "iterations": FieldText("Iterations", "auto"),
+        "julia": FieldText("Julia c", "none"),
     }
-
     ADVICE = "The centre may also be a place, a bookmark or a file."
 
-    def _place(self, edited: dict[str, Any]) -> Place:
-        name = (edited.get("center") or "").strip().strip("'\"")  # as a dropped file comes
+    def _edited_place(self, edited: dict[str, Any]) -> Place:
+        """Return the place, bookmark or file that the centre names, or else the edited view."""
+        # A terminal may put quotes around the path of a file that is dropped on it.
+        name = (edited.get("center") or "").strip().strip("'\"")
         if not (is_file_name(name) or matching_name(name, location_names())):
-            return super()._place(edited)
+            return super()._edited_place(edited)
         try:
             return find_location(name, may_offer=True)
         except InputError as error:
             raise ViewError("center", str(error)) from None
 
-    def _texts(self) -> dict[str, object]:
+    def _initial_values(self) -> dict[str, object]:
         scene = Scene.of(self._view, self._picture_size)
-        place = {"center": scene.grid.center, "zoom": format_number(scene.zoom)}
-        return super()._texts() | place | {"julia": julia_constant(self._view)}
+        return super()._initial_values() | {
+            "center": scene.grid.center,
+            "zoom": format_number(scene.zoom),
+            "julia": julia_constant(self._view),
+        }
 
-    def _destination(self, edited: dict[str, Any]) -> View:
+    def _edited_view(self, edited: dict[str, Any]) -> View:
         if edited.keys() & {"center", "zoom", "julia"}:
-            # The frame is the one that the fields show, though it may have been automatic.
-            edited = {field: self._text_of(field) for field in ("center", "zoom")} | edited
-        view = super()._destination(edited)
+            # Use the centre and the zoom that the fields show, even if they were automatic.
+            edited = {field: self._initial_text(field) for field in ("center", "zoom")} | edited
+        view = super()._edited_view(edited)
         return transitions.with_julia_constant(view, view.julia) if "julia" in edited else view
 
 
 class FormulaForm(Form):
+    """The form for the formula, and for the options that go with it."""
+
     HEADING = "Formula"
     FIELDS: ClassVar = {
-        "formula": ("Formula", "the fractal's own; or, say, z^3 - z + c"),
-        "power": ("Power", "2"),
-        "params": ("p1/p2/...", "none"),
-        "start_offset": ("Start offset", "none"),
-        "bailout": ("Bailout", "auto"),
+        "formula": FieldText("Formula", "the fractal's own; or, say, z^3 - z + c"),
+        "power": FieldText("Power", "2"),
+        "params": FieldText("p1/p2/...", "none"),
+        "start_offset": FieldText("Start offset", "none"),
+        "bailout": FieldText("Bailout", "auto"),
     }
     ADVICE = (
         "z c i pi e p1-p5   + - * / ^   if(a < b, x, y)\n"
@@ -158,25 +190,31 @@ class FormulaForm(Form):
         "In full:  z = 1: w = z^2; w + c; until escaped or settled"
     )
 
-    def _texts(self) -> dict[str, object]:
-        power, bailout = self._view.power, self._view.bailout
-        numbers = {"power": None if power == 2 else power, "bailout": bailout and f"{bailout:.15g}"}
-        return super()._texts() | numbers | {"formula": on_one_line(self._view.formula or "")}
+    def _initial_values(self) -> dict[str, object]:
+        view = self._view
+        return super()._initial_values() | {
+            "formula": on_one_line(view.formula or ""),
+            "power": None if view.power == DEFAULT_POWER else view.power,
+            "bailout": f"{view.bailout:.15g}" if view.bailout else None,
+        }
 
-    def _if_empty(self, field: str) -> str:
-        return str(self._usual_power) if field == "power" else super()._if_empty(field)
+    def _placeholder(self, field: str) -> str:
+        return str(self._usual_power) if field == "power" else super()._placeholder(field)
 
     @property
     def _usual_power(self) -> int:
+        """The power that the fractal is drawn with when the view has the default one."""
         return find_fractal(self._view.fractal).usual_power
 
-    def _destination(self, edited: dict[str, Any]) -> View:
+    def _edited_view(self, edited: dict[str, Any]) -> View:
         changes = dict(edited)
         formula = edited.get("formula")
         if "power" in edited:
             changes["power"] = check("power", edited["power"] or DEFAULT_POWER)
-            is_unusual = self._usual_power != DEFAULT_POWER and not formula
-            if is_unusual and edited["power"] and changes["power"] == DEFAULT_POWER:
+            # For a fractal such as Newton's, the default power stands for another. Typing it would
+            # not draw what was typed, so that is explained.
+            typed_the_default = edited["power"] and changes["power"] == DEFAULT_POWER
+            if typed_the_default and self._usual_power != DEFAULT_POWER and not formula:
                 problem = f"{self._view.fractal} takes {DEFAULT_POWER} to mean {self._usual_power}"
                 raise ViewError("power", problem)
         view = transitions.with_formula(self._view, formula) if formula else self._view

@@ -1,4 +1,8 @@
-"""The gallery: the entries of a file, bookmarks, places and fractals."""
+"""`Gallery`: a searchable list of places to go to, with a preview of the highlighted one.
+
+A *place* is a named view. The list has the entries of the file that was last opened, if that has
+several, and then the user's bookmarks, the built-in places and each fractal as a whole.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,6 +15,7 @@ from textual.widgets import Label
 
 from halfbrot.app.dialogs.bookmark_name import NameForm
 from halfbrot.app.dialogs.chooser import Chooser, search
+from halfbrot.app.dialogs.dialog import NOTICE_SECONDS
 from halfbrot.app.widgets.picture import Picture
 from halfbrot.errors import InputError, printable
 from halfbrot.files.bookmarks import Bookmark, delete_bookmark, load_bookmarks, rename_bookmark
@@ -19,14 +24,17 @@ from halfbrot.fractals.registry import shown_fractal
 from halfbrot.grid import Size
 from halfbrot.terminal.graphics.half_blocks import pixels_in
 
-_Listed: TypeAlias = Place | UnreadPlace
+_Choice: TypeAlias = Place | UnreadPlace
+"""A line of the list. An entry of a file is not read until it is highlighted."""
 
 
-class Gallery(Chooser[_Listed, Place]):
+class Gallery(Chooser[_Choice, Place]):
+    """The dialog for browsing places, and for renaming and deleting bookmarks."""
+
     DEFAULT_CSS = """
     Gallery {
         & > .box { width: 90%; min-width: 76; height: 90%; }
-        #index { width: 22; margin-right: 1; }
+        #list { width: 22; margin-right: 1; }
         Picture { height: 1fr; }
         Label { height: 2; width: 1fr; }
     }
@@ -37,89 +45,112 @@ class Gallery(Chooser[_Listed, Place]):
     ]
 
     def __init__(
-        self, request_preview: Callable[[Place, Size], None], offer: Place | None = None
+        self, request_preview: Callable[[Place, Size], None], opened_entry: Place | None = None
     ) -> None:
-        """Whoever is asked for a preview shows it in `preview`."""
+        """Make a gallery, whose result is the chosen place.
+
+        `request_preview` must have a place drawn at a size in pixels, and shown in `self.preview`.
+        `opened_entry` is a place from a file with several entries, all of which are to be listed.
+        """
         super().__init__()
-        self.preview, self._about = Picture(), Label(markup=False)
-        self._request_preview, self._offered = request_preview, offer.others if offer else ()
-        self._opened_name = offer.name if offer else ""
-        self._problems = offer.problems if offer else ()
+        self.preview = Picture()
+        self._description = Label(markup=False)
+        self._request_preview = request_preview
+        self._file_entries = opened_entry.others if opened_entry else ()
+        self._file_problems = opened_entry.problems if opened_entry else ()
+        self._opened_name = opened_entry.name if opened_entry else ""
         self._bookmarks = load_bookmarks()
         self._awaiting_delete: Place | None = None
-        """The bookmark that Ctrl+D has been pressed on once."""
+        """The bookmark on which Ctrl+D has been pressed once. A second press deletes it."""
 
     def compose(self) -> ComposeResult:
         with Horizontal(classes="box") as box:
             box.border_title = "Places and fractals"
             box.border_subtitle = "Enter goes, Esc closes"
-            yield Vertical(self.field, self.index, id="index")
-            yield Vertical(self.preview, self._about)
+            yield Vertical(self.search_field, self.option_list, id="list")
+            yield Vertical(self.preview, self._description)
 
     def on_mount(self) -> None:
-        for problem in (*self._problems, *self._bookmarks.problems.values()):
-            self.notify(problem, severity="warning", timeout=10, markup=False)
+        for problem in (*self._file_problems, *self._bookmarks.problems.values()):
+            self.notify(problem, severity="warning", timeout=NOTICE_SECONDS, markup=False)
 
     def on_resize(self) -> None:
-        self.call_after_refresh(self.show_chosen)
+        self.call_after_refresh(self.show_highlighted)  # by when the preview has its new size
 
-    def find(self, query: str) -> list[_Listed]:
-        ours = (
+    def find(self, query: str) -> list[_Choice]:
+        choices: list[_Choice] = [
+            *self._file_entries,
             *self._bookmarks.by_name.values(),
             *load_places().values(),
             *whole_fractals().values(),
-        )
-        listed: list[_Listed] = [*self._offered, *ours]
-        return search(listed, query, _texts)
+        ]
+        return search(choices, query, _searchable_texts)
 
-    def first_choice(self) -> _Listed | None:
-        return next((each for each in self._offered if each.name == self._opened_name), None)
+    def initial_choice(self) -> _Choice | None:
+        return next((each for each in self._file_entries if each.name == self._opened_name), None)
 
-    def result_for(self, choice: _Listed) -> Place | None:
-        """For an entry that cannot be drawn, it shows the reason."""
+    def result_for(self, choice: _Choice) -> Place | None:
+        """Return a choice's place. If a file's entry cannot be drawn, show why and return None."""
         try:
             return choice.read() if isinstance(choice, UnreadPlace) else choice
         except InputError as error:
-            self._about.update(printable(f"This entry cannot be drawn: {error}"))
+            self._description.update(printable(f"This entry cannot be drawn: {error}"))
             return None
 
-    def label(self, choice: _Listed) -> str:
+    def label(self, choice: _Choice) -> str:
         return f"* {choice.name}" if isinstance(choice, Bookmark) else choice.name
 
-    def show_chosen(self) -> None:
-        chosen, cells = self.chosen, self.preview.size
-        if chosen is not None and chosen is self._awaiting_delete:
-            return
+    def show_highlighted(self) -> None:
+        """Describe the highlighted place, and ask for a preview of it."""
+        choice = self.highlighted
+        if choice is not None and choice is self._awaiting_delete:
+            return  # leave the question about deleting it on the screen
         self._awaiting_delete = None
-        self._about.update(chosen.about if chosen else "No place matches.")
-        place = self.result_for(chosen) if chosen else None
+        self._description.update(choice.about if choice else "No place matches.")
+        place = self.result_for(choice) if choice else None
         self.preview.visible = place is not None
-        if place and cells and self in self.app.screen_stack:
-            self._request_preview(place, pixels_in(*cells))
+        columns, rows = self.preview.size
+        # A preview pauses the main picture, and once the gallery has closed nothing resumes that.
+        is_open = self in self.app.screen_stack
+        if place and columns and rows and is_open:
+            self._request_preview(place, pixels_in(columns, rows))
 
     async def action_rename(self) -> None:
-        if isinstance(bookmark := self.chosen, Bookmark):
-            form = NameForm("Rename", bookmark.name, partial(rename_bookmark, bookmark))
-            await self.app.push_screen(form, lambda renamed: self._reload(renamed or bookmark))
+        """Ask for a new name for the highlighted choice, if it is a bookmark."""
+        bookmark = self.highlighted
+        if not isinstance(bookmark, Bookmark):
+            return
+
+        def on_close(renamed: Bookmark | None) -> None:
+            self._reload_bookmarks(highlight=renamed or bookmark)
+
+        form = NameForm("Rename", name=bookmark.name, save=partial(rename_bookmark, bookmark))
+        await self.app.push_screen(form, on_close)
 
     def action_delete(self) -> None:
-        if isinstance(bookmark := self.chosen, Bookmark) and bookmark is self._awaiting_delete:
-            try:
-                delete_bookmark(bookmark)
-                self._reload()
-            except InputError as error:
-                self._about.update(str(error))
-        elif isinstance(bookmark, Bookmark):
+        """Delete the highlighted bookmark at the second press, after asking at the first."""
+        bookmark = self.highlighted
+        if not isinstance(bookmark, Bookmark):
+            return
+        if bookmark is not self._awaiting_delete:
             self._awaiting_delete = bookmark
-            self._about.update("Press Ctrl+D again to delete this bookmark.")
+            self._description.update("Press Ctrl+D again to delete this bookmark.")
+            return
+        try:
+            delete_bookmark(bookmark)
+            self._reload_bookmarks()
+        except InputError as error:
+            self._description.update(str(error))
 
-    def _reload(self, chosen: Bookmark | None = None) -> None:
+    def _reload_bookmarks(self, highlight: Bookmark | None = None) -> None:
         self._bookmarks = load_bookmarks()
-        self.relist(chosen)
+        self.refill_list(highlight)
 
 
-def _texts(place: _Listed) -> tuple[str, str]:
-    if isinstance(place, UnreadPlace):
-        return place.name, place.about
-    formula = (place.view.formula or "").partition("{")[0]
-    return place.name, f"{place.about} {shown_fractal(place.view).name} {formula}"
+def _searchable_texts(choice: _Choice) -> tuple[str, str]:
+    """Return a choice's name, and the other text that a search should match."""
+    if isinstance(choice, UnreadPlace):
+        return choice.name, choice.about
+    # Of a Fractint formula, only the name counts, which comes before its body in braces.
+    formula = (choice.view.formula or "").partition("{")[0]
+    return choice.name, f"{choice.about} {shown_fractal(choice.view).name} {formula}"

@@ -1,4 +1,4 @@
-"""The help dialog."""
+"""`HelpDialog`: a table of all the commands and their keys, made from the user's keymap."""
 
 from collections.abc import Sequence
 
@@ -11,15 +11,19 @@ from textual.containers import VerticalScroll
 from textual.widgets import Static
 
 from halfbrot import __version__
-from halfbrot.app.dialogs.modal import Dialog
+from halfbrot.app.dialogs.dialog import Dialog
 from halfbrot.exploration.keymap import Keymap
 
-_MOUSE = "Drag pans, the wheel zooms, a click centres."
-_LEFT = "Move", "Look"
-_ROWS_FOR_GAPS = 30
+_MOUSE_HELP = "Drag pans, the wheel zooms, a click centres."
+_LEFT_HEADINGS = "Move", "Look"
+"""The groups of commands in the left column. All the others are in the right."""
+_MIN_ROWS_FOR_SPACING = 30
+"""A window of at least this height has room for blank rows around the groups."""
 
 
 class HelpDialog(Dialog[None]):
+    """The dialog that lists the keys in two columns."""
+
     DEFAULT_CSS = "HelpDialog > .box { width: 78; }"
 
     def __init__(self, keymap: Keymap) -> None:
@@ -27,6 +31,7 @@ class HelpDialog(Dialog[None]):
         self._keymap = keymap
 
     async def on_key(self, event: events.Key) -> None:
+        """Let the key for help close the dialog again, and the key for quitting work as usual."""
         command = self._keymap.command_for(event.key, event.character)
         if command and command.id == "help":
             self.dismiss()
@@ -34,26 +39,30 @@ class HelpDialog(Dialog[None]):
             await self.app.action_quit()
 
     def compose(self) -> ComposeResult:
-        groups, gap = list(self._keymap.help_groups), int(self.app.size.height >= _ROWS_FOR_GAPS)
+        is_spaced = self.app.size.height >= _MIN_ROWS_FOR_SPACING
+        right_headings = [each for each in self._keymap.help_groups if each not in _LEFT_HEADINGS]
         tables = [
-            self._table(half, gap)
-            for half in (_LEFT, [each for each in groups if each not in _LEFT])
+            self._table(_LEFT_HEADINGS, is_spaced=is_spaced),
+            self._table(right_headings, is_spaced=is_spaced),
         ]
         with VerticalScroll(classes="box") as box:
             box.border_title = f"halfbrot {__version__}"
-            box.border_subtitle = f"{_MOUSE} Esc closes"
-            box.styles.padding = gap, 2
+            box.border_subtitle = f"{_MOUSE_HELP} Esc closes"
+            box.styles.padding = (1, 2) if is_spaced else (0, 2)
             yield Static(Columns(tables, padding=(1, 4)))
 
-    def _table(self, groups: Sequence[str], gap: int) -> Table:
-        """A row's first keys stand out, and the others follow."""
-        accent, table = str(self.app.current_theme.accent), Table.grid(padding=(0, 2))
-        for group in groups:
-            if gap and table.rows:
+    def _table(self, headings: Sequence[str], *, is_spaced: bool) -> Table:
+        """Return one column of the help. In each row, the first keys stand out from the others."""
+        first_keys_style = f"bold {self.app.current_theme.accent}"
+        table = Table.grid(padding=(0, 2))
+        for heading in headings:
+            if is_spaced and table.rows:
                 table.add_row()
-            table.add_row("", Text(group.upper(), "bold"))
-            for row in self._keymap.help_groups[group]:
-                first, *others = row.key_labels or [""]
-                keys = Text.assemble((first, f"bold {accent}"), *(f" {each}" for each in others))
+            table.add_row("", Text(heading.upper(), "bold"))
+            for row in self._keymap.help_groups[heading]:
+                labels = row.key_labels or [""]  # the user may have taken all its keys away
+                keys = Text.assemble((labels[0], first_keys_style))
+                for label in labels[1:]:
+                    keys.append(f" {label}")
                 table.add_row(keys, Text(row.title))
         return table

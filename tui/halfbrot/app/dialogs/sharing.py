@@ -1,4 +1,4 @@
-"""The dialog that shows the command line for a view."""
+"""`ShareDialog`: shows the command line for a view, in a form that can be selected and pasted."""
 
 import shlex
 import subprocess
@@ -11,34 +11,52 @@ from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.widgets import Static
 
-from halfbrot.app.dialogs.modal import Dialog
+from halfbrot.app.dialogs.dialog import Dialog
+
+_MIN_LINE_CELLS = 8
+"""Lines are never shorter than this, so that any one character fits, however it must be quoted."""
+_BORDER_ROWS = 2
 
 
 def continued_lines(words: list[str], width: int) -> list[str]:
-    """A command in lines that a shell joins again.
+    """Return a command as lines of so many cells, ending in backslashes, that a POSIX shell joins.
 
     Each backslash is in the last column, since a selection would take in any spaces after it.
     """
-    room, lines = max(width - 1, 8), [""]
+    text_cells = max(width - 1, _MIN_LINE_CELLS)  # all but the backslash's column
+    lines = []
+    line = ""
     for word in words:
-        if lines[-1] and cell_len(lines[-1] + shlex.quote(word)) >= room:
-            lines[-1:] = [lines[-1] + " " * (room - cell_len(lines[-1])) + "\\", ""]
-        while cell_len(shlex.quote(word)) >= room:
-            cuts = range(min(room, len(word)), 0, -1)
-            cut = next(each for each in cuts if cell_len(shlex.quote(word[:each])) <= room)
-            lines[-1:], word = [_filling(word[:cut], room) + "\\", ""], word[cut:]
-        lines[-1] += (shlex.quote(word) if word else "") + " "
-    return lines
+        if line and cell_len(line + shlex.quote(word)) >= text_cells:
+            lines.append(line + " " * (text_cells - cell_len(line)) + "\\")
+            line = ""
+        # A word that is too long for a line of its own is cut into pieces that each fill one.
+        rest = word
+        while cell_len(shlex.quote(rest)) >= text_cells:
+            piece = _longest_prefix_that_fits(rest, text_cells)
+            lines.append(_quote_and_pad(piece, text_cells) + "\\")
+            rest = rest.removeprefix(piece)
+        line += f"{shlex.quote(rest)} " if rest else " "
+    return [*lines, line]
 
 
-def _filling(part: str, room: int) -> str:
-    """Quoted, and lengthened with empty quotes as far as they fit."""
-    quoted = shlex.quote(part)
-    return quoted + "''" * ((room - cell_len(quoted)) // 2)
+def _longest_prefix_that_fits(word: str, cells: int) -> str:
+    """Return as much of the start of a word as fits in so many cells once it is quoted."""
+    prefixes = (word[:length] for length in range(min(cells, len(word)), 0, -1))
+    return next(prefix for prefix in prefixes if cell_len(shlex.quote(prefix)) <= cells)
+
+
+def _quote_and_pad(piece: str, cells: int) -> str:
+    """Quote a piece of a word, and pad it with empty quotes, since spaces would end the word."""
+    quoted = shlex.quote(piece)
+    return quoted + "''" * ((cells - cell_len(quoted)) // 2)
 
 
 class ShareDialog(Dialog[None]):
-    """It has no sides, so that a selection with the mouse holds nothing but the command."""
+    """The dialog that shows a command line.
+
+    It has no side borders, so that a selection with the mouse holds nothing but the command.
+    """
 
     DEFAULT_CSS = """
     ShareDialog > .box {
@@ -51,13 +69,15 @@ class ShareDialog(Dialog[None]):
     """
     BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "dismiss", priority=True)]
 
-    def __init__(self, words: list[str], outcome: str) -> None:
+    def __init__(self, words: list[str], copy_outcome: str) -> None:
+        """`words` are the command's, unquoted. `copy_outcome` says whether it was also copied."""
         super().__init__()
-        self._words, self._outcome = words, outcome
+        self._words = words
+        self._copy_outcome = copy_outcome
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="box") as box:
-            box.border_title = self._outcome
+            box.border_title = self._copy_outcome
             yield Static(markup=False)
 
     def on_resize(self) -> None:
@@ -65,6 +85,8 @@ class ShareDialog(Dialog[None]):
         lines = continued_lines(self._words, width)
         if sys.platform == "win32":  # whose shells each continue a line in their own way
             lines = chop_cells(subprocess.list2cmdline(self._words), width)
-        more = "Down shows the rest. " * (len(lines) > height - 2)
-        self.query_one(".box").border_subtitle = f"{more}Quitting prints it too. Esc closes"
+        subtitle = "Quitting prints it too. Esc closes"
+        if len(lines) > height - _BORDER_ROWS:
+            subtitle = f"Down shows the rest. {subtitle}"
+        self.query_one(".box").border_subtitle = subtitle
         self.query_one(Static).update("\n".join(lines))

@@ -1,1 +1,1 @@
-"""What is always on the screen."""
+"""The widgets of the main screen: the picture, the panel beside it, and the bars under it."""

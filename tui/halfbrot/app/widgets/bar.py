@@ -1,4 +1,4 @@
-"""A line of items that drops the least important ones until the rest fit."""
+"""`Bar`: a line of text items, which drops the least important ones until the rest fit."""
 
 from collections.abc import Sequence
 
@@ -13,17 +13,14 @@ from halfbrot.color.theme import Theme
 from halfbrot.exploration.status.bar_item import BarItem
 
 _GAP = "  "
-
-
-def fit(items: Sequence[BarItem], width: int) -> list[BarItem]:
-    """The items that fit in so many cells, in their order. The most important one always stays."""
-    kept = list(items)
-    while len(kept) > 1 and cell_len(_GAP.join(item.text for item in kept)) > width:
-        kept.remove(min(reversed(kept), key=lambda item: item.priority))
-    return kept
+"""The space between two items."""
+_MARGIN = " "
+"""The space at each end of the bar."""
 
 
 class Bar(Widget):
+    """A widget of one row, for the status line or for the hints, in a picture theme's colours."""
+
     DEFAULT_CSS = "Bar { height: 1; }"
 
     def __init__(self, id: str) -> None:
@@ -32,8 +29,10 @@ class Bar(Widget):
         self._theme: Theme | None = None
 
     def show(self, items: Sequence[BarItem], theme: Theme) -> None:
+        """Replace the bar's items. It is repainted only if they or the theme have changed."""
         if (items, theme) != (self._items, self._theme):
-            self._items, self._theme = items, theme
+            self._items = items
+            self._theme = theme
             self.refresh()
 
     def render_lines(self, crop: Region) -> list[Strip]:
@@ -42,13 +41,28 @@ class Bar(Widget):
         plain = Style(color=self._theme.foreground.hex, bgcolor=self._theme.background.hex)
         highlighted = plain + Style(color=self._theme.accent.hex, bold=True)
 
-        items = fit(self._items, self.size.width - 2)
-        slack = self.size.width - 2 - cell_len(_GAP.join(item.text for item in items))
-        segments = [Segment(" ", plain)]
+        width = self.size.width - 2 * len(_MARGIN)
+        items = _items_that_fit(self._items, width)
+        spare_cells = width - _width_of(items)
+        segments = [Segment(_MARGIN, plain)]
         for item in sorted(items, key=lambda item: item.align_right):
-            if item.align_right and slack > 0:
-                segments.append(Segment(" " * slack, plain))
-                slack = 0
+            if item.align_right and spare_cells > 0:  # all spare room goes before the first of them
+                segments.append(Segment(" " * spare_cells, plain))
+                spare_cells = 0
             segments.append(Segment(item.highlighted, highlighted))
-            segments.append(Segment(item.text[len(item.highlighted) :] + _GAP, plain))
+            segments.append(Segment(item.text.removeprefix(item.highlighted) + _GAP, plain))
         return [Strip(segments).crop_extend(crop.x, crop.right, plain)]
+
+
+def _items_that_fit(items: Sequence[BarItem], width: int) -> list[BarItem]:
+    """Return the items that fit in so many cells, in order. The most important one always stays."""
+    kept = list(items)
+    while len(kept) > 1 and _width_of(kept) > width:
+        # Of those with the lowest priority, the last goes first.
+        kept.remove(min(reversed(kept), key=lambda item: item.priority))
+    return kept
+
+
+def _width_of(items: Sequence[BarItem]) -> int:
+    """Return the cells that the items take up, with the gaps between them."""
+    return cell_len(_GAP.join(item.text for item in items))

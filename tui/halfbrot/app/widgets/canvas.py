@@ -1,4 +1,4 @@
-"""The main picture, which takes the mouse."""
+"""`Canvas`: the main picture, which turns the mouse into moves of the view."""
 
 from collections.abc import Callable
 
@@ -10,44 +10,66 @@ from halfbrot.exploration.navigation.navigator import Move
 from halfbrot.grid import Size
 from halfbrot.terminal.graphics.half_blocks import middle_of, pixels_in
 
+_LEFT_BUTTON = 1
+
 
 class Canvas(Picture):
+    """The widget for the main picture. A drag pans it, the wheel zooms, and a click centres."""
+
     DEFAULT_CSS = "Canvas { width: 1fr; height: 1fr; }"
 
-    def __init__(self, navigate: Callable[[Move], None], resized: Callable[[Size], None]) -> None:
+    def __init__(
+        self, navigate: Callable[[Move], None], report_size: Callable[[Size], None]
+    ) -> None:
+        """`navigate` makes a move. `report_size` gets each new size, in pixels of half blocks."""
         super().__init__()
-        self._navigate, self._resized = navigate, resized
-        self._grip: Offset | None = None
-        self._drags = 0
+        self._navigate = navigate
+        self._report_size = report_size
+        self._last_drag_cell: Offset | None = None
+        """The cell that the pointer was last in, while the button is down. Otherwise it is None."""
+        self._drag_id = 0
+        """A number for each press of the button, which makes all of one drag a single undo step."""
         self._has_dragged = False
+        """Whether the pointer has moved since the button went down, so that this is no click."""
 
     def on_resize(self, event: events.Resize) -> None:
         if event.size:
-            self._resized(pixels_in(*event.size))
+            self._report_size(pixels_in(event.size.width, event.size.height))
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
-        if event.button == 1:
-            self._grip, self._has_dragged = event.offset, False
-            self._drags += 1
+        if event.button == _LEFT_BUTTON:
+            self._last_drag_cell = event.offset
+            self._has_dragged = False
+            self._drag_id += 1
             self.capture_mouse()
 
     def on_mouse_move(self, event: events.MouseMove) -> None:
-        if self._grip is None:
-            self._navigate(lambda navigator: navigator.hover(*middle_of(*event.offset)))
-        elif event.offset != self._grip:
-            right, down = pixels_in(*event.offset - self._grip)
-            self._grip, self._has_dragged = event.offset, True
-            self._navigate(lambda navigator: navigator.drag(right, down, self._drags))
+        if self._last_drag_cell is None:
+            column, row = _position_of(event)
+            self._navigate(lambda navigator: navigator.hover(column, row))
+        elif event.offset != self._last_drag_cell:
+            cells_moved = event.offset - self._last_drag_cell
+            right, down = pixels_in(cells_moved.x, cells_moved.y)
+            self._last_drag_cell = event.offset
+            self._has_dragged = True
+            self._navigate(lambda navigator: navigator.drag(right, down, self._drag_id))
 
     def on_mouse_up(self, event: events.MouseUp) -> None:
-        if self._grip is not None:
-            self._grip = None
-            self.release_mouse()
-            if not self._has_dragged:
-                self._navigate(lambda navigator: navigator.center_on(*middle_of(*event.offset)))
+        if self._last_drag_cell is None:
+            return
+        self._last_drag_cell = None
+        self.release_mouse()
+        if not self._has_dragged:
+            column, row = _position_of(event)
+            self._navigate(lambda navigator: navigator.center_on(column, row))
 
     def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
-        self._navigate(lambda navigator: navigator.zoom(1, middle_of(*event.offset)))
+        self._navigate(lambda navigator: navigator.zoom(1, about=_position_of(event)))
 
     def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
-        self._navigate(lambda navigator: navigator.zoom(-1, middle_of(*event.offset)))
+        self._navigate(lambda navigator: navigator.zoom(-1, about=_position_of(event)))
+
+
+def _position_of(event: events.MouseEvent) -> tuple[float, float]:
+    """Return the middle of the pointer's cell, as a (column, row) in the picture's pixels."""
+    return middle_of(event.offset.x, event.offset.y)

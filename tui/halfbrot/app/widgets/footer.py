@@ -1,4 +1,4 @@
-"""`Footer`: the status line and the hints, as far as they are wanted and there is room."""
+"""`Footer`: the two bars under the picture, which are the status line and the hints about keys."""
 
 from collections.abc import Sequence
 
@@ -6,25 +6,36 @@ from halfbrot.app.widgets.bar import Bar
 from halfbrot.color.theme import Theme
 from halfbrot.exploration.status.bar_item import BarItem
 
-_MIN_ROWS = 3, 6
-"""Of a window that has room for the status line, and for the hints."""
+# A window with fewer rows than these gives the bar's row to the picture.
+_MIN_ROWS_FOR_STATUS = 3
+_MIN_ROWS_FOR_HINTS = 6
 
 
 class Footer:
+    """The owner of the two bars, which shows each one if the user wants it and there is room.
+
+    It is not a widget itself: the app lays out `bars`.
+    """
+
     def __init__(self) -> None:
-        self.bars = Bar("status"), Bar("hints")
-        self._wanted, self._rows = len(self.bars), 0
+        self._status_bar = Bar("status")
+        self._hints_bar = Bar("hints")
+        self.bars = self._status_bar, self._hints_bar
+        self._bars_wanted = 2
+        """How many bars the user wants: 2 for both, 1 for only the status line, or 0."""
+        self._window_rows = 0
 
     def show(self, status: Sequence[BarItem], hints: Sequence[BarItem], theme: Theme) -> None:
-        for bar, items in zip(self.bars, (status, hints), strict=True):
-            bar.show(items, theme)
+        self._status_bar.show(status, theme)
+        self._hints_bar.show(hints, theme)
 
-    def hide_one(self) -> None:
-        """Or, with none left, show both."""
-        self._wanted = (self._wanted - 1) % (len(self.bars) + 1)
-        self.fit(self._rows)
+    def cycle_bars(self) -> None:
+        """Hide the hints, or next time the status line too, or the time after that show both."""
+        self._bars_wanted = self._bars_wanted - 1 if self._bars_wanted else 2
+        self.fit_to_window(self._window_rows)
 
-    def fit(self, rows: int) -> None:
-        self._rows = rows
-        for index, bar in enumerate(self.bars):
-            bar.display = index < self._wanted and rows >= _MIN_ROWS[index]
+    def fit_to_window(self, rows: int) -> None:
+        """Show just those of the wanted bars for which a window of so many rows has room."""
+        self._window_rows = rows
+        self._status_bar.display = self._bars_wanted >= 1 and rows >= _MIN_ROWS_FOR_STATUS
+        self._hints_bar.display = self._bars_wanted >= 2 and rows >= _MIN_ROWS_FOR_HINTS

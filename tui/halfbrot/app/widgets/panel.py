@@ -1,4 +1,4 @@
-"""The panel beside the picture, where a tool reports."""
+"""`Panel`: the area beside the picture, where a tool such as the orbit inspector reports."""
 
 from rich.segment import Segment
 from rich.style import Style
@@ -7,37 +7,41 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from halfbrot.app.textual_internals import PixelStrip
+from halfbrot.app.widgets.picture import crop_and_pad
 from halfbrot.color.theme import Theme
 from halfbrot.pipeline.tools.tool import PanelContent
 from halfbrot.terminal.screen.cells import Patch
 
 
 class Panel(Widget):
+    """A widget with an optional small picture (the *inset*), a headline and lines of text."""
+
     DEFAULT_CSS = "Panel { max-width: 60%; height: 1fr; display: none; }"
 
     def __init__(self) -> None:
         super().__init__()
         self._strips: list[Strip] = []
-        self._plain = Style()
-        self._cells = 0
+        self._plain_style = Style()
+        self._columns = 0
 
-    def set_width(self, cells: int) -> None:
-        """0 closes it."""
-        if cells != self._cells:  # for this lays the whole screen out again
-            self._cells, self._strips = cells, []
-            self.styles.width, self.display = cells, bool(cells)
+    def set_width(self, columns: int) -> None:
+        """Open the panel at a width, or close it for 0. A change of width empties it."""
+        if columns == self._columns:  # setting the styles would lay the whole screen out again
+            return
+        self._columns = columns
+        self._strips = []
+        self.styles.width = columns
+        self.display = columns > 0
 
-    def show(self, panel_content: PanelContent, inset: Patch | None, theme: Theme) -> None:
-        self._plain = plain = Style(color=theme.foreground.hex, bgcolor=theme.background.hex)
+    def show(self, content: PanelContent, inset: Patch | None, theme: Theme) -> None:
+        """Replace what the panel shows. `inset` is the content's picture, ready for the screen."""
+        plain = Style(color=theme.foreground.hex, bgcolor=theme.background.hex)
         highlighted = plain + Style(color=theme.accent.hex, bold=True)
+        self._plain_style = plain
         self._strips = [*PixelStrip.rows_of(inset)] if inset else []
-        self._strips.append(Strip([Segment(f" {panel_content.headline}", highlighted)]))
-        self._strips += (Strip([Segment(f" {line}", plain)]) for line in panel_content.lines)
+        self._strips.append(Strip([Segment(f" {content.headline}", highlighted)]))
+        self._strips.extend(Strip([Segment(f" {line}", plain)]) for line in content.lines)
         self.refresh()
 
     def render_lines(self, crop: Region) -> list[Strip]:
-        strips = [
-            strip.crop(crop.x, crop.right).extend_cell_length(crop.width, self._plain)
-            for strip in self._strips[crop.y : crop.bottom]
-        ]
-        return strips + [Strip.blank(crop.width, self._plain)] * (crop.height - len(strips))
+        return crop_and_pad(self._strips, crop, self._plain_style)

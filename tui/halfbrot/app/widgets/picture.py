@@ -1,4 +1,4 @@
-"""A widget that shows pixels."""
+"""`Picture`: a widget that shows pixels, with labels written over them."""
 
 from collections.abc import Sequence
 
@@ -10,31 +10,52 @@ from textual.widget import Widget
 from halfbrot.app.textual_internals import PixelStrip
 from halfbrot.pipeline.overlay import Label
 from halfbrot.terminal.graphics.half_blocks import CELL
-from halfbrot.terminal.screen.cells import BACKGROUND, BOLD, FOREGROUND, GLYPH, STYLE, Patch
+from halfbrot.terminal.screen.cells import BACKGROUND, BOLD, FOREGROUND, GLYPH, STYLE, Cells, Patch
+
+# Labels are black on white, which can be read on any theme and at any colour depth.
+_LABEL_FOREGROUND = 0x000000
+_LABEL_BACKGROUND = 0xFFFFFF
 
 
 class Picture(Widget):
+    """A widget that shows a `Patch`, which is a picture already converted to terminal cells."""
+
     def __init__(self) -> None:
         super().__init__()
         self._strips: list[Strip] = []
 
     def show(self, patch: Patch, labels: Sequence[Label] = ()) -> None:
-        """Labels are black on white, which can be read on any theme and at any colour depth."""
+        """Replace the picture. The labels' positions are in pixels of half blocks."""
         cells = patch.cells.copy()
-        for column, row, text in labels:
-            width = min(len(text), cells.shape[2])
-            left = min(max(round(column / CELL.width - width / 2), 0), cells.shape[2] - width)
-            room = cells[:, min(int(row / CELL.height), cells.shape[1] - 1), left : left + width]
-            room[GLYPH], room[STYLE] = list(map(ord, text[:width])), BOLD
-            room[FOREGROUND], room[BACKGROUND] = 0, 0xFFFFFF
+        for label in labels:
+            _write_label(cells, label)
         self._strips = [*PixelStrip.rows_of(patch, cells)]
         self.refresh()
 
     def render_lines(self, crop: Region) -> list[Strip]:
-        """If the window has grown, the picture is too small for a moment."""
-        blank = Style(bgcolor=self.background_colors[1].rich_color)
-        strips = [
-            strip.crop(crop.x, crop.right).extend_cell_length(crop.width, blank)
-            for strip in self._strips[crop.y : crop.bottom]
-        ]
-        return strips + [Strip.blank(crop.width, blank)] * (crop.height - len(strips))
+        # Padding shows for a moment after the window has grown, until a larger picture comes.
+        _, background = self.background_colors
+        return crop_and_pad(self._strips, crop, Style(bgcolor=background.rich_color))
+
+
+def crop_and_pad(strips: list[Strip], crop: Region, padding: Style) -> list[Strip]:
+    """Return the part of some rows that lies in a region, filled out to its size with blanks."""
+    cropped = [
+        strip.crop(crop.x, crop.right).extend_cell_length(crop.width, padding)
+        for strip in strips[crop.y : crop.bottom]
+    ]
+    return cropped + [Strip.blank(crop.width, padding)] * (crop.height - len(cropped))
+
+
+def _write_label(cells: Cells, label: Label) -> None:
+    """Write a label into cells of shape (4, rows, columns), shifted or cut short to fit."""
+    _, rows, columns = cells.shape
+    text = label.text[:columns]
+    centered_left = round(label.column / CELL.width - len(text) / 2)
+    left = min(max(centered_left, 0), columns - len(text))
+    row = min(int(label.row / CELL.height), rows - 1)
+    label_cells = cells[:, row, left : left + len(text)]
+    label_cells[GLYPH] = [ord(character) for character in text]
+    label_cells[STYLE] = BOLD
+    label_cells[FOREGROUND] = _LABEL_FOREGROUND
+    label_cells[BACKGROUND] = _LABEL_BACKGROUND

@@ -1,4 +1,4 @@
-"""What dialogs share: they wear the theme and float over the live picture, and Esc closes them."""
+"""`Dialog`: the base class of all dialogs, and the Textual theme that colours them."""
 
 import asyncio
 import contextlib
@@ -16,10 +16,20 @@ from halfbrot.color.theme import Theme
 
 _Result = TypeVar("_Result")
 
+NOTICE_SECONDS = 10
+"""How long a pop-up notice stays on the screen."""
+
+_MAX_DARK_LIGHTNESS = 0.6
+"""A theme whose background's lightness is below this counts as a dark one."""
+_SURFACE_TINT = 0.1
+"""The share of the foreground colour in the background of input fields and the like."""
+_MAX_KEY_WAIT_SECONDS = 2
+
 
 def dialog_theme(theme: Theme) -> TextualTheme:
-    dark = theme.background.lightness < 0.6
-    surface = Color(*theme.background).blend(Color(*theme.foreground), 0.1).hex
+    """Return a Textual theme, for dialogs and notices, in the colours of a picture's theme."""
+    is_dark = theme.background.lightness < _MAX_DARK_LIGHTNESS
+    surface = Color(*theme.background).blend(Color(*theme.foreground), _SURFACE_TINT).hex
     return TextualTheme(
         name=f"halfbrot {theme.name}",
         primary=theme.accent.hex,
@@ -30,11 +40,16 @@ def dialog_theme(theme: Theme) -> TextualTheme:
         background=theme.background.hex,
         surface=surface,
         panel=surface,
-        dark=dark,
+        dark=is_dark,
     )
 
 
 class Dialog(ModalScreen[_Result | None]):
+    """A modal screen that floats over the live picture. Esc closes it, with the result None.
+
+    A subclass puts its content in one container with the CSS class `box`.
+    """
+
     DEFAULT_CSS = """
     Dialog {
         align: center middle;
@@ -56,7 +71,10 @@ class Dialog(ModalScreen[_Result | None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", priority=True)]
 
     def render_lines(self, crop: Region) -> list[Strip]:
-        """The main screen, less its panel. A translucent screen would restyle every cell of it."""
+        """Draw the main screen's picture and bars, without its panel, as the dialog's backdrop.
+
+        A translucent screen would do the same, but Textual would then restyle every cell.
+        """
         lines: list[Strip] = []
         for widget in self.app.screen_stack[0].query("Canvas, Bar"):
             if widget.display and widget.size:
@@ -65,16 +83,16 @@ class Dialog(ModalScreen[_Result | None]):
         return lines + [Strip.blank(crop.width)] * (crop.height - len(lines))
 
     def dismiss(self, result: _Result | None = None) -> AwaitComplete:
-        """Two keys in quick succession may both close it, and Textual would raise at the second."""
+        """Close the dialog, unless a key just before has done so, which Textual would raise for."""
         return super().dismiss(result) if self.is_active else AwaitComplete()
 
     async def wait_for_typed_keys(self) -> None:
-        """Wait until the field has had the keys so far.
+        """Wait until the focused input field has handled all the keys that came before now.
 
-        Enter has priority and calls this, so that keys which a slow link delivers along with it
-        fall on the right side of it.
+        A slow link can deliver text and Enter together. Enter is a priority binding, so that keys
+        after it do not reach the field. It also overtakes the keys before it, so it calls this.
         """
-        has_caught_up = asyncio.Event()
-        if self.focused and self.focused.call_later(has_caught_up.set):
+        is_up_to_date = asyncio.Event()
+        if self.focused and self.focused.call_later(is_up_to_date.set):
             with contextlib.suppress(TimeoutError):  # the field may be closing
-                await asyncio.wait_for(has_caught_up.wait(), 2)
+                await asyncio.wait_for(is_up_to_date.wait(), _MAX_KEY_WAIT_SECONDS)

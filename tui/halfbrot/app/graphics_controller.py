@@ -1,0 +1,70 @@
+"""`GraphicsController`: keeps the graphics mode in step with the user and the terminal.
+
+A *graphics mode* is a way of showing pixels, such as half blocks, sextants or kitty images. The
+terminal's *capabilities* are guessed at first, and change as its answers to our queries arrive.
+"""
+
+import copy
+
+from halfbrot.color.spaces import COLOR_DEPTHS
+from halfbrot.exploration.explorer import Explorer
+from halfbrot.terminal.graphics.modes import GraphicsMode, available_modes
+from halfbrot.terminal.sender import Sender
+
+_SETTINGS_NOTE_SECONDS = 6
+"""How long to show the note on keeping a mode, which the user may want to copy down."""
+
+
+class GraphicsController:
+    """The link between the sender, which has the graphics mode, and the explorer, which draws."""
+
+    def __init__(self, sender: Sender, explorer: Explorer) -> None:
+        self._sender = sender
+        self._explorer = explorer
+        self._last_inputs: tuple[object, ...] = ()
+        """All that the last choice of a mode depended on."""
+
+    def update(self) -> None:
+        """Choose the mode again and tell the explorer, if anything that decides it has changed.
+
+        This is called for every key and every answer from the terminal, so it is usually quick.
+        """
+        sender = self._sender
+        # The thread that reads the terminal changes the capabilities in place. Copying them first
+        # means that a change during the work below is noticed by the next call.
+        capabilities = copy.copy(sender.port.capabilities)
+        # These two also depend on the window's size, which is not among the capabilities.
+        cell_aspect = capabilities.cell_aspect()
+        cell_size = capabilities.cell_size()
+        inputs = capabilities, cell_aspect, cell_size, sender.colors, sender.graphics
+        if inputs == self._last_inputs:
+            return
+        self._last_inputs = inputs
+
+        sender.choose_mode()
+        is_in_default_mode = sender.mode == GraphicsMode()
+        has_colors = sender.text_support.colors != "none"
+        can_sharpen = is_in_default_mode and has_colors and len(available_modes(capabilities)) > 1
+        self._explorer.set_graphics(sender.mode, cell_aspect, can_sharpen=can_sharpen)
+
+    def next_color_depth(self) -> None:
+        """Switch to the next lower colour depth, or from the lowest back to the highest."""
+        index = COLOR_DEPTHS.index(self._sender.text_support.colors)
+        color_depth = COLOR_DEPTHS[(index + 1) % len(COLOR_DEPTHS)]
+        self._sender.colors = color_depth
+        self._explorer.note.show(f"colours: {color_depth}")
+        self.update()
+        self._sender.update()
+
+    def next_mode(self) -> None:
+        """Switch from half blocks to the terminal's sharpest mode, or else to the next one down."""
+        names = available_modes(self._sender.port.capabilities)  # from the sharpest to half blocks
+        current = self._sender.mode.name
+        name = names[(names.index(current) + 1) % len(names)] if current in names else names[0]
+        self._sender.graphics = name
+        self.update()
+        note = self._explorer.note
+        if len(names) == 1 or self._sender.mode.name != name:
+            note.show("nothing sharper is known to work here; see halfbrot doctor")
+        else:
+            note.show(f'graphics = "{name}" in settings.toml keeps this', _SETTINGS_NOTE_SECONDS)
