@@ -15,9 +15,9 @@ _UPDATE_SECONDS = 0.2
 
 
 class Saver:
-    """The explorer's side of saving a picture, whose drawing and writing a `Snapshot` does.
+    """The manager of the picture that is being saved. A `Snapshot` does the drawing and writing.
 
-    It keeps the status line up to date meanwhile, and shows the outcome in a notice.
+    The saver keeps the status line up to date meanwhile, and shows the outcome in a notice.
     """
 
     def __init__(

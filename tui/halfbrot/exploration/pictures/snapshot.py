@@ -43,7 +43,7 @@ class Snapshot:
         self._thread = threading.Thread(target=self._save, name="halfbrot-snapshot")
         self.has_failed = False
         self.outcome = ""
-        """The message for the user once saving has ended in any way. Until then it is ""."""
+        """The message for the user once saving has ended in any way. It is empty until then."""
         self._thread.start()
 
     @property

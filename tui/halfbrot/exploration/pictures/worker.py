@@ -1,7 +1,7 @@
 """`Worker`: the background thread that turns the newest request into frames.
 
-It also has the kernels (numba-compiled functions) that a request needs loaded. Until they are
-ready it draws with a fallback or shows a stand-in, and afterwards it draws the request again.
+It also asks the loader for the kernels (numba-compiled functions) that a request needs. Until they
+are ready it draws with a fallback or shows a stand-in, and then it draws the request again.
 """
 
 import functools
@@ -128,10 +128,9 @@ class Worker:
                 self._load_problems[kernel] = self._describe_error(error)
             if request := self._newest_request:
                 has_failed_or_is_ready = error or not self._loader.missing(request.kernels)
+                ends_the_wait = kernel in request.kernels and has_failed_or_is_ready
                 # The escape kernel also speeds up the fallback of a deep picture.
-                if kernel is Kernel.ESCAPE or (
-                    kernel in request.kernels and has_failed_or_is_ready
-                ):
+                if ends_the_wait or kernel is Kernel.ESCAPE:
                     self.submit(request)
 
     def _load_problem(self, kernels: Kernels) -> str:
