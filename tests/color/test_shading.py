@@ -11,7 +11,8 @@ from halfbrot.color.shading import Shader
 from halfbrot.color.theme import Color
 from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
-from halfbrot.sampling.field import Ring, SampleField
+from halfbrot.sampling.field import SampleField
+from halfbrot.sampling.rings import Ring
 from halfbrot.sampling.samples import INSIDE, UNKNOWN, Samples
 from tests.support.scenes import scene
 

@@ -33,7 +33,6 @@ from halfbrot.files.stored_views import command_line, command_words
 from halfbrot.files.theme_library import ThemeLibrary
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop
-from halfbrot.names import COLOR_DEPTHS
 from halfbrot.pipeline.frames import Frame
 from halfbrot.pipeline.overlay import Label
 from halfbrot.terminal.graphics.half_blocks import pixels_in

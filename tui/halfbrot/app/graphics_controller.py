@@ -6,8 +6,8 @@ terminal's *capabilities* are guessed at first, and change as its answers to our
 
 import copy
 
-from halfbrot.color.spaces import COLOR_DEPTHS
 from halfbrot.exploration.explorer import Explorer
+from halfbrot.names import COLOR_DEPTHS
 from halfbrot.terminal.graphics.modes import GraphicsMode, available_modes
 from halfbrot.terminal.sender import Sender
 

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from halfbrot.arrays import Floats, Pixels
 
-
 # The two matrices that define Oklab. LMS is the response of the eye's three kinds of cone.
 _LINEAR_TO_LMS = np.array(
     [

@@ -10,6 +10,7 @@ from halfbrot.exploration.key_labels import format_keys
 from halfbrot.exploration.navigation.held_keys import HoldAction, panning, rotating, zooming
 from halfbrot.exploration.navigation.navigator import Move, Navigator
 from halfbrot.exploration.navigation.zoom_path import STEPS_PER_DECADE
+from halfbrot.pipeline.tools.dimension_tool import DimensionTool
 from halfbrot.pipeline.tools.inspector import Inspector
 from halfbrot.pipeline.tools.picker import Picker
 
