@@ -40,16 +40,16 @@ def new_loader(warm_kernel_cache, monkeypatch):
 def user_themes(tmp_path, monkeypatch):
     """The user's folder of themes, which starts out empty."""
     from halfbrot.cli.options import theme_library
-    from halfbrot.files.theme_files import own_folder
+    from halfbrot.files.theme_files import user_themes_folder
 
     monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "config" / "data"))
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "config" / "state"))
-    assert own_folder().is_relative_to(tmp_path)
-    own_folder().mkdir(parents=True)
+    assert user_themes_folder().is_relative_to(tmp_path)
+    user_themes_folder().mkdir(parents=True)
     theme_library.cache_clear()
-    return own_folder()
+    return user_themes_folder()
 
 
 @pytest.fixture(autouse=True)

@@ -39,7 +39,7 @@ def test_bands_of_a_picture_leave_no_seams(monkeypatch):
     view = View(center=SEAHORSE, zoom=30)
     whole = render(view, (90, 70)), escape_counts(view, (90, 70))
     monkeypatch.setattr(still, "_SLAB_PIXELS", 1)
-    monkeypatch.setattr(still, "_COUNTED_PIXELS", 1)
+    monkeypatch.setattr(still, "_COUNT_SLAB_PIXELS", 1)
     monkeypatch.setattr("halfbrot.sampling.field._BAND_PIXELS", 500)
     assert np.array_equal(render(view, (90, 70)), whole[0])
     assert np.array_equal(escape_counts(view, (90, 70)), whole[1])

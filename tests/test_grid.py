@@ -72,5 +72,5 @@ def test_half_a_pixel_or_another_pitch_shares_nothing(grid):
 def test_zooming_about_a_position_holds_it_still(grid, column, row, factor):
     pitch = grid.pitch * factor
     zoomed = replace(grid, center=grid.center_for_zoom_about(column, row, pitch), pitch=pitch)
-    assert grid.locate(zoomed, column, row) == pytest.approx((column, row), abs=1e-4)
+    assert grid.positions_from(zoomed, column, row) == pytest.approx((column, row), abs=1e-4)
     assert zoomed.center_for_zoom_about(column, row, grid.pitch) == grid.center

@@ -136,7 +136,7 @@ async def test_the_wheel_zooms_about_the_pointer():
         before = app.explorer.navigator.scene.grid
         app.post_message(events.MouseScrollUp(None, 10, 5, 0, 0, 0, False, False, False))
         await until(lambda: app.explorer.navigator.view.zoom > 1)
-        assert before.locate(app.explorer.navigator.scene.grid, 10.5, 11) == pytest.approx(
+        assert before.positions_from(app.explorer.navigator.scene.grid, 10.5, 11) == pytest.approx(
             (10.5, 11)
         )
 

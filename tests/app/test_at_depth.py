@@ -26,7 +26,7 @@ async def test_the_status_line_shortens_the_centre_and_go_to_has_all_of_it():
         assert app.explorer.navigator.view == place
 
         waiting = replace(app.explorer.frame, phase=Phase.SURVEYING, elapsed=1)
-        items = status_items(replace(waiting, orbit_length=123456))
+        items = status_items(replace(waiting, reference_length=123456))
         assert items[-1].plain == "orbit 123,456"
 
 

@@ -39,7 +39,7 @@ class Session(Terminal):
         truth = render(View(**PLACE | changes), (width, (ROWS - 2) * CELL[1]))
 
         def likeness():
-            return decibels(self.window.text_support()[0][: len(truth)], truth)
+            return decibels(self.window.pixels_and_covered()[0][: len(truth)], truth)
 
         wait_until(
             lambda: likeness() > min_decibels, describe=lambda: f"{likeness()} dB\n{self.text}"
@@ -58,11 +58,11 @@ def test_it_comes_to_rest_on_renders_picture_after_moves_and_dialogs(graphics, a
             session.wait_for(sign)
         session.send("x")
         session.wait_for(
-            lambda: session.window.text_support()[1][:-2].all() and "dust" not in session.text
+            lambda: session.window.pixels_and_covered()[1][:-2].all() and "dust" not in session.text
         )
         session.send("m")
         session.wait_for_picture(flip=True)
-        assert not session.window.text_support()[1][-2:].any()
+        assert not session.window.pixels_and_covered()[1][-2:].any()
 
 
 @pytest.mark.parametrize("ending", ["q", signal.SIGTERM, signal.SIGHUP])

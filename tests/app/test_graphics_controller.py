@@ -19,7 +19,7 @@ def set_window(monkeypatch, width, height):
 @pytest.mark.parametrize(
     "change",
     [
-        lambda sender, _: sender.port.capabilities.learn("\x1bP>|kitty(0.35)\x1b\\"),
+        lambda sender, _: sender.connection.capabilities.learn("\x1bP>|kitty(0.35)\x1b\\"),
         lambda sender, _: setattr(sender, "graphics", "sextants"),
         lambda sender, _: setattr(sender, "colors", "none"),
         lambda _, monkeypatch: set_window(monkeypatch, 1600, 960),

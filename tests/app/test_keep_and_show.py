@@ -57,7 +57,7 @@ async def test_bookmarks_are_added_browsed_renamed_and_deleted():
 async def test_a_deep_turned_julia_set_in_relief_comes_back_from_its_bookmark_and_picture(
     monkeypatch,
 ):
-    monkeypatch.setattr(snapshot, "LONG_SIDE", 160)
+    monkeypatch.setattr(snapshot, "LONG_SIDE_PIXELS", 160)
     async with application(julia="0,1", center="0,1", zoom="1e30", coloring="relief") as (
         app,
         pilot,

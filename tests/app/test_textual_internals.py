@@ -14,7 +14,7 @@ from textual.drivers._writer_thread import WriterThread
 from textual.keys import Keys
 from textual.strip import Strip
 
-from halfbrot.app.textual_internals import EventMaker, PixelStrip, ScreenBridge
+from halfbrot.app.textual_internals import InputEventConverter, PixelStrip, ScreenBridge
 from halfbrot.exploration.keymap import Keymap
 from halfbrot.files.settings import Settings
 from halfbrot.terminal.graphics.half_blocks import from_pixels
@@ -83,7 +83,7 @@ async def test_without_a_tty_of_our_own_it_writes_through_textuals_driver():
     ],
 )
 def test_tokens_get_textuals_names(text, keys):
-    assert [event.key for event in EventMaker().events_of(Token(text))] == keys
+    assert [event.key for event in InputEventConverter().events_for(Token(text))] == keys
 
 
 def test_settings_may_use_any_of_textuals_names():
@@ -91,5 +91,5 @@ def test_settings_may_use_any_of_textuals_names():
 
 
 def test_mouse_reports_become_events():
-    (event,) = EventMaker().events_of(Token("\x1b[<0;7;3M"))
+    (event,) = InputEventConverter().events_for(Token("\x1b[<0;7;3M"))
     assert (type(event), event.x, event.y) == (events.MouseDown, 6, 2)

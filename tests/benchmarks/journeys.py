@@ -17,7 +17,7 @@ from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job, ignore_progress
 from halfbrot.motion.detail_map import DetailMap
-from halfbrot.motion.steering import backed_out
+from halfbrot.motion.steering import zoomed_out
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.plot_drawing import PlotDrawing
 from halfbrot.sampling.backends.choice import backend_for
@@ -75,10 +75,11 @@ class Journey:
         for _ in range(8):
             while not (detail_map := self.look()).scores.any():
                 self.navigator.move_in_gesture(
-                    backed_out(self.navigator.view, detail_map.scene, 5), None
+                    zoomed_out(self.navigator.view, detail_map.scene, 5), None
                 )
             self.navigator.move_in_gesture(
-                jump_destination(self.navigator.view, detail_map, detail_map.spots(1)[0]), None
+                jump_destination(self.navigator.view, detail_map, detail_map.best_positions(1)[0]),
+                None,
             )
 
     def ending(self):

@@ -14,7 +14,7 @@ import numpy as np
 from halfbrot import View
 from halfbrot.color.scale import ColorScale
 from halfbrot.color.shading import Shader
-from halfbrot.color.spaces import to_pixels
+from halfbrot.color.spaces import linear_to_srgb_bytes
 from halfbrot.files.places import load_places
 from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
@@ -125,7 +125,7 @@ def supersampled(options, size):
     for index in range(89):  # a Fibonacci lattice
         positions = columns + (index + 0.5) / 89, rows + (index * 55 % 89 + 0.5) / 89
         light += shader.colors(iterated_batch(scene, *positions, survey.limit, job)[1])
-    return to_pixels(light[:, :3] / 89).reshape(*size[::-1], 3).astype(float)
+    return linear_to_srgb_bytes(light[:, :3] / 89).reshape(*size[::-1], 3).astype(float)
 
 
 def deep_counts(python, views):

@@ -23,12 +23,12 @@ def test_the_gradient_runs_forth_and_back_from_its_offset():
     theme = load_themes().find("glacier")
     positions = np.array([0, 0.1, 0.25, 0.5, 0.75, 1])
     assert np.allclose(
-        theme.with_density(2, 0).sample(positions),
+        theme.with_density_and_offset(2, 0).sample(positions),
         theme.sample(np.array([0, 0.2, 0.5, 1, 0.5, 0])),
         atol=0.002,
     )
     assert np.allclose(
-        theme.with_density(1, 0.5).sample(positions),
+        theme.with_density_and_offset(1, 0.5).sample(positions),
         theme.sample(np.array([0.5, 0.6, 0.75, 1, 0.75, 0.5])),
         atol=0.002,
     )

@@ -49,7 +49,7 @@ async def test_an_error_in_drawing_stops_that_picture_and_undo_goes_back(monkeyp
 
 async def test_undo_leaves_a_view_that_cannot_even_be_framed(monkeypatch):
     async with exploring(**DEEP) as ours:
-        monkeypatch.setattr(scene, "frame_whole", bug)
+        monkeypatch.setattr(scene, "fit_whole_fractal", bug)
         ours.explorer.navigate(lambda navigator: navigator.go_to(View(rotate=12.345)))
         await assert_reported(ours)
         ours.press("u")

@@ -176,7 +176,7 @@ async def test_the_colours_cycle_and_come_back():
 
 
 async def test_a_picture_is_saved_in_the_background_with_its_view(monkeypatch, tmp_path):
-    monkeypatch.setattr(snapshot, "LONG_SIDE", 400)
+    monkeypatch.setattr(snapshot, "LONG_SIDE_PIXELS", 400)
     monkeypatch.chdir(tmp_path)
     async with exploring(**PLACE) as ours:
         view = replace(ours.view)

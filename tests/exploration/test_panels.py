@@ -29,7 +29,7 @@ class HeldUp:
             return measure(tool, tool_input, job, previous)
 
         monkeypatch.setattr(kind, "measure", held_up)
-        monkeypatch.setattr(dimension, "PIXELS", 200_000)
+        monkeypatch.setattr(dimension, "TRACING_PIXELS", 200_000)
 
 
 @pytest.mark.parametrize(("key", "kind", "answer"), TOOLS)

@@ -20,7 +20,7 @@ from halfbrot.cli.program import halfbrot
 from halfbrot.errors import InputError
 from halfbrot.exploration.keymap import Keymap
 from halfbrot.files import bookmarks
-from halfbrot.files.access.atomic import create
+from halfbrot.files.access.atomic import create_unique
 from halfbrot.files.bookmarks import add_bookmark, load_bookmarks, load_last_view, save_last_view
 from halfbrot.files.locations import find_location
 from halfbrot.files.places import load_places
@@ -192,7 +192,9 @@ def test_a_new_file_never_overwrites_another(has_links, monkeypatch, tmp_path):
 
     if not has_links:
         monkeypatch.setattr(os, "link", no_links)
-    paths = [create(tmp_path / "a.png", lambda file, n=n: file.write(b"%d" % n)) for n in range(3)]
+    paths = [
+        create_unique(tmp_path / "a.png", lambda file, n=n: file.write(b"%d" % n)) for n in range(3)
+    ]
     assert {path.name: path.read_text() for path in paths} == {
         "a.png": "0",
         "a-2.png": "1",

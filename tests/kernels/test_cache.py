@@ -108,7 +108,7 @@ for path in {paths!r}:
 
 def test_an_edit_to_any_compiled_code_leads_to_another_cache_folder(tmp_path):
     package = shutil.copytree(Path(halfbrot.__file__).parent, tmp_path / "halfbrot")
-    decorator = re.compile(r"^@(kernel|lean_kernel|inlined|subroutine|portable|intrinsic)", re.M)
+    decorator = re.compile(r"^@(kernel|flat_kernel|inlined|subroutine|portable|intrinsic)", re.M)
     paths = [str(each) for each in package.rglob("*.py") if decorator.search(each.read_text())]
     assert len(paths) > 20
     folders = python(

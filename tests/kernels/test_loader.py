@@ -155,7 +155,7 @@ def test_each_kernel_is_in_the_catalog_and_imports_no_other():
     with_kernels = {
         ".".join(["halfbrot.kernels", *path.relative_to(package).with_suffix("").parts])
         for path in package.rglob("*.py")
-        if {"@kernel", "@lean_kernel"} & set(path.read_text().splitlines())
+        if {"@kernel", "@flat_kernel"} & set(path.read_text().splitlines())
     }
     assert with_kernels == {kernel.module for kernel in Kernel}
     for module in with_kernels:

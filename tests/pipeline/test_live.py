@@ -142,7 +142,7 @@ def test_a_slow_zoom_shows_the_old_picture_rescaled():
     painter = Painter()
     before = paint(painter, VIEW)[-1].pixels
     frame = first_frame_with_a_stalled_kernel(painter, replace(VIEW, zoom=2 * VIEW.zoom))
-    assert (frame.phase, frame.seconds) == (Phase.SURVEYING, None)
+    assert (frame.phase, frame.seconds_to_complete) == (Phase.SURVEYING, None)
     assert np.array_equal(frame.pixels, rescaled(before))
 
 
@@ -215,14 +215,14 @@ def test_a_first_pass_in_motion_has_fewer_iterations_but_comes_to_rest_on_the_st
 
 def sharp(view, **changes):
     """Return a request for a picture that has more pixels at rest than in motion."""
-    cells = {"cell": Size(5, 10), "moving_cells": (Size(1, 2), Size(2, 4))}
+    cells = {"cell": Size(5, 10), "motion_cell_sizes": (Size(1, 2), Size(2, 4))}
     return replace(request(view), **cells | changes)
 
 
 def test_it_moves_with_few_pixels_and_comes_to_rest_with_many_in_the_same_frame():
     painter, frames = Painter(), []
     painter.paint(sharp(VIEW), Job(), frames.append)
-    whole = next(frame for frame in frames if frame.seconds)
+    whole = next(frame for frame in frames if frame.seconds_to_complete)
     assert (whole.cell, whole.phase, frames[-1].phase) == ((1, 2), Phase.SMOOTHING, Phase.FINISHED)
     assert {frame.scene for frame in frames} == {Scene.of(VIEW, SIZE)}
     assert difference(frames[-1].pixels, render(VIEW, (480, 240))) < 0.01
@@ -269,5 +269,5 @@ def test_pixels_that_pans_have_kept_are_still_antialiased_in_a_new_theme():
 def test_a_zoom_to_the_pitch_of_the_sharp_picture_is_not_taken_for_a_pan():
     painter, frames, closer = Painter(), [], replace(VIEW, zoom=5 * VIEW.zoom)
     painter.paint(sharp(panned(VIEW, 1)), Job(), frames.append)
-    painter.paint(sharp(closer, moving_cells=(Size(1, 2),)), Job(), frames.append)
+    painter.paint(sharp(closer, motion_cell_sizes=(Size(1, 2),)), Job(), frames.append)
     assert difference(frames[-1].pixels, render(closer, (480, 240))) < 0.01

@@ -123,5 +123,5 @@ def test_a_point_that_a_kernel_finishes_while_it_is_read_stays_wholly_unknown(mo
         return found
 
     monkeypatch.setattr(samples_module, "smooth_counts_of", read_and_finish)
-    samples = samples_module.Samples.of(batch, relief)
+    samples = samples_module.Samples.from_batch(batch, relief)
     assert (np.isnan(samples.smooth_counts[0]), samples.distance_vectors[0]) == (True, 0)

@@ -26,7 +26,7 @@ def test_the_whole_fractal_fits_and_fills_the_window(options, size):
     wide = scene(Size(801, 801), center=0, zoom=0.8, julia=None)
     plain = options | {"rotate": 0, "flip": False, "center": 0, "zoom": 0.8, "iterations": 30}
     rows, columns = np.nonzero(escape_counts(View(**plain), (801, 801)) < 0)
-    columns, rows = framed.grid.locate(wide.grid, columns + 0.5, rows + 0.5)
+    columns, rows = framed.grid.positions_from(wide.grid, columns + 0.5, rows + 0.5)
     across, down = columns / size.width, rows / size.height
     assert min(across.min(), down.min()) > 0
     assert max(across.max(), down.max()) < 1

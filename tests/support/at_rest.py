@@ -65,7 +65,9 @@ def assert_as_rendered(explorer, *, has_panned):
         scale = frame.scale
     else:
         scale = ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
-    shader = Shader(scale, theme.with_density(view.density, view.color_offset), view.coloring)
+    shader = Shader(
+        scale, theme.with_density_and_offset(view.density, view.color_offset), view.coloring
+    )
 
     def drawn(scene):
         return _with_overlay(frame, draw_surveyed(scene, survey, shader, Job(), limit=frame.limit))

@@ -109,7 +109,7 @@ class Window:
             for column in range(x, x + pixels.shape[1] // width):
                 screen.buffer[row][column] = screen.default_char._replace(data=_STAMPED)
 
-    def text_support(self):
+    def pixels_and_covered(self):
         """The window's pixels, and the cells that an image hides."""
         (width, height), screen = self.cell, self.text.screen
         size = screen.columns * width, screen.lines * height

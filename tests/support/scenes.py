@@ -34,7 +34,7 @@ def iterated_batch(scene, columns, rows, limit, job=None):
     backend = escape_time_backend_for(scene)
     batch = backend.batch_at(columns, rows)
     backend.iterate(batch, limit, job or Job())
-    return batch, Samples.of(batch, backend)
+    return batch, Samples.from_batch(batch, backend)
 
 
 def run_escape_kernel(batch, formula, limit, job=None, *, is_compiled=True, **options):

@@ -40,10 +40,10 @@ class SlowMachine:
 
         # Smaller work of the same kind, to keep the tests quick.
         monkeypatch.setattr(live, "_REST_SECONDS", 0.02)
-        monkeypatch.setattr(dimension, "PIXELS", 60_000)
-        monkeypatch.setattr(buddhabrot, "_LEAST_WORK", 1e7)
-        monkeypatch.setattr(buddhabrot, "_MOST_WORK", 1e7)
-        monkeypatch.setattr(snapshot, "LONG_SIDE", 64)
+        monkeypatch.setattr(dimension, "TRACING_PIXELS", 60_000)
+        monkeypatch.setattr(buddhabrot, "_MIN_WORK", 1e7)
+        monkeypatch.setattr(buddhabrot, "_MAX_WORK", 1e7)
+        monkeypatch.setattr(snapshot, "LONG_SIDE_PIXELS", 64)
 
         self._compilers = HeldCompilers(monkeypatch)
         _wrap(monkeypatch, live.Painter, "paint", self._paint)

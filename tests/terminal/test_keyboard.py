@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from halfbrot.app.textual_internals import EventMaker
+from halfbrot.app.textual_internals import InputEventConverter
 from halfbrot.terminal.keyboard import Token, Tokenizer
 
 ESC, DOWN = "\x1b", "\x1b[B"
@@ -86,11 +86,11 @@ PIECES = st.sampled_from(
 @given(st.lists(st.binary(min_size=1, max_size=4) | PIECES))
 def test_no_input_breaks_it(parts):
     found = tokens(*parts, 5, b"q")
-    assert [EventMaker().events_of(token) for token in found][-1][0].key == "q"
+    assert [InputEventConverter().events_for(token) for token in found][-1][0].key == "q"
 
 
 def keys_of(found):
-    events = (event for token in found for event in EventMaker().events_of(token))
+    events = (event for token in found for event in InputEventConverter().events_for(token))
     return [event.key for event in events if hasattr(event, "key")]
 
 

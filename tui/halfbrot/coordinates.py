@@ -17,7 +17,7 @@ EXACT = decimal.Context(prec=decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decim
 """A decimal context in which sums and products keep every digit. Never divide with it."""
 
 
-def significant(digits: int) -> decimal.Context:
+def decimal_context(digits: int) -> decimal.Context:
     """Return a decimal context with so many significant digits, and no overflow or underflow."""
     return decimal.Context(prec=digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
 

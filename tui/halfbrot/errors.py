@@ -28,7 +28,7 @@ def printable(text: str) -> str:
     )
 
 
-def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+def unknown_name_error(kind: str, name: object, known: Iterable[str]) -> InputError:
     """Return the error to raise for a name that is not among the known ones.
 
     `kind` is what the name was meant to name, such as "theme".
@@ -49,7 +49,7 @@ def matching_name(name: object, known: Collection[str]) -> str | None:
     return matches[0] if len(matches) == 1 else None
 
 
-def one_of(kind: str, name: object, known: Collection[str]) -> str:
+def require_known_name(kind: str, name: object, known: Collection[str]) -> str:
     """Return the known name that the user means, or raise an `InputError` that lists them all.
 
     `kind` is what the name is meant to name, such as "theme". Case does not matter, nor does how
@@ -57,7 +57,7 @@ def one_of(kind: str, name: object, known: Collection[str]) -> str:
     """
     match = matching_name(name, known)
     if match is None:
-        raise unknown(kind, name, known)
+        raise unknown_name_error(kind, name, known)
     return match
 
 

@@ -18,12 +18,12 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from halfbrot.arrays import Complexes, Floats
-from halfbrot.coordinates import EXACT, Point, significant
+from halfbrot.coordinates import EXACT, Point, decimal_context
 from halfbrot.view import Skew
 
 _Reals = TypeVar("_Reals", float, Floats)
 """One coordinate, or an array of them."""
-_PITCH_CONTEXT = significant(30)
+_PITCH_CONTEXT = decimal_context(30)
 """The decimal arithmetic for pitches, which need few digits but an unlimited exponent."""
 _HEIGHT_AT_ZOOM_1 = 4
 """The height of a picture in the plane, at a zoom of 1."""
@@ -206,14 +206,14 @@ class Grid:
     # Precision.
 
     @property
-    def least_pitch(self) -> Decimal:
+    def min_pitch(self) -> Decimal:
         """The side of a pixel in the plane, in the direction in which a skew makes it thinnest."""
         return _PITCH_CONTEXT.divide(self.pitch, Decimal(self.orientation.max_stretch))
 
     @property
     def decimals(self) -> int:
         """The number of decimal places that tell one pixel's point from the next."""
-        return max(_MIN_DECIMALS, -self.least_pitch.adjusted())
+        return max(_MIN_DECIMALS, -self.min_pitch.adjusted())
 
     # Conversions that work at any zoom.
 
@@ -254,7 +254,7 @@ class Grid:
 
     # Comparisons with another grid.
 
-    def locate(self, other: "Grid", columns: _Reals, rows: _Reals) -> tuple[_Reals, _Reals]:
+    def positions_from(self, other: "Grid", columns: _Reals, rows: _Reals) -> tuple[_Reals, _Reals]:
         """Convert positions in another grid to positions (columns, rows) in this one."""
         re, im = other.offsets(columns, rows)
         ratio = other.pitch_ratio(self)
@@ -288,7 +288,7 @@ class Grid:
         """
         if (self.pitch, self.orientation) != (other.pitch, other.orientation):
             return None
-        other_left, other_top = self.locate(other, 0.0, 0.0)
+        other_left, other_top = self.positions_from(other, 0.0, 0.0)
         columns = _shared_slices(other_left, self.size.width, other.size.width)
         rows = _shared_slices(other_top, self.size.height, other.size.height)
         if columns is None or rows is None:

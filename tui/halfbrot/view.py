@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from halfbrot.coordinates import Point
-from halfbrot.errors import InputError, one_of
+from halfbrot.errors import InputError, require_known_name
 from halfbrot.view_values import (
     MAX_BAILOUT,
     MAX_COORDINATE,
@@ -65,7 +65,7 @@ __all__ = [
     "Skew",
     "View",
     "ViewError",
-    "check",
+    "check_option",
     "unsupported_option_errors",
 ]
 
@@ -247,7 +247,7 @@ class View:
     )
     method: Option[str, str] = Option(
         default="escape",
-        convert=lambda name: one_of("method", name, METHODS),
+        convert=lambda name: require_known_name("method", name, METHODS),
         metavar="NAME",
         help="escape (the default), or inverse for a Julia set.",
         names=METHODS,
@@ -281,7 +281,7 @@ class View:
     )
     coloring: Option[str, str] = Option(
         default="smooth",
-        convert=lambda name: one_of("colouring", name, COLORINGS),
+        convert=lambda name: require_known_name("colouring", name, COLORINGS),
         metavar="NAME",
         help=f"{', '.join(COLORINGS)}. Default: smooth.",
         names=COLORINGS,
@@ -289,7 +289,7 @@ class View:
     )
     interior: Option[str, str] = Option(
         default="flat",
-        convert=lambda name: one_of("interior", name, INTERIORS),
+        convert=lambda name: require_known_name("interior", name, INTERIORS),
         metavar="NAME",
         help="flat (the default), or period for a hue in each component.",
         names=INTERIORS,
@@ -330,7 +330,7 @@ OPTIONS: dict[str, Option[Any, Any]] = {
 """The option behind each field of `View`, by the field's name."""
 
 
-def check(field: str, value: object) -> Any:
+def check_option(field: str, value: object) -> Any:
     """Return a value as the named field of a view would store it, or raise `ViewError`."""
     return OPTIONS[field].check(value)
 

@@ -59,7 +59,7 @@ async def test_near_the_end_of_floats_it_is_as_large_as_they_allow(options, rows
 
 
 async def test_a_slow_save_shows_the_time_left_and_escape_cancels_it(monkeypatch):
-    monkeypatch.setattr(snapshot, "LONG_SIDE", 8000)
+    monkeypatch.setattr(snapshot, "LONG_SIDE_PIXELS", 8000)
     async with exploring((20, 10), **SLOW) as ours:
         ours.press("s")
         await until(lambda: any(TIME_LEFT.match(each) for each in ours.messages))

@@ -35,7 +35,7 @@ def test_a_request_cancels_endless_work(worker):
     worker.start()
     worker.ask(View(center="-1.7499999999999999", zoom=1e13, iterations=10**12))
     wait_until(lambda: worker.frames)
-    assert worker.frames[-1].seconds is None
+    assert worker.frames[-1].seconds_to_complete is None
     worker.ask(View())
     wait_until(worker.has_finished)
     assert worker.frames[-1].request.view == View()

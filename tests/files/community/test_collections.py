@@ -42,18 +42,18 @@ def test_an_entry_is_read_when_it_is_wanted_and_each_formula_file_once(monkeypat
     monkeypatch.setattr(
         imports, "read_entry", lambda *given: entries_read.append(given) or read_entry(*given)
     )
-    place = find_location("many.par", may_offer=True)
-    assert (place.name, len(place.others), len(entries_read)) == ("e149", FILE_COUNT + 1, 2)
+    place = find_location("many.par", allow_multiple_entries=True)
+    assert (place.name, len(place.file_entries), len(entries_read)) == ("e149", FILE_COUNT + 1, 2)
     assert "|z|<153" in place.view.formula
-    assert all(each.read().view.formula for each in place.others[1:])
+    assert all(each.read().view.formula for each in place.file_entries[1:])
     with pytest.raises(InputError, match="'f150' is not in the file"):
-        place.others[0].read()
+        place.file_entries[0].read()
     assert (len(files_read), max(files_read.values())) == (FILE_COUNT, 1)
 
 
 async def test_the_gallery_opens_on_the_first_that_can_be_drawn_and_says_why_another_cannot():
-    place = find_location("many.par", may_offer=True)
-    app = Application(place.view, load_themes(), Settings(), offer=place)
+    place = find_location("many.par", allow_multiple_entries=True)
+    app = Application(place.view, load_themes(), Settings(), opened_entry=place)
     async with app.run_test(size=(100, 30)) as pilot:
         await sees(app, "many.par: f149")
         await pilot.press("up", "enter")
@@ -65,9 +65,11 @@ async def test_the_gallery_opens_on_the_first_that_can_be_drawn_and_says_why_ano
 def test_an_option_that_suits_only_some_entries_is_dropped_from_the_rest(monkeypatch, capsys):
     opened = []
     monkeypatch.setattr("halfbrot.cli.options.has_terminal", lambda: True)
-    monkeypatch.setattr(explore, "explore_or_print", lambda *given, offer: opened.append(offer))
+    monkeypatch.setattr(
+        explore, "explore_or_print", lambda *given, opened_entry: opened.append(opened_entry)
+    )
     Path("two.par").write_text("m { type=mandel }\nl { type=lambda }")
     assert main(["two.par", "--fractal", "julia"]) == 0
-    assert [each.read().view.fractal for each in opened[0].others] == ["julia", "mandelbrot"]
+    assert [each.read().view.fractal for each in opened[0].file_entries] == ["julia", "mandelbrot"]
     assert main(["two.par:l", "--fractal", "julia"]) == 2
     assert "--fractal: julia does not apply; a Fractint formula sets" in capsys.readouterr().err

@@ -509,17 +509,17 @@ def test_real_sample_files_open_if_they_are_available(path):
         assert len(set(load_themes().find(str(path)).gradient)) > 1
         return
     try:
-        place = find_location(str(path), may_offer=True)
+        place = find_location(str(path), allow_multiple_entries=True)
     except InputError as refusal:
         assert re.search("type 'ifs'|3d=yes|'MandelbrotMix4' is not in", str(refusal))
         return
     if path.parent.name == "frm":
-        assert len(place.others) >= 2
-    places = [] if place.others else [place]
-    for entry in place.others:
+        assert len(place.file_entries) >= 2
+    places = [] if place.file_entries else [place]
+    for entry in place.file_entries:
         with contextlib.suppress(InputError):
             places.append(entry.read())
-    assert len(places) >= 0.75 * len(place.others)
+    assert len(places) >= 0.75 * len(place.file_entries)
     for each in places:
         assert escape_counts(
             replace(each.view, iterations=2, zoom=1, method="escape"), (2, 2)

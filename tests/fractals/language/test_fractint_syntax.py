@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from halfbrot import View, escape_counts, render
-from halfbrot.fractals.language.fractint_syntax import read_fractint
+from halfbrot.fractals.language.fractint_syntax import parse_fractint_syntax
 from halfbrot.fractals.language.fractint_text import on_one_line
 from halfbrot.fractals.language.parsing import MAX_NESTING
 from halfbrot.view import ViewError
@@ -16,7 +16,7 @@ Z = 0.3 - 0.7j
 
 def after_a_step(statements, **options):
     """Return z after one step of the statements, from z = Z."""
-    orbit = read_fractint(f"f {{ z = pixel: {statements} }}", **options).orbit(Z)
+    orbit = parse_fractint_syntax(f"f {{ z = pixel: {statements} }}", **options).orbit(Z)
     next(orbit)
     return next(orbit)[0]
 
@@ -48,7 +48,7 @@ def after_a_step(statements, **options):
 )
 def test_statements_mean_what_they_do_in_fractint(statements, expected):
     assert after_a_step(statements) == pytest.approx(expected)
-    assert read_fractint(on_one_line(f"f {{ {statements} }}")).step.keys() >= {"z"}
+    assert parse_fractint_syntax(on_one_line(f"f {{ {statements} }}")).step.keys() >= {"z"}
 
 
 def test_functions_and_parameters_are_chosen_from_outside():
@@ -96,7 +96,7 @@ def test_the_last_statement_is_the_bailout_test(body, count):
 )
 def test_a_mistake_is_named_with_its_line_and_column(text, problem):
     with pytest.raises(ViewError) as caught:
-        read_fractint(text)
+        parse_fractint_syntax(text)
     assert problem in caught.value.problem
 
 

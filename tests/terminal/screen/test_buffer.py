@@ -12,7 +12,7 @@ from halfbrot import View, render
 from halfbrot.names import COLOR_DEPTHS
 from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.screen.buffer import ScreenBuffer
-from halfbrot.terminal.screen.cells import COVERED
+from halfbrot.terminal.screen.cells import WIDE_CONTINUATION
 from halfbrot.terminal.screen.fitting import TextSupport
 from tests.support.scenes import SPIRALS
 from tests.support.terminal import Emulator
@@ -32,7 +32,9 @@ def window(right, down, columns=COLUMNS, rows=ROWS):
 
 def write(cells, row, column, text, style):
     glyphs = [
-        code for each in text for code in ([ord(each), COVERED] if each > "\u3000" else [ord(each)])
+        code
+        for each in text
+        for code in ([ord(each), WIDE_CONTINUATION] if each > "\u3000" else [ord(each)])
     ]
     for at, glyph in enumerate(glyphs, column):
         cells[:, row, at] = glyph, 0xFFEE00 >> row % 3, 0x101030, style

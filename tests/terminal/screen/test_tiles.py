@@ -91,7 +91,7 @@ def test_whatever_came_and_went_it_ends_on_the_picture_with_its_text_in_sight(
             screen.send(budget)
         if not packets and kind != "moving":
             screen.settle(budget)
-            seen, hidden = screen.window.text_support()
+            seen, hidden = screen.window.pixels_and_covered()
             assert np.array_equal(hidden, ~is_text)
             is_picture = hidden[:-1].repeat(CELL.height, 0).repeat(CELL.width, 1)
             assert np.array_equal(seen[: len(truth)][is_picture], truth[is_picture])

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from halfbrot.analysis.orbit import KEPT_VALUES, Fate, Orbit, follow_orbit
-from halfbrot.coordinates import ORIGIN, Point, significant
+from halfbrot.coordinates import ORIGIN, Point, decimal_context
 from halfbrot.fractals.depth import MIN_FLOAT_PITCH
 from halfbrot.fractals.formulas.power_subject import PowerSubject
 from halfbrot.kernels.escape.batch import MEMBER, Outputs
@@ -60,7 +60,7 @@ def _follow_briefly(scene: Scene, point: Point) -> Orbit:
     At a zoom too deep for floats, that is only the first values, and the fate is left undecided.
     """
     subject = scene.subject
-    if scene.grid.least_pitch < MIN_FLOAT_PITCH and isinstance(subject, PowerSubject):
+    if scene.grid.min_pitch < MIN_FLOAT_PITCH and isinstance(subject, PowerSubject):
         c = complex(subject.constants.julia or point)
         return Orbit(subject, c, _precise_first_values(subject, point), steps=0)
     max_steps = subject.steps_per_frame
@@ -74,7 +74,7 @@ def _precise_first_values(subject: PowerSubject, point: Point) -> list[complex]:
     z, c = (point, julia) if julia else (ORIGIN, point)
     offset = subject.constants.offset
     values = [complex(z)]
-    with decimal.localcontext(significant(_DIGITS)):
+    with decimal.localcontext(decimal_context(_DIGITS)):
         # A unary plus rounds a number to the context's precision.
         z = Point(+z.real, +z.imag)
         c = Point(+c.real, +c.imag)

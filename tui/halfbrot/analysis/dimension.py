@@ -24,7 +24,7 @@ from halfbrot.sampling.samples import INSIDE
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
 
-PIXELS = 2_000_000
+TRACING_PIXELS = 2_000_000
 """The number of pixels at which the boundary is traced, whatever the size of the window."""
 _MIN_BOX_SIDE = 3
 """The side of the smallest boxes, in traced pixels."""
@@ -96,12 +96,12 @@ def measure_dimension(scene: Scene, job: Job) -> Dimension:
 
 
 def tracing_scene(scene: Scene) -> Scene:
-    """Return the scene in which a boundary is traced: the same area, in about `PIXELS` pixels.
+    """Return the scene in which a boundary is traced: the same area, in `TRACING_PIXELS`.
 
     It has fewer if pixels so small would be past the deepest zoom that can be drawn.
     """
     grid = scene.grid
-    wanted_factor = math.sqrt(PIXELS / math.prod(grid.size))
+    wanted_factor = math.sqrt(TRACING_PIXELS / math.prod(grid.size))
     max_factor = float(scene.depth_limit.zoom / scene.zoom)
     factor = min(wanted_factor, max_factor)
     width, height = (max(1, round(side * factor)) for side in grid.size)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from halfbrot.analysis.nucleus import Nucleus, find_nucleus
-from halfbrot.coordinates import significant
+from halfbrot.coordinates import decimal_context
 from halfbrot.errors import InputError
 from halfbrot.fractals.depth import MAX_ZOOM
 from halfbrot.fractals.formulas.power_subject import PowerSubject
@@ -70,7 +70,7 @@ def require_minibrots(subject: Subject) -> PowerSubject:
 
 def framing_zoom(nucleus: Nucleus) -> Decimal:
     """Return the zoom at which a minibrot fits the picture's height, whichever way it is turned."""
-    return min(significant(2).divide(1, nucleus.size), MAX_ZOOM)
+    return min(decimal_context(2).divide(1, nucleus.size), MAX_ZOOM)
 
 
 def find_minibrot(scene: Scene, job: Job) -> Nucleus:

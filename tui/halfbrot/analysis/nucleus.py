@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from halfbrot.coordinates import EXACT, ORIGIN, Point, significant
+from halfbrot.coordinates import EXACT, ORIGIN, Point, decimal_context
 from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.deep.limbs import limbs_for
 from halfbrot.kernels.deep.reference import orbit_end
@@ -28,7 +28,7 @@ _DIGITS_BEYOND_SIZE = 12
 """The decimals to which a nucleus is found, beyond the first digit of its size."""
 _MAX_MINIBROT_NONLINEARITY = Decimal("0.25")
 """The nonlinearity that tells a minibrot, with 0.03 or less, from a bulb, with about 0.5."""
-_ESTIMATE_PRECISION = significant(12)
+_ESTIMATE_PRECISION = decimal_context(12)
 """The decimal context for the size and the nonlinearity, which are only estimates."""
 
 
@@ -114,7 +114,7 @@ class _Solver:
 
     def _newton_step(self, c: Point, digits: int) -> tuple[_Root, Decimal]:
         """Return a better estimate of the root than c, and the length |dx| + |dy| of the step."""
-        with decimal.localcontext(significant(digits + 2)):
+        with decimal.localcontext(decimal_context(digits + 2)):
             h = self._difference_step(digits)
             z = self._z_after_period(c, digits)
             z_moved = self._z_after_period(Point(c.real + h, c.imag), digits)

@@ -37,7 +37,7 @@ from halfbrot.pipeline.frames import Frame
 from halfbrot.pipeline.overlay import Label
 from halfbrot.terminal.graphics.half_blocks import pixels_in
 from halfbrot.terminal.screen.cells import Patch
-from halfbrot.terminal.sender import Port
+from halfbrot.terminal.sender import TerminalConnection
 from halfbrot.view import View
 
 _Result = TypeVar("_Result")
@@ -70,20 +70,20 @@ class Application(App[None], inherit_bindings=False):
         theme_library: ThemeLibrary,
         settings: Settings,
         *,
-        tty: Port | None = None,
+        tty: TerminalConnection | None = None,
         tour: Sequence[Stop] = (),
         tour_seconds: float | None = None,
-        offer: Place | None = None,
+        opened_entry: Place | None = None,
     ) -> None:
         """Make an app that opens at a view, or plays a tour for so many seconds or for ever.
 
-        Without a `tty`, as on Windows and in tests, Textual's own driver is used. `offer` is a
-        place from a file with several entries: the gallery opens at once to offer them all.
+        Without a `tty`, as on Windows and in tests, Textual's own driver is used. `opened_entry` is
+        a place from a file with several entries: the gallery opens at once to offer them all.
         """
         super().__init__()
         self._tour = tour
         self._tour_seconds = tour_seconds
-        self._opened_entry = offer
+        self._opened_entry = opened_entry
         """The place last opened from a file with several entries, which the gallery lists."""
         self.explorer = Explorer(view, theme_library, settings, display=self)
         self._bridge = ScreenBridge(self, tty, settings.colors, settings.graphics)
@@ -149,7 +149,9 @@ class Application(App[None], inherit_bindings=False):
         """
         if isinstance(event, events.Key) and not event.is_forwarded:
             if self._bridge.is_exiting:
-                self._sender.port.typed_ahead += event.character or ""  # it is meant for the shell
+                self._sender.connection.typed_ahead += (
+                    event.character or ""
+                )  # it is meant for the shell
                 return
             if self._is_for_explorer(event):
                 command = self.explorer.press(event.key, event.character, event.time)
@@ -186,7 +188,7 @@ class Application(App[None], inherit_bindings=False):
                 inset_key = content.lines, theme
                 inset = self._patch_for("inset", content.inset, content.cell, inset_key)
             self._panel.show(content, inset, theme)
-        if frame.seconds is not None:  # the picture is whole
+        if frame.seconds_to_complete is not None:  # the picture is whole
             # Loading numba competes for the GIL, so it waits until the first picture is shown.
             self._canvas.call_after_refresh(self.explorer.worker.begin_loading)
 
@@ -283,15 +285,19 @@ class Application(App[None], inherit_bindings=False):
     async def action_share(self) -> None:
         """Copy the view's command line, and show it so that it can also be selected by hand."""
         from halfbrot.app.dialogs.sharing import ShareDialog
-        from halfbrot.terminal.clipboard import copy
+        from halfbrot.terminal.clipboard import copy_to_clipboard
 
         view = self.explorer.navigator.pinned_view
-        port = self._sender.port
-        escape_sequence, copy_outcome = copy(command_line(view), port.capabilities)
-        port.send(escape_sequence)
-        port.lend_mouse(is_lent=True)  # so that dragging selects text
+        connection = self._sender.connection
+        escape_sequence, copy_outcome = copy_to_clipboard(
+            command_line(view), connection.capabilities
+        )
+        connection.send(escape_sequence)
+        connection.set_mouse_released(is_released=True)  # so that dragging selects text
         dialog = ShareDialog(command_words(view), copy_outcome)
-        await self._open_dialog(dialog, lambda _result: port.lend_mouse(is_lent=False))
+        await self._open_dialog(
+            dialog, lambda _result: connection.set_mouse_released(is_released=False)
+        )
 
     async def action_help(self) -> None:
         from halfbrot.app.dialogs.help import HelpDialog
@@ -315,7 +321,7 @@ class Application(App[None], inherit_bindings=False):
 
         def on_close(place: Place | None) -> None:
             self.explorer.open_place(place)
-            if place and place.others:  # the user named a file with several entries
+            if place and place.file_entries:  # the user named a file with several entries
                 self._opened_entry = place
                 self.call_after_refresh(self.action_gallery)
 

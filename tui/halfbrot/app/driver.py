@@ -14,8 +14,8 @@ from textual import events
 from textual.driver import Driver
 from textual.geometry import Size
 
-from halfbrot.app.textual_internals import EventMaker
-from halfbrot.terminal.sender import Port, Sender
+from halfbrot.app.textual_internals import InputEventConverter
+from halfbrot.terminal.sender import Sender, TerminalConnection
 
 assert sys.platform != "win32"
 
@@ -42,7 +42,7 @@ class TtyDriver(Driver):
 
     @classmethod
     def for_tty(
-        cls, tty: Port, sender: Sender, before_input: Callable[[], None]
+        cls, tty: TerminalConnection, sender: Sender, before_input: Callable[[], None]
     ) -> type["TtyDriver"]:
         """Return a subclass that is bound to a terminal and its sender.
 
@@ -59,7 +59,7 @@ class TtyDriver(Driver):
 
     def start_application_mode(self) -> None:
         """Begin to handle signals and input. The `Tty` has already taken the terminal over."""
-        self._event_maker = EventMaker()
+        self._event_maker = InputEventConverter()
         self._is_active = True
         for number in ENDING_SIGNALS:
             self._loop.add_signal_handler(number, self._exit_for_signal, number)
@@ -67,7 +67,7 @@ class TtyDriver(Driver):
         self._loop.add_signal_handler(signal.SIGTSTP, self._on_stop_signal)
         self._loop.add_signal_handler(signal.SIGCONT, self._resume)
         self._post_resize()
-        self.tty.on_news = self._wake
+        self.tty.on_activity = self._wake
         self._wake()
 
     def disable_input(self) -> None:
@@ -76,7 +76,7 @@ class TtyDriver(Driver):
     def stop_application_mode(self) -> None:
         self._is_active = False
         self.sender.stop()
-        self.tty.give_back()
+        self.tty.restore()
 
     def _wake(self) -> None:
         """Have the event loop look at the terminal. The `Tty`'s threads call this."""
@@ -92,7 +92,7 @@ class TtyDriver(Driver):
             return
         self.before_input()
         while not self.tty.tokens.empty():
-            for event in self._event_maker.events_of(self.tty.tokens.get()):
+            for event in self._event_maker.events_for(self.tty.tokens.get()):
                 self.process_message(event)
         self.sender.send()
 
@@ -102,7 +102,7 @@ class TtyDriver(Driver):
     def _on_window_changed(self) -> None:
         """Take the window's new size, and ask for a cell's size too, as the font may be new."""
         if self._is_active:
-            self.tty.send(self.tty.capabilities.size_questions())
+            self.tty.send(self.tty.capabilities.size_queries())
             self._post_resize()
 
     def _post_resize(self) -> None:
@@ -126,7 +126,7 @@ class TtyDriver(Driver):
         With no shell to return to, the system ignores the signal, and the explorer goes on at once.
         """
         if self._is_active:
-            self.tty.give_back()
+            self.tty.restore()
             signal.signal(signal.SIGTSTP, signal.SIG_DFL)
             os.kill(pid, signal.SIGTSTP)
             self._loop.add_signal_handler(signal.SIGTSTP, self._on_stop_signal)

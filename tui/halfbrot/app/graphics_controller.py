@@ -32,7 +32,7 @@ class GraphicsController:
         sender = self._sender
         # The thread that reads the terminal changes the capabilities in place. Copying them first
         # means that a change during the work below is noticed by the next call.
-        capabilities = copy.copy(sender.port.capabilities)
+        capabilities = copy.copy(sender.connection.capabilities)
         # These two also depend on the window's size, which is not among the capabilities.
         cell_aspect = capabilities.cell_aspect()
         cell_size = capabilities.cell_size()
@@ -58,7 +58,9 @@ class GraphicsController:
 
     def next_mode(self) -> None:
         """Switch from half blocks to the terminal's sharpest mode, or else to the next one down."""
-        names = available_modes(self._sender.port.capabilities)  # from the sharpest to half blocks
+        names = available_modes(
+            self._sender.connection.capabilities
+        )  # from the sharpest to half blocks
         current = self._sender.mode.name
         name = names[(names.index(current) + 1) % len(names)] if current in names else names[0]
         self._sender.graphics = name

@@ -23,7 +23,7 @@ from halfbrot.view import View
 
 if TYPE_CHECKING:
     from halfbrot.exploration.explorer import Explorer
-    from halfbrot.terminal.sender import Port
+    from halfbrot.terminal.sender import TerminalConnection
 
 _PROGRESS_SECONDS = 0.4
 """The time between updates of the progress of a picture that is saved after quitting."""
@@ -42,12 +42,12 @@ def explore(
     settings: Settings,
     tour: Sequence[Stop] = (),
     tour_seconds: float | None = None,
-    offer: Place | None = None,
+    opened_entry: Place | None = None,
 ) -> int:
     """Run the explorer on the terminal, starting at a view, and return its exit status.
 
-    A `tour` plays until a key takes over, or ends the program after `tour_seconds`. `offer` is a
-    place from a file with several entries: the gallery opens at once to offer them all.
+    A `tour` plays until a key takes over, or ends the program after `tour_seconds`. `opened_entry`
+    is a place from a file with several entries: the gallery opens at once to offer them all.
     """
     sys.setswitchinterval(_GIL_SWITCH_SECONDS)
     # The terminal answers our queries while Textual is being imported.
@@ -66,7 +66,7 @@ def explore(
             tty=tty,
             tour=tour,
             tour_seconds=tour_seconds,
-            offer=offer,
+            opened_entry=opened_entry,
         )
         try:
             app.run()
@@ -128,7 +128,7 @@ def _finish_saving(snapshot: Snapshot) -> None:
 
 
 @contextlib.contextmanager
-def _take_over_terminal() -> Iterator["Port | None"]:
+def _take_over_terminal() -> Iterator["TerminalConnection | None"]:
     """Yield the terminal in raw mode, and restore it afterwards.
 
     On Windows this yields None, and Textual's own driver is used.

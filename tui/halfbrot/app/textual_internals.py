@@ -34,18 +34,18 @@ from halfbrot.terminal.keyboard import Token
 from halfbrot.terminal.link import Link
 from halfbrot.terminal.screen.cells import (
     BOLD,
-    COVERED,
     DEFAULT,
     FOREGROUND,
     GLYPH,
     REVERSE,
     SPACE,
     UNDERLINE,
+    WIDE_CONTINUATION,
     Cells,
     Patch,
 )
 from halfbrot.terminal.screen.tiles import Placed
-from halfbrot.terminal.sender import Port, Sender
+from halfbrot.terminal.sender import Sender, TerminalConnection
 
 _MAX_WINDOWS_WRITE = 8192
 """The most characters to write at once through Textual's driver. Windows garbles longer writes."""
@@ -120,13 +120,15 @@ class ScreenBridge:
     printing a traceback after a fatal error.
     """
 
-    def __init__(self, app: App[None], port: Port | None, colors: str, graphics: str) -> None:
+    def __init__(
+        self, app: App[None], connection: TerminalConnection | None, colors: str, graphics: str
+    ) -> None:
         """Patch an app, to write to a port or else through Textual's own driver.
 
         `colors` and `graphics` are the user's settings for the colour depth and the graphics mode.
         """
         self._app = app
-        self.sender = Sender(port or _DriverPort(app), colors, graphics)
+        self.sender = Sender(connection or _DriverConnection(app), colors, graphics)
         app._display = self._display  # type: ignore[method-assign]
         app._handle_exception = self._end_quietly  # type: ignore[method-assign]
         self.fatal_error: Exception | None = None
@@ -143,7 +145,7 @@ class ScreenBridge:
 
     def exit(self) -> None:
         """Exit the app, and stop taking keys at once, since any more are meant for the shell."""
-        if self._app._driver and not isinstance(self.sender.port, _DriverPort):
+        if self._app._driver and not isinstance(self.sender.connection, _DriverConnection):
             self._app._driver.disable_input()
         self._app.exit()
 
@@ -234,7 +236,7 @@ def _attributes_of(style: Style) -> tuple[int, int, int]:
 
 @functools.lru_cache(maxsize=256)
 def _glyphs_of(text: str) -> tuple[int, ...]:
-    """Return a code point for each cell of a text, with `COVERED` for a wide character's second.
+    """Return a code point for each cell of a text, and `WIDE_CONTINUATION` after a wide one.
 
     The results are cached, since a dialog repeats its blanks and borders on every row.
     """
@@ -244,7 +246,7 @@ def _glyphs_of(text: str) -> tuple[int, ...]:
         if width > 0:
             glyphs.append(ord(printable(character)))
         if width > 1:
-            glyphs.append(COVERED)
+            glyphs.append(WIDE_CONTINUATION)
     return tuple(glyphs)
 
 
@@ -256,8 +258,8 @@ def _packed_color(color: Color | None) -> int:
     return red << 16 | green << 8 | blue
 
 
-class _DriverPort:
-    """A `Port` that writes through Textual's own driver, as on Windows.
+class _DriverConnection:
+    """A `TerminalConnection` that writes through Textual's own driver, as on Windows.
 
     That driver passes on none of the terminal's answers, so the capabilities are only guessed, and
     only the driver's queue of writes sets the pace.
@@ -275,7 +277,7 @@ class _DriverPort:
         writer = getattr(self._app._driver, "_writer_thread", None)
         return writer is not None and not writer._queue.empty()
 
-    def lend_mouse(self, is_lent: bool) -> None:
+    def set_mouse_released(self, is_released: bool) -> None:
         """Do nothing. Textual's driver keeps the mouse, so selecting text needs Shift."""
 
     def send(self, data: bytes) -> None:
@@ -285,7 +287,7 @@ class _DriverPort:
                 driver.write(text[start : start + _MAX_WINDOWS_WRITE])
 
 
-class EventMaker:
+class InputEventConverter:
     """A converter from the terminal's input, already split into tokens, to Textual's events.
 
     It uses only the parts of Textual's parser that name a key or decode a mouse report. The parser
@@ -295,7 +297,7 @@ class EventMaker:
     def __init__(self) -> None:
         self._parser = XTermParser()
 
-    def events_of(self, token: Token) -> list[Message]:
+    def events_for(self, token: Token) -> list[Message]:
         """Return the events for a key, a mouse report or a paste; none for anything unknown."""
         if token.is_paste:
             return [events.Paste(token.text)]

@@ -44,7 +44,7 @@ def chosen_view(
             raise click.UsageError("give a location or --resume, not both")
         place = load_last_view()
     if place is None:
-        place = Place(name="", about="", view=View())
+        place = Place(name="", description="", view=View())
     place = _with_view_options(place, given, default_theme)
     theme_library().warnings.extend(place.warnings)
     warn(*theme_library().warnings)
@@ -63,10 +63,11 @@ def entries_for_gallery(
 ) -> Place | None:
     """Prepare the entries of a file such as a Fractint .par, for the explorer's gallery to list.
 
-    Returns None unless `place.others` holds such entries. Otherwise returns a copy of the place in
-    which each entry, when it is read, gets those of the command's options that suit its fractal.
+    Returns None unless `place.file_entries` holds such entries. Otherwise returns a copy of the
+    place in which each entry, when it is read, gets those of the command's options that suit its
+    fractal.
     """
-    if not (place and place.others):
+    if not (place and place.file_entries):
         return None
     given = all_given_options(options)
 
@@ -77,9 +78,10 @@ def entries_for_gallery(
         return replace(entry_place, view=view, has_theme=True)
 
     entries = tuple(
-        replace(entry, read=functools.partial(read_with_options, entry)) for entry in place.others
+        replace(entry, read=functools.partial(read_with_options, entry))
+        for entry in place.file_entries
     )
-    return replace(place, others=entries)
+    return replace(place, file_entries=entries)
 
 
 def _with_view_options(place: Place, given: dict[str, Any], default_theme: str) -> Place:
@@ -93,6 +95,6 @@ def _with_view_options(place: Place, given: dict[str, Any], default_theme: str) 
         place = replace(place, has_theme=False)
     elif view_options.get("coloring") == "indexed" and place.view.fractint and not place.has_theme:
         default_theme = VGA_PALETTE  # Fractint's colours for an entry that has none of its own
-    place = place.themed(theme_library(), default_theme)
+    place = place.with_resolved_theme(theme_library(), default_theme)
     is_palette = has_theme_option and bool(theme_library().find(view_options["theme"]).palette)
     return replace(place, view=with_options(place.view, view_options, theme_is_palette=is_palette))

@@ -31,7 +31,7 @@ from halfbrot.cli.options import (
 from halfbrot.coordinates import Point
 from halfbrot.errors import matching_name
 from halfbrot.version import __version__
-from halfbrot.view import check
+from halfbrot.view import check_option
 
 if TYPE_CHECKING:
     from halfbrot.files.places import Place
@@ -148,7 +148,7 @@ def render(place: "Place | None", size: "Size | None", path: Path | None, **opti
 
 # Unknown options are let through so that a negative POINT can be written as it is.
 @halfbrot.command(params=view_options(), context_settings={"ignore_unknown_options": True})
-@click.argument("point", type=ParsedType(partial(check, "center")))
+@click.argument("point", type=ParsedType(partial(check_option, "center")))
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 def orbit(point: Point, as_json: bool, **options: Any) -> None:
     """Follow the orbit of a point, and say what becomes of it.

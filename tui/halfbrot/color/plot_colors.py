@@ -6,7 +6,7 @@ A plot is either a density, such as the Buddhabrot, or a figure of lines, such a
 import numpy as np
 
 from halfbrot.arrays import Floats, Pixels
-from halfbrot.color.spaces import srgb_to_linear, to_pixels
+from halfbrot.color.spaces import linear_to_srgb_bytes, srgb_to_linear
 from halfbrot.color.theme import Theme
 from halfbrot.fractals.plots.base import DensityImage, LineImage
 
@@ -19,8 +19,8 @@ _LINE_GRADIENT_END = 1.6
 def shade_plot(image: DensityImage | LineImage, theme: Theme) -> Pixels:
     """Return a plot's pixels, on a background of the first colour of the theme's gradient."""
     if isinstance(image, DensityImage):
-        return to_pixels(_density_colors(image, theme))
-    return to_pixels(_line_colors(image, theme))
+        return linear_to_srgb_bytes(_density_colors(image, theme))
+    return linear_to_srgb_bytes(_line_colors(image, theme))
 
 
 def _density_colors(image: DensityImage, theme: Theme) -> Floats:
@@ -41,7 +41,7 @@ def _line_colors(image: LineImage, theme: Theme) -> Floats:
     start = _LINE_GRADIENT_START * theme.max_contrast_position
     end = min(_LINE_GRADIENT_END * theme.max_contrast_position, 1)
     background = theme.gradient[0].linear
-    subpixels = image.fineness  # along each side of a pixel
+    subpixels = image.subpixels  # along each side of a pixel
     height, width = (side // subpixels for side in image.hues.shape)
     summed_differences = np.zeros((height, width, 3))  # from the background
     for row, column in np.ndindex(subpixels, subpixels):

@@ -92,7 +92,7 @@ class ColorScale:
         smooth_counts = other.quantiles
         return float(np.abs(self.positions(smooth_counts) - other.positions(smooth_counts)).mean())
 
-    def suits(self, other: "ColorScale") -> bool:
+    def is_adequate_for(self, other: "ColorScale") -> bool:
         """Return whether this scale is good enough for the picture that `other` was fitted to."""
         smooth_counts = other.quantiles
         is_out_of_range = (smooth_counts < self.quantiles[0]) | (smooth_counts > self.quantiles[-1])

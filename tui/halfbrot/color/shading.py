@@ -15,7 +15,7 @@ from halfbrot.color.interior import color_interior
 from halfbrot.color.ramp import Colors, Ramp
 from halfbrot.color.roots import tint_by_root
 from halfbrot.color.scale import ColorScale
-from halfbrot.color.spaces import to_pixels
+from halfbrot.color.spaces import linear_to_srgb_bytes
 from halfbrot.color.theme import Theme
 from halfbrot.sampling.field import RowBand, SampleField
 from halfbrot.sampling.samples import Samples
@@ -45,7 +45,7 @@ class Shader(NamedTuple):
 
     def shade(self, samples: Samples) -> Pixels:
         """Return a picture with one pixel for each sample, and so with no antialiasing."""
-        return to_pixels(self.colors(samples))[..., :3]
+        return linear_to_srgb_bytes(self.colors(samples))[..., :3]
 
     def shade_band(self, field: SampleField, band: RowBand, pixels: Pixels) -> None:
         """Redraw the pixels of a band of rows whose samples have changed since it was last shaded.
@@ -63,7 +63,7 @@ class Shader(NamedTuple):
         if rings:
             total_weights = np.maximum(colors[:, 3], 1)
             colors /= total_weights.repeat(4).reshape(colors.shape)
-        srgb = to_pixels(colors)
+        srgb = linear_to_srgb_bytes(colors)
         band_pixels = pixels[band.rows].reshape(-1, 3)
         for channel in range(3):
             band_pixels[changed, channel] = srgb[:, channel]

@@ -44,7 +44,7 @@ _SRGB_BYTES = (linear_to_srgb(np.linspace(0, 1, _LIGHT_STEPS + 1)) * 255 + 0.5).
 """A lookup table of the sRGB byte for each of the even steps of linear light from 0 to 1."""
 
 
-def to_pixels(linear: NDArray[Any]) -> Pixels:
+def linear_to_srgb_bytes(linear: NDArray[Any]) -> Pixels:
     """Return linear light as sRGB bytes of the same shape. Light beyond 0 or 1 is clipped."""
     steps = linear * _LIGHT_STEPS
     steps += 0.5  # so that the cast rounds to the nearest step

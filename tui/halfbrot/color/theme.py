@@ -61,7 +61,7 @@ class Theme:
     palette: tuple[Color, ...] = ()
     """The palette of a theme that came from Fractint, with up to `PALETTE_LENGTH` entries."""
 
-    def with_density(self, density: float, offset: float) -> "Theme":
+    def with_density_and_offset(self, density: float, offset: float) -> "Theme":
         """Return a copy whose gradient is run through `density` times, and shifted by `offset`."""
         return replace(self, density=density, offset=offset % 2)
 

@@ -73,7 +73,7 @@ class Explorer:
             themes=theme_library.themes,
             pixel_aspect=half_blocks.pixel_aspect(settings.cell_aspect),
             may_drift=settings.drift,
-            usual_theme=settings.theme,
+            default_theme=settings.theme,
         )
         self.error_reporter = ErrorReporter(
             current_view=lambda: self.navigator.recorded_view,
@@ -245,7 +245,9 @@ class Explorer:
         """Go to a place, if one is given, and in any case return from previews to the main view."""
         was_previewing = self.pictures.end_previews()
         if place:
-            place = place.themed(self.theme_library, self.navigator.lasting_theme)
+            place = place.with_resolved_theme(
+                self.theme_library, self.navigator.theme_to_carry_over
+            )
             view = place.view
             self.navigate(lambda navigator: navigator.go_to(view))
             for warning in place.warnings:
@@ -256,7 +258,9 @@ class Explorer:
     def preview(self, place: Place, size: Size) -> None:
         """Have a place drawn for the gallery. The main picture is paused until `open_place`."""
         with self.error_reporter.contained():
-            place = place.themed(self.theme_library, self.navigator.lasting_theme)
+            place = place.with_resolved_theme(
+                self.theme_library, self.navigator.theme_to_carry_over
+            )
             self.pictures.request_preview(place.view, size)
 
     # The actions of commands, which `commands.CommandTarget` describes.

@@ -13,7 +13,7 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from halfbrot.errors import InputError, printable, quoted
-from halfbrot.files.access.atomic import atomic_replace, create, make_folder
+from halfbrot.files.access.atomic import atomic_replace, create_unique, make_folder
 from halfbrot.files.access.documents import NewerFormatError, parse_toml
 from halfbrot.files.access.text import UnreadableError, read_text
 from halfbrot.files.places import Place, load_places
@@ -131,7 +131,7 @@ def add_bookmark(name: str, view: View) -> Bookmark:
         raise InputError(f"there is already a bookmark called {quoted(name)}")
     make_folder(folder())
     document = to_document(view, name=name).encode()
-    path = create(folder() / _file_name_for(name), lambda file: file.write(document))
+    path = create_unique(folder() / _file_name_for(name), lambda file: file.write(document))
     return Bookmark(name, _ABOUT, view, path)
 
 
@@ -167,7 +167,7 @@ def load_last_view() -> Place:
         view, warnings = from_document(read_text(path, MAX_BYTES))
     except InputError as error:
         raise InputError(printable(f"cannot resume from {path}: {error}")) from None
-    return Place(name="", about="", view=view, has_theme=True, warnings=warnings)
+    return Place(name="", description="", view=view, has_theme=True, warnings=warnings)
 
 
 def save_last_view(view: View) -> None:

@@ -16,7 +16,7 @@ from halfbrot.view import View
 _WRITERS_BY_SUFFIX = {".kfr": write_kfr, ".f3.toml": write_f3}
 
 
-def exported(view: View, scene: Scene, suffix: str, job: Job) -> str:
+def export_location(view: View, scene: Scene, suffix: str, job: Job) -> str:
     """Return the text of a location file for a view. `suffix` is ".kfr" or ".f3.toml".
 
     `scene` is the same view at some size, with its defaults filled in. It supplies the centre, zoom

@@ -28,12 +28,13 @@ _MAX_OFFERED_ENTRIES = 1000
 """The most entries of one file that are listed for the user to choose from."""
 
 
-def read_place(path: Path, entry_name: str, may_offer: bool = False) -> Place:
+def read_place(path: Path, entry_name: str, allow_multiple_entries: bool = False) -> Place:
     """Read a .png, .par, .frm, .kfr or .toml file as a place.
 
     A Fractint .par or .frm can hold many entries. `entry_name` picks one, and may be empty if there
-    is only one. With `may_offer`, the name is optional in any file: the result is then the first
-    entry that can be drawn, and `Place.others` lists the entries for the user to choose from.
+    is only one. With `allow_multiple_entries`, the name is optional in any file: the result is then
+    the first entry that can be drawn, and `Place.file_entries` lists the entries for the user to
+    choose from.
 
     An `InputError` does not name the file; the caller adds that.
     """
@@ -44,7 +45,7 @@ def read_place(path: Path, entry_name: str, may_offer: bool = False) -> Place:
     if suffix in (".par", ".frm"):
         entries = parse_entries(text, is_frm=suffix == ".frm")
         finder = FormulaFinder(path, text)
-        if may_offer and len(entries) > 1 and not entry_name:
+        if allow_multiple_entries and len(entries) > 1 and not entry_name:
             return _first_drawable_entry(entries, finder)
         location = _read_fractint_location(choose_entry(entries, entry_name), finder)
         return _to_place(location, path.name)
@@ -90,7 +91,7 @@ def _first_drawable_entry(entries: dict[str, EntryInFile], finder: FormulaFinder
     failures = []
     for unread in offered:
         try:
-            return replace(unread.read(), others=offered, problems=tuple(problems))
+            return replace(unread.read(), file_entries=offered, problems=tuple(problems))
         except InputError as error:
             failures.append(printable(f"{unread.name}: {error}"))
     raise InputError(f"none of its entries can be drawn; {failures[0]}")
@@ -117,8 +118,8 @@ def _read_fractint_location(entry_in_file: EntryInFile, finder: FormulaFinder) -
     return location._replace(warnings=warnings)
 
 
-def _to_place(location: Location, name: str, about: str = "") -> Place:
+def _to_place(location: Location, name: str, description: str = "") -> Place:
     """Give a location a name and a description. Raise `InputError` if it cannot be drawn."""
     subject_of(location.view)  # called only for its checks
     warnings = tuple(map(printable, location.warnings))
-    return Place(name, about, location.view, has_theme=location.has_theme, warnings=warnings)
+    return Place(name, description, location.view, has_theme=location.has_theme, warnings=warnings)

@@ -13,7 +13,7 @@ from halfbrot.errors import InputError, matching_name, printable, quoted
 from halfbrot.files.access.documents import parse_toml
 from halfbrot.files.access.text import read_text, split_entry
 from halfbrot.files.bookmarks import Bookmarks, bookmark_names, load_bookmarks, normalize_name
-from halfbrot.files.places import Place, load_places, whole_fractals
+from halfbrot.files.places import Place, load_places, whole_fractal_places
 from halfbrot.files.stored_views import MAX_BYTES
 
 LOCATION_SUFFIXES = ".png", ".kfr", ".toml", ".par", ".frm"
@@ -22,7 +22,7 @@ LOCATION_SUFFIXES = ".png", ".kfr", ".toml", ".par", ".frm"
 
 def location_names() -> list[str]:
     """Return every name that `find_location` knows, without importing NumPy."""
-    return list(dict.fromkeys([*bookmark_names(), *load_places(), *whole_fractals()]))
+    return list(dict.fromkeys([*bookmark_names(), *load_places(), *whole_fractal_places()]))
 
 
 def is_file_name(name: str) -> bool:
@@ -31,17 +31,19 @@ def is_file_name(name: str) -> bool:
     return path.suffix.lower() in LOCATION_SUFFIXES
 
 
-def find_location(name: str, folder: Path = Path(), *, may_offer: bool = False) -> Place:
+def find_location(
+    name: str, folder: Path = Path(), *, allow_multiple_entries: bool = False
+) -> Place:
     """Return the place that a name stands for, or raise `InputError` with advice.
 
     A bookmark takes precedence, so that no built-in place that is added later can hide it. A
     relative path starts from `folder`.
 
-    Set `may_offer` if the user can then choose among the entries of a file. A file with several
-    then yields its first drawable entry, with all of them in `Place.others`.
+    Set `allow_multiple_entries` if the user can then choose among the entries of a file. A file
+    with several then yields its first drawable entry, with all of them in `Place.file_entries`.
     """
     bookmarks = load_bookmarks()
-    places = whole_fractals() | load_places() | bookmarks.by_name
+    places = whole_fractal_places() | load_places() | bookmarks.by_name
     normalized_name = normalize_name(name)
     match = matching_name(normalized_name, places.keys() | bookmarks.problems.keys())
     # An inexact match, such as one in another case, does not take precedence over a file.
@@ -51,17 +53,17 @@ def find_location(name: str, folder: Path = Path(), *, may_offer: bool = False) 
         return places[match]
     path, entry = split_entry(name, folder)
     if is_file_name(name):
-        return _open_file(path, entry, may_offer=may_offer)
+        return _open_file(path, entry, allow_multiple_entries=allow_multiple_entries)
     raise InputError(f"unknown place {quoted(name)}; {_advice(name, path, bookmarks)}")
 
 
-def _open_file(path: Path, entry: str, *, may_offer: bool) -> Place:
+def _open_file(path: Path, entry: str, *, allow_multiple_entries: bool) -> Place:
     """Read a place from a file, and put the file's name in any error or warning."""
     from halfbrot.files.imports import read_place
     from halfbrot.fractals.registry import subject_of
 
     try:
-        place = read_place(path, entry, may_offer=may_offer)
+        place = read_place(path, entry, allow_multiple_entries=allow_multiple_entries)
         subject_of(place.view)  # raises `InputError` if the view cannot be drawn
     except InputError as error:
         raise InputError(printable(f"cannot open {path}: {error}")) from None

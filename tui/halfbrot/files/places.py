@@ -20,7 +20,7 @@ class Place:
     """A named view: a built-in one, a bookmark, or one that was read from a file."""
 
     name: str
-    about: str
+    description: str
     """A one-line description for the gallery, which says what to look at."""
     view: View
     _: KW_ONLY
@@ -28,12 +28,12 @@ class Place:
     """Whether the view's theme is part of the place. If not, the theme in use is kept."""
     warnings: tuple[str, ...] = ()
     """Messages that say how the view differs from the file that it came from."""
-    others: tuple["UnreadPlace", ...] = ()
+    file_entries: tuple["UnreadPlace", ...] = ()
     """All the entries of the source file, this one too, if it has several and none was named."""
     problems: tuple[str, ...] = ()
     """Messages that say why any further entries of the source file are missing from `others`."""
 
-    def themed(self, theme_library: "ThemeLibrary", default_theme: str) -> "Place":
+    def with_resolved_theme(self, theme_library: "ThemeLibrary", default_theme: str) -> "Place":
         """Return a copy whose view has the place's own theme, or else `default_theme`.
 
         If the place has a theme that cannot be found, a warning is added to the copy.
@@ -53,7 +53,7 @@ class UnreadPlace:
     """An entry of a file that has several, such as a Fractint .par. It is parsed on demand."""
 
     name: str
-    about: str
+    description: str
     """A one-line description for the gallery."""
     read: Callable[[], Place]
     """The function that parses the entry. It raises `InputError` if that cannot be drawn."""
@@ -71,7 +71,7 @@ def load_places() -> dict[str, Place]:
 
 
 @functools.cache
-def whole_fractals() -> dict[str, Place]:
+def whole_fractal_places() -> dict[str, Place]:
     """Return a place for each fractal, by the fractal's name, that shows all of it."""
     return {
         name: Place(name, f"A fractal: {description}", View(fractal=name))

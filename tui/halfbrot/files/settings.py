@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from halfbrot.errors import InputError, one_of, printable, quoted, unknown
+from halfbrot.errors import InputError, printable, quoted, require_known_name, unknown_name_error
 from halfbrot.files.access.documents import line_of, parse_document
 from halfbrot.files.access.text import read_text
 from halfbrot.files.theme_library import ThemeLibrary
@@ -73,8 +73,8 @@ def load_settings(theme_library: ThemeLibrary) -> Settings:
     # Each check returns the value to store, or raises `InputError`.
     checks: dict[str, Callable[[Any], Any]] = {
         "theme": lambda value: theme_library.find(str(value)).name,
-        "colors": lambda value: one_of("colors", value, COLOR_CHOICES),
-        "graphics": lambda value: one_of("graphics", value, GRAPHICS_CHOICES),
+        "colors": lambda value: require_known_name("colors", value, COLOR_CHOICES),
+        "graphics": lambda value: require_known_name("graphics", value, GRAPHICS_CHOICES),
         "cell_aspect": check_cell_aspect,
         "frame_rate": lambda value: number_between("frame_rate", value, 1, MAX_FRAME_RATE),
         "drift": _check_drift,
@@ -84,7 +84,7 @@ def load_settings(theme_library: ThemeLibrary) -> Settings:
     for key, value in table.items():
         try:
             if key not in checks:
-                raise unknown("setting", key, checks)
+                raise unknown_name_error("setting", key, checks)
             settings = replace(settings, **{key: checks[key](value)})
         except InputError as error:
             problem = settings.describe_mistake(error, key)

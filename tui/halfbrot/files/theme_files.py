@@ -11,7 +11,7 @@ THEME_SUFFIXES = ".toml", ".map", ".ggr", ".ugr", ".kfp"
 """The suffixes of theme files: halfbrot's own, and the palettes of other programs."""
 
 
-def own_folder() -> Path | None:
+def user_themes_folder() -> Path | None:
     """Return the folder for the user's themes, or None if the user has no home."""
     try:
         return user_folder("config") / "themes"
@@ -27,7 +27,7 @@ def built_in_folder() -> Path:
 
 def theme_files() -> Iterator[tuple[str, Path]]:
     """Yield the name and the path of each theme: first the built-in ones, and then the user's."""
-    for folder in (built_in_folder(), own_folder()):
+    for folder in (built_in_folder(), user_themes_folder()):
         if folder and os.access(folder, os.R_OK) and folder.is_dir():
             for path in sorted(folder.iterdir()):
                 if path.suffix.lower() in THEME_SUFFIXES and not path.name.startswith("."):

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from halfbrot.color.theme import Color, Theme
-from halfbrot.errors import InputError, matching_name, printable, quoted, unknown
+from halfbrot.errors import InputError, matching_name, printable, quoted, unknown_name_error
 from halfbrot.files.access.documents import parse_document, reject_unknown_keys
 from halfbrot.files.access.text import read_text, split_entry
 from halfbrot.files.theme_files import THEME_SUFFIXES, theme_files
@@ -77,7 +77,7 @@ class ThemeLibrary:
             short_name = name[:_MAX_NAME_CHARS_IN_ERROR]
             raise InputError(printable(f"cannot use the theme {short_name}: {error}")) from None
         if theme is None:
-            raise unknown("theme", name, self.themes)
+            raise unknown_name_error("theme", name, self.themes)
         return self.themes.setdefault(theme.name, theme)
 
     def has(self, name: str) -> bool:

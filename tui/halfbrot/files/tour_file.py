@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from halfbrot.errors import InputError, one_of, printable
+from halfbrot.errors import InputError, printable, require_known_name
 from halfbrot.files.access.documents import line_of, parse_document, reject_unknown_keys
 from halfbrot.files.access.text import read_text
 from halfbrot.files.locations import find_location
@@ -84,7 +84,7 @@ def _parse_stop(table: Any, tour_path: Path, theme_library: ThemeLibrary, theme:
     caption = printable(" ".join(str(table.get("caption", "")).split()))
     if len(caption) > MAX_CAPTION_LENGTH:
         raise InputError(f"a caption has at most {MAX_CAPTION_LENGTH} characters")
-    route = one_of("route", table.get("route", ROUTES[0]), ROUTES)
+    route = require_known_name("route", table.get("route", ROUTES[0]), ROUTES)
     seconds = _parse_seconds(table, "seconds", default=_DEFAULT_FLIGHT_SECONDS)
     hold = _parse_seconds(table, "hold", default=_DEFAULT_HOLD_SECONDS)
     if seconds + hold < _MIN_STOP_SECONDS:
@@ -101,7 +101,7 @@ def _parse_view(
         name = str(table["place"])
         # The demo uses only built-in places, which a bookmark of the same name must not replace.
         place = load_places()[name] if tour_path == DEMO else find_location(name, tour_path.parent)
-        place = place.themed(theme_library, theme)
+        place = place.with_resolved_theme(theme_library, theme)
         theme_library.warnings.extend(place.warnings)
         base = place.view
     view = from_table({key: table[key] for key in OPTIONS if key in table}, base)

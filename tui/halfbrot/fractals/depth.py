@@ -3,7 +3,7 @@
 from decimal import ROUND_DOWN, Decimal
 from typing import NamedTuple
 
-from halfbrot.coordinates import format_number, significant
+from halfbrot.coordinates import decimal_context, format_number
 
 MAX_ZOOM = Decimal("1e50000")
 """The deepest zoom of a picture that is drawn by perturbation."""
@@ -27,6 +27,6 @@ class DepthLimit(NamedTuple):
 
 def deepest_float_zoom(rows: int) -> Decimal:
     """Return the deepest zoom that floats can draw in `rows` rows of pixels, to two digits."""
-    context = significant(2)
+    context = decimal_context(2)
     context.rounding = ROUND_DOWN
     return context.divide(4, MIN_FLOAT_PITCH * rows)  # a picture at zoom 1 is 4 high

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 from halfbrot.coordinates import Point, parse_point
-from halfbrot.errors import one_of
+from halfbrot.errors import require_known_name
 from halfbrot.fractals.formulas.folded_power import FoldedPowerFamily
 from halfbrot.fractals.formulas.formula_family import FormulaFamily
 from halfbrot.fractals.plots.bifurcation import Bifurcation
@@ -158,7 +158,7 @@ def _family_and_explicit_view(view: View) -> tuple[Family, View]:
 
 def find_fractal(name: str) -> Fractal:
     """Return the fractal with a name, in any case. Raises `InputError` if there is none."""
-    return FRACTALS[one_of("fractal", name, FRACTALS)]
+    return FRACTALS[require_known_name("fractal", name, FRACTALS)]
 
 
 def counterpart(name: str, *, julia: bool) -> Fractal:

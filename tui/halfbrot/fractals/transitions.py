@@ -45,7 +45,7 @@ def without_unsupported_options(view: View) -> View:
     return view
 
 
-def whole(view: View) -> View:
+def showing_whole_fractal(view: View) -> View:
     """Return a copy of a view that frames the whole fractal."""
     return with_defaults(view, *_FRAMING_OPTIONS)
 
@@ -55,12 +55,12 @@ def reset(view: View) -> View:
     return with_defaults(view, *_FRAMING_OPTIONS, *_ORIENTATION_OPTIONS, "iterations")
 
 
-def with_fractal(view: View, name: str, usual_theme: str) -> View:
+def with_fractal(view: View, name: str, default_theme: str) -> View:
     """Return a view of the whole of another fractal, with the colours and limits that suit it.
 
-    `usual_theme` replaces a palette that belongs to a Fractint entry.
+    `default_theme` replaces a palette that belongs to a Fractint entry.
     """
-    theme = lasting_theme(view, usual_theme)
+    theme = theme_to_carry_over(view, default_theme)
     view = replace(_without_fractint(view), fractal=name, theme=theme)
     view = with_defaults(view, *_FORMULA_OPTIONS, *_FRAMING_OPTIONS, *_ORIENTATION_OPTIONS)
     return without_unsupported_options(view)
@@ -79,7 +79,7 @@ def with_formula(view: View, formula: str) -> View:
     if not takes_a_formula:
         view = with_defaults(view, "fractal")
     view = replace(with_defaults(view, "method", "interior"), formula=formula)
-    return view if keeps_framing else whole(view)
+    return view if keeps_framing else showing_whole_fractal(view)
 
 
 def with_julia_constant(view: View, constant: Point | None) -> View:
@@ -147,13 +147,14 @@ def with_options(view: View, options: Mapping[str, Any], *, theme_is_palette: bo
     return replace(view, **options)
 
 
-def lasting_theme(view: View, usual_theme: str) -> str:
+def theme_to_carry_over(view: View, default_theme: str) -> str:
     """Return the theme to carry over from a view to the next place or fractal.
 
-    That is the view's theme, unless it is a Fractint entry's own palette. Then it is `usual_theme`.
+    That is the view's theme, unless it is a Fractint entry's own palette. Then it is
+    `default_theme`.
     """
     has_own_palette = view.fractint and view.theme.startswith(PALETTE_PREFIX)
-    return usual_theme if has_own_palette else view.theme
+    return default_theme if has_own_palette else view.theme
 
 
 def _with_options_from(view: View, source: View, *options: str) -> View:

@@ -134,7 +134,7 @@ class DetailMap:
         slowest = complex(self.offsets.flat[smooth_counts.argmax()])
         return self.scene.grid.point_at_offset(_OVERSHOOT * slowest)
 
-    def spots(self, max_count: int) -> list[tuple[float, float]]:
+    def best_positions(self, max_count: int) -> list[tuple[float, float]]:
         """Return the positions (column, row) in the picture with the best scores, best first.
 
         They are well apart, and clear of the picture's sides if possible.

@@ -16,13 +16,13 @@ import math
 from dataclasses import replace
 from decimal import Decimal
 
-from halfbrot.coordinates import EXACT, significant
+from halfbrot.coordinates import EXACT, decimal_context
 from halfbrot.grid import Grid, Size
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import MIN_ZOOM, Skew, View
 
-_WORKING_PRECISION = significant(30)
-_ZOOM_PRECISION = significant(7)
+_WORKING_PRECISION = decimal_context(30)
+_ZOOM_PRECISION = decimal_context(7)
 """The decimal context that rounds the zoom of each view on the way."""
 _DISTANCE_SCALE = 2
 """The factor by which distances are multiplied before the half circle is fitted.

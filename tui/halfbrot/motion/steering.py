@@ -11,7 +11,7 @@ from decimal import Decimal
 import numpy as np
 
 from halfbrot.arrays import Floats
-from halfbrot.coordinates import Point, significant
+from halfbrot.coordinates import Point, decimal_context
 from halfbrot.errors import InputError
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Grid
@@ -19,7 +19,7 @@ from halfbrot.motion.detail_map import DetailMap
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import MIN_ZOOM, View
 
-_ZOOM_PRECISION = significant(7)
+_ZOOM_PRECISION = decimal_context(7)
 """The decimal context that rounds each new zoom."""
 _SEARCH_RADIUS = 0.2
 """The distance at which a score counts for 1/e of itself, in heights of the picture.
@@ -76,7 +76,7 @@ class Steering:
             self._target = self._choose_target(detail_map)
             self._zoom_when_targeted = scene.zoom
         if self._target is None:
-            return backed_out(view, scene, factor**_BACK_OUT_STEPS)
+            return zoomed_out(view, scene, factor**_BACK_OUT_STEPS)
         zoom = _ZOOM_PRECISION.multiply(scene.zoom, Decimal(factor))
         if zoom > scene.depth_limit.zoom:
             raise InputError(str(scene.depth_limit))
@@ -95,7 +95,7 @@ class Steering:
         return detail_map.point_at_index(best)
 
 
-def backed_out(view: View, scene: Scene, factor: float) -> View:
+def zoomed_out(view: View, scene: Scene, factor: float) -> View:
     """Return the view, zoomed out `factor` times from a scene that shows no detail.
 
     If the scene is already wider than the fractal, the result shows the whole fractal.

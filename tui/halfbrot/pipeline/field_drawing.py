@@ -255,7 +255,7 @@ class FieldDrawing(Drawing):
         kept_scale = self._target_scale
         self._field.set_limit(max(survey.limit, self._kept.limit if self._kept else 0))
         self._field.is_mostly_inside = survey.is_mostly_inside
-        if kept_scale is None or (fitted_scale and not kept_scale.suits(fitted_scale)):
+        if kept_scale is None or (fitted_scale and not kept_scale.is_adequate_for(fitted_scale)):
             self._target_scale = fitted_scale or ColorScale.up_to(survey.limit)
         self._survey = survey
 

@@ -38,7 +38,7 @@ class Request:
     """The width of a half block divided by its height."""
     cell: Size = HALF_BLOCKS
     """The pixels across and down a terminal cell, in the finished picture."""
-    moving_cells: tuple[Size, ...] = (HALF_BLOCKS,)
+    motion_cell_sizes: tuple[Size, ...] = (HALF_BLOCKS,)
     """The pixels per cell that a quick first picture may have, from the coarsest to the finest."""
 
     @property
@@ -90,13 +90,13 @@ class Frame:
     """How much of the phase is done, from 0 to 1."""
     elapsed: float
     """The seconds since the work on this request began."""
-    seconds: float | None
+    seconds_to_complete: float | None
     """The seconds that it took until every pixel had been computed once; None until then."""
     detail_map: DetailMap | None = None
     """A map of where the detail is. None while pixels are missing, or for a density plot."""
     scale: ColorScale | None = None
     """The colour scale of an escape-time picture, which may be kept from the previous view."""
-    orbit_length: int | None = None
+    reference_length: int | None = None
     """The steps of a deep zoom's reference orbit so far, while the picture waits for more."""
     trial_limit: int | None = None
     """The iteration limit that is being tried, while a survey is choosing one."""
@@ -117,6 +117,6 @@ class Frame:
             phase=Phase.DRAWING,
             progress=0,
             elapsed=0,
-            seconds=None,
+            seconds_to_complete=None,
             problem=problem,
         )

@@ -37,8 +37,8 @@ _TINY = 1e-9
 def locate_box(grid: Grid, other: Grid, box: Box | None = None) -> Box:
     """Convert a box from the pixels of `other` to those of `grid`. The default is all of it."""
     left, top, right, bottom = box or (0.0, 0.0, other.size.width, other.size.height)
-    new_left, new_top = grid.locate(other, left, top)
-    new_right, new_bottom = grid.locate(other, right, bottom)
+    new_left, new_top = grid.positions_from(other, left, top)
+    new_right, new_bottom = grid.positions_from(other, right, bottom)
     return new_left, new_top, new_right, new_bottom
 
 

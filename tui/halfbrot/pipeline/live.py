@@ -167,7 +167,7 @@ class Painter:
             and sharp.scene == request.scene_at(request.cell)
         ):
             return request.cell
-        cells = request.moving_cells
+        cells = request.motion_cell_sizes
         for cell in reversed(cells):
             kept = self._drawings_by_cell.get(cell)
             if kept and kept.has_all_pixels and kept.overlap(request.scene_at(cell)):
@@ -387,10 +387,10 @@ class _RenderPass:
                 progress=drawing.progress(self._job),
                 trial_limit=self._job.trial_limit,
                 elapsed=elapsed,
-                seconds=self._seconds_to_complete,
+                seconds_to_complete=self._seconds_to_complete,
                 detail_map=self._detail_map,
                 scale=drawing.scale,
-                orbit_length=self._job.reference_cache.growing_length,
+                reference_length=self._job.reference_cache.growing_length,
                 problem=problem,
             )
         )

@@ -22,7 +22,7 @@ from PIL import Image
 
 from halfbrot.color.shading import Shader
 from halfbrot.color.theme import Theme
-from halfbrot.coordinates import significant
+from halfbrot.coordinates import decimal_context
 from halfbrot.grid import Grid, Size
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.keyframe import Box, Keyframe, PixelBox, clip_box, locate_box
@@ -166,7 +166,7 @@ def _keyframe_scene(shots: list[_Shot]) -> Scene:
     grid = replace(
         deepest.grid,
         center=deepest.grid.point_at(center_column, center_row),
-        pitch=significant(30).divide(deepest.grid.pitch, Decimal(oversampling)),
+        pitch=decimal_context(30).divide(deepest.grid.pitch, Decimal(oversampling)),
         size=Size(
             math.ceil((width + _SPARE_PIXELS) * oversampling),
             math.ceil((height + _SPARE_PIXELS) * oversampling),
@@ -182,7 +182,7 @@ def _draw_alone(shot: _Shot, theme: Theme, job: Job) -> Image.Image:
     if shot.is_exact:
         pixels = draw_still(view, grid.size, theme, job, grid.orientation.pixel_aspect)
     else:
-        theme = theme.with_density(view.density, view.color_offset)
+        theme = theme.with_density_and_offset(view.density, view.color_offset)
         pixels = draw_escape_time(shot.scene, theme, view.coloring, job, max_rings=1)
     return Image.fromarray(pixels)
 
@@ -197,7 +197,9 @@ def _cut_frame(
     grid = shot.scene.grid
     width, height = grid.size
     frame = Image.new("RGB", grid.size)
-    theme = find_theme(shot.view.theme).with_density(shot.view.density, shot.view.color_offset)
+    theme = find_theme(shot.view.theme).with_density_and_offset(
+        shot.view.density, shot.view.color_offset
+    )
     shader = Shader(keyframe.scale_for(grid), theme, shot.view.coloring)
 
     inner_box = (0, 0, 0, 0)

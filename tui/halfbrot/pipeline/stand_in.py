@@ -30,7 +30,7 @@ class StandIn:
         # Find where the centre of each new pixel lies in the old picture.
         width, height = scene.grid.size
         columns, rows = np.meshgrid(np.arange(width) + 0.5, np.arange(height) + 0.5)
-        old_columns, old_rows = old_grid.locate(scene.grid, columns, rows)
+        old_columns, old_rows = old_grid.positions_from(scene.grid, columns, rows)
         nearest_columns = old_columns.clip(0, old_grid.size.width - 1).astype(np.intp)
         nearest_rows = old_rows.clip(0, old_grid.size.height - 1).astype(np.intp)
         if scene.subject != self.scene.subject or self.blur == np.inf:

@@ -35,7 +35,7 @@ MAX_PLOTTED_PIXELS = 4096 * 4096
 """The largest picture that is made by plotting points, since that cannot be done in slabs."""
 _SLAB_PIXELS = 2**22
 """The size of a slab of a coloured picture. All the threads share one slab at a time."""
-_COUNTED_PIXELS = 2**17
+_COUNT_SLAB_PIXELS = 2**17
 """The size of a slab for `count_escapes`, in which each thread takes a slab of its own."""
 _MIN_SLAB_ROWS = 16
 _CENTER_SAMPLES_SHARE = 0.1
@@ -80,7 +80,7 @@ def count_escapes(
         counts[rows.start : rows.stop] = batch.counts.clip(min=-1).reshape(len(rows), -1)
 
     job.expect_points(counts.size)
-    job.for_each(count_slab, list(_slabs(size, _COUNTED_PIXELS)), lambda: report(job.progress))
+    job.for_each(count_slab, list(_slabs(size, _COUNT_SLAB_PIXELS)), lambda: report(job.progress))
     return counts
 
 
@@ -98,7 +98,7 @@ def draw_still(
     """
     scene = drawable_scene(view, size, pixel_aspect)
     job = job or Job()
-    theme = theme.with_density(view.density, view.color_offset)
+    theme = theme.with_density_and_offset(view.density, view.color_offset)
     backend = backend_for(scene)
     if isinstance(backend, PlotBackend):
         return _draw_plot(backend, theme, job, report)

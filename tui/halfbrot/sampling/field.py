@@ -232,7 +232,7 @@ class SampleField:
             if len(pixels):
                 batch = self._new_batch(band, pixels, offsets)
                 self._iterate(batch, job, on_progress)
-                samples = Samples.of(batch, self.backend).map(
+                samples = Samples.from_batch(batch, self.backend).map(
                     lambda array: array.reshape(SAMPLES_PER_RING, -1)
                 )
                 # Another thread may be shading from the list, so replace it rather than append.
@@ -291,7 +291,7 @@ class SampleField:
             if band.running_batch:
                 pixels, batch = band.running_batch
                 center_samples = self.center_samples.at(band.rows).map(np.ravel)
-                center_samples.put(pixels, Samples.of(batch, self.backend))
+                center_samples.put(pixels, Samples.from_batch(batch, self.backend))
                 self.is_changed[band.rows].ravel()[pixels] = True
             if has_ended:
                 band.running_batch = None

@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from halfbrot.arrays import Floats
-from halfbrot.coordinates import Point, significant
+from halfbrot.coordinates import Point, decimal_context
 from halfbrot.fractals.outlines import Outline
 from halfbrot.fractals.subject import Subject
 from halfbrot.grid import Orientation, Size
@@ -18,7 +18,9 @@ _HEIGHT_AT_ZOOM_ONE = 4
 
 
 @functools.lru_cache(maxsize=64)
-def frame_whole(subject: Subject, orientation: Orientation, size: Size) -> tuple[Point, Decimal]:
+def fit_whole_fractal(
+    subject: Subject, orientation: Orientation, size: Size
+) -> tuple[Point, Decimal]:
     """Return a centre and a zoom, each of few digits, that put all of a fractal in the picture."""
     outline = _cached_outline(subject)
     right, up = orientation.to_screen(outline.re, outline.im)
@@ -27,7 +29,7 @@ def frame_whole(subject: Subject, orientation: Orientation, size: Size) -> tuple
     height = np.ptp(up) + 2 * outline.side
     picture_height = max(height, width * size.height / size.width) * _MARGIN
     real, imag = (Decimal(f"{part:z.2f}").normalize() for part in center)
-    zoom = significant(3).create_decimal_from_float(_HEIGHT_AT_ZOOM_ONE / picture_height)
+    zoom = decimal_context(3).create_decimal_from_float(_HEIGHT_AT_ZOOM_ONE / picture_height)
     return Point(real, imag), zoom
 
 

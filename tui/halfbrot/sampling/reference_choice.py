@@ -7,7 +7,7 @@ from it. A reference is costly, so it is reused from picture to picture for as l
 
 import math
 
-from halfbrot.coordinates import significant
+from halfbrot.coordinates import decimal_context
 from halfbrot.fractals.formulas.power_subject import PowerSubject
 from halfbrot.grid import Grid
 from halfbrot.kernels.deep.limbs import limbs_for
@@ -27,7 +27,7 @@ _MAX_DISTANCE = 4
 
 Further away, the bilinear approximations (BLAs) that skip iterations become short.
 """
-_LOW_PRECISION = significant(20)
+_LOW_PRECISION = decimal_context(20)
 """A decimal context for results that end up as floats."""
 
 
@@ -62,7 +62,7 @@ def new_reference(subject: PowerSubject, grid: Grid) -> ReferenceOrbit:
 
 def _digits_needed(subject: PowerSubject, grid: Grid) -> int:
     """Return the decimal digits of precision that a picture's reference orbit must have."""
-    digits = max(0, -grid.least_pitch.adjusted())
+    digits = max(0, -grid.min_pitch.adjusted())
     if subject.formula.is_julia:
         # The orbits of a Julia set differ only in where they start, and passing near 0 raises that
         # difference to the power. In other pictures, each step adds the difference in c again.

@@ -79,7 +79,7 @@ class Samples(NamedTuple):
         return cls(smooth_counts, indices=indices.reshape(smooth_counts.shape))
 
     @classmethod
-    def of(cls, batch: Batch, backend: EscapeTimeBackend) -> "Samples":
+    def from_batch(cls, batch: Batch, backend: EscapeTimeBackend) -> "Samples":
         """Return the samples of a batch's points. Any that is not finished yet is UNKNOWN.
 
         It is safe to call this while a kernel is still working on the batch.

@@ -5,7 +5,7 @@ import functools
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from halfbrot.coordinates import Point, format_number, significant
+from halfbrot.coordinates import Point, decimal_context, format_number
 from halfbrot.errors import InputError
 from halfbrot.fractals.depth import DepthLimit
 from halfbrot.fractals.registry import find_fractal, subject_of
@@ -14,7 +14,7 @@ from halfbrot.grid import Grid, Orientation, Size
 from halfbrot.kernels.catalog import NO_KERNELS, Kernels
 from halfbrot.kernels.escape.batch import Outputs
 from halfbrot.kernels.escape.iteration import Formula
-from halfbrot.sampling.framing import frame_whole
+from halfbrot.sampling.framing import fit_whole_fractal
 from halfbrot.view import View
 
 
@@ -43,7 +43,7 @@ class Scene:
         orientation = Orientation(view.rotate, flip, pixel_aspect, view.skew)
         center, zoom = view.center, view.zoom
         if center is None or zoom is None:
-            whole_center, whole_zoom = frame_whole(subject, orientation, size)
+            whole_center, whole_zoom = fit_whole_fractal(subject, orientation, size)
             center = center or whole_center
             zoom = zoom or whole_zoom
         return cls(subject, Grid.at_zoom(center, zoom, orientation, size), zoom, view.iterations)
@@ -93,11 +93,11 @@ class Scene:
     def require_depth(self) -> None:
         """Raise `InputError` if the zoom is deeper than can be drawn."""
         if self.zoom > self.depth_limit.zoom:
-            zoom = format_number(significant(3).plus(self.zoom))
+            zoom = format_number(decimal_context(3).plus(self.zoom))
             raise InputError(f"cannot draw zoom {zoom}: {self.depth_limit}")
 
 
-def within_depth(view: View, size: Size) -> tuple[View, str]:
+def clamp_to_depth_limit(view: View, size: Size) -> tuple[View, str]:
     """Return the view, zoomed out if it is too deep to draw, and a notice for the user or ""."""
     scene = Scene.of(view, size)
     limit = scene.depth_limit

@@ -65,10 +65,10 @@ class Capabilities:
 
     colors: str
     """The colour depth: "truecolor", "256", "16" or "none"."""
-    colors_because: str
+    colors_reason: str
     """The reason for the colour depth, as a phrase for the user."""
     is_utf8: bool
-    utf8_because: str
+    utf8_reason: str
     """The reason for the value of `is_utf8`, as a phrase for the user."""
     has_synchronized_updates: bool = False
     name: str = ""
@@ -100,15 +100,15 @@ class Capabilities:
         """Guess a terminal's capabilities from environment variables alone."""
         term = environment.get("TERM", "")
         multiplexer = _guess_multiplexer(environment)
-        colors, colors_because = _guess_color_depth(environment, multiplexer)
-        is_utf8, utf8_because = _guess_utf8(environment)
+        colors, colors_reason = _guess_color_depth(environment, multiplexer)
+        is_utf8, utf8_reason = _guess_utf8(environment)
         is_plain = _16_COLOR_TERM.fullmatch(term) or _COLORLESS_TERM.fullmatch(term)
         is_apple = environment.get("TERM_PROGRAM") == "Apple_Terminal" and not multiplexer
         return cls(
             colors=colors,
-            colors_because=colors_because,
+            colors_reason=colors_reason,
             is_utf8=is_utf8,
-            utf8_because=utf8_because,
+            utf8_reason=utf8_reason,
             multiplexer=multiplexer,
             ignores_unknown_sequences=not (is_plain or is_apple),
             _has_bright_colors=not _16_COLOR_TERM.fullmatch(term) or "16color" in term,
@@ -162,19 +162,19 @@ class Capabilities:
         """Update `is_utf8` from the column, counted from 1, where `utf8_test` left the cursor."""
         if self.is_utf8 and column in (2, 3):
             self.is_utf8 = column == 2
-            self.utf8_because = "the terminal was tested"
+            self.utf8_reason = "the terminal was tested"
 
     def initial_queries(self) -> bytes:
         """Return the queries that are safe to send before the terminal has answered any."""
         if self.multiplexer == "screen":
             # GNU screen would pass the other queries on, and they would be printed.
-            return _ASK_NAME + self.size_questions()
+            return _ASK_NAME + self.size_queries()
         if not self.ignores_unknown_sequences:
             return b""
         queries = _ASK_SYNC + _ASK_NAME
         if self._may_upgrade_colors:
             queries += _ASK_RGB_READ_BACK + _ASK_RGB_CAPABILITY
-        return queries + _ASK_FEATURES + self.size_questions()
+        return queries + _ASK_FEATURES + self.size_queries()
 
     def follow_up_queries(self) -> bytes:
         """Return, only once, the queries that the answers so far have made safe to send.
@@ -186,7 +186,7 @@ class Capabilities:
         self._has_asked_sixel_limits = True
         return _ASK_SIXEL_LIMITS
 
-    def size_questions(self) -> bytes:
+    def size_queries(self) -> bytes:
         """Return the queries for the pixel sizes of a cell and of the window, if they are safe."""
         return _ASK_CELL_SIZE + _ASK_WINDOW_SIZE if self.ignores_unknown_sequences else b""
 
@@ -236,7 +236,7 @@ class Capabilities:
             has_truecolor = _TRUECOLOR_ANSWER.match(answer)
         if has_truecolor and self._may_upgrade_colors and self.multiplexer != "screen":
             self.colors = "truecolor"
-            self.colors_because = "the terminal was asked"
+            self.colors_reason = "the terminal was asked"
 
 
 def is_remote(environment: Mapping[str, str]) -> bool:

@@ -11,7 +11,7 @@ _GNU_SCREEN_MAX_STRING_BYTES = 240
 """The most bytes in one control string. GNU screen prints whatever overflows its buffer."""
 
 
-def copy(text: str, capabilities: Capabilities) -> tuple[bytes, str]:
+def copy_to_clipboard(text: str, capabilities: Capabilities) -> tuple[bytes, str]:
     """Return the bytes that make the terminal copy `text`, and a message for the user.
 
     A tmux on this machine is given the text directly, and the bytes are then empty. They are also

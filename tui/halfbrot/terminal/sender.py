@@ -18,10 +18,10 @@ from halfbrot.terminal.screen.fitting import TextSupport
 _SYNC_START = b"\x1b[?2026h"
 _SYNC_END = b"\x1b[?2026l"
 _POLL_SECONDS = 0.02
-"""The time between attempts to send, for a `Port` that does not signal when it is free again."""
+"""The time between attempts to send, for a connection that does not signal when it is free."""
 
 
-class Port(Protocol):
+class TerminalConnection(Protocol):
     """A terminal that can be written to: either `Tty`, or a wrapper around Textual's own driver."""
 
     capabilities: Capabilities
@@ -38,8 +38,8 @@ class Port(Protocol):
     def send(self, data: bytes) -> None:
         """Queue bytes for writing to the terminal."""
 
-    def lend_mouse(self, is_lent: bool) -> None:
-        """Turn mouse reporting off while `is_lent`, so that dragging selects text."""
+    def set_mouse_released(self, is_released: bool) -> None:
+        """Turn mouse reporting off while `is_released`, so that dragging selects text."""
 
 
 class Sender:
@@ -48,9 +48,9 @@ class Sender:
     Draw on `screen_buffer`, and then call `update`. It needs a running asyncio loop.
     """
 
-    def __init__(self, port: Port, colors: str, graphics: str) -> None:
+    def __init__(self, connection: TerminalConnection, colors: str, graphics: str) -> None:
         self.screen_buffer = ScreenBuffer()
-        self.port = port
+        self.connection = connection
         self.colors = colors
         """The user's choice of colour depth: one of `COLOR_DEPTHS`, or "auto"."""
         self.graphics = graphics
@@ -66,12 +66,12 @@ class Sender:
     @property
     def text_support(self) -> TextSupport:
         """The colour depth and character set to use, given the terminal and the user's choice."""
-        return self.port.capabilities.text_support(self.colors)
+        return self.connection.capabilities.text_support(self.colors)
 
     def choose_mode(self) -> None:
         """Set `mode` from the user's choice and from what is known of the terminal so far."""
         if self.text_support.has_blocks:
-            self.mode = mode_named(self.graphics, self.port.capabilities)
+            self.mode = mode_named(self.graphics, self.connection.capabilities)
         else:
             self.mode = GraphicsMode()
 
@@ -100,8 +100,8 @@ class Sender:
         needs_packet = self._has_changes or text_support != self._sent_text_support
         if self._is_stopped or not needs_packet:
             return
-        link = self.port.link
-        if not self.port.is_busy and link.delay(time.monotonic()) == 0:
+        link = self.connection.link
+        if not self.connection.is_busy and link.delay(time.monotonic()) == 0:
             self._send_packet(text_support)
             if not self._has_changes:
                 return
@@ -110,13 +110,13 @@ class Sender:
         self._timer = asyncio.get_running_loop().call_later(delay, self.send)
 
     def _send_packet(self, text_support: TextSupport) -> None:
-        budget = self.port.link.budget(time.monotonic())
+        budget = self.connection.link.budget(time.monotonic())
         data = self.screen_buffer.packet(text_support, budget, self.mode.protocol)
-        self.port.cleanup_bytes = self.screen_buffer.cleanup_bytes()
+        self.connection.cleanup_bytes = self.screen_buffer.cleanup_bytes()
         self._sent_text_support = text_support
         self._has_changes = not self.screen_buffer.is_current
         if not data:
             return
-        if self.port.capabilities.has_synchronized_updates:
+        if self.connection.capabilities.has_synchronized_updates:
             data = _SYNC_START + data + _SYNC_END
-        self.port.send(data)
+        self.connection.send(data)

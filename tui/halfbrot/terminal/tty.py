@@ -81,7 +81,7 @@ def is_in_foreground() -> bool:
         return False
 
 
-def ballast(size: int) -> bytes:
+def speed_test_filler(size: int) -> bytes:
     """Return about `size` bytes of invisible filler, for measuring the speed of the link.
 
     The filler sets random colours, so ssh compresses it about as well as it does a picture.
@@ -108,7 +108,7 @@ class Tty:
         self.cleanup_bytes = b""
         """Bytes to send before the terminal is restored, such as commands that delete images."""
         self.has_hung_up = False
-        self.on_news: Callable[[], None] = lambda: None
+        self.on_activity: Callable[[], None] = lambda: None
         """A callback for input, an answer, a finished write or a hang-up. Other threads call it."""
 
         self._outbox: queue.Queue[bytes] = queue.Queue()
@@ -128,12 +128,12 @@ class Tty:
         try:
             self.take_over()
         except BaseException:
-            self.give_back()
+            self.restore()
             raise
         return self
 
     def __exit__(self, *error: object) -> None:
-        self.give_back()
+        self.restore()
         self._push_back_typed_keys()
 
     @property
@@ -155,9 +155,9 @@ class Tty:
         expects_answer = self.link.record_sent(len(data), time.monotonic())
         self._outbox.put(data + CURSOR_QUERY if expects_answer else data)
 
-    def lend_mouse(self, is_lent: bool) -> None:
-        """Turn mouse reporting off while `is_lent`, so that dragging selects text."""
-        self.send(_MOUSE_OFF if is_lent else _MOUSE_ON)
+    def set_mouse_released(self, is_released: bool) -> None:
+        """Turn mouse reporting off while `is_released`, so that dragging selects text."""
+        self.send(_MOUSE_OFF if is_released else _MOUSE_ON)
 
     def take_over(self) -> None:
         """Put the terminal in raw, full-screen mode, and start reading its input.
@@ -180,11 +180,11 @@ class Tty:
         self.send(_ENTER_FULL_SCREEN + self.capabilities.utf8_test())
         # Clearing wipes the test character, and whatever a terminal prints of the rest.
         queries = self.capabilities.initial_queries()
-        self.send(_CLEAR + queries + _CLEAR + ballast(_SPEED_TEST_BYTES) + _CLEAR)
+        self.send(_CLEAR + queries + _CLEAR + speed_test_filler(_SPEED_TEST_BYTES) + _CLEAR)
         if "TMUX" in os.environ:
             self._tmux_thread.start()
 
-    def give_back(self) -> None:
+    def restore(self) -> None:
         """Restore the terminal to its state before `take_over`, if it is still taken over.
 
         This waits for outstanding answers and mouse reports, which the shell would otherwise read.
@@ -224,7 +224,7 @@ class Tty:
 
     def _query_tmux(self) -> None:
         self.capabilities.outer_name, self.capabilities.has_passthrough = outer_terminal()
-        self.on_news()
+        self.on_activity()
 
     def _push_back_typed_keys(self) -> None:
         """Put unused keys back in the terminal's input for the shell, if the system allows it.
@@ -241,7 +241,7 @@ class Tty:
 
     def _report_hang_up(self) -> None:
         self.has_hung_up = True
-        self.on_news()
+        self.on_activity()
 
     def _write_loop(self) -> None:
         """Write queued data for as long as the process lives. After a hang-up, discard it."""
@@ -256,10 +256,10 @@ class Tty:
                 except OSError:
                     self._report_hang_up()
             self._outbox.task_done()
-            self.on_news()
+            self.on_activity()
 
     def _read_loop(self) -> None:
-        """Read and dispatch input, until `give_back` stops this thread or the terminal hangs up."""
+        """Read and dispatch input, until `restore` stops this thread or the terminal hangs up."""
         tokenizer = Tokenizer()
         while True:
             seconds_left = max(0.0, tokenizer.deadline - time.monotonic())
@@ -281,7 +281,7 @@ class Tty:
             for token in tokenizer.feed(data, now):
                 self._dispatch(token, now)
             tokenizer.escape_delay = self._escape_delay()
-            self.on_news()
+            self.on_activity()
 
     def _escape_delay(self) -> float:
         """Return the seconds to wait after an ESC byte for the rest of a sequence.
@@ -321,7 +321,7 @@ def _set_raw_input() -> None:
     termios.tcsetattr(_STDIN, termios.TCSANOW, raw)
 
 
-def questioned() -> Tty | None:
+def query_terminal() -> Tty | None:
     """Query the terminal, restore it, and return the `Tty` with its `capabilities` filled in.
 
     Return None if this process is not in the foreground of a terminal.

@@ -19,7 +19,7 @@ from halfbrot.fractals.language.own_syntax import FUNCTIONS
 from halfbrot.fractals.registry import find_fractal, julia_constant
 from halfbrot.grid import Size
 from halfbrot.sampling.scene import Scene
-from halfbrot.view import DEFAULT_POWER, View, ViewError, check
+from halfbrot.view import DEFAULT_POWER, View, ViewError, check_option
 
 
 class FieldText(NamedTuple):
@@ -84,7 +84,7 @@ class Form(Dialog[Place]):
         view = self._edited_view(edited)
         # A Fractint entry's palette is left behind with that entry. Any other theme stays.
         has_left_fractint_entry = self._view.fractint and not view.fractint
-        return Place(name="", about="", view=view, has_theme=not has_left_fractint_entry)
+        return Place(name="", description="", view=view, has_theme=not has_left_fractint_entry)
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="box", can_focus=False) as box:
@@ -153,7 +153,7 @@ class GoToForm(Form):
         if not (is_file_name(name) or matching_name(name, location_names())):
             return super()._edited_place(edited)
         try:
-            return find_location(name, may_offer=True)
+            return find_location(name, allow_multiple_entries=True)
         except InputError as error:
             raise ViewError("center", str(error)) from None
 
@@ -210,7 +210,7 @@ class FormulaForm(Form):
         changes = dict(edited)
         formula = edited.get("formula")
         if "power" in edited:
-            changes["power"] = check("power", edited["power"] or DEFAULT_POWER)
+            changes["power"] = check_option("power", edited["power"] or DEFAULT_POWER)
             # For a fractal such as Newton's, the default power stands for another. Typing it would
             # not draw what was typed, so that is explained.
             typed_the_default = edited["power"] and changes["power"] == DEFAULT_POWER

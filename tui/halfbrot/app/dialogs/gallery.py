@@ -19,7 +19,7 @@ from halfbrot.app.dialogs.dialog import NOTICE_SECONDS
 from halfbrot.app.widgets.picture import Picture
 from halfbrot.errors import InputError, printable
 from halfbrot.files.bookmarks import Bookmark, delete_bookmark, load_bookmarks, rename_bookmark
-from halfbrot.files.places import Place, UnreadPlace, load_places, whole_fractals
+from halfbrot.files.places import Place, UnreadPlace, load_places, whole_fractal_places
 from halfbrot.fractals.registry import shown_fractal
 from halfbrot.grid import Size
 from halfbrot.terminal.graphics.half_blocks import pixels_in
@@ -56,7 +56,7 @@ class Gallery(Chooser[_Choice, Place]):
         self.preview = Picture()
         self._description = Label(markup=False)
         self._request_preview = request_preview
-        self._file_entries = opened_entry.others if opened_entry else ()
+        self._file_entries = opened_entry.file_entries if opened_entry else ()
         self._file_problems = opened_entry.problems if opened_entry else ()
         self._opened_name = opened_entry.name if opened_entry else ""
         self._bookmarks = load_bookmarks()
@@ -82,7 +82,7 @@ class Gallery(Chooser[_Choice, Place]):
             *self._file_entries,
             *self._bookmarks.by_name.values(),
             *load_places().values(),
-            *whole_fractals().values(),
+            *whole_fractal_places().values(),
         ]
         return search(choices, query, _searchable_texts)
 
@@ -106,7 +106,7 @@ class Gallery(Chooser[_Choice, Place]):
         if choice is not None and choice is self._awaiting_delete:
             return  # leave the question about deleting it on the screen
         self._awaiting_delete = None
-        self._description.update(choice.about if choice else "No place matches.")
+        self._description.update(choice.description if choice else "No place matches.")
         place = self.result_for(choice) if choice else None
         self.preview.visible = place is not None
         columns, rows = self.preview.size
@@ -150,7 +150,7 @@ class Gallery(Chooser[_Choice, Place]):
 def _searchable_texts(choice: _Choice) -> tuple[str, str]:
     """Return a choice's name, and the other text that a search should match."""
     if isinstance(choice, UnreadPlace):
-        return choice.name, choice.about
+        return choice.name, choice.description
     # Of a Fractint formula, only the name counts, which comes before its body in braces.
     formula = (choice.view.formula or "").partition("{")[0]
-    return choice.name, f"{choice.about} {shown_fractal(choice.view).name} {formula}"
+    return choice.name, f"{choice.description} {shown_fractal(choice.view).name} {formula}"

@@ -8,7 +8,7 @@ from textual.geometry import Offset
 from halfbrot.app.widgets.picture import Picture
 from halfbrot.exploration.navigation.navigator import Move
 from halfbrot.grid import Size
-from halfbrot.terminal.graphics.half_blocks import middle_of, pixels_in
+from halfbrot.terminal.graphics.half_blocks import cell_center, pixels_in
 
 _LEFT_BUTTON = 1
 
@@ -72,4 +72,4 @@ class Canvas(Picture):
 
 def _position_of(event: events.MouseEvent) -> tuple[float, float]:
     """Return the middle of the pointer's cell, as a (column, row) in the picture's pixels."""
-    return middle_of(event.offset.x, event.offset.y)
+    return cell_center(event.offset.x, event.offset.y)

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from halfbrot.color.spaces import oklab_to_linear, to_pixels
+from halfbrot.color.spaces import linear_to_srgb_bytes, oklab_to_linear
 from halfbrot.errors import printable
 from halfbrot.files.settings import Settings
 from halfbrot.kernels.catalog import DEEP_KERNELS, Kernel
@@ -73,7 +73,7 @@ def _query_terminal() -> tuple[Capabilities, Link | None]:
     the link is None.
     """
     if sys.platform != "win32":
-        from halfbrot.terminal.tty import Tty, ballast, is_in_foreground
+        from halfbrot.terminal.tty import Tty, is_in_foreground, speed_test_filler
 
         if is_in_foreground():
             with Tty() as tty:
@@ -81,7 +81,7 @@ def _query_terminal() -> tuple[Capabilities, Link | None]:
                     tty.wait_for_answers()
                     if bytes_per_second := tty.link.rate:
                         packet_bytes = min(bytes_per_second * PACKET_SECONDS, _MAX_PACKET_BYTES)
-                        tty.send(ballast(int(packet_bytes)))
+                        tty.send(speed_test_filler(int(packet_bytes)))
                 tty.wait_for_answers()
             return tty.capabilities, tty.link
     return Capabilities.of(os.environ), None
@@ -107,7 +107,7 @@ def _sample_gradients(text_support: TextSupport, width: int) -> list[str]:
     circle = np.exp(2j * np.pi * position) * _HUE_GRADIENT_CHROMA
     hues = np.column_stack([zeros + _HUE_GRADIENT_LIGHTNESS, circle.real, circle.imag])
     grays = np.column_stack([position, zeros, zeros])
-    pixels = to_pixels(oklab_to_linear(np.stack([hues, grays])))
+    pixels = linear_to_srgb_bytes(oklab_to_linear(np.stack([hues, grays])))
     cells = from_pixels(pixels.repeat(2, axis=0))  # a cell of half blocks is two pixels high
     return [row.decode() for row in encode_rows(cells, text_support)]
 
@@ -130,7 +130,7 @@ def _findings(
     findings = {
         "Terminal": _describe_terminal(capabilities, window) if link else "none to ask",
         "Colours": _describe_colors(settings.colors, capabilities),
-        "Characters": f"{encoding}, because {capabilities.utf8_because}",
+        "Characters": f"{encoding}, because {capabilities.utf8_reason}",
         "Cells": _describe_cells(settings.cell_aspect, capabilities.cell_aspect()),
         "Graphics": _describe_graphics(settings.graphics, capabilities),
     }
@@ -153,7 +153,7 @@ def _describe_terminal(capabilities: Capabilities, window: os.terminal_size) -> 
 def _describe_colors(chosen_colors: str, capabilities: Capabilities) -> str:
     if chosen_colors != "auto":
         return f"{chosen_colors}, as chosen; found {capabilities.colors}"
-    return f"{capabilities.colors}, because {capabilities.colors_because}"
+    return f"{capabilities.colors}, because {capabilities.colors_reason}"
 
 
 def _describe_cells(chosen_aspect: float | None, measured_aspect: float | None) -> str:
@@ -230,7 +230,7 @@ def _tmux_fixes() -> Iterator[str]:
 
 def _graphics_fixes(capabilities: Capabilities) -> Iterator[str]:
     """Yield a fix for each graphics mode that only a setting of tmux or xterm rules out."""
-    reasons = " ".join(mode.because for mode in mode_availability(capabilities))
+    reasons = " ".join(mode.reason for mode in mode_availability(capabilities))
     if "allow-passthrough" in reasons:
         yield "For real pixels, add this to ~/.tmux.conf: set -g allow-passthrough on"
     if "registers" in reasons:

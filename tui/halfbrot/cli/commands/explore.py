@@ -20,7 +20,9 @@ def explore_place(place: Place | None, options: dict[str, Any]) -> None:
     """Open the explorer on a place (a named view), or by default on the whole fractal."""
     settings = chosen_settings(options)
     view = chosen_view(place, options, settings.theme)
-    explore_or_print(view, settings, offer=entries_for_gallery(place, options, settings.theme))
+    explore_or_print(
+        view, settings, opened_entry=entries_for_gallery(place, options, settings.theme)
+    )
 
 
 def explore_or_print(
@@ -28,15 +30,15 @@ def explore_or_print(
     settings: Settings,
     tour: Sequence[Stop] = (),
     tour_seconds: float | None = None,
-    offer: Place | None = None,
+    opened_entry: Place | None = None,
 ) -> None:
     """Run the explorer and exit with its status. Without a terminal, print the view instead.
 
     `tour` lists views to fly through in a loop, and `tour_seconds` ends the program after so long.
-    `offer` holds the entries of a file, on which the explorer opens its gallery.
+    `opened_entry` holds the entries of a file, on which the explorer opens its gallery.
     """
     if has_terminal() and os.environ.get("TERM") != "dumb":
-        status = explore(view, theme_library(), settings, tour, tour_seconds, offer)
+        status = explore(view, theme_library(), settings, tour, tour_seconds, opened_entry)
         click.get_current_context().exit(status)
     from halfbrot.cli.commands.render import print_picture
 

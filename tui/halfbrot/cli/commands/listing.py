@@ -10,12 +10,12 @@ from halfbrot.cli.choices import chosen_settings
 from halfbrot.cli.commands.render import printing_text_support
 from halfbrot.cli.messages import warn
 from halfbrot.cli.options import SCREEN_OPTIONS, theme_library
-from halfbrot.color.spaces import to_pixels
+from halfbrot.color.spaces import linear_to_srgb_bytes
 from halfbrot.color.theme import Theme
 from halfbrot.files.bookmarks import load_bookmarks
 from halfbrot.files.places import load_places
 from halfbrot.files.stored_views import command_line
-from halfbrot.files.theme_files import own_folder
+from halfbrot.files.theme_files import user_themes_folder
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.screen.encoding import encode_rows
@@ -31,7 +31,7 @@ def _list_fractals() -> None:
 
 
 def _list_places() -> None:
-    _print_table({name: place.about for name, place in load_places().items()})
+    _print_table({name: place.description for name, place in load_places().items()})
 
 
 def _list_keys() -> None:
@@ -53,7 +53,7 @@ def _list_themes() -> None:
     themes = theme_library().themes.values()
     _print_table({theme.name: _swatch(theme, text_support) + theme.description for theme in themes})
     warn(*theme_library().problems.values())
-    if sys.stdout.isatty() and (folder := own_folder()):
+    if sys.stdout.isatty() and (folder := user_themes_folder()):
         click.echo(f"\nYour own themes go in {folder}")
 
 
@@ -92,6 +92,6 @@ def _swatch(theme: Theme, text_support: TextSupport) -> str:
     """Return a theme's gradient as coloured cells and a gap; empty if output is not a terminal."""
     if not sys.stdout.isatty():
         return ""
-    colors = to_pixels(theme.sample(np.linspace(0, 1, _SWATCH_CELLS)))
+    colors = linear_to_srgb_bytes(theme.sample(np.linspace(0, 1, _SWATCH_CELLS)))
     cells = from_pixels(np.stack([colors, colors]))  # a cell of half blocks is two pixels high
     return encode_rows(cells, text_support)[0].decode() + "  "

@@ -21,7 +21,7 @@ from halfbrot.grid import Size
 from halfbrot.pipeline.still import count_escapes, draw_still, drawable_scene
 from halfbrot.terminal.capabilities import Capabilities
 from halfbrot.terminal.graphics.modes import GraphicsMode, mode_named
-from halfbrot.terminal.printout import printout
+from halfbrot.terminal.printout import encode_for_printing
 from halfbrot.terminal.screen.fitting import TextSupport
 from halfbrot.view import View
 
@@ -53,10 +53,10 @@ def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> Non
     # The file is opened first, so that a bad path fails before the work.
     with atomic_replace(path) as file, ProgressLine() as progress:
         if suffix in _LOCATION_SUFFIXES:
-            from halfbrot.files.exports import exported
+            from halfbrot.files.exports import export_location
 
             scene = drawable_scene(view, size)
-            file.write(exported(view, scene, suffix, progress.job).encode())
+            file.write(export_location(view, scene, suffix, progress.job).encode())
         elif suffix == ".npy":
             np.save(file, count_escapes(view, size, progress.job, progress.report))
         else:
@@ -89,7 +89,7 @@ def print_picture(view: View, size: Size | None, theme: Theme, settings: Setting
     with ProgressLine() as progress:
         pixels = draw_still(view, size, theme, progress.job, pixel_aspect, progress.report)
     terminal_lines = lines if sys.stdout.isatty() else 0
-    for part in printout(pixels, mode, text_support, terminal_lines, fills_terminal):
+    for part in encode_for_printing(pixels, mode, text_support, terminal_lines, fills_terminal):
         click.echo(part)  # as bytes, so that neither a pipe nor the locale alters it
 
 
@@ -99,9 +99,9 @@ def _printing_capabilities(graphics: str) -> Capabilities:
     The terminal itself is queried only if the graphics mode is "best", which needs its answers.
     """
     if graphics == "best" and sys.platform != "win32":
-        from halfbrot.terminal.tty import questioned
+        from halfbrot.terminal.tty import query_terminal
 
-        if terminal := questioned():
+        if terminal := query_terminal():
             return terminal.capabilities
     return Capabilities.of(os.environ if sys.stdout.isatty() else {"TERM": "dumb"})
 

@@ -29,7 +29,7 @@ from halfbrot.grid import Size
 from halfbrot.motion.detail_map import DetailMap
 from halfbrot.pipeline.tools.picker import Picker
 from halfbrot.pipeline.tools.tool import Tool
-from halfbrot.sampling.scene import Scene, within_depth
+from halfbrot.sampling.scene import Scene, clamp_to_depth_limit
 from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS
 from halfbrot.terminal.graphics.half_blocks import CELL
 from halfbrot.view import DEFAULT_THEME, INTERIORS, MAX_ITERATIONS, View
@@ -50,12 +50,12 @@ class Navigator:
         *,
         pixel_aspect: float = 1.0,
         may_drift: bool = True,
-        usual_theme: str = DEFAULT_THEME,
+        default_theme: str = DEFAULT_THEME,
     ) -> None:
         """Begin at a view. `themes` has the names of the themes to step through.
 
-        `may_drift` lets a zoom move its centre toward detail. `usual_theme` is the theme to go back
-        to on leaving a Fractint entry that has its own palette.
+        `may_drift` lets a zoom move its centre toward detail. `default_theme` is the theme to go
+        back to on leaving a Fractint entry that has its own palette.
         """
         self.size = size
         self.pixel_aspect = pixel_aspect
@@ -66,7 +66,7 @@ class Navigator:
         self.toolbox = Toolbox()
         self._zoom_planner = ZoomPlanner()
         self._themes = themes
-        self._usual_theme = usual_theme
+        self._default_theme = default_theme
         self._may_drift = may_drift
 
     # The current state.
@@ -79,7 +79,7 @@ class Navigator:
     @property
     def view(self) -> View:
         """The current view, zoomed out as far as it must be to be drawn at the current size."""
-        view, _ = within_depth(self.recorded_view, self.size)
+        view, _ = clamp_to_depth_limit(self.recorded_view, self.size)
         return view
 
     @property
@@ -90,7 +90,7 @@ class Navigator:
     @property
     def warning(self) -> str:
         """A message that the view was too deep to draw or will be blank, or "" if all is well."""
-        _, depth_warning = within_depth(self.recorded_view, self.size)
+        _, depth_warning = clamp_to_depth_limit(self.recorded_view, self.size)
         return depth_warning or self.subject.blank_warning
 
     @property
@@ -107,14 +107,14 @@ class Navigator:
         return self.toolbox.tool_for(self.subject)
 
     @property
-    def lasting_theme(self) -> str:
+    def theme_to_carry_over(self) -> str:
         """The name of the theme in which to open a place that has none of its own."""
-        return transitions.lasting_theme(self._escape_time_view, self._usual_theme)
+        return transitions.theme_to_carry_over(self._escape_time_view, self._default_theme)
 
     def chosen_point(self) -> Point:
         """Return the point under the crosshair, or without one the centre."""
         tool = self._crosshair_tool
-        return tool.point(self.scene) if tool else self.scene.grid.center
+        return tool.crosshair_point(self.scene) if tool else self.scene.grid.center
 
     @property
     def _crosshair_tool(self) -> Tool | None:
@@ -131,7 +131,7 @@ class Navigator:
         """Change the picture's size, and keep any crosshair within it."""
         self.size = size
         if self.tool:
-            right, down = self.tool.aim
+            right, down = self.tool.crosshair_offset
             self.toolbox.place_crosshair(right, down, size)
 
     # Tools, the arrows and the mouse.
@@ -210,7 +210,7 @@ class Navigator:
         """
         scene = self.scene
         if tool := self._crosshair_tool:
-            about = tool.position(scene)
+            about = tool.crosshair_position(scene)
         planner = self._zoom_planner
         view = planner.zoomed_view(self.view, scene, steps, about=about, drifts=self._drifts)
         self._record(view, gesture=("zoom", steps > 0))
@@ -289,7 +289,7 @@ class Navigator:
     # The fractal.
 
     def choose_fractal(self, name: str) -> None:
-        view = transitions.with_fractal(self._escape_time_view, name, self._usual_theme)
+        view = transitions.with_fractal(self._escape_time_view, name, self._default_theme)
         self._record(view, gesture="fractal")
         self._forget_return_views()
 
@@ -300,7 +300,7 @@ class Navigator:
     def step_power(self, direction: int) -> None:
         """Go to the next whole power that makes a fractal, and show the whole of that."""
         view = replace(self.view, power=option_steps.next_power(self.view, direction))
-        self._record(transitions.whole(view), gesture=("power", direction))
+        self._record(transitions.showing_whole_fractal(view), gesture=("power", direction))
 
     def scale_iterations(self, factor: float) -> None:
         """Multiply the iteration limit by a factor. An automatic limit becomes an explicit one."""
@@ -317,7 +317,7 @@ class Navigator:
         if constant is None:
             origin = self.history.current._replace(view=self.pinned_view)
             julia_set = transitions.with_julia_constant(self.view, self.chosen_point())
-            self._record(transitions.whole(julia_set))
+            self._record(transitions.showing_whole_fractal(julia_set))
             self.history.set_julia_origin(origin)
             return
         # A Julia set that was not entered from the parameter plane is left for its constant.

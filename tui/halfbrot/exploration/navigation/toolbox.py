@@ -28,7 +28,7 @@ class Toolbox:
         if self._tool is None:
             return None
         try:
-            self._tool.check(subject)
+            self._tool.require_applicable(subject)
         except InputError:
             return None
         return self._tool
@@ -41,8 +41,8 @@ class Toolbox:
         if isinstance(self.tool_for(subject), kind):
             self.close()
             return
-        tool = kind(self._tool.aim) if self._tool else kind()
-        tool.check(subject)
+        tool = kind(self._tool.crosshair_offset) if self._tool else kind()
+        tool.require_applicable(subject)
         self._tool = tool
 
     def close(self) -> None:
@@ -52,13 +52,13 @@ class Toolbox:
         """Put the crosshair so many pixels from the centre, or as near as the picture allows."""
         if self._tool:
             aim = _clamp_offset(right, picture_size.width), _clamp_offset(down, picture_size.height)
-            self._tool = replace(self._tool, aim=aim)
+            self._tool = replace(self._tool, crosshair_offset=aim)
 
     def move_crosshair(self, right: int, down: int, picture_size: Size) -> bool:
         """Move the crosshair by so many pixels, or return False if it would leave the picture."""
         if self._tool is None:
             return False
-        old_right, old_down = self._tool.aim
+        old_right, old_down = self._tool.crosshair_offset
         new_right, new_down = old_right + right, old_down + down
         if 2 * abs(new_right) >= picture_size.width or 2 * abs(new_down) >= picture_size.height:
             return False

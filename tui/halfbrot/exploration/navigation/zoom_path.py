@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from decimal import Decimal
 
-from halfbrot.coordinates import Point, significant
+from halfbrot.coordinates import Point, decimal_context
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
@@ -42,8 +42,8 @@ class ZoomPath:
         """
         if position == 0:
             return self._start_zoom
-        factor = significant(12).power(10, Decimal(position) / STEPS_PER_DECADE)
-        return significant(5).multiply(self._start_zoom, factor)
+        factor = decimal_context(12).power(10, Decimal(position) / STEPS_PER_DECADE)
+        return decimal_context(5).multiply(self._start_zoom, factor)
 
     def recenter(self, center: Point) -> None:
         """Put another centre at the current position, and forget the centres of all other steps.

@@ -9,7 +9,7 @@ import math
 from dataclasses import replace
 from decimal import Decimal
 
-from halfbrot.coordinates import ORIGIN, Point, significant
+from halfbrot.coordinates import ORIGIN, Point, decimal_context
 from halfbrot.errors import InputError
 from halfbrot.exploration.navigation.zoom_path import STEPS_PER_DECADE, ZoomPath
 from halfbrot.motion.detail_map import DetailMap
@@ -62,7 +62,7 @@ class ZoomPlanner:
         detail_maps = self._detail_maps_of_subject(scene)
         if not detail_maps:
             return steps_already_chosen
-        zoom_ratio = significant(9).divide(detail_maps[0].scene.zoom, scene.zoom)
+        zoom_ratio = decimal_context(9).divide(detail_maps[0].scene.zoom, scene.zoom)
         steps_past_picture = max(-float(zoom_ratio.log10()), 0) * STEPS_PER_DECADE
         return max(_MAX_STEPS_PAST_PICTURE - steps_past_picture, steps_already_chosen)
 

@@ -17,7 +17,7 @@ from halfbrot.fractals.registry import subject_of
 from halfbrot.grid import Size
 from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.frames import Frame, Request
-from halfbrot.sampling.scene import within_depth
+from halfbrot.sampling.scene import clamp_to_depth_limit
 from halfbrot.terminal.graphics.modes import GraphicsMode
 from halfbrot.view import View
 
@@ -89,7 +89,7 @@ class PictureFeed:
 
     def request_preview(self, view: View, size: Size) -> None:
         """Have a view drawn as a preview. This pauses the main picture until `end_previews`."""
-        view, _ = within_depth(view, size)
+        view, _ = clamp_to_depth_limit(view, size)
         request = replace(self._build_request(view, size), is_preview=True)
         self._is_previewing = True
         self.worker.submit(request)
@@ -104,19 +104,21 @@ class PictureFeed:
         """Return the request for a view in the current graphics mode and colour phase."""
         has_escape_counts = subject_of(view).has_escape_counts
         max_pixels = _MAX_ESCAPE_TIME_PIXELS if has_escape_counts else _MAX_PLOT_PIXELS
-        cell = self.graphics_mode.cell_within(size, max_pixels)
-        moving_cells = self.graphics_mode.moving_cells
+        cell = self.graphics_mode.limited_cell_size(size, max_pixels)
+        motion_cell_sizes = self.graphics_mode.motion_cell_sizes
         if self.color_phase:
             # Cycling colours never come to rest, so they get no more pixels than a moving picture.
-            cell = min(cell, moving_cells[-1])
+            cell = min(cell, motion_cell_sizes[-1])
         color_offset = view.color_offset - COLOR_OFFSET_PERIOD * self.color_phase
         return Request(
             view,
             size,
-            self._theme_library.find(view.theme).with_density(view.density, color_offset),
+            self._theme_library.find(view.theme).with_density_and_offset(
+                view.density, color_offset
+            ),
             pixel_aspect=self._navigator.pixel_aspect,
             cell=cell,
-            moving_cells=moving_cells,
+            motion_cell_sizes=motion_cell_sizes,
         )
 
     # Receiving frames.
@@ -131,7 +133,11 @@ class PictureFeed:
         """Return the first frame of the latest request that has every pixel, or has failed."""
         while True:
             frame = self.frame
-            if frame and frame.request is self.request and (frame.seconds or frame.problem):
+            if (
+                frame
+                and frame.request is self.request
+                and (frame.seconds_to_complete or frame.problem)
+            ):
                 return frame
             self._frame_arrived.clear()
             await self._frame_arrived.wait()

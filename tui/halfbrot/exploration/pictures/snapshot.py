@@ -8,7 +8,7 @@ from pathlib import Path
 
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError, printable
-from halfbrot.files.access.atomic import create
+from halfbrot.files.access.atomic import create_unique
 from halfbrot.files.media.png import write_png
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Cancelled, Job
@@ -17,7 +17,7 @@ from halfbrot.pipeline.time_left import TimeLeft
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
 
-LONG_SIDE = 2560
+LONG_SIDE_PIXELS = 2560
 """The pixels along the longer side of a saved picture."""
 NOT_SAVED = "the picture was not saved"
 """The outcome of a snapshot that was cancelled."""
@@ -88,9 +88,9 @@ class Snapshot:
         )
         self._job.raise_if_cancelled()
         name = Path(time.strftime("halfbrot-%Y%m%d-%H%M%S.png"))
-        path = create(name, lambda file: write_png(file, pixels, self._view))
+        path = create_unique(name, lambda file: write_png(file, pixels, self._view))
         saved = printable(f"saved {path.absolute()}")
-        if max(self._size) < LONG_SIDE:
+        if max(self._size) < LONG_SIDE_PIXELS:
             width, height = self._size
             return f"{saved}, at {width}x{height}: 64-bit arithmetic has no more at this zoom"
         return saved
@@ -99,14 +99,14 @@ class Snapshot:
 def _largest_size(view: View, on_screen: Scene) -> Size:
     """Return the size for a saved picture, which has the shape of the picture on the screen.
 
-    Its longer side is `LONG_SIDE`, or less if the arithmetic cannot resolve so many pixels.
+    Its longer side is `LONG_SIDE_PIXELS`, or less if the arithmetic cannot resolve so many pixels.
     """
     width, height = on_screen.grid.size
     aspect_ratio = width * on_screen.grid.orientation.pixel_aspect / height
     if aspect_ratio >= 1:
-        size = Size(LONG_SIDE, max(1, round(LONG_SIDE / aspect_ratio)))
+        size = Size(LONG_SIDE_PIXELS, max(1, round(LONG_SIDE_PIXELS / aspect_ratio)))
     else:
-        size = Size(max(1, round(LONG_SIDE * aspect_ratio)), LONG_SIDE)
+        size = Size(max(1, round(LONG_SIDE_PIXELS * aspect_ratio)), LONG_SIDE_PIXELS)
     max_rows = Scene.of(view, size).max_rows()
     if max_rows == size.height:
         return size

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from halfbrot.coordinates import significant
+from halfbrot.coordinates import decimal_context
 from halfbrot.errors import InputError
 from halfbrot.exploration.commands import Command
 from halfbrot.exploration.pilots.controls import PilotControls
 from halfbrot.exploration.pilots.pilot import KeyResponse, Pilot
 from halfbrot.exploration.status.bar_item import BarItem
 from halfbrot.motion.detail_map import DetailMap
-from halfbrot.motion.steering import backed_out, require_steerable
+from halfbrot.motion.steering import require_steerable, zoomed_out
 from halfbrot.pipeline.overlay import Label
 from halfbrot.view import View
 
@@ -86,7 +86,7 @@ class JumpPilot(Pilot):
 
     async def _jump_once(self, controls: PilotControls) -> None:
         detail_map = await _back_out_to_detail(controls)
-        spots = dict(zip(_LETTERS, detail_map.spots(len(_LETTERS)), strict=False))
+        spots = dict(zip(_LETTERS, detail_map.best_positions(len(_LETTERS)), strict=False))
         if not self._typed_letters:
             await self._ask_for_letter(controls, spots)
         letter = self._typed_letters.popleft()
@@ -115,8 +115,8 @@ def jump_destination(view: View, detail_map: DetailMap, spot: tuple[float, float
     Raises `InputError` if the picture is too near its depth limit for a jump.
     """
     scene = detail_map.scene
-    zoom = min(significant(5).multiply(scene.zoom, _ZOOM_FACTOR), scene.depth_limit.zoom)
-    if zoom < significant(9).multiply(scene.zoom, Decimal(_MIN_ZOOM_FACTOR)):
+    zoom = min(decimal_context(5).multiply(scene.zoom, _ZOOM_FACTOR), scene.depth_limit.zoom)
+    if zoom < decimal_context(9).multiply(scene.zoom, Decimal(_MIN_ZOOM_FACTOR)):
         raise InputError(str(scene.depth_limit))
     return replace(view, center=scene.grid.point_at(*spot), zoom=zoom)
 
@@ -129,7 +129,7 @@ async def _back_out_to_detail(controls: PilotControls) -> DetailMap:
         assert detail_map
         if detail_map.scores.any():
             return detail_map
-        wider_view = backed_out(controls.view, detail_map.scene, _ZOOM_FACTOR)
+        wider_view = zoomed_out(controls.view, detail_map.scene, _ZOOM_FACTOR)
         if wider_view == controls.view:
             raise InputError("there is no detail to jump to")
         await controls.show_view(wider_view)

@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from rich.cells import set_cell_size
 
-from halfbrot.coordinates import Point, format_number, significant
+from halfbrot.coordinates import Point, decimal_context, format_number
 from halfbrot.errors import printable
 from halfbrot.exploration.status.bar_item import BarItem
 from halfbrot.fractals.language.fractint_text import heading_of, is_fractint
@@ -147,14 +147,16 @@ def _progress_item(frame: Frame, *, is_wide: bool) -> BarItem:
         return BarItem(priority=8, highlighted="stopped", align_right=True)
     if frame.phase in _PHASE_NAMES and frame.elapsed > _PROGRESS_DELAY_SECONDS:
         return BarItem(priority=8, plain=_format_progress(frame, is_wide=is_wide), align_right=True)
-    duration = "" if frame.seconds is None else _format_duration(frame.seconds)
+    duration = (
+        "" if frame.seconds_to_complete is None else _format_duration(frame.seconds_to_complete)
+    )
     return BarItem(priority=4, plain=duration.rjust(_MIN_DURATION_CELLS), align_right=True)
 
 
 def _format_progress(frame: Frame, *, is_wide: bool) -> str:
-    if frame.orbit_length is not None:
+    if frame.reference_length is not None:
         # There is no percentage, since the orbit goes as far as the pixels turn out to need.
-        return f"{'reference orbit' if is_wide else 'orbit'} {frame.orbit_length:,}"
+        return f"{'reference orbit' if is_wide else 'orbit'} {frame.reference_length:,}"
     words = [_PHASE_NAMES[frame.phase]]
     if frame.phase is Phase.SURVEYING and frame.trial_limit:
         # The percentage is for this limit only, and the survey may try a higher one next.
@@ -168,7 +170,7 @@ def _format_progress(frame: Frame, *, is_wide: bool) -> str:
 
 def _format_point(point: Point) -> str:
     """Return a point with its two parts rounded to six significant digits."""
-    rounded = significant(6).plus
+    rounded = decimal_context(6).plus
     return str(Point(rounded(point.real), rounded(point.imag)))
 
 
@@ -176,8 +178,8 @@ def _format_zoom(zoom: Decimal) -> str:
     """Return a zoom in a few characters, such as 1.33, 12500 or 4.6e1033."""
     if zoom < 10**5:
         digits = 5 if zoom >= 1000 else 3
-        return format_number(significant(digits).plus(zoom))
-    return f"{significant(3).normalize(zoom):e}".replace("e+", "e")
+        return format_number(decimal_context(digits).plus(zoom))
+    return f"{decimal_context(3).normalize(zoom):e}".replace("e+", "e")
 
 
 def _format_duration(seconds: float) -> str:

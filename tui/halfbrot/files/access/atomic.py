@@ -33,7 +33,7 @@ def atomic_replace(path: Path) -> Iterator[BinaryIO]:
         yield file
 
 
-def create(path: Path, write: Callable[[BinaryIO], object]) -> Path:
+def create_unique(path: Path, write: Callable[[BinaryIO], object]) -> Path:
     """Create a new file, whose content `write` supplies, and return its path.
 
     No file is ever overwritten. If the name is taken, a number is added, as in `name-2.png`.

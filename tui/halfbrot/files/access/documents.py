@@ -8,7 +8,7 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-from halfbrot.errors import InputError, quoted, unknown
+from halfbrot.errors import InputError, quoted, unknown_name_error
 
 _MAX_PROBLEM_CHARS = 200
 
@@ -54,7 +54,7 @@ def reject_unknown_keys(table: Mapping[str, object], *known: str) -> None:
     """Raise `InputError` for the first key of a table that is not among the known ones."""
     for key in table:
         if key not in known:
-            raise unknown("key", key, known)
+            raise unknown_name_error("key", key, known)
 
 
 def line_of(text: str, key: str, after: int = 0) -> int:

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any, TypeAlias
 
 from halfbrot.color.theme import Color
-from halfbrot.coordinates import EXACT, Point, parse_number, significant
+from halfbrot.coordinates import EXACT, Point, decimal_context, parse_number
 from halfbrot.errors import InputError
 from halfbrot.grid import Orientation
 from halfbrot.view import MAX_BAILOUT, MAX_SKEW, ViewError
@@ -91,7 +91,7 @@ def framing_from_axes(
     if not skew or skew.factor < _MIN_SKEW_FACTOR:
         return framing
     # A skew keeps areas the same, so any change of area in the axes goes into the zoom.
-    framing["zoom"] = significant(15).divide(zoom, Decimal(scale)).normalize(EXACT)
+    framing["zoom"] = decimal_context(15).divide(zoom, Decimal(scale)).normalize(EXACT)
     framing["skew"] = (_round_to_digits(skew.factor, 13), round(skew.angle, 12))
     return framing
 

@@ -12,9 +12,9 @@ from halfbrot.files.community.conversions import ViewOptions
 from halfbrot.fractals.formulas.engine_subject import EngineSubject
 from halfbrot.fractals.formulas.folded_power import (
     FoldedPowerFamily,
-    folded,
-    spelled_out,
+    folded_text,
     split_folds,
+    step_text,
 )
 from halfbrot.fractals.registry import FRACTALS, subject_of
 from halfbrot.view import View
@@ -29,7 +29,7 @@ Several folds apply in this order. It is also the order of their bits in a mask,
 def folded_z(names: Sequence[str]) -> str:
     """Return an expression, in halfbrot's syntax, for z after the named folds."""
     mask = sum(1 << FOLD_NAMES.index(name) for name in names)
-    return folded("z", mask)
+    return folded_text("z", mask)
 
 
 def fold_names(folds: int) -> tuple[list[str], list[str]]:
@@ -59,7 +59,7 @@ def step_options(step: str) -> ViewOptions:
     for fractal in FRACTALS.values():
         if fractal.family == FoldedPowerFamily(folds):
             return {"fractal": fractal.name, "power": power}
-    return {"formula": spelled_out(folds, power)}
+    return {"formula": step_text(folds, power)}
 
 
 def hybrid_options(

@@ -32,7 +32,7 @@ from halfbrot.files.community.import_warnings import (
 )
 from halfbrot.files.community.results import Location
 from halfbrot.fractals.registry import subject_of
-from halfbrot.view import View, ViewError, check
+from halfbrot.view import View, ViewError, check_option
 
 IDENTIFYING_KEYS = "program", "location", "bailout", "transform", "formula", "image"
 """A TOML file with any of these top-level keys is taken to be from Fraktaler 3."""
@@ -156,7 +156,7 @@ def _read_step(formula: dict[str, Any]) -> str:
     opcodes = str(formula.get("opcodes") or "").split()
     if not opcodes:
         folds = [fold for fold, flag in _FLAG_BY_FOLD.items() if _read_flag(formula, flag)]
-        power = check("power", read_number(formula, "power", default=2))
+        power = check_option("power", read_number(formula, "power", default=2))
         return f"{folded_z(folds)}^{power} + c"
     if len(opcodes) > _MAX_OPCODES or opcodes[-1] != "add":
         raise InputError(f"its opcodes must be at most {_MAX_OPCODES}, and end with add")
@@ -167,7 +167,7 @@ def _read_step(formula: dict[str, Any]) -> str:
 def _opcode_statement(opcode: str) -> str:
     """Translate one opcode to halfbrot's syntax. `rot{30}` rotates z by 30 degrees."""
     if rotation := re.fullmatch(r"rot\{(.*)\}", opcode):
-        degrees = check("rotate", rotation[1])
+        degrees = check_option("rotate", rotation[1])
         if degrees % 90 == 0:  # a power of i is exact
             return f"z i^{degrees / 90:.0f}"
         return f"z exp({math.radians(degrees)}i)"

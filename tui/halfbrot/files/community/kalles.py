@@ -19,7 +19,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from halfbrot.color.theme import Color
-from halfbrot.coordinates import ORIGIN, Point, format_number, parse_number, significant
+from halfbrot.coordinates import ORIGIN, Point, decimal_context, format_number, parse_number
 from halfbrot.errors import InputError
 from halfbrot.files.community.conversions import (
     ViewOptions,
@@ -43,7 +43,7 @@ from halfbrot.files.community.results import Location, Palette
 from halfbrot.fractals.formulas.engine_subject import EngineSubject
 from halfbrot.fractals.registry import subject_of
 from halfbrot.kernels.escape.iteration import step
-from halfbrot.view import View, check
+from halfbrot.view import View, check_option
 
 _MAX_COLORS = 1024
 """The most colours that KF allows in a palette."""
@@ -115,12 +115,12 @@ def read_kfr(text: str) -> Location:
 def _read_framing(fields: dict[str, str], warnings: list[str]) -> ViewOptions:
     """Return the view's centre, zoom, rotate, flip and skew, and append to `warnings`."""
     rotate_angle = read_number(fields, "RotateAngle")
-    degrees = check("rotate", rotate_angle)
+    degrees = check_option("rotate", rotate_angle)
     zoom = read_number(fields, "Zoom", default=1)
     skew_factor = stretch_factor(read_number(fields, "StretchAmount"), "StretchAmount")
     # KF rotates a pixel's offset and then stretches it, while halfbrot stretches it first. So the
     # direction of the stretch has to be measured before the rotation.
-    skew_angle = round(degrees - check("rotate", read_number(fields, "StretchAngle")), 12)
+    skew_angle = round(degrees - check_option("rotate", read_number(fields, "StretchAngle")), 12)
     framing: ViewOptions = {
         "rotate": rotate_angle.copy_negate(),
         "flip": not read_number(fields, "ImagPointsUp"),
@@ -166,13 +166,13 @@ def _with_seed(view: View, seed: Point) -> View:
     if seed == ORIGIN:
         return view
     subject = subject_of(view)
-    x, y = check("start_offset", seed)
+    x, y = check_option("start_offset", seed)
     if isinstance(subject, EngineSubject):  # a general formula, which can set its own start
         formula = f"z = {seed}: {subject.source.text}"
         return replace(view, formula=formula, fractal="mandelbrot", power=2)
     # The step is f(z) + c with f(0) = 0. Starting at the seed therefore adds f(seed) to z_1, and
     # that is what a start offset does.
-    with decimal.localcontext(significant(_SEED_DIGITS)):
+    with decimal.localcontext(decimal_context(_SEED_DIGITS)):
         offset = step(x, y, 0, 0, subject.formula.folds, subject.formula.power)
         return replace(view, start_offset=Point(*offset))
 

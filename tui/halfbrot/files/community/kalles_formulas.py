@@ -24,7 +24,7 @@ from halfbrot.files.community.formula_steps import (
     hybrid_options,
     step_options,
 )
-from halfbrot.view import check
+from halfbrot.view import check_option
 
 _TYPE_NUMBERS = range(200)
 """A range that includes every `FractalType` of KF."""
@@ -179,7 +179,7 @@ def read_formula(fields: Mapping[str, str]) -> ViewOptions:
     if fractal_type not in _FOLDED_TYPES:
         raise InputError(f"FractalType {quoted(fields['FractalType'])} is not supported")
 
-    power = check("power", read_number(fields, "Power", default=2))
+    power = check_option("power", read_number(fields, "Power", default=2))
     if fractal_type == _MANDELBROT:
         return {"power": power}
     folded_type = _FOLDED_TYPES[fractal_type]

@@ -29,7 +29,7 @@ from halfbrot.kernels.deep.reference import ExactConstants
 from halfbrot.kernels.escape.iteration import ABS_IMAG, ABS_REAL, ABS_REAL_AFTER, CONJUGATE, Formula
 from halfbrot.view import View, ViewError, unsupported_option_errors
 
-# The flags of the folds on one side of the power, as `folded` takes them. The absolute values are
+# The flags of the folds on one side of the power, for `folded_text`. The absolute values are
 # taken first. A kernel's flags differ, since they cover both sides in one number.
 _FOLD_ABS_REAL = 1
 _FOLD_ABS_IMAG = 2
@@ -48,7 +48,7 @@ def has_plain_power(view: View) -> bool:
     return view.formula is None and isinstance(view.power, int) and view.power >= 2
 
 
-def folded(name: str, bits: int) -> str:
+def folded_text(name: str, bits: int) -> str:
     """Return the text, in halfbrot's syntax, that applies folds to the variable `name`.
 
     `bits` is a sum of flags: 1 and 2 take the absolute value of the real and the imaginary part,
@@ -68,7 +68,7 @@ def folded(name: str, bits: int) -> str:
 
 
 def split_folds(folds: int) -> tuple[int, int]:
-    """Split a kernel's fold flags into (before the power, after it), as `folded` takes them."""
+    """Split a kernel's fold flags into (before the power, after it), for `folded_text`."""
     before = folds & (ABS_REAL | ABS_IMAG)
     if folds & CONJUGATE:
         before |= _FOLD_NEGATE_IMAG
@@ -76,11 +76,11 @@ def split_folds(folds: int) -> tuple[int, int]:
     return before, after
 
 
-def spelled_out(folds: int, power: float) -> str:
+def step_text(folds: int, power: float) -> str:
     """Return the text, in halfbrot's syntax, of the step with a kernel's fold flags and a power."""
     before, after = split_folds(folds)
-    raised = f"{folded('z', before)}^{power}"
-    return f"w = {raised}; {folded('w', after)} + c" if after else f"{raised} + c"
+    raised = f"{folded_text('z', before)}^{power}"
+    return f"w = {raised}; {folded_text('w', after)} + c" if after else f"{raised} + c"
 
 
 @functools.lru_cache(maxsize=16)
@@ -145,7 +145,7 @@ class FoldedPowerFamily:
 
     def _source(self, view: View) -> FormulaSource:
         """Return the view's typed formula, or else this family's step as text."""
-        text = spelled_out(self.folds, view.power) if view.formula is None else view.formula
+        text = step_text(self.folds, view.power) if view.formula is None else view.formula
         return FormulaSource(text, view.params or (), fractint_settings_of(view))
 
     def _folds_and_power(self, view: View) -> tuple[int, int] | None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from halfbrot.fractals.fractint.settings import FractintSettings
-from halfbrot.fractals.language.fractint_text import heading_of, is_fractint, with_opening
+from halfbrot.fractals.language.fractint_text import heading_of, is_fractint, with_init_statements
 from halfbrot.kernels.escape.batch import Outputs
 from halfbrot.kernels.escape.iteration import Formula
 
@@ -66,14 +66,14 @@ def _parse(source: FormulaSource, formula: Formula) -> "IterationRule":
 
 def _parse_fractint(source: FormulaSource) -> "IterationRule":
     """Parse Fractint's syntax, and mirror the picture if the formula's heading asks for that."""
-    from halfbrot.fractals.fractint.symmetry import mirroring, tag_of, tagged_symmetry
-    from halfbrot.fractals.language.fractint_syntax import read_fractint
+    from halfbrot.fractals.fractint.symmetry import mirror_statements, tag_of, tagged_symmetry
+    from halfbrot.fractals.language.fractint_syntax import parse_fractint_syntax
 
     params = source.params
     settings = source.settings
 
     def parse(text: str) -> "IterationRule":
-        return read_fractint(
+        return parse_fractint_syntax(
             text,
             params=params,
             fn_names=settings.function,
@@ -84,8 +84,8 @@ def _parse_fractint(source: FormulaSource) -> "IterationRule":
     # The text is first parsed as it was written, so that an error has its position in that text.
     rule = parse(source.text)
     symmetry = tagged_symmetry(tag_of(heading_of(source.text)), params, settings)
-    statements = mirroring(symmetry)
-    return parse(with_opening(source.text, statements)) if statements else rule
+    statements = mirror_statements(symmetry)
+    return parse(with_init_statements(source.text, statements)) if statements else rule
 
 
 @functools.lru_cache(maxsize=16)

@@ -47,7 +47,7 @@ def palette_indices(
     If `final_values` is empty, the modes that need it fall back on the count alone.
     """
     is_inside = counts <= 0
-    fractint_counts = np.maximum(counts - settings.lag, 1).astype(float)
+    fractint_counts = np.maximum(counts - settings.count_offset, 1).astype(float)
     inside_values = np.full(len(counts), _flat_inside_value(settings))
     outside_values = fractint_counts
     if len(final_values):

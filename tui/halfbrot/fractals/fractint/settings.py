@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from halfbrot.errors import InputError, one_of, quoted
+from halfbrot.errors import InputError, quoted, require_known_name
 from halfbrot.fractals.language.fractint_text import DEFAULT_FN_NAMES
 from halfbrot.view import MAX_ITERATIONS, ViewError
 
@@ -66,7 +66,7 @@ class FractintSettings:
     """Fractint's drawing method. Only "b", boundary tracing, changes the colours."""
 
     @property
-    def lag(self) -> int:
+    def count_offset(self) -> int:
         """The amount, 0 or 1, by which Fractint's escape counts are lower than halfbrot's."""
         return 1 if self.type in _TYPES_COUNTING_ONE_FEWER else 0
 
@@ -102,7 +102,7 @@ def _parse_mode(modes: tuple[str, ...], text: str) -> int | str:
         return _parse_int(text)
     if text == "-1":  # modes once had negative numbers, of which only this one is still written
         return modes[0]
-    return one_of("mode", _MODE_ALIASES.get(text, text), modes)
+    return require_known_name("mode", _MODE_ALIASES.get(text, text), modes)
 
 
 def _parse_functions(text: str) -> tuple[str, ...]:
@@ -112,7 +112,7 @@ def _parse_functions(text: str) -> tuple[str, ...]:
     names = text.split("/")
     names += [""] * (len(DEFAULT_FN_NAMES) - len(names))
     return tuple(
-        one_of("function", name or default, SELECTABLE_FUNCTIONS)
+        require_known_name("function", name or default, SELECTABLE_FUNCTIONS)
         for name, default in zip(names, DEFAULT_FN_NAMES, strict=False)
     )
 
@@ -125,7 +125,7 @@ def _parse_potential(text: str) -> tuple[float, ...]:
     return (max_index, _parse_float(slope_text)) if max_index else ()
 
 
-READERS: dict[str, Callable[[str], Any]] = {
+SETTING_PARSERS: dict[str, Callable[[str], Any]] = {
     "reset": lambda text: _parse_int(text) or _OLDEST_RELEASE,
     "type": str,
     "function": _parse_functions,
@@ -151,9 +151,9 @@ def read_fractint_settings(text: str) -> FractintSettings:
     for item in text.lower().split():
         key, _, value = item.partition("=")
         try:
-            key = one_of("setting", key, READERS)
-            fields[key] = READERS[key](value)
+            key = require_known_name("setting", key, SETTING_PARSERS)
+            fields[key] = SETTING_PARSERS[key](value)
         except InputError as error:
-            problem = f"{key}: {error}" if key in READERS else str(error)
+            problem = f"{key}: {error}" if key in SETTING_PARSERS else str(error)
             raise ViewError("fractint", problem) from None
     return FractintSettings(**fields)

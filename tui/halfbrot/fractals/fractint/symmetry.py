@@ -20,7 +20,7 @@ _CENTERING_TOLERANCE = 1 / 1000
 counts as centred on the axis."""
 
 
-class Span(NamedTuple):
+class ScreenSpan(NamedTuple):
     """The extent of Fractint's screen along one coordinate of the plane."""
 
     first: float
@@ -47,12 +47,14 @@ class Span(NamedTuple):
         return [] if is_all_mirrored else [f"abs({coordinate}) <= {abs(self.first)!r}"]
 
 
-_WHOLE_REAL_AXIS = Span(-math.inf, math.inf)
-_WHOLE_IMAG_AXIS = Span(math.inf, -math.inf)
+_WHOLE_REAL_AXIS = ScreenSpan(-math.inf, math.inf)
+_WHOLE_IMAG_AXIS = ScreenSpan(math.inf, -math.inf)
 
 
-def mirroring(
-    symmetry: str, real_span: Span = _WHOLE_REAL_AXIS, imag_span: Span = _WHOLE_IMAG_AXIS
+def mirror_statements(
+    symmetry: str,
+    real_span: ScreenSpan = _WHOLE_REAL_AXIS,
+    imag_span: ScreenSpan = _WHOLE_IMAG_AXIS,
 ) -> list[str]:
     """Return statements in Fractint's syntax that move `pixel` from a copied part to its original.
 
@@ -68,7 +70,7 @@ def mirroring(
     if symmetry == "origin" and real_span.contains_zero and imag_span.contains_zero:
         # A point is a copy only if its opposite is on the screen.
         nearer_edge, further_edge = sorted(real_span, key=abs)
-        x_conditions = Span(nearer_edge, further_edge).band_conditions(x)
+        x_conditions = ScreenSpan(nearer_edge, further_edge).band_conditions(x)
         condition = " && ".join([imag_span.copied_condition(y), *x_conditions])
         statements.append(f"if ({condition}), pixel = -pixel, endif")
     return statements

@@ -44,7 +44,7 @@ def with_tallies(rule: IterationRule, settings: FractintSettings) -> tuple[Itera
     """
     z = rule.step["z"]
     step_length = f.modulus(z - variable("z"))
-    if settings.lag and settings.type != "julia":
+    if settings.count_offset and settings.type != "julia":
         # For these types, halfbrot's first step is Fractint's initialisation, which is neither
         # tested nor measured.
         step_length = make_term(Op.AT_FIRST, 0, step_length)
@@ -71,7 +71,7 @@ def _with_tally_variables(
     is_small = f.less(norm, settings.proximity)
     starts_and_steps = {
         _MIN_NORM: (math.inf, f.choose(is_new_min, norm, variable(_MIN_NORM))),
-        _COUNT: (-settings.lag, count),
+        _COUNT: (-settings.count_offset, count),
         _COUNT_AT_MIN_NORM: (0, f.choose(is_new_min, count, variable(_COUNT_AT_MIN_NORM))),
         _LAST_SMALL_NORM: (0, f.choose(is_small, norm, variable(_LAST_SMALL_NORM))),
         _PATH_LENGTH: (0, variable(_PATH_LENGTH) + step_length),

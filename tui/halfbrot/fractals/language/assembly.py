@@ -148,18 +148,20 @@ def assemble(program: OrbitProgram) -> Bytecode:
     sections = [prologue, even_step, odd_step, epilogue]
 
     instructions = [instruction for section in sections for instruction in section.instructions]
-    lengths = [bytecode.FIELDS * len(section.instructions) for section in sections]
+    lengths = [bytecode.INSTRUCTION_FIELDS * len(section.instructions) for section in sections]
     return Bytecode(
         instructions=np.array(instructions, np.int64).ravel(),
-        starts=np.cumsum([0, *lengths], dtype=np.int64),
-        tests=np.array([section.test_register for section in sections], np.int64),
-        edge=max_norm,
+        section_starts=np.cumsum([0, *lengths], dtype=np.int64),
+        test_registers=np.array([section.test_register for section in sections], np.int64),
+        max_norm=max_norm,
         constants=np.array([term.value for term in layout.constants], complex),
-        kept=layout.first_invariant,
+        first_invariant=layout.first_invariant,
         first_set=layout.first_variable,
-        variables=len(names),
-        watched=-1 if program.cycle_variables is None else len(program.cycle_variables),
-        registers=max(section.register_count for section in sections),
+        variable_count=len(names),
+        cycle_variable_count=-1
+        if program.cycle_variables is None
+        else len(program.cycle_variables),
+        register_count=max(section.register_count for section in sections),
         cost=_step_cost(even_step),
     )
 

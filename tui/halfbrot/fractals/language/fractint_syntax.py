@@ -130,7 +130,7 @@ SELECTABLE_FUNCTIONS: dict[str, f.Function] = _FUNCTIONS | {
 """The functions that fn1 to fn4 can stand for, by name."""
 
 
-def read_fractint(
+def parse_fractint_syntax(
     text: str,
     *,
     params: Sequence[complex] = (),
@@ -138,7 +138,7 @@ def read_fractint(
     maxiter: int = 150,
     release: int = 2004,
     first_line: int = 1,
-    given: Sequence[str] = (),
+    predefined_names: Sequence[str] = (),
 ) -> IterationRule:
     """Parse a formula in Fractint's syntax. Raises `ViewError` if it has a mistake.
 
@@ -146,11 +146,11 @@ def read_fractint(
     - `fn_names` name the functions that fn1 to fn4 stand for.
     - `release` is the version of Fractint to imitate: 2004 for 20.04.
     - `first_line` is the number that error messages give to the first line of the text.
-    - `given` are names to treat as defined, with the value 0. They serve to check a text that will
-      get statements to set them later.
+    - `predefined_names` are names to treat as defined, with the value 0. They serve to check a text
+    that will get statements to set them later.
     """
     parser = _FractintParser(text, first_line=first_line, fn_names=fn_names, release=release)
-    parser.scope = _predefined_variables(params, maxiter, given)
+    parser.scope = _predefined_variables(params, maxiter, predefined_names)
     return parser.parse_formula()
 
 

@@ -42,7 +42,7 @@ def heading_of(text: str) -> str:
     return IGNORED_TEXT.sub("", text).partition("{")[0].replace("\n", "")
 
 
-def with_opening(text: str, statements: Sequence[str]) -> str:
+def with_init_statements(text: str, statements: Sequence[str]) -> str:
     """Return a Fractint formula on one line, with statements that run once, before all its own."""
     heading, _, body = on_one_line(text).partition("{ ")
     has_opening = ":" in body

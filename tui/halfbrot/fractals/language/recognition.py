@@ -11,8 +11,8 @@ import math
 
 from halfbrot.fractals.language.rule import PIXEL, IterationRule
 from halfbrot.fractals.language.terms import Term, topological_order, visit_bottom_up
-from halfbrot.kernels.engine.operations import Op, Parts, arithmetic, simple
-from halfbrot.kernels.escape.iteration import ABS_IMAG, ABS_REAL, AFTER, step
+from halfbrot.kernels.engine.operations import Op, Parts, arithmetic, simple_operation
+from halfbrot.kernels.escape.iteration import ABS_IMAG, ABS_REAL, FOLDS_AFTER_POWER, step
 from halfbrot.view import MAX_POWER
 
 _INTEGER_OPS = Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.NEGATE, Op.CONJ, Op.FLIP, Op.PAIR, Op.FOLD
@@ -20,8 +20,8 @@ _INTEGER_OPS = Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.NEGATE, Op.CONJ, Op.FLIP, Op
 _MAX_TERMS = 200
 """The most expression nodes in a step that is worth evaluating at every test point."""
 _TEST_POINT_COUNT = 131
-_ALL_FOLDS = range(1 << AFTER.bit_length())
-"""Every combination of the fold flags, of which those in AFTER are the highest."""
+_ALL_FOLDS = range(1 << FOLDS_AFTER_POWER.bit_length())
+"""Every combination of the fold flags, of which those in FOLDS_AFTER_POWER are the highest."""
 _CANDIDATE_FOLDS = [ABS_REAL | ABS_IMAG, *sorted(_ALL_FOLDS, key=int.bit_count)]
 """The combinations of folds in order of preference, since several may make the same step. The
 Burning Ship's usual two come first, and then those with the fewest folds."""
@@ -71,7 +71,7 @@ def _evaluate_exactly(next_z: Term, z: Parts, c: Parts) -> Parts:
         a, b = operands[0], operands[-1]
         if term.op in (Op.ADD, Op.SUBTRACT, Op.MULTIPLY):
             return arithmetic(term.op, a, b, b)
-        return simple(term.op, a, b, b, 0)
+        return simple_operation(term.op, a, b, b, 0)
 
     return visit_bottom_up({"z": next_z}, value_of)["z"]
 

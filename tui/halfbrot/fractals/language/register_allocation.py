@@ -76,7 +76,7 @@ def compile_section(
 def _encode(op: Op, target: int, sources: list[int]) -> tuple[int, ...]:
     """Return an instruction of the fixed length. Its unused operands repeat the first."""
     fields = (op, target, *sources)
-    return fields + (sources[0],) * (bytecode.FIELDS - len(fields))
+    return fields + (sources[0],) * (bytecode.INSTRUCTION_FIELDS - len(fields))
 
 
 def _terms_to_compute(roots: list[Term], inputs: dict[Term, int]) -> list[Term]:

@@ -37,7 +37,7 @@ class LineImage(NamedTuple):
 
     hues: Floats
     """Each subpixel's position on the theme's colours, from 0 to 1; NaN where nothing is drawn."""
-    fineness: int
+    subpixels: int
     """The number of subpixels along each side of a pixel."""
 
 
@@ -111,7 +111,7 @@ class Plot(ABC):
         if isinstance(image, DensityImage):
             return None
         width, height = self.grid.size
-        subpixels = image.fineness
+        subpixels = image.subpixels
         hues = image.hues.reshape(height, subpixels, width, subpixels)
         return np.asarray(np.isfinite(hues).any(axis=1).any(axis=-1))
 

@@ -26,9 +26,9 @@ _INITIAL_C = 4 + 0j
 
 # Work is counted in iterations. More of it gives a picture less noise, and takes longer.
 _WORK_PER_PIXEL = 40_000
-_LEAST_WORK = 2e8
+_MIN_WORK = 2e8
 """The lower bound on the work for a whole picture."""
-_MOST_WORK = 5e9
+_MAX_WORK = 5e9
 """The upper bound on the work for a whole picture."""
 _MIN_CHAIN_WORK_PER_PASS = 16_000
 _MIN_CHAIN_ORBITS_PER_PASS = 6
@@ -69,7 +69,7 @@ class Buddhabrot(Plot):
             _MIN_CHAIN_WORK_PER_PASS, _MIN_CHAIN_ORBITS_PER_PASS * self.limit
         )
         pixels = grid.size.width * grid.size.height
-        total_work = np.clip(_WORK_PER_PIXEL * pixels, _LEAST_WORK, _MOST_WORK)
+        total_work = np.clip(_WORK_PER_PIXEL * pixels, _MIN_WORK, _MAX_WORK)
         self.passes = max(1, int(total_work / (self._chain_work_per_pass * _CHAIN_COUNT)))
 
         # The state of each chain, which the kernel updates.

@@ -51,12 +51,12 @@ from halfbrot.kernels.escape.iteration import (
     ABS_IMAG,
     ABS_REAL,
     ABS_REAL_AFTER,
-    AFTER,
     CONJUGATE,
+    FOLDS_AFTER_POWER,
     Formula,
     negate_after_power,
 )
-from halfbrot.kernels.runtime.jit import inlined, lean_kernel
+from halfbrot.kernels.runtime.jit import flat_kernel, inlined
 
 FLUSH = -1
 """The `first_row` that makes `grow_bla_table` close the open BLAs, and take in no new steps."""
@@ -116,7 +116,7 @@ def _single_step_bla(tables: ReferenceTables, formula: Formula, row: int) -> Bla
         imag_sign = -imag_sign
     a = step_jacobian(z, (real_sign, imag_sign, 1.0, 1.0), formula.power)
 
-    if folds & AFTER:
+    if folds & FOLDS_AFTER_POWER:
         x_sign, y_sign = negate_after_power(1.0, 1.0, folds)
         for part in range(2):  # the real part of Z^p, and then the imaginary
             if folds & (ABS_REAL_AFTER << part):
@@ -158,7 +158,7 @@ def _size_key(tables: ReferenceTables, row: int) -> float:
     It is about log2 |Z|^2 plus a constant, because a float's bits, read as an integer, are roughly
     its logarithm. The start of the initial orbit never counts as a dip, wherever it is.
     """
-    if row == INITIAL_ORBIT and tables.orbits > 1:
+    if row == INITIAL_ORBIT and tables.orbit_count > 1:
         return math.inf
     z = reference_at(tables, row)
     norm_bits = np.float64(z.x * z.x + z.y * z.y).view(np.int64)
@@ -168,7 +168,7 @@ def _size_key(tables: ReferenceTables, row: int) -> float:
 @inlined
 def _add_to_table(tables: ReferenceTables, bla: Bla, bla_count: Ints) -> None:
     """Store a closed BLA as the longest from its start, unless it is short or is there already."""
-    is_long_enough = bla.end - bla.start >= MIN_BLA_STEPS * tables.orbits
+    is_long_enough = bla.end - bla.start >= MIN_BLA_STEPS * tables.orbit_count
     previous = tables.longest_bla[bla.start]
     has_room = (bla_count[0] + 2) * BLA_FIELDS <= len(tables.bla_table)  # index 0 is not used
     if not (is_long_enough and has_room):
@@ -219,7 +219,7 @@ def _append_at_level(
         level += 1
 
 
-@lean_kernel
+@flat_kernel
 def grow_bla_table(
     tables: ReferenceTables,
     formula: Formula,
@@ -239,13 +239,13 @@ def grow_bla_table(
     identity = Matrix(1.0, 0.0, 0.0, 1.0, 0)
     zero = Matrix(0.0, 0.0, 0.0, 0.0, ZERO_EXPONENT)
     is_flush = first_row == FLUSH
-    steps = (tables.ends[orbit] - first_row) // tables.orbits
+    steps = (tables.ends[orbit] - first_row) // tables.orbit_count
     # The index counts steps, or in a flush, levels. A flush needs a bound, since the two BLAs on
     # either side of the initial orbit's deepest dip are never joined, and would rise for ever.
     for index in range(BLA_LEVELS // 2 if is_flush else steps):
-        row = first_row + index * tables.orbits
+        row = first_row + index * tables.orbit_count
         # A piece of level 0 is empty: it runs from just after the step from a row to the next row.
-        piece = Bla(row, row + tables.orbits, identity, zero, _LOG_UNLIMITED, _LOG_UNLIMITED)
+        piece = Bla(row, row + tables.orbit_count, identity, zero, _LOG_UNLIMITED, _LOG_UNLIMITED)
         level = 0
         if is_flush:
             if not open_blas[index * BLA_FIELDS + PIECES]:
@@ -256,7 +256,7 @@ def grow_bla_table(
         _append_at_level(open_blas, level, piece, tables, formula, bla_count)
 
 
-@lean_kernel
+@flat_kernel
 def trim_bla_table(tables: ReferenceTables, remaining: int, bla_count: Ints) -> None:
     """Remove the newest BLAs from the tables, until `bla_count[0]` is down to `remaining`."""
     while bla_count[0] > remaining:

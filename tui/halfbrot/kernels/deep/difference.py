@@ -33,8 +33,8 @@ from halfbrot.kernels.escape.iteration import (
     ABS_IMAG_AFTER,
     ABS_REAL,
     ABS_REAL_AFTER,
-    AFTER,
     CONJUGATE,
+    FOLDS_AFTER_POWER,
     Formula,
     complex_power,
     fold_before_power,
@@ -129,7 +129,7 @@ def step_difference(
             w = multiply(w, reference)
         bit >>= 1
 
-    if folds & AFTER:
+    if folds & FOLDS_AFTER_POWER:
         ex, ey = e.x, e.y
         if folds & ABS_REAL_AFTER:
             ex, real_sign_after = _abs_difference_at(tables, row, POWER_REAL, ex, e.exponent)

@@ -34,7 +34,7 @@ from halfbrot.kernels.escape.iteration import (
     second_highest_bit,
 )
 from halfbrot.kernels.runtime.flat import subarray
-from halfbrot.kernels.runtime.jit import inlined, lean_kernel
+from halfbrot.kernels.runtime.jit import flat_kernel, inlined
 
 _HALF_LIMB = 1 << (LIMB_BITS - 1)
 _LAST_UNSHIFTED_LIMB = 16
@@ -208,7 +208,7 @@ def _limbs_for_step(exact: ExactOrbit, power: int, tables: ReferenceTables, row:
     return min(limbs, max(limbs - spare_limbs, _MIN_LIMBS))
 
 
-@lean_kernel
+@flat_kernel
 def follow(
     exact: ExactOrbit, formula: Formula, tables: ReferenceTables, orbit: int, steps: int
 ) -> None:
@@ -251,7 +251,7 @@ def follow(
             _add(_row(work, z_row), exact.c, start=part * limbs, sign=1)
             if step == 0:
                 _add(_row(work, z_row), exact.offset, start=part * limbs, sign=1)
-        row += tables.orbits
+        row += tables.orbit_count
 
     tables.ends[orbit] = row
     for i in range(2 * limbs):

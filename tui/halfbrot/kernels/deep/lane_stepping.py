@@ -39,8 +39,8 @@ from halfbrot.kernels.escape.iteration import (
     ABS_IMAG_AFTER,
     ABS_REAL,
     ABS_REAL_AFTER,
-    AFTER,
     CONJUGATE,
+    FOLDS_AFTER_POWER,
     Formula,
     fold_before_power,
     negate_after_power,
@@ -108,7 +108,7 @@ def load_lane(
     table[DCX, lane], table[DCY, lane] = to_floats(dc)
     table[REF_INDEX, lane] = state.row * SLOTS_PER_ROW
     table[COUNT, lane] = state.count
-    orbit = state.row & (tables.orbits - 1)
+    orbit = state.row & (tables.orbit_count - 1)
     table[REF_END, lane] = tables.ends[orbit] * SLOTS_PER_ROW
     table[LOG_CLOSEST, lane] = state.log_closest
     table[CLOSEST_NORM, lane] = power_of_two(2 * state.log_closest)
@@ -163,7 +163,7 @@ def step_difference_in_floats(
     if folds & CONJUGATE:
         dy = -dy
     x, y = fold_before_power(x, y, folds)
-    if power == 2 and not folds & AFTER:
+    if power == 2 and not folds & FOLDS_AFTER_POWER:
         # s d + dc, where s = 2Z + d. The sums are in the order that delays the next step least.
         sx, sy = x + x + dx, y + y + dy
         return sx * dx + (dcx - sy * dy), sx * dy + (dcy + sy * dx)
@@ -238,7 +238,7 @@ def step_round(
         record = step * RECORD_ROWS
         next_record = record + RECORD_ROWS
         ref_x, ref_y = gather_pairs(values, ref_index, ref_offset + REAL)
-        if folds & AFTER:
+        if folds & FOLDS_AFTER_POWER:
             ref_power = gather_pairs(values, ref_index, ref_offset + POWER_REAL)
         else:
             ref_power = ref_x, ref_y  # it is not used

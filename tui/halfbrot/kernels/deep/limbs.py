@@ -11,7 +11,7 @@ from decimal import Decimal
 import numpy as np
 
 from halfbrot.arrays import Ints
-from halfbrot.coordinates import Point, significant
+from halfbrot.coordinates import Point, decimal_context
 from halfbrot.kernels.deep.tables import LIMB_BITS
 
 _LIMB_BYTES = LIMB_BITS // 8
@@ -28,7 +28,7 @@ def limbs_for(digits: float) -> int:
 
 def to_limbs(parts: Iterable[Decimal], limbs: int) -> Ints:
     """Return real numbers in fixed point, with so many limbs each, end to end in one array."""
-    context = significant(_decimal_digits(limbs))
+    context = decimal_context(_decimal_digits(limbs))
     scale = context.power(2, LIMB_BITS * (limbs - 1))
     biased = [int(context.multiply(part, scale)) + _bias(limbs) for part in parts]
     packed = b"".join(number.to_bytes(limbs * _LIMB_BYTES) for number in biased)
@@ -42,7 +42,7 @@ def to_limbs(parts: Iterable[Decimal], limbs: int) -> Ints:
 def to_point(number: Ints) -> Point:
     """Return a complex number from the limbs of its real and imaginary parts, end to end."""
     limbs = len(number) // 2
-    context = significant(_decimal_digits(limbs))
+    context = decimal_context(_decimal_digits(limbs))
     scale = context.power(2, LIMB_BITS * (limbs - 1))
     biased_words = (number + _HALF_LIMB).astype(_BIG_ENDIAN_WORD)
     word_bytes = biased_words.view(np.uint8).reshape(2, limbs, _WORD_BYTES)

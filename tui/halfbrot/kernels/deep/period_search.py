@@ -21,10 +21,10 @@ from halfbrot.kernels.deep.tables import BatchPlacement, ReferenceTables
 from halfbrot.kernels.escape.batch import PENDING, UNDECIDED, Batch
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
-from halfbrot.kernels.runtime.jit import lean_kernel
+from halfbrot.kernels.runtime.jit import flat_kernel
 
 
-@lean_kernel
+@flat_kernel
 def find_periods(
     batch: Batch,
     formula: Formula,

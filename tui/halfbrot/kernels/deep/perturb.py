@@ -53,7 +53,7 @@ from halfbrot.kernels.escape.batch import MEMBER, PENDING, UNDECIDED, Batch
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
 from halfbrot.kernels.runtime.flat import new_stack_table
-from halfbrot.kernels.runtime.jit import inlined, lean_kernel
+from halfbrot.kernels.runtime.jit import flat_kernel, inlined
 from halfbrot.kernels.runtime.lanes import NARROW_WIDTH, load_narrow, lowest_lane, to_bits
 
 _CLAIM_SIZE = 16
@@ -114,7 +114,7 @@ def _skip_while_worthwhile(
             return state, MEMBER, work
         if state.count >= limit:
             return state, UNDECIDED, work
-        if rows_left(state.row, tables) <= ROUND_STEPS * tables.orbits:
+        if rows_left(state.row, tables) <= ROUND_STEPS * tables.orbit_count:
             return state, _NEEDS_LONGER_REFERENCE, work
         if needs_lane:
             return state, _NEEDS_LANE, work
@@ -197,15 +197,15 @@ def _specialized_step_round(
 def _lanes_near_reference_end(table: Floats, tables: ReferenceTables) -> int:
     """Return the lanes that may need rows in the next round that have not been computed yet."""
     index_limit = math.inf
-    for orbit in range(tables.orbits):
+    for orbit in range(tables.orbit_count):
         if not tables.escaped[orbit]:
-            row_limit = tables.ends[orbit] - ROUND_STEPS * tables.orbits
+            row_limit = tables.ends[orbit] - ROUND_STEPS * tables.orbit_count
             index_limit = min(index_limit, float(row_limit) * SLOTS_PER_ROW)
     lanes: int = to_bits(index_limit <= load_narrow(table, REF_INDEX))
     return lanes
 
 
-@lean_kernel
+@flat_kernel
 def perturb(
     batch: Batch,
     formula: Formula,
@@ -269,9 +269,11 @@ def perturb(
                     record_checkpoint(batch, point, d, row, count, is_final=False)
             rebase(table, tables)
             suspect = _specialized_step_round(
-                table, formula, tables.values, tables.orbits, pitch, with_derivative
+                table, formula, tables.values, tables.orbit_count, pitch, with_derivative
             )
-            leaving = finish_round(table, busy, suspect, formula, tables.orbits, with_derivative)
+            leaving = finish_round(
+                table, busy, suspect, formula, tables.orbit_count, with_derivative
+            )
             leaving |= _lanes_near_reference_end(table, tables)
             is_member = load_narrow(table, DERIVATIVE_EXPONENT) < log_threshold
             is_at_limit = float(limit) <= load_narrow(table, COUNT)

@@ -106,7 +106,7 @@ class ReferenceOrbit:
     @property
     def length(self) -> int:
         """The number of steps that have been computed, in the longer orbit if there are two."""
-        return int(self.tables.ends.max()) // self.tables.orbits
+        return int(self.tables.ends.max()) // self.tables.orbit_count
 
     def extend(self, limit: int, on_progress: Callable[[], None]) -> None:
         """Make the orbit longer by a share of its length, as far as an iteration limit can use.
@@ -117,13 +117,13 @@ class ReferenceOrbit:
         from halfbrot.kernels.deep.bla_builder import trim_bla_table
 
         tables = self.tables
-        length = int(tables.ends[tables.escaped == 0].min()) // tables.orbits
+        length = int(tables.ends[tables.escaped == 0].min()) // tables.orbit_count
         growth = max(self._steps_per_slice, ROUND_STEPS, int(length * _GROWTH_SHARE))
         max_useful_length = limit + ROUND_STEPS + 1  # a pixel needs a whole round of rows ahead
         new_length = self._make_room(min(length + growth, max_useful_length), length)
         trim_bla_table(tables, self._permanent_bla_count, self._bla_count)
         try:
-            for orbit in range(tables.orbits):
+            for orbit in range(tables.orbit_count):
                 self._extend_orbit(orbit, new_length, on_progress)
         finally:
             self._add_temporary_blas()
@@ -136,9 +136,9 @@ class ReferenceOrbit:
         tables = self.tables
         exact = self._exact_orbits[orbit]
         open_blas = self._open_blas[orbit]
-        while not tables.escaped[orbit] and tables.ends[orbit] < new_length * tables.orbits:
+        while not tables.escaped[orbit] and tables.ends[orbit] < new_length * tables.orbit_count:
             first_row = tables.ends[orbit]
-            steps = min(self._steps_per_slice, new_length - first_row // tables.orbits)
+            steps = min(self._steps_per_slice, new_length - first_row // tables.orbit_count)
             follow(exact, self.formula, tables, orbit, steps)
             grow_bla_table(tables, self.formula, orbit, first_row, open_blas, self._bla_count)
             if exact.log_growth[0] > _LOG_EXPANDING_GROWTH:
@@ -155,11 +155,11 @@ class ReferenceOrbit:
 
     def _make_room(self, wanted_length: int, length: int) -> int:
         """Enlarge the tables toward a wanted length, and return the length that they can hold."""
-        max_length = MEMORY_BUDGET // _ROW_BYTES // self.tables.orbits - 1
+        max_length = MEMORY_BUDGET // _ROW_BYTES // self.tables.orbit_count - 1
         new_length = min(wanted_length, max_length)
         if new_length > length:
             with contextlib.suppress(MemoryError):
-                _enlarge(self.tables, rows=(new_length + 1) * self.tables.orbits)
+                _enlarge(self.tables, rows=(new_length + 1) * self.tables.orbit_count)
                 return new_length
         raise InputError(
             f"out of memory for the reference orbit after {length:,} steps "
@@ -203,7 +203,7 @@ def orbit_end(
     from halfbrot.kernels.deep.exact import follow
 
     exact = _new_exact_orbit(formula, limbs, c=c, offset=offset)
-    tables = empty_tables(1)._replace(orbits=0)  # so that every step overwrites the same row
+    tables = empty_tables(1)._replace(orbit_count=0)  # so that every step overwrites the same row
     steps_per_slice = _steps_per_slice(limbs, formula.power)
     for steps_done in range(0, steps, steps_per_slice):
         follow(exact, formula, tables, CRITICAL_ORBIT, min(steps_per_slice, steps - steps_done))
@@ -255,8 +255,8 @@ def _steps_per_slice(limbs: int, power: int) -> int:
 
 def _enlarge(tables: ReferenceTables, *, rows: int) -> None:
     """Make room for so many rows, in place to spare a copy. No kernel may be running meanwhile."""
-    padding_rows = ROUND_STEPS * tables.orbits  # SIMD lanes read up to a round past the end
-    max_blas = 1 + rows // _ROWS_PER_BLA + BLA_LEVELS * tables.orbits
+    padding_rows = ROUND_STEPS * tables.orbit_count  # SIMD lanes read up to a round past the end
+    max_blas = 1 + rows // _ROWS_PER_BLA + BLA_LEVELS * tables.orbit_count
     for array, size in (
         (tables.values, (rows + padding_rows) * SLOTS_PER_ROW),
         (tables.shifts, rows * SLOTS_PER_ROW),

@@ -73,10 +73,10 @@ def initial_state(
     if formula.is_julia:
         d = offset
         jacobian = _pitch_matrix(placement)
-    if tables.orbits == 1:  # the orbit starts from 0 itself, so no later pass is closer
+    if tables.orbit_count == 1:  # the orbit starts from 0 itself, so no later pass is closer
         return OrbitState(d, CRITICAL_ORBIT, 0, jacobian, ZERO_EXPONENT, FloatExp(1.0, 0.0, 0))
     # There has been no pass by 0 yet, so the closest pass and the derivative both start out huge.
-    initial_row = tables.orbits - 1
+    initial_row = tables.orbit_count - 1
     log_huge = -ZERO_EXPONENT
     return OrbitState(d, initial_row, 0, jacobian, log_huge, FloatExp(1.0, 0.0, log_huge))
 
@@ -127,7 +127,7 @@ def rows_left(row: int, tables: ReferenceTables) -> float:
 
     There is no limit on an orbit that has escaped, because the pixel is rebased at its end.
     """
-    orbit = row & (tables.orbits - 1)
+    orbit = row & (tables.orbit_count - 1)
     return math.inf if tables.escaped[orbit] else float(tables.ends[orbit] - row)
 
 
@@ -176,7 +176,7 @@ def skip(
     is_near_zero = count > 0 and is_smaller(
         z, FloatExp(d.x * _REBASE_RATIO, d.y * _REBASE_RATIO, d.exponent)
     )
-    orbit = row & (tables.orbits - 1)
+    orbit = row & (tables.orbit_count - 1)
     if is_near_zero or row == tables.ends[orbit]:
         if count == 0:  # the start offset is in the initial orbit, which this pixel never follows
             dc = floatexp(formula.offset.real, formula.offset.imag, 0)
@@ -204,7 +204,9 @@ def skip(
     # Then a BLA, if there is one: d <- a d + b dc.
     index = _longest_valid_bla(tables, row, d, dc)
     if not index:
-        return OrbitState(d, row + tables.orbits, count + 1, jacobian, log_closest, derivative_norm)
+        return OrbitState(
+            d, row + tables.orbit_count, count + 1, jacobian, log_closest, derivative_norm
+        )
     bla = bla_at(tables.bla_table, index)
     d = add(apply_matrix(bla.a, d), apply_matrix(bla.b, dc))
     if with_derivative:
@@ -212,5 +214,7 @@ def skip(
         if not formula.is_julia:
             jacobian = add_matrices(jacobian, multiply_matrices(bla.b, _pitch_matrix(placement)))
     derivative_norm = _times_norm(derivative_norm, bla.a.ax, bla.a.ay, bla.a.exponent)
-    count += (bla.end - row) >> (tables.orbits - 1)  # the shift divides by 1 or 2 rows to a step
+    count += (bla.end - row) >> (
+        tables.orbit_count - 1
+    )  # the shift divides by 1 or 2 rows to a step
     return OrbitState(d, bla.end, count, jacobian, log_closest, derivative_norm)

@@ -62,7 +62,7 @@ class ReferenceTables(NamedTuple):
     """For each row, the index of the longest BLA that begins after the step from it; 0 if none."""
     bla_table: Floats
     """The BLAs, with BLA_FIELDS floats for each. Index 0 is not used."""
-    orbits: int
+    orbit_count: int
     """The number of orbits, 1 or 2. It is 0 in tables that are not meant to hold any steps."""
     ends: Ints
     """The last row of each orbit."""

@@ -2,11 +2,11 @@
 
 A program has four sections:
 
-- The opening runs once for each orbit. It works out the values that never change along the orbit,
+- The prologue runs once for each orbit. It works out the values that never change along the orbit,
   and takes the first step, which counts as an odd one.
 - An even step reads the first set of variables, and writes the second.
 - An odd step reads the second set, and writes the first. So no variable is ever copied.
-- The ending runs once the orbit has finished, and makes its results. It finds the variables from
+- The epilogue runs once the orbit has finished, and makes its results. It finds the variables from
   before the last step in the first set, and those from after it in the second.
 
 The registers come in this order: the special ones that are named below, the constants, the orbit's
@@ -17,21 +17,21 @@ from typing import NamedTuple
 
 from halfbrot.arrays import Complexes, Ints
 
-FIELDS = 5
+INSTRUCTION_FIELDS = 5
 """The integers in an instruction: an `Op`, the register for its result, and three for operands."""
 
 # The sections, in the order in which they are stored.
-OPENING = 0
+PROLOGUE = 0
 EVEN_STEP = 1
 ODD_STEP = 2
-ENDING = 3
+EPILOGUE = 3
 
 # The special registers. The interpreter fills in these:
-PIXEL = 0  # the point of the plane, for the opening
-COUNT = 1  # the steps taken; for the ending, the escape count, or MEMBER or UNDECIDED
+PIXEL = 0  # the point of the plane, for the prologue
+COUNT = 1  # the steps taken; for the epilogue, the escape count, or MEMBER or UNDECIDED
 POINT = 2  # the index of the point in the batch
 NEXT_SAVE = 3  # the count at which the variables are next saved, for cycle detection
-# The ending writes these, and the interpreter copies them to the batch:
+# The epilogue writes these, and the interpreter copies them to the batch:
 NORM = 4  # to `norms`
 GRADIENT = 5  # to `norm_gradients`
 ORBIT_STAT = 6  # to `orbit_stats`
@@ -46,25 +46,25 @@ class Bytecode(NamedTuple):
     """The instructions of a formula, and the layout of the registers that they use."""
 
     instructions: Ints
-    """The instructions of all four sections, end to end, with FIELDS integers for each."""
-    starts: Ints
+    """The instructions of all four sections, end to end, of INSTRUCTION_FIELDS integers each."""
+    section_starts: Ints
     """The index in `instructions` at which each section starts, and then where the last ends."""
-    tests: Ints
-    """For each section, the register that says whether an orbit goes on. The ending's is unused."""
-    edge: float
+    test_registers: Ints
+    """For each section, the register that says whether an orbit goes on. The last is unused."""
+    max_norm: float
     """An orbit goes on while the squared modulus of its test register is at most this."""
     constants: Complexes
     """The values of the registers from CONSTANTS on."""
-    kept: int
-    """The first of the registers for the orbit's unchanging values, which the opening writes."""
+    first_invariant: int
+    """The first of the registers for the orbit's unchanging values, which the prologue writes."""
     first_set: int
     """The first register of the first set of variables."""
-    variables: int
+    variable_count: int
     """The number of variables in each set. The third set holds saved values, to detect cycles."""
-    watched: int
+    cycle_variable_count: int
     """The number of variables, at the start of a set, that decide the orbit's future. The orbit is
     in a cycle once they all repeat. A negative number turns cycle detection off."""
-    registers: int
+    register_count: int
     """The total number of registers."""
     cost: float
     """The time of one step, roughly, in steps of the built-in z^2 + c."""

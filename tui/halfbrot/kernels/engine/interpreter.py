@@ -7,9 +7,9 @@ A table has a column, or lane, for each of 64 orbits. Register r is its rows 2r 
 and the imaginary parts. A row is processed in chunks of one SIMD vector. A set of lanes, such as
 `busy`, is an integer with a bit for each lane. An orbit passes through three such tables:
 
-1. In the opening table, the bytecode's opening sets it up and takes its first step.
+1. In the prologue table, the bytecode's opening sets it up and takes its first step.
 2. In the step table it takes the rest of its steps. A lane that finishes is soon refilled.
-3. In the ending table it waits with others for the bytecode's ending, which makes their results.
+3. In the epilogue table it waits with others for the bytecode's ending, which makes their results.
 """
 
 import math
@@ -20,26 +20,26 @@ from halfbrot.arrays import Floats, Ints
 from halfbrot.kernels.engine.bytecode import (
     CONSTANTS,
     COUNT,
-    ENDING,
+    EPILOGUE,
     EVEN_STEP,
-    FIELDS,
     GRADIENT,
+    INSTRUCTION_FIELDS,
     LAST_Z,
     NEXT_SAVE,
     NORM,
-    OPENING,
     ORBIT_STAT,
     PIXEL,
     POINT,
+    PROLOGUE,
     TALLY,
     Bytecode,
 )
-from halfbrot.kernels.engine.operations import Op, Parts, arithmetic, simple
+from halfbrot.kernels.engine.operations import Op, Parts, arithmetic, simple_operation
 from halfbrot.kernels.engine.transcendental import transcendental
 from halfbrot.kernels.escape.batch import MEMBER, UNDECIDED, Batch
 from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
 from halfbrot.kernels.runtime.flat import subarray
-from halfbrot.kernels.runtime.jit import inlined, lean_kernel, subroutine
+from halfbrot.kernels.runtime.jit import flat_kernel, inlined, subroutine
 from halfbrot.kernels.runtime.lanes import (
     NARROW_WIDTH,
     WIDTH,
@@ -62,7 +62,7 @@ _NARROW_CHUNKS = _TABLE_LANES // NARROW_WIDTH
 ROUND_STEPS = 8
 """The steps between refills of the lanes. It is even, so that all lanes take odd steps together."""
 _MAX_QUEUED_ROUNDS = 128
-"""The ending is run at least once in this many rounds, even if its table is not full."""
+"""The epilogue is run at least once in this many rounds, even if its table is not full."""
 _ZERO_REGISTER = CONSTANTS
 """The first constant is always 0."""
 _FLOATS_PER_CACHE_LINE = 8
@@ -114,7 +114,7 @@ def _execute_other(table: Floats, instruction: Ints, chunks: int) -> None:
             b = _read(table, b_register, chunk)
             c = _read(table, c_register, chunk)
             zero = _read(table, _ZERO_REGISTER, 0)[0]
-            _write(table, target, chunk, simple(op, a, b, c, zero))
+            _write(table, target, chunk, simple_operation(op, a, b, c, zero))
         return
     # The expensive functions take narrow vectors, two to a chunk, and so may fuse products.
     narrow_zero = load_narrow(table, 2 * _ZERO_REGISTER * _NARROW_CHUNKS)
@@ -133,8 +133,8 @@ def _run(table: Floats, instructions: Ints, chunks: int, test: int, max_norm: fl
 
     Those are the lanes in which the register `test` has a squared modulus of at most `max_norm`.
     """
-    for start in range(0, len(instructions), FIELDS):
-        instruction = subarray(instructions, start, FIELDS)
+    for start in range(0, len(instructions), INSTRUCTION_FIELDS):
+        instruction = subarray(instructions, start, INSTRUCTION_FIELDS)
         op = instruction[0]
         # The same loop five times over: a constant lets the compiler drop the branches within it.
         if op == Op.SQUARE_ADD:
@@ -159,10 +159,10 @@ def _run(table: Floats, instructions: Ints, chunks: int, test: int, max_norm: fl
 @inlined
 def _run_section(table: Floats, code: Bytecode, section: int, lane_count: int) -> int:
     """Run a section of bytecode on a table's first lanes. Return the lanes whose orbits go on."""
-    start = code.starts[section]
-    instructions = subarray(code.instructions, start, code.starts[section + 1] - start)
+    start = code.section_starts[section]
+    instructions = subarray(code.instructions, start, code.section_starts[section + 1] - start)
     chunks = (lane_count + WIDTH - 1) // WIDTH
-    return _run(table, instructions, chunks, code.tests[section], code.edge)
+    return _run(table, instructions, chunks, code.test_registers[section], code.max_norm)
 
 
 # Moving orbits between lanes and tables.
@@ -194,19 +194,27 @@ def _queue_for_ending(
     ending_lane: int,
     was_odd_step: bool,
 ) -> None:
-    """Copy a finished orbit to the ending table. `count` is its result for `Batch.counts`.
+    """Copy a finished orbit to the epilogue table. `count` is its result for `Batch.counts`.
 
-    The ending expects the newest variables in the second set, so after an odd step the two sets
+    The epilogue expects the newest variables in the second set, so after an odd step the two sets
     change places.
     """
-    set_size = code.variables
+    set_size = code.variable_count
     first_set = code.first_set
     second_set = first_set + set_size
     # Arithmetic on the flag picks each set, because conditionals compile to slower code here.
     before_step = first_set + set_size * was_odd_step
     after_step = first_set + set_size * (not was_odd_step)
-    unchanging_count = first_set - code.kept
-    _copy_registers(table, lane, code.kept, ending_table, ending_lane, code.kept, unchanging_count)
+    unchanging_count = first_set - code.first_invariant
+    _copy_registers(
+        table,
+        lane,
+        code.first_invariant,
+        ending_table,
+        ending_lane,
+        code.first_invariant,
+        unchanging_count,
+    )
     _copy_registers(table, lane, before_step, ending_table, ending_lane, first_set, set_size)
     _copy_registers(table, lane, after_step, ending_table, ending_lane, second_set, set_size)
     point = table[2 * POINT, lane]
@@ -221,8 +229,8 @@ def _complex_at(table: Floats, register: int, lane: int) -> complex:
 
 @inlined
 def _run_ending(table: Floats, lane_count: int, code: Bytecode, batch: Batch) -> None:
-    """Run the ending on the first lanes of its table, and copy their results to the batch."""
-    _run_section(table, code, ENDING, lane_count)
+    """Run the epilogue on the first lanes of its table, and copy their results to the batch."""
+    _run_section(table, code, EPILOGUE, lane_count)
     for lane in range(lane_count):
         point = int(table[2 * POINT, lane])
         if len(batch.norm_gradients):
@@ -253,8 +261,10 @@ def _compact_lanes(table: Floats, busy: int, lane_count: int, code: Bytecode) ->
             free = lowest_lane(~busy)
             busy ^= (1 << top) | (1 << free)
             _copy_registers(table, top, COUNT, table, free, COUNT, NEXT_SAVE + 1 - COUNT)
-            lasting_count = code.first_set + 3 * code.variables - code.kept
-            _copy_registers(table, top, code.kept, table, free, code.kept, lasting_count)
+            lasting_count = code.first_set + 3 * code.variable_count - code.first_invariant
+            _copy_registers(
+                table, top, code.first_invariant, table, free, code.first_invariant, lasting_count
+            )
     return busy, lane_count
 
 
@@ -278,14 +288,14 @@ def _finish_round(table: Floats, lane_count: int, code: Bytecode) -> int:
     which are saved anew at doubling intervals.
     """
     cycling = 0
-    saved_set = code.first_set + 2 * code.variables
+    saved_set = code.first_set + 2 * code.variable_count
     for chunk in range((lane_count + WIDTH - 1) // WIDTH):
         count = _read(table, COUNT, chunk)[0] + float(ROUND_STEPS)
         next_save = _read(table, NEXT_SAVE, chunk)[0]
         must_save = next_save <= count
         is_same = next_save > 0.0  # in its first round, an orbit has saved nothing yet
         store(table, 2 * COUNT * _CHUNKS + chunk, count)
-        for variable in range(code.watched):
+        for variable in range(code.cycle_variable_count):
             x, y = _read(table, code.first_set + variable, chunk)
             saved_x, saved_y = _read(table, saved_set + variable, chunk)
             is_same = is_same & (x == saved_x) & (y == saved_y)
@@ -294,10 +304,10 @@ def _finish_round(table: Floats, lane_count: int, code: Bytecode) -> int:
                 _write(table, saved_set + variable, chunk, saved)
         store(table, 2 * NEXT_SAVE * _CHUNKS + chunk, where(must_save, count + count, next_save))
         cycling |= to_bits(is_same) << (chunk * WIDTH)
-    return cycling if code.watched >= 0 else 0
+    return cycling if code.cycle_variable_count >= 0 else 0
 
 
-@lean_kernel
+@flat_kernel
 def _iterate(
     code: Bytecode, batch: Batch, limit: int, memory: Floats, claimed: Ints, cancel: Ints
 ) -> None:
@@ -306,17 +316,17 @@ def _iterate(
     opening_table = subarray(memory, 0, _TABLE_LANES)
     step_table = subarray(memory, table_size, _TABLE_LANES)
     ending_table = subarray(memory, 2 * table_size, _TABLE_LANES)
-    opened_count = 0  # the orbits in the opening table
+    opened_count = 0  # the orbits in the prologue table
     next_opened = 0  # the first of them that has not been moved on
-    continuing = 0  # the lanes of the opening table whose orbits go on after their first step
+    continuing = 0  # the lanes of the prologue table whose orbits go on after their first step
     busy = 0  # the lanes of the step table that hold an orbit
     lane_count = _TABLE_LANES  # how many of its lanes are stepped
-    queued = 0  # the orbits in the ending table
+    queued = 0  # the orbits in the epilogue table
     rounds = 0
     is_batch_exhausted = False
 
     while not atomic_load(cancel):
-        # Fill the free lanes of the step table from the opening table, and that from the batch.
+        # Fill the free lanes of the step table from the prologue table, and that from the batch.
         while busy != _ALL_LANES and not is_batch_exhausted and not atomic_load(cancel):
             if next_opened == opened_count:
                 first_point = fetch_add(claimed, _TABLE_LANES)
@@ -326,7 +336,7 @@ def _iterate(
                     opening_table[2 * PIXEL, lane] = batch.re[first_point + lane]
                     opening_table[2 * PIXEL + 1, lane] = batch.im[first_point + lane]
                     opening_table[2 * POINT, lane] = first_point + lane
-                continuing = _run_section(opening_table, code, OPENING, opened_count)
+                continuing = _run_section(opening_table, code, PROLOGUE, opened_count)
                 is_batch_exhausted = opened_count == 0
                 continue
             goes_on = (continuing >> next_opened) & 1
@@ -334,9 +344,15 @@ def _iterate(
                 lane = lowest_lane(~busy)
                 busy |= 1 << lane
                 # The unchanging values and the first set of variables are consecutive.
-                live_count = code.first_set + code.variables - code.kept
+                live_count = code.first_set + code.variable_count - code.first_invariant
                 _copy_registers(
-                    opening_table, next_opened, code.kept, step_table, lane, code.kept, live_count
+                    opening_table,
+                    next_opened,
+                    code.first_invariant,
+                    step_table,
+                    lane,
+                    code.first_invariant,
+                    live_count,
                 )
                 step_table[2 * COUNT, lane] = 1.0
                 step_table[2 * NEXT_SAVE, lane] = 0.0
@@ -394,7 +410,7 @@ def interpret(code: Bytecode, batch: Batch, limit: int, claimed: Ints, cancel: I
 
     Any number of threads may share a batch; `claimed[0]` counts the points that they have taken.
     """
-    shape = _TABLES, code.registers, 2, _TABLE_LANES
+    shape = _TABLES, code.register_count, 2, _TABLE_LANES
     memory = _aligned_zeros(math.prod(shape))
     constants = code.constants.view(float).reshape(-1, 2, 1)
     memory.reshape(shape)[:, CONSTANTS : CONSTANTS + len(constants)] = constants

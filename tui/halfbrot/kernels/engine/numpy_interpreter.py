@@ -21,8 +21,8 @@ def interpret(code: Bytecode, batch: Batch, limit: int, cancel: Ints) -> None:
     """
     points = np.arange(len(batch.re))  # the indices in the batch of the unfinished orbits
     sections = _split_into_sections(code)
-    registers = [parts_of(0)] * code.registers
-    registers[layout.CONSTANTS : code.kept] = map(parts_of, code.constants)
+    registers = [parts_of(0)] * code.register_count
+    registers[layout.CONSTANTS : code.first_invariant] = map(parts_of, code.constants)
     registers[layout.PIXEL] = batch.re, batch.im
 
     for count in range(1, limit + 1):
@@ -30,17 +30,17 @@ def interpret(code: Bytecode, batch: Batch, limit: int, cancel: Ints) -> None:
             return
         section = _section_for_step(count)
         _run(sections[section], registers)
-        x, y = registers[int(code.tests[section])]
-        passes_test = np.broadcast_to(x * x + y * y <= code.edge, points.shape)
+        x, y = registers[int(code.test_registers[section])]
+        passes_test = np.broadcast_to(x * x + y * y <= code.max_norm, points.shape)
         is_finished = ~passes_test | (count == limit)
         if not is_finished.any():
             continue
 
         finished_points = points[is_finished]
         finished_registers = _select_orbits(registers, is_finished, code)
-        if count % 2 == 1:  # the ending expects the newest values in the second set
+        if count % 2 == 1:  # the epilogue expects the newest values in the second set
             _swap_variable_sets(finished_registers, code)
-        _run(sections[layout.ENDING], finished_registers)
+        _run(sections[layout.EPILOGUE], finished_registers)
         _store_results(batch, finished_points, finished_registers)
         batch.counts[finished_points] = np.where(passes_test[is_finished], UNDECIDED, count)
 
@@ -50,15 +50,15 @@ def interpret(code: Bytecode, batch: Batch, limit: int, cancel: Ints) -> None:
 
 def _split_into_sections(code: Bytecode) -> list[list[list[int]]]:
     """Return a list of instructions for each section of the bytecode."""
-    instructions = code.instructions.reshape(-1, layout.FIELDS)
-    boundaries = code.starts[1:-1] // layout.FIELDS
+    instructions = code.instructions.reshape(-1, layout.INSTRUCTION_FIELDS)
+    boundaries = code.section_starts[1:-1] // layout.INSTRUCTION_FIELDS
     return [section.tolist() for section in np.split(instructions, boundaries)]
 
 
 def _section_for_step(count: int) -> int:
     """Return the section of the bytecode that takes an orbit's step number `count`, from 1."""
     if count == 1:
-        return layout.OPENING
+        return layout.PROLOGUE
     return layout.EVEN_STEP if count % 2 == 0 else layout.ODD_STEP
 
 
@@ -68,8 +68,8 @@ def _run(instructions: list[list[int]], registers: list[Parts]) -> None:
 
 
 def _swap_variable_sets(registers: list[Parts], code: Bytecode) -> None:
-    first = slice(code.first_set, code.first_set + code.variables)
-    second = slice(first.stop, first.stop + code.variables)
+    first = slice(code.first_set, code.first_set + code.variable_count)
+    second = slice(first.stop, first.stop + code.variable_count)
     registers[first], registers[second] = registers[second], registers[first]
 
 
@@ -80,14 +80,14 @@ def _select_orbits(registers: list[Parts], is_selected: Mask, code: Bytecode) ->
     array is read again before it is written.
     """
     selected = list(registers)
-    for register in range(code.kept, code.first_set + 2 * code.variables):
+    for register in range(code.first_invariant, code.first_set + 2 * code.variable_count):
         x, y = (part[is_selected] if np.ndim(part) else part for part in registers[register])
         selected[register] = x, y
     return selected
 
 
 def _store_results(batch: Batch, points: Ints, registers: list[Parts]) -> None:
-    """Copy the results of the ending to these points of the batch, as far as it wants them."""
+    """Copy the results of the epilogue to these points of the batch, as far as it wants them."""
     batch.norms[points] = registers[layout.NORM][0]
     if len(batch.norm_gradients):
         batch.norm_gradients[points] = complex_from_parts(registers[layout.GRADIENT])

@@ -33,7 +33,7 @@ class Op(enum.IntEnum):
     SQUARE_ADD = 4
     """The result is a^2 + b."""
 
-    # Other cheap operations, which `simple` does.
+    # Other cheap operations, which `simple_operation` does.
     COPY = 5
     NEGATE = 6
     RECIPROCAL = 7
@@ -94,7 +94,7 @@ def arithmetic(op: int, a: Parts, b: Parts, c: Parts) -> Parts:
 
 
 @portable
-def simple(op: int, a: Parts, b: Parts, c: Parts, zero: Real) -> Parts:
+def simple_operation(op: int, a: Parts, b: Parts, c: Parts, zero: Real) -> Parts:
     """Return the result of an operation from COPY to CHOOSE.
 
     `zero` is 0 in the type that the parts have, such as a SIMD vector.
@@ -169,4 +169,4 @@ def perform(op: Op, *operands: Parts) -> Parts:
         return parts_of(_NUMPY_FUNCTIONS[op](complex_from_parts(a)))
     if op < Op.COPY:
         return arithmetic(op, a, b, c)
-    return simple(op, a, b, c, np.float64(0))
+    return simple_operation(op, a, b, c, np.float64(0))

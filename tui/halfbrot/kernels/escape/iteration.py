@@ -20,7 +20,7 @@ ABS_REAL_AFTER = 8
 ABS_IMAG_AFTER = 16
 NEGATE_REAL_AFTER = 32
 NEGATE_IMAG_AFTER = 64
-AFTER = ABS_REAL_AFTER | ABS_IMAG_AFTER | NEGATE_REAL_AFTER | NEGATE_IMAG_AFTER
+FOLDS_AFTER_POWER = ABS_REAL_AFTER | ABS_IMAG_AFTER | NEGATE_REAL_AFTER | NEGATE_IMAG_AFTER
 """A mask of all the folds that act after the power."""
 
 _BULB_MARGIN = 1e-14
@@ -103,7 +103,7 @@ def step(x: Real, y: Real, cx: Real, cy: Real, folds: int, power: int) -> tuple[
     """Return the value that follows z = x + iy in its orbit: fold(z)^power + c."""
     x, y = fold_before_power(x, y, folds)
     u, v = complex_power(x, y, power)
-    if folds & AFTER:
+    if folds & FOLDS_AFTER_POWER:
         if folds & ABS_REAL_AFTER:
             u = abs(u)
         if folds & ABS_IMAG_AFTER:
@@ -129,7 +129,7 @@ def step_tangent(x: Real, y: Real, dx: Real, dy: Real, folds: int, power: int) -
     u, v = complex_power(x, y, power - 1)
     # As two statements, this changes LLVM's use of registers, and the kernel is about 3% slower.
     du, dv = (u * dx - v * dy) * float(power), (u * dy + v * dx) * float(power)
-    if folds & AFTER:
+    if folds & FOLDS_AFTER_POWER:
         # Here the arguments of the absolute values are the parts of z^power = (u + iv)(x + iy).
         if folds & ABS_REAL_AFTER:
             du = times_sign(du, u * x - v * y)

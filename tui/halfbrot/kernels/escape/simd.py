@@ -31,7 +31,7 @@ from halfbrot.kernels.escape.iteration import (
 )
 from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
 from halfbrot.kernels.runtime.flat import new_stack_table
-from halfbrot.kernels.runtime.jit import inlined, lean_kernel
+from halfbrot.kernels.runtime.jit import flat_kernel, inlined
 from halfbrot.kernels.runtime.lanes import WIDTH, load, lowest_lane, store, to_bits, where
 
 ROUND_STEPS = 32
@@ -220,7 +220,7 @@ def _store_checkpoint(table: Floats, lane: int, count: int, checkpoints: Floats,
     checkpoints[base + CHECK_COUNT] = z_count
 
 
-@lean_kernel
+@flat_kernel
 def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: Ints) -> None:
     """Fill in a batch, following each orbit for at most `limit` steps. Stop if `cancel[0]` is set.
 

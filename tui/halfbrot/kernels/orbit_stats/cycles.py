@@ -19,7 +19,7 @@ from halfbrot.kernels.orbit_stats.cycle_detection import (
     store_cycle,
 )
 from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
-from halfbrot.kernels.runtime.jit import inlined, lean_kernel
+from halfbrot.kernels.runtime.jit import flat_kernel, inlined
 
 _CLAIM_SIZE = 64
 """The points that a thread takes at a time."""
@@ -66,7 +66,7 @@ def _find_cycle(batch: Batch, point: int, formula: Formula, limit: int) -> Cycle
     return Cycle(0, 0, 0.0)
 
 
-@lean_kernel
+@flat_kernel
 def find_cycles(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: Ints) -> None:
     """Store the period and multiplier of each point that did not escape in `batch.orbit_stats`.
 

@@ -38,7 +38,7 @@ from halfbrot.kernels.orbit_stats.cycle_detection import (
     store_cycle,
 )
 from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
-from halfbrot.kernels.runtime.jit import inlined, lean_kernel
+from halfbrot.kernels.runtime.jit import flat_kernel, inlined
 
 _MAX_SKIPS = 2**14
 """The search gives up on an orbit after this many skips."""
@@ -102,7 +102,7 @@ def _find_cycle(
     return Cycle(0, 0, 0.0)
 
 
-@lean_kernel
+@flat_kernel
 def find_deep_cycles(
     batch: Batch,
     formula: Formula,

@@ -37,7 +37,7 @@ from halfbrot.kernels.escape.batch import (
 from halfbrot.kernels.escape.iteration import Formula, step
 from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
 from halfbrot.kernels.runtime.flat import new_stack_table
-from halfbrot.kernels.runtime.jit import inlined, lean_kernel
+from halfbrot.kernels.runtime.jit import flat_kernel, inlined
 from halfbrot.kernels.runtime.lanes import NARROW_WIDTH, gather_pairs, store, where
 from halfbrot.kernels.runtime.lanes import load_narrow as load
 from halfbrot.kernels.runtime.portable import Real
@@ -82,13 +82,13 @@ def _load_lane(
     pitch = placement.pitch * power_of_two(placement.exponent)
     c = (complex(batch.re[point], batch.im[point]) + placement.center) * pitch
     if formula.is_julia:
-        c = 0j if tables.orbits else formula.julia
+        c = 0j if tables.orbit_count else formula.julia
     table[DX, lane], table[DY, lane] = to_floats(d)
     table[POINT, lane] = point
     table[CX, lane], table[CY, lane] = c.real, c.imag
-    if tables.orbits:
+    if tables.orbit_count:
         table[REF_INDEX, lane] = row * SLOTS_PER_ROW
-        orbit = row & (tables.orbits - 1)
+        orbit = row & (tables.orbit_count - 1)
         table[REF_END, lane] = tables.ends[orbit] * SLOTS_PER_ROW
     table[STEPS_TO_ESCAPE, lane] = count - checkpoints[base + CHECK_COUNT]
     table[COUNT, lane] = count
@@ -125,7 +125,7 @@ def _replay(
     steps) led up to it. The orbit was then all but on the reference, whose earlier rows stand in.
     """
     folds, power = formula.folds, formula.power
-    index_per_step = float(tables.orbits * SLOTS_PER_ROW)
+    index_per_step = float(tables.orbit_count * SLOTS_PER_ROW)
     dx, dy = load(table, DX), load(table, DY)
     ref_index, ref_end = load(table, REF_INDEX), load(table, REF_END)
     cx, cy = load(table, CX), load(table, CY)
@@ -137,7 +137,7 @@ def _replay(
     for steps_back in range(max_steps_back, -1, -1):
         # Find z = x + iy at this step, and d = next_dx + i next_dy at the next.
         is_waiting = steps_to_escape < float(steps_back)
-        if tables.orbits:
+        if tables.orbit_count:
             steps_from_checkpoint = min(steps_to_escape - float(steps_back), 0.0)
             index = max(ref_index + steps_from_checkpoint * index_per_step, 0.0)
             ref_x, ref_y = gather_pairs(tables.values, index, REAL)
@@ -177,7 +177,7 @@ def _replay(
     store(table, SQUARED_WEIGHTS, squared_weights)
 
 
-@lean_kernel
+@flat_kernel
 def follow_tails(
     batch: Batch,
     formula: Formula,
@@ -189,8 +189,8 @@ def follow_tails(
 ) -> None:
     """Store the stripe average or trap value of each escaped point in `batch.orbit_stats`.
 
-    For a batch in floats, `tables.orbits` is 0. `weights[n]` is the weight of the step that is n
-    before the escape, for n from 0 to TAIL_STEPS. Threads share the points through `claimed[0]`,
+    For a batch in floats, `tables.orbit_count` is 0. `weights[n]` is the weight of the step that is
+    n before the escape, for n from 0 to TAIL_STEPS. Threads share the points through `claimed[0]`,
     and stop if `cancel[0]` is set.
     """
     table = new_stack_table(ROWS, NARROW_WIDTH)

@@ -36,7 +36,7 @@ def kernel(function: _Function) -> _Function:
     return _compile(function, flat_arrays=False)
 
 
-def lean_kernel(function: _Function) -> _Function:
+def flat_kernel(function: _Function) -> _Function:
     """Compile a function as `kernel` does, but pass it each array as a `FlatArray`.
 
     That compiles much faster. The function cannot allocate arrays, nor use NumPy's methods on them.

@@ -23,7 +23,7 @@ class DimensionTool(Tool):
 
     IS_SLOW = True
 
-    def check(self, subject: Subject) -> None:
+    def require_applicable(self, subject: Subject) -> None:
         require_boundary(subject)
 
     def has_crosshair(self, subject: Subject) -> bool:

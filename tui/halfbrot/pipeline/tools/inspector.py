@@ -49,7 +49,7 @@ _CURVE_POINTS = 32
 class Inspector(Tool):
     """A tool that says what becomes of an orbit, lists its values, and draws it on the picture."""
 
-    def check(self, subject: Subject) -> None:
+    def require_applicable(self, subject: Subject) -> None:
         subject.require_orbits()
 
     def relevant_input(self, tool_input: ToolInput) -> ToolInput:
@@ -66,7 +66,7 @@ class Inspector(Tool):
     def measure(self, tool_input: ToolInput, job: Job, previous: ToolResult | None) -> ToolResult:
         scene = fallback_for(tool_input.scene, tool_input.missing_kernels)
         finds_period = backend_for(scene).is_deep and not tool_input.missing_kernels
-        position = self.position(scene)
+        position = self.crosshair_position(scene)
         orbit = orbit_at(scene, position, tool_input.limit, job, finds_period=finds_period)
         return _OrbitResult(self, scene, orbit)
 
@@ -93,7 +93,7 @@ class _OrbitResult:
         """Return the line of text that shows the orbit's c."""
         decimals = self.scene.grid.decimals
         if not self.scene.formula.is_julia and decimals > _C_DECIMALS:
-            return describe_c(self.tool.point(self.scene), decimals)
+            return describe_c(self.tool.crosshair_point(self.scene), decimals)
         return f"c = {format_complex(self.orbit.c, _C_DECIMALS)}"
 
     def _path(self) -> Complexes | None:

@@ -56,7 +56,7 @@ _MAX_STEP_COST_TO_ANTIALIAS = 16
 class Picker(Tool):
     """A tool that shows the Julia set for the crosshair, or in a Julia set, where its c lies."""
 
-    def check(self, subject: Subject) -> None:
+    def require_applicable(self, subject: Subject) -> None:
         subject.require_julia_sets()
 
     def kernels_for(self, scene: Scene) -> Kernels:
@@ -70,7 +70,7 @@ class Picker(Tool):
         view = tool_input.view
         scene = fallback_for(tool_input.scene, tool_input.missing_kernels)
         julia_c = julia_constant(view)  # None in the parameter plane
-        c = julia_c or self.point(scene)
+        c = julia_c or self.crosshair_point(scene)
         plane = _parameter_plane(view)
         if julia_c:
             inset_view = replace(plane, center=None, zoom=None)
@@ -89,7 +89,7 @@ class Picker(Tool):
 
         if not (julia_c or view.start_offset):
             # The orbit of 0 is the one that the picture itself follows, so it works at any depth.
-            orbit = orbit_at(scene, self.position(scene), tool_input.limit, job)
+            orbit = orbit_at(scene, self.crosshair_position(scene), tool_input.limit, job)
             headline, reason = _describe_connectedness(orbit)
         elif c.digits > _MAX_VERDICT_DIGITS:
             headline, reason = "Julia set", "c is too fine for a quick verdict"

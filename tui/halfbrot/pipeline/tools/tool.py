@@ -103,11 +103,11 @@ class Tool(ABC):
     IS_SLOW: ClassVar[bool] = False
     """Whether the tool waits until the picture is finished and its own kernels have loaded."""
 
-    aim: tuple[int, int] = (0, 0)
+    crosshair_offset: tuple[int, int] = (0, 0)
     """The crosshair's offset from the centre of the picture, as (right, down) in half blocks."""
 
     @abstractmethod
-    def check(self, subject: Subject) -> None:
+    def require_applicable(self, subject: Subject) -> None:
         """Raise `InputError` if the tool cannot be used on this fractal."""
 
     @abstractmethod
@@ -135,15 +135,15 @@ class Tool(ABC):
     def has_crosshair(self, subject: Subject) -> bool:
         return True
 
-    def position(self, scene: Scene) -> tuple[float, float]:
+    def crosshair_position(self, scene: Scene) -> tuple[float, float]:
         """Return the crosshair's position in the picture, as (column, row)."""
         width, height = scene.grid.size
-        right, down = self.aim
+        right, down = self.crosshair_offset
         return width / 2 + right, height / 2 + down
 
-    def point(self, scene: Scene) -> Point:
+    def crosshair_point(self, scene: Scene) -> Point:
         """Return the point of the plane that is under the crosshair."""
-        return scene.grid.point_at(*self.position(scene))
+        return scene.grid.point_at(*self.crosshair_position(scene))
 
     def with_overlay(
         self, pixels: Pixels, scene: Scene, panel_content: PanelContent | None
@@ -159,7 +159,7 @@ class Tool(ABC):
         half_block = complex(width / scene.grid.size.width, height / scene.grid.size.height)
         if panel_content and panel_content.path is not None:
             _draw_dotted_path(pixels, panel_content.path, half_block)
-        column, row = self.position(scene)
+        column, row = self.crosshair_position(scene)
         draw_crosshair(pixels, complex(column * half_block.real, row * half_block.imag), half_block)
         return pixels
 

@@ -41,7 +41,7 @@ def escape_time_backend_for(scene: Scene) -> EscapeTimeBackend:
 
 
 def _needs_perturbation(scene: Scene) -> bool:
-    pitch = scene.grid.least_pitch
+    pitch = scene.grid.min_pitch
     if not scene.missing_kernels.isdisjoint(DEEP_KERNELS):
         return pitch < MIN_FLOAT_PITCH  # meanwhile floats go as deep as they can, less exactly
     return pitch < (_PERTURB_JULIA_BELOW if scene.formula.is_julia else _PERTURB_BELOW)

@@ -18,7 +18,7 @@ _TAIL_WEIGHTS = {
 }
 """The weight of each step of an orbit's tail, counted back from the escape. Each rises from 0 and
 falls to 0, so that no step comes or goes at once between one pixel and the next."""
-_NO_REFERENCE = empty_tables(1)._replace(orbits=0), BatchPlacement(0j, 1.0, 0)
+_NO_REFERENCE = empty_tables(1)._replace(orbit_count=0), BatchPlacement(0j, 1.0, 0)
 """What the kernel for tails is given in place of a reference orbit, for a batch in floats."""
 
 

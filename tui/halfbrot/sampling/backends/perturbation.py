@@ -47,7 +47,7 @@ class PerturbationBackend(EscapeTimeBackend):
         scene = without_orbit_stats(self.scene)
         if missing.isdisjoint(DEEP_KERNELS):
             return scene
-        if scene.grid.least_pitch < MIN_FLOAT_PITCH:
+        if scene.grid.min_pitch < MIN_FLOAT_PITCH:
             return replace(scene, missing_kernels=DEEP_KERNELS)
         return replace(scene, missing_kernels=DEEP_KERNELS | (missing & {Kernel.ESCAPE}))
 

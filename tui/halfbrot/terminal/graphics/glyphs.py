@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfbrot.arrays import Ints, Pixels
-from halfbrot.color.spaces import srgb_to_linear, to_pixels
+from halfbrot.color.spaces import linear_to_srgb_bytes, srgb_to_linear
 from halfbrot.grid import Size
 from halfbrot.terminal.screen.cells import (
     BACKGROUND,
@@ -151,4 +151,6 @@ def _mean_colors(by_cell: NDArray[np.uint8], masks: Ints) -> tuple[Colors, Color
     background = (linear.sum(axis=0) - foreground_sums) / (pixel_count - foreground_counts)
     foreground = foreground_sums / np.maximum(foreground_counts, 1)
     foreground = np.where(foreground_counts > 0, foreground, background)
-    return pack_colors(to_pixels(foreground).T), pack_colors(to_pixels(background).T)
+    return pack_colors(linear_to_srgb_bytes(foreground).T), pack_colors(
+        linear_to_srgb_bytes(background).T
+    )

@@ -27,7 +27,7 @@ def pixels_in(columns: int, rows: int) -> Size:
     return Size(columns * CELL.width, rows * CELL.height)
 
 
-def middle_of(column: int, row: int) -> tuple[float, float]:
+def cell_center(column: int, row: int) -> tuple[float, float]:
     """Return the centre of a cell as (x, y), in half-block pixels from the top left corner."""
     return (column + 0.5) * CELL.width, (row + 0.5) * CELL.height
 

@@ -60,7 +60,7 @@ class GraphicsMode:
     """The encoder for images, or None if the mode draws with block characters."""
 
     @property
-    def moving_cells(self) -> tuple[Size, ...]:
+    def motion_cell_sizes(self) -> tuple[Size, ...]:
         """The pixels per cell that a picture may have while in motion, the coarsest first."""
         if self.protocol is None and self.cell != half_blocks.CELL:
             return half_blocks.CELL, self.cell
@@ -69,7 +69,7 @@ class GraphicsMode:
         max_width = max(1, min(_MAX_MOVING_CELL_WIDTH, self.cell.width // 2))
         return tuple(Size(width, 2 * width) for width in range(1, max_width + 1))
 
-    def cell_within(self, size: Size, max_pixels: int) -> Size:
+    def limited_cell_size(self, size: Size, max_pixels: int) -> Size:
         """Return the pixels per cell for a finished picture whose `size` is in half blocks.
 
         For an image, this halves the mode's resolution until the picture has at most `max_pixels`,
@@ -111,7 +111,7 @@ class Availability(NamedTuple):
 
     name: str
     is_available: bool
-    because: str
+    reason: str
     """The reason, as a phrase for the user."""
 
 
@@ -186,7 +186,7 @@ def _sixel_availability(capabilities: Capabilities) -> Availability:
         return _unavailable("sixel", f"it has only {registers} colour registers")
     if not capabilities.cell_size():
         return _unavailable("sixel", "the size of a cell is not known")
-    return Availability("sixel", is_available=True, because="the terminal says that it has it")
+    return Availability("sixel", is_available=True, reason="the terminal says that it has it")
 
 
 def _octant_availability(capabilities: Capabilities) -> Availability:
@@ -200,7 +200,7 @@ def _octant_availability(capabilities: Capabilities) -> Availability:
 def _quadrant_availability(capabilities: Capabilities) -> Availability:
     if not capabilities.ignores_unknown_sequences:
         return _unavailable("quadrants", "TERM names a plain terminal")
-    return Availability("quadrants", is_available=True, because="nearly all fonts have them")
+    return Availability("quadrants", is_available=True, reason="nearly all fonts have them")
 
 
 def _availability_by_version(
@@ -218,8 +218,8 @@ def _availability_by_version(
     return Availability(name, is_available, f"{terminal} {verb} {feature or 'it'}")
 
 
-def _unavailable(name: str, because: str) -> Availability:
-    return Availability(name, is_available=False, because=because)
+def _unavailable(name: str, reason: str) -> Availability:
+    return Availability(name, is_available=False, reason=reason)
 
 
 def _has_feature(terminal: str, feature: str) -> bool:

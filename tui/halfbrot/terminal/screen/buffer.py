@@ -15,12 +15,12 @@ from halfbrot.arrays import Ints, Mask
 from halfbrot.terminal.graphics.images import ImageProtocol
 from halfbrot.terminal.screen.cells import (
     BACKGROUND,
-    COVERED,
     GLYPH,
     PICTURE,
     SPACE,
     STYLE,
     UNKNOWN,
+    WIDE_CONTINUATION,
     Cells,
     blank_cells,
     differing_cells,
@@ -266,7 +266,7 @@ class ScreenBuffer:
         fragments = encode(fitted, self._text_support.colors, indices)
         running_bytes = np.cumsum(_bytes_per_cell(fragments))
         count = max(1, int(np.searchsorted(running_bytes, budget, side="right")))
-        if count < len(indices) and fitted[GLYPH].ravel()[indices[count]] == COVERED:
+        if count < len(indices) and fitted[GLYPH].ravel()[indices[count]] == WIDE_CONTINUATION:
             count += 1  # Do not stop between the halves of a wide character.
         self.is_current &= count == len(indices)
         self._record_sent(unfitted, fitted, indices[:count])
@@ -291,7 +291,7 @@ def _bytes_per_cell(fragments: Fragments) -> Ints:
 
 def _with_both_halves(mask: Mask, cells: Cells) -> Mask:
     """Extend a mask to both cells of each wide character that it touches."""
-    is_second_half = cells[GLYPH, :, 1:] == COVERED
+    is_second_half = cells[GLYPH, :, 1:] == WIDE_CONTINUATION
     is_touched_pair = is_second_half & (mask[:, 1:] | mask[:, :-1])
     extended = mask.copy()
     extended[:, 1:] |= is_touched_pair

@@ -22,7 +22,7 @@ GLYPH, FOREGROUND, BACKGROUND, STYLE = range(PLANE_COUNT)
 
 DEFAULT = -1
 """The colour value that stands for the terminal's default foreground or background."""
-COVERED = 0
+WIDE_CONTINUATION = 0
 """The glyph value for the right half of a wide character, whose code point is in the left half."""
 UNKNOWN = -1
 """The glyph value for a cell whose contents on the terminal are not known."""

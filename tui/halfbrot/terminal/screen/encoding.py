@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 from halfbrot.arrays import Ints, Mask
 from halfbrot.terminal.screen.cells import (
     BOLD,
-    COVERED,
     DEFAULT,
     PLANE_COUNT,
     REVERSE,
     SPACE,
     UNDERLINE,
     UPPER_HALF,
+    WIDE_CONTINUATION,
     Cells,
     Colors,
 )
@@ -190,5 +190,5 @@ def _utf8_glyphs(glyphs: NDArray[np.int32]) -> Fragments:
     (others,) = np.nonzero((glyphs >= len(_ASCII_GLYPHS)) & (glyphs != UPPER_HALF))
     distinct, inverse = np.unique(glyphs[others], return_inverse=True)
     fragments[others] = _fragments(*map(chr, distinct.tolist()))[inverse]
-    fragments[glyphs == COVERED] = 0
+    fragments[glyphs == WIDE_CONTINUATION] = 0
     return fragments

@@ -13,7 +13,6 @@ from halfbrot.arrays import Floats, Mask
 from halfbrot.terminal.screen.cells import (
     BACKGROUND,
     BOLD,
-    COVERED,
     DEFAULT,
     FOREGROUND,
     GLYPH,
@@ -23,6 +22,7 @@ from halfbrot.terminal.screen.cells import (
     STYLE,
     UNDERLINE,
     UPPER_HALF,
+    WIDE_CONTINUATION,
     Cells,
     Colors,
     pack_colors,
@@ -170,7 +170,7 @@ def _drop_colors(cells: Cells) -> None:
 
 def _replace_non_ascii(glyphs: NDArray[np.int32]) -> None:
     """Replace each code point beyond ASCII with a similar character, a space or "?", in place."""
-    glyphs[glyphs == COVERED] = SPACE
+    glyphs[glyphs == WIDE_CONTINUATION] = SPACE
     for glyph in np.unique(glyphs[glyphs > _LAST_PRINTABLE_ASCII]).tolist():
         substitute = " " if glyph in _BLOCK_ELEMENTS else _ASCII_SUBSTITUTES.get(chr(glyph), "?")
         glyphs[glyphs == glyph] = ord(substitute)

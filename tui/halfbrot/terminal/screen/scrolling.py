@@ -12,12 +12,12 @@ import numpy as np
 from halfbrot.arrays import Ints
 from halfbrot.terminal.screen.cells import (
     BACKGROUND,
-    COVERED,
     FOREGROUND,
     GLYPH,
     PICTURE,
     STYLE,
     UNKNOWN,
+    WIDE_CONTINUATION,
     Cells,
     differing_cells,
 )
@@ -77,7 +77,7 @@ class Scroll(NamedTuple):
 def find_scroll(before: Cells, after: Cells) -> Scroll | None:
     """Return a scroll that leaves fewer cells to send, if the picture at the top left has moved."""
     rows = _picture_height(after)
-    if rows == 0 or (before[GLYPH, :rows] == COVERED).any():
+    if rows == 0 or (before[GLYPH, :rows] == WIDE_CONTINUATION).any():
         return None  # There is no picture, or a scroll could split a wide character.
     old = _color_pairs(before[:, :rows])
     new = _color_pairs(after[:, :rows])

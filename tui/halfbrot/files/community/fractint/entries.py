@@ -17,7 +17,7 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from halfbrot.coordinates import ORIGIN, Point, significant
+from halfbrot.coordinates import ORIGIN, Point, decimal_context
 from halfbrot.errors import InputError, quoted
 from halfbrot.files.community.conversions import ViewOptions, read_number
 from halfbrot.files.community.fractint.blocks import Entry, last_key_of, read_numbers
@@ -41,7 +41,7 @@ from halfbrot.files.community.import_warnings import (
     ignored_setting_warnings,
 )
 from halfbrot.files.community.results import Location
-from halfbrot.fractals.fractint.settings import READERS, read_fractint_settings
+from halfbrot.fractals.fractint.settings import SETTING_PARSERS, read_fractint_settings
 from halfbrot.fractals.fractint.symmetry import tag_of
 from halfbrot.view import MAX_BAILOUT, MAX_PARAMS, MAX_POWER, View, ViewError
 
@@ -71,7 +71,7 @@ _PLAIN_ITERATION_ITEMS = {
 """The items that can alter z^p + c, each with a pattern for the values that leave it unaltered."""
 _HARMLESS_ITEMS = {
     # These are converted.
-    **allow_any_value(" ".join(READERS)),
+    **allow_any_value(" ".join(SETTING_PARSERS)),
     **allow_any_value("params center-mag corners colors map bailoutest initorbit invert"),
     **allow_any_value("formulafile formulaname symmetry"),
     # These only control how Fractint computes, shows or saves a picture.
@@ -145,9 +145,9 @@ def _with_fractal(
     symmetry = requested_symmetry(entry, symmetry_tag, complex_params, settings)
     if power_options and power_type_has_symmetry(symmetry, power_options, settings):
         symmetry = "none"  # mirroring would change nothing, and its formula would limit the zoom
-    mirroring = mirroring_statements(symmetry, view, warnings, is_deep=is_deep)
+    mirror_statements = mirroring_statements(symmetry, view, warnings, is_deep=is_deep)
 
-    needs_formula = not power_options or bool(mirroring)
+    needs_formula = not power_options or bool(mirror_statements)
     if not needs_formula or type_name == "julia":
         # Here Fractint may number the steps differently from halfbrot. Recording the type lets the
         # colouring and the iteration limit allow for that.
@@ -159,11 +159,11 @@ def _with_fractal(
     if needs_formula:
         formula = formula or built_in_formula(entry, type_name, settings, bailout)
         fractal_options = {
-            "formula": with_view_statements(formula, entry, view, mirroring),
+            "formula": with_view_statements(formula, entry, view, mirror_statements),
             "params": [] if all(map(_is_positive_zero, params)) else complex_params,
         }
     # Fractint takes at most maxiter - 1 steps. `lag` is how many more halfbrot counts for the type.
-    iterations = max(1, settings.maxiter - 1 + settings.lag)
+    iterations = max(1, settings.maxiter - 1 + settings.count_offset)
     return replace(view, **fractal_options, iterations=iterations, fractint=settings_text)
 
 
@@ -242,7 +242,7 @@ def _power_options(entry: Entry, type_name: str, params: list[Point]) -> ViewOpt
         if p2.imag:
             return {}
         power = p2.real
-    radius = significant(12).sqrt(_read_squared_bailout(entry, type_name))
+    radius = decimal_context(12).sqrt(_read_squared_bailout(entry, type_name))
     if power in (0, 1) or power.copy_abs() > MAX_POWER or not 2 <= radius <= MAX_BAILOUT:
         return {}
 
@@ -270,7 +270,9 @@ def _setting_items(entry: Entry, type_name: str, squared_bailout: Decimal) -> En
         unneeded.add("bailout")
     if items.get("passes", "").lower() != "b":  # the only drawing method that changes a colour
         unneeded.add("passes")
-    return {key: items[key].lower() for key in READERS if key in items and key not in unneeded}
+    return {
+        key: items[key].lower() for key in SETTING_PARSERS if key in items and key not in unneeded
+    }
 
 
 def _drop_unsupported_settings(items: Entry, warnings: list[str], *, is_deep: bool) -> Entry:
@@ -299,4 +301,4 @@ def _drop_unsupported_settings(items: Entry, warnings: list[str], *, is_deep: bo
 
 def _settings_text(items: Entry) -> str:
     """Return settings as the text for `View.fractint`, with the keys always in the same order."""
-    return " ".join(f"{key}={items[key]}" for key in READERS if key in items)
+    return " ".join(f"{key}={items[key]}" for key in SETTING_PARSERS if key in items)

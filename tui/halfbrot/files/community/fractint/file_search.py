@@ -31,9 +31,9 @@ def find_named_file(par_path: Path, name: str, suffix: str) -> Path | None:
 
 def _nearby_files(par_path: Path, suffix: str) -> Iterator[Path]:
     """Yield everything in the folders where files with a suffix are sought, the nearest first."""
-    own_folder = par_path.absolute().parent
-    folders = [own_folder]
-    for parent in (own_folder, own_folder / ".."):
+    user_themes_folder = par_path.absolute().parent
+    folders = [user_themes_folder]
+    for parent in (user_themes_folder, user_themes_folder / ".."):
         for name in _FOLDER_NAMES_BY_SUFFIX[suffix]:
             folders += [parent / name, parent / name.upper()]
     for folder in folders:

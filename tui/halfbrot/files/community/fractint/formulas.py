@@ -12,15 +12,15 @@ import re
 from decimal import Decimal
 from pathlib import Path
 
-from halfbrot.errors import InputError, one_of, quoted
+from halfbrot.errors import InputError, quoted, require_known_name
 from halfbrot.files.community.fractint.blocks import Block, Entry, read_numbers
 from halfbrot.files.community.fractint.built_in_types import (
     BUILT_IN_TYPES,
     TEMPLATES_ENDING_ON_Z_POWER,
 )
 from halfbrot.fractals.fractint.settings import FractintSettings
-from halfbrot.fractals.language.fractint_syntax import read_fractint
-from halfbrot.fractals.language.fractint_text import on_one_line, with_opening
+from halfbrot.fractals.language.fractint_syntax import parse_fractint_syntax
+from halfbrot.fractals.language.fractint_text import on_one_line, with_init_statements
 from halfbrot.grid import Orientation
 from halfbrot.view import View, ViewError
 
@@ -66,7 +66,9 @@ def formula_from_block(block: Block, other_file: Path | None) -> str:
     text_as_in_file = "{".rjust(block.column) + block.body + "}"
     try:
         # `with_view_statements` will define the two screen variables.
-        read_fractint(text_as_in_file, first_line=block.line, given=("scrnpix", "scrnmax"))
+        parse_fractint_syntax(
+            text_as_in_file, first_line=block.line, predefined_names=("scrnpix", "scrnmax")
+        )
     except ViewError as error:
         source = f" of {other_file.name}" if other_file else ""
         raise InputError(
@@ -88,7 +90,9 @@ def built_in_formula(
     if start != "pixel":
         real, imag = read_numbers(entry, "initorbit", min_count=2, max_count=2)
         start = _literal(complex(real, imag))
-    test_name = one_of("bailoutest", entry.get("bailoutest", "mod"), _TEST_BY_BAILOUTEST)
+    test_name = require_known_name(
+        "bailoutest", entry.get("bailoutest", "mod"), _TEST_BY_BAILOUTEST
+    )
     body = (
         _template_for(type_name, settings)
         .replace("TEST", _TEST_BY_BAILOUTEST[test_name])
@@ -109,23 +113,25 @@ def _template_for(type_name: str, settings: FractintSettings) -> str:
     return BUILT_IN_TYPES[type_name].template
 
 
-def with_view_statements(formula: str, entry: Entry, view: View, mirroring: list[str]) -> str:
+def with_view_statements(
+    formula: str, entry: Entry, view: View, mirror_statements: list[str]
+) -> str:
     """Return a formula with statements before its init for all that depends on the entry's framing.
 
-    In order, those are `mirroring` (which imitates Fractint's symmetry), the definitions of
+    In order, those are `mirror_statements` (which imitates Fractint's symmetry), the definitions of
     `scrnmax` and `scrnpix` if the formula uses them, and the entry's `invert`. `view` has the
     framing. The statements stay as they are when the user later pans or zooms.
     """
     assert view.center and view.zoom
     center = complex(view.center)
     height = max(4 / float(view.zoom), _MIN_VIEW_HEIGHT)
-    statements = list(mirroring)
+    statements = list(mirror_statements)
     body = formula.partition("{")[2]
     if re.search("(?i)scrn(pix|max)", body):
         orientation = Orientation(view.rotate, bool(view.flip), skew=view.skew)
         statements += _screen_statements(center, height, orientation)
     statements += _inversion_statements(entry, center, height)
-    return with_opening(formula, statements) if statements else formula
+    return with_init_statements(formula, statements) if statements else formula
 
 
 def _screen_statements(center: complex, height: float, orientation: Orientation) -> list[str]:

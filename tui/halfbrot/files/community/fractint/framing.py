@@ -8,10 +8,10 @@ import decimal
 import math
 from decimal import Decimal
 
-from halfbrot.coordinates import EXACT, Point, significant
+from halfbrot.coordinates import EXACT, Point, decimal_context
 from halfbrot.files.community.conversions import ViewOptions, framing_from_axes
 from halfbrot.files.community.fractint.blocks import Entry, last_key_of, read_numbers
-from halfbrot.view import ViewError, check
+from halfbrot.view import ViewError, check_option
 
 SCREEN_ASPECT = 4 / 3
 """The width of Fractint's screen, divided by its height."""
@@ -68,15 +68,15 @@ def _read_corners(entry: Entry, default: str) -> ViewOptions:
         raise ViewError("corners", "it takes 4 or 6 numbers")
     x_min, x_max, y_min, y_max = numbers[:4]
     # Each corner must be within the range that a view's centre is allowed.
-    top_left: Point = check("center", (x_min, y_max))
-    bottom_right: Point = check("center", (x_max, y_min))
-    bottom_left: Point = check("center", numbers[4:] or (x_min, y_min))
+    top_left: Point = check_option("center", (x_min, y_max))
+    bottom_right: Point = check_option("center", (x_max, y_min))
+    bottom_left: Point = check_option("center", numbers[4:] or (x_min, y_min))
 
     # At a deep zoom the corners differ only in late digits, so they are subtracted exactly. The
     # edges fit in floats once they are divided by the height.
     left_edge = _exact_difference(top_left, bottom_left)
     bottom_edge = _exact_difference(bottom_right, bottom_left)
-    with decimal.localcontext(significant(20)):
+    with decimal.localcontext(decimal_context(20)):
         height = (left_edge.real * left_edge.real + left_edge.imag * left_edge.imag).sqrt()
         if not height or not any(bottom_edge):
             raise ViewError("corners", "they enclose nothing")

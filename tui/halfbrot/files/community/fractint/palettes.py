@@ -24,7 +24,7 @@ from halfbrot.files.community.fractint.blocks import Entry, last_key_of, parse_e
 from halfbrot.files.community.fractint.file_search import MAX_BYTES, find_named_file
 from halfbrot.files.community.import_warnings import StrayLine, stray_line_warnings
 from halfbrot.files.community.results import Palette
-from halfbrot.view import PALETTE_PREFIX, VGA_PALETTE, check
+from halfbrot.view import PALETTE_PREFIX, VGA_PALETTE, check_option
 
 _MAX_INDEX = PALETTE_LENGTH - 1
 _MAX_SHOWN_NAME_LENGTH = 80
@@ -135,7 +135,7 @@ def _interior_index(entry: Entry) -> int:
     if highest_index > 0:
         return int(highest_index.min(_MAX_INDEX))
     # Otherwise the index is the iteration limit, wrapped round so as to skip index 0.
-    maxiter = check("iterations", read_number(entry, "maxiter", default=150))
+    maxiter = check_option("iterations", read_number(entry, "maxiter", default=150))
     return int((maxiter - 1) % _MAX_INDEX + 1)
 
 

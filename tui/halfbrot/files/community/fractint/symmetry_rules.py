@@ -16,7 +16,12 @@ from halfbrot.files.community.fractint.blocks import Entry, read_numbers
 from halfbrot.files.community.fractint.framing import SCREEN_ASPECT
 from halfbrot.files.community.import_warnings import ignored_setting_warnings
 from halfbrot.fractals.fractint.settings import FractintSettings
-from halfbrot.fractals.fractint.symmetry import SYMMETRIES, Span, mirroring, tagged_symmetry
+from halfbrot.fractals.fractint.symmetry import (
+    SYMMETRIES,
+    ScreenSpan,
+    mirror_statements,
+    tagged_symmetry,
+)
 from halfbrot.grid import Orientation
 from halfbrot.view import View
 
@@ -94,14 +99,14 @@ def mirroring_statements(
     if frame is None:
         return []
     real_span, imag_span = frame
-    statements = mirroring(symmetry, real_span, imag_span)
+    statements = mirror_statements(symmetry, real_span, imag_span)
     if symmetry not in (*SYMMETRIES, "none") or (statements and is_deep):
         warnings += ignored_setting_warnings({"symmetry": symmetry}, harmless={})
         return []
     return statements
 
 
-def _axis_aligned_frame(view: View) -> tuple[Span, Span] | None:
+def _axis_aligned_frame(view: View) -> tuple[ScreenSpan, ScreenSpan] | None:
     """Return what Fractint's screen covers: real parts left to right, imaginary top to bottom.
 
     Return None if the view is rotated or skewed away from the axes. Fractint then mirrors nothing.
@@ -119,6 +124,6 @@ def _axis_aligned_frame(view: View) -> tuple[Span, Span] | None:
     to_right_edge = half_height * SCREEN_ASPECT * right.real
     to_top_edge = half_height * up.imag
     return (
-        Span(center.real - to_right_edge, center.real + to_right_edge),
-        Span(center.imag + to_top_edge, center.imag - to_top_edge),
+        ScreenSpan(center.real - to_right_edge, center.real + to_right_edge),
+        ScreenSpan(center.imag + to_top_edge, center.imag - to_top_edge),
     )
