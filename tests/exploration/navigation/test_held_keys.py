@@ -75,3 +75,10 @@ def test_a_hold_goes_as_far_at_any_repeat_rate_and_is_one_step_to_undo(command):
     assert quick.view != navigator().view
     quick.undo()
     assert quick.view == navigator().view
+
+
+def test_a_press_just_before_a_slow_hold_lapses_carries_it_on():
+    key = HeldKey(COMMANDS["zoom_in"].hold, navigator())
+    for when in (0, 0.001, 0.002, 0.55, 0.551, 0.5615, 1.2505):
+        key.press(when)
+    assert key.is_held

@@ -17,8 +17,12 @@ from halfbrot.files.bookmarks import load_last_view
 from halfbrot.files.places import Place, UnreadPlace
 from halfbrot.files.settings import Settings, load_settings
 from halfbrot.fractals.registry import subject_of
-from halfbrot.fractals.transitions import with_options, without_unsupported_options
-from halfbrot.view import DEFAULT_THEME, OPTIONS, VGA_PALETTE, View, ViewError
+from halfbrot.fractals.transitions import (
+    theme_for_a_place_without_one,
+    with_options,
+    without_unsupported_options,
+)
+from halfbrot.view import DEFAULT_THEME, OPTIONS, View, ViewError
 
 
 def chosen_settings(options: dict[str, Any]) -> Settings:
@@ -93,8 +97,8 @@ def _with_view_options(place: Place, given: dict[str, Any], default_theme: str) 
     has_theme_option = "theme" in view_options
     if has_theme_option:
         place = replace(place, has_theme=False)
-    elif view_options.get("coloring") == "indexed" and place.view.fractint and not place.has_theme:
-        default_theme = VGA_PALETTE  # Fractint's colours for an entry that has none of its own
+    elif not place.has_theme:
+        default_theme = theme_for_a_place_without_one(place.view, view_options, default_theme)
     place = place.with_resolved_theme(theme_library(), default_theme)
     is_palette = has_theme_option and bool(theme_library().find(view_options["theme"]).palette)
     return replace(place, view=with_options(place.view, view_options, theme_is_palette=is_palette))

@@ -16,7 +16,7 @@ from halfbrot.coordinates import Point
 from halfbrot.fractals.formulas.folded_power import FoldedPowerFamily
 from halfbrot.fractals.language.fractint_text import is_fractint
 from halfbrot.fractals.registry import counterpart, find_fractal, first_option_error
-from halfbrot.view import DEFAULT_COLOR_OPTIONS, OPTIONS, PALETTE_PREFIX, View
+from halfbrot.view import DEFAULT_COLOR_OPTIONS, OPTIONS, PALETTE_PREFIX, VGA_PALETTE, View
 
 _FRAMING_OPTIONS = "center", "zoom"
 _ORIENTATION_OPTIONS = "rotate", "flip", "skew"
@@ -155,6 +155,22 @@ def theme_to_carry_over(view: View, default_theme: str) -> str:
     """
     has_own_palette = view.fractint and view.theme.startswith(PALETTE_PREFIX)
     return default_theme if has_own_palette else view.theme
+
+
+def keeps_its_theme(before: View, after: View) -> bool:
+    """Return whether an edit of a view keeps the theme that it had.
+
+    It does unless it leaves a Fractint entry. Then `theme_to_carry_over` gives the new theme.
+    """
+    return not before.fractint or bool(after.fractint)
+
+
+def theme_for_a_place_without_one(
+    view: View, options: Mapping[str, Any], default_theme: str
+) -> str:
+    """Return the theme for a place that has none of its own, given a command line's options."""
+    is_indexed_entry = view.fractint and options.get("coloring") == "indexed"
+    return VGA_PALETTE if is_indexed_entry else default_theme  # Fractint's own default colours
 
 
 def _with_options_from(view: View, source: View, *options: str) -> View:

@@ -21,7 +21,7 @@ _CURSOR_TO_COLUMN = b"\x1b[%dG"
 
 
 def encode_for_printing(
-    pixels: Pixels, mode: GraphicsMode, text_support: TextSupport, lines: int, fits_cells: bool
+    pixels: Pixels, mode: GraphicsMode, text_support: TextSupport, lines: int, *, fits_cells: bool
 ) -> Iterator[bytes]:
     """Yield the bytes that show a picture, in parts. Print a newline after each part.
 

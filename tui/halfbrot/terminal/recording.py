@@ -23,6 +23,7 @@ def write_cast(
     count: int,
     fps: float,
     text_support: TextSupport,
+    *,
     has_captions: bool,
 ) -> None:
     """Write a recording with one output event for each frame, drawn in half blocks.

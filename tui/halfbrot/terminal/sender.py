@@ -38,7 +38,7 @@ class TerminalConnection(Protocol):
     def send(self, data: bytes) -> None:
         """Queue bytes for writing to the terminal."""
 
-    def set_mouse_released(self, is_released: bool) -> None:
+    def set_mouse_released(self, *, is_released: bool) -> None:
         """Turn mouse reporting off while `is_released`, so that dragging selects text."""
 
 

@@ -155,7 +155,7 @@ class Tty:
         expects_answer = self.link.record_sent(len(data), time.monotonic())
         self._outbox.put(data + CURSOR_QUERY if expects_answer else data)
 
-    def set_mouse_released(self, is_released: bool) -> None:
+    def set_mouse_released(self, *, is_released: bool) -> None:
         """Turn mouse reporting off while `is_released`, so that dragging selects text."""
         self.send(_MOUSE_OFF if is_released else _MOUSE_ON)
 

@@ -82,9 +82,8 @@ class Form(Dialog[Place]):
     def _edited_place(self, edited: dict[str, Any]) -> Place:
         """Return the form's result for the edited fields. Raises `InputError` for a mistake."""
         view = self._edited_view(edited)
-        # A Fractint entry's palette is left behind with that entry. Any other theme stays.
-        has_left_fractint_entry = self._view.fractint and not view.fractint
-        return Place(name="", description="", view=view, has_theme=not has_left_fractint_entry)
+        has_theme = transitions.keeps_its_theme(self._view, view)
+        return Place(name="", description="", view=view, has_theme=has_theme)
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="box", can_focus=False) as box:

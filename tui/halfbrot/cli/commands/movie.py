@@ -108,7 +108,7 @@ def _make_cast(
     with atomic_replace(path) as file, ProgressLine() as progress:
         frames = _draw_frames(stops, spec, progress, pixel_aspect=pixel_aspect)
         pictures = ((np.asarray(image), caption) for image, caption in frames)
-        write_cast(file, pictures, spec.frame_count, fps, text_support, has_captions)
+        write_cast(file, pictures, spec.frame_count, fps, text_support, has_captions=has_captions)
 
 
 def _draw_frames(

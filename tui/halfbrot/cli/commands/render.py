@@ -89,7 +89,9 @@ def print_picture(view: View, size: Size | None, theme: Theme, settings: Setting
     with ProgressLine() as progress:
         pixels = draw_still(view, size, theme, progress.job, pixel_aspect, progress.report)
     terminal_lines = lines if sys.stdout.isatty() else 0
-    for part in encode_for_printing(pixels, mode, text_support, terminal_lines, fills_terminal):
+    for part in encode_for_printing(
+        pixels, mode, text_support, terminal_lines, fits_cells=fills_terminal
+    ):
         click.echo(part)  # as bytes, so that neither a pipe nor the locale alters it
 
 

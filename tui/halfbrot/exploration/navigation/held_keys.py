@@ -126,7 +126,7 @@ class HeldKey:
         """Take a press of the key, which may be a tap or an auto-repeat."""
         self._run_clock(when)
         gap = when - self._burst_time
-        if gap > MAX_REPEAT_DELAY_SECONDS:
+        if gap > MAX_REPEAT_DELAY_SECONDS and not self.is_held:
             self._recent_gaps.clear()
         if gap > _BURST_SECONDS:
             is_repeat, steps_ahead = self._begin_burst(when, gap)

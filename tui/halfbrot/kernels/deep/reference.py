@@ -220,7 +220,7 @@ def empty_tables(orbits: int) -> ReferenceTables:
         shifts=np.zeros(0, np.int32),
         longest_bla=np.zeros(0, np.int32),
         bla_table=np.zeros(0),
-        orbits=orbits,
+        orbit_count=orbits,
         ends=np.arange(orbits, dtype=np.int64),
         escaped=np.zeros(orbits, np.int64),
     )
