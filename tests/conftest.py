@@ -17,17 +17,16 @@ settings.register_profile("repeatable", derandomize=True, deadline=None, databas
 settings.load_profile("repeatable")
 
 
-@pytest.fixture(scope="session", autouse=True)
-def warm_kernel_cache():
-    """Compile the kernels once, or every explorer that a test starts would begin to."""
+def pytest_configure(config):
+    """Compile the kernels once, before the workers start. Or else every explorer would begin to."""
     from halfbrot.kernels.catalog import Kernel
     from halfbrot.kernels.job import Job
 
-    Job().load(frozenset(Kernel))
+    Job().wait_for_kernels(frozenset(Kernel))
 
 
 @pytest.fixture(autouse=True)
-def new_loader(warm_kernel_cache, monkeypatch):
+def new_loader(monkeypatch):
     """Start each test as a new process would, with no kernel known to have loaded."""
     from halfbrot.kernels import loader
 

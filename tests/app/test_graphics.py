@@ -21,7 +21,9 @@ OPTIONS = [f"--{name}={value}" for name, value in PLACE.items()]
 
 class Session(Terminal):
     def __init__(self, *options, columns=COLUMNS, **more):
-        super().__init__([*HALFBROT, *OPTIONS, *options], columns, ROWS, cell=CELL, **more)
+        super().__init__(
+            [*HALFBROT, *OPTIONS, *options], columns, ROWS, pixels_per_cell=CELL, **more
+        )
         self._window, self._seen = Window(columns, ROWS, CELL), 0
 
     @property

@@ -29,7 +29,7 @@ def run():
                 yield f"{name}: {label}", f"{statistics.median(figures):.2f} ({spread})"
         environment = {"NUMBA_CACHE_DIR": cache}
         with Terminal(
-            PROGRAM.command, 240, 60, environment, answers=KITTY_ANSWERS, cell=(16, 36)
+            PROGRAM.command, 240, 60, environment, answers=KITTY_ANSWERS, pixels_per_cell=(16, 36)
         ) as large:
             for key in ("", "+", "\x1b[C", "t"):
                 large.send(key)
@@ -56,7 +56,7 @@ LABELS = (
 
 def held_zoom(cache, wire):
     """The direction turns twice a second, to stay near the usual view."""
-    with PROGRAM.open(cache, answers=KITTY_ANSWERS, cell=(8, 20), **wire) as terminal:
+    with PROGRAM.open(cache, answers=KITTY_ANSWERS, pixels_per_cell=(8, 20), **wire) as terminal:
         link.settle(terminal)
         started = time.perf_counter()
         for press in range(9 * screen.HELD_HERTZ // 2):

@@ -146,7 +146,7 @@ def test_a_kill_in_mid_write_or_a_full_disk_loses_nothing(monkeypatch):
     for attempt in (lambda: save_last_view(View()), lambda: bookmarks.rename_bookmark(kept, "x")):
         with pytest.raises(InputError, match="No space left"):
             attempt()
-    assert load_bookmarks() == bookmarks.Bookmarks({"kept": kept}, {})
+    assert load_bookmarks() == bookmarks.LoadedBookmarks({"kept": kept}, {})
     assert load_last_view().view == EVERYTHING
 
 

@@ -34,7 +34,7 @@ def test_kernels_compile_side_by_side_with_the_slowest_first(compilers):
     assert process_loader().missing(DEEP_KERNELS) == compilers.running
     assert process_loader().is_compiling(DEEP_KERNELS)
     compilers.finish()
-    Job().load(DEEP_KERNELS)
+    Job().wait_for_kernels(DEEP_KERNELS)
     assert not process_loader().is_compiling()
 
 
@@ -62,7 +62,7 @@ def test_after_a_cancel_a_kernel_can_be_asked_for_again(compilers):
     process_loader().cancel()
     with pytest.raises(Cancelled):
         Job().result_of(future)
-    Job().load(frozenset({Kernel.ESCAPE}))
+    Job().wait_for_kernels(frozenset({Kernel.ESCAPE}))
     assert not process_loader().missing([Kernel.ESCAPE])
 
 
@@ -71,7 +71,7 @@ def test_a_kernel_that_fails_is_not_tried_again(monkeypatch):
     monkeypatch.setattr(loader, "import_kernel", lambda kernel: tries.append(kernel) or 1 / 0)
     for _ in range(2):
         with pytest.raises(ZeroDivisionError):
-            Job().load(frozenset({Kernel.TAILS}))
+            Job().wait_for_kernels(frozenset({Kernel.TAILS}))
     assert tries == [Kernel.TAILS]
 
 
@@ -79,7 +79,7 @@ def test_a_kernel_that_fails_is_not_tried_again(monkeypatch):
 def test_where_no_child_can_compile_this_process_does(interpreter, monkeypatch):
     monkeypatch.setattr(cache, "is_warm", lambda module: False)
     monkeypatch.setattr(sys, "executable", interpreter)
-    Job().load(DEEP_KERNELS)
+    Job().wait_for_kernels(DEEP_KERNELS)
     wait_until(loader_is_idle)
     assert not process_loader().missing(DEEP_KERNELS)
 

@@ -215,7 +215,7 @@ def test_a_first_pass_in_motion_has_fewer_iterations_but_comes_to_rest_on_the_st
 
 def sharp(view, **changes):
     """Return a request for a picture that has more pixels at rest than in motion."""
-    cells = {"cell": Size(5, 10), "motion_cell_sizes": (Size(1, 2), Size(2, 4))}
+    cells = {"cell": Size(5, 10), "motion_resolutions": (Size(1, 2), Size(2, 4))}
     return replace(request(view), **cells | changes)
 
 
@@ -223,7 +223,11 @@ def test_it_moves_with_few_pixels_and_comes_to_rest_with_many_in_the_same_frame(
     painter, frames = Painter(), []
     painter.paint(sharp(VIEW), Job(), frames.append)
     whole = next(frame for frame in frames if frame.seconds_to_complete)
-    assert (whole.cell, whole.phase, frames[-1].phase) == ((1, 2), Phase.SMOOTHING, Phase.FINISHED)
+    assert (whole.pixels_per_cell, whole.phase, frames[-1].phase) == (
+        (1, 2),
+        Phase.SMOOTHING,
+        Phase.FINISHED,
+    )
     assert {frame.scene for frame in frames} == {Scene.of(VIEW, SIZE)}
     assert difference(frames[-1].pixels, render(VIEW, (480, 240))) < 0.01
     job = CountingJob()
@@ -236,9 +240,9 @@ def test_a_crosshair_moves_over_the_sharp_picture_and_is_thin():
     painter.paint(sharp(VIEW), Job(), frames.append)
     plain, frames = frames[-1].pixels, []
     painter.paint(sharp(VIEW, tool=Picker((3, 3))), Job(), frames.append)
-    assert {frame.cell for frame in frames} == {(5, 10)}
+    assert {frame.pixels_per_cell for frame in frames} == {(5, 10)}
     assert 0 < (frames[-1].pixels != plain).any(axis=2).sum() < 12 * 25
-    assert frames[-1].panel_content.cell == (5, 10)
+    assert frames[-1].panel_content.pixels_per_cell == (5, 10)
 
 
 def test_the_brightness_of_a_fast_zoom_is_stabilised():
@@ -269,5 +273,5 @@ def test_pixels_that_pans_have_kept_are_still_antialiased_in_a_new_theme():
 def test_a_zoom_to_the_pitch_of_the_sharp_picture_is_not_taken_for_a_pan():
     painter, frames, closer = Painter(), [], replace(VIEW, zoom=5 * VIEW.zoom)
     painter.paint(sharp(panned(VIEW, 1)), Job(), frames.append)
-    painter.paint(sharp(closer, motion_cell_sizes=(Size(1, 2),)), Job(), frames.append)
+    painter.paint(sharp(closer, motion_resolutions=(Size(1, 2),)), Job(), frames.append)
     assert difference(frames[-1].pixels, render(closer, (480, 240))) < 0.01

@@ -47,7 +47,7 @@ def assert_as_rendered(explorer, *, has_panned):
     view = explorer.navigator.view
     assert (frame.phase, frame.problem) == (Phase.FINISHED, "")
     assert (frame.request.view, frame.scene) == (view, explorer.navigator.scene)
-    assert frame.cell == frame.request.cell
+    assert frame.pixels_per_cell == frame.request.pixels_per_cell
 
     height, width, _ = frame.pixels.shape
     scene = frame.scene.resampled(Size(width, height))

@@ -16,7 +16,7 @@ _IMAGE = re.compile(
     re.DOTALL,
 )
 _UNFINISHED = re.compile(rb"\x1b(?:[_P\]][^\x1b\a]*\x1b?)?\Z")
-_STAMPED = "\N{SNOWMAN}"
+_UNDER_A_TILE = "\N{SNOWMAN}"
 
 
 def decode_sixel(body):
@@ -45,10 +45,12 @@ def decode_sixel(body):
 class Window:
     """Text goes to pyte. kitty's images lie over it, and the other kinds replace its cells."""
 
-    def __init__(self, columns, rows, cell):
-        self.text, self.cell = Emulator(columns, rows), cell
+    def __init__(self, columns, rows, pixels_per_cell):
+        self.text, self.pixels_per_cell = Emulator(columns, rows), pixels_per_cell
         self.images, self.placements, self.sizes = {}, {}, []
-        self._stamped = np.zeros((rows * cell[1], columns * cell[0], 3), np.uint8)
+        self._stamped = np.zeros(
+            (rows * pixels_per_cell[1], columns * pixels_per_cell[0], 3), np.uint8
+        )
         self._held, self._upload = b"", None
 
     def feed(self, data):
@@ -93,7 +95,10 @@ class Window:
         text, _, payload = command.partition(b":")
         keys = dict(each.split("=") for each in text.decode().split(";"))
         assert keys["inline"] == "1"
-        size = int(keys["width"]) * self.cell[0], int(keys["height"]) * self.cell[1]
+        size = (
+            int(keys["width"]) * self.pixels_per_cell[0],
+            int(keys["height"]) * self.pixels_per_cell[1],
+        )
         self._stamp(np.asarray(self._open(payload).resize(size)))
 
     def _sixel(self, body):
@@ -101,22 +106,24 @@ class Window:
         self.sizes.append(pixels.shape[1::-1])
 
     def _stamp(self, pixels):
-        screen, (width, height) = self.text.screen, self.cell
+        screen, (width, height) = self.text.screen, self.pixels_per_cell
         x, y = screen.cursor.x, screen.cursor.y
         assert y + len(pixels) // height < screen.lines  # or it would scroll
         self._stamped[y * height :, x * width :][: len(pixels), : pixels.shape[1]] = pixels
         for row in range(y, y + len(pixels) // height):
             for column in range(x, x + pixels.shape[1] // width):
-                screen.buffer[row][column] = screen.default_char._replace(data=_STAMPED)
+                screen.buffer[row][column] = screen.default_char._replace(data=_UNDER_A_TILE)
 
     def pixels_and_covered(self):
         """The window's pixels, and the cells that an image hides."""
-        (width, height), screen = self.cell, self.text.screen
+        (width, height), screen = self.pixels_per_cell, self.text.screen
         size = screen.columns * width, screen.lines * height
         pixels = np.array(
             Image.fromarray(self.text.pixels()).resize(size, Image.Resampling.NEAREST)
         )
-        hidden = np.array([[cell.data == _STAMPED for cell in row] for row in self.text.cells()])
+        hidden = np.array(
+            [[cell.data == _UNDER_A_TILE for cell in row] for row in self.text.cells()]
+        )
         np.copyto(pixels, self._stamped, where=hidden.repeat(height, 0).repeat(width, 1)[..., None])
         for _, x, y, c, r, part in sorted(self.placements.values(), key=lambda each: each[0]):
             room = pixels[y * height : (y + r) * height, x * width : (x + c) * width]

@@ -50,9 +50,12 @@ The explorer measures all sizes in these pixels, even when it draws with more of
 """
 
 
-def half_blocks_to_pixels(size: Size, cell: Size) -> Size:
+def half_blocks_to_pixels(size: Size, pixels_per_cell: Size) -> Size:
     """Convert a size in half blocks to pixels, given the size of a terminal cell in pixels."""
-    return Size(size.width * cell.width, size.height * cell.height // HALF_BLOCKS.height)
+    return Size(
+        size.width * pixels_per_cell.width,
+        size.height * pixels_per_cell.height // HALF_BLOCKS.height,
+    )
 
 
 class Overlap(NamedTuple):

@@ -42,7 +42,7 @@ def test_an_entry_is_read_when_it_is_wanted_and_each_formula_file_once(monkeypat
     monkeypatch.setattr(
         imports, "read_entry", lambda *given: entries_read.append(given) or read_entry(*given)
     )
-    place = find_location("many.par", allow_multiple_entries=True)
+    place = find_location("many.par", list_entries=True)
     assert (place.name, len(place.file_entries), len(entries_read)) == ("e149", FILE_COUNT + 1, 2)
     assert "|z|<153" in place.view.formula
     assert all(each.read().view.formula for each in place.file_entries[1:])
@@ -52,7 +52,7 @@ def test_an_entry_is_read_when_it_is_wanted_and_each_formula_file_once(monkeypat
 
 
 async def test_the_gallery_opens_on_the_first_that_can_be_drawn_and_says_why_another_cannot():
-    place = find_location("many.par", allow_multiple_entries=True)
+    place = find_location("many.par", list_entries=True)
     app = Application(place.view, load_themes(), Settings(), opened_entry=place)
     async with app.run_test(size=(100, 30)) as pilot:
         await sees(app, "many.par: f149")

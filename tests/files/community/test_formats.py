@@ -509,7 +509,7 @@ def test_real_sample_files_open_if_they_are_available(path):
         assert len(set(load_themes().find(str(path)).gradient)) > 1
         return
     try:
-        place = find_location(str(path), allow_multiple_entries=True)
+        place = find_location(str(path), list_entries=True)
     except InputError as refusal:
         assert re.search("type 'ifs'|3d=yes|'MandelbrotMix4' is not in", str(refusal))
         return

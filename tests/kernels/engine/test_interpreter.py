@@ -17,7 +17,7 @@ from halfbrot.kernels.engine.interpreter import interpret
 from halfbrot.kernels.escape.batch import COUNTS_ONLY, MEMBER, UNDECIDED, Outputs, new_batch
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Cancelled, Job
-from halfbrot.kernels.runtime.threads import shared_counter
+from halfbrot.kernels.runtime.threads import shared_integer
 from halfbrot.pipeline.still import count_escapes
 from halfbrot.sampling.field import SampleField
 from halfbrot.sampling.scene import Scene
@@ -126,7 +126,7 @@ def engine_values(name, points):
     code = FormulaSource(f"w = {name}(c): n = n + 1; w; until n > 1").bytecode(
         Formula(), batch.outputs
     )
-    interpret(code, batch, 2, shared_counter(), shared_counter())
+    interpret(code, batch, 2, shared_integer(), shared_integer())
     return batch.final_values[::2].copy()
 
 
@@ -170,8 +170,8 @@ def test_a_cycle_is_one_of_every_variable_that_matters(text, outcome):
         FormulaSource(text).bytecode(Formula(), COUNTS_ONLY),
         batch,
         10_000,
-        shared_counter(),
-        shared_counter(),
+        shared_integer(),
+        shared_integer(),
     )
     assert (batch.counts == outcome).all()
 

@@ -11,9 +11,11 @@ from halfbrot.terminal.screen.cells import BACKGROUND, FOREGROUND, GLYPH, SPACE,
 CELLS = [QUADRANTS, SEXTANTS, OCTANTS]
 
 
-def drawn(cells, cell):
-    masks = {glyph: mask for mask, glyph in enumerate(glyphs.glyph_table(cell).tolist())}
-    bits = np.arange(cell.width * cell.height).reshape(cell.height, cell.width, 1)
+def drawn(cells, pixels_per_cell):
+    masks = {glyph: mask for mask, glyph in enumerate(glyphs.glyph_table(pixels_per_cell).tolist())}
+    bits = np.arange(pixels_per_cell.width * pixels_per_cell.height).reshape(
+        pixels_per_cell.height, pixels_per_cell.width, 1
+    )
     rows = [
         [np.where(masks[glyph] >> bits & 1, *unpack_colors(np.array(pair))) for glyph, *pair in row]
         for row in cells[: BACKGROUND + 1].transpose(1, 2, 0).tolist()
@@ -40,16 +42,16 @@ def test_octants_fill_their_block_in_order():
 
 
 @pytest.mark.parametrize("cell", CELLS)
-def test_any_picture_in_two_colours_is_drawn_exactly(cell):
-    flags = np.random.default_rng(0).integers(0, 2, (cell.height * 40, 80, 1))
+def test_any_picture_in_two_colours_is_drawn_exactly(pixels_per_cell):
+    flags = np.random.default_rng(0).integers(0, 2, (pixels_per_cell.height * 40, 80, 1))
     pixels = np.where(flags, [250, 120, 3], [10, 20, 90]).astype(np.uint8)
-    cells = glyphs.from_pixels(pixels, cell)
-    assert np.array_equal(drawn(cells, cell), pixels)
+    cells = glyphs.from_pixels(pixels, pixels_per_cell)
+    assert np.array_equal(drawn(cells, pixels_per_cell), pixels)
     assert not np.isin(cells[GLYPH], [0x1CEA0, 0x1CEA3, 0x1CEA8, 0x1CEAB]).any()  # kitty lacks them
 
 
 @pytest.mark.parametrize("cell", CELLS)
-def test_no_split_is_better_than_the_one_chosen(cell):
+def test_no_split_is_better_than_the_one_chosen(pixels_per_cell):
     def error(parts, mask):
         is_foreground = mask >> np.arange(len(parts)) & 1 == 1
         return sum(
@@ -58,10 +60,10 @@ def test_no_split_is_better_than_the_one_chosen(cell):
             if len(side)
         )
 
-    table = glyphs.glyph_table(cell).tolist()
+    table = glyphs.glyph_table(pixels_per_cell).tolist()
     for seed in range(10):
-        pixels = np.random.default_rng(seed).integers(0, 256, (*cell[::-1], 3), np.uint8)
-        chosen = table.index(glyphs.from_pixels(pixels, cell)[GLYPH, 0, 0])
+        pixels = np.random.default_rng(seed).integers(0, 256, (*pixels_per_cell[::-1], 3), np.uint8)
+        chosen = table.index(glyphs.from_pixels(pixels, pixels_per_cell)[GLYPH, 0, 0])
         errors = [*map(error, itertools.repeat(pixels.reshape(-1, 3)), range(len(table)))]
         assert errors[chosen] == pytest.approx(min(errors))
 

@@ -21,8 +21,8 @@ PROTOCOLS = [Kitty(CELL), ITerm2(CELL), Sixel(CELL, limit=Size(60, 45))]
 COLORS = np.array([[0, 0, 0], [255, 0, 0], [0, 255, 255], [255, 255, 0], [0, 0, 255]], np.uint8)
 
 
-def noise(seed, columns=COLUMNS, rows=ROWS - 1, cell=CELL):
-    shape = rows * cell.height, columns * cell.width
+def noise(seed, columns=COLUMNS, rows=ROWS - 1, pixels_per_cell=CELL):
+    shape = rows * pixels_per_cell.height, columns * pixels_per_cell.width
     return COLORS[np.random.default_rng(seed).integers(0, len(COLORS), shape)]
 
 
@@ -73,10 +73,12 @@ def test_whatever_came_and_went_it_ends_on_the_picture_with_its_text_in_sight(
         elif kind == "better":
             pixels = pixels.copy()
             pixels[17:33, 5:50] = noise(seed)[17:33, 5:50]
-        cell = Size(1, 2) if kind == "moving" else CELL
+        pixels_per_cell = Size(1, 2) if kind == "moving" else CELL
         screen.draw(
             screen.mode.patch_of(
-                noise(seed, cell=cell) if kind == "moving" else pixels, cell, content_key
+                noise(seed, pixels_per_cell=pixels_per_cell) if kind == "moving" else pixels,
+                pixels_per_cell,
+                content_key,
             )
         )
         screen.write(ROWS - 1, 0, COLUMNS)
@@ -102,7 +104,7 @@ def test_whatever_came_and_went_it_ends_on_the_picture_with_its_text_in_sight(
 def test_moving_pictures_are_one_image_each_within_the_budget_and_none_is_kept():
     screen = Screen(Kitty(CELL))
     for seed in range(30):
-        screen.draw(screen.mode.patch_of(noise(seed, cell=Size(2, 4)), Size(2, 4), seed))
+        screen.draw(screen.mode.patch_of(noise(seed, pixels_per_cell=Size(2, 4)), Size(2, 4), seed))
         assert len(screen.send(1500)) < 1500 or seed == 0
         assert len(screen.window.images) == 1
     assert len(screen.window.sizes) == 30

@@ -81,7 +81,7 @@ def find_minibrot(scene: Scene, job: Job) -> Nucleus:
     report their next periods, until each has passed the period of a minibrot that has been found.
     """
     subject = require_minibrots(scene.subject)
-    job.load(SEARCH_KERNELS | backend_for(scene.with_outputs(COUNTS_ONLY)).kernels)
+    job.wait_for_kernels(SEARCH_KERNELS | backend_for(scene.with_outputs(COUNTS_ONLY)).kernels)
     grid = _search_grid(scene)
     search = _PeriodSearch(subject, grid, job)
     max_period = take_survey(scene, job).limit  # the iteration limit that the picture needs

@@ -62,7 +62,7 @@ def find_nucleus(
     formula: Formula, guess: Point, error: Decimal, period: int, job: Job
 ) -> Nucleus | None:
     """Return the nucleus of a period within about `error` of a guess, or None if none is found."""
-    job.load(frozenset({Kernel.EXACT_ORBIT}))
+    job.wait_for_kernels(frozenset({Kernel.EXACT_ORBIT}))
     solver = _Solver(formula, period, error, job)
     try:
         # The size tells how many decimals are needed, so a first solution serves to find that.

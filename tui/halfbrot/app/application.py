@@ -181,28 +181,32 @@ class Application(App[None], inherit_bindings=False):
         picture = self._gallery_preview if frame.request.is_preview else self._canvas
         if picture is not None:
             content_key = frame.scene, frame.request.view.coloring, theme
-            picture.show(self._patch_for("picture", frame.pixels, frame.cell, content_key), labels)
+            picture.show(
+                self._patch_for("picture", frame.pixels, frame.pixels_per_cell, content_key), labels
+            )
         if content := frame.panel_content:
             inset = None
             if content.inset is not None:
                 inset_key = content.lines, theme
-                inset = self._patch_for("inset", content.inset, content.cell, inset_key)
+                inset = self._patch_for("inset", content.inset, content.pixels_per_cell, inset_key)
             self._panel.show(content, inset, theme)
         if frame.seconds_to_complete is not None:  # the picture is whole
             # Loading numba competes for the GIL, so it waits until the first picture is shown.
             self._canvas.call_after_refresh(self.explorer.worker.begin_loading)
 
-    def _patch_for(self, slot: str, pixels: Pixels, cell: Size, content_key: object) -> Patch:
+    def _patch_for(
+        self, slot: str, pixels: Pixels, pixels_per_cell: Size, content_key: object
+    ) -> Patch:
         """Convert pixels for the screen, or reuse the slot's last patch if they are the same array.
 
-        `cell` is the size in pixels of one terminal cell. Patches with an equal `content_key` are
-        treated as successively better pictures of the same thing.
+        `pixels_per_cell` is the size in pixels of one terminal cell. Patches with an equal
+        `content_key` are treated as successively better pictures of the same thing.
         """
         if slot in self._last_patches:
             last_pixels, last_patch = self._last_patches[slot]
             if pixels is last_pixels:  # only the labels over the picture have changed
                 return last_patch
-        patch = self._sender.mode.patch_of(pixels, cell, content_key)
+        patch = self._sender.mode.patch_of(pixels, pixels_per_cell, content_key)
         self._last_patches[slot] = pixels, patch
         return patch
 
@@ -293,10 +297,10 @@ class Application(App[None], inherit_bindings=False):
             command_line(view), connection.capabilities
         )
         connection.send(escape_sequence)
-        connection.set_mouse_released(is_released=True)  # so that dragging selects text
+        connection.pause_mouse_reporting(is_paused=True)  # so that dragging selects text
         dialog = ShareDialog(command_words(view), copy_outcome)
         await self._open_dialog(
-            dialog, lambda _result: connection.set_mouse_released(is_released=False)
+            dialog, lambda _result: connection.pause_mouse_reporting(is_paused=False)
         )
 
     async def action_help(self) -> None:

@@ -277,7 +277,7 @@ class _DriverConnection:
         writer = getattr(self._app._driver, "_writer_thread", None)
         return writer is not None and not writer._queue.empty()
 
-    def set_mouse_released(self, *, is_released: bool) -> None:
+    def pause_mouse_reporting(self, *, is_paused: bool) -> None:
         """Do nothing. Textual's driver keeps the mouse, so selecting text needs Shift."""
 
     def send(self, data: bytes) -> None:

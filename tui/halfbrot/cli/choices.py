@@ -14,7 +14,7 @@ import click
 from halfbrot.cli.messages import warn
 from halfbrot.cli.options import SCREEN_OPTIONS, all_given_options, flag_of, theme_library
 from halfbrot.files.bookmarks import load_last_view
-from halfbrot.files.places import Place, UnreadPlace
+from halfbrot.files.places import Place, UnparsedPlace
 from halfbrot.files.settings import Settings, load_settings
 from halfbrot.fractals.registry import subject_of
 from halfbrot.fractals.transitions import (
@@ -75,7 +75,7 @@ def entries_for_gallery(
         return None
     given = all_given_options(options)
 
-    def read_with_options(entry: UnreadPlace) -> Place:
+    def read_with_options(entry: UnparsedPlace) -> Place:
         entry_place = _with_view_options(entry.read(), given, default_theme)
         view = without_unsupported_options(entry_place.view)
         subject_of(view)  # raises `InputError` if the view cannot be drawn

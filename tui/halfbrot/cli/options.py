@@ -92,11 +92,11 @@ def _theme_names() -> list[str]:
     return sorted({name for name, _ in theme_files()})
 
 
-def _parse_location(text: str, *, allow_multiple_entries: bool = False) -> "Place":
+def _parse_location(text: str, *, list_entries: bool = False) -> "Place":
     """Return the place that LOCATION names."""
     from halfbrot.files.locations import find_location
 
-    return find_location(text, allow_multiple_entries=allow_multiple_entries)
+    return find_location(text, list_entries=list_entries)
 
 
 def _parse_fractal(text: str) -> str:
@@ -126,7 +126,7 @@ SIZE = ParsedType(_parse_size)
 LOCATION = ParsedType(_parse_location, location_names)
 """The parameter type of a bookmark, a built-in place, a fractal or a file. It yields a `Place`."""
 LOCATION_TO_EXPLORE = ParsedType(
-    lambda text: _parse_location(text, allow_multiple_entries=has_terminal()), location_names
+    lambda text: _parse_location(text, list_entries=has_terminal()), location_names
 )
 """The parameter type of the explorer's LOCATION, where a file of many entries opens the gallery."""
 _TYPES_WITH_A_LOOKUP = {

@@ -41,7 +41,7 @@ class Bookmark(Place):
 
 
 @dataclass(frozen=True)
-class Bookmarks:
+class LoadedBookmarks:
     """The result of reading the folder of bookmarks."""
 
     by_name: dict[str, Bookmark]
@@ -58,7 +58,7 @@ def folder() -> Path:
     return user_folder("data") / "bookmarks"
 
 
-def load_bookmarks() -> Bookmarks:
+def load_bookmarks() -> LoadedBookmarks:
     """Read every bookmark. One that is damaged is reported, and the rest are still loaded."""
     files, problems = _read_files()
     by_name = {}
@@ -68,7 +68,7 @@ def load_bookmarks() -> Bookmarks:
             by_name[name] = Bookmark(name, _ABOUT, view, path, warnings=warnings)
         except InputError as error:
             problems[name] = _problem_message(path, error)
-    return Bookmarks(by_name, problems)
+    return LoadedBookmarks(by_name, problems)
 
 
 def bookmark_names() -> list[str]:

@@ -20,7 +20,7 @@ from halfbrot.files.community.fractint.file_search import FormulaFinder
 from halfbrot.files.community.import_warnings import stray_line_warnings
 from halfbrot.files.community.results import Location
 from halfbrot.files.media.png import read_png_document
-from halfbrot.files.places import Place, UnreadPlace
+from halfbrot.files.places import Place, UnparsedPlace
 from halfbrot.files.stored_views import MAX_BYTES, from_document
 from halfbrot.fractals.registry import subject_of
 
@@ -28,11 +28,11 @@ _MAX_OFFERED_ENTRIES = 1000
 """The most entries of one file that are listed for the user to choose from."""
 
 
-def read_place(path: Path, entry_name: str, allow_multiple_entries: bool = False) -> Place:
+def read_place(path: Path, entry_name: str, list_entries: bool = False) -> Place:
     """Read a .png, .par, .frm, .kfr or .toml file as a place.
 
     A Fractint .par or .frm can hold many entries. `entry_name` picks one, and may be empty if there
-    is only one. With `allow_multiple_entries`, the name is optional in any file: the result is then
+    is only one. With `list_entries`, the name is optional in any file: the result is then
     the first entry that can be drawn, and `Place.file_entries` lists the entries for the user to
     choose from.
 
@@ -45,7 +45,7 @@ def read_place(path: Path, entry_name: str, allow_multiple_entries: bool = False
     if suffix in (".par", ".frm"):
         entries = parse_entries(text, is_frm=suffix == ".frm")
         finder = FormulaFinder(path, text)
-        if allow_multiple_entries and len(entries) > 1 and not entry_name:
+        if list_entries and len(entries) > 1 and not entry_name:
             return _first_drawable_entry(entries, finder)
         location = _read_fractint_location(choose_entry(entries, entry_name), finder)
         return _to_place(location, path.name)
@@ -97,7 +97,7 @@ def _first_drawable_entry(entries: dict[str, EntryInFile], finder: FormulaFinder
     raise InputError(f"none of its entries can be drawn; {failures[0]}")
 
 
-def _unread_place(name: str, entry_in_file: EntryInFile, finder: FormulaFinder) -> UnreadPlace:
+def _unread_place(name: str, entry_in_file: EntryInFile, finder: FormulaFinder) -> UnparsedPlace:
     """Describe a Fractint entry for a list, and put off reading it until it is wanted."""
     entry = entry_in_file.entry
     fractal_name = entry.get("formulaname") or type_name_of(entry)
@@ -108,7 +108,7 @@ def _unread_place(name: str, entry_in_file: EntryInFile, finder: FormulaFinder) 
     def read() -> Place:
         return _to_place(_read_fractint_location(entry_in_file, finder), name, about)
 
-    return UnreadPlace(name, about, read)
+    return UnparsedPlace(name, about, read)
 
 
 def _read_fractint_location(entry_in_file: EntryInFile, finder: FormulaFinder) -> Location:

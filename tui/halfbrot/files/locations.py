@@ -12,7 +12,7 @@ from pathlib import Path
 from halfbrot.errors import InputError, matching_name, printable, quoted
 from halfbrot.files.access.documents import parse_toml
 from halfbrot.files.access.text import read_text, split_entry
-from halfbrot.files.bookmarks import Bookmarks, bookmark_names, load_bookmarks, normalize_name
+from halfbrot.files.bookmarks import LoadedBookmarks, bookmark_names, load_bookmarks, normalize_name
 from halfbrot.files.places import Place, load_places, whole_fractal_places
 from halfbrot.files.stored_views import MAX_BYTES
 
@@ -31,15 +31,13 @@ def is_file_name(name: str) -> bool:
     return path.suffix.lower() in LOCATION_SUFFIXES
 
 
-def find_location(
-    name: str, folder: Path = Path(), *, allow_multiple_entries: bool = False
-) -> Place:
+def find_location(name: str, folder: Path = Path(), *, list_entries: bool = False) -> Place:
     """Return the place that a name stands for, or raise `InputError` with advice.
 
     A bookmark takes precedence, so that no built-in place that is added later can hide it. A
     relative path starts from `folder`.
 
-    Set `allow_multiple_entries` if the user can then choose among the entries of a file. A file
+    Set `list_entries` if the user can then choose among the entries of a file. A file
     with several then yields its first drawable entry, with all of them in `Place.file_entries`.
     """
     bookmarks = load_bookmarks()
@@ -53,17 +51,17 @@ def find_location(
         return places[match]
     path, entry = split_entry(name, folder)
     if is_file_name(name):
-        return _open_file(path, entry, allow_multiple_entries=allow_multiple_entries)
+        return _open_file(path, entry, list_entries=list_entries)
     raise InputError(f"unknown place {quoted(name)}; {_advice(name, path, bookmarks)}")
 
 
-def _open_file(path: Path, entry: str, *, allow_multiple_entries: bool) -> Place:
+def _open_file(path: Path, entry: str, *, list_entries: bool) -> Place:
     """Read a place from a file, and put the file's name in any error or warning."""
     from halfbrot.files.imports import read_place
     from halfbrot.fractals.registry import subject_of
 
     try:
-        place = read_place(path, entry, allow_multiple_entries=allow_multiple_entries)
+        place = read_place(path, entry, list_entries=list_entries)
         subject_of(place.view)  # raises `InputError` if the view cannot be drawn
     except InputError as error:
         raise InputError(printable(f"cannot open {path}: {error}")) from None
@@ -71,7 +69,7 @@ def _open_file(path: Path, entry: str, *, allow_multiple_entries: bool) -> Place
     return replace(place, warnings=warnings)
 
 
-def _advice(name: str, path: Path, bookmarks: Bookmarks) -> str:
+def _advice(name: str, path: Path, bookmarks: LoadedBookmarks) -> str:
     """Return a hint for a name that is not a location. `path` is that name taken as a path."""
     if os.path.isfile(path):  # noqa: PTH113 - this one does not raise for a bad name
         return f"the files that can be opened end in {', '.join(LOCATION_SUFFIXES)}"

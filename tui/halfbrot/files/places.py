@@ -28,7 +28,7 @@ class Place:
     """Whether the view's theme is part of the place. If not, the theme in use is kept."""
     warnings: tuple[str, ...] = ()
     """Messages that say how the view differs from the file that it came from."""
-    file_entries: tuple["UnreadPlace", ...] = ()
+    file_entries: tuple["UnparsedPlace", ...] = ()
     """All the entries of the source file, this one too, if it has several and none was named."""
     problems: tuple[str, ...] = ()
     """Messages that say why any further entries of the source file are missing from `others`."""
@@ -49,7 +49,7 @@ class Place:
 
 
 @dataclass(frozen=True)
-class UnreadPlace:
+class UnparsedPlace:
     """An entry of a file that has several, such as a Fractint .par. It is parsed on demand."""
 
     name: str

@@ -15,7 +15,7 @@ from halfbrot.kernels.catalog import Kernels
 from halfbrot.kernels.deep.reference import ReferenceCache
 from halfbrot.kernels.escape.batch import PENDING, Batch
 from halfbrot.kernels.loader import process_loader
-from halfbrot.kernels.runtime.threads import pool, shared_counter, usable_cores
+from halfbrot.kernels.runtime.threads import pool, shared_integer, usable_cores
 
 _PROGRESS_SECONDS = 0.004
 """The time between calls of a progress callback."""
@@ -38,7 +38,7 @@ def shared_call(kernel: Callable[..., _Result], *arguments: object) -> KernelCal
 
     Any number of threads can make the resulting call together. Between them they do the work once.
     """
-    return functools.partial(kernel, *arguments, shared_counter())
+    return functools.partial(kernel, *arguments, shared_integer())
 
 
 class Cancelled(Exception):  # noqa: N818 - an outcome, not an error
@@ -61,7 +61,7 @@ class Job:
         self.trial_limit: int | None = None
         """The iteration limit that a survey is trying just now, for a progress display."""
         self._cancelled = threading.Event()
-        self._cancel_flag = shared_counter()  # the same, in a form that a kernel can read
+        self._cancel_flag = shared_integer()  # the same, in a form that a kernel can read
         self._item_threads: set[int] = set()
         """The identifiers of the threads that are working through the items of `for_each`."""
         self._running_batches: dict[int, Batch] = {}
@@ -71,7 +71,7 @@ class Job:
     # Running.
 
     @property
-    def free_threads(self) -> int:
+    def threads_per_kernel(self) -> int:
         """The threads to use for one kernel. Within `for_each`, that is the caller's share."""
         return max(1, self.threads // max(1, len(self._item_threads)))
 
@@ -147,7 +147,7 @@ class Job:
 
     # Waiting for others.
 
-    def load(self, kernels: Kernels) -> None:
+    def wait_for_kernels(self, kernels: Kernels) -> None:
         """Wait until the kernels are ready, which takes seconds if they must be compiled."""
         loader = process_loader()
         if missing := loader.missing(kernels):
@@ -204,7 +204,7 @@ class Job:
         self._expected_points = points
 
     @contextlib.contextmanager
-    def counting(self, batch: Batch) -> Iterator[None]:
+    def tracking_progress(self, batch: Batch) -> Iterator[None]:
         """Count a batch's points toward `progress` as they are computed within the block."""
         self._running_batches[id(batch)] = batch
         try:

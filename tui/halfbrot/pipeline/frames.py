@@ -1,8 +1,8 @@
 """The messages between the explorer and the drawing thread: a `Request` in, and `Frame`s out.
 
 The explorer measures pictures in half blocks: a terminal cell is one wide and two high. The real
-resolution is given separately, as a `cell`, which is the number of pixels across and down one
-terminal cell.
+resolution is given separately, as a `pixels_per_cell`, which is the number of pixels across and
+down one terminal cell.
 """
 
 import functools
@@ -36,9 +36,9 @@ class Request:
     """Whether this is a preview for the gallery, and not the main picture."""
     pixel_aspect: float = 1.0
     """The width of a half block divided by its height."""
-    cell: Size = HALF_BLOCKS
+    pixels_per_cell: Size = HALF_BLOCKS
     """The pixels across and down a terminal cell, in the finished picture."""
-    motion_cell_sizes: tuple[Size, ...] = (HALF_BLOCKS,)
+    motion_resolutions: tuple[Size, ...] = (HALF_BLOCKS,)
     """The pixels per cell that a quick first picture may have, from the coarsest to the finest."""
 
     @property
@@ -61,14 +61,14 @@ class Request:
     @functools.cached_property
     def kernels(self) -> Kernels:
         """The compiled kernels that the finished picture and its tool need."""
-        kernels = backend_for(self.scene_at(self.cell)).kernels
+        kernels = backend_for(self.scene_at(self.pixels_per_cell)).kernels
         if self.tool:
             kernels |= self.tool.kernels_for(self.tool_input.scene)
         return kernels
 
-    def scene_at(self, cell: Size) -> Scene:
+    def scene_at(self, pixels_per_cell: Size) -> Scene:
         """Return the scene with so many pixels across and down each terminal cell."""
-        return self.scene.resampled(half_blocks_to_pixels(self.size, cell))
+        return self.scene.resampled(half_blocks_to_pixels(self.size, pixels_per_cell))
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Frame:
     scene: Scene
     """The scene with one pixel for each half block, whatever the resolution of `pixels`."""
     pixels: Pixels
-    cell: Size
+    pixels_per_cell: Size
     """The pixels across and down a terminal cell, in this frame."""
     panel_content: PanelContent | None
     """The tool's report, or None if there is no tool or it has nothing new to show yet."""
@@ -111,7 +111,7 @@ class Frame:
             request=request,
             scene=request.scene,
             pixels=np.full((height, width, 3), request.theme.background, np.uint8),
-            cell=HALF_BLOCKS,
+            pixels_per_cell=HALF_BLOCKS,
             panel_content=None,
             limit=None,
             phase=Phase.DRAWING,

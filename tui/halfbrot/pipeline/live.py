@@ -6,7 +6,8 @@ For each request, `Painter` publishes a series of frames:
 2. A complete picture, at a resolution that is quick enough for a view that is in motion.
 3. If no other request arrives, the picture at full resolution ("sharpening"), antialiased.
 
-A resolution is given as a `cell`: the number of pixels across and down one terminal cell.
+A resolution is given as a `pixels_per_cell`: the number of pixels across and down one terminal
+cell.
 """
 
 import ctypes
@@ -93,13 +94,13 @@ class Painter:
             and started - self._last_pass.first_shown_at <= _REST_SECONDS
         )
         self._release_unneeded(request, job)
-        cell = self._choose_first_cell(request)
-        scene = fallback_for(request.scene_at(cell), missing_kernels)
-        drawing = self._reuse_or_make_drawing(request, scene, cell, in_motion=in_motion)
+        pixels_per_cell = self._choose_first_cell(request)
+        scene = fallback_for(request.scene_at(pixels_per_cell), missing_kernels)
+        drawing = self._reuse_or_make_drawing(request, scene, pixels_per_cell, in_motion=in_motion)
         render_pass = _RenderPass(
             request=request,
             drawing=drawing,
-            cell=cell,
+            pixels_per_cell=pixels_per_cell,
             job=job,
             publish=publish,
             started=started,
@@ -112,10 +113,10 @@ class Painter:
         if backend.must_wait:
             render_pass.show()
             return
-        sharp_scene = request.scene_at(request.cell)
+        sharp_scene = request.scene_at(request.pixels_per_cell)
         needed_kernels = backend_for(sharp_scene).kernels | backend.kernels
         is_fallback = not missing_kernels.isdisjoint(needed_kernels)
-        render_pass.will_sharpen = cell != request.cell and not is_fallback
+        render_pass.will_sharpen = pixels_per_cell != request.pixels_per_cell and not is_fallback
         try:
             stand_in_first = backend.is_deep and not in_motion and not is_first
             render_pass.draw_first_picture(self._moving_cell, stand_in_first=stand_in_first)
@@ -125,7 +126,7 @@ class Painter:
                 job.sleep(_REST_SECONDS)  # a new request cancels the job here
                 _trim_heap()
                 sharp = self._reuse_or_make_drawing(
-                    request, sharp_scene, request.cell, in_motion=False
+                    request, sharp_scene, request.pixels_per_cell, in_motion=False
                 )
                 render_pass.sharpen(sharp)
                 self._update_cost_estimate()
@@ -134,7 +135,7 @@ class Painter:
                 job.reference_cache.release_if_longer_than(render_pass.max_orbit_steps)
             job.sleep(_REST_SECONDS)
             drawing.do_deferred_work()  # a separate sharp drawing did its own as it was refined
-            if request.cell != HALF_BLOCKS:
+            if request.pixels_per_cell != HALF_BLOCKS:
                 _trim_heap()
         except InputError as error:
             render_pass.show(problem=str(error))
@@ -149,7 +150,9 @@ class Painter:
             self._tools.clear()
         elif self._last_pass and not self._last_pass.measures_the_same_as(request):
             self._tools.cancel()
-        if not (request.is_preview or backend_for(request.scene_at(request.cell)).is_deep):
+        if not (
+            request.is_preview or backend_for(request.scene_at(request.pixels_per_cell)).is_deep
+        ):
             job.reference_cache.reference = None
 
     def _choose_first_cell(self, request: Request) -> Size:
@@ -158,26 +161,26 @@ class Painter:
         That is the resolution of a drawing that can be reused, or else the finest that is quick
         enough. In the latter case it is also remembered as the resolution for motion.
         """
-        sharp = self._drawings_by_cell.get(request.cell)
+        sharp = self._drawings_by_cell.get(request.pixels_per_cell)
         is_same_picture = self._last_pass and self._last_pass.draws_the_same_as(request)
         if (
             is_same_picture
             and sharp
             and sharp.has_all_pixels
-            and sharp.scene == request.scene_at(request.cell)
+            and sharp.scene == request.scene_at(request.pixels_per_cell)
         ):
-            return request.cell
-        cells = request.motion_cell_sizes
-        for cell in reversed(cells):
-            kept = self._drawings_by_cell.get(cell)
-            if kept and kept.has_all_pixels and kept.overlap(request.scene_at(cell)):
-                return cell
+            return request.pixels_per_cell
+        cells = request.motion_resolutions
+        for pixels_per_cell in reversed(cells):
+            kept = self._drawings_by_cell.get(pixels_per_cell)
+            if kept and kept.has_all_pixels and kept.overlap(request.scene_at(pixels_per_cell)):
+                return pixels_per_cell
 
-        def is_affordable(cell: Size) -> bool:
-            pixels = math.prod(request.size) * math.prod(cell) / math.prod(HALF_BLOCKS)
-            is_finer = cell > self._moving_cell
+        def is_affordable(pixels_per_cell: Size) -> bool:
+            pixels = math.prod(request.size) * math.prod(pixels_per_cell) / math.prod(HALF_BLOCKS)
+            is_finer = pixels_per_cell > self._moving_cell
             allowed = _MAX_SECONDS_FOR_FINER_CELL if is_finer else _MAX_SECONDS_FOR_SAME_CELL
-            return pixels * self._seconds_per_pixel <= allowed / cell.width
+            return pixels * self._seconds_per_pixel <= allowed / pixels_per_cell.width
 
         self._moving_cell = max(filter(is_affordable, cells), default=cells[0])
         return self._moving_cell
@@ -190,14 +193,14 @@ class Painter:
             self._seconds_per_pixel = measured if old == math.inf else old**0.7 * measured**0.3
 
     def _reuse_or_make_drawing(
-        self, request: Request, scene: Scene, cell: Size, *, in_motion: bool
+        self, request: Request, scene: Scene, pixels_per_cell: Size, *, in_motion: bool
     ) -> Drawing:
         """Return the drawing of a scene and make it the current one, dropping any that are stale.
 
         The drawing kept for this resolution is resumed if it has the same scene. After a pan, it
         passes its samples on to a new one.
         """
-        drawing = self._drawings_by_cell.pop(cell, None)
+        drawing = self._drawings_by_cell.pop(pixels_per_cell, None)
         previous = self._drawing
         if drawing and drawing.scene != scene and not drawing.overlap(scene):
             drawing = None  # release it before another is made, since both may be large
@@ -207,12 +210,12 @@ class Painter:
                 drawing = PlotDrawing(scene, previous, backend.new_plot())
             else:
                 drawing = FieldDrawing(scene, previous, in_motion=in_motion, sample_source=drawing)
-        cells_in_use = request.cell, self._moving_cell
+        cells_in_use = request.pixels_per_cell, self._moving_cell
         self._drawings_by_cell = {
             key: kept for key, kept in self._drawings_by_cell.items() if key in cells_in_use
         }
         self._drawing = drawing
-        self._drawings_by_cell[cell] = drawing
+        self._drawings_by_cell[pixels_per_cell] = drawing
         return drawing
 
 
@@ -227,7 +230,7 @@ class _RenderPass:
         *,
         request: Request,
         drawing: Drawing,
-        cell: Size,
+        pixels_per_cell: Size,
         job: Job,
         publish: Callable[[Frame], None],
         started: float,
@@ -236,7 +239,7 @@ class _RenderPass:
     ) -> None:
         self._request = request
         self._drawing = drawing
-        self._cell = cell
+        self._cell = pixels_per_cell
         """The resolution of the current drawing."""
         self._job = job
         self._publish = publish
@@ -291,7 +294,7 @@ class _RenderPass:
         drawing.draw_first_pass(self._request.view.coloring, self._job, self._show_if_due)
         # Try again, because the first pass settles the iteration limit, on which a tool may depend.
         if tool and not self._reuse_measurement(tool) and not tool.IS_SLOW:
-            self._update_panel(tool, min(inset_cell, self._request.cell))
+            self._update_panel(tool, min(inset_cell, self._request.pixels_per_cell))
         self.show()
 
     def _reuse_measurement(self, tool: Tool) -> bool:
@@ -299,15 +302,15 @@ class _RenderPass:
 
         Return whether there is such a measurement, finished or not.
         """
-        measurement = self._measurement_request(tool, self._request.cell)
+        measurement = self._measurement_request(tool, self._request.pixels_per_cell)
         if self._tools.has_finished(measurement):
-            self._update_panel(tool, self._request.cell)
+            self._update_panel(tool, self._request.pixels_per_cell)
         return self._tools.has_started(measurement)
 
     def sharpen(self, drawing: Drawing) -> None:
         """Switch to a drawing at full resolution, compute each of its pixels once, and show it."""
         self._drawing = drawing
-        self._cell = self._request.cell
+        self._cell = self._request.pixels_per_cell
         self.will_sharpen = False
         self._is_sharpening = True
         self._frame_due_at = time.perf_counter() + _SHARPENING_INTERVAL_SECONDS
@@ -331,24 +334,24 @@ class _RenderPass:
     def _missing_kernels_for(self, tool: Tool) -> Kernels:
         return self.missing_kernels & tool.kernels_for(self._request.tool_input.scene)
 
-    def _measurement_request(self, tool: Tool, cell: Size) -> MeasurementRequest:
+    def _measurement_request(self, tool: Tool, pixels_per_cell: Size) -> MeasurementRequest:
         tool_input = self._request.tool_input._replace(
             limit=self._drawing.limit or 0,
-            cell=cell,
+            pixels_per_cell=pixels_per_cell,
             missing_kernels=self._missing_kernels_for(tool),
         )
         return MeasurementRequest(tool, tool.relevant_input(tool_input))
 
-    def _update_panel(self, tool: Tool, cell: Size, delay: float = 0) -> None:
+    def _update_panel(self, tool: Tool, pixels_per_cell: Size, delay: float = 0) -> None:
         """Wait for the tool's result and make it the panel's content, unless it is already.
 
         If a new measurement is needed, it begins after `delay` seconds.
         """
-        measurement = self._measurement_request(tool, cell)
-        if self._panel_key != (measurement, cell):
+        measurement = self._measurement_request(tool, pixels_per_cell)
+        if self._panel_key != (measurement, pixels_per_cell):
             result = self._tools.wait_for_result(measurement, self._job, self._show_if_due, delay)
-            self._panel_content = result.panel_content(self._request.theme, cell)
-            self._panel_key = measurement, cell
+            self._panel_content = result.panel_content(self._request.theme, pixels_per_cell)
+            self._panel_key = measurement, pixels_per_cell
 
     def _show_if_due(self) -> None:
         """Publish a frame if it is time for one. This is the progress callback of all the work."""
@@ -380,7 +383,7 @@ class _RenderPass:
                 request=request,
                 scene=self._scene,
                 pixels=pixels,
-                cell=self._cell,
+                pixels_per_cell=self._cell,
                 panel_content=self._panel_content,
                 limit=drawing.limit,
                 phase=phase,

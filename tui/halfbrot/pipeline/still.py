@@ -75,7 +75,7 @@ def count_escapes(
         column_centers = np.arange(size.width) + 0.5
         row_centers = np.array(rows) + 0.5
         batch = backend.batch_at(*np.meshgrid(column_centers, row_centers))
-        with job.counting(batch):
+        with job.tracking_progress(batch):
             backend.iterate(batch, limit, job, on_progress)
         counts[rows.start : rows.stop] = batch.counts.clip(min=-1).reshape(len(rows), -1)
 

@@ -259,7 +259,7 @@ class SampleField:
         if self.is_mostly_inside and batch.outputs == WITH_DERIVATIVE and not self.backend.is_deep:
             self._iterate_in_two_passes(batch, job, on_progress)
         else:
-            with job.counting(batch):
+            with job.tracking_progress(batch):
                 self.backend.iterate(batch, self.limit, job, on_progress)
         seconds = time.perf_counter() - began
         self.seconds_per_sample = seconds / len(batch.counts) + _OVERHEAD_SECONDS
@@ -271,7 +271,7 @@ class SampleField:
             outputs=COUNTS_ONLY, counts=batch.counts.copy(), norm_gradients=batch.norm_gradients[:0]
         )
         counting_backend = escape_time_backend_for(self.scene.with_outputs(COUNTS_ONLY))
-        with job.counting(first_pass):
+        with job.tracking_progress(first_pass):
             counting_backend.iterate(first_pass, self.limit, job, on_progress)
         has_escaped = first_pass.counts > 0
         second_pass = new_batch(batch.re[has_escaped], batch.im[has_escaped], WITH_DERIVATIVE)

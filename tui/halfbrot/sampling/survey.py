@@ -217,7 +217,7 @@ class Surveyor:
         self._is_running_in_numpy = not self._backend.is_compiled
         job.expect_points(len(indices))
         effort = 0
-        with job.counting(batch):
+        with job.tracking_progress(batch):
             if len(indices):
                 effort = self._backend.iterate(batch, trial_limit, job, on_progress)
         self._collect_finished()

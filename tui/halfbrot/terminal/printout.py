@@ -31,24 +31,30 @@ def encode_for_printing(
     """
     protocol = mode.protocol
     if protocol is None:
-        yield from encode_rows(mode.cells_of(pixels, mode.cell), text_support)
+        yield from encode_rows(mode.cells_of(pixels, mode.pixels_per_cell), text_support)
         return
     height, width = pixels.shape[:2]
-    cells = Size(math.ceil(width / mode.cell.width), math.ceil(height / mode.cell.height))
+    cells = Size(
+        math.ceil(width / mode.pixels_per_cell.width),
+        math.ceil(height / mode.pixels_per_cell.height),
+    )
     limit = protocol.max_tile_cells
     is_too_large = cells.width > limit.width or cells.height > limit.height
     if isinstance(protocol, KittyInTmux) or (lines and is_too_large):
-        yield from _tile_rows(pixels, protocol, cell=mode.cell, cells=cells, lines=lines)
+        yield from _tile_rows(
+            pixels, protocol, pixels_per_cell=mode.pixels_per_cell, cells=cells, lines=lines
+        )
     else:
         yield protocol.draw(Tile(pixels, cells if fits_cells else None))
 
 
 def _tile_rows(
-    pixels: Pixels, protocol: ImageProtocol, *, cell: Size, cells: Size, lines: int
+    pixels: Pixels, protocol: ImageProtocol, *, pixels_per_cell: Size, cells: Size, lines: int
 ) -> Iterator[bytes]:
     """Yield the bytes for each row of tiles (rectangles of the picture, each sent as an image).
 
-    `cell` is the size of a cell in pixels, and `cells` is the size of the picture in cells.
+    `pixels_per_cell` is the size of a cell in pixels, and `cells` is the size of the picture in
+    cells.
     """
     limit = protocol.max_tile_cells
     needs_slots = isinstance(protocol, KittyInTmux)
@@ -62,8 +68,8 @@ def _tile_rows(
         for left in range(0, cells.width, limit.width):
             columns = min(limit.width, cells.width - left)
             tile_pixels = pixels[
-                top * cell.height : (top + rows) * cell.height,
-                left * cell.width : (left + columns) * cell.width,
+                top * pixels_per_cell.height : (top + rows) * pixels_per_cell.height,
+                left * pixels_per_cell.width : (left + columns) * pixels_per_cell.width,
             ]
             slot = next(slots) % protocol.SLOT_COUNT if needs_slots else None
             image = protocol.draw(Tile(tile_pixels, Size(columns, rows), slot=slot))

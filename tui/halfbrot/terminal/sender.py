@@ -38,8 +38,8 @@ class TerminalConnection(Protocol):
     def send(self, data: bytes) -> None:
         """Queue bytes for writing to the terminal."""
 
-    def set_mouse_released(self, *, is_released: bool) -> None:
-        """Turn mouse reporting off while `is_released`, so that dragging selects text."""
+    def pause_mouse_reporting(self, *, is_paused: bool) -> None:
+        """Turn mouse reporting off while `is_paused`, so that dragging selects text."""
 
 
 class Sender:

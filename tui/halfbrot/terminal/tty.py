@@ -155,9 +155,9 @@ class Tty:
         expects_answer = self.link.record_sent(len(data), time.monotonic())
         self._outbox.put(data + CURSOR_QUERY if expects_answer else data)
 
-    def set_mouse_released(self, *, is_released: bool) -> None:
-        """Turn mouse reporting off while `is_released`, so that dragging selects text."""
-        self.send(_MOUSE_OFF if is_released else _MOUSE_ON)
+    def pause_mouse_reporting(self, *, is_paused: bool) -> None:
+        """Turn mouse reporting off while `is_paused`, so that dragging selects text."""
+        self.send(_MOUSE_OFF if is_paused else _MOUSE_ON)
 
     def take_over(self) -> None:
         """Put the terminal in raw, full-screen mode, and start reading its input.

@@ -152,7 +152,7 @@ class GoToForm(Form):
         if not (is_file_name(name) or matching_name(name, location_names())):
             return super()._edited_place(edited)
         try:
-            return find_location(name, allow_multiple_entries=True)
+            return find_location(name, list_entries=True)
         except InputError as error:
             raise ViewError("center", str(error)) from None
 

@@ -19,12 +19,12 @@ from halfbrot.app.dialogs.dialog import NOTICE_SECONDS
 from halfbrot.app.widgets.picture import Picture
 from halfbrot.errors import InputError, printable
 from halfbrot.files.bookmarks import Bookmark, delete_bookmark, load_bookmarks, rename_bookmark
-from halfbrot.files.places import Place, UnreadPlace, load_places, whole_fractal_places
+from halfbrot.files.places import Place, UnparsedPlace, load_places, whole_fractal_places
 from halfbrot.fractals.registry import shown_fractal
 from halfbrot.grid import Size
 from halfbrot.terminal.graphics.half_blocks import pixels_in
 
-_Choice: TypeAlias = Place | UnreadPlace
+_Choice: TypeAlias = Place | UnparsedPlace
 """A line of the list. An entry of a file is not read until it is highlighted."""
 
 
@@ -92,7 +92,7 @@ class Gallery(Chooser[_Choice, Place]):
     def result_for(self, choice: _Choice) -> Place | None:
         """Return a choice's place. If a file's entry cannot be drawn, show why and return None."""
         try:
-            return choice.read() if isinstance(choice, UnreadPlace) else choice
+            return choice.read() if isinstance(choice, UnparsedPlace) else choice
         except InputError as error:
             self._description.update(printable(f"This entry cannot be drawn: {error}"))
             return None
@@ -149,7 +149,7 @@ class Gallery(Chooser[_Choice, Place]):
 
 def _searchable_texts(choice: _Choice) -> tuple[str, str]:
     """Return a choice's name, and the other text that a search should match."""
-    if isinstance(choice, UnreadPlace):
+    if isinstance(choice, UnparsedPlace):
         return choice.name, choice.description
     # Of a Fractint formula, only the name counts, which comes before its body in braces.
     formula = (choice.view.formula or "").partition("{")[0]

@@ -168,8 +168,12 @@ def _describe_cells(chosen_aspect: float | None, measured_aspect: float | None) 
 
 
 def _describe_graphics(chosen_mode: str, capabilities: Capabilities) -> str:
-    cell = capabilities.cell_size()
-    cell_text = f", with cells of {cell.width}x{cell.height} pixels" if cell else ""
+    pixels_per_cell = capabilities.cell_size()
+    cell_text = (
+        f", with cells of {pixels_per_cell.width}x{pixels_per_cell.height} pixels"
+        if pixels_per_cell
+        else ""
+    )
     best_mode = mode_named("best", capabilities).name
     return f"set to {chosen_mode}; the best here is {best_mode}{cell_text}"
 

@@ -77,14 +77,16 @@ def print_picture(view: View, size: Size | None, theme: Theme, settings: Setting
     else:
         mode = GraphicsMode()  # the default mode, which can fall back on plain characters
 
-    # `mode.cell` is the size of one terminal cell in the picture's pixels.
+    # `mode.pixels_per_cell` is the size of one terminal cell in the picture's pixels.
     if mode.protocol and size:  # an image of a given size is shown in the screen's square pixels
         pixel_aspect = 1.0
     else:
         cell_aspect = settings.cell_aspect or capabilities.cell_aspect() or _DEFAULT_CELL_ASPECT
-        pixel_aspect = mode.cell.height / mode.cell.width / cell_aspect
+        pixel_aspect = mode.pixels_per_cell.height / mode.pixels_per_cell.width / cell_aspect
     fills_terminal = size is None
-    size = size or Size(columns * mode.cell.width, max(1, lines - 1) * mode.cell.height)
+    size = size or Size(
+        columns * mode.pixels_per_cell.width, max(1, lines - 1) * mode.pixels_per_cell.height
+    )
 
     with ProgressLine() as progress:
         pixels = draw_still(view, size, theme, progress.job, pixel_aspect, progress.report)

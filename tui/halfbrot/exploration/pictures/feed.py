@@ -104,11 +104,11 @@ class PictureFeed:
         """Return the request for a view in the current graphics mode and colour phase."""
         has_escape_counts = subject_of(view).has_escape_counts
         max_pixels = _MAX_ESCAPE_TIME_PIXELS if has_escape_counts else _MAX_PLOT_PIXELS
-        cell = self.graphics_mode.limited_cell_size(size, max_pixels)
-        motion_cell_sizes = self.graphics_mode.motion_cell_sizes
+        pixels_per_cell = self.graphics_mode.limited_resolution(size, max_pixels)
+        motion_resolutions = self.graphics_mode.motion_resolutions
         if self.color_phase:
             # Cycling colours never come to rest, so they get no more pixels than a moving picture.
-            cell = min(cell, motion_cell_sizes[-1])
+            pixels_per_cell = min(pixels_per_cell, motion_resolutions[-1])
         color_offset = view.color_offset - COLOR_OFFSET_PERIOD * self.color_phase
         return Request(
             view,
@@ -117,8 +117,8 @@ class PictureFeed:
                 view.density, color_offset
             ),
             pixel_aspect=self._navigator.pixel_aspect,
-            cell=cell,
-            motion_cell_sizes=motion_cell_sizes,
+            pixels_per_cell=pixels_per_cell,
+            motion_resolutions=motion_resolutions,
         )
 
     # Receiving frames.

@@ -19,7 +19,7 @@ from halfbrot.grid import Size
 MAX_SIDE = 4096
 """The largest width or height of a movie, in pixels."""
 MAX_FRAMES = 1_000_000
-MAX_ANIMATION_FRAMES = 3600
+MAX_GIF_OR_WEBP_FRAMES = 3600
 """The most frames in a .gif or a .webp, since viewers hold all of their frames in memory."""
 _MAX_FPS = {".gif": 50, ".webp": 90}
 """The highest frame rates that browsers honour. They show a frame of 10 ms or less for 100 ms.
@@ -63,8 +63,8 @@ def writer_for(suffix: str, spec: VideoSpec) -> Writer:
 
     Raises `InputError` if the format cannot hold such a movie, or its encoder is not installed.
     """
-    if suffix != ".mp4" and spec.frame_count > MAX_ANIMATION_FRAMES:
-        raise InputError(f"a {suffix} may have at most {MAX_ANIMATION_FRAMES:,} frames; use .mp4")
+    if suffix != ".mp4" and spec.frame_count > MAX_GIF_OR_WEBP_FRAMES:
+        raise InputError(f"a {suffix} may have at most {MAX_GIF_OR_WEBP_FRAMES:,} frames; use .mp4")
     max_fps = _MAX_FPS.get(suffix)
     if max_fps is not None and spec.fps > max_fps:
         raise InputError(

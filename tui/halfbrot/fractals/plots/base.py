@@ -93,7 +93,7 @@ class Plot(ABC):
 
     def advance(self, job: Job, on_progress: ProgressCallback) -> None:
         """Run the next pass, after waiting for the kernel to load if it has not."""
-        job.load(frozenset({self.KERNEL}))
+        job.wait_for_kernels(frozenset({self.KERNEL}))
         self._run_pass(job, on_progress)
         self.passes_done += 1
 

@@ -19,7 +19,7 @@ from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Job, ProgressCallback
 from halfbrot.kernels.plots.target import PlotTarget
-from halfbrot.kernels.runtime.threads import shared_counter, usable_cores
+from halfbrot.kernels.runtime.threads import shared_integer, usable_cores
 
 VERTICAL_SCALE = 0.25
 """The scale at which x is drawn, which gives the diagram and its windows the shape of a screen."""
@@ -74,7 +74,7 @@ class Bifurcation(Plot):
         target = plot_target(self.grid)
         c_values = self._c_values_for_pass(target)
         histograms = new_histograms(self.grid, channels=1, threads=usable_cores())
-        shared_arguments = target, VERTICAL_SCALE, c_values, self.limit, shared_counter()
+        shared_arguments = target, VERTICAL_SCALE, c_values, self.limit, shared_integer()
         calls = [partial(plot_late_orbits, each.ravel(), *shared_arguments) for each in histograms]
         job.run(calls, on_progress)
         # The counts are added only now, because half of a cancelled pass would leave streaks.

@@ -16,7 +16,7 @@ from halfbrot.grid import Grid
 from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.escape.iteration import Formula
 from halfbrot.kernels.job import Job, ProgressCallback
-from halfbrot.kernels.runtime.threads import shared_counter, usable_cores
+from halfbrot.kernels.runtime.threads import shared_integer, usable_cores
 
 # The number of chains and the seed are fixed, so that a picture is the same on any number of cores.
 _CHAIN_COUNT = 128
@@ -75,7 +75,7 @@ class Buddhabrot(Plot):
         # The state of each chain, which the kernel updates.
         self._chain_c_values = np.full(_CHAIN_COUNT, _INITIAL_C)
         self._chain_seeds = np.random.default_rng(_SEED).integers(2**63, size=_CHAIN_COUNT)
-        self._next_chain = shared_counter()
+        self._next_chain = shared_integer()
         """The next chain to run in this pass. A cancelled pass resumes from it."""
 
     @classmethod
@@ -99,7 +99,7 @@ class Buddhabrot(Plot):
             for histogram in self._histograms
         ]
         job.run(calls, on_progress)
-        self._next_chain = shared_counter()
+        self._next_chain = shared_integer()
 
     def image(self) -> DensityImage:
         density = self._histograms.sum(axis=0).astype(np.float32)

@@ -86,7 +86,7 @@ class SelfSimilar(Plot):
 
     def trace(self, job: Job) -> Mask:
         """Return the pixels that the figure itself meets, without any bars."""
-        job.load(frozenset({self.KERNEL}))
+        job.wait_for_kernels(frozenset({self.KERNEL}))
         return ~np.isnan(self._draw(job, ignore_progress, subpixels=1, bar_half_height=0))
 
     def _draw(

@@ -36,7 +36,7 @@ if sys.platform != "win32":
     os.register_at_fork(after_in_child=pool.cache_clear)  # a forked child has no threads
 
 
-def shared_counter() -> Ints:
+def shared_integer() -> Ints:
     """Return an array of one zero, for threads to share as a counter or a flag.
 
     It is padded on both sides to have a cache line to itself, since every thread reads it often.

@@ -54,7 +54,7 @@ class Inspector(Tool):
 
     def relevant_input(self, tool_input: ToolInput) -> ToolInput:
         """Ignore the resolution: the inset is drawn from the result, at any that is asked for."""
-        return tool_input._replace(cell=HALF_BLOCKS)
+        return tool_input._replace(pixels_per_cell=HALF_BLOCKS)
 
     def kernels_for(self, scene: Scene) -> Kernels:
         """Return the picture's kernels, and for a deep zoom the one that finds a cycle's period."""
@@ -79,14 +79,14 @@ class _OrbitResult:
     scene: Scene
     orbit: Orbit
 
-    def panel_content(self, theme: Theme, cell: Size) -> PanelContent:
+    def panel_content(self, theme: Theme, pixels_per_cell: Size) -> PanelContent:
         headline, *rest_of_verdict = textwrap.wrap(self.orbit.verdict, PANEL_TEXT_WIDTH)
         return PanelContent(
             headline=headline,
             lines=(*rest_of_verdict, self._c_line(), *_detail_lines(self.orbit)),
-            inset=self._cobweb(theme, cell),
+            inset=self._cobweb(theme, pixels_per_cell),
             path=self._path(),
-            cell=cell,
+            pixels_per_cell=pixels_per_cell,
         )
 
     def _c_line(self) -> str:
@@ -105,7 +105,7 @@ class _OrbitResult:
         values = self.orbit.values if scene.formula.is_julia else self.orbit.values[1:]
         return scene.grid.positions(scene.subject.orbit_in_picture(np.array(values), self.orbit.c))
 
-    def _cobweb(self, theme: Theme, cell: Size) -> Pixels | None:
+    def _cobweb(self, theme: Theme, pixels_per_cell: Size) -> Pixels | None:
         """Return a cobweb plot, or None if the orbit is not real or the panel has no room."""
         picture_size = self.scene.grid.size
         width = self.tool.panel_width(picture_size)
@@ -114,7 +114,7 @@ class _OrbitResult:
         size = Size(width, 2 * terminal_rows)
         if not self.orbit.is_real or size.height < _MIN_COBWEB_HEIGHT:
             return None
-        return _draw_cobweb(self.orbit, half_blocks_to_pixels(size, cell), theme)
+        return _draw_cobweb(self.orbit, half_blocks_to_pixels(size, pixels_per_cell), theme)
 
 
 def _detail_lines(orbit: Orbit) -> Iterator[str]:

@@ -98,7 +98,7 @@ class Picker(Tool):
             orbit = follow_orbit(subject, c, subject.steps_per_frame)
             headline, reason = _describe_connectedness(orbit)
         text = TextResult(headline, (describe_c(c, decimals), reason, key_hints))
-        return _PickerResult(text, inset, tool_input.cell, crosshair_point=julia_c)
+        return _PickerResult(text, inset, tool_input.pixels_per_cell, crosshair_point=julia_c)
 
     def _inset_scene(self, view: View, tool_input: ToolInput) -> Scene:
         """Return the scene of the inset's view, at a size that fits the panel."""
@@ -108,7 +108,7 @@ class Picker(Tool):
         terminal_rows = max(1, min(width // 2, grid.size.height // 2 - _TEXT_ROWS))
         size = Size(width, 2 * terminal_rows)
         scene = Scene.of(view, size, grid.orientation.pixel_aspect)
-        scene = scene.resampled(half_blocks_to_pixels(size, tool_input.cell))
+        scene = scene.resampled(half_blocks_to_pixels(size, tool_input.pixels_per_cell))
         return fallback_for(scene, tool_input.missing_kernels)
 
 
@@ -155,14 +155,16 @@ class _PickerResult:
     crosshair_point: Point | None
     """The point of the inset to put a crosshair on: c, if the inset is the parameter plane."""
 
-    def panel_content(self, theme: Theme, cell: Size) -> PanelContent:
+    def panel_content(self, theme: Theme, pixels_per_cell: Size) -> PanelContent:
         pixels = self.inset.pixels(theme)
         if self.crosshair_point:
             pixels = pixels.copy()
             (position,) = self.inset.scene.grid.positions(np.array([complex(self.crosshair_point)]))
             half_block = complex(self.inset_cell.width, self.inset_cell.height / 2)
             draw_crosshair(pixels, position, half_block)
-        return PanelContent(self.text.headline, self.text.lines, inset=pixels, cell=self.inset_cell)
+        return PanelContent(
+            self.text.headline, self.text.lines, inset=pixels, pixels_per_cell=self.inset_cell
+        )
 
 
 def _parameter_plane(view: View) -> View:

@@ -3,8 +3,9 @@
 `Tool.measure` turns a `ToolInput` into a `ToolResult`, without regard to colours. The result then
 makes the `PanelContent` for any theme, so a change of theme measures nothing again.
 
-Positions and sizes are in half blocks: a terminal cell is one wide and two high. A `cell` is a
-resolution, given as the number of real pixels across and down one terminal cell.
+Positions and sizes are in half blocks: a terminal cell is one wide and two high. A
+`pixels_per_cell` is a resolution, given as the number of real pixels across and down one terminal
+cell.
 """
 
 import textwrap
@@ -53,7 +54,7 @@ class ToolInput(NamedTuple):
     """The view's scene, with one pixel for each half block."""
     limit: int = 0
     """The picture's iteration limit, or 0 if it has none."""
-    cell: Size = HALF_BLOCKS
+    pixels_per_cell: Size = HALF_BLOCKS
     """The pixels per terminal cell with which to compute an inset."""
     missing_kernels: Kernels = NO_KERNELS
     """The tool's compiled kernels that have not loaded yet. A quick tool manages without them."""
@@ -70,15 +71,15 @@ class PanelContent:
     """A small picture to show in the panel."""
     path: Complexes | None = None
     """Positions to join up over the main picture, as column + i row, in half blocks."""
-    cell: Size = HALF_BLOCKS
+    pixels_per_cell: Size = HALF_BLOCKS
     """The pixels per terminal cell that the inset has."""
 
 
 class ToolResult(Protocol):
     """A tool's measurement, which can be shown in any colours without measuring again."""
 
-    def panel_content(self, theme: Theme, cell: Size) -> PanelContent:
-        """Return what to show. Any inset has at most `cell` pixels in each terminal cell."""
+    def panel_content(self, theme: Theme, pixels_per_cell: Size) -> PanelContent:
+        """Return what to show. Any inset has at most `pixels_per_cell`."""
 
 
 class TextResult(NamedTuple):
@@ -92,7 +93,7 @@ class TextResult(NamedTuple):
         """Return a result whose lines are a text, wrapped to the width of the panel."""
         return cls(headline, tuple(textwrap.wrap(text, PANEL_TEXT_WIDTH)))
 
-    def panel_content(self, theme: Theme, cell: Size) -> PanelContent:
+    def panel_content(self, theme: Theme, pixels_per_cell: Size) -> PanelContent:
         return PanelContent(self.headline, self.lines)
 
 

@@ -68,7 +68,7 @@ class EscapeTimeBackend(Backend):
 
     def load_kernels(self, job: Job) -> None:
         """Wait until its kernels are ready, apart from those that the scene does without."""
-        job.load(self.kernels - self.scene.missing_kernels)
+        job.wait_for_kernels(self.kernels - self.scene.missing_kernels)
 
     def iterate(
         self, batch: Batch, limit: int, job: Job, on_progress: ProgressCallback = ignore_progress

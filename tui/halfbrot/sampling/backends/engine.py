@@ -45,7 +45,7 @@ class EngineBackend(EscapeTimeBackend):
         if self.is_compiled:
             from halfbrot.kernels.engine.interpreter import interpret
 
-            calls = [shared_call(interpret, bytecode, batch, limit)] * job.free_threads
+            calls = [shared_call(interpret, bytecode, batch, limit)] * job.threads_per_kernel
         else:
             from halfbrot.kernels.engine import numpy_interpreter
 

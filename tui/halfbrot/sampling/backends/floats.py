@@ -49,7 +49,7 @@ class FloatBackend(EscapeTimeBackend):
 
         points = len(batch.re)
         work = max(points, _POINTS_PER_THREAD) * limit
-        threads = min(job.free_threads, 1 + points // _POINTS_PER_THREAD)
+        threads = min(job.threads_per_kernel, 1 + points // _POINTS_PER_THREAD)
         if work <= _MIN_WORK_TO_SHARE:
             threads = 1
         call = shared_call(escape, batch, self.scene.formula, limit)

@@ -51,7 +51,10 @@ def find_orbit_stats(
     scratch = batch._replace(orbit_stats=np.zeros(len(batch.re)))
 
     def run(kernel: Callable[..., None], *arguments: object) -> None:
-        job.run([shared_call(kernel, scratch, formula, *arguments)] * job.free_threads, on_progress)
+        job.run(
+            [shared_call(kernel, scratch, formula, *arguments)] * job.threads_per_kernel,
+            on_progress,
+        )
 
     if outputs.tail_stat:
         from halfbrot.kernels.orbit_stats.tails import follow_tails

@@ -68,31 +68,36 @@ _SRGB_TO_LINEAR = srgb_to_linear(np.arange(256) / 255).astype(np.float32)
 
 
 @functools.cache
-def glyph_table(cell: Size) -> NDArray[np.int32]:
-    """Return the code point for each mask. `cell` is `QUADRANTS`, `SEXTANTS` or `OCTANTS`."""
-    outside_run = _GLYPHS_OUTSIDE_RUN[cell]
-    run = itertools.count(_FIRST_GLYPHS.get(cell, 0))
-    masks = range(2 ** (cell.width * cell.height))
+def glyph_table(pixels_per_cell: Size) -> NDArray[np.int32]:
+    """Return the code point for each mask. The size is `QUADRANTS`, `SEXTANTS` or `OCTANTS`."""
+    outside_run = _GLYPHS_OUTSIDE_RUN[pixels_per_cell]
+    run = itertools.count(_FIRST_GLYPHS.get(pixels_per_cell, 0))
+    masks = range(2 ** (pixels_per_cell.width * pixels_per_cell.height))
     glyphs = [outside_run[mask] if mask in outside_run else next(run) for mask in masks]
     return np.array(glyphs, np.int32)
 
 
-def from_pixels(pixels: Pixels, cell: Size) -> Cells:
-    """Convert a picture to cells of `cell` pixels each, splitting each with least squared error.
+def from_pixels(pixels: Pixels, pixels_per_cell: Size) -> Cells:
+    """Convert a picture to cells, splitting each cell's pixels with least squared error.
 
     A picture that is not a whole number of cells is padded by repeating its edges.
     """
-    extra_rows = -pixels.shape[0] % cell.height
-    extra_columns = -pixels.shape[1] % cell.width
+    extra_rows = -pixels.shape[0] % pixels_per_cell.height
+    extra_columns = -pixels.shape[1] % pixels_per_cell.width
     pixels = np.pad(pixels, ((0, extra_rows), (0, extra_columns), (0, 0)), "edge")
-    rows, columns = pixels.shape[0] // cell.height, pixels.shape[1] // cell.width
+    rows, columns = (
+        pixels.shape[0] // pixels_per_cell.height,
+        pixels.shape[1] // pixels_per_cell.width,
+    )
     # Reorder the axes to (pixel within its cell, channel, cell).
-    by_cell = pixels.reshape(rows, cell.height, -1, cell.width, 3).transpose(1, 3, 4, 0, 2)
-    by_cell = by_cell.reshape(cell.width * cell.height, 3, -1)
+    by_cell = pixels.reshape(rows, pixels_per_cell.height, -1, pixels_per_cell.width, 3).transpose(
+        1, 3, 4, 0, 2
+    )
+    by_cell = by_cell.reshape(pixels_per_cell.width * pixels_per_cell.height, 3, -1)
 
-    glyphs = glyph_table(cell)
+    glyphs = glyph_table(pixels_per_cell)
     masks = _best_masks(by_cell)
-    if cell == OCTANTS:
+    if pixels_per_cell == OCTANTS:
         masks[glyphs[masks] > _LAST_OCTANT] ^= 0xFF  # Use the inverse glyph.
     cells = blank_cells(rows, columns)
     flat = cells.reshape(PLANE_COUNT, -1)

@@ -61,14 +61,15 @@ class ImageProtocol(ABC):
     SLOT_COUNT: ClassVar[int] = 1 << 16
     """The number of different values that a tile's `slot` can have."""
 
-    cell: Size
+    pixels_per_cell: Size
     """The size of the terminal's character cell, in pixels."""
 
     @property
     def max_tile_cells(self) -> Size:
         """The largest size of one tile, in cells."""
         return Size(
-            _MAX_IMAGE_SIDE_PIXELS // self.cell.width, _MAX_IMAGE_SIDE_PIXELS // self.cell.height
+            _MAX_IMAGE_SIDE_PIXELS // self.pixels_per_cell.width,
+            _MAX_IMAGE_SIDE_PIXELS // self.pixels_per_cell.height,
         )
 
     @abstractmethod

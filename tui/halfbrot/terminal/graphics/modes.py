@@ -1,8 +1,9 @@
 """The graphics modes, and which of them a terminal supports.
 
 A graphics mode is a method of showing pixels. It uses either block characters (half blocks,
-quadrants, sextants or octants) or an image protocol (kitty, iTerm2 or sixel). Throughout, a `cell`
-is the number of a picture's pixels, across and down, that go into one character cell.
+quadrants, sextants or octants) or an image protocol (kitty, iTerm2 or sixel). Throughout, a
+`pixels_per_cell` is the number of a picture's pixels, across and down, that go into one character
+cell.
 """
 
 import math
@@ -19,7 +20,7 @@ from halfbrot.terminal.graphics.iterm2 import ITerm2
 from halfbrot.terminal.graphics.kitty import Kitty, KittyInTmux
 from halfbrot.terminal.screen.cells import Cells, Patch
 
-DEFAULT_CELL = Size(10, 20)
+DEFAULT_PIXELS_PER_CELL = Size(10, 20)
 """The size of a cell in pixels that is assumed if the terminal does not report one."""
 _MAX_MOVING_CELL_WIDTH = 4
 """The most pixels across a cell that a picture has while the view is in motion."""
@@ -54,56 +55,62 @@ class GraphicsMode:
     """A method of showing pixels in the terminal. The default is half blocks."""
 
     name: str = "half-blocks"
-    cell: Size = half_blocks.CELL
+    pixels_per_cell: Size = half_blocks.CELL
     """The number of pixels in a character cell of a finished picture."""
     protocol: ImageProtocol | None = None
     """The encoder for images, or None if the mode draws with block characters."""
 
     @property
-    def motion_cell_sizes(self) -> tuple[Size, ...]:
+    def motion_resolutions(self) -> tuple[Size, ...]:
         """The pixels per cell that a picture may have while in motion, the coarsest first."""
-        if self.protocol is None and self.cell != half_blocks.CELL:
-            return half_blocks.CELL, self.cell
+        if self.protocol is None and self.pixels_per_cell != half_blocks.CELL:
+            return half_blocks.CELL, self.pixels_per_cell
         if self.protocol is None or not self.protocol.IS_LAYERED:
             return (half_blocks.CELL,)
-        max_width = max(1, min(_MAX_MOVING_CELL_WIDTH, self.cell.width // 2))
+        max_width = max(1, min(_MAX_MOVING_CELL_WIDTH, self.pixels_per_cell.width // 2))
         return tuple(Size(width, 2 * width) for width in range(1, max_width + 1))
 
-    def limited_cell_size(self, size: Size, max_pixels: int) -> Size:
+    def limited_resolution(self, size: Size, max_pixels: int) -> Size:
         """Return the pixels per cell for a finished picture whose `size` is in half blocks.
 
         For an image, this halves the mode's resolution until the picture has at most `max_pixels`,
         or until the cell is too small to halve.
         """
-        cell = self.cell
+        pixels_per_cell = self.pixels_per_cell
         while (
             self.protocol
-            and cell.width >= _MIN_HALVED_CELL_WIDTH
-            and math.prod(half_blocks_to_pixels(size, cell)) > max_pixels
+            and pixels_per_cell.width >= _MIN_HALVED_CELL_WIDTH
+            and math.prod(half_blocks_to_pixels(size, pixels_per_cell)) > max_pixels
         ):
-            cell = Size(cell.width // 2, cell.height // 2)
-        return cell
+            pixels_per_cell = Size(pixels_per_cell.width // 2, pixels_per_cell.height // 2)
+        return pixels_per_cell
 
-    def cells_of(self, pixels: Pixels, cell: Size) -> Cells:
-        """Convert a picture that has `cell` pixels per cell to block characters.
+    def cells_of(self, pixels: Pixels, pixels_per_cell: Size) -> Cells:
+        """Convert a picture that has `pixels_per_cell` pixels per cell to block characters.
 
         They are this mode's own characters if the picture was drawn for those, else half blocks.
         """
-        if cell == half_blocks.CELL:
+        if pixels_per_cell == half_blocks.CELL:
             return half_blocks.from_pixels(pixels)
-        if cell == self.cell and not self.protocol:
-            return glyphs.from_pixels(pixels, cell)
+        if pixels_per_cell == self.pixels_per_cell and not self.protocol:
+            return glyphs.from_pixels(pixels, pixels_per_cell)
         height, width = pixels.shape[:2]
-        size = half_blocks.pixels_in(width // cell.width, height // cell.height)
+        size = half_blocks.pixels_in(
+            width // pixels_per_cell.width, height // pixels_per_cell.height
+        )
         return half_blocks.from_pixels(resized(pixels, size))
 
-    def patch_of(self, pixels: Pixels, cell: Size, content_key: object) -> Patch:
+    def patch_of(self, pixels: Pixels, pixels_per_cell: Size, content_key: object) -> Patch:
         """Prepare a picture for the screen: as block characters, and as an image if it gains by it.
 
         Equal values of `content_key` mark pictures of the same thing, which refine one another.
         """
-        is_image = self.protocol and (self.protocol.IS_LAYERED or cell != half_blocks.CELL)
-        return Patch(self.cells_of(pixels, cell), pixels if is_image else None, content_key)
+        is_image = self.protocol and (
+            self.protocol.IS_LAYERED or pixels_per_cell != half_blocks.CELL
+        )
+        return Patch(
+            self.cells_of(pixels, pixels_per_cell), pixels if is_image else None, content_key
+        )
 
 
 class Availability(NamedTuple):
@@ -124,16 +131,20 @@ def mode_named(name: str, capabilities: Capabilities) -> GraphicsMode:
         name = available_modes(capabilities)[0]
     if name in _GLYPH_CELLS:
         return GraphicsMode(name, _GLYPH_CELLS[name])
-    cell = capabilities.cell_size() or DEFAULT_CELL
+    pixels_per_cell = capabilities.cell_size() or DEFAULT_PIXELS_PER_CELL
     if name == "kitty":
-        kitty = KittyInTmux(cell) if capabilities.multiplexer == "tmux" else Kitty(cell)
-        return GraphicsMode(name, cell, kitty)
+        kitty = (
+            KittyInTmux(pixels_per_cell)
+            if capabilities.multiplexer == "tmux"
+            else Kitty(pixels_per_cell)
+        )
+        return GraphicsMode(name, pixels_per_cell, kitty)
     if name == "iterm2":
-        return GraphicsMode(name, cell, ITerm2(cell))
+        return GraphicsMode(name, pixels_per_cell, ITerm2(pixels_per_cell))
     if name == "sixel":
         registers = capabilities.sixel_registers or sixel.MAX_COLORS
         limit = capabilities.sixel_limit or sixel.DEFAULT_SIZE_LIMIT
-        return GraphicsMode(name, cell, sixel.Sixel(cell, registers, limit))
+        return GraphicsMode(name, pixels_per_cell, sixel.Sixel(pixels_per_cell, registers, limit))
     return GraphicsMode()
 
 

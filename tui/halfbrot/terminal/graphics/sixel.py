@@ -42,13 +42,16 @@ class Sixel(ImageProtocol):
 
     @property
     def max_tile_cells(self) -> Size:
-        columns = self.limit.width // self.cell.width
-        rows = self.limit.height // self.cell.height
+        columns = self.limit.width // self.pixels_per_cell.width
+        rows = self.limit.height // self.pixels_per_cell.height
         return Size(max(1, columns), max(1, rows))
 
     def draw(self, tile: Tile) -> bytes:
         if tile.cells:  # The terminal cannot scale a sixel image.
-            size = Size(tile.cells.width * self.cell.width, tile.cells.height * self.cell.height)
+            size = Size(
+                tile.cells.width * self.pixels_per_cell.width,
+                tile.cells.height * self.pixels_per_cell.height,
+            )
             tile = tile._replace(pixels=resized(tile.pixels, size))
         color_count = min(tile.max_colors or MAX_COLORS, self.registers)
         # Dithering hides the steps in a gradient, but costs bytes, so it is for unlimited tiles.

@@ -60,7 +60,7 @@ class Placed(NamedTuple):
         return slice(self.top, self.top + rows), slice(self.left, self.left + columns)
 
     @property
-    def cell(self) -> Size:
+    def pixels_per_cell(self) -> Size:
         """The number of the image's pixels, across and down, in one cell."""
         assert self.patch.image is not None
         (height, width, _), (_, rows, columns) = self.patch.image.shape, self.patch.cells.shape
@@ -167,11 +167,15 @@ class TileSender:
             states[where] = _WRONG if new else _DONE
             if not (new and (old or self.protocol.IS_LAYERED)):
                 self._slots[where] = _NO_SLOT
-        elif old.cell != new.cell:  # It is the same picture at another resolution.
+        elif (
+            old.pixels_per_cell != new.pixels_per_cell
+        ):  # It is the same picture at another resolution.
             states[where] = np.minimum(states[where], _COARSE)
         else:  # It is the same picture, so only the cells whose pixels differ need sending.
             is_changed, (_, rows, columns) = np.zeros_like(where), new.patch.cells.shape
-            differs = np.reshape(old.patch.image != new.patch.image, (rows, new.cell.height, -1))
+            differs = np.reshape(
+                old.patch.image != new.patch.image, (rows, new.pixels_per_cell.height, -1)
+            )
             differs = np.asarray(differs.any(axis=1)).reshape(rows, columns, -1)
             in_patch = is_changed[new.area]
             in_patch[:] = differs[: len(in_patch), : in_patch.shape[1]].any(axis=2)
@@ -207,7 +211,7 @@ class TileSender:
         is_wrong = (self._states == _WRONG) & (self._patch_keys == key)
         if not is_wrong.any():
             return b""
-        area, cell = _bounding_area(is_wrong), self._patches[key].cell
+        area, pixels_per_cell = _bounding_area(is_wrong), self._patches[key].pixels_per_cell
         columns, rows = _size_in_cells(area)
         # Each picture is much like the last, so start just one step better than that one was.
         for step in range(max(0, self._quality_step - 1), len(_QUALITY_STEPS)):
@@ -215,14 +219,16 @@ class TileSender:
             size = Size(*(max(1, round(n * across)) for n in (columns, 2 * rows)))
             is_last = step == len(_QUALITY_STEPS) - 1
             if is_last or (
-                across <= cell.width and size.width * size.height <= 2 * _MAX_TILE_PIXELS
+                across <= pixels_per_cell.width and size.width * size.height <= 2 * _MAX_TILE_PIXELS
             ):
                 data = self._encode(key, area, colors, size, is_transient=True)
                 if is_last or len(data) <= 0.85 * budget:
                     break
         self._quality_step = step
         # A picture in motion has fewer pixels than the terminal, and is done once all are sent.
-        is_enough = across == cell.width and cell != self.protocol.cell
+        is_enough = (
+            across == pixels_per_cell.width and pixels_per_cell != self.protocol.pixels_per_cell
+        )
         self._record_sent(key, area, size, _DONE if is_enough else _COARSE)
         return data
 
@@ -235,7 +241,7 @@ class TileSender:
         # Choose the columns: as much of the patch in that row as one tile may span.
         left = int(is_worst[row].argmax())
         key, limit = int(self._patch_keys[row, left]), self.protocol.max_tile_cells
-        is_in_patch, cell = self._patch_keys == key, self._patches[key].cell
+        is_in_patch, pixels_per_cell = self._patch_keys == key, self._patches[key].pixels_per_cell
         right = left + _run_length(is_in_patch[row, left:])
         left -= _run_length(is_in_patch[row, :left][::-1]) if right - left < limit.width else 0
         left = max(left, int(is_worst[row].argmax()) - limit.width + 1)
@@ -244,7 +250,8 @@ class TileSender:
         # Grow up and down from that row, as far as the budget and the patch allow.
         pixels = min(budget / self._bytes_per_pixel, _MAX_TILE_PIXELS)
         max_rows = min(
-            max(1, int(pixels / ((right - left) * cell.width * cell.height))), limit.height
+            max(1, int(pixels / ((right - left) * pixels_per_cell.width * pixels_per_cell.height))),
+            limit.height,
         )
         fits = is_in_patch[:, left:right].all(axis=1) & is_worst[:, left:right].any(axis=1)
         above = min(
@@ -256,7 +263,12 @@ class TileSender:
         )
         area = _bounding_area(chosen & is_worst)
 
-        size = Size(*(cells * side for cells, side in zip(_size_in_cells(area), cell, strict=True)))
+        size = Size(
+            *(
+                cells * side
+                for cells, side in zip(_size_in_cells(area), pixels_per_cell, strict=True)
+            )
+        )
         data = self._encode(key, area, None if budget >= _MIN_TRUECOLOR_BUDGET else 256, size)
         # The estimate rises at once, but falls only gradually.
         self._bytes_per_pixel = max(len(data) / math.prod(size), 0.7 * self._bytes_per_pixel, 0.05)
@@ -272,15 +284,17 @@ class TileSender:
         self, key: int, area: Area, colors: int | None, size: Size, is_transient: bool = False
     ) -> bytes:
         """Return the bytes that draw an area of a patch as a tile of `size` pixels."""
-        (patch, top, left), cell, (rows, columns) = (
+        (patch, top, left), pixels_per_cell, (rows, columns) = (
             self._patches[key],
-            self._patches[key].cell,
+            self._patches[key].pixels_per_cell,
             area,
         )
         assert patch.image is not None
         pixels = patch.image[
-            (rows.start - top) * cell.height : (rows.stop - top) * cell.height,
-            (columns.start - left) * cell.width : (columns.stop - left) * cell.width,
+            (rows.start - top) * pixels_per_cell.height : (rows.stop - top)
+            * pixels_per_cell.height,
+            (columns.start - left) * pixels_per_cell.width : (columns.stop - left)
+            * pixels_per_cell.width,
         ]
         tile = Tile(
             resized(pixels, size), _size_in_cells(area), colors, self._free_slot, is_transient

@@ -162,7 +162,7 @@ def _with_fractal(
             "formula": with_view_statements(formula, entry, view, mirror_statements),
             "params": [] if all(map(_is_positive_zero, params)) else complex_params,
         }
-    # Fractint takes at most maxiter - 1 steps. `lag` is how many more halfbrot counts for the type.
+    # Fractint takes at most maxiter - 1 steps. For some types halfbrot counts one more.
     iterations = max(1, settings.maxiter - 1 + settings.count_offset)
     return replace(view, **fractal_options, iterations=iterations, fractint=settings_text)
 
