@@ -148,6 +148,7 @@ def _normalize(text: str) -> str:
 
 
 def _refuse_decimal_comma(text: str, problem: str) -> NoReturn:
+    """Raise `InputError` with a hint about commas. `problem` is a phrase like "is ambiguous"."""
     raise InputError(f"{quoted(text)} {problem}; if it has a decimal comma, write that as a dot")
 
 
@@ -175,5 +176,6 @@ def format_complex(z: complex, decimals: int) -> str:
 
 
 def _join_real_and_imag(real: str, imag: str) -> str:
+    """Return RE+IMi from the text of the two parts."""
     plus = "" if imag.startswith("-") else "+"
     return f"{real}{plus}{imag}i"

@@ -37,4 +37,8 @@ GRAPHICS_CHOICES = (
     "sixel",
     "best",
 )
-"""The graphics modes, of which the first is the default, and "best" for the sharpest that works."""
+"""The graphics modes, of which the first is the default, and "best" for the sharpest that works.
+
+The first four draw with characters that split a cell into 2, 4, 6 or 8 pixels. The next three are
+terminals' protocols for showing images.
+"""

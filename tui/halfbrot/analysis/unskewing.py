@@ -4,6 +4,9 @@ A skew stretches the picture along one direction and squeezes it across that. In
 not squashed, the boundary of the set faces every direction equally often. Each sample's distance
 vector, which points away from the set, tells which direction the boundary faces there. Tyler's
 estimator finds the linear map that evens out those directions, whatever the vectors' lengths.
+
+A *scene* is a fractal with a grid of pixels, and a *sample* is what is computed for one pixel. A
+grid's *orientation* is the linear map from the screen to the plane: its rotation, flip and skew.
 """
 
 import math
@@ -30,6 +33,7 @@ _MIN_VECTORS = 24
 _MAX_PASSES = 8
 """The most times that the picture is drawn and its skew corrected."""
 _ESTIMATOR_ITERATIONS = 40
+"""The most rounds of Tyler's fixed-point iteration in one pass."""
 _MAX_STRETCH_PER_PASS = 1000
 """The stretch at which the estimator stops, leaving the rest to the next pass."""
 _MIN_STRETCH = 1.15
@@ -42,7 +46,7 @@ def find_skew(scene: Scene, job: Job) -> Skew | None:
     Each correction changes what is in view, so there may be several passes. Raises `InputError` if
     too little detail is in view at the start.
     """
-    if scene.subject.is_polynomial:  # such a step is conformal, so it squashes nothing
+    if scene.subject.is_polynomial:  # z^p + c is conformal, so it squashes nothing
         return None
     width, height = scene.grid.size
     orientation = replace(scene.grid.orientation, pixel_aspect=1.0)
@@ -70,6 +74,7 @@ def find_skew(scene: Scene, job: Job) -> Skew | None:
 
 def _distance_vectors_near_set(scene: Scene, job: Job) -> Complexes:
     """Draw a scene, and return the distance vectors (right + i up) of its pixels near the set."""
+    # If the scene has no iteration limit, a survey of a sparse grid of points chooses one.
     field = SampleField(scene, scene.iterations or take_survey(scene, job).limit)
     field.fill(job)
     assert field.center_samples.distance_vectors is not None

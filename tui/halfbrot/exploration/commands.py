@@ -1,4 +1,9 @@
-"""The one table of commands. Key bindings, hints, help and the palette are all made from it."""
+"""The one table of commands. Key bindings, hints, help and the palette are all made from it.
+
+The palette here is the searchable list of commands. The *explorer* owns the view and its pictures,
+and the *app* is the Textual interface round it. A *pilot* is whatever is moving the view over time,
+such as the autopilot or a flight. A `speed` is how many taps' worth a held key moves in a second.
+"""
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
@@ -37,7 +42,7 @@ class CommandTarget(Protocol):
         """Start saving a large picture of the view, unless one is still being saved."""
 
     def close_panel_or_cancel_saving(self) -> None:
-        """Close the tool's panel. With none open, cancel any picture that is being saved."""
+        """Close the panel beside the picture. With none open, cancel any saving of a picture."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,8 @@ class Command:
     title: str
     _: KW_ONLY
     move: Move | None = None
-    """A change of the view, which is made once for each press."""
+    """A change of the view or of the open panel, made once for each press. It is called with the
+    `Navigator`, which holds them."""
     hold: HoldAction | None = None
     """A change of the view that goes on smoothly for as long as the key is held."""
     action: Callable[[CommandTarget], None] | None = None
@@ -63,8 +69,8 @@ class Command:
     keeps_pilot: bool = False
     """Whether the command lets a pilot, such as the autopilot, carry on moving the view."""
     is_global: bool = False
-    """Whether the command works even in a tour, and with a Ctrl key in a dialog. A global command
-    also lets a pilot carry on."""
+    """Whether the command works even while a tour plays, and with a Ctrl key in a dialog. A global
+    command also lets a pilot carry on."""
 
     def interrupts_typing(self, key: str) -> bool:
         """Return whether this key runs the command even while a dialog or a jump awaits input."""
@@ -88,6 +94,7 @@ class HelpRow:
 
 
 def _row(title: str, *commands: Command, hint: str = "") -> HelpRow:
+    """Return a row of the help for several commands, under a title of its own."""
     return HelpRow(title, commands, hint)
 
 

@@ -1,5 +1,8 @@
 """Opening a location file as a `Place` (a named view), whichever program wrote it.
 
+A view is all the options that describe a picture. A `Location` is a view converted from another
+program's file, with warnings about what was left out.
+
 The reader is chosen by the file's suffix. Several programs use .toml, so those files are told apart
 by their top-level keys.
 """
@@ -32,7 +35,7 @@ def read_place(path: Path, entry_name: str, list_entries: bool = False) -> Place
     """Read a .png, .par, .frm, .kfr or .toml file as a place.
 
     A Fractint .par or .frm can hold many entries. `entry_name` picks one, and may be empty if there
-    is only one. With `list_entries`, the name is optional in any file: the result is then
+    is only one. With `list_entries` it may be empty even if there are several: the result is then
     the first entry that can be drawn, and `Place.file_entries` lists the entries for the user to
     choose from.
 
@@ -75,9 +78,10 @@ def _read_stored_view(document: str, path: Path) -> Place:
 
 
 def _first_drawable_entry(entries: dict[str, EntryInFile], finder: FormulaFinder) -> Place:
-    """Return the first Fractint entry that can be drawn, with the file's entries in `others`.
+    """Return the first Fractint entry that can be drawn, with all entries in `file_entries`.
 
-    The entries after it are only listed. Each is read when the user chooses it.
+    The entries after it are only listed. Each is read when the user chooses it. `finder` looks up
+    the formulas that entries refer to by name.
     """
     offered = tuple(
         _unread_place(name, entry_in_file, finder)
@@ -102,13 +106,13 @@ def _unread_place(name: str, entry_in_file: EntryInFile, finder: FormulaFinder) 
     entry = entry_in_file.entry
     fractal_name = entry.get("formulaname") or type_name_of(entry)
     name = printable(name)
-    about = printable(f"{finder.path.name}: {fractal_name}")
+    description = printable(f"{finder.path.name}: {fractal_name}")
 
     @functools.cache
     def read() -> Place:
-        return _to_place(_read_fractint_location(entry_in_file, finder), name, about)
+        return _to_place(_read_fractint_location(entry_in_file, finder), name, description)
 
-    return UnparsedPlace(name, about, read)
+    return UnparsedPlace(name, description, read)
 
 
 def _read_fractint_location(entry_in_file: EntryInFile, finder: FormulaFinder) -> Location:

@@ -2,6 +2,8 @@
 
 A stop has a view, given as a `place` and any view options, the `seconds` to fly there, the time to
 `hold` it, a `caption`, and the `route` that a Julia set's constant takes from the stop before.
+A view is all the options that describe a picture. A place is a saved view, named or in a file. The
+route is "straight" (the default) or "cardioid".
 """
 
 import re
@@ -32,8 +34,9 @@ _DEFAULT_HOLD_SECONDS = 1
 _MAX_SECONDS = 3600
 """The longest that a stop's flight, or its hold, may last."""
 _MIN_STOP_SECONDS = 0.1
+"""The shortest that a stop's flight and hold may last together."""
 _TYPICAL_SIZE = Size(200, 100)
-"""The size of picture at which a stop's zoom is checked, since the real size is not known yet."""
+"""The size in pixels at which a stop's zoom is checked, since the real size is not known yet."""
 
 
 def load_tour(path: Path, theme_library: ThemeLibrary, theme: str) -> list[Stop]:
@@ -111,4 +114,5 @@ def _parse_view(
 
 
 def _parse_seconds(table: dict[str, Any], key: str, *, default: float) -> float:
+    """Return the duration under a key. Raises `InputError` unless it is 0 to `_MAX_SECONDS`."""
     return number_between(key, table.get(key, default), 0, _MAX_SECONDS)

@@ -1,4 +1,8 @@
-"""Rough outlines of whole fractals, by which an opening view is framed."""
+"""Rough outlines of whole fractals, by which an opening view is framed.
+
+A *cell* is one square of a grid over the plane. A `Formula` is the iteration fold(z)^p + c, where a
+*fold* takes the absolute value of a part or changes its sign. Its start offset is added to z_1.
+"""
 
 import itertools
 from typing import TYPE_CHECKING, NamedTuple
@@ -18,7 +22,9 @@ _STEPS = 13
 _SAMPLED_RADIUS = 4.0
 """Half the side of the square in which any formula's set is looked for."""
 _MIN_SAMPLES_KEPT = _CELLS_ACROSS // 8
+"""Sampling stops before a step that would leave fewer cells, so a thin set still has an outline."""
 _PLOTTED_POINT_SIDE = 0.01
+"""The side, in the plane, of the square round each point in `points_outline`."""
 
 
 class Outline(NamedTuple):
@@ -30,7 +36,7 @@ class Outline(NamedTuple):
 
 
 def box_outline(corner: complex, opposite_corner: complex) -> Outline:
-    """Return the four corners of a box."""
+    """Return the four corners of a box, as squares of side 0."""
     corners = np.array([corner, opposite_corner])
     return Outline(corners.real.repeat(2), np.tile(corners.imag, 2), 0.0)
 
@@ -47,7 +53,10 @@ def _usual_outline() -> Outline:
 
 @np.errstate(all="ignore")
 def sampled_outline(rule: "IterationRule") -> Outline:
-    """Return, for any formula, the cells of a grid whose centres are slow to escape."""
+    """Return, for any formula, the cells of a grid whose centres are slow to escape.
+
+    `rule` is the parsed formula. If those cells reach the grid's edge, return the usual outline.
+    """
     axis, spacing = np.linspace(-_SAMPLED_RADIUS, _SAMPLED_RADIUS, _CELLS_ACROSS // 2, retstep=True)
     points = (axis + 1j * axis[:, np.newaxis]).ravel()
     is_kept = np.ones(len(points), bool)

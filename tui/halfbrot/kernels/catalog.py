@@ -1,4 +1,7 @@
-"""`Kernel`: the names of the compiled kernels, which can be used without importing numba."""
+"""`Kernel`: the names of the compiled kernels, which can be used without importing numba.
+
+A kernel is a function that numba compiles, to do the inner loops of drawing or of a search.
+"""
 
 import enum
 from typing import TypeAlias
@@ -27,6 +30,7 @@ class Kernel(enum.Enum):
     INVERSE_JULIA = "plots.preimages", 0.8
 
     def __init__(self, module: str, compile_seconds: float) -> None:
+        """`module` is named from this package. The attribute holds its full name, to import."""
         self.module = f"{__package__}.{module}"
         self.compile_seconds = compile_seconds
 
@@ -35,5 +39,6 @@ Kernels: TypeAlias = frozenset[Kernel]
 
 NO_KERNELS: Kernels = frozenset()
 DEEP_KERNELS: Kernels = frozenset({Kernel.EXACT_ORBIT, Kernel.BLA_BUILDER, Kernel.PERTURBATION})
-"""The kernels that every picture by perturbation needs."""
+"""The kernels that every deep zoom needs, to follow pixels as differences from one exact orbit."""
 KERNELS_WITH_NUMPY_FALLBACK: Kernels = frozenset({Kernel.ESCAPE, Kernel.ENGINE})
+"""The kernels whose work NumPy can do, more slowly, while they are not loaded."""

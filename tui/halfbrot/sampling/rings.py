@@ -1,7 +1,8 @@
 """Rings: the extra samples with which a pixel is antialiased.
 
-Every pixel has a sample at its centre. A ring is four more samples, at quarter turns about that
-centre. A pixel gains its rings in a fixed order, up to `MAX_RINGS` of them.
+A sample is what is computed for one point, such as its escape count. Every pixel has a sample at
+its centre. A ring is four more samples, at quarter turns about that centre. A pixel gains its rings
+in a fixed order, up to `MAX_RINGS` of them.
 """
 
 from typing import NamedTuple, TypeAlias
@@ -17,8 +18,9 @@ RingCounts: TypeAlias = NDArray[np.uint8]
 
 _QUARTER_TURNS = [1, 1j, -1, -1j]
 RING_OFFSETS = np.outer([5 + 3j, 8 - 2j, 6 + 7j, 4 - 1j], _QUARTER_TURNS) / 17
-"""The offsets of the samples from a pixel's centre, as column + i row, with a row for each ring.
+"""The offsets of the samples from a pixel's centre, in pixels, as column + i row.
 
+The array has a row for each ring.
 Together with the centre, the samples form a square lattice of 17 points, tilted so that no two
 share a row or a column.
 """
@@ -47,7 +49,8 @@ def filter_ring(ring: Ring, is_kept: Mask) -> Ring:
 def merge_rings(rings: list[Ring]) -> list[Ring]:
     """Join the rings that have the same index, if pans have split them into many pieces.
 
-    A list with only a few pieces is returned as it is, since joining copies every sample.
+    The list is returned as it is unless joining would shorten it by `MAX_RINGS` or more, since
+    joining copies every sample.
     """
     ring_indices = sorted({ring.ring_index for ring in rings})
     extra_pieces = len(rings) - len(ring_indices)

@@ -1,4 +1,8 @@
-"""`Scene`: a view at a size, with its defaults filled in and its colours left out."""
+"""`Scene`: a view at a size, with its defaults filled in and its colours left out.
+
+A *view* is all the options that describe a picture. A *sample* is what is computed for one point,
+such as its escape count, before it is coloured.
+"""
 
 import bisect
 import functools
@@ -23,21 +27,26 @@ class Scene:
     """Everything that decides the samples of a picture, as plain data.
 
     `subject` says which fractal is drawn, and `grid` says where the pixels lie in the plane. The
-    computing is left to a back end, from `sampling/backends/`.
+    scene computes nothing itself.
     """
 
     subject: Subject
     grid: Grid
     zoom: Decimal
+    """The magnification: the picture is 4 / zoom high in the plane."""
     iterations: int | None
-    """The iteration limit, or None to let a survey choose one."""
+    """The iteration limit, or None to have one chosen by first iterating a sparse grid."""
     missing_kernels: Kernels = NO_KERNELS
-    """The kernels that the picture must do without, because they have not loaded yet."""
+    """The compiled functions that the picture must do without, because they have not loaded yet."""
 
     @classmethod
     @functools.lru_cache(maxsize=8)
     def of(cls, view: View, size: Size, pixel_aspect: float = 1.0) -> "Scene":
-        """Return a view's scene. Raises `InputError` if the view's options do not go together."""
+        """Return a view's scene. Raises `InputError` if the view's options do not go together.
+
+        `size` is in pixels, and `pixel_aspect` is a pixel's width over its height. A centre or a
+        zoom that the view leaves open is the one that shows the whole fractal.
+        """
         subject = subject_of(view)
         flip = find_fractal(view.fractal).flip if view.flip is None else view.flip
         orientation = Orientation(view.rotate, flip, pixel_aspect, view.skew)
@@ -50,10 +59,12 @@ class Scene:
 
     @property
     def formula(self) -> Formula:
+        """The parameters of the iteration, such as its power and its bailout."""
         return self.subject.formula
 
     @property
     def outputs(self) -> Outputs:
+        """What is wanted of each orbit besides its escape count, such as its derivative."""
         return self.subject.outputs
 
     def with_outputs(self, outputs: Outputs) -> "Scene":
@@ -81,7 +92,10 @@ class Scene:
         return self.subject.depth_limit(self.grid.size.height)
 
     def max_rows(self) -> int:
-        """Return this picture's height, or the greatest one at which its zoom can be drawn."""
+        """Return this picture's height in pixels, reduced if need be until its zoom can be drawn.
+
+        A taller picture has smaller pixels, which can be too small to tell apart. It is at least 1.
+        """
 
         def is_too_tall(rows: int) -> bool:
             return self.zoom > self.subject.depth_limit(rows).zoom

@@ -7,6 +7,11 @@ they are scheduled, and a view looks the same at any resolution.
 Costs here are measured in steps of z^2 + c. The *effort* of a pass is what one orbit costs if it
 runs to the trial limit. It is far below that limit in a deep zoom, which skips most steps, and
 above it for a costly formula. *Work* is effort times a number of probes.
+
+A *scene* is a fractal with a grid of pixels, and its *back end* iterates a *batch* of its points,
+in a compiled *kernel* or else in NumPy. A probe's *count* is the step at which it escaped, or else
+PENDING (0, not computed), UNDECIDED (negative, still going at the trial limit), or another negative
+value if it is proven never to escape.
 """
 
 import functools
@@ -59,7 +64,8 @@ class Survey:
     limit: int
     """The iteration limit to draw with: the scene's own if it has one, or else an automatic one."""
     smooth_counts: Floats
-    """The smooth counts of the probes, as a small picture of the scene."""
+    """The probes' escape counts made continuous, as a small picture of the scene. A probe that did
+    not escape within `limit` is INSIDE, which is infinity."""
     is_provisional: bool
     """Whether the limit may be too low, because the survey was quick or stopped early in NumPy."""
     slow_probe_steps: float
@@ -79,7 +85,7 @@ class _SearchResult(NamedTuple):
     """The state in which the search for an iteration limit ended."""
 
     counts: Ints
-    """The escape counts of the probes that took part to the end, which may be just the first."""
+    """The escape counts of the probes that took part to the end, perhaps only the first few."""
     trial_limit: int
     """The highest limit that was tried."""
     effort: int
@@ -138,6 +144,7 @@ class Surveyor:
 
     @property
     def _max_limit(self) -> int:
+        """The highest trial limit: the scene's own limit, or else the back end's ceiling."""
         return self._scene.iterations or self._backend.max_auto_iterations
 
     def _search_for_limit(self, job: Job, on_progress: ProgressCallback) -> _SearchResult:
@@ -149,6 +156,7 @@ class Surveyor:
         effort = self._iterate_probes(counts, trial_limit, job, on_progress)
         while self._should_raise_limit(counts, trial_limit, effort):
             undecided = _count(counts == UNDECIDED)
+            # NumPy is slow, so it settles for a provisional limit once most probes are decided.
             if not self._backend.is_compiled and undecided < len(counts) / 2:
                 has_stopped_early = True
                 break
@@ -181,10 +189,16 @@ class Surveyor:
             trial_limit = self._next_limit(trial_limit)
 
     def _next_limit(self, trial_limit: int) -> int:
+        """Return the trial limit that follows this one."""
         return min(trial_limit * _LIMIT_GROWTH, self._max_limit)
 
     def _should_raise_limit(self, counts: Ints, trial_limit: int, effort: int) -> bool:
-        """Return whether these probes are worth another pass, at a higher trial limit."""
+        """Return whether these probes are worth another pass, at a higher trial limit.
+
+        They are not once the limit, or an automatic limit's effort, is at its ceiling, or hardly
+        any are undecided. Otherwise they are if the escapes seem yet to begin, if they went on in
+        the last pass, or if another pass is cheap.
+        """
         if trial_limit >= self._max_limit:
             return False
         is_automatic = not self._scene.iterations
@@ -213,7 +227,7 @@ class Surveyor:
         (indices,) = np.nonzero((counts == UNDECIDED) | (counts == PENDING))
         batch = new_batch(self._probes.re[indices], self._probes.im[indices])
         self._running_batch = indices, batch
-        job.trial_limit = trial_limit
+        job.trial_limit = trial_limit  # for a progress display
         self._is_running_in_numpy = not self._backend.is_compiled
         job.expect_points(len(indices))
         effort = 0

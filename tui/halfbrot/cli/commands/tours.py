@@ -19,7 +19,11 @@ from halfbrot.motion.tour import Stop
 
 
 def play_demo(path: Path | None, seconds: float | None, options: dict[str, Any]) -> None:
-    """Open the explorer on a tour, which plays until a key takes over or the seconds are up."""
+    """Open the explorer on a tour, which plays until a key takes over or the seconds are up.
+
+    A `path` of None is the demo, and `seconds` of None is no time limit. `options` has the values
+    of the command's other options, by name. Without a terminal, the opening view is printed.
+    """
     from halfbrot.cli.commands.explore import explore_or_print
 
     settings = chosen_settings(options)
@@ -33,7 +37,8 @@ def play_demo(path: Path | None, seconds: float | None, options: dict[str, Any])
 def chosen_tour(path: Path | None, options: dict[str, Any], settings: Settings) -> list[Stop]:
     """Read the tour at `path`, or by default the demo, and print any warnings about it.
 
-    `--theme` replaces the theme of every stop. Any other view option is a usage error.
+    `--theme` replaces the theme of every stop. Any other option is a usage error, except those
+    that describe the terminal.
     """
     given = all_given_options(options)
     unsupported = sorted(given.keys() - {"theme", *SCREEN_OPTIONS})

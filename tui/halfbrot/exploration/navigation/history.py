@@ -1,7 +1,8 @@
 """`History`: undo and redo, in which a held key or a drag is one step.
 
 A *gesture* is any value that identifies a kind of move, such as `("zoom", True)` for zooming in.
-Moves with equal gestures that follow each other quickly are merged into one step.
+Moves with equal gestures that follow each other quickly are merged into one step. A *view* is all
+the options that describe a picture, such as its fractal, centre, zoom and colours.
 """
 
 import math
@@ -26,12 +27,13 @@ class HistoryEntry(NamedTuple):
 
     view: View
     is_center_given: bool
-    """Whether the centre was specified, as by a place or an option, and not reached by panning or
-    zooming. A zoom does not drift away from a given centre."""
+    """Whether the centre was specified, as by a bookmark or an option, and not reached by panning
+    or zooming. A zoom does not drift away from a given centre."""
     julia_origin: "HistoryEntry | None" = None
     """In a Julia set, the view of the parameter plane from which it was entered."""
     before_inverse: View | None = None
-    """In inverse iteration, the view that it replaced, with the options that it had to drop."""
+    """While a Julia set is drawn by inverse iteration, the view from before that was switched on.
+    It keeps the options that this method cannot use, so that they can be restored."""
 
 
 class History:
@@ -86,9 +88,11 @@ class History:
         return 0 if self.is_key_held else when - self._last_time
 
     def set_julia_origin(self, origin: HistoryEntry | None) -> None:
+        """Set the current entry's `julia_origin`, without making an undo step."""
         self.current = self.current._replace(julia_origin=origin)
 
     def set_before_inverse(self, view: View | None) -> None:
+        """Set the current entry's `before_inverse`, without making an undo step."""
         self.current = self.current._replace(before_inverse=view)
 
     def undo(self) -> bool:
@@ -102,6 +106,7 @@ class History:
     def _step(
         self, take_from: MutableSequence[HistoryEntry], push_onto: MutableSequence[HistoryEntry]
     ) -> bool:
+        """Make the top of one stack current, and push the old entry on the other; False if none."""
         if not take_from:
             return False
         push_onto.append(self.current)

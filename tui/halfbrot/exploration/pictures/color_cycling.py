@@ -14,6 +14,9 @@ _CYCLE_SECONDS = 8.0
 class ColorCycler:
     """A switch for colour cycling. While it is on, it advances a feed's `color_phase`.
 
+    The feed is what has pictures drawn. Its phase is how far the colours are round their cycle,
+    from 0 to 1.
+
     The view does not change, so cycling is neither stored nor undone.
     """
 
@@ -48,6 +51,7 @@ class ColorCycler:
         self._task.cancel()
 
     async def _cycle(self) -> None:
+        """Advance the colours once a frame, except while a still picture is being finished."""
         while True:
             await asyncio.sleep(self._frame_seconds)
             if self._is_view_moving():

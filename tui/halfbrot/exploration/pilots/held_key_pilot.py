@@ -1,4 +1,7 @@
-"""`HeldKeyPilot`: keeps the view moving smoothly between the repeats of a held key."""
+"""`HeldKeyPilot`: keeps the view moving smoothly between the repeats of a held key.
+
+A *pilot* moves the view over time, and can be cancelled. A *step* is the movement for one tap.
+"""
 
 import time
 from collections.abc import Callable
@@ -18,7 +21,11 @@ class HeldKeyPilot(Pilot):
     IS_USER_STEERED = True
 
     def __init__(self, held_key: HeldKey, apply_move: Callable[[Move], bool]) -> None:
-        """`apply_move` makes a move and has it drawn, or tells the user why it is refused."""
+        """`apply_move` makes a move and has it drawn, or tells the user why it is refused.
+
+        It calls the move with the navigator, which holds the view. The moves here ignore that
+        argument, because `held_key` has the navigator already.
+        """
         self._held_key = held_key
         self._apply_move = apply_move
 
@@ -42,7 +49,9 @@ class HeldKeyPilot(Pilot):
             self._advance(when)
 
     async def run(self, controls: PilotControls) -> None:
+        """Move the view once a frame, until the key is released and the view has caught up."""
         while self._held_key.is_moving:
+            # A slow picture must not delay noticing that the key has been released.
             seconds_to_release = self._held_key.seconds_to_release(time.monotonic())
             await controls.wait_for_next_frame(max_picture_seconds=seconds_to_release)
             self._advance(time.monotonic())
@@ -52,4 +61,5 @@ class HeldKeyPilot(Pilot):
         self._apply_move(lambda _navigator: self._held_key.finish())
 
     def _advance(self, now: float) -> None:
+        """Move the view as far as is due at the `time.monotonic` time `now`."""
         self._apply_move(lambda _navigator: self._held_key.advance(now))

@@ -1,4 +1,9 @@
-"""`UnskewPilot`: stretches a picture that a folded fractal has squashed into streaks."""
+"""`UnskewPilot`: stretches a picture that a folded fractal has squashed into streaks.
+
+A folded fractal, such as the Burning Ship, has absolute values in its formula. A *skew* stretches
+the picture along one direction and squeezes it across that. A *pilot* is a task that moves the view
+and can be cancelled.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -16,6 +21,10 @@ class UnskewPilot(Pilot):
     """
 
     async def run(self, controls: PilotControls) -> None:
+        """Measure the skew in the background, and then show the view with it.
+
+        If the view has that skew already, raise `InputError`, which the status line shows.
+        """
         scene = controls.scene
         controls.show_note("measuring the skew")
         skew = await controls.compute(partial(find_skew, scene))

@@ -13,6 +13,7 @@ class BarItem(NamedTuple):
     plain: str = ""
     """The second part of the text, in the theme's foreground colour."""
     align_right: bool = False
+    """Whether the item goes with those at the right end of its bar, and not the left."""
 
     @property
     def text(self) -> str:

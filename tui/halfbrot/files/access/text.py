@@ -21,6 +21,7 @@ _INVALID_BYTE = re.compile("[\udc80-\udcff]")
 _RUN_OF_HIGH_BYTES = re.compile(rb"[\x80-\xff]{4}")
 """Four non-ASCII bytes in a row, which suggest a script that no Western code page has."""
 _DOS_END_OF_FILE = "\x1a"
+"""Ctrl-Z, which ends the text of a DOS file. Anything after it is dropped."""
 
 
 class UnreadableError(InputError):
@@ -62,7 +63,7 @@ def split_entry(name: str, folder: Path) -> tuple[Path, str]:
     """
     match = re.fullmatch(r"(.*\.(?:par|frm|ugr)):(.*)", name, re.IGNORECASE)
     file, entry = match.groups() if match else (name, "")
-    return folder / os.path.expanduser(file), entry  # noqa: PTH111 - this one never raises
+    return folder / os.path.expanduser(file), entry  # noqa: PTH111 - `Path`'s can raise
 
 
 def _decode_unicode(data: bytes) -> str | None:
@@ -72,7 +73,7 @@ def _decode_unicode(data: bytes) -> str | None:
     text = data.decode("utf-8-sig", errors="surrogateescape")
     invalid_count = len(_INVALID_BYTE.findall(text))
     non_ascii_count = len(text) - len(text.encode("ascii", errors="ignore"))
-    if invalid_count > non_ascii_count / 3:
+    if invalid_count > non_ascii_count / 3:  # too many for a few strays, so it is a code page
         return None
     # This is UTF-8, though another editor may have added a few bytes in a code page.
     return _INVALID_BYTE.sub(_decode_invalid_byte, text)
@@ -89,6 +90,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_invalid_byte(match: re.Match[str]) -> str:
+    """Return the character that a byte of bad UTF-8 stands for in a Western code page."""
     original_byte = ord(match[0]) & 0xFF
     return _decode_code_page(bytes([original_byte]))
 

@@ -2,7 +2,8 @@
 
 A step is what one iteration does to z. The readers write each step as text in halfbrot's formula
 syntax, such as "fold(z)^2 + c". A fold takes the absolute value of one part of z, or negates it. A
-hybrid is a formula that uses several steps in turn.
+hybrid is a formula that uses several steps in turn. `ViewOptions` is a dict of keyword arguments
+for a `View`, which describes a picture.
 """
 
 import functools
@@ -33,12 +34,17 @@ def folded_z(names: Sequence[str]) -> str:
 
 
 def fold_names(folds: int) -> tuple[list[str], list[str]]:
-    """Return the names of the folds before the power and after it, from `Formula.folds`."""
+    """Return the names of the folds before the power and after it, from `Formula.folds`.
+
+    `folds` has a bit for each of absx, absy and negy before the power, from the lowest, and then a
+    bit for each of the four folds after it.
+    """
     mask_before, mask_after = split_folds(folds)
     return _names_in_mask(mask_before), _names_in_mask(mask_after)
 
 
 def _names_in_mask(mask: int) -> list[str]:
+    """Return the folds whose bits are set, where bit k stands for `FOLD_NAMES[k]`."""
     return [name for bit, name in enumerate(FOLD_NAMES) if mask & (1 << bit)]
 
 

@@ -9,7 +9,9 @@ These tables of the file are converted:
 - `[[formula]]`: each of these tables is one step of the iteration, and they are used in turn. A
   step is given either by flags and a power, or by a list of opcodes. With none, it is z^2 + c.
 
-A fold, in a step, takes the absolute value of one part of z or negates it.
+A fold, in a step, takes the absolute value of one part of z or negates it. A `View` holds
+halfbrot's options for a picture, and a `Location` is a view with warnings. A view's skew is a
+stretch along one direction, as (factor, angle in degrees).
 """
 
 import math
@@ -203,7 +205,7 @@ def write_f3(view: View) -> str:
 
 
 def _to_formula_table(folds: int, power: int) -> dict[str, object]:
-    """Return the `[[formula]]` table for a step. `folds` is as in `Formula.folds`."""
+    """Return the `[[formula]]` table for a step. `folds` has a bit for each fold."""
     before, after = fold_names(folds)
     if not after:
         return {"power": power, **{_FLAG_BY_FOLD[fold]: True for fold in before}}

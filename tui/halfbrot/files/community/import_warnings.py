@@ -1,7 +1,8 @@
 """Warnings that tell the user which parts of another program's file were left out.
 
-Each reader has a table of its harmless settings. The table maps a key to a regular expression for
-the values that need no warning, because they are either converted or without effect on the picture.
+The reader of each file format has a table of its harmless settings. The table maps a key to a
+regular expression for the values that need no warning, because they are either converted or without
+effect on the picture.
 """
 
 import re
@@ -87,7 +88,10 @@ def _describe_setting(key: str, value: str) -> str:
 
 
 def abbreviated_list(items: list[str], max_items: int) -> str:
-    """Join the first `max_items` items with commas, and count the rest, as in "a, b and 3 more"."""
+    """Join the first `max_items` items with commas, and count the rest, as in "a, b and 3 more".
+
+    A long item is cut short.
+    """
     text = ", ".join(item[:_MAX_SHOWN_ITEM_LENGTH] for item in items[:max_items])
     if len(items) > max_items:
         text += f" and {len(items) - max_items} more"

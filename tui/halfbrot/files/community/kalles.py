@@ -11,6 +11,9 @@ Both kinds are lines of `Key: value`, here called fields. These fields give the 
 - `Rotate` (in radians) and `Ratio`: the rotation and stretch of older versions.
 
 `kalles_fields` parses the lines, and `kalles_formulas` converts the fields that choose the formula.
+
+A `View` holds halfbrot's options for a picture, and a `Location` is a view with warnings. A *step*
+is what one iteration does to z. A *fold* takes the absolute value of one part of z, or negates it.
 """
 
 import decimal
@@ -64,7 +67,7 @@ _LOCATION_FIELDS = allow_any_value(
     "Rotate RotateAngle ImagPointsUp StretchAmount StretchAngle Ratio Period Version "
     "SmoothMethod BailoutRadiusPreset BailoutRadiusCustom BailoutNormCustom FactorAR FactorAI"
 )
-# Despite their names, `real` and `imag` are not coordinates. Like the norm, they are normally 1.
+# Despite their names, `real` and `imag` are not coordinates. All three are normally 1.
 _USUAL_ITERATION_FIELDS = dict.fromkeys(["real", "imag", "BailoutNormPreset"], ONE_PATTERN)
 _USUAL_COLORING_FIELDS = {
     **dict.fromkeys(["Smooth", "IterDiv"], ONE_PATTERN),
@@ -171,7 +174,7 @@ def _with_seed(view: View, seed: Point) -> View:
         formula = f"z = {seed}: {subject.source.text}"
         return replace(view, formula=formula, fractal="mandelbrot", power=2)
     # The step is f(z) + c with f(0) = 0. Starting at the seed therefore adds f(seed) to z_1, and
-    # that is what a start offset does.
+    # a view's start offset is just such a number that is added to z_1.
     with decimal.localcontext(decimal_context(_SEED_DIGITS)):
         offset = step(x, y, 0, 0, subject.formula.folds, subject.formula.power)
         return replace(view, start_offset=Point(*offset))

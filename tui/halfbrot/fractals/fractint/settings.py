@@ -1,6 +1,6 @@
 """`FractintSettings`: the items of a Fractint parameter set for which halfbrot has no options.
 
-A view keeps them as text in its `fractint` option, in the words of a .par file, such as
+A `View` keeps them as text in its `fractint` option, in the words of a .par file, such as
 "inside=bof60 logmap=yes". Most of them decide how an orbit picks one of a palette's 256 colours.
 """
 
@@ -23,11 +23,14 @@ ORBIT_OUTSIDE_MODES = OUTSIDE_MODES[1:]
 
 _MODE_ALIASES = {"epscross": "epsiloncross", "epscr": "epsiloncross", "sum": "summ"}
 _LOGMAP_WORDS = {"y": 1, "yes": 1, "n": 0, "no": 0, "o": -1, "old": -1}
+"""The number that each word for `logmap` stands for."""
 _TYPES_COUNTING_ONE_FEWER = "mandel", "julia", "mandel4", "manzpower"
+"""The types for which Fractint's escape count is one lower than halfbrot's."""
 _OLDEST_RELEASE = 1730
 """The release that `reset` stands for when it has no number."""
 _DEFAULT_PROXIMITY = 0.01
 _MAX_RANGES = 256
+"""Any numbers of `ranges` after this many are ignored."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,7 @@ def _parse_float(text: str) -> float:
 
 
 def _parse_int(text: str) -> int:
-    """Parse a number, and drop any fraction."""
+    """Parse a number, and drop any fraction. Refuse one beyond the highest iteration limit."""
     value = _parse_float(text)
     if abs(value) > MAX_ITERATIONS + 1:
         raise InputError(f"{quoted(text)} is too large")

@@ -1,5 +1,9 @@
 """Turning expressions (`Term`s) into straight-line instructions on the formula engine's registers.
 
+The engine is the interpreter that runs a user's formula. A `Term` is a node of an expression graph,
+with an `op` and `operands`, and compares by identity. The *roots* are the terms whose values are
+wanted at the end.
+
 Each register holds one complex number. A temporary register is reused once its value has been read
 for the last time.
 """
@@ -36,8 +40,8 @@ def compile_section(
     """Return the instructions that compute the outputs and the test.
 
     `inputs` has the register of each term that is known beforehand. `outputs` has the term to leave
-    in each of some other registers. The test may end up in any register. Those from
-    `first_temporary` on are free for intermediate values.
+    in each of some other registers. `test` is the condition for the orbit to go on, and may end up
+    in any register. The registers from `first_temporary` on are free for intermediate values.
     """
     roots = [*outputs.values(), test]
     operations = _select_operations(_terms_to_compute(roots, inputs), roots)

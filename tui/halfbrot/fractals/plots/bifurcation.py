@@ -1,7 +1,8 @@
 """The bifurcation diagram of x^2 + c.
 
 Each c lies on the real axis. Above and below it are plotted the values that the orbit of 0 takes
-once it has settled.
+once it has settled. The picture is a *density*: a count of the points that land in each pixel,
+which is built up over several *passes*. A *pitch* is the side of a pixel in the plane.
 """
 
 import math
@@ -32,6 +33,7 @@ _GOLDEN_FRACTION = (math.sqrt(5) - 1) / 2
 """The shift of the values of c between passes, as a fraction of their spacing. Multiples of the
 golden ratio fill the gaps evenly."""
 _BASE_ITERATION_LIMIT = 512
+"""The default iteration limit for the whole diagram, and the lowest default at any zoom."""
 _LIMIT_ZOOM_EXPONENT = 0.6
 """The default iteration limit grows as about this power of the zoom."""
 _EXPOSURE = 0.55
@@ -50,25 +52,30 @@ class Bifurcation(Plot):
     passes = 16
 
     def __init__(self, name: str, formula: Formula, grid: Grid, iterations: int | None) -> None:
+        """`name` is the fractal's. `iterations` sets `limit`, or is None for the default."""
         super().__init__(name, formula, grid, iterations)
         self.limit: int = iterations or _default_iteration_limit(grid)
         self._density = np.zeros((grid.size.height, grid.size.width, 1), np.int64)
 
     @classmethod
     def outline(cls, name: str) -> Complexes:
+        """Return points of the plane that the opening view must hold."""
         # At the left end x runs from -2 to 2, and at the right end it settles at 0.5.
         extremes = (_MIN_C, 2), (_MIN_C, -2), (_MAX_C, 0.5)
         return np.array([complex(c, x * VERTICAL_SCALE) for c, x in extremes])
 
     @classmethod
     def iterated_point(cls, point: Point) -> complex:
+        """Return the c whose orbit is plotted at a point of the picture: its real part."""
         return complex(float(point.real))
 
     @classmethod
     def orbit_in_picture(cls, values: Complexes, c: complex) -> Complexes:
+        """Return the points of the plane at which the values of the orbit for c are plotted."""
         return c + 1j * VERTICAL_SCALE * values.real
 
     def _run_pass(self, job: Job, on_progress: ProgressCallback) -> None:
+        """Add one pass's orbits to the density, using a histogram for each thread."""
         from halfbrot.kernels.plots.late_orbits import plot_late_orbits
 
         target = plot_target(self.grid)
@@ -90,6 +97,7 @@ class Bifurcation(Plot):
         return c_values[(c_values >= _MIN_C) & (c_values <= _MAX_C)]
 
     def image(self) -> DensityImage:
+        """Return the brightness of each pixel so far, from 0 to 1."""
         # A cycle puts all of a column's points in a few pixels, and chaos spreads them thinly. A
         # curve that saturates shows both.
         density = self._density

@@ -7,6 +7,9 @@ cell that has had enough.
 Almost none of those points would fall in a close view. So a disc round the view is first iterated
 forward until it is large. Points that land in the last of this chain of discs are then carried back
 along the chain, into the view.
+
+The kernel is the compiled function `walk_preimages`. A `PlotTarget` is a grid that it plots into,
+and its *pitch* is the side of one square of that grid in the plane.
 """
 
 import cmath
@@ -27,7 +30,7 @@ class _PassEffort(NamedTuple):
     """The thoroughness of one pass."""
 
     cells_per_subpixel: int
-    """The resolution of the grid that counts visits, along each side."""
+    """The cells of the grid that counts visits across one subpixel, as seen in the last disc."""
     max_visits: int
     """The number of visits to a cell after which branches end there."""
 
@@ -47,9 +50,11 @@ _MAX_TOTAL_VISITS = 2e8
 """The budget of visits to all cells together, were the set to fill them."""
 
 _MAX_DISCS = 2000
+"""The length at which a chain ends even though its last disc is still small."""
 _LAST_DISC_FRACTION = 0.25
 """The radius at which a disc is large enough to end the chain, as a fraction of the set's."""
 _RIM_POINTS = 32
+"""The number of points on the first disc's rim that are iterated, to bound its images."""
 _RIM_MARGIN = 1.1
 """The factor by which a disc is enlarged, to hold the rim between the points that are followed."""
 
@@ -63,17 +68,20 @@ def fixed_points(c: complex, power: int) -> list[complex]:
 
 
 class InverseJulia(Plot):
-    """A Julia set as a figure. Each pass walks the tree of preimages afresh, more thoroughly."""
+    """A Julia set in thin lines. Each pass walks the tree of preimages afresh, more thoroughly."""
 
     KERNEL = Kernel.INVERSE_JULIA
     IS_FIGURE = True
     passes = len(_PASS_EFFORTS)
 
     def __init__(self, name: str, formula: Formula, grid: Grid, iterations: int | None) -> None:
+        """`name` is the fractal's. `iterations` is not used, since there is no iteration limit."""
         super().__init__(name, formula, grid, iterations)
         self._hues = np.full((grid.size.height * _SUBPIXELS, grid.size.width * _SUBPIXELS), np.nan)
+        """Each subpixel's position on the theme's colours, from 0 to 1; NaN where none is drawn."""
 
     def _run_pass(self, job: Job, on_progress: ProgressCallback) -> None:
+        """Walk the tree once with the next pass's effort, adding to what is drawn already."""
         from halfbrot.kernels.plots.preimages import walk_preimages
 
         c = self.formula.julia
@@ -95,6 +103,7 @@ class InverseJulia(Plot):
         job.run([partial(walk_preimages, *arguments)], on_progress)
 
     def image(self) -> LineImage:
+        """Return the subpixels that have been drawn so far."""
         return LineImage(self._hues, _SUBPIXELS)
 
     def _disc_chain(self, target: PlotTarget, set_radius: float) -> DiscChain:

@@ -4,6 +4,9 @@ A nucleus of period n is a c for which z_n = 0, such as the centre of a minibrot
 is followed by perturbation, with its derivative, until one step of Newton's method says that z_n is
 0 for some c nearby. No BLA (a linear approximation of many steps) skips over such an n, because
 within a BLA the orbits of the whole picture are far from 0.
+
+A *kernel* is a function compiled by numba, and a *batch* is some points with arrays for their
+results. *Perturbation* follows an orbit as a small difference from one exact reference orbit.
 """
 
 from halfbrot.arrays import Ints
@@ -42,8 +45,12 @@ def find_periods(
     - `counts` receives n, or UNDECIDED if there is none up to `limit`.
     - `norm_gradients` receives that c, in the coordinates of the batch's points.
 
-    The arguments are those of the kernel `perturb`, and here too a point stays pending if it needs
-    a longer reference orbit. The work is not measured, so the result is always 0.
+    The points are in pixels from the centre of the picture. `placement` says where that centre lies
+    beside the reference point, and how large a pixel is. `tables` holds the reference orbit and its
+    BLAs. Threads share the points through the counter `claimed[0]`, and stop if `cancel[0]` is set.
+
+    If a point needs a longer reference orbit, it stays PENDING and the thread stops. The result is
+    always 0, where the kernel `perturb`, which takes the same arguments, returns the work done.
     """
     point = fetch_add(claimed, 1)
     while point < len(batch.re):
@@ -60,6 +67,7 @@ def find_periods(
             determinant = m.ax * m.by - m.bx * m.ay
             x, y = to_floats(floatexp(x / determinant, y / determinant, z.exponent - m.exponent))
             is_within_a_pixel = x * x + y * y < 1
+            # An orbit that has contracted this much is falling into a cycle.
             is_member = rough_log_size(state.derivative_norm) < log_member_threshold(formula, limit)
 
             if state.count > limit or is_member or has_escaped(state, z, formula, tables):

@@ -3,6 +3,9 @@
 In a deep zoom, each pixel is followed as a small difference from this orbit. It is computed in
 fixed point, whose digits are called limbs, and rounded into tables for the kernels. The tables also
 hold its BLAs (bivariate linear approximations), with which pixels skip many steps at once.
+
+The kernels are the compiled functions that iterate the pixels. The tables have a *row* for each
+step of each orbit. A *round* is the `ROUND_STEPS` steps that a kernel takes between checks.
 """
 
 import contextlib
@@ -66,20 +69,23 @@ class ExactConstants(NamedTuple):
     """The Julia constant and the start offset with every digit. A `Formula` has them as floats."""
 
     julia: Point | None = None
+    """The c of a Julia set, or None if each pixel is a c of its own."""
     offset: Point = ORIGIN
+    """The start offset, which is added to z_1."""
 
 
 class ReferenceOrbit:
     """The exact orbit of a point, and the tables of it that the deep-zoom kernels read.
 
     It has no steps until `extend` is called. For a Julia set or a start offset it holds two orbits:
-    the one on which pixels begin, and the orbit of 0, to which they are rebased.
+    the one on which pixels begin, and the orbit of 0, to which they are rebased (switched)
+    when they come close to 0.
     """
 
     def __init__(
         self, formula: Formula, constants: ExactConstants, point: Point, limbs: int
     ) -> None:
-        """`point` is z_0 for a Julia set, and otherwise c. `limbs` is the precision."""
+        """`point` is z_0 for a Julia set, and otherwise c. `limbs` counts a number's limbs."""
         self.formula = formula
         self.constants = constants
         self.point = point
@@ -97,7 +103,8 @@ class ReferenceOrbit:
         self.tables = empty_tables(len(self._exact_orbits))
 
         self._open_blas = np.zeros((len(self._exact_orbits), BLA_LEVELS * BLA_FIELDS))
-        """For each orbit and level, the BLA that later steps may still make longer."""
+        """For each orbit and level, the open BLA: the one that later steps may still make longer.
+        The BLAs of a higher level span more steps."""
         self._bla_count = np.zeros(1, np.int64)
         """The number of BLAs in the tables, in an array so that the kernels can update it."""
         self._permanent_bla_count = 0
@@ -154,7 +161,10 @@ class ReferenceOrbit:
             grow_bla_table(self.tables, self.formula, orbit, FLUSH, open_blas, self._bla_count)
 
     def _make_room(self, wanted_length: int, length: int) -> int:
-        """Enlarge the tables toward a wanted length, and return the length that they can hold."""
+        """Enlarge the tables toward a wanted length, and return the length that they can hold.
+
+        Raises `InputError` if they cannot grow beyond the present `length`.
+        """
         max_length = MEMORY_BUDGET // _ROW_BYTES // self.tables.orbit_count - 1
         new_length = min(wanted_length, max_length)
         if new_length > length:
@@ -172,7 +182,7 @@ class ReferenceCache:
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
-        """A lock that admits one batch at a time, since no kernel may run while an orbit grows."""
+        """A lock for one batch of pixels at a time: no kernel may run while an orbit grows."""
         self.reference: ReferenceOrbit | None = None
         """The reference orbit that was used last."""
         self.prepared: ReferenceOrbit | None = None

@@ -1,6 +1,8 @@
 """The operations of the formula engine, for both the compiled kernel and NumPy.
 
-A formula can do nothing but these, so it is safe to run whoever wrote it.
+The engine is the interpreter that runs a user's formula. A formula can do nothing but these
+operations, so it is safe to run whoever wrote it. A `@portable` function runs both as plain Python
+and inside the kernel, which is the engine as compiled by numba.
 
 Every value is complex, and is held as its real and imaginary parts. Each operation keeps the sign
 of a zero as plain arithmetic on the parts would, since that sign chooses the side of a branch cut.
@@ -55,6 +57,7 @@ class Op(enum.IntEnum):
     AT_MOST = 16
     EQUAL = 17
     IS_ZERO = 18
+    """The result is 1 if both parts of a are 0."""
     CHOOSE = 19
     """The result is b if the real part of a is neither 0 nor NaN, and otherwise c."""
 
@@ -65,9 +68,11 @@ class Op(enum.IntEnum):
     COS = 23
     SQRT = 24
     ABS = 25
+    """The result is the modulus |a|."""
 
-    # These occur only in the terms of a parsed formula, and never in bytecode.
+    # These occur only in the expression graph of a parsed formula, and never in bytecode.
     NUMBER = 26
+    """A constant, which has no operands. Nor has a variable."""
     VARIABLE = 27
     AT_FIRST = 28
     """The result is a in an orbit's first step, and b in all the others."""

@@ -1,4 +1,4 @@
-"""The kernel that draws a self-similar figure, such as the Sierpinski triangle.
+"""The compiled function that draws a self-similar figure, such as the Sierpinski triangle.
 
 The figure is made of smaller copies of itself. A depth-first search replaces each copy that is in
 view by its own copies, until they are small enough to be drawn as single dots.
@@ -35,6 +35,9 @@ def descend(
     `hues` is the flattened picture. `copies` maps the figure onto its own parts, and each map in
     `roots` places the whole figure once. Each dot is extended by `stroke` pixels in both directions
     along the imaginary axis.
+
+    `target` is the grid of pixels, and its `pitch` is the side of one in the plane. Each map is
+    z -> scale z + shift, and acts on a figure that passes through 0 and lies within 1 of it.
     """
     # The stack of copies still to visit. Each is a map from the figure, and a phase for its hue.
     scales = np.empty(_STACK_SIZE, np.complex128)

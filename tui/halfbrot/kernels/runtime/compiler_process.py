@@ -1,5 +1,7 @@
 """A child process that compiles kernels into the cache on disk.
 
+A kernel is a numba function, which is compiled when its module is imported.
+
 Compiling holds the GIL for seconds. In a child it leaves the interface responsive, and several
 children can compile at once. Run as a program, this module is that child.
 """
@@ -52,7 +54,7 @@ def _serve() -> None:
     gc.disable()  # imports make many objects and no garbage
     import numba  # noqa: F401
 
-    gc.freeze()
+    gc.freeze()  # so that later collections skip those objects
     gc.enable()
     for line in sys.stdin:
         importlib.import_module(line.strip())

@@ -1,7 +1,7 @@
 """`FlatArray`: a numba type for an array that is only a pointer and a length.
 
 Unlike numba's own arrays, it has no reference count, no strides and no negative indices. Kernels
-compile much faster with it, and run faster too.
+(the functions that numba compiles) compile much faster with it, and run faster too.
 
 `array[i]`, `array[i] = value` and `len(array)` work as usual, without bounds checks. With two
 indices the array is a table, and its length is that of one row: `table[row, column]` is
@@ -82,6 +82,8 @@ def _index_type(index: Any) -> Any:
 
 @type_callable(operator.getitem)
 def _type_getitem(context: Any) -> Any:
+    """Type `array[index]`, which yields one element."""
+
     def typer(array: Any, index: Any) -> Any:
         if isinstance(array, FlatArray):
             return array.dtype(array, _index_type(index))
@@ -92,6 +94,8 @@ def _type_getitem(context: Any) -> Any:
 
 @type_callable(operator.setitem)
 def _type_setitem(context: Any) -> Any:
+    """Type `array[index] = value`, converting the value to the type of the elements."""
+
     def typer(array: Any, index: Any, value: Any) -> Any:
         if isinstance(array, FlatArray):
             return types.none(array, _index_type(index), array.dtype)
@@ -102,6 +106,8 @@ def _type_setitem(context: Any) -> Any:
 
 @type_callable(len)
 def _type_len(context: Any) -> Any:
+    """Type `len(array)`."""
+
     def typer(array: Any) -> Any:
         return types.intp if isinstance(array, FlatArray) else None
 

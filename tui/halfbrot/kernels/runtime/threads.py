@@ -1,4 +1,4 @@
-"""The pool of threads on which kernels run.
+"""The pool of threads on which kernels, the functions compiled by numba, run.
 
 numba's `parallel=True` is not used, because it can abort the process when two threads call such a
 function at once.
@@ -14,7 +14,7 @@ import numpy as np
 from halfbrot.arrays import Ints
 
 _THREADS_PER_CORE = 4
-"""The pool has spare threads, so that a picture never waits behind a search, a panel or a save."""
+"""The pool has spare threads, so that a picture never waits behind other work, such as a save."""
 _COUNTER_PADDING = 16
 """The unused 64-bit words before a shared counter, which are enough to span a cache line."""
 

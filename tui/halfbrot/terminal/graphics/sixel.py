@@ -42,11 +42,16 @@ class Sixel(ImageProtocol):
 
     @property
     def max_tile_cells(self) -> Size:
+        """The largest tile that fits within `limit`, in the terminal's character cells."""
         columns = self.limit.width // self.pixels_per_cell.width
         rows = self.limit.height // self.pixels_per_cell.height
         return Size(max(1, columns), max(1, rows))
 
     def draw(self, tile: Tile) -> bytes:
+        """Return the escape sequence that shows a tile at the cursor.
+
+        If `tile.cells` is set, the tile is first resized to fill that many character cells.
+        """
         if tile.cells:  # The terminal cannot scale a sixel image.
             size = Size(
                 tile.cells.width * self.pixels_per_cell.width,
@@ -54,7 +59,7 @@ class Sixel(ImageProtocol):
             )
             tile = tile._replace(pixels=resized(tile.pixels, size))
         color_count = min(tile.max_colors or MAX_COLORS, self.registers)
-        # Dithering hides the steps in a gradient, but costs bytes, so it is for unlimited tiles.
+        # Dithering hides the steps in a gradient, but costs bytes, so `max_colors` turns it off.
         image = quantize_tile(tile, color_count, dither=not tile.max_colors)
         header = b'\x1bP0;1;0q"1;1;%d;%d' % image.size  # square pixels, then width and height
         palette = _encode_palette(image.getpalette() or [])

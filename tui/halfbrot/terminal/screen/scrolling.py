@@ -2,6 +2,9 @@
 
 A scroll costs a few bytes per row, and leaves only the newly exposed strip of cells to be sent. The
 pan is found by looking up a few distinctive cells of the new screen, the *landmarks*, in the old.
+
+A screen is a `Cells` array of shape (4, rows, columns). Its planes hold each character cell's
+glyph, foreground colour, background colour and style.
 """
 
 from collections import Counter
@@ -75,7 +78,11 @@ class Scroll(NamedTuple):
 
 
 def find_scroll(before: Cells, after: Cells) -> Scroll | None:
-    """Return a scroll that leaves fewer cells to send, if the picture at the top left has moved."""
+    """Return a scroll that leaves fewer cells to send, if the picture at the top left has moved.
+
+    `before` is what the terminal shows, and `after` is what it is to show. Return None if no scroll
+    is found that saves anything.
+    """
     rows = _picture_height(after)
     if rows == 0 or (before[GLYPH, :rows] == WIDE_CONTINUATION).any():
         return None  # There is no picture, or a scroll could split a wide character.
@@ -102,7 +109,7 @@ def find_scroll(before: Cells, after: Cells) -> Scroll | None:
 
 
 def _picture_height(cells: Cells) -> int:
-    """Return the number of consecutive rows, from the top, whose first cell is picture."""
+    """Return the number of consecutive rows, from the top, whose first cell shows pixels."""
     is_picture = cells[STYLE, :, 0] == PICTURE
     return int(np.argmin(np.append(is_picture, False)))
 
