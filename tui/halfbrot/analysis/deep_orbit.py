@@ -2,6 +2,11 @@
 
 `orbit.py` follows an orbit in Python floats. This module turns to the picture's compiled kernel
 when that would take too long, or when floats cannot tell the picture's points apart.
+
+A *scene* is a fractal (its `subject`) with a grid of pixels in the plane. Its *back end* runs the
+kernel on a *batch* of points. A `PowerSubject` iterates z^p + c, perhaps with folds, which take
+absolute values of z's parts or negate them. "A frame's time" is that of one frame of the explorer,
+in which Python takes `steps_per_frame` steps.
 """
 
 import decimal
@@ -39,12 +44,13 @@ def orbit_at(
     if not (needs_more_steps and scene.subject.has_escape_counts):
         return orbit
     backend = escape_time_backend_for(scene.with_outputs(Outputs(periods=finds_period)))
-    if not backend.is_compiled:
+    if not backend.is_compiled:  # the NumPy fallback would be too slow
         return orbit
 
     column, row = position
     batch = backend.batch_at(np.array([column]), np.array([row]))
     backend.iterate(batch, limit, job)
+    # This is the escape count, or else negative. MEMBER means that the orbit can never escape.
     count = int(batch.counts[0])
     if count > 0:
         return replace(orbit, steps=count, escapes=True)

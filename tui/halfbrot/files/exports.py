@@ -41,10 +41,12 @@ def _feature_that_cannot_be_exported(subject: Subject) -> str | None:
     """Return a phrase for what prevents the export of a fractal, or None if nothing does."""
     if subject.formula.is_julia:
         return "a Julia set"
-    if not subject.has_escape_counts:
+    if not subject.has_escape_counts:  # it is made by plotting points, as the Buddhabrot is
         return "a plotted picture"
+    # A `PowerSubject` iterates z^p + c, with any folds: absolute values or negations of z's parts.
     if not isinstance(subject, PowerSubject):
         return "a formula that is not folds and a whole power"
+    # With Julia sets ruled out, the only constant that can be set is an offset added to z_1.
     if subject.constants != ExactConstants():
         return "a start offset"
     return None

@@ -1,8 +1,9 @@
 """Converting a `View` to and from text, without losing a digit.
 
-There are three forms. A *table* is a dictionary of the view's options, with values that TOML can
-hold. A *document* is TOML text with a format version and that table under [view], as is stored in
-bookmarks and PNGs. A *command line* is the `halfbrot` command that opens the view.
+A view is the set of options that describe one picture, such as its fractal, centre and zoom. It has
+three stored forms. A *table* is a dictionary of those options, with values that TOML can hold. A
+*document* is TOML text with a format version and that table under [view], as is stored in bookmarks
+and PNGs. A *command line* is the `halfbrot` command that opens the view.
 """
 
 import shlex
@@ -53,6 +54,7 @@ def from_table(table: object, base: View = _DEFAULT_VIEW) -> View:
     reject_unknown_keys(table, *OPTIONS)
     view = replace(base, **table)
     subject_of(view)  # raises `InputError` if the options do not go together
+    # The table may name the fractal in either case. The view gets its registered name.
     return replace(view, fractal=find_fractal(view.fractal).name)
 
 
@@ -68,6 +70,7 @@ def from_document(text: str) -> tuple[View, tuple[str, ...]]:
     """Return the view in TOML text, and a warning for each top-level key that was ignored."""
     table = parse_document(text, LATEST_VERSION)
     view = from_table(table.pop("view", None))
+    # A bookmark's name is expected here, although it is no part of the view.
     ignored_keys = (key for key in table if key != "name")
     warnings = (f"{quoted(key)} is not under [view], and is left out" for key in ignored_keys)
     return view, tuple(warnings)

@@ -6,7 +6,10 @@ from typing import NamedTuple
 from halfbrot.coordinates import decimal_context, format_number
 
 MAX_ZOOM = Decimal("1e50000")
-"""The deepest zoom of a picture that is drawn by perturbation."""
+"""The deepest zoom of a picture that is drawn by perturbation.
+
+That method follows one orbit with every digit, and each pixel as a small difference from it.
+"""
 MIN_FLOAT_PITCH = Decimal("1e-15")
 """The smallest side of a pixel that floats can draw: a few times their spacing near |z| = 2.
 Smaller pixels fall together into blocks."""

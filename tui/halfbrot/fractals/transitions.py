@@ -5,7 +5,12 @@ and returns a new `View`.
 
 The *framing* of a view is its centre and zoom. The *parameter plane* is the picture in which c
 varies, as opposed to a Julia set. A *Fractint entry* is a view imported from one of Fractint's
-files, which brings its own iteration limit, bailout, `indexed` colouring and palette.
+files, which brings its own iteration limit, bailout, `indexed` colouring and palette. That
+colouring gives each point a numbered entry of the palette, as Fractint does. The view's `fractint`
+option holds the entry's other settings, and is None for any other view.
+
+The *method* is how a picture is drawn: "escape" for escape time, or "inverse" for the inverse
+iteration of a Julia set. A *place* is a named view, such as a bookmark or an entry of a file.
 """
 
 from collections.abc import Mapping
@@ -118,8 +123,8 @@ def out_of_inverse_iteration(view: View, before: View | None) -> View:
 def with_coloring(view: View, coloring: str) -> View:
     """Return a copy of a view in another colouring, without any option that this rules out.
 
-    If the fractal itself cannot take the colouring, the copy has it anyway, so that `subject_of`
-    can refuse it with the reason.
+    If the fractal itself cannot take the colouring, the copy has it anyway, so that the view's
+    validation in `subject_of` can refuse it with the reason.
     """
     colored = replace(view, coloring=coloring)
     adapted = without_unsupported_options(colored)
@@ -168,9 +173,13 @@ def keeps_its_theme(before: View, after: View) -> bool:
 def theme_for_a_place_without_one(
     view: View, options: Mapping[str, Any], default_theme: str
 ) -> str:
-    """Return the theme for a place that has none of its own, given a command line's options."""
+    """Return the theme for a place that has none of its own, given a command line's options.
+
+    That is `default_theme`, unless the options ask for a Fractint entry in the `indexed` colouring.
+    Its indices are then meant for Fractint's default palette, that of VGA.
+    """
     is_indexed_entry = view.fractint and options.get("coloring") == "indexed"
-    return VGA_PALETTE if is_indexed_entry else default_theme  # Fractint's own default colours
+    return VGA_PALETTE if is_indexed_entry else default_theme
 
 
 def _with_options_from(view: View, source: View, *options: str) -> View:

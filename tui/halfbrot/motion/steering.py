@@ -3,6 +3,10 @@
 `Steering` is for the autopilot, which picks its own targets. `drifted_center` is for the user's
 own zoom, which drifts toward detail only when it would otherwise lose it. Both go by a `DetailMap`,
 which scores each pixel of a picture for how rewarding a zoom there would be.
+
+A *view* is the options that describe a picture, in which a centre and zoom of None frame the whole
+fractal. A *scene* is a view worked out for one size, whose `grid` says where its pixels lie in the
+plane. An *offset* is a complex number of pixels from the centre, along the axes of the plane.
 """
 
 from dataclasses import replace
@@ -46,7 +50,8 @@ _MAX_TARGET_DISTANCE = 4.0
 """The distance beyond which detail that was panned out of sight is given up, in picture heights."""
 _DRIFT_EXPONENT = 0.6
 """The target's distance from the centre, in pixels, is divided by this power of the zoom factor."""
-# For a target that is far off or out of sight, the exponent is multiplied by a speed-up.
+# For a target that is far off or out of sight, the exponent is multiplied by a speed-up. That is
+# its distance in picture heights times the first of these, kept between 1 and the second.
 _SPEEDUP_PER_HEIGHT = 2.5
 _MAX_SPEEDUP = 3
 
@@ -60,6 +65,7 @@ class Steering:
     """The autopilot's choice of each next view. It remembers its target from step to step."""
 
     def __init__(self, seed: int | None = None) -> None:
+        """`seed` makes the random part of the route repeatable."""
         self._random = np.random.default_rng(seed)
         self._target: Point | None = None
         self._zoom_when_targeted = Decimal(0)
@@ -126,7 +132,12 @@ def drifted_center(scene: Scene, zoom: Decimal, *detail_maps: DetailMap) -> Poin
 
 
 def _drift_target(scene: Scene, factor: float, detail_maps: tuple[DetailMap, ...]) -> Point | None:
-    """Return the point that a zoom by `factor` should drift toward, or None for no drift."""
+    """Return the point that a zoom by `factor` should drift toward, or None for no drift.
+
+    The target is the best detail near the centre, in the latest map that has any. There is no drift
+    if detail nearly as good would stay central anyway. If there is no detail, or it is too far off,
+    the target lies toward the orbit that takes longest to escape, if the latest map shows one.
+    """
     if not detail_maps:
         return None
     grid = scene.grid

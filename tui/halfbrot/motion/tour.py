@@ -1,4 +1,9 @@
-"""Tours: sequences of stops with flights between them, and the view at each moment of one."""
+"""Tours: sequences of stops with flights between them, and the view at each moment of one.
+
+A *view* describes one picture: its fractal, centre, zoom and colours. A *flight* is a smooth pan
+and zoom from one view to another. A *share* is a fraction of the way, from 0 to 1. Each `size` is
+that of the picture in pixels, and `pixel_aspect` is the width of a pixel over its height.
+"""
 
 import bisect
 import cmath
@@ -102,7 +107,7 @@ def _fractal_identity(view: View) -> tuple[object, ...]:
 
     They must show the same fractal, but may differ in the bailout and in a Julia set's c.
     """
-    subject = subject_of(view)
+    subject = subject_of(view)  # the fractal itself, apart from where the view looks at it
     formula = subject.formula._replace(julia=0j, bailout=0.0)
     return formula, subject.definition
 
@@ -136,4 +141,5 @@ def _cardioid_parameter(c: Point) -> complex:
 
 
 def _to_short_decimal(number: float) -> Decimal:
+    """Return a number rounded to nine decimal places, to keep the digits of c few."""
     return Decimal(f"{number:.9f}")

@@ -1,4 +1,11 @@
-"""`Keyframe`: the samples of one large picture, from which a movie's frames are cut quickly."""
+"""`Keyframe`: the samples of one large picture, from which a movie's frames are cut quickly.
+
+A *sample* is what has been computed for one point. It has a smooth count, which is the escape count
+made continuous, or INSIDE (infinity) if the point did not escape. Some colourings need more of it,
+such as its distance from the set. A *grid* says where a picture's pixels lie in the plane, and a
+*scene* is a fractal with a grid. A *colour scale* maps smooth counts to positions on the gradient,
+and a *shader* turns samples into RGB.
+"""
 
 import math
 from typing import TypeAlias
@@ -52,12 +59,16 @@ def clip_box(box: Box, size: Size) -> Box:
 class Keyframe:
     """A large picture that has been computed but not coloured, with one sample in each pixel.
 
-    Each smooth count (continuous escape count) is stored as an index into a small table of them.
+    Each smooth count is stored as an index into a small table of them.
     So for the simple colourings, a frame has to colour only the table, like a palette.
     """
 
     def __init__(self, scene: Scene, job: Job) -> None:
-        """Compute all the samples of a scene."""
+        """Compute all the samples of a scene.
+
+        If the scene has no iteration limit, a survey (a sparse pre-pass) chooses one. `job` runs
+        the work, and can cancel it.
+        """
         field = SampleField(scene, scene.iterations or take_survey(scene, job).limit)
         field.fill(job)
         samples = field.center_samples
@@ -68,6 +79,7 @@ class Keyframe:
         self._distance_vectors = samples.distance_vectors
         self._orbit_stats = samples.orbit_stats
         self._indices = samples.indices
+        """Each sample's palette index or root's hue, if any. These are not indices of the table."""
 
     def scale_for(self, grid: Grid) -> ColorScale:
         """Return a colour scale fitted to the part of this keyframe that a frame's grid covers."""
@@ -123,7 +135,7 @@ def _quantize(smooth_counts: Floats, limit: int) -> tuple[NDArray[np.uint16], Fl
     """Return an index for each smooth count, and the table of counts that the indices refer to.
 
     The entries are evenly spaced near the lowest count, and logarithmically well above it. The last
-    entry is for INSIDE.
+    entry is for INSIDE. `limit` is the iteration limit, which no finite count exceeds.
     """
     has_escaped = np.isfinite(smooth_counts)
     lowest = smooth_counts.min(initial=limit)

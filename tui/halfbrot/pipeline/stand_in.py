@@ -1,4 +1,8 @@
-"""`StandIn`: an approximate picture, to show in place of pixels that are still being computed."""
+"""`StandIn`: an approximate picture, to show in place of pixels that are still being computed.
+
+A *scene* says what a picture is of: its `subject` is the fractal, and its `grid` says where the
+pixels lie in the plane. `Pixels` are RGB bytes of shape (height, width, 3).
+"""
 
 from dataclasses import dataclass
 
@@ -21,11 +25,12 @@ class StandIn:
         """Return this picture, moved and rescaled to line up with another scene.
 
         `coarse` is a small picture of the new scene. It is used for everything if it is the sharper
-        of the two, and otherwise for the parts that this picture does not cover.
+        of the two, and otherwise for the parts that this picture does not cover. With None, the
+        pixels at the edge are stretched over those parts.
         """
         old_grid = self.scene.grid
         if scene.grid.size != old_grid.size and self.scene.resampled(scene.grid.size) == scene:
-            return self._resized(scene)
+            return self._resized(scene)  # it covers everything, so `coarse` is not used
 
         # Find where the centre of each new pixel lies in the old picture.
         width, height = scene.grid.size

@@ -32,6 +32,7 @@ _MIN_DURATION_SECONDS = 1e-4
 _ASSUMED_BYTES_PER_SECOND = 125_000
 """The rate, 1 Mbit/s, that is assumed for a possibly slow link until it has been measured."""
 _MIN_BUDGET_BYTES = 1500
+"""A packet may always have this many bytes, however slow the link."""
 _MIN_RATE_SAMPLE_BYTES = 1000
 """Packets of at least this size measure the rate. Smaller ones measure only the round trip."""
 
@@ -89,6 +90,7 @@ class Link:
             if self.rate and self._unanswered:
                 due_at = self._next_answer_due_at()
                 if now > due_at + _LATE_ANSWER_SECONDS and self._is_responsive(now):
+                    # The link has stalled. Wait for the answer, or until it times out.
                     return due_at + _ANSWER_TIMEOUT_SECONDS - now
             return max(0.0, self._idle_at - _OVERLAP_SECONDS - now)
 
@@ -134,6 +136,7 @@ class Link:
 
         # The time spent carrying this packet excludes the round trip and any wait behind others.
         transfer_seconds = now - max(self._last_answer_at, packet.sent_at + self.round_trip)
+        # A time that is tiny beside the round trip is mostly noise, so it is given a floor.
         measured = packet.size / max(transfer_seconds, self.round_trip / 10, _MIN_DURATION_SECONDS)
         if self.rate is None:
             self.rate = measured
@@ -143,11 +146,16 @@ class Link:
             # Answers that arrive in a burst make a link seem faster than it is.
             max_growth = _MAX_RATE_GROWTH_IF_ALONE if packet.is_alone else _MAX_RATE_GROWTH
             self.rate = max(self.rate, min(measured, self.rate * max_growth))
+        # The whole packet did arrive within `elapsed`, so the link is at least that fast.
         proven_rate = packet.size / max(elapsed, _MIN_DURATION_SECONDS)
         self.rate = max(self.rate, proven_rate)
 
     def _pacing_rate(self, now: float) -> float:
-        """Return the bytes per second to send at: measured, assumed, or infinity for no pacing."""
+        """Return the bytes per second to send at: measured, assumed, or infinity for no pacing.
+
+        With no measurement, the link is taken to be slow if it is remote or has begun to answer. A
+        terminal that has stopped answering is not paced, since no measurement would ever come.
+        """
         if self.rate:
             return self.rate
         may_be_slow = self._is_remote or self.round_trip is not None

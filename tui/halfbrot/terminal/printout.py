@@ -1,4 +1,8 @@
-"""Encoding a picture to print at the cursor, like any other output of a shell command."""
+"""Encoding a picture to print at the cursor, like any other output of a shell command.
+
+A graphics mode shows pixels either as coloured characters, or as an image through a protocol such
+as kitty's or sixel. A *tile* is a rectangle of the picture that is sent as one image.
+"""
 
 import itertools
 import math
@@ -51,12 +55,14 @@ def encode_for_printing(
 def _tile_rows(
     pixels: Pixels, protocol: ImageProtocol, *, pixels_per_cell: Size, cells: Size, lines: int
 ) -> Iterator[bytes]:
-    """Yield the bytes for each row of tiles (rectangles of the picture, each sent as an image).
+    """Yield the bytes for each row of tiles, which leave the cursor on its last line.
 
     `pixels_per_cell` is the size of a cell in pixels, and `cells` is the size of the picture in
-    cells.
+    cells. `lines` is the terminal's height, or 0 if that is not known.
     """
     limit = protocol.max_tile_cells
+    # A slot is an image's id. In tmux every image needs one, by which its cells refer to it. The
+    # first is random, to make it less likely that an image printed earlier is overwritten.
     needs_slots = isinstance(protocol, KittyInTmux)
     slots = itertools.count(random.randrange(protocol.SLOT_COUNT))
     # A row of tiles must fit on the screen.

@@ -3,6 +3,8 @@
 The terminal's input mixes the user's keys with answers to this program's queries. Answers about
 the terminal's features go to `Capabilities`. Cursor reports go to `Link`, which times them to
 measure the speed of the connection. Everything else is queued for the app.
+
+A *token* is one complete piece of input: a key, a mouse report, a paste or an answer.
 """
 
 import contextlib
@@ -118,7 +120,10 @@ class Tty:
         self._stop_read_fd, self._stop_write_fd = os.pipe()  # a byte in this stops the reader
         self._is_first_take_over = True
         self._awaits_utf8_test = True
-        """Whether the next cursor report is the first, which is the result of the UTF-8 test."""
+        """Whether the next cursor report is the first, which is the result of the UTF-8 test.
+
+        That test prints a letter of two bytes, and sees whether the cursor moved one column or two.
+        """
         self._tmux_thread = threading.Thread(
             target=self._query_tmux, name="halfbrot-tmux", daemon=True
         )
@@ -223,6 +228,7 @@ class Tty:
             time.sleep(_POLL_SECONDS)
 
     def _query_tmux(self) -> None:
+        """Learn from tmux which terminal it runs in, and whether it passes images through."""
         self.capabilities.outer_name, self.capabilities.has_passthrough = outer_terminal()
         self.on_activity()
 

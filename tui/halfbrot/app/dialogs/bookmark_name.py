@@ -45,7 +45,8 @@ class NameForm(Dialog[Bookmark]):
             yield self._problem_label
 
     async def action_submit(self) -> None:
-        await self.wait_for_typed_keys()
+        """Save under the entered name and close, or else show why that failed."""
+        await self.wait_for_typed_keys()  # Enter can overtake the text that was typed before it
         try:
             self.dismiss(self._save(self._field.value))
         except InputError as error:

@@ -70,7 +70,10 @@ class ShareDialog(Dialog[None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "dismiss", priority=True)]
 
     def __init__(self, words: list[str], copy_outcome: str) -> None:
-        """`words` are the command's, unquoted. `copy_outcome` says whether it was also copied."""
+        """`words` are the command's arguments, unquoted.
+
+        `copy_outcome` is the title: a message about the attempt to copy it to the clipboard.
+        """
         super().__init__()
         self._words = words
         self._copy_outcome = copy_outcome
@@ -81,6 +84,7 @@ class ShareDialog(Dialog[None]):
             yield Static(markup=False)
 
     def on_resize(self) -> None:
+        """Wrap the command to the new width, and say so if it is too tall to show whole."""
         width, height = self.size
         lines = continued_lines(self._words, width)
         if sys.platform == "win32":  # whose shells each continue a line in their own way

@@ -36,6 +36,7 @@ class Bar(Widget):
             self.refresh()
 
     def render_lines(self, crop: Region) -> list[Strip]:
+        """Return the one row. Each item's `highlighted` start is bold, in the accent colour."""
         if self._theme is None:
             return [Strip.blank(crop.width, self.rich_style)]
         plain = Style(color=self._theme.foreground.hex, bgcolor=self._theme.background.hex)

@@ -1,4 +1,8 @@
-"""`Canvas`: the main picture, which turns the mouse into moves of the view."""
+"""`Canvas`: the main picture, which turns the mouse into moves of the view.
+
+The picture is measured in *half blocks*, which serve as its pixels: a terminal cell is one wide and
+two high. A `Move` is a function that is given the navigator, which holds the view, and changes it.
+"""
 
 from collections.abc import Callable
 
@@ -21,7 +25,7 @@ class Canvas(Picture):
     def __init__(
         self, navigate: Callable[[Move], None], report_size: Callable[[Size], None]
     ) -> None:
-        """`navigate` makes a move. `report_size` gets each new size, in pixels of half blocks."""
+        """`navigate` makes a move. `report_size` gets each new size, in half blocks."""
         super().__init__()
         self._navigate = navigate
         self._report_size = report_size
@@ -44,6 +48,7 @@ class Canvas(Picture):
             self.capture_mouse()
 
     def on_mouse_move(self, event: events.MouseMove) -> None:
+        """Pan during a drag. Otherwise report the pointer, which any crosshair follows."""
         if self._last_drag_cell is None:
             column, row = _position_of(event)
             self._navigate(lambda navigator: navigator.hover(column, row))
@@ -55,6 +60,7 @@ class Canvas(Picture):
             self._navigate(lambda navigator: navigator.drag(right, down, self._drag_id))
 
     def on_mouse_up(self, event: events.MouseUp) -> None:
+        """End a drag, or centre the view on the pointer if this was a click."""
         if self._last_drag_cell is None:
             return
         self._last_drag_cell = None
@@ -64,12 +70,14 @@ class Canvas(Picture):
             self._navigate(lambda navigator: navigator.center_on(column, row))
 
     def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
+        """Zoom in by one step, about the pointer."""
         self._navigate(lambda navigator: navigator.zoom(1, about=_position_of(event)))
 
     def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
+        """Zoom out by one step, about the pointer."""
         self._navigate(lambda navigator: navigator.zoom(-1, about=_position_of(event)))
 
 
 def _position_of(event: events.MouseEvent) -> tuple[float, float]:
-    """Return the middle of the pointer's cell, as a (column, row) in the picture's pixels."""
+    """Return the middle of the pointer's cell, as a (column, row) in half blocks."""
     return cell_center(event.offset.x, event.offset.y)

@@ -35,8 +35,10 @@ _BYTES_PER_CELL = 34
 _TIMED_PACKETS = 4
 """The number of invisible packets that are sent to measure the speed of the link."""
 _MAX_PACKET_BYTES = 500_000
+"""A cap on each of them. Below it, a packet is sized to keep the link busy for `PACKET_SECONDS`."""
 _MEGABITS_PER_BYTE = 8e-6
 _DEFAULT_CELL_ASPECT = 2
+"""A cell's height over its width, for when it is neither chosen nor measured."""
 _HUE_GRADIENT_LIGHTNESS = 0.72
 _HUE_GRADIENT_CHROMA = 0.12
 
@@ -192,9 +194,11 @@ def _describe_link(link: Link | None, picture_bytes: int) -> str:
 
 
 def _describe_cache() -> str:
+    """Say where compiled kernels are kept, and whether those for z^2 + c are there yet."""
     folder = cache.folder()
     if folder is None:
         return "no folder can be written"
+    # `ESCAPE` iterates in floats, and `DEEP_KERNELS` draw zooms that are too deep for them.
     is_warm = all(cache.is_warm(kernel.module) for kernel in DEEP_KERNELS | {Kernel.ESCAPE})
     state = "compiled" if is_warm else "to be compiled on first use"
     return f"{state}, in {folder}"
@@ -204,6 +208,7 @@ def _describe_cache() -> str:
 
 
 def _terminal_fixes(capabilities: Capabilities, link: Link | None) -> Iterator[str]:
+    """Yield a fix for a missing terminal, for too few colours, and for a lack of UTF-8."""
     if link is None and sys.platform != "win32":
         yield "Exploring needs a terminal. To run a command over SSH, use: ssh -t HOST halfbrot"
     if os.environ.get("NO_COLOR"):
@@ -219,6 +224,7 @@ def _terminal_fixes(capabilities: Capabilities, link: Link | None) -> Iterator[s
 
 
 def _tmux_fixes() -> Iterator[str]:
+    """Yield a fix for each of the clipboard, truecolor and UTF-8 that tmux may block."""
     answer = ask_tmux("display", "-p", "#{client_termfeatures} #{client_utf8} #{set-clipboard}")
     features, utf8_flag, clipboard = answer.rsplit(" ", 2) if answer else ("", "", "")
     if clipboard in ("off", ""):

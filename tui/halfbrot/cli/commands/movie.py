@@ -41,7 +41,12 @@ _ZOOM_SECONDS = 10
 
 
 def movie_stops(location: str | None, options: dict[str, Any], settings: Settings) -> list[Stop]:
-    """Return the stops of the tour that a location names, or else one stop at that location."""
+    """Return the stops of the tour that a location names, or else one stop at that location.
+
+    `location` is "demo" for the built-in tour, the path of a tour file, or anything that names one
+    view. With None, the view comes from `options` alone, which are the command line's options by
+    name.
+    """
     if location == "demo":
         return chosen_tour(None, options, settings)
     if location and is_tour(location):
@@ -63,7 +68,8 @@ def make_movie(
     """Render a tour to a file, in the format that its suffix names.
 
     The stops' times are scaled so that the movie lasts `seconds`. Whatever can be checked is
-    checked before the first frame is drawn.
+    checked before the first frame is drawn. `size` is in pixels, or None for the format's default.
+    A pixel of a cast is a half block: the upper or the lower half of a terminal cell.
     """
     suffix = "." + path.name.lower().rpartition(".")[2]
     if suffix == ".cast":

@@ -1,4 +1,9 @@
-"""`halfbrot orbit` and `halfbrot dimension`, which print what they have measured."""
+"""`halfbrot orbit` and `halfbrot dimension`, which print what they have measured.
+
+Each `options` holds the command line's options by name, which choose the fractal and the view of
+it. A *multiplier* is the derivative of the step round a cycle: the cycle attracts if its size is
+below 1.
+"""
 
 import cmath
 import json
@@ -29,7 +34,10 @@ _LISTED_STEPS_PAST_ESCAPE = 3
 _FLOAT_DIGITS = 20
 """The most digits that a printed float has. Only a longer point gets a warning of rounding."""
 _DEFAULT_LIMIT_IN_FRAMES = 50
-"""The default iteration limit of `orbit`, as a multiple of the steps that fit in a frame's time."""
+"""The default iteration limit of `orbit`, as a multiple of `steps_per_frame`.
+
+That is how many steps of the formula Python can take in the time of one frame of the explorer.
+"""
 
 
 def report_orbit(point: Point, options: dict[str, Any], *, as_json: bool) -> None:
@@ -44,7 +52,11 @@ def report_orbit(point: Point, options: dict[str, Any], *, as_json: bool) -> Non
 
 
 def report_dimension(place: Place | None, size: Size | None, options: dict[str, Any]) -> None:
-    """Measure the box-counting dimension of the boundary in a view, and print it."""
+    """Measure the box-counting dimension of the boundary in a view, and print it.
+
+    `place` is a named view, such as a bookmark, to which the options are applied; with None they
+    alone make the view. `size` is that of the measured picture in pixels, or None for the default.
+    """
     scene = drawable_scene(chosen_view(place, options), size or Size(*DEFAULT_FILE_SIZE))
     with ProgressLine() as progress:
         dimension = measure_dimension(scene, progress.job)

@@ -1,6 +1,10 @@
 """The `bands` colouring: one flat colour for each whole escape count.
 
 Neighbouring counts may be close together on the gradient, so the odd ones are dimmed.
+
+A *sample* is one computed point. Its smooth count is its escape count made continuous, and rounds
+up to that count; it is infinite inside the set, and NaN until computed. A *ramp* maps counts to
+colours in linear light, each with a weight for averaging: 1, or 0 for a sample not yet computed.
 """
 
 import numpy as np

@@ -3,6 +3,10 @@
 The set is a plateau, whose sides flatten out with distance. The slope at a sample comes from its
 distance vector, which points away from the set and is as long as the distance to it in pixels.
 That vector is right + i up on the screen, or 0 where there is no estimate.
+
+A *sample* is one computed point of the picture. A *ramp* looks up the gradient's colour for its
+smooth count, which is its escape count made continuous. A colour is red, green and blue in linear
+light, and then a weight that is left as it is.
 """
 
 import numpy as np

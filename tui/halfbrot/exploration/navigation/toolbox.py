@@ -1,7 +1,9 @@
 """`Toolbox`: the tool that is open, and where its crosshair is.
 
 A *tool* (the Julia picker, the orbit inspector or the box dimension) studies the view, and reports
-in a panel beside the picture. Its `aim` is its crosshair's offset from the picture's centre.
+in a panel beside the picture. Its `crosshair_offset` is (right, down) from the picture's centre.
+Offsets and sizes are in half blocks, of which a terminal cell is one wide and two high. A *subject*
+is the fractal that a view shows.
 """
 
 from dataclasses import replace
@@ -49,13 +51,19 @@ class Toolbox:
         self._tool = None
 
     def place_crosshair(self, right: int, down: int, picture_size: Size) -> None:
-        """Put the crosshair so many pixels from the centre, or as near as the picture allows."""
+        """Put the crosshair at an offset from the centre, or as near as the picture allows."""
         if self._tool:
-            aim = _clamp_offset(right, picture_size.width), _clamp_offset(down, picture_size.height)
-            self._tool = replace(self._tool, crosshair_offset=aim)
+            offset = (
+                _clamp_offset(right, picture_size.width),
+                _clamp_offset(down, picture_size.height),
+            )
+            self._tool = replace(self._tool, crosshair_offset=offset)
 
     def move_crosshair(self, right: int, down: int, picture_size: Size) -> bool:
-        """Move the crosshair by so many pixels, or return False if it would leave the picture."""
+        """Move the crosshair by an offset, and return whether it moved.
+
+        It does not if no tool is open, or if it would leave the picture.
+        """
         if self._tool is None:
             return False
         old_right, old_down = self._tool.crosshair_offset
@@ -67,6 +75,6 @@ class Toolbox:
 
 
 def _clamp_offset(offset: int, side: int) -> int:
-    """Return an offset from the middle of a side of so many pixels, limited to lie within it."""
+    """Return an offset from the middle of a side of the picture, limited to lie within it."""
     max_offset = (side - 1) // 2
     return min(max(offset, -max_offset), max_offset)

@@ -1,6 +1,9 @@
 """`PictureFeed`: asks the worker for pictures, and receives the frames that come back.
 
-A `Request` describes one picture. The worker answers it with a series of ever better `Frame`s.
+A `Request` describes one picture. The worker, a thread that draws, answers it with a series of ever
+better `Frame`s. The *navigator* holds the view that the user is looking at, and any open *tool*,
+which studies the picture and reports in a panel beside it. Each `size` is in half blocks, of which
+a terminal cell is one wide and two high. The real resolution is given as pixels per cell.
 """
 
 import asyncio
@@ -21,7 +24,8 @@ from halfbrot.sampling.scene import clamp_to_depth_limit
 from halfbrot.terminal.graphics.modes import GraphicsMode
 from halfbrot.view import View
 
-# To spare memory, a picture on the screen has at most this many pixels.
+# To spare memory, a picture on the screen has at most this many pixels. A plot is a picture that
+# is made by plotting points, such as the Buddhabrot, and not from escape counts.
 _MAX_ESCAPE_TIME_PIXELS = 9_000_000
 _MAX_PLOT_PIXELS = 2_200_000
 
@@ -106,7 +110,7 @@ class PictureFeed:
         max_pixels = _MAX_ESCAPE_TIME_PIXELS if has_escape_counts else _MAX_PLOT_PIXELS
         pixels_per_cell = self.graphics_mode.limited_resolution(size, max_pixels)
         motion_resolutions = self.graphics_mode.motion_resolutions
-        if self.color_phase:
+        if self.color_phase:  # the last of `motion_resolutions` is the finest for a moving picture
             # Cycling colours never come to rest, so they get no more pixels than a moving picture.
             pixels_per_cell = min(pixels_per_cell, motion_resolutions[-1])
         color_offset = view.color_offset - COLOR_OFFSET_PERIOD * self.color_phase
@@ -136,6 +140,7 @@ class PictureFeed:
             if (
                 frame
                 and frame.request is self.request
+                # The time is None until every pixel has been computed once.
                 and (frame.seconds_to_complete or frame.problem)
             ):
                 return frame

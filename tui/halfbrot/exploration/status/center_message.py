@@ -1,4 +1,9 @@
-"""`CenterMessage`: the text that is written over the centre of the picture."""
+"""`CenterMessage`: the text that is written over the centre of the picture.
+
+A *frame* is one picture for the display, with the state of the work on it. Its *scene* says which
+fractal it shows (the `subject`) and where. Labels are positioned in half blocks, of which a
+terminal cell is one wide and two high.
+"""
 
 import asyncio
 from collections.abc import Callable
@@ -22,7 +27,10 @@ class CenterMessage:
     """
 
     def __init__(self, flat_picture_advice: str, on_change: Callable[[], None]) -> None:
-        """Begin with no mark. `on_change` is called when the mark's time is up."""
+        """Begin with no mark. `on_change` is called when the mark's time is up.
+
+        `flat_picture_advice` names the keys that leave a picture with no detail, or is "" for none.
+        """
         self._flat_picture_advice = flat_picture_advice
         self._on_change = on_change
         self._mark_timer: asyncio.TimerHandle | None = None
@@ -31,10 +39,14 @@ class CenterMessage:
     def labels_for_picture(
         self, frame: Frame, *, is_compiling: bool, may_advise: bool
     ) -> list[Label]:
-        """Return the one label to write over a frame of the main picture, or an empty list."""
+        """Return the one label to write over a frame of the main picture, or an empty list.
+
+        `is_compiling` says that numba is compiling code for its first use. `may_advise` is False
+        while something other than the user, such as the autopilot, is steering.
+        """
         if is_compiling and frame.phase is Phase.WAITING:
             return [_compiling_label(frame)]
-        if frame.request.tool:
+        if frame.request.tool:  # an open tool, such as the orbit inspector, gets a clear picture
             return []
         if self._mark_timer:
             return [_centered_label(frame, _CENTER_MARK)]
@@ -71,6 +83,7 @@ def _centered_label(frame: Frame, text: str) -> Label:
 
 
 def _compiling_label(frame: Frame) -> Label:
+    """Return the notice of compiling. A zoom too deep for floats needs more code compiled."""
     wait = "10 seconds or more" if backend_for(frame.scene).is_deep else "a few seconds"
     return _centered_label(frame, f" Compiling for the first use: {wait} ")
 

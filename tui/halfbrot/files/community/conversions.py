@@ -74,6 +74,9 @@ def framing_from_axes(
     `right` and `up` are the steps in the complex plane for equal steps to the right and upwards on
     the screen. In an ordinary view at `zoom` they are 1 and 1j. Both are then rotated anticlockwise
     by `degrees`.
+
+    The skew is (factor, direction in degrees), and is left out if it would not be noticed. Raises
+    `InputError` if the axes are parallel or not finite.
     """
     signed_area = (right.conjugate() * up).imag
     if not 0 < abs(signed_area) < math.inf:

@@ -26,7 +26,7 @@ class Palette(NamedTuple):
     warnings: tuple[str, ...] = ()
     """Messages for the user about what in the file was left out."""
     entries: tuple[Color, ...] = ()
-    """The colours by Fractint's palette index, for the `indexed` colouring.
+    """The colours by Fractint's palette index. Palettes of other programs leave this empty.
 
-    Palettes of other programs leave this empty.
+    The `indexed` colouring picks one of them for each point, as Fractint does, with no blending.
     """

@@ -3,6 +3,11 @@
 A tally is a number that is gathered along an orbit, such as its closest approach to 0. An "outside"
 mode colours the orbits that end, and an "inside" mode those that do not. Nothing here computes with
 floats: it builds expression nodes (`Term`s) for the formula engine.
+
+A *rule* is a parsed formula: a term for each variable's start and for its next value, and under
+CONTINUES the condition for an orbit to go on. In a step, `variable(name)` is the value before it.
+In a result, that is the value before the last step, and `variable_after(name)` the one after. A
+*norm* is |z|^2. A name that begins with "#" cannot clash with one of the formula's.
 """
 
 import math
@@ -22,6 +27,7 @@ _COUNT = "#count"
 _MIN_NORM = "#min norm"
 """The variable for the smallest |z|^2 so far."""
 _COUNT_AT_MIN_NORM = "#count at min norm"
+"""The variable for the count at which that smallest norm was reached."""
 _LAST_SMALL_NORM = "#last small norm"
 """The variable for the latest |z|^2 that was below the setting `proximity`."""
 _PATH_LENGTH = "#path length"
@@ -45,12 +51,13 @@ def with_tallies(rule: IterationRule, settings: FractintSettings) -> tuple[Itera
     z = rule.step["z"]
     step_length = f.modulus(z - variable("z"))
     if settings.count_offset and settings.type != "julia":
-        # For these types, halfbrot's first step is Fractint's initialisation, which is neither
-        # tested nor measured.
+        # `count_offset` is 1 for the types whose counts are one lower in Fractint. Except for
+        # "julia", halfbrot's first step is then Fractint's initialisation, which is neither tested
+        # nor measured. AT_FIRST gives its first operand in that step, and its second afterwards.
         step_length = make_term(Op.AT_FIRST, 0, step_length)
         rule = rule.with_condition(make_term(Op.AT_FIRST, 1, rule.step[CONTINUES]))
     rule = _with_tally_variables(rule, settings, step_length)
-    if settings.inside == "epsiloncross":
+    if settings.inside == "epsiloncross":  # this mode also ends an orbit that comes near an axis
         is_clear = _is_clear_of_axes(z, abs(settings.proximity))
         rule = rule.with_condition(f.logical_and(rule.step[CONTINUES], is_clear))
 
@@ -83,6 +90,7 @@ def _with_tally_variables(
 
 def _is_clear_of_axes(z: Term, distance: float) -> Term:
     """Return the condition that z is at least a given distance from both axes."""
-    abs_real = f.fold(z)  # a comparison reads only the real part
+    # `fold` is |Re| + i |Im|, and `flip` swaps the parts. A comparison reads only the real part.
+    abs_real = f.fold(z)
     abs_imag = f.fold(f.flip(z))
     return f.logical_and(f.at_most(distance, abs_real), f.at_most(distance, abs_imag))

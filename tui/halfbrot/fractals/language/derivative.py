@@ -3,6 +3,11 @@
 A step need not be conformal: it may take a conjugate or an absolute value. So there is no single
 complex derivative, and each derivative here is a tangent: the change in a value as the pixel moves
 in one direction.
+
+A term is a node of an expression: a constant, a variable, or an `Op` with operands. The pixel is
+the point of the plane that is being drawn. Of the operations, FOLD is |Re a| + i |Im a|, NORM is
+|a|^2, FLIP swaps the two parts, PAIR is Re a + i Re b, and SIGNS (`times_signs`) multiplies each
+part of a by the sign of that part of b.
 """
 
 from collections.abc import Callable, Mapping
@@ -37,7 +42,7 @@ _ZERO = constant(0)
 
 
 def tangents(roots: Mapping[str, Term], variable_tangents: Mapping[str, Term]) -> dict[str, Term]:
-    """Return the tangent of each root, by name, given those of the variables.
+    """Return the tangent of each expression in `roots`, by name, given those of the variables.
 
     A variable that is not in `variable_tangents` counts as a constant.
     """

@@ -5,6 +5,11 @@ That is the fraction of the smooth count, and on request a derivative and an orb
 computed once, in the epilogue, from the variables before and after the orbit's last step.
 
 Nothing here computes with floats: it builds expression nodes (`Term`s). "Norm" means |z|^2.
+
+The *smooth count* is the escape count made continuous. A *rule* is a parsed formula: a term for
+each variable's start and for its next value, and under CONTINUES the condition to go on. A *bailout
+test* in that condition compares a value with a constant. Its *size* grows as the orbit nears its
+end: it is the value's norm in a test for escape, and the reciprocal of that for convergence.
 """
 
 import math
@@ -49,6 +54,7 @@ def instrument(
     Fractint's colourings. It may read the rule's variables as they are before the last step, and
     through `variable_after` as they are after it.
     """
+    # These variables decide the orbit's future. Once they all repeat, it is in a cycle.
     state_variables = [name for name in rule.dependencies_of(CONTINUES, "z") if name != PIXEL]
     rule, tests = _with_tested_values(rule)
     if outputs.tail_stat:
@@ -136,6 +142,7 @@ def _overshoot(sizes: _FinalSizes) -> Term:
 
 
 def _log_log(size: Term) -> Term:
+    """Return log(log(size + 1) + 1). The ones keep it finite and rising from a size of 0."""
     return f.log(f.log(size + 1) + 1)
 
 
@@ -162,6 +169,8 @@ def _next_stripes(z: Term) -> Term:
 
 def _next_trap(z: Term) -> Term:
     """Return the trap statistic after a step to z: a decaying maximum of nearness to an axis."""
+    # `fold` takes the absolute value of each part. The nearness is 1 on an axis, and 1/2 at
+    # TRAP_WIDTH from it.
     distance_to_axes = _minimum(f.real(f.fold(z)), f.imag(f.fold(z)))
     nearness = constant(TRAP_WIDTH) / (distance_to_axes + TRAP_WIDTH)
     decayed = variable(_STAT) * _TRAP_DECAY
@@ -169,7 +178,10 @@ def _next_trap(z: Term) -> Term:
 
 
 def _final_stat(kind: int, overshoot: Term) -> Term:
-    """Return the statistic from 0 to 1, interpolated to where the last step crossed the limit."""
+    """Return the statistic from 0 to 1, interpolated to where the last step crossed the limit.
+
+    `kind` is STRIPES, or else TRAP.
+    """
     before = variable(_STAT)
     after = variable_after(_STAT)
     stat = after + (before - after) * overshoot
@@ -195,6 +207,7 @@ def _with_tangents(
     first_step = dict(program.first_step)
     later_step = dict(program.later_step)
     state_terms = [stage[name] for stage in (start, later_step) for name in state_variables]
+    # Conformal terms have a complex derivative, so the tangent along 1 gives that along i for free.
     conformal_names = state_variables if is_conformal(state_terms) else []
 
     tangents_by_axis = []

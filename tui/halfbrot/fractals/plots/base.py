@@ -3,6 +3,10 @@
 A plot is either a density, which counts the points that land in each pixel (the Buddhabrot, the
 bifurcation diagram), or a figure, which is a set of points drawn as thin lines (the Koch snowflake,
 a Julia set by inverse iteration).
+
+A *grid* says where a picture's pixels lie in the complex plane, and its *pitch* is the side of a
+pixel there. A `Formula` holds the parameters of z^p + c. A *job* runs compiled functions (kernels)
+on threads, and can cancel them.
 """
 
 import math
@@ -57,6 +61,7 @@ class Plot(ABC):
     SUPPORTED_OPTIONS: ClassVar[tuple[str, ...]] = ()
     """The names of the view's options about the iteration that apply, such as "power"."""
     MAX_ITERATION_LIMIT: ClassVar[int] = MAX_ITERATIONS
+    """The highest iteration limit that this kind of plot takes."""
     DEPTH_LIMIT: ClassVar[DepthLimit | None] = None
     """The deepest zoom and the reason for it; None to go as deep as 64-bit arithmetic does."""
 
@@ -88,7 +93,11 @@ class Plot(ABC):
         return values
 
     def trace(self, job: Job) -> Mask:
-        """Return the pixels that a figure meets, drawn as thinly as possible."""
+        """Return the pixels that a figure meets, drawn as thinly as possible.
+
+        Only a figure that overrides this can be traced. Unlike `figure`, it needs no pass to have
+        run.
+        """
         raise NotImplementedError(f"{self.name} cannot be traced")
 
     def advance(self, job: Job, on_progress: ProgressCallback) -> None:

@@ -7,9 +7,21 @@ A table has a column, or lane, for each of 64 orbits. Register r is its rows 2r 
 and the imaginary parts. A row is processed in chunks of one SIMD vector. A set of lanes, such as
 `busy`, is an integer with a bit for each lane. An orbit passes through three such tables:
 
-1. In the prologue table, the bytecode's opening sets it up and takes its first step.
+1. In the opening table, the bytecode's prologue sets it up and takes its first step.
 2. In the step table it takes the rest of its steps. A lane that finishes is soon refilled.
-3. In the epilogue table it waits with others for the bytecode's ending, which makes their results.
+3. In the ending table it waits with others for the bytecode's epilogue, which makes their results.
+
+An instruction is five integers: an `Op`, the register for its result, and three for its operands.
+The registers come in this order:
+
+- special ones, such as PIXEL (the point of the plane), POINT (its index in the batch) and COUNT;
+- the constants, and from `first_invariant` the values that do not change along an orbit;
+- from `first_set`, three sets of the formula's variables. Even steps read the first and write the
+  second, and odd steps do the reverse. The third holds earlier values, for detecting cycles;
+- temporaries.
+
+A *batch* holds the points to iterate, and the arrays for their results. A point's count is the step
+at which it escaped, or MEMBER if its orbit is in a cycle, or UNDECIDED if it reached the limit.
 """
 
 import math
@@ -58,9 +70,13 @@ _ALL_LANES = -1
 _CHUNKS = _TABLE_LANES // WIDTH
 """The wide SIMD vectors in a row of a table."""
 _NARROW_CHUNKS = _TABLE_LANES // NARROW_WIDTH
+"""The narrow SIMD vectors in a row. Each has half the lanes of a wide one."""
 
 ROUND_STEPS = 8
-"""The steps between refills of the lanes. It is even, so that all lanes take odd steps together."""
+"""The steps in a round, between refills of the lanes.
+
+It is even, so that all lanes take odd steps together.
+"""
 _MAX_QUEUED_ROUNDS = 128
 """The epilogue is run at least once in this many rounds, even if its table is not full."""
 _ZERO_REGISTER = CONSTANTS
@@ -108,7 +124,7 @@ def _execute_other(table: Floats, instruction: Ints, chunks: int) -> None:
     a_register = instruction[2]
     b_register = instruction[3]
     c_register = instruction[4]
-    if op < Op.EXP:
+    if op < Op.EXP:  # the cheap operations are numbered before the expensive functions
         for chunk in range(chunks):
             a = _read(table, a_register, chunk)
             b = _read(table, b_register, chunk)
@@ -116,7 +132,7 @@ def _execute_other(table: Floats, instruction: Ints, chunks: int) -> None:
             zero = _read(table, _ZERO_REGISTER, 0)[0]
             _write(table, target, chunk, simple_operation(op, a, b, c, zero))
         return
-    # The expensive functions take narrow vectors, two to a chunk, and so may fuse products.
+    # The expensive functions take narrow vectors, two to a chunk, which allow fused multiply-adds.
     narrow_zero = load_narrow(table, 2 * _ZERO_REGISTER * _NARROW_CHUNKS)
     for chunk in range(2 * chunks):
         a_index = 2 * a_register * _NARROW_CHUNKS + chunk
@@ -194,7 +210,7 @@ def _queue_for_ending(
     ending_lane: int,
     was_odd_step: bool,
 ) -> None:
-    """Copy a finished orbit to the epilogue table. `count` is its result for `Batch.counts`.
+    """Copy a finished orbit to the ending table. `count` is its result for `Batch.counts`.
 
     The epilogue expects the newest variables in the second set, so after an odd step the two sets
     change places.
@@ -229,7 +245,10 @@ def _complex_at(table: Floats, register: int, lane: int) -> complex:
 
 @inlined
 def _run_ending(table: Floats, lane_count: int, code: Bytecode, batch: Batch) -> None:
-    """Run the epilogue on the first lanes of its table, and copy their results to the batch."""
+    """Run the epilogue on the first lanes of its table, and copy their results to the batch.
+
+    The batch's array for a result that is not wanted is empty.
+    """
     _run_section(table, code, EPILOGUE, lane_count)
     for lane in range(lane_count):
         point = int(table[2 * POINT, lane])
@@ -313,20 +332,21 @@ def _iterate(
 ) -> None:
     """Do the work of `interpret`. `memory` holds the three tables, with their constants set."""
     table_size = len(memory) // _TABLES
+    # Each of these is indexed as [row, lane]. The length that it is given is that of one row.
     opening_table = subarray(memory, 0, _TABLE_LANES)
     step_table = subarray(memory, table_size, _TABLE_LANES)
     ending_table = subarray(memory, 2 * table_size, _TABLE_LANES)
-    opened_count = 0  # the orbits in the prologue table
+    opened_count = 0  # the orbits in the opening table
     next_opened = 0  # the first of them that has not been moved on
-    continuing = 0  # the lanes of the prologue table whose orbits go on after their first step
+    continuing = 0  # the lanes of the opening table whose orbits go on after their first step
     busy = 0  # the lanes of the step table that hold an orbit
     lane_count = _TABLE_LANES  # how many of its lanes are stepped
-    queued = 0  # the orbits in the epilogue table
+    queued = 0  # the orbits in the ending table
     rounds = 0
     is_batch_exhausted = False
 
     while not atomic_load(cancel):
-        # Fill the free lanes of the step table from the prologue table, and that from the batch.
+        # Fill the free lanes of the step table from the opening table, and that from the batch.
         while busy != _ALL_LANES and not is_batch_exhausted and not atomic_load(cancel):
             if next_opened == opened_count:
                 first_point = fetch_add(claimed, _TABLE_LANES)

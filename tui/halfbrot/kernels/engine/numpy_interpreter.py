@@ -1,7 +1,12 @@
 """The NumPy fallback for the formula engine, which draws until the compiled kernel has loaded.
 
-It runs the same bytecode on all the unfinished orbits at once. Each part of a register is an array
-with an element for each of them, or a single number if they all share it.
+The engine is a machine with complex registers, and a formula is bytecode for it in four sections: a
+prologue that includes the first step, an even step, an odd step, and an epilogue for the results.
+The steps write to two sets of variables by turns. A *batch* holds the points to iterate, and the
+arrays for their results.
+
+This runs the bytecode on all the unfinished orbits at once. A register is a pair (real, imaginary).
+Each part is an array with an element for each orbit, or a single number if they all share it.
 """
 
 import numpy as np
@@ -17,7 +22,8 @@ from halfbrot.kernels.escape.batch import UNDECIDED, Batch
 def interpret(code: Bytecode, batch: Batch, limit: int, cancel: Ints) -> None:
     """Fill in a batch, following each orbit for at most `limit` steps. Stop if `cancel[0]` is set.
 
-    Unlike the compiled kernel, this runs on a single thread, and does not detect cycles.
+    A point's count is the step at which it escaped, or UNDECIDED if it reached the limit. Unlike
+    the compiled kernel, this runs on a single thread, and does not detect cycles.
     """
     points = np.arange(len(batch.re))  # the indices in the batch of the unfinished orbits
     sections = _split_into_sections(code)
@@ -87,7 +93,7 @@ def _select_orbits(registers: list[Parts], is_selected: Mask, code: Bytecode) ->
 
 
 def _store_results(batch: Batch, points: Ints, registers: list[Parts]) -> None:
-    """Copy the results of the epilogue to these points of the batch, as far as it wants them."""
+    """Copy the results of the epilogue to these points of the batch, except to empty arrays."""
     batch.norms[points] = registers[layout.NORM][0]
     if len(batch.norm_gradients):
         batch.norm_gradients[points] = complex_from_parts(registers[layout.GRADIENT])

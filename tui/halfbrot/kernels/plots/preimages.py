@@ -7,6 +7,9 @@ grid that has been visited often, so that the rarely visited parts of the set ge
 Few of those points would land in a close view. So the caller supplies a chain of discs, which
 follows the picture forward under z^p + c until it is large. Points in the last disc are pulled back
 along the chain, through the preimages that lie in each earlier disc, and so into the picture.
+
+A *kernel* is a function that numba compiles. A `PlotTarget` is a grid of pixels with its position
+in the complex plane, and `pixel_at` gives a point's flat index in it, or -1 outside it.
 """
 
 import cmath
@@ -45,9 +48,10 @@ def walk_preimages(
 ) -> None:
     """Set each pixel that the Julia set of z^power + c meets to a hue from 0 to 1.
 
-    `hues` is the flattened picture, and a hue is the distance from its centre. The search starts
-    from `seed`, a point of the set. `visit_grid` covers the whole set, and a branch ends at a cell
-    of it that has had `max_visits` visits (at most 255). The kernel stops if `cancel[0]` is set.
+    `hues` is the flattened picture, and `target` is its grid. A hue is the point's distance from
+    the centre, over the radius of a circle that holds the picture. The search starts from `seed`, a
+    point of the set. `visit_grid` covers the whole set, and a branch ends at a cell of it that has
+    had `max_visits` visits (at most 255). The kernel stops if `cancel[0]` is set.
     """
     visits = np.zeros(visit_grid.width * visit_grid.height, np.uint8)
     # The stack of points still to visit. Each has the index of its disc if it is being pulled back,

@@ -24,6 +24,7 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,  # no kernel is called from C
 }
 _GC_THRESHOLD_WHILE_COMPILING = 50_000
+"""The net number of new objects after which the garbage collector runs."""
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
@@ -39,7 +40,8 @@ def kernel(function: _Function) -> _Function:
 def flat_kernel(function: _Function) -> _Function:
     """Compile a function as `kernel` does, but pass it each array as a `FlatArray`.
 
-    That compiles much faster. The function cannot allocate arrays, nor use NumPy's methods on them.
+    A `FlatArray` is only a pointer and a length, which compiles much faster. The function cannot
+    allocate arrays, nor use NumPy's methods on them. Python still calls it with NumPy arrays.
     """
     return _compile(function, flat_arrays=True)
 
@@ -75,6 +77,7 @@ class _CheckedCache(caching.NullCache):
         self._name = name
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Return the cached compile result, or None to have numba compile the kernel."""
         context.refresh()
         if data := cache.read(self._name):
             return compiler.CompileResult._rebuild(context, *pickle.loads(data))
@@ -82,6 +85,7 @@ class _CheckedCache(caching.NullCache):
 
     def save_overload(self, signature: Any, result: Any) -> None:
         # Dynamic globals are addresses within this process, which would be wrong in another.
+        """Write a compile result to the cache. A kernel's one signature is not in the key."""
         assert not result.library.has_dynamic_globals
         cache.write(self._name, serialize.dumps(result._reduce()))
 
@@ -105,6 +109,11 @@ def _compile(function: _Function, *, flat_arrays: bool) -> _Function:
 
 
 def _register_portable_functions() -> None:
+    """Let kernels call each function that has been marked `@portable` since the last compile.
+
+    Such a function also runs as plain Python on NumPy arrays. Its decorator only lists it, so that
+    its module need not import numba.
+    """
     with global_compiler_lock:
         while portable.unregistered:
             inlined(portable.unregistered.pop())

@@ -1,4 +1,15 @@
-"""A second pass over a batch, for the statistics that stripes, traps and a lit interior need."""
+"""A second pass over a batch, for the statistics that stripes, traps and a lit interior need.
+
+A *batch* holds points, and arrays for the results that its `outputs` ask for. The first pass leaves
+a *checkpoint* of each orbit, from which a *kernel* (a compiled function) here goes on:
+
+- For an orbit that escaped, it replays the *tail*, the last TAIL_STEPS steps. That gives a mean of
+  sin(6 arg z) for STRIPES, or the nearness of the orbit to the axes for TRAP.
+- For one that did not, it finds the period and multiplier of its cycle, which colour the interior.
+
+A batch is *deep* if floats cannot tell its points apart. It is then computed by perturbation: each
+orbit is followed as a small difference from one precise *reference orbit*.
+"""
 
 from collections.abc import Callable
 
@@ -42,7 +53,8 @@ def find_orbit_stats(
 ) -> None:
     """Fill in `batch.orbit_stats` from its checkpoints, if its outputs include any.
 
-    `deep` is the reference orbit of a batch that was computed by perturbation.
+    `limit` is the iteration limit. `deep` is the reference orbit of a deep batch, and where the
+    batch lies beside it; it is None for a batch in floats.
     """
     outputs = batch.outputs
     if not outputs.has_orbit_stats:

@@ -79,7 +79,8 @@ class ImageProtocol(ABC):
     def place(self, slot: int, layer: int, placements: Iterable[Placement]) -> bytes:
         """Return the bytes that show these parts of a layered tile, and hide the rest of it.
 
-        A tile in a higher `layer` covers those in lower ones.
+        A tile in a higher `layer` covers those in lower ones. A protocol without layers returns
+        nothing.
         """
         return b""
 
@@ -99,7 +100,10 @@ def resized(pixels: Pixels, size: Size) -> Pixels:
 
 
 def quantize_tile(tile: Tile, max_colors: int, *, dither: bool = False) -> "Image":
-    """Return a tile as a palette image. A transient tile may get a quicker, undithered method."""
+    """Return a tile as a palette image of at most `max_colors` colours.
+
+    A transient tile with a large enough palette just gets its commonest colours, with no dither.
+    """
     from PIL import Image
 
     if tile.is_transient and max_colors >= _MIN_POPULARITY_COLORS:

@@ -4,5 +4,6 @@
 - A .frm file holds named formulas in Fractint's own language. A .par can hold formulas too.
 - A .map file holds a palette of up to 256 colours.
 
-`entries.read_entry` converts an entry to a view, with the help of the other modules.
+`entries.read_entry` converts an entry to a view (halfbrot's own description of a picture), with the
+help of the other modules.
 """

@@ -6,6 +6,8 @@ even if the fractal lacks that symmetry, so the picture comes out right only if 
 
 The symmetries are "xaxis" (about the real axis), "yaxis", "xyaxis" (both), "origin" (a half turn),
 and "pi" (a periodic repeat, which halfbrot cannot draw).
+
+An *entry* is a named list of `key=value` items in a .par file, which describes one picture.
 """
 
 from collections.abc import Sequence
@@ -37,18 +39,19 @@ def requested_symmetry(
     """Return the symmetry that Fractint applies to an entry if its framing allows, or "none".
 
     `tag` is the symmetry tag of the entry's formula, or "" if it has none. The item `symmetry=`
-    overrides the tag.
+    overrides the tag. `params` are the formula's parameters, on which a tag such as "xaxis_noparm"
+    sets a condition.
     """
     inversion_x, inversion_y = _inversion_center(entry)
     is_16_bit_potential = settings.potential and entry["potential"].lower().endswith("16bit")
     is_synchronous = entry.get("passes", "").lower() == "s"  # a drawing method of Fractint
-    # These switch off any symmetry, however it was asked for.
+    # These switch off any symmetry, however it was asked for. `decomp` colours by the angle of z.
     if settings.decomp or is_16_bit_potential or inversion_y or is_synchronous:
         return "none"
     if "symmetry" in entry:
         return entry["symmetry"].lower()
     symmetry = tagged_symmetry(tag, params, settings)
-    # These switch off only a tag's symmetry.
+    # These switch off only a tag's symmetry. The bailout test "manr" is of (Re z + Im z)^2.
     if entry.get("bailoutest", "").lower() == "manr" or (inversion_x and symmetry != "xaxis"):
         return "none"
     return symmetry
@@ -67,7 +70,8 @@ def power_type_has_symmetry(
 ) -> bool:
     """Return whether a picture of z^p + c has a symmetry already, without any mirroring.
 
-    `options` has the view's `power`, and its `julia` constant or its `start_offset`.
+    `options` has the view's `power`, and its `julia` constant or its `start_offset`, which is a
+    number that is added to z_1.
     """
     if {settings.inside, settings.outside} & _ASYMMETRIC_COLOR_MODES:
         return False
@@ -120,7 +124,7 @@ def _axis_aligned_frame(view: View) -> tuple[ScreenSpan, ScreenSpan] | None:
     if rows_slope or columns_slope:
         return None
     center = complex(view.center)
-    half_height = 2 / float(view.zoom)
+    half_height = 2 / float(view.zoom)  # a picture at zoom 1 is 4 high
     to_right_edge = half_height * SCREEN_ASPECT * right.real
     to_top_edge = half_height * up.imag
     return (
