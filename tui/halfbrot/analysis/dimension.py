@@ -2,6 +2,9 @@
 
 The boundary is first traced: the view is drawn again at a high resolution, as a mask of the pixels
 that the boundary meets. Then the boxes that cover those pixels are counted, for many sizes of box.
+
+A scene says which fractal (its subject) is drawn and where its pixels lie. A grid's pitch is the
+side of a pixel in the plane.
 """
 
 import math
@@ -106,6 +109,7 @@ def tracing_scene(scene: Scene) -> Scene:
     factor = min(wanted_factor, max_factor)
     width, height = (max(1, round(side * factor)) for side in grid.size)
     fine_grid = Grid.at_zoom(grid.center, scene.zoom, grid.orientation, Size(width, height))
+    # If a plotted set can also be drawn by escape time, it is traced that way.
     fine_scene = replace(scene, grid=fine_grid, subject=scene.subject.by_escape_time())
     return fine_scene.with_outputs(WITH_DERIVATIVE)
 
@@ -115,7 +119,7 @@ def _trace_boundary(scene: Scene, job: Job) -> Mask:
     backend = backend_for(scene)
     if isinstance(backend, PlotBackend):
         return backend.new_plot().trace(job)
-    survey = take_survey(scene, job)
+    survey = take_survey(scene, job)  # a sparse pre-pass, which chooses the iteration limit
     field = SampleField(scene, survey.limit)
     field.is_mostly_inside = survey.is_mostly_inside
     field.fill(job)
@@ -123,7 +127,7 @@ def _trace_boundary(scene: Scene, job: Job) -> Mask:
     samples = field.center_samples
     is_inside = samples.smooth_counts == INSIDE
     is_edge = is_inside & ~eroded(is_inside)
-    if samples.distance_vectors is None:
+    if samples.distance_vectors is None:  # their lengths are distances to the set, in pixels
         return np.asarray(is_edge)
     # The set also passes through pixels too thinly for any sample to hit it. Away from the edge,
     # those are the ones that are estimated to be within half a pixel of it.

@@ -1,4 +1,8 @@
-"""Following one orbit in Python floats, to see whether it escapes or ends in a cycle."""
+"""Following one orbit in Python floats, to see whether it escapes or ends in a cycle.
+
+A `Subject` is the mathematics of a fractal. It "has memory" if its next z depends on more than z
+and c. The bailout is the |z| beyond which an orbit has escaped.
+"""
 
 import cmath
 import enum
@@ -76,6 +80,7 @@ class Orbit:
     steps: int
     """The number of steps that were taken. For an orbit that escapes, it is the escape count."""
     escapes: bool = False
+    """Whether the formula ended the orbit. One that is seen to come to rest does not count."""
     cycle: Cycle | None = None
     """The cycle that the orbit ends in, if that has been found."""
     is_trapped: bool = False
@@ -85,6 +90,7 @@ class Orbit:
 
     @property
     def fate(self) -> Fate:
+        """How the orbit ends. A trapped orbit counts as a cycle, whatever its period."""
         if self.is_trapped:
             return Fate.CYCLE
         if self.cycle is None:

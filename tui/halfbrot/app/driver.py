@@ -2,6 +2,10 @@
 
 Textual's own driver crashes on input that is not UTF-8, takes an escape sequence that arrives in
 pieces for typed keys, and spins in a loop when the terminal hangs up.
+
+The `Tty` reads and writes the terminal on threads of its own, and queues input as tokens:
+characters, escape sequences and pastes. The `Sender` sends screen updates as fast as the connection
+allows.
 """
 
 import contextlib
@@ -71,9 +75,11 @@ class TtyDriver(Driver):
         self._wake()
 
     def disable_input(self) -> None:
+        """Stop passing input to the app. Textual calls this as it shuts down."""
         self._is_active = False
 
     def stop_application_mode(self) -> None:
+        """Stop all input and screen updates, and put the terminal back as it was found."""
         self._is_active = False
         self.sender.stop()
         self.tty.restore()

@@ -16,7 +16,11 @@ _SETTINGS_NOTE_SECONDS = 6
 
 
 class GraphicsController:
-    """The link between the sender, which has the graphics mode, and the explorer, which draws."""
+    """The link between the sender, which has the graphics mode, and the explorer, which draws.
+
+    The sender writes the screen to the terminal. Its `colors` and `graphics` are what the user has
+    asked for, and its `text_support` and `mode` are what is in use.
+    """
 
     def __init__(self, sender: Sender, explorer: Explorer) -> None:
         self._sender = sender
@@ -44,6 +48,7 @@ class GraphicsController:
         sender.choose_mode()
         is_in_default_mode = sender.mode == GraphicsMode()
         has_colors = sender.text_support.colors != "none"
+        # This decides whether the hints offer the key for a sharper mode.
         can_sharpen = is_in_default_mode and has_colors and len(available_modes(capabilities)) > 1
         self._explorer.set_graphics(sender.mode, cell_aspect, can_sharpen=can_sharpen)
 
@@ -58,9 +63,8 @@ class GraphicsController:
 
     def next_mode(self) -> None:
         """Switch from half blocks to the terminal's sharpest mode, or else to the next one down."""
-        names = available_modes(
-            self._sender.connection.capabilities
-        )  # from the sharpest to half blocks
+        # The names run from the sharpest mode to half blocks.
+        names = available_modes(self._sender.connection.capabilities)
         current = self._sender.mode.name
         name = names[(names.index(current) + 1) % len(names)] if current in names else names[0]
         self._sender.graphics = name

@@ -54,7 +54,10 @@ class ColorScale:
 
     @classmethod
     def up_to(cls, limit: int) -> "ColorScale":
-        """Return a scale for a picture of which only the iteration limit is known."""
+        """Return a scale for a picture of which only the iteration limit is known.
+
+        It supposes that the counts are spread evenly in their logarithm, from 1 to about the limit.
+        """
         return cls((limit + 1.0) ** _RANKS)
 
     def positions(self, smooth_counts: Floats) -> Floats:

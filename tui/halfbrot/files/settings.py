@@ -16,6 +16,7 @@ from halfbrot.view import DEFAULT_THEME
 
 FORMAT_VERSION = 1
 MAX_BYTES = 64 * 1024
+"""The size of the largest settings file that is read."""
 MAX_FRAME_RATE = 120
 
 
@@ -54,6 +55,7 @@ class Settings:
 
 
 def settings_path() -> Path:
+    """Return where the settings file belongs. Raises `NoHomeError` if there is no home folder."""
     return user_folder("config") / "settings.toml"
 
 

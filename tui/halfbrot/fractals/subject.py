@@ -1,4 +1,10 @@
-"""`Subject`: the fractal that a view shows, whatever part of it is in the picture."""
+"""`Subject`: the fractal that a view shows, whatever part of it is in the picture.
+
+An escape-time picture colours each pixel by the orbit of its own point. A plot instead marks the
+points that orbits or maps visit, and is either a figure with an edge or a density. A step is z <-
+fold(z)^p + c unless a subclass says otherwise; a fold is an absolute value or a change of sign of
+one part.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator
@@ -18,13 +24,15 @@ from halfbrot.kernels.escape.iteration import CONJUGATE, Formula, step, step_tan
 class Subject(ABC):
     """The mathematics of a fractal, and the outputs that its colouring needs of each orbit.
 
-    There are three kinds: `PowerSubject`, `EngineSubject` and `PlotSubject`. Other code asks a
-    subject what it needs to know, so as not to depend on the kind. The answers in this class are
-    those for an escape-time picture of `formula`, and each kind overrides the ones that differ.
+    There are three kinds: `PowerSubject` for folds and a whole power, `EngineSubject` for any other
+    formula, and `PlotSubject`. Other code asks a subject what it needs to know, so as not to depend
+    on the kind. The answers in this class are those for an escape-time picture of `formula`, and
+    each kind overrides the ones that differ.
     """
 
     formula: Formula
     outputs: Outputs = COUNTS_ONLY
+    """What to compute of each orbit besides its escape count, such as the derivative."""
     indexing: FractintSettings | None = None
     """For the `indexed` colouring, the rules by which a sample gets its entry in a palette."""
 
@@ -41,7 +49,7 @@ class Subject(ABC):
 
     @abstractmethod
     def depth_limit(self, rows: int) -> DepthLimit:
-        """Return how far a picture of so many rows can be zoomed."""
+        """Return how far a picture of so many rows of pixels can be zoomed."""
 
     def outline(self) -> Outline:
         """Return points that must be in the picture for all of the fractal to be."""
@@ -101,7 +109,7 @@ class Subject(ABC):
 
     @property
     def step_cost(self) -> float:
-        """The time of one step in a kernel, as a multiple of that of z^2 + c."""
+        """The time of one step in compiled code, as a multiple of that of z^2 + c."""
         return 1.0
 
     @property
@@ -135,7 +143,10 @@ class Subject(ABC):
             z = self.step(z, c)
 
     def iterated_point(self, point: Point) -> complex:
-        """Return the point to give to `orbit`, for a point of the picture."""
+        """Return the point to give to `orbit`, for a point of the picture.
+
+        They differ only where the picture is not the complex plane, as in a bifurcation diagram.
+        """
         return complex(point)
 
     def orbit_in_picture(self, values: Complexes, c: complex) -> Complexes:

@@ -1,7 +1,8 @@
 """`Drawing`: the work in progress on one scene's picture, as the explorer shows it.
 
-A drawing can supply a picture at any time. Where it has no pixels yet, it shows a stand-in, such
-as the previous scene's picture moved into place.
+A scene says which fractal is drawn and where its pixels lie, but not its colours. A drawing can
+supply a picture at any time. Where it has no pixels yet, it shows a stand-in, such as the previous
+scene's picture moved into place.
 """
 
 import enum
@@ -39,6 +40,9 @@ class Drawing(ABC):
 
     Call `draw_first_pass` and then `refine`. Either can be cancelled at any point, and called again
     to resume. Their progress callback may call `picture`.
+
+    `coloring` names the way in which results become colours, such as "smooth". A `job` runs the
+    work on threads, and carries its progress and its cancellation.
     """
 
     def __init__(self, scene: Scene, previous: "Drawing | None") -> None:
@@ -55,6 +59,7 @@ class Drawing(ABC):
 
     @property
     def has_all_pixels(self) -> bool:
+        """Whether every pixel has been computed, so that no stand-in is needed."""
         return self.phase in (Phase.SMOOTHING, Phase.FINISHED)
 
     def overlap(self, scene: Scene) -> Overlap | None:
@@ -68,12 +73,15 @@ class Drawing(ABC):
 
     @property
     def scale(self) -> ColorScale | None:
-        """The colour scale of the latest picture, or None for a picture that has none."""
+        """The latest picture's map from escape counts to the gradient, or None if it has none."""
         return None
 
     @property
     def max_orbit_steps(self) -> int:
-        """The most steps of a deep zoom's reference orbit that this picture can need."""
+        """The most steps of a deep zoom's reference orbit that this picture can need.
+
+        That is the precise orbit from which each pixel is followed as a difference.
+        """
         return 0
 
     @abstractmethod
@@ -82,9 +90,9 @@ class Drawing(ABC):
 
     @abstractmethod
     def smooth_counts(self) -> Floats | None:
-        """Return a smooth escape count for each pixel, from which a `DetailMap` can be made.
+        """Return each pixel's escape count made continuous, by which zooms steer toward detail.
 
-        Return None for a density plot, which has nothing of the kind.
+        It is infinite inside the set or on a plotted figure. Return None for a density plot.
         """
 
     @abstractmethod

@@ -4,6 +4,11 @@ The work has three steps. A survey (a sparse pre-pass of probe points) settles t
 and the colour scale. Then each pixel gets a centre sample. Last, pixels get rings of four more
 samples each, for antialiasing.
 
+A scene says which fractal (its subject) is drawn and where its pixels lie. A sample is the result
+for one point. Its smooth count is the escape count made continuous: INSIDE (infinity) if the point
+did not escape, and NaN until it is computed. The colour scale maps smooth counts to the gradient.
+A back end does the computing, with compiled kernels, or in NumPy until those have loaded.
+
 To keep motion quick and calm, a drawing takes over whatever it can from the one before: samples
 after a pan, the iteration limit, the colour scale and the brightness.
 """
@@ -110,14 +115,20 @@ class FieldDrawing(Drawing):
             in_motion = False  # the new pixels must match those that are kept
         else:
             self._field = SampleField(scene, limit)
+        # The limit is free unless the user has set it, or it is being kept through a pan.
         is_limit_free = not (self._target_scale or scene.iterations)
         if in_motion and isinstance(previous, FieldDrawing) and previous.scene.zoom != scene.zoom:
             self._previous_brightness = previous._brightness or previous._previous_brightness
         self._has_quick_survey = (
             in_motion and is_limit_free and limit >= _MIN_LIMIT_FOR_QUICK_SURVEY
         )
+        """Whether the first survey may settle for a lower limit, which makes it provisional."""
 
     def overlap(self, scene: Scene) -> Overlap | None:
+        """Return the pixels whose samples a panned scene can reuse, or None if it can reuse none.
+
+        In the result, `ours` is their rectangle in this picture, and `theirs` in the other.
+        """
         is_alike = scene.subject.has_escape_counts and _sample_key(self.scene) == _sample_key(scene)
         is_small_enough = self._field.ring_counts.size <= _MAX_PIXELS_TO_PAN
         return self.scene.grid.overlap(scene.grid) if is_alike and is_small_enough else None
@@ -131,7 +142,7 @@ class FieldDrawing(Drawing):
         self._rings_in_motion = previous._rings_in_motion
         old = previous.scene
         is_settled = previous._survey and not previous._survey.is_provisional
-        if old.grid.pitch != self.scene.grid.pitch and is_settled:
+        if old.grid.pitch != self.scene.grid.pitch and is_settled:  # pitch is a pixel's side
             old = old.resampled(self.scene.grid.size)  # so that a finer picture counts as a pan
         if old.zoom != self.scene.zoom or not old.grid.is_a_pan_from(self.scene.grid):
             # Start from its target. In a fast zoom, lag would build up until the colours jumped.
@@ -157,12 +168,15 @@ class FieldDrawing(Drawing):
 
     @property
     def max_orbit_steps(self) -> int:
+        """The most steps for which any orbit is followed, in the survey or in the picture."""
         return max(self._survey.max_orbit_steps, self.limit) if self._survey else self.limit
 
     def progress(self, job: Job) -> float:
+        """Return how much of the current phase is done, from 0 to 1."""
         return job.progress
 
     def smooth_counts(self) -> Floats:
+        """Return the smooth count at the centre of each pixel. The array is not a copy."""
         return self._field.center_samples.smooth_counts
 
     def draw_first_pass(self, coloring: str, job: Job, on_progress: ProgressCallback) -> None:
@@ -180,6 +194,7 @@ class FieldDrawing(Drawing):
         self.phase = Phase.SMOOTHING
         job.expect_points(1)  # which sets the progress back to 0
         has_final_samples = not self._field.backend.is_compiled  # NumPy is too slow for rings
+        # For a small picture, try one ring to a pixel and then all of them, while time allows.
         if self._field.backend.is_compiled and self._field.ring_counts.size <= SMALL_PICTURE_PIXELS:
             rings_done = 0
             wanted = self._wanted_rings(coloring, job)
@@ -193,6 +208,7 @@ class FieldDrawing(Drawing):
             has_final_samples = rings_done == MAX_RINGS and np.array_equal(
                 self._field.ring_counts, wanted
             )
+        # Skip `refine` only if it would change neither the samples nor the colours.
         if has_final_samples and not (
             self._is_easing() or self._has_quick_survey or self._previous_brightness
         ):
@@ -212,6 +228,7 @@ class FieldDrawing(Drawing):
         self.phase = Phase.FINISHED
 
     def do_deferred_work(self) -> None:
+        """Copy the rings that a pan has kept, which was put off to show the picture sooner."""
         self._field.copy_pending_rings()
 
     def _wanted_rings(self, coloring: str, job: Job) -> RingCounts:
@@ -260,7 +277,10 @@ class FieldDrawing(Drawing):
         self._survey = survey
 
     def _compose_picture(self, theme: Theme, coloring: str) -> StandIn:
-        """Return the picture so far. Each call also eases the colour scale toward its target."""
+        """Return the picture so far. Each call also eases the colour scale toward its target.
+
+        Pixels that have no sample yet are taken from the previous picture or the survey's probes.
+        """
         if self._scale and self._target_scale and self._is_easing():
             self._scale = self._scale.halfway_to(self._target_scale)
         else:

@@ -1,5 +1,10 @@
 """`SampleField`: all the samples of a picture, computed on demand and reused across pans.
 
+A scene says which fractal is drawn and where its pixels lie. A sample is the result for one point.
+Its main value is the smooth count: the escape count made continuous, or INSIDE (infinity) if the
+point did not escape, or UNKNOWN (NaN) until it is computed. The scene's back end computes points a
+batch at a time, usually in a kernel (a compiled function).
+
 Each pixel has a centre sample, and may gain up to four rings of four more samples, for
 antialiasing. The picture is cut into bands of rows, and one thread does all of a band's work, from
 placing its points to storing their samples.
@@ -77,6 +82,7 @@ class SampleField:
         shape = self.size.height, self.size.width
         self.center_samples = Samples.unknown(shape, scene.subject)
         self.ring_counts: RingCounts = np.zeros(shape, np.uint8)
+        """The number of rings that each pixel has. Each `wanted` below is the number to reach."""
         self.is_changed: Mask = np.ones(shape, bool)
         """The pixels that need shading again. `take_changes` clears their flags."""
         self._panned_from: tuple[SampleField, Overlap] | None = None
@@ -141,6 +147,7 @@ class SampleField:
             return
         self.copy_pending_rings()
         for band in self.bands:
+            # A point that becomes INSIDE would need any other values of its sample computed anew.
             if limit < self.limit and self.center_samples.has_only_smooth_counts:
                 self._set_inside_beyond(band, limit)
             else:
@@ -197,6 +204,7 @@ class SampleField:
         return missing
 
     def _fill_band(self, job: Job, band: RowBand, on_progress: ProgressCallback) -> None:
+        """Compute and store the centre samples that one band is missing."""
         is_missing = np.isnan(self.center_samples.smooth_counts[band.rows]).ravel()
         if len(self.bands) == 1:
             # A picture appears from its centre outwards: by bands, or here pixel by pixel.
@@ -256,6 +264,7 @@ class SampleField:
     def _iterate(self, batch: Batch, job: Job, on_progress: ProgressCallback) -> None:
         """Compute the results of a batch, and record how long each sample took."""
         began = time.perf_counter()
+        # A derivative slows every step, and is of use only for a point that escapes.
         if self.is_mostly_inside and batch.outputs == WITH_DERIVATIVE and not self.backend.is_deep:
             self._iterate_in_two_passes(batch, job, on_progress)
         else:

@@ -71,6 +71,7 @@ class Capabilities:
     utf8_reason: str
     """The reason for the value of `is_utf8`, as a phrase for the user."""
     has_synchronized_updates: bool = False
+    """Whether the terminal can hold back its display until a whole frame has arrived."""
     name: str = ""
     """The name and version that the terminal reports, or "" if it has reported none."""
     multiplexer: str = ""
@@ -88,6 +89,7 @@ class Capabilities:
     """Whether it is safe to send any sequence. Some terminals print those that they do not know."""
     _has_asked_sixel_limits: bool = False
     _has_bright_colors: bool = True
+    """Whether all 16 basic colours can be set, and not just the 8 dark ones."""
     _may_upgrade_colors: bool = False
     """Whether an answer from the terminal may raise the colour depth to truecolor."""
     _reported_cell: tuple[int, int] = (0, 0)
@@ -216,6 +218,7 @@ class Capabilities:
             self._reported_window = size
 
     def _learn_sixel_limit(self, answer: re.Match[str]) -> None:
+        """Take the number of colour registers, or the largest image size, from an answer."""
         has_succeeded = answer["status"] == "0"
         first = int(answer["first"] or 0) if has_succeeded else 0
         second = int(answer["second"] or 0) if has_succeeded else 0

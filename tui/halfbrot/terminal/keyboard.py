@@ -122,7 +122,10 @@ class Tokenizer:
         """The time at which a lone ESC timed out, if nothing has been consumed since."""
 
     def feed(self, data: bytes, now: float) -> list[Token]:
-        """Add input, which may be empty, and return the tokens that are now complete."""
+        """Add input, which may be empty, and return the tokens that are now complete.
+
+        `now` is the present time, on the same clock as `deadline`.
+        """
         tokens: list[Token] = []
         # Data that follows a lone ESC may be the rest of its sequence, even past the deadline.
         may_continue_escape = bool(data) and self._pending == ESC

@@ -28,8 +28,9 @@ def write_cast(
 ) -> None:
     """Write a recording with one output event for each frame, drawn in half blocks.
 
-    `frames` yields `count` pairs of (pixels, caption). With `has_captions`, the recording has an
-    extra row below the picture for the captions.
+    Each character cell shows two pixels, one above the other. `frames` yields `count` pairs of
+    (pixels, caption). `text_support` gives the colour depth and the character set to use. With
+    `has_captions`, the recording has an extra row below the picture for the captions.
     """
     screen_buffer = ScreenBuffer()
     shown_caption = ""
@@ -37,6 +38,7 @@ def write_cast(
         screen_buffer.wanted = from_pixels(pixels)
         _, rows, columns = screen_buffer.wanted.shape
         height = rows + 1 if has_captions else rows
+        # With no limit on its bytes, one packet holds every change since the last frame.
         text = screen_buffer.packet(text_support, budget=math.inf).decode()
         if index == 0:
             header = {"version": 2, "width": columns, "height": height, "duration": count / fps}

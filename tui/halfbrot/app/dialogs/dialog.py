@@ -20,10 +20,11 @@ NOTICE_SECONDS = 10
 """How long a pop-up notice stays on the screen."""
 
 _MAX_DARK_LIGHTNESS = 0.6
-"""A theme whose background's lightness is below this counts as a dark one."""
+"""A theme whose background's lightness is below this, out of 1, counts as a dark one."""
 _SURFACE_TINT = 0.1
 """The share of the foreground colour in the background of input fields and the like."""
 _MAX_KEY_WAIT_SECONDS = 2
+"""The longest that `wait_for_typed_keys` waits."""
 
 
 def dialog_theme(theme: Theme) -> TextualTheme:
@@ -71,7 +72,7 @@ class Dialog(ModalScreen[_Result | None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", priority=True)]
 
     def render_lines(self, crop: Region) -> list[Strip]:
-        """Draw the main screen's picture and bars, without its panel, as the dialog's backdrop.
+        """Draw the main screen's picture and bars, but no tool's panel, as the dialog's backdrop.
 
         A translucent screen would do the same, but Textual would then restyle every cell.
         """

@@ -29,7 +29,11 @@ _Choice: TypeAlias = Place | UnparsedPlace
 
 
 class Gallery(Chooser[_Choice, Place]):
-    """The dialog for browsing places, and for renaming and deleting bookmarks."""
+    """The dialog for browsing places, and for renaming and deleting bookmarks.
+
+    The base class supplies the search field, the list and the `highlighted` choice. It calls
+    `find`, `label`, `initial_choice`, `result_for` and `show_highlighted`.
+    """
 
     DEFAULT_CSS = """
     Gallery {
@@ -49,7 +53,8 @@ class Gallery(Chooser[_Choice, Place]):
     ) -> None:
         """Make a gallery, whose result is the chosen place.
 
-        `request_preview` must have a place drawn at a size in pixels, and shown in `self.preview`.
+        `request_preview` must have a place drawn, and shown in `self.preview`. The size that it is
+        given is in half blocks, of which a terminal cell is one wide and two high.
         `opened_entry` is a place from a file with several entries, all of which are to be listed.
         """
         super().__init__()
@@ -78,6 +83,7 @@ class Gallery(Chooser[_Choice, Place]):
         self.call_after_refresh(self.show_highlighted)  # by when the preview has its new size
 
     def find(self, query: str) -> list[_Choice]:
+        """Return the choices that contain every word of a query, the best matches first."""
         choices: list[_Choice] = [
             *self._file_entries,
             *self._bookmarks.by_name.values(),
@@ -87,6 +93,7 @@ class Gallery(Chooser[_Choice, Place]):
         return search(choices, query, _searchable_texts)
 
     def initial_choice(self) -> _Choice | None:
+        """Return the opened file's entry, to be highlighted first; or None for the top line."""
         return next((each for each in self._file_entries if each.name == self._opened_name), None)
 
     def result_for(self, choice: _Choice) -> Place | None:
@@ -98,6 +105,7 @@ class Gallery(Chooser[_Choice, Place]):
             return None
 
     def label(self, choice: _Choice) -> str:
+        """Return a choice's line in the list, on which a star marks a bookmark."""
         return f"* {choice.name}" if isinstance(choice, Bookmark) else choice.name
 
     def show_highlighted(self) -> None:

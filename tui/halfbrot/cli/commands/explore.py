@@ -17,7 +17,10 @@ from halfbrot.view import View
 
 
 def explore_place(place: Place | None, options: dict[str, Any]) -> None:
-    """Open the explorer on a place (a named view), or by default on the whole fractal."""
+    """Open the explorer on a place (a named view), or by default on the whole fractal.
+
+    `options` holds the command's options by name, as click passes them.
+    """
     settings = chosen_settings(options)
     view = chosen_view(place, options, settings.theme)
     explore_or_print(
@@ -35,7 +38,8 @@ def explore_or_print(
     """Run the explorer and exit with its status. Without a terminal, print the view instead.
 
     `tour` lists views to fly through in a loop, and `tour_seconds` ends the program after so long.
-    `opened_entry` holds the entries of a file, on which the explorer opens its gallery.
+    `opened_entry` is a place from a file with several entries. With one, the explorer starts in its
+    gallery, which lists them all.
     """
     if has_terminal() and os.environ.get("TERM") != "dumb":
         status = explore(view, theme_library(), settings, tour, tour_seconds, opened_entry)

@@ -31,6 +31,7 @@ def _list_fractals() -> None:
 
 
 def _list_places() -> None:
+    """Print the built-in places, which are named views of fractals."""
     _print_table({name: place.description for name, place in load_places().items()})
 
 
@@ -41,6 +42,7 @@ def _list_keys() -> None:
 
 
 def _list_bookmarks() -> None:
+    """Print each bookmark with the command line that opens it, and warn of unreadable ones."""
     bookmarks = load_bookmarks()
     _print_table(
         {name: command_line(bookmark.view) for name, bookmark in bookmarks.by_name.items()}
@@ -69,7 +71,8 @@ _LIST_PRINTERS = {
 def list_names(options: dict[str, Any], list_name: str | None) -> None:
     """Print one list, or by default those of fractals, places and themes, each under a heading.
 
-    `options` holds the options that were given before the word `list`.
+    `list_name` is a key of `_LIST_PRINTERS`. `options` holds the options that were given before the
+    word `list`, of which only those that describe the terminal are allowed.
     """
     if options.keys() - set(SCREEN_OPTIONS):
         raise click.UsageError("list takes no view options")

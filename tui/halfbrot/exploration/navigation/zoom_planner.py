@@ -3,6 +3,11 @@
 A zoom by keyboard may *drift*: its centre moves toward the nearest detail, so that it does not end
 in a blank picture. It steers by the `DetailMap` of the latest picture, and its steps are recorded
 in a `ZoomPath`, so that zooming out again retraces them.
+
+A detail map scores the pixels of a picture for how rewarding a zoom there would be.
+`STEPS_PER_DECADE` steps make a tenfold zoom, and a position on a path counts steps inward from its
+start. A view's centre and zoom may be None, for automatic. Its scene has them filled in, with the
+fractal (the subject) and a grid of pixels.
 """
 
 import math
@@ -77,9 +82,10 @@ class ZoomPlanner:
     ) -> View:
         """Move along the path by so many steps, inward if positive, and return the view there.
 
-        The point at `about`, a (column, row), stays in place. Without one, the centre stays in
-        place unless the zoom `drifts`. The zoom stops short at a limit, and raises `InputError` if
-        it cannot move at all. Call `confirm_zoom` once the result is the current view.
+        The point at `about`, a (column, row) in the scene's pixels, stays in place. Without one,
+        the centre stays in place unless the zoom `drifts`. The zoom stops short at a limit, and
+        raises `InputError` if it cannot move at all. Call `confirm_zoom` once the result is the
+        current view.
         """
         path = self.path_for(view, scene)
         position = _nearest_drawable_position(path, path.position + steps, scene)
@@ -95,7 +101,7 @@ class ZoomPlanner:
 
         if about:
             column, row = about
-            pitch = scene.moved(ORIGIN, zoom).grid.pitch
+            pitch = scene.moved(ORIGIN, zoom).grid.pitch  # the side of a pixel at the new zoom
             center = scene.grid.center_for_zoom_about(column, row, pitch)
             path.recenter(center)
         else:

@@ -31,8 +31,9 @@ class Snapshot:
     ) -> None:
         """Start drawing and saving at once.
 
-        `scene` is the view as it is on the screen, whose shape the picture takes. `describe_error`
-        records an unexpected error, and returns the message for the user.
+        `view` holds the fractal, position and options to draw. `scene` is that view on the screen's
+        grid of pixels, whose shape the picture takes. `describe_error` records an unexpected error,
+        and returns the message for the user.
         """
         self._view = view
         self._theme = theme
@@ -42,6 +43,7 @@ class Snapshot:
         self._time_left = TimeLeft()
         self._thread = threading.Thread(target=self._save, name="halfbrot-snapshot")
         self.has_failed = False
+        """Whether saving ended in an error. Being cancelled is not one."""
         self.outcome = ""
         """The message for the user once saving has ended in any way. It is empty until then."""
         self._thread.start()
@@ -77,7 +79,8 @@ class Snapshot:
         except Exception as error:
             self._fail(self._describe_error(error))
         finally:
-            self._job.reference_cache.reference = None  # which may be hundreds of megabytes
+            # Release a deep zoom's reference orbit, which may be hundreds of megabytes.
+            self._job.reference_cache.reference = None
 
     def _draw_and_write(self) -> str:
         """Draw the picture, write it to a new file, and return the message that says where."""

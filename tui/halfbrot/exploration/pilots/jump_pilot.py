@@ -1,4 +1,9 @@
-"""`JumpPilot`: puts letters on the spots with the best detail, and flies to the one typed."""
+"""`JumpPilot`: puts letters on the spots with the best detail, and flies to the one typed.
+
+A pilot is a task that moves the view over time, and sees each key first. A detail map scores the
+pixels of a picture for how rewarding a zoom there would be. The depth limit is the deepest zoom
+that can be drawn.
+"""
 
 import asyncio
 from collections import deque
@@ -46,7 +51,11 @@ class JumpPilot(Pilot):
         self._expects_letter = True
 
     def handle_key(self, key: str, command: Command | None) -> KeyResponse:
-        """Take a letter if one is expected. Almost any other key in its place cancels the jump."""
+        """Take a letter if one is expected. Almost any other key in its place cancels the jump.
+
+        `command` is what the key is bound to, if anything. A global Ctrl key is ignored here, and
+        so runs its command.
+        """
         if not self._expects_letter or (command and command.interrupts_typing(key)):
             return KeyResponse.IGNORE
         if key not in _LETTERS:
@@ -57,6 +66,7 @@ class JumpPilot(Pilot):
         return KeyResponse.CONSUME
 
     async def run(self, controls: PilotControls) -> None:
+        """Make each jump that has been asked for. Raises `InputError` if one cannot be made."""
         try:
             require_steerable(controls.scene.subject)
             while self._typed_letters or self._expects_letter:
@@ -71,10 +81,12 @@ class JumpPilot(Pilot):
 
     @property
     def labels(self) -> Sequence[Label]:
+        """The letters to write over the picture; empty unless one is being asked for."""
         return self._labels
 
     @property
     def hints(self) -> Sequence[BarItem]:
+        """The key hints that replace the usual ones while the letters are shown."""
         if not self._labels:
             return ()
         first, last = _LETTERS[0], _LETTERS[len(self._labels) - 1]
@@ -85,6 +97,7 @@ class JumpPilot(Pilot):
         )
 
     async def _jump_once(self, controls: PilotControls) -> None:
+        """Find the spots, wait for a letter unless one was typed ahead, and fly to its spot."""
         detail_map = await _back_out_to_detail(controls)
         spots = dict(zip(_LETTERS, detail_map.best_positions(len(_LETTERS)), strict=False))
         if not self._typed_letters:
@@ -115,6 +128,7 @@ def jump_destination(view: View, detail_map: DetailMap, spot: tuple[float, float
     Raises `InputError` if the picture is too near its depth limit for a jump.
     """
     scene = detail_map.scene
+    # The argument of `decimal_context` is the number of significant digits to keep.
     zoom = min(decimal_context(5).multiply(scene.zoom, _ZOOM_FACTOR), scene.depth_limit.zoom)
     if zoom < decimal_context(9).multiply(scene.zoom, Decimal(_MIN_ZOOM_FACTOR)):
         raise InputError(str(scene.depth_limit))

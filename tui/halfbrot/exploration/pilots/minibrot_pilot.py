@@ -1,4 +1,8 @@
-"""`MinibrotPilot`: finds a minibrot, a small copy of the whole set, and flies to it."""
+"""`MinibrotPilot`: finds a minibrot, a small copy of the whole set, and flies to it.
+
+A pilot is a task that moves the view over time, through its `PilotControls`. A minibrot's nucleus
+is the c at its centre, for which the orbit of 0 returns exactly to 0.
+"""
 
 import asyncio
 import time
@@ -31,6 +35,7 @@ class MinibrotPilot(Pilot):
     """The pilot that finds a minibrot in view, and flies there with automatic iterations."""
 
     async def run(self, controls: PilotControls) -> None:
+        """Search, and then fly. Raises `InputError` if there is no minibrot to go to."""
         scene = controls.scene
         grid = scene.grid
         subject = require_minibrots(scene.subject)
@@ -40,7 +45,8 @@ class MinibrotPilot(Pilot):
         goal = replace(
             controls.view, center=nucleus.point, zoom=framing_zoom(nucleus), iterations=None
         )
-        # The goal's reference orbit serves for every picture on the way.
+        # Deep pictures follow each pixel as a difference from one precise orbit, the reference.
+        # The goal's serves for every picture on the way.
         controls.offer_reference_orbit(new_reference(subject, Scene.of(goal, grid.size).grid))
 
         decades = Flight(controls.view, goal, grid.size, grid.orientation.pixel_aspect).decades
@@ -49,7 +55,7 @@ class MinibrotPilot(Pilot):
             goal,
             min(seconds, _MAX_FLIGHT_SECONDS),
             note=f"minibrot of period {nucleus.period:,}",
-            is_center_given=True,
+            is_center_given=True,  # so that later zooms do not drift off the nucleus
         )
 
 

@@ -94,7 +94,10 @@ def _sample_ugr(color_section: str) -> list[Color]:
 
 
 def _ugr_stray_lines(color_section: str, first_line_number: int) -> list[StrayLine]:
-    """Return what is left on each line once its stops, settings and comment are removed."""
+    """Return what is left on each line once its stops, settings and comment are removed.
+
+    `first_line_number` is the line of the file on which the section begins, counted from 1.
+    """
     # A stop can span lines. Its line breaks are kept, so that the numbering stays right.
     rest = _UGR_STOP.sub(lambda stop: "\n" * stop[0].count("\n"), color_section)
     other_setting = r'\b(?!index=|color=)\w{1,30}=("[^"\n]*"|\S*)'

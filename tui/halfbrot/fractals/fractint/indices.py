@@ -4,6 +4,10 @@ An orbit is "outside" if it ends, and "inside" if it does not. Each orbit first 
 the inside or the outside mode. That is compressed by `logmap` or `ranges`, and wrapped round the
 palette. The constants are Fractint's own, as are the differences between its releases, which
 `settings.reset` selects.
+
+The settings have Fractint's names. `inside` and `outside` are each the name of a mode, or a fixed
+index. `potential` is (highest index, slope), or empty for none. `biomorph` is the value for an
+orbit that ends with either part of z still small, or negative for none.
 """
 
 import math
@@ -43,10 +47,12 @@ def palette_indices(
     """Return the palette index of each orbit.
 
     `counts` are escape counts, which are 0 or less for an inside orbit. `final_values` has two
-    numbers for each orbit: its last z, and then its tally, as `tallies.with_tallies` defines it.
-    If `final_values` is empty, the modes that need it fall back on the count alone.
+    numbers for each orbit: its last z, and then its tallies. A tally is a number gathered along the
+    orbit; the real part is the outside mode's, and the imaginary part the inside mode's. If
+    `final_values` is empty, the modes that need it fall back on the count alone.
     """
     is_inside = counts <= 0
+    # For some fractal types, Fractint counts one step fewer.
     fractint_counts = np.maximum(counts - settings.count_offset, 1).astype(float)
     inside_values = np.full(len(counts), _flat_inside_value(settings))
     outside_values = fractint_counts
@@ -207,7 +213,11 @@ def _compressed(settings: FractintSettings, values: Floats) -> Floats:
 
 
 def _logmap_indices(settings: FractintSettings, values: Floats) -> Floats:
-    """Return indices that spread the values up to `maxiter` over the palette, as `logmap` says."""
+    """Return indices that spread the values up to `maxiter` over the palette, as `logmap` says.
+
+    A `logmap` of 1 is a logarithm, and -1 is Fractint's old logarithm. Above 1 it is a logarithm
+    from that value on, and below -1 a square root from minus that value on.
+    """
     maxiter = settings.maxiter
     logmap = settings.logmap
     # Values up to the threshold share one index, and the curve starts from there.

@@ -2,6 +2,10 @@
 
 An escape count can be made continuous only if it is known how far the last step went past such a
 constant.
+
+A formula is held as `Term`s, the nodes of an expression graph. A term's `value` is None unless it
+is a constant, and its norm is |term|^2. `rule.step[CONTINUES]` is the condition for an orbit to go
+on.
 """
 
 from collections.abc import Iterator
@@ -47,6 +51,7 @@ def bailout_tests(rule: IterationRule) -> list[BailoutTest]:
 
 
 def _tests_in(condition: Term, depth_left: int) -> Iterator[BailoutTest]:
+    """Yield the tests that a condition is made of, looking through `depth_left` nested `and`s."""
     if condition.op is Op.CHOOSE:
         a, b, otherwise = condition.operands
         is_and = otherwise.value == 0  # `a and b` is compiled to choose(a, b, 0)
@@ -71,4 +76,5 @@ def _as_bailout_test(comparison: Term) -> BailoutTest | None:
         return BailoutTest(magnitude.operands[0], bound, is_escape)
     if magnitude.op is Op.ABS:
         return BailoutTest(magnitude.operands[0], bound * bound, is_escape)
+    # Any other comparison is of the real part, and is treated as a bound on that part's size.
     return BailoutTest(f.real(magnitude), bound * bound, is_escape)

@@ -14,6 +14,10 @@ once for each pixel, and the step repeats until the condition holds. Case does n
     factor       ("+" | "-") factor | primary ["^" factor]
     primary      number | name | [function] "(" condition ")"
                  | "if" "(" condition "," condition "," condition ")"
+
+Parsing computes no orbit. It builds `Term`s, which are nodes of an expression graph over complex
+numbers, and the parser's `scope` holds the present term for each name. In a Julia set the pixel is
+the first z. In the parameter plane it is c, and z starts at 0.
 """
 
 import math
@@ -74,8 +78,8 @@ _TOKEN = re.compile(
 def parse_own_syntax(text: str, formula: Formula, params: Sequence[complex] = ()) -> IterationRule:
     """Parse a formula in halfbrot's syntax. Raises `ViewError` if it has a mistake.
 
-    `formula` supplies the bailout, the start offset and any Julia constant. `params` are the values
-    of p1, p2 and so on.
+    `formula` supplies the bailout, any Julia constant, and the start offset, which is added to z
+    in the first step. `params` are the values of p1, p2 and so on.
     """
     return _OwnSyntaxParser(text, formula, params).parse_formula()
 
@@ -103,6 +107,10 @@ def _negated(condition: Term) -> Term:
 
 
 def _power(base: Term, exponent: Term) -> Term:
+    """Return base^exponent, by multiplication if the exponent is a suitable whole constant.
+
+    Otherwise a base of 0 gives 0 if the exponent's real part is positive, and infinity if not.
+    """
     whole = f.whole_exponent(exponent)
     if whole is not None:
         return f.whole_power(base, whole)
@@ -158,12 +166,14 @@ class _OwnSyntaxParser(Parser):
             position = end
 
     def _fail_unknown_name(self, name: str, position: int) -> NoReturn:
+        """Raise `ViewError`, suggesting a similar name or else listing the usual ones."""
         guesses = get_close_matches(name.lower(), sorted(self._known_names), n=1, cutoff=0.8)
         listed = ", ".join(["z", "c", *_CONSTANTS, *FUNCTIONS])
         advice = f"did you mean {guesses[0]}?" if guesses else f"the names are {listed}"
         self.fail(f"unknown name {quoted(name)}", position, f"; {advice}")
 
     def parse_formula(self) -> IterationRule:
+        """Parse the whole text. With no `until`, an orbit ends when it has escaped."""
         self.names_assigned_ahead()  # to check the limit on variables, the opening's included
         if self.has_token_ahead(":"):
             self._parse_statements()
@@ -192,7 +202,7 @@ class _OwnSyntaxParser(Parser):
         """
         first_z = next_z
         if not self._formula.is_julia:
-            is_finite = f.is_zero(next_z - next_z)
+            is_finite = f.is_zero(next_z - next_z)  # infinity and NaN both give NaN
             first_z = f.choose(is_finite, next_z, c)
         return make_term(Op.AT_FIRST, first_z + self._formula.offset, next_z)
 
@@ -253,6 +263,7 @@ class _OwnSyntaxParser(Parser):
         return f.COMPARISONS[operator](left, self.parse_sum()) if operator else left
 
     def parse_product(self) -> Term:
+        """Parse factors that are multiplied or divided. The inherited `parse_sum` calls this."""
         product = self._parse_factor()
         while True:
             if self.accept("/"):
@@ -295,7 +306,7 @@ class _OwnSyntaxParser(Parser):
             return f.choose(*self._parse_arguments(count=3))
         if name in FUNCTIONS:
             return FUNCTIONS[name](*self._parse_arguments(count=1))
-        return self.scope.get(name, constant(0))
+        return self.scope.get(name, constant(0))  # a name with no value yet is 0
 
     def _parse_arguments(self, count: int) -> list[Term]:
         """Parse a pair of brackets that hold `count` expressions, with commas between them."""

@@ -1,8 +1,9 @@
 """Bivariate linear approximations (BLAs) of runs of the reference orbit, and how they are stored.
 
-A pixel differs from the reference orbit Z by d, and its c from the reference's c by dc. While d is
-tiny beside Z, a step is linear in d and dc. So is a run of steps: d <- A d + B dc. Such a BLA is
-valid while d and dc are within its radii, which do not depend on the view.
+The reference orbit Z is the one orbit of a deep zoom that is computed with every digit. Its tables
+have a row for each step. A pixel's z differs from Z by d, and its c from the reference's c by dc.
+While d is tiny beside Z, a step is linear in d and dc. So is a run of steps: d <- A d + B dc. Such
+a BLA is valid while d and dc are within its radii, which do not depend on the view.
 
 Steps are least linear at a dip, where |Z| has a local minimum. So BLAs run from one dip to the
 next, and the step from the dip itself is taken in full. They are built in levels. Each level joins
@@ -40,6 +41,7 @@ class Bla(NamedTuple):
     end: int
     """The row at which the run arrives."""
     a: Matrix
+    """A real 2x2 matrix, as four floats and a shared exponent of 2. So is `b`."""
     b: Matrix
     log_radius: int
     """The map is valid only while log2 |d| is below this."""

@@ -65,7 +65,10 @@ def wide_product(typing_context: Any, left: Any, right: Any) -> Any:
 
 @intrinsic
 def carry_and_limb(typing_context: Any, total: Any) -> Any:
-    """Return (carry, limb), where total = carry * 2^LIMB_BITS + limb and the limb is nearest 0."""
+    """Return (carry, limb), where total = carry * 2^LIMB_BITS + limb and the limb is nearest 0.
+
+    `total` and the carry are `Int128`s. The limb is a 64-bit integer, and may be negative.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
         low_bits = builder.trunc(operands[0], ir.IntType(LIMB_BITS))

@@ -6,6 +6,11 @@ escape count in that history and takes the next point. So one slow orbit keeps n
 
 The orbits' state is in the lane table, which has a row for each variable and a column for each
 lane. A set of lanes, such as `busy`, is an integer with a bit for each lane.
+
+A batch holds points of the plane, and the arrays for their results. A point's count is the first n
+with |z_n| beyond the bailout. Without one, it is MEMBER if the orbit is proven never to escape, and
+otherwise UNDECIDED; both are negative. A step is z <- fold(z)^power + c, where `folds` has a flag
+for each absolute value or change of sign, and is 0 for none.
 """
 
 from halfbrot.arrays import Floats, Ints
@@ -201,7 +206,7 @@ def _load_lane(
 
 @inlined
 def _store_checkpoint(table: Floats, lane: int, count: int, checkpoints: Floats, base: int) -> None:
-    """Write a finished lane's checkpoint, from which a later kernel finds its orbit statistic.
+    """Write a finished lane's checkpoint: a z and its step number, for a later kernel to resume.
 
     `count` is the lane's result, and `base` is the index of the checkpoint's first field. An orbit
     that escaped gets a z from at least TAIL_STEPS earlier, or else z_1. Any other gets its last z.
@@ -229,7 +234,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
     re, im = batch.re, batch.im
     outputs = batch.outputs
     bailout_norm = formula.bailout * formula.bailout
-    skips_bulbs = skips_main_bulbs(formula)
+    skips_bulbs = skips_main_bulbs(formula)  # the main cardioid and the period-2 disc never escape
     latches_escapes = _may_return_after_escape(formula)
     table = new_stack_table(ROWS, WIDTH)
     all_lanes = (1 << WIDTH) - 1
@@ -260,7 +265,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
             return
 
         # Take a round of steps.
-        if outputs.tail_stat:
+        if outputs.tail_stat:  # a statistic of the last steps needs a z from before the escape
             for axis in range(2):
                 store(table, PREVIOUS_START_X + axis, load(table, ROUND_START_X + axis))
                 store(table, ROUND_START_X + axis, load(table, X + axis))

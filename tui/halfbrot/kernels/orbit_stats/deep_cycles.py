@@ -1,8 +1,13 @@
-"""The kernel that finds the cycle of each orbit that did not escape, for a deep batch.
+"""The kernel that finds the cycle of each orbit that did not escape, in a deep zoom.
 
-`cycle_detection.py` explains the method. Here each orbit is followed by perturbation, as z = Z + d
-beside the reference orbit Z, and skips ahead by BLAs (bivariate linear approximations). Those end
-at the orbit's close passes by 0, which are the only points that the method needs to see.
+The search saves the orbit's closest point to 0 so far. Once the orbit returns to that point, and
+the steps in between have contracted its neighbourhood, it has gone round a cycle. The cycle's
+multiplier is the derivative of those steps. A norm is a squared modulus.
+
+Each orbit is followed by perturbation, as z = Z + d, where Z is a row of the tables of one
+precisely computed reference orbit. It skips ahead by BLAs (bivariate linear approximations of runs
+of steps). Those end at the orbit's close passes by 0, which are the only points that the search
+needs to see. A `FloatExp` is the complex number (x + iy) 2^exponent.
 """
 
 from halfbrot.arrays import Ints
@@ -61,7 +66,9 @@ def _find_cycle(
 ) -> Cycle:
     """Follow an orbit on from a state, and return the cycle that it goes round.
 
-    `offset` is the orbit's point of the picture, as a difference from the reference point.
+    `offset` is the orbit's point of the picture, as a difference from the reference point. `limit`
+    is the picture's iteration limit, which sets how long to search. The result is (the step at
+    which the orbit came back, period, |multiplier|^2), or zeros if no cycle is found.
     """
     first_count = state.count
     # The saved point is the closest to 0 so far, or the latest near return to that. At first it is
@@ -82,8 +89,9 @@ def _find_cycle(
         # A derivative of 1 or more means no cycle, so a huge one need not be converted.
         is_moderate = rough_log_size(derivative_norm) < 2
         multiplier_norm = to_floats(derivative_norm)[0] if is_moderate else 1.0
-        closeness = classify_return(gap_norm, multiplier_norm)
+        closeness = classify_return(gap_norm, multiplier_norm)  # FAR, NEAR or SETTLED
 
+        # SETTLED is accepted at once, and NEAR only when the orbit has had time to leave.
         is_accepted = is_conclusive(closeness, count - first_count, limit)
         if is_accepted or (is_rebased and closeness == NEAR):
             if is_rebased or rough_log_size(d) >= rough_log_size(z) + _LOG_TOO_FAR_FOR_BLA:
@@ -114,8 +122,10 @@ def find_deep_cycles(
 ) -> None:
     """Store the period and multiplier of each point that did not escape in `batch.orbit_stats`.
 
-    `tables`, `placement` and `limit` are those with which the batch was computed. Threads share the
-    points through `claimed[0]`, and stop if `cancel[0]` is set.
+    They are stored as -(period + |multiplier|). Such a point has a negative count, and a
+    checkpoint: the state in which its orbit was left. `tables`, `placement` (where the batch's
+    points lie beside the reference point) and `limit` are those with which the batch was computed.
+    `claimed[0]` counts the points that threads have taken, and they stop if `cancel[0]` is set.
     """
     checkpoints = batch.checkpoints
     unused_jacobian = Matrix(0.0, 0.0, 0.0, 0.0, ZERO_EXPONENT)

@@ -6,7 +6,8 @@ in proportion to the square root of its number of hits. Dividing by that again w
 counted leaves the true density. (Staying in proportion to the hits themselves would make short
 orbits so rare and so heavily weighted that they would show as speckles.)
 
-An orbit is stored as x, y, x, y... in one array of floats.
+An orbit is stored as x, y, x, y... in one array of floats. `target` is the picture's grid of pixels
+and its position in the plane.
 """
 
 import math
@@ -49,7 +50,8 @@ def _random(seed: int) -> tuple[int, float]:
 def _record_orbit(c: complex, power: int, orbit: Floats) -> tuple[int, bool]:
     """Write the orbit of c into `orbit`, for as long as |z| <= 2 and there is room.
 
-    Return the number of points written, and whether the orbit escaped.
+    The step is z^power + c, and the first point is c itself. Return the number of points written,
+    and whether the orbit escaped. It stops early if it is found never to escape.
     """
     if power == 2 and in_main_bulbs(c.real, c.imag):
         return 0, False
@@ -75,7 +77,8 @@ def _record_orbit(c: complex, power: int, orbit: Floats) -> tuple[int, bool]:
 def _find_hits(target: PlotTarget, orbit: Floats, length: int, hits: Ints) -> int:
     """List in `hits` the pixels that an orbit and its mirror image meet, and return how many.
 
-    The mirror image is the orbit of conj(c), so it is a second sample at no cost.
+    `length` is the orbit's number of points. A pixel is listed as row * width + column, once for
+    each hit. The mirror image is the orbit of conj(c), so it is a second sample at no cost.
     """
     hit_count = 0
     for index in range(length):
@@ -129,8 +132,8 @@ def sample_orbits(
     `density` is a flattened array of shape (height, width, channels). A channel counts the orbits
     that escape within its iteration limit in `limits`, of which the first must be the highest.
 
-    Threads share the chains through `claimed[0]`. A cancel takes effect between chains, so that a
-    second call with the same `claimed` ends just as one call would have.
+    `claimed[0]` counts the chains that threads have taken. Setting `cancel[0]` stops the work
+    between chains, so that a second call with the same `claimed` ends just as one call would have.
     """
     orbit = np.empty(2 * limits[0])
     hits = np.empty(len(orbit) + 1, np.int64)

@@ -1,4 +1,8 @@
-"""The arguments of the kernels that plot points, and the map from the plane to their pixels."""
+"""The arguments of the kernels that plot points, and the map from the plane to their pixels.
+
+A kernel is a function compiled by numba. A `portable` function runs both in kernels and in plain
+Python.
+"""
 
 from typing import NamedTuple
 
@@ -17,6 +21,7 @@ class PlotTarget(NamedTuple):
     imag_step: complex
     """The move on the grid, as columns + i rows, of a step of 1 along the imaginary axis."""
     width: int
+    """The width in pixels. `height` is in pixels too."""
     height: int
     radius: float
     """The radius in the plane of a circle about the centre that holds the whole picture."""

@@ -51,6 +51,7 @@ def folder() -> Path | None:
 
 
 def _default_root() -> Path:
+    """Return the folder that holds the cache folders: NUMBA_CACHE_DIR, or the user's cache."""
     override = os.environ.get("NUMBA_CACHE_DIR")
     return Path(override) if override else user_folder("cache")
 

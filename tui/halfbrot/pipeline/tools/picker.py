@@ -3,6 +3,10 @@
 Each point c of a parameter plane, such as the Mandelbrot set, has a Julia set. The picker's panel
 shows the other of the two as a small picture, the inset, and says whether the Julia set is
 connected.
+
+A tool measures the picture, and reports in a panel beside it. A view holds the fractal (the
+subject), its position and its options; a scene is a view on a grid of pixels. The scene that a tool
+is given has one pixel for each half block, which is the upper or lower half of a terminal cell.
 """
 
 import functools
@@ -40,7 +44,7 @@ from halfbrot.sampling.survey import take_survey
 from halfbrot.view import View
 
 _MAX_VERDICT_DIGITS = 24
-"""The most digits of a point picked from a picture in floats. Floats cannot judge a longer c."""
+"""The most digits in a c whose connectedness is judged in floats. A longer c gets no verdict."""
 _MAX_JULIA_DECIMALS = 11
 """The most decimals with which the c of a Julia set is shown."""
 _TEXT_ROWS = 4
@@ -57,16 +61,25 @@ class Picker(Tool):
     """A tool that shows the Julia set for the crosshair, or in a Julia set, where its c lies."""
 
     def require_applicable(self, subject: Subject) -> None:
+        """Raise `InputError` if the fractal has no Julia set for each of its points."""
         subject.require_julia_sets()
 
     def kernels_for(self, scene: Scene) -> Kernels:
-        """Return the picture's kernels, and one for the inset, which is never deep or a plot."""
+        """Return the compiled functions that `measure` needs: the picture's, and the inset's.
+
+        The inset is always an escape-time picture in plain floats.
+        """
         return backend_for(scene).kernels | {Kernel.ESCAPE}
 
     def has_crosshair(self, subject: Subject) -> bool:
         return not subject.formula.is_julia
 
     def measure(self, tool_input: ToolInput, job: Job, previous: ToolResult | None) -> ToolResult:
+        """Compute the inset, and judge whether the Julia set is connected.
+
+        The inset of the `previous` result is reused if its scene is the same. While kernels are
+        still loading, plainer scenes that do without them are used.
+        """
         view = tool_input.view
         scene = fallback_for(tool_input.scene, tool_input.missing_kernels)
         julia_c = julia_constant(view)  # None in the parameter plane
@@ -88,7 +101,8 @@ class Picker(Tool):
             inset = _Inset(inset_scene, job)
 
         if not (julia_c or view.start_offset):
-            # The orbit of 0 is the one that the picture itself follows, so it works at any depth.
+            # With no offset added in the first step, the picture itself follows the orbit of 0. So
+            # this works at any depth.
             orbit = orbit_at(scene, self.crosshair_position(scene), tool_input.limit, job)
             headline, reason = _describe_connectedness(orbit)
         elif c.digits > _MAX_VERDICT_DIGITS:
@@ -113,16 +127,17 @@ class Picker(Tool):
 
 
 class _Inset:
-    """The samples of the panel's small picture, which can be shaded in any theme."""
+    """The computed points of the panel's small picture, which can be shaded in any theme."""
 
     def __init__(self, scene: Scene, job: Job) -> None:
         """Compute the samples, with a little antialiasing if that is quick."""
         self.scene = scene
-        survey = take_survey(scene, job)
+        survey = take_survey(scene, job)  # a sparse pre-pass, for the limit and the colour scale
         self._scale = ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
         field = SampleField(scene, survey.limit)
         field.fill(job)
         if field.backend.is_compiled and scene.subject.step_cost < _MAX_STEP_COST_TO_ANTIALIAS:
+            # A ring is four more samples within a pixel.
             at_most_one_ring = wanted_rings(field, survey, _INSET_COLORING, job).clip(0, 1)
             job.for_each(functools.partial(field.supersample, at_most_one_ring, job), field.bands)
         self._field = field
@@ -156,6 +171,10 @@ class _PickerResult:
     """The point of the inset to put a crosshair on: c, if the inset is the parameter plane."""
 
     def panel_content(self, theme: Theme, pixels_per_cell: Size) -> PanelContent:
+        """Return the text, and the inset in a theme's colours with any crosshair on it.
+
+        `pixels_per_cell` is ignored: the inset keeps the resolution at which it was computed.
+        """
         pixels = self.inset.pixels(theme)
         if self.crosshair_point:
             pixels = pixels.copy()

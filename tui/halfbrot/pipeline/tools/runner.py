@@ -1,4 +1,8 @@
-"""Running a tool's measurement on a thread of its own, so that new colours do not restart it."""
+"""Running a tool's measurement on a thread of its own, so that new colours do not restart it.
+
+A tool, such as the Julia picker, measures the picture and reports in a panel beside it. A `Job` is
+a handle on a piece of work, through which it is cancelled.
+"""
 
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -51,8 +55,9 @@ class ToolRunner:
     ) -> ToolResult:
         """Return the result for a request, starting its measurement if that has not been done.
 
-        A new measurement begins after `delay` seconds, and shares the job's reference orbit.
-        Cancelling `job` ends the wait, but not the measurement.
+        A new measurement begins after `delay` seconds. It shares the job's reference orbit, the
+        costly precise orbit on which a deep zoom is based. `on_progress` is called during the wait.
+        Cancelling `job` ends the wait with `Cancelled`, but does not stop the measurement.
         """
         if self._measurement is None or not self.has_started(request):
             self.cancel()

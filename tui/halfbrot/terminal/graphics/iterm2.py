@@ -17,6 +17,10 @@ class ITerm2(ImageProtocol):
     """An encoder that sends each tile (a rectangle of a picture) as a file in an OSC 1337."""
 
     def draw(self, tile: Tile) -> bytes:
+        """Return the sequence that shows a tile at the cursor.
+
+        The image is stretched to `tile.cells`, a (width, height) in cells, unless that is None.
+        """
         data = _encode_file(tile)
         arguments = b"inline=1;size=%d" % len(data)
         if tile.cells:

@@ -4,9 +4,14 @@ The output is a series of packets: byte strings of limited size, each to be writ
 limit, called the budget, keeps a slow link responsive. Text has priority. If the picture does not
 fit in the budget, a coarse version goes first, and exact cells replace it over later packets.
 
-Cells are held as (4, rows, columns) arrays; see `cells.py`. They are *fitted* when they have been
-reduced to the colours and characters that the terminal has. A *patch* is a picture as cells, with
-its pixels attached if the terminal shows images. `TileSender` sends those pixels.
+Cells are held as (4, rows, columns) arrays, whose planes are glyph, foreground, background and
+style. The style PICTURE marks a cell that shows pixels, and the glyph UNKNOWN one that must be sent
+again. Cells are *fitted* when they have been reduced to the colours and characters that the
+terminal has, which a `TextSupport` describes.
+
+A *patch* is a picture as cells, with its pixels attached if the terminal shows images. `TileSender`
+sends those pixels. A *layered* image lies over the cells; any other takes their place until text is
+written there.
 """
 
 import numpy as np
@@ -108,7 +113,7 @@ class ScreenBuffer:
     def packet(
         self, text_support: TextSupport, budget: float, protocol: ImageProtocol | None = None
     ) -> bytes:
-        """Return the next bytes to send, about `budget` at most, and record them as shown.
+        """Return the next bytes to send, about `budget` bytes at most, and record them as shown.
 
         They hold all the changes if those fit, and otherwise a coarse picture or some of the
         changes. `is_current` then tells which. With a `protocol`, pictures are sent as images.
@@ -230,7 +235,10 @@ class ScreenBuffer:
         return coarse + self._send_cells(wanted, fitted, indices, budget - len(coarse))
 
     def _send_coarse(self, wanted: Cells, budget: float) -> bytes:
-        """Return the bytes for the finest coarse version of the picture that fits the budget."""
+        """Return the bytes for the finest coarse version of the picture that fits the budget.
+
+        If none fits, return as much of the coarsest as does.
+        """
         coarsener = Coarsener(wanted, self._shown_unfitted)
         # Each picture is much like the last, so start just one step finer than that one was.
         for step in range(max(0, self._coarseness_index - 1), len(COARSENESS_STEPS)):
@@ -251,6 +259,7 @@ class ScreenBuffer:
     def _fit_without_dithering(self, coarse_cells: Cells) -> Cells:
         """Fit a coarse picture to the terminal as spaces of text, since text is not dithered."""
         cells = coarse_cells.copy()
+        # With no colours, spaces would show nothing.
         if self._text_support.colors != "none":
             cells[GLYPH] = SPACE
             cells[STYLE] = 0

@@ -30,6 +30,7 @@ _WRAPPED_ITEMS = (
 )
 """A list of numbers, and a list of colours, that mail has wrapped without Fractint's backslash."""
 _MISSING_SPACE_BEFORE_PARAMS = re.compile(r"(?i)(?<=\S)(?=params=)")
+"""The position at which "params=" has run on from the item before it."""
 _NON_ENTRY_HEADING = re.compile("(?i)(frm|ifs|lsys):")
 """The prefix of a block in a .par that defines a formula, an IFS or an L-system."""
 
@@ -155,7 +156,8 @@ def read_numbers(
 ) -> list[Decimal]:
     """Return the "/"-separated numbers of an item, in which an empty one counts as 0.
 
-    `default` is the value to parse if the entry lacks the key. A `ViewError` names the key.
+    `default` is the value to parse if the entry lacks the key. Raises a `ViewError` that names the
+    key if a part is no number, or if there are not from `min_count` to `max_count` of them.
     """
     parts = entry.get(key, default).split("/")
     try:
