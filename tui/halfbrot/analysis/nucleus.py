@@ -61,7 +61,12 @@ class _Root(NamedTuple):
 def find_nucleus(
     formula: Formula, guess: Point, error: Decimal, period: int, job: Job
 ) -> Nucleus | None:
-    """Return the nucleus of a period within about `error` of a guess, or None if none is found."""
+    """Return the nucleus of a period within about `error` of a guess, or None if none is found.
+
+    `error` is a distance in the plane. `formula` gives the power and the folds of the step. The
+    search first waits for the compiled code for exact orbits, and raises `Cancelled` if `job` is
+    cancelled.
+    """
     job.wait_for_kernels(frozenset({Kernel.EXACT_ORBIT}))
     solver = _Solver(formula, period, error, job)
     try:
@@ -101,6 +106,8 @@ class _Solver:
         max_digits = decimals + _GUARD_DIGITS // 2
         gained_decimals = 0
         for _ in range(_MAX_NEWTON_STEPS):
+            # `gained_decimals` is how much better than the guess c was before its last step. That
+            # step doubled the gain, and this one can double it again.
             digits = min(self.guess_decimals + _GUARD_DIGITS + 4 * gained_decimals, max_digits)
             root, step_length = self._newton_step(c, digits)
             if step_length > _MAX_STEP_RATIO * self._guess_error:
@@ -172,7 +179,7 @@ class _Solver:
 
     def _z_after_period(self, c: Point, digits: int, z1_offset: Point = ORIGIN) -> Point:
         """Return z_period in the orbit of 0, with `z1_offset` added to z_1."""
-        limbs = limbs_for(digits)
+        limbs = limbs_for(digits)  # the machine words in a fixed-point number of that precision
         z = orbit_end(
             self._formula, c, z1_offset, self._period, limbs, self._job.raise_if_cancelled
         )

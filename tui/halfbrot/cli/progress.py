@@ -47,7 +47,12 @@ class ProgressLine:
         self._time_left.report(share)
 
     def _current_text(self) -> str:
-        """Return the text for the line, cut short so that it does not wrap."""
+        """Return the text for the line, cut short so that it does not wrap.
+
+        It has a bar once there is an estimate of the time left, and until then the progress of any
+        survey: the trial runs that choose the iteration limit. It also tells of a deep zoom's
+        full-precision reference orbit while that grows, and of any compiling.
+        """
         parts = []
         if time_left := self._time_left.text:
             share = self._time_left.share

@@ -3,6 +3,10 @@
 The hue comes from the cycle's period, and in a Julia set also from the orbit's phase in the cycle.
 The colour glows where the cycle attracts strongly, and fades toward the theme's interior colour at
 the edge of each component, where the cycle's multiplier has size 1.
+
+A cycle's *multiplier* is the derivative of one trip round it, so a size near 0 means a strong
+attraction. A *component* is a connected region whose orbits have the same period. A *sample* is one
+computed point of the picture.
 """
 
 import functools
@@ -34,8 +38,10 @@ _FADE_EXPONENT = 1.6
 def color_interior(colors: Colors, orbit_stats: NDArray[np.float32], theme: Theme | None) -> None:
     """Overwrite the colours of the samples whose orbits are known to end in a cycle.
 
-    The orbit statistic of such a sample is -(1 + hue + the multiplier's size), where the hue is a
-    whole number below `HUES`. With no theme, the glow fades to black.
+    `orbit_stats` has a number for each sample. For such a sample it is -(1 + hue + the multiplier's
+    size), where the hue is a whole number below `HUES`. For the others it is not negative, or is
+    NaN. `colors` has four numbers for each sample: linear red, green and blue, and a weight for
+    averaging, which is set to 1. With no theme, the glow fades to black.
     """
     (inside,) = np.nonzero(orbit_stats.ravel() < 0)
     hue_plus_size = -1 - orbit_stats.ravel()[inside]

@@ -3,6 +3,9 @@
 A smooth count is an escape count made continuous. It is `INSIDE` (infinity) for a sample that did
 not escape, and NaN for one that is unknown because it has not been computed yet. The colour scale
 maps a smooth count to a position from 0 to 1, and the theme's gradient maps that to a colour.
+
+A *sample* is one computed point of the picture. A *palette* is a table of separate colours, as in
+Fractint, which are picked by index and not blended.
 """
 
 import functools
@@ -55,7 +58,8 @@ class Ramp:
         self.exterior = theme.exterior.linear if theme else np.ones(3)
         """The colour of the outside in linear light, for when only membership is shown."""
 
-        # The rows of these tables are evenly spaced in the scale's logarithmic measure.
+        # The rows of these tables are evenly spaced in the scale's logarithmic measure of a smooth
+        # count. That runs from 0 to 1 over the scale, and is quicker to compute than a position.
         logarithmic = (np.arange(_GRADIENT_ROWS) - _ROW_SHIFT) / (_GRADIENT_ROWS - 1)
         positions = scale.positions_from_logarithmic(logarithmic)
         self._positions = positions.astype(np.float32)

@@ -21,8 +21,8 @@ class ErrorReporter:
     ) -> None:
         """Make a reporter. Both functions must be safe to call from any thread.
 
-        `current_view` returns the view to log with an error. `advice` is a last line for the
-        notice, on how to get out of trouble.
+        `current_view` returns the options of the current picture, which are logged with an error as
+        a command line. `advice` is a last line for the notice, on how to get out of trouble.
         """
         self._current_view = current_view
         self._show_notice = show_notice

@@ -7,7 +7,10 @@ The work is done by its parts, which it wires together:
 - the `PilotRunner` holds the *pilot*, which is whatever moves the view by the clock;
 - the `PictureFeed` has each view drawn, and receives the frames.
 
-A *note* is a brief message in the status line, and a *notice* is one in a pop-up box.
+A *view* is the options that define a picture, and a *place* is a view with a name. A *frame* is a
+picture as far as it has been drawn. A *tool* measures the picture and reports in a panel. A *note*
+is a brief message in the status line, a *notice* is one in a pop-up box, and a *label* is text over
+the picture.
 """
 
 import asyncio
@@ -49,13 +52,14 @@ from halfbrot.terminal.graphics.modes import GraphicsMode
 from halfbrot.view import View, ViewError
 
 _MAX_LOADING_DELAY_SECONDS = 0.4
-"""Kernels begin to load once the first picture is on the screen, or at the latest after this."""
+"""The compiled kernels begin to load once the first picture is shown, or at latest after this."""
 
 
 class Explorer:
     """One interactive session, with no user interface of its own. It runs on an asyncio loop.
 
-    Sizes and positions are in half blocks (two to a cell), whatever the graphics mode.
+    Sizes and positions are in half blocks, whatever the graphics mode: a terminal cell is one wide
+    and two high.
     """
 
     def __init__(
@@ -171,6 +175,7 @@ class Explorer:
             self.pictures.request_picture()
 
     def _call_on_loop(self, function: Callable[..., None], *arguments: object) -> None:
+        """Have the asyncio loop call a function soon. Any thread may use this, after `start`."""
         self._loop_caller.call_soon(function, *arguments)
 
     # From a key to a new view.
@@ -180,8 +185,9 @@ class Explorer:
     ) -> Command | None:
         """Offer a key to the pilot, and run the key's command unless the pilot consumes it.
 
-        `key` is Textual's name for the key, and `character` is what it types. Return the command
-        that was run, if any, since the display carries out a part of some commands.
+        `key` is Textual's name for the key, and `character` is what it types. `when` is as for
+        `run`. Return the command that was run, if any, since the display carries out a part of
+        some commands.
         """
         command = self.keymap.command_for(key, character)
         if character == "\0" and not command:  # padding, or noise on the line
@@ -193,7 +199,11 @@ class Explorer:
         return command
 
     def run(self, command: Command, when: float | None = None) -> None:
-        """Carry out a command. `when` is the `time.monotonic` time at which its key arrived."""
+        """Carry out a command. `when` is the `time.monotonic` time at which its key arrived.
+
+        A command may have a `hold`, a change that goes on while its key is held; a `move`, which is
+        made once; or an `action`, which calls a method of the explorer.
+        """
         with self.error_reporter.contained():
             if command.hold:
                 self._press_holdable_key(command.hold, time.monotonic() if when is None else when)
@@ -263,30 +273,36 @@ class Explorer:
             )
             self.pictures.request_preview(place.view, size)
 
-    # The actions of commands, which `commands.CommandTarget` describes.
+    # The actions of commands.
 
     def jump(self) -> None:
+        """Label the best spots with letters, and fly to the one that is typed next."""
         if pilot := self.pilots.running_of_kind(JumpPilot):
             pilot.expect_letter()
         else:
             self.pilots.start(JumpPilot())
 
     def toggle_autopilot(self) -> None:
+        """Start zooming toward detail, or stop."""
         if self.pilots.running_of_kind(Autopilot):
             self.pilots.cancel()
         else:
             self.pilots.start(Autopilot())
 
     def fly_to_minibrot(self) -> None:
+        """Search the view for a small copy of the whole set, and fly to it."""
         self.pilots.start(MinibrotPilot())
 
     def unskew(self) -> None:
+        """Measure how squashed the picture is, and stretch it to undo that."""
         self.pilots.start(UnskewPilot())
 
     def toggle_color_cycling(self) -> None:
+        """Start sliding the colours along the gradient, or stop."""
         self.color_cycler.toggle()
 
     def save_picture(self) -> None:
+        """Start saving a large picture of the view, unless one is still being saved."""
         if self.saver.unfinished:
             self.note.show("still saving the last picture")
             return
@@ -295,6 +311,7 @@ class Explorer:
         self.saver.save(view, self.navigator.scene, self.theme_library.find(view.theme))
 
     def close_panel_or_cancel_saving(self) -> None:
+        """Close the tool's panel. With none open, cancel any picture that is being saved."""
         if not self.navigator.tool:
             self.saver.cancel()
         self.navigate(Navigator.close_tool)
@@ -307,6 +324,7 @@ class Explorer:
         return self.pilots.current_of_kind(TourPilot) is not None
 
     def _new_controls(self) -> PilotControls:
+        """Return the means by which a pilot moves the view and shows text, for one run of it."""
         return PilotControls(
             self.navigator,
             self.pictures,
@@ -327,7 +345,7 @@ class Explorer:
 
     def _on_frame(self, frame: Frame, previous: Frame | None) -> None:
         """Show a new frame of the main picture, and tell the navigator what it needs from that."""
-        if frame.limit:
+        if frame.limit:  # its iteration limit, if it has one
             self.navigator.auto_iterations = frame.limit
         if frame.detail_map:
             self.navigator.add_detail_map(frame.detail_map)
@@ -347,6 +365,7 @@ class Explorer:
             self._display.show_status()
 
     def _show_preview(self, frame: Frame) -> None:
+        """Show a frame of the place that is being previewed for the gallery."""
         labels = self._center_message.labels_for_preview(
             frame, is_compiling=self.worker.is_compiling
         )

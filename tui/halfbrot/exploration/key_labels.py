@@ -19,7 +19,9 @@ def format_keys(keys: Sequence[str]) -> str:
     """Return one label for one or more keys, which are given by Textual's names.
 
     Punctuation, arrows and any three or more keys are run together, and share their modifier. For
-    example, the labels `+-`, `^←↓↑→` and `hjkl` have no spaces, but `u U` has one.
+    example, the labels `+-`, `^←↓↑→` and `hjkl` have no spaces, but `u U` has one. If the keys
+    differ in their modifiers, each gets its own label. A key with a modifier other than Ctrl or
+    Shift keeps its full name.
     """
     modifier = _modifier_of(keys[0])
     is_shared = all(_modifier_of(key) == modifier for key in keys)

@@ -2,6 +2,9 @@
 
 Each is a TOML file of its own. So two explorers that run at once need no lock, and damage to one
 file spares the rest.
+
+A *view* is the options that define a picture: its fractal, position, colours and so on. A *place*
+is a view with a name and a description.
 """
 
 import hashlib
@@ -74,7 +77,7 @@ def load_bookmarks() -> LoadedBookmarks:
 def bookmark_names() -> list[str]:
     """Return the names of the bookmarks, damaged ones too. It is quick, since it checks no view."""
     files, problems = _read_files()
-    return [*files, *filter(None, problems)]
+    return [*files, *filter(None, problems)]  # the empty name is for the folder's own problem
 
 
 def _read_files() -> tuple[dict[str, tuple[Path, str]], dict[str, str]]:
@@ -152,6 +155,7 @@ def rename_bookmark(bookmark: Bookmark, name: str) -> Bookmark:
 
 
 def delete_bookmark(bookmark: Bookmark) -> None:
+    """Delete a bookmark's file, unless it has gone already. Raises `InputError` if that fails."""
     try:
         bookmark.path.unlink(missing_ok=True)
     except OSError as error:

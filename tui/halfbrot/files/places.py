@@ -1,4 +1,8 @@
-"""`Place`, a view with a name, and the built-in places, which are listed in `places.toml`."""
+"""`Place`, a view with a name, and the built-in places, which are listed in `places.toml`.
+
+A *view* is the options that define a picture: its fractal, position, colours and so on. The
+*gallery* is the dialog in which the user browses places.
+"""
 
 import functools
 import tomllib
@@ -31,7 +35,7 @@ class Place:
     file_entries: tuple["UnparsedPlace", ...] = ()
     """All the entries of the source file, this one too, if it has several and none was named."""
     problems: tuple[str, ...] = ()
-    """Messages that say why any further entries of the source file are missing from `others`."""
+    """Messages that say why any further entries of the source file are not in `file_entries`."""
 
     def with_resolved_theme(self, theme_library: "ThemeLibrary", default_theme: str) -> "Place":
         """Return a copy whose view has the place's own theme, or else `default_theme`.

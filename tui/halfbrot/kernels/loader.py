@@ -1,8 +1,9 @@
 """`KernelLoader`: the one owner of whether a kernel is ready, and the one way to get it ready.
 
-A kernel that the cache lacks is first compiled into it by a child process. Then a background thread
-imports its module, which loads it from the cache. If the child fails, that import compiles the
-kernel here instead, and raises any error in it.
+A *kernel* is a module's numeric code, which numba compiles to machine code and keeps in a cache on
+disk. A kernel that the cache lacks is first compiled into it by a child process, a *compiler*. Then
+a background thread imports its module, which loads it from the cache. If the child fails, that
+import compiles the kernel here instead, and raises any error in it.
 """
 
 import atexit
@@ -92,15 +93,18 @@ class KernelLoader:
             future.cancel()
 
     def _is_pending(self, kernel: Kernel) -> bool:
+        """Return whether a kernel has neither loaded nor failed, even if it was never asked for."""
         future = self._futures.get(kernel)
         return future is None or not future.done()
 
     def _is_cached(self, kernel: Kernel) -> bool:
+        """Return whether the cache had a kernel when this loader first looked."""
         if kernel not in self._was_cached:
             self._was_cached[kernel] = cache.is_warm(kernel.module)
         return self._was_cached[kernel]
 
     def _enqueue(self, kernels: Iterable[Kernel], priority: int) -> dict[Kernel, Future[None]]:
+        """Queue the new kernels, raise the others' priority, and return futures. Hold the lock."""
         futures = {}
         for kernel in kernels:
             self._priorities[kernel] = max(priority, self._priorities.get(kernel, _PREFETCH))
@@ -113,6 +117,7 @@ class KernelLoader:
         return futures
 
     def _start_threads(self) -> None:
+        """Start a thread for each compiler allowed, and the importing thread if it is needed."""
         has_new_compiler = False
         while kernel := self._take_one_to_compile(self._compiler_threads):
             self._compiler_threads += 1
@@ -210,7 +215,11 @@ def max_compilers() -> int:
 
 
 def import_kernel(kernel: Kernel) -> None:
-    """Load a kernel from the cache, or else compile it in this process."""
+    """Load a kernel from the cache, or else compile it in this process.
+
+    If numba is turned off, nothing is loaded, and a kernel that has no NumPy version raises
+    `InputError`.
+    """
     if has_compiler():
         importlib.import_module(kernel.module)
     elif kernel not in KERNELS_WITH_NUMPY_FALLBACK:

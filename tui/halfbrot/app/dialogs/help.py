@@ -52,7 +52,11 @@ class HelpDialog(Dialog[None]):
             yield Static(Columns(tables, padding=(1, 4)))
 
     def _table(self, headings: Sequence[str], *, is_spaced: bool) -> Table:
-        """Return one column of the help. In each row, the first keys stand out from the others."""
+        """Return one column of the help, with the groups of commands under these headings.
+
+        A row has one label for its commands' main keys, which stands out, and then labels for their
+        alternative keys. `is_spaced` puts a blank row between groups.
+        """
         first_keys_style = f"bold {self.app.current_theme.accent}"
         table = Table.grid(padding=(0, 2))
         for heading in headings:

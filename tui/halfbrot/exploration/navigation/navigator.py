@@ -1,11 +1,16 @@
 """`Navigator`: every way in which a key or the mouse changes the view.
 
 Each such change is a *move*. A move that cannot be made raises `InputError` and changes nothing.
-While the open tool has a crosshair, the arrows and the mouse move that, and zooms and Space act
-on its point.
+A *tool* measures the picture and reports in a panel. While the open tool has a crosshair, the
+arrows and the mouse move that, and zooms and `toggle_julia` act on its point.
 
-Sizes and positions are in pixels of half blocks (two to a cell), whatever the graphics mode. A
-`direction` is 1 for next or up, and -1 for previous or down.
+A *view* is the options that define a picture. A `gesture` is any value that names a kind of move,
+so that repeats of it can be merged into one undo step. *Inverse iteration* is the way of drawing a
+Julia set by plotting points, in place of escape time.
+
+Sizes and positions are in pixels that are half blocks, whatever the graphics mode: a terminal cell
+is one wide and two high. A `direction` is 1 for next or up, and -1 for previous or down. A *step*
+is what one tap of a key does. A `StepRange` is the part of a held key's steps to make now.
 """
 
 import math
@@ -55,7 +60,8 @@ class Navigator:
         """Begin at a view. `themes` has the names of the themes to step through.
 
         `may_drift` lets a zoom move its centre toward detail. `default_theme` is the theme to go
-        back to on leaving a Fractint entry that has its own palette.
+        back to on leaving a Fractint entry that has its own palette. `pixel_aspect` is a pixel's
+        width over its height.
         """
         self.size = size
         self.pixel_aspect = pixel_aspect
@@ -95,10 +101,12 @@ class Navigator:
 
     @property
     def subject(self) -> Subject:
+        """The fractal that the view shows, whatever part of it is in the picture."""
         return subject_of(self.view)
 
     @property
     def scene(self) -> Scene:
+        """The view at the current size, with its defaults filled in and a grid of pixels."""
         return Scene.of(self.view, self.size, self.pixel_aspect)
 
     @property
@@ -108,7 +116,10 @@ class Navigator:
 
     @property
     def theme_to_carry_over(self) -> str:
-        """The name of the theme in which to open a place that has none of its own."""
+        """The name of the theme for a place (a named view) that has none of its own.
+
+        It is the current theme, unless that is the palette of a Fractint entry.
+        """
         return transitions.theme_to_carry_over(self._escape_time_view, self._default_theme)
 
     def chosen_point(self) -> Point:
@@ -137,6 +148,7 @@ class Navigator:
     # Tools, the arrows and the mouse.
 
     def toggle_tool(self, kind: type[Tool]) -> None:
+        """Open a tool of this class in place of any other, or close it if it is open already."""
         self.toolbox.toggle(kind, self.subject)
 
     def close_tool(self) -> None:
@@ -145,10 +157,11 @@ class Navigator:
     def press_arrow(
         self, right: int, down: int, steps: StepRange = ONE_STEP, *, finely: bool = False
     ) -> None:
-        """Do what an arrow key does, in the direction (`right`, `down`).
+        """Do what an arrow key does, in the direction (`right`, `down`), each -1, 0 or 1.
 
-        That is to pan, or to move the crosshair until it reaches an edge and then pan. Within a
-        Julia set, where the picker has no crosshair, it is to move the Julia constant.
+        That is to pan, or to move the crosshair until it reaches an edge and then pan. The picker
+        is the tool for choosing a Julia constant. Within a Julia set it has no crosshair, and the
+        arrow moves that constant. `finely` makes the steps smaller.
         """
         if self._crosshair_tool:
             pixels = steps.whole_units(1 if finely else _CROSSHAIR_STEP_PIXELS)
@@ -240,10 +253,12 @@ class Navigator:
     # The view as a whole.
 
     def rotate(self, steps: float) -> None:
+        """Turn the view by so many steps of `_ROTATE_STEP_DEGREES`, which may be negative."""
         angle = self.view.rotate + steps * _ROTATE_STEP_DEGREES
         self._record(replace(self.view, rotate=angle), gesture=("rotate", steps > 0))
 
     def flip(self) -> None:
+        """Mirror the picture, by reversing the direction of the imaginary axis."""
         self._record(replace(self.view, flip=not self.scene.grid.orientation.flip))
 
     def reset(self) -> None:
@@ -266,6 +281,7 @@ class Navigator:
         `is_center_given` says whether later zooms must keep to the centre. With None, that stays as
         it was while the centre does not move.
         """
+        # With the same time for every move, the history sees no pause between them.
         self.history.record(view, gesture, when=0, is_center_given=is_center_given)
 
     def undo(self) -> None:
@@ -346,6 +362,7 @@ class Navigator:
         julia = EXACT.fma(step, right, constant.real), EXACT.fma(step, imag_steps, constant.imag)
         # The framing is made explicit, since an automatic one would change with the constant.
         view = replace(self._panned_view(0, 0), julia=julia)
+        # Each of the four directions is a gesture of its own.
         self._record(view, gesture=("nudge", right > 0, imag_steps < 0, not right))
 
     def toggle_method(self) -> None:
@@ -374,10 +391,12 @@ class Navigator:
         self._record(view, gesture="coloring")
 
     def step_density(self, direction: int) -> None:
+        """Go to the next or previous colour density: how often the gradient repeats."""
         density = option_steps.next_density(self.view.density, direction)
         self._record(replace(self.view, density=density), gesture="density")
 
     def step_color_offset(self, direction: int) -> None:
+        """Shift the colours one step along the gradient."""
         offset = option_steps.next_color_offset(self.view.color_offset, direction)
         self._record(replace(self.view, color_offset=offset), gesture="color_offset")
 

@@ -1,4 +1,8 @@
-"""`ZoomPath`: the views of one zoom, step by step, so that zooming out retraces them exactly."""
+"""`ZoomPath`: the views of one zoom, step by step, so that zooming out retraces them exactly.
+
+A *view* is the options that define a picture. Its *scene* is that view at a size, with any
+automatic centre and zoom filled in, and with a `grid` that maps pixels to the plane.
+"""
 
 import math
 from collections.abc import Callable

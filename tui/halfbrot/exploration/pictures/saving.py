@@ -17,7 +17,8 @@ _UPDATE_SECONDS = 0.2
 class Saver:
     """The manager of the picture that is being saved. A `Snapshot` does the drawing and writing.
 
-    The saver keeps the status line up to date meanwhile, and shows the outcome in a notice.
+    The saver calls `show_status` meanwhile, to redraw the status line. A snapshot's `outcome` is
+    empty until it ends, and is then a message, which the saver shows in a pop-up notice.
     """
 
     def __init__(
@@ -39,7 +40,10 @@ class Saver:
         return self.snapshot if self.snapshot and not self.snapshot.outcome else None
 
     def save(self, view: View, scene: Scene, theme: Theme) -> None:
-        """Start saving a view. `scene` is that view on the screen, whose shape is to be kept."""
+        """Start saving a large PNG of a view, which is the options that define a picture.
+
+        `scene` is that view at its size on the screen. The saved picture takes the same shape.
+        """
         self.snapshot = Snapshot(view, scene, theme, self._error_reporter.report)
         self._watcher = asyncio.create_task(self._watch(self.snapshot))
 

@@ -11,6 +11,7 @@ from typing import Any
 from halfbrot.errors import InputError, quoted, unknown_name_error
 
 _MAX_PROBLEM_CHARS = 200
+"""The most characters of the parser's own message that an error repeats."""
 
 
 class NewerFormatError(InputError):

@@ -24,10 +24,12 @@ _MIN_WRAP_WIDTH = 20
 
 
 def read_fields(text: str) -> tuple[dict[str, str], list[str]]:
-    """Return a file's values by key, and warnings about stray lines and repeated keys.
+    """Return a file's values by key, and warnings about stray lines and a repeated key.
 
     Keys are case-sensitive: `real`, for example, is not a coordinate. A value may begin on the line
-    after its key, and a long one may continue over further lines. Of repeated keys, the last wins.
+    after its key, and a long one may continue over further lines. Of repeated keys, the last wins,
+    and only the first repeat that changes a value gets a warning. A stray line is one that neither
+    has a key nor continues a value.
     """
     fields: dict[str, str] = {}
     stray_lines: list[StrayLine] = []

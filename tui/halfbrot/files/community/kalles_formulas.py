@@ -167,7 +167,11 @@ _ZERO_OPERAND = "0,0,0,0,0,0,0"
 
 
 def read_formula(fields: Mapping[str, str]) -> ViewOptions:
-    """Return the view options (`fractal`, `power` or `formula`) for the fields of a .kfr file."""
+    """Return the view options (`fractal`, `power` or `formula`) for the fields of a .kfr file.
+
+    `fields` holds the file's `Key: value` lines. Raises `InputError` if the formula is damaged or
+    not supported.
+    """
     if read_number(fields, "UseHybridFormula"):
         return _read_hybrid(fields.get("HybridFormula", ""))
     number = read_number(fields, "FractalType")
@@ -233,9 +237,11 @@ def _operand_expression(operand: str) -> str:
 
 
 def formula_fields(folds: int, power: int) -> dict[str, object]:
-    """Return the .kfr fields for a step of folds and a power. `folds` is as in `Formula.folds`.
+    """Return the .kfr fields for a step of folds and a power.
 
-    The step is written as a numbered type where that is safe, and otherwise as a hybrid.
+    `folds` has a bit for each fold before or after the power, and is 0 for the Mandelbrot set. The
+    step is written as a numbered type if one has those folds and `_MAX_EXPORTED_POWER` allows the
+    power, and otherwise as a hybrid.
     """
     before, after = fold_names(folds)
     fractal_type = _type_with_folds(before, after)

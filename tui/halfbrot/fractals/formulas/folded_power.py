@@ -3,6 +3,10 @@
 A fold takes the absolute value of a part of z, or negates one, before or after the power, as in the
 Burning Ship. With a whole power of 2 or more, the built-in kernels draw such a step at any depth.
 Everything else is written as a formula's text, for the slower formula engine.
+
+A *view* is the user's options for a picture, and a *subject* is the fractal that they define,
+whatever part of it is shown. A *kernel* is a compiled function. Its fold flags are bits of one
+number: ABS_REAL, ABS_IMAG and CONJUGATE before the power, and four higher ones after it.
 """
 
 import functools
@@ -40,7 +44,8 @@ _NEGATIVE_POWER_BAILOUT = 5.0
 """The default bailout for a negative power. Such an orbit is large only just after it passes near
 0, and few get as far as the usual 256."""
 _MORE_THAN_A_STEP = re.compile("[:{]|until", re.IGNORECASE)
-"""The signs that a formula has an opening, Fractint's syntax, or a bailout test of its own."""
+"""The signs that a formula is more than a step: ":" ends statements that run once before the
+first step, "{" is Fractint's syntax, and "until" begins a bailout test of its own."""
 
 
 def has_plain_power(view: View) -> bool:
@@ -100,7 +105,7 @@ class FoldedPowerFamily:
     """The Mandelbrot set or a folded relative, at any power, and its Julia sets."""
 
     folds: int = 0
-    """The fold flags of `kernels.escape.iteration`, such as ABS_REAL."""
+    """A kernel's fold flags, such as ABS_REAL, combined with `|`. The Mandelbrot set has none."""
 
     def option_errors(self, view: View) -> Iterator[ViewError]:
         """Yield an error for each of the view's options that does not go with the others."""
@@ -152,7 +157,7 @@ class FoldedPowerFamily:
         """Return the fold flags and the whole power of a view, or None if it needs the engine."""
         indexing = indexing_of(view)
         if indexing and indexing.needs_orbits:
-            return None  # only the engine keeps what such a Fractint colouring needs
+            return None  # this Fractint colouring needs more of an orbit than the kernels keep
         if view.formula is not None:
             return _recognize(self._source(view))
         return (self.folds, int(view.power)) if has_plain_power(view) else None

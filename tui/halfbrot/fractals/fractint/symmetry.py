@@ -2,7 +2,8 @@
 
 Fractint does so whether or not the formula has that symmetry, and authors use that on purpose. Here
 the copy is made by statements at the start of the formula, which move `pixel` to the part that
-Fractint computes. A view then needs nothing but its formula to be drawn the same.
+Fractint computes. The formula alone is then enough to draw the same picture. In Fractint's syntax,
+`pixel` is the point of the plane that is being drawn.
 """
 
 import math
@@ -15,6 +16,7 @@ from halfbrot.fractals.fractint.settings import FractintSettings
 SYMMETRIES = "xaxis", "yaxis", "xyaxis", "origin"
 """The symmetries that can be drawn. Fractint also has "pi", a repeat at every multiple of pi."""
 _OUTSIDE_MODES_IGNORING_TAGS = "real", "imag", "mult", "summ", "atan", "fmod", "tdis"
+"""The colourings of escaping orbits with which Fractint ignores a formula's symmetry tag."""
 _CENTERING_TOLERANCE = 1 / 1000
 """About half a pixel, as a fraction of the screen. A screen that is off centre by less than this
 counts as centred on the axis."""
@@ -33,7 +35,11 @@ class ScreenSpan(NamedTuple):
         return self.first * self.last < 0
 
     def copied_condition(self, coordinate: str) -> str:
-        """Return, in Fractint's syntax, the condition that a coordinate is in the copied part."""
+        """Return, in Fractint's syntax, the condition that a coordinate is in the copied part.
+
+        That part is the mirror image of the stretch from `first` to 0. `coordinate` is an
+        expression, such as "real(pixel)".
+        """
         operator = "<" if self.first > 0 else ">"
         beyond_the_axis = f"{coordinate} {operator} 0"
         return " && ".join([beyond_the_axis, *self.band_conditions(coordinate)])
@@ -85,8 +91,9 @@ def tag_of(heading: str) -> str:
 def tagged_symmetry(tag: str, params: Sequence[complex], settings: FractintSettings) -> str:
     """Return the symmetry that a tag asks for, or "none" if it has none or is ruled out.
 
-    A tag such as "xaxis_noparm" has a condition on the formula's parameters. Some colourings rule
-    out every tag.
+    A tag such as "xaxis_noparm" holds only if all the formula's parameters are 0. With "noreal" or
+    "noimag", only those parts of them must be. Some colourings in `settings` rule out every tag.
+    The result need not be one of SYMMETRIES.
     """
     symmetry, _, condition = tag.removesuffix("_sym").replace("_sym_", "_").partition("_")
     is_ruled_out_by_params = {

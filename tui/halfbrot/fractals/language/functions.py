@@ -1,4 +1,4 @@
-"""The mathematical functions that both formula syntaxes are built from.
+"""The mathematical functions that both formula syntaxes, halfbrot's and Fractint's, are built from.
 
 Nothing here computes with floats: each function takes expression nodes (`Term`s) and returns the
 node for its result. Every value is complex. A condition is true if its real part is a number other
@@ -68,6 +68,7 @@ def modulus(z: Term) -> Term:
     return fold(z) if _is_known_real(z) else make_term(Op.ABS, z)
 
 
+# flip(z) is i conj(z), so these use sinh z = -i sin(iz) and cosh z = cos(iz).
 def sinh(z: Term) -> Term:
     return flip(sin(flip(z)))
 
@@ -94,7 +95,10 @@ def asinh(z: Term) -> Term:
 
 
 def whole_exponent(exponent: Term) -> int | None:
-    """Return an exponent as an int if it is a constant that suits `whole_power`, or else None."""
+    """Return an exponent as an int if it is a whole constant, or else None.
+
+    It is also None if its size is above `_MAX_WHOLE_EXPONENT`.
+    """
     value = exponent.value
     if value is None or value.imag or not value.real.is_integer():
         return None

@@ -66,8 +66,8 @@ def _as_term(value: TermLike) -> Term:
 def make_term(op: Op, *arguments: TermLike) -> Term:
     """Return the term that applies an operation to terms or plain numbers.
 
-    An operation on constants becomes a constant. A choice becomes one of its branches if its
-    condition is a constant, or if both branches are the same term.
+    An operation on constants becomes a constant. CHOOSE(condition, if_true, if_false) becomes one
+    of its branches if its condition is a constant, or if both branches are the same term.
     """
     operands = tuple(map(_as_term, arguments))
     if op is Op.CHOOSE:
@@ -76,7 +76,7 @@ def make_term(op: Op, *arguments: TermLike) -> Term:
             return if_true if abs(condition.value.real) > 0 else if_false  # NaN is false
         if if_true is if_false:
             return if_true
-    # AT_FIRST differs between an orbit's first step and the rest, even with constant operands.
+    # AT_FIRST(a, b) is a in an orbit's first step and b in the rest, so it is never a constant.
     if op is Op.AT_FIRST or any(operand.value is None for operand in operands):
         return Term(op, operands)
     with np.errstate(all="ignore"):

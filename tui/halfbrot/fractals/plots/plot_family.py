@@ -1,4 +1,8 @@
-"""`PlotFamily`: the named fractals that are drawn by plotting points, and the options they take."""
+"""`PlotFamily`: the named fractals that are drawn by plotting points, and the options they take.
+
+A *view* is the user's options for a picture. A *family* checks those options, and turns them into a
+*subject*: the fractal that is shown, whatever part of it is in the picture.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,7 +1,13 @@
 """Perturbation in plain floats, step by step, with one pixel in each SIMD lane.
 
-A pixel's orbit is z = Z + d, where Z is the reference orbit. Its c differs from the reference's by
-dc. A norm is a squared modulus, and a set of lanes is an integer with a bit for each lane.
+A pixel's orbit is z = Z + d, where Z is the reference orbit: one orbit that was computed with every
+digit, and rounded into `tables` with a row for each step. The pixel's c differs from the
+reference's by dc. A BLA (bivariate linear approximation) skips many steps while d is tiny, which is
+done outside the lanes. A fold takes the absolute value of one part of z, or negates it.
+
+`table` is the lane table, with a column for each lane, and `load` and `store` move a whole row of
+it as a vector. A norm is a squared modulus, and a set of lanes is an integer with a bit for each
+lane. `orbits` is the number of reference orbits, 1 or 2, whose rows alternate in `tables`.
 
 The lanes advance in rounds of ROUND_STEPS steps, each made of three calls:
 
@@ -73,9 +79,10 @@ _MAX_CLOSEST_NORM = 2.0**1000
 # The rows of the lane table, which has a column for each lane.
 DCX, DCY = 0, 1  # dc
 COUNT = 2  # the steps taken
-LOG_CLOSEST = 3  # `OrbitState.log_closest` as the pixel entered, in case the next row can't hold it
+LOG_CLOSEST = 3  # log2 |z| at the closest pass by 0 on entry, in case the next row can't hold it
 CLOSEST_NORM = 4  # |z|^2 at the orbit's closest pass by 0
-DERIVATIVE_MANTISSA, DERIVATIVE_EXPONENT = 5, 6  # `OrbitState.derivative_norm`, since that pass
+# The norm of the derivative of the steps since that pass. It falls toward 0 in an attracting cycle.
+DERIVATIVE_MANTISSA, DERIVATIVE_EXPONENT = 5, 6
 EXIT_D_NORM = 7  # the pixel leaves the lane, to try BLAs again, once |d|^2 is below this
 REF_INDEX = 8  # the index in `tables.values` of the lane's current row of the reference orbit
 REF_END = 9  # the index there of that orbit's last row
@@ -226,8 +233,9 @@ def step_round(
 ) -> int:
     """Record a round of steps in the history, and return the lanes that may have gone too far.
 
-    No lane is rebased meanwhile, so each reads its rows in order. `values` and `orbits` are those
-    of the reference tables, and `c_per_pixel` is how c changes from one pixel to the next.
+    No lane is rebased meanwhile, so each reads its rows in order. `values` is `tables.values`.
+    `c_per_pixel` is how c changes from one pixel to the next, which is 0 in a Julia set.
+    `with_derivative` asks for the rows AX to BY to be followed too.
     """
     dx, dy = load(table, DX), load(table, DY)
     ref_index = load(table, REF_INDEX)
@@ -324,8 +332,9 @@ def finish_round(
 ) -> int:
     """Roll back the lanes that `step_round` found suspect, and make each lane's last step current.
 
-    Return the lanes whose pixels must leave: they have escaped, or could not take a step, or have
-    come so near the reference that BLAs may apply again.
+    `busy` is the set of lanes that hold a pixel. Return the lanes whose pixels must leave: they
+    have escaped, or could not take a step, or have come so near the reference that BLAs may apply
+    again.
     """
     # By default a lane keeps the whole round, unless it is idle. Then its DX is NaN.
     zero = load(table, REF_INDEX) * 0.0

@@ -2,7 +2,12 @@
 
 The reference orbit Z is computed with every digit, and each of its values is rounded into a row of
 these tables. Pixels are then followed as small differences from it. A BLA (bivariate linear
-approximation) lets a pixel skip many steps at once; `bla.py` explains them.
+approximation) lets a pixel skip many steps at once: while its difference is tiny, a run of steps
+is linear in that difference and in the difference in c.
+
+To *rebase* a pixel is to measure its difference from the start of the orbit of 0 instead. A *fold*
+takes the absolute value of one part of z, or negates it. A *start offset* is a constant that is
+added to z_1.
 """
 
 from typing import NamedTuple
@@ -92,7 +97,7 @@ class ExactOrbit(NamedTuple):
 
 
 class BatchPlacement(NamedTuple):
-    """Where a deep batch lies beside the reference point.
+    """Where a batch of points lies beside the reference point, whose orbit is the reference orbit.
 
     The batch's points are measured in pixels from the centre of the picture.
     """

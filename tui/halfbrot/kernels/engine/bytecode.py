@@ -11,6 +11,8 @@ A program has four sections:
 
 The registers come in this order: the special ones that are named below, the constants, the orbit's
 unchanging values, three sets of variables, and temporaries.
+
+The engine is run on a *batch*: some points of the plane, with arrays for their results.
 """
 
 from typing import NamedTuple
@@ -28,18 +30,18 @@ EPILOGUE = 3
 
 # The special registers. The interpreter fills in these:
 PIXEL = 0  # the point of the plane, for the prologue
-COUNT = 1  # the steps taken; for the epilogue, the escape count, or MEMBER or UNDECIDED
+COUNT = 1  # the steps taken; for the epilogue, the escape count, or negative if there is none
 POINT = 2  # the index of the point in the batch
 NEXT_SAVE = 3  # the count at which the variables are next saved, for cycle detection
 # The epilogue writes these, and the interpreter copies them to the batch:
-NORM = 4  # to `norms`
-GRADIENT = 5  # to `norm_gradients`
-ORBIT_STAT = 6  # to `orbit_stats`
+NORM = 4  # to `norms`: |z|^2 at the escape
+GRADIENT = 5  # to `norm_gradients`: the gradient of |z|^2 / 2 over the plane
+ORBIT_STAT = 6  # to `orbit_stats`: a number for a colouring, such as the stripe average
 LAST_Z = 7  # to the first of the point's two `final_values`
-TALLY = 8  # to the second
+TALLY = 8  # to the second: what a Fractint colouring gathers along the orbit, such as its length
 
 CONSTANTS = 9
-"""The register of the first constant, which is always 0."""
+"""The register of the first constant. That constant is always 0."""
 
 
 class Bytecode(NamedTuple):

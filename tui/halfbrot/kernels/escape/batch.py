@@ -1,4 +1,8 @@
-"""`Batch`: the points that an escape-time kernel is given, and the arrays for its results."""
+"""`Batch`: the points that an escape-time kernel is given, and the arrays for its results.
+
+A *kernel* is a compiled function. In a deep zoom it works by perturbation: it follows each orbit as
+a small difference from one *reference orbit*, which is kept in a table with a row for each step.
+"""
 
 from typing import NamedTuple
 
@@ -21,6 +25,7 @@ STRIPES = 1
 TRAP = 2
 """An orbit trap: how near the orbit comes to either axis."""
 TAIL_STEPS = 24
+"""The length of the tail."""
 TRAP_WIDTH = 0.05
 """The distance from an axis at which the trap's value has fallen to a half."""
 
@@ -41,7 +46,7 @@ class Outputs(NamedTuple):
     periods: bool = False
     """Whether to find the period of the cycle of an orbit that does not escape."""
     final_z: bool = False
-    """Whether to keep each orbit's last z and its tally. Only the formula engine can."""
+    """Whether to fill in `Batch.final_values`. Only the engine for typed formulas can."""
 
     @property
     def has_orbit_stats(self) -> bool:
@@ -60,6 +65,8 @@ class Batch(NamedTuple):
 
     re: Floats
     im: Floats
+    """`re` and `im` are the parts of each point. In a deep zoom they are measured in pixels from
+    the centre of the picture."""
     outputs: Outputs
     counts: Ints
     """The smallest n >= 1 with |z_n| > bailout, or PENDING, MEMBER or UNDECIDED."""
@@ -71,9 +78,11 @@ class Batch(NamedTuple):
     """CHECK_FIELDS numbers for each point: where its orbit was about TAIL_STEPS before it escaped,
     or else at its end. The second half of the array is scratch space for the deep kernel."""
     orbit_stats: Floats
-    """The statistic that a kernel in `orbit_stats/` makes from each checkpoint; NaN until then."""
+    """For each point, the tail statistic if it escaped, or else -(period + |multiplier|) of its
+    cycle, which is 0 if none was found. It is NaN until it has been computed."""
     final_values: Complexes
-    """Two numbers for each point: its last z, and the tally that Fractint's colourings keep."""
+    """Two numbers for each point: its last z, and its tally. That is what a Fractint colouring
+    gathers along the orbit, such as its closest approach to 0."""
 
 
 def new_batch(re: Floats, im: Floats, outputs: Outputs = COUNTS_ONLY) -> Batch:

@@ -1,6 +1,12 @@
 """The kernel that finds the cycle of each orbit that did not escape, for a batch in floats.
 
-`cycle_detection.py` explains the method. A norm is a squared modulus.
+The search saves the orbit's closest point to 0 so far. Once the orbit returns there, and the steps
+in between have contracted its neighbourhood, it has gone round a cycle. A return is FAR, NEAR or
+settled. A near one is accepted only after a share of the iteration limit has passed.
+
+A *batch* is some points of the plane, with arrays for their results. A point's *checkpoint* is the
+z and the count at which its iteration stopped. A cycle's *multiplier* is the derivative of one trip
+round it. A norm is a squared modulus.
 """
 
 import cmath
@@ -33,7 +39,11 @@ _CARDIOID_LEFT_END = -0.75
 
 @inlined
 def _find_cycle(batch: Batch, point: int, formula: Formula, limit: int) -> Cycle:
-    """Follow a point's orbit on from its checkpoint, and return the cycle that it goes round."""
+    """Follow a point's orbit on from its checkpoint, and return the cycle that it goes round.
+
+    The result is (the count at which it closed, its period, its multiplier's norm), or all 0 if no
+    cycle was found. `point` is an index into the batch.
+    """
     base = point * CHECK_FIELDS
     x, y = batch.checkpoints[base + CHECK_X], batch.checkpoints[base + CHECK_Y]
     c = formula.julia if formula.is_julia else complex(batch.re[point], batch.im[point])
@@ -68,10 +78,11 @@ def _find_cycle(batch: Batch, point: int, formula: Formula, limit: int) -> Cycle
 
 @flat_kernel
 def find_cycles(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: Ints) -> None:
-    """Store the period and multiplier of each point that did not escape in `batch.orbit_stats`.
+    """Store -(period + |multiplier|) in `batch.orbit_stats` for each point that did not escape.
 
-    `limit` is the iteration limit with which the batch was computed. Threads share the points
-    through `claimed[0]`, and stop if `cancel[0]` is set.
+    That is 0 if no cycle is found. `limit` is the iteration limit with which the batch was
+    computed. Several threads can run this at once: `claimed[0]` starts at 0, and counts the points
+    that they have taken. They stop if `cancel[0]` is set.
     """
     first_point = 0
     while first_point < len(batch.counts):
@@ -79,7 +90,7 @@ def find_cycles(batch: Batch, formula: Formula, limit: int, claimed: Ints, cance
         for point in range(first_point, min(first_point + _CLAIM_SIZE, len(batch.counts))):
             if atomic_load(cancel):
                 return
-            if batch.counts[point] > 0:
+            if batch.counts[point] > 0:  # it escaped
                 continue
             c = complex(batch.re[point], batch.im[point])
             if skips_main_bulbs(formula) and in_main_bulbs(c.real, c.imag):

@@ -23,9 +23,12 @@ def plot_late_orbits(
 ) -> None:
     """Count in `density`, the flattened picture, the late points of the orbit of 0 for each c.
 
-    An orbit settles for `steps` steps. Then as many more are plotted, at (c, x * vertical_scale).
-    Threads share the `constants` through `claimed[0]`, and each needs a `density` of its own. They
-    stop if `cancel[0]` is set.
+    `constants` holds the values of c. An orbit settles for `steps` steps. Then as many more are
+    plotted, at (c, x * vertical_scale) in the plane. `target` maps the plane to pixels, and its
+    `radius` is that of a circle which holds the whole picture.
+
+    Several threads can run this at once, each with a `density` of its own. `claimed[0]` starts at
+    0, and counts the constants that they have taken. They stop if `cancel[0]` is set.
     """
     while True:
         first = fetch_add(claimed, _GROUP_SIZE)
@@ -44,5 +47,5 @@ def plot_late_orbits(
                     # In a close view, this quick test rejects most points.
                     if abs(height - target.center.imag) < target.radius:
                         pixel = pixel_at(target, c[orbit], height)
-                        if pixel >= 0:
+                        if pixel >= 0:  # it is -1 outside the picture
                             density[pixel] += 1

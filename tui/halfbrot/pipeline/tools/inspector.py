@@ -1,4 +1,10 @@
-"""The orbit inspector: a tool that follows the orbit of the point under the crosshair."""
+"""The orbit inspector: a tool that follows the orbit of the point under the crosshair.
+
+A *tool* measures the picture and reports in a panel beside it, with text and a small picture, the
+*inset*. A *scene* is the fractal (its *subject*) with a grid of pixels. Here those are half blocks:
+a terminal cell is one wide and two high. A *back end* computes a scene with compiled functions, or
+*kernels*, which load in the background.
+"""
 
 import textwrap
 from collections.abc import Iterator
@@ -50,10 +56,14 @@ class Inspector(Tool):
     """A tool that says what becomes of an orbit, lists its values, and draws it on the picture."""
 
     def require_applicable(self, subject: Subject) -> None:
+        """Raise `InputError` for a figure that is not made by iterating a point."""
         subject.require_orbits()
 
     def relevant_input(self, tool_input: ToolInput) -> ToolInput:
-        """Ignore the resolution: the inset is drawn from the result, at any that is asked for."""
+        """Reset the inset's resolution, so that a change in it does not restart `measure`.
+
+        The inset is drawn from the result, at any resolution that is asked for.
+        """
         return tool_input._replace(pixels_per_cell=HALF_BLOCKS)
 
     def kernels_for(self, scene: Scene) -> Kernels:
@@ -64,6 +74,11 @@ class Inspector(Tool):
         return backend.kernels
 
     def measure(self, tool_input: ToolInput, job: Job, previous: ToolResult | None) -> ToolResult:
+        """Follow the crosshair's orbit, up to the picture's iteration limit.
+
+        While kernels are still loading, it uses a plainer or less exact scene that does without
+        them. A deep orbit's period is found only once they have loaded. `previous` is not used.
+        """
         scene = fallback_for(tool_input.scene, tool_input.missing_kernels)
         finds_period = backend_for(scene).is_deep and not tool_input.missing_kernels
         position = self.crosshair_position(scene)
@@ -80,6 +95,11 @@ class _OrbitResult:
     orbit: Orbit
 
     def panel_content(self, theme: Theme, pixels_per_cell: Size) -> PanelContent:
+        """Return the text, the cobweb plot and the path to draw over the picture.
+
+        The text begins with the verdict on what becomes of the orbit. `pixels_per_cell` is the
+        plot's resolution, in pixels across and down a terminal cell.
+        """
         headline, *rest_of_verdict = textwrap.wrap(self.orbit.verdict, PANEL_TEXT_WIDTH)
         return PanelContent(
             headline=headline,
@@ -97,7 +117,10 @@ class _OrbitResult:
         return f"c = {format_complex(self.orbit.c, _C_DECIMALS)}"
 
     def _path(self) -> Complexes | None:
-        """Return the orbit's positions in the picture, or None if that is too deep for floats."""
+        """Return the orbit's positions in the picture, as column + i row.
+
+        The result is None if the pitch, which is the side of a pixel, is too small for floats.
+        """
         scene = self.scene
         if scene.grid.pitch < MIN_FLOAT_PITCH:
             return None

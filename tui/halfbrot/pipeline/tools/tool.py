@@ -6,6 +6,10 @@ makes the `PanelContent` for any theme, so a change of theme measures nothing ag
 Positions and sizes are in half blocks: a terminal cell is one wide and two high. A
 `pixels_per_cell` is a resolution, given as the number of real pixels across and down one terminal
 cell.
+
+A *view* is the options that define a picture. Its *scene* is that view at a size, with a grid of
+pixels and without colours, and its *subject* is just the fractal. A *kernel* is a compiled
+function, which loads in the background. An *inset* is a small picture in the panel.
 """
 
 import textwrap
@@ -57,7 +61,7 @@ class ToolInput(NamedTuple):
     pixels_per_cell: Size = HALF_BLOCKS
     """The pixels per terminal cell with which to compute an inset."""
     missing_kernels: Kernels = NO_KERNELS
-    """The tool's compiled kernels that have not loaded yet. A quick tool manages without them."""
+    """The tool's compiled kernels that have not loaded yet. Unless `IS_SLOW`, it does without."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +117,10 @@ class Tool(ABC):
 
     @abstractmethod
     def measure(self, tool_input: ToolInput, job: Job, previous: ToolResult | None) -> ToolResult:
-        """Do all the tool's computing. `previous` is the last result of any tool, for reuse."""
+        """Do all the tool's computing, on `job`, which supplies threads and can be cancelled.
+
+        `previous` is the last result of any tool, for reuse.
+        """
 
     def relevant_input(self, tool_input: ToolInput) -> ToolInput:
         """Reset the fields that `measure` ignores, so that a change in them restarts nothing."""
@@ -124,7 +131,10 @@ class Tool(ABC):
         return backend_for(scene).kernels
 
     def panel_width(self, picture: Size) -> int:
-        """Return the width of the panel in terminal cells, beside a picture of this size."""
+        """Return the width of the panel in terminal cells, beside a picture of this size.
+
+        `picture` is in half blocks. A tall picture gets a wider panel, within fixed limits.
+        """
         # Only the picture's height can be used, since its width depends on the panel's.
         two_thirds_of_height = picture.height // 3 * 2
         return min(max(MIN_PANEL_WIDTH, two_thirds_of_height), _MAX_PANEL_WIDTH)
@@ -134,6 +144,7 @@ class Tool(ABC):
         return None
 
     def has_crosshair(self, subject: Subject) -> bool:
+        """Return whether the tool shows a crosshair on this fractal, for choosing a point."""
         return True
 
     def crosshair_position(self, scene: Scene) -> tuple[float, float]:

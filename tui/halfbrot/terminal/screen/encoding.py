@@ -4,6 +4,10 @@ The output is built from *fragments*: pieces of up to four bytes, each held in a
 with NUL. Every cell gets the same number of fragments, enough for the longest possible output: a
 cursor move, a style, two colours and a glyph. Those that a cell does not need are zero. Deleting
 every NUL at the end leaves the bytes to send.
+
+Cells are (4, rows, columns) arrays of code point, foreground, background and style flags. A colour
+is `DEFAULT` for the terminal's own. Otherwise it is 0xRRGGBB at the `color_depth` "truecolor", and
+a palette index at "256" and "16". At "none", every colour is `DEFAULT`.
 """
 
 from typing import TypeAlias
@@ -66,7 +70,7 @@ _STYLES = (
 
 
 def encode(cells: Cells, color_depth: str, indices: Ints | None = None) -> Fragments:
-    """Return a row of fragments for each cell to send. `to_bytes` joins any leading rows.
+    """Return a row of fragments for each cell to send. `to_bytes` joins the first n, or all.
 
     The cells must have been through `fit_to_terminal`. `indices` selects cells by flat index, in
     any order, and the cursor is moved to each. Without it, all cells are written from wherever the
@@ -147,6 +151,7 @@ def _cursor_moves(indices: Ints, screen_width: int) -> list[Fragments]:
     """
     rows, columns = np.divmod(indices, screen_width)
     skipped_cells = np.diff(indices, prepend=indices[:1]) - 1
+    # A skip of as many cells as the column's index, or more, started in an earlier row.
     is_absolute = (skipped_cells < 0) | (skipped_cells >= columns)
     is_move = is_absolute | (skipped_cells > 0)
     last_number = np.where(is_absolute, columns + 1, skipped_cells)

@@ -1,7 +1,9 @@
 """Fitting cells to a terminal: reducing them to the colours and characters that it can show.
 
-Cells are (4, rows, columns) arrays of glyph, foreground, background and style; see `cells.py`. A
-cell of a picture usually shows two pixels, as the foreground and background of an upper half block.
+Cells are (4, rows, columns) arrays of glyph (a code point), foreground, background and style flags.
+A colour comes in as 0xRRGGBB, or as `DEFAULT` for the terminal's own. A cell of a picture has the
+style `PICTURE`. It usually shows two pixels, as the foreground and background of an upper half
+block.
 """
 
 from typing import NamedTuple
