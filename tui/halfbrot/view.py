@@ -76,7 +76,10 @@ class ColoringNeeds(NamedTuple):
     derivative: bool = False
     """Whether it needs the orbit's derivative, from which the distance to the set is estimated."""
     tail_stat: str = ""
-    """The statistic that it takes from the orbit's last steps, if any: "stripes" or "trap"."""
+    """The statistic that it takes from the orbit's last steps, or "" for none.
+
+    "stripes" is a mean that depends on the angle of z, and "trap" is how near z comes to an axis.
+    """
 
 
 COLORINGS = {
@@ -109,6 +112,7 @@ DEFAULT_THEME = "glacier"
 PALETTE_PREFIX = "palette:"
 """The start of a theme name that holds the colours themselves, and so needs no theme file."""
 VGA_PALETTE = f"{PALETTE_PREFIX}vga"
+"""The theme name of the VGA's default palette."""
 
 NumberLike: TypeAlias = str | float | Decimal
 PointLike: TypeAlias = NumberLike | complex | tuple[NumberLike, NumberLike]
@@ -245,6 +249,7 @@ class View:
         help="Added to z_1.",
         unsupported_message="has no start to offset",
     )
+    """A shift of each orbit's first iterate, z_1, which distorts the fractal; None for no shift."""
     method: Option[str, str] = Option(
         default="escape",
         convert=lambda name: require_known_name("method", name, METHODS),
@@ -316,6 +321,10 @@ class View:
         help="For indexed, and for fn1 to fn4: items of a .par, such as 'logmap=yes inside=bof60'.",
         unsupported_message="has no escape counts to colour",
     )
+    """Settings from a parameter file of the program Fractint, as KEY=VALUE items between spaces.
+
+    They steer the `indexed` colouring, and say which functions fn1 to fn4 stand for in a formula.
+    """
     theme: Option[str, str] = Option(
         default=DEFAULT_THEME,
         convert=str,

@@ -46,8 +46,9 @@ def explore(
 ) -> int:
     """Run the explorer on the terminal, starting at a view, and return its exit status.
 
-    A `tour` plays until a key takes over, or ends the program after `tour_seconds`. `opened_entry`
-    is a place from a file with several entries: the gallery opens at once to offer them all.
+    A `tour`, which is a series of views to fly through, plays until a key takes over. It ends the
+    program after `tour_seconds`, if that is given. `opened_entry` is a place (a named view) from a
+    file with several entries: the gallery dialog opens at once to offer them all.
     """
     sys.setswitchinterval(_GIL_SWITCH_SECONDS)
     # The terminal answers our queries while Textual is being imported.
@@ -92,6 +93,7 @@ def _finish_session(explorer: "Explorer", status: int, fatal_error: Exception | 
     snapshot = explorer.saver.unfinished
     if snapshot and status:
         snapshot.cancel()
+    # The pinned view has any automatic centre and zoom filled in. If that fails, do without them.
     view = explorer.navigator.recorded_view
     with explorer.error_reporter.contained():  # the view itself may be what went wrong
         view = explorer.navigator.pinned_view
@@ -112,7 +114,10 @@ def _finish_session(explorer: "Explorer", status: int, fatal_error: Exception | 
 
 
 def _finish_saving(snapshot: Snapshot) -> None:
-    """Show the time left on one line, until the picture is saved or Ctrl+C abandons it."""
+    """Show the time left on one line, until the picture is saved or Ctrl+C abandons it.
+
+    `snapshot` is the saving, which goes on in the background. Its `outcome` is a closing message.
+    """
     try:
         click.echo("halfbrot: finishing the picture; Ctrl+C abandons it", err=True)
         while not snapshot.outcome:

@@ -3,7 +3,8 @@
 It lets pictures pass through Textual as arrays, and diverts Textual's screen updates to halfbrot's
 own `Sender`. The tests in tests/app/test_textual_internals.py fail if Textual changes what it uses.
 
-`Cells` are arrays whose first axis has four planes: glyph, foreground, background and style.
+`Cells` are arrays whose first axis has four planes: glyph, foreground, background and style. A
+`Patch` is a picture that has been converted to cells, and `Placed` is a patch with a position.
 """
 
 import functools
@@ -123,7 +124,7 @@ class ScreenBridge:
     def __init__(
         self, app: App[None], connection: TerminalConnection | None, colors: str, graphics: str
     ) -> None:
-        """Patch an app, to write to a port or else through Textual's own driver.
+        """Patch an app to write to `connection`, or through Textual's own driver if that is None.
 
         `colors` and `graphics` are the user's settings for the colour depth and the graphics mode.
         """
@@ -189,7 +190,7 @@ def _placed_strips(update: RenderableType | None) -> Iterator[tuple[int, int, St
             for strip in strips:
                 yield row, column, strip
                 column += strip.cell_length
-    elif isinstance(update, ChopsUpdate):
+    elif isinstance(update, ChopsUpdate):  # each row is cut into chops, and the spans have changed
         for row, start, stop in update.spans:
             for column, chop in update.chops[row].items():
                 if chop is not None and column < stop and column + chop.cell_length > start:
@@ -274,6 +275,7 @@ class _DriverConnection:
 
     @property
     def is_busy(self) -> bool:
+        """Whether the driver still has writes in its queue."""
         writer = getattr(self._app._driver, "_writer_thread", None)
         return writer is not None and not writer._queue.empty()
 
@@ -281,6 +283,7 @@ class _DriverConnection:
         """Do nothing. Textual's driver keeps the mouse, so selecting text needs Shift."""
 
     def send(self, data: bytes) -> None:
+        """Queue UTF-8 bytes for the terminal, in pieces that are short enough for Windows."""
         text = data.decode()
         if driver := self._app._driver:
             for start in range(0, len(text), _MAX_WINDOWS_WRITE):

@@ -32,7 +32,7 @@ def main(arguments: list[str] | None = None) -> int:
 
     An error is printed as one line. The status is then 2 for bad usage, and 1 for anything else.
     """
-    theme_library.cache_clear()
+    theme_library.cache_clear()  # each command reads the themes afresh, even within one process
     try:
         status = halfbrot.main(
             arguments,

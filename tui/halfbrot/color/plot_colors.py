@@ -1,6 +1,9 @@
 """Colouring plots: the pictures that are made by plotting points, and have no escape counts.
 
 A plot is either a density, such as the Buddhabrot, or a figure of lines, such as the Koch curve.
+
+Positions on a theme's gradient run from 0 to 1, and `Theme.sample` gives their colours in linear
+light. `Theme.max_contrast_position` is where the lightness differs most from that at the start.
 """
 
 import numpy as np
@@ -45,6 +48,7 @@ def _line_colors(image: LineImage, theme: Theme) -> Floats:
     height, width = (side // subpixels for side in image.hues.shape)
     summed_differences = np.zeros((height, width, 3))  # from the background
     for row, column in np.ndindex(subpixels, subpixels):
+        # A hue is a position from 0 to 1 within the lines' colours, or NaN where nothing is drawn.
         hues = image.hues[row::subpixels, column::subpixels]
         is_drawn = ~np.isnan(hues)
         positions = start + (end - start) * hues[is_drawn]

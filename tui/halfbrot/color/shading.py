@@ -27,18 +27,23 @@ class Shader(NamedTuple):
     """All that is needed to turn samples into colours."""
 
     scale: ColorScale
+    """The map from an escape count to a position on the theme's gradient."""
     theme: Theme | None
     """The theme, or None for a neutral grey gradient."""
     coloring: str
     """The name of a module in `colorings/`, such as "smooth"."""
 
     def colors(self, samples: Samples) -> Colors:
-        """Return each sample's red, green and blue in linear light, and its weight in a mean."""
+        """Return each sample's red, green and blue in linear light, and its weight in a mean.
+
+        The weight is 1, or 0 for a sample that has not been computed yet.
+        """
         module = importlib.import_module(f"{__package__}.colorings.{self.coloring}")
         colors: Colors = module.colors(samples, _cached_ramp(self.scale, self.theme))
-        if samples.orbit_stats is not None:
+        if samples.orbit_stats is not None:  # inside the set, they describe each orbit's cycle
             color_interior(colors, samples.orbit_stats, self.theme)
-        # Only `indexed` has indices into a palette. For other colourings they are hues of roots.
+        # Only `indexed` has indices into a palette. For other colourings they are hues, one for
+        # each root at which orbits come to rest, as in Newton's method.
         if samples.indices is not None and self.coloring != "indexed":
             tint_by_root(colors, samples.indices, self.theme)
         return colors
@@ -50,8 +55,10 @@ class Shader(NamedTuple):
     def shade_band(self, field: SampleField, band: RowBand, pixels: Pixels) -> None:
         """Redraw the pixels of a band of rows whose samples have changed since it was last shaded.
 
-        `pixels` is the picture of the whole field. Each pixel gets the mean colour of its samples.
+        `field` holds the samples of a whole picture, and `pixels` is that picture. Each pixel gets
+        the mean colour of its samples.
         """
+        # `changed` indexes the flattened band, and each ring's pixels index `center_samples`.
         changed, center_samples, rings = field.take_changes(band)
         colors = self.colors(center_samples)
         # The same memory, with each colour's four floats as one item, which is quicker to move.

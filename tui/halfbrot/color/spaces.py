@@ -53,6 +53,7 @@ def linear_to_srgb_bytes(linear: NDArray[Any]) -> Pixels:
 
 
 def linear_to_oklab(linear: Floats) -> Floats:
+    """Return colours in linear light as Oklab: lightness (1 for white), a and b."""
     oklab: Floats = np.cbrt(linear @ _LINEAR_TO_LMS.T) @ _LMS_TO_OKLAB.T
     return oklab
 

@@ -1,7 +1,8 @@
 """Resolving a location, which is a name on the command line or in a tour, to a `Place`.
 
-A location names a bookmark, a built-in place, a whole fractal or a file. A `Place` is a view with
-a name.
+A location names a bookmark, a built-in place, a whole fractal or a file. A `Place` is a view (a
+fractal, the part of it to show, and its colours) with a name. A file may hold several named
+entries, as Fractint's do, and FILE:ENTRY picks one. A tour is a TOML file of places to fly through.
 """
 
 import os
@@ -21,7 +22,7 @@ LOCATION_SUFFIXES = ".png", ".kfr", ".toml", ".par", ".frm"
 
 
 def location_names() -> list[str]:
-    """Return every name that `find_location` knows, without importing NumPy."""
+    """Return the names of all bookmarks, built-in places and fractals, without importing NumPy."""
     return list(dict.fromkeys([*bookmark_names(), *load_places(), *whole_fractal_places()]))
 
 
@@ -46,7 +47,7 @@ def find_location(name: str, folder: Path = Path(), *, list_entries: bool = Fals
     match = matching_name(normalized_name, places.keys() | bookmarks.problems.keys())
     # An inexact match, such as one in another case, does not take precedence over a file.
     if match and (match == normalized_name or not is_file_name(name)):
-        if match not in places:
+        if match not in places:  # so it is a bookmark that could not be read
             raise InputError(bookmarks.problems[match])
         return places[match]
     path, entry = split_entry(name, folder)
@@ -56,7 +57,10 @@ def find_location(name: str, folder: Path = Path(), *, list_entries: bool = Fals
 
 
 def _open_file(path: Path, entry: str, *, list_entries: bool) -> Place:
-    """Read a place from a file, and put the file's name in any error or warning."""
+    """Read a place from a file, and put the file's name in any error or warning.
+
+    `entry` is what followed the colon in FILE:ENTRY, or "" if no entry was named.
+    """
     from halfbrot.files.imports import read_place
     from halfbrot.fractals.registry import subject_of
 

@@ -1,5 +1,7 @@
 """What each past release could draw, which decides the format version of a stored view.
 
+A stored view is the options of a picture, saved in a file such as a bookmark.
+
 People run different releases over one home folder, so a view gets the lowest version whose release
 can draw it. Version 1 is the format of release 0.1, and version 2 that of release 0.2.
 
@@ -76,6 +78,7 @@ def _non_default_options(view: View) -> set[str]:
 
 
 def _is_drawn_by_0_2(view: View) -> bool:
+    """Return whether 0.2 had every option, value, Fractint key and function that a view uses."""
     formula = (view.formula or "").lower()
     fractint_items = (view.fractint or "").lower().split()  # each is KEY=VALUE
     fractint_keys = {item.partition("=")[0] for item in fractint_items}
@@ -98,6 +101,7 @@ def _has_a_newer_function(formula: str) -> bool:
 
 
 def _is_drawn_by_0_1(view: View) -> bool:
+    """Return whether 0.1 could draw a view, given that 0.2 could."""
     has_plain_power = view.formula is None and isinstance(view.power, int) and view.power >= 2
     return (
         _non_default_options(view) <= OPTIONS_IN_0_1
@@ -117,6 +121,7 @@ def _theme_is_known_to_0_1(theme: str) -> bool:
 
 
 def _formula_is_drawn_by_0_1(formula: str, view: View) -> bool:
+    """Return whether 0.1 could parse a lower-case formula, and draw it at the view's zoom."""
     return (
         len(formula) <= _MAX_FORMULA_LENGTH_IN_0_1
         and _FORMULA_IN_0_1.fullmatch(formula) is not None

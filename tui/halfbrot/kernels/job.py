@@ -1,4 +1,9 @@
-"""`Job`: work on every core, in a way that can be watched and cancelled."""
+"""`Job`: work on every core, in a way that can be watched and cancelled.
+
+A kernel is a compiled function that releases the GIL, and a batch is the points that it is given,
+with the arrays for its results. A reference orbit is the one orbit that a deep zoom computes with
+every digit. It is slow to make, and so is cached.
+"""
 
 import contextlib
 import functools
@@ -59,7 +64,7 @@ class Job:
         self.reference_cache = reference_cache or ReferenceCache()
         self.threads = threads or usable_cores()
         self.trial_limit: int | None = None
-        """The iteration limit that a survey is trying just now, for a progress display."""
+        """For a progress display, the iteration limit that a pre-pass is trying; else None."""
         self._cancelled = threading.Event()
         self._cancel_flag = shared_integer()  # the same, in a form that a kernel can read
         self._item_threads: set[int] = set()
@@ -103,7 +108,9 @@ class Job:
     ) -> None:
         """Call `work` on each item, on all threads, starting the items in order.
 
-        A thread that finds no item left is free to help with the kernels of the others.
+        A thread that finds no item left is free to help with the kernels of the others. `work` also
+        gets the progress callback to use. That is `on_progress` for a lone item, which is done on
+        the calling thread. Otherwise it does nothing, and the calling thread calls `on_progress`.
         """
         waiting = deque(items)
 
@@ -134,6 +141,7 @@ class Job:
     def _run_and_watch(
         self, calls: Sequence[KernelCall[_Result]], on_progress: ProgressCallback
     ) -> list[_Result]:
+        """Make all the calls on other threads, and call `on_progress` here until they end."""
         self.raise_if_cancelled()
         futures = [pool().submit(call, self._cancel_flag) for call in calls]
         try:
@@ -184,6 +192,7 @@ class Job:
     # Cancelling.
 
     def cancel(self) -> None:
+        """Tell all the job's work to stop, for good. This does not wait for it to do so."""
         self._cancelled.set()
         self._cancel_flag[0] = 1
 

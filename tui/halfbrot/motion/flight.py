@@ -7,7 +7,9 @@ hyperbolic angle t tells the points of the arc apart:
     height = radius / cosh(t)        distance from the top = radius * tanh(t)
 
 While t changes at a steady rate, the picture seems to move at one speed. The arithmetic is in
-`Decimal`s, because the heights may be far too small for floats.
+`Decimal`s, because the heights may be far too small for floats. A picture is 4/zoom high.
+
+A skew squeezes the picture by a factor along one direction, and stretches it as much across.
 """
 
 import cmath
@@ -48,6 +50,7 @@ class Flight:
     """
 
     def __init__(self, start: View, end: View, size: Size, pixel_aspect: float = 1.0) -> None:
+        """Plan the path. `size` is in pixels, and `pixel_aspect` is their width over height."""
         self._start = start
         self._end = end
         self._start_scene = Scene.of(start, size, pixel_aspect)
@@ -64,7 +67,7 @@ class Flight:
         """Return the direction and the distance in the plane from the start's centre to the end's.
 
         Their product is the whole pan. In a skewed view, lengths are as the screen shows them. The
-        arithmetic is in the caller's decimal context.
+        distance is at least `min_distance`. The arithmetic is in the caller's decimal context.
         """
         start, end = self._start_scene.grid.center, self._end_scene.grid.center
         x = EXACT.subtract(end.real, start.real)
@@ -117,6 +120,7 @@ def _end_angles(
 ) -> tuple[Decimal, Decimal]:
     """Return the hyperbolic angles of two pictures on the half circle that passes through both.
 
+    The heights of the pictures, and the distance between their centres, are lengths in the plane.
     An angle is negative before the top of the circle, and positive after it.
     """
     span = _DISTANCE_SCALE * distance

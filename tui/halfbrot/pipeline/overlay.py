@@ -32,7 +32,7 @@ _MAX_DARK_LUMA = 140
 
 
 class Label(NamedTuple):
-    """Text for a display to write over the picture, centred on a position."""
+    """Text for a display to write over the picture, centred on a position in half blocks."""
 
     column: float
     row: float
@@ -40,7 +40,7 @@ class Label(NamedTuple):
 
 
 def draw_path(pixels: Pixels, positions: Complexes, color: Color, opacity: float = 1.0) -> None:
-    """Join positions with straight lines. The positions may lie far outside the picture."""
+    """Join positions in pixels with straight lines. They may lie far outside the picture."""
     height, width = pixels.shape[:2]
     positions = positions[abs(positions.real / 2) + abs(positions.imag / 2) < _MAX_COORDINATE]
     starts = positions[:-1]
@@ -59,7 +59,7 @@ def draw_path(pixels: Pixels, positions: Complexes, color: Color, opacity: float
 
 
 def draw_dots(pixels: Pixels, positions: Complexes, color: Color, opacity: float = 1.0) -> None:
-    """Blend a colour into the pixel at each position. Positions outside the picture are ignored."""
+    """Blend a colour into the picture at positions in pixels, ignoring any that lie outside it."""
     rows, columns = _pixels_at(pixels, positions)
     pixels[rows, columns] = pixels[rows, columns] * (1 - opacity) + np.array(color) * opacity
 

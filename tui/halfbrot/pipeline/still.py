@@ -2,7 +2,11 @@
 
 An escape-time picture is computed in slabs, which are runs of whole rows, so that memory stays
 small. A survey (a sparse pre-pass) first settles the iteration limit and the colour scale for all
-of them.
+of them. A plot, such as the Buddhabrot, is made by plotting points instead, and is drawn whole.
+
+A view says what to draw and how to colour it. Its scene is its fractal on a grid of pixels, and a
+back end computes that. A sample is the result for one point: each pixel has one at its centre, and
+antialiasing may add rings of four more. A `Job` holds the threads, and can cancel the work.
 """
 
 import math
@@ -53,6 +57,7 @@ def _no_report(share: float) -> None:
 
 
 def check_size(size: Size) -> Size:
+    """Return a size in pixels unchanged, or raise `InputError` if it is beyond the limits."""
     if not all(1 <= side <= MAX_SIDE for side in size):
         raise InputError(f"each side of a picture must be 1 to {MAX_SIDE:,} pixels")
     if size.width * size.height > MAX_PIXELS:
@@ -147,7 +152,11 @@ def draw_surveyed(
     max_rings: int = MAX_RINGS,
     report: ShareCallback = _no_report,
 ) -> Pixels:
-    """Return the picture of a scene whose iteration limit and colours are already settled."""
+    """Return the picture of a scene whose iteration limit and colours are already settled.
+
+    `limit` is the iteration limit to draw with. `survey` only guides how the samples are computed,
+    and where antialiasing adds more.
+    """
     size = scene.grid.size
     pixels = np.empty((size.height, size.width, 3), np.uint8)
     for rows in _slabs(size, _SLAB_PIXELS):
@@ -181,7 +190,10 @@ def _draw_slab(
     max_rings: int,
     report: ShareCallback,
 ) -> Pixels:
-    """Compute, antialias and shade all the pixels of a new field, and return them."""
+    """Compute, antialias and shade all the pixels of a new field, and return them.
+
+    The field is the store for one slab's samples. Threads antialias it in bands of rows.
+    """
     field.is_mostly_inside = survey.is_mostly_inside
     field.fill(job, lambda: report(_CENTER_SAMPLES_SHARE * job.progress))
     wanted = wanted_rings(field, survey, shader.coloring, job).clip(0, max_rings)

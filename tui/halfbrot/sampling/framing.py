@@ -21,7 +21,11 @@ _HEIGHT_AT_ZOOM_ONE = 4
 def fit_whole_fractal(
     subject: Subject, orientation: Orientation, size: Size
 ) -> tuple[Point, Decimal]:
-    """Return a centre and a zoom, each of few digits, that put all of a fractal in the picture."""
+    """Return a centre and a zoom, each of few digits, that put all of a fractal in the picture.
+
+    `subject` is the fractal's mathematics. `orientation` is the picture's rotation, flip, skew and
+    pixel shape, and `size` is in pixels.
+    """
     outline = _cached_outline(subject)
     right, up = orientation.to_screen(outline.re, outline.im)
     center = orientation.to_plane(_midrange(right), _midrange(up))
@@ -39,4 +43,5 @@ def _midrange(values: Floats) -> float:
 
 @functools.lru_cache(maxsize=8)
 def _cached_outline(subject: Subject) -> Outline:
+    """Return squares that cover a fractal: their centres `re` + i `im`, and their `side`."""
     return subject.outline()

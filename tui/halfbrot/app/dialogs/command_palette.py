@@ -25,6 +25,7 @@ class CommandPalette(Chooser[Command, Command]):
     DEFAULT_CSS = "CommandPalette > .box { width: 50; height: 80%; }"
 
     def __init__(self, commands: Iterable[Command], theme_names: Iterable[str]) -> None:
+        """List the commands, apart from the one that opens this dialog, and then the choices."""
         super().__init__()
         self._commands = [
             *(command for command in commands if command.id != "palette"),
@@ -41,12 +42,15 @@ class CommandPalette(Chooser[Command, Command]):
             yield self.option_list
 
     def find(self, query: str) -> list[Command]:
+        """Return the commands whose title or id has every word of the query, the best first."""
         return search(self._commands, query, lambda command: (command.title, command.id))
 
     def result_for(self, choice: Command) -> Command:
+        """Return what the dialog closes with when a command is chosen: the command itself."""
         return choice
 
     def label(self, choice: Command) -> str:
+        """Return a command's line in the list: its title, and then its keys in a second column."""
         keys = " ".join(format_keys([key]) for key in choice.keys.split())
         padding = " " * max(1, _TITLE_CELLS - cell_len(choice.title))
         return f"{choice.title}{padding}{keys}".rstrip()
@@ -55,7 +59,10 @@ class CommandPalette(Chooser[Command, Command]):
 def _commands_to_choose(
     kind: str, names: Iterable[str], choose: Callable[..., None]
 ) -> list[Command]:
-    """Return a command with no key for each name, whose move is `choose(navigator, name)`."""
+    """Return a command with no key for each name, titled "KIND: NAME".
+
+    Running one calls `choose(navigator, name)`, where the navigator is what changes the view.
+    """
     return [
         Command(id="", keys="", title=f"{kind}: {printable(name)}", move=partial(choose, name=name))
         for name in names

@@ -1,4 +1,7 @@
-"""`Picture`: a widget that shows pixels, with labels written over them."""
+"""`Picture`: a widget that shows pixels, with labels written over them.
+
+Labels are positioned in half blocks. A terminal cell is one wide and two high, which is `CELL`.
+"""
 
 from collections.abc import Sequence
 
@@ -25,7 +28,7 @@ class Picture(Widget):
         self._strips: list[Strip] = []
 
     def show(self, patch: Patch, labels: Sequence[Label] = ()) -> None:
-        """Replace the picture. The labels' positions are in pixels of half blocks."""
+        """Replace the picture, and write each label over it, centred on the label's position."""
         cells = patch.cells.copy()
         for label in labels:
             _write_label(cells, label)
@@ -33,6 +36,7 @@ class Picture(Widget):
         self.refresh()
 
     def render_lines(self, crop: Region) -> list[Strip]:
+        """Return the rows that Textual asks for, cut from the picture as it was last shown."""
         # Padding shows for a moment after the window has grown, until a larger picture comes.
         _, background = self.background_colors
         return crop_and_pad(self._strips, crop, Style(bgcolor=background.rich_color))

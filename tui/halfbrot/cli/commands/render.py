@@ -36,7 +36,11 @@ _COLOR_AND_LOCALE_VARIABLES = "NO_COLOR", "LC_ALL", "LC_CTYPE", "LANG"
 def render(
     place: Place | None, size: Size | None, path: Path | None, options: dict[str, Any]
 ) -> None:
-    """Draw a place (a named view) with the options applied. Save it to `path`, or else print it."""
+    """Draw a place (a named view) with the options applied. Save it to `path`, or else print it.
+
+    `options` are the command line's other values, by name. With no place, they apply to the default
+    view, or to the last one explored for `--resume`. `size` is in pixels, or None for the default.
+    """
     settings = chosen_settings(options)
     view = chosen_view(place, options, settings.theme)
     theme = theme_library().find(view.theme)
@@ -47,7 +51,10 @@ def render(
 
 
 def save_picture(view: View, size: Size | None, theme: Theme, path: Path) -> None:
-    """Write a view as a PNG, an array of escape counts or a location file, by the path's suffix."""
+    """Write a view as a PNG, an array of escape counts or a location file, by the path's suffix.
+
+    The caller must have checked that the suffix is one of `_OUTPUT_SUFFIXES`.
+    """
     size = size or Size(*DEFAULT_FILE_SIZE)
     suffix = next(suffix for suffix in _OUTPUT_SUFFIXES if path.name.lower().endswith(suffix))
     # The file is opened first, so that a bad path fails before the work.
@@ -77,7 +84,8 @@ def print_picture(view: View, size: Size | None, theme: Theme, settings: Setting
     else:
         mode = GraphicsMode()  # the default mode, which can fall back on plain characters
 
-    # `mode.pixels_per_cell` is the size of one terminal cell in the picture's pixels.
+    # `mode.pixels_per_cell` is the size of one terminal cell in the picture's pixels. A mode with a
+    # `protocol` sends real images, not characters. `pixel_aspect` is a pixel's width over height.
     if mode.protocol and size:  # an image of a given size is shown in the screen's square pixels
         pixel_aspect = 1.0
     else:

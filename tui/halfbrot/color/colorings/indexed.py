@@ -1,4 +1,8 @@
-"""The `indexed` colouring, which is Fractint's: each sample's index picks an entry of a palette."""
+"""The `indexed` colouring, which is Fractint's: each sample's index picks an entry of a palette.
+
+A sample is the result for one point. Its smooth count is its escape count made continuous: infinity
+inside the set, and NaN if not computed yet. The `Ramp` holds a theme's gradient and palette.
+"""
 
 import numpy as np
 
@@ -7,7 +11,10 @@ from halfbrot.sampling.samples import Samples
 
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
-    """Return each sample's palette entry, or the gradient's colours if there are no indices."""
+    """Return each sample's palette entry, or the gradient's colours if there are no indices.
+
+    A colour is red, green and blue in linear light, and then its weight in a mean, 1 or 0.
+    """
     if samples.indices is None:
         return ramp.colors(samples.smooth_counts)
     result: Colors = ramp.palette.take(samples.indices, axis=0)

@@ -2,6 +2,9 @@
 
 A terminal reports no key releases, keyboards repeat at many rates, and a slow link delivers keys
 in *bursts*. So a hold is recognised by its rhythm, and is over when the next repeat is overdue.
+
+The `Navigator` makes the changes to the view. It may steer a zoom in toward the detail in the
+latest picture, and such a zoom can run only so far ahead of the pictures that have been drawn.
 """
 
 import math
@@ -43,7 +46,7 @@ class HoldAction(NamedTuple):
     """What a key that can be held does. One *step* is the movement for one tap."""
 
     move: Callable[[Navigator, StepRange], None]
-    """A function that makes a part of the movement."""
+    """A function that makes the part of the movement between two positions, given in steps."""
     speed: float
     """The steps per second while the key is held."""
     zoom_steps: int = 0
@@ -51,7 +54,10 @@ class HoldAction(NamedTuple):
 
 
 def panning(right: int, down: int, *, finely: bool, speed: float) -> HoldAction:
-    """Return the action of the arrow key for the direction (`right`, `down`)."""
+    """Return the action of the arrow key for the direction (`right`, `down`).
+
+    Each of those is -1, 0 or 1. `finely` makes the steps smaller, and `speed` is in steps a second.
+    """
 
     def move(navigator: Navigator, steps: StepRange) -> None:
         navigator.press_arrow(right, down, steps, finely=finely)
@@ -125,6 +131,8 @@ class HeldKey:
     def press(self, when: float) -> None:
         """Take a press of the key, which may be a tap or an auto-repeat."""
         self._run_clock(when)
+        # A keyboard waits up to MAX_REPEAT_DELAY_SECONDS before its first repeat, and then repeats
+        # at gaps of up to MAX_REPEAT_GAP_SECONDS.
         gap = when - self._burst_time
         if gap > MAX_REPEAT_DELAY_SECONDS and not self.is_held:
             self._recent_gaps.clear()
@@ -184,6 +192,7 @@ class HeldKey:
         return is_repeat, earlier_presses - 1
 
     def _begin_hold(self, when: float, steps_ahead: float) -> None:
+        """Start the clock of a hold, `steps_ahead` behind where the taps have put `_target`."""
         self.is_held = True
         self._hold_start_time = when
         self._clock_time = when

@@ -26,7 +26,7 @@ def next_name(names: Iterable[str], current: str, direction: int) -> str:
 
 
 def next_coloring(view: View) -> str:
-    """Return the colouring after a view's. Only a Fractint entry is offered `indexed`."""
+    """Return the colouring after a view's, skipping `indexed` unless it has Fractint settings."""
     offered = [name for name in COLORINGS if name != "indexed" or view.fractint]
     return next_name(offered, view.coloring, 1)
 
@@ -48,13 +48,19 @@ def next_power(view: View, direction: int) -> int:
 
 
 def next_density(density: float, direction: int) -> float:
-    """Return the next of a fixed series of colour densities, or the same one at the series' end."""
+    """Return the next of a fixed series of colour densities, or the same one at the series' end.
+
+    The density is how many times the gradient is run through.
+    """
     if direction > 0:
         return min((each for each in _DENSITIES if each > density), default=density)
     return max((each for each in _DENSITIES if each < density), default=density)
 
 
 def next_color_offset(offset: float, direction: int) -> float:
-    """Return a colour offset one step on. After a whole period, it is 0 again."""
+    """Return a colour offset one step on. After a whole period, it is 0 again.
+
+    The offset slides the gradient, and is measured in lengths of the gradient.
+    """
     offset = round(offset + direction * _COLOR_OFFSET_STEP, 6)  # so that the steps add up exactly
     return 0 if abs(offset) == COLOR_OFFSET_PERIOD else offset

@@ -1,4 +1,7 @@
-"""`Pilot`: the base class of whatever moves the view by the clock."""
+"""`Pilot`: the base class of whatever moves the view by the clock.
+
+The autopilot, a tour and a held key are all pilots. Each acts through its `PilotControls`.
+"""
 
 import enum
 from abc import ABC, abstractmethod
@@ -41,6 +44,7 @@ class Pilot(ABC):
     def handle_key(self, key: str, command: Command | None) -> KeyResponse:
         """Respond to a key, given by Textual's name, before its `command` is run.
 
+        `command` is None if the key has none. By default, the pilot ignores every key.
         Keys keep coming after `run` has returned, until the pilot is cancelled or replaced.
         """
         return KeyResponse.IGNORE
@@ -58,5 +62,8 @@ class Pilot(ABC):
 
     @property
     def hints(self) -> Sequence[BarItem]:
-        """The items, if any, that replace the usual hints. See `controls.refresh_hints`."""
+        """The hints about keys to show under the picture, or none to keep the usual ones.
+
+        After a change, call `controls.refresh_hints`.
+        """
         return ()

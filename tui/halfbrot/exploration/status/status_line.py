@@ -1,4 +1,9 @@
-"""The items of the status line: the fractal, where the view is, its colours, and the progress."""
+"""The items of the status line: the fractal, where the view is, its colours, and the progress.
+
+A frame is one picture for the display, with the state of the work on it. Its scene has the centre
+and zoom that are drawn, even where the view leaves them automatic. If the line is too narrow, the
+items of the lowest `priority` are dropped first.
+"""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -43,7 +48,10 @@ _PHASE_NAMES = {
 
 
 def status_items(frame: Frame, *, note: str = "", is_compiling: bool = False) -> list[BarItem]:
-    """Return the status line for a frame. `note` is a brief message, which outranks all else."""
+    """Return the status line for a frame. `note` is a brief message, which outranks all else.
+
+    `is_compiling` says that kernels (the fast inner loops) are being compiled in the background.
+    """
     view = frame.request.view
     is_wide = frame.request.size.width >= _MIN_WIDE_COLUMNS
     items = [
@@ -100,6 +108,7 @@ def _fractal_item(view: View, *, is_wide: bool) -> BarItem:
             formula += "..."
     else:
         fractal = shown_fractal(view)
+        # A fractal that has a Julia constant of its own is already named as a Julia set.
         name = f"{fractal.name} julia" if is_julia and not fractal.julia else fractal.name
         formula = "" if view.power == DEFAULT_POWER else f"z^{view.power}"
     return BarItem(priority=9, highlighted=name, plain=formula)
@@ -110,7 +119,7 @@ def _location_items(view: View, scene: Scene, *, is_wide: bool) -> Iterator[BarI
     julia = julia_constant(view)
     if julia:
         yield BarItem(priority=5, plain=f"c = {_format_point(julia)}")
-    decimals = scene.grid.decimals
+    decimals = scene.grid.decimals  # enough to tell one pixel from the next
     is_barely_too_long = decimals <= 3 * _NARROW_END_DECIMALS  # so that it is not worth cutting
     end_decimals = _WIDE_END_DECIMALS if is_wide or is_barely_too_long else _NARROW_END_DECIMALS
     center = scene.grid.center.rounded_text(decimals, end_decimals)
@@ -154,6 +163,11 @@ def _progress_item(frame: Frame, *, is_wide: bool) -> BarItem:
 
 
 def _format_progress(frame: Frame, *, is_wide: bool) -> str:
+    """Return the phase of the work and its percentage, or the steps of a reference orbit so far.
+
+    That is the one exact orbit that a deep zoom waits for. Surveying is a pre-pass that chooses the
+    iteration limit.
+    """
     if frame.reference_length is not None:
         # There is no percentage, since the orbit goes as far as the pixels turn out to need.
         return f"{'reference orbit' if is_wide else 'orbit'} {frame.reference_length:,}"

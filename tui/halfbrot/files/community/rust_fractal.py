@@ -4,7 +4,7 @@ Its keys are all at the top level:
 
 - `real`, `imag`: the centre.
 - `zoom`: the picture is 4/zoom high, as in halfbrot.
-- `iterations`: the iteration limit.
+- `iterations`: the iteration limit. If it is 0 or missing, halfbrot chooses one.
 - `rotate`: an angle in degrees.
 - `fractal_type`, `fractal_power`: the fractal, and its power of z.
 
@@ -38,7 +38,10 @@ _HARMLESS_SETTINGS = allow_any_value(
 
 
 def read_rust_fractal(table: dict[str, Any]) -> Location:
-    """Convert the parsed TOML of a rust-fractal file to a location."""
+    """Convert the parsed TOML of a rust-fractal file to a view, with warnings of what is left out.
+
+    Raises `InputError` for a fractal or a value that cannot be drawn.
+    """
     fractal_type = str(table.get("fractal_type", "mandelbrot")).lower()
     if fractal_type not in _FRACTAL_BY_TYPE:
         raise InputError(f"fractal_type {quoted(fractal_type)} cannot be drawn")

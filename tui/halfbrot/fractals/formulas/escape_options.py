@@ -1,7 +1,9 @@
 """Checking a view's options for an escape-time fractal, and turning them into what draws it.
 
 The families of such fractals share these functions. "The engine" is the formula engine, which runs
-any formula that the built-in kernels for z <- fold(z)^p + c cannot.
+any formula that the built-in kernels for z <- fold(z)^p + c cannot. A fold is an absolute value or
+a change of sign in one part of z. A subject is a fractal's mathematics, together with its outputs:
+what its colouring needs of each orbit, besides the escape count.
 """
 
 import re
@@ -67,6 +69,7 @@ def formula_option_errors(
         for option in ("julia", "start_offset", "bailout"):
             if getattr(view, option) is not None:
                 yield ViewError(option, "a Fractint formula sets its own start and test")
+    # `until` replaces the usual test against the bailout, unless it refers to that as `escaped`.
     elif view.bailout and "until" in text and "escaped" not in text:
         yield ViewError("bailout", "the formula has a test of its own")
 
@@ -84,6 +87,8 @@ def engine_subject_of(
         indexing=indexing_of(view),
         has_julia_sets=not is_fractint(source.text),
     )
+    # An orbit's last z is kept for those of Fractint's colourings that read it, or to tint the
+    # orbit by the root at which it settles (comes to rest). The `set` colouring has no tints.
     may_settle = subject.may_settle  # parses the formula, whatever the colouring
     if subject.indexing:
         needs_final_z = subject.indexing.needs_orbits
@@ -97,5 +102,6 @@ def _has_few_roots(subject: EngineSubject) -> bool:
 
     All orbits that settle then do so at the same few roots, and each root can be given a hue.
     """
+    # Where the pixel is c, a step that reads the pixel is one that has c.
     parameter_plane = subject.formula._replace(is_julia=False)
     return not subject.source.rule(parameter_plane).step_uses_the_pixel

@@ -29,6 +29,7 @@ class FormulaSource:
     params: tuple[complex, ...] = ()
     """The values of p1, p2 and so on."""
     settings: FractintSettings = FractintSettings()  # noqa: RUF009 - frozen
+    """The settings from an entry of one of Fractint's parameter files, or else the defaults."""
 
     @property
     def is_from_fractint(self) -> bool:
@@ -36,11 +37,11 @@ class FormulaSource:
         return is_fractint(self.text) or bool(self.settings.type)
 
     def rule(self, formula: Formula) -> "IterationRule":
-        """Parse the text. Raises `ViewError` if it has a mistake."""
+        """Parse the text into an orbit's start and step. Raises `ViewError` if it has a mistake."""
         return _parse(self, formula)
 
     def may_settle(self, formula: Formula) -> bool:
-        """Return whether the formula's test can end an orbit that comes to rest."""
+        """Return whether the formula has a test for convergence, as Newton's method does."""
         from halfbrot.fractals.language.bailout import bailout_tests
 
         return not all(test.is_escape for test in bailout_tests(self.rule(formula)))
@@ -50,13 +51,16 @@ class FormulaSource:
     ) -> "Bytecode":
         """Compile the text for the formula engine, with instructions for the wanted outputs.
 
-        `indexing` adds those for the numbers that Fractint's colouring gathers along an orbit.
+        The engine is a bytecode interpreter, and `outputs` are what it must find for each orbit
+        besides the escape count. If they include the final z, `indexing` adds instructions for the
+        tallies: the numbers that Fractint's colouring gathers along an orbit.
         """
         return _compile(self, formula, outputs, indexing if outputs.final_z else None)
 
 
 @functools.lru_cache(maxsize=32)
 def _parse(source: FormulaSource, formula: Formula) -> "IterationRule":
+    """Parse either syntax. Fractint's has its own start and test, and so ignores `formula`."""
     if is_fractint(source.text):
         return _parse_fractint(source)
     from halfbrot.fractals.language.own_syntax import parse_own_syntax
@@ -78,9 +82,10 @@ def _parse_fractint(source: FormulaSource) -> "IterationRule":
             params=params,
             fn_names=settings.function,
             maxiter=settings.maxiter,
-            release=settings.reset,
+            release=settings.reset,  # `reset` is Fractint's name for the version to imitate
         )
 
+    # A heading such as `Name(XAXIS) {` asks for a symmetry, which extra statements then impose.
     # The text is first parsed as it was written, so that an error has its position in that text.
     rule = parse(source.text)
     symmetry = tagged_symmetry(tag_of(heading_of(source.text)), params, settings)
@@ -92,6 +97,7 @@ def _parse_fractint(source: FormulaSource) -> "IterationRule":
 def _compile(
     source: FormulaSource, formula: Formula, outputs: Outputs, indexing: FractintSettings | None
 ) -> "Bytecode":
+    """Parse a formula, add what computes the outputs and any tallies, and assemble the result."""
     from halfbrot.fractals.fractint.tallies import INSIDE_MODES_NEEDING_EVERY_STEP, with_tallies
     from halfbrot.fractals.language.assembly import assemble
     from halfbrot.fractals.language.instrumentation import instrument

@@ -13,6 +13,10 @@ pixel. The step repeats for as long as its last statement has a real part other 
     power        signed {"^" signed}
     signed       {"+" | "-"} primary
     primary      number | name | [function] "(" expression ")" | "|" expression "|"
+
+The parser builds no statements. Its `scope` maps each name to a `Term`, an expression for the
+name's value so far, and an assignment replaces that term. The base class keeps the tokens: `accept`
+takes the next if it matches, `expect` insists on it, and `fail` raises `ViewError`.
 """
 
 import math
@@ -72,8 +76,9 @@ def _reciprocal(z: Term) -> Term:
 def _power(base: Term, exponent: Term, power_of_zero: int) -> Term:
     """Return base^exponent as Fractint has it. `power_of_zero` is the result for a base of 0.
 
-    Fractint always takes logarithms. Repeated squaring is quicker, and is used wherever it comes
-    to the same.
+    Fractint always takes logarithms. Repeated squaring is quicker, and is used for a small whole
+    exponent. The exception is a constant base with a negative real part. There logarithms may leave
+    a tiny imaginary part, whose sign can decide the side of a later branch cut.
     """
     whole = f.whole_exponent(exponent)
     if whole == 0:
@@ -90,6 +95,7 @@ def _power(base: Term, exponent: Term, power_of_zero: int) -> Term:
 
 
 def _acosh(z: Term) -> Term:
+    """Return the inverse of cosh by Fractint's formula, which is not always the principal value."""
     return _log(z + f.sqrt(z * z - 1))
 
 
@@ -207,9 +213,11 @@ class _FractintParser(Parser):
         self._assigned_names = self.names_assigned_ahead()
 
     def parse_formula(self) -> IterationRule:
+        """Parse all that follows the opening brace, and return it as an orbit's start and step."""
         if self.has_token_ahead(":"):
             self._parse_statements()
             self.expect(":")
+        # Each name that the step may change becomes a variable, with its initial value in `start`.
         start = self.begin_step("lastsqr", "rand")
         self.scope[_LAST_VALUE] = constant(0)
         self.scope["rand"] = _noise(self.scope["rand"])  # a new value in every step
@@ -291,6 +299,7 @@ class _FractintParser(Parser):
         return value
 
     def parse_product(self) -> Term:
+        """Parse factors that are multiplied or divided. The inherited `parse_sum` calls this."""
         product = self._parse_power()
         while operator := self.accept("*", "/"):
             operand = self._parse_power()
@@ -336,6 +345,7 @@ class _FractintParser(Parser):
     def _variable_value(self, token: Token) -> Term:
         """Return the present value of the variable that a token names, or 0 if it has none."""
         name = token.text
+        # A formula may use the name of a screen variable for a variable of its own.
         is_defined = name in self._assigned_names or name in self.scope
         if name in _SCREEN_VARIABLES and not is_defined:
             self.fail(f"{name}, which depends on the screen, is not supported", token.position)

@@ -1,4 +1,8 @@
-"""`IterationRule`: a parsed formula, in the same form whichever syntax it was written in."""
+"""`IterationRule`: a parsed formula, in the same form whichever syntax it was written in.
+
+An orbit is the run of values that z takes for one point of the picture, which is called the pixel.
+A `Term` is a node of an expression: a constant, a variable, or an operation on other terms.
+"""
 
 import functools
 import itertools
@@ -104,7 +108,10 @@ class IterationRule:
         return PIXEL in tested or bool(variables_in(self.start[name] for name in tested))
 
     def next_z(self, z: Any, pixel: Any) -> Any:
-        """Return the next z, for complex numbers or arrays. The rule must have no memory."""
+        """Return the next z, for complex numbers or arrays, by a step that is not the first.
+
+        The next z must depend on no other variable: `has_memory` must be false.
+        """
         values = evaluate({"z": self.later_step["z"]}, {"z": parts_of(z), PIXEL: parts_of(pixel)})
         return complex_from_parts(values["z"]) + np.zeros_like(z)  # a constant gets z's shape
 

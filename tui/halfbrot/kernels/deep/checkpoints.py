@@ -1,9 +1,13 @@
 """Checkpoints of deep orbits: states from which a later kernel can replay an orbit's last steps.
 
-Stripes and traps need the last TAIL_STEPS steps before the escape, but it is not known in advance
-when that will come. So two checkpoints are kept for each point, at least TAIL_STEPS apart. The
-older is in the first half of `Batch.checkpoints`, and the newer in the second. When the orbit
-finishes, the one to use is left in the first half.
+In a deep zoom, a point's z is held as a small difference d from the reference orbit, which is
+computed exactly and has a row of a table for each step.
+
+The stripes and trap colourings need the tail: the last TAIL_STEPS steps before the escape. It is
+not known in advance when that will come, so two checkpoints are kept for each point, at least
+TAIL_STEPS apart. The older is in the first half of `Batch.checkpoints`, and the newer in the
+second. When the orbit finishes, the one to use is left in the first half. In each function, `point`
+is an index into the points of the batch.
 """
 
 from halfbrot.kernels.deep.floatexp import FloatExp
@@ -20,7 +24,10 @@ from halfbrot.kernels.escape.batch import (
 from halfbrot.kernels.runtime.jit import inlined
 
 _MAX_REPLAY_STEPS = 3 * TAIL_STEPS
-"""If the older checkpoint is further back than this, a BLA skipped from it up to the newer."""
+"""If the older checkpoint is further back than this, the orbit leapt from it up to the newer.
+
+Such a leap is a BLA (bivariate linear approximation), which takes many steps at once.
+"""
 
 
 @inlined
@@ -29,8 +36,9 @@ def record_checkpoint(
 ) -> None:
     """Record that a point's z_count is the reference at `row` plus d, if a checkpoint is due.
 
-    The state that `is_final`, of an orbit that did not escape, goes straight to the first half.
-    z_0 is never recorded, so a count of 0 marks an empty checkpoint.
+    `count` is the number of steps so far. A checkpoint is due TAIL_STEPS after the newer one, or
+    if that is not valid. The state that `is_final`, of an orbit that did not escape, is always due,
+    and goes straight to the first half. z_0 is never recorded, so a count of 0 means empty.
     """
     checkpoints = batch.checkpoints
     older = point * CHECK_FIELDS

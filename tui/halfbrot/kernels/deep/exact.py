@@ -1,5 +1,10 @@
 """The kernel that computes a reference orbit, in fixed point with any number of digits.
 
+A deep zoom computes only this orbit, Z, exactly, and follows each pixel as a small difference from
+it. So each value of Z is rounded into a row of the `ReferenceTables`. A row has several slots, and
+each slot holds a float and a shift, which stand for float * 2^shift. `ExactOrbit` is the
+fixed-point state that is kept between calls.
+
 A real number is a row of limbs: the whole part first, and then each worth 2^-LIMB_BITS of the one
 before. Limbs are signed and as near to 0 as they can be, so the first that is not 0 has the
 number's sign and shows its size.
@@ -193,6 +198,7 @@ def _raise_to_power(work: Ints, power: int, limbs: int) -> None:
 def _limbs_for_step(exact: ExactOrbit, power: int, tables: ReferenceTables, row: int) -> int:
     """Add the step from a row to `exact.log_growth`, and return how many limbs that step needs.
 
+    `log_growth` holds log2 of how much the steps so far magnify a change at the orbit's start.
     The more the orbit has magnified the rounding errors of its first steps, the larger a new error
     may be. At great depth this saves half of the time.
     """
@@ -202,7 +208,7 @@ def _limbs_for_step(exact: ExactOrbit, power: int, tables: ReferenceTables, row:
         # A step magnifies a change by power |z|^(power - 1).
         log_size = 0.5 * math.log2(z.x * z.x + z.y * z.y) + z.exponent
         exact.log_growth[0] += math.log2(power) + (power - 1) * log_size
-    else:
+    else:  # a step from 0 wipes out the earlier errors, so the count starts again
         exact.log_growth[0] = 0.0
     spare_limbs = max(0, int(exact.log_growth[0]) // LIMB_BITS)
     return min(limbs, max(limbs - spare_limbs, _MIN_LIMBS))
@@ -214,8 +220,9 @@ def follow(
 ) -> None:
     """Advance an exact orbit by so many steps, or until it escapes, and round each into the tables.
 
-    `orbit` is its number in the tables, which must have room for the new rows. The start offset is
-    added in the first step, and is then set to 0.
+    The tables hold one orbit, or two in alternate rows, and `orbit` says which this is, 0 or 1.
+    They must have room for the new rows. The start offset, a constant that shifts z_1, is added in
+    the first step, and is then set to 0.
     """
     limbs = len(exact.z) // 2
     work = subarray(exact.work, 0, limbs)
@@ -231,7 +238,8 @@ def follow(
         if tables.escaped[orbit] or step == steps:
             break
 
-        # z <- fold(z)^power + c. Copying a row onto itself with a sign of -1 negates it.
+        # z <- fold(z)^power + c, where a fold is an absolute value or a change of sign in one part.
+        # Copying a row onto itself with a sign of -1 negates it.
         if formula.folds & ABS_REAL and x < 0:
             _copy(work, _Z, _Z, sign=-1)
         if formula.folds & ABS_IMAG and y < 0:

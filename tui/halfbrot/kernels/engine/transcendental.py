@@ -2,7 +2,8 @@
 
 They are right to within a few units in the last place. Each real function reduces its argument to
 a short range, where a Taylor series is exact to rounding. Vectors cannot branch, so each case is
-computed in every lane, and `where` picks among them.
+computed in every lane, and `where` picks among them. A lane is one float of a vector, `Real` is
+such a vector, and `Parts` is a pair of them.
 """
 
 import math
@@ -114,7 +115,7 @@ def _log(x: Real, y: Real) -> Parts:
     larger = max(abs(x), abs(y))
     smaller = min(abs(x), abs(y))
     # |z|^2 could overflow, so z is first scaled by a power of two.
-    mantissa, exponent = split_exponent(larger)
+    mantissa, exponent = split_exponent(larger)  # the mantissa is from 1 up to 2
     scaled_smaller = smaller * two_to_the(-exponent)
     norm, norm_exponent = split_exponent(mantissa * mantissa + scaled_smaller * scaled_smaller)
     # Make |z| = sqrt(norm) 2^exponent, with the norm within a factor of sqrt(2) of 1.
@@ -142,7 +143,10 @@ def _modulus(x: Real, y: Real) -> Real:
 
 @inlined
 def transcendental(op: int, x: Real, y: Real, zero: Real) -> Parts:
-    """Return the result of an operation from EXP to ABS on x + iy. `zero` is a vector of zeros."""
+    """Return the real and imaginary parts of a function of x + iy.
+
+    `op` is the `Op` EXP, LOG, SIN, COS, SQRT or ABS. `zero` is a vector of zeros.
+    """
     if op == Op.LOG:
         return _log(x, y)
     if op == Op.EXP:

@@ -116,8 +116,9 @@ def step(x: Real, y: Real, cx: Real, cy: Real, folds: int, power: int) -> tuple[
 def step_tangent(x: Real, y: Real, dx: Real, dy: Real, folds: int, power: int) -> tuple[Real, Real]:
     """Return the change in the next z that a small change dz = dx + i dy in z = x + iy causes.
 
-    Without folds that is power z^(power - 1) dz. An absolute value multiplies a change by the sign
-    of its own argument. Any change in c is left for the caller to add.
+    The power must be at least 2. Without folds the change is power z^(power - 1) dz. An absolute
+    value multiplies a change by the sign of its own argument. Any change in c is left for the
+    caller to add.
     """
     if folds & ABS_REAL:
         dx = times_sign(dx, x)

@@ -1,6 +1,7 @@
 """Support for functions that run both inside kernels and as plain Python on NumPy arrays.
 
-This module does not import numba, so such functions can be used before numba has loaded.
+A kernel is a function that numba compiles. This module does not import numba, so portable functions
+can be used before numba has loaded.
 `lanes.py` gives `times_sign`, `floor` and `choose` their meanings for SIMD vectors.
 """
 
@@ -19,7 +20,7 @@ unregistered: list[Callable[..., object]] = []
 
 
 def portable(function: _Function) -> _Function:
-    """Let kernels call a function, inlined as by `jit.inlined`, without importing numba yet."""
+    """Return a function unchanged, and queue it so that kernels can call it, inlined."""
     unregistered.append(function)
     return function
 

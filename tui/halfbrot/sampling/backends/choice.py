@@ -1,4 +1,15 @@
-"""Choosing the back end that computes a scene."""
+"""Choosing the back end (the method of computing) for a scene: a fractal on a grid of pixels.
+
+The choice depends on the scene's subject, which is the fractal's mathematics:
+
+- A `PlotSubject`, such as the Buddhabrot, is drawn by plotting points.
+- An `EngineSubject` is any formula, which the formula engine interprets.
+- A `PowerSubject` is z^p + c or a relative, such as the Burning Ship. It is iterated in floats, or
+  in a deep zoom by perturbation: as small differences from one orbit that has every digit.
+
+The pitch is the side of a pixel in the plane. Kernels are compiled functions, which take a while to
+load.
+"""
 
 from decimal import Decimal
 
@@ -41,6 +52,7 @@ def escape_time_backend_for(scene: Scene) -> EscapeTimeBackend:
 
 
 def _needs_perturbation(scene: Scene) -> bool:
+    """Return whether a scene's pixels are too small for plain floats."""
     pitch = scene.grid.min_pitch
     if not scene.missing_kernels.isdisjoint(DEEP_KERNELS):
         return pitch < MIN_FLOAT_PITCH  # meanwhile floats go as deep as they can, less exactly
@@ -51,7 +63,7 @@ def fallback_for(scene: Scene, missing: Kernels) -> Scene:
     """Return what to draw in place of a scene while some kernels have not loaded.
 
     That is the scene itself if it needs none of them. Otherwise it may be plainer or less exact,
-    or one whose back end `must_wait`.
+    or one of which nothing can be drawn until they have loaded (`Backend.must_wait`).
     """
     backend = backend_for(scene)
     return scene if missing.isdisjoint(backend.kernels) else backend.fallback(missing)

@@ -1,4 +1,9 @@
-"""The back end for folds and a whole power, in 64-bit floats."""
+"""The back end that iterates z <- fold(z)^p + c in 64-bit floats, for a whole power p.
+
+A back end is one method of computing a scene, which is a fractal and a grid of pixels. A fold is an
+absolute value or a change of sign in one part of z. A kernel is a compiled function, and a batch is
+some points with the arrays for their results. Orbit statistics are stripes, traps and periods.
+"""
 
 from dataclasses import replace
 
@@ -24,16 +29,20 @@ class FloatBackend(EscapeTimeBackend):
 
     @property
     def kernels(self) -> Kernels:
+        """The kernel that iterates, and those for any orbit statistics that the scene wants."""
         return orbit_stat_kernels(self.scene.outputs, is_deep=False) | {Kernel.ESCAPE}
 
     def fallback(self, missing: Kernels) -> Scene:
+        """Return the scene without orbit statistics, and in NumPy if the main kernel is missing."""
         return replace(without_orbit_stats(self.scene), missing_kernels=missing & {Kernel.ESCAPE})
 
     @property
     def arithmetic(self) -> str:
+        """A name for how it rounds. Back ends with the same name give the same results."""
         return "floats"  # NumPy and the kernel agree to the bit
 
     def _iterate(self, batch: Batch, limit: int, job: Job, on_progress: ProgressCallback) -> int:
+        """Fill in a batch with at most `limit` steps a point. Return the most steps, as a cost."""
         formula = self.scene.formula
         if self.is_compiled:
             self._run_compiled(batch, limit, job, on_progress)
@@ -45,6 +54,7 @@ class FloatBackend(EscapeTimeBackend):
     def _run_compiled(
         self, batch: Batch, limit: int, job: Job, on_progress: ProgressCallback
     ) -> None:
+        """Run the SIMD kernel on a batch, on as many threads as the work is worth."""
         from halfbrot.kernels.escape.simd import escape
 
         points = len(batch.re)

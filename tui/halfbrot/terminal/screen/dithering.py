@@ -55,10 +55,11 @@ class Palette:
         """For each bin of colours, the second entry's share of the mixture, from 0 to 0.5."""
 
     def dither(self, colors: Colors, thresholds: Floats) -> Colors:
-        """Return the terminal's palette index for each 0xRRGGBB colour. `DEFAULT` is kept.
+        """Return the terminal's palette index for each 0xRRGGBB colour.
 
         A colour gets the second entry of its mixture where that entry's share exceeds the
-        threshold. So a threshold of 1 always selects the nearest entry.
+        threshold, which is from 0 to 1. So a threshold of 1 always selects the nearest entry.
+        `DEFAULT`, which stands for the terminal's own colour, is kept.
         """
         bins = _bins_of(colors)
         is_new = self._pairs[0, bins] == _UNMATCHED
@@ -129,4 +130,5 @@ def _oklab_with_glare(rgb: Pixels | Floats) -> Floats:
 
 
 def _chroma(oklab: Floats) -> Floats:
+    """Return how far from grey each colour is, for Oklab colours of shape (count, 3)."""
     return np.hypot(oklab[:, 1], oklab[:, 2])

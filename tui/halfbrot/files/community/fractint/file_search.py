@@ -1,5 +1,8 @@
 """Finding the other files that a Fractint entry refers to: its .frm formula and its .map palette.
 
+An entry is one named picture in a .par file, written as KEY=VALUE items. A block is a heading and a
+body in braces, which is how entries and formulas are both stored.
+
 The search covers the folder of the .par file, and conventionally named folders such as `frm` and
 `maps` that are inside that folder or next to it. A file there is said to be nearby.
 """
@@ -31,9 +34,9 @@ def find_named_file(par_path: Path, name: str, suffix: str) -> Path | None:
 
 def _nearby_files(par_path: Path, suffix: str) -> Iterator[Path]:
     """Yield everything in the folders where files with a suffix are sought, the nearest first."""
-    user_themes_folder = par_path.absolute().parent
-    folders = [user_themes_folder]
-    for parent in (user_themes_folder, user_themes_folder / ".."):
+    par_folder = par_path.absolute().parent
+    folders = [par_folder]
+    for parent in (par_folder, par_folder / ".."):
         for name in _FOLDER_NAMES_BY_SUFFIX[suffix]:
             folders += [parent / name, parent / name.upper()]
     for folder in folders:
