@@ -18,8 +18,11 @@ MIN_ZOOM = Decimal("0.001")
 MAX_ITERATIONS = 10**12
 MAX_POWER = 16
 MAX_PARAMS = 5
+"""The number of parameters that a formula can have."""
 MAX_SKEW = 1e12
+"""The greatest `Skew.factor`. The least is its reciprocal."""
 MIN_DENSITY, MAX_DENSITY = 0.001, 1000
+"""The limits on the number of times that the colour gradient is run through."""
 
 # Within these two limits, |z|^2 cannot overflow a float at any power.
 MAX_COORDINATE = 10**6
@@ -97,6 +100,7 @@ def _to_coordinate(value: object) -> Decimal:
 
 
 def to_zoom(value: object) -> Decimal:
+    """Convert a magnification. At zoom 1, the picture is 4 high in the plane."""
     zoom = _to_number(value)
     if zoom < MIN_ZOOM:
         raise InputError(f"{quoted(value)} is below the smallest zoom, {MIN_ZOOM}")
@@ -127,6 +131,7 @@ def to_params(value: object) -> Params | None:
 
 
 def _to_param(value: object) -> complex:
+    """Convert one parameter: a number, or text such as "1,2" or "1+2i"."""
     # In a parameter, a comma always means RE,IM. `parse_point` might suspect a decimal comma.
     if pair := re.fullmatch(r"([^,]+),([^,ij]+)", str(value)):
         z = complex(Point(_to_number(pair[1]), _to_number(pair[2])))
@@ -140,6 +145,7 @@ def _to_param(value: object) -> complex:
 
 
 def to_bailout(value: object) -> float:
+    """Convert the value of |z|, not squared, beyond which an orbit has escaped."""
     return float(_number_between(value, 2, MAX_BAILOUT))
 
 
@@ -152,6 +158,7 @@ def to_angle(value: object) -> float:
 
 
 def to_bool(value: object) -> bool:
+    """Accept True or False, or a number equal to one of them. Text is refused."""
     if value not in (True, False):
         raise InputError(f"{quoted(value)} is neither True nor False")
     return bool(value)
@@ -191,7 +198,7 @@ def to_color_offset(value: object) -> float:
 
 
 def to_fractint_items(value: object) -> str | None:
-    """Convert the items of a Fractint .par file to single-spaced text. Blank text becomes None."""
+    """Convert Fractint's `key=value` items to single-spaced text. Blank text becomes None."""
     return " ".join(str(value).split()) or None
 
 

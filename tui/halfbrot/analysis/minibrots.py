@@ -2,6 +2,9 @@
 
 A minibrot is a small copy of the whole set. Its nucleus is the c at its heart, for which the orbit
 of 0 returns to 0 after `period` steps. Each bulb has a nucleus too, but is not wanted here.
+
+A scene is a fractal (its `subject`) with a `grid` that places a picture's pixels in the plane. A
+job lends its threads to the search, and can cancel it.
 """
 
 import math
@@ -34,7 +37,7 @@ SEARCH_KERNELS = DEEP_KERNELS | {Kernel.PERIOD_SEARCH}
 _SEARCH_POINTS = 512
 """The approximate number of points, spread over the picture, that look for nuclei near them."""
 _POSITION_IN_PIXEL = 0.47
-"""The position of a search point within its pixel of the search grid: just off the centre."""
+"""Where a search point lies in its pixel, from 0 to 1: off centre, to avoid axes of symmetry."""
 _MAX_ROUNDS = 40
 """The most times that each search point is asked for a guess."""
 _MAX_GUESSES = 400
@@ -42,7 +45,7 @@ _MAX_GUESSES = 400
 _SAME_GUESS_DISTANCE = 0.5
 """The distance, in pixels of the search grid, within which guesses of one period count as one."""
 _MIN_ZOOM_FACTOR = 4
-"""The least zoom in that it must take to frame a minibrot. A larger one is in plain sight."""
+"""A minibrot counts only if framing it takes at least this many times the present zoom."""
 
 
 class _Guess(NamedTuple):
@@ -60,7 +63,11 @@ class _Guess(NamedTuple):
 
 
 def require_minibrots(subject: Subject) -> PowerSubject:
-    """Return the subject, or raise `InputError` if minibrots cannot be found in it."""
+    """Return the subject, or raise `InputError` if minibrots cannot be found in it.
+
+    It must iterate z^p + c, perhaps with folds (absolute values or changes of sign), and have
+    neither a Julia constant nor a start offset.
+    """
     if subject.formula.is_julia:
         raise InputError("a Julia set has no minibrots; Space goes back out")
     if not isinstance(subject, PowerSubject) or subject.constants != ExactConstants():
@@ -70,6 +77,7 @@ def require_minibrots(subject: Subject) -> PowerSubject:
 
 def framing_zoom(nucleus: Nucleus) -> Decimal:
     """Return the zoom at which a minibrot fits the picture's height, whichever way it is turned."""
+    # `size` is a share of the whole set's, which fits at zoom 1. The zoom is rounded to two digits.
     return min(decimal_context(2).divide(1, nucleus.size), MAX_ZOOM)
 
 
@@ -137,13 +145,14 @@ class _PeriodSearch:
         """Advance the points that are below `max_period`. Yield their guesses, lowest first."""
         from halfbrot.kernels.deep.period_search import find_periods
 
-        # The kernel uses a batch's arrays in its own way. It reads the period to go past from
-        # `norms`. It writes the period that it finds to `counts`, and the offset of the nucleus
-        # to `norm_gradients`.
+        # A batch holds points and arrays for their results, which the compiled `find_periods` uses
+        # in its own way. It reads the period to go past from `norms`. It writes the period that it
+        # finds to `counts` (negative for none), and the offset of the nucleus to `norm_gradients`.
         (active,) = np.nonzero(self._last_periods < max_period)
         batch = new_batch(self._re[active], self._im[active], WITH_DERIVATIVE)
         batch.norms[:] = self._last_periods[active]
         batch.norm_gradients[:] = 0  # it stays unwritten for a point that finds nothing
+        # Each orbit is followed as a small difference from one exact orbit, the reference.
         reference, placement = choose_reference(self._subject, self._grid, self._job)
         run_on_reference(find_periods, batch, reference, placement, max_period, self._job)
         periods, offsets = batch.counts, batch.norm_gradients

@@ -91,7 +91,9 @@ def entries_for_gallery(
 def _with_view_options(place: Place, given: dict[str, Any], default_theme: str) -> Place:
     """Return a copy of a place with its theme decided and the given view options applied.
 
-    The theme is that of `--theme`, or else the place's own, or else `default_theme`.
+    The theme is that of `--theme`, or else the place's own, or else `default_theme`. But a Fractint
+    entry that is given `--coloring indexed` defaults to the VGA palette. A `--theme` that has no
+    palette of numbered colours ends the place's own `indexed` colouring.
     """
     view_options = {name: value for name, value in given.items() if name in OPTIONS}
     has_theme_option = "theme" in view_options

@@ -82,6 +82,7 @@ class _CommandOrPlace(click.Group):
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
+        """Return the command's name, the command and its arguments. Click reports a typo."""
         if args[0] in self.commands or self._is_a_mistyped_command(args[0]):
             return super().resolve_command(ctx, args)
         return "", explore_place, args  # all the arguments go to the unnamed command
@@ -92,6 +93,7 @@ class _CommandOrPlace(click.Group):
         return bool(similar_commands) and not matching_name(word, location_names())
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        """Offer the names of places, as well as click's own completions."""
         places = [CompletionItem(name) for name in location_names() if name.startswith(incomplete)]
         return super().shell_complete(ctx, incomplete) + places
 
@@ -240,6 +242,7 @@ def movie(
     from halfbrot.cli.commands.movie import make_movie, movie_stops
 
     settings = chosen_settings(options)
+    # A stop is a view, with the time that it takes to fly there and the time spent there.
     stops = movie_stops(location, options, settings)
     seconds = seconds or sum(stop.duration for stop in stops)
     make_movie(stops, path, settings, size=size, seconds=seconds, fps=fps)

@@ -1,6 +1,7 @@
 """Tinting samples by the root at which their orbits settle, as in Newton's method.
 
-Each root has its own hue. The light and shade still come from the view's colouring.
+A sample is the result of one point's orbit. Each root has its own hue. The light and shade still
+come from the view's colouring.
 """
 
 import functools
@@ -29,6 +30,9 @@ def tint_by_root(colors: Colors, hues: NDArray[np.uint8], theme: Theme | None) -
 
     `hues` has a number for each sample: from 1 to `HUES` - 1 round the colour circle, or 0 for no
     root. The lighter a sample's colour was, the lighter is its shade.
+
+    `colors` is changed in place. Its last axis is red, green and blue in linear light, and a
+    weight. A theme turns the circle so that hue 1 is the theme's own.
     """
     flat_colors = colors.reshape(-1, 4)
     weights = flat_colors[:, 3]  # 0 for a sample that has not been computed

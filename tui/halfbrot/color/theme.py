@@ -16,6 +16,7 @@ _PALETTE_PADDING = 162, 162, 162
 _PALETTE_ENTRIES_PER_GRADIENT = 255 / 8
 """In a palette that is made from a gradient, the entries for one run from end to end."""
 _GRADIENT_TABLE_LENGTH = 4096
+"""The number of colours in the lookup table that stands in for a continuous gradient."""
 
 
 class Color(NamedTuple):
@@ -54,10 +55,14 @@ class Theme:
     background: Color
     foreground: Color
     accent: Color
+    """The colour of highlighted text. Other text is in `foreground`, on `background`."""
     density: float = 1.0
     """The number of times that the gradient is run through, alternately forwards and backwards."""
     offset: float = 0.0
-    """The distance by which the gradient is shifted, in lengths of itself, from 0 up to 2."""
+    """The distance by which the gradient is shifted, in lengths of itself, from 0 up to 2.
+
+    A shift of 1 reverses the gradient, and a shift of 2 would bring it back to where it began.
+    """
     palette: tuple[Color, ...] = ()
     """The palette of a theme that came from Fractint, with up to `PALETTE_LENGTH` entries."""
 
@@ -102,7 +107,7 @@ class Theme:
 
     @functools.cached_property
     def max_contrast_position(self) -> float:
-        """The position, above 0 and up to 1, of the stop that stands out most from the first."""
+        """The position, above 0 and up to 1, of the stop furthest in lightness from the first."""
         contrasts = [abs(color.lightness - self.gradient[0].lightness) for color in self.gradient]
         stop_index = max(1, contrasts.index(max(contrasts)))
         return stop_index / (len(contrasts) - 1)

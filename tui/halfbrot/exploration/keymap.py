@@ -32,7 +32,10 @@ _HINTS_BY_IMPORTANCE = (
     "colouring",
     "picker",
 )
-"""The hints that a narrow window keeps longest, from the most important. Others go first."""
+"""The hints that a narrow window keeps longest, from the most important. Others go first.
+
+A hint is a reminder of a key, under the picture. Each is named here by the word that it shows.
+"""
 
 
 class Keymap:
@@ -95,6 +98,7 @@ class Keymap:
         return ", ".join(phrases)
 
     def _with_own_keys(self, row: HelpRow) -> HelpRow:
+        """Return a row of the help whose commands have this keymap's keys, not the defaults."""
         return replace(row, commands=tuple(self.commands[command.id] for command in row.commands))
 
 
@@ -130,6 +134,7 @@ def _hints_for(rows: Iterable[HelpRow]) -> Iterator[BarItem]:
 
 
 def _priority_of(hint: str) -> int:
+    """Return a number that is higher for a more important hint, and 0 for one not listed."""
     if hint not in _HINTS_BY_IMPORTANCE:
         return 0
     return len(_HINTS_BY_IMPORTANCE) - _HINTS_BY_IMPORTANCE.index(hint)

@@ -2,6 +2,9 @@
 
 The scores come from the picture's smooth counts: escape counts made continuous, which are infinite
 inside the set. They guide the autopilot, the drift of a zoom, and the spots offered for a jump.
+
+A scene is a fractal (its `subject`) with a `grid` that places the picture's pixels in the plane. A
+subject without escape counts is drawn by plotting points, and only its outline is scored.
 """
 
 import functools
@@ -20,7 +23,7 @@ _MAX_ROWS = 100
 _MAX_INSIDE_SHARE = 0.97
 """The share of a picture that may be inside the set before it counts as showing nothing else."""
 _OVERSHOOT = 1.5
-"""The distance of `point_toward_slowest` from the centre, over that of the slowest pixel."""
+"""How many times further from the centre `point_toward_slowest` is than the highest count."""
 
 # Finding edges.
 _MIN_VISIBLE_CONTRAST = 0.04
@@ -47,6 +50,7 @@ _MIN_NOISE_SHARE = 0.7
 _SPOT_GAPS = 0.2, 0.12
 """The distances between spots, in heights of the picture. The second is used if too few fit."""
 _MIN_SPOT_GAP_PIXELS = 5
+"""The least distance between spots in pixels of the picture, however small that is."""
 _SPOT_MARGIN = 0.06
 """The width of the border that spots avoid, in heights of the picture."""
 _MARGIN_PENALTY = 1e-3
@@ -71,7 +75,7 @@ class DetailMap:
     def __init__(self, scene: Scene, smooth_counts: Floats) -> None:
         """`smooth_counts` has a value for each pixel of the scene, in shape (height, width).
 
-        A figure that is made by plotting points must be given as if it were the inside of a set.
+        A figure that is made by plotting points must be given as infinity wherever it is drawn.
         """
         self.scene = scene
         self._stride = math.ceil(len(smooth_counts) / _MAX_ROWS)
@@ -169,6 +173,10 @@ class DetailMap:
 
     @functools.cached_property
     def _edges(self) -> _Edges:
+        """The edges of the picture. For a plotted figure, both kinds are its outline.
+
+        Otherwise a boundary pixel is outside the set, and either touches it or is a visible ridge.
+        """
         smooth_counts = self._smooth_counts
         is_inside = np.isinf(smooth_counts)
         if not self.scene.subject.has_escape_counts:

@@ -6,6 +6,10 @@ resolution of its deepest frame or finer.
 
 Each frame gets a colour scale of its own, and takes whatever part it can from the next keyframe if
 that is finer. So neither the colours nor the detail jump where one run ends and the next begins.
+
+A sample is the result of one point's orbit, before it is coloured, and a colour scale maps escape
+counts to the theme's gradient. A scene is a view at a size: a fractal (its `subject`) and a `grid`
+of pixels, whose `pitch` is the side of a pixel in the plane. A box is (left, top, right, bottom).
 """
 
 import functools
@@ -38,6 +42,7 @@ _MIN_SAMPLES_PER_PIXEL = 3.0
 So a keyframe that covers little more than one frame is sampled more finely than that frame.
 """
 _MAX_RUN_LENGTH = 120
+"""The most shots in a run."""
 _FRAMES_AT_ONCE = 8
 """The number of frames that are cut in parallel, and so are held in memory together."""
 _CENTER_SHIFT = 0.13
@@ -55,7 +60,10 @@ class _Shot(NamedTuple):
     scene: Scene
     repeats: int
     is_exact: bool
-    """Whether to draw it in full, as a still picture: it is held, is the last, or is a plot."""
+    """Whether to draw it in full, as a still picture.
+
+    That is so if it is repeated, is the last, or has no escape counts (as in the Buddhabrot).
+    """
 
     @property
     def run_key(self) -> tuple[object, ...]:
@@ -79,7 +87,8 @@ def draw_movie(
 ) -> Iterator[Image.Image]:
     """Yield a frame for each view. `find_theme` looks up a theme by its name.
 
-    A view that is repeated, and the last view, come out exactly as `draw_still` draws them.
+    A view that is repeated, and the last view, come out exactly as `draw_still` draws them. `size`
+    is in pixels, and `pixel_aspect` is a pixel's width over its height.
     """
     shots = _group_into_shots(views, size, pixel_aspect)
     runs = (_prepare_run(run, job) for run in _group_into_runs(shots))
@@ -111,6 +120,7 @@ def _with_next(items: Iterable[_Item]) -> Iterator[tuple[_Item, _Item | None]]:
 
 
 def _group_into_shots(views: Iterable[View], size: Size, pixel_aspect: float) -> Iterator[_Shot]:
+    """Yield one shot for each stretch of equal views."""
     counted_views = ((view, sum(1 for _ in same)) for view, same in itertools.groupby(views))
     for (view, repeats), following in _with_next(counted_views):
         scene = drawable_scene(view, size, pixel_aspect)
@@ -119,6 +129,7 @@ def _group_into_shots(views: Iterable[View], size: Size, pixel_aspect: float) ->
 
 
 def _group_into_runs(shots: Iterable[_Shot]) -> Iterator[list[_Shot]]:
+    """Yield the shots in runs, each of which goes on until a shot cannot join it."""
     run: list[_Shot] = []
     for shot in shots:
         if run and not _can_join(run, shot):
@@ -183,6 +194,7 @@ def _draw_alone(shot: _Shot, theme: Theme, job: Job) -> Image.Image:
         pixels = draw_still(view, grid.size, theme, job, grid.orientation.pixel_aspect)
     else:
         theme = theme.with_density_and_offset(view.density, view.color_offset)
+        # One ring is four more samples in a pixel that needs them.
         pixels = draw_escape_time(shot.scene, theme, view.coloring, job, max_rings=1)
     return Image.fromarray(pixels)
 
@@ -193,7 +205,10 @@ def _cut_frame(
     find_theme: Callable[[str], Theme],
     shot: _Shot,
 ) -> Image.Image:
-    """Return a shot's frame, from its keyframe and from any part that the next has more finely."""
+    """Return a shot's frame, cut from its keyframe.
+
+    If `next_keyframe` has smaller pixels, it supplies the part of the frame that it covers.
+    """
     grid = shot.scene.grid
     width, height = grid.size
     frame = Image.new("RGB", grid.size)

@@ -3,6 +3,9 @@
 A deep picture is drawn by perturbation. One orbit, the reference, is computed in high precision
 (as numbers of several machine words, or limbs), and every pixel is followed as a small difference
 from it. A reference is costly, so it is reused from picture to picture for as long as possible.
+
+A `subject` is the fractal. A `grid` places the picture's pixels in the plane, and its `pitch` is
+the side of a pixel there.
 """
 
 import math
@@ -17,7 +20,8 @@ from halfbrot.kernels.job import Job
 
 _GUARD_DIGITS = 18
 """The decimal digits that a reference needs beyond those that tell two pixels apart."""
-# A new reference gets more digits than it needs, so that it lasts while a zoom goes deeper.
+# A new reference gets more digits than it needs, so that it lasts while a zoom goes deeper: a fixed
+# number, and a share of those needed.
 _SPARE_DIGITS = 10
 _SPARE_SHARE = 0.03
 _MAX_LIMB_RATIO = 3
@@ -37,7 +41,8 @@ def choose_reference(
     """Return a reference orbit for a picture, and the picture's position relative to it.
 
     A reference from the job's cache is reused if it suits the picture. Whichever one is chosen is
-    stored in that cache.
+    stored in that cache. The position gives the picture's centre in pixels from the reference's
+    point, and the side of a pixel as a mantissa and an exponent of 2.
     """
     cache = job.reference_cache
     reference = cache.reference
@@ -73,7 +78,10 @@ def _digits_needed(subject: PowerSubject, grid: Grid) -> int:
 def _is_usable(
     reference: ReferenceOrbit, subject: PowerSubject, grid: Grid, max_limb_ratio: float
 ) -> bool:
-    """Return whether a reference has the right formula, precision and position for a picture."""
+    """Return whether a reference has the right formula, precision and position for a picture.
+
+    It must have the limbs that the picture needs, but at most `max_limb_ratio` times as many.
+    """
     limbs_needed = limbs_for(_digits_needed(subject, grid))
     if reference.formula != subject.formula or reference.constants != subject.constants:
         return False

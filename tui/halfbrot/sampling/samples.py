@@ -2,7 +2,11 @@
 
 The main value of a sample is its smooth count, which is its escape count made continuous. For a
 point that escapes at step n the smooth count lies in (n - 1, n], so it rounds up to n.
-This module derives samples from the raw results that a kernel leaves in a `Batch`.
+
+This module derives samples from the raw results that a kernel (a compiled loop) leaves in a
+`Batch`. There a count is positive if the point escaped, PENDING (0) if it is not computed yet, and
+negative otherwise. A norm is |z|^2 at the escape, and an array that was not wanted is empty. A
+`subject` is a fractal, with the outputs that its colouring needs of each orbit.
 """
 
 from collections.abc import Callable, Sequence
@@ -45,13 +49,13 @@ class Samples(NamedTuple):
     smooth_counts: Floats
     """The continuous escape count of each point, or INSIDE, or UNKNOWN."""
     distance_vectors: NDArray[np.complex64] | None = None
-    """Vectors (right + i up) that point away from the set, as long as its distance in pixels."""
+    """Vectors (right + i up) away from the set, whose length is the distance to it in pixels."""
     orbit_stats: NDArray[np.float32] | None = None
     """A statistic of each orbit.
 
     Outside the set, it is the stripe average or the orbit trap, from 0 to 1. Inside, it is 0 if no
     cycle was found, or else -(1 + hue + |multiplier|). The hue is a whole number below HUES that
-    stands for the cycle, and the cycle's |multiplier| is below 1.
+    stands for the cycle. The multiplier is the derivative over one period, and its size is below 1.
     """
     indices: NDArray[np.uint8] | None = None
     """The palette index of each point, for the `indexed` colouring.
@@ -82,7 +86,8 @@ class Samples(NamedTuple):
     def from_batch(cls, batch: Batch, backend: EscapeTimeBackend) -> "Samples":
         """Return the samples of a batch's points. Any that is not finished yet is UNKNOWN.
 
-        It is safe to call this while a kernel is still working on the batch.
+        `backend` is what computes the batch, and knows its fractal and its pixels. It is safe to
+        call this while a kernel is still working on the batch.
         """
         scene = backend.scene
         # A kernel writes a point's count after all its other results, except the orbit statistic.
@@ -146,6 +151,7 @@ def _orbit_stats_of(batch: Batch, formula: Formula) -> NDArray[np.float32]:
     turns = _TURNS_PER_DOUBLING * np.log2(periods)
     if formula.is_julia:
         # A Julia set has only one cycle, so hues show which of its points an orbit is in step with.
+        # The checkpoint's count is that of a step at which the cycle is closest to 0.
         steps_taken = batch.checkpoints[inside * CHECK_FIELDS + CHECK_COUNT]
         turns += steps_taken % periods / periods
     hues = np.floor(turns % 1 * HUES) % HUES
@@ -159,7 +165,7 @@ def _root_hues(batch: Batch) -> NDArray[np.uint8]:
 
     The hue depends on both the root's angle and its modulus.
     """
-    final_z = batch.final_values[0::2]
+    final_z = batch.final_values[0::2]  # each point has two values, and its last z is the first
     roots = final_z + _ROOT_SHIFT
     turns = np.angle(roots) / (2 * np.pi) + _TURNS_PER_DOUBLING * np.log2(abs(roots))
     hues = 1 + np.rint(turns * (HUES - 1)) % (HUES - 1)
@@ -189,7 +195,7 @@ def smooth_counts_of(batch: Batch, formula: Formula) -> Floats:
 
 
 def distance_vectors_of(batch: Batch, backend: EscapeTimeBackend) -> NDArray[np.complex64]:
-    """Return vectors (right + i up) that point away from the set, as long as its distance.
+    """Return vectors (right + i up) away from the set, whose length is the distance to it.
 
     The distance is in pixels, and is estimated as |z| ln|z| / |z'|. A point that has no estimate
     gets the vector 0.

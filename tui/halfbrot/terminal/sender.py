@@ -26,6 +26,7 @@ class TerminalConnection(Protocol):
 
     capabilities: Capabilities
     link: Link
+    """The pacing of the connection: when the next packet may go, and how many bytes it may have."""
     typed_ahead: str
     """Characters that the user typed for the next program, to be put back on exit."""
     cleanup_bytes: bytes
@@ -56,7 +57,7 @@ class Sender:
         self.graphics = graphics
         """The user's choice of graphics mode: the name of a mode, or "best"."""
         self.mode = GraphicsMode()
-        """The graphics mode in use, as `choose_mode` last set it."""
+        """How pixels are shown, as `choose_mode` last set it. The default is half blocks."""
         self._sent_text_support = self.text_support
         """The text support that the last packet was made for. A change needs a new packet."""
         self._has_changes = False
@@ -69,7 +70,10 @@ class Sender:
         return self.connection.capabilities.text_support(self.colors)
 
     def choose_mode(self) -> None:
-        """Set `mode` from the user's choice and from what is known of the terminal so far."""
+        """Set `mode` from the user's choice and from what is known of the terminal so far.
+
+        A terminal that lacks block characters gets the default mode, whatever the choice.
+        """
         if self.text_support.has_blocks:
             self.mode = mode_named(self.graphics, self.connection.capabilities)
         else:
@@ -110,6 +114,7 @@ class Sender:
         self._timer = asyncio.get_running_loop().call_later(delay, self.send)
 
     def _send_packet(self, text_support: TextSupport) -> None:
+        """Send what fits the link's budget of bytes, and note whether any changes remain."""
         budget = self.connection.link.budget(time.monotonic())
         data = self.screen_buffer.packet(text_support, budget, self.mode.protocol)
         self.connection.cleanup_bytes = self.screen_buffer.cleanup_bytes()

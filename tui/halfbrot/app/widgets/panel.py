@@ -21,6 +21,7 @@ class Panel(Widget):
     def __init__(self) -> None:
         super().__init__()
         self._strips: list[Strip] = []
+        """The rows that the panel shows, from the top."""
         self._plain_style = Style()
         self._columns = 0
 
@@ -44,4 +45,5 @@ class Panel(Widget):
         self.refresh()
 
     def render_lines(self, crop: Region) -> list[Strip]:
+        """Give Textual the rows within a region of the panel, filled out with blanks."""
         return crop_and_pad(self._strips, crop, self._plain_style)

@@ -1,4 +1,9 @@
-"""`PilotControls`: all that a pilot, which moves the view by the clock, may see and do."""
+"""`PilotControls`: all that a pilot, which moves the view by the clock, may see and do.
+
+A pilot is a task such as the autopilot, a tour or a held key. A view is all that decides a picture,
+apart from its size. Pictures are drawn on another thread, and arrive as frames, which at first may
+lack some pixels.
+"""
 
 import asyncio
 import contextlib
@@ -66,10 +71,12 @@ class PilotControls:
 
     @property
     def view(self) -> View:
+        """The view that the explorer is at now."""
         return self._navigator.view
 
     @property
     def scene(self) -> Scene:
+        """The current view at the picture's size: its fractal, and where its pixels lie."""
         return self._navigator.scene
 
     def show_note(self, text: str) -> None:
@@ -86,7 +93,7 @@ class PilotControls:
         """Move to a view, and wait until it is time for the next frame.
 
         `is_center_given` says that the centre is a chosen point, from which later zooms must not
-        drift. With None, that stays true only while the centre does not move.
+        drift. With None, that stays as it was if the centre does not move, and else becomes false.
         """
         is_new = view != self.view
         self._navigator.move_in_gesture(view, self._undo_gesture, is_center_given=is_center_given)
@@ -159,11 +166,15 @@ class PilotControls:
             finally:
                 job.cancel()
 
-        self._worker.begin_loading()
+        self._worker.begin_loading()  # of the compiled code, which `work` may wait for
         return asyncio.create_task(run())
 
     def offer_reference_orbit(self, reference: ReferenceOrbit | None) -> None:
-        """Offer a reference orbit for the deep pictures to come. Any thread may call this."""
+        """Offer a reference orbit for the deep pictures to come. Any thread may call this.
+
+        That is the costly exact orbit from which a deep picture's pixels are followed as small
+        differences. It replaces any that was offered before, and None just withdraws that one.
+        """
         if not self._is_closed:  # afterwards, nothing would release it from memory
             self._worker.reference_cache.prepared = reference
 

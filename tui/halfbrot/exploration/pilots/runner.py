@@ -1,4 +1,8 @@
-"""`PilotRunner`: the one owner of whatever is moving the view."""
+"""`PilotRunner`: the one owner of whatever is moving the view.
+
+A pilot moves the view by the clock, as the autopilot, a tour or a held key does. It acts through
+its controls. Hints are the line of reminders about keys, under the picture.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import TypeVar
@@ -73,7 +77,10 @@ class PilotRunner:
         return self._current.hints if self._current else ()
 
     def handle_key(self, key: str, command: Command | None) -> bool:
-        """Offer a key to the current pilot. Return True if the key's command must not be run."""
+        """Offer a key to the current pilot. Return True if the key's command must not be run.
+
+        `key` is Textual's name for it, and `command` is what it is bound to, if anything.
+        """
         if self._current is None:
             return False
         response = self._current.handle_key(key, command)

@@ -1,4 +1,10 @@
-"""`TourPilot`: plays a tour, a list of views with captions, as `halfbrot demo` does."""
+"""`TourPilot`: plays a tour, a list of views with captions, as `halfbrot demo` does.
+
+A pilot moves the view by the clock. Each stop of a tour has a view, the `seconds` of the flight to
+it (its leg), and a `duration` that includes the rest there. A scene is a view at a size, and its
+back end is the method that computes it, with kernels: compiled functions, which load in the
+background.
+"""
 
 import asyncio
 import contextlib
@@ -35,7 +41,9 @@ class TourPilot(Pilot):
         """The caption of the current stop, or None before the first."""
 
     async def run(self, controls: PilotControls) -> None:
+        """Request the kernels that the stops need, play until time is up, and call `on_end`."""
         scenes = [Scene.of(stop.view, controls.scene.grid.size) for stop in self._stops]
+        # The escape kernel is loaded anyway, once NumPy has drawn the first picture.
         for scene in reversed(scenes):  # the loader serves the latest request first
             process_loader().request(backend_for(scene).kernels - {Kernel.ESCAPE})
         with contextlib.suppress(TimeoutError):
@@ -48,10 +56,12 @@ class TourPilot(Pilot):
         return KeyResponse.IGNORE if command and command.is_global else KeyResponse.CANCEL
 
     def on_cancel(self, controls: PilotControls) -> None:
+        """Tell the user that the tour has stopped. The view stays where it is."""
         controls.show_note("the controls are yours")
 
     @property
     def hints(self) -> Sequence[BarItem]:
+        """The caption and a reminder, which replace the hints about keys under the picture."""
         if self._caption is None:
             return ()
         return (
@@ -86,7 +96,10 @@ def _can_draw(scene: Scene) -> bool:
 async def _play_leg(
     controls: PilotControls, previous_view: View | None, stop: Stop, start_time: float
 ) -> None:
-    """Fly to a stop and rest there, until its duration has passed since `start_time`."""
+    """Fly to a stop and rest there, until its duration has passed since `start_time`.
+
+    With no `previous_view`, or one of another fractal, the flight starts from the whole fractal.
+    """
     leg = None
     leg_size = None
     while (elapsed := time.monotonic() - start_time) < stop.duration:
@@ -100,7 +113,11 @@ async def _play_leg(
 
 @contextlib.contextmanager
 def _computing_reference_orbit(controls: PilotControls, stop: Stop) -> Iterator[None]:
-    """While the block runs, compute a later stop's reference orbit on one core, if it needs one."""
+    """While the block runs, compute a later stop's reference orbit on one core, if it needs one.
+
+    That is the costly exact orbit from which a deep picture's pixels are followed as small
+    differences. It comes from a survey, the sparse first pass that finds the iteration limit.
+    """
     scene = Scene.of(stop.view, controls.scene.grid.size)
 
     def compute_orbit(job: Job) -> None:

@@ -1,7 +1,7 @@
 """`EngineSubject`: a fractal that is given by the text of a formula.
 
-The text is compiled to bytecode, which the formula engine interprets. The methods that have no
-docstring here are documented in `Subject`.
+A subject is the mathematics of a fractal, whatever part of it is in the picture. Here the text is
+compiled to bytecode, which the formula engine interprets.
 """
 
 from collections.abc import Iterator
@@ -25,6 +25,7 @@ resolution, and it is better to draw them in blocks than to refuse them."""
 _DIFFERENCE_STEP = 1e-6
 """The change in z over which a derivative is estimated."""
 _MIN_STEPS_PER_FRAME = 20
+"""The least that `steps_per_frame` can be, however costly the formula is."""
 _COST_PER_FRAME = 1500
 """The total `step_cost` of the steps that Python can take in the time of one frame."""
 
@@ -33,8 +34,8 @@ _COST_PER_FRAME = 1500
 class EngineSubject(Subject):
     """An escape-time fractal of any formula, in 64-bit arithmetic.
 
-    `source` takes the place of the folds and the power in `formula`, which still gives the bailout,
-    the start offset and any Julia constant.
+    `source` holds the text and its parameters, and defines the step. Of the inherited `formula`,
+    which describes z^p + c and its kin, the bailout, the start offset and any Julia constant apply.
     """
 
     source: FormulaSource
@@ -44,6 +45,7 @@ class EngineSubject(Subject):
 
     @property
     def definition(self) -> FormulaSource:
+        """What defines the fractal besides `formula`, as a value to compare."""
         return self.source
 
     @property
@@ -53,10 +55,11 @@ class EngineSubject(Subject):
 
     @property
     def bytecode(self) -> "Bytecode":
-        """The formula as the engine takes it, with instructions for the outputs too."""
+        """The formula as the engine takes it, with code for what the colouring needs too."""
         return self.source.bytecode(self.formula, self.outputs, self.indexing)
 
     def depth_limit(self, rows: int) -> DepthLimit:
+        """Return how far floats can zoom a picture that is `rows` pixels high, and why."""
         zoom = deepest_float_zoom(rows)
         if self.source.is_from_fractint:
             zoom = max(zoom, _DEEPEST_FRACTINT_ZOOM)
@@ -64,10 +67,12 @@ class EngineSubject(Subject):
         return DepthLimit(zoom, f"{kind} has only 64-bit arithmetic")
 
     def outline(self) -> Outline:
+        """Return points that must be in the picture for all of the fractal to be."""
         return box_outline(*self.corners) if self.corners else sampled_outline(self.rule)
 
     @property
     def blank_warning(self) -> str:
+        """The reason why the picture will be blank or nearly so; empty if there is none."""
         if self.source.is_from_fractint:
             return ""  # the warnings are in terms of halfbrot's syntax
         if not self.rule.iterates_anything:
@@ -77,37 +82,47 @@ class EngineSubject(Subject):
         return ""
 
     def require_julia_sets(self) -> None:
+        """Raise `InputError` unless the fractal has a Julia set for each of its points."""
         if not self.has_julia_sets:
             raise InputError("this formula has no Julia sets")
 
     @property
     def is_polynomial(self) -> bool:
+        """Whether the step is known to be just z^p + c."""
         return False
 
     @property
     def zero_decides_connectedness(self) -> bool:
+        """Whether a Julia set is known to be connected just when the orbit of 0 is bounded."""
         return False
 
     @property
     def has_memory(self) -> bool:
+        """Whether the next z depends on more than z and c. If so, `step` cannot be used."""
         return self.rule.has_memory
 
     @property
     def may_settle(self) -> bool:
+        """Whether an orbit can end by coming to rest, as in Newton's method."""
         return self.source.may_settle(self.formula)
 
     @property
     def step_cost(self) -> float:
+        """The time of one step in the engine, as a multiple of that of the built-in z^2 + c."""
         return self.bytecode.cost
 
     @property
     def steps_per_frame(self) -> int:
+        """How many steps of one orbit Python can take within a frame's time."""
         return max(_MIN_STEPS_PER_FRAME, int(_COST_PER_FRAME / self.step_cost))
 
     def step(self, z: Any, c: Any) -> Any:
+        """Return the next z, for complex numbers or for arrays of them."""
         return self.rule.next_z(z, c)
 
     def step_derivatives(self, z: complex, c: complex) -> tuple[complex, complex]:
+        """Estimate the derivatives of the step at z, along the real and the imaginary axis."""
+
         def central_difference(change: complex) -> complex:
             difference = complex(self.step(z + change, c) - self.step(z - change, c))
             return difference / (2 * _DIFFERENCE_STEP)
@@ -115,5 +130,6 @@ class EngineSubject(Subject):
         return central_difference(_DIFFERENCE_STEP), central_difference(_DIFFERENCE_STEP * 1j)
 
     def orbit(self, point: complex) -> Iterator[tuple[complex, bool]]:
+        """Yield each z of a point's orbit from z_0 on, and whether it is still going there."""
         for z, continues in self.rule.orbit(point):
             yield complex(z), bool(continues)

@@ -1,6 +1,7 @@
 """`FormulaFamily`: the named fractals that are defined by a formula's text, such as `newton`.
 
-They are compiled for the formula engine, just as a typed formula is.
+They are compiled for the formula engine, a bytecode interpreter, just as a typed formula is. A view
+holds the user's options, and a family turns it into a subject: the one fractal that they select.
 """
 
 from collections.abc import Iterator
@@ -25,7 +26,7 @@ class FormulaFamily:
     corners: tuple[complex, complex]
     """Two opposite corners of the opening view."""
     params: tuple[complex, ...] = ()
-    """The default values of p1, p2 and so on."""
+    """The default values of the parameters that the formula reads as p1, p2 and so on."""
     usual_power: int = DEFAULT_POWER
     """The power that is drawn when a view has the default one, which is 2."""
     has_julia_sets: bool = True

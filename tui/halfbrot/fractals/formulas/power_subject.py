@@ -2,6 +2,9 @@
 
 A fold takes the absolute value of a part of z, or negates one, before or after the power. The
 Mandelbrot set has none, and the Burning Ship has two.
+
+A subject is the mathematics of a fractal, whatever part of it is in the picture. Its `formula`
+holds the folds, the power, the bailout, any Julia constant, and the start offset (added to z_1).
 """
 
 from dataclasses import dataclass
@@ -20,7 +23,9 @@ class PowerSubject(Subject):
 
     @property
     def definition(self) -> None:
-        return None  # `formula` says everything
+        """What defines the fractal besides `formula`, which here is nothing."""
+        return None
 
     def depth_limit(self, rows: int) -> DepthLimit:
+        """Return the deepest zoom, which here does not depend on the picture's rows of pixels."""
         return DepthLimit(MAX_ZOOM)

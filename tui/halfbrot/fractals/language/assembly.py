@@ -7,6 +7,10 @@ of the step. The bytecode has four sections:
 - The even step reads the variables from one set of registers, and writes them to a second.
 - The odd step does the reverse, so that nothing is copied between steps.
 - The epilogue computes the results, from the variables before and after the last step.
+
+The engine is an interpreter with complex registers. Two names are special: PIXEL is the read-only
+variable for the point being drawn, and CONTINUES is a step's condition for the orbit to go on. A
+norm is a squared modulus.
 """
 
 import math
@@ -71,6 +75,7 @@ class _Expressions(NamedTuple):
     later_step: list[Term]
     first_test: Term
     later_test: Term
+    """The orbit goes on while the norm of a step's test is at most the bytecode's `max_norm`."""
     results: dict[int, Term]
 
     def all_terms(self) -> list[Term]:
@@ -191,6 +196,7 @@ def _as_norm_tests(first_condition: Term, later_condition: Term) -> tuple[Term, 
     Return the test for the first step, the test for later steps, and max_norm. A condition that
     already has that form, as the usual bailout does, then costs no instruction in later steps.
     """
+    # `f.choose(condition, a, b)` is a if the condition holds, and otherwise b.
     if later_condition.op in (Op.LESS, Op.AT_MOST):
         size, bound = later_condition.operands
         if size.op is Op.NORM and bound.value is not None and 0 < bound.value.real < math.inf:
@@ -293,4 +299,5 @@ def _compile_epilogue(expressions: _Expressions, layout: _RegisterLayout) -> Sec
 def _step_cost(step: Section) -> float:
     """Estimate the time of a step, as a multiple of that of z^2 + c in the built-in kernel."""
     ops = (instruction[0] for instruction in step.instructions)
+    # The costly operations are numbered last, from `Op.EXP` on.
     return 1.0 + sum(_TRANSCENDENTAL_COST if op >= Op.EXP else 1 for op in ops)

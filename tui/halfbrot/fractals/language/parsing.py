@@ -1,4 +1,4 @@
-"""What the parsers of the two formula syntaxes share: tokens, size limits and error positions.
+"""What the parsers of halfbrot's and Fractint's syntax share: tokens, limits and errors.
 
 Formulas arrive in other people's files. Their text is never executed: all that can come of it is
 expression nodes (`Term`s). A parser keeps the expression that each variable has so far, and
@@ -22,6 +22,7 @@ MAX_NESTING = 64
 MAX_VARIABLES = 256
 MAX_OPERATIONS = 4000
 _MAX_LITERAL = 1e308
+"""The greatest size of either part of a number that is written in a formula."""
 
 END_OF_TEXT = ""
 """The text of the token that follows the last real one."""
@@ -88,6 +89,7 @@ class Parser(ABC):
     # Tokens.
 
     def set_tokens(self, tokens: Iterable[Token]) -> None:
+        """Take the formula's tokens, in order. An END_OF_TEXT token is added after them."""
         self._tokens = [*tokens, Token(END_OF_TEXT, len(self._text))]
         self._tokens.reverse()
 
@@ -151,7 +153,7 @@ class Parser(ABC):
         """Parse one or more factors that are multiplied or divided."""
 
     def begin_step(self, *implicitly_assigned: str) -> dict[str, Term]:
-        """Turn each name that the step may change into a variable, and return its initial value.
+        """Turn each name that the step may change into a variable, and return their initial values.
 
         Those names are z, the ones that the rest of the text assigns to, and `implicitly_assigned`.
         A name that has no value yet starts at 0.
@@ -165,6 +167,7 @@ class Parser(ABC):
         """Check that the text has ended and is within the limits, and return its rule.
 
         `start` is the result of `begin_step`. `continues` is the condition for an orbit to go on.
+        The rule holds that condition, and each variable's initial value and next value.
         """
         if self.next_token.text != END_OF_TEXT:
             self.fail_unexpected()

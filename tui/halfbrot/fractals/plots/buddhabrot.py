@@ -2,6 +2,8 @@
 
 The values of c are picked by Metropolis sampling, in many independent Markov chains, so that even a
 close view finds the orbits that pass through it.
+
+The picture is built up in passes, each of which adds to histograms of the pixels that orbits hit.
 """
 
 import functools
@@ -31,6 +33,7 @@ _MIN_WORK = 2e8
 _MAX_WORK = 5e9
 """The upper bound on the work for a whole picture."""
 _MIN_CHAIN_WORK_PER_PASS = 16_000
+"""The least work that one chain does in a pass, however low the iteration limit is."""
 _MIN_CHAIN_ORBITS_PER_PASS = 6
 """In each pass, a chain has work enough for this many orbits of the greatest length."""
 
@@ -40,6 +43,7 @@ _WHITE_QUANTILE = 0.998
 _BLACK_POINT_FACTOR = 0.9
 """The black point as a fraction of the density at its quantile, so that haze is not quite black."""
 _GAMMA = 1.2
+"""The power to which a brightness from 0 to 1 is raised. Above 1, it darkens the haze."""
 _MAX_PEAK_RATIO = 1.2
 """The greatest density that a pixel keeps, as a multiple of that of its densest neighbour."""
 
@@ -57,6 +61,7 @@ class Buddhabrot(Plot):
     limit divided by that number."""
 
     def __init__(self, name: str, formula: Formula, grid: Grid, iterations: int | None) -> None:
+        """`name` is the fractal's. `iterations` is the iteration limit, or None for the default."""
         super().__init__(name, formula, grid, iterations)
         self.limit = iterations or self.DEFAULT_ITERATION_LIMIT
         channel_limits = [self.limit // divisor for divisor in self.CHANNEL_LIMIT_DIVISORS]
@@ -80,9 +85,11 @@ class Buddhabrot(Plot):
 
     @classmethod
     def outline(cls, name: str) -> Complexes:
+        """Return points of the plane that the opening view must hold."""
         return np.array([-1.85, -0.4 + 1.2j, -0.4 - 1.2j, 0.75])
 
     def _run_pass(self, job: Job, on_progress: ProgressCallback) -> None:
+        """Give every chain one pass's work. Each thread adds to a histogram of its own."""
         from halfbrot.kernels.plots.metropolis import sample_orbits
 
         shared_arguments = (
@@ -102,6 +109,7 @@ class Buddhabrot(Plot):
         self._next_chain = shared_integer()
 
     def image(self) -> DensityImage:
+        """Return the picture so far, with less noise, as a brightness from 0 to 1 per channel."""
         density = self._histograms.sum(axis=0).astype(np.float32)
         density = _lee_filter(_without_lone_peaks(density))
         # Black is not at density 0, because a close view is all haze and only its contrast shows.

@@ -1,6 +1,10 @@
 """The escape-time kernel for deep views, which follows each pixel by perturbation.
 
-A pixel's orbit is z = Z + d, where Z is the reference orbit. It moves between two methods:
+A kernel is a compiled function, and a batch holds its points and the arrays for their results.
+
+A pixel's orbit is z = Z + d. Z is the reference orbit, which was computed with every digit for one
+point nearby, and `tables` has a row for each of its steps. d is small, and may need a `FloatExp`: a
+complex number with a separate exponent of 2. A pixel moves between two methods:
 
 - It skips (`skipping.py`), alone, for as long as BLAs (bivariate linear approximations) save enough
   steps to pay for that. Every orbit begins and ends this way.
@@ -8,6 +12,7 @@ A pixel's orbit is z = Z + d, where Z is the reference orbit. It moves between t
   has come so close to the reference that it can skip again.
 
 Work is measured in steps of one lane. A set of lanes is an integer with a bit for each lane.
+The lanes go in rounds of ROUND_STEPS steps, and `table` holds their state, in a column for each.
 """
 
 import math
@@ -66,13 +71,19 @@ _SKIP_COST = 32
 _MAX_SAVINGS = 6 * _SKIP_COST
 """A cap on the savings, and so on the work that a pixel may waste in search of its next BLA."""
 _LOG_TINY_D = LOG_TOLERANCE - 40
-"""A pixel with log2 |d| below this has much to gain from BLAs, so it searches for longer."""
+"""A pixel with log2 |d| below this has much to gain from BLAs, so it searches for longer.
+
+LOG_TOLERANCE is the log2 of |d| / |Z| below which a step counts as linear, as a BLA needs.
+"""
 _MIN_SAVINGS_IF_TINY = -3 * _MAX_SAVINGS
 """The savings of such a pixel run out at this, and not at 0."""
 _LOG_D_TOO_LARGE_FOR_BLA = LOG_TOLERANCE - 6
 """A pixel with log2 |d| above this moves to a lane as soon as it finds no BLA."""
 _LOG_SHRINK_TO_RETRY = -8
-"""A pixel leaves its lane to skip again once |d| is 2^this times what it was as skipping failed."""
+"""A pixel leaves its lane to skip again once |d| has shrunk by a factor of 2^this.
+
+That is measured from its |d| on entering the lane, or from 2^LOG_TOLERANCE if that is smaller.
+"""
 
 _MIN_GRADIENT = 1e-20
 """The gradient that is reported where the set is so far away that floats cannot tell."""
@@ -97,9 +108,12 @@ def _skip_while_worthwhile(
 ) -> tuple[OrbitState, int, int]:
     """Advance a pixel by skips, until it finishes or would be better off in a lane.
 
-    `offset` is the pixel's difference from the reference point, and `log_threshold` comes from
-    `log_member_threshold`. Return the new state, the outcome, and the work done. The outcome is an
-    escape count, MEMBER, UNDECIDED, _NEEDS_LANE, _NEEDS_LONGER_REFERENCE, or PENDING if cancelled.
+    `point` is its index in the batch, and `offset` is its difference from the reference point. Once
+    the log2 of its squared derivative is below `log_threshold`, it is falling into a cycle.
+
+    Return the new state, the outcome, and the work done. The outcome is an escape count, MEMBER (it
+    never escapes), UNDECIDED (it reached `limit`), _NEEDS_LANE, _NEEDS_LONGER_REFERENCE, or PENDING
+    if cancelled.
     """
     savings = _MAX_SAVINGS if state.count > 0 else 0  # a pixel back from a lane starts with some
     work = 0
@@ -129,7 +143,7 @@ def _skip_while_worthwhile(
         is_out_of_savings = savings < min_savings
         needs_lane = (
             steps == 1  # no BLA was valid
-            and log_d > LOG_MIN_LANE_D
+            and log_d > LOG_MIN_LANE_D  # a lane holds d in plain floats
             and (is_out_of_savings or log_d > _LOG_D_TOO_LARGE_FOR_BLA)
         )
     return state, PENDING, work
@@ -139,7 +153,11 @@ def _skip_while_worthwhile(
 def _store_results(
     batch: Batch, point: int, count: int, state: OrbitState, tables: ReferenceTables
 ) -> None:
-    """Write a point's results to the batch, from its last state. `count` is for `Batch.counts`."""
+    """Write a point's results to the batch, from its last state. `count` is for `Batch.counts`.
+
+    An array that is not wanted is empty. A checkpoint is a saved state, from which a later kernel
+    resumes the orbit: shortly before its escape, or else at its end.
+    """
     x, y = to_floats(full_z(state, tables))
     if len(batch.norm_gradients):
         m = state.jacobian
@@ -166,6 +184,9 @@ def _specialized_step_round(
     with_derivative: bool,
 ) -> int:
     """Call `step_round` for a formula, and return the lanes that may have gone too far.
+
+    A round makes no tests, so a lane can run past an event such as its escape. `values` and
+    `orbits` are the tables' `values` and `orbit_count`, and `pitch` is the side of a pixel.
 
     The call is written four times over, because constants let the compiler drop the branches from
     each copy of its loop.
@@ -221,7 +242,9 @@ def perturb(
     the tables hold, it stays pending, and no more points are claimed. The caller then extends the
     reference, and calls again.
 
-    Threads share the points through `claimed[0]`, and stop if `cancel[0]` is set.
+    The points are in pixels from the picture's centre, which `placement` locates relative to the
+    reference point. Threads share them through `claimed[0]`, the index of the first that is not
+    yet taken, and stop if `cancel[0]` is set.
     """
     re, im = batch.re, batch.im
     with_derivative = batch.outputs.derivative
@@ -259,6 +282,7 @@ def perturb(
             offset = offset_of(re[point], im[point], placement)
             state = initial_state(offset, formula, tables, placement)
         elif busy:  # take a round of steps
+            # Stripes and traps (`tail_stat`) need checkpoints, to replay an orbit's last steps.
             lanes_to_record = NARROW_WIDTH if batch.outputs.tail_stat else 0
             for lane in range(lanes_to_record):
                 if (busy >> lane) & 1:
@@ -267,7 +291,7 @@ def perturb(
                     point = int(table[POINT, lane])
                     count = int(table[COUNT, lane])
                     record_checkpoint(batch, point, d, row, count, is_final=False)
-            rebase(table, tables)
+            rebase(table, tables)  # lanes that need it go back to the start of the orbit of 0
             suspect = _specialized_step_round(
                 table, formula, tables.values, tables.orbit_count, pitch, with_derivative
             )

@@ -1,4 +1,8 @@
-"""The NumPy fallback for the escape-time kernel, which draws until the compiled one has loaded."""
+"""The NumPy fallback for the escape-time kernel, which draws until the compiled one has loaded.
+
+A batch holds points of the plane, and the arrays for their results. The step is z <- z^p + c, with
+any of the formula's folds (absolute values or changes of sign). Here z = x + iy and c = cx + i cy.
+"""
 
 import numpy as np
 
@@ -22,11 +26,15 @@ _ROUND_STEPS = 16
 def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: Ints) -> None:
     """Fill in a batch, following each orbit for at most `limit` steps. Stop if `cancel[0]` is set.
 
-    The arguments and the escape counts are those of the compiled kernel in `simd.py`. But a single
-    thread must do the whole batch, and `claimed` is not used.
+    A point's count goes from PENDING to the first n >= 1 with |z_n| > bailout, or to MEMBER if it
+    is proven never to escape, or to UNDECIDED at the limit. A point that escapes also gets its
+    norm, |z_n|^2, and the gradient of half of that if the batch wants the derivative.
+
+    The arguments and the counts are those of the compiled kernel, whose threads share a batch
+    through `claimed`. Here that is not used, and a single thread must do the whole batch.
     """
     points = np.arange(len(batch.re))  # the indices in the batch of the orbits being followed
-    if skips_main_bulbs(formula):
+    if skips_main_bulbs(formula):  # the Mandelbrot set's main cardioid and period-2 disc
         is_member = in_main_bulbs(batch.re, batch.im)
         batch.counts[is_member] = MEMBER
         points = points[~is_member]
@@ -55,7 +63,7 @@ def escape(batch: Batch, formula: Formula, limit: int, claimed: Ints, cancel: In
             x[escaped] = np.nan  # until it is dropped, a NaN neither escapes again nor overflows
 
         if count % _ROUND_STEPS == 0 or count == limit:
-            if formula.shortcuts:
+            if formula.shortcuts:  # which allows stopping early on orbits that never escape
                 is_cycling = (x == saved_x) & (y == saved_y)
                 batch.counts[points[is_cycling]] = MEMBER
             if count.bit_count() == 1:

@@ -1,4 +1,9 @@
-"""What every back end offers, and what those that follow an orbit for each sample add to that."""
+"""What every back end offers, and what those that follow an orbit for each point add to that.
+
+A back end is a method of computing a scene: a fractal, with a grid of pixels in the plane. It uses
+kernels, compiled functions that load in the background. A scene's `missing_kernels` are those that
+it must do without. A batch holds some points, and the arrays for their results (their samples).
+"""
 
 from abc import ABC, abstractmethod
 from typing import ClassVar
@@ -18,7 +23,7 @@ class Backend(ABC):
     """One method of computing one scene. It holds no results, and is cheap to make."""
 
     is_deep: ClassVar[bool] = False
-    """Whether it draws by perturbation, and so uses a reference orbit."""
+    """Whether it draws by perturbation: as small differences from one exact (reference) orbit."""
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
@@ -30,7 +35,7 @@ class Backend(ABC):
 
     @abstractmethod
     def fallback(self, missing: Kernels) -> Scene:
-        """Return the nearest scene to draw while some of its kernels are among the missing."""
+        """Return the most similar scene to draw while some of its kernels are in `missing`."""
 
     @property
     def must_wait(self) -> bool:
@@ -53,7 +58,7 @@ class EscapeTimeBackend(Backend):
 
     @property
     def max_auto_iterations(self) -> int:
-        """The highest iteration limit that a survey may choose."""
+        """The highest iteration limit that may be chosen for a view that sets none."""
         return MAX_AUTO_ITERATIONS
 
     @property
@@ -62,7 +67,10 @@ class EscapeTimeBackend(Backend):
         return float(self.scene.grid.pitch)
 
     def batch_at(self, columns: Floats, rows: Floats) -> Batch:
-        """Return a batch of the points at these positions in the picture, not yet computed."""
+        """Return a batch of the points at these positions in the picture, not yet computed.
+
+        Positions are in pixels from the top left corner, so the first pixel's centre is (0.5, 0.5).
+        """
         re, im = self.scene.grid.points(columns, rows)
         return new_batch(re, im, self.scene.outputs)
 
@@ -87,5 +95,8 @@ class EscapeTimeBackend(Backend):
 
 
 def without_orbit_stats(scene: Scene) -> Scene:
-    """Return the scene without stripes, traps or periods, which need kernels of their own."""
+    """Return the scene without stripes, traps or periods, which need kernels of their own.
+
+    Those are the statistics of an orbit that some colourings use. Only the derivative is kept.
+    """
     return scene.with_outputs(Outputs(derivative=scene.outputs.derivative))

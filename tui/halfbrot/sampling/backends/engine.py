@@ -1,4 +1,8 @@
-"""The back end for any formula: the engine, which interprets the formula's bytecode."""
+"""The back end for any formula: the engine, which interprets the formula's bytecode.
+
+A back end is a method of computing a scene: a fractal (its subject), with a grid of pixels. A
+kernel is a compiled function that loads in the background, and a batch holds points and results.
+"""
 
 import functools
 import math
@@ -12,7 +16,10 @@ from halfbrot.sampling.backends.base import EscapeTimeBackend
 from halfbrot.sampling.scene import Scene
 
 _MAX_AUTO_EFFORT = 2**18
-"""In steps of z^2 + c. It is low because many formulas have wide regions that wander for ever."""
+"""The most that an automatic iteration limit spends on one orbit, in steps of z^2 + c.
+
+It is low because many formulas have wide regions that wander for ever.
+"""
 _LOWEST_CEILING = 1024
 """An automatic iteration limit may rise this far, however costly the formula is."""
 
@@ -26,21 +33,29 @@ class EngineBackend(EscapeTimeBackend):
 
     @property
     def kernels(self) -> Kernels:
+        """The one kernel that it uses: the compiled interpreter."""
         return frozenset({Kernel.ENGINE})
 
     def fallback(self, missing: Kernels) -> Scene:
+        """Return the scene to draw until the kernel loads: the same one, but computed in NumPy."""
         return replace(self.scene, missing_kernels=self.kernels)
 
     @property
     def arithmetic(self) -> str:
+        """A name for how it rounds. NumPy's results may differ from the kernel's."""
         return "engine in NumPy" if self.scene.missing_kernels else "engine"
 
     @property
     def max_auto_iterations(self) -> int:
+        """The highest automatic iteration limit: a power of two, lower for a costlier formula."""
         doublings = math.floor(math.log2(_MAX_AUTO_EFFORT / self._subject.step_cost))
         return max(_LOWEST_CEILING, 1 << doublings)
 
     def _iterate(self, batch: Batch, limit: int, job: Job, on_progress: ProgressCallback) -> int:
+        """Fill in a batch, following each orbit for at most `limit` steps.
+
+        Return what an orbit costs if it runs to the limit, in steps of z^2 + c.
+        """
         bytecode = self._subject.bytecode
         if self.is_compiled:
             from halfbrot.kernels.engine.interpreter import interpret

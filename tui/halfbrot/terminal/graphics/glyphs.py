@@ -80,7 +80,8 @@ def glyph_table(pixels_per_cell: Size) -> NDArray[np.int32]:
 def from_pixels(pixels: Pixels, pixels_per_cell: Size) -> Cells:
     """Convert a picture to cells, splitting each cell's pixels with least squared error.
 
-    A picture that is not a whole number of cells is padded by repeating its edges.
+    A picture that is not a whole number of cells is padded by repeating its edges. The result has
+    the shape (plane, rows, columns), with planes for the glyph, the two colours and the style.
     """
     extra_rows = -pixels.shape[0] % pixels_per_cell.height
     extra_columns = -pixels.shape[1] % pixels_per_cell.width
@@ -146,7 +147,8 @@ def _split_weights(pixel_count: int) -> NDArray[np.float32]:
 def _mean_colors(by_cell: NDArray[np.uint8], masks: Ints) -> tuple[Colors, Colors]:
     """Return each cell's foreground and background: the means of its two groups, in linear light.
 
-    `by_cell` has the shape (pixel, RGB, cell). A cell with mask 0 gets the same colour twice.
+    `by_cell` has the shape (pixel, RGB, cell). A cell with mask 0 gets the same colour twice. The
+    colours are returned in sRGB, as 0xRRGGBB.
     """
     pixel_count = len(by_cell)
     linear = _SRGB_TO_LINEAR.take(by_cell)

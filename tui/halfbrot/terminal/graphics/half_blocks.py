@@ -33,7 +33,7 @@ def cell_center(column: int, row: int) -> tuple[float, float]:
 
 
 def pixel_aspect(cell_aspect: float | None) -> float:
-    """Return a pixel's width over its height, from a cell's height over its width if known."""
+    """Return a pixel's width over its height, from a cell's height over its width (None: 2)."""
     return CELL.height / CELL.width / (cell_aspect or _DEFAULT_CELL_ASPECT)
 
 

@@ -2,6 +2,9 @@
 
 A change of colour costs as many bytes as 17 spaces. So a coarse picture is made of spaces in only a
 few background colours, and the screen buffer sends it one colour at a time.
+
+`Cells` is an array of shape (plane, rows, columns), with planes for each character cell's glyph,
+two colours and style. The style PICTURE marks a cell that shows pixels, and not text.
 """
 
 from typing import Any, NamedTuple
@@ -62,7 +65,11 @@ class Coarsener:
         """The cells that show no picture at present, so that any block is an improvement."""
 
     def coarsen(self, coarseness: Coarseness) -> tuple[Cells, Mask]:
-        """Return the wanted cells with their picture in blocks, and a mask of those to send."""
+        """Return the wanted cells with their picture in blocks, and a mask of those to send.
+
+        A cell of a block gets the block's colour as both foreground and background, so its glyph
+        does not show. It is to be sent if the block is a clear improvement, or the cell is missing.
+        """
         colors = self._block_colors(coarseness)
         cells = self._wanted.copy()
         np.copyto(cells[FOREGROUND : BACKGROUND + 1], pack_colors(colors), where=self._is_picture)

@@ -1,11 +1,12 @@
 """Building the formula for a Fractint entry: one self-contained line in Fractint's language.
 
-The formula comes either from a block of a file or from the template of a built-in type. Whatever
-else in the entry changes the iteration is then written into it, so that a view that holds the
-formula does not depend on the file.
+An entry of a .par file describes one picture by `key=value` items. Its formula comes either from a
+block of a file, `Name { ... }`, or from the template of a built-in type. Whatever else in the entry
+changes the iteration is then written into it, so that a view that holds the formula does not depend
+on the file.
 
 A formula is `Name { init: loop }`. In its language `pixel` is the point being drawn, `|z|` is the
-squared modulus, and `(1,-2)` is the number 1 - 2i.
+squared modulus, `(1,-2)` is the number 1 - 2i, and a comparison reads only real parts.
 """
 
 import re
@@ -27,11 +28,13 @@ from halfbrot.view import View, ViewError
 _SCREEN_SIZE = complex(1024, 768)
 """The screen that a formula sees in `scrnmax` and `scrnpix`, as width + i height in pixels."""
 _MAX_NAME_LENGTH = 40
+"""The length to which a formula's name is cut."""
 _UNSAFE_NAME_CHARACTER = re.compile("[^!-~]|[;{}]")
 """A character that is not visible ASCII, or that would start a comment or delimit a formula."""
 _MIN_VIEW_HEIGHT = 1e-100
 """A floor for the view's height in the plane, which keeps division by it finite at any zoom."""
 _MAX_LITERAL = 1e300
+"""The bound on |real| + |imag| for a number that is written into a formula."""
 
 _TEST_BY_BAILOUTEST = {
     "mod": "|z| < BAILOUT",
@@ -84,7 +87,7 @@ def built_in_formula(
     """Return the formula for an entry of a built-in type, by filling in the type's template.
 
     The entry's `initorbit` can replace the pixel as the starting z, and its `bailoutest` chooses
-    the escape test.
+    the escape test. `settings` are its items about functions and colouring, already parsed.
     """
     start = entry.get("initorbit", "pixel").lower()
     if start != "pixel":
@@ -104,7 +107,11 @@ def built_in_formula(
 
 
 def _template_for(type_name: str, settings: FractintSettings) -> str:
-    """Return a built-in type's template, or the variant of it that the colouring needs."""
+    """Return a built-in type's template, or the variant of it that the colouring needs.
+
+    The variants are of Newton types, for a colouring that needs more than the escape count. Their
+    last step leaves a power of z in z, as Fractint's own code does.
+    """
     if type_name == "newtbasin" and settings.decomp:
         # `decomp` colours by the angle of the last z, in place of the colours of the basins.
         return TEMPLATES_ENDING_ON_Z_POWER["newton"]
@@ -124,7 +131,7 @@ def with_view_statements(
     """
     assert view.center and view.zoom
     center = complex(view.center)
-    height = max(4 / float(view.zoom), _MIN_VIEW_HEIGHT)
+    height = max(4 / float(view.zoom), _MIN_VIEW_HEIGHT)  # a view at zoom 1 is 4 high
     statements = list(mirror_statements)
     body = formula.partition("{")[2]
     if re.search("(?i)scrn(pix|max)", body):

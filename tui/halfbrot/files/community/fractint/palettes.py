@@ -3,7 +3,8 @@
 A palette comes from one of these:
 
 - A .map file, which has the red, green and blue of one colour on each line.
-- An entry of a .par file, which either names a .map file or has the colours inline, as text.
+- An entry of a .par file, which describes one picture by `key=value` items. It either names a .map
+  file or has the colours inline, as text.
 - A theme name, `palette:INSIDE:COLORS`. This is halfbrot's way to keep a whole palette in a view:
   INSIDE is the index of the interior colour, and COLORS is in Fractint's inline format.
 - The theme name `palette:vga`, for the standard VGA colours, which are Fractint's default.
@@ -28,6 +29,7 @@ from halfbrot.view import PALETTE_PREFIX, VGA_PALETTE, check_option
 
 _MAX_INDEX = PALETTE_LENGTH - 1
 _MAX_SHOWN_NAME_LENGTH = 80
+"""The most characters of a .map file's name that a message repeats."""
 
 _SIX_BIT_DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_`abcdefghijklmnopqrstuvwxyz"
 """The characters that stand for the channel values 0 to 63 in inline colours."""
@@ -36,6 +38,7 @@ _INLINE_TOKEN = re.compile(
 )
 _MAP_COLOR_LINE = re.compile(r"\s*(-?[0-9]{1,3})\s+(-?[0-9]{1,3})\s+(-?[0-9]{1,3})(?![0-9.])")
 _ANY_THREE_NUMBERS = re.compile(r"\s*[-0-9.]+\s+[-0-9.]+\s+[-0-9.]+")
+"""A line that is meant as a colour, even if its numbers are not valid."""
 
 # The standard VGA palette, in 6-bit channel values.
 _VGA_BASIC_COLORS = (
@@ -112,7 +115,7 @@ def read_entry_palette(entry: Entry, par_path: Path) -> Palette:
 
 
 def _read_named_map(name: str, par_path: Path) -> tuple[list[Color], list[StrayLine]]:
-    """Return the colours and the stray lines of the .map file that an entry names."""
+    """Return the colours of the .map file that an entry names, and any other lines after them."""
     if path := find_named_file(par_path, name, ".map"):
         return _parse_map(read_text(path, MAX_BYTES))
     if name.lower() in ("default", "default.map"):  # Fractint's own copy holds the VGA colours
@@ -123,8 +126,8 @@ def _read_named_map(name: str, par_path: Path) -> tuple[list[Color], list[StrayL
 def _interior_index(entry: Entry) -> int:
     """Return the index of the one colour that fills the set in halfbrot's own colourings.
 
-    It follows the entry's `inside`, which is either an index or a mode. Any mode that would colour
-    the interior unevenly gets index 0.
+    It follows the entry's `inside`, which is either an index or a mode. The mode "maxiter" colours
+    the interior by the iteration limit. Any other would colour it unevenly, and gets index 0.
     """
     inside = entry.get("inside", "1").lower()
     if inside not in ("maxiter", "-1"):  # -1 is the old name of that mode
