@@ -30,6 +30,7 @@ _HEIGHT_AT_ZOOM_1 = 4
 _SUBPIXEL_DIGITS = 6
 """The decimal digits below the pitch that are kept when a point moves. Fewer keep it shorter."""
 _MIN_DECIMALS = 3
+"""The least value of `Grid.decimals`, however large the pixels are."""
 _ALIGNMENT_TOLERANCE = 1e-3
 """The distance, in pixels, within which the pixels of two grids count as the same."""
 _MAX_RATIO = 1e100
@@ -37,7 +38,7 @@ _MAX_RATIO = 1e100
 
 
 class Size(NamedTuple):
-    """A width and a height. They are in pixels, unless they are said to be in terminal cells."""
+    """A width and a height. They are in pixels, unless said to be in cells or half blocks."""
 
     width: int
     height: int
@@ -235,7 +236,7 @@ class Grid:
         return complex(_finite_ratio(re, self.pitch), _finite_ratio(im, self.pitch))
 
     def center_for_zoom_about(self, column: float, row: float, pitch: Decimal) -> Point:
-        """Return the centre that keeps the point at a position in place, with the new pitch."""
+        """Return the new centre for a zoom to `pitch` that keeps a position's point in place."""
         re, im = self.offsets(column, row)
         return self._moved(self.point_at(column, row), (-re, -im), pitch)
 

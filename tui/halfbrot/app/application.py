@@ -1,7 +1,11 @@
 """`Application`: the Textual app, which shows an `Explorer`, passes it keys, and opens dialogs.
 
-The explorer runs every command first. Then the app runs its own method `action_<command id>`, if
-it has one. Dialogs are imported when they are first used, for a quicker start.
+The explorer holds the program's state, and has no widgets. It runs every command first. Then the
+app runs its own method `action_<command id>`, if it has one. Dialogs are imported when they are
+first used, for a quicker start.
+
+A `View` is the set of options for a picture, and a `Place` is a view with a name. A `Frame` is one
+picture from the drawing thread, and a `Patch` is a picture converted for the terminal.
 """
 
 import asyncio
@@ -149,9 +153,8 @@ class Application(App[None], inherit_bindings=False):
         """
         if isinstance(event, events.Key) and not event.is_forwarded:
             if self._bridge.is_exiting:
-                self._sender.connection.typed_ahead += (
-                    event.character or ""
-                )  # it is meant for the shell
+                # The key is meant for the shell.
+                self._sender.connection.typed_ahead += event.character or ""
                 return
             if self._is_for_explorer(event):
                 command = self.explorer.press(event.key, event.character, event.time)
@@ -174,9 +177,10 @@ class Application(App[None], inherit_bindings=False):
             with self.explorer.error_reporter.contained():
                 await self.run_action(command.id)
 
-    # The methods of the explorer's `Display`, which are described there.
+    # The methods of `Display`, which the explorer calls.
 
     def show_frame(self, frame: Frame, labels: Sequence[Label]) -> None:
+        """Show a frame and its labels on the canvas or as the gallery's preview, and its panel."""
         theme = frame.request.theme
         picture = self._gallery_preview if frame.request.is_preview else self._canvas
         if picture is not None:
@@ -199,8 +203,9 @@ class Application(App[None], inherit_bindings=False):
     ) -> Patch:
         """Convert pixels for the screen, or reuse the slot's last patch if they are the same array.
 
-        `pixels_per_cell` is the size in pixels of one terminal cell. Patches with an equal
-        `content_key` are treated as successively better pictures of the same thing.
+        `slot` is "picture", or "inset" for the small picture in the panel. `pixels_per_cell` is the
+        size in pixels of one terminal cell. Patches with an equal `content_key` are treated as
+        successively better pictures of the same thing.
         """
         if slot in self._last_patches:
             last_pixels, last_patch = self._last_patches[slot]
@@ -211,13 +216,16 @@ class Application(App[None], inherit_bindings=False):
         return patch
 
     def show_status(self) -> None:
+        """Update the status line and the key hints, once a frame has supplied their colours."""
         if frame := self.explorer.frame:
             self._footer.show(self.explorer.status, self.explorer.hints, frame.request.theme)
 
     def set_panel_width(self, panel_width: int) -> None:
+        """Give the panel this many columns. A width of 0 closes it."""
         self._panel.set_width(panel_width)
 
     def show_notice(self, message: str, severity: Severity = "warning") -> None:
+        """Show a message in a pop-up box, which goes away by itself."""
         self._apply_theme_to_dialogs()
         self.notify(message, severity=severity, timeout=NOTICE_SECONDS, markup=False)
 
@@ -237,15 +245,19 @@ class Application(App[None], inherit_bindings=False):
         self._sender.repaint()
 
     def action_suspend_job(self) -> None:
+        """Stop the program and return to the shell, as Ctrl+Z does."""
         self._bridge.suspend()
 
     def action_cycle_bars(self) -> None:
+        """Hide the key hints, or next time the status line too, or after that show both."""
         self._footer.cycle_bars()
 
     def action_next_colors(self) -> None:
+        """Switch to the terminal's next colour depth."""
         self._graphics.next_color_depth()
 
     def action_next_graphics(self) -> None:
+        """Switch to the next method of showing pixels, such as sixel or half blocks."""
         self._graphics.next_mode()
 
     # Commands that open dialogs.
@@ -276,6 +288,7 @@ class Application(App[None], inherit_bindings=False):
         await self.push_screen(dialog, close)
 
     async def action_bookmark(self) -> None:
+        """Ask for a name, and bookmark the view with any automatic centre and zoom filled in."""
         from halfbrot.app.dialogs.bookmark_name import NameForm
         from halfbrot.files.bookmarks import add_bookmark
 
@@ -309,6 +322,7 @@ class Application(App[None], inherit_bindings=False):
         await self._open_dialog(HelpDialog(self.explorer.keymap))
 
     async def action_palette(self) -> None:
+        """Open the searchable list of commands, and run the one that is chosen."""
         from halfbrot.app.dialogs.command_palette import CommandPalette
 
         def on_close(command: Command | None) -> None:
@@ -340,6 +354,7 @@ class Application(App[None], inherit_bindings=False):
         await self._open_dialog(form, self.explorer.open_place)
 
     async def action_gallery(self) -> None:
+        """Open the list of places, with a preview of each, and go to the one that is chosen."""
         from halfbrot.app.dialogs.gallery import Gallery
 
         def on_close(place: Place | None) -> None:

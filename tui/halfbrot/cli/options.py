@@ -2,6 +2,8 @@
 
 `--help` and shell completion need this module, and must be quick. So whatever needs NumPy is
 imported only when a value is actually read.
+
+A `View` is the set of options for a picture. Each of its fields has a flag on the command line.
 """
 
 import functools
@@ -93,7 +95,10 @@ def _theme_names() -> list[str]:
 
 
 def _parse_location(text: str, *, list_entries: bool = False) -> "Place":
-    """Return the place that LOCATION names."""
+    """Return the named view that LOCATION stands for: a bookmark, a place, a fractal or a file.
+
+    With `list_entries`, the result for a file of several entries also lists them all.
+    """
     from halfbrot.files.locations import find_location
 
     return find_location(text, list_entries=list_entries)
@@ -116,6 +121,7 @@ def _parse_size(text: str) -> "Size":
 
 
 def _parse_cell_aspect(text: str) -> float:
+    """Parse the height of a terminal cell divided by its width."""
     from halfbrot.files.settings import check_cell_aspect
 
     return check_cell_aspect(float(parse_number(text)))

@@ -1,4 +1,7 @@
-"""`Display`: what the explorer needs from the user interface that shows it."""
+"""`Display`: what the explorer needs from the user interface that shows it.
+
+The explorer holds the interactive program's state and runs its commands. It has no widgets.
+"""
 
 from collections.abc import Sequence
 from typing import Literal, Protocol, TypeAlias
@@ -14,10 +17,10 @@ class Display(Protocol):
     """A user interface that shows an `Explorer`. It is only ever called on the event loop."""
 
     def show_frame(self, frame: Frame, labels: Sequence[Label]) -> None:
-        """Show a picture with labels written over it, and its panel content if it has any."""
+        """Show a frame's picture with labels over it, and any content it has for the panel."""
 
     def show_status(self) -> None:
-        """Read the explorer's `status` and `hints` again, and show them."""
+        """Show the explorer's current `status` line and key `hints`, under the picture."""
 
     def set_panel_width(self, panel_width: int) -> None:
         """Give the panel beside the picture this many columns. A width of 0 closes it."""

@@ -1,4 +1,4 @@
-"""Where theme files are kept. Listing them needs no NumPy, so shell completion is quick."""
+"""Where colour themes are kept. Listing them needs no NumPy, so shell completion is quick."""
 
 import os
 from collections.abc import Iterator

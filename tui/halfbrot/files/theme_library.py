@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from halfbrot.files.community.results import Palette
 
 FORMAT_VERSION = 1
+"""The `version` of halfbrot's own format for themes."""
 MAX_BYTES = 64 * 1024
 """The largest size of a theme in halfbrot's own format."""
 MAX_PALETTE_BYTES = 8 * 2**20
@@ -90,7 +91,10 @@ class ThemeLibrary:
 
 
 def load_themes() -> ThemeLibrary:
-    """Read the built-in themes and the user's. A user's replaces a built-in one of its name."""
+    """Read the built-in themes and the user's. A user's replaces a built-in one of its name.
+
+    A file that cannot be used is skipped, and recorded in the library's `problems`.
+    """
     themes = {}
     problems = {}
     for name, path in theme_files():

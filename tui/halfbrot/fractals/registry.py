@@ -1,5 +1,6 @@
 """The table of the named fractals, and `subject_of`, which says what a view is a picture of.
 
+A *view* is the set of options that the user chose. A *plot* is a picture made by plotting points.
 A *subject* is the mathematics to draw, whatever part of it is in the picture. A *family* is a kind
 of fractal, which checks a view's options and makes its subject. The *parameter plane* of a formula
 is the picture in which c varies from pixel to pixel, as opposed to its Julia sets, where c is

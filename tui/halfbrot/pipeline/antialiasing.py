@@ -4,6 +4,10 @@ A ring is four more samples within a pixel. In a small picture, nearly every pix
 In a large one, each pixel has a *priority*: how rough the picture is around it, divided by what
 its samples cost. It gets one ring for each of four thresholds that its priority exceeds.
 
+A sample is the result for one point, and its smooth count is its escape count made continuous. The
+*field* holds a picture's samples, in *bands* of rows. The *survey* is a sparse pre-pass, whose
+points are called probes.
+
 Roughness is measured under a neutral gradient, so the theme has no effect on the samples taken.
 """
 
@@ -27,7 +31,7 @@ _Floats32: TypeAlias = NDArray[np.float32]
 SMALL_PICTURE_PIXELS = 100_000
 """In a picture of up to this many pixels they are seen one by one, so each gets every ring."""
 _MAX_STEPS_PER_PIXEL = 2**20
-"""The iterations that a small picture's rings may cost: some seconds for a terminal's worth."""
+"""The iterations that each pixel's rings may cost in a small picture: seconds for a terminal."""
 _ERROR_BY_RINGS = np.array([12, 3.9, 2.15, 1.55, 1])
 """The relative mean square error of a rough pixel that has 0, 1, 2, 3 or 4 rings."""
 _MAX_ERROR_RATIO = 1.26
@@ -68,7 +72,7 @@ def wanted_rings(
     """
     pixel_count = math.prod(field.scene.grid.size)
     if pixel_count <= SMALL_PICTURE_PIXELS:
-        if survey.slow_probe_steps:
+        if survey.slow_probe_steps:  # a probe's mean steps if the probes were slow, and else 0
             # Whoever asks for a small picture does not expect a long wait.
             samples_per_pixel = max(1, _MAX_STEPS_PER_PIXEL // survey.slow_probe_steps)
             max_samples = min(max_samples, pixel_count * samples_per_pixel)

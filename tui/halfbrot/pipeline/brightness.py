@@ -11,11 +11,13 @@ _ADAPTATION_RATE = 0.15
 """How far the brightness moves from the previous picture's toward a new one's own, from 0 to 1."""
 _MIN_GAMMA = 0.8
 _MAX_GAMMA = 1.25
+"""The bounds of the correction, which raises each intensity to the power gamma."""
 _MIN_SENSITIVITY = 0.01
 """A floor under the effect of gamma on the brightness, which is 0 for pure black or white."""
 _SAMPLED_PIXELS = 10_000
 """Roughly how many of a large picture's pixels its brightness is measured from."""
 _GREEN = 1
+"""The index of the green channel, which stands in for luminance."""
 
 _INTENSITIES = np.linspace(0, 1, 256)
 """The intensity, from 0 to 1, that each value of a byte stands for."""
@@ -30,6 +32,7 @@ def stabilize_brightness(pixels: Pixels, previous_brightness: float | None) -> t
     the picture is only measured.
     """
     flat = pixels.reshape(-1, 3)
+    # An even stride would see only some of the columns of a picture whose width is even.
     odd_stride = 1 + 2 * (len(flat) // (2 * _SAMPLED_PIXELS))
     greens = flat[::odd_stride, _GREEN]
     histogram = np.bincount(greens, minlength=256) / len(greens)

@@ -3,6 +3,9 @@
 The explorer measures pictures in half blocks: a terminal cell is one wide and two high. The real
 resolution is given separately, as a `pixels_per_cell`, which is the number of pixels across and
 down one terminal cell.
+
+A *view* is the set of options that the user chose. A *scene* is a view at a size, with its defaults
+filled in and its colours left out. A *tool* measures the picture, and reports in a panel beside it.
 """
 
 import functools
@@ -95,11 +98,12 @@ class Frame:
     detail_map: DetailMap | None = None
     """A map of where the detail is. None while pixels are missing, or for a density plot."""
     scale: ColorScale | None = None
-    """The colour scale of an escape-time picture, which may be kept from the previous view."""
+    """The map from escape counts to the gradient, if any. It may be kept from the previous view."""
     reference_length: int | None = None
-    """The steps of a deep zoom's reference orbit so far, while the picture waits for more."""
+    """The steps so far of the exact orbit from which a deep zoom is computed, while the picture
+    waits for more. At other times it is None."""
     trial_limit: int | None = None
-    """The iteration limit that is being tried, while a survey is choosing one."""
+    """The iteration limit that is being tried, while a sparse pre-pass is choosing one; or None."""
     problem: str = ""
     """A message that tells the user why the work stopped early, or "" if it did not."""
 

@@ -6,8 +6,12 @@ For each request, `Painter` publishes a series of frames:
 2. A complete picture, at a resolution that is quick enough for a view that is in motion.
 3. If no other request arrives, the picture at full resolution ("sharpening"), antialiased.
 
+A *stand-in* is an approximate picture, such as the previous one moved into place. A *scene* is what
+to draw, on which grid of pixels. A *drawing* holds what has been computed of one scene, and a *back
+end* is the method of computing it. A *tool* measures the picture, and reports in a panel beside it.
+
 A resolution is given as a `pixels_per_cell`: the number of pixels across and down one terminal
-cell.
+cell. A request's size is in half blocks, of which a cell is one wide and two high.
 """
 
 import ctypes
@@ -53,10 +57,10 @@ _SHARPENING_INTERVAL_SECONDS = 1.0
 _MIN_WORK_PER_DISPLAY_TIME = 3
 """The gap after a frame is at least this many times as long as it took to make the frame."""
 
-# The most that a moving picture's samples may take, for its resolution to rise and to stay as it
-# is. Each is divided by the pixels across a cell, since every further pixel adds less.
-_MAX_SECONDS_FOR_FINER_CELL = 0.044
-_MAX_SECONDS_FOR_SAME_CELL = 0.056
+# The most that a moving picture may take to compute, for its resolution to rise and to stay as it
+# is. Each is divided by the pixels across a cell, since every further pixel adds less to be seen.
+_MAX_SECONDS_FOR_FINER_RESOLUTION = 0.044
+_MAX_SECONDS_FOR_SAME_RESOLUTION = 0.056
 
 
 class Painter:
@@ -67,10 +71,10 @@ class Painter:
         self._tools = ToolRunner(describe_error)
         self._drawing: Drawing | None = None
         """The drawing that was worked on last."""
-        self._drawings_by_cell: dict[Size, Drawing] = {}
+        self._drawings_by_resolution: dict[Size, Drawing] = {}
         """The latest drawing at the resolution for motion, and the latest at full resolution."""
         self._last_pass: _RenderPass | None = None
-        self._moving_cell = HALF_BLOCKS
+        self._motion_resolution = HALF_BLOCKS
         """The resolution that was last chosen for pictures in motion."""
         self._seconds_per_pixel = math.inf
         """A running estimate of the time that a pixel takes, or infinity if there is none yet."""
@@ -94,7 +98,7 @@ class Painter:
             and started - self._last_pass.first_shown_at <= _REST_SECONDS
         )
         self._release_unneeded(request, job)
-        pixels_per_cell = self._choose_first_cell(request)
+        pixels_per_cell = self._choose_first_resolution(request)
         scene = fallback_for(request.scene_at(pixels_per_cell), missing_kernels)
         drawing = self._reuse_or_make_drawing(request, scene, pixels_per_cell, in_motion=in_motion)
         render_pass = _RenderPass(
@@ -119,7 +123,7 @@ class Painter:
         render_pass.will_sharpen = pixels_per_cell != request.pixels_per_cell and not is_fallback
         try:
             stand_in_first = backend.is_deep and not in_motion and not is_first
-            render_pass.draw_first_picture(self._moving_cell, stand_in_first=stand_in_first)
+            render_pass.draw_first_picture(self._motion_resolution, stand_in_first=stand_in_first)
             if not is_fallback:
                 self._update_cost_estimate()
             if render_pass.will_sharpen:
@@ -145,7 +149,11 @@ class Painter:
         self._tools.clear()
 
     def _release_unneeded(self, request: Request, job: Job) -> None:
-        """Cancel a measurement of another view, and drop the reference orbit after a deep zoom."""
+        """Cancel a measurement of another view, and drop the reference orbit after a deep zoom.
+
+        That is the exact orbit from which a deep picture's pixels are computed. It may be large.
+        A preview for the gallery leaves it in place.
+        """
         if request.tool is None:
             self._tools.clear()
         elif self._last_pass and not self._last_pass.measures_the_same_as(request):
@@ -155,13 +163,13 @@ class Painter:
         ):
             job.reference_cache.reference = None
 
-    def _choose_first_cell(self, request: Request) -> Size:
+    def _choose_first_resolution(self, request: Request) -> Size:
         """Return the resolution at which to draw a request's first picture.
 
         That is the resolution of a drawing that can be reused, or else the finest that is quick
         enough. In the latter case it is also remembered as the resolution for motion.
         """
-        sharp = self._drawings_by_cell.get(request.pixels_per_cell)
+        sharp = self._drawings_by_resolution.get(request.pixels_per_cell)
         is_same_picture = self._last_pass and self._last_pass.draws_the_same_as(request)
         if (
             is_same_picture
@@ -170,20 +178,22 @@ class Painter:
             and sharp.scene == request.scene_at(request.pixels_per_cell)
         ):
             return request.pixels_per_cell
-        cells = request.motion_resolutions
-        for pixels_per_cell in reversed(cells):
-            kept = self._drawings_by_cell.get(pixels_per_cell)
+        resolutions = request.motion_resolutions
+        for pixels_per_cell in reversed(resolutions):
+            kept = self._drawings_by_resolution.get(pixels_per_cell)
             if kept and kept.has_all_pixels and kept.overlap(request.scene_at(pixels_per_cell)):
                 return pixels_per_cell
 
         def is_affordable(pixels_per_cell: Size) -> bool:
             pixels = math.prod(request.size) * math.prod(pixels_per_cell) / math.prod(HALF_BLOCKS)
-            is_finer = pixels_per_cell > self._moving_cell
-            allowed = _MAX_SECONDS_FOR_FINER_CELL if is_finer else _MAX_SECONDS_FOR_SAME_CELL
+            is_finer = pixels_per_cell > self._motion_resolution
+            allowed = (
+                _MAX_SECONDS_FOR_FINER_RESOLUTION if is_finer else _MAX_SECONDS_FOR_SAME_RESOLUTION
+            )
             return pixels * self._seconds_per_pixel <= allowed / pixels_per_cell.width
 
-        self._moving_cell = max(filter(is_affordable, cells), default=cells[0])
-        return self._moving_cell
+        self._motion_resolution = max(filter(is_affordable, resolutions), default=resolutions[0])
+        return self._motion_resolution
 
     def _update_cost_estimate(self) -> None:
         """Blend the latest drawing's time per pixel into the estimate, by a geometric mean."""
@@ -200,7 +210,7 @@ class Painter:
         The drawing kept for this resolution is resumed if it has the same scene. After a pan, it
         passes its samples on to a new one.
         """
-        drawing = self._drawings_by_cell.pop(pixels_per_cell, None)
+        drawing = self._drawings_by_resolution.pop(pixels_per_cell, None)
         previous = self._drawing
         if drawing and drawing.scene != scene and not drawing.overlap(scene):
             drawing = None  # release it before another is made, since both may be large
@@ -210,12 +220,14 @@ class Painter:
                 drawing = PlotDrawing(scene, previous, backend.new_plot())
             else:
                 drawing = FieldDrawing(scene, previous, in_motion=in_motion, sample_source=drawing)
-        cells_in_use = request.pixels_per_cell, self._moving_cell
-        self._drawings_by_cell = {
-            key: kept for key, kept in self._drawings_by_cell.items() if key in cells_in_use
+        resolutions_in_use = request.pixels_per_cell, self._motion_resolution
+        self._drawings_by_resolution = {
+            key: kept
+            for key, kept in self._drawings_by_resolution.items()
+            if key in resolutions_in_use
         }
         self._drawing = drawing
-        self._drawings_by_cell[pixels_per_cell] = drawing
+        self._drawings_by_resolution[pixels_per_cell] = drawing
         return drawing
 
 
@@ -239,7 +251,7 @@ class _RenderPass:
     ) -> None:
         self._request = request
         self._drawing = drawing
-        self._cell = pixels_per_cell
+        self._pixels_per_cell = pixels_per_cell
         """The resolution of the current drawing."""
         self._job = job
         self._publish = publish
@@ -258,6 +270,7 @@ class _RenderPass:
         self._frame_due_at = started + max(wait, stand_in_cost)
         self._detail_map: DetailMap | None = None
         self.missing_kernels = NO_KERNELS
+        """The compiled kernels that had not loaded when the work began."""
         self._tools = tools
         self._panel_content = request.tool.placeholder() if request.tool else None
         self._panel_key: tuple[MeasurementRequest, Size] | None = None
@@ -265,6 +278,7 @@ class _RenderPass:
 
     @property
     def max_orbit_steps(self) -> int:
+        """The most steps of a deep zoom's reference orbit that the current drawing can need."""
         return self._drawing.max_orbit_steps
 
     def measures_the_same_as(self, request: Request) -> bool:
@@ -275,10 +289,10 @@ class _RenderPass:
         """Return whether another request is the same as this one, apart from its tool."""
         return replace(request, tool=self._request.tool) == self._request
 
-    def draw_first_picture(self, inset_cell: Size, *, stand_in_first: bool) -> None:
+    def draw_first_picture(self, inset_resolution: Size, *, stand_in_first: bool) -> None:
         """Compute every pixel once, run the tool if it is a quick one, and show the result.
 
-        `inset_cell` limits the resolution of the small picture in the tool's panel.
+        `inset_resolution` limits the resolution of the small picture in the tool's panel.
         `stand_in_first` shows a stand-in before any work. That does not suit a held key, because
         there would be no time left for anything better.
         """
@@ -294,7 +308,7 @@ class _RenderPass:
         drawing.draw_first_pass(self._request.view.coloring, self._job, self._show_if_due)
         # Try again, because the first pass settles the iteration limit, on which a tool may depend.
         if tool and not self._reuse_measurement(tool) and not tool.IS_SLOW:
-            self._update_panel(tool, min(inset_cell, self._request.pixels_per_cell))
+            self._update_panel(tool, min(inset_resolution, self._request.pixels_per_cell))
         self.show()
 
     def _reuse_measurement(self, tool: Tool) -> bool:
@@ -310,7 +324,7 @@ class _RenderPass:
     def sharpen(self, drawing: Drawing) -> None:
         """Switch to a drawing at full resolution, compute each of its pixels once, and show it."""
         self._drawing = drawing
-        self._cell = self._request.pixels_per_cell
+        self._pixels_per_cell = self._request.pixels_per_cell
         self.will_sharpen = False
         self._is_sharpening = True
         self._frame_due_at = time.perf_counter() + _SHARPENING_INTERVAL_SECONDS
@@ -327,7 +341,7 @@ class _RenderPass:
             self.show()
         if tool and not (tool.IS_SLOW and self._missing_kernels_for(tool)):
             old_panel_key = self._panel_key
-            self._update_panel(tool, self._cell, delay=_REST_SECONDS)
+            self._update_panel(tool, self._pixels_per_cell, delay=_REST_SECONDS)
             if self._panel_key != old_panel_key:
                 self.show()
 
@@ -335,6 +349,7 @@ class _RenderPass:
         return self.missing_kernels & tool.kernels_for(self._request.tool_input.scene)
 
     def _measurement_request(self, tool: Tool, pixels_per_cell: Size) -> MeasurementRequest:
+        """Return what the tool is to measure, without any inputs that do not matter to it."""
         tool_input = self._request.tool_input._replace(
             limit=self._drawing.limit or 0,
             pixels_per_cell=pixels_per_cell,
@@ -360,7 +375,10 @@ class _RenderPass:
             self.show()
 
     def show(self, problem: str = "") -> None:
-        """Publish a frame of the work as it stands, and schedule the next one."""
+        """Publish a frame of the work as it stands, and schedule the next one.
+
+        `problem` tells the user why the work has stopped early, if it has.
+        """
         began = time.perf_counter()
         request = self._request
         drawing = self._drawing
@@ -383,7 +401,7 @@ class _RenderPass:
                 request=request,
                 scene=self._scene,
                 pixels=pixels,
-                pixels_per_cell=self._cell,
+                pixels_per_cell=self._pixels_per_cell,
                 panel_content=self._panel_content,
                 limit=drawing.limit,
                 phase=phase,
@@ -409,7 +427,10 @@ class _RenderPass:
 
 
 def _detail_map_of(drawing: Drawing, scene: Scene) -> DetailMap | None:
-    """Return a detail map at the scene's resolution, from a drawing that may have more pixels."""
+    """Return a map of where a zoom would find detail, or None for a plot of densities.
+
+    It has the scene's resolution, although the drawing may have more pixels.
+    """
     smooth_counts = drawing.smooth_counts()
     if smooth_counts is None:
         return None

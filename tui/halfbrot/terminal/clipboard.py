@@ -15,7 +15,7 @@ def copy_to_clipboard(text: str, capabilities: Capabilities) -> tuple[bytes, str
     """Return the bytes that make the terminal copy `text`, and a message for the user.
 
     A tmux on this machine is given the text directly, and the bytes are then empty. They are also
-    empty if the terminal cannot copy.
+    empty if the terminal might print the sequence as text, in which case nothing is copied.
     """
     if not capabilities.ignores_unknown_sequences:
         return b"", "This terminal cannot copy."

@@ -1,4 +1,8 @@
-"""The dialogs that edit options of the view in text fields: "Go to" and "Formula"."""
+"""The dialogs that edit options of the view in text fields: "Go to" and "Formula".
+
+A `View` holds the options that say what is drawn and how. A `Place` is a view to go to, which also
+says whether the view's colour theme is to be used with it.
+"""
 
 from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple
@@ -82,6 +86,7 @@ class Form(Dialog[Place]):
     def _edited_place(self, edited: dict[str, Any]) -> Place:
         """Return the form's result for the edited fields. Raises `InputError` for a mistake."""
         view = self._edited_view(edited)
+        # A Fractint entry's own palette is left behind if the edit makes it an ordinary view.
         has_theme = transitions.keeps_its_theme(self._view, view)
         return Place(name="", description="", view=view, has_theme=has_theme)
 
@@ -99,6 +104,7 @@ class Form(Dialog[Place]):
             yield Label(id="problem", markup=False)
 
     async def action_submit(self) -> None:
+        """Close the dialog with the result of the edits, or stay open and show the mistake."""
         await self.wait_for_typed_keys()
         entered = {str(field.id): field.value.rstrip() for field in self.query(Input)}
         edited = {
@@ -157,7 +163,8 @@ class GoToForm(Form):
             raise ViewError("center", str(error)) from None
 
     def _initial_values(self) -> dict[str, object]:
-        scene = Scene.of(self._view, self._picture_size)
+        """Show the actual centre, zoom and Julia constant, even where the view has defaults."""
+        scene = Scene.of(self._view, self._picture_size)  # the view with its defaults filled in
         return super()._initial_values() | {
             "center": scene.grid.center,
             "zoom": format_number(scene.zoom),
@@ -165,6 +172,7 @@ class GoToForm(Form):
         }
 
     def _edited_view(self, edited: dict[str, Any]) -> View:
+        """Return the new view. Emptying the Julia constant leaves the Julia set for the c plane."""
         if edited.keys() & {"center", "zoom", "julia"}:
             # Use the centre and the zoom that the fields show, even if they were automatic.
             edited = {field: self._initial_text(field) for field in ("center", "zoom")} | edited
@@ -190,6 +198,7 @@ class FormulaForm(Form):
     )
 
     def _initial_values(self) -> dict[str, object]:
+        """Show the formula on one line. A default power or bailout leaves its field empty."""
         view = self._view
         return super()._initial_values() | {
             "formula": on_one_line(view.formula or ""),
@@ -206,6 +215,7 @@ class FormulaForm(Form):
         return find_fractal(self._view.fractal).usual_power
 
     def _edited_view(self, edited: dict[str, Any]) -> View:
+        """Return the new view. Raises `ViewError` for a power that would be drawn as another."""
         changes = dict(edited)
         formula = edited.get("formula")
         if "power" in edited:

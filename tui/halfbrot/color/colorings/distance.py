@@ -1,7 +1,7 @@
 """The `distance` colouring: whatever is within about a pixel of the set takes on the set's colour.
 
 The distance is estimated from each orbit's derivative. This shows filaments that are too thin for
-any sample to hit.
+any sample (computed point) to hit.
 """
 
 import numpy as np
@@ -16,7 +16,12 @@ _FADE_EXPONENT = np.float32(0.6)
 
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
-    """Return the gradient's colour for each sample, blended into the interior's near the set."""
+    """Return the gradient's colour for each sample, blended into the interior's near the set.
+
+    `ramp` looks up the gradient by smooth count, which is the escape count made continuous. Each
+    colour is red, green and blue in linear light, and then a weight. Samples with no distance
+    vectors, whose lengths are distances in pixels, are not blended.
+    """
     result = ramp.colors(samples.smooth_counts)
     if samples.distance_vectors is None:
         return result

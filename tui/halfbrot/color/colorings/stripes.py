@@ -1,7 +1,8 @@
 """The `stripes` colouring, which shows strands that flow toward the set.
 
-A sample's stripe average, from 0 to 1, is a weighted mean of sin(6 arg z) over the last steps of
-its orbit. It shifts the sample's colour along the gradient.
+A sample is the result for one point. Its smooth count is its escape count made continuous, which
+the ramp maps to a position on the theme's gradient. Its stripe average shifts that position. It is
+a weighted mean of sin(6 arg z) over the last steps of the orbit, scaled to run from 0 to 1.
 """
 
 from halfbrot.color.ramp import Colors, Ramp

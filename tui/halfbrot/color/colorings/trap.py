@@ -1,6 +1,9 @@
 """The `trap` colouring: an orbit trap, which shows threads where orbits come near either axis.
 
 The background has the gradient's first colours, and the threads have later ones.
+
+A sample is the result for one point. Its smooth count is its escape count made continuous, which
+the ramp maps to a position on the theme's gradient.
 """
 
 import numpy as np
@@ -10,7 +13,10 @@ from halfbrot.sampling.samples import Samples
 
 
 def colors(samples: Samples, ramp: Ramp) -> Colors:
-    """Return a colour for each sample between the background's and the threads'."""
+    """Return a colour for each sample between the background's and the threads'.
+
+    Samples whose orbits have no trap value just get the gradient's colours.
+    """
     smooth_counts = samples.smooth_counts
     nearness = samples.orbit_stats  # up to 1, for an orbit that touches an axis
     if nearness is None:

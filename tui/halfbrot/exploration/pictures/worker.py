@@ -1,7 +1,11 @@
 """`Worker`: the background thread that turns the newest request into frames.
 
 It also asks the loader for the kernels (numba-compiled functions) that a request needs. Until they
-are ready it draws with a fallback or shows a stand-in, and then it draws the request again.
+are ready it draws by a plainer or slower method, or shows an approximation such as the previous
+picture. Then it draws the request again.
+
+A request describes a picture, and a frame is one stage of it. A job is the cancellable work on one
+request. The escape kernel is the one that iterates z^p + c in ordinary floats.
 """
 
 import functools
@@ -50,7 +54,7 @@ class Worker:
         self._load_problems: dict[Kernel, str] = {}
         """For each kernel that failed to load, the message for the user."""
         self.reference_cache = ReferenceCache()
-        """The reference orbit that one deep picture leaves for the next."""
+        """The exact orbit from which a deep zoom is computed, kept for the next picture."""
         self._on_frame = on_frame
         self._describe_error = describe_error
         self._changed = threading.Condition()

@@ -1,4 +1,7 @@
-"""`Autopilot`: zooms in without end, steering toward detail."""
+"""`Autopilot`: zooms in without end, steering toward detail.
+
+A pilot is a task that moves the view by the clock, through the `PilotControls` that it is given.
+"""
 
 import time
 from dataclasses import replace
@@ -14,12 +17,17 @@ _MAX_STEP_SECONDS = 0.25
 
 
 class Autopilot(Pilot):
-    """The pilot that zooms toward detail, with automatic iterations, until it is cancelled.
+    """The pilot that zooms toward detail, with an automatic iteration limit, until it is cancelled.
 
-    It steers by each whole picture, so it never runs ahead of them. It gives up at the depth limit.
+    It waits for every pixel of a picture before it takes the next step, because it steers by them.
     """
 
     async def run(self, controls: PilotControls) -> None:
+        """Zoom by one step for each picture.
+
+        Raises `InputError` if the fractal has no edge to steer by, if a picture cannot be drawn, or
+        at the deepest zoom that can be.
+        """
         require_steerable(controls.scene.subject)
         steering = Steering()
         last_step_time = time.monotonic()

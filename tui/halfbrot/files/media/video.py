@@ -41,6 +41,7 @@ _WEBP_HEADER_BYTES = 12
 _RIFF_SIZE_START, _RIFF_SIZE_END = 4, 8
 """The offsets in a WebP file between which the size of the rest of the file is stored."""
 _RIFF_SIZE_LIMIT = 2**32 - 2
+"""That size has 32 bits, and must be below this."""
 
 _COLORSPACE_BT601 = 6
 """FFmpeg's number for BT.601, the colour space that its conversion from RGB uses."""
@@ -80,6 +81,7 @@ def writer_for(suffix: str, spec: VideoSpec) -> Writer:
 
 
 def _require_h264_encoder() -> None:
+    """Raise `InputError` unless PyAV is installed and has the encoder libx264."""
     try:
         import av
     except ImportError:
@@ -139,6 +141,7 @@ def _write_webp(file: BinaryIO, spec: VideoSpec, images: Iterable[Image.Image]) 
 
 
 def _riff_chunk(name: bytes, data: bytes) -> bytes:
+    """Return a chunk with a four-letter name. It is not padded, so its length must be even."""
     return name + struct.pack("<I", len(data)) + data
 
 

@@ -3,6 +3,9 @@
 A fold takes the absolute value of a part of z, or negates one, before or after the power, as in the
 Burning Ship. One step can be written in many forms, so steps are compared by their results at many
 points, in exact integer arithmetic.
+
+A rule is a parsed formula, with an expression for the start and the next value of each variable.
+A term is a node of such an expression: a constant, a variable, or an operation on other terms.
 """
 
 import cmath
@@ -30,7 +33,9 @@ Burning Ship's usual two come first, and then those with the fewest folds."""
 def folds_and_power(rule: IterationRule) -> tuple[int, int] | None:
     """Return the fold flags and the power that equal a rule's step, or None if there are none.
 
-    The rule must be that of a parameter plane. Its condition for ending an orbit is not examined.
+    The rule must be that of a parameter plane, where the pixel is c. The result is None unless z
+    starts at 0, and the next z depends on only z and c. The condition for ending an orbit is not
+    examined.
     """
     next_z = rule.later_step["z"]
     is_too_long = len(topological_order([next_z])) > _MAX_TERMS

@@ -1,7 +1,7 @@
 """The classic self-similar figures: Sierpinski's triangle, Koch's snowflake and their like.
 
 Each is an iterated function system: a table of maps z -> scale z + shift, which shrink the figure
-onto its own parts. The kernel descends into only those copies that meet the view.
+onto its own parts. A compiled kernel descends into only those copies that meet the picture.
 """
 
 import cmath
@@ -51,6 +51,7 @@ FIGURES = {
 _SUBPIXELS = 2
 """The number of subpixels along each side of a pixel, for antialiasing."""
 _MIN_OUTLINE_POINTS = 4000
+"""The fewest points by which a figure's extent is judged."""
 
 
 class SelfSimilar(Plot):
@@ -60,11 +61,13 @@ class SelfSimilar(Plot):
     IS_FIGURE = True
     HAS_ORBITS = False
     _hues: Floats
+    """Each subpixel's position on the theme's colours, from 0 to 1; NaN where nothing is drawn."""
     _mask_without_bars: Mask | None = None
     """The pixels that the figure itself meets, if it is drawn taller than it is."""
 
     @classmethod
     def outline(cls, name: str) -> Complexes:
+        """Return points all over the named figure, which the opening view is framed to hold."""
         figure = FIGURES[name]
         points = np.array([0j, 1])
         while len(points) < _MIN_OUTLINE_POINTS:
@@ -72,6 +75,7 @@ class SelfSimilar(Plot):
         return _apply_maps(_maps_of(figure.placements), points)
 
     def _run_pass(self, job: Job, on_progress: ProgressCallback) -> None:
+        """Draw the figure. If it is drawn as bars, also find its pixels without them."""
         bar_half_height = FIGURES[self.name].bar_height * self.grid.size.height * _SUBPIXELS / 2
         self._hues = self._draw(
             job, on_progress, subpixels=_SUBPIXELS, bar_half_height=int(bar_half_height)
@@ -79,6 +83,7 @@ class SelfSimilar(Plot):
         self._mask_without_bars = self.trace(job) if bar_half_height else None
 
     def figure(self) -> Mask | None:
+        """Return the pixels in which the figure has been drawn, without any bars."""
         return super().figure() if self._mask_without_bars is None else self._mask_without_bars
 
     def image(self) -> LineImage:

@@ -1,11 +1,18 @@
 """The kernels that build the table of BLAs for a reference orbit, as that orbit grows.
 
-A BLA (bivariate linear approximation) is a map d <- A d + B dc that stands in for a run of steps;
-`bla.py` says more. BLAs are built in levels, from a stream of the orbit's steps.
+The reference orbit Z is computed with every digit. A pixel's z differs from it by d, and its c by
+dc. A BLA (bivariate linear approximation) is a map d <- A d + B dc that stands in for a run of
+steps, while d and dc are within its two radii. The run begins just after the step from the BLA's
+`start`, and arrives at its `end`. Logarithms are to base 2.
 
-Each level has one open BLA, to which the pieces that come up from the level below are appended. The
-row between two pieces is a joint. If |Z| is lower at a joint than at those on either side, it is a
-dip. There the open BLA is closed, stored, and passed up as a piece for the next level.
+Each value of Z is a row of the tables. They hold the orbit of 0 and, if pixels start elsewhere, the
+initial orbit, on which they start. The rows of two orbits alternate, so a step is `orbit_count`
+rows. A fold is an absolute value or a change of sign, before or after the step's power.
+
+BLAs are built in levels, from a stream of the orbit's steps. Each level has one open BLA, to which
+the pieces that come up from the level below are appended. The row between two pieces is a joint. If
+|Z| is lower at a joint than at those on either side, it is a dip, where a step is least linear.
+There the open BLA is closed, stored, and passed up as a piece for the next level.
 """
 
 import math
@@ -167,7 +174,10 @@ def _size_key(tables: ReferenceTables, row: int) -> float:
 
 @inlined
 def _add_to_table(tables: ReferenceTables, bla: Bla, bla_count: Ints) -> None:
-    """Store a closed BLA as the longest from its start, unless it is short or is there already."""
+    """Store a closed BLA as the longest from its start, and count it in `bla_count[0]`.
+
+    It is left out if it is short, if it is there already, or if the table is full.
+    """
     is_long_enough = bla.end - bla.start >= MIN_BLA_STEPS * tables.orbit_count
     previous = tables.longest_bla[bla.start]
     has_room = (bla_count[0] + 2) * BLA_FIELDS <= len(tables.bla_table)  # index 0 is not used
@@ -230,8 +240,8 @@ def grow_bla_table(
 ) -> None:
     """Add the BLAs for an orbit's steps from `first_row` to its end.
 
-    `open_blas` holds the orbit's open BLA for each level, from one call to the next. `bla_count[0]`
-    counts the BLAs in the tables.
+    `orbit` is 0 for the orbit of 0, or 1 for the initial orbit. `open_blas` holds its open BLA for
+    each level, from one call to the next. `bla_count[0]` counts the BLAs in the tables.
 
     If `first_row` is FLUSH, close and store the open BLAs instead, from the lowest level up. After
     that, `open_blas` cannot be used again.

@@ -1,8 +1,12 @@
 """One step of perturbation, in floatexp numbers, which can be of any size.
 
-A pixel's orbit is z = Z + d, where Z is the reference orbit. For the step f(z) = fold(z)^p, the
-next difference is f(Z + d) - f(Z), plus the difference in c. That subtraction is done in the
-algebra, never in floats, where it would leave nothing of d.
+A floatexp is (x + iy) 2^exponent. A pixel's orbit is z = Z + d, where Z is the reference orbit:
+that of one nearby point, computed with every digit. For the step f(z) = fold(z)^p, the next
+difference is f(Z + d) - f(Z), plus the difference in c. That subtraction is done in the algebra,
+never in floats, where it would leave nothing of d.
+
+The tables have a row for each value of Z. Its slots hold real numbers, such as the parts of Z and
+of Z^p. Each is value * 2^shift, where the shift is 0 unless the number is too small for a float.
 
 A fold is an absolute value or a change of sign, applied to one part before or after the power.
 """

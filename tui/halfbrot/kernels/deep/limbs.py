@@ -52,6 +52,7 @@ def to_point(number: Ints) -> Point:
 
 
 def _decimal_digits(limbs: int) -> int:
+    """Return how many decimal digits are as precise as so many limbs."""
     return math.ceil(limbs * LIMB_BITS * math.log10(2))
 
 

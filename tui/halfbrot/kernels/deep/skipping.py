@@ -1,8 +1,15 @@
 """Iteration skipping: following one pixel's orbit by perturbation and BLAs, in floatexp numbers.
 
-The orbit is z = Z + d, where Z is the reference orbit, and the pixel's c differs from the
-reference's by dc. A skip is one step in full, followed by the longest BLA (bivariate linear
-approximation) that is valid. This handles every case, but where no BLA applies it is slow.
+The orbit is z = Z + d. Z is the reference orbit, that of one nearby point computed with every
+digit, and the pixel's c differs from the reference's by dc. A floatexp is (x + iy) 2^exponent, so
+it can be of any size. A norm is a squared modulus.
+
+Each value of Z is a row of the tables. They hold the critical orbit, which is that of 0. For a
+Julia set or a start offset they also hold the initial orbit, on which pixels start. The rows of two
+orbits alternate, so a step is `orbit_count` rows.
+
+A skip is one step in full, followed by the longest BLA (bivariate linear approximation of many
+steps) that is valid. This handles every case, but where no BLA applies it is slow.
 """
 
 import math
@@ -58,7 +65,7 @@ class OrbitState(NamedTuple):
 
 @inlined
 def offset_of(re: float, im: float, placement: BatchPlacement) -> FloatExp:
-    """Return a point of a batch, which is in pixels, as a difference from the reference point."""
+    """Return a point, given in pixels from the picture's centre, less the reference point."""
     x, y = re + placement.center.real, im + placement.center.imag
     return floatexp(x * placement.pitch, y * placement.pitch, placement.exponent)
 
@@ -114,6 +121,8 @@ def log_member_threshold(formula: Formula, limit: int) -> float:
 
     Such an orbit never escapes, so its point is a member of the set. An orbit that does escape can
     contract too, as it crawls past a cycle that is all but neutral, but only by about 1 / steps^2.
+
+    `limit` is the iteration limit. If the formula allows no such shortcuts, no orbit qualifies.
     """
     if not formula.shortcuts:
         return -math.inf
@@ -214,7 +223,6 @@ def skip(
         if not formula.is_julia:
             jacobian = add_matrices(jacobian, multiply_matrices(bla.b, _pitch_matrix(placement)))
     derivative_norm = _times_norm(derivative_norm, bla.a.ax, bla.a.ay, bla.a.exponent)
-    count += (bla.end - row) >> (
-        tables.orbit_count - 1
-    )  # the shift divides by 1 or 2 rows to a step
+    # The shift divides by the rows in a step, which are 1 or 2.
+    count += (bla.end - row) >> (tables.orbit_count - 1)
     return OrbitState(d, bla.end, count, jacobian, log_closest, derivative_norm)

@@ -64,7 +64,11 @@ def is_conclusive(closeness: int, steps: int, limit: int) -> bool:
 
 @inlined
 def store_cycle(batch: Batch, point: int, cycle: Cycle) -> None:
-    """Set a point's orbit statistic to -(period + |multiplier|), and its checkpoint's count."""
+    """Record a cycle in a batch's arrays of results, for the point with this index.
+
+    The orbit statistic becomes -(period + |multiplier|), which is 0 if no cycle was found. The
+    step number in the point's checkpoint becomes `end_count`, by which a Julia set is coloured.
+    """
     multiplier = min(math.sqrt(cycle.multiplier_norm), _MAX_MULTIPLIER)
     batch.orbit_stats[point] = -cycle.period - multiplier
     batch.checkpoints[point * CHECK_FIELDS + CHECK_COUNT] = cycle.end_count
@@ -72,5 +76,8 @@ def store_cycle(batch: Batch, point: int, cycle: Cycle) -> None:
 
 @inlined
 def max_search_steps(limit: int) -> int:
-    """Return for how many steps past its checkpoint an orbit is searched, at an iteration limit."""
+    """Return for how many steps an orbit is searched for a cycle, at an iteration limit.
+
+    The search begins at the orbit's checkpoint, the state that was saved when it was computed.
+    """
     return limit // 4 + 64

@@ -1,12 +1,14 @@
 """The kernel that finds stripe averages and orbit traps, from the tails of escaped orbits.
 
 The tail is the last TAIL_STEPS steps, which are those that tell a pixel from its neighbours at any
-depth. It is replayed from the orbit's checkpoint, with one orbit in each SIMD lane. Each step has a
-weight that depends on its distance from the smooth (fractional) escape count. The weight rises from
-0 and falls back to 0, so that no step comes or goes at once between one pixel and the next.
+depth. It is replayed from the orbit's checkpoint, a state that was saved shortly before the escape,
+with one orbit in each SIMD lane. Each step has a weight that depends on its distance from the
+smooth (fractional) escape count. The weight rises from 0 and falls back to 0, so that no step comes
+or goes at once between one pixel and the next.
 
-A deep batch is replayed by perturbation, as z = Z + d beside the reference orbit Z. A batch in
-floats has no reference orbit, and there d is z itself.
+A batch is an array of points, with the results of their orbits. A deep batch is replayed by
+perturbation, as z = Z + d. Here Z is the reference orbit, which was computed with every digit and
+has a row of `tables` for each step. A batch in floats has no reference orbit, and there d is z.
 """
 
 import math
@@ -123,6 +125,8 @@ def _replay(
     The lanes come to their escapes together, so one whose checkpoint is later waits for its turn.
     If that checkpoint is within the tail of a deep orbit, a BLA (a linear approximation of many
     steps) led up to it. The orbit was then all but on the reference, whose earlier rows stand in.
+
+    `tail_stat` is STRIPES for the stripe average. Any other value means the trap.
     """
     folds, power = formula.folds, formula.power
     index_per_step = float(tables.orbit_count * SLOTS_PER_ROW)
@@ -189,9 +193,11 @@ def follow_tails(
 ) -> None:
     """Store the stripe average or trap value of each escaped point in `batch.orbit_stats`.
 
-    For a batch in floats, `tables.orbit_count` is 0. `weights[n]` is the weight of the step that is
-    n before the escape, for n from 0 to TAIL_STEPS. Threads share the points through `claimed[0]`,
-    and stop if `cancel[0]` is set.
+    Each value is from 0 to 1. `placement` turns the points of a deep batch, which are in pixels,
+    into differences from the reference point. For a batch in floats it changes nothing, and
+    `tables.orbit_count` is 0. `weights[n]` is the weight of the step that is n before the escape,
+    for n from 0 to TAIL_STEPS. `claimed[0]` counts the points that the threads have taken between
+    them, and they stop if `cancel[0]` is set.
     """
     table = new_stack_table(ROWS, NARROW_WIDTH)
     counts = batch.counts
@@ -206,9 +212,9 @@ def follow_tails(
         if first_point >= claim_end:
             return
         for point in range(first_point, claim_end):
-            if counts[point] > 0:
+            if counts[point] > 0:  # the orbit escaped
                 steps = _load_lane(table, loaded, point, batch, formula, tables, placement)
-                # The share of the last step that lay beyond the bailout, as in a smooth count.
+                # The share of the last step that lay beyond the bailout. A norm is |z|^2.
                 overshoot = math.log(math.log(batch.norms[point]) / log_bailout_norm) / log_power
                 table[FRACTION, loaded] = 1 - min(max(overshoot, 0.0), 1.0)
                 loaded += 1

@@ -1,8 +1,8 @@
 """numba types for SIMD vectors of floats, with ordinary operators. A lane is one element.
 
 Their operations are LLVM vector instructions, which LLVM splits over whatever registers the CPU has
-(SSE2, AVX2, AVX-512, NEON). A kernel written with them is therefore vectorised by construction, not
-at the optimiser's discretion.
+(SSE2, AVX2, AVX-512, NEON). A kernel (a function that numba compiles) written with them is
+therefore vectorised by construction, not at the optimiser's discretion.
 
 A kernel gets a vector by loading a row of a table that has a column for each lane. A float that is
 mixed with a vector is copied to every lane. Comparing vectors makes a mask, with a bit per lane.
@@ -79,6 +79,7 @@ class _LanesType(_VectorType):
         self.mask = _VectorType(f"LaneMask{width}", ir.IntType(1), width)
 
     def can_convert_from(self, context: Any, other: Any) -> Any:
+        """Let numba accept a float wherever this vector is expected."""
         return Conversion.safe if other == types.float64 else None
 
 
@@ -150,6 +151,7 @@ def _call_llvm(builder: Any, name: str, *operands: Any) -> Any:
 
 
 def _emit_times_sign(builder: Any, value: Any, sign_source: Any) -> Any:
+    """Emit code that negates each lane of `value` where `sign_source` is negative or -0.0."""
     sign = _call_llvm(builder, "copysign", _constant(sign_source.type, 1.0), sign_source)
     return builder.fmul(value, sign)
 
@@ -168,6 +170,7 @@ def _emit_two_to_the(builder: Any, exponent: Any) -> Any:
 
 
 def _function_emitter(name: str) -> _Emitter:
+    """Return an emitter for one of LLVM's own functions of a single vector, such as "fabs"."""
     return lambda builder, value: _call_llvm(builder, name, value)
 
 
@@ -349,7 +352,7 @@ def where(typing_context: Any, mask: Any, if_true: Any, if_false: Any) -> Any:
 
 @overload(choose, strict=False, jit_options={"forceinline": True})
 def _choose_lanes(mask: Any, if_true: Any, if_false: Any) -> Any:
-    """Make the portable function `choose` mean `where` in a kernel."""
+    """Make `choose`, which is `numpy.where` outside a kernel, mean `where` inside one."""
     return lambda mask, if_true, if_false: where(mask, if_true, if_false)
 
 

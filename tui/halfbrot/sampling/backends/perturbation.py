@@ -1,4 +1,9 @@
-"""The back end for deep zoom: each point is followed as a difference from a reference orbit."""
+"""The back end for deep zoom: each point is followed as a difference from a reference orbit.
+
+A back end is a method of computing a scene, which is a fractal on a grid of pixels. The reference
+orbit is that of one nearby point, computed with every digit. A BLA (bivariate linear approximation)
+skips many steps along it. A batch is an array of points, with room for their results.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -21,16 +26,20 @@ from halfbrot.sampling.reference_choice import choose_reference
 from halfbrot.sampling.scene import Scene
 
 _MAX_AUTO_ITERATIONS = 2**36
-"""BLAs skip most steps, so a survey is stopped by its effort long before it gets to this."""
+"""BLAs skip most steps, so the search for a limit is stopped by its cost long before this."""
 _CUSP = Decimal("0.25")
 """The cusp of the Mandelbrot set's main cardioid."""
 _CUSP_RADIUS = 1e-3
+"""A picture whose centre is within this distance of the cusp counts as near it."""
 _CARDIOID_MARGIN = 1e-12
 """The relative error that is allowed for in the cardioid's equation."""
 
 
 class PerturbationBackend(EscapeTimeBackend):
-    """Draws folds and a whole power at any depth. A batch's points are pixels from the centre."""
+    """The back end for z <- fold(z)^p + c with a whole power p, at any depth.
+
+    A fold is an absolute value or a change of sign. A batch's points are in pixels from the centre.
+    """
 
     is_deep = True
 
@@ -40,10 +49,15 @@ class PerturbationBackend(EscapeTimeBackend):
 
     @property
     def kernels(self) -> Kernels:
+        """The compiled functions that the scene needs."""
         return DEEP_KERNELS | orbit_stat_kernels(self.scene.outputs, is_deep=True)
 
     def fallback(self, missing: Kernels) -> Scene:
-        """Leave out the orbit statistics, and use floats if the deep kernels are missing too."""
+        """Return the scene to draw while the `missing` kernels have yet to load.
+
+        It has no orbit statistics (stripes, traps or periods). If the deep kernels are missing, it
+        is drawn in floats, unless its pixels are too small for those. Then it must wait.
+        """
         scene = without_orbit_stats(self.scene)
         if missing.isdisjoint(DEEP_KERNELS):
             return scene
@@ -53,21 +67,29 @@ class PerturbationBackend(EscapeTimeBackend):
 
     @property
     def arithmetic(self) -> str:
+        """A name for how it rounds. Back ends with the same name give a point the same result."""
         return "perturbation"
 
     @property
     def max_auto_iterations(self) -> int:
+        """The highest iteration limit that may be chosen automatically."""
         return _MAX_AUTO_ITERATIONS
 
     @property
     def batch_pitch(self) -> float:
+        """The side of a pixel, in the units of a batch's points."""
         return 1.0
 
     def batch_at(self, columns: Floats, rows: Floats) -> Batch:
+        """Return a batch of the points at these positions in the picture, not yet computed."""
         re, im = self.scene.grid.offsets(columns, rows)
         return new_batch(re, im, self.scene.outputs)
 
     def _iterate(self, batch: Batch, limit: int, job: Job, on_progress: ProgressCallback) -> int:
+        """Fill in a batch, following each orbit for at most `limit` steps.
+
+        Return the effort, in steps for each point. It tells whether a higher limit is affordable.
+        """
         from halfbrot.kernels.deep.perturb import perturb
 
         self._find_members_at_the_cusp(batch)
@@ -79,6 +101,7 @@ class PerturbationBackend(EscapeTimeBackend):
             deep = reference.tables, placement
             find_orbit_stats(batch, self.scene.formula, limit, job, on_progress, deep)
         # BLAs make even a hopeless view cheap, as at a cusp, but its reference would fill memory.
+        # So a reference that does not drive nearby orbits apart is charged for by its length.
         futile_steps = 0 if reference.is_expanding else reference.length // 2
         work_per_point = work // max(1, len(batch.re))
         return min(limit, max(work_per_point, futile_steps))
@@ -111,7 +134,8 @@ def run_on_reference(
 ) -> int:
     """Run a deep kernel until its batch is done, extending the reference orbit when it runs out.
 
-    Return the work that the kernel reports, in steps.
+    `placement` says where the batch lies beside the reference point, and `limit` is the iteration
+    limit. Return the work that the kernel reports, in steps.
     """
     work = 0
     while True:

@@ -53,6 +53,10 @@ class Kitty(ImageProtocol):
     IS_LAYERED = True
 
     def draw(self, tile: Tile) -> bytes:
+        """Return the bytes that send a tile. One with a slot stays hidden until it is placed.
+
+        Any other appears at the cursor, stretched over `tile.cells` unless that is None.
+        """
         if tile.slot is not None:
             keys = f"a=t,i={_image_id(tile.slot)},"
         elif tile.cells:
@@ -62,6 +66,7 @@ class Kitty(ImageProtocol):
         return b"".join(_transmit_commands(f"{keys}f=100,", encode_png(tile)))
 
     def place(self, slot: int, layer: int, placements: Iterable[Placement]) -> bytes:
+        """Return the bytes that show just these parts of a slot's image, over any lower layer."""
         image_id = _image_id(slot)
         data = b"\x1b_Ga=d,d=i,i=%d,q=2\x1b\\" % image_id  # Delete its earlier placements.
         for placement_id, placement in enumerate(placements, start=1):
@@ -74,6 +79,7 @@ class Kitty(ImageProtocol):
         return data
 
     def release(self, slots: Iterable[int]) -> bytes:
+        """Return the bytes that delete the images in these slots."""
         return b"".join(map(_delete_command, slots))
 
 
@@ -93,9 +99,11 @@ class KittyInTmux(ImageProtocol):
 
     @property
     def max_tile_cells(self) -> Size:
+        """The largest tile, in cells. Each of its rows and columns needs a diacritic of its own."""
         return Size(len(_diacritics()), len(_diacritics()))
 
     def draw(self, tile: Tile) -> bytes:
+        """Return the bytes that send a tile, and fill its cells at the cursor with placeholders."""
         assert tile.cells
         assert tile.slot is not None
         columns, rows = tile.cells
@@ -104,6 +112,7 @@ class KittyInTmux(ImageProtocol):
         return image + _placeholder_text(tile.slot, tile.cells).encode()
 
     def release(self, slots: Iterable[int]) -> bytes:
+        """Return the bytes that delete the images in these slots, wrapped to pass through tmux."""
         return b"".join(wrap_in_passthrough(_delete_command(slot)) for slot in slots)
 
 

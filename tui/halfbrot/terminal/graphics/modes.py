@@ -3,7 +3,9 @@
 A graphics mode is a method of showing pixels. It uses either block characters (half blocks,
 quadrants, sextants or octants) or an image protocol (kitty, iTerm2 or sixel). Throughout, a
 `pixels_per_cell` is the number of a picture's pixels, across and down, that go into one character
-cell.
+cell. A size in half blocks counts each cell as one wide and two high.
+
+An image protocol is *layered* if the terminal scales its images and keeps them over the cells.
 """
 
 import math
@@ -33,6 +35,7 @@ _GLYPH_CELLS = {
     "sextants": glyphs.SEXTANTS,
     "quadrants": glyphs.QUADRANTS,
 }
+"""The pixels per cell of each mode that uses block characters, other than half blocks."""
 _FIRST_VERSIONS: dict[str, dict[str, tuple[int, ...]]] = {
     "kitty": {"kitty": (0, 20), "placeholders": (0, 28), "sextants": (0, 20), "octants": (0, 40)},
     "ghostty": {"kitty": (), "placeholders": (), "sextants": (), "octants": (1, 1, 1)},
@@ -62,7 +65,11 @@ class GraphicsMode:
 
     @property
     def motion_resolutions(self) -> tuple[Size, ...]:
-        """The pixels per cell that a picture may have while in motion, the coarsest first."""
+        """The pixels per cell that a picture may have while in motion, the coarsest first.
+
+        Half blocks are always first. Other block characters add their own resolution. A layered
+        protocol adds a few low ones, which the terminal enlarges. Other protocols add none.
+        """
         if self.protocol is None and self.pixels_per_cell != half_blocks.CELL:
             return half_blocks.CELL, self.pixels_per_cell
         if self.protocol is None or not self.protocol.IS_LAYERED:
@@ -101,7 +108,10 @@ class GraphicsMode:
         return half_blocks.from_pixels(resized(pixels, size))
 
     def patch_of(self, pixels: Pixels, pixels_per_cell: Size, content_key: object) -> Patch:
-        """Prepare a picture for the screen: as block characters, and as an image if it gains by it.
+        """Prepare a picture for the screen: as block characters, and perhaps as an image too.
+
+        The image is included if the mode has a protocol, and either that is layered or the picture
+        has another resolution than half blocks.
 
         Equal values of `content_key` mark pictures of the same thing, which refine one another.
         """
@@ -125,7 +135,8 @@ class Availability(NamedTuple):
 def mode_named(name: str, capabilities: Capabilities) -> GraphicsMode:
     """Return the mode with a name, whether or not the terminal is known to support it.
 
-    The name "best" selects the sharpest mode that the terminal is known to support.
+    The name "best" selects the sharpest mode that the terminal is known to support. Any
+    name that is not a mode's gives half blocks.
     """
     if name == "best":
         name = available_modes(capabilities)[0]
@@ -173,6 +184,7 @@ def mode_availability(capabilities: Capabilities) -> list[Availability]:
 
 
 def _kitty_availability(capabilities: Capabilities) -> Availability:
+    """Judge kitty's images. Inside tmux they need Unicode placeholders, and passthrough."""
     if capabilities.multiplexer != "tmux":
         return _availability_by_version("kitty", capabilities)
     kitty = _availability_by_version("kitty", capabilities, feature="placeholders")

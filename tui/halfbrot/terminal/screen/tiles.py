@@ -165,11 +165,11 @@ class TileSender:
         ):
             # The two are not versions of the same picture in the same position.
             states[where] = _WRONG if new else _DONE
+            # Keep the old tile only if it can stay on show until the new patch's tile replaces it.
             if not (new and (old or self.protocol.IS_LAYERED)):
                 self._slots[where] = _NO_SLOT
-        elif (
-            old.pixels_per_cell != new.pixels_per_cell
-        ):  # It is the same picture at another resolution.
+        elif old.pixels_per_cell != new.pixels_per_cell:
+            # It is the same picture at another resolution.
             states[where] = np.minimum(states[where], _COARSE)
         else:  # It is the same picture, so only the cells whose pixels differ need sending.
             is_changed, (_, rows, columns) = np.zeros_like(where), new.patch.cells.shape
@@ -207,7 +207,11 @@ class TileSender:
         return data + self.protocol.release(hidden)
 
     def _send_whole(self, key: int, budget: float) -> bytes:
-        """Return one tile for all of a patch's wrong cells, at the best quality that fits."""
+        """Return one tile for all of a patch's wrong cells, at the best quality that fits.
+
+        A quality fits if it is no finer than the patch, has few enough pixels, and leaves 15% of
+        the budget spare. If none does, the lowest is used.
+        """
         is_wrong = (self._states == _WRONG) & (self._patch_keys == key)
         if not is_wrong.any():
             return b""
@@ -270,7 +274,7 @@ class TileSender:
             )
         )
         data = self._encode(key, area, None if budget >= _MIN_TRUECOLOR_BUDGET else 256, size)
-        # The estimate rises at once, but falls only gradually.
+        # The estimate rises at once, but falls only gradually, and never close to 0.
         self._bytes_per_pixel = max(len(data) / math.prod(size), 0.7 * self._bytes_per_pixel, 0.05)
         self._record_sent(key, area, size, _DONE)
         return data
@@ -283,7 +287,11 @@ class TileSender:
     def _encode(
         self, key: int, area: Area, colors: int | None, size: Size, is_transient: bool = False
     ) -> bytes:
-        """Return the bytes that draw an area of a patch as a tile of `size` pixels."""
+        """Return the bytes that draw an area of a patch as a tile of `size` pixels.
+
+        `area` is in the screen's cells. `colors` is the size of the tile's palette, or None for the
+        best quality. A tile that `is_transient` will soon be replaced, so speed matters most.
+        """
         (patch, top, left), pixels_per_cell, (rows, columns) = (
             self._patches[key],
             self._patches[key].pixels_per_cell,
@@ -305,7 +313,10 @@ class TileSender:
         return move + self.protocol.draw(tile) + b"\x1b[?7l"
 
     def _record_sent(self, key: int, area: Area, size: Size, state: int) -> None:
-        """Record a new tile in the free slot. It spoils any other patch's cells in its area."""
+        """Record a new tile of `size` pixels in the free slot.
+
+        Within its area, the cells of the patch `key` get `state`, and any other patch's are wrong.
+        """
         patch_keys = self._patch_keys[area]
         self._states[area] = np.where(patch_keys == key, state, np.where(patch_keys, _WRONG, _DONE))
         self._slots[area] = self._free_slot

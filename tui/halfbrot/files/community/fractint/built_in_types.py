@@ -1,5 +1,7 @@
 """Fractint's built-in escape-time types (the values of `type=`), as formulas in its own language.
 
+An entry is one saved picture in a .par file, and consists of `key=value` items.
+
 A formula is `init: loop`, with commas between statements. The orbit goes on while the loop's last
 statement is not 0. In that language:
 
@@ -7,6 +9,7 @@ statement is not 0. In that language:
 - `fn1` to `fn4` are the functions that the entry's `function` item names.
 - `|z|` is the squared modulus, `flip` swaps the real and imaginary parts, and `(0,1)` is i.
 - A comparison reads only real parts, and is 1 or 0.
+- A variable is 0 until it is first set.
 
 The formulas here are templates. `formulas.built_in_formula` replaces these placeholders:
 
@@ -47,7 +50,8 @@ def _mandelbrot_and_julia(
     """Return two types, by name, that share a step in z and c.
 
     In the Mandelbrot form, c is the pixel and z starts at `start` + p1. In the Julia form, c is p1
-    and z starts at the pixel. `extra_init` is a statement that runs once c and z are set.
+    and z starts at the pixel. `extra_init` is a statement that runs once c and z are set, and
+    `test` is the condition for the orbit to go on. `bailout` and the two `params` are the defaults.
     """
     extra = f", {extra_init}" if extra_init else ""
     mandelbrot = f"c = pixel, z = {start} + p1{extra}: {step}, {test}"

@@ -1,6 +1,6 @@
 """Converting one entry of a Fractint .par file, a dictionary of `key=value` items, to a view.
 
-The items go to these parts of the view:
+A view is halfbrot's set of options for a picture. The items go to these parts of it:
 
 - `center-mag` or `corners`: the centre, zoom, rotation, flip and skew.
 - `type`, `params` and `bailout`: the fractal. Where possible it becomes halfbrot's own z^p + c,
@@ -48,6 +48,7 @@ from halfbrot.view import MAX_BAILOUT, MAX_PARAMS, MAX_POWER, View, ViewError
 _DEFAULT_MAXITER = "150"
 _DEFAULT_BAILOUT = 4
 _DEFAULT_BIOMORPH_BAILOUT = 100
+"""The default bailout with `biomorph`. Like Fractint's other bailouts, it is a squared modulus."""
 _MAX_FLOAT_ZOOM = Decimal("1e13")
 """The deepest zoom that 64-bit floats can draw. Formulas are always computed in those."""
 
@@ -96,7 +97,11 @@ def type_name_of(entry: Entry) -> str:
 
 
 def read_entry(entry: Entry, finder: FormulaFinder) -> Location:
-    """Convert an entry to a location. `finder` must be the one for the entry's own file."""
+    """Convert an entry to a location: a view, with warnings about whatever it leaves out.
+
+    `finder` looks up named formulas, and must be the one for the entry's own file. Raises
+    `InputError` for an entry that cannot be drawn.
+    """
     type_name = type_name_of(entry)
     _refuse_unsupported(entry, type_name)
     view = View(**read_framing(entry, is_mandelbrot_type=type_name.startswith("man")))
@@ -142,6 +147,7 @@ def _with_fractal(
         formula = formula_from_block(block, other_file=None if source == finder.path else source)
         symmetry_tag = tag_of(block.heading)
 
+    # Fractint may copy one part of the picture from another. Statements in a formula imitate that.
     symmetry = requested_symmetry(entry, symmetry_tag, complex_params, settings)
     if power_options and power_type_has_symmetry(symmetry, power_options, settings):
         symmetry = "none"  # mirroring would change nothing, and its formula would limit the zoom
@@ -228,7 +234,11 @@ def _read_squared_bailout(entry: Entry, type_name: str) -> Decimal:
 
 
 def _power_options(entry: Entry, type_name: str, params: list[Point]) -> ViewOptions:
-    """Return the view options that draw an entry as z^p + c, or {} if it needs a formula."""
+    """Return the view options that draw an entry as z^p + c, or {} if it needs a formula.
+
+    It needs one if its type or an item makes another iteration, or if a view cannot take its power
+    or its bailout.
+    """
     if type_name not in _POWER_BY_TYPE:
         return {}
     for key, pattern in _PLAIN_ITERATION_ITEMS.items():

@@ -1,7 +1,8 @@
 """Converting the part of the plane that a Fractint entry shows to the framing of a view.
 
-The framing is the view's centre, zoom, rotation, flip and skew. An entry gives it by one of two
-items, `center-mag` or `corners`. A halfbrot view is 4/zoom high.
+An entry is one saved picture in a .par file, as a dictionary of `key=value` items. A view is
+halfbrot's set of options for a picture, and its framing is its centre, zoom, rotation, flip and
+skew. An entry gives those by one of two items, `center-mag` or `corners`. A view is 4/zoom high.
 """
 
 import decimal
@@ -89,7 +90,10 @@ def _read_corners(entry: Entry, default: str) -> ViewOptions:
 
 
 def _without_aspect_drift(right: complex, up: complex) -> complex:
-    """Return the screen's rightward axis, with any slight stretch relative to `up` removed."""
+    """Return the screen's rightward axis, with any slight stretch relative to `up` removed.
+
+    Each axis is the vector in the plane for the same length of step on the screen.
+    """
     # Seen with `up` upright, the axis is 1 in an ordinary view and -1 in a mirrored one.
     upright = right / up * 1j
     if abs(abs(upright.real) - 1) < _MAX_ASPECT_DRIFT:
