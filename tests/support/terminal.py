@@ -123,9 +123,9 @@ class Terminal:
         answers=ANSWERS,
         rate=None,
         round_trip=0,
-        cell=(0, 0),
+        pixels_per_cell=(0, 0),
     ):
-        self._answers, self._tail, self._cell = answers, b"", cell
+        self._answers, self._tail, self._cell = answers, b"", pixels_per_cell
         self.down = Wire(self._receive, rate, round_trip / 2)
         self._up = Wire(self._type, None, round_trip / 2)
         self.chunks = []

@@ -98,13 +98,13 @@ class Application(App[None], inherit_bindings=False):
 
             self.driver_class = TtyDriver.for_tty(tty, self._sender, self._graphics.update)
         self._canvas = Canvas(self.explorer.navigate, self.explorer.resize)
+        self._canvas.styles.background = theme_library.find(view.theme).background.hex
         self._panel = Panel()
         self._footer = Footer()
         self._gallery_preview: Picture | None = None
         """The widget for preview frames, while the gallery is open."""
         self._last_patches: dict[str, tuple[Pixels, Patch]] = {}
         """For the picture and for the panel's inset, the last pixels and their converted form."""
-        self._apply_theme_to_dialogs()
 
     @property
     def fatal_error(self) -> Exception | None:
@@ -122,6 +122,8 @@ class Application(App[None], inherit_bindings=False):
         picture_rows = max(1, self.size.height - len(self._footer.bars))
         picture_size = pixels_in(self.size.width, picture_rows)
         self._graphics.update()
+        # To draw an empty screen would only take time from the first picture.
+        self._bridge.pause_drawing()
         self.explorer.start(picture_size, self._tour, self._tour_seconds)
         if self._opened_entry:
             self.call_after_refresh(self.action_gallery)
@@ -181,6 +183,7 @@ class Application(App[None], inherit_bindings=False):
 
     def show_frame(self, frame: Frame, labels: Sequence[Label]) -> None:
         """Show a frame and its labels on the canvas or as the gallery's preview, and its panel."""
+        self._bridge.resume_drawing()
         theme = frame.request.theme
         picture = self._gallery_preview if frame.request.is_preview else self._canvas
         if picture is not None:
@@ -196,7 +199,7 @@ class Application(App[None], inherit_bindings=False):
             self._panel.show(content, inset, theme)
         if frame.seconds_to_complete is not None:  # the picture is whole
             # Loading numba competes for the GIL, so it waits until the first picture is shown.
-            self._canvas.call_after_refresh(self.explorer.worker.begin_loading)
+            self._canvas.call_after_refresh(self.explorer.begin_loading)
 
     def _patch_for(
         self, slot: str, pixels: Pixels, pixels_per_cell: Size, content_key: object
@@ -226,6 +229,7 @@ class Application(App[None], inherit_bindings=False):
 
     def show_notice(self, message: str, severity: Severity = "warning") -> None:
         """Show a message in a pop-up box, which goes away by itself."""
+        self._bridge.resume_drawing()
         self._apply_theme_to_dialogs()
         self.notify(message, severity=severity, timeout=NOTICE_SECONDS, markup=False)
 
@@ -283,6 +287,7 @@ class Application(App[None], inherit_bindings=False):
                 with self.explorer.error_reporter.contained():
                     on_close(result)
 
+        self._bridge.resume_drawing()
         self.clear_notifications()  # which would cover the dialog
         self._apply_theme_to_dialogs()
         await self.push_screen(dialog, close)

@@ -1,7 +1,9 @@
-"""`explore`: starts the interactive explorer, and cleans up and reports once it has ended."""
+"""`explore`: starts the interactive explorer, and cleans up and reports once it has ended.
+
+Whatever is needed only at the end is imported then, for a quicker start.
+"""
 
 import contextlib
-import gc
 import signal
 import sys
 from collections.abc import Iterator, Sequence
@@ -10,19 +12,19 @@ from typing import TYPE_CHECKING
 import click
 
 from halfbrot.errors import InputError
-from halfbrot.exploration.pictures.snapshot import NOT_SAVED, Snapshot
-from halfbrot.files.bookmarks import save_last_view
 from halfbrot.files.error_log import log_error
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.files.stored_views import command_line
 from halfbrot.files.theme_library import ThemeLibrary
+from halfbrot.importing import without_garbage_collection
 from halfbrot.kernels.loader import process_loader
 from halfbrot.motion.tour import Stop
 from halfbrot.view import View
 
 if TYPE_CHECKING:
     from halfbrot.exploration.explorer import Explorer
+    from halfbrot.exploration.pictures.snapshot import Snapshot
     from halfbrot.terminal.sender import TerminalConnection
 
 _PROGRESS_SECONDS = 0.4
@@ -53,12 +55,8 @@ def explore(
     sys.setswitchinterval(_GIL_SWITCH_SECONDS)
     # The terminal answers our queries while Textual is being imported.
     with _take_over_terminal() as tty:
-        # Imports make many objects and no garbage, so the collector need never look at them.
-        gc.disable()
-        from halfbrot.app.application import Application
-
-        gc.freeze()
-        gc.enable()
+        with without_garbage_collection():
+            from halfbrot.app.application import Application
 
         app = Application(
             view,
@@ -76,8 +74,6 @@ def explore(
             fatal_error = error
         finally:
             app.explorer.worker.stop()
-            # Or else the shell's prompt would wait for a last collection of all that numba loaded.
-            gc.freeze()
     status = 1 if fatal_error else (app.return_code or 0)
     with contextlib.suppress(OSError):  # the terminal may have hung up
         _finish_session(app.explorer, status, fatal_error)
@@ -90,6 +86,8 @@ def _finish_session(explorer: "Explorer", status: int, fatal_error: Exception | 
 
     A picture that is still being saved is finished after a normal exit, and otherwise abandoned.
     """
+    from halfbrot.files.bookmarks import save_last_view
+
     snapshot = explorer.saver.unfinished
     if snapshot and status:
         snapshot.cancel()
@@ -113,11 +111,13 @@ def _finish_session(explorer: "Explorer", status: int, fatal_error: Exception | 
         _finish_saving(snapshot)
 
 
-def _finish_saving(snapshot: Snapshot) -> None:
+def _finish_saving(snapshot: "Snapshot") -> None:
     """Show the time left on one line, until the picture is saved or Ctrl+C abandons it.
 
     `snapshot` is the saving, which goes on in the background. Its `outcome` is a closing message.
     """
+    from halfbrot.exploration.pictures.snapshot import NOT_SAVED
+
     try:
         click.echo("halfbrot: finishing the picture; Ctrl+C abandons it", err=True)
         while not snapshot.outcome:

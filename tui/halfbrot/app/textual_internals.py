@@ -134,6 +134,7 @@ class ScreenBridge:
         app._handle_exception = self._end_quietly  # type: ignore[method-assign]
         self.fatal_error: Exception | None = None
         """The first error that Textual could not go on from."""
+        self._is_paused = False
         # Undo Textual's handling of NO_COLOR, and keep only its filter that converts ANSI colours.
         # The sender takes colours away later, if at all, so that a key can bring them back.
         app._filters = app._filters[:1]
@@ -164,10 +165,24 @@ class ScreenBridge:
         if suspend_job := getattr(self._app._driver, "suspend_job", None):
             suspend_job()
 
+    def pause_drawing(self) -> None:
+        """Ignore Textual's screen updates until `resume_drawing`. Its layout carries on."""
+        self._is_paused = True
+
+    def resume_drawing(self) -> None:
+        """End any pause in drawing, and have the whole screen drawn to make up for it."""
+        if self._is_paused:
+            self._is_paused = False
+            screen = self._app.screen
+            screen.refresh()
+            screen.call_next(screen._on_timer_update)  # without waiting for the timer's next tick
+
     def _display(self, screen: Screen[Any], renderable: RenderableType | None) -> None:
         """Draw a compositor's update on the screen buffer, in place of `App._display`."""
         app = self._app
-        if app._batch_count or not app._running or app._closed or app.is_headless:
+        if self._is_paused or app._batch_count:
+            return
+        if not app._running or app._closed or app.is_headless:
             return
         screen_buffer = self.sender.screen_buffer
         columns, rows = screen.outer_size

@@ -1,5 +1,6 @@
 """The entry points of the command line. The commands themselves are defined in `program.py`."""
 
+import gc
 import os
 import shlex
 import sys
@@ -20,7 +21,12 @@ _MAX_EXIT_SECONDS = 0.5
 
 def run() -> NoReturn:
     """Run the `halfbrot` program, and then exit promptly, even if a thread is still busy."""
-    status = main()
+    # NumPy's BLAS would start a thread for each core, which takes time and is of no use to us.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        status = main()
+    finally:
+        gc.freeze()  # or the shell's prompt would wait for a last, needless garbage collection
     deadline = threading.Timer(_MAX_EXIT_SECONDS, os._exit, [status])
     deadline.daemon = True
     deadline.start()

@@ -13,7 +13,6 @@ import click
 
 from halfbrot.cli.messages import warn
 from halfbrot.cli.options import SCREEN_OPTIONS, all_given_options, flag_of, theme_library
-from halfbrot.files.bookmarks import load_last_view
 from halfbrot.files.places import Place, UnparsedPlace
 from halfbrot.files.settings import Settings, load_settings
 from halfbrot.fractals.registry import subject_of
@@ -46,6 +45,8 @@ def chosen_view(
     if given.get("resume"):
         if place:
             raise click.UsageError("give a location or --resume, not both")
+        from halfbrot.files.bookmarks import load_last_view  # here, for a quicker start
+
         place = load_last_view()
     if place is None:
         place = Place(name="", description="", view=View())

@@ -30,6 +30,7 @@ from halfbrot.cli.options import (
 )
 from halfbrot.coordinates import Point
 from halfbrot.errors import matching_name
+from halfbrot.importing import without_garbage_collection
 from halfbrot.version import __version__
 from halfbrot.view import check_option
 
@@ -124,7 +125,8 @@ def halfbrot(context: click.Context, /, **options: Any) -> None:
 @click.argument("place", type=LOCATION_TO_EXPLORE, metavar="[LOCATION]", required=False)
 def explore_place(place: "Place | None", **options: Any) -> None:
     """Explore a place."""
-    from halfbrot.cli.commands import explore
+    with without_garbage_collection():
+        from halfbrot.cli.commands import explore
 
     explore.explore_place(place, options)
 

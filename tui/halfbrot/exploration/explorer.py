@@ -11,6 +11,8 @@ A *view* is the options that define a picture, and a *place* is a view with a na
 picture as far as it has been drawn. A *tool* measures the picture and reports in a panel. A *note*
 is a brief message in the status line, a *notice* is one in a pop-up box, and a *label* is text over
 the picture.
+
+Pilots that need heavy modules are imported when they are first used, for a quicker start.
 """
 
 import asyncio
@@ -33,10 +35,8 @@ from halfbrot.exploration.pilots.autopilot import Autopilot
 from halfbrot.exploration.pilots.controls import PilotControls
 from halfbrot.exploration.pilots.held_key_pilot import HeldKeyPilot
 from halfbrot.exploration.pilots.jump_pilot import JumpPilot
-from halfbrot.exploration.pilots.minibrot_pilot import MinibrotPilot
 from halfbrot.exploration.pilots.runner import PilotRunner
 from halfbrot.exploration.pilots.tour_pilot import TourPilot
-from halfbrot.exploration.pilots.unskew_pilot import UnskewPilot
 from halfbrot.exploration.status.bar_item import BarItem
 from halfbrot.exploration.status.center_message import CenterMessage
 from halfbrot.exploration.status.note import Note
@@ -121,15 +121,14 @@ class Explorer:
     def start(
         self, size: Size, tour: Sequence[Stop] = (), tour_seconds: float | None = None
     ) -> None:
-        """Start the worker and any tour, and show the problems with the user's settings and themes.
+        """Start to draw at a size, start any tour, and show problems with settings and themes.
 
-        The first picture is asked for by the first `resize`, but keys already act on `size`. A
-        tour ends the program after `tour_seconds`, or loops for ever if that is None.
+        A tour ends the program after `tour_seconds`, or loops for ever if that is None.
         """
         self._loop_caller = LoopCaller(self.error_reporter)
-        self.navigator.resize(size)
         self.worker.start()
-        asyncio.get_running_loop().call_later(_MAX_LOADING_DELAY_SECONDS, self.worker.begin_loading)
+        self.resize(size)
+        asyncio.get_running_loop().call_later(_MAX_LOADING_DELAY_SECONDS, self.begin_loading)
         for problem in (
             *self.theme_library.problems.values(),
             *self.theme_library.warnings,
@@ -140,6 +139,12 @@ class Explorer:
         if tour:
             self.pilots.start(TourPilot(tour, tour_seconds, on_end=self._display.quit))
 
+    def begin_loading(self) -> None:
+        """Start to load the kernels, unless that has begun. Call this after the first picture."""
+        if not self.worker.has_begun_loading:
+            self.worker.begin_loading()
+            self._display.show_status()  # which may now say that they are compiling
+
     def stop(self) -> None:
         """End all background work, except that a picture which is being saved carries on."""
         self.pilots.shut_down()
@@ -149,7 +154,9 @@ class Explorer:
         self.worker.stop()
 
     def resize(self, size: Size) -> None:
-        """Give the picture a new size, and have it drawn."""
+        """Give the picture a new size, and have it drawn, unless it has that size already."""
+        if self.pictures.request and size == self.navigator.size:
+            return
         with self.error_reporter.contained():
             if self.pilots.labels:  # which would no longer be over their spots
                 self.pilots.cancel()
@@ -291,10 +298,14 @@ class Explorer:
 
     def fly_to_minibrot(self) -> None:
         """Search the view for a small copy of the whole set, and fly to it."""
+        from halfbrot.exploration.pilots.minibrot_pilot import MinibrotPilot
+
         self.pilots.start(MinibrotPilot())
 
     def unskew(self) -> None:
         """Measure how squashed the picture is, and stretch it to undo that."""
+        from halfbrot.exploration.pilots.unskew_pilot import UnskewPilot
+
         self.pilots.start(UnskewPilot())
 
     def toggle_color_cycling(self) -> None:

@@ -7,7 +7,6 @@ A *view* is the options that define a picture: its fractal, position, colours an
 is a view with a name and a description.
 """
 
-import hashlib
 import os
 import re
 import unicodedata
@@ -140,6 +139,8 @@ def add_bookmark(name: str, view: View) -> Bookmark:
 
 def _file_name_for(name: str) -> str:
     """Return a file name that is safe anywhere: a name's ASCII letters and digits, and its hash."""
+    import hashlib  # here, to keep shell completion quick
+
     slug = re.sub(r"[^a-z0-9]+", "-", name.lower())[:_MAX_SLUG_LENGTH].strip("-")
     digest = hashlib.sha256(name.encode()).hexdigest()[:_UNIQUE_SUFFIX_LENGTH]
     return f"{slug or 'bookmark'}-{digest}.toml"

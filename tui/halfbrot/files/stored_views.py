@@ -7,7 +7,6 @@ and PNGs. A *command line* is the `halfbrot` command that opens the view.
 """
 
 import shlex
-import subprocess
 import sys
 from collections.abc import Mapping
 from dataclasses import replace
@@ -94,4 +93,8 @@ def command_words(view: View) -> list[str]:
 def command_line(view: View) -> str:
     """Return the `halfbrot` command that opens a view, quoted for this platform's shell."""
     words = command_words(view)
-    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+    if sys.platform == "win32":
+        import subprocess
+
+        return subprocess.list2cmdline(words)
+    return shlex.join(words)

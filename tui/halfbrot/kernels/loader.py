@@ -72,13 +72,10 @@ class KernelLoader:
         """Return those of the kernels, by default of all, that have not been loaded."""
         return frozenset(kernel for kernel in kernels if not _succeeded(self._futures.get(kernel)))
 
-    def is_compiling(self, kernels: Iterable[Kernel] | None = None) -> bool:
-        """Return whether any of the kernels, by default of those requested, awaits a compiler."""
+    def is_compiling(self, kernels: Iterable[Kernel] = Kernel) -> bool:
+        """Return whether any of the kernels was asked for, is not cached, and is not yet ready."""
         with self._lock:
-            return any(
-                self._is_pending(kernel) and not self._is_cached(kernel)
-                for kernel in (self._futures if kernels is None else kernels)
-            )
+            return any(self._is_pending(each) and not self._is_cached(each) for each in kernels)
 
     def cancel(self) -> None:
         """Kill the compilers, and cancel every unfinished future. A later request starts afresh."""
@@ -95,7 +92,7 @@ class KernelLoader:
     def _is_pending(self, kernel: Kernel) -> bool:
         """Return whether a kernel has neither loaded nor failed, even if it was never asked for."""
         future = self._futures.get(kernel)
-        return future is None or not future.done()
+        return future is not None and not future.done()
 
     def _is_cached(self, kernel: Kernel) -> bool:
         """Return whether the cache had a kernel when this loader first looked."""

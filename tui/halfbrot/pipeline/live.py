@@ -43,6 +43,8 @@ _FIRST_FRAME_SECONDS = 0.024
 """How long to wait for a complete picture before showing a stand-in."""
 _FIRST_FRAME_SECONDS_IN_MOTION = 0.05
 """The longer wait in motion, when a stand-in would take time from a picture that is nearly done."""
+_FIRST_FRAME_SECONDS_AT_LAUNCH = 0.15
+"""The wait for the very first picture, when there is no older one that could look stale."""
 _STAND_IN_SECONDS_PER_PIXEL = 0.3e-6
 """The cost of making a stand-in. In a huge window, a shorter wait than that is not worth one."""
 _REST_SECONDS = 0.08
@@ -108,7 +110,7 @@ class Painter:
             job=job,
             publish=publish,
             started=started,
-            in_motion=in_motion,
+            stand_in_delay=_stand_in_delay(is_first=is_first, in_motion=in_motion),
             tools=self._tools,
         )
         render_pass.missing_kernels = missing_kernels
@@ -246,7 +248,7 @@ class _RenderPass:
         job: Job,
         publish: Callable[[Frame], None],
         started: float,
-        in_motion: bool,
+        stand_in_delay: float,
         tools: ToolRunner,
     ) -> None:
         self._request = request
@@ -265,9 +267,8 @@ class _RenderPass:
         self._is_sharpening = False
         self._scene = drawing.scene.resampled(request.size)
         """The scene with one pixel for each half block, which is how the explorer measures."""
-        wait = _FIRST_FRAME_SECONDS_IN_MOTION if in_motion else _FIRST_FRAME_SECONDS
         stand_in_cost = _STAND_IN_SECONDS_PER_PIXEL * math.prod(drawing.scene.grid.size)
-        self._frame_due_at = started + max(wait, stand_in_cost)
+        self._frame_due_at = started + max(stand_in_delay, stand_in_cost)
         self._detail_map: DetailMap | None = None
         self.missing_kernels = NO_KERNELS
         """The compiled kernels that had not loaded when the work began."""
@@ -424,6 +425,13 @@ class _RenderPass:
             interval = _DRAWING_INTERVAL_SECONDS
         # However large the window, most of the time must go to the kernels.
         self._frame_due_at = now + max(interval, _MIN_WORK_PER_DISPLAY_TIME * (now - began))
+
+
+def _stand_in_delay(*, is_first: bool, in_motion: bool) -> float:
+    """Return the seconds to wait for a complete picture before showing a stand-in."""
+    if is_first:
+        return _FIRST_FRAME_SECONDS_AT_LAUNCH
+    return _FIRST_FRAME_SECONDS_IN_MOTION if in_motion else _FIRST_FRAME_SECONDS
 
 
 def _detail_map_of(drawing: Drawing, scene: Scene) -> DetailMap | None:

@@ -2,13 +2,16 @@
 
 import asyncio
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from halfbrot.color.theme import Theme
 from halfbrot.exploration.display import Severity
 from halfbrot.exploration.error_reporter import ErrorReporter
-from halfbrot.exploration.pictures.snapshot import Snapshot
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import View
+
+if TYPE_CHECKING:
+    from halfbrot.exploration.pictures.snapshot import Snapshot
 
 _UPDATE_SECONDS = 0.2
 """The time between updates of the progress in the status line."""
@@ -35,7 +38,7 @@ class Saver:
         self._watcher: asyncio.Task[None] | None = None
 
     @property
-    def unfinished(self) -> Snapshot | None:
+    def unfinished(self) -> "Snapshot | None":
         """The picture that is being saved just now, if there is one."""
         return self.snapshot if self.snapshot and not self.snapshot.outcome else None
 
@@ -44,6 +47,8 @@ class Saver:
 
         `scene` is that view at its size on the screen. The saved picture takes the same shape.
         """
+        from halfbrot.exploration.pictures.snapshot import Snapshot  # here, for a quicker start
+
         self.snapshot = Snapshot(view, scene, theme, self._error_reporter.report)
         self._watcher = asyncio.create_task(self._watch(self.snapshot))
 
@@ -57,7 +62,7 @@ class Saver:
         if self._watcher:
             self._watcher.cancel()
 
-    async def _watch(self, snapshot: Snapshot) -> None:
+    async def _watch(self, snapshot: "Snapshot") -> None:
         """Refresh the status line until the snapshot is over, and then show its outcome."""
         with self._error_reporter.contained():
             while not snapshot.outcome:

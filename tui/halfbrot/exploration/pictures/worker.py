@@ -48,7 +48,7 @@ class Worker:
         `describe_error` records an unexpected error, and returns the message for the user.
         """
         self._loader = process_loader()
-        self._has_begun_loading = False
+        self.has_begun_loading = False
         self._watched_kernels: set[Kernel] = set()
         """The kernels for which `_on_loaded` has been registered."""
         self._load_problems: dict[Kernel, str] = {}
@@ -77,7 +77,7 @@ class Worker:
             self._newest_request = request
             self._is_waiting = True
             # The escape kernel is left for `begin_loading`.
-            held_back = NO_KERNELS if self._has_begun_loading else {Kernel.ESCAPE}
+            held_back = NO_KERNELS if self.has_begun_loading else {Kernel.ESCAPE}
             self._load(request.kernels - held_back)
             self._cancel_if_superseded()
             self._changed.notify()
@@ -89,8 +89,8 @@ class Worker:
         once that is on the screen. Further calls do nothing.
         """
         with self._changed:
-            if not self._has_begun_loading:
-                self._has_begun_loading = True
+            if not self.has_begun_loading:
+                self.has_begun_loading = True
                 self._load(frozenset({Kernel.ESCAPE}))
                 if self._newest_request:
                     self._load(self._newest_request.kernels)  # so that these come first

@@ -7,11 +7,12 @@ children can compile at once. Run as a program, this module is that child.
 """
 
 import contextlib
-import gc
 import importlib
 import os
 import subprocess
 import sys
+
+from halfbrot.importing import without_garbage_collection
 
 
 class CompilerProcess:
@@ -51,11 +52,9 @@ class CompilerProcess:
 
 def _serve() -> None:
     """Import each module that standard input names, and answer each with an empty line."""
-    gc.disable()  # imports make many objects and no garbage
-    import numba  # noqa: F401
+    with without_garbage_collection():
+        import numba  # noqa: F401
 
-    gc.freeze()  # so that later collections skip those objects
-    gc.enable()
     for line in sys.stdin:
         importlib.import_module(line.strip())
         print(flush=True)

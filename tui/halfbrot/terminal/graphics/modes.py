@@ -6,6 +6,7 @@ quadrants, sextants or octants) or an image protocol (kitty, iTerm2 or sixel). T
 cell. A size in half blocks counts each cell as one wide and two high.
 
 An image protocol is *layered* if the terminal scales its images and keeps them over the cells.
+Those protocols are imported when they are first used, for a quicker start.
 """
 
 import math
@@ -18,8 +19,6 @@ from halfbrot.grid import Size, half_blocks_to_pixels
 from halfbrot.terminal.capabilities import Capabilities
 from halfbrot.terminal.graphics import glyphs, half_blocks, sixel
 from halfbrot.terminal.graphics.images import ImageProtocol, resized
-from halfbrot.terminal.graphics.iterm2 import ITerm2
-from halfbrot.terminal.graphics.kitty import Kitty, KittyInTmux
 from halfbrot.terminal.screen.cells import Cells, Patch
 
 DEFAULT_PIXELS_PER_CELL = Size(10, 20)
@@ -144,6 +143,8 @@ def mode_named(name: str, capabilities: Capabilities) -> GraphicsMode:
         return GraphicsMode(name, _GLYPH_CELLS[name])
     pixels_per_cell = capabilities.cell_size() or DEFAULT_PIXELS_PER_CELL
     if name == "kitty":
+        from halfbrot.terminal.graphics.kitty import Kitty, KittyInTmux
+
         kitty = (
             KittyInTmux(pixels_per_cell)
             if capabilities.multiplexer == "tmux"
@@ -151,6 +152,8 @@ def mode_named(name: str, capabilities: Capabilities) -> GraphicsMode:
         )
         return GraphicsMode(name, pixels_per_cell, kitty)
     if name == "iterm2":
+        from halfbrot.terminal.graphics.iterm2 import ITerm2
+
         return GraphicsMode(name, pixels_per_cell, ITerm2(pixels_per_cell))
     if name == "sixel":
         registers = capabilities.sixel_registers or sixel.MAX_COLORS
