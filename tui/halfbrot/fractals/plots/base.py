@@ -56,7 +56,7 @@ class Plot(ABC):
     """The compiled function that plots the points."""
     HAS_ORBITS: ClassVar[bool] = True
     """Whether the points come from orbits of z^p + c, which the inspector can show."""
-    IS_FIGURE: ClassVar[bool] = False
+    HAS_BOUNDARY: ClassVar[bool] = False
     """Whether the plot is a set of points, and not a density."""
     SUPPORTED_OPTIONS: ClassVar[tuple[str, ...]] = ()
     """The names of the view's options about the iteration that apply, such as "power"."""
@@ -144,8 +144,8 @@ def plot_target(grid: Grid, subpixels: int = 1) -> PlotTarget:
     return PlotTarget(
         center=complex(grid.center),
         pitch=pitch,
-        real_step=in_pixels(1.0, 0.0),
-        imag_step=in_pixels(0.0, 1.0),
+        pixels_per_real_unit=in_pixels(1.0, 0.0),
+        pixels_per_imag_unit=in_pixels(0.0, 1.0),
         width=width,
         height=height,
         radius=pitch * orientation.max_stretch * diagonal / 2,

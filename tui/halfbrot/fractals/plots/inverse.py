@@ -71,7 +71,7 @@ class InverseJulia(Plot):
     """A Julia set in thin lines. Each pass walks the tree of preimages afresh, more thoroughly."""
 
     KERNEL = Kernel.INVERSE_JULIA
-    IS_FIGURE = True
+    HAS_BOUNDARY = True
     passes = len(_PASS_EFFORTS)
 
     def __init__(self, name: str, formula: Formula, grid: Grid, iterations: int | None) -> None:
@@ -136,8 +136,8 @@ def _square_target(half_side: float, cells_across: int) -> PlotTarget:
     return PlotTarget(
         center=0j,
         pitch=pitch,
-        real_step=1 / pitch + 0j,
-        imag_step=1j / pitch,
+        pixels_per_real_unit=1 / pitch + 0j,
+        pixels_per_imag_unit=1j / pitch,
         width=cells_across,
         height=cells_across,
         radius=half_side,

@@ -55,7 +55,7 @@ class PlotSubject(Subject):
     @property
     def has_boundary(self) -> bool:
         """Whether the picture is a set with an edge. A figure is, and a density is not."""
-        return self.plot.IS_FIGURE
+        return self.plot.HAS_BOUNDARY
 
     def require_boundary(self, purpose: str) -> None:
         """Raise `InputError` for a density. `purpose` is what it lacks: "edge to steer by", say."""

@@ -58,7 +58,7 @@ class SelfSimilar(Plot):
     """The entry of FIGURES that has the plot's name, drawn in a single pass."""
 
     KERNEL = Kernel.SELF_SIMILAR
-    IS_FIGURE = True
+    HAS_BOUNDARY = True
     HAS_ORBITS = False
     _hues: Floats
     """Each subpixel's position on the theme's colours, from 0 to 1; NaN where nothing is drawn."""

@@ -16,9 +16,9 @@ class PlotTarget(NamedTuple):
     center: complex
     pitch: float
     """The side of a pixel in the plane."""
-    real_step: complex
+    pixels_per_real_unit: complex
     """The move on the grid, as columns + i rows, of a step of 1 along the real axis."""
-    imag_step: complex
+    pixels_per_imag_unit: complex
     """The move on the grid, as columns + i rows, of a step of 1 along the imaginary axis."""
     width: int
     """The width in pixels. `height` is in pixels too."""
@@ -52,8 +52,8 @@ class DiscChain(NamedTuple):
 def screen_offset(target: PlotTarget, re: float, im: float) -> tuple[float, float]:
     """Return the (column, row) of the point re + i im, measured from the centre of the picture."""
     x, y = re - target.center.real, im - target.center.imag
-    column = x * target.real_step.real + y * target.imag_step.real
-    row = x * target.real_step.imag + y * target.imag_step.imag
+    column = x * target.pixels_per_real_unit.real + y * target.pixels_per_imag_unit.real
+    row = x * target.pixels_per_real_unit.imag + y * target.pixels_per_imag_unit.imag
     return column, row
 
 

@@ -29,7 +29,7 @@ from halfbrot.pipeline.tools.tool import (
     Tool,
     ToolInput,
     ToolResult,
-    describe_c,
+    abbreviated_c_line,
 )
 from halfbrot.sampling.backends.choice import backend_for, fallback_for
 from halfbrot.sampling.scene import Scene
@@ -113,7 +113,7 @@ class _OrbitResult:
         """Return the line of text that shows the orbit's c."""
         decimals = self.scene.grid.decimals
         if not self.scene.formula.is_julia and decimals > _C_DECIMALS:
-            return describe_c(self.tool.crosshair_point(self.scene), decimals)
+            return abbreviated_c_line(self.tool.crosshair_point(self.scene), decimals)
         return f"c = {format_complex(self.orbit.c, _C_DECIMALS)}"
 
     def _path(self) -> Complexes | None:

@@ -35,7 +35,7 @@ from halfbrot.pipeline.tools.tool import (
     Tool,
     ToolInput,
     ToolResult,
-    describe_c,
+    abbreviated_c_line,
 )
 from halfbrot.sampling.backends.choice import backend_for, fallback_for
 from halfbrot.sampling.field import SampleField
@@ -111,7 +111,7 @@ class Picker(Tool):
             subject = subject_of(replace(plane, start_offset=None))
             orbit = follow_orbit(subject, c, subject.steps_per_frame)
             headline, reason = _describe_connectedness(orbit)
-        text = TextResult(headline, (describe_c(c, decimals), reason, key_hints))
+        text = TextResult(headline, (abbreviated_c_line(c, decimals), reason, key_hints))
         return _PickerResult(text, inset, tool_input.pixels_per_cell, crosshair_point=julia_c)
 
     def _inset_scene(self, view: View, tool_input: ToolInput) -> Scene:

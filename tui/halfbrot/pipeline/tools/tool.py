@@ -188,7 +188,7 @@ def _draw_dotted_path(pixels: Pixels, path: Complexes, half_block: complex) -> N
     draw_dots(pixels, expand_to_squares(positions, range(-dot_radius, dot_radius + 1)), _DOT_COLOR)
 
 
-def describe_c(c: Point, decimals: int) -> str:
+def abbreviated_c_line(c: Point, decimals: int) -> str:
     """Return "c = ..." as one line of the panel, leaving out the middle digits if need be."""
     digits_at_each_end = (PANEL_TEXT_WIDTH - _C_FIXED_WIDTH) // 4  # two parts, each with two ends
     return f"c = {c.rounded_text(decimals, ends=digits_at_each_end)}"
