@@ -135,7 +135,7 @@ def follow_orbit(subject: Subject, point: Point, limit: int) -> Orbit:
     each power of two. Raises `InputError` for a figure that has no orbits.
     """
     subject.require_orbits()
-    iterated_point = subject.iterated_point(point)
+    iterated_point = subject.iterated_point(point)  # in a bifurcation diagram, only the real part
     c = subject.formula.julia if subject.formula.is_julia else iterated_point
     values = _first_values(subject, iterated_point)
 

@@ -45,7 +45,7 @@ _MIN_SLAB_ROWS = 16
 _CENTER_SAMPLES_SHARE = 0.1
 """The share of a slab's reported progress that its centre samples get; antialiasing has the rest.
 
-That is about right for Fractint's entries, which are the pictures that take longest.
+That is about right for pictures from the program Fractint's files, which take longest.
 """
 
 ShareCallback: TypeAlias = Callable[[float], None]
@@ -194,8 +194,9 @@ def _draw_slab(
 
     The field is the store for one slab's samples. Threads antialias it in bands of rows.
     """
-    field.is_mostly_inside = survey.is_mostly_inside
+    field.is_mostly_inside = survey.is_mostly_inside  # a hint that only affects speed
     field.fill(job, lambda: report(_CENTER_SAMPLES_SHARE * job.progress))
+    # Rings go where the picture is rough, which depends on the kind of colouring.
     wanted = wanted_rings(field, survey, shader.coloring, job).clip(0, max_rings)
     pixels = np.empty((field.size.height, field.size.width, 3), np.uint8)
 

@@ -19,7 +19,8 @@ def colors(samples: Samples, ramp: Ramp) -> Colors:
     """Return the gradient's colour for each sample, blended into the interior's near the set.
 
     `ramp` looks up the gradient by smooth count, which is the escape count made continuous. Each
-    colour is red, green and blue in linear light, and then a weight. Samples with no distance
+    colour is red, green and blue in linear light, and then its weight in an average: 1, or 0 for a
+    sample that is not computed yet. Samples with no distance
     vectors, whose lengths are distances in pixels, are not blended.
     """
     result = ramp.colors(samples.smooth_counts)

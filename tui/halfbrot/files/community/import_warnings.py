@@ -7,6 +7,7 @@ effect on the picture.
 
 import re
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from halfbrot.errors import quoted
@@ -63,7 +64,7 @@ def allow_any_value(keys: str) -> dict[str, str]:
 
 
 def ignored_setting_warnings(
-    settings: Mapping[str, object], harmless: Mapping[str, str]
+    settings: Mapping[str, object], harmless: Mapping[str, str] = MappingProxyType({})
 ) -> list[str]:
     """Return one warning that names every setting that is not harmless, or none if all are.
 

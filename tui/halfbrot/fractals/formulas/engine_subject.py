@@ -1,7 +1,8 @@
 """`EngineSubject`: a fractal that is given by the text of a formula.
 
 A subject is the mathematics of a fractal, whatever part of it is in the picture. Here the text is
-compiled to bytecode, which the formula engine interprets.
+compiled to bytecode, which the formula engine interprets. That is for any step but a whole power
+of z with *folds*, which are absolute values or changes of sign, as in the Burning Ship.
 """
 
 from collections.abc import Iterator
@@ -45,7 +46,7 @@ class EngineSubject(Subject):
 
     @property
     def definition(self) -> FormulaSource:
-        """What defines the fractal besides `formula`, as a value to compare."""
+        """What defines the fractal besides `formula`, by which a tour tells two fractals apart."""
         return self.source
 
     @property
@@ -55,7 +56,11 @@ class EngineSubject(Subject):
 
     @property
     def bytecode(self) -> "Bytecode":
-        """The formula as the engine takes it, with code for what the colouring needs too."""
+        """The formula as the engine takes it, with code for what the colouring needs too.
+
+        That is the inherited `outputs`, such as the derivative, and `indexing`, which holds any
+        Fractint rules for choosing a palette's entry.
+        """
         return self.source.bytecode(self.formula, self.outputs, self.indexing)
 
     def depth_limit(self, rows: int) -> DepthLimit:

@@ -13,6 +13,7 @@ and its *pitch* is the side of one square of that grid in the plane.
 """
 
 import cmath
+import math
 from functools import partial
 from typing import NamedTuple
 
@@ -68,7 +69,10 @@ def fixed_points(c: complex, power: int) -> list[complex]:
 
 
 class InverseJulia(Plot):
-    """A Julia set in thin lines. Each pass walks the tree of preimages afresh, more thoroughly."""
+    """A Julia set in thin lines, whose hue tells a point's distance from the picture's centre.
+
+    Each pass walks the tree of preimages afresh, and more thoroughly than the last.
+    """
 
     KERNEL = Kernel.INVERSE_JULIA
     HAS_BOUNDARY = True
@@ -140,5 +144,5 @@ def _square_target(half_side: float, cells_across: int) -> PlotTarget:
         pixels_per_imag_unit=1j / pitch,
         width=cells_across,
         height=cells_across,
-        radius=half_side,
+        radius=half_side * math.sqrt(2),  # out to the corners
     )

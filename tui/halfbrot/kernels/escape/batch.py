@@ -75,13 +75,14 @@ class Batch(NamedTuple):
     norm_gradients: Complexes
     """The gradient of |z_n|^2 / 2 over the plane, as d/d(re) + i d/d(im)."""
     checkpoints: Floats
-    """CHECK_FIELDS numbers for each point: where its orbit was about TAIL_STEPS before it escaped,
-    or else at its end. The second half of the array is scratch space for the deep kernel."""
+    """A run of CHECK_FIELDS numbers for each point in turn: where its orbit was about TAIL_STEPS
+    before it escaped, or else at its end. A second kernel resumes from there to compute
+    `orbit_stats`. The second half of the array is scratch space for the deep kernel."""
     orbit_stats: Floats
     """For each point, the tail statistic if it escaped, or else -(period + |multiplier|) of its
     cycle, which is 0 if none was found. It is NaN until it has been computed."""
     final_values: Complexes
-    """Two numbers for each point: its last z, and its tally. That is what a Fractint colouring
+    """A pair for each point in turn: its last z, and its tally. That is what a Fractint colouring
     gathers along the orbit, such as its closest approach to 0."""
 
 

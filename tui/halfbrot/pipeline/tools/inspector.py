@@ -77,7 +77,8 @@ class Inspector(Tool):
         """Follow the crosshair's orbit, up to the picture's iteration limit.
 
         While kernels are still loading, it uses a plainer or less exact scene that does without
-        them. A deep orbit's period is found only once they have loaded. `previous` is not used.
+        them. A deep orbit's period is found only once they have loaded. `job` lets the work be
+        cancelled. `previous` is not used.
         """
         scene = fallback_for(tool_input.scene, tool_input.missing_kernels)
         finds_period = backend_for(scene).is_deep and not tool_input.missing_kernels
@@ -113,6 +114,7 @@ class _OrbitResult:
         """Return the line of text that shows the orbit's c."""
         decimals = self.scene.grid.decimals
         if not self.scene.formula.is_julia and decimals > _C_DECIMALS:
+            # The orbit's own c is a float, which has too few digits to tell these pixels apart.
             return abbreviated_c_line(self.tool.crosshair_point(self.scene), decimals)
         return f"c = {format_complex(self.orbit.c, _C_DECIMALS)}"
 
@@ -126,7 +128,9 @@ class _OrbitResult:
             return None
         # Only in a Julia set is z_0 the point under the crosshair. Elsewhere, start from z_1.
         values = self.orbit.values if scene.formula.is_julia else self.orbit.values[1:]
-        return scene.grid.positions(scene.subject.orbit_in_picture(np.array(values), self.orbit.c))
+        # These are the values themselves, except in a bifurcation diagram, which plots z against c.
+        points = scene.subject.orbit_in_picture(np.array(values), self.orbit.c)
+        return scene.grid.positions(points)
 
     def _cobweb(self, theme: Theme, pixels_per_cell: Size) -> Pixels | None:
         """Return a cobweb plot, or None if the orbit is not real or the panel has no room."""

@@ -7,7 +7,9 @@ even if the fractal lacks that symmetry, so the picture comes out right only if 
 The symmetries are "xaxis" (about the real axis), "yaxis", "xyaxis" (both), "origin" (a half turn),
 and "pi" (a periodic repeat, which halfbrot cannot draw).
 
-An *entry* is a named list of `key=value` items in a .par file, which describes one picture.
+An *entry* is a named list of `key=value` items in a .par file, which describes one picture. Its
+`invert=` turns the plane inside out about a point. Its `potential=` colours smoothly, and may end
+in "16bit" to have those values saved. In a formula, `pixel` is the point that is being computed.
 """
 
 from collections.abc import Sequence
@@ -96,8 +98,11 @@ def mirroring_statements(
 ) -> list[str]:
     """Return formula statements that mirror `pixel` as Fractint would in a view, if it would.
 
+    An example is `if (imag(pixel) < 0), pixel = conj(pixel), endif`.
+
     If the mirroring cannot be drawn, append a warning and return no statements. That happens for an
-    unsupported symmetry, and with `is_deep`, which says that the view is too deep for a formula.
+    unsupported symmetry, and with `is_deep`, which says that the view is too deep for a formula's
+    floats.
     """
     frame = _axis_aligned_frame(view)
     if frame is None:
@@ -105,7 +110,7 @@ def mirroring_statements(
     real_span, imag_span = frame
     statements = mirror_statements(symmetry, real_span, imag_span)
     if symmetry not in (*SYMMETRIES, "none") or (statements and is_deep):
-        warnings += ignored_setting_warnings({"symmetry": symmetry}, harmless={})
+        warnings += ignored_setting_warnings({"symmetry": symmetry})
         return []
     return statements
 
