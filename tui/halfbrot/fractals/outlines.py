@@ -57,10 +57,12 @@ def sampled_outline(rule: "IterationRule") -> Outline:
 
     `rule` is the parsed formula. If those cells reach the grid's edge, return the usual outline.
     """
-    axis, spacing = np.linspace(-_SAMPLED_RADIUS, _SAMPLED_RADIUS, _CELLS_ACROSS // 2, retstep=True)
+    cells_across = _CELLS_ACROSS // 2  # a coarser grid, since any formula is slow in NumPy
+    axis, spacing = np.linspace(-_SAMPLED_RADIUS, _SAMPLED_RADIUS, cells_across, retstep=True)
     points = (axis + 1j * axis[:, np.newaxis]).ravel()
     is_kept = np.ones(len(points), bool)
-    for _, is_going in itertools.islice(rule.orbit(points), 1, _STEPS + 1):
+    # The orbit yields each z from z_0 on, with a mask of the points that have not escaped there.
+    for _z, is_going in itertools.islice(rule.orbit(points), 1, _STEPS + 1):
         if (is_kept & is_going).sum() < _MIN_SAMPLES_KEPT:
             break
         is_kept &= is_going
@@ -68,7 +70,8 @@ def sampled_outline(rule: "IterationRule") -> Outline:
     reaches_the_edge = max(abs(points.real).max(), abs(points.imag).max()) == _SAMPLED_RADIUS
     if reaches_the_edge:  # so the set may have no end
         return _usual_outline()
-    return Outline(points.real, points.imag, 2 * float(spacing))
+    cell_side = 2 * float(spacing)  # doubled, since the set may reach almost to the next sample
+    return Outline(points.real, points.imag, cell_side)
 
 
 def covering_outline(formula: Formula) -> Outline:

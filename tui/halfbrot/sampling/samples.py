@@ -7,6 +7,9 @@ This module derives samples from the raw results that a kernel (a compiled loop)
 `Batch`. There a count is positive if the point escaped, PENDING (0) if it is not computed yet, and
 negative otherwise. A norm is |z|^2 at the escape, and an array that was not wanted is empty. A
 `subject` is a fractal, with the outputs that its colouring needs of each orbit.
+
+A formula such as Newton's method also ends an orbit that *converges*, to a root of its equation,
+and gives it a positive count too. An orbit inside the set usually falls into a repeating *cycle*.
 """
 
 from collections.abc import Callable, Sequence
@@ -53,12 +56,15 @@ class Samples(NamedTuple):
     orbit_stats: NDArray[np.float32] | None = None
     """A statistic of each orbit.
 
-    Outside the set, it is the stripe average or the orbit trap, from 0 to 1. Inside, it is 0 if no
+    Outside the set it is from 0 to 1, and is either the stripe average (a mean that depends on the
+    angles of the last few z) or the orbit trap (how near they come to an axis).
+
+    Inside, it is 0 if no
     cycle was found, or else -(1 + hue + |multiplier|). The hue is a whole number below HUES that
     stands for the cycle. The multiplier is the derivative over one period, and its size is below 1.
     """
     indices: NDArray[np.uint8] | None = None
-    """The palette index of each point, for the `indexed` colouring.
+    """The palette index of each point, for `indexed`, the colouring that imitates Fractint.
 
     For other colourings, it is the hue of the root to which the orbit converged, or 0 for none.
     """
@@ -74,7 +80,11 @@ class Samples(NamedTuple):
 
     @classmethod
     def from_smooth_counts(cls, smooth_counts: Floats, subject: Subject) -> "Samples":
-        """Return samples from smooth counts alone, with palette indices if the subject has any."""
+        """Return samples from smooth counts alone, with palette indices if the subject has any.
+
+        It has them if `subject.indexing` holds Fractint's rules for them. Any rule that needs an
+        orbit's last z is left out, so these samples serve only as a preview.
+        """
         if not subject.indexing:
             return cls(smooth_counts)
         counts = np.ceil(np.where(np.isfinite(smooth_counts), smooth_counts, 0)).astype(np.int64)
@@ -147,11 +157,12 @@ def _orbit_stats_of(batch: Batch, formula: Formula) -> NDArray[np.float32]:
     # A kernel reports a cycle as -(period + |multiplier|).
     (inside,) = np.nonzero(orbit_stats < 0)
     periods, multipliers = np.divmod(-orbit_stats[inside], 1)
-    # A bulb's period is a small multiple of its parent's, so hues follow the period's logarithm.
+    # A bud of the set has a small multiple of the period of the part that it grows from. So hues
+    # follow the period's logarithm.
     turns = _TURNS_PER_DOUBLING * np.log2(periods)
     if formula.is_julia:
         # A Julia set has only one cycle, so hues show which of its points an orbit is in step with.
-        # The checkpoint's count is that of a step at which the cycle is closest to 0.
+        # The kernel has recorded a step at which the orbit was at the cycle's point nearest to 0.
         steps_taken = batch.checkpoints[inside * CHECK_FIELDS + CHECK_COUNT]
         turns += steps_taken % periods / periods
     hues = np.floor(turns % 1 * HUES) % HUES
@@ -165,7 +176,7 @@ def _root_hues(batch: Batch) -> NDArray[np.uint8]:
 
     The hue depends on both the root's angle and its modulus.
     """
-    final_z = batch.final_values[0::2]  # each point has two values, and its last z is the first
+    final_z = batch.final_values[0::2]  # the values alternate: a last z, and then a tally
     roots = final_z + _ROOT_SHIFT
     turns = np.angle(roots) / (2 * np.pi) + _TURNS_PER_DOUBLING * np.log2(abs(roots))
     hues = 1 + np.rint(turns * (HUES - 1)) % (HUES - 1)

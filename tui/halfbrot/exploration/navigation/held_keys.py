@@ -165,7 +165,7 @@ class HeldKey:
         """Count a press that came `gap` seconds after the last burst began.
 
         Return whether it is a repeat, and by how many steps the last burst's presses, counted as
-        taps, have put `_target` ahead of steady movement.
+        taps, have put `_target` ahead of steady movement. That is negative if they fell behind.
         """
         last_presses = self._burst_presses
         self._burst_time = when
@@ -177,7 +177,9 @@ class HeldKey:
             self._recent_gaps.append(min(gap, _MAX_REMEMBERED_GAP_SECONDS))
         follows_burst_of_repeats = could_be_one_hold and last_presses >= _MIN_REPEATS_IN_BURST
         is_repeat = gap < MAX_REPEAT_GAP_SECONDS or follows_burst_of_repeats
-        return is_repeat, last_presses - 1 - gap * self.action.speed
+        repeats_taken_as_taps = last_presses - 1  # the burst's first press was a real tap
+        steady_steps = gap * self.action.speed
+        return is_repeat, repeats_taken_as_taps - steady_steps
 
     def _extend_burst(self) -> tuple[bool, float]:
         """Count a press that came together with the last one.

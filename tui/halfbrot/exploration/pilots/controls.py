@@ -3,6 +3,9 @@
 A pilot is a task such as the autopilot, a tour or a held key. A view is all that decides a picture,
 apart from its size. Pictures are drawn on another thread, and arrive as frames, which at first may
 lack some pixels.
+
+A pilot's *labels* are text over the picture, and its *hints* replace the line about keys. A zoom by
+key normally *drifts*: it steers the centre toward detail, so as not to end on a blank screen.
 """
 
 import asyncio
@@ -52,7 +55,7 @@ class PilotControls:
         """Make the controls for one run.
 
         `frame_seconds` is the time between frames at the full frame rate. `apply_move` makes a move
-        and has it drawn, as a key would.
+        and has it drawn, as a key would, and returns whether the view changed.
         """
         self._navigator = navigator
         self._pictures = pictures

@@ -37,9 +37,10 @@ def folds_and_power(rule: IterationRule) -> tuple[int, int] | None:
     starts at 0, and the next z depends on only z and c. The condition for ending an orbit is not
     examined.
     """
-    next_z = rule.later_step["z"]
+    next_z = rule.later_step["z"]  # the general step; the first one has z_0 filled in
     is_too_long = len(topological_order([next_z])) > _MAX_TERMS
-    if is_too_long or rule.has_memory or rule.start["z"].value != 0:
+    depends_on_other_variables = rule.has_memory
+    if is_too_long or depends_on_other_variables or rule.start["z"].value != 0:
         return None
     degree = visit_bottom_up({"z": next_z}, _degree)["z"]
     if not 2 <= degree <= MAX_POWER:
@@ -76,7 +77,7 @@ def _evaluate_exactly(next_z: Term, z: Parts, c: Parts) -> Parts:
         a, b = operands[0], operands[-1]
         if term.op in (Op.ADD, Op.SUBTRACT, Op.MULTIPLY):
             return arithmetic(term.op, a, b, b)
-        return simple_operation(term.op, a, b, b, 0)
+        return simple_operation(term.op, a, b, b, zero=0)
 
     return visit_bottom_up({"z": next_z}, value_of)["z"]
 

@@ -34,7 +34,7 @@ def descend(
 
     `hues` is the flattened picture. `copies` maps the figure onto its own parts, and each map in
     `roots` places the whole figure once. Each dot is extended by `stroke` pixels in both directions
-    along the imaginary axis.
+    along the imaginary axis, which turns a figure that lies on a line, like Cantor's, into bars.
 
     `target` is the grid of pixels, and its `pitch` is the side of one in the plane. Each map is
     z -> scale z + shift, and acts on a figure that passes through 0 and lies within 1 of it.

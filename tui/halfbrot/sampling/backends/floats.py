@@ -33,7 +33,11 @@ class FloatBackend(EscapeTimeBackend):
         return orbit_stat_kernels(self.scene.outputs, is_deep=False) | {Kernel.ESCAPE}
 
     def fallback(self, missing: Kernels) -> Scene:
-        """Return the scene without orbit statistics, and in NumPy if the main kernel is missing."""
+        """Return a scene for the explorer to draw while some of this one's kernels are loading.
+
+        It has no orbit statistics, which need all of them. If the main kernel is among the
+        `missing`, NumPy does its work.
+        """
         return replace(without_orbit_stats(self.scene), missing_kernels=missing & {Kernel.ESCAPE})
 
     @property

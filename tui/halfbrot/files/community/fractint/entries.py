@@ -104,10 +104,12 @@ def read_entry(entry: Entry, finder: FormulaFinder) -> Location:
     """
     type_name = type_name_of(entry)
     _refuse_unsupported(entry, type_name)
-    view = View(**read_framing(entry, is_mandelbrot_type=type_name.startswith("man")))
+    is_mandelbrot_type = type_name.startswith("man")  # these have another default framing
+    view = View(**read_framing(entry, is_mandelbrot_type=is_mandelbrot_type))
     params = _read_params(entry, type_name)
     warnings = ignored_setting_warnings(entry, _HARMLESS_ITEMS)
     if type_name == "julia_inverse":
+        # This Julia set is plotted by inverse iteration, so it has no counts to limit or to colour.
         return Location(replace(view, julia=params[0], method="inverse"), warnings)
     view = _with_fractal(view, entry, params, finder, warnings)
     return _with_palette(Location(view, warnings), entry, finder.path)
@@ -145,7 +147,7 @@ def _with_fractal(
     if type_name == "formula":
         block, source = finder.find(entry)
         formula = formula_from_block(block, other_file=None if source == finder.path else source)
-        symmetry_tag = tag_of(block.heading)
+        symmetry_tag = tag_of(block.heading)  # such as the XAXIS of Name(XAXIS)
 
     # Fractint may copy one part of the picture from another. Statements in a formula imitate that.
     symmetry = requested_symmetry(entry, symmetry_tag, complex_params, settings)
@@ -156,7 +158,8 @@ def _with_fractal(
     needs_formula = not power_options or bool(mirror_statements)
     if not needs_formula or type_name == "julia":
         # Here Fractint may number the steps differently from halfbrot. Recording the type lets the
-        # colouring and the iteration limit allow for that.
+        # colouring and the iteration limit allow for that. For "julia" the counts differ even when
+        # it is drawn by a formula.
         setting_items["type"] = type_name
     settings_text = _settings_text(setting_items)
     settings = read_fractint_settings(settings_text)
@@ -164,6 +167,7 @@ def _with_fractal(
     fractal_options = power_options
     if needs_formula:
         formula = formula or built_in_formula(entry, type_name, settings, bailout)
+        # Any mirroring, and whatever else depends on the framing, goes in front of the formula.
         fractal_options = {
             "formula": with_view_statements(formula, entry, view, mirror_statements),
             "params": [] if all(map(_is_positive_zero, params)) else complex_params,
@@ -270,15 +274,18 @@ def _setting_items(entry: Entry, type_name: str, squared_bailout: Decimal) -> En
     """
     items = {"maxiter": _DEFAULT_MAXITER}
     if type_name in BUILT_IN_TYPES and BUILT_IN_TYPES[type_name].default_item:
+        # Some types have a default of their own, such as the functions that they call.
         key, value = BUILT_IN_TYPES[type_name].default_item.split("=")
         items[key] = value
     items |= entry
     items["bailout"] = str(squared_bailout)
 
     unneeded = {"type"}
-    if "biomorph" not in items:  # the only colouring that reads the bailout
+    # Only `biomorph` reads the bailout. It colours orbits that escape along just one axis.
+    if "biomorph" not in items:
         unneeded.add("bailout")
-    if items.get("passes", "").lower() != "b":  # the only drawing method that changes a colour
+    # `passes` is the order of drawing. Only "b", for boundary tracing, changes a colour.
+    if items.get("passes", "").lower() != "b":
         unneeded.add("passes")
     return {
         key: items[key].lower() for key in SETTING_PARSERS if key in items and key not in unneeded
