@@ -15,7 +15,7 @@ from tests.benchmarks.subject import OPTIONS
 from tests.support.terminal import LEFT, RIGHT, wait_until
 
 QUICK_TURNS = 15
-COLD_TURNS = 3
+COLD_TURNS = 5
 _DEEP_PLACE = "deep-minibrot"
 
 

@@ -352,7 +352,7 @@ def finish_round(
         suspect &= suspect - 1  # clears the lowest bit
         _roll_back(table, lane, formula, orbits)
         record = int(table[STEPS_KEPT, lane]) * RECORD_ROWS
-        has_escaped = table[record + NORM, lane] > formula.bailout**2
+        has_escaped = table[record + NORM, lane] > formula.bailout * formula.bailout
         stopped |= (table[STEPS_KEPT, lane] == 0 or has_escaped) << lane
 
     fields_end = NORM if with_derivative else AX

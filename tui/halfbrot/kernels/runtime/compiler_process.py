@@ -14,6 +14,9 @@ import sys
 
 from halfbrot.importing import without_garbage_collection
 
+_NICENESS = 5
+"""How far a child lowers its priority, so that the parent draws first when all cores are busy."""
+
 
 class CompilerProcess:
     """The parent's handle on one child, which compiles one module after another."""
@@ -52,6 +55,9 @@ class CompilerProcess:
 
 def _serve() -> None:
     """Import each module that standard input names, and answer each with an empty line."""
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):
+            os.nice(_NICENESS)
     with without_garbage_collection():
         import numba  # noqa: F401
 

@@ -22,6 +22,7 @@ from halfbrot.kernels.runtime.flat import FlatArray
 _OPTIONS = {
     "error_model": "numpy",  # division by zero gives infinity or NaN, and does not raise
     "no_cfunc_wrapper": True,  # no kernel is called from C
+    "no_rewrites": True,  # these passes serve array expressions, which no kernel has
 }
 _GC_THRESHOLD_WHILE_COMPILING = 50_000
 """The net number of new objects after which the garbage collector runs."""
