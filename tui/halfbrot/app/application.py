@@ -44,6 +44,10 @@ from halfbrot.terminal.screen.cells import Patch
 from halfbrot.terminal.sender import TerminalConnection
 from halfbrot.view import View
 
+# Loading numba competes for the GIL, so it waits for the first picture, but no longer than this.
+_MAX_LOADING_DELAY_SECONDS = 0.4
+_MAX_LOADING_DELAY_SECONDS_WITH_GALLERY = 1.0
+
 _Result = TypeVar("_Result")
 
 
@@ -125,8 +129,11 @@ class Application(App[None], inherit_bindings=False):
         # To draw an empty screen would only take time from the first picture.
         self._bridge.pause_drawing()
         self.explorer.start(picture_size, self._tour, self._tour_seconds)
+        loading_delay = _MAX_LOADING_DELAY_SECONDS
         if self._opened_entry:
             self.call_after_refresh(self.action_gallery)
+            loading_delay = _MAX_LOADING_DELAY_SECONDS_WITH_GALLERY
+        asyncio.get_running_loop().call_later(loading_delay, self.explorer.begin_loading)
 
     def _report_error_in_callback(self, loop: object, context: dict[str, Any]) -> None:
         """Handle an error for asyncio, which would print its traceback across the picture."""
@@ -197,8 +204,9 @@ class Application(App[None], inherit_bindings=False):
                 inset_key = content.lines, theme
                 inset = self._patch_for("inset", content.inset, content.pixels_per_cell, inset_key)
             self._panel.show(content, inset, theme)
-        if frame.seconds_to_complete is not None:  # the picture is whole
-            # Loading numba competes for the GIL, so it waits until the first picture is shown.
+        is_whole = frame.seconds_to_complete is not None
+        # If the gallery opens at launch, its preview is the picture that the user is waiting for.
+        if is_whole and (frame.request.is_preview or not self._opened_entry):
             self._canvas.call_after_refresh(self.explorer.begin_loading)
 
     def _patch_for(

@@ -15,7 +15,6 @@ the picture.
 Pilots that need heavy modules are imported when they are first used, for a quicker start.
 """
 
-import asyncio
 import time
 from collections.abc import Callable, Sequence
 
@@ -50,9 +49,6 @@ from halfbrot.pipeline.frames import Frame
 from halfbrot.terminal.graphics import half_blocks
 from halfbrot.terminal.graphics.modes import GraphicsMode
 from halfbrot.view import View, ViewError
-
-_MAX_LOADING_DELAY_SECONDS = 0.4
-"""The compiled kernels begin to load once the first picture is shown, or at latest after this."""
 
 
 class Explorer:
@@ -128,7 +124,6 @@ class Explorer:
         self._loop_caller = LoopCaller(self.error_reporter)
         self.worker.start()
         self.resize(size)
-        asyncio.get_running_loop().call_later(_MAX_LOADING_DELAY_SECONDS, self.begin_loading)
         for problem in (
             *self.theme_library.problems.values(),
             *self.theme_library.warnings,

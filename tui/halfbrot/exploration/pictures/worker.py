@@ -76,14 +76,14 @@ class Worker:
         with self._changed:
             self._newest_request = request
             self._is_waiting = True
-            # The escape kernel is left for `begin_loading`.
-            held_back = NO_KERNELS if self.has_begun_loading else {Kernel.ESCAPE}
+            # Kernels that NumPy can stand in for are left for `begin_loading`.
+            held_back = NO_KERNELS if self.has_begun_loading else KERNELS_WITH_NUMPY_FALLBACK
             self._load(request.kernels - held_back)
             self._cancel_if_superseded()
             self._changed.notify()
 
     def begin_loading(self) -> None:
-        """Start loading the escape kernel, and then those that may be needed later.
+        """Start loading the kernels that are held back, and then those that may be needed later.
 
         Loading competes with drawing for the GIL. NumPy can draw the first picture, so call this
         once that is on the screen. Further calls do nothing.

@@ -70,6 +70,8 @@ def _decode_unicode(data: bytes) -> str | None:
     """Decode UTF-8, UTF-16 or UTF-32, or return None if the data seems to be none of them."""
     if encoding := _wide_encoding(data):
         return data.decode(encoding, errors="replace").rstrip("\N{REPLACEMENT CHARACTER}")
+    if data.isascii():  # as most files are, and then the searches below would only take time
+        return data.decode("ascii")
     text = data.decode("utf-8-sig", errors="surrogateescape")
     invalid_count = len(_INVALID_BYTE.findall(text))
     non_ascii_count = len(text) - len(text.encode("ascii", errors="ignore"))
