@@ -22,11 +22,15 @@ def test_the_cell_aspect_keeps_a_circle_round(aspect, capsysbinary):
 @pytest.mark.parametrize(
     ("arguments", "terminal", "aspect"),
     [
-        ([], {"cell": (6, 15)}, 2.5),
-        ([], {"answers": ANSWERS | {b"\x1b[16t": "\x1b[6;17;10t"}, "cell": (6, 15)}, 1.7),
+        ([], {"pixels_per_cell": (6, 15)}, 2.5),
+        (
+            [],
+            {"answers": ANSWERS | {b"\x1b[16t": "\x1b[6;17;10t"}, "pixels_per_cell": (6, 15)},
+            1.7,
+        ),
         ([], {"answers": ANSWERS | {b"\x1b[14t": "\x1b[4;480;600t"}}, 2.5),
-        (["--cell-aspect=1.5"], {"cell": (6, 15)}, 1.5),
-        (["render"], {"cell": (10, 17)}, 1.7),
+        (["--cell-aspect=1.5"], {"pixels_per_cell": (6, 15)}, 1.5),
+        (["render"], {"pixels_per_cell": (10, 17)}, 1.7),
     ],
 )
 def test_a_circle_is_round_in_the_terminals_own_cells(arguments, terminal, aspect):

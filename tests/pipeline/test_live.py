@@ -215,7 +215,7 @@ def test_a_first_pass_in_motion_has_fewer_iterations_but_comes_to_rest_on_the_st
 
 def sharp(view, **changes):
     """Return a request for a picture that has more pixels at rest than in motion."""
-    cells = {"cell": Size(5, 10), "motion_resolutions": (Size(1, 2), Size(2, 4))}
+    cells = {"pixels_per_cell": Size(5, 10), "motion_resolutions": (Size(1, 2), Size(2, 4))}
     return replace(request(view), **cells | changes)
 
 

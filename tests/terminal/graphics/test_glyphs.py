@@ -41,7 +41,7 @@ def test_octants_fill_their_block_in_order():
     ]
 
 
-@pytest.mark.parametrize("cell", CELLS)
+@pytest.mark.parametrize("pixels_per_cell", CELLS)
 def test_any_picture_in_two_colours_is_drawn_exactly(pixels_per_cell):
     flags = np.random.default_rng(0).integers(0, 2, (pixels_per_cell.height * 40, 80, 1))
     pixels = np.where(flags, [250, 120, 3], [10, 20, 90]).astype(np.uint8)
@@ -50,7 +50,7 @@ def test_any_picture_in_two_colours_is_drawn_exactly(pixels_per_cell):
     assert not np.isin(cells[GLYPH], [0x1CEA0, 0x1CEA3, 0x1CEA8, 0x1CEAB]).any()  # kitty lacks them
 
 
-@pytest.mark.parametrize("cell", CELLS)
+@pytest.mark.parametrize("pixels_per_cell", CELLS)
 def test_no_split_is_better_than_the_one_chosen(pixels_per_cell):
     def error(parts, mask):
         is_foreground = mask >> np.arange(len(parts)) & 1 == 1
