@@ -6,7 +6,7 @@ from halfbrot import View
 from halfbrot.exploration.status.status_line import status_items
 from halfbrot.files.places import load_places
 from halfbrot.kernels.catalog import DEEP_KERNELS
-from halfbrot.pipeline.drawing import Phase
+from halfbrot.pipeline.frames import Phase
 from tests.support.application import application, lines, sees, settled
 from tests.support.exploring import until
 from tests.support.loading import HeldCompilers

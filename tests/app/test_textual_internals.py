@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from rich.console import Console
+from rich.style import Style
 from textual import events
 from textual.app import App
 from textual.drivers._writer_thread import WriterThread
@@ -49,6 +50,12 @@ def test_dividing_keeps_the_pixels_and_makes_no_segments(cuts):
 def test_cropping_is_that_of_an_ordinary_strip(start, end):
     ours, plain = strip().crop(start, end), Strip(strip()).crop(start, end)
     assert (list(ours), ours.cell_length) == (list(plain), plain.cell_length)
+
+
+def test_padding_keeps_the_pixels_and_makes_no_segments():
+    padded = strip().extend_cell_length(12, Style(color="red", bgcolor="#010203"))
+    assert not padded._cached_segments
+    assert np.array_equal(shown([padded]), np.hstack([PIXELS, np.full((2, 2, 3), (1, 2, 3))]))
 
 
 def test_segments_are_there_for_whatever_else_textual_does():

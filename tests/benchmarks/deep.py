@@ -17,12 +17,14 @@ from halfbrot import View, escape_counts
 from halfbrot.files.places import load_places
 from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job
-from halfbrot.pipeline.field_drawing import FieldDrawing
+from halfbrot.kernels.deep.reference import ReferenceCache
+from halfbrot.pipeline.frames import Request
+from halfbrot.pipeline.live import Painter
 from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.scene import Scene
 from tests.benchmarks import screen
 from tests.benchmarks.memory import peak_megabytes
+from tests.support.painting import first_whole_frame
 from tests.support.terminal import HALFBROT, wait_until
 
 SIZE = Size(200, 100)
@@ -75,12 +77,10 @@ def listed_views(path):
 
 def frames(view, theme):
     """Seconds to a whole picture in colour: from nothing, and then one zoom step further in."""
-    job, drawing, seconds = Job(), None, []
+    painter, cache, seconds = Painter(), ReferenceCache(), []
     for zoom in (view.zoom, view.zoom * ZOOM_STEP):
         started = time.perf_counter()
-        drawing = FieldDrawing(Scene.of(replace(view, zoom=zoom), SIZE), drawing)
-        drawing.draw_first_pass("smooth", job, lambda: None)
-        drawing.picture(theme, "smooth")
+        first_whole_frame(painter, Request(replace(view, zoom=zoom), SIZE, theme), cache)
         seconds.append(time.perf_counter() - started)
     return seconds
 

@@ -15,14 +15,14 @@ from halfbrot.exploration.navigation.navigator import Navigator
 from halfbrot.exploration.pilots.jump_pilot import jump_destination
 from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job, ignore_progress
-from halfbrot.motion.detail_map import DetailMap
+from halfbrot.kernels.job import Job
 from halfbrot.motion.steering import zoomed_out
-from halfbrot.pipeline.field_drawing import FieldDrawing
-from halfbrot.pipeline.plot_drawing import PlotDrawing
-from halfbrot.sampling.backends.choice import backend_for
+from halfbrot.pipeline.frames import Request
+from halfbrot.pipeline.live import Painter
+from tests.support.painting import first_whole_frame
 
 SIZE = Size(120, 68)
+THEME = load_themes().find("glacier")
 PANS = 8
 """For each fractal."""
 MOST_OF_ONE_COLOR = 0.7
@@ -40,7 +40,7 @@ FRACTALS = {
 class Journey:
     def __init__(self, view, seed=0, size=SIZE):
         """Any seed but 0 begins with pans, of up to ten steps across and six up or down."""
-        self.navigator, self._job, self._drawing = Navigator(view, size, ()), Job(), None
+        self.navigator, self._painter = Navigator(view, size, ()), Painter()
         self.look()
         chance = random.Random(seed)
         for right, down, most in ((1, 0, 10), (0, 1, 6)) if seed else ():
@@ -48,12 +48,12 @@ class Journey:
             self.navigator.pan(right * steps, down * steps)
             self.look()
 
+    def _request(self):
+        return Request(self.navigator.view, self.navigator.size, THEME)
+
     def look(self):
-        scene, before = self.navigator.scene, self._drawing
-        plot = None if scene.subject.has_escape_counts else backend_for(scene).new_plot()
-        self._drawing = PlotDrawing(scene, before, plot) if plot else FieldDrawing(scene, before)
-        self._drawing.draw_first_pass("smooth", self._job, ignore_progress)
-        self.navigator.add_detail_map(detail_map := DetailMap(scene, self._drawing.smooth_counts()))
+        detail_map = first_whole_frame(self._painter, self._request()).detail_map
+        self.navigator.add_detail_map(detail_map)
         return detail_map
 
     def taps(self):
@@ -85,8 +85,9 @@ class Journey:
     def ending(self):
         """The picture, and whether it is a good one. A figure need only be in view."""
         detail_map = self.look()
-        self._drawing.refine("smooth", self._job, ignore_progress)
-        pixels = self._drawing.picture(load_themes().find("glacier"), "smooth")
+        frames = []
+        self._painter.paint(self._request(), Job(), frames.append)
+        pixels = frames[-1].pixels
         if not detail_map.scene.subject.has_escape_counts:
             return pixels, not detail_map.is_flat
         counts = np.unique(pixels @ [1, 256, 65536], return_counts=True)[1]

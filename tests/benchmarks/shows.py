@@ -5,23 +5,27 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 
 import numpy as np
 
 from halfbrot import View
+from halfbrot.exploration.pictures.velocity_tracker import VelocityTracker
 from halfbrot.files.places import load_places
 from halfbrot.files.theme_library import load_themes
 from halfbrot.files.tour_file import DEMO, load_tour
 from halfbrot.grid import Size
-from halfbrot.kernels.job import Job, ignore_progress
+from halfbrot.kernels.deep.reference import ReferenceCache
+from halfbrot.kernels.job import Job
 from halfbrot.motion.tour import Leg, Stop, sample_tour
-from halfbrot.pipeline.field_drawing import FieldDrawing
+from halfbrot.pipeline.frames import Request
+from halfbrot.pipeline.live import Painter
 from halfbrot.pipeline.movie import draw_movie
 from halfbrot.pipeline.still import draw_still
-from halfbrot.sampling.scene import Scene
 from tests.benchmarks import link, screen
 from tests.benchmarks.memory import peak_megabytes
 from tests.benchmarks.subject import COLUMNS, ROWS
+from tests.support.painting import first_whole_frame
 from tests.support.terminal import HALFBROT
 
 SIZE = Size(COLUMNS, 2 * ROWS - 4)
@@ -57,13 +61,15 @@ def demo():
 
 def flicker(leg, stop, theme_library):
     """How far each frame's mean brightness, of 255, is from the mean of its two neighbours."""
-    job, drawing, lights = Job(), None, []
+    painter, tracker, cache, lights = Painter(), VelocityTracker(), ReferenceCache(), []
+    started = time.perf_counter()
     for seconds in np.arange(0, stop.seconds, 1 / 30):
-        drawing = FieldDrawing(Scene.of(leg.view_after(seconds), SIZE), drawing, in_motion=True)
-        drawing.draw_first_pass("smooth", job, ignore_progress)
-        lights.append(
-            drawing.picture(theme_library.find(stop.view.theme), "smooth").mean((0, 1)) @ LUMA
-        )
+        time.sleep(max(0, started + seconds - time.perf_counter()))
+        request = Request(leg.view_after(seconds), SIZE, theme_library.find(stop.view.theme))
+        velocity = tracker.observe(request.scene, seconds, is_piloted=True)
+        frame = first_whole_frame(painter, replace(request, velocity=velocity), cache)
+        lights.append(frame.pixels.mean((0, 1)) @ LUMA)
+    painter.close()
     return abs(np.diff(lights, 2)) / 2
 
 

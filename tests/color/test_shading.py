@@ -72,12 +72,6 @@ def test_any_smooth_counts_keep_their_order_on_the_gradient(smooth_counts):
     assert positions[-1] <= 1
 
 
-def test_a_scale_suits_a_similar_picture_but_not_one_beyond_its_ends():
-    scale = ColorScale.fit(100 + SPREAD)
-    assert scale.is_adequate_for(ColorScale.fit(100 + 1.2 * SPREAD))
-    assert not scale.is_adequate_for(ColorScale.fit(99 + SPREAD))
-
-
 def test_distance_shows_a_filament_that_no_sample_meets():
     def darkness_along_the_spike(coloring):
         view = View(center=-1.9, zoom=300, rotate=0.01, coloring=coloring, theme="beacon")

@@ -44,7 +44,7 @@ async def test_an_error_in_drawing_stops_that_picture_and_undo_goes_back(monkeyp
         ours.press("u")
         await ours.settled()
         assert ours.view == View(**DEEP)
-        assert_as_rendered(ours.explorer, has_panned=False)
+        assert_as_rendered(ours.explorer, has_moved=True, has_panned=False)
 
 
 async def test_undo_leaves_a_view_that_cannot_even_be_framed(monkeypatch):
@@ -68,7 +68,7 @@ async def test_an_error_in_a_panel_leaves_the_picture_whole(key, module, name, m
         await assert_reported(ours)
         await ours.sees("no answer")
         await ours.settled()
-        assert_as_rendered(ours.explorer, has_panned=False)
+        assert_as_rendered(ours.explorer, has_moved=False, has_panned=False)
 
 
 @pytest.mark.parametrize(

@@ -83,7 +83,7 @@ async def test_zooming_in_just_goes_on():
         ours.press(*"+" * 16)
         await ours.settled()
         assert (backend_for(ours.frame.scene).is_deep, ours.view.zoom) == (True, Decimal("1e11"))
-        assert np.array_equal(ours.frame.pixels, render(ours.view, (80, 44)))
+        assert_as_rendered(ours.explorer, has_moved=True, has_panned=False)
 
 
 async def test_panels_tell_pixels_apart_at_any_depth():
@@ -229,7 +229,7 @@ async def test_a_lowered_limit_gives_the_picture_that_opens_at_that_limit(option
             await until(lambda: ours.frame.request is ours.explorer.pictures.request)
             await ours.settled()
         assert ours.frame.limit == options["iterations"] // 8
-        assert_as_rendered(ours.explorer, has_panned=False)
+        assert_as_rendered(ours.explorer, has_moved=False, has_panned=False)
 
 
 @pytest.mark.parametrize(

@@ -27,11 +27,11 @@ from halfbrot.files.settings import Settings
 from halfbrot.fractals.registry import FRACTALS, subject_of
 from halfbrot.grid import Size
 from halfbrot.names import GRAPHICS_CHOICES
-from halfbrot.pipeline.drawing import Phase
+from halfbrot.pipeline.frames import Phase
 from halfbrot.terminal.capabilities import Capabilities
 from halfbrot.terminal.graphics.modes import mode_named
 from halfbrot.view import COLORINGS
-from tests.support.at_rest import assert_as_rendered, is_a_pan
+from tests.support.at_rest import assert_as_rendered, is_a_move, is_a_pan
 from tests.support.exploring import Session, until
 from tests.support.slow_machine import SlowMachine
 
@@ -149,8 +149,9 @@ class Trial:
         await until(lambda: self.machine.is_idle(explorer))
 
         scene = explorer.navigator.scene
-        self._scenes = [each for each in self._scenes if is_a_pan(each, scene)]
-        assert_as_rendered(explorer, has_panned=bool(self._scenes))
+        self._scenes = [each for each in self._scenes if is_a_move(each, scene)]
+        has_panned = any(is_a_pan(each, scene) for each in self._scenes)
+        assert_as_rendered(explorer, has_moved=bool(self._scenes), has_panned=has_panned)
         self._scenes.append(scene)
         if explorer.navigator.tool:
             assert explorer.frame.panel_content not in (None, explorer.navigator.tool.placeholder())

@@ -4,22 +4,25 @@ import numpy as np
 import pytest
 
 from halfbrot import View, render
+from halfbrot.boxes import Velocity
 from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
+from halfbrot.kernels.deep.reference import ReferenceCache
 from halfbrot.kernels.job import Cancelled, Job, ignore_progress
-from halfbrot.pipeline.drawing import Phase
-from halfbrot.pipeline.field_drawing import FieldDrawing
-from halfbrot.pipeline.frames import Request
+from halfbrot.pipeline.frames import Phase, Request
 from halfbrot.pipeline.live import Painter
 from halfbrot.pipeline.tools.picker import Picker
 from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.field import SampleField
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import PROBE_COUNT
-from tests.support.scenes import ALL_KERNELS, SEAHORSE, SIZE, SPIRALS, CountingJob, in_numpy
+from tests.support.graphics import decibels
+from tests.support.painting import first_whole_frame
+from tests.support.scenes import ALL_KERNELS, SEAHORSE, SIZE, SPIRALS, CountingJob
 from tests.support.terminal import wait_until
 
 VIEW = View(center=SPIRALS, zoom=43478, iterations=1000)
+ZOOMING = Velocity(inward=2)
 
 
 def request(view):
@@ -71,7 +74,7 @@ def first_frame_with_a_stalled_kernel(painter, view, calls_before_stalling=0):
 @pytest.mark.parametrize(
     "before",
     [
-        replace(VIEW, zoom=30000),
+        replace(VIEW, zoom=300),
         replace(VIEW, iterations=200),
         replace(VIEW, iterations=5000),
         replace(VIEW, theme="ember", coloring="bands"),
@@ -111,30 +114,24 @@ def test_the_colour_scale_is_refitted_once_it_no_longer_suits_a_pan():
         assert np.bincount(pixels[..., 0].ravel()).max() < 0.3 * SIZE.width * SIZE.height
 
 
-def test_colours_ease_in_a_zoom():
-    def after_first_pass(view, before):
-        drawing = FieldDrawing(in_numpy(Scene.of(view, SIZE)), before)
-        drawing.draw_first_pass("smooth", Job(), ignore_progress)
-        return drawing
-
-    theme, start = request(VIEW).theme, after_first_pass(VIEW, None)
-    before = rescaled(start.picture(theme, "smooth"))
-    zoomed = after_first_pass(replace(VIEW, zoom=2 * VIEW.zoom), start)
-    moving = zoomed.picture(theme, "smooth")
-    zoomed.refine("smooth", Job(), ignore_progress)
-    assert difference(moving, before) < 0.8 * difference(zoomed.picture(theme, "smooth"), before)
+def test_a_point_keeps_its_colour_through_a_zoom():
+    painter = Painter()
+    before = paint(painter, VIEW)[-1].pixels
+    closer = replace(VIEW, zoom=2 * VIEW.zoom)
+    after = paint(painter, closer)[-1].pixels
+    assert (
+        difference(after, rescaled(before)) < difference(render(closer, SIZE), rescaled(before)) / 2
+    )
 
 
 def test_antialiasing_does_not_flicker_when_its_cost_wavers(monkeypatch):
-    drawing, smoothed = None, []
+    painter, smoothed = Painter(), []
     for step, milliseconds in enumerate([4, 2, 4, 2, 5, 9, 4, 5, 2]):
         each = milliseconds / 1000 / (4 * SIZE.width * SIZE.height)
         cost = property(lambda field, each=each: each, lambda field, measured: None)
         monkeypatch.setattr(SampleField, "seconds_per_sample", cost, raising=False)
-        drawing = FieldDrawing(Scene.of(replace(VIEW, zoom=VIEW.zoom + step), SIZE), drawing)
-        job = CountingJob()
-        drawing.draw_first_pass("smooth", job, ignore_progress)
-        smoothed.append(job.points > PROBE_COUNT + 3 * SIZE.width * SIZE.height)
+        frame = first_whole_frame(painter, request(replace(VIEW, zoom=VIEW.zoom + step)))
+        smoothed.append(frame.picture.flat_layer.blur == 1)
     assert smoothed == [False, True, True, True, True, False, False, False, True]
 
 
@@ -143,7 +140,7 @@ def test_a_slow_zoom_shows_the_old_picture_rescaled():
     before = paint(painter, VIEW)[-1].pixels
     frame = first_frame_with_a_stalled_kernel(painter, replace(VIEW, zoom=2 * VIEW.zoom))
     assert (frame.phase, frame.seconds_to_complete) == (Phase.SURVEYING, None)
-    assert np.array_equal(frame.pixels, rescaled(before))
+    assert difference(frame.pixels, rescaled(before)) < difference(before, rescaled(before)) / 4
 
 
 @pytest.mark.parametrize("before", [View(), View(fractal="tricorn"), replace(VIEW, zoom=1e9)])
@@ -200,39 +197,79 @@ def test_floats_draw_until_the_deep_kernels_load_and_then_leave_no_trace():
     assert paint(painter, too_deep, missing_kernels=ALL_KERNELS)[-1].phase is Phase.WAITING
 
 
-def test_a_first_pass_in_motion_has_fewer_iterations_but_comes_to_rest_on_the_still_picture():
-    view, job = View(center=SEAHORSE, zoom=400), Job()
-    before = FieldDrawing(Scene.of(replace(view, zoom=300), SIZE), None)
-    before.draw_first_pass("smooth", job, ignore_progress)
-    drawing = FieldDrawing(Scene.of(view, SIZE), before, in_motion=True)
-    drawing.draw_first_pass("smooth", job, ignore_progress)
-    limit_in_motion = drawing.limit
-    drawing.picture(request(view).theme, "smooth")
-    drawing.refine("smooth", job, ignore_progress)
-    assert limit_in_motion < drawing.limit
-    assert np.array_equal(drawing.picture(request(view).theme, "smooth"), render(view, SIZE))
+def test_a_picture_in_motion_has_fewer_iterations_than_the_one_at_rest():
+    view, frames = View(center=SEAHORSE, zoom=400), []
+    Painter().paint(replace(request(view), velocity=ZOOMING), Job(), frames.append)
+    in_motion = next(frame for frame in frames if frame.seconds_to_complete)
+    assert in_motion.limit < frames[-1].limit
+    assert np.array_equal(frames[-1].pixels, render(view, SIZE))
 
 
 def sharp(view, **changes):
-    """Return a request for a picture that has more pixels at rest than in motion."""
-    cells = {"pixels_per_cell": Size(5, 10), "motion_resolutions": (Size(1, 2), Size(2, 4))}
-    return replace(request(view), **cells | changes)
+    """Return a request for a terminal that has real pixels, and can move images."""
+    images = {
+        "pixels_per_cell": Size(5, 10),
+        "motion_pixels_per_cell": Size(2, 4),
+        "can_move_images": True,
+    }
+    return replace(request(view), **images | changes)
 
 
-def test_it_moves_with_few_pixels_and_comes_to_rest_with_many_in_the_same_frame():
-    painter, frames = Painter(), []
-    painter.paint(sharp(VIEW), Job(), frames.append)
+def frames_of(painter, request, job=None):
+    frames = []
+    painter.paint(request, job or Job(), frames.append)
+    return frames
+
+
+def test_a_large_picture_is_rough_at_first_and_then_the_still_one():
+    painter = Painter()
+    frames = frames_of(painter, sharp(VIEW))
     whole = next(frame for frame in frames if frame.seconds_to_complete)
-    assert (whole.pixels_per_cell, whole.phase, frames[-1].phase) == (
-        (1, 2),
-        Phase.SMOOTHING,
-        Phase.FINISHED,
-    )
+    assert whole.picture.layers[0].grid.size == SIZE
+    assert (whole.phase, frames[-1].phase) == (Phase.SMOOTHING, Phase.FINISHED)
     assert {frame.scene for frame in frames} == {Scene.of(VIEW, SIZE)}
-    assert difference(frames[-1].pixels, render(VIEW, (480, 240))) < 0.01
+    assert np.array_equal(frames[-1].pixels, render(VIEW, (480, 240)))
     job = CountingJob()
-    painter.paint(sharp(replace(VIEW, theme="moss")), job, frames.append)
-    assert job.points <= 17 * 4 * SIZE.width * SIZE.height  # for a finer moving picture, at most
+    frames_of(painter, sharp(replace(VIEW, theme="moss")), job)
+    assert job.points == 0
+
+
+@pytest.mark.parametrize("can_move_images", [True, False])
+@pytest.mark.parametrize(
+    "moved", [panned(VIEW, 6), replace(VIEW, zoom=57979), replace(VIEW, zoom=32604)]
+)
+def test_no_frame_after_a_step_throws_the_sharp_picture_away(moved, can_move_images):
+    painter = Painter()
+    frames_of(painter, sharp(VIEW, can_move_images=can_move_images))
+    *frames, last = frames_of(painter, sharp(moved, can_move_images=can_move_images))
+    middle = np.s_[35:205, 70:410]  # which the first picture covered
+    assert frames
+    assert all(decibels(frame.pixels[middle], last.pixels[middle]) > 24 for frame in frames)
+
+
+def test_a_pan_of_a_large_picture_computes_little_more_than_the_strip():
+    painter, whole, job = Painter(), CountingJob(), CountingJob()
+    frames_of(painter, sharp(VIEW), whole)
+    frames_of(painter, sharp(panned(VIEW, 4)), job)
+    assert job.points < 0.15 * whole.points
+
+
+@pytest.mark.parametrize("is_link_fast", [True, False])
+@pytest.mark.parametrize("inward", [2.3, -2.3])
+@pytest.mark.parametrize("start", [VIEW, View(center="0,1", zoom="1e40")])
+def test_a_zoom_is_cut_from_a_few_keyframes_with_no_gaps(start, inward, is_link_fast, monkeypatch):
+    painter, cache, drawn = Painter(), ReferenceCache(), []
+    frames_of(painter, sharp(start))
+    fill = SampleField.fill
+    monkeypatch.setattr(SampleField, "fill", lambda *args: drawn.append(1) or fill(*args))
+    for step in range(1, 41):
+        view = replace(start, zoom=float(start.zoom) * np.exp(inward * step / 40))
+        moving = sharp(view, velocity=Velocity(inward=inward), is_link_fast=is_link_fast)
+        frame = first_whole_frame(painter, moving, cache)
+        assert not any(layer.is_guess for layer in frame.picture.layers)
+        assert frame.pixels.any(axis=2).all()
+        painter._retained.look_ahead.wait(Job(), ignore_progress)
+    assert len(drawn) < 20
 
 
 def test_a_crosshair_moves_over_the_sharp_picture_and_is_thin():
@@ -245,33 +282,11 @@ def test_a_crosshair_moves_over_the_sharp_picture_and_is_thin():
     assert frames[-1].panel_content.pixels_per_cell == (5, 10)
 
 
-def test_the_brightness_of_a_fast_zoom_is_stabilised():
-    def mean_brightness_change(in_motion):
-        drawing, brightnesses = None, []
-        for step in range(30):
-            view = View(center="0,1", zoom=10 ** (3 + step / 8))
-            drawing = FieldDrawing(Scene.of(view, SIZE), drawing, in_motion=in_motion)
-            drawing.draw_first_pass("smooth", Job(), ignore_progress)
-            brightnesses.append(drawing.picture(request(view).theme, "smooth").mean())
-        return abs(np.diff(brightnesses)).mean()
-
-    assert mean_brightness_change(in_motion=True) < mean_brightness_change(in_motion=False) / 2
-
-
 def test_pixels_that_pans_have_kept_are_still_antialiased_in_a_new_theme():
-    drawing, theme = None, request(VIEW).theme
+    painter = Painter()
     for right in (0, 4, 8, 0):
-        drawing = FieldDrawing(Scene.of(panned(VIEW, right), SIZE), drawing)
-        drawing.draw_first_pass("smooth", Job(), ignore_progress)
-        if drawing.phase is not Phase.FINISHED:
-            drawing.refine("smooth", Job(), ignore_progress)
-        drawing.picture(theme, "smooth")
-    recoloured = drawing.picture(load_themes().find("moss"), "smooth")
+        paint(painter, panned(VIEW, right))
+    job = CountingJob()
+    recoloured = paint(painter, replace(panned(VIEW, 0), theme="moss"), job)[-1].pixels
+    assert job.points == 0
     assert difference(recoloured, render(replace(VIEW, theme="moss"), SIZE)) < 0.05
-
-
-def test_a_zoom_to_the_pitch_of_the_sharp_picture_is_not_taken_for_a_pan():
-    painter, frames, closer = Painter(), [], replace(VIEW, zoom=5 * VIEW.zoom)
-    painter.paint(sharp(panned(VIEW, 1)), Job(), frames.append)
-    painter.paint(sharp(closer, motion_resolutions=(Size(1, 2),)), Job(), frames.append)
-    assert difference(frames[-1].pixels, render(closer, (480, 240))) < 0.01

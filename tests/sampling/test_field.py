@@ -43,7 +43,8 @@ def test_a_pan_computes_only_the_new_strip():
     before = scene(**HOME)
     center = before.grid.point_at(SIZE.width / 2 + 5, SIZE.height / 2 - 2)
     after = replace(before, grid=replace(before.grid, center=center))
-    field = filled(before, 20).panned_to(after, before.grid.overlap(after.grid))
+    field = filled(before, 20)
+    field.pan_to(after, before.grid.overlap(after.grid))
     job = CountingJob()
     field.fill(job)
     assert job.points == SIZE.width * SIZE.height - (SIZE.width - 5) * (SIZE.height - 2)
@@ -83,11 +84,10 @@ def test_a_pan_carries_rings_from_band_to_band():
     after = replace(before, grid=replace(before.grid, center=before.grid.point_at(193, 200)))
     field = filled(before, 20)
     shaded(field)
-    moved = field.panned_to(after, before.grid.overlap(after.grid))
+    field.pan_to(after, before.grid.overlap(after.grid))
     job.points = 0
-    moved.fill(job)
-    moved.copy_pending_rings()
-    pixels = shaded(moved)
+    field.fill(job)
+    pixels = shaded(field)
     assert job.points == 17 * (400 * 300 - 393 * 250)
     assert abs(pixels - shaded(filled(after, 20))).mean() < 0.001
 

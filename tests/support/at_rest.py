@@ -1,10 +1,8 @@
 """Checking that the explorer, once at rest, shows what `render` draws for its current view.
 
-Only an automatic iteration limit and the colour scale may be kept from an earlier view, and only
-through a pan.
+Only two things may be kept from an earlier view: an automatic iteration limit through a pan, and a
+colour scale that still suits through any move.
 """
-
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +10,7 @@ from halfbrot.color.scale import ColorScale
 from halfbrot.color.shading import Shader
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
-from halfbrot.pipeline.drawing import Phase
+from halfbrot.pipeline.frames import Phase
 from halfbrot.pipeline.still import draw_still, draw_surveyed
 from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.survey import take_survey
@@ -27,21 +25,21 @@ _FLOAT_SPACING = 4e-16
 """Roughly the gap between neighbouring floats, at the far edge of the Mandelbrot set."""
 
 
+def is_a_move(old, new):
+    """Return whether two scenes differ, but only in how they frame the same thing."""
+    return old.grid != new.grid and (old.subject, old.iterations) == (new.subject, new.iterations)
+
+
 def is_a_pan(old, new):
     """Return whether two scenes differ, but only in their centre or their size."""
-
-    def unchanged_by_a_pan(scene):
-        orientation = replace(scene.grid.orientation, pixel_aspect=1)
-        return scene.subject, scene.zoom, scene.iterations, orientation
-
-    has_moved = (old.grid.center, old.grid.size) != (new.grid.center, new.grid.size)
-    return has_moved and unchanged_by_a_pan(old) == unchanged_by_a_pan(new)
+    is_framed_alike = (old.zoom, old.grid.orientation.axes) == (new.zoom, new.grid.orientation.axes)
+    return is_a_move(old, new) and is_framed_alike
 
 
-def assert_as_rendered(explorer, *, has_panned):
+def assert_as_rendered(explorer, *, has_moved, has_panned):
     """Assert that the explorer's frame is finished, and matches a picture drawn from scratch.
 
-    `has_panned` says whether a pan may have led to this picture.
+    `has_moved` says whether a move may have led to this picture, and `has_panned` whether a pan.
     """
     frame = explorer.frame
     view = explorer.navigator.view
@@ -61,10 +59,10 @@ def assert_as_rendered(explorer, *, has_panned):
         assert frame.limit >= survey.limit
     else:
         assert frame.limit == survey.limit
-    if has_panned:
+    scale = ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
+    if has_moved:
+        assert frame.scale.distance(scale) < 0.2
         scale = frame.scale
-    else:
-        scale = ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
     shader = Shader(
         scale, theme.with_density_and_offset(view.density, view.color_offset), view.coloring
     )

@@ -11,7 +11,7 @@ from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.loader import process_loader
-from halfbrot.pipeline.drawing import Phase
+from halfbrot.pipeline.frames import Phase
 from tests.support.terminal import wait_until
 
 
@@ -57,6 +57,7 @@ class Session:
         self._clock = 0
         """A made-up time for key presses, in seconds, which keeps them too far apart for a hold."""
         self.has_ended = False
+        self.is_link_fast = True
 
     def show_frame(self, frame, labels):
         self.labels = labels
@@ -64,6 +65,7 @@ class Session:
         self.messages += (label.text for label in labels)
         if frame.panel_content:
             self.messages += (frame.panel_content.headline, *frame.panel_content.lines)
+        self.show_status()
 
     def show_status(self):
         self.messages += (item.text for item in self.explorer.status)

@@ -3,6 +3,7 @@
 import base64
 import io
 import re
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -17,6 +18,16 @@ _IMAGE = re.compile(
 )
 _UNFINISHED = re.compile(rb"\x1b(?:[_P\]][^\x1b\a]*\x1b?)?\Z")
 _UNDER_A_TILE = "\N{SNOWMAN}"
+
+
+class Placement(NamedTuple):
+    layer: int
+    column: int
+    row: int
+    columns: int
+    rows: int
+    image: Image.Image
+    source: tuple
 
 
 def decode_sixel(body):
@@ -48,6 +59,8 @@ class Window:
     def __init__(self, columns, rows, pixels_per_cell):
         self.text, self.pixels_per_cell = Emulator(columns, rows), pixels_per_cell
         self.images, self.placements, self.sizes = {}, {}, []
+        self.image_bytes = {}
+        """The length of the latest payload for each of kitty's image ids."""
         self._stamped = np.zeros(
             (rows * pixels_per_cell[1], columns * pixels_per_cell[0], 3), np.uint8
         )
@@ -82,10 +95,15 @@ class Window:
         if keys["a"] in "tT" and not self._upload:
             assert id not in self.images
             self.images[id] = self._open(payload)
+            self.image_bytes[id] = len(payload)
         elif keys["a"] == "p":
             x, y, w, h, c, r = (int(keys[key]) for key in "xywhcr")
-            part = self.images[id].crop((x, y, x + w, y + h))
-            self.placements[id, keys["p"]] = int(keys["z"]), cursor.x, cursor.y, c, r, part
+            image = self.images[id]
+            assert 0 <= x < x + w <= image.width
+            assert 0 <= y < y + h <= image.height
+            self.placements[id, keys["p"]] = Placement(
+                int(keys["z"]), cursor.x, cursor.y, c, r, image, (x, y, x + w, y + h)
+            )
         elif keys["a"] == "d":
             self.placements = {key: each for key, each in self.placements.items() if key[0] != id}
             if keys["d"] == "I":
@@ -125,10 +143,21 @@ class Window:
             [[cell.data == _UNDER_A_TILE for cell in row] for row in self.text.cells()]
         )
         np.copyto(pixels, self._stamped, where=hidden.repeat(height, 0).repeat(width, 1)[..., None])
-        for _, x, y, c, r, part in sorted(self.placements.values(), key=lambda each: each[0]):
+        for _, x, y, c, r, image, source in self._stacked():
             room = pixels[y * height : (y + r) * height, x * width : (x + c) * width]
-            room[:], hidden[y : y + r, x : x + c] = part.resize((c * width, r * height)), True
+            room[:] = image.resize((c * width, r * height), Image.Resampling.BILINEAR, source)
+            hidden[y : y + r, x : x + c] = True
         return pixels, hidden
+
+    def pixel_sides(self):
+        """For each cell, the screen pixels across one pixel of kitty's image there, or NaN."""
+        sides = np.full((self.text.screen.lines, self.text.screen.columns), np.nan)
+        for _, x, y, c, r, _, (left, _, right, _) in self._stacked():
+            sides[y : y + r, x : x + c] = c * self.pixels_per_cell[0] / (right - left)
+        return sides
+
+    def _stacked(self):
+        return sorted(self.placements.values(), key=lambda each: each.layer)
 
 
 def decibels(pixels, truth):

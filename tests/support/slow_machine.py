@@ -12,6 +12,7 @@ from halfbrot.fractals.plots import buddhabrot
 from halfbrot.kernels import job
 from halfbrot.kernels.escape.batch import PENDING
 from halfbrot.pipeline import live
+from halfbrot.pipeline.publisher import FramePublisher
 from halfbrot.sampling import field
 from halfbrot.sampling.backends.base import EscapeTimeBackend
 from tests.support.loading import HeldCompilers, loader_is_idle
@@ -39,7 +40,8 @@ class SlowMachine:
         self._last_job = None
 
         # Smaller work of the same kind, to keep the tests quick.
-        monkeypatch.setattr(live, "_REST_SECONDS", 0.02)
+        for pause in ("_REST_SECONDS", "_IDLE_SECONDS", "_TOOL_DELAY_SECONDS"):
+            monkeypatch.setattr(live, pause, 0.02)
         monkeypatch.setattr(dimension, "TRACING_PIXELS", 60_000)
         monkeypatch.setattr(buddhabrot, "_MIN_WORK", 1e7)
         monkeypatch.setattr(buddhabrot, "_MAX_WORK", 1e7)
@@ -49,7 +51,7 @@ class SlowMachine:
         _wrap(monkeypatch, live.Painter, "paint", self._paint)
         _wrap(monkeypatch, Worker, "_publish", self._publish)
         if is_slow:
-            monkeypatch.setattr(live._RenderPass, "_show_if_due", _show_at_every_progress_call)
+            monkeypatch.setattr(FramePublisher, "show_if_due", _show_at_every_progress_call)
             monkeypatch.setattr(job, "_PROGRESS_SECONDS", 0.002)
             monkeypatch.setattr(field, "_BAND_PIXELS", 2**13)
             _wrap(monkeypatch, EscapeTimeBackend, "iterate", _iterate_by_halves)
@@ -102,9 +104,9 @@ def _wrap(monkeypatch, owner, name, wrapper):
     monkeypatch.setattr(owner, name, lambda *args, **kwargs: wrapper(method, *args, **kwargs))
 
 
-def _show_at_every_progress_call(render_pass):
-    render_pass._job.raise_if_cancelled()
-    render_pass.show()
+def _show_at_every_progress_call(publisher):
+    publisher._job.raise_if_cancelled()
+    publisher.show()
 
 
 def _iterate_by_halves(

@@ -11,11 +11,12 @@ Three kinds of coordinates are used:
 
 import cmath
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from halfbrot.arrays import Complexes, Floats
 from halfbrot.coordinates import EXACT, Point, decimal_context
@@ -66,6 +67,38 @@ class Overlap(NamedTuple):
     """The rectangle in the grid on which `Grid.overlap` was called."""
     theirs: tuple[slice, slice]
     """The same rectangle in the other grid."""
+
+    @property
+    def shift(self) -> tuple[int, int]:
+        """How many pixels further right and down the rectangle is in the other grid."""
+        our_rows, our_columns = self.ours
+        their_rows, their_columns = self.theirs
+        return their_columns.start - our_columns.start, their_rows.start - our_rows.start
+
+    def moved(self, array: NDArray[Any], size: Size, fill: float) -> NDArray[Any]:
+        """Return an array for the other grid, of that size, from one with an item for our pixels.
+
+        The pixels that are not shared get the value `fill`. If the size is the same, so is the
+        array: it is changed in place, since it may be large.
+        """
+        if array.shape[:2] != (size.height, size.width):
+            result = np.full((size.height, size.width, *array.shape[2:]), fill, array.dtype)
+            result[self.theirs] = array[self.ours]
+            return result
+        # NumPy shifts a flat array without a temporary copy. What wraps round is then filled.
+        right, down = self.shift
+        items = array.reshape(-1)
+        offset = (down * size.width + right) * (len(items) // (size.width * size.height))
+        if offset > 0:
+            items[offset:] = items[:-offset]
+        elif offset < 0:
+            items[:offset] = items[-offset:]
+        rows, columns = self.theirs
+        array[: rows.start] = fill
+        array[rows.stop :] = fill
+        array[:, : columns.start] = fill
+        array[:, columns.stop :] = fill
+        return array
 
 
 @dataclass(frozen=True)
@@ -134,6 +167,11 @@ class Orientation:
         x, y = self._undo_flip_and_rotation(vector.real, vector.imag)
         right, up = self._skewed(x, y, inverse=True)
         return np.hypot(right, up)
+
+    @property
+    def axes(self) -> tuple[object, ...]:
+        """All but the shape of a pixel. Pictures with equal axes are upright in one another."""
+        return self.rotate, self.flip, self.skew
 
     @property
     def max_stretch(self) -> float:
@@ -269,21 +307,6 @@ class Grid:
     def pitch_ratio(self, other: "Grid") -> float:
         """Return how many of another grid's pixels span one pixel of this grid."""
         return _finite_ratio(self.pitch, other.pitch)
-
-    def is_a_pan_from(self, other: "Grid") -> bool:
-        """Return whether this grid is the other, moved by less than the picture's longer side.
-
-        The move need not be by whole pixels, and the pixel aspects may differ by rounding.
-        """
-        orientation = self.orientation
-        other_aspect = other.orientation.pixel_aspect
-        distance = orientation.screen_length(self.offset_to(other.center))
-        return (
-            self.pitch == other.pitch
-            and replace(orientation, pixel_aspect=other_aspect) == other.orientation
-            and distance < max(self.size)
-            and math.isclose(orientation.pixel_aspect, other_aspect)
-        )
 
     def overlap(self, other: "Grid") -> "Overlap | None":
         """Return the pixels that two grids share, or None if they share none.

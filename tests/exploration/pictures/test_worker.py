@@ -5,8 +5,7 @@ from halfbrot.exploration.pictures.worker import Worker
 from halfbrot.files.theme_library import load_themes
 from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.loader import process_loader
-from halfbrot.pipeline.drawing import Phase
-from halfbrot.pipeline.frames import Request
+from halfbrot.pipeline.frames import Phase, Request
 from halfbrot.sampling.field import SampleField
 from tests.support.scenes import SIZE
 from tests.support.terminal import wait_until

@@ -10,6 +10,7 @@ picture from the drawing thread, and a `Patch` is a picture converted for the te
 
 import asyncio
 import sys
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -26,7 +27,7 @@ from halfbrot.app.widgets.canvas import Canvas
 from halfbrot.app.widgets.footer import Footer
 from halfbrot.app.widgets.panel import Panel
 from halfbrot.app.widgets.picture import Picture
-from halfbrot.arrays import Pixels
+from halfbrot.collage import Collage
 from halfbrot.coordinates import join_wrapped_lines
 from halfbrot.exploration.commands import Command
 from halfbrot.exploration.display import Severity
@@ -40,6 +41,7 @@ from halfbrot.motion.tour import Stop
 from halfbrot.pipeline.frames import Frame
 from halfbrot.pipeline.overlay import Label
 from halfbrot.terminal.graphics.half_blocks import pixels_in
+from halfbrot.terminal.link import is_fast
 from halfbrot.terminal.screen.cells import Patch
 from halfbrot.terminal.sender import TerminalConnection
 from halfbrot.view import View
@@ -107,8 +109,8 @@ class Application(App[None], inherit_bindings=False):
         self._footer = Footer()
         self._gallery_preview: Picture | None = None
         """The widget for preview frames, while the gallery is open."""
-        self._last_patches: dict[str, tuple[Pixels, Patch]] = {}
-        """For the picture and for the panel's inset, the last pixels and their converted form."""
+        self._last_patches: dict[str, tuple[Collage, Patch]] = {}
+        """For each widget that shows a picture, the last one and its converted form."""
 
     @property
     def fatal_error(self) -> Exception | None:
@@ -189,42 +191,38 @@ class Application(App[None], inherit_bindings=False):
     # The methods of `Display`, which the explorer calls.
 
     def show_frame(self, frame: Frame, labels: Sequence[Label]) -> None:
-        """Show a frame and its labels on the canvas or as the gallery's preview, and its panel."""
+        """Show a frame on the canvas or as the gallery's preview, with its panel and its status."""
         self._bridge.resume_drawing()
         theme = frame.request.theme
         picture = self._gallery_preview if frame.request.is_preview else self._canvas
         if picture is not None:
-            content_key = frame.scene, frame.request.view.coloring, theme
-            picture.show(
-                self._patch_for("picture", frame.pixels, frame.pixels_per_cell, content_key), labels
-            )
+            surface = "preview" if frame.request.is_preview else "picture"
+            picture.show(self._patch_for(surface, frame.picture, frame.pixels_per_cell), labels)
         if content := frame.panel_content:
             inset = None
             if content.inset is not None:
-                inset_key = content.lines, theme
-                inset = self._patch_for("inset", content.inset, content.pixels_per_cell, inset_key)
+                collage = Collage.of_pixels(content.inset, content_key=(content.lines, theme))
+                inset = self._patch_for("inset", collage, content.pixels_per_cell)
             self._panel.show(content, inset, theme)
+        self.show_status()
+        self._bridge.draw_now([self._canvas, self._panel, *self._footer.bars])
         is_whole = frame.seconds_to_complete is not None
         # If the gallery opens at launch, its preview is the picture that the user is waiting for.
         if is_whole and (frame.request.is_preview or not self._opened_entry):
             self._canvas.call_after_refresh(self.explorer.begin_loading)
 
-    def _patch_for(
-        self, slot: str, pixels: Pixels, pixels_per_cell: Size, content_key: object
-    ) -> Patch:
-        """Convert pixels for the screen, or reuse the slot's last patch if they are the same array.
-
-        `slot` is "picture", or "inset" for the small picture in the panel. `pixels_per_cell` is the
-        size in pixels of one terminal cell. Patches with an equal `content_key` are treated as
-        successively better pictures of the same thing.
-        """
-        if slot in self._last_patches:
-            last_pixels, last_patch = self._last_patches[slot]
-            if pixels is last_pixels:  # only the labels over the picture have changed
-                return last_patch
-        patch = self._sender.mode.patch_of(pixels, pixels_per_cell, content_key)
-        self._last_patches[slot] = pixels, patch
+    def _patch_for(self, surface: str, picture: Collage, pixels_per_cell: Size) -> Patch:
+        """Convert a picture for the screen, unless it is the last one with that `surface` name."""
+        last_picture, patch = self._last_patches.get(surface, (None, None))
+        if patch is None or picture is not last_picture:  # else only the labels have changed
+            patch = self._sender.mode.patch_of(picture, pixels_per_cell, surface)
+            self._last_patches[surface] = picture, patch
         return patch
+
+    @property
+    def is_link_fast(self) -> bool:
+        """Whether the connection to the terminal has room for a whole image in every frame."""
+        return is_fast(self._sender.connection.link.budget(time.monotonic()))
 
     def show_status(self) -> None:
         """Update the status line and the key hints, once a frame has supplied their colours."""
@@ -372,6 +370,7 @@ class Application(App[None], inherit_bindings=False):
 
         def on_close(place: Place | None) -> None:
             self._gallery_preview = None
+            self._last_patches.pop("preview", None)
             self.explorer.open_place(place)
 
         gallery = Gallery(self.explorer.preview, self._opened_entry)

@@ -28,6 +28,7 @@ from textual.keys import Keys
 from textual.message import Message
 from textual.screen import Screen
 from textual.strip import Strip
+from textual.widget import Widget
 
 from halfbrot.errors import printable
 from halfbrot.terminal.capabilities import Capabilities
@@ -44,8 +45,8 @@ from halfbrot.terminal.screen.cells import (
     WIDE_CONTINUATION,
     Cells,
     Patch,
+    Placed,
 )
-from halfbrot.terminal.screen.tiles import Placed
 from halfbrot.terminal.sender import Sender, TerminalConnection
 
 _MAX_WINDOWS_WRITE = 8192
@@ -106,6 +107,13 @@ class PixelStrip(Strip):
             return self
         source = self.source._replace(left=self.source.left - start)
         return PixelStrip(part, source) if part.size else Strip([], 0)
+
+    def extend_cell_length(self, cell_length: int, style: Style | None = None) -> Strip:
+        """Return the strip with spaces added to make it so long, without making any segments."""
+        if cell_length <= self.cell_length:
+            return self
+        padding = _cells_of(Strip.blank(cell_length - self.cell_length, style))
+        return PixelStrip(np.hstack([self.cells, padding]), self.source)
 
     def divide(self, cuts: Iterable[int]) -> Sequence[Strip]:
         """Return the parts of the strip that end at the given columns."""
@@ -176,6 +184,19 @@ class ScreenBridge:
             screen = self._app.screen
             screen.refresh()
             screen.call_next(screen._on_timer_update)  # without waiting for the timer's next tick
+
+    def draw_now(self, widgets: Iterable[Widget]) -> None:
+        """Draw those of some widgets that have just been refreshed.
+
+        Textual itself would pass several messages and then wait for a timer, for 10 ms or so.
+        """
+        screen = self._app.screen
+        for widget in widgets:
+            if widget._repaint_required and widget in screen._compositor:
+                widget._repaint_required = False
+                screen._dirty_widgets.add(widget)
+        if screen._dirty_widgets:
+            screen._on_timer_update()
 
     def _display(self, screen: Screen[Any], renderable: RenderableType | None) -> None:
         """Draw a compositor's update on the screen buffer, in place of `App._display`."""

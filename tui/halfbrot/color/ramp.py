@@ -2,7 +2,7 @@
 
 A smooth count is an escape count made continuous. It is `INSIDE` (infinity) for a sample that did
 not escape, and NaN for one that is unknown because it has not been computed yet. The colour scale
-maps a smooth count to a position from 0 to 1, and the theme's gradient maps that to a colour.
+maps a smooth count to a position, and the theme's gradient maps that to a colour.
 
 A *sample* is one computed point of the picture. A *palette* is a table of separate colours, as in
 Fractint, which are picked by index and not blended.
@@ -14,9 +14,12 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from halfbrot.arrays import Floats, Ints
+from halfbrot.arrays import Complexes, Floats
 from halfbrot.color.scale import ColorScale
-from halfbrot.color.theme import PALETTE_LENGTH, Theme
+from halfbrot.color.theme import PALETTE_LENGTH, Theme, triangle_wave
+from halfbrot.kernels.shading.levels import Levels
+from halfbrot.kernels.shading.numpy_shading import table_rows
+from halfbrot.kernels.shading_steps import shading_steps
 from halfbrot.sampling.samples import INSIDE
 
 Colors: TypeAlias = NDArray[np.float32]
@@ -25,13 +28,8 @@ Colors: TypeAlias = NDArray[np.float32]
 The weight is 1, or 0 for an unknown sample, which therefore does not count in an average.
 """
 
-# A lookup table has rows for the gradient, then one for the inside and one for unknown samples.
-_GRADIENT_ROWS = 8192
-_INSIDE_ROW = _GRADIENT_ROWS
-_UNKNOWN_ROW = _GRADIENT_ROWS + 1
-
-_ROW_SHIFT = 1.5
-"""A shift of the table, in rows, with which colours round to the same bytes as in version 0.1."""
+_POSITION_ROWS = 8192
+"""The rows for the gradient in the table that is looked up by position."""
 _MIN_NEUTRAL_LIGHT = 0.3
 """The light at the dark end of the neutral gradient."""
 _NEUTRAL_PALETTE_STEP = 0.382
@@ -58,20 +56,23 @@ class Ramp:
         self.exterior = theme.exterior.linear if theme else np.ones(3)
         """The colour of the outside in linear light, for when only membership is shown."""
 
-        # The rows of these tables are evenly spaced in the scale's logarithmic measure of a smooth
-        # count. That runs from 0 to 1 over the scale, and is quicker to compute than a position.
-        logarithmic = (np.arange(_GRADIENT_ROWS) - _ROW_SHIFT) / (_GRADIENT_ROWS - 1)
-        positions = scale.positions_from_logarithmic(logarithmic)
-        self._positions = positions.astype(np.float32)
-        self._table_by_count = self._build_table(positions)
+        self._levels = Levels.spanning(scale.origin, scale.knee, *scale.x_range)
+        """The layout of the table that is looked up by smooth count."""
+        self._positions = scale.positions_at_x(self._levels.x_of_rows())
+        """The position on the gradient of each row of that table."""
 
     def colors(self, smooth_counts: Floats) -> Colors:
         """Return a new array with the colour of each smooth count."""
-        return self._look_up(self._table_by_count, self._table_rows(smooth_counts), smooth_counts)
+        colors = np.empty((*smooth_counts.shape, 4), np.float32)
+        shading_steps().look_up(
+            smooth_counts.ravel(), self._levels, _packed(self._table_by_count), _packed(colors)
+        )
+        return colors
 
     def positions(self, smooth_counts: Floats) -> NDArray[np.float32]:
         """Return the position of each smooth count on the gradient, from 0 to 1."""
-        return self._positions.take(self._table_rows(smooth_counts))
+        rows = table_rows(smooth_counts, self._levels)
+        return self._folded_positions.take(rows, mode="clip")
 
     def colors_at_positions(self, positions: NDArray[np.float32], smooth_counts: Floats) -> Colors:
         """Return the gradient's colours at any positions, which are clipped to run from 0 to 1.
@@ -79,8 +80,11 @@ class Ramp:
         The smooth counts only tell which samples are inside the set or unknown. Those get their
         usual colours, whatever their positions.
         """
-        rows = (positions.clip(0, 1) * (_GRADIENT_ROWS - 1)).astype(np.intp)
-        return self._look_up(self._table_by_position, rows, smooth_counts)
+        rows = (positions.clip(0, 1) * (_POSITION_ROWS - 1)).astype(np.intp)
+        rows[smooth_counts == INSIDE] = _POSITION_ROWS
+        rows[np.isnan(smooth_counts)] = _POSITION_ROWS + 1
+        colors: Colors = self._table_by_position.take(rows, axis=0, mode="clip")
+        return colors
 
     @property
     def has_own_palette(self) -> bool:
@@ -98,31 +102,29 @@ class Ramp:
         return table
 
     @functools.cached_property
+    def _folded_positions(self) -> NDArray[np.float32]:
+        return triangle_wave(self._positions).astype(np.float32)
+
+    @functools.cached_property
+    def _table_by_count(self) -> Colors:
+        return self._build_table(self._positions)
+
+    @functools.cached_property
     def _table_by_position(self) -> Colors:
-        """A lookup table whose rows are evenly spaced along the gradient."""
-        return self._build_table(np.linspace(0, 1, _GRADIENT_ROWS))
+        return self._build_table(np.linspace(0, 1, _POSITION_ROWS))
 
     def _build_table(self, positions: Floats) -> Colors:
-        """Return a lookup table whose first rows are the gradient's colours at `positions`."""
-        table = np.ones((_UNKNOWN_ROW + 1, 4), np.float32)
+        """Return a row for each position, then one for the inside and one for unknown samples."""
+        table = np.ones((len(positions) + 2, 4), np.float32)
         if self._theme:
-            table[:_GRADIENT_ROWS, :3] = self._theme.sample(positions)
+            table[:-2, :3] = self._theme.sample(positions)
         else:
-            table[:_GRADIENT_ROWS, :3] = (1 + _MIN_NEUTRAL_LIGHT - positions)[:, np.newaxis]
-        table[_INSIDE_ROW, :3] = self.interior
-        table[_UNKNOWN_ROW] = 0
+            table[:-2, :3] = (1 + _MIN_NEUTRAL_LIGHT - positions)[:, np.newaxis]
+        table[-2, :3] = self.interior
+        table[-1] = 0
         return table
 
-    def _table_rows(self, smooth_counts: Floats) -> Ints:
-        """Return the gradient row of each smooth count. Infinity and NaN get the last one."""
-        rows = self._scale.logarithmic(smooth_counts, np.float32)
-        rows *= _GRADIENT_ROWS - 1
-        return np.fmin(rows, _GRADIENT_ROWS - 1, out=rows).astype(np.intp)  # fmin drops NaN
 
-    @staticmethod
-    def _look_up(table: Colors, rows: Ints, smooth_counts: Floats) -> Colors:
-        """Return rows of a table, after changing `rows` for samples that are inside or unknown."""
-        if not np.isfinite(smooth_counts.max(initial=0)):  # a quick test for any such sample
-            rows[smooth_counts == INSIDE] = _INSIDE_ROW
-            rows[np.isnan(smooth_counts)] = _UNKNOWN_ROW
-        return table.take(rows, axis=0, mode="clip")
+def _packed(colors: Colors) -> Complexes:
+    """Return a flat view in which each colour's four floats are one item, which moves quicker."""
+    return colors.view(np.complex128).ravel()

@@ -1,15 +1,19 @@
-"""`ColorScale`: the position on the gradient, from 0 to 1, for each smooth count.
+"""`ColorScale`: the position on the gradient for each smooth count.
 
 A smooth count is an escape count made continuous. It is not finite for a sample that has not
 escaped. The smooth counts of one picture may span a few units or a few million, and start
-anywhere, so the scale is fitted to the picture.
+anywhere, so a scale is fitted to the picture. It then runs from 0 to 1 over that picture's counts.
 
-The scale blends two measures. Rank (histogram equalisation) gives each colour an equal area, but
-leaves little of the gradient to the thin, intricate parts. The logarithm favours those, but leaves
-wide areas flat.
+A fitted scale blends two measures. Rank (histogram equalisation) gives each colour an equal area,
+but leaves little of the gradient to the thin, intricate parts. The logarithm favours those, but
+leaves wide areas flat.
+
+A scale that is kept for other views may also have positions below 0 and above 1. There the gradient
+turns round and runs back.
 """
 
-from dataclasses import dataclass
+import functools
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -25,19 +29,33 @@ _RANK_WEIGHT = 0.38
 _MIN_SPREAD = 1e-9
 """The least difference between quantiles that is divided by, for a picture of equal counts."""
 
-# A scale suits a picture while both of these limits hold.
-_MAX_SUITABLE_DISTANCE = 0.15
-"""The limit on the scale's mean distance along the gradient from one that is fitted afresh."""
-_MAX_SHARE_OUT_OF_RANGE = 0.2
-"""The limit on the share of the escaped samples that lie beyond the scale's ends."""
+_MIN_QUANTILES_OUT_OF_RANGE = 2
+"""A scale is extended once this many of a picture's quantiles lie beyond one end: 3% of it."""
+_EXTENSION_LENGTH = 2
+"""How far an extension goes in the logarithm of the count, in lengths of the scale itself."""
+_EXTENSION_POSITIONS = 1.4
+"""How far an extension goes along the gradient."""
+_MAX_LOGARITHM = 60
+"""The logarithm at which an extension ends in any case, to keep within 32-bit floats."""
 
 
 @dataclass(frozen=True, eq=False)
 class ColorScale:
-    """A mapping from smooth counts to positions on a gradient, fitted to one picture."""
+    """A mapping from smooth counts to positions on a gradient, as a line through some knots.
+
+    The line is drawn against the *logarithm* of a count, which is log(1 + |x|) with the sign of x,
+    for x = (count - origin) / knee. That is nearly linear up to the knee. It depends only on how a
+    picture's counts are spread, and not on how high they start. Beyond its ends the line is flat.
+    """
 
     quantiles: Floats
-    """The picture's smooth counts at evenly spaced ranks, from the lowest to nearly the highest."""
+    """The smooth counts of the picture that it was made for, at evenly spaced ranks."""
+    knot_logarithms: Floats
+    knot_positions: Floats
+    identity: object = field(default_factory=object)
+    """A token that only extensions of this scale share, since they colour its range alike."""
+    is_guess: bool = False
+    """Whether it was made without seeing any of the picture's counts."""
 
     @classmethod
     def fit(cls, smooth_counts: Floats) -> "ColorScale | None":
@@ -45,7 +63,7 @@ class ColorScale:
         escaped = np.sort(smooth_counts[np.isfinite(smooth_counts)])
         if len(escaped) < 2:
             return None
-        return cls(np.interp(_RANKS, np.linspace(0, 1, len(escaped)), escaped))
+        return cls._from_quantiles(np.interp(_RANKS, np.linspace(0, 1, len(escaped)), escaped))
 
     @classmethod
     def fit_or_guess(cls, smooth_counts: Floats, limit: int) -> "ColorScale":
@@ -53,55 +71,97 @@ class ColorScale:
         return cls.fit(smooth_counts) or cls.up_to(limit)
 
     @classmethod
+    @functools.lru_cache(maxsize=4)
     def up_to(cls, limit: int) -> "ColorScale":
         """Return a scale for a picture of which only the iteration limit is known.
 
         It supposes that the counts are spread evenly in their logarithm, from 1 to about the limit.
         """
-        return cls((limit + 1.0) ** _RANKS)
+        return replace(cls._from_quantiles((limit + 1.0) ** _RANKS), is_guess=True)
+
+    @classmethod
+    def _from_quantiles(cls, quantiles: Floats) -> "ColorScale":
+        logarithms = np.log1p((quantiles - quantiles[0]) / _knee_of(quantiles))
+        by_logarithm = logarithms / max(logarithms[-1], _MIN_SPREAD)
+        by_rank = _RANKS / _RANKS[-1]
+        positions = _RANK_WEIGHT * by_rank + (1 - _RANK_WEIGHT) * by_logarithm
+        return cls(quantiles, logarithms, positions)
+
+    # From counts to positions.
+
+    @property
+    def origin(self) -> float:
+        """The lowest count of the picture that the scale was made for."""
+        return float(self.quantiles[0])
+
+    @property
+    def knee(self) -> float:
+        """How far from the origin a count's logarithm stops being nearly linear."""
+        return _knee_of(self.quantiles)
+
+    @property
+    def x_range(self) -> tuple[float, float]:
+        """The values of (count - origin) / knee at the first knot and at the last."""
+        return -np.expm1(-self.knot_logarithms[0]), np.expm1(self.knot_logarithms[-1])
 
     def positions(self, smooth_counts: Floats) -> Floats:
-        """Return the position of each smooth count on the gradient, from 0 to 1."""
-        return self.positions_from_logarithmic(self.logarithmic(smooth_counts))
+        """Return the position of each smooth count on the gradient."""
+        return self.positions_at_x((smooth_counts - self.origin) / self.knee)
 
-    def logarithmic(self, smooth_counts: Floats, dtype: type = np.float64) -> Floats:
-        """Return the logarithmic measure of each smooth count, in a new array.
+    def positions_at_x(self, x: Floats) -> Floats:
+        """Return the position on the gradient for each value of (count - origin) / knee."""
+        logarithms = np.copysign(np.log1p(abs(x)), x)
+        return np.asarray(np.interp(logarithms, self.knot_logarithms, self.knot_positions))
 
-        It is 0 at and below the scale's low end, 1 at its high end, and more than 1 above that.
+    # Using a scale for another picture, which is given by the scale that was fitted to it.
+
+    def distance(self, fitted: "ColorScale") -> float:
+        """Return how far a picture's colours are from its own, as a mean along the gradient."""
+        return float(abs(self.positions(fitted.quantiles) - fitted.quantile_positions).mean())
+
+    def contrast(self, fitted: "ColorScale") -> float:
+        """Return how widely this scale spreads a picture's colours, where its own scale gets 1."""
+        own_spread = fitted.quantile_positions.std()
+        if own_spread < _MIN_SPREAD:
+            return 1.0
+        return float(self.positions(fitted.quantiles).std() / own_spread)
+
+    @property
+    def quantile_positions(self) -> Floats:
+        """The positions of the scale's own quantiles."""
+        return self.positions(self.quantiles)
+
+    def extended_for(self, fitted: "ColorScale") -> "ColorScale":
+        """Return this scale, continued past either end beyond which a picture has many counts.
+
+        Without that, all those counts would get one flat colour.
         """
-        low, high = self.quantiles[0], self.quantiles[-1]
-        median = self.quantiles[len(_RANKS) // 2]
-        # The measure is log(1 + (count - low) / knee), which is nearly linear up to the knee. It
-        # depends only on how the counts are spread, and not on how high they start.
-        knee = max(median - low, _MIN_SPREAD) / 2
-        measure: Floats = np.subtract(smooth_counts, low, out=np.empty(smooth_counts.shape, dtype))
-        measure *= float(1 / knee)
-        measure += 1
-        np.log(measure.clip(1, np.inf, out=measure), out=measure)
-        measure *= float(1 / np.log1p(max(high - low, _MIN_SPREAD) / knee))
-        return measure
+        logarithms, positions = self.knot_logarithms, self.knot_positions
+        own_length = np.log1p((self.quantiles[-1] - self.origin) / self.knee)
+        length = _EXTENSION_LENGTH * own_length
+        below = np.count_nonzero(fitted.quantiles < self.quantiles[0])
+        above = np.count_nonzero(fitted.quantiles > self.quantiles[-1])
+        if below >= _MIN_QUANTILES_OUT_OF_RANGE and logarithms[0] == 0 and length > 0:
+            logarithms = np.append(-min(length, _MAX_LOGARITHM), logarithms)
+            positions = np.append(positions[0] - _EXTENSION_POSITIONS, positions)
+        if above >= _MIN_QUANTILES_OUT_OF_RANGE and logarithms[-1] < own_length + length / 2:
+            logarithms = np.append(logarithms, min(own_length + length, _MAX_LOGARITHM))
+            positions = np.append(positions, positions[-1] + _EXTENSION_POSITIONS)
+        if len(logarithms) == len(self.knot_logarithms):
+            return self
+        return replace(self, knot_logarithms=logarithms, knot_positions=positions)
 
-    def positions_from_logarithmic(self, logarithmic: Floats) -> Floats:
-        """Return positions on the gradient, by blending the logarithmic measure with rank."""
-        rank = np.interp(logarithmic, self.logarithmic(self.quantiles), _RANKS / _RANKS[-1])
-        positions: Floats = _RANK_WEIGHT * rank + (1 - _RANK_WEIGHT) * logarithmic.clip(0, 1)
-        return positions
+    def moved_toward(self, fitted: "ColorScale", share: float, shift: float = 0.0) -> "ColorScale":
+        """Return the scale that lies a share of the way from this one to a picture's own.
 
-    def distance(self, other: "ColorScale") -> float:
-        """Return how far colours would move along the gradient in a change to another scale.
-
-        The result is a mean over the picture that `other` was fitted to.
+        `shift` is added to all the positions of the latter.
         """
-        smooth_counts = other.quantiles
-        return float(np.abs(self.positions(smooth_counts) - other.positions(smooth_counts)).mean())
+        start = self.positions(fitted.quantiles)
+        end = fitted.quantile_positions + shift
+        return ColorScale(fitted.quantiles, fitted.knot_logarithms, start + share * (end - start))
 
-    def is_adequate_for(self, other: "ColorScale") -> bool:
-        """Return whether this scale is good enough for the picture that `other` was fitted to."""
-        smooth_counts = other.quantiles
-        is_out_of_range = (smooth_counts < self.quantiles[0]) | (smooth_counts > self.quantiles[-1])
-        is_similar = self.distance(other) < _MAX_SUITABLE_DISTANCE
-        return is_similar and bool(is_out_of_range.mean() < _MAX_SHARE_OUT_OF_RANGE)
 
-    def halfway_to(self, other: "ColorScale") -> "ColorScale":
-        """Return the mean of two scales, as a step in easing from one to the other."""
-        return ColorScale((self.quantiles + other.quantiles) / 2)
+def _knee_of(quantiles: Floats) -> float:
+    """Return half of the distance from the lowest count to the median."""
+    median = quantiles[len(quantiles) // 2]
+    return float(max(median - quantiles[0], _MIN_SPREAD) / 2)

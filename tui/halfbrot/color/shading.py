@@ -15,8 +15,9 @@ from halfbrot.color.interior import color_interior
 from halfbrot.color.ramp import Colors, Ramp
 from halfbrot.color.roots import tint_by_root
 from halfbrot.color.scale import ColorScale
-from halfbrot.color.spaces import linear_to_srgb_bytes
+from halfbrot.color.spaces import SRGB_BYTES
 from halfbrot.color.theme import Theme
+from halfbrot.kernels.shading_steps import shading_steps
 from halfbrot.sampling.field import RowBand, SampleField
 from halfbrot.sampling.samples import Samples
 
@@ -32,6 +33,11 @@ class Shader(NamedTuple):
     """The theme, or None for a neutral grey gradient."""
     coloring: str
     """The name of a module in `colorings/`, such as "smooth"."""
+
+    def matches(self, other: "Shader") -> bool:
+        """Return whether two shaders give the same colours, within the range of both scales."""
+        is_same_style = (self.theme, self.coloring) == (other.theme, other.coloring)
+        return is_same_style and self.scale.identity is other.scale.identity
 
     def colors(self, samples: Samples) -> Colors:
         """Return each sample's red, green and blue in linear light, and its weight in a mean.
@@ -50,7 +56,7 @@ class Shader(NamedTuple):
 
     def shade(self, samples: Samples) -> Pixels:
         """Return a picture with one pixel for each sample, and so with no antialiasing."""
-        return linear_to_srgb_bytes(self.colors(samples))[..., :3]
+        return _mean_bytes(self.colors(samples))
 
     def shade_band(self, field: SampleField, band: RowBand, pixels: Pixels) -> None:
         """Redraw the pixels of a band of rows whose samples have changed since it was last shaded.
@@ -61,16 +67,16 @@ class Shader(NamedTuple):
         # `changed` indexes the flattened band, and each ring's pixels index `center_samples`.
         changed, center_samples, rings = field.take_changes(band)
         colors = self.colors(center_samples)
-        # The same memory, with each colour's four floats as one item, which is quicker to move.
-        packed_colors = colors.view(np.complex128).ravel()
-        for _, ring_pixels, ring_samples in rings:
-            sums = self.colors(ring_samples).sum(axis=0)
-            sums += colors.take(ring_pixels, axis=0)
-            packed_colors[ring_pixels] = sums.view(np.complex128).ravel()
-        if rings:
-            total_weights = np.maximum(colors[:, 3], 1)
-            colors /= total_weights.repeat(4).reshape(colors.shape)
-        srgb = linear_to_srgb_bytes(colors)
-        band_pixels = pixels[band.rows].reshape(-1, 3)
-        for channel in range(3):
-            band_pixels[changed, channel] = srgb[:, channel]
+        for ring in rings:
+            if not len(ring.pixels):
+                continue
+            ring_colors = self.colors(ring.samples)
+            shading_steps().add_samples(colors.ravel(), ring.pixels, ring_colors.ravel())
+        pixels[band.rows].reshape(-1, 3)[changed] = _mean_bytes(colors)
+
+
+def _mean_bytes(colors: Colors) -> Pixels:
+    """Return sRGB bytes for colours, each of which is the sum of some samples and their weights."""
+    pixels = np.empty((*colors.shape[:-1], 3), np.uint8)
+    shading_steps().write_means(colors.ravel(), SRGB_BYTES, pixels.ravel())
+    return pixels

@@ -40,7 +40,7 @@ def linear_to_srgb(linear: Floats) -> Floats:
 
 
 _LIGHT_STEPS = 2**14
-_SRGB_BYTES = (linear_to_srgb(np.linspace(0, 1, _LIGHT_STEPS + 1)) * 255 + 0.5).astype(np.uint8)
+SRGB_BYTES = (linear_to_srgb(np.linspace(0, 1, _LIGHT_STEPS + 1)) * 255 + 0.5).astype(np.uint8)
 """A lookup table of the sRGB byte for each of the even steps of linear light from 0 to 1."""
 
 
@@ -48,7 +48,7 @@ def linear_to_srgb_bytes(linear: NDArray[Any]) -> Pixels:
     """Return linear light as sRGB bytes of the same shape. Light beyond 0 or 1 is clipped."""
     steps = linear * _LIGHT_STEPS
     steps += 0.5  # so that the cast rounds to the nearest step
-    pixels: Pixels = _SRGB_BYTES.take(steps.astype(np.intp), mode="clip")
+    pixels: Pixels = SRGB_BYTES.take(steps.astype(np.intp), mode="clip")
     return pixels
 
 

@@ -71,12 +71,12 @@ class Theme:
         return replace(self, density=density, offset=offset % 2)
 
     def sample(self, positions: Floats) -> Floats:
-        """Return the gradient's colours in linear light, at positions from 0 to 1.
+        """Return the gradient's colours in linear light, at positions from 0 to 1 or beyond.
 
-        The theme's density and offset are applied. The result has one more axis, for the channels.
+        Beyond either end the gradient runs back. The theme's density and offset are applied. The
+        result has one more axis, for the channels.
         """
-        if (self.density, self.offset) != (1, 0):
-            positions = _triangle_wave(positions * self.density + self.offset)
+        positions = triangle_wave(positions * self.density + self.offset)
         nearest_rows = (positions * (_GRADIENT_TABLE_LENGTH - 1) + 0.5).astype(np.intp)
         return _gradient_table(self.gradient).take(nearest_rows, axis=0, mode="clip")
 
@@ -88,7 +88,7 @@ class Theme:
         """
         steps_from_entry_1 = np.arange(PALETTE_LENGTH) - 1
         if not self.palette:
-            return self.sample(_triangle_wave(steps_from_entry_1 / _PALETTE_ENTRIES_PER_GRADIENT))
+            return self.sample(triangle_wave(steps_from_entry_1 / _PALETTE_ENTRIES_PER_GRADIENT))
         cycle_length = PALETTE_LENGTH - 1
         shifted_steps = np.floor(steps_from_entry_1 * self.density + self.offset * cycle_length)
         indices = shifted_steps.astype(np.intp) % cycle_length + 1
@@ -113,9 +113,9 @@ class Theme:
         return stop_index / (len(contrasts) - 1)
 
 
-def _triangle_wave(x: Floats) -> Floats:
+def triangle_wave(x: Floats) -> Floats:
     """Return a wave that rises from 0 at x = 0 to 1 at x = 1, falls to 0 at x = 2, and repeats."""
-    return 1 - abs(x % 2 - 1)
+    return np.asarray(abs(x - 2 * np.rint(x / 2)))
 
 
 @functools.lru_cache(maxsize=32)

@@ -16,8 +16,12 @@ Severity: TypeAlias = Literal["information", "warning", "error"]
 class Display(Protocol):
     """A user interface that shows an `Explorer`. It is only ever called on the event loop."""
 
+    @property
+    def is_link_fast(self) -> bool:
+        """Whether the connection to the terminal has room for a whole image in every frame."""
+
     def show_frame(self, frame: Frame, labels: Sequence[Label]) -> None:
-        """Show a frame's picture with labels over it, and any content it has for the panel."""
+        """Show a frame's picture under some labels, its content for the panel, and the status."""
 
     def show_status(self) -> None:
         """Show the explorer's current `status` line and key `hints`, under the picture."""

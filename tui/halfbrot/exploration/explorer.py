@@ -85,11 +85,17 @@ class Explorer:
             theme_library,
             display,
             self.error_reporter,
+            is_piloted=lambda: self.pilots.is_running,
             call_on_loop=self._call_on_loop,
             on_frame=self._on_frame,
             on_preview=self._show_preview,
         )
-        self.pilots = PilotRunner(self._new_controls, self.error_reporter, self._clear_pilot_text)
+        self.pilots = PilotRunner(
+            self._new_controls,
+            self.error_reporter,
+            on_interrupted=self._clear_pilot_text,
+            on_finished=self.pictures.end_motion,
+        )
         self.color_cycler = ColorCycler(
             self.pictures,
             self.error_reporter,
@@ -314,7 +320,8 @@ class Explorer:
             return
         self.note.clear()
         view = self.navigator.pinned_view
-        self.saver.save(view, self.navigator.scene, self.theme_library.find(view.theme))
+        theme = self.theme_library.find(view.theme)
+        self.saver.save(view, self.navigator.scene, theme, self.pictures.held_scale)
 
     def close_panel_or_cancel_saving(self) -> None:
         """Close the tool's panel. With none open, cancel any picture that is being saved."""
@@ -368,7 +375,6 @@ class Explorer:
                 may_advise=self.pilots.is_user_steering,
             )
             self._display.show_frame(frame, labels)
-            self._display.show_status()
 
     def _show_preview(self, frame: Frame) -> None:
         """Show a frame of the place that is being previewed for the gallery."""
@@ -376,7 +382,6 @@ class Explorer:
             frame, is_compiling=self.worker.is_compiling
         )
         self._display.show_frame(frame, labels)
-        self._display.show_status()
 
     @property
     def status(self) -> Sequence[BarItem]:

@@ -17,6 +17,7 @@ class Kernel(enum.Enum):
 
     ESCAPE = "escape.simd", 2.7
     ENGINE = "engine.interpreter", 5.7
+    SHADING = "shading.compiled", 1.6
     EXACT_ORBIT = "deep.exact", 2.9
     BLA_BUILDER = "deep.bla_builder", 1.8
     PERTURBATION = "deep.perturb", 7.6
@@ -40,5 +41,5 @@ Kernels: TypeAlias = frozenset[Kernel]
 NO_KERNELS: Kernels = frozenset()
 DEEP_KERNELS: Kernels = frozenset({Kernel.EXACT_ORBIT, Kernel.BLA_BUILDER, Kernel.PERTURBATION})
 """The kernels that every deep zoom needs, to follow pixels as differences from one exact orbit."""
-KERNELS_WITH_NUMPY_FALLBACK: Kernels = frozenset({Kernel.ESCAPE, Kernel.ENGINE})
+KERNELS_WITH_NUMPY_FALLBACK: Kernels = frozenset({Kernel.ESCAPE, Kernel.ENGINE, Kernel.SHADING})
 """The kernels whose work NumPy can do, more slowly, while they are not loaded."""

@@ -156,9 +156,8 @@ def _sample_costs(field: SampleField, band: RowBand, scale: ColorScale) -> _Floa
     """Return an estimate of what one more sample costs in each pixel of a band, in iterations."""
     smooth_counts = field.center_samples.smooth_counts[band.rows]
     # Count from the picture's lowest count, since a deep view skips the steps that all share.
-    lowest_count = scale.quantiles[0]
     costs = np.empty(smooth_counts.shape, np.float32)
-    np.subtract(smooth_counts, lowest_count - _OVERHEAD_STEPS, out=costs)
+    np.subtract(smooth_counts, scale.origin - _OVERHEAD_STEPS, out=costs)
     # The inside has an infinite smooth count. No orbit is charged more than a third of the limit.
     costs.clip(_OVERHEAD_STEPS, _OVERHEAD_STEPS + field.limit / 3, out=costs)
     return costs

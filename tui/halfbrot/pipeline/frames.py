@@ -8,22 +8,40 @@ A *view* is the set of options that the user chose. A *scene* is a view at a siz
 filled in and its colours left out. A *tool* measures the picture, and reports in a panel beside it.
 """
 
+import enum
 import functools
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from halfbrot.arrays import Pixels
+from halfbrot.boxes import Velocity
+from halfbrot.collage import Collage, Layer
 from halfbrot.color.scale import ColorScale
 from halfbrot.color.theme import Theme
 from halfbrot.grid import HALF_BLOCKS, Size, half_blocks_to_pixels
 from halfbrot.kernels.catalog import Kernels
 from halfbrot.motion.detail_map import DetailMap
-from halfbrot.pipeline.drawing import Phase
 from halfbrot.pipeline.tools.tool import PanelContent, Tool, ToolInput
 from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import DEFAULT_COLOR_OPTIONS, DEFAULT_THEME, View
+
+
+class Phase(enum.Enum):
+    """The stage that the work on a picture has got to."""
+
+    WAITING = enum.auto()
+    """The work has not begun, usually because a compiled kernel has yet to load."""
+    SURVEYING = enum.auto()
+    """A sparse pre-pass is choosing the iteration limit and the colour scale."""
+    DRAWING = enum.auto()
+    """The pixels are being computed for the first time."""
+    SHARPENING = enum.auto()
+    """A complete picture is being drawn again, at a higher resolution."""
+    SMOOTHING = enum.auto()
+    """Every pixel is there, and is being improved by antialiasing or by more passes."""
+    FINISHED = enum.auto()
 
 
 @dataclass(frozen=True)
@@ -41,13 +59,24 @@ class Request:
     """The width of a half block divided by its height."""
     pixels_per_cell: Size = HALF_BLOCKS
     """The pixels across and down a terminal cell, in the finished picture."""
-    motion_resolutions: tuple[Size, ...] = (HALF_BLOCKS,)
-    """The pixels per cell that a quick first picture may have, from the coarsest to the finest."""
+    motion_pixels_per_cell: Size = HALF_BLOCKS
+    """The pixels per cell at which the display can take a whole new picture for every frame."""
+    can_move_images: bool = False
+    """Whether the terminal can move and scale the images that it already has."""
+    is_link_fast: bool = True
+    """Whether the connection to the terminal has room for such a picture in every frame."""
+    velocity: Velocity | None = None
+    """How the view is moving, or None if no other view is expected to follow it at once."""
 
     @property
     def scene(self) -> Scene:
         """The scene with one pixel for each half block."""
         return Scene.of(self.view, self.size, self.pixel_aspect)
+
+    @property
+    def has_overlay(self) -> bool:
+        """Whether a tool draws its crosshair over the picture."""
+        return self.tool is not None and self.tool.has_crosshair(self.scene.subject)
 
     @functools.cached_property
     def tool_input(self) -> ToolInput:
@@ -80,10 +109,11 @@ class Frame:
 
     request: Request
     scene: Scene
-    """The scene with one pixel for each half block, whatever the resolution of `pixels`."""
-    pixels: Pixels
+    """The scene with one pixel for each half block, whatever the resolution of the picture."""
+    picture: Collage
+    """The picture. It has more than one layer only if the terminal `can_move_images`."""
     pixels_per_cell: Size
-    """The pixels across and down a terminal cell, in this frame."""
+    """The pixels across and down a terminal cell, in the picture's grid."""
     panel_content: PanelContent | None
     """The tool's report, or None if there is no tool or it has nothing new to show yet."""
     limit: int | None
@@ -107,14 +137,18 @@ class Frame:
     problem: str = ""
     """A message that tells the user why the work stopped early, or "" if it did not."""
 
+    @property
+    def pixels(self) -> Pixels:
+        """The picture as one array."""
+        return self.picture.flattened(self.picture.grid.size)
+
     @classmethod
     def blank(cls, request: Request, problem: str) -> "Frame":
         """Return a frame of plain background, for a picture that could not be drawn at all."""
-        width, height = request.size
         return cls(
             request=request,
             scene=request.scene,
-            pixels=np.full((height, width, 3), request.theme.background, np.uint8),
+            picture=blank_picture(request),
             pixels_per_cell=HALF_BLOCKS,
             panel_content=None,
             limit=None,
@@ -124,3 +158,11 @@ class Frame:
             seconds_to_complete=None,
             problem=problem,
         )
+
+
+def blank_picture(request: Request) -> Collage:
+    """Return a picture of plain background, with one pixel for each half block."""
+    width, height = request.size
+    pixels = np.full((height, width, 3), request.theme.background, np.uint8)
+    grid = request.scene.grid
+    return Collage(grid, (Layer(grid, pixels),))

@@ -1,170 +1,149 @@
-"""`Keyframe`: the samples of one large picture, from which a movie's frames are cut quickly.
+"""`Keyframe`: a complete picture that is kept for its place in the plane, to cut frames from.
 
 A *sample* is what has been computed for one point. It has a smooth count, which is the escape count
-made continuous, or INSIDE (infinity) if the point did not escape. Some colourings need more of it,
-such as its distance from the set. A *grid* says where a picture's pixels lie in the plane, and a
-*scene* is a fractal with a grid. A *colour scale* maps smooth counts to positions on the gradient,
-and a *shader* turns samples into RGB.
+made continuous, and some colourings need more, such as its distance from the set. A *grid* says
+where a picture's pixels lie in the plane, and a *scene* is a fractal with a grid. A *shader* turns
+samples into RGB, and a *layer* is pixels with a grid.
+
+*Blur* is the size of the finest detail that a picture shows, in pixels.
 """
 
 import math
-from typing import TypeAlias
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
-from PIL import Image
 
-from halfbrot.arrays import Floats, Pixels
-from halfbrot.color.scale import ColorScale
+from halfbrot.arrays import Floats
+from halfbrot.boxes import Area, Box, area_size, grid_of_box, locate
+from halfbrot.collage import Layer
 from halfbrot.color.shading import Shader
 from halfbrot.grid import Grid, Size
-from halfbrot.kernels.job import Job
-from halfbrot.sampling.field import SampleField
-from halfbrot.sampling.samples import INSIDE, Samples
+from halfbrot.kernels.job import Job, ProgressCallback
+from halfbrot.sampling.field import split_into_bands
+from halfbrot.sampling.samples import Samples
 from halfbrot.sampling.scene import Scene
-from halfbrot.sampling.survey import take_survey
 
-Box: TypeAlias = tuple[float, float, float, float]
-"""A rectangle as (left, top, right, bottom), in pixels from a picture's top left corner."""
-PixelBox: TypeAlias = tuple[int, int, int, int]
-"""A rectangle of whole pixels, as (left, top, right, bottom)."""
-
-_TABLE_SIZE = 8192
-"""The number of distinct smooth counts that a keyframe keeps, not counting INSIDE."""
-_SAMPLES_PER_SCALE = 20_000
-"""Roughly how many samples the colour scale of a frame is fitted to."""
-_MEDIAN_STRIDE = 7
-"""The median smooth count is estimated from one sample in this many."""
+SINGLE_SAMPLE_BLUR = 1.5
+"""The blur of a picture with one sample in each pixel. Finer detail than that is only noise."""
 _FILTER_MARGIN = 2
-"""How many samples beyond the edge of a box are included, for the resampling filter to read."""
-_TINY = 1e-9
-"""A lower bound that keeps a divisor above 0."""
-
-
-def locate_box(grid: Grid, other: Grid, box: Box | None = None) -> Box:
-    """Convert a box from the pixels of `other` to those of `grid`. The default is all of it."""
-    left, top, right, bottom = box or (0.0, 0.0, other.size.width, other.size.height)
-    new_left, new_top = grid.positions_from(other, left, top)
-    new_right, new_bottom = grid.positions_from(other, right, bottom)
-    return new_left, new_top, new_right, new_bottom
-
-
-def clip_box(box: Box, size: Size) -> Box:
-    """Return the part of a box that lies within a picture of this size."""
-    width, height = size
-    left, top, right, bottom = np.clip(box, 0, (width, height, width, height)).tolist()
-    return left, top, right, bottom
+"""How many samples beyond the edge of a frame are shaded, for the resampling filter to read."""
+_MAX_SAMPLES_ACROSS_A_PIXEL = 2.6
+"""If more samples than this lie across each pixel of a frame, only some of them are shaded."""
 
 
 class Keyframe:
-    """A large picture that has been computed but not coloured, with one sample in each pixel.
+    """One sample for each pixel of a scene, which can be shaded in any colours.
 
-    Each smooth count is stored as an index into a small table of them.
-    So for the simple colourings, a frame has to colour only the table, like a palette.
+    It may also have the picture antialiased, in the colours that were in use when it was drawn.
     """
 
-    def __init__(self, scene: Scene, job: Job) -> None:
-        """Compute all the samples of a scene.
+    def __init__(
+        self,
+        scene: Scene,
+        limit: int | None,
+        samples: Samples | None,
+        antialiased: tuple[Shader, Layer] | None = None,
+    ) -> None:
+        """Keep the samples, which must not change afterwards. `limit` is their iteration limit.
 
-        If the scene has no iteration limit, a survey (a sparse pre-pass) chooses one. `job` runs
-        the work, and can cancel it.
+        A picture that is made by plotting points has no samples, but only its `antialiased` layer.
         """
-        field = SampleField(scene, scene.iterations or take_survey(scene, job).limit)
-        field.fill(job)
-        samples = field.center_samples
-        self.grid = scene.grid
-        self._limit = field.limit
-        self._table_indices, self._count_table = _quantize(samples.smooth_counts, field.limit)
-        self._has_only_smooth_counts = samples.has_only_smooth_counts
-        self._distance_vectors = samples.distance_vectors
-        self._orbit_stats = samples.orbit_stats
-        self._indices = samples.indices
-        """Each sample's palette index or root's hue, if any. These are not indices of the table."""
+        self.scene = scene
+        self.limit = limit
+        self._samples = samples
+        self._antialiased = antialiased
+        self._shaded: tuple[Shader, Layer] | None = None
+        """The latest result of shading all the samples."""
 
-    def scale_for(self, grid: Grid) -> ColorScale:
-        """Return a colour scale fitted to the part of this keyframe that a frame's grid covers."""
-        table_indices = self._table_indices[self._slices_around(locate_box(self.grid, grid))]
-        stride = max(1, round(math.sqrt(table_indices.size / _SAMPLES_PER_SCALE)))
-        smooth_counts = self._count_table[table_indices[::stride, ::stride]]
-        return ColorScale.fit_or_guess(smooth_counts, self._limit)
+    @property
+    def pixel_count(self) -> int:
+        """How many pixels it holds in memory."""
+        grid = self._antialiased[1].grid if self._antialiased else self.scene.grid
+        return math.prod(grid.size)
 
-    def paint(self, frame: Image.Image, grid: Grid, boxes: list[PixelBox], shader: Shader) -> None:
-        """Fill some boxes of a frame, by shading and resampling. `grid` is the frame's grid."""
-        palette = np.zeros((len(self._count_table), 4), np.uint8)
-        palette[:, :3] = shader.shade(Samples(self._count_table))
-        for left, top, right, bottom in boxes:
-            if left >= right or top >= bottom:
-                continue
-            source_box = locate_box(self.grid, grid, (left, top, right, bottom))
-            rows, columns = self._slices_around(source_box)
-            if self._has_only_smooth_counts:
-                part = _apply_palette(palette, self._table_indices[rows, columns])
-            else:
-                part = Image.fromarray(shader.shade(self._samples_in(rows, columns, grid)))
-            box_in_part = _shift_box(source_box, right=-columns.start, down=-rows.start)
-            resized = part.resize(
-                (right - left, bottom - top),
-                Image.Resampling.HAMMING,
-                box=clip_box(box_in_part, Size(*part.size)),
-            )
-            frame.paste(resized, (left, top))
+    def blur_in(self, grid: Grid, shader: Shader | None) -> float:
+        """Return its blur in some colours, in a grid's pixels. It is infinite if it has none."""
+        if layer := self._antialiased_layer(shader):
+            return layer.blur * layer.grid.pitch_ratio(grid)
+        if self._samples is None:
+            return math.inf
+        return SINGLE_SAMPLE_BLUR * self.scene.grid.pitch_ratio(grid)
 
-    def _samples_in(self, rows: slice, columns: slice, grid: Grid) -> Samples:
-        """Return a rectangle of the samples, with distances converted to the pixels of `grid`."""
-        distance_vectors = None
-        if self._distance_vectors is not None:
-            distance_vectors = self._distance_vectors[rows, columns] * self.grid.pitch_ratio(grid)
-        return Samples(
-            smooth_counts=self._count_table[self._table_indices[rows, columns]],
-            distance_vectors=distance_vectors,
-            orbit_stats=None if self._orbit_stats is None else self._orbit_stats[rows, columns],
-            indices=None if self._indices is None else self._indices[rows, columns],
+    def whole_layer(self, shader: Shader, view: Grid) -> Layer:
+        """Return all of the picture. The same colours give the same layer, whatever the view."""
+        if layer := self._antialiased_layer(shader):
+            return layer
+        if self._shaded is None or self._shaded[0] != shader:
+            width, height = self.scene.grid.size
+            self._shaded = shader, self._shade(np.s_[0:height, 0:width], 1, shader, view)
+        return self._shaded[1]
+
+    def layer_for_one_frame(self, shader: Shader, frame: Grid) -> Layer:
+        """Return just as much of the picture as a frame needs. They must overlap."""
+        if layer := self._antialiased_layer(shader):
+            return layer
+        grid = self.scene.grid
+        stride = math.ceil(frame.pitch_ratio(grid) / _MAX_SAMPLES_ACROSS_A_PIXEL)
+        stride = min(stride, *grid.size)
+        margin = _FILTER_MARGIN * stride
+        area = locate(frame, grid).grown(margin, margin).outer_area(grid.size)
+        return self._shade(area, stride, shader, frame)
+
+    def copy_counts(self, grid: Grid, smooth_counts: Floats) -> None:
+        """Fill those pixels of a picture that it covers with the nearest of its smooth counts."""
+        if self._samples is None:
+            return
+        box = locate(self.scene.grid, grid)
+        rows, columns = box.grown(0.5, 0.5).inner_area(grid.size)
+        width, height = self.scene.grid.size
+        own_rows = (np.arange(rows.start, rows.stop) + 0.5 - box.top) * height / box.height
+        own_columns = (np.arange(columns.start, columns.stop) + 0.5 - box.left) * width / box.width
+        nearest = np.ix_(
+            own_rows.astype(np.intp).clip(0, height - 1),
+            own_columns.astype(np.intp).clip(0, width - 1),
         )
+        smooth_counts[rows, columns] = self._samples.smooth_counts[nearest]
 
-    def _slices_around(self, box: Box) -> tuple[slice, slice]:
-        """Return the rows and columns of a box, with a margin for the resampling filter."""
-        left, top, right, bottom = box
-        before = _FILTER_MARGIN
-        after = _FILTER_MARGIN + 1  # since the edges are then rounded down
-        grown = left - before, top - before, right + after, bottom + after
-        left, top, right, bottom = clip_box(grown, self.grid.size)
-        return slice(int(top), int(bottom)), slice(int(left), int(right))
+    def _antialiased_layer(self, shader: Shader | None) -> Layer | None:
+        """Return the antialiased picture, if there is one in these colours."""
+        if self._antialiased and shader and self._antialiased[0].matches(shader):
+            return self._antialiased[1]
+        return None
+
+    def _shade(self, area: Area, stride: int, shader: Shader, view: Grid) -> Layer:
+        """Shade one in `stride` of the rows and columns of an area, on all threads."""
+        assert self._samples
+        samples, grid = thinned(self._samples, self.scene.grid, area, stride)
+        # Distances are in pixels, and those of the view count if they are the larger.
+        distance_factor = min(1.0, self.scene.grid.pitch_ratio(view))
+        pixels = np.empty((grid.size.height, grid.size.width, 3), np.uint8)
+
+        def shade_rows(rows: slice, on_progress: ProgressCallback) -> None:
+            pixels[rows] = shader.shade(samples.at(rows).with_distances_times(distance_factor))
+
+        Job().for_each(shade_rows, [band.rows for band in split_into_bands(grid.size)])
+        return Layer(grid, pixels, SINGLE_SAMPLE_BLUR)
 
 
-def _quantize(smooth_counts: Floats, limit: int) -> tuple[NDArray[np.uint16], Floats]:
-    """Return an index for each smooth count, and the table of counts that the indices refer to.
+def thinned(samples: Samples, grid: Grid, area: Area, stride: int) -> tuple[Samples, Grid]:
+    """Return views of the samples in one in `stride` rows and columns of an area, and their grid.
 
-    The entries are evenly spaced near the lowest count, and logarithmically well above it. The last
-    entry is for INSIDE. `limit` is the iteration limit, which no finite count exceeds.
+    Each stands for a square of pixels, so the new grid covers all of the area, or a little more.
     """
-    has_escaped = np.isfinite(smooth_counts)
-    lowest = smooth_counts.min(initial=limit)
-    knee = _knee(smooth_counts[has_escaped], lowest)
-    positions = np.log1p(np.where(has_escaped, smooth_counts - lowest, 0) / knee)
-    positions *= (_TABLE_SIZE - 1) / max(positions.max(), _TINY)
-    indices = np.where(has_escaped, positions + 0.5, _TABLE_SIZE).astype(np.uint16)
-    table = np.full(_TABLE_SIZE + 1, INSIDE)
-    table[indices] = smooth_counts  # each entry gets one of the counts that map to it
-    return indices, table
+    rows, columns = area
+    width, height = area_size(area)
+    if stride == 1 and (width, height) == grid.size:
+        return samples, grid
+    size = Size(math.ceil(width / stride), math.ceil(height / stride))
+    chosen = np.s_[rows.start : rows.stop : stride, columns.start : columns.stop : stride]
+    right = columns.start + size.width * stride
+    bottom = rows.start + size.height * stride
+    box = Box(columns.start, rows.start, right, bottom)
+    return samples.at(chosen), grid_of_box(grid, box, size)
 
 
-def _knee(escaped_counts: Floats, lowest: float) -> float:
-    """Return how far above the lowest count the table's spacing turns from even to logarithmic.
-
-    That is a quarter of the way to the median count.
-    """
-    if not len(escaped_counts):
-        return 1.0
-    median_above_lowest = float(np.median(escaped_counts[::_MEDIAN_STRIDE]) - lowest)
-    return max(median_above_lowest, _TINY) / 4
-
-
-def _apply_palette(palette: Pixels, indices: NDArray[np.uint16]) -> Image.Image:
-    """Return the image in which each index is replaced by its row of an RGBX palette."""
-    height, width = indices.shape
-    pixels = palette.view(np.uint32).ravel().take(indices)  # a colour as one item, for speed
-    return Image.frombuffer("RGBX", (width, height), pixels, "raw", "RGBX", 0, 1)
-
-
-def _shift_box(box: Box, *, right: int, down: int) -> Box:
-    return box[0] + right, box[1] + down, box[2] + right, box[3] + down
+def scene_of_box(scene: Scene, box: Box, pixel_side: float) -> Scene:
+    """Return the scene that covers a box of another, with pixels of about this side in its own."""
+    aspect = scene.grid.orientation.pixel_aspect
+    size = Size(math.ceil(box.width * aspect / pixel_side), math.ceil(box.height / pixel_side))
+    return replace(scene, grid=grid_of_box(scene.grid, box, size))

@@ -1,68 +1,74 @@
 """Drawing for the explorer: something at once, a complete picture soon, and the best one at rest.
 
-For each request, `Painter` publishes a series of frames:
+For each request, `Painter` does these things in turn, and publishes frames as it goes:
 
-1. If the pixels take more than a moment, stand-ins with the finished pixels drawn over them.
-2. A complete picture, at a resolution that is quick enough for a view that is in motion.
-3. If no other request arrives, the picture at full resolution ("sharpening"), antialiased.
+1. It shows a first picture. That is the *best drawing* if it is quick: the view itself, at full
+   resolution. Otherwise it is cut from *keyframes*, the complete pictures that are kept from
+   earlier views. If those leave gaps or are too blurred, a *rough drawing* is added to them first.
+2. If the view is moving, it has the next keyframe computed ahead, and waits for the next request.
+3. If none comes, it completes the best drawing, and antialiases it.
 
-A *stand-in* is an approximate picture, such as the previous one moved into place. A *scene* is what
-to draw, on which grid of pixels. A *drawing* holds what has been computed of one scene, and a *back
-end* is the method of computing it. A *tool* measures the picture, and reports in a panel beside it.
-
-A resolution is given as a `pixels_per_cell`: the number of pixels across and down one terminal
-cell. A request's size is in half blocks, of which a cell is one wide and two high.
+A *scene* is what to draw, on which grid of pixels, and a *back end* is the method of computing it.
+A *survey* is a sparse pre-pass, which settles the iteration limit and fits a colour scale. *Blur*
+is the size of the finest detail in a picture. A *tool* measures the picture, and reports in a
+panel.
 """
 
 import ctypes
+import functools
 import math
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import replace
 
-import numpy as np
-
-from halfbrot.arrays import Ints
+from halfbrot.arrays import Floats
+from halfbrot.boxes import Box, Velocity
+from halfbrot.color.scale import ColorScale
 from halfbrot.errors import InputError
 from halfbrot.grid import HALF_BLOCKS, Size
 from halfbrot.kernels.catalog import NO_KERNELS, Kernels
 from halfbrot.kernels.job import Job
-from halfbrot.motion.detail_map import DetailMap
-from halfbrot.pipeline.drawing import Drawing, Phase
+from halfbrot.pipeline.antialiasing import SMALL_PICTURE_PIXELS
+from halfbrot.pipeline.drawing import Drawing
 from halfbrot.pipeline.field_drawing import FieldDrawing
-from halfbrot.pipeline.frames import Frame, Request
+from halfbrot.pipeline.frames import Frame, Phase, Request
+from halfbrot.pipeline.keyframe import SINGLE_SAMPLE_BLUR, scene_of_box
+from halfbrot.pipeline.look_ahead import plan_keyframe
 from halfbrot.pipeline.plot_drawing import PlotDrawing
-from halfbrot.pipeline.tools.runner import MeasurementRequest, ToolRunner
-from halfbrot.pipeline.tools.tool import Tool
+from halfbrot.pipeline.publisher import FramePublisher
+from halfbrot.pipeline.retained import Retained
+from halfbrot.pipeline.reuse import what_to_reuse
+from halfbrot.pipeline.tools.panel_updater import PanelUpdater
+from halfbrot.pipeline.tools.runner import ToolRunner
 from halfbrot.sampling.backends.choice import backend_for, fallback_for
 from halfbrot.sampling.backends.plot import PlotBackend
 from halfbrot.sampling.scene import Scene
+from halfbrot.sampling.survey import Survey, Surveyor
 
-_FIRST_FRAME_SECONDS = 0.024
-"""How long to wait for a complete picture before showing a stand-in."""
-_FIRST_FRAME_SECONDS_IN_MOTION = 0.05
-"""The longer wait in motion, when a stand-in would take time from a picture that is nearly done."""
-_FIRST_FRAME_SECONDS_AT_LAUNCH = 0.15
-"""The wait for the very first picture, when there is no older one that could look stale."""
-_STAND_IN_SECONDS_PER_PIXEL = 0.3e-6
-"""The cost of making a stand-in. In a huge window, a shorter wait than that is not worth one."""
-_REST_SECONDS = 0.08
-"""The pause after which a view counts as at rest. It is longer than a held key's repeat gap."""
-_HEAD_START_SECONDS = 0.005
-"""The time that a stand-in is given to get to the terminal, before the kernels take every core."""
-
-# The time between the frames that show the progress of each phase.
-_DRAWING_INTERVAL_SECONDS = 0.05
-_SMOOTHING_INTERVAL_SECONDS = 0.2
-_SHARPENING_INTERVAL_SECONDS = 1.0
-_MIN_WORK_PER_DISPLAY_TIME = 3
-"""The gap after a frame is at least this many times as long as it took to make the frame."""
-
-# The most that a moving picture may take to compute, for its resolution to rise and to stay as it
-# is. Each is divided by the pixels across a cell, since every further pixel adds less to be seen.
-_MAX_SECONDS_FOR_FINER_RESOLUTION = 0.044
-_MAX_SECONDS_FOR_SAME_RESOLUTION = 0.056
+_REST_SECONDS = 0.15
+"""The pause after which a moving view counts as at rest, if no request has said so by then."""
+_TOOL_DELAY_SECONDS = 0.08
+"""The pause before a tool measures in full, which is longer than a held key's repeat gap."""
+_IDLE_SECONDS = 0.7
+"""The pause after which unused memory is given back. It would take time to get it again."""
+_HEAD_START_SECONDS = 0.012
+"""The time that a first picture is given to get to the terminal, before the kernels go on."""
+_ROUGH_SECONDS = 0.018
+"""The time that a rough drawing is meant to take, which leaves a part of a frame to send it."""
+_ROUGH_SECONDS_IF_STILL = 0.04
+"""The longer time for a large picture after a single step, when no next frame is due."""
+_ROUGH_LEAD_SECONDS = 0.15
+"""A rough drawing covers the motion for this long, until the first keyframe from ahead is ready."""
+_MAX_BLUR_RATIO = 2
+"""Keyframes will do unless they are this many times as blurred as a rough drawing would be."""
+_MAX_BLUR_RATIO_ON_SLOW_LINK = 6
+"""The same for images in motion, if the link could not carry a sharper one anyway."""
+_QUICK_ANTIALIASING_SECONDS = 0.003
+"""Antialiasing that is this quick is done for a small first picture, as for the strip of a pan."""
+_ANTIALIASING_HYSTERESIS = 2
+"""If the last picture was antialiased, this one may take so many times as long, not to flicker."""
+_MAX_QUICK_INSET_CELL = Size(2, 4)
+"""The most pixels per cell for the small picture in a panel, until the view is at rest."""
 
 
 class Painter:
@@ -71,15 +77,8 @@ class Painter:
     def __init__(self, describe_error: Callable[[Exception], str] = repr) -> None:
         """`describe_error` logs an unexpected error in a tool, and returns a message about it."""
         self._tools = ToolRunner(describe_error)
-        self._drawing: Drawing | None = None
-        """The drawing that was worked on last."""
-        self._drawings_by_resolution: dict[Size, Drawing] = {}
-        """The latest drawing at the resolution for motion, and the latest at full resolution."""
-        self._last_pass: _RenderPass | None = None
-        self._motion_resolution = HALF_BLOCKS
-        """The resolution that was last chosen for pictures in motion."""
-        self._seconds_per_pixel = math.inf
-        """A running estimate of the time that a pixel takes, or infinity if there is none yet."""
+        self._retained = Retained()
+        self._last_request: Request | None = None
 
     def paint(
         self,
@@ -93,62 +92,26 @@ class Painter:
         `missing_kernels` are the compiled kernels that have not loaded yet. A picture that needs
         any of them is drawn by a fallback if it has one, and otherwise gets only a stand-in.
         """
-        started = time.perf_counter()
-        is_first = self._last_pass is None
-        in_motion = (
-            self._last_pass is not None
-            and started - self._last_pass.first_shown_at <= _REST_SECONDS
-        )
         self._release_unneeded(request, job)
-        pixels_per_cell = self._choose_first_resolution(request)
-        scene = fallback_for(request.scene_at(pixels_per_cell), missing_kernels)
-        drawing = self._reuse_or_make_drawing(request, scene, pixels_per_cell, in_motion=in_motion)
-        render_pass = _RenderPass(
-            request=request,
-            drawing=drawing,
-            pixels_per_cell=pixels_per_cell,
-            job=job,
-            publish=publish,
-            started=started,
-            stand_in_delay=_stand_in_delay(is_first=is_first, in_motion=in_motion),
-            tools=self._tools,
-        )
-        render_pass.missing_kernels = missing_kernels
-        self._last_pass = render_pass
-        backend = backend_for(scene)
-        if backend.must_wait:
-            render_pass.show()
+        scene = _best_scene(request, missing_kernels)
+        self._retained.move_to(scene)
+        publisher = FramePublisher(request, scene, self._retained, job, publish)
+        if request.tool:
+            publisher.panel = PanelUpdater(
+                request.tool, request.tool_input, request.theme, self._tools, missing_kernels
+            )
+        if backend_for(scene).must_wait:
+            publisher.show()
             return
-        sharp_scene = request.scene_at(request.pixels_per_cell)
-        needed_kernels = backend_for(sharp_scene).kernels | backend.kernels
-        is_fallback = not missing_kernels.isdisjoint(needed_kernels)
-        render_pass.will_sharpen = pixels_per_cell != request.pixels_per_cell and not is_fallback
         try:
-            stand_in_first = backend.is_deep and not in_motion and not is_first
-            render_pass.draw_first_picture(self._motion_resolution, stand_in_first=stand_in_first)
-            if not is_fallback:
-                self._update_cost_estimate()
-            if render_pass.will_sharpen:
-                job.sleep(_REST_SECONDS)  # a new request cancels the job here
-                _trim_heap()
-                sharp = self._reuse_or_make_drawing(
-                    request, sharp_scene, request.pixels_per_cell, in_motion=False
-                )
-                render_pass.sharpen(sharp)
-                self._update_cost_estimate()
-            render_pass.finish()
-            if not request.is_preview:
-                job.reference_cache.release_if_longer_than(render_pass.max_orbit_steps)
-            job.sleep(_REST_SECONDS)
-            drawing.do_deferred_work()  # a separate sharp drawing did its own as it was refined
-            if request.pixels_per_cell != HALF_BLOCKS:
-                _trim_heap()
+            _RenderPass(request, scene, self._retained, job, publisher, missing_kernels).run()
         except InputError as error:
-            render_pass.show(problem=str(error))
+            publisher.show(problem=str(error))
 
     def close(self) -> None:
-        """Stop any measurement that a tool is still running."""
+        """Stop any work that goes on in the background."""
         self._tools.clear()
+        self._retained.look_ahead.cancel()
 
     def _release_unneeded(self, request: Request, job: Job) -> None:
         """Cancel a measurement of another view, and drop the reference orbit after a deep zoom.
@@ -156,301 +119,347 @@ class Painter:
         That is the exact orbit from which a deep picture's pixels are computed. It may be large.
         A preview for the gallery leaves it in place.
         """
+        last = self._last_request
+        self._last_request = request
         if request.tool is None:
             self._tools.clear()
-        elif self._last_pass and not self._last_pass.measures_the_same_as(request):
+        elif last and (last.tool != request.tool or last.tool_input != request.tool_input):
             self._tools.cancel()
-        if not (
-            request.is_preview or backend_for(request.scene_at(request.pixels_per_cell)).is_deep
-        ):
+        is_deep = backend_for(request.scene_at(request.pixels_per_cell)).is_deep
+        if not (is_deep or request.is_preview):
             job.reference_cache.reference = None
 
-    def _choose_first_resolution(self, request: Request) -> Size:
-        """Return the resolution at which to draw a request's first picture.
 
-        That is the resolution of a drawing that can be reused, or else the finest that is quick
-        enough. In the latter case it is also remembered as the resolution for motion.
-        """
-        sharp = self._drawings_by_resolution.get(request.pixels_per_cell)
-        is_same_picture = self._last_pass and self._last_pass.draws_the_same_as(request)
-        if (
-            is_same_picture
-            and sharp
-            and sharp.has_all_pixels
-            and sharp.scene == request.scene_at(request.pixels_per_cell)
-        ):
-            return request.pixels_per_cell
-        resolutions = request.motion_resolutions
-        for pixels_per_cell in reversed(resolutions):
-            kept = self._drawings_by_resolution.get(pixels_per_cell)
-            if kept and kept.has_all_pixels and kept.overlap(request.scene_at(pixels_per_cell)):
-                return pixels_per_cell
-
-        def is_affordable(pixels_per_cell: Size) -> bool:
-            pixels = math.prod(request.size) * math.prod(pixels_per_cell) / math.prod(HALF_BLOCKS)
-            is_finer = pixels_per_cell > self._motion_resolution
-            allowed = (
-                _MAX_SECONDS_FOR_FINER_RESOLUTION if is_finer else _MAX_SECONDS_FOR_SAME_RESOLUTION
-            )
-            return pixels * self._seconds_per_pixel <= allowed / pixels_per_cell.width
-
-        self._motion_resolution = max(filter(is_affordable, resolutions), default=resolutions[0])
-        return self._motion_resolution
-
-    def _update_cost_estimate(self) -> None:
-        """Blend the latest drawing's time per pixel into the estimate, by a geometric mean."""
-        measured = self._drawing.seconds_per_pixel if self._drawing else None
-        if measured:
-            old = self._seconds_per_pixel
-            self._seconds_per_pixel = measured if old == math.inf else old**0.7 * measured**0.3
-
-    def _reuse_or_make_drawing(
-        self, request: Request, scene: Scene, pixels_per_cell: Size, *, in_motion: bool
-    ) -> Drawing:
-        """Return the drawing of a scene and make it the current one, dropping any that are stale.
-
-        The drawing kept for this resolution is resumed if it has the same scene. After a pan, it
-        passes its samples on to a new one.
-        """
-        drawing = self._drawings_by_resolution.pop(pixels_per_cell, None)
-        previous = self._drawing
-        if drawing and drawing.scene != scene and not drawing.overlap(scene):
-            drawing = None  # release it before another is made, since both may be large
-        if drawing is None or drawing.scene != scene:
-            backend = backend_for(scene)
-            if isinstance(backend, PlotBackend):
-                drawing = PlotDrawing(scene, previous, backend.new_plot())
-            else:
-                drawing = FieldDrawing(scene, previous, in_motion=in_motion, sample_source=drawing)
-        resolutions_in_use = request.pixels_per_cell, self._motion_resolution
-        self._drawings_by_resolution = {
-            key: kept
-            for key, kept in self._drawings_by_resolution.items()
-            if key in resolutions_in_use
-        }
-        self._drawing = drawing
-        self._drawings_by_resolution[pixels_per_cell] = drawing
-        return drawing
+def _best_scene(request: Request, missing_kernels: Kernels) -> Scene:
+    """Return the scene to end on: at full resolution, or while a kernel is missing, half blocks."""
+    scene = request.scene_at(request.pixels_per_cell)
+    if missing_kernels.isdisjoint(backend_for(scene).kernels):
+        return scene
+    return fallback_for(request.scene, missing_kernels)
 
 
 class _RenderPass:
-    """The work on one request: it advances the drawing, runs the tool, and publishes the frames.
-
-    All times are in seconds, by `time.perf_counter`.
-    """
+    """The work on one request. All lengths are in the pixels of its best scene."""
 
     def __init__(
         self,
-        *,
         request: Request,
-        drawing: Drawing,
-        pixels_per_cell: Size,
+        scene: Scene,
+        retained: Retained,
         job: Job,
-        publish: Callable[[Frame], None],
-        started: float,
-        stand_in_delay: float,
-        tools: ToolRunner,
+        publisher: FramePublisher,
+        missing_kernels: Kernels,
     ) -> None:
         self._request = request
-        self._drawing = drawing
-        self._pixels_per_cell = pixels_per_cell
-        """The resolution of the current drawing."""
+        self._scene = scene
+        self._retained = retained
         self._job = job
-        self._publish = publish
-        self._started = started
-        self.first_shown_at = started
-        """When the first complete picture was shown, or until then, when the latest frame was."""
-        self._seconds_to_complete: float | None = None
-        """How long the first complete picture took, or None until there is one."""
-        self.will_sharpen = False
-        """Whether a drawing of a higher resolution is still to follow the current one."""
-        self._is_sharpening = False
-        self._scene = drawing.scene.resampled(request.size)
-        """The scene with one pixel for each half block, which is how the explorer measures."""
-        stand_in_cost = _STAND_IN_SECONDS_PER_PIXEL * math.prod(drawing.scene.grid.size)
-        self._frame_due_at = started + max(stand_in_delay, stand_in_cost)
-        self._detail_map: DetailMap | None = None
-        self.missing_kernels = NO_KERNELS
-        """The compiled kernels that had not loaded when the work began."""
-        self._tools = tools
-        self._panel_content = request.tool.placeholder() if request.tool else None
-        self._panel_key: tuple[MeasurementRequest, Size] | None = None
-        """The measurement that the panel's content shows, and the resolution it was made for."""
+        self._publisher = publisher
+        self._missing_kernels = missing_kernels
+        self._coloring = request.view.coloring
+
+    def run(self) -> None:
+        velocity = self._request.velocity
+        if velocity is not None:
+            self._show_moving_picture(velocity)
+            self._job.sleep(_REST_SECONDS)  # a new request cancels the job here
+            self._publisher.is_moving = False
+        self._retained.look_ahead.cancel()
+        self._show_still_picture()
+        self._finish()
+
+    # A view in motion.
+
+    def _show_moving_picture(self, velocity: Velocity) -> None:
+        """Show the view within a frame's time, and see to the keyframe that it will need next."""
+        retained = self._retained
+        if not self._scene.subject.has_escape_counts:
+            retained.keyframes.clear()  # each view of a plot is exposed differently
+        self._collect_keyframe()
+        is_slow = math.prod(self._request.size) * retained.seconds_per_pixel > _ROUGH_SECONDS
+        if is_slow and self._poor_boxes() and self._is_keyframe_coming():
+            retained.look_ahead.wait(self._job, self._publisher.show_if_due)
+            self._collect_keyframe()
+
+        is_drawn_whole = self._should_draw_best_in_motion(is_slow=is_slow)
+        if is_drawn_whole:
+            self._draw_best(self._survey_of_best_scene())
+        elif self._poor_boxes():
+            self._draw_rough([functools.reduce(Box.union, self._poor_boxes(velocity))], survey=None)
+        self._follow_with_scale(velocity)
+        self._publisher.phase = Phase.SMOOTHING
+        self._show_with_quick_panel()
+        if not is_drawn_whole or is_slow:
+            self._start_keyframe(velocity)
+
+    def _should_draw_best_in_motion(self, *, is_slow: bool) -> bool:
+        """Return whether the view itself is to be drawn, as a small picture usually can be."""
+        request = self._request
+        if request.pixels_per_cell != request.motion_pixels_per_cell and self._publisher.is_large:
+            return False
+        if self._scene.grid.size != request.scene_at(request.motion_pixels_per_cell).grid.size:
+            return self._scene.grid.size == request.size  # for want of a kernel
+        missing = self._retained.missing_pixels(self._scene)
+        is_quick = missing * self._retained.seconds_per_pixel <= _ROUGH_SECONDS
+        is_as_quick_as_rough = missing <= self._rough_pixel_count()
+        return is_quick or (is_as_quick_as_rough and bool(self._poor_boxes()))
+
+    def _is_keyframe_coming(self) -> bool:
+        return self._retained.look_ahead.will_cover(self._scene.grid)
+
+    def _collect_keyframe(self) -> None:
+        """Keep the keyframe that was computed ahead, if it is ready."""
+        retained = self._retained
+        if result := retained.look_ahead.take():
+            retained.keyframes.add(result.keyframe, self._scene.grid, self._publisher.shader)
+            retained.record_cost(result.seconds_per_pixel)
+
+    def _start_keyframe(self, velocity: Velocity) -> None:
+        """Begin on the next keyframe, if one is due, and compiled kernels are there to draw it."""
+        retained = self._retained
+        can_look_ahead = (
+            self._scene.subject.has_escape_counts
+            and not self._scene.missing_kernels
+            and retained.seconds_per_pixel < math.inf
+        )
+        if retained.look_ahead.scene or velocity == Velocity() or not can_look_ahead:
+            return
+        shader = self._publisher.shader
+        plan = plan_keyframe(
+            self._request,
+            self._scene,
+            velocity,
+            retained.keyframes,
+            shader,
+            retained.seconds_per_pixel,
+        )
+        if plan and self._missing_kernels.isdisjoint(backend_for(plan.scene).kernels):
+            retained.look_ahead.start(plan, shader, self._job)
+
+    def _follow_with_scale(self, velocity: Velocity) -> None:
+        """Mark the picture as complete, and let the colour scale follow what it shows."""
+        if not self._scene.subject.has_escape_counts:
+            return
+        fitted = ColorScale.fit(self._mark_complete_from_keyframes())
+        if fitted:
+            request = self._request
+            # A zoom is sent whole for every frame in any case, unless the terminal moves images.
+            is_sent_whole = bool(velocity.inward) and not request.can_move_images
+            can_recolor = request.is_link_fast or is_sent_whole
+            self._retained.scales.follow(fitted, can_recolor=can_recolor, now=time.monotonic())
+
+    # A view at rest.
+
+    def _show_still_picture(self) -> None:
+        """Settle the colours, show what there is if that is not quick, and draw every pixel."""
+        publisher = self._publisher
+        retained = self._retained
+        has_been_shown = publisher.is_complete
+        if has_been_shown:
+            publisher.postpone()
+        survey = self._survey_of_best_scene()
+        if survey:
+            fitted = ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
+            retained.scales.settle(fitted, self._request.scene)
+        if not self._is_best_drawing_quick():
+            if self._poor_boxes():
+                self._draw_rough(self._poor_boxes(), survey)
+                self._show_first_picture()
+            elif not (publisher.shown_shader and publisher.shown_shader.matches(publisher.shader)):
+                publisher.phase = Phase.DRAWING
+                self._show_first_picture()
+            has_been_shown = True
+
+        drawing = self._draw_best(survey)
+        if drawing.is_finished(self._coloring):
+            publisher.phase = Phase.FINISHED
+            self._show_with_quick_panel()
+        elif not has_been_shown:
+            self._show_first_picture()
+
+    def _is_best_drawing_quick(self) -> bool:
+        """Return whether the best drawing would have every pixel about as soon as a rough one."""
+        missing = self._retained.missing_pixels(self._scene)
+        if missing and self._publisher.is_large:
+            return False  # even to move what is kept takes a while
+        return missing <= 2 * self._rough_pixel_count()
+
+    def _show_first_picture(self) -> None:
+        self._show_with_quick_panel()
+        self._job.sleep(_HEAD_START_SECONDS)
+
+    def _finish(self) -> None:
+        """Antialias the picture and show it, bring the panel up to date, and release memory."""
+        publisher = self._publisher
+        drawing = self._retained.drawing
+        assert drawing
+        if publisher.phase is not Phase.FINISHED:
+            drawing.refine(self._coloring, self._job, publisher.show_if_due)
+            publisher.phase = Phase.FINISHED
+            self._show_with_quick_panel()
+            self._keep(drawing)
+        panel = publisher.panel
+        if panel and panel.can_measure:
+            cell = self._request.pixels_per_cell if self._is_at_full_resolution else HALF_BLOCKS
+            limit = publisher.limit or 0
+            if panel.update(
+                limit, cell, self._job, publisher.show_if_due, delay=_TOOL_DELAY_SECONDS
+            ):
+                publisher.show()
+        survey = self._retained.survey
+        if not self._request.is_preview:
+            steps = max(survey.max_orbit_steps, drawing.limit or 0) if survey else 0
+            self._job.reference_cache.release_if_longer_than(steps)
+        if publisher.is_large:
+            self._job.sleep(_IDLE_SECONDS)
+            _trim_heap()
 
     @property
-    def max_orbit_steps(self) -> int:
-        """The most steps of a deep zoom's reference orbit that the current drawing can need."""
-        return self._drawing.max_orbit_steps
-
-    def measures_the_same_as(self, request: Request) -> bool:
-        """Return whether another request has the same tool and picture, apart from the colours."""
-        return self._request.tool == request.tool and self._request.tool_input == request.tool_input
-
-    def draws_the_same_as(self, request: Request) -> bool:
-        """Return whether another request is the same as this one, apart from its tool."""
-        return replace(request, tool=self._request.tool) == self._request
-
-    def draw_first_picture(self, inset_resolution: Size, *, stand_in_first: bool) -> None:
-        """Compute every pixel once, run the tool if it is a quick one, and show the result.
-
-        `inset_resolution` limits the resolution of the small picture in the tool's panel.
-        `stand_in_first` shows a stand-in before any work. That does not suit a held key, because
-        there would be no time left for anything better.
-        """
-        drawing = self._drawing
-        tool = self._request.tool
-        if stand_in_first and drawing.phase is Phase.WAITING:
-            due_at = self._frame_due_at
-            self.show()
-            self._frame_due_at = due_at  # this extra frame does not postpone the next
-            self._job.sleep(_HEAD_START_SECONDS)
-        if tool:
-            self._reuse_measurement(tool)
-        drawing.draw_first_pass(self._request.view.coloring, self._job, self._show_if_due)
-        # Try again, because the first pass settles the iteration limit, on which a tool may depend.
-        if tool and not self._reuse_measurement(tool) and not tool.IS_SLOW:
-            self._update_panel(tool, min(inset_resolution, self._request.pixels_per_cell))
-        self.show()
-
-    def _reuse_measurement(self, tool: Tool) -> bool:
-        """Fill the panel from a measurement made before a change of colours, if that has finished.
-
-        Return whether there is such a measurement, finished or not.
-        """
-        measurement = self._measurement_request(tool, self._request.pixels_per_cell)
-        if self._tools.has_finished(measurement):
-            self._update_panel(tool, self._request.pixels_per_cell)
-        return self._tools.has_started(measurement)
-
-    def sharpen(self, drawing: Drawing) -> None:
-        """Switch to a drawing at full resolution, compute each of its pixels once, and show it."""
-        self._drawing = drawing
-        self._pixels_per_cell = self._request.pixels_per_cell
-        self.will_sharpen = False
-        self._is_sharpening = True
-        self._frame_due_at = time.perf_counter() + _SHARPENING_INTERVAL_SECONDS
-        drawing.draw_first_pass(self._request.view.coloring, self._job, self._show_if_due)
-        self.show()
-
-    def finish(self) -> None:
-        """Refine the picture and show it, and then bring the tool's panel up to date."""
-        tool = self._request.tool
-        if self._drawing.phase is not Phase.FINISHED:
-            # Wait to see that the view is at rest, unless sharpening has already done so.
-            self._job.sleep(0 if self._is_sharpening else _REST_SECONDS)
-            self._drawing.refine(self._request.view.coloring, self._job, self._show_if_due)
-            self.show()
-        if tool and not (tool.IS_SLOW and self._missing_kernels_for(tool)):
-            old_panel_key = self._panel_key
-            self._update_panel(tool, self._pixels_per_cell, delay=_REST_SECONDS)
-            if self._panel_key != old_panel_key:
-                self.show()
-
-    def _missing_kernels_for(self, tool: Tool) -> Kernels:
-        return self.missing_kernels & tool.kernels_for(self._request.tool_input.scene)
-
-    def _measurement_request(self, tool: Tool, pixels_per_cell: Size) -> MeasurementRequest:
-        """Return what the tool is to measure, without any inputs that do not matter to it."""
-        tool_input = self._request.tool_input._replace(
-            limit=self._drawing.limit or 0,
-            pixels_per_cell=pixels_per_cell,
-            missing_kernels=self._missing_kernels_for(tool),
-        )
-        return MeasurementRequest(tool, tool.relevant_input(tool_input))
-
-    def _update_panel(self, tool: Tool, pixels_per_cell: Size, delay: float = 0) -> None:
-        """Wait for the tool's result and make it the panel's content, unless it is already.
-
-        If a new measurement is needed, it begins after `delay` seconds.
-        """
-        measurement = self._measurement_request(tool, pixels_per_cell)
-        if self._panel_key != (measurement, pixels_per_cell):
-            result = self._tools.wait_for_result(measurement, self._job, self._show_if_due, delay)
-            self._panel_content = result.panel_content(self._request.theme, pixels_per_cell)
-            self._panel_key = measurement, pixels_per_cell
-
-    def _show_if_due(self) -> None:
-        """Publish a frame if it is time for one. This is the progress callback of all the work."""
-        if time.perf_counter() >= self._frame_due_at:
-            self._job.raise_if_cancelled()
-            self.show()
-
-    def show(self, problem: str = "") -> None:
-        """Publish a frame of the work as it stands, and schedule the next one.
-
-        `problem` tells the user why the work has stopped early, if it has.
-        """
-        began = time.perf_counter()
+    def _is_at_full_resolution(self) -> bool:
         request = self._request
-        drawing = self._drawing
-        pixels = drawing.picture(request.theme, request.view.coloring)
-        if request.tool:
-            pixels = request.tool.with_overlay(pixels, self._scene, self._panel_content)
-        elapsed = time.perf_counter() - self._started
-        if self._seconds_to_complete is None:
-            self.first_shown_at = time.perf_counter()
-            if drawing.has_all_pixels:
-                self._seconds_to_complete = elapsed
-                self._detail_map = _detail_map_of(drawing, self._scene)
-        phase = drawing.phase
-        if self.will_sharpen and drawing.has_all_pixels:
-            phase = Phase.SMOOTHING  # not finished, even if this drawing is
-        elif self._is_sharpening and not drawing.has_all_pixels:
-            phase = Phase.SHARPENING
-        self._publish(
-            Frame(
-                request=request,
-                scene=self._scene,
-                pixels=pixels,
-                pixels_per_cell=self._pixels_per_cell,
-                panel_content=self._panel_content,
-                limit=drawing.limit,
-                phase=phase,
-                progress=drawing.progress(self._job),
-                trial_limit=self._job.trial_limit,
-                elapsed=elapsed,
-                seconds_to_complete=self._seconds_to_complete,
-                detail_map=self._detail_map,
-                scale=drawing.scale,
-                reference_length=self._job.reference_cache.growing_length,
-                problem=problem,
+        return self._scene.grid.size == request.scene_at(request.pixels_per_cell).grid.size
+
+    # The steps that both use.
+
+    def _survey_of_best_scene(self) -> Survey | None:
+        """Return the survey, or None for a plot. One that is provisional serves only in motion."""
+        survey = self._retained.survey
+        is_hasty = survey and survey.is_provisional and not self._scene.missing_kernels
+        if survey is None or (is_hasty and not self._publisher.is_moving):
+            self._retained.survey = self._take_survey(self._scene)
+        return self._retained.survey
+
+    def _take_survey(self, scene: Scene) -> Survey | None:
+        if not scene.subject.has_escape_counts:
+            return None
+        publisher = self._publisher
+        # The new pixels of a pan must match those that are kept.
+        is_quick = publisher.is_moving and self._retained.drawing is None
+        surveyor = Surveyor(scene, is_quick=is_quick)
+        publisher.surveyor = surveyor if scene == self._scene else None
+        publisher.phase = Phase.SURVEYING
+        survey = surveyor.survey(self._job, publisher.show_if_due)
+        if self._retained.scales.scale is None:
+            fitted = ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
+            self._retained.scales.settle(fitted, self._request.scene)
+        return survey
+
+    def _draw_best(self, survey: Survey | None) -> Drawing:
+        """Compute each pixel of the view at full resolution, apart from those that are kept."""
+        retained = self._retained
+        drawing = retained.drawing
+        if isinstance(drawing, FieldDrawing) and survey:
+            drawing.carry_over(self._scene, survey, what_to_reuse(drawing.scene, self._scene))
+        elif drawing is None:
+            drawing = retained.drawing = _new_drawing(self._scene, survey)
+        had_all_pixels = drawing.has_all_pixels
+        self._draw_first_pass(drawing)
+        if not self._publisher.is_large:
+            patience = _ANTIALIASING_HYSTERESIS if retained.was_antialiased else 1
+            drawing.refine_briefly(
+                self._coloring, self._job, patience * _QUICK_ANTIALIASING_SECONDS
             )
+            retained.was_antialiased = drawing.is_refined_in_part
+        # After a pan of a large picture, the keyframes already have all that this one has.
+        if not (had_all_pixels or (self._publisher.is_large and drawing.is_refined_in_part)):
+            self._keep(drawing)
+        return drawing
+
+    def _draw_rough(self, boxes: list[Box], survey: Survey | None) -> None:
+        """Draw some boxes with few pixels, and keep them as keyframes. Each may need a survey."""
+        side = self._rough_side(boxes)
+        for box in boxes:
+            scene = fallback_for(scene_of_box(self._scene, box, side), self._missing_kernels)
+            drawing = _new_drawing(scene, survey or self._take_survey(scene))
+            self._draw_first_pass(drawing)
+            self._keep(drawing)
+        if self._scene.subject.has_escape_counts and not self._publisher.is_moving:
+            self._mark_complete_from_keyframes()
+
+    def _mark_complete_from_keyframes(self) -> Floats:
+        """Note that the keyframes make a whole picture, and return its counts in half blocks."""
+        smooth_counts = self._retained.keyframes.smooth_counts(self._request.scene.grid)
+        self._publisher.mark_complete(smooth_counts)
+        return smooth_counts
+
+    def _draw_first_pass(self, drawing: Drawing) -> None:
+        publisher = self._publisher
+        publisher.drawing = drawing
+        publisher.phase = Phase.SHARPENING if publisher.is_complete else Phase.DRAWING
+        drawing.draw_first_pass(self._job, publisher.show_if_due)
+        publisher.phase = Phase.SMOOTHING
+        if drawing.scene == self._scene or not self._scene.subject.has_escape_counts:
+            publisher.mark_complete(drawing.smooth_counts())
+        if not drawing.scene.missing_kernels:
+            self._retained.record_cost(drawing.seconds_per_pixel)
+
+    def _keep(self, drawing: Drawing) -> None:
+        shader = self._publisher.shader
+        keyframe = drawing.keyframe(shader, is_done_with=drawing is not self._retained.drawing)
+        self._retained.keyframes.add(keyframe, self._scene.grid, shader)
+
+    def _rough_pixel_count(self) -> float:
+        """Return how many pixels a rough drawing has: one for each half block at the least."""
+        has_time = self._publisher.is_large and not self._publisher.is_moving
+        seconds = _ROUGH_SECONDS_IF_STILL if has_time else _ROUGH_SECONDS
+        affordable = seconds / self._retained.seconds_per_pixel
+        if self._retained.keyframes.is_empty and not self._publisher.is_moving:
+            affordable = min(affordable, SMALL_PICTURE_PIXELS)  # it may be a far slower picture
+        return max(affordable, math.prod(self._request.size))
+
+    def _rough_side(self, boxes: list[Box]) -> float:
+        """Return the side of a pixel in a rough drawing of some boxes."""
+        area = (
+            sum(box.width * box.height for box in boxes) * self._scene.grid.orientation.pixel_aspect
         )
-        now = time.perf_counter()
-        if self._is_sharpening:
-            interval = _SHARPENING_INTERVAL_SECONDS
-        elif drawing.has_all_pixels:
-            interval = _SMOOTHING_INTERVAL_SECONDS
-        else:
-            interval = _DRAWING_INTERVAL_SECONDS
-        # However large the window, most of the time must go to the kernels.
-        self._frame_due_at = now + max(interval, _MIN_WORK_PER_DISPLAY_TIME * (now - began))
+        return max(1.0, math.sqrt(area / self._rough_pixel_count()))
+
+    def _poor_boxes(self, velocity: Velocity | None = None) -> list[Box]:
+        """Return boxes round where the keyframes have gaps, or a rough drawing would be far better.
+
+        That is in the view, and with a velocity, also where the view is just about to be.
+        """
+        grid = self._scene.grid
+        view = Box.of_size(grid.size)
+        request = self._request
+        is_link_bound = (
+            self._publisher.is_moving and request.can_move_images and not request.is_link_fast
+        )
+        ratio = _MAX_BLUR_RATIO_ON_SLOW_LINK if is_link_bound else _MAX_BLUR_RATIO
+        max_blur = ratio * SINGLE_SAMPLE_BLUR * self._rough_side([view])
+        lacking_boxes = functools.partial(
+            self._retained.keyframes.lacking_boxes,
+            grid,
+            max_blur=max_blur,
+            shader=self._publisher.shader,
+        )
+        boxes = lacking_boxes(view)
+        if boxes and not self._scene.subject.has_escape_counts:
+            return [view]  # a plot is exposed as a whole
+        if boxes and velocity:
+            boxes += lacking_boxes(view.union(velocity.box_after(_ROUGH_LEAD_SECONDS, grid.size)))
+        return boxes
+
+    def _show_with_quick_panel(self) -> None:
+        """Run the tool if there is one and it is quick, and then publish a frame."""
+        request = self._request
+        publisher = self._publisher
+        if request.tool and (panel := publisher.panel):
+            limit = publisher.limit or 0
+            is_measured = panel.reuse_measurement(limit, request.pixels_per_cell, self._job)
+            if not (is_measured or request.tool.IS_SLOW):
+                cell = min(request.motion_pixels_per_cell, _MAX_QUICK_INSET_CELL)
+                panel.update(limit, cell, self._job, publisher.show_if_due)
+        publisher.show()
 
 
-def _stand_in_delay(*, is_first: bool, in_motion: bool) -> float:
-    """Return the seconds to wait for a complete picture before showing a stand-in."""
-    if is_first:
-        return _FIRST_FRAME_SECONDS_AT_LAUNCH
-    return _FIRST_FRAME_SECONDS_IN_MOTION if in_motion else _FIRST_FRAME_SECONDS
-
-
-def _detail_map_of(drawing: Drawing, scene: Scene) -> DetailMap | None:
-    """Return a map of where a zoom would find detail, or None for a plot of densities.
-
-    It has the scene's resolution, although the drawing may have more pixels.
-    """
-    smooth_counts = drawing.smooth_counts()
-    if smooth_counts is None:
-        return None
-    height, width = smooth_counts.shape
-    rows = _center_indices(height, parts=scene.grid.size.height)
-    columns = _center_indices(width, parts=scene.grid.size.width)
-    return DetailMap(scene, smooth_counts[np.ix_(rows, columns)])
-
-
-def _center_indices(length: int, *, parts: int) -> Ints:
-    """Divide `range(length)` into equal parts, and return the index at the centre of each."""
-    return (2 * np.arange(parts) + 1) * length // (2 * parts)
+def _new_drawing(scene: Scene, survey: Survey | None) -> Drawing:
+    """Return a drawing with no pixels yet. Only a plot has no survey."""
+    backend = backend_for(scene)
+    if isinstance(backend, PlotBackend):
+        return PlotDrawing(scene, backend.new_plot())
+    assert survey
+    return FieldDrawing(scene, survey)
 
 
 def _trim_heap() -> None:

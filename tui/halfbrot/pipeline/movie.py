@@ -9,7 +9,7 @@ that is finer. So neither the colours nor the detail jump where one run ends and
 
 A sample is the result of one point's orbit, before it is coloured, and a colour scale maps escape
 counts to the theme's gradient. A scene is a view at a size: a fractal (its `subject`) and a `grid`
-of pixels, whose `pitch` is the side of a pixel in the plane. A box is (left, top, right, bottom).
+of pixels, whose `pitch` is the side of a pixel in the plane.
 """
 
 import functools
@@ -17,21 +17,24 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
-from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
-import numpy as np
 from PIL import Image
 
+from halfbrot.boxes import Box, grid_of_box, locate
+from halfbrot.collage import Collage
+from halfbrot.color.scale import ColorScale
 from halfbrot.color.shading import Shader
 from halfbrot.color.theme import Theme
-from halfbrot.coordinates import decimal_context
-from halfbrot.grid import Grid, Size
-from halfbrot.kernels.job import Job
-from halfbrot.pipeline.keyframe import Box, Keyframe, PixelBox, clip_box, locate_box
+from halfbrot.grid import Size
+from halfbrot.kernels.catalog import Kernel
+from halfbrot.kernels.job import Job, ignore_progress
+from halfbrot.pipeline.field_drawing import FieldDrawing
+from halfbrot.pipeline.keyframe import Keyframe, scene_of_box
+from halfbrot.pipeline.keyframe_store import KeyframeStore
 from halfbrot.pipeline.still import draw_escape_time, draw_still, drawable_scene
 from halfbrot.sampling.scene import Scene
+from halfbrot.sampling.survey import take_survey
 from halfbrot.view import View
 
 _MAX_KEYFRAME_AREA = 4.2
@@ -45,10 +48,11 @@ _MAX_RUN_LENGTH = 120
 """The most shots in a run."""
 _FRAMES_AT_ONCE = 8
 """The number of frames that are cut in parallel, and so are held in memory together."""
-_CENTER_SHIFT = 0.13
-"""How far a keyframe is moved off centre, in pixels: samples on a symmetry axis are untypical."""
-_SPARE_PIXELS = 0.5
-"""The extra width and height that let a keyframe cover its run in spite of that shift."""
+_SPARE_PIXELS = 0.26
+"""The margin on two sides that moves a keyframe off centre, since samples on an axis of symmetry
+are untypical."""
+_SCALE_SAMPLES = Size(176, 112)
+"""The colour scale of a frame is fitted to so many of its samples, across and down."""
 
 _Item = TypeVar("_Item")
 
@@ -99,10 +103,10 @@ def draw_movie(
                 frame = _draw_alone(first_shot, find_theme(first_shot.view.theme), job)
                 yield from itertools.repeat(frame, first_shot.repeats)
                 continue
-            next_keyframe = None
-            if next_run and next_run.shots[0].run_key == first_shot.run_key:
-                next_keyframe = next_run.keyframe
-            cut_frame = functools.partial(_cut_frame, run.keyframe, next_keyframe, find_theme)
+            keyframes = [run.keyframe]
+            if next_run and next_run.keyframe and next_run.shots[0].run_key == first_shot.run_key:
+                keyframes.insert(0, next_run.keyframe)
+            cut_frame = functools.partial(_cut_frame, KeyframeStore(*keyframes), find_theme)
             for start in range(0, len(run.shots), _FRAMES_AT_ONCE):
                 yield from pool.map(cut_frame, run.shots[start : start + _FRAMES_AT_ONCE])
 
@@ -147,43 +151,36 @@ def _can_join(run: list[_Shot], shot: _Shot) -> bool:
     if shot.run_key != run[0].run_key or len(run) == _MAX_RUN_LENGTH:
         return False
     # The run's first, middle and last shots stand for all of it.
-    _, (left, top, right, bottom) = _bounding_box([run[0], run[len(run) // 2], run[-1], shot])
-    return (right - left) * (bottom - top) <= _MAX_KEYFRAME_AREA * math.prod(shot.scene.grid.size)
+    _, box = _bounding_box([run[0], run[len(run) // 2], run[-1], shot])
+    return box.width * box.height <= _MAX_KEYFRAME_AREA * math.prod(shot.scene.grid.size)
 
 
 def _bounding_box(shots: list[_Shot]) -> tuple[Scene, Box]:
     """Return the scene that is zoomed in furthest, and a box in its pixels round all the shots."""
     deepest = max((shot.scene for shot in shots), key=lambda scene: scene.zoom)
-    boxes = np.array([locate_box(deepest.grid, shot.scene.grid) for shot in shots])
-    left, top = boxes[:, :2].min(axis=0).tolist()
-    right, bottom = boxes[:, 2:].max(axis=0).tolist()
-    return deepest, (left, top, right, bottom)
+    return deepest, functools.reduce(
+        Box.union, (locate(shot.scene.grid, deepest.grid) for shot in shots)
+    )
 
 
 def _prepare_run(shots: list[_Shot], job: Job) -> _PreparedRun:
     """Compute the keyframe of a run, if it has more than one shot."""
-    keyframe = Keyframe(_keyframe_scene(shots), job) if len(shots) > 1 else None
-    return _PreparedRun(shots, keyframe)
+    if len(shots) == 1:
+        return _PreparedRun(shots, None)
+    job.wait_for_kernels(frozenset({Kernel.SHADING}))
+    scene = _keyframe_scene(shots)
+    drawing = FieldDrawing(scene, take_survey(scene, job))
+    drawing.draw_first_pass(job, ignore_progress)
+    return _PreparedRun(shots, drawing.keyframe(shader=None, is_done_with=True))
 
 
 def _keyframe_scene(shots: list[_Shot]) -> Scene:
     """Return a scene that covers all the shots, with enough samples for the deepest of them."""
-    deepest, (left, top, right, bottom) = _bounding_box(shots)
-    width, height = right - left, bottom - top
-    area_in_frames = width * height / math.prod(deepest.grid.size)
-    oversampling = max(1.0, math.sqrt(_MIN_SAMPLES_PER_PIXEL / area_in_frames))
-    center_column = (left + right) / 2 + _CENTER_SHIFT
-    center_row = (top + bottom) / 2 + _CENTER_SHIFT
-    grid = replace(
-        deepest.grid,
-        center=deepest.grid.point_at(center_column, center_row),
-        pitch=decimal_context(30).divide(deepest.grid.pitch, Decimal(oversampling)),
-        size=Size(
-            math.ceil((width + _SPARE_PIXELS) * oversampling),
-            math.ceil((height + _SPARE_PIXELS) * oversampling),
-        ),
-    )
-    return replace(deepest, grid=grid)
+    deepest, box = _bounding_box(shots)
+    area_in_frames = box.width * box.height / math.prod(deepest.grid.size)
+    pixel_side = min(1.0, math.sqrt(area_in_frames / _MIN_SAMPLES_PER_PIXEL))
+    box = box._replace(right=box.right + _SPARE_PIXELS, bottom=box.bottom + _SPARE_PIXELS)
+    return scene_of_box(deepest, box, pixel_side)
 
 
 def _draw_alone(shot: _Shot, theme: Theme, job: Job) -> Image.Image:
@@ -200,37 +197,16 @@ def _draw_alone(shot: _Shot, theme: Theme, job: Job) -> Image.Image:
 
 
 def _cut_frame(
-    keyframe: Keyframe,
-    next_keyframe: Keyframe | None,
-    find_theme: Callable[[str], Theme],
-    shot: _Shot,
+    keyframes: KeyframeStore, find_theme: Callable[[str], Theme], shot: _Shot
 ) -> Image.Image:
-    """Return a shot's frame, cut from its keyframe.
-
-    If `next_keyframe` has smaller pixels, it supplies the part of the frame that it covers.
-    """
+    """Return a shot's frame, cut from the keyframes, in a colour scale that is fitted to it."""
+    view = shot.view
     grid = shot.scene.grid
-    width, height = grid.size
-    frame = Image.new("RGB", grid.size)
-    theme = find_theme(shot.view.theme).with_density_and_offset(
-        shot.view.density, shot.view.color_offset
+    smooth_counts = keyframes.smooth_counts(
+        grid_of_box(grid, Box.of_size(grid.size), _SCALE_SAMPLES)
     )
-    shader = Shader(keyframe.scale_for(grid), theme, shot.view.coloring)
-
-    inner_box = (0, 0, 0, 0)
-    if next_keyframe and next_keyframe.grid.pitch < keyframe.grid.pitch:
-        inner_box = _covered_pixels(grid, next_keyframe.grid)
-        next_keyframe.paint(frame, grid, [inner_box], shader)
-    left, top, right, bottom = inner_box
-    above_and_below = [(0, 0, width, top), (0, bottom, width, height)]
-    beside = [(0, top, left, bottom), (right, top, width, bottom)]
-    keyframe.paint(frame, grid, above_and_below + beside, shader)
-    return frame
-
-
-def _covered_pixels(grid: Grid, other: Grid) -> PixelBox:
-    """Return the box of a grid's pixels that lie wholly within another grid. It may be empty."""
-    box = clip_box(locate_box(grid, other), grid.size)
-    left, top = math.ceil(box[0]), math.ceil(box[1])
-    right, bottom = math.floor(box[2]), math.floor(box[3])
-    return left, top, max(left, right), max(top, bottom)
+    assert keyframes.limit
+    scale = ColorScale.fit_or_guess(smooth_counts, keyframes.limit)
+    theme = find_theme(view.theme).with_density_and_offset(view.density, view.color_offset)
+    layers = keyframes.layers_for_one_frame(grid, Shader(scale, theme, view.coloring))
+    return Image.fromarray(Collage(grid, tuple(layers)).flattened(grid.size))

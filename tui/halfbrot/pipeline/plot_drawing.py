@@ -10,13 +10,14 @@ import time
 
 import numpy as np
 
-from halfbrot.arrays import Floats
+from halfbrot.arrays import Floats, Mask
+from halfbrot.collage import Layer
 from halfbrot.color.plot_colors import shade_plot
-from halfbrot.color.theme import Theme
+from halfbrot.color.shading import Shader
 from halfbrot.fractals.plots.base import Plot
 from halfbrot.kernels.job import Job, ProgressCallback
-from halfbrot.pipeline.drawing import Drawing, Phase
-from halfbrot.pipeline.stand_in import StandIn
+from halfbrot.pipeline.drawing import Drawing
+from halfbrot.pipeline.keyframe import Keyframe
 from halfbrot.sampling.samples import INSIDE
 from halfbrot.sampling.scene import Scene
 
@@ -24,15 +25,22 @@ from halfbrot.sampling.scene import Scene
 class PlotDrawing(Drawing):
     """A drawing of a plot, such as the Buddhabrot, which gets better with each pass."""
 
-    def __init__(self, scene: Scene, previous: Drawing | None, plot: Plot) -> None:
-        """Start a drawing. The picture of the `previous` one is shown until a pass is done."""
-        super().__init__(scene, previous)
+    def __init__(self, scene: Scene, plot: Plot) -> None:
+        super().__init__(scene)
         self._plot = plot
 
     @property
     def limit(self) -> int | None:
         """The iteration limit, or None for a plot that has none."""
         return self._plot.limit
+
+    @property
+    def is_refined_in_part(self) -> bool:
+        """Whether a pass is done. An earlier view's plot cannot be mixed with that."""
+        return self.has_all_pixels
+
+    def is_finished(self, coloring: str) -> bool:
+        return self._plot.passes_done >= self._plot.passes
 
     def progress(self, job: Job) -> float:
         """Return the share of the plot's passes that are done."""
@@ -46,25 +54,30 @@ class PlotDrawing(Drawing):
         figure = self._plot.figure()
         return None if figure is None else np.where(figure, INSIDE, 0.0)
 
-    def draw_first_pass(self, coloring: str, job: Job, on_progress: ProgressCallback) -> None:
+    def draw_first_pass(self, job: Job, on_progress: ProgressCallback) -> None:
         """Run and time the plot's first pass, unless it is already done."""
         self.seconds_per_pixel = None
         if not self._plot.passes_done:
-            self.phase = Phase.DRAWING
             began = time.perf_counter()
             self._plot.advance(job, on_progress)
             self.seconds_per_pixel = (time.perf_counter() - began) / math.prod(self.scene.grid.size)
-        self.phase = Phase.SMOOTHING if self.progress(job) < 1 else Phase.FINISHED
+        self.has_all_pixels = True
 
     def refine(self, coloring: str, job: Job, on_progress: ProgressCallback) -> None:
         """Run the remaining passes."""
-        while self.progress(job) < 1:
+        while not self.is_finished(coloring):
             on_progress()
             self._plot.advance(job, on_progress)
-        self.phase = Phase.FINISHED
 
-    def _compose_picture(self, theme: Theme, coloring: str) -> StandIn:
-        """Return the plot so far, or before any pass, the previous picture moved into place."""
-        if not self._plot.passes_done:
-            return self._make_stand_in(theme)
-        return StandIn(self.scene, shade_plot(self._plot.image(), theme))
+    def known_pixels(self) -> Mask | None:
+        """Return None, since a plot has nothing to show until its first pass has ended."""
+        return None
+
+    def layer(self, shader: Shader) -> Layer:
+        assert shader.theme
+        return Layer(self.scene.grid, shade_plot(self._plot.image(), shader.theme))
+
+    def keyframe(self, shader: Shader | None, *, is_done_with: bool) -> Keyframe:
+        """Return a keyframe that can be shown in the shader's theme, and in no other."""
+        in_color = (shader, self.layer(shader)) if shader else None
+        return Keyframe(self.scene, self.limit, samples=None, antialiased=in_color)

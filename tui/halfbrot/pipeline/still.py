@@ -22,6 +22,7 @@ from halfbrot.color.shading import Shader
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
 from halfbrot.grid import Size
+from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.escape.batch import COUNTS_ONLY
 from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress
 from halfbrot.pipeline.antialiasing import wanted_rings
@@ -42,6 +43,8 @@ _SLAB_PIXELS = 2**22
 _COUNT_SLAB_PIXELS = 2**17
 """The size of a slab for `count_escapes`, in which each thread takes a slab of its own."""
 _MIN_SLAB_ROWS = 16
+_MIN_PIXELS_FOR_COMPILED_SHADING = 100_000
+"""NumPy shades a smaller picture so quickly that loading the kernel would not pay."""
 _CENTER_SAMPLES_SHARE = 0.1
 """The share of a slab's reported progress that its centre samples get; antialiasing has the rest.
 
@@ -96,10 +99,12 @@ def draw_still(
     job: Job | None = None,
     pixel_aspect: float = 1.0,
     report: ShareCallback = _no_report,
+    scale: ColorScale | None = None,
 ) -> Pixels:
     """Return the finished picture of a view. `pixel_aspect` is a pixel's width over its height.
 
     The explorer ends up showing the same picture, if it opens this view and is left alone.
+    A `scale` replaces the colour scale that would be fitted to the picture.
     """
     scene = drawable_scene(view, size, pixel_aspect)
     job = job or Job()
@@ -107,7 +112,7 @@ def draw_still(
     backend = backend_for(scene)
     if isinstance(backend, PlotBackend):
         return _draw_plot(backend, theme, job, report)
-    return draw_escape_time(scene, theme, view.coloring, job, report=report)
+    return draw_escape_time(scene, theme, view.coloring, job, report=report, scale=scale)
 
 
 def _draw_plot(backend: PlotBackend, theme: Theme, job: Job, report: ShareCallback) -> Pixels:
@@ -129,14 +134,19 @@ def draw_escape_time(
     *,
     max_rings: int = MAX_RINGS,
     report: ShareCallback = _no_report,
+    scale: ColorScale | None = None,
 ) -> Pixels:
-    """Survey an escape-time scene, and return its picture.
+    """Survey an escape-time scene, and return its picture, in a given colour scale or its own.
 
     Antialiasing adds at most `max_rings` rings, of four samples each, to any pixel.
     """
-    escape_time_backend_for(scene).load_kernels(job)  # all at once, not just the survey's
+    kernels = escape_time_backend_for(scene).kernels  # all at once, not just the survey's
+    if math.prod(scene.grid.size) >= _MIN_PIXELS_FOR_COMPILED_SHADING:
+        kernels |= {Kernel.SHADING}
+    job.wait_for_kernels(kernels)
     survey = take_survey(scene, job)
-    shader = Shader(ColorScale.fit_or_guess(survey.smooth_counts, survey.limit), theme, coloring)
+    scale = scale or ColorScale.fit_or_guess(survey.smooth_counts, survey.limit)
+    shader = Shader(scale, theme, coloring)
     return draw_surveyed(
         scene, survey, shader, job, limit=survey.limit, max_rings=max_rings, report=report
     )

@@ -18,13 +18,16 @@ import math
 import threading
 import time
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from halfbrot.arrays import Complexes, Ints, Mask
 from halfbrot.grid import Overlap, Size
 from halfbrot.kernels.escape.batch import COUNTS_ONLY, WITH_DERIVATIVE, Batch, new_batch
 from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress
+from halfbrot.sampling.backends.base import EscapeTimeBackend
 from halfbrot.sampling.backends.choice import escape_time_backend_for
 from halfbrot.sampling.rings import (
     RING_OFFSETS,
@@ -41,8 +44,6 @@ _BAND_PIXELS = 2**15
 """The size of a band: enough for NumPy to work mostly without the GIL, yet within a CPU cache."""
 _OVERHEAD_SECONDS = 40e-9
 """Roughly the time that one sample costs outside the kernel, from placing it to colouring it."""
-_PIXEL_CENTER = 0.5 + 0.5j
-"""The centre of a pixel, as column + i row from its top left corner."""
 
 
 @dataclass(eq=False)
@@ -72,7 +73,6 @@ class SampleField:
         """Make a field for the given rows of the scene's picture, or by default for all of them."""
         self.scene = scene
         self.limit = limit
-        self.backend = escape_time_backend_for(scene)
         self.is_mostly_inside = False
         """A hint from the caller that most iterations go on orbits that never escape."""
         self.seconds_per_sample = 0.0
@@ -85,67 +85,58 @@ class SampleField:
         """The number of rings that each pixel has. Each `wanted` below is the number to reach."""
         self.is_changed: Mask = np.ones(shape, bool)
         """The pixels that need shading again. `take_changes` clears their flags."""
-        self._panned_from: tuple[SampleField, Overlap] | None = None
-        """The field before a pan and the pixels shared with it, until its rings are copied."""
-        self.bands = _split_into_bands(self.size)
+        self.bands = split_into_bands(self.size)
         """The bands in the order in which they are drawn: from the centre outwards."""
+
+    @property
+    def backend(self) -> EscapeTimeBackend:
+        """The method by which the scene's points are computed."""
+        return escape_time_backend_for(self.scene)
 
     # Reusing samples.
 
-    def panned_to(self, scene: Scene, overlap: Overlap) -> "SampleField":
-        """Return a field for a panned scene, with the samples of the pixels that both share.
+    def pan_to(self, scene: Scene, overlap: Overlap) -> None:
+        """Become the field of a panned or resized scene, and keep the samples that it shares.
 
-        In `overlap`, `ours` is the shared part of this field, and `theirs` that of the new one.
-        Copying the rings is put off until `copy_pending_rings`, so that a pan shows sooner.
+        In `overlap`, `ours` is the shared part as it is now, and `theirs` is where that goes.
         """
-        self.copy_pending_rings()
-        panned = SampleField(scene, self.limit)
-        panned.seconds_per_sample = self.seconds_per_sample
-        panned.center_samples.put(overlap.theirs, self.center_samples.at(overlap.ours))
-        panned.ring_counts[overlap.theirs] = self.ring_counts[overlap.ours]
-        panned.is_changed[overlap.theirs] = self.is_changed[overlap.ours]
-        panned._panned_from = self, overlap
-        return panned
+        old_bands = self.bands
+        old_width = self.size.width
+        self.scene = scene
+        self.size = scene.grid.size
+        self._rows = range(self.size.height)
+        self.bands = split_into_bands(self.size)
 
-    def copy_pending_rings(self, *, only_if_changed: bool = False) -> None:
-        """Copy the rings of the pixels that a pan has kept, unless that has been done.
+        def moved(array: NDArray[Any]) -> NDArray[Any]:
+            is_counts = array is self.center_samples.smooth_counts
+            return overlap.moved(array, self.size, fill=UNKNOWN if is_counts else 0)
 
-        With `only_if_changed`, do so only if one of those pixels needs shading again. This must
-        not run while other threads add rings.
-        """
-        if self._panned_from is None:
-            return
-        old_field, overlap = self._panned_from
-        if only_if_changed and not self.is_changed[overlap.theirs].any():
-            return
-        self._panned_from = None
-        old_rows, old_columns = overlap.ours
-        new_rows, new_columns = overlap.theirs
-        down = new_rows.start - old_rows.start
-        right = new_columns.start - old_columns.start
-        for old_band in old_field.bands:
-            self._copy_rings(old_band, old_field.size.width, down=down, right=right)
+        self.center_samples = self.center_samples.map(moved)
+        self.ring_counts = overlap.moved(self.ring_counts, self.size, fill=0)
+        self.is_changed = overlap.moved(self.is_changed, self.size, fill=True)
+        while old_bands:  # one at a time, so that memory never holds all the rings twice
+            self._take_rings(old_bands.pop(), old_width, overlap)
 
-    def _copy_rings(self, old_band: RowBand, old_width: int, *, down: int, right: int) -> None:
-        """Add the rings of another field's band to this field, shifted by so many pixels."""
+    def _take_rings(self, old_band: RowBand, old_width: int, overlap: Overlap) -> None:
+        """Share out the rings of a band from before a pan among the bands that there are now."""
+        right, down = overlap.shift
         top = old_band.rows.start + down
         bottom = old_band.rows.stop + down
+        bands = [band for band in self.bands if band.rows.start < bottom and top < band.rows.stop]
         for ring in merge_rings(old_band.rings):
             rows = ring.pixels // old_width
             columns = ring.pixels - rows * old_width + right
             rows += top
             is_in_picture = (columns >= 0) & (columns < self.size.width)
-            for band in self.bands:
-                if band.rows.start < bottom and top < band.rows.stop:
-                    is_in_band = is_in_picture & (rows >= band.rows.start) & (rows < band.rows.stop)
-                    pixels = (rows - band.rows.start) * self.size.width + columns
-                    band.rings.append(filter_ring(ring._replace(pixels=pixels), is_in_band))
+            for band in bands:
+                is_in_band = is_in_picture & (rows >= band.rows.start) & (rows < band.rows.stop)
+                pixels = (rows - band.rows.start) * self.size.width + columns
+                band.rings.append(filter_ring(ring._replace(pixels=pixels), is_in_band))
 
     def set_limit(self, limit: int) -> None:
         """Change the iteration limit, and keep the samples that are still right."""
         if limit == self.limit:
             return
-        self.copy_pending_rings()
         for band in self.bands:
             # A point that becomes INSIDE would need any other values of its sample computed anew.
             if limit < self.limit and self.center_samples.has_only_smooth_counts:
@@ -180,7 +171,6 @@ class SampleField:
         has_excess = self.ring_counts > wanted
         if not has_excess.any():
             return
-        self.copy_pending_rings()
         for band in self.bands:
             wanted_in_band = wanted[band.rows].ravel()
             band.rings = [
@@ -213,7 +203,7 @@ class SampleField:
         else:
             pixels = np.flatnonzero(is_missing)
         if len(pixels):
-            batch = self._new_batch(band, pixels, offsets=np.zeros(1, complex))
+            batch = self._new_batch(band, pixels)
             band.running_batch = pixels, batch  # one write, so no thread sees half of the pair
             try:
                 self._iterate(batch, job, on_progress)
@@ -250,16 +240,12 @@ class SampleField:
                 self.is_changed[band.rows].ravel()[pixels] = True
                 on_progress()
 
-    def _new_batch(self, band: RowBand, pixels: Ints, offsets: Complexes) -> Batch:
-        """Return a batch with a point at each offset from the centre of each of these pixels.
-
-        The offsets are in pixels, as column + i row. The points are ordered by offset first.
-        """
+    def _new_batch(self, band: RowBand, pixels: Ints, offsets: Complexes | None = None) -> Batch:
+        """Return a batch of the centres of some pixels, or of points at offsets from each."""
         rows = pixels // self.size.width
         columns = pixels - rows * self.size.width
         top = self._rows.start + band.rows.start
-        from_corner = offsets[:, np.newaxis] + _PIXEL_CENTER
-        return self.backend.batch_at(columns + from_corner.real, (rows + top) + from_corner.imag)
+        return self.backend.batch_at(columns + 0.5, rows + (top + 0.5), offsets)
 
     def _iterate(self, batch: Batch, job: Job, on_progress: ProgressCallback) -> None:
         """Compute the results of a batch, and record how long each sample took."""
@@ -330,7 +316,7 @@ class SampleField:
         return pixels, center_samples, rings
 
 
-def _split_into_bands(size: Size) -> list[RowBand]:
+def split_into_bands(size: Size) -> list[RowBand]:
     """Return bands of nearly equal height that cover a picture, nearest to its centre first."""
     width, height = size
     count = min(math.ceil(width * height / _BAND_PIXELS), height)

@@ -42,6 +42,8 @@ class Ring(NamedTuple):
 def filter_ring(ring: Ring, is_kept: Mask) -> Ring:
     """Return a ring with only some of its pixels. `is_kept` has a flag for each of them."""
     (kept,) = np.nonzero(is_kept)
+    if len(kept) == len(is_kept):
+        return ring
     samples = ring.samples.map(lambda array: array.take(kept, axis=1))
     return Ring(ring.ring_index, ring.pixels[kept], samples)
 

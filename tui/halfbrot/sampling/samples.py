@@ -21,8 +21,9 @@ from numpy.typing import NDArray
 from halfbrot.arrays import Floats
 from halfbrot.fractals.fractint.indices import palette_indices
 from halfbrot.fractals.subject import Subject
-from halfbrot.kernels.escape.batch import CHECK_COUNT, CHECK_FIELDS, PENDING, Batch
+from halfbrot.kernels.escape.batch import CHECK_COUNT, CHECK_FIELDS, Batch
 from halfbrot.kernels.escape.iteration import Formula
+from halfbrot.kernels.shading_steps import shading_steps
 from halfbrot.sampling.backends.base import EscapeTimeBackend
 
 INSIDE = np.inf
@@ -37,8 +38,6 @@ _MAX_ROOT_MODULUS = 100
 """An orbit that ends further than this from 0 is taken to have escaped, not to have converged."""
 _ROOT_SHIFT = 0.003 + 0.001j
 """An offset added to every root, so that a root at 0 still has an angle and a logarithm."""
-_MAX_OVERSHOOT = 0.999
-"""The most that smoothing subtracts from an escape count, which must round up to the same."""
 _MAX_SQUARED_DISTANCE = 1e60
 """The greatest squared length of a distance vector, in pixels. It keeps within 32-bit floats."""
 
@@ -134,6 +133,12 @@ class Samples(NamedTuple):
     def has_only_smooth_counts(self) -> bool:
         return self.distance_vectors is None and self.orbit_stats is None and self.indices is None
 
+    def with_distances_times(self, factor: float) -> "Samples":
+        """Return these samples with their distances multiplied, as for pixels of another size."""
+        if self.distance_vectors is None or factor == 1:
+            return self
+        return self._replace(distance_vectors=self.distance_vectors * np.float32(factor))
+
     def map(self, function: Callable[[NDArray[Any]], NDArray[Any]]) -> "Samples":
         """Return the samples that result from applying a function to each of the arrays."""
         arrays: list[Any] = [None if array is None else function(array) for array in self]
@@ -185,23 +190,11 @@ def _root_hues(batch: Batch) -> NDArray[np.uint8]:
 
 
 def smooth_counts_of(batch: Batch, formula: Formula) -> Floats:
-    """Return the smooth count of each point of a batch, or else INSIDE or UNKNOWN.
-
-    For escape count n and power p, the smooth count is n - log_p(ln|z_n| / ln bailout).
-    """
-    counts = batch.counts
-    # The steps work in place, for speed. Where nothing escaped, the norm is uninitialised memory.
-    with np.errstate(all="ignore"):
-        overshoot = np.log(batch.norms)
-        overshoot *= 0.5 / np.log(formula.bailout)
-        np.log(overshoot, out=overshoot)
-    overshoot *= 1 / np.log(formula.power)
-    overshoot.clip(0, _MAX_OVERSHOOT, out=overshoot)
-    smooth_counts = np.subtract(counts, overshoot, dtype=np.float64)
-    have_all_escaped = counts.min(initial=1) > PENDING
-    if not have_all_escaped:
-        smooth_counts[counts < 0] = INSIDE
-        smooth_counts[counts == PENDING] = UNKNOWN
+    """Return the smooth count of each point of a batch, or else INSIDE or UNKNOWN."""
+    smooth_counts = np.empty(len(batch.counts))
+    shading_steps().smooth(
+        batch.counts, batch.norms, float(formula.bailout), float(formula.power), smooth_counts
+    )
     return smooth_counts
 
 

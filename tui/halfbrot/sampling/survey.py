@@ -43,6 +43,8 @@ _NEGLIGIBLE_SHARE = 0.001
 """The share of the picture that may be drawn as inside although it would escape later."""
 _QUICK_NEGLIGIBLE_SHARE = 0.02
 """The share that a quick survey may wrongly leave inside, in return for a lower limit."""
+_MIN_QUICK_LIMIT = 2048
+"""Below this limit a quick survey is as thorough as any, since iterations are cheap."""
 _LIMIT_GROWTH = 4
 """The factor from one trial limit to the next."""
 _MAX_SPECULATIVE_WORK = 20_000_000
@@ -104,8 +106,7 @@ class Surveyor:
 
     def __init__(self, scene: Scene, *, is_quick: bool = False) -> None:
         """Place the probes. A survey that `is_quick` settles for a lower, provisional limit."""
-        self._is_quick = is_quick
-        self._negligible_share = _QUICK_NEGLIGIBLE_SHARE if is_quick else _NEGLIGIBLE_SHARE
+        self._is_quick = is_quick and scene.iterations is None
         self._scene = scene.with_outputs(COUNTS_ONLY)
         self._backend = escape_time_backend_for(self._scene)
         self._probe_grid = _probe_grid_size(scene)
@@ -188,6 +189,18 @@ class Surveyor:
                 return trial_limit, effort
             trial_limit = self._next_limit(trial_limit)
 
+    def _negligible_share(self, limit: int) -> float:
+        """Return the share of the picture that may be left to escape after a limit."""
+        is_lenient = self._is_quick and limit >= _MIN_QUICK_LIMIT
+        return _QUICK_NEGLIGIBLE_SHARE if is_lenient else _NEGLIGIBLE_SHARE
+
+    def _sufficient_limit(self, counts: Ints) -> int:
+        """Return the least power of two after which a negligible share of the probes escaped."""
+        limit = MIN_AUTO_ITERATIONS
+        while _count(counts > limit) > self._negligible_share(limit) * len(counts):
+            limit *= 2
+        return limit
+
     def _next_limit(self, trial_limit: int) -> int:
         """Return the trial limit that follows this one."""
         return min(trial_limit * _LIMIT_GROWTH, self._max_limit)
@@ -202,7 +215,7 @@ class Surveyor:
         if trial_limit >= self._max_limit:
             return False
         is_automatic = not self._scene.iterations
-        negligible = self._negligible_share * len(counts)
+        negligible = self._negligible_share(trial_limit) * len(counts)
         undecided = _count(counts == UNDECIDED)
         if undecided <= negligible or (is_automatic and effort >= MAX_AUTO_ITERATIONS):
             return False
@@ -249,7 +262,7 @@ class Surveyor:
     def _summarize(self, search: _SearchResult) -> Survey:
         """Choose the iteration limit, and estimate what the picture will cost at that limit."""
         counts = search.counts
-        limit = self._scene.iterations or _sufficient_limit(counts, self._negligible_share)
+        limit = self._scene.iterations or self._sufficient_limit(counts)
         smooth_counts = self.smooth_counts
         smooth_counts[smooth_counts > limit] = INSIDE
         inside_steps = _count(counts == UNDECIDED) * limit
@@ -301,14 +314,6 @@ def _fill_gaps(picture: Floats, rows: Ints, columns: Ints) -> None:
         block_rows = (gap_rows >> bits) << bits
         block_columns = (gap_columns >> bits) << bits
         picture[gap_rows, gap_columns] = picture[block_rows, block_columns]
-
-
-def _sufficient_limit(counts: Ints, negligible_share: float) -> int:
-    """Return the least power of two after which only a negligible share of the probes escaped."""
-    limit = MIN_AUTO_ITERATIONS
-    while _count(counts > limit) > negligible_share * len(counts):
-        limit *= 2
-    return limit
 
 
 def _count(mask: Mask) -> int:

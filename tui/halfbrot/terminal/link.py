@@ -31,6 +31,8 @@ _MIN_DURATION_SECONDS = 1e-4
 
 _ASSUMED_BYTES_PER_SECOND = 125_000
 """The rate, 1 Mbit/s, that is assumed for a possibly slow link until it has been measured."""
+_FAST_BYTES_PER_SECOND = 2_500_000
+"""A link of at least this rate, 20 Mbit/s, counts as fast."""
 _MIN_BUDGET_BYTES = 1500
 """A packet may always have this many bytes, however slow the link."""
 _MIN_RATE_SAMPLE_BYTES = 1000
@@ -42,6 +44,11 @@ _MAX_ROUND_TRIP_STEP_SECONDS = 0.001
 # One packet that was too quick to time well can raise the estimated rate by at most these factors.
 _MAX_RATE_GROWTH = 2
 _MAX_RATE_GROWTH_IF_ALONE = 16
+
+
+def is_fast(budget: float) -> bool:
+    """Return whether packets of this many bytes leave room for a whole image in every frame."""
+    return budget >= _FAST_BYTES_PER_SECOND * PACKET_SECONDS
 
 
 class _Packet(NamedTuple):

@@ -7,19 +7,21 @@ a terminal cell is one wide and two high. The real resolution is given as pixels
 """
 
 import asyncio
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from halfbrot.color.scale import ColorScale
 from halfbrot.exploration.display import Display
 from halfbrot.exploration.error_reporter import ErrorReporter
 from halfbrot.exploration.navigation.navigator import Navigator
 from halfbrot.exploration.navigation.option_steps import COLOR_OFFSET_PERIOD
+from halfbrot.exploration.pictures.velocity_tracker import VelocityTracker
 from halfbrot.exploration.pictures.worker import Worker
 from halfbrot.files.theme_library import ThemeLibrary
 from halfbrot.fractals.registry import subject_of
 from halfbrot.grid import Size
-from halfbrot.pipeline.drawing import Phase
-from halfbrot.pipeline.frames import Frame, Request
+from halfbrot.pipeline.frames import Frame, Phase, Request
 from halfbrot.sampling.scene import clamp_to_depth_limit
 from halfbrot.terminal.graphics.modes import GraphicsMode
 from halfbrot.view import View
@@ -28,6 +30,8 @@ from halfbrot.view import View
 # is made by plotting points, such as the Buddhabrot, and not from escape counts.
 _MAX_ESCAPE_TIME_PIXELS = 9_000_000
 _MAX_PLOT_PIXELS = 2_200_000
+_BEFORE_SCALE = Phase.WAITING, Phase.SURVEYING
+"""The phases in which a view's colour scale has not been settled."""
 
 
 class PictureFeed:
@@ -43,12 +47,14 @@ class PictureFeed:
         display: Display,
         error_reporter: ErrorReporter,
         *,
+        is_piloted: Callable[[], bool],
         call_on_loop: Callable[..., None],
         on_frame: Callable[[Frame, Frame | None], None],
         on_preview: Callable[[Frame], None],
     ) -> None:
         """Make the feed and its worker, which the caller must start and stop.
 
+        `is_piloted` tells whether something is moving the view by the clock, as a held key does.
         `call_on_loop(function, *arguments)` passes a call from the worker's thread to the event
         loop. There, `on_frame` gets each frame of the main picture along with the one before it,
         and `on_preview` gets each frame of a preview.
@@ -57,6 +63,8 @@ class PictureFeed:
         self._theme_library = theme_library
         self._display = display
         self._error_reporter = error_reporter
+        self._is_piloted = is_piloted
+        self._velocity_tracker = VelocityTracker()
         self._call_on_loop = call_on_loop
         self._on_frame = on_frame
         self._on_preview = on_preview
@@ -88,8 +96,17 @@ class PictureFeed:
             return
         tool = navigator.tool
         self._display.set_panel_width(tool.panel_width(navigator.size) if tool else 0)
-        self.request = replace(self._build_request(navigator.view, navigator.size), tool=tool)
+        request = self._build_request(navigator.view, navigator.size)
+        velocity = self._velocity_tracker.observe(
+            request.scene, time.monotonic(), is_piloted=self._is_piloted()
+        )
+        self.request = replace(request, tool=tool, velocity=velocity)
         self.worker.submit(self.request)
+
+    def end_motion(self) -> None:
+        """Have the view finished at once if it was moving, since it is known to have stopped."""
+        if self.request and self.request.velocity is not None:
+            self.request_picture()
 
     def request_preview(self, view: View, size: Size) -> None:
         """Have a view drawn as a preview. This pauses the main picture until `end_previews`."""
@@ -109,10 +126,10 @@ class PictureFeed:
         has_escape_counts = subject_of(view).has_escape_counts
         max_pixels = _MAX_ESCAPE_TIME_PIXELS if has_escape_counts else _MAX_PLOT_PIXELS
         pixels_per_cell = self.graphics_mode.limited_resolution(size, max_pixels)
-        motion_resolutions = self.graphics_mode.motion_resolutions
-        if self.color_phase:  # the last of `motion_resolutions` is the finest for a moving picture
+        motion_resolution = min(self.graphics_mode.motion_resolution(size), pixels_per_cell)
+        if self.color_phase:
             # Cycling colours never come to rest, so they get no more pixels than a moving picture.
-            pixels_per_cell = min(pixels_per_cell, motion_resolutions[-1])
+            pixels_per_cell = motion_resolution
         color_offset = view.color_offset - COLOR_OFFSET_PERIOD * self.color_phase
         return Request(
             view,
@@ -122,7 +139,9 @@ class PictureFeed:
             ),
             pixel_aspect=self._navigator.pixel_aspect,
             pixels_per_cell=pixels_per_cell,
-            motion_resolutions=motion_resolutions,
+            motion_pixels_per_cell=motion_resolution,
+            can_move_images=self.graphics_mode.can_move_images,
+            is_link_fast=self._display.is_link_fast,
         )
 
     # Receiving frames.
@@ -132,6 +151,13 @@ class PictureFeed:
         """Whether the frame on the screen is the final one for the latest request."""
         frame = self.frame
         return frame is not None and frame.request is self.request and frame.phase is Phase.FINISHED
+
+    @property
+    def held_scale(self) -> ColorScale | None:
+        """The colour scale that the latest view is shown in, or None if it has not got one yet."""
+        frame = self.frame
+        is_current = frame is not None and frame.request is self.request
+        return frame.scale if frame and is_current and frame.phase not in _BEFORE_SCALE else None
 
     async def wait_for_whole_frame(self) -> Frame:
         """Return the first frame of the latest request that has every pixel, or has failed."""

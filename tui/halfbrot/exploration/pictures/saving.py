@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from halfbrot.color.scale import ColorScale
 from halfbrot.color.theme import Theme
 from halfbrot.exploration.display import Severity
 from halfbrot.exploration.error_reporter import ErrorReporter
@@ -42,14 +43,15 @@ class Saver:
         """The picture that is being saved just now, if there is one."""
         return self.snapshot if self.snapshot and not self.snapshot.outcome else None
 
-    def save(self, view: View, scene: Scene, theme: Theme) -> None:
+    def save(self, view: View, scene: Scene, theme: Theme, scale: ColorScale | None) -> None:
         """Start saving a large PNG of a view, which is the options that define a picture.
 
         `scene` is that view at its size on the screen. The saved picture takes the same shape.
+        `scale` maps escape counts to the gradient as on the screen. With None, one is fitted.
         """
         from halfbrot.exploration.pictures.snapshot import Snapshot  # here, for a quicker start
 
-        self.snapshot = Snapshot(view, scene, theme, self._error_reporter.report)
+        self.snapshot = Snapshot(view, scene, theme, scale, self._error_reporter.report)
         self._watcher = asyncio.create_task(self._watch(self.snapshot))
 
     def cancel(self) -> None:

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from halfbrot.color.scale import ColorScale
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError, printable
 from halfbrot.files.access.atomic import create_unique
@@ -27,16 +28,23 @@ class Snapshot:
     """One picture that is being saved. It has a thread of its own, to outlive the explorer."""
 
     def __init__(
-        self, view: View, scene: Scene, theme: Theme, describe_error: Callable[[Exception], str]
+        self,
+        view: View,
+        scene: Scene,
+        theme: Theme,
+        scale: ColorScale | None,
+        describe_error: Callable[[Exception], str],
     ) -> None:
         """Start drawing and saving at once.
 
         `view` holds the fractal, position and options to draw. `scene` is that view on the screen's
-        grid of pixels, whose shape the picture takes. `describe_error` records an unexpected error,
-        and returns the message for the user.
+        grid of pixels, whose shape the picture takes. `scale` maps escape counts to the gradient,
+        or is None to have one fitted. `describe_error` records an unexpected error, and returns the
+        message for the user.
         """
         self._view = view
         self._theme = theme
+        self._scale = scale
         self._describe_error = describe_error
         self._size = _largest_size(view, scene)
         self._job = Job()
@@ -87,7 +95,12 @@ class Snapshot:
         if not os.access(os.curdir, os.W_OK):  # better to find out before the work than after
             raise InputError("cannot save a picture: the current folder cannot be written")
         pixels = draw_still(
-            self._view, self._size, self._theme, self._job, report=self._time_left.report
+            self._view,
+            self._size,
+            self._theme,
+            self._job,
+            scale=self._scale,
+            report=self._time_left.report,
         )
         self._job.raise_if_cancelled()
         name = Path(time.strftime("halfbrot-%Y%m%d-%H%M%S.png"))

@@ -28,7 +28,7 @@ from halfbrot.kernels.loader import process_loader
 from halfbrot.pipeline.frames import Frame, Request
 from halfbrot.pipeline.live import Painter
 
-_PREFETCHED = DEEP_KERNELS | {Kernel.PERIOD_SEARCH, Kernel.ENGINE}
+_PREFETCHED = DEEP_KERNELS | {Kernel.PERIOD_SEARCH, Kernel.ENGINE, Kernel.SHADING}
 """The kernels to have ready before a zoom, a search or a formula needs them."""
 
 

@@ -31,14 +31,17 @@ class PilotRunner:
         new_controls: Callable[[], PilotControls],
         error_reporter: ErrorReporter,
         on_interrupted: Callable[[], None],
+        on_finished: Callable[[], None],
     ) -> None:
         """Begin with no pilot.
 
         `new_controls` makes the controls for each run. `on_interrupted` is called once a running
         pilot has been cancelled or has failed, to take what it showed off the screen.
+        `on_finished` is called when one has come to its end instead.
         """
         self._new_controls = new_controls
         self._on_interrupted = on_interrupted
+        self._on_finished = on_finished
         self._task = TaskSlot(error_reporter, on_failure=self._drop_failed_pilot)
         self._current: Pilot | None = None
         self._controls: PilotControls | None = None
@@ -104,7 +107,7 @@ class PilotRunner:
         """Run the current pilot, unless it is running already. A pilot may be run many times."""
         if self._current and not self.is_running:
             self._controls = self._new_controls()
-            self._task.start(_run(self._current, self._controls))
+            self._task.start(self._run(self._current, self._controls))
 
     # Stopping.
 
@@ -133,12 +136,13 @@ class PilotRunner:
         self._current = None
         self._on_interrupted()
 
-
-async def _run(pilot: Pilot, controls: PilotControls) -> None:
-    """Run a pilot once, and say why in the status line if it gives up."""
-    try:
-        await pilot.run(controls)
-    except InputError as error:
-        controls.show_note(str(error))
-    finally:
-        controls.close()
+    async def _run(self, pilot: Pilot, controls: PilotControls) -> None:
+        """Run a pilot once, and say why in the status line if it gives up."""
+        try:
+            await pilot.run(controls)
+        except InputError as error:
+            controls.show_note(str(error))
+        else:
+            self._on_finished()
+        finally:
+            controls.close()

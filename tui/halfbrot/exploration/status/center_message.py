@@ -8,8 +8,7 @@ terminal cell is one wide and two high.
 import asyncio
 from collections.abc import Callable
 
-from halfbrot.pipeline.drawing import Phase
-from halfbrot.pipeline.frames import Frame
+from halfbrot.pipeline.frames import Frame, Phase
 from halfbrot.pipeline.overlay import Label
 from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.scene import Scene

@@ -16,8 +16,7 @@ from halfbrot.errors import printable
 from halfbrot.exploration.status.bar_item import BarItem
 from halfbrot.fractals.language.fractint_text import heading_of, is_fractint
 from halfbrot.fractals.registry import julia_constant, shown_fractal, subject_of
-from halfbrot.pipeline.drawing import Phase
-from halfbrot.pipeline.frames import Frame
+from halfbrot.pipeline.frames import Frame, Phase
 from halfbrot.sampling.scene import Scene
 from halfbrot.view import DEFAULT_COLOR_OPTIONS, DEFAULT_POWER, PALETTE_PREFIX, View
 

@@ -8,7 +8,9 @@ it must do without. A batch holds some points, and the arrays for their results 
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from halfbrot.arrays import Floats
+import numpy as np
+
+from halfbrot.arrays import Complexes, Floats
 from halfbrot.kernels.catalog import KERNELS_WITH_NUMPY_FALLBACK, Kernels
 from halfbrot.kernels.escape.batch import Batch, Outputs, new_batch
 from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress
@@ -66,13 +68,22 @@ class EscapeTimeBackend(Backend):
         """The side of a pixel, in the coordinates of a batch's points."""
         return float(self.scene.grid.pitch)
 
-    def batch_at(self, columns: Floats, rows: Floats) -> Batch:
+    def batch_at(self, columns: Floats, rows: Floats, offsets: Complexes | None = None) -> Batch:
         """Return a batch of the points at these positions in the picture, not yet computed.
 
         Positions are in pixels from the top left corner, so the first pixel's centre is (0.5, 0.5).
+        With `offsets`, as column + i row, the batch has every position moved by each one in turn.
         """
-        re, im = self.scene.grid.points(columns, rows)
+        re, im = self._batch_points(columns, rows)
+        if offsets is not None:
+            step_re, step_im = self.scene.grid.orientation.to_plane(offsets.real, -offsets.imag)
+            re = np.add.outer(step_re * self.batch_pitch, re)
+            im = np.add.outer(step_im * self.batch_pitch, im)
         return new_batch(re, im, self.scene.outputs)
+
+    def _batch_points(self, columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
+        """Convert positions in the picture to the coordinates (re, im) of a batch's points."""
+        return self.scene.grid.points(columns, rows)
 
     def load_kernels(self, job: Job) -> None:
         """Wait until its kernels are ready, apart from those that the scene does without."""

@@ -17,7 +17,7 @@ from halfbrot.fractals.formulas.power_subject import PowerSubject
 from halfbrot.kernels.catalog import DEEP_KERNELS, Kernel, Kernels
 from halfbrot.kernels.deep.reference import ReferenceOrbit
 from halfbrot.kernels.deep.tables import BatchPlacement
-from halfbrot.kernels.escape.batch import MEMBER, PENDING, Batch, new_batch
+from halfbrot.kernels.escape.batch import MEMBER, PENDING, Batch
 from halfbrot.kernels.escape.iteration import skips_main_bulbs
 from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress, shared_call
 from halfbrot.sampling.backends.base import EscapeTimeBackend, without_orbit_stats
@@ -80,10 +80,9 @@ class PerturbationBackend(EscapeTimeBackend):
         """The side of a pixel, in the units of a batch's points."""
         return 1.0
 
-    def batch_at(self, columns: Floats, rows: Floats) -> Batch:
-        """Return a batch of the points at these positions in the picture, not yet computed."""
-        re, im = self.scene.grid.offsets(columns, rows)
-        return new_batch(re, im, self.scene.outputs)
+    def _batch_points(self, columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
+        """Convert positions in the picture to pixels from its centre, along the plane's axes."""
+        return self.scene.grid.offsets(columns, rows)
 
     def _iterate(self, batch: Batch, limit: int, job: Job, on_progress: ProgressCallback) -> int:
         """Fill in a batch, following each orbit for at most `limit` steps.

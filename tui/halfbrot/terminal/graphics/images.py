@@ -4,25 +4,27 @@ A picture is sent as one or more *tiles*: rectangles that each go to the termina
 """
 
 import io
+import struct
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from halfbrot.arrays import Pixels
 from halfbrot.grid import Size
-
-if TYPE_CHECKING:
-    from PIL.Image import Image
+from halfbrot.terminal.graphics.palette import Palette
 
 _MAX_IMAGE_SIDE_PIXELS = 10_000
-_PALETTE_SAMPLE_PIXELS = 4000
-"""The approximate number of an image's pixels that its palette is fitted to."""
-_MIN_POPULARITY_COLORS = 90
-"""The smallest palette that may be made quickly, by just taking the commonest colours."""
+_MAX_PIXELS_TO_COMPRESS_WELL = 60_000
+"""Only a fast link gets larger images with a palette, and there time counts for more than size."""
+_PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_PNG_RGB_FORMAT = bytes([8, 2, 0, 0, 0])
+"""The end of a PNG's header: 8 bits a channel, RGB, the standard methods, no interlacing."""
+_PNG_FILTER_UP = 2
+"""The mark of a row that is stored as its difference from the row above."""
 
 
 class Tile(NamedTuple):
@@ -31,12 +33,10 @@ class Tile(NamedTuple):
     pixels: Pixels
     cells: Size | None
     """The size in cells to stretch it to. With None, it keeps its own size and moves the cursor."""
-    max_colors: int | None = None
-    """The size of the palette to reduce the image to, or None for the best quality."""
+    colors: int | Palette | None = None
+    """The palette to reduce the image to, or the size of one, or None for the best quality."""
     slot: int | None = None
     """The image's id among those that the terminal holds, or None if it is never to be deleted."""
-    is_transient: bool = False
-    """Whether the image will soon be replaced, so that speed matters more than exact colours."""
 
 
 class Placement(NamedTuple):
@@ -76,11 +76,11 @@ class ImageProtocol(ABC):
     def draw(self, tile: Tile) -> bytes:
         """Return the bytes that send a tile. A layered tile with a slot also needs `place`."""
 
-    def place(self, slot: int, layer: int, placements: Iterable[Placement]) -> bytes:
+    def place(self, slot: int, layer: int, placements: Sequence[Placement], before: int) -> bytes:
         """Return the bytes that show these parts of a layered tile, and hide the rest of it.
 
-        A tile in a higher `layer` covers those in lower ones. A protocol without layers returns
-        nothing.
+        `before` is the number of placements that it had. A tile in a higher `layer` covers those in
+        lower ones. A protocol without layers returns nothing.
         """
         return b""
 
@@ -99,56 +99,35 @@ def resized(pixels: Pixels, size: Size) -> Pixels:
     return np.asarray(Image.fromarray(pixels).resize(size, Image.Resampling.BOX))
 
 
-def quantize_tile(tile: Tile, max_colors: int, *, dither: bool = False) -> "Image":
-    """Return a tile as a palette image of at most `max_colors` colours.
-
-    A transient tile with a large enough palette just gets its commonest colours, with no dither.
-    """
-    from PIL import Image
-
-    if tile.is_transient and max_colors >= _MIN_POPULARITY_COLORS:
-        return _quantize_by_popularity(tile.pixels, max_colors)
-    image = Image.fromarray(tile.pixels)
-    # Fitting a palette costs more than matching pixels to it, so it is fitted to a sample.
-    stride = max(1, round((image.width * image.height / _PALETTE_SAMPLE_PIXELS) ** 0.5))
-    sample = Image.fromarray(tile.pixels[::stride, ::stride])
-    palette = sample.quantize(max_colors, Image.Quantize.MAXCOVERAGE, kmeans=200)
-    method = Image.Dither.FLOYDSTEINBERG if dither else Image.Dither.NONE
-    return image.quantize(palette=palette, dither=method)
-
-
-def _quantize_by_popularity(pixels: Pixels, max_colors: int) -> "Image":
-    """Return a palette image of the picture's commonest colours, at 5 bits per channel.
-
-    A picture coloured by a gradient has few such colours. Pillow's quick method keeps only 4 bits.
-    """
-    from PIL import Image
-
-    channels = (pixels >> 3).astype(np.uint16)
-    bins = (channels[..., 0] << 10 | channels[..., 1] << 5 | channels[..., 2]).astype(np.intp)
-    counts = np.bincount(bins.ravel())
-    (used_bins,) = np.nonzero(counts)
-    used_channels = (used_bins[:, np.newaxis] >> np.array([10, 5, 0])) & 31
-    used_colors = used_channels.astype(np.float32) * (255 / 31)
-    commonest = np.argsort(-counts[used_bins])[:max_colors]
-    palette = used_colors[np.sort(commonest)]
-
-    # These are squared distances less |colour|^2, which is the same for every palette entry.
-    distances = (palette**2).sum(axis=1) - 2 * used_colors @ palette.T
-    entry_by_bin = np.zeros(len(counts), np.uint8)
-    entry_by_bin[used_bins] = distances.argmin(axis=1)
-    image = Image.fromarray(entry_by_bin.take(bins))
-    image.putpalette(palette.round().astype(np.uint8).tobytes())
-    return image
-
-
 def encode_png(tile: Tile) -> bytes:
     """Return a tile as a PNG file, with a palette if the tile limits its colours."""
-    from PIL import Image
-
+    if tile.colors is None:
+        return _quick_truecolor_png(tile.pixels)
     file = io.BytesIO()
-    if tile.max_colors:
-        quantize_tile(tile, tile.max_colors).save(file, "PNG")
-    else:
-        Image.fromarray(tile.pixels).save(file, "PNG", compress_type=zlib.Z_RLE)
+    palette = tile.colors if isinstance(tile.colors, Palette) else Palette(tile.pixels, tile.colors)
+    is_large = tile.pixels.size > 3 * _MAX_PIXELS_TO_COMPRESS_WELL
+    palette.reduce(tile.pixels).save(file, "PNG", compress_level=1 if is_large else 6)
     return file.getvalue()
+
+
+def _quick_truecolor_png(pixels: Pixels) -> bytes:
+    """Return a picture as a PNG file, in half the time that Pillow needs.
+
+    Pillow tries every filter on each row. Here all rows get the same one, at a cost of 8% in size.
+    """
+    height, width, _ = pixels.shape
+    rows = pixels.reshape(height, -1)
+    filtered = np.empty((height, 1 + 3 * width), np.uint8)
+    filtered[:, 0] = _PNG_FILTER_UP
+    filtered[0, 1:] = rows[0]
+    np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
+    compressor = zlib.compressobj(strategy=zlib.Z_RLE)
+    chunks = [
+        b"IHDR" + struct.pack(">II", width, height) + _PNG_RGB_FORMAT,
+        b"IDAT" + compressor.compress(filtered.data) + compressor.flush(),
+        b"IEND",
+    ]
+    return _PNG_SIGNATURE + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        for chunk in chunks
+    )

@@ -22,7 +22,7 @@ import base64
 import functools
 import random
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from halfbrot.grid import Size
@@ -65,10 +65,13 @@ class Kitty(ImageProtocol):
             keys = "a=T,"
         return b"".join(_transmit_commands(f"{keys}f=100,", encode_png(tile)))
 
-    def place(self, slot: int, layer: int, placements: Iterable[Placement]) -> bytes:
-        """Return the bytes that show just these parts of a slot's image, over any lower layer."""
+    def place(self, slot: int, layer: int, placements: Sequence[Placement], before: int) -> bytes:
+        """Return the bytes that show just these parts of a slot's image, over any lower layer.
+
+        `before` is the number of placements that it had. Each is replaced by the one with its id.
+        """
         image_id = _image_id(slot)
-        data = b"\x1b_Ga=d,d=i,i=%d,q=2\x1b\\" % image_id  # Delete its earlier placements.
+        data = b"\x1b_Ga=d,d=i,i=%d,q=2\x1b\\" % image_id if before > len(placements) else b""
         for placement_id, placement in enumerate(placements, start=1):
             left, top, columns, rows = placement.destination
             keys = b"a=p,i=%d,p=%d,z=%d," % (image_id, placement_id, layer)

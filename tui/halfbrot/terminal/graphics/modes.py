@@ -14,7 +14,10 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from halfbrot.arrays import Pixels
+from halfbrot.collage import Collage
 from halfbrot.grid import Size, half_blocks_to_pixels
 from halfbrot.terminal.capabilities import Capabilities
 from halfbrot.terminal.graphics import glyphs, half_blocks, sixel
@@ -23,8 +26,8 @@ from halfbrot.terminal.screen.cells import Cells, Patch
 
 DEFAULT_PIXELS_PER_CELL = Size(10, 20)
 """The size of a cell in pixels that is assumed if the terminal does not report one."""
-_MAX_MOVING_CELL_WIDTH = 4
-"""The most pixels across a cell that a picture has while the view is in motion."""
+_MAX_MOVING_PIXELS = 330_000
+"""The most pixels in an image that is sent afresh for every frame of a motion."""
 _MIN_HALVED_CELL_WIDTH = 4
 """Resolution is halved to save work only with at least this many pixels across a cell."""
 _MIN_SIXEL_REGISTERS = 64
@@ -63,18 +66,25 @@ class GraphicsMode:
     """The encoder for images, or None if the mode draws with block characters."""
 
     @property
-    def motion_resolutions(self) -> tuple[Size, ...]:
-        """The pixels per cell that a picture may have while in motion, the coarsest first.
+    def can_move_images(self) -> bool:
+        """Whether the terminal can move and scale the images that it has."""
+        return self.protocol is not None and self.protocol.IS_LAYERED
 
-        Half blocks are always first. Other block characters add their own resolution. A layered
-        protocol adds a few low ones, which the terminal enlarges. Other protocols add none.
+    def motion_resolution(self, size: Size) -> Size:
+        """Return the pixels per cell for a picture of `size` half blocks that is new every frame.
+
+        Block characters keep their own. A layered image has at most half of the terminal's, which
+        enlarges it. Other images are too slow for that, and give way to half blocks.
         """
-        if self.protocol is None and self.pixels_per_cell != half_blocks.CELL:
-            return half_blocks.CELL, self.pixels_per_cell
-        if self.protocol is None or not self.protocol.IS_LAYERED:
-            return (half_blocks.CELL,)
-        max_width = max(1, min(_MAX_MOVING_CELL_WIDTH, self.pixels_per_cell.width // 2))
-        return tuple(Size(width, 2 * width) for width in range(1, max_width + 1))
+        if self.protocol is None:
+            return self.pixels_per_cell
+        if not self.can_move_images:
+            return half_blocks.CELL
+        width, height = self.pixels_per_cell
+        full_pixels = math.prod(half_blocks_to_pixels(size, self.pixels_per_cell))
+        share = min(0.5, math.sqrt(_MAX_MOVING_PIXELS / full_pixels))
+        across = max(1, round(width * share))
+        return Size(across, max(2, min(round(height * across / width), math.ceil(height * share))))
 
     def limited_resolution(self, size: Size, max_pixels: int) -> Size:
         """Return the pixels per cell for a finished picture whose `size` is in half blocks.
@@ -106,20 +116,21 @@ class GraphicsMode:
         )
         return half_blocks.from_pixels(resized(pixels, size))
 
-    def patch_of(self, pixels: Pixels, pixels_per_cell: Size, content_key: object) -> Patch:
-        """Prepare a picture for the screen: as block characters, and perhaps as an image too.
+    def patch_of(self, picture: Collage, pixels_per_cell: Size, surface: str) -> Patch:
+        """Prepare a picture for the screen: as block characters, as an image, or as both.
 
-        The image is included if the mode has a protocol, and either that is layered or the picture
-        has another resolution than half blocks.
-
-        Equal values of `content_key` mark pictures of the same thing, which refine one another.
+        `surface` is a name that is shared by the patches that replace one another.
         """
-        is_image = self.protocol and (
-            self.protocol.IS_LAYERED or pixels_per_cell != half_blocks.CELL
-        )
-        return Patch(
-            self.cells_of(pixels, pixels_per_cell), pixels if is_image else None, content_key
-        )
+        width, height = picture.grid.size
+        if self.can_move_images:  # which cover the cells
+            size = half_blocks.pixels_in(
+                width // pixels_per_cell.width, height // pixels_per_cell.height
+            )
+            black = np.zeros((size.height, size.width, 3), np.uint8)
+            return Patch(half_blocks.from_pixels(black), picture, surface)
+        cells = self.cells_of(picture.flattened(picture.grid.size), pixels_per_cell)
+        is_image = self.protocol and pixels_per_cell != half_blocks.CELL
+        return Patch(cells, picture if is_image else None, surface)
 
 
 class Availability(NamedTuple):

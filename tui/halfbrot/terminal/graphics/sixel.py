@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from halfbrot.arrays import Ints
 from halfbrot.grid import Size
-from halfbrot.terminal.graphics.images import ImageProtocol, Tile, quantize_tile, resized
+from halfbrot.terminal.graphics.images import ImageProtocol, Tile, resized
+from halfbrot.terminal.graphics.palette import Palette
 
 DEFAULT_SIZE_LIMIT = Size(1000, 1000)
 """The largest image in pixels that xterm shows, assumed for a terminal that reports no limit."""
@@ -58,9 +59,12 @@ class Sixel(ImageProtocol):
                 tile.cells.height * self.pixels_per_cell.height,
             )
             tile = tile._replace(pixels=resized(tile.pixels, size))
-        color_count = min(tile.max_colors or MAX_COLORS, self.registers)
-        # Dithering hides the steps in a gradient, but costs bytes, so `max_colors` turns it off.
-        image = quantize_tile(tile, color_count, dither=not tile.max_colors)
+        color_count = min(
+            tile.colors if isinstance(tile.colors, int) else MAX_COLORS, self.registers
+        )
+        # Dithering hides the steps in a gradient, but costs bytes, so a limit on colours ends it.
+        colors = Palette(tile.pixels, color_count)
+        image = colors.reduce(tile.pixels) if tile.colors else colors.dither(tile.pixels)
         header = b'\x1bP0;1;0q"1;1;%d;%d' % image.size  # square pixels, then width and height
         palette = _encode_palette(image.getpalette() or [])
         return header + palette + _encode_bands(np.asarray(image)) + b"\x1b\\"

@@ -9,9 +9,9 @@ style. The style PICTURE marks a cell that shows pixels, and the glyph UNKNOWN o
 again. Cells are *fitted* when they have been reduced to the colours and characters that the
 terminal has, which a `TextSupport` describes.
 
-A *patch* is a picture as cells, with its pixels attached if the terminal shows images. `TileSender`
-sends those pixels. A *layered* image lies over the cells; any other takes their place until text is
-written there.
+A *patch* is a picture as cells, with its pixels attached if the terminal shows images. A *layered*
+image lies over the cells, and is sent by a `LayerSender`. Any other takes their place until text is
+written there, and is sent by a `StampSender`.
 """
 
 import numpy as np
@@ -27,14 +27,16 @@ from halfbrot.terminal.screen.cells import (
     UNKNOWN,
     WIDE_CONTINUATION,
     Cells,
+    Placed,
     blank_cells,
     differing_cells,
 )
 from halfbrot.terminal.screen.coarse import COARSENESS_STEPS, Coarsener
 from halfbrot.terminal.screen.encoding import Fragments, encode, to_bytes
 from halfbrot.terminal.screen.fitting import TextSupport, fit_to_terminal
+from halfbrot.terminal.screen.layers import LayerSender
 from halfbrot.terminal.screen.scrolling import find_scroll
-from halfbrot.terminal.screen.tiles import Placed, TileSender
+from halfbrot.terminal.screen.stamps import StampSender
 
 _MAX_OVERRUN = 1.5
 """The text, or a whole picture, may exceed its budget by this factor rather than be split."""
@@ -62,7 +64,7 @@ class ScreenBuffer:
         """The patches on the screen that have an image, each under its `id` as the key."""
         self._patch_keys: Ints = np.zeros((0, 0), np.int64)
         """For each cell, the key in `_patches` of the patch that was drawn there, or 0."""
-        self._tile_sender: TileSender | None = None
+        self._image_sender: LayerSender | StampSender | None = None
         self._text_support = TextSupport()
         self._dither_origin = (0, 0)
         """The (row, column) at which the dither pattern starts. It moves with each scroll."""
@@ -101,14 +103,14 @@ class ScreenBuffer:
         destination = self.wanted[:, *area]
         destination[:] = cells[:, np.newaxis, : destination.shape[2]]
         key = 0
-        if source and source.patch.image is not None:
+        if source and source.patch.picture:
             key = id(source.patch)
             self._patches[key] = source
         self._patch_keys[area] = key
 
     def cleanup_bytes(self) -> bytes:
         """Return the bytes that delete every image that the terminal holds for this screen."""
-        return self._tile_sender.cleanup_bytes() if self._tile_sender else b""
+        return self._image_sender.cleanup_bytes() if self._image_sender else b""
 
     def packet(
         self, text_support: TextSupport, budget: float, protocol: ImageProtocol | None = None
@@ -118,7 +120,7 @@ class ScreenBuffer:
         They hold all the changes if those fit, and otherwise a coarse picture or some of the
         changes. `is_current` then tells which. With a `protocol`, pictures are sent as images.
         """
-        last_protocol = self._tile_sender.protocol if self._tile_sender else None
+        last_protocol = self._image_sender.protocol if self._image_sender else None
         if (
             text_support != self._text_support
             or protocol != last_protocol
@@ -131,42 +133,50 @@ class ScreenBuffer:
         self._patches = {
             key: patch for key, patch in self._patches.items() if key in self._patch_keys
         }
-        tile_sender = self._tile_sender
-        if tile_sender is None:
+        image_sender = self._image_sender
+        if image_sender is None:
             return data + self._update_cells(self.wanted, budget)
 
-        data += self._update_cells_among_images(tile_sender, budget)
-        # An image that is not layered replaces cells, so it waits until they have all been sent.
-        if self.is_current or tile_sender.protocol.IS_LAYERED:
-            data += tile_sender.packet(max(budget - len(data), budget * _MIN_IMAGE_SHARE))
-            self.is_current &= tile_sender.is_current
+        wanted = self.wanted.copy()
+        visible_keys = np.where(wanted[STYLE] == PICTURE, self._patch_keys, 0)
+        if isinstance(image_sender, LayerSender):
+            image_sender.set_wanted(visible_keys, self._patches)
+            # The images lie over the cells, so those beneath them can be blank.
+            np.copyto(wanted, blank_cells(1, 1), where=visible_keys > 0)
+            data += self._update_cells(wanted, budget, may_scroll=False)
+        else:
+            data += self._update_cells_among_stamps(image_sender, visible_keys, budget)
+            if not self.is_current:
+                return data  # such an image replaces cells, so it waits until they have been sent
+        data += image_sender.packet(max(budget - len(data), budget * _MIN_IMAGE_SHARE))
+        self.is_current &= image_sender.is_current
         return data
 
     def _reset_images(self, protocol: ImageProtocol | None) -> bytes:
         """Start over with no images, and return the bytes that delete the old ones."""
         data = self.cleanup_bytes()
         rows, columns = self._patch_keys.shape
-        self._tile_sender = TileSender(protocol, rows, columns) if protocol else None
+        if protocol is None:
+            self._image_sender = None
+        elif protocol.IS_LAYERED:
+            self._image_sender = LayerSender(protocol)
+        else:
+            self._image_sender = StampSender(protocol, rows, columns)
         self._needs_image_reset = False
         return data
 
-    def _update_cells_among_images(self, tile_sender: TileSender, budget: float) -> bytes:
-        """Tell the tile sender which images are wanted, and return the bytes for the cells."""
-        wanted = self.wanted.copy()
-        visible_keys = np.where(wanted[STYLE] == PICTURE, self._patch_keys, 0)
-        had_image = tile_sender.covered
-        tile_sender.set_wanted(visible_keys, self._patches)
-        if tile_sender.protocol.IS_LAYERED:
-            # The images lie over the cells, so those beneath them can be blank.
-            np.copyto(wanted, blank_cells(1, 1), where=visible_keys > 0)
-        else:
-            # The images took the place of the cells that had been sent there.
-            self._shown[GLYPH, had_image] = UNKNOWN
-            self._shown_unfitted[GLYPH, had_image] = UNKNOWN
-        # A terminal may leave its images behind when it scrolls.
-        may_scroll = not had_image.any()
+    def _update_cells_among_stamps(
+        self, stamps: StampSender, visible_keys: Ints, budget: float
+    ) -> bytes:
+        """Say which images are wanted, and return the bytes for the cells that they leave."""
+        had_image = stamps.covered
+        stamps.set_wanted(visible_keys, self._patches, budget)
+        # The images took the place of the cells that had been sent there.
+        self._shown[GLYPH, had_image] = UNKNOWN
+        self._shown_unfitted[GLYPH, had_image] = UNKNOWN
+        may_scroll = not had_image.any()  # a terminal may leave its images behind when it scrolls
         return self._update_cells(
-            wanted, budget, has_image=tile_sender.covered, may_scroll=may_scroll
+            self.wanted, budget, has_image=stamps.covered, may_scroll=may_scroll
         )
 
     def _update_cells(

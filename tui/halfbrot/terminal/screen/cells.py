@@ -5,12 +5,15 @@ A `Cells` array has the shape (4, rows, columns). Its four planes, indexed by `G
 """
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from halfbrot.arrays import Mask, Pixels
+from halfbrot.boxes import Area
+from halfbrot.collage import Collage
+from halfbrot.grid import Size
 
 Cells: TypeAlias = NDArray[np.int32]
 """Character cells of shape (4, rows, columns): glyph, foreground, background and style."""
@@ -42,10 +45,53 @@ class Patch:
     """A picture prepared for the screen: as character cells, and perhaps as an image too."""
 
     cells: Cells
-    image: Pixels | None = None
-    """The picture for a terminal that shows images, with a whole number of pixels per cell."""
-    content_key: object = None
-    """What the picture is of. A later patch with an equal key is a refinement of this one."""
+    picture: Collage | None = None
+    """The pixels, for a terminal that shows images. Each cell has a whole number of them."""
+    surface: str = ""
+    """A name that is shared by the patches that replace one another, as those of a widget do."""
+
+    @property
+    def size(self) -> Size:
+        """The size in cells."""
+        _, rows, columns = self.cells.shape
+        return Size(columns, rows)
+
+
+class Placed(NamedTuple):
+    """A patch, and the row and column of its top left cell."""
+
+    patch: Patch
+    top: int
+    left: int
+
+    @property
+    def area(self) -> Area:
+        """The rectangle of the screen that the patch occupies. It may reach beyond the screen."""
+        columns, rows = self.patch.size
+        return slice(self.top, self.top + rows), slice(self.left, self.left + columns)
+
+    @property
+    def pixels_per_cell(self) -> Size:
+        """The number of the picture's pixels, across and down, in one cell."""
+        assert self.patch.picture
+        width, height = self.patch.picture.grid.size
+        columns, rows = self.patch.size
+        return Size(width // columns, height // rows)
+
+    def in_patch(self, screen_mask: Mask) -> Mask:
+        """Convert a mask of the screen's cells to one of the patch's."""
+        columns, rows = self.patch.size
+        mask = np.zeros((rows, columns), bool)
+        shared = screen_mask[self.area]
+        mask[: len(shared), : shared.shape[1]] = shared
+        return mask
+
+    def on_screen(self, patch_mask: Mask, screen_shape: tuple[int, ...]) -> Mask:
+        """Convert a mask of the patch's cells to one of the screen's."""
+        mask = np.zeros(screen_shape, bool)
+        shared = mask[self.area]
+        shared[:] = patch_mask[: len(shared), : shared.shape[1]]
+        return mask
 
 
 def blank_cells(rows: int, columns: int, glyph: int = SPACE) -> Cells:

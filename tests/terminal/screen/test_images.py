@@ -1,19 +1,20 @@
 import math
+import re
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from halfbrot.collage import Collage
 from halfbrot.grid import Size
 from halfbrot.terminal.graphics.iterm2 import ITerm2
 from halfbrot.terminal.graphics.kitty import Kitty, KittyInTmux
 from halfbrot.terminal.graphics.modes import GraphicsMode
 from halfbrot.terminal.graphics.sixel import Sixel
 from halfbrot.terminal.screen.buffer import ScreenBuffer
-from halfbrot.terminal.screen.cells import blank_cells
+from halfbrot.terminal.screen.cells import Placed, blank_cells
 from halfbrot.terminal.screen.fitting import TextSupport
-from halfbrot.terminal.screen.tiles import Placed
 from tests.support.graphics import Window
 
 COLUMNS, ROWS, CELL = 24, 9, Size(4, 10)
@@ -35,6 +36,10 @@ class Screen:
     def draw(self, patch, top=0, left=0):
         for row, cells in enumerate(patch.cells.swapaxes(0, 1), top):
             self.screen_buffer.draw(row, left, cells, Placed(patch, top, left))
+
+    def show(self, pixels, content_key, pixels_per_cell=CELL, top=0, left=0):
+        picture = Collage.of_pixels(pixels, content_key)
+        self.draw(self.mode.patch_of(picture, pixels_per_cell, f"at {top}, {left}"), top, left)
 
     def write(self, row, left, width):
         self.screen_buffer.draw(row, left, blank_cells(1, width, ord("x"))[:, 0])
@@ -74,17 +79,12 @@ def test_whatever_came_and_went_it_ends_on_the_picture_with_its_text_in_sight(
             pixels = pixels.copy()
             pixels[17:33, 5:50] = noise(seed)[17:33, 5:50]
         pixels_per_cell = Size(1, 2) if kind == "moving" else CELL
-        screen.draw(
-            screen.mode.patch_of(
-                noise(seed, pixels_per_cell=pixels_per_cell) if kind == "moving" else pixels,
-                pixels_per_cell,
-                content_key,
-            )
-        )
+        shown = noise(seed, pixels_per_cell=pixels_per_cell) if kind == "moving" else pixels
+        screen.show(shown, content_key, pixels_per_cell)
         screen.write(ROWS - 1, 0, COLUMNS)
         truth, is_text = pixels.copy(), np.zeros((ROWS, COLUMNS), bool)
         if has_inset:
-            screen.draw(screen.mode.patch_of(inset, CELL, "inset"), 2, 5)
+            screen.show(inset, "inset", top=2, left=5)
             truth[20:50, 20:56] = inset
         for row, left, width in [*texts, (ROWS - 1, 0, COLUMNS)]:
             screen.write(row, left, width)
@@ -104,8 +104,8 @@ def test_whatever_came_and_went_it_ends_on_the_picture_with_its_text_in_sight(
 def test_moving_pictures_are_one_image_each_within_the_budget_and_none_is_kept():
     screen = Screen(Kitty(CELL))
     for seed in range(30):
-        screen.draw(screen.mode.patch_of(noise(seed, pixels_per_cell=Size(2, 4)), Size(2, 4), seed))
-        assert len(screen.send(1500)) < 1500 or seed == 0
+        screen.show(noise(seed, pixels_per_cell=Size(2, 4)), seed, Size(2, 4))
+        assert len(screen.send(1500)) < 1500 or seed < 4  # by when it has learnt their size
         assert len(screen.window.images) == 1
     assert len(screen.window.sizes) == 30
 
@@ -113,19 +113,22 @@ def test_moving_pictures_are_one_image_each_within_the_budget_and_none_is_kept()
 @pytest.mark.parametrize("protocol", PROTOCOLS)
 def test_a_small_change_is_a_small_tile(protocol):
     screen, pixels = Screen(protocol), noise(0)
-    screen.draw(screen.mode.patch_of(pixels, CELL, 0))
+    screen.show(pixels, 0)
     screen.settle()
     before, pixels = len(screen.window.sizes), pixels.copy()
     pixels[25, 9] = 255
-    screen.draw(screen.mode.patch_of(pixels, CELL, 0))
+    screen.show(pixels, 0)
     screen.settle()
-    assert screen.window.sizes[before:] == [CELL]
+    ((width, height),) = screen.window.sizes[before:]
+    overlap = 3 if protocol.IS_LAYERED else 0
+    assert width <= (1 + overlap) * CELL.width
+    assert height <= (1 + overlap) * CELL.height
 
 
 def test_in_tmux_images_are_passed_through_and_never_run_out_of_ids():
     screen, pixels = Screen(KittyInTmux(CELL)), noise(0)
     screen.window.feed = lambda data: None
-    screen.draw(screen.mode.patch_of(pixels, CELL, 0))
+    screen.show(pixels, 0)
     data = screen.settle()
     assert data.count(b"\x1bPtmux;\x1b\x1b_G") == data.count(b"\x1b_G") > 0
     assert data.count("\U0010eeee".encode()) == COLUMNS * (ROWS - 1)
@@ -133,5 +136,20 @@ def test_in_tmux_images_are_passed_through_and_never_run_out_of_ids():
     for index in range(2 * KittyInTmux.SLOT_COUNT):
         pixels = pixels.copy()
         pixels[index // COLUMNS % (ROWS - 1) * CELL.height, index % COLUMNS * CELL.width] += 1
-        screen.draw(screen.mode.patch_of(pixels, CELL, 0))
+        screen.show(pixels, 0)
         assert b"38;5;256m" not in screen.settle()
+
+
+@pytest.mark.parametrize("protocol", PROTOCOLS[1:])
+@pytest.mark.parametrize(("budget", "stays_in_pixels"), [(1e6, True), (1500, False)])
+def test_a_new_picture_goes_straight_to_pixels_if_the_link_is_fast(
+    protocol, budget, stays_in_pixels
+):
+    screen = Screen(protocol)
+    screen.show(noise(0), 0)
+    screen.settle()
+    screen.show(noise(1), 1)
+    data = screen.send(budget)
+    seen, hidden = screen.window.pixels_and_covered()
+    assert (not re.search(rb"48;2;[\d;]+m", data)) == stays_in_pixels
+    assert (hidden[:-1].all() and np.array_equal(seen[: -CELL.height], noise(1))) == stays_in_pixels
