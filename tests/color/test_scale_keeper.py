@@ -22,7 +22,7 @@ def zoom(keeper, *, can_recolor, counts_per_frame):
     """Yield each frame's own scale, the one that it gets, and how far that moved the colours."""
     for frame in range(1, 150):
         own, before = fitted(100 + counts_per_frame * frame), keeper.scale
-        keeper.follow(own, can_recolor=can_recolor, now=frame / 30)
+        keeper.follow(own, -frame, can_recolor=can_recolor, now=frame / 30)
         moves = keeper.scale.positions(own.quantiles) - before.extended_for(own).positions(
             own.quantiles
         )
@@ -64,7 +64,7 @@ def test_a_flowing_scale_keeps_up_and_never_jumps_or_turns_back(counts_per_frame
 
 def test_without_recolouring_the_mean_colour_stays_and_the_contrast_is_kept_up():
     frames = list(zoom(keeper_at(100), can_recolor=False, counts_per_frame=2))
-    assert all(abs(moves.mean()) < 1e-6 and abs(moves).mean() < 0.041 for _, _, moves in frames)
+    assert all(abs(moves.mean()) < 1e-6 and abs(moves).mean() < 0.031 for _, _, moves in frames)
     assert all(scale.contrast(own) > 0.3 for own, scale, _ in frames)
     assert 1 < len({scale.identity for _, scale, _ in frames}) <= 17
 
@@ -73,6 +73,6 @@ def test_pictures_of_one_count_break_nothing():
     flat, keeper = ColorScale.fit(np.full(9, 5.0)), keeper_at(100)
     for now, own in enumerate([flat, fitted(100), flat, flat]):
         for can_recolor in (True, False):
-            keeper.follow(own, can_recolor=can_recolor, now=now)
+            keeper.follow(own, -now, can_recolor=can_recolor, now=now)
             assert np.isfinite(keeper.scale.positions(own.quantiles)).all()
         keeper.settle(own, view=now)

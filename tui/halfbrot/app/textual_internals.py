@@ -190,6 +190,8 @@ class ScreenBridge:
 
         Textual itself would pass several messages and then wait for a timer, for 10 ms or so.
         """
+        if self.is_exiting or not self._app.screen_stack:
+            return
         screen = self._app.screen
         for widget in widgets:
             if widget._repaint_required and widget in screen._compositor:

@@ -23,13 +23,13 @@ _MIN_LAG = 0.02
 """A flowing scale is held again once it is this near."""
 _CATCH_UP_SECONDS = 0.35
 """The time in which a flowing scale makes up about two thirds of its lag."""
-_MAX_FRAME_SECONDS = 0.05
+_MAX_FRAME_SECONDS = 0.07
 """A frame that comes later than this advances the flow no further, lest it jump."""
 _MIN_HELD_CONTRAST = 0.4
 """The least spread in a motion that cannot be recoloured for every frame."""
 _CONTRAST_STEP_SECONDS = 0.3
 """The least time between the steps that restore contrast."""
-_MAX_CONTRAST_STEP = 0.04
+_MAX_CONTRAST_STEP = 0.03
 """How far one step that restores contrast may move the colours, on average."""
 
 
@@ -70,11 +70,13 @@ class ScaleKeeper:
             self.scale = fitted
             self._fitted_for = view
 
-    def follow(self, fitted: ColorScale, *, can_recolor: bool, now: float) -> None:
+    def follow(self, fitted: ColorScale, view: object, *, can_recolor: bool, now: float) -> None:
         """Choose the scale for a frame of a moving view, which is shown at `now`, in seconds.
 
         `can_recolor` says whether the terminal can be sent new colours for every frame.
         """
+        if self.scale and view == self._fitted_for:
+            return
         held = (self.scale or fitted).extended_for(fitted)
         seconds = now - self._changed_at
         if can_recolor:

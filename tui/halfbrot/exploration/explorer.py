@@ -85,6 +85,7 @@ class Explorer:
             theme_library,
             display,
             self.error_reporter,
+            frame_seconds=1 / settings.frame_rate,
             is_piloted=lambda: self.pilots.is_running,
             call_on_loop=self._call_on_loop,
             on_frame=self._on_frame,

@@ -46,6 +46,11 @@ def shared_call(kernel: Callable[..., _Result], *arguments: object) -> KernelCal
     return functools.partial(kernel, *arguments, shared_integer())
 
 
+def _is_main_thread() -> bool:
+    """Return whether this is the thread that must stay out of kernels, so as to notice Ctrl+C."""
+    return threading.current_thread() is threading.main_thread()
+
+
 class Cancelled(Exception):  # noqa: N818 - an outcome, not an error
     """The job was cancelled before its work was done."""
 
@@ -91,9 +96,12 @@ class Job:
 
         The calls must share one piece of work, such that any of them can finish it alone. If the
         work `is_brief`, or is within `for_each`, the calling thread does its part of it, and so
-        does not call `on_progress`.
+        does not call `on_progress`. It also does so in an unwatched job that has one thread.
         """
-        if is_brief or threading.get_ident() in self._item_threads:
+        is_unwatched = (
+            self.threads == 1 and on_progress is ignore_progress and not _is_main_thread()
+        )
+        if is_brief or is_unwatched or threading.get_ident() in self._item_threads:
             results = self._run_and_join_in(calls)
         else:
             results = self._run_and_watch(calls, on_progress)

@@ -23,12 +23,20 @@ from halfbrot.collage import Collage, Layer
 from halfbrot.color.scale import ColorScale
 from halfbrot.color.shading import Shader
 from halfbrot.grid import Grid, Size
+from halfbrot.pipeline.antialiasing import SMALL_PICTURE_PIXELS
 from halfbrot.pipeline.drawing import Drawing
 from halfbrot.pipeline.frames import Request
-from halfbrot.pipeline.keyframe import SINGLE_SAMPLE_BLUR
+from halfbrot.pipeline.keyframe import SINGLE_SAMPLE_BLUR, scene_of_box
 from halfbrot.pipeline.keyframe_store import KeyframeStore
 from halfbrot.sampling.samples import INSIDE, Samples
 from halfbrot.sampling.scene import Scene
+
+_NEXT_FRAMES_SECONDS = 0.075
+"""A picture in flowing colours must do for the frames within this time of the one that made it."""
+_NO_GAPS = 1e9
+"""A blur that only a gap exceeds."""
+_ENOUGH_BLUR_IF_HURRIED = 1.25 * SINGLE_SAMPLE_BLUR
+"""A large frame in motion makes do with a keyframe that has about a sample for each pixel."""
 
 
 class Composer:
@@ -48,9 +56,16 @@ class Composer:
         self._scene = scene
         self._shader = shader
         self._is_moving = is_moving
-        self._keeps_layers = (
-            request.can_move_images and has_lasting_colors and not request.has_overlay
-        )
+        self._may_be_moved = request.can_move_images and not request.has_overlay
+        """Whether the terminal can use the picture for other views too."""
+        self._keeps_layers = self._may_be_moved and has_lasting_colors
+
+    @property
+    def content_key(self) -> object:
+        """All that decides how the pictures look, apart from the place and the colour scale."""
+        scene = self._scene
+        style = self._shader.theme, self._shader.coloring
+        return scene.subject, scene.iterations, scene.grid.orientation.axes, style
 
     def from_drawing(self, drawing: Drawing) -> Collage:
         """Return the picture of a drawing that has all its pixels, and shows just the view."""
@@ -63,17 +78,39 @@ class Composer:
 
         `probes` are the survey's smooth counts so far. Return None if there is nothing to show.
         """
-        grid = self._scene.grid if self._keeps_layers else self._flat_grid()
         if self._keeps_layers:
+            grid = self._scene.grid
             layers = keyframes.whole_layers(grid, self._shader)
         else:
-            layers = keyframes.layers_for_one_frame(grid, self._shader)
+            grid = self._grid_ahead(keyframes) or self._flat_grid()
+            is_hurried = self._is_moving and math.prod(grid.size) > SMALL_PICTURE_PIXELS
+            enough_blur = _ENOUGH_BLUR_IF_HURRIED if is_hurried else 0
+            layers = keyframes.layers_for_one_frame(grid, self._shader, enough_blur)
         collage = self._with_backdrop(self._collage(grid, layers), probes)
         if collage is None:
             return None
         if unfinished:
             collage = self._with_known_pixels(collage, unfinished)
-        return collage if self._keeps_layers else flattened(collage, grid)
+        if self._keeps_layers:
+            return collage
+        collage = flattened(collage, grid)
+        return replace(collage, grid=self._scene.grid) if self._may_be_moved else collage
+
+    def _grid_ahead(self, keyframes: KeyframeStore) -> Grid | None:
+        """Return a grid that will also do for the next frames, or None if that is of no use."""
+        velocity = self._request.velocity
+        if not (self._may_be_moved and velocity):
+            return None
+        view = self._scene.grid
+        next_view = velocity.box_after(_NEXT_FRAMES_SECONDS, view.size)
+        box = Box.of_size(view.size).union(next_view)
+        if keyframes.lacking_boxes(view, box, _NO_GAPS, self._shader):
+            return None
+        # A zoom in enlarges it, so it has the usual resolution part of the way through that time.
+        side = (
+            self._flat_grid().pitch_ratio(view) * min(1, next_view.height / view.size.height) ** 0.7
+        )
+        return scene_of_box(self._scene, box, side).grid
 
     def _flat_grid(self) -> Grid:
         """Return the view at the resolution of a picture that is sent whole, and will not last."""
@@ -83,14 +120,11 @@ class Composer:
         return request.scene_at(request.pixels_per_cell).grid
 
     def _collage(self, grid: Grid, layers: list[Layer]) -> Collage:
-        scene = self._scene
-        shader = self._shader
-        content = scene.subject, scene.iterations, grid.orientation.axes
         return Collage(
             grid,
             tuple(layers),
-            content_key=(content, shader.theme, shader.coloring),
-            scale_key=shader.scale.identity,
+            content_key=self.content_key,
+            scale_key=self._shader.scale.identity,
             velocity=self._request.velocity if self._is_moving else None,
         )
 

@@ -67,6 +67,8 @@ class Request:
     """Whether the connection to the terminal has room for such a picture in every frame."""
     velocity: Velocity | None = None
     """How the view is moving, or None if no other view is expected to follow it at once."""
+    is_late: bool = False
+    """Whether the last frame of the motion took too long, so that this one should be quick."""
 
     @property
     def scene(self) -> Scene:

@@ -19,6 +19,7 @@ from halfbrot.collage import Layer
 from halfbrot.color.shading import Shader
 from halfbrot.grid import Grid, Size
 from halfbrot.kernels.job import Job, ProgressCallback
+from halfbrot.kernels.runtime.threads import usable_cores
 from halfbrot.sampling.field import split_into_bands
 from halfbrot.sampling.samples import Samples
 from halfbrot.sampling.scene import Scene
@@ -111,7 +112,10 @@ class Keyframe:
         return None
 
     def _shade(self, area: Area, stride: int, shader: Shader, view: Grid) -> Layer:
-        """Shade one in `stride` of the rows and columns of an area, on all threads."""
+        """Shade one in `stride` of the rows and columns of an area.
+
+        It takes half of the cores, since the others may be computing the next keyframe.
+        """
         assert self._samples
         samples, grid = thinned(self._samples, self.scene.grid, area, stride)
         # Distances are in pixels, and those of the view count if they are the larger.
@@ -121,7 +125,9 @@ class Keyframe:
         def shade_rows(rows: slice, on_progress: ProgressCallback) -> None:
             pixels[rows] = shader.shade(samples.at(rows).with_distances_times(distance_factor))
 
-        Job().for_each(shade_rows, [band.rows for band in split_into_bands(grid.size)])
+        Job(threads=max(1, usable_cores() // 2)).for_each(
+            shade_rows, [band.rows for band in split_into_bands(grid.size)]
+        )
         return Layer(grid, pixels, SINGLE_SAMPLE_BLUR)
 
 

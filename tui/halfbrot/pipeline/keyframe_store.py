@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from halfbrot.arrays import Floats
-from halfbrot.boxes import Box, areas_round, least_blurs, locate
+from halfbrot.boxes import Box, area_size, areas_round, least_blurs, locate
 from halfbrot.collage import Layer
 from halfbrot.color.shading import Shader
 from halfbrot.grid import Grid, Size
@@ -92,9 +92,19 @@ class KeyframeStore:
             if each in in_view or each in around
         ]
 
-    def layers_for_one_frame(self, frame: Grid, shader: Shader) -> list[Layer]:
-        """Return those parts of the keyframes that a frame needs, the sharpest last."""
-        return [each.layer_for_one_frame(shader, frame) for each in self._visible(frame, shader)]
+    def layers_for_one_frame(
+        self, frame: Grid, shader: Shader, enough_blur: float = 0
+    ) -> list[Layer]:
+        """Return those parts of the keyframes that a frame needs, the sharpest last.
+
+        To save time, one that covers the frame with no more than `enough_blur` is used alone.
+        """
+        keyframes = self._visible(frame, shader)
+        if keyframes and keyframes[0].blur_in(frame, shader) <= enough_blur:
+            covered = locate(keyframes[0].scene.grid, frame).inner_area(frame.size)
+            if area_size(covered) == frame.size:
+                del keyframes[1:]
+        return [each.layer_for_one_frame(shader, frame) for each in keyframes]
 
     def smooth_counts(self, grid: Grid) -> Floats:
         """Return an escape count, made continuous, for each pixel. It is NaN where uncovered."""

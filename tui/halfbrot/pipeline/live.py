@@ -23,6 +23,7 @@ from collections.abc import Callable
 
 from halfbrot.arrays import Floats
 from halfbrot.boxes import Box, Velocity
+from halfbrot.collage import Collage
 from halfbrot.color.scale import ColorScale
 from halfbrot.errors import InputError
 from halfbrot.grid import HALF_BLOCKS, Size
@@ -176,6 +177,10 @@ class _RenderPass:
         if not self._scene.subject.has_escape_counts:
             retained.keyframes.clear()  # each view of a plot is exposed differently
         self._collect_keyframe()
+        if picture := self._picture_prepared_for_this_view():
+            self._show_prepared_picture(picture, velocity)
+            self._start_keyframe(velocity)
+            return
         is_slow = math.prod(self._request.size) * retained.seconds_per_pixel > _ROUGH_SECONDS
         if is_slow and self._poor_boxes() and self._is_keyframe_coming():
             retained.look_ahead.wait(self._job, self._publisher.show_if_due)
@@ -186,11 +191,38 @@ class _RenderPass:
             self._draw_best(self._survey_of_best_scene())
         elif self._poor_boxes():
             self._draw_rough([functools.reduce(Box.union, self._poor_boxes(velocity))], survey=None)
-        self._follow_with_scale(velocity)
+        if self._scene.subject.has_escape_counts:
+            self._follow_with_scale(self._mark_complete_from_keyframes(), velocity)
         self._publisher.phase = Phase.SMOOTHING
         self._show_with_quick_panel()
         if not is_drawn_whole or is_slow:
             self._start_keyframe(velocity)
+
+    def _picture_prepared_for_this_view(self) -> Collage | None:
+        """Return the picture that the last frame recoloured for this one, if it fits."""
+        request = self._request
+        prepares = (
+            request.can_move_images and request.tool is None and self._retained.scales.is_flowing
+        )
+        if prepares and not self._poor_boxes():
+            return self._publisher.moved_last_picture()
+        return None
+
+    def _show_prepared_picture(self, picture: Collage, velocity: Velocity) -> None:
+        """Show a picture at once, and recolour the next while the terminal is being sent this one.
+
+        If that makes the frames late, every other one only moves the picture before it.
+        """
+        retained = self._retained
+        smooth_counts = self._mark_complete_from_keyframes()
+        self._publisher.phase = Phase.SMOOTHING
+        self._publisher.show(picture=picture)
+        retained.has_skipped_recoloring = (
+            self._request.is_late and not retained.has_skipped_recoloring
+        )
+        if not retained.has_skipped_recoloring:
+            self._follow_with_scale(smooth_counts, velocity)
+            self._publisher.compose()
 
     def _should_draw_best_in_motion(self, *, is_slow: bool) -> bool:
         """Return whether the view itself is to be drawn, as a small picture usually can be."""
@@ -236,17 +268,17 @@ class _RenderPass:
         if plan and self._missing_kernels.isdisjoint(backend_for(plan.scene).kernels):
             retained.look_ahead.start(plan, shader, self._job)
 
-    def _follow_with_scale(self, velocity: Velocity) -> None:
-        """Mark the picture as complete, and let the colour scale follow what it shows."""
-        if not self._scene.subject.has_escape_counts:
-            return
-        fitted = ColorScale.fit(self._mark_complete_from_keyframes())
+    def _follow_with_scale(self, smooth_counts: Floats, velocity: Velocity) -> None:
+        """Let the colour scale follow a moving picture that has these counts."""
+        fitted = ColorScale.fit(smooth_counts)
         if fitted:
             request = self._request
             # A zoom is sent whole for every frame in any case, unless the terminal moves images.
             is_sent_whole = bool(velocity.inward) and not request.can_move_images
             can_recolor = request.is_link_fast or is_sent_whole
-            self._retained.scales.follow(fitted, can_recolor=can_recolor, now=time.monotonic())
+            self._retained.scales.follow(
+                fitted, request.scene, can_recolor=can_recolor, now=time.monotonic()
+            )
 
     # A view at rest.
 
@@ -265,7 +297,7 @@ class _RenderPass:
             if self._poor_boxes():
                 self._draw_rough(self._poor_boxes(), survey)
                 self._show_first_picture()
-            elif not (publisher.shown_shader and publisher.shown_shader.matches(publisher.shader)):
+            elif not publisher.has_shown_these_colors:
                 publisher.phase = Phase.DRAWING
                 self._show_first_picture()
             has_been_shown = True

@@ -14,7 +14,7 @@ from halfbrot.boxes import Box, Velocity, locate
 from halfbrot.color.shading import Shader
 from halfbrot.grid import Grid
 from halfbrot.kernels.job import Job, ProgressCallback, ignore_progress
-from halfbrot.kernels.runtime.threads import usable_cores
+from halfbrot.kernels.runtime.threads import lower_thread_priority, usable_cores
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.frames import Request
 from halfbrot.pipeline.keyframe import SINGLE_SAMPLE_BLUR, Keyframe, scene_of_box
@@ -30,7 +30,7 @@ _MAX_SECONDS = 0.3
 _MIN_GAIN = 1.3
 """A keyframe is computed only where it divides the blur by this."""
 # How long a keyframe may take to reach a terminal that moves images, once it has been computed.
-_FAST_DELIVERY_SECONDS = 0.1
+_FAST_DELIVERY_SECONDS = 0.15
 _SLOW_DELIVERY_SECONDS = 0.75
 _MAX_PIXELS = 1_400_000
 """The largest keyframe. Shading more for each frame would take too long."""
@@ -119,7 +119,11 @@ class LookAhead:
     """A thread that computes one keyframe at a time. New requests do not interrupt it."""
 
     def __init__(self) -> None:
-        self._executor = ThreadPoolExecutor(max_workers=1, thread_name_prefix="halfbrot-look-ahead")
+        self._executor = ThreadPoolExecutor(
+            max_workers=1,
+            thread_name_prefix="halfbrot-look-ahead",
+            initializer=lower_thread_priority,
+        )
         self.scene: Scene | None = None
         """The scene of the keyframe that is being computed, or that has not been taken yet."""
         self._job = Job()

@@ -15,6 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from halfbrot.arrays import Floats, Ints
+from halfbrot.boxes import area_size
 from halfbrot.collage import Collage, Layer
 from halfbrot.color.scale import ColorScale
 from halfbrot.color.shading import Shader
@@ -71,8 +72,7 @@ class FramePublisher:
         self.drawing: Drawing | None = None
         """The drawing that is being worked on, best or rough."""
         self.panel: PanelUpdater | None = None
-        self.shown_shader: Shader | None = None
-        """The colours of the latest frame, or None if there has been none."""
+        self._shown_picture: Collage | None = None
         self._started = time.perf_counter()
         self._seconds_to_complete: float | None = None
         self._detail_map: DetailMap | None = None
@@ -103,6 +103,12 @@ class FramePublisher:
         scale = self._retained.scales.scale or ColorScale.up_to(self.limit or MIN_AUTO_ITERATIONS)
         return Shader(scale, self._request.theme, self._request.view.coloring)
 
+    @property
+    def has_shown_these_colors(self) -> bool:
+        """Whether the latest frame, if there is one, has the colour scale that is now in use."""
+        picture = self._shown_picture
+        return picture is not None and picture.scale_key is self.shader.scale.identity
+
     def mark_complete(self, smooth_counts: Floats | None) -> None:
         """Note that the view has a whole picture, and make its map of detail from these counts."""
         if self._seconds_to_complete is None:
@@ -119,15 +125,29 @@ class FramePublisher:
             self._job.raise_if_cancelled()
             self.show()
 
-    def show(self, problem: str = "") -> None:
-        """Publish a frame of the work as it stands, and schedule the next one.
+    def moved_last_picture(self) -> Collage | None:
+        """Return the last picture as this view sees it, if that is sharp and has no gaps."""
+        last = self._retained.picture
+        if (
+            last is None
+            or last.velocity is None
+            or len(last.layers) != 1
+            or last.layers[0].is_guess
+        ):
+            return None
+        if last.content_key != self._composer().content_key:
+            return None
+        moved = replace(last, grid=self._scene.grid, velocity=self._request.velocity)
+        ((_, box, _),) = moved.placed_layers(moved.grid)
+        return moved if area_size(box.inner_area(moved.grid.size)) == moved.grid.size else None
+
+    def show(self, problem: str = "", picture: Collage | None = None) -> None:
+        """Publish a frame of the work as it stands, or of a given picture, and schedule the next.
 
         `problem` tells the user why the work has stopped early, if it has.
         """
         began = time.perf_counter()
-        shader = self.shader
-        picture = self._with_overlay(self._picture(shader))
-        self.shown_shader = shader
+        picture = self._shown_picture = self._with_overlay(picture or self.compose())
         self._publish(
             Frame(
                 request=self._request,
@@ -187,16 +207,10 @@ class FramePublisher:
     def _is_rough(self) -> bool:
         return self.drawing is not None and self.drawing.scene != self._scene
 
-    def _picture(self, shader: Shader) -> Collage:
+    def compose(self) -> Collage:
         """Return the best picture that there is of the view, or else the last one of any view."""
         retained = self._retained
-        composer = Composer(
-            self._request,
-            self._scene,
-            shader,
-            is_moving=self.is_moving,
-            has_lasting_colors=not retained.scales.is_flowing,
-        )
+        composer = self._composer()
         drawing = self.drawing
         picture: Collage | None
         if drawing and drawing.has_all_pixels and self._is_best_on_its_own(drawing):
@@ -206,6 +220,15 @@ class FramePublisher:
             picture = composer.from_parts(retained.keyframes, probes, self._unfinished_drawing())
         retained.picture = picture or self._stale_picture()
         return retained.picture
+
+    def _composer(self) -> Composer:
+        return Composer(
+            self._request,
+            self._scene,
+            self.shader,
+            is_moving=self.is_moving,
+            has_lasting_colors=not self._retained.scales.is_flowing,
+        )
 
     def _is_best_on_its_own(self, drawing: Drawing) -> bool:
         """Return whether a complete drawing beats the keyframes of earlier views, all over."""

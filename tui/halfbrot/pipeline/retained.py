@@ -7,13 +7,14 @@ cut.
 """
 
 import math
+from dataclasses import replace
 
 from halfbrot.collage import Collage
 from halfbrot.color.scale_keeper import ScaleKeeper
 from halfbrot.pipeline.drawing import Drawing
 from halfbrot.pipeline.keyframe_store import KeyframeStore
 from halfbrot.pipeline.look_ahead import LookAhead
-from halfbrot.pipeline.reuse import what_to_reuse
+from halfbrot.pipeline.reuse import Reuse, what_to_reuse
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import Survey
 
@@ -30,11 +31,13 @@ class Retained:
         self.survey: Survey | None = None
         """The survey of the current scene, if it has been taken."""
         self.picture: Collage | None = None
-        """The picture that was shown last."""
+        """The picture that was composed last: the one on the screen, or one for the next frame."""
         self.seconds_per_pixel = math.inf
         """A running estimate of the time that a pixel takes, or infinity if there is none yet."""
         self.was_antialiased = False
         """Whether the last first picture had time for antialiasing."""
+        self.has_skipped_recoloring = False
+        """Whether the last frame left no newly coloured picture for this one."""
         self._scene: Scene | None = None
 
     def move_to(self, scene: Scene) -> None:
@@ -42,8 +45,11 @@ class Retained:
         if scene == self._scene:
             return
         self.survey = None
-        if not (self._scene and what_to_reuse(self._scene, scene).scale):
+        reuse = what_to_reuse(self._scene, scene) if self._scene else Reuse()
+        if not reuse.scale:
             self.scales.forget()
+        if self.picture and not reuse.picture:
+            self.picture = replace(self.picture, velocity=None)  # it can only stay where it is
         self.keyframes.keep_only_parts_of(scene)
         if self.look_ahead.scene and not what_to_reuse(self.look_ahead.scene, scene).picture:
             self.look_ahead.cancel()

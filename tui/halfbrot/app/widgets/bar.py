@@ -27,20 +27,28 @@ class Bar(Widget):
         super().__init__(id=id)
         self._items: Sequence[BarItem] = ()
         self._theme: Theme | None = None
+        self._row: Strip | None = None
+        """The whole row as it was last laid out, for as long as it stays the same."""
 
     def show(self, items: Sequence[BarItem], theme: Theme) -> None:
         """Replace the bar's items. It is repainted only if they or the theme have changed."""
         if (items, theme) != (self._items, self._theme):
             self._items = items
             self._theme = theme
+            self._row = None
             self.refresh()
 
     def render_lines(self, crop: Region) -> list[Strip]:
         """Return the one row. Each item's `highlighted` start is bold, in the accent colour."""
         if self._theme is None:
             return [Strip.blank(crop.width, self.rich_style)]
-        plain = Style(color=self._theme.foreground.hex, bgcolor=self._theme.background.hex)
-        highlighted = plain + Style(color=self._theme.accent.hex, bold=True)
+        if self._row is None or self._row.cell_length != self.size.width:
+            self._row = self._lay_out(self._theme)
+        return [self._row.crop(crop.x, crop.right)]
+
+    def _lay_out(self, theme: Theme) -> Strip:
+        plain = Style(color=theme.foreground.hex, bgcolor=theme.background.hex)
+        highlighted = plain + Style(color=theme.accent.hex, bold=True)
 
         width = self.size.width - 2 * len(_MARGIN)
         items = _items_that_fit(self._items, width)
@@ -52,7 +60,7 @@ class Bar(Widget):
                 spare_cells = 0
             segments.append(Segment(item.highlighted, highlighted))
             segments.append(Segment(item.text.removeprefix(item.highlighted) + _GAP, plain))
-        return [Strip(segments).crop_extend(crop.x, crop.right, plain)]
+        return Strip(segments).crop_extend(0, self.size.width, plain)
 
 
 def _items_that_fit(items: Sequence[BarItem], width: int) -> list[BarItem]:

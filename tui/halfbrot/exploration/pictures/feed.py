@@ -30,6 +30,8 @@ from halfbrot.view import View
 # is made by plotting points, such as the Buddhabrot, and not from escape counts.
 _MAX_ESCAPE_TIME_PIXELS = 9_000_000
 _MAX_PLOT_PIXELS = 2_200_000
+_LATE_FRAME_RATIO = 1.2
+"""A frame of a motion is late if it comes this many frames' time after the last one."""
 _BEFORE_SCALE = Phase.WAITING, Phase.SURVEYING
 """The phases in which a view's colour scale has not been settled."""
 
@@ -47,6 +49,7 @@ class PictureFeed:
         display: Display,
         error_reporter: ErrorReporter,
         *,
+        frame_seconds: float,
         is_piloted: Callable[[], bool],
         call_on_loop: Callable[..., None],
         on_frame: Callable[[Frame, Frame | None], None],
@@ -54,6 +57,7 @@ class PictureFeed:
     ) -> None:
         """Make the feed and its worker, which the caller must start and stop.
 
+        `frame_seconds` is the time between the frames of a motion, at the full frame rate.
         `is_piloted` tells whether something is moving the view by the clock, as a held key does.
         `call_on_loop(function, *arguments)` passes a call from the worker's thread to the event
         loop. There, `on_frame` gets each frame of the main picture along with the one before it,
@@ -63,6 +67,8 @@ class PictureFeed:
         self._theme_library = theme_library
         self._display = display
         self._error_reporter = error_reporter
+        self._frame_seconds = frame_seconds
+        self._requested_at = 0.0
         self._is_piloted = is_piloted
         self._velocity_tracker = VelocityTracker()
         self._call_on_loop = call_on_loop
@@ -97,10 +103,11 @@ class PictureFeed:
         tool = navigator.tool
         self._display.set_panel_width(tool.panel_width(navigator.size) if tool else 0)
         request = self._build_request(navigator.view, navigator.size)
-        velocity = self._velocity_tracker.observe(
-            request.scene, time.monotonic(), is_piloted=self._is_piloted()
-        )
-        self.request = replace(request, tool=tool, velocity=velocity)
+        now = time.monotonic()
+        velocity = self._velocity_tracker.observe(request.scene, now, is_piloted=self._is_piloted())
+        is_late = now - self._requested_at > _LATE_FRAME_RATIO * self._frame_seconds
+        self._requested_at = now
+        self.request = replace(request, tool=tool, velocity=velocity, is_late=is_late)
         self.worker.submit(self.request)
 
     def end_motion(self) -> None:

@@ -4,6 +4,7 @@ numba's `parallel=True` is not used, because it can abort the process when two t
 function at once.
 """
 
+import contextlib
 import functools
 import os
 import sys
@@ -15,6 +16,7 @@ from halfbrot.arrays import Ints
 
 _THREADS_PER_CORE = 4
 """The pool has spare threads, so that a picture never waits behind other work, such as a save."""
+_BACKGROUND_NICENESS = 5
 _COUNTER_PADDING = 16
 """The unused 64-bit words before a shared counter, which are enough to span a cache line."""
 
@@ -24,6 +26,13 @@ def usable_cores() -> int:
     if sys.platform == "linux":
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def lower_thread_priority() -> None:
+    """Let other threads go before the calling one. Only Linux gives each thread a priority."""
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.nice(_BACKGROUND_NICENESS)
 
 
 @functools.cache

@@ -3,7 +3,6 @@
 A picture is sent as one or more *tiles*: rectangles that each go to the terminal as one image.
 """
 
-import io
 import struct
 import zlib
 from abc import ABC, abstractmethod
@@ -12,19 +11,22 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from halfbrot.arrays import Pixels
 from halfbrot.grid import Size
 from halfbrot.terminal.graphics.palette import Palette
 
 _MAX_IMAGE_SIDE_PIXELS = 10_000
-_MAX_PIXELS_TO_COMPRESS_WELL = 60_000
+_MAX_PIXELS_TO_COMPRESS_WELL = 90_000
 """Only a fast link gets larger images with a palette, and there time counts for more than size."""
 _PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_PNG_RGB_FORMAT = bytes([8, 2, 0, 0, 0])
-"""The end of a PNG's header: 8 bits a channel, RGB, the standard methods, no interlacing."""
+_PNG_BITS = 8
+_PNG_TRUECOLOR = 2
+_PNG_INDEXED = 3
+# The marks that begin a row of a PNG, and say how it is stored.
+_PNG_NO_FILTER = 0
 _PNG_FILTER_UP = 2
-"""The mark of a row that is stored as its difference from the row above."""
 
 
 class Tile(NamedTuple):
@@ -100,34 +102,43 @@ def resized(pixels: Pixels, size: Size) -> Pixels:
 
 
 def encode_png(tile: Tile) -> bytes:
-    """Return a tile as a PNG file, with a palette if the tile limits its colours."""
-    if tile.colors is None:
-        return _quick_truecolor_png(tile.pixels)
-    file = io.BytesIO()
-    palette = tile.colors if isinstance(tile.colors, Palette) else Palette(tile.pixels, tile.colors)
-    is_large = tile.pixels.size > 3 * _MAX_PIXELS_TO_COMPRESS_WELL
-    palette.reduce(tile.pixels).save(file, "PNG", compress_level=1 if is_large else 6)
-    return file.getvalue()
+    """Return a tile as a PNG file, with a palette if the tile limits its colours.
 
-
-def _quick_truecolor_png(pixels: Pixels) -> bytes:
-    """Return a picture as a PNG file, in half the time that Pillow needs.
-
-    Pillow tries every filter on each row. Here all rows get the same one, at a cost of 8% in size.
+    Pillow would take about twice as long, since it tries every filter on each row.
     """
-    height, width, _ = pixels.shape
-    rows = pixels.reshape(height, -1)
-    filtered = np.empty((height, 1 + 3 * width), np.uint8)
+    height, width, _ = tile.pixels.shape
+    if tile.colors is None:
+        color_type = _PNG_TRUECOLOR
+        chunks = [b"IDAT" + _compressed_differences(tile.pixels.reshape(height, -1))]
+    else:
+        colors = tile.colors
+        palette = colors if isinstance(colors, Palette) else Palette(tile.pixels, colors)
+        color_type = _PNG_INDEXED
+        image_data = _compressed_indices(palette.indices(tile.pixels))
+        chunks = [b"PLTE" + palette.rgb, b"IDAT" + image_data]
+    # The header's last three fields choose the standard methods, and no interlacing.
+    header = b"IHDR" + struct.pack(">IIBB3x", width, height, _PNG_BITS, color_type)
+    return _PNG_SIGNATURE + b"".join(map(_framed_chunk, [header, *chunks, b"IEND"]))
+
+
+def _compressed_differences(rows: NDArray[np.uint8]) -> bytes:
+    """Return a PNG's image data, with each row of bytes as its difference from the one above."""
+    filtered = np.empty((len(rows), 1 + rows.shape[1]), np.uint8)
     filtered[:, 0] = _PNG_FILTER_UP
     filtered[0, 1:] = rows[0]
     np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
     compressor = zlib.compressobj(strategy=zlib.Z_RLE)
-    chunks = [
-        b"IHDR" + struct.pack(">II", width, height) + _PNG_RGB_FORMAT,
-        b"IDAT" + compressor.compress(filtered.data) + compressor.flush(),
-        b"IEND",
-    ]
-    return _PNG_SIGNATURE + b"".join(
-        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
-        for chunk in chunks
-    )
+    return compressor.compress(filtered.data) + compressor.flush()
+
+
+def _compressed_indices(rows: NDArray[np.uint8]) -> bytes:
+    """Return a PNG's image data for rows of palette indices, which no filter would help."""
+    unfiltered = np.insert(rows, 0, _PNG_NO_FILTER, axis=1)
+    is_large = rows.size > _MAX_PIXELS_TO_COMPRESS_WELL
+    level = zlib.Z_BEST_SPEED if is_large else zlib.Z_DEFAULT_COMPRESSION
+    return zlib.compress(unfiltered.tobytes(), level)
+
+
+def _framed_chunk(chunk: bytes) -> bytes:
+    """Add the length and the checksum to a chunk, which is a name of four letters and data."""
+    return struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))

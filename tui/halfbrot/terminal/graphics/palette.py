@@ -1,23 +1,18 @@
 """`Palette`: a few colours that are chosen for a picture, so that it takes fewer bytes to send."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import NDArray
 
 from halfbrot.arrays import Pixels
-
-if TYPE_CHECKING:
-    from PIL.Image import Image
 
 _SAMPLE_PIXELS = 3000
 """The approximate number of a picture's pixels by which a palette is fitted and judged."""
 _BITS = 6
 """Colours that agree in so many bits of each channel are in one bin, and get the same entry."""
 _NO_ENTRY = -1
-_MAX_ERROR_GROWTH = 1.8
-"""A palette suits a picture while its mean square error is within this factor of the first."""
-_NEGLIGIBLE_ERROR = 3.0
+_NEGLIGIBLE_SQUARE = 4
+_MAX_ERROR_GROWTH = 1.2
+"""A palette suits a picture while its typical error is within this factor of the first."""
 
 
 class Palette:
@@ -26,37 +21,39 @@ class Palette:
     That record makes it quick for a series of similar pictures.
     """
 
-    def __init__(self, pixels: Pixels, size: int) -> None:
-        """Choose at most `size` colours that suit a picture."""
+    def __init__(self, pixels: Pixels, size: int, *, favors_wide_areas: bool = False) -> None:
+        """Choose at most `size` colours that suit a picture.
+
+        If it `favors_wide_areas`, smooth gradients get more of them and so have fainter bands. Fine
+        details get fewer, which is not noticed in a picture that is soon gone.
+        """
         from PIL import Image
 
         self.size = size
         sample = Image.fromarray(sample_of(pixels))
-        self._image = sample.quantize(size, Image.Quantize.MAXCOVERAGE, kmeans=200)
+        method = Image.Quantize.MEDIANCUT if favors_wide_areas else Image.Quantize.MAXCOVERAGE
+        self._image = sample.quantize(size, method, kmeans=200)
         self._colors = np.array(self._image.getpalette(), np.float32).reshape(-1, 3)
         self._entry_by_bin = np.full(1 << 3 * _BITS, _NO_ENTRY, np.int16)
         self._first_error = self._error_in(pixels)
 
     def suits(self, pixels: Pixels) -> bool:
         """Return whether it shows another picture about as well as the one it was chosen for."""
-        return self._error_in(pixels) <= _MAX_ERROR_GROWTH * self._first_error + _NEGLIGIBLE_ERROR
+        return self._error_in(pixels) <= _MAX_ERROR_GROWTH * self._first_error
 
-    def reduce(self, pixels: Pixels) -> "Image":
-        """Return a palette image in which each pixel of a picture has the nearest colour."""
-        from PIL import Image
+    @property
+    def rgb(self) -> bytes:
+        """The red, green and blue of each colour in turn."""
+        return self._colors.astype(np.uint8).tobytes()
 
-        image = Image.fromarray(self._entries(pixels))
-        image.putpalette(self._colors.astype(np.uint8).tobytes())
-        return image
-
-    def dither(self, pixels: Pixels) -> "Image":
-        """Return a palette image that mixes colours to hide the steps in a picture's gradients."""
+    def dithered_indices(self, pixels: Pixels) -> NDArray[np.uint8]:
+        """Return an index for each pixel, mixing colours so as to hide the steps in gradients."""
         from PIL import Image
 
         method = Image.Dither.FLOYDSTEINBERG
-        return Image.fromarray(pixels).quantize(palette=self._image, dither=method)
+        return np.asarray(Image.fromarray(pixels).quantize(palette=self._image, dither=method))
 
-    def _entries(self, pixels: Pixels) -> NDArray[np.uint8]:
+    def indices(self, pixels: Pixels) -> NDArray[np.uint8]:
         """Return the index of the nearest colour, for each pixel."""
         channels = pixels >> (8 - _BITS)
         bins = channels[..., 0].astype(np.int32)
@@ -80,8 +77,10 @@ class Palette:
         self._entry_by_bin[bins] = distances.argmin(axis=1)
 
     def _error_in(self, pixels: Pixels) -> float:
+        """Return a geometric mean of the errors, in which the faint bands of wide areas count."""
         sample = sample_of(pixels)
-        return float(np.mean((self._colors[self._entries(sample)] - sample) ** 2))
+        squares = ((self._colors[self.indices(sample)] - sample) ** 2).sum(axis=-1)
+        return float(np.exp(np.log(squares + _NEGLIGIBLE_SQUARE).mean() / 2))
 
 
 def sample_of(pixels: Pixels, share_of: int = 1) -> Pixels:

@@ -59,15 +59,15 @@ class Sixel(ImageProtocol):
                 tile.cells.height * self.pixels_per_cell.height,
             )
             tile = tile._replace(pixels=resized(tile.pixels, size))
-        color_count = min(
-            tile.colors if isinstance(tile.colors, int) else MAX_COLORS, self.registers
-        )
-        # Dithering hides the steps in a gradient, but costs bytes, so a limit on colours ends it.
-        colors = Palette(tile.pixels, color_count)
-        image = colors.reduce(tile.pixels) if tile.colors else colors.dither(tile.pixels)
-        header = b'\x1bP0;1;0q"1;1;%d;%d' % image.size  # square pixels, then width and height
-        palette = _encode_palette(image.getpalette() or [])
-        return header + palette + _encode_bands(np.asarray(image)) + b"\x1b\\"
+        max_colors = tile.colors if isinstance(tile.colors, int) else MAX_COLORS
+        palette = Palette(tile.pixels, min(max_colors, self.registers))
+        if tile.colors:
+            indices = palette.indices(tile.pixels)
+        else:  # Dithering hides the steps in a gradient, but costs bytes.
+            indices = palette.dithered_indices(tile.pixels)
+        height, width = indices.shape
+        header = b'\x1bP0;1;0q"1;1;%d;%d' % (width, height)  # which begins with square pixels
+        return header + _encode_palette(list(palette.rgb)) + _encode_bands(indices) + b"\x1b\\"
 
 
 def _encode_palette(channels: list[int]) -> bytes:

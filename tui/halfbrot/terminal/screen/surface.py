@@ -51,7 +51,7 @@ _IMAGE_SHARE_OF_FRAME = 0.8
 """The share of the link that images get in motion. The rest is for placements and for text."""
 _FRAMES_FOR_STILL_COVER = 3
 """A still view does not move until its cover has arrived, which may take so many frames."""
-_MAX_COVER_PIXELS = 340_000
+_MAX_COVER_PIXELS = 450_000
 _MAX_STRIP_PIXELS = 200_000
 """Encoding more than this would hold up a frame."""
 _SMALL_PALETTE = 64
@@ -67,6 +67,8 @@ _MIN_GAIN = 1.25
 # An upload takes about as long as the view takes to change twofold, within these bounds.
 _MIN_UPLOAD_SECONDS = 0.3
 _MAX_UPLOAD_SECONDS = 1.0
+_MIN_LIFETIME_SECONDS = 0.2
+"""An upload is meant to serve for at least this long, however quickly it is sent."""
 _LATENESS = 0.5
 """An upload reaches far enough ahead for the next one to be late by this share of its time."""
 _SIDE_TOLERANCE = 0.08
@@ -231,7 +233,7 @@ class Surface:
         sample = np.concatenate([sample_of(pixels, len(images)) for pixels in images])
         palette = self._palette
         if not (palette and palette.size == size and palette.suits(sample)):
-            palette = self._palette = Palette(sample, size)
+            palette = self._palette = Palette(sample, size, favors_wide_areas=True)
         return palette
 
     def _transmit(self, pixels: Pixels, palette: Palette | None) -> tuple[int, bytes]:
@@ -252,24 +254,16 @@ class Surface:
             if math.prod(area_size(area)) <= max_cells:
                 return self._send_exactly(layer, area, ~is_uncovered, budget)
 
-        if velocity is None:
-            boxes = [self._box_round(each, self._view) for each in areas_round(is_uncovered)]
-        else:
-            seconds = (
-                3 * _FRAME_SECONDS if is_fast(budget) else (1 + _LATENESS) * _MIN_UPLOAD_SECONDS
-            )
-            region = self._view.union(
-                velocity.box_after(self._reach(velocity, seconds), self._size)
-            )
-            boxes = [self._box_round(area, self._view)]
-            if (gaps := np.isinf(self._shown_blurs(region))).any():
-                boxes = [boxes[0].union(self._box_round(bounding_area(gaps), region))]
         room = _budget_of_frames(budget, _FRAMES_FOR_STILL_COVER if velocity is None else 1)
-        side, colors = self._best_quality(boxes, room, _MAX_COVER_PIXELS)
-        if velocity is None and not is_fast(budget):
-            side = max(side, self._view.width / self._cells.width / _PIXELS_ACROSS_ROUGH_COVER)
-
-        cuts = [self._cut(box, side) for box in boxes]
+        if is_uncovered.all() and (layer := self._layer_that_fits(room)):
+            cuts = [(layer.grid, layer.pixels)]
+            colors = FULL_PALETTE
+        else:
+            boxes = self._boxes_to_cover(is_uncovered, budget)
+            side, colors = self._best_quality(boxes, room, _MAX_COVER_PIXELS)
+            if velocity is None and not is_fast(budget):
+                side = max(side, self._view.width / self._cells.width / _PIXELS_ACROSS_ROUGH_COVER)
+            cuts = [self._cut(box, side) for box in boxes]
         palette = self._palette_for([pixels for _, pixels in cuts], colors)
         is_guess = any(each.is_guess for each in self._collage.layers)
         data = b""
@@ -278,6 +272,24 @@ class Surface:
             self._images.add([HeldImage(slot, grid, is_guess=is_guess)])
             data += image
         return data
+
+    def _layer_that_fits(self, budget: float) -> Layer | None:
+        """Return the collage's layer, if it has only one and that can be sent as it is."""
+        max_pixels = min(self._sizes.pixels_within(budget, FULL_PALETTE), _MAX_COVER_PIXELS)
+        layer, *others = self._collage.layers
+        return None if others or math.prod(layer.grid.size) > max_pixels else layer
+
+    def _boxes_to_cover(self, is_uncovered: Mask, budget: float) -> list[Box]:
+        """Return boxes round the uncovered cells, or in motion one that reaches a little ahead."""
+        velocity = self._collage.velocity
+        if velocity is None:
+            return [self._box_round(each, self._view) for each in areas_round(is_uncovered)]
+        seconds = 3 * _FRAME_SECONDS if is_fast(budget) else (1 + _LATENESS) * _MIN_UPLOAD_SECONDS
+        region = self._view.union(velocity.box_after(self._reach(velocity, seconds), self._size))
+        box = self._box_round(bounding_area(is_uncovered), self._view)
+        if (gaps := np.isinf(self._shown_blurs(region))).any():
+            box = box.union(self._box_round(bounding_area(gaps), region))
+        return [box]
 
     def _reach(self, velocity: Velocity, seconds: float) -> float:
         """Return for how much of a time the collage covers the motion, roughly. It may be 0."""
@@ -296,15 +308,15 @@ class Surface:
         velocity = self._collage.velocity or Velocity()
         # It is shown from when it has arrived until the next one has.
         lifetimes = 2 + _LATENESS
-        seconds = (
-            self._reach(velocity, lifetimes * self._upload_seconds(velocity, budget)) / lifetimes
-        )
+        seconds = self._upload_seconds(velocity, budget)
+        reach = self._reach(velocity, max(lifetimes * seconds, seconds + _MIN_LIFETIME_SECONDS))
+        seconds = min(seconds, reach / lifetimes)
         frames = max(1, round(seconds / _FRAME_SECONDS))
         room = _budget_of_frames(budget, frames)
         max_pixels = frames * _MAX_STRIP_PIXELS
         # New colours cannot be shown beside the old, so they must cover the view even if early.
         arrival = (1 - _LATENESS / 2 if is_recolored else 1) * seconds
-        last_view = velocity.box_after(lifetimes * seconds, self._size)
+        last_view = velocity.box_after(reach, self._size)
         region = velocity.box_after(arrival, self._size).union(last_view)
 
         box = region
