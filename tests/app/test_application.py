@@ -252,7 +252,7 @@ async def test_one_key_unskews_a_view():
 
 async def test_the_gallery_searches_previews_and_goes():
     def shown_cells(picture):
-        return picture._strips and picture._strips[0].source.patch.cells
+        return picture.shown and picture.shown[0].cells
 
     async with application(theme="ember") as (app, pilot):
         await pilot.press("G", *"douady")

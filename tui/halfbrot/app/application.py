@@ -205,7 +205,8 @@ class Application(App[None], inherit_bindings=False):
                 inset = self._patch_for("inset", collage, content.pixels_per_cell)
             self._panel.show(content, inset, theme)
         self.show_status()
-        self._bridge.draw_now([self._canvas, self._panel, *self._footer.bars])
+        if self._canvas.shown and frame.request.tool is None:  # a panel must keep in step with it
+            self._bridge.draw_at_once(self._canvas, *self._canvas.shown, self._footer.bars)
         is_whole = frame.seconds_to_complete is not None
         # If the gallery opens at launch, its preview is the picture that the user is waiting for.
         if is_whole and (frame.request.is_preview or not self._opened_entry):

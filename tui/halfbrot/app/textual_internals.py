@@ -185,20 +185,32 @@ class ScreenBridge:
             screen.refresh()
             screen.call_next(screen._on_timer_update)  # without waiting for the timer's next tick
 
-    def draw_now(self, widgets: Iterable[Widget]) -> None:
-        """Draw those of some widgets that have just been refreshed.
+    def draw_at_once(
+        self, picture: Widget, patch: Patch, cells: Cells, rows: Sequence[Widget]
+    ) -> None:
+        """Send a picture, and some widgets of one row, if nothing can be lying over them.
 
-        Textual itself would pass several messages and then wait for a timer, for 10 ms or so.
+        The widgets have just been refreshed, and `picture` shows a patch as these cells. Textual
+        would wait for a timer, and then take several milliseconds to compose them with all else.
+        If this does nothing, that still happens.
         """
-        if self.is_exiting or not self._app.screen_stack:
+        app = self._app
+        if self._is_paused or app._batch_count or app._closed or app.is_headless:
             return
-        screen = self._app.screen
-        for widget in widgets:
-            if widget._repaint_required and widget in screen._compositor:
+        if len(app.screen_stack) != 1 or app._notifications or app.screen._layout_required:
+            return
+        left, top, *size = picture.region
+        screen_buffer = self.sender.screen_buffer
+        if tuple(size) != patch.size or screen_buffer.wanted.shape[:0:-1] != app.screen.outer_size:
+            return
+        screen_buffer.draw(top, left, cells, Placed(patch, top, left))
+        picture._repaint_required = False
+        for widget in rows:
+            if widget._repaint_required and widget.display:
+                (strip,) = widget.render_lines(widget.size.region)
+                screen_buffer.draw(widget.region.y, widget.region.x, _cells_of(strip))
                 widget._repaint_required = False
-                screen._dirty_widgets.add(widget)
-        if screen._dirty_widgets:
-            screen._on_timer_update()
+        self.sender.update()
 
     def _display(self, screen: Screen[Any], renderable: RenderableType | None) -> None:
         """Draw a compositor's update on the screen buffer, in place of `App._display`."""

@@ -361,11 +361,11 @@ class Explorer:
         """Show a new frame of the main picture, and tell the navigator what it needs from that."""
         if frame.limit:  # its iteration limit, if it has one
             self.navigator.auto_iterations = frame.limit
-        if frame.detail_map:
-            self.navigator.add_detail_map(frame.detail_map)
         if previous and not self.is_playing_tour:
             self._center_message.mark_center_if_panned(previous.scene, frame.scene)
         self._show_frame()
+        if frame.detail_map:  # which comes last, because it takes a while
+            self.navigator.add_detail_map(frame.detail_map)
 
     def _show_frame(self) -> None:
         """Show the latest frame under the pilot's labels, or else under the centre message."""

@@ -24,7 +24,7 @@ from halfbrot.pipeline.drawing import Drawing
 from halfbrot.pipeline.keyframe import SINGLE_SAMPLE_BLUR, Keyframe, thinned
 from halfbrot.pipeline.reuse import Reuse
 from halfbrot.sampling.field import SampleField
-from halfbrot.sampling.rings import MAX_RINGS, RingCounts
+from halfbrot.sampling.rings import RingCounts
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import Survey
 
@@ -106,7 +106,7 @@ class FieldDrawing(Drawing):
         job.expect_points(1)  # which sets the progress back to 0
 
     def refine_briefly(self, coloring: str, job: Job, seconds: float) -> None:
-        """Give the pixels one ring each, and then all their rings, as far as the time allows."""
+        """Give the pixels all their rings, or else one each, if there is time for that."""
         field = self._field
         if self.is_finished(coloring):
             return
@@ -114,11 +114,10 @@ class FieldDrawing(Drawing):
             self._finished_coloring = coloring  # NumPy is too slow for rings
             return
         wanted = self._wanted_rings(coloring, job)
-        for max_rings in (1, MAX_RINGS):
-            limited = wanted.clip(0, max_rings)
-            if field.count_missing_samples(limited) * field.seconds_per_sample > seconds:
-                return
-            self._supersample(limited, job, ignore_progress)
+        for rings in (wanted, np.minimum(wanted, 1)):
+            if field.count_missing_samples(rings) * field.seconds_per_sample <= seconds:
+                self._supersample(rings, job, ignore_progress)
+                break
         if np.array_equal(field.ring_counts, wanted):
             self._finished_coloring = coloring
 

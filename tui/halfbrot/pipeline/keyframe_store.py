@@ -20,8 +20,9 @@ from halfbrot.sampling.samples import UNKNOWN
 from halfbrot.sampling.scene import Scene
 
 _MAX_KEYFRAMES = 24
+# Keyframes that cannot be seen are kept in case the view turns back, within both of these limits.
+_MAX_HIDDEN_KEYFRAMES = 5
 _MAX_HIDDEN_PIXELS = 2_200_000
-"""The most pixels to keep in keyframes that cannot be seen, in case the view turns back."""
 _COVERAGE_CELLS = Size(96, 64)
 """What covers what is worked out on a lattice of so many cells."""
 _OVERLAP_CELLS = 2
@@ -48,12 +49,14 @@ class KeyframeStore:
         older = [each for each in self._keyframes if each.scene.grid != keyframe.scene.grid]
         self._keyframes = [*older, keyframe][-_MAX_KEYFRAMES:]
         visible = self._visible(view, shader)
+        hidden = [
+            each for each in reversed(older) if each in self._keyframes and each not in visible
+        ]
         room = _MAX_HIDDEN_PIXELS
-        for each in self._keyframes[-2::-1]:
-            if each not in visible:
-                room -= each.pixel_count
-                if room < 0:
-                    self._keyframes.remove(each)
+        for count, each in enumerate(hidden):
+            room -= each.pixel_count
+            if room < 0 or count >= _MAX_HIDDEN_KEYFRAMES:
+                self._keyframes.remove(each)
 
     def keep_only_parts_of(self, scene: Scene) -> None:
         """Drop the keyframes that are of no use for a scene."""

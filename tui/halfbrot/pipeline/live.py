@@ -52,8 +52,10 @@ _TOOL_DELAY_SECONDS = 0.08
 """The pause before a tool measures in full, which is longer than a held key's repeat gap."""
 _IDLE_SECONDS = 0.7
 """The pause after which unused memory is given back. It would take time to get it again."""
-_HEAD_START_SECONDS = 0.012
+_HEAD_START_SECONDS = 0.04
 """The time that a first picture is given to get to the terminal, before the kernels go on."""
+_HEAD_START_SECONDS_IF_LARGE = 0.012
+"""That time for images, of which a first one is mostly moved and not sent."""
 _ROUGH_SECONDS = 0.018
 """The time that a rough drawing is meant to take, which leaves a part of a frame to send it."""
 _ROUGH_SECONDS_IF_STILL = 0.04
@@ -318,7 +320,9 @@ class _RenderPass:
 
     def _show_first_picture(self) -> None:
         self._show_with_quick_panel()
-        self._job.sleep(_HEAD_START_SECONDS)
+        self._job.sleep(
+            _HEAD_START_SECONDS_IF_LARGE if self._publisher.is_large else _HEAD_START_SECONDS
+        )
 
     def _finish(self) -> None:
         """Antialias the picture and show it, bring the panel up to date, and release memory."""

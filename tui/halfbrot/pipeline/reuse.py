@@ -37,7 +37,7 @@ def what_to_reuse(old: Scene, new: Scene) -> Reuse:
     samples = old.grid.overlap(new.grid) if _have_the_same_samples(old, new) else None
     if old.iterations != new.iterations:
         return Reuse(samples=samples)  # those that escaped within both limits are still right
-    if not _are_near(old.grid, new.grid):
+    if not (samples or _are_near(old.grid, new.grid)):
         return Reuse()
     if old.grid.orientation.axes != new.grid.orientation.axes:
         return Reuse(scale=True)

@@ -120,18 +120,21 @@ class SampleField:
     def _take_rings(self, old_band: RowBand, old_width: int, overlap: Overlap) -> None:
         """Share out the rings of a band from before a pan among the bands that there are now."""
         right, down = overlap.shift
-        top = old_band.rows.start + down
-        bottom = old_band.rows.stop + down
-        bands = [band for band in self.bands if band.rows.start < bottom and top < band.rows.stop]
-        for ring in merge_rings(old_band.rings):
-            rows = ring.pixels // old_width
-            columns = ring.pixels - rows * old_width + right
-            rows += top
-            is_in_picture = (columns >= 0) & (columns < self.size.width)
-            for band in bands:
-                is_in_band = is_in_picture & (rows >= band.rows.start) & (rows < band.rows.stop)
-                pixels = (rows - band.rows.start) * self.size.width + columns
-                band.rings.append(filter_ring(ring._replace(pixels=pixels), is_in_band))
+        rows = np.arange(old_band.rows.start, old_band.rows.stop) + down
+        columns = np.arange(old_width) + right
+        is_in_picture = (columns >= 0) & (columns < self.size.width)
+        rings = merge_rings(old_band.rings)
+        for band in self.bands:
+            if band.rows.start <= rows[-1] and rows[0] < band.rows.stop:
+                # For each pixel of the old band, its index in this one, and whether it is there.
+                indices = np.add.outer((rows - band.rows.start) * self.size.width, columns)
+                is_in_band = np.outer(
+                    (rows >= band.rows.start) & (rows < band.rows.stop), is_in_picture
+                )
+                for ring in rings:
+                    kept = filter_ring(ring, is_in_band.take(ring.pixels))
+                    if len(kept.pixels):
+                        band.rings.append(kept._replace(pixels=indices.take(kept.pixels)))
 
     def set_limit(self, limit: int) -> None:
         """Change the iteration limit, and keep the samples that are still right."""

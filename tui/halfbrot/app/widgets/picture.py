@@ -25,21 +25,23 @@ class Picture(Widget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._strips: list[Strip] = []
+        self.shown: tuple[Patch, Cells] | None = None
+        """The latest patch, and its cells with the labels written over them."""
 
     def show(self, patch: Patch, labels: Sequence[Label] = ()) -> None:
         """Replace the picture, and write each label over it, centred on the label's position."""
         cells = patch.cells.copy()
         for label in labels:
             _write_label(cells, label)
-        self._strips = [*PixelStrip.rows_of(patch, cells)]
+        self.shown = patch, cells
         self.refresh()
 
     def render_lines(self, crop: Region) -> list[Strip]:
         """Return the rows that Textual asks for, cut from the picture as it was last shown."""
         # Padding shows for a moment after the window has grown, until a larger picture comes.
         _, background = self.background_colors
-        return crop_and_pad(self._strips, crop, Style(bgcolor=background.rich_color))
+        strips: list[Strip] = [*PixelStrip.rows_of(*self.shown)] if self.shown else []
+        return crop_and_pad(strips, crop, Style(bgcolor=background.rich_color))
 
 
 def crop_and_pad(strips: list[Strip], crop: Region, padding: Style) -> list[Strip]:

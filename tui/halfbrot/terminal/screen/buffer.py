@@ -95,13 +95,16 @@ class ScreenBuffer:
         self._patch_keys = np.zeros((rows, columns), np.int64)
 
     def draw(self, row: int, column: int, cells: Cells, source: Placed | None = None) -> None:
-        """Draw one row of cells, of shape (4, length), clipped to the screen.
+        """Draw a rectangle of cells, or one row of shape (4, length), clipped to the screen.
 
         If the cells are part of a picture, `source` is that picture and its position.
         """
-        area = slice(row, row + 1), slice(column, column + cells.shape[1])
+        if cells.ndim == 2:
+            cells = cells[:, np.newaxis]
+        _, rows, columns = cells.shape
+        area = slice(row, row + rows), slice(column, column + columns)
         destination = self.wanted[:, *area]
-        destination[:] = cells[:, np.newaxis, : destination.shape[2]]
+        destination[:] = cells[:, : destination.shape[1], : destination.shape[2]]
         key = 0
         if source and source.patch.picture:
             key = id(source.patch)
