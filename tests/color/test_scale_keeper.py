@@ -64,8 +64,8 @@ def test_a_flowing_scale_keeps_up_and_never_jumps_or_turns_back(counts_per_frame
 
 def test_without_recolouring_the_mean_colour_stays_and_the_contrast_is_kept_up():
     frames = list(zoom(keeper_at(100), can_recolor=False, counts_per_frame=2))
-    assert all(abs(moves.mean()) < 1e-6 and abs(moves).mean() < 0.031 for _, _, moves in frames)
-    assert all(scale.contrast(own) > 0.3 for own, scale, _ in frames)
+    assert all(abs(moves.mean()) < 1e-6 and abs(moves).mean() < 0.041 for _, _, moves in frames)
+    assert all(scale.contrast(own) > 0.2 for own, scale, _ in frames)
     assert 1 < len({scale.identity for _, scale, _ in frames}) <= 17
 
 

@@ -24,6 +24,8 @@ _TOLERANCE = 0.01
 _PITCH_CONTEXT = decimal_context(30)
 _MIN_HOLE_SHARE = 0.45
 """A hole is worth leaving out of a rectangle if it is at least this share of it."""
+_MIN_RUSH_RATE = math.log(30)
+"""A zoom of more than 30 times in a second is a rush. That of a held key is 10 times at first."""
 _MAX_ZOOM_AHEAD = 16
 """A prediction goes at most this many times further in or out, however fast the zoom is."""
 
@@ -203,6 +205,11 @@ class Velocity(NamedTuple):
         right = ((box.left + box.right) / 2 / width - 0.5) / travel
         down = ((box.top + box.bottom) / 2 / height - 0.5) / travel
         return cls(right, down, inward)
+
+    @property
+    def is_rush(self) -> bool:
+        """Whether it zooms so fast that a picture in fixed colours is outdated within a moment."""
+        return abs(self.inward) > _MIN_RUSH_RATE
 
     def box_after(self, seconds: float, size: Size) -> Box:
         """Return what the view will show after so many seconds, in the pixels that it has now."""

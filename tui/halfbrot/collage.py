@@ -61,6 +61,8 @@ class Collage:
     """Collages with equal keys here too give each point the same colour, and so can be mixed."""
     velocity: Velocity | None = None
     """How the view is moving, or None if it is still."""
+    has_flowing_colors: bool = False
+    """Whether the colour scale changes from frame to frame, so that no image of it will last."""
 
     @classmethod
     def of_pixels(cls, pixels: Pixels, content_key: object) -> "Collage":

@@ -151,14 +151,15 @@ class ColorScale:
             return self
         return replace(self, knot_logarithms=logarithms, knot_positions=positions)
 
-    def moved_toward(self, fitted: "ColorScale", share: float, shift: float = 0.0) -> "ColorScale":
-        """Return the scale that lies a share of the way from this one to a picture's own.
+    def shifted(self, amount: float) -> "ColorScale":
+        """Return a scale in which every position is so much higher."""
+        return ColorScale(self.quantiles, self.knot_logarithms, self.knot_positions + amount)
 
-        `shift` is added to all the positions of the latter.
-        """
+    def moved_toward(self, fitted: "ColorScale", share: float) -> "ColorScale":
+        """Return the scale that lies a share of the way from this one to a picture's own."""
         start = self.positions(fitted.quantiles)
-        end = fitted.quantile_positions + shift
-        return ColorScale(fitted.quantiles, fitted.knot_logarithms, start + share * (end - start))
+        positions = start + share * (fitted.quantile_positions - start)
+        return ColorScale(fitted.quantiles, fitted.knot_logarithms, positions)
 
 
 def _knee_of(quantiles: Floats) -> float:

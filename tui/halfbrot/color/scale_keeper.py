@@ -23,13 +23,19 @@ _MIN_LAG = 0.02
 """A flowing scale is held again once it is this near."""
 _CATCH_UP_SECONDS = 0.35
 """The time in which a flowing scale makes up about two thirds of its lag."""
+_MAX_FLOW_STEP = 0.15
+"""The most that dragging moves the colours in one frame."""
+_GRADIENT_PERIOD = 2
+"""The gradient runs forwards and back, so positions that differ by this have the same colour."""
 _MAX_FRAME_SECONDS = 0.07
 """A frame that comes later than this advances the flow no further, lest it jump."""
-_MIN_HELD_CONTRAST = 0.4
+_MIN_HELD_CONTRAST = 0.45
 """The least spread in a motion that cannot be recoloured for every frame."""
+_MAX_FLAT_SECONDS = 0.5
+"""Less is put up with for this long, since to mend it costs all the images in the terminal."""
 _CONTRAST_STEP_SECONDS = 0.3
 """The least time between the steps that restore contrast."""
-_MAX_CONTRAST_STEP = 0.03
+_MAX_CONTRAST_STEP = 0.04
 """How far one step that restores contrast may move the colours, on average."""
 
 
@@ -45,6 +51,7 @@ class ScaleKeeper:
         """The view to which the scale was fitted afresh, if it was."""
         self._changed_at = -math.inf
         """When the scale last changed in a motion."""
+        self._had_contrast_at = -math.inf
         self.is_flowing = False
         """Whether the scale is changing with every frame."""
 
@@ -75,7 +82,8 @@ class ScaleKeeper:
 
         `can_recolor` says whether the terminal can be sent new colours for every frame.
         """
-        if self.scale and view == self._fitted_for:
+        if view == self._fitted_for and self.scale:
+            self.scale = fitted  # the first frame of something new, as in a change of Julia set
             return
         held = (self.scale or fitted).extended_for(fitted)
         seconds = now - self._changed_at
@@ -85,9 +93,13 @@ class ScaleKeeper:
         else:
             self.is_flowing = False
 
+        if held.contrast(fitted) >= _MIN_HELD_CONTRAST:
+            self._had_contrast_at = now
+        is_too_flat = now - self._had_contrast_at > _MAX_FLAT_SECONDS
+
         if self.is_flowing:
             self.scale = _flowed(held, fitted, min(seconds, _MAX_FRAME_SECONDS))
-        elif held.contrast(fitted) < _MIN_HELD_CONTRAST and seconds > _CONTRAST_STEP_SECONDS:
+        elif is_too_flat and seconds > _CONTRAST_STEP_SECONDS:
             self.scale = _with_more_contrast(held, fitted)
         else:
             self.scale = held
@@ -101,8 +113,12 @@ def _flowed(scale: ColorScale, fitted: ColorScale, seconds: float) -> ColorScale
 
     It is dragged along behind, and never overtakes, so the brightness does not swing to and fro.
     """
+    # Colours that have run on may be whole turns of the gradient away, which look like none.
+    mean_gap = float((scale.positions(fitted.quantiles) - fitted.quantile_positions).mean())
+    scale = scale.shifted(-_GRADIENT_PERIOD * round(mean_gap / _GRADIENT_PERIOD))
+    lag = max(scale.distance(fitted), _MAX_LAG)
+    dragging = min(lag - _MAX_LAG, _MAX_FLOW_STEP) / lag
     catching_up = -math.expm1(-seconds / _CATCH_UP_SECONDS)
-    dragging = 1 - _MAX_LAG / max(scale.distance(fitted), _MAX_LAG)
     return scale.moved_toward(fitted, max(catching_up, dragging))
 
 
@@ -115,7 +131,7 @@ def _with_more_contrast(scale: ColorScale, fitted: ColorScale) -> ColorScale:
     gaps = scale.positions(fitted.quantiles) - fitted.quantile_positions
     shift = float(gaps.mean())
     share = min(1.0, _MAX_CONTRAST_STEP / float(abs(gaps - shift).mean()))
-    return scale.moved_toward(fitted, share, shift)
+    return scale.moved_toward(fitted.shifted(shift), share)
 
 
 def _is_flat(scale: ColorScale, fitted: ColorScale) -> bool:

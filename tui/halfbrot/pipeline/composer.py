@@ -49,7 +49,7 @@ class Composer:
         shader: Shader,
         *,
         is_moving: bool,
-        has_lasting_colors: bool,
+        has_flowing_colors: bool,
     ) -> None:
         """`scene` is the view as it is being drawn, at the resolution of the finished picture."""
         self._request = request
@@ -58,7 +58,8 @@ class Composer:
         self._is_moving = is_moving
         self._may_be_moved = request.can_move_images and not request.has_overlay
         """Whether the terminal can use the picture for other views too."""
-        self._keeps_layers = self._may_be_moved and has_lasting_colors
+        self._keeps_layers = self._may_be_moved and not has_flowing_colors
+        self._has_flowing_colors = has_flowing_colors
 
     @property
     def content_key(self) -> object:
@@ -126,6 +127,7 @@ class Composer:
             content_key=self.content_key,
             scale_key=self._shader.scale.identity,
             velocity=self._request.velocity if self._is_moving else None,
+            has_flowing_colors=self._has_flowing_colors,
         )
 
     def _with_backdrop(self, collage: Collage, probes: Floats | None) -> Collage | None:

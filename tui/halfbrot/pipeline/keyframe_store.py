@@ -26,6 +26,8 @@ _MAX_HIDDEN_PIXELS = 2_200_000
 _COVERAGE_CELLS = Size(96, 64)
 """What covers what is worked out on a lattice of so many cells."""
 _OVERLAP_CELLS = 2
+_MARGINS = 0, 1, 7
+"""The regions that a terminal may look ahead into, as margins in widths and heights of the view."""
 
 
 class KeyframeStore:
@@ -86,13 +88,13 @@ class KeyframeStore:
 
     def whole_layers(self, view: Grid, shader: Shader) -> list[Layer]:
         """Return the keyframes that show in a view or reach beyond it, the sharpest last."""
-        surroundings = Box.of_size(view.size).grown(*view.size)
-        in_view = self._visible(view, shader)
-        around = self._visible(view, shader, surroundings)
+        width, height = view.size
+        regions = [Box.of_size(view.size).grown(width * each, height * each) for each in _MARGINS]
+        in_use = {each for region in regions for each in self._visible(view, shader, region)}
         return [
             each.whole_layer(shader, view)
             for each in self._sharpest_last(view, shader)
-            if each in in_view or each in around
+            if each in in_use
         ]
 
     def layers_for_one_frame(

@@ -62,6 +62,8 @@ _ROUGH_SECONDS_IF_STILL = 0.04
 """The longer time for a large picture after a single step, when no next frame is due."""
 _ROUGH_LEAD_SECONDS = 0.15
 """A rough drawing covers the motion for this long, until the first keyframe from ahead is ready."""
+_MIN_RUSH_SECONDS = 0.3
+"""A zoom counts as a rush once it has been one for this long, and not just after a stall."""
 _MAX_BLUR_RATIO = 2
 """Keyframes will do unless they are this many times as blurred as a rough drawing would be."""
 _MAX_BLUR_RATIO_ON_SLOW_LINK = 6
@@ -179,7 +181,7 @@ class _RenderPass:
         if not self._scene.subject.has_escape_counts:
             retained.keyframes.clear()  # each view of a plot is exposed differently
         self._collect_keyframe()
-        if picture := self._picture_prepared_for_this_view():
+        if picture := self._picture_prepared_for_this_view(velocity):
             self._show_prepared_picture(picture, velocity)
             self._start_keyframe(velocity)
             return
@@ -200,13 +202,14 @@ class _RenderPass:
         if not is_drawn_whole or is_slow:
             self._start_keyframe(velocity)
 
-    def _picture_prepared_for_this_view(self) -> Collage | None:
+    def _picture_prepared_for_this_view(self, velocity: Velocity) -> Collage | None:
         """Return the picture that the last frame recoloured for this one, if it fits."""
         request = self._request
         prepares = (
             request.can_move_images and request.tool is None and self._retained.scales.is_flowing
         )
-        if prepares and not self._poor_boxes():
+        # In a rush, colours that are a frame old would flicker.
+        if prepares and not velocity.is_rush and not self._poor_boxes():
             return self._publisher.moved_last_picture()
         return None
 
@@ -275,12 +278,16 @@ class _RenderPass:
         fitted = ColorScale.fit(smooth_counts)
         if fitted:
             request = self._request
+            now = time.monotonic()
+            retained = self._retained
+            if not velocity.is_rush:
+                retained.calm_at = now
             # A zoom is sent whole for every frame in any case, unless the terminal moves images.
-            is_sent_whole = bool(velocity.inward) and not request.can_move_images
+            # In a rush it had better be, however coarsely, or the colours would cycle and pulse.
+            is_rush = now - retained.calm_at > _MIN_RUSH_SECONDS
+            is_sent_whole = is_rush or (bool(velocity.inward) and not request.can_move_images)
             can_recolor = request.is_link_fast or is_sent_whole
-            self._retained.scales.follow(
-                fitted, request.scene, can_recolor=can_recolor, now=time.monotonic()
-            )
+            retained.scales.follow(fitted, request.scene, can_recolor=can_recolor, now=now)
 
     # A view at rest.
 
@@ -288,6 +295,7 @@ class _RenderPass:
         """Settle the colours, show what there is if that is not quick, and draw every pixel."""
         publisher = self._publisher
         retained = self._retained
+        retained.calm_at = time.monotonic()
         has_been_shown = publisher.is_complete
         if has_been_shown:
             publisher.postpone()

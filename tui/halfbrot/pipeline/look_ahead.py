@@ -32,6 +32,8 @@ _MIN_GAIN = 1.3
 # How long a keyframe may take to reach a terminal that moves images, once it has been computed.
 _FAST_DELIVERY_SECONDS = 0.15
 _SLOW_DELIVERY_SECONDS = 0.75
+_ARRIVAL_SHARE = 0.35
+"""The share of that time after which the terminal first shows it."""
 _MAX_PIXELS = 1_400_000
 """The largest keyframe. Shading more for each frame would take too long."""
 _FINEST_SIDE_IF_FLATTENED = 0.6
@@ -75,7 +77,9 @@ def plan_keyframe(
 
     # The keyframe must serve from when it is ready until the one after it has been delivered.
     delivery = _delivery_seconds(request)
-    when_ready = velocity.box_after(seconds, size)
+    # A zoom in stays covered meanwhile, so its keyframe need not begin before it arrives.
+    arrival = _ARRIVAL_SHARE * delivery if velocity.inward > 0 and not request.is_link_fast else 0
+    when_ready = velocity.box_after(seconds + arrival, size)
     needed_soon = when_ready.union(velocity.box_after(1.5 * seconds + delivery, size))
     last_view = velocity.box_after(2.2 * seconds + delivery, size)
     region = when_ready.union(last_view)

@@ -227,7 +227,7 @@ class FramePublisher:
             self._scene,
             self.shader,
             is_moving=self.is_moving,
-            has_lasting_colors=not self._retained.scales.is_flowing,
+            has_flowing_colors=self._retained.scales.is_flowing,
         )
 
     def _is_best_on_its_own(self, drawing: Drawing) -> bool:

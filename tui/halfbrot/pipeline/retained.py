@@ -38,6 +38,8 @@ class Retained:
         """Whether the last first picture had time for antialiasing."""
         self.has_skipped_recoloring = False
         """Whether the last frame left no newly coloured picture for this one."""
+        self.calm_at = 0.0
+        """When the view was last seen not to be in a very fast zoom, by `time.monotonic`."""
         self._scene: Scene | None = None
 
     def move_to(self, scene: Scene) -> None:

@@ -32,6 +32,7 @@ _MAX_ESCAPE_TIME_PIXELS = 9_000_000
 _MAX_PLOT_PIXELS = 2_200_000
 _LATE_FRAME_RATIO = 1.2
 """A frame of a motion is late if it comes this many frames' time after the last one."""
+_PILOT_HEAD_START_SECONDS = 0.001
 _BEFORE_SCALE = Phase.WAITING, Phase.SURVEYING
 """The phases in which a view's colour scale has not been settled."""
 
@@ -197,4 +198,9 @@ class PictureFeed:
         previous = self.frame
         self.frame = frame
         self._frame_arrived.set()
-        self._on_frame(frame, previous)
+        if frame.request.can_move_images and frame.request.velocity is not None:
+            # Let a pilot ask for the next frame first, to be drawn while this one is encoded.
+            loop = asyncio.get_running_loop()
+            loop.call_later(_PILOT_HEAD_START_SECONDS, self._on_frame, frame, previous)
+        else:
+            self._on_frame(frame, previous)

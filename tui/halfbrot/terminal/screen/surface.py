@@ -46,10 +46,10 @@ from halfbrot.terminal.screen.pieces import (
 )
 from halfbrot.terminal.screen.upload import Upload
 
-_FRAME_SECONDS = 1 / 30
+_FRAME_SECONDS = 1 / 36
 _IMAGE_SHARE_OF_FRAME = 0.8
 """The share of the link that images get in motion. The rest is for placements and for text."""
-_FRAMES_FOR_STILL_COVER = 3
+_FRAMES_FOR_STILL_COVER = 4
 """A still view does not move until its cover has arrived, which may take so many frames."""
 _MAX_COVER_PIXELS = 450_000
 _MAX_STRIP_PIXELS = 200_000
@@ -69,7 +69,7 @@ _MIN_UPLOAD_SECONDS = 0.3
 _MAX_UPLOAD_SECONDS = 1.0
 _MIN_LIFETIME_SECONDS = 0.2
 """An upload is meant to serve for at least this long, however quickly it is sent."""
-_LATENESS = 0.5
+_LATENESS = 0.4
 """An upload reaches far enough ahead for the next one to be late by this share of its time."""
 _SIDE_TOLERANCE = 0.08
 """An upload is cut again if its pixels prove too large or too small by more than this share."""
@@ -147,7 +147,8 @@ class Surface:
         """Return the bytes that send the image which is needed most, or none if all is done."""
         self._budget = budget
         is_recolored = self._collage.scale_key != self._scale_key
-        if is_recolored and (is_fast(budget) or self._uncovered_cells().any()):
+        cannot_wait = is_fast(budget) or self._collage.has_flowing_colors
+        if is_recolored and (cannot_wait or self._uncovered_cells().any()):
             self._start_afresh()
             is_recolored = False
         if (is_uncovered := self._uncovered_cells()).any():
@@ -157,6 +158,8 @@ class Surface:
         if layer and not is_recolored:
             self._upload = None
             return self._send_piece(layer, budget)
+        if self._upload and self._has_turned_back(self._upload):
+            self._upload = None
         self._upload = self._upload or self._plan_upload(budget, is_recolored=is_recolored)
         if self._upload is None:
             return b""
@@ -293,7 +296,7 @@ class Surface:
 
     def _reach(self, velocity: Velocity, seconds: float) -> float:
         """Return for how much of a time the collage covers the motion, roughly. It may be 0."""
-        for share in (1, 0.8, 0.6, 0.4, 0.2):
+        for share in (1, 0.9, 0.8, 0.65, 0.5, 0.3, 0.15):
             region = self._view.union(velocity.box_after(share * seconds, self._size))
             if self._source_blur(region) < math.inf:
                 return share * seconds
@@ -303,7 +306,8 @@ class Surface:
 
     def _plan_upload(self, budget: float, *, is_recolored: bool) -> Upload | None:
         """Return an upload for where the view is about to be, or None if it would gain little."""
-        if any(layer.is_guess for layer in self._collage.layers):
+        collage = self._collage
+        if collage.has_flowing_colors or any(layer.is_guess for layer in collage.layers):
             return None
         velocity = self._collage.velocity or Velocity()
         # It is shown from when it has arrived until the next one has.
@@ -342,9 +346,15 @@ class Surface:
             pixels,
             palette,
             self._collage.scale_key,
+            velocity=velocity,
             strip_count=math.ceil(math.prod(grid.size) / strip_pixels),
             overlap=math.ceil(_OVERLAP_CELLS * region.width / self._cells.width / side),
         )
+
+    def _has_turned_back(self, upload: Upload) -> bool:
+        """Return whether the view now moves against the way for which an upload was planned."""
+        velocity = self._collage.velocity
+        return velocity is not None and float(np.dot(velocity, upload.velocity)) < 0
 
     def _upload_seconds(self, velocity: Velocity, budget: float) -> float:
         """Return how long an upload should take. A fast link needs only a few frames."""

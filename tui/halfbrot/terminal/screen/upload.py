@@ -8,7 +8,7 @@ send.
 import numpy as np
 
 from halfbrot.arrays import Pixels
-from halfbrot.boxes import Box, grid_of_box
+from halfbrot.boxes import Box, Velocity, grid_of_box
 from halfbrot.grid import Grid, Size
 from halfbrot.terminal.graphics.palette import Palette
 from halfbrot.terminal.screen.held_images import HeldImage
@@ -29,6 +29,7 @@ class Upload:
         palette: Palette,
         scale_key: object,
         *,
+        velocity: Velocity,
         strip_count: int,
         overlap: int,
     ) -> None:
@@ -39,6 +40,8 @@ class Upload:
         """The colours of all the strips, so that no seam shows between them."""
         self.scale_key = scale_key
         """A token for the colour scale in which the image was made."""
+        self.velocity = velocity
+        """The motion for which it was planned."""
         self._strips = _strips_of_equal_cost(pixels, strip_count, overlap)
         self.sent: list[HeldImage] = []
 
