@@ -28,8 +28,10 @@ from halfbrot.sampling.rings import RingCounts
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import Survey
 
-_MAX_SAMPLE_BYTES = 130_000_000
-"""The memory budget for a picture's samples, which are kept for as long as the picture is."""
+_MAX_BYTES = 170_000_000
+"""The memory budget for a picture's samples and pixels, which are kept while it is shown."""
+_BYTES_PER_PIXEL = 9
+"""The memory for a pixel's colour: in this picture, in the one before, and as it was sent."""
 _BOOKKEEPING_BYTES = 2
 """The memory that is allowed for each sample, on top of its values."""
 _MIN_RING_SAMPLES = 2_000_000
@@ -48,8 +50,8 @@ class FieldDrawing(Drawing):
         self._pixels: Pixels | None = None
         self._shader: Shader | None = None
         """The shader with which `_pixels` were coloured."""
-        self._layer: Layer | None = None
-        """A copy of `_pixels`, for as long as they stay the same."""
+        self._is_shared = False
+        """Whether `_pixels` are in a layer, so that they must be copied before they are changed."""
         self._finished_coloring: str | None = None
         """The colouring for which the antialiasing is finished, if there is one."""
         self._is_antialiased = False
@@ -63,11 +65,10 @@ class FieldDrawing(Drawing):
         if scene.grid != self.scene.grid:
             self._field.pan_to(scene, reuse.samples)
             if self._pixels is not None:
-                self._pixels = reuse.samples.moved(self._pixels, scene.grid.size, fill=0)
+                self._pixels = reuse.samples.moved(self._own_pixels(), scene.grid.size, fill=0)
         self._field.scene = self.scene = scene
         self._field.set_limit(max(survey.limit, self.limit) if reuse.limit else survey.limit)
         self._survey = survey
-        self._layer = None
         self._finished_coloring = None
         self._is_antialiased = False
         self.has_all_pixels = False
@@ -133,7 +134,9 @@ class FieldDrawing(Drawing):
         """Return the number of rings that each pixel should have, within the memory budget."""
         center_samples = self._field.center_samples
         value_bytes = sum(array.itemsize for array in center_samples if array is not None)
-        samples_in_budget = _MAX_SAMPLE_BYTES / (_BOOKKEEPING_BYTES + value_bytes)
+        samples_in_budget = (_MAX_BYTES - _BYTES_PER_PIXEL * self._field.ring_counts.size) / (
+            _BOOKKEEPING_BYTES + value_bytes
+        )
         max_samples = max(samples_in_budget - center_samples.smooth_counts.size, _MIN_RING_SAMPLES)
         return wanted_rings(self._field, self._survey, coloring, job, max_samples)
 
@@ -155,20 +158,28 @@ class FieldDrawing(Drawing):
     def layer(self, shader: Shader) -> Layer:
         """Colour the pixels whose samples or shader have changed, and return the whole picture."""
         field = self._field
-        if self._pixels is None:
-            self._pixels = np.zeros((field.size.height, field.size.width, 3), np.uint8)
-        pixels = self._pixels
         if shader != self._shader:
             self._shader = shader
+            self._pixels = None
             field.is_changed[:] = True
-        bands = [band for band in field.bands if field.is_changed[band.rows].any()]
-        # Use a separate job, so that cancelling the drawing cannot interrupt a frame.
-        Job().for_each(lambda band, on_progress: shader.shade_band(field, band, pixels), bands)
+        if bands := [band for band in field.bands if field.is_changed[band.rows].any()]:
+            pixels = self._own_pixels()
+            # Use a separate job, so that cancelling the drawing cannot interrupt a frame.
+            Job().for_each(lambda band, on_progress: shader.shade_band(field, band, pixels), bands)
+        assert self._pixels is not None
+        self._is_shared = True
         blur = 1.0 if self._is_antialiased else SINGLE_SAMPLE_BLUR
-        if bands or self._layer is None or self._layer.blur != blur:
-            self._layer = None  # so that memory does not hold both copies
-            self._layer = Layer(self.scene.grid, pixels.copy(), blur)
-        return self._layer
+        return Layer(self.scene.grid, self._pixels, blur)
+
+    def _own_pixels(self) -> Pixels:
+        """Return `_pixels`, having made sure that they exist and that no layer has them."""
+        if self._pixels is None:
+            width, height = self.scene.grid.size
+            self._pixels = np.zeros((height, width, 3), np.uint8)
+        elif self._is_shared:
+            self._pixels = self._pixels.copy()
+        self._is_shared = False
+        return self._pixels
 
     def keyframe(self, shader: Shader | None, *, is_done_with: bool) -> Keyframe:
         """Return a keyframe of the centre samples, or while they may change, of a copy of some."""
@@ -180,7 +191,5 @@ class FieldDrawing(Drawing):
             stride = math.ceil(math.sqrt(width * height / _MAX_COPIED_SAMPLES))
             samples, grid = thinned(samples, grid, np.s_[0:height, 0:width], stride)
             samples = samples.map(np.copy).with_distances_times(1 / stride)
-        # The pixels are worth keeping only if they are better than the samples can make.
-        has_better_pixels = stride > 1 or self.is_refined_in_part
-        in_color = (shader, self.layer(shader)) if shader and has_better_pixels else None
+        in_color = (shader, self.layer(shader)) if shader and self.is_refined_in_part else None
         return Keyframe(replace(self.scene, grid=grid), self.limit, samples, in_color)

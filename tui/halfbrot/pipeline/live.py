@@ -14,10 +14,8 @@ is the size of the finest detail in a picture. A *tool* measures the picture, an
 panel.
 """
 
-import ctypes
 import functools
 import math
-import sys
 import time
 from collections.abc import Callable
 
@@ -33,6 +31,7 @@ from halfbrot.pipeline.antialiasing import SMALL_PICTURE_PIXELS
 from halfbrot.pipeline.drawing import Drawing
 from halfbrot.pipeline.field_drawing import FieldDrawing
 from halfbrot.pipeline.frames import Frame, Phase, Request
+from halfbrot.pipeline.heap import return_large_blocks_at_once, trim_heap
 from halfbrot.pipeline.keyframe import SINGLE_SAMPLE_BLUR, scene_of_box
 from halfbrot.pipeline.look_ahead import plan_keyframe
 from halfbrot.pipeline.plot_drawing import PlotDrawing
@@ -312,6 +311,11 @@ class _RenderPass:
                 self._show_first_picture()
             has_been_shown = True
 
+        if publisher.is_huge and not (
+            retained.drawing and retained.drawing.is_finished(self._coloring)
+        ):
+            return_large_blocks_at_once()
+            trim_heap()
         drawing = self._draw_best(survey)
         if drawing.is_finished(self._coloring):
             publisher.phase = Phase.FINISHED
@@ -356,7 +360,7 @@ class _RenderPass:
             self._job.reference_cache.release_if_longer_than(steps)
         if publisher.is_large:
             self._job.sleep(_IDLE_SECONDS)
-            _trim_heap()
+            trim_heap()
 
     @property
     def _is_at_full_resolution(self) -> bool:
@@ -504,11 +508,3 @@ def _new_drawing(scene: Scene, survey: Survey | None) -> Drawing:
         return PlotDrawing(scene, backend.new_plot())
     assert survey
     return FieldDrawing(scene, survey)
-
-
-def _trim_heap() -> None:
-    """Return the memory of freed arrays to the system. glibc would keep a hundred megabytes."""
-    if sys.platform == "linux":
-        libc = ctypes.CDLL(None)
-        if hasattr(libc, "malloc_trim"):
-            libc.malloc_trim(0)

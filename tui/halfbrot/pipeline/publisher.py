@@ -31,6 +31,8 @@ from halfbrot.pipeline.tools.panel_updater import PanelUpdater
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS, Surveyor
 
+_HUGE_PICTURE_PIXELS = 3_000_000
+
 # How long to wait for a complete picture before showing whatever there is.
 _FIRST_FRAME_SECONDS = 0.024
 _FIRST_FRAME_SECONDS_IN_MOTION = 0.05
@@ -44,6 +46,7 @@ _FIRST_FRAME_SECONDS_IF_LARGE = 0.085
 _DRAWING_INTERVAL_SECONDS = 0.05
 _SMOOTHING_INTERVAL_SECONDS = 0.2
 _LARGE_PICTURE_INTERVAL_SECONDS = 0.8
+_HUGE_PICTURE_INTERVAL_SECONDS = 3.0
 _MIN_WORK_PER_DISPLAY_TIME = 3
 """The gap after a frame is at least this many times as long as it took to make the frame."""
 
@@ -82,6 +85,11 @@ class FramePublisher:
     def is_large(self) -> bool:
         """Whether the finished picture has so many pixels that they are not seen one by one."""
         return math.prod(self._scene.grid.size) > SMALL_PICTURE_PIXELS
+
+    @property
+    def is_huge(self) -> bool:
+        """Whether it has so many that each copy of the picture counts."""
+        return math.prod(self._scene.grid.size) > _HUGE_PICTURE_PIXELS
 
     @property
     def is_complete(self) -> bool:
@@ -187,7 +195,9 @@ class FramePublisher:
     def _interval(self) -> float:
         """Return the time from one frame of progress to the next."""
         if self.is_large and (self.is_complete or self._is_covered()):
-            return _LARGE_PICTURE_INTERVAL_SECONDS
+            return (
+                _HUGE_PICTURE_INTERVAL_SECONDS if self.is_huge else _LARGE_PICTURE_INTERVAL_SECONDS
+            )
         return _SMOOTHING_INTERVAL_SECONDS if self.is_complete else _DRAWING_INTERVAL_SECONDS
 
     def _is_covered(self) -> bool:
@@ -234,7 +244,9 @@ class FramePublisher:
         """Return whether a complete drawing beats the keyframes of earlier views, all over."""
         if self._is_rough:
             return False
-        return not self.is_large or drawing.is_refined_in_part or self.phase is Phase.FINISHED
+        is_late = time.perf_counter() - self._started > _LARGE_PICTURE_INTERVAL_SECONDS
+        is_better = drawing.is_refined_in_part or (self.is_huge and is_late)
+        return not self.is_large or is_better or self.phase is Phase.FINISHED
 
     def _unfinished_drawing(self) -> Drawing | None:
         """Return the drawing if it lacks pixels, and those that it has are worth showing."""
@@ -243,7 +255,7 @@ class FramePublisher:
             return None
         is_early = time.perf_counter() - self._started < _LARGE_PICTURE_INTERVAL_SECONDS
         is_large = math.prod(drawing.scene.grid.size) > SMALL_PICTURE_PIXELS
-        return None if is_large and is_early else drawing
+        return None if is_large and (is_early or self.is_huge) else drawing
 
     def _stale_picture(self) -> Collage:
         """Return the picture that is on the screen, stretched if the window has changed."""

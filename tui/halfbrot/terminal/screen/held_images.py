@@ -22,7 +22,7 @@ from halfbrot.terminal.graphics.images import ImageProtocol, Placement
 
 NO_IMAGE = -1
 # Images that cannot be seen are kept in case the view turns back, within both of these limits.
-_MAX_HIDDEN_PIXELS = 1_600_000
+MAX_HIDDEN_PIXELS = 1_600_000
 _MAX_HIDDEN_IMAGES = 64
 
 
@@ -69,6 +69,15 @@ class HeldImages:
 
     def clear(self) -> None:
         self._images = []
+
+    @property
+    def pixel_count(self) -> int:
+        return sum(math.prod(image.grid.size) for image in self._images)
+
+    def forget_originals(self) -> None:
+        """Let no image count as exact any more, so that all are replaced."""
+        for image in self._images:
+            image.original = None
 
     def drop_guesses(self) -> None:
         self._images = [image for image in self._images if not image.is_guess]
@@ -127,7 +136,7 @@ class HeldImages:
             data += self._move(image, layer, placements)
 
         hidden = [image for image in self._images if image not in shown]
-        room = _MAX_HIDDEN_PIXELS
+        room = MAX_HIDDEN_PIXELS
         for count, image in enumerate(reversed(hidden)):
             room -= math.prod(image.grid.size)
             if room < 0 or count >= _MAX_HIDDEN_IMAGES:

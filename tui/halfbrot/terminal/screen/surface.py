@@ -35,7 +35,7 @@ from halfbrot.grid import Grid, Size
 from halfbrot.terminal.graphics.images import ImageProtocol, Tile, encode_png
 from halfbrot.terminal.graphics.palette import Palette, sample_of
 from halfbrot.terminal.link import PACKET_SECONDS, is_fast
-from halfbrot.terminal.screen.held_images import HeldImage, HeldImages
+from halfbrot.terminal.screen.held_images import MAX_HIDDEN_PIXELS, HeldImage, HeldImages
 from halfbrot.terminal.screen.pieces import (
     FULL_PALETTE,
     MAX_PIECE_PIXELS,
@@ -83,8 +83,9 @@ _TOLERANCE_AFTER_PAN = 3.0
 
 Antialiasing depends a little on the whole view, so a pan changes most cells by less than that.
 """
+# If more images than either of these pile up, the picture is sent again in large pieces.
 _MAX_IMAGES = 250
-"""If more images pile up, the picture is sent again in large pieces."""
+_MAX_SCREENFULS = 1.2
 
 
 class _Quality(NamedTuple):
@@ -424,7 +425,9 @@ class Surface:
     def _cells_that_differ(self, layer: Layer) -> Mask:
         """Return the cells in which the terminal does not show a layer's pixels, or any better."""
         is_due = np.ones((self._cells.height, self._cells.width), bool)
-        if len(self._images) > _MAX_IMAGES:
+        max_pixels = _MAX_SCREENFULS * math.prod(layer.grid.size) + 2 * MAX_HIDDEN_PIXELS
+        if len(self._images) > _MAX_IMAGES or self._images.pixel_count > max_pixels:
+            self._images.forget_originals()
             return is_due
         if layer.blur > 1:  # until it is antialiased, an earlier picture may be the better one
             is_due = self._shown_blurs(self._view) > layer.blur * layer.grid.pitch_ratio(
