@@ -19,7 +19,7 @@ from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.deep.reference import ReferenceCache
 from halfbrot.pipeline.frames import Request
-from halfbrot.pipeline.live import Painter
+from halfbrot.pipeline.live.painter import Painter
 from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.scene import Scene
 from tests.benchmarks import screen

@@ -18,7 +18,7 @@ from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.motion.steering import zoomed_out
 from halfbrot.pipeline.frames import Request
-from halfbrot.pipeline.live import Painter
+from halfbrot.pipeline.live.painter import Painter
 from tests.support.painting import first_whole_frame
 
 SIZE = Size(120, 68)

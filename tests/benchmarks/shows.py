@@ -19,7 +19,7 @@ from halfbrot.kernels.deep.reference import ReferenceCache
 from halfbrot.kernels.job import Job
 from halfbrot.motion.tour import Leg, Stop, sample_tour
 from halfbrot.pipeline.frames import Request
-from halfbrot.pipeline.live import Painter
+from halfbrot.pipeline.live.painter import Painter
 from halfbrot.pipeline.movie import draw_movie
 from halfbrot.pipeline.still import draw_still
 from tests.benchmarks import link, screen

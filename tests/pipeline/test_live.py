@@ -10,7 +10,7 @@ from halfbrot.grid import Size
 from halfbrot.kernels.deep.reference import ReferenceCache
 from halfbrot.kernels.job import Cancelled, Job, ignore_progress
 from halfbrot.pipeline.frames import Phase, Request
-from halfbrot.pipeline.live import Painter
+from halfbrot.pipeline.live.painter import Painter
 from halfbrot.pipeline.tools.picker import Picker
 from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.field import SampleField

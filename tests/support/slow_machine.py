@@ -11,8 +11,8 @@ from halfbrot.exploration.pictures.worker import Worker
 from halfbrot.fractals.plots import buddhabrot
 from halfbrot.kernels import job
 from halfbrot.kernels.escape.batch import PENDING
-from halfbrot.pipeline import live
-from halfbrot.pipeline.publisher import FramePublisher
+from halfbrot.pipeline.live import painter, still_view
+from halfbrot.pipeline.live.publisher import FramePublisher
 from halfbrot.sampling import field
 from halfbrot.sampling.backends.base import EscapeTimeBackend
 from tests.support.loading import HeldCompilers, loader_is_idle
@@ -40,15 +40,16 @@ class SlowMachine:
         self._last_job = None
 
         # Smaller work of the same kind, to keep the tests quick.
-        for pause in ("_REST_SECONDS", "_IDLE_SECONDS", "_TOOL_DELAY_SECONDS"):
-            monkeypatch.setattr(live, pause, 0.02)
+        monkeypatch.setattr(painter, "_REST_SECONDS", 0.02)
+        for pause in ("_HEAD_START_SECONDS", "_IDLE_SECONDS", "_TOOL_DELAY_SECONDS"):
+            monkeypatch.setattr(still_view, pause, 0.01)
         monkeypatch.setattr(dimension, "TRACING_PIXELS", 60_000)
         monkeypatch.setattr(buddhabrot, "_MIN_WORK", 1e7)
         monkeypatch.setattr(buddhabrot, "_MAX_WORK", 1e7)
         monkeypatch.setattr(snapshot, "LONG_SIDE_PIXELS", 64)
 
         self._compilers = HeldCompilers(monkeypatch)
-        _wrap(monkeypatch, live.Painter, "paint", self._paint)
+        _wrap(monkeypatch, painter.Painter, "paint", self._paint)
         _wrap(monkeypatch, Worker, "_publish", self._publish)
         if is_slow:
             monkeypatch.setattr(FramePublisher, "show_if_due", _show_at_every_progress_call)
@@ -80,12 +81,12 @@ class SlowMachine:
         newest_frame = explorer.pictures.newest_frame
         return frame is newest_frame or newest_frame.request.is_preview
 
-    def _paint(self, paint, painter, request, job, *arguments, **options):
+    def _paint(self, paint, instance, request, job, *arguments, **options):
         """Wrap `Painter.paint`, to record which job is being painted and until when."""
         self._is_painting = True
         self._last_job = job
         try:
-            paint(painter, request, job, *arguments, **options)
+            paint(instance, request, job, *arguments, **options)
         finally:
             self._is_painting = False
 

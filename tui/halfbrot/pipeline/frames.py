@@ -76,6 +76,11 @@ class Request:
         return Scene.of(self.view, self.size, self.pixel_aspect)
 
     @property
+    def motion_scene(self) -> Scene:
+        """The scene at the resolution of a picture that is new for every frame."""
+        return self.scene_at(self.motion_pixels_per_cell)
+
+    @property
     def has_overlay(self) -> bool:
         """Whether a tool draws its crosshair over the picture."""
         return self.tool is not None and self.tool.has_crosshair(self.scene.subject)

@@ -26,7 +26,7 @@ from halfbrot.kernels.deep.reference import ReferenceCache
 from halfbrot.kernels.job import Cancelled, Job
 from halfbrot.kernels.loader import process_loader
 from halfbrot.pipeline.frames import Frame, Request
-from halfbrot.pipeline.live import Painter
+from halfbrot.pipeline.live.painter import Painter
 
 _PREFETCHED = DEEP_KERNELS | {Kernel.PERIOD_SEARCH, Kernel.ENGINE, Kernel.SHADING}
 """The kernels to have ready before a zoom, a search or a formula needs them."""

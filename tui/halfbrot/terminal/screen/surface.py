@@ -193,12 +193,16 @@ class Surface:
         """Return the blur of the terminal's images, in each of the cells of a region."""
         return self._images.blurs(self._collage.grid, region, self._cells)
 
-    def _source_blur(self, region: Box) -> float:
-        """Return the worst blur of the collage in a region, or infinity if it has a gap there."""
+    def _source_blurs(self, region: Box) -> Floats:
+        """Return the blur of the collage all over a region, which is infinite in any gap."""
         layers = self._collage.placed_layers(self._collage.grid)
-        return float(
-            least_blurs([(box, blur) for _, box, blur in layers], region, self._cells).max()
-        )
+        lattice = Size(self._cells.width, 2 * self._cells.height)
+        return least_blurs([(box, blur) for _, box, blur in layers], region, lattice)
+
+    def _source_blur(self, region: Box) -> float:
+        """Return the worst blur of the collage in a region, apart from gaps, and at least 1."""
+        blurs = self._source_blurs(region)
+        return float(blurs.max(where=np.isfinite(blurs), initial=1))
 
     def _box_round(self, area: Area, region: Box) -> Box:
         """Return the box of some cells of a region, with a margin to overlap other images."""
@@ -221,7 +225,7 @@ class Surface:
     def _best_quality(self, boxes: list[Box], budget: float, max_pixels: float) -> _Quality:
         """Return the quality at which some boxes fit a budget, and are no finer than the source."""
         area = sum(box.width * box.height for box in boxes)
-        side = max(*map(self._source_blur, boxes), math.sqrt(area / max_pixels), 1.0)
+        side = max(*map(self._source_blur, boxes), math.sqrt(area / max_pixels))
         has_room = area / side**2 <= self._sizes.pixels_within(budget, FULL_PALETTE)
         colors = FULL_PALETTE if has_room or is_fast(self._budget) else self._small_palette_size
         affordable_side = math.sqrt(area / self._sizes.pixels_within(budget, colors))
@@ -299,7 +303,7 @@ class Surface:
         """Return for how much of a time the collage covers the motion, roughly. It may be 0."""
         for share in (1, 0.9, 0.8, 0.65, 0.5, 0.3, 0.15):
             region = self._view.union(velocity.box_after(share * seconds, self._size))
-            if self._source_blur(region) < math.inf:
+            if np.isfinite(self._source_blurs(region)).all():
                 return share * seconds
         return 0
 
@@ -362,7 +366,7 @@ class Surface:
         rate = max(abs(each) for each in velocity)
         twofold_change = min(math.log(2) / rate, _MAX_UPLOAD_SECONDS) if rate else 0
         per_frame = self._sizes.pixels_within(_budget_of_frames(budget, 1), FULL_PALETTE)
-        source_pixels = math.prod(self._size) / max(self._source_blur(self._view), 1) ** 2
+        source_pixels = math.prod(self._size) / self._source_blur(self._view) ** 2
         frames_needed = math.ceil(source_pixels / min(per_frame, _MAX_STRIP_PIXELS)) + 1
         return min(frames_needed * _FRAME_SECONDS, max(twofold_change, _MIN_UPLOAD_SECONDS))
 

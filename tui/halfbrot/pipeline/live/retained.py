@@ -13,7 +13,7 @@ from halfbrot.collage import Collage
 from halfbrot.color.scale_keeper import ScaleKeeper
 from halfbrot.pipeline.drawing import Drawing
 from halfbrot.pipeline.keyframe_store import KeyframeStore
-from halfbrot.pipeline.look_ahead import LookAhead
+from halfbrot.pipeline.live.look_ahead import LookAhead
 from halfbrot.pipeline.reuse import Reuse, what_to_reuse
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import Survey

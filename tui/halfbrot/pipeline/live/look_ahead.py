@@ -86,7 +86,7 @@ def plan_keyframe(
 
     frame_side = 1.0
     if not request.can_move_images:
-        frame_rows = request.scene_at(request.motion_pixels_per_cell).grid.size.height
+        frame_rows = request.motion_scene.grid.size.height
         frame_side = _FINEST_SIDE_IF_FLATTENED * size.height / frame_rows
     finest_side = frame_side * when_ready.height / size.height
 

@@ -117,7 +117,7 @@ class Composer:
         """Return the view at the resolution of a picture that is sent whole, and will not last."""
         request = self._request
         if self._is_moving or not request.is_link_fast:
-            return request.scene_at(request.motion_pixels_per_cell).grid
+            return request.motion_scene.grid
         return request.scene_at(request.pixels_per_cell).grid
 
     def _collage(self, grid: Grid, layers: list[Layer]) -> Collage:
@@ -188,10 +188,13 @@ class Composer:
             return replace(collage, layers=(replace(layer, pixels=pixels),))
         # A rough drawing lies under whatever is sharper.
         rough = replace(layer, pixels=pixels, is_guess=True)
-        placed = collage.placed_layers(layer.grid)
-        return replace(
-            collage, layers=(rough, *(each.layer for each in placed if each.blur < rough.blur))
-        )
+        under: list[Layer] = []
+        over: list[Layer] = []
+        for each in collage.placed_layers(layer.grid):
+            (over if each.blur < rough.blur and not each.layer.is_guess else under).append(
+                each.layer
+            )
+        return replace(collage, layers=(*under, rough, *over))
 
 
 def flattened(collage: Collage, grid: Grid) -> Collage:

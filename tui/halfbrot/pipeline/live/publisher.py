@@ -23,10 +23,10 @@ from halfbrot.grid import HALF_BLOCKS, Size
 from halfbrot.kernels.job import Job
 from halfbrot.motion.detail_map import DetailMap
 from halfbrot.pipeline.antialiasing import SMALL_PICTURE_PIXELS
-from halfbrot.pipeline.composer import Composer, flattened
 from halfbrot.pipeline.drawing import Drawing
 from halfbrot.pipeline.frames import Frame, Phase, Request, blank_picture
-from halfbrot.pipeline.retained import Retained
+from halfbrot.pipeline.live.composer import Composer, flattened
+from halfbrot.pipeline.live.retained import Retained
 from halfbrot.pipeline.tools.panel_updater import PanelUpdater
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import MIN_AUTO_ITERATIONS, Surveyor
