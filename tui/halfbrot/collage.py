@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from halfbrot.arrays import Pixels
-from halfbrot.boxes import Area, Box, Velocity, area_size, locate
+from halfbrot.boxes import Area, Box, Velocity, area_size, grid_of_box, locate
 from halfbrot.coordinates import ORIGIN
 from halfbrot.grid import Grid, Orientation, Size
 
@@ -93,6 +93,11 @@ class Collage:
         if flat_layer and flat_layer.grid.size == size:
             return flat_layer.pixels
         return self.cut(Box.of_size(self.grid.size), size)
+
+    def layer_of(self, box: Box, pixel_side: float) -> Layer:
+        """Return a box of the collage as one layer, with pixels of about this side in its own."""
+        size = Size(max(1, round(box.width / pixel_side)), max(1, round(box.height / pixel_side)))
+        return Layer(grid_of_box(self.grid, box, size), self.cut(box, size))
 
     def cut(self, box: Box, size: Size) -> Pixels:
         """Return a box of the collage as a picture of this size. What no layer covers is black."""

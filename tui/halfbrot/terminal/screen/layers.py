@@ -45,13 +45,16 @@ class LayerSender:
             name = placed.patch.surface
             keys = [key for key, each in patches.items() if each.patch.surface == name]
             self._positions[name] = placed, placed.in_patch(np.isin(patch_keys, keys))
-        self._surfaces = {
-            name: self._surfaces.get(name) or Surface(self.protocol, self._take_slot)
-            for name in self._positions
-        }
+        old_surfaces = self._surfaces
+        self._surfaces = {}
         for name, (placed, _) in self._positions.items():
-            assert placed.patch.picture
-            self._surfaces[name].set_wanted(placed.patch.picture, placed.patch.size)
+            picture, cells = placed.patch.picture, placed.patch.size
+            assert picture
+            surface = old_surfaces.get(name) or Surface(
+                self.protocol, self._take_slot, picture, cells
+            )
+            surface.set_wanted(picture, cells)
+            self._surfaces[name] = surface
 
     def packet(self, budget: float) -> bytes:
         """Return the next bytes to send, about `budget` of them, and record them as shown.
