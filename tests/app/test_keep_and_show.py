@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from halfbrot import View, render
+from halfbrot import View
 from halfbrot.exploration.pictures import snapshot
 from halfbrot.files.bookmarks import add_bookmark, load_bookmarks
 from halfbrot.files.locations import find_location
 from halfbrot.files.settings import Settings
+from halfbrot.files.theme_library import load_themes
+from halfbrot.grid import Size
+from halfbrot.pipeline.still import draw_still
 from tests.support.application import application, lines, sees
 from tests.support.exploring import until
 from tests.support.on_screen import COMMAND, PLACE, wait_for_picture
@@ -65,10 +68,12 @@ async def test_a_deep_turned_julia_set_in_relief_comes_back_from_its_bookmark_an
         await pilot.press(">", "m", "left", "B", "j", "enter", "s")
         await sees(app, "saved")
         view = app.explorer.navigator.view
+        scale = app.explorer.pictures.held_scale
     (path,) = Path().glob("*.png")
     assert find_location("j").view == find_location(str(path)).view == view
     with Image.open(path) as image:
-        assert np.array_equal(image, render(view, image.size))
+        theme = load_themes().find(view.theme)
+        assert np.array_equal(image, draw_still(view, Size(*image.size), theme, scale=scale))
         assert np.asarray(image).std() > 30
 
 

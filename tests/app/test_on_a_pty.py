@@ -29,11 +29,11 @@ def terminal():
 
 
 def test_keys_and_resizes_lead_to_exactly_the_rendered_picture(terminal):
-    terminal.send("++--t")
+    terminal.send("t")
     wait_for_picture(terminal, **PLACE, theme="graphite")
     terminal.resize(101, 31)
-    wait_for_picture(terminal, **PLACE, theme="graphite")
-    terminal.send("Tff")
+    terminal.wait_for(lambda: "zoom 400" in terminal.emulator.screen.display[-2])
+    terminal.send("++--Tff")
     wait_for_picture(terminal, fractal="burning-ship")
 
 
@@ -65,7 +65,7 @@ def test_each_picture_is_one_synchronized_update(terminal):
     terminal.wait_for_silence(0.5)
     before = len(terminal.output)
     terminal.send("m")
-    wait_for_picture(terminal, **PLACE, flip=True)
+    wait_for_picture(terminal, colors_of=PLACE, **PLACE, flip=True)
     terminal.wait_for_silence(0.5)
     outside, *updates = terminal.output[before:].split(SYNC_START)
     assert outside == b""

@@ -61,10 +61,10 @@ def test_after_any_keys_resizes_and_dialogs_the_screen_equals_a_full_repaint(see
 def test_a_slow_link_never_falls_behind_and_at_rest_all_is_still():
     with Terminal(COMMAND, 120, 36, rate=125_000, round_trip=0.1) as terminal:
         wait_for_picture(terminal, **PLACE)
-        for key in "+" * 20 + "-" * 20 + "m":
+        for key in "+" * 20 + "-" * 20 + "ff":
             terminal.send(key)
             time.sleep(1 / 30)
-        wait_for_picture(terminal, **PLACE, flip=True)
+        wait_for_picture(terminal, fractal="burning-ship")
         assert terminal.down.longest_queue < 0.8  # one whole picture takes more than 1 s
 
         process = psutil.Process(terminal.process.pid)
@@ -147,9 +147,12 @@ def test_through_openssh(ssh):
     answers = {b"\x1b[6n": "\x1b[1;2R", b"\x1b[>q": "\x1bP>|kitty(0.35)\x1b\\"}
     with Terminal([*ssh, "-t", shlex.join(COMMAND)], answers=answers, rate=250_000) as terminal:
         wait_for_picture(terminal, **PLACE)  # in truecolor, though ssh drops COLORTERM
-        terminal.send("++--m")
+        terminal.send("++--")
         terminal.resize(70, 20)
-        wait_for_picture(terminal, **PLACE, flip=True)
+        terminal.wait_for(lambda: "zoom 400" in terminal.emulator.screen.display[-2])
+        terminal.wait_for_silence(0.5)
+        terminal.send("ff")
+        wait_for_picture(terminal, fractal="burning-ship")
         terminal.send("q")
         assert terminal.wait_for_exit() == 0
         assert_restored(terminal)

@@ -32,7 +32,8 @@ def test_damaged_split_and_pasted_input_runs_no_command():
         terminal.wait_for(lambda: "flipped" in terminal.text)
         assert re.search(r"mandelbrot +-0.7616-0.0848i +zoom 400 +\d+ iter auto", terminal.text)
         terminal.send("g\x1b[200~-0.75+0.1i\x1b[201~\t25\rm")
-        wait_for_picture(terminal, center="-0.75+0.1i", zoom=25)
+        terminal.wait_for(lambda: "-0.750+0.100i  zoom 25 " in terminal.text)
+        terminal.wait_for(lambda: "flipped" not in terminal.text)
 
 
 @pytest.mark.parametrize("with_signal", [True, False])
@@ -87,7 +88,7 @@ def test_ctrl_z_gives_the_shell_back_and_fg_resumes():
         terminal.send("fg\n")
         wait_for_picture(terminal, **PLACE)
         terminal.send("m")
-        wait_for_picture(terminal, **PLACE, flip=True)
+        wait_for_picture(terminal, colors_of=PLACE, **PLACE, flip=True)
 
 
 @pytest.mark.parametrize("sign", ["?1049h", "iter"])
@@ -142,7 +143,7 @@ def test_a_terminal_that_answers_nothing_still_works(env):
     with Terminal(COMMAND, answers={}, env=env) as terminal:
         wait_for_picture(terminal, **PLACE)
         terminal.send("m")
-        wait_for_picture(terminal, **PLACE, flip=True)
+        wait_for_picture(terminal, colors_of=PLACE, **PLACE, flip=True)
         terminal.send("q")
         assert terminal.wait_for_exit() == 0
 

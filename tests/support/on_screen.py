@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from halfbrot import View, render
+from halfbrot import View
+from halfbrot.color.scale import ColorScale
+from halfbrot.files.theme_library import load_themes
+from halfbrot.grid import Size
+from halfbrot.kernels.job import Job
+from halfbrot.pipeline.still import draw_still
+from halfbrot.sampling.scene import Scene
+from halfbrot.sampling.survey import take_survey
 from tests.support.scenes import SEAHORSE
 from tests.support.terminal import HALFBROT
 
@@ -10,9 +17,16 @@ PLACE = {"center": SEAHORSE, "zoom": 400}
 COMMAND = [*HALFBROT, "--center", SEAHORSE, "--zoom", "400"]
 
 
-def wait_for_picture(terminal, **options):
+def wait_for_picture(terminal, colors_of=None, **options):
+    """Wait for exactly `render`'s picture, in the colour scale of an earlier view if given."""
     screen = terminal.emulator.screen
-    expected = render(View(**options), (screen.columns, 2 * screen.lines - 4))
+    size = Size(screen.columns, 2 * screen.lines - 4)
+    view = View(**options)
+    scale = None
+    if colors_of:
+        survey = take_survey(Scene.of(View(**colors_of), size), Job())
+        scale = ColorScale.fit(survey.smooth_counts)
+    expected = draw_still(view, size, load_themes().find(view.theme), scale=scale)
     terminal.wait_for(lambda: np.array_equal(terminal.emulator.pixels(screen.lines - 2), expected))
 
 

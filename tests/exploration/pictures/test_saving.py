@@ -4,6 +4,7 @@ import re
 import signal
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PIL import Image
 
@@ -14,6 +15,7 @@ from halfbrot.files.settings import Settings
 from halfbrot.grid import Size
 from halfbrot.pipeline import time_left
 from tests.support.exploring import Session, exploring, until
+from tests.support.scenes import SPIRALS
 from tests.support.slow_machine import SlowMachine
 from tests.support.terminal import HALFBROT, Terminal
 
@@ -91,3 +93,19 @@ def test_the_time_left_goes_by_the_recent_pace(monkeypatch):
     for now in range(41):  # a quarter in two seconds, and then a hundredth a second
         estimate.report(now / 8 if now <= 2 else 0.23 + now / 100)
     assert estimate.text == "0:37 left"
+
+
+async def test_it_saves_the_colours_that_are_on_the_screen(monkeypatch):
+    async with exploring(center=SPIRALS, zoom=20000) as session:
+        await session.settled()
+        session.press("+", "+")
+        await session.settled()
+        size = session.navigator.size
+        on_screen = session.frame.picture.flattened(size)
+        monkeypatch.setattr(snapshot, "LONG_SIDE_PIXELS", size.width)
+        session.press("s")
+        await session.sees("saved")
+        assert not np.array_equal(on_screen, render(session.view, size))  # the scale was held
+    (path,) = Path().glob("*.png")
+    with Image.open(path) as image:
+        assert np.array_equal(image, on_screen)

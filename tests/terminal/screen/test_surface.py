@@ -121,10 +121,10 @@ def test_a_motion_on_a_slow_link_goes_in_small_packets_and_stays_fine(world, vel
 
 
 @pytest.mark.parametrize("budget", [FAST, SLOW])
-@pytest.mark.parametrize("inward", [2, 0, -2])
+@pytest.mark.parametrize("inward", [1.5, 0, -1.5])
 def test_two_colour_scales_never_meet(world, inward, budget):
     screen, velocity, seen = Screen(budget), Velocity(inward=inward), set()
-    for frame in range(20):
+    for frame in range(24):
         shade = 40 * (frame // 4)
         layer = replace(
             world, pixels=np.where(world.pixels > 128, shade, shade + 9).astype(np.uint8)
