@@ -23,15 +23,16 @@ from halfbrot.kernels.runtime.threads import usable_cores
 from halfbrot.sampling.scene import Scene
 from halfbrot.sampling.survey import take_survey
 from tests.benchmarks import link, screen
-from tests.benchmarks.subject import COLUMNS, OPTIONS, ROWS
-from tests.support.scenes import iterated_batch
+from tests.benchmarks.subject import COLUMNS, IMAG, ITERATIONS, OPTIONS, REAL, ROWS, ZOOM
+from tests.support.scenes import SEAHORSE, iterated_batch
 from tests.support.terminal import LEFT, RIGHT, Terminal, wait_until
 
 TURNS = 3
 PICTURES = {
+    "usual view": {"center": f"{REAL},{IMAG}", "zoom": ZOOM, "iterations": ITERATIONS},
+    "seahorses": {"center": SEAHORSE, "zoom": 400},
+    "whirlpools": {"julia": "-0.74543,0.11301"},
     "whole set": {},
-    "elephant": {"center": "0.2925,0.0149", "zoom": 900},
-    "Julia set": {"julia": "-0.74543,0.11301"},
     "ship in relief": dict(  # noqa: C408 - reads as the options do
         fractal="burning-ship", center="-1.755,-0.03", zoom=40, coloring="relief"
     ),
@@ -97,21 +98,21 @@ def pictures(python):
                 gains.append(gain)
                 # The time for which the other cores are idle.
                 alone = (usable_cores() - cpu / seconds) / max(1, usable_cores() - 1)
-                figure = f"{seconds:.2f} s; {gain:.1f}x; {alone:.0%} on one thread"
+                figure = f"{seconds:.2f} s; {gain:.2f}x; {alone:.0%} on one thread"
                 yield f"{name}, {size[0]}x{size[1]}", figure
-            yield "geometric mean", f"{statistics.geometric_mean(gains):.1f}x"
+            yield "geometric mean", f"{statistics.geometric_mean(gains):.2f}x"
 
 
 def likeness(python):
     """To 89 samples in every pixel, by peak signal to noise."""
     with contestants(python) as call, tempfile.TemporaryDirectory() as folder:
-        for size in ((1000, 600), (1600, 1000)):
-            for name, options in PICTURES.items():
-                truth, decibels = supersampled(options, size), []
-                for side in (0, 1):
-                    call(side, "render", options, size, path := f"{folder}/picture.npy")
-                    decibels.append(10 * np.log10(255**2 / ((np.load(path) - truth) ** 2).mean()))
-                yield f"{name}, {size[0]}x{size[1]}", "{:.1f} dB; release {:.1f}".format(*decibels)
+        size = 1000, 600
+        for name, options in PICTURES.items():
+            truth, decibels = supersampled(options, size), []
+            for side in (0, 1):
+                call(side, "render", options, size, path := f"{folder}/picture.npy")
+                decibels.append(10 * np.log10(255**2 / ((np.load(path) - truth) ** 2).mean()))
+            yield f"{name}, {size[0]}x{size[1]}", "{:.1f} dB; release {:.1f}".format(*decibels)
 
 
 def supersampled(options, size):
