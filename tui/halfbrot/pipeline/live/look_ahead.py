@@ -36,6 +36,8 @@ _ARRIVAL_SHARE = 0.35
 """The share of that time after which the terminal first shows it."""
 _MAX_PIXELS = 1_400_000
 """The largest keyframe. Shading more for each frame would take too long."""
+_MAX_PIXELS_ON_SLOW_LINK = 260_000
+"""The largest for images on a slow link, which could not carry more before the next is due."""
 _FINEST_SIDE_IF_FLATTENED = 0.6
 """The least side of a keyframe's pixel, in a frame's, if each frame is sent as one picture.
 
@@ -73,7 +75,9 @@ def plan_keyframe(
     fewest_pixels = math.prod(request.size)
     seconds_per_pixel *= usable_cores() / _thread_count()
     seconds = max(_seconds_for_keyframe(velocity), fewest_pixels * seconds_per_pixel)
-    pixel_count = min(seconds / seconds_per_pixel, _MAX_PIXELS)
+    is_link_bound = request.can_move_images and not request.is_link_fast
+    max_pixels = _MAX_PIXELS_ON_SLOW_LINK if is_link_bound else _MAX_PIXELS
+    pixel_count = min(seconds / seconds_per_pixel, max_pixels)
 
     # The keyframe must serve from when it is ready until the one after it has been delivered.
     delivery = _delivery_seconds(request)
