@@ -2,6 +2,8 @@
 
 import os
 import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,6 +19,7 @@ COMMAND = [*HALFBROT, *(f"--{name}={value}" for name, value in PLACE.items()), "
 _SIZE = (
     "import fcntl, termios; open('size', 'wb').write(fcntl.ioctl(0, termios.TIOCGWINSZ, bytes(8)))"
 )
+TRICKLE = [sys.executable, "-P", Path(__file__).parents[1] / "support" / "trickle.py"]
 TERMINALS = {
     "kitty": "--config NONE -o placement_strategy=top-left -o remember_window_size=no",
     "xterm": "-ti vt340 -xrm XTerm*numColorRegisters:256 -b 0 -bw 0 -geometry 100x30+0+0 -e",
@@ -40,8 +43,8 @@ def display():
         server.terminate()
 
 
-@pytest.mark.parametrize("name", TERMINALS)
-def test_a_screenshot_at_rest_is_renders_picture(name, display, tmp_path):
+@pytest.mark.parametrize(("name", "link"), [("kitty", []), ("kitty", TRICKLE), ("xterm", [])])
+def test_a_screenshot_at_rest_is_renders_picture(name, link, display, tmp_path):
     def likeness():
         seen = np.asarray(ImageGrab.grab(xdisplay=display).convert("RGB"))
         return decibels(seen[: len(truth), : truth.shape[1]], truth)
@@ -52,7 +55,7 @@ def test_a_screenshot_at_rest_is_renders_picture(name, display, tmp_path):
     environment = {
         key: value for key, value in environment.items() if key not in ("TMUX", "STY", "LC_ALL")
     }
-    with subprocess.Popen([*command, *COMMAND], env=environment, cwd=tmp_path) as terminal:
+    with subprocess.Popen([*command, *link, *COMMAND], env=environment, cwd=tmp_path) as terminal:
         try:
             size = tmp_path / "size"
             rows, columns, width, height = np.frombuffer(

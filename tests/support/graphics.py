@@ -59,6 +59,8 @@ class Window:
     def __init__(self, columns, rows, pixels_per_cell):
         self.text, self.pixels_per_cell = Emulator(columns, rows), pixels_per_cell
         self.images, self.placements, self.sizes = {}, {}, []
+        self.emptied = set()
+        """The ids of kitty's images that have been replaced by a single pixel."""
         self.image_bytes = {}
         """The length of the latest payload for each of kitty's image ids."""
         self._stamped = np.zeros(
@@ -92,7 +94,12 @@ class Window:
             keys, payload = self._upload[0] | keys, self._upload[1] + payload
         self._upload = (keys, payload) if keys.get("m") == "1" else None
         id, cursor = keys.get("i"), self.text.screen.cursor
-        if keys["a"] in "tT" and not self._upload:
+        if keys.get("f") == "24":  # one pixel, which only frees the memory of a hidden image
+            assert id not in {id for id, _ in self.placements}
+            self.images.pop(id)
+            self.emptied.add(id)
+        elif keys["a"] in "tT" and not self._upload:
+            self.emptied.discard(id)
             assert id not in self.images
             self.images[id] = self._open(payload)
             self.image_bytes[id] = len(payload)
@@ -106,8 +113,10 @@ class Window:
             )
         elif keys["a"] == "d":
             self.placements = {key: each for key, each in self.placements.items() if key[0] != id}
-            if keys["d"] == "I":
-                self.images.pop(id, None)
+            if keys["d"] == "I":  # kitty 0.26 then frees every image that is not on show
+                on_show = {id for id, _ in self.placements}
+                self.images = {id: self.images[id] for id in on_show}
+                self.emptied.discard(id)
 
     def _file(self, command):
         text, _, payload = command.partition(b":")

@@ -99,6 +99,7 @@ def test_whatever_came_and_went_it_ends_on_the_picture_with_its_text_in_sight(
             assert np.array_equal(seen[: len(truth)][is_picture], truth[is_picture])
             assert screen.send() == b""
     assert not screen.window.feed(screen.screen_buffer.cleanup_bytes()).images
+    assert not screen.window.emptied
 
 
 def test_moving_pictures_are_one_image_each_within_the_budget_and_none_is_kept():

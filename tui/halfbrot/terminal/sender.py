@@ -17,6 +17,11 @@ from halfbrot.terminal.screen.fitting import TextSupport
 # A terminal with synchronized updates shows everything between these two at the same moment.
 _SYNC_START = b"\x1b[?2026h"
 _SYNC_END = b"\x1b[?2026l"
+_LEAD_IN = b"\r"
+"""A harmless byte to begin an update with.
+
+Older versions of kitty, such as 0.26, lose an update's first sequence if it arrives in parts.
+"""
 _POLL_SECONDS = 0.02
 """The time between attempts to send, for a connection that does not signal when it is free."""
 
@@ -123,5 +128,5 @@ class Sender:
         if not data:
             return
         if self.connection.capabilities.has_synchronized_updates:
-            data = _SYNC_START + data + _SYNC_END
+            data = _SYNC_START + _LEAD_IN + data + _SYNC_END
         self.connection.send(data)

@@ -90,6 +90,13 @@ class ImageProtocol(ABC):
         """Return the bytes that make the terminal delete the tiles in these slots, if it can."""
         return b""
 
+    def empty(self, slots: Iterable[int]) -> bytes:
+        """Return the bytes that free the memory of layered tiles, and leave all others alone.
+
+        Their slots must still be released in the end.
+        """
+        return b""
+
 
 def resized(pixels: Pixels, size: Size) -> Pixels:
     """Return a picture scaled to a size with a box filter, or itself if it has that size."""

@@ -8,7 +8,7 @@ A command is a list of key=value pairs, perhaps with a payload. These keys are u
     a           the action: t transmits, p places, T does both, and d deletes
     d           what to delete: i for an image's placements, and I for its data too
     i, p        the ids of the image and of the placement
-    f=100       the payload is a PNG file
+    f           the payload's format: 100 is a PNG file, and 24 is RGB of width s and height v
     m           1 if more chunks of the payload follow
     x, y, w, h  the rectangle of the image to show, in pixels
     c, r        the columns and rows to stretch it over
@@ -35,6 +35,8 @@ _ID_HIGH_BYTE = random.randrange(1, 100)
 """The high byte of this process's image ids, which keeps them apart from other programs' ids."""
 _FIRST_COLOR_INDEX = 16
 """The low part of the image id of slot 0. In tmux, that part is also used as a colour index."""
+_HIDE = b"\x1b_Ga=d,d=i,i=%d,q=2\x1b\\"
+_TRANSMIT_ONE_PIXEL = b"\x1b_Ga=t,i=%d,f=24,s=1,v=1,q=2;AAAA\x1b\\"
 
 _PLACEHOLDER = "\U0010eeee"
 _COMBINING_CLASS_ABOVE = 230
@@ -71,7 +73,7 @@ class Kitty(ImageProtocol):
         `before` is the number of placements that it had. Each is replaced by the one with its id.
         """
         image_id = _image_id(slot)
-        data = b"\x1b_Ga=d,d=i,i=%d,q=2\x1b\\" % image_id if before > len(placements) else b""
+        data = _HIDE % image_id if before > len(placements) else b""
         for placement_id, placement in enumerate(placements, start=1):
             left, top, columns, rows = placement.destination
             keys = b"a=p,i=%d,p=%d,z=%d," % (image_id, placement_id, layer)
@@ -82,8 +84,17 @@ class Kitty(ImageProtocol):
         return data
 
     def release(self, slots: Iterable[int]) -> bytes:
-        """Return the bytes that delete the images in these slots."""
+        """Return the bytes that delete the images in these slots, and perhaps any hidden ones."""
         return b"".join(map(_delete_command, slots))
+
+    def empty(self, slots: Iterable[int]) -> bytes:
+        """Return the bytes that hide the images in these slots, and replace each with one pixel.
+
+        To delete them would not do. Older versions of kitty, such as 0.26, then also delete every
+        other image that is not on show.
+        """
+        image_ids = map(_image_id, slots)
+        return b"".join(_HIDE % each + _TRANSMIT_ONE_PIXEL % each for each in image_ids)
 
 
 @dataclass(frozen=True)

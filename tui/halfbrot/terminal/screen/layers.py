@@ -29,10 +29,13 @@ class LayerSender:
         self._positions: dict[str, tuple[Placed, Mask]] = {}
         """For each surface, its latest patch, and which of that patch's cells can be seen."""
         self._held: set[int] = set()
+        """The slots of the images that are in use."""
+        self._slot_count = 0
+        """How many slots have ever been used. They are numbered from 0."""
 
     def cleanup_bytes(self) -> bytes:
         """Return the bytes that delete every image that the terminal holds."""
-        return self.protocol.release(sorted(self._held))
+        return self.protocol.release(range(self._slot_count))
 
     def set_wanted(self, patch_keys: Ints, patches: dict[int, Placed]) -> None:
         """Set which pictures the screen should show.
@@ -73,9 +76,10 @@ class LayerSender:
             placements += surface.place(is_visible, placed.top, placed.left)
         unused = self._held.difference(*(surface.slots for surface in self._surfaces.values()))
         self._held -= unused
-        return images + placements + self.protocol.release(sorted(unused))
+        return images + placements + self.protocol.empty(sorted(unused))
 
     def _take_slot(self) -> int:
         slot = next(slot for slot in itertools.count() if slot not in self._held)
         self._held.add(slot)
+        self._slot_count = max(self._slot_count, slot + 1)
         return slot
