@@ -142,3 +142,17 @@ def test_the_terminal_holds_only_so_much(world):
         screen.settle(at_rest(view_of(world, zoom=1 + step / 100)))
     assert sum(math.prod(image.size) for image in screen.window.images.values()) < 1_800_000
     assert not screen.window.feed(screen.buffer.cleanup_bytes()).images
+
+
+def test_after_a_zoom_out_on_a_slow_link_the_blocky_edges_are_mended_first(world):
+    screen, velocity = Screen(SLOW), Velocity(inward=-8)
+    screen.settle(at_rest(view_of(world)))
+    for zoom in (0.8, 0.6, 0.45):
+        screen.show(replace(view_of(world, zoom=zoom), velocity=velocity))
+    blockiest = screen.window.pixel_sides().max()
+    still = at_rest(view_of(world, zoom=0.45))
+    for _ in range(12):
+        screen.show(still)
+    assert screen.window.pixel_sides().max() < 0.6 * blockiest
+    screen.settle(still)
+    assert screen.window.pixel_sides().max() == 1

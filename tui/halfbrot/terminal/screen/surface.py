@@ -19,7 +19,7 @@ import numpy as np
 from halfbrot.arrays import Mask
 from halfbrot.boxes import Area, Box, area_size, areas_round, bounding_area, grid_of_box, locate
 from halfbrot.collage import Collage, Layer
-from halfbrot.grid import Size
+from halfbrot.grid import Grid, Size
 from halfbrot.terminal.graphics.images import ImageProtocol
 from halfbrot.terminal.graphics.palette import Palette
 from halfbrot.terminal.screen.coverage import OVERLAP_CELLS, Coverage
@@ -42,6 +42,8 @@ _PIXELS_ACROSS_ROUGH_COVER = 3
 # A cover in motion reaches this far ahead, which leaves time for an upload.
 _FAST_COVER_LEAD_SECONDS = 0.085
 _SLOW_COVER_LEAD_SECONDS = 0.42
+_BLOCKY_CELL_SHARE = 0.7
+"""A still picture looks blocky if some of its pixels are wider than this share of a cell."""
 
 _PIECE_OVERRUN = 1.8
 """A piece may exceed the budget by this factor, as each one adds bytes to every later move."""
@@ -69,6 +71,8 @@ class Surface:
         self._scale_key = collage.scale_key
         """The colour scale of the images. That of the collage may already be another."""
         self._upload: Upload | None = None
+        self._resting_view: Grid | None = None
+        """The latest still view whose pieces have been begun, or are next after an upload."""
         self._is_due: Mask | None = None
         """The cells that lack their piece, or None if that has not been worked out."""
 
@@ -90,6 +94,8 @@ class Surface:
             return
         self._coverage = Coverage(collage, cells, self._images)
         self._is_due = None
+        if collage.velocity is not None:
+            self._resting_view = None
         self._images.drop_guesses()
         if collage.content_key != old.collage.content_key:
             self._start_afresh()
@@ -112,8 +118,8 @@ class Surface:
 
         layer = self._still_layer()
         if layer and not is_recolored:
-            self._upload = None
-            return self._send_piece(layer)
+            self._plan_upload_if_blocky(layer)
+            return self._send_strip(self._upload) if self._upload else self._send_piece(layer)
 
         if self._upload is None or self._upload.is_against(self._collage.velocity):
             self._upload = plan_upload(coverage, self._encoder, is_recolored=is_recolored)
@@ -194,6 +200,18 @@ class Surface:
         return box.union(coverage.box_round(bounding_area(gaps), region)) if gaps.any() else box
 
     # 2. Uploads.
+
+    def _plan_upload_if_blocky(self, still_layer: Layer) -> None:
+        """Plan one upload for a view that has come to rest, if pieces would be too long coming."""
+        if still_layer.grid == self._resting_view:
+            return
+        self._resting_view = still_layer.grid
+        self._upload = None
+        coverage = self._coverage
+        cell_width = coverage.view.width / coverage.cells.width
+        is_blocky = coverage.shown_blurs(coverage.view).max() > _BLOCKY_CELL_SHARE * cell_width
+        if is_blocky and not self._encoder.is_link_fast:
+            self._upload = plan_upload(coverage, self._encoder, is_recolored=False)
 
     def _send_strip(self, upload: Upload) -> bytes:
         """Return the next strip of an upload. After the last, the whole of it is shown."""
