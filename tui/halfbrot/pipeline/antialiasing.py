@@ -34,7 +34,7 @@ _MAX_STEPS_PER_PIXEL = 2**20
 """The iterations that each pixel's rings may cost in a small picture: seconds for a terminal."""
 _ERROR_BY_RINGS = np.array([12, 3.9, 2.15, 1.55, 1])
 """The relative mean square error of a rough pixel that has 0, 1, 2, 3 or 4 rings."""
-_MAX_ERROR_RATIO = 1.26
+_MAX_ERROR_RATIO = 1.34
 """The error allowed in a large picture, relative to one with every ring in every pixel."""
 _OVERHEAD_STEPS = 120
 """The fixed cost of a sample, in iterations: such an orbit costs about twice a very short one."""

@@ -37,7 +37,17 @@ from halfbrot.kernels.escape.iteration import (
 from halfbrot.kernels.runtime.atomics import atomic_load, fetch_add
 from halfbrot.kernels.runtime.flat import new_stack_table
 from halfbrot.kernels.runtime.jit import flat_kernel, inlined
-from halfbrot.kernels.runtime.lanes import WIDTH, load, lowest_lane, store, to_bits, where
+from halfbrot.kernels.runtime.lanes import (
+    QUARTERS,
+    WIDTH,
+    load,
+    load_quarter,
+    lowest_lane,
+    store,
+    to_bits,
+    where,
+)
+from halfbrot.kernels.runtime.portable import Real
 
 ROUND_STEPS = 32
 """The steps between checks of which lanes have finished. A multiple of `_SEARCH_BLOCK`."""
@@ -88,6 +98,55 @@ def _step_round(table: Floats, folds: int, power: int) -> None:
 
 
 @inlined
+def _load_z(table: Floats, quarter: int) -> tuple[Real, Real]:
+    """Return z in one quarter of the lanes."""
+    x = load_quarter(table, QUARTERS * X + quarter)
+    y = load_quarter(table, QUARTERS * Y + quarter)
+    return x, y
+
+
+@inlined
+def _store_z(table: Floats, quarter: int, z: tuple[Real, Real]) -> None:
+    store(table, QUARTERS * X + quarter, z[0])
+    store(table, QUARTERS * Y + quarter, z[1])
+
+
+@inlined
+def _square_quarter(
+    table: Floats, quarter: int, z: tuple[Real, Real], norm_row: int, folds: int
+) -> tuple[Real, Real]:
+    """Record the norm of z in one quarter of the lanes, and return the next z, for power 2."""
+    x, y = z
+    cx = load_quarter(table, QUARTERS * CX + quarter)
+    cy = load_quarter(table, QUARTERS * CY + quarter)
+    next_z = step(x, y, cx, cy, folds, 2)
+    store(table, QUARTERS * norm_row + quarter, x * x + y * y)
+    return next_z
+
+
+@inlined
+def _square_round(table: Floats, folds: int) -> None:
+    """Take a round of steps of power 2, as `_step_round` would, but a fifth sooner on AVX2.
+
+    Given whole rows, LLVM begins on all four registers at once, and runs out of room for the
+    intermediate values. Here it finishes with each register before it begins on the next.
+    """
+    z0 = _load_z(table, 0)
+    z1 = _load_z(table, 1)
+    z2 = _load_z(table, 2)
+    z3 = _load_z(table, 3)
+    for row in range(FIRST_NORM, LAST_NORM + 1):
+        z0 = _square_quarter(table, 0, z0, row, folds)
+        z1 = _square_quarter(table, 1, z1, row, folds)
+        z2 = _square_quarter(table, 2, z2, row, folds)
+        z3 = _square_quarter(table, 3, z3, row, folds)
+    _store_z(table, 0, z0)
+    _store_z(table, 1, z1)
+    _store_z(table, 2, z2)
+    _store_z(table, 3, z3)
+
+
+@inlined
 def _step_round_with_derivative(table: Floats, folds: int, power: int, is_julia: bool) -> None:
     """Take a round of steps of z and its derivatives, and record the norms and their gradients."""
     x = load(table, X)
@@ -126,6 +185,8 @@ def _advance(table: Floats, formula: Formula, outputs: Outputs, folds: int, powe
     """Take a round of steps, and count them. `folds` and `power` repeat those of the formula."""
     if outputs.derivative:
         _step_round_with_derivative(table, folds, power, formula.is_julia)
+    elif power == 2:
+        _square_round(table, folds)
     else:
         _step_round(table, folds, power)
     store(table, COUNT, load(table, COUNT) + float(ROUND_STEPS))

@@ -49,6 +49,8 @@ WIDTH = _width_for_this_cpu()
 NARROW_WIDTH = WIDTH // 2
 """The lanes in a narrow vector, for loops with too many variables for wide ones to fit in the
 registers. Its arithmetic may fuse a product with a sum."""
+QUARTERS = 4
+"""The registers that a wide vector fills. A quarter is one of them, as a vector of its own."""
 
 # The layout of a 64-bit float.
 _MANTISSA_BITS = 52
@@ -221,6 +223,7 @@ def _new_lanes_type(width: int, *, fast_math_flags: tuple[str, ...]) -> _LanesTy
 
 _WIDE = _new_lanes_type(WIDTH, fast_math_flags=())
 _NARROW = _new_lanes_type(NARROW_WIDTH, fast_math_flags=("contract",))
+_QUARTER = _new_lanes_type(WIDTH // QUARTERS, fast_math_flags=())
 _LANES_OF_MASK = {lanes.mask: lanes for lanes in (_WIDE, _NARROW)}
 
 
@@ -281,6 +284,12 @@ def load(typing_context: Any, table: Any, row: Any) -> Any:
 def load_narrow(typing_context: Any, table: Any, row: Any) -> Any:
     """Return a row of a contiguous float array of shape (rows, NARROW_WIDTH), as a vector."""
     return _load_intrinsic(_NARROW, table)
+
+
+@intrinsic
+def load_quarter(typing_context: Any, table: Any, index: Any) -> Any:
+    """Return a quarter of a row of a table like `load`'s. Its index is QUARTERS * row + quarter."""
+    return _load_intrinsic(_QUARTER, table)
 
 
 @intrinsic
