@@ -106,8 +106,9 @@ class Window:
         elif keys["a"] == "p":
             x, y, w, h, c, r = (int(keys[key]) for key in "xywhcr")
             image = self.images[id]
-            assert 0 <= x < x + w <= image.width
-            assert 0 <= y < y + h <= image.height
+            # kitty would darken the outermost pixels of an image that it enlarges.
+            assert 0 < x < x + w < image.width
+            assert 0 < y < y + h < image.height
             self.placements[id, keys["p"]] = Placement(
                 int(keys["z"]), cursor.x, cursor.y, c, r, image, (x, y, x + w, y + h)
             )

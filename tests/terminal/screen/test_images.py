@@ -121,9 +121,9 @@ def test_a_small_change_is_a_small_tile(protocol):
     screen.show(pixels, 0)
     screen.settle()
     ((width, height),) = screen.window.sizes[before:]
-    overlap = 3 if protocol.IS_LAYERED else 0
-    assert width <= (1 + overlap) * CELL.width
-    assert height <= (1 + overlap) * CELL.height
+    overlap, border = (3, 2) if protocol.IS_LAYERED else (0, 0)
+    assert width <= (1 + overlap) * CELL.width + border
+    assert height <= (1 + overlap) * CELL.height + border
 
 
 def test_in_tmux_images_are_passed_through_and_never_run_out_of_ids():

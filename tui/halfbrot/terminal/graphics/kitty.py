@@ -25,6 +25,9 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from halfbrot.arrays import Pixels
 from halfbrot.grid import Size
 from halfbrot.terminal.graphics.images import ImageProtocol, Placement, Tile, encode_png
 from halfbrot.terminal.tmux import wrap_in_passthrough
@@ -35,6 +38,8 @@ _ID_HIGH_BYTE = random.randrange(1, 100)
 """The high byte of this process's image ids, which keeps them apart from other programs' ids."""
 _FIRST_COLOR_INDEX = 16
 """The low part of the image id of slot 0. In tmux, that part is also used as a colour index."""
+_BORDER = 1
+"""The pixels that are added round an image which may be enlarged, and are never placed."""
 _HIDE = b"\x1b_Ga=d,d=i,i=%d,q=2\x1b\\"
 _TRANSMIT_ONE_PIXEL = b"\x1b_Ga=t,i=%d,f=24,s=1,v=1,q=2;AAAA\x1b\\"
 
@@ -61,6 +66,7 @@ class Kitty(ImageProtocol):
         """
         if tile.slot is not None:
             keys = f"a=t,i={_image_id(tile.slot)},"
+            tile = tile._replace(pixels=_with_border(tile.pixels))
         elif tile.cells:
             keys = f"a=T,c={tile.cells.width},r={tile.cells.height},"
         else:
@@ -77,7 +83,8 @@ class Kitty(ImageProtocol):
         for placement_id, placement in enumerate(placements, start=1):
             left, top, columns, rows = placement.destination
             keys = b"a=p,i=%d,p=%d,z=%d," % (image_id, placement_id, layer)
-            keys += b"x=%d,y=%d,w=%d,h=%d," % placement.source
+            x, y, width, height = placement.source
+            keys += b"x=%d,y=%d,w=%d,h=%d," % (x + _BORDER, y + _BORDER, width, height)
             keys += b"c=%d,r=%d,C=1,q=2" % (columns, rows)
             move_cursor = b"\x1b[%d;%dH" % (top + 1, left + 1)
             data += move_cursor + b"\x1b_G%s\x1b\\" % keys
@@ -128,6 +135,12 @@ class KittyInTmux(ImageProtocol):
     def release(self, slots: Iterable[int]) -> bytes:
         """Return the bytes that delete the images in these slots, wrapped to pass through tmux."""
         return b"".join(wrap_in_passthrough(_delete_command(slot)) for slot in slots)
+
+
+def _with_border(pixels: Pixels) -> Pixels:
+    """Repeat an image's edges. kitty would blend them with black, which shows as a seam."""
+    margin = _BORDER, _BORDER
+    return np.pad(pixels, (margin, margin, (0, 0)), mode="edge")
 
 
 def _image_id(slot: int) -> int:
