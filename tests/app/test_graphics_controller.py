@@ -6,14 +6,14 @@ from unittest.mock import Mock
 import pytest
 
 from halfbrot.app.graphics_controller import GraphicsController
-from halfbrot.terminal import capabilities
+from halfbrot.terminal import environment
 from halfbrot.terminal.capabilities import Capabilities
 from halfbrot.terminal.sender import Sender
 
 
 def set_window(monkeypatch, width, height):
     """Have the system report a window of 80x24 cells with this size in pixels."""
-    monkeypatch.setattr(capabilities, "_window_size", lambda: (24, 80, width, height))
+    monkeypatch.setattr(environment, "window_size", lambda: (24, 80, width, height))
 
 
 @pytest.mark.parametrize(
@@ -30,7 +30,7 @@ def test_the_mode_is_chosen_once_for_each_change(change, monkeypatch):
     set_window(monkeypatch, 800, 480)
     sender = Sender(SimpleNamespace(capabilities=Capabilities.of({})), "auto", "best")
     explorer = Mock()
-    controller = GraphicsController(sender, explorer)
+    controller = GraphicsController(sender, explorer, warn=Mock())
     controller.update()
     controller.update()
     assert explorer.set_graphics.call_count == 1

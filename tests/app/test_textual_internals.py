@@ -68,7 +68,7 @@ async def test_without_a_tty_of_our_own_it_writes_through_textuals_driver():
     assert "self._writer_thread = WriterThread" in windows_driver
     assert "self._writer_thread.write(data)" in windows_driver
     app, writer = App(), WriterThread(io.StringIO())
-    sender = ScreenBridge(app, None, "auto", "half-blocks").sender
+    sender = ScreenBridge(app, None, "truecolor", "half-blocks").sender
     app._driver = SimpleNamespace(_writer_thread=writer, write=writer.write)
     for pixels in (PIXELS, PIXELS[::-1]):  # the second waits for the first
         sender.screen_buffer.wanted = from_pixels(pixels)

@@ -125,11 +125,16 @@ class Trial:
     def press(self, id):
         self.session.run(COMMANDS[id])
 
-    async def run_until(self, phase):
-        """Let the worker run until it stalls on a frame in this phase, or has nothing to do."""
+    async def run_until(self, phase, opening=None):
+        """Let the worker run until it stalls on a frame in this phase, or has nothing to do.
+
+        `opening` is a place to open first, by when the worker must already know where to stall.
+        """
         self.log.append(f"stall at {phase}")
         explorer = self.explorer
         self.machine.go_on(stall_at=phase)
+        if opening:
+            explorer.open_place(opening)
 
         def can_go_on():
             never_rests = explorer.pilots.is_running or explorer.color_cycler.is_cycling
@@ -262,8 +267,7 @@ async def test_work_that_is_cancelled_at_any_stage_is_finished_rightly(phase, st
         if phase is not Phase.WAITING:
             await trial.assert_right_at_rest()
         is_waiting = phase is Phase.WAITING
-        trial.explorer.open_place(place_named("very-deep" if is_waiting else start))
-        await trial.run_until(phase)
+        await trial.run_until(phase, opening=place_named("very-deep" if is_waiting else start))
         assert machine.stalled_at is phase
         trial.press("next_theme")
         trial.press("pan_left")

@@ -11,7 +11,7 @@ from halfbrot.exploration.pictures.worker import Worker
 from halfbrot.fractals.plots import buddhabrot
 from halfbrot.kernels import job
 from halfbrot.kernels.escape.batch import PENDING
-from halfbrot.pipeline.live import painter, still_view
+from halfbrot.pipeline.live import painter, render_pass, still_view
 from halfbrot.pipeline.live.publisher import FramePublisher
 from halfbrot.sampling import field
 from halfbrot.sampling.backends.base import EscapeTimeBackend
@@ -53,6 +53,8 @@ class SlowMachine:
         _wrap(monkeypatch, Worker, "_publish", self._publish)
         if is_slow:
             monkeypatch.setattr(FramePublisher, "show_if_due", _show_at_every_progress_call)
+            for budget in ("ROUGH_SECONDS", "_ROUGH_SECONDS_IF_STILL"):
+                monkeypatch.setattr(render_pass, budget, 0)
             monkeypatch.setattr(job, "_PROGRESS_SECONDS", 0.002)
             monkeypatch.setattr(field, "_BAND_PIXELS", 2**13)
             _wrap(monkeypatch, EscapeTimeBackend, "iterate", _iterate_by_halves)

@@ -23,8 +23,12 @@ LEFT, RIGHT, UP, DOWN = "\x1b[D", "\x1b[C", "\x1b[A", "\x1b[B"
 SYNC_START, SYNC_END = b"\x1b[?2026h", b"\x1b[?2026l"
 CURSOR_QUERY = b"\x1b[6n"
 ANSWERS = {CURSOR_QUERY: "\x1b[1;2R", b"\x1b[?2026$p": "\x1b[?2026;2$y"}
-_UNKNOWN_TO_PYTE = re.compile(rb"\x1b\[>q|\x1b\[\?[0-9]+\$p|\x1bP.*?\x1b\\")
+_UNKNOWN_TO_PYTE = re.compile(rb"\x1b\[>[qc]|\x1b\[\?[0-9]+\$p|\x1bP.*?\x1b\\")
 _SEGMENT = 1400
+_UNWANTED_VARIABLES = (
+    *("COLUMNS", "LINES", "NO_COLOR", "LC_ALL", "LC_CTYPE", "TERM_PROGRAM"),
+    *("TMUX", "STY", "ZELLIJ", "SSH_CONNECTION", "SSH_CLIENT", "SSH_TTY"),
+)
 
 
 class Emulator:
@@ -111,7 +115,10 @@ class Wire:
 
 
 class Terminal:
-    """`rate` is in bytes a second. In `env`, None removes a variable."""
+    """`rate` is in bytes a second. In `env`, None removes a variable.
+
+    With a `read_limit`, the terminal stalls once, when it has read so many bytes.
+    """
 
     def __init__(
         self,
@@ -124,7 +131,9 @@ class Terminal:
         rate=None,
         round_trip=0,
         pixels_per_cell=(0, 0),
+        read_limit=math.inf,
     ):
+        self._bytes_until_stall = read_limit
         self._answers, self._tail, self._cell = answers, b"", pixels_per_cell
         self.down = Wire(self._receive, rate, round_trip / 2)
         self._up = Wire(self._type, None, round_trip / 2)
@@ -138,10 +147,7 @@ class Terminal:
         self._master, slave = pty.openpty()
         self._set_size(columns, rows)
         environment = {**os.environ, "TERM": "xterm-256color", "COLORTERM": "truecolor"}
-        unwanted = (
-            "COLUMNS LINES NO_COLOR TMUX STY SSH_CONNECTION SSH_CLIENT SSH_TTY LC_ALL LC_CTYPE"
-        )
-        environment |= dict.fromkeys(unwanted.split()) | {"LANG": "C.UTF-8"} | (env or {})
+        environment |= dict.fromkeys(_UNWANTED_VARIABLES) | {"LANG": "C.UTF-8"} | (env or {})
         self.settings_before = termios.tcgetattr(self._master)
         self.started = time.perf_counter()
         self.process = subprocess.Popen(
@@ -178,6 +184,10 @@ class Terminal:
                 return
             if data:
                 self.down.put(data)
+                self._bytes_until_stall -= len(data)
+                if self._bytes_until_stall <= 0:
+                    self._bytes_until_stall = math.inf
+                    self.reading.clear()
 
     def _receive(self, data):
         self.chunks.append((time.perf_counter(), data))

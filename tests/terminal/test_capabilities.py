@@ -1,5 +1,6 @@
 import pytest
 
+from halfbrot.terminal import environment as guesses
 from halfbrot.terminal.capabilities import Capabilities
 from halfbrot.terminal.screen.fitting import TextSupport
 
@@ -60,3 +61,30 @@ def test_through_ssh_only_its_name_tells_tmux_from_screen():
     assert (capabilities.multiplexer, capabilities.colors) == ("screen", "256")
     capabilities.learn("\x1bP>|tmux 3.3a\x1b\\")
     assert (capabilities.multiplexer, capabilities.colors) == ("tmux", "truecolor")
+
+
+@pytest.mark.parametrize(("name", "cell"), [("foot(1.13.1)", (16, 34)), ("foot(1.21.0)", (8, 17))])
+def test_an_old_foots_answers_are_not_believed_since_they_ignore_the_displays_scale(
+    name, cell, monkeypatch
+):
+    monkeypatch.setattr(guesses, "window_size", lambda: (24, 80, 80 * 16, 24 * 34))
+    capabilities = Capabilities.of({"TERM": "foot"})
+    for answer in (f"\x1bP>|{name}\x1b\\", "\x1b[6;17;8t", "\x1b[4;408;640t"):
+        assert capabilities.learn(answer)
+    assert capabilities.cell_size() == cell
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "variables", "aspect"),
+    [
+        (30, 120, {"SSH_TTY": "yes"}, None),
+        (30, 120, {}, None),  # as under sudo, which drops the variables of ssh
+        (24, 80, {"SSH_TTY": "yes"}, None),
+        (24, 80, {}, 2.5),
+    ],
+)
+def test_the_640x480_that_windows_ssh_reports_for_any_window_is_not_believed(
+    rows, columns, variables, aspect, monkeypatch
+):
+    monkeypatch.setattr(guesses, "window_size", lambda: (rows, columns, 640, 480))
+    assert Capabilities.of({"TERM": "xterm-256color", **variables}).cell_aspect() == aspect

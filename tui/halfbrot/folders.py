@@ -1,9 +1,8 @@
 """The folders in which halfbrot keeps a user's cache, settings, data and state."""
 
+import os
 from pathlib import Path
 from typing import Literal
-
-import platformdirs
 
 from halfbrot.errors import InputError
 
@@ -17,6 +16,8 @@ def user_folder(kind: Literal["cache", "config", "data", "state"]) -> Path:
 
     Raises `NoHomeError` if the user has no home folder.
     """
+    import platformdirs  # not at the top, for a quicker `--help`
+
     platform_path = getattr(platformdirs, f"user_{kind}_path")
     try:
         path: Path = platform_path("halfbrot", appauthor=False)
@@ -25,3 +26,8 @@ def user_folder(kind: Literal["cache", "config", "data", "state"]) -> Path:
     if not path.is_absolute():  # with no home, older versions of platformdirs leave the ~ in
         raise NoHomeError("there is no home folder to keep it in; set HOME")
     return path
+
+
+def typed_path(text: str) -> Path:
+    """Return the path that a user has typed. A leading ~ is the home folder, in any shell."""
+    return Path(os.path.expanduser(text))  # noqa: PTH111 - `Path`'s can raise

@@ -232,7 +232,7 @@ class View:
         default=None,
         convert=str,
         metavar="TEXT",
-        help="Any step in z and c, such as 'z^3 - z + c'.",
+        help='Any step in z and c, such as "z^3 - z + c".',
         unsupported_message="has no formula to change",
     )
     params: Option[Params | None, str | Sequence[str | complex] | None] = Option(
@@ -318,7 +318,7 @@ class View:
         default=None,
         convert=to_fractint_items,
         metavar="ITEMS",
-        help="For indexed, and for fn1 to fn4: items of a .par, such as 'logmap=yes inside=bof60'.",
+        help='For indexed, and for fn1 to fn4: items of a .par, such as "logmap=yes inside=bof60".',
         unsupported_message="has no escape counts to colour",
     )
     """Settings from a parameter file of the program Fractint, as KEY=VALUE items between spaces.

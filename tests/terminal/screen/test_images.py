@@ -3,11 +3,12 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from halfbrot.collage import Collage
 from halfbrot.grid import Size
+from halfbrot.terminal.graphics.images import Tile
 from halfbrot.terminal.graphics.iterm2 import ITerm2
 from halfbrot.terminal.graphics.kitty import Kitty, KittyInTmux
 from halfbrot.terminal.graphics.modes import GraphicsMode
@@ -154,3 +155,47 @@ def test_a_new_picture_goes_straight_to_pixels_if_the_link_is_fast(
     seen, hidden = screen.window.pixels_and_covered()
     assert (not re.search(rb"48;2;[\d;]+m", data)) == stays_in_pixels
     assert (hidden[:-1].all() and np.array_equal(seen[: -CELL.height], noise(1))) == stays_in_pixels
+
+
+@pytest.mark.parametrize("protocol_class", [Kitty, KittyInTmux, ITerm2, Sixel])
+@settings(max_examples=8)
+@example(columns=170, rows=50, cell=Size(8, 17), budget=1e6)
+@example(columns=400, rows=110, cell=Size(2, 4), budget=1500)
+@given(
+    columns=st.integers(20, 330),
+    rows=st.integers(5, 90),
+    cell=st.sampled_from([Size(3, 7), Size(6, 13), Size(9, 18)]),
+    budget=st.sampled_from([25_000, 1e6]),
+)
+def test_a_window_of_any_size_comes_to_rest_after_sending_each_pixel_about_once(
+    protocol_class, columns, rows, cell, budget
+):
+    sent_pixels = []
+
+    class Counting(protocol_class):
+        def draw(self, tile):
+            sent_pixels.append(math.prod(tile.pixels.shape[:2]))
+            return bytes(sent_pixels[-1] // 2)
+
+    mode, screen_buffer = GraphicsMode("", cell, Counting(cell)), ScreenBuffer()
+    screen_buffer.resize(rows, columns)
+    pixels = np.zeros(((rows - 1) * cell.height, columns * cell.width, 3), np.uint8)
+    patch = mode.patch_of(Collage.of_pixels(pixels, 0), cell, "picture")
+    for row, cells in enumerate(patch.cells.swapaxes(0, 1)):
+        screen_buffer.draw(row, 0, cells, Placed(patch, 0, 0))
+    whole = math.prod(pixels.shape[:2])
+    for _ in range(3000):
+        screen_buffer.packet(TextSupport(), budget, mode.protocol)
+        if screen_buffer.is_current:
+            break
+    assert screen_buffer.is_current
+    assert whole <= sum(sent_pixels) < 2.5 * whole
+    if budget == 1e6:
+        assert len(sent_pixels) <= 40
+
+
+def test_an_iterm2_image_has_the_shape_of_its_cells_since_konsole_keeps_its_proportions():
+    half_resolution = noise(0, columns=10, rows=4, pixels_per_cell=Size(4, 9))
+    window = Window(COLUMNS, ROWS, (9, 18))
+    window.feed(ITerm2(Size(9, 18)).draw(Tile(half_resolution, Size(10, 4))))
+    assert window.sizes == [(90, 72)]

@@ -98,7 +98,7 @@ class Application(App[None], inherit_bindings=False):
         self.explorer = Explorer(view, theme_library, settings, display=self)
         self._bridge = ScreenBridge(self, tty, settings.colors, settings.graphics)
         self._sender = self._bridge.sender
-        self._graphics = GraphicsController(self._sender, self.explorer)
+        self._graphics = GraphicsController(self._sender, self.explorer, self.show_notice)
         if sys.platform != "win32" and tty:
             from halfbrot.app.driver import TtyDriver
 

@@ -5,10 +5,12 @@ terminal's *capabilities* are guessed at first, and change as its answers to our
 """
 
 import copy
+from collections.abc import Callable
 
 from halfbrot.exploration.explorer import Explorer
 from halfbrot.names import COLOR_DEPTHS
-from halfbrot.terminal.graphics.modes import GraphicsMode, available_modes
+from halfbrot.terminal.graphics.availability import available_modes, obstacle_to
+from halfbrot.terminal.graphics.modes import GraphicsMode
 from halfbrot.terminal.sender import Sender
 
 _SETTINGS_NOTE_SECONDS = 6
@@ -22,9 +24,11 @@ class GraphicsController:
     asked for, and its `text_support` and `mode` are what is in use.
     """
 
-    def __init__(self, sender: Sender, explorer: Explorer) -> None:
+    def __init__(self, sender: Sender, explorer: Explorer, warn: Callable[[str], None]) -> None:
         self._sender = sender
         self._explorer = explorer
+        self._warn = warn
+        self._has_warned = False
         self._last_inputs: tuple[object, ...] = ()
         """All that the last choice of a mode depended on."""
 
@@ -46,6 +50,10 @@ class GraphicsController:
         self._last_inputs = inputs
 
         sender.choose_mode()
+        obstacle = obstacle_to(sender.graphics, capabilities)
+        if obstacle and capabilities.name and not self._has_warned:  # the name tells the version
+            self._has_warned = True
+            self._warn(obstacle)
         is_in_default_mode = sender.mode == GraphicsMode()
         has_colors = sender.text_support.colors != "none"
         # This decides whether the hints offer the key for a sharper mode.

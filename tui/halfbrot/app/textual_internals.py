@@ -24,6 +24,7 @@ from textual import events
 from textual._compositor import ChopsUpdate, LayoutUpdate
 from textual._xterm_parser import XTermParser
 from textual.app import App
+from textual.driver import Driver
 from textual.keys import Keys
 from textual.message import Message
 from textual.screen import Screen
@@ -49,6 +50,7 @@ from halfbrot.terminal.screen.cells import (
 )
 from halfbrot.terminal.sender import Sender, TerminalConnection
 
+_RESET_COLORS_AND_WRAPPING = b"\x1b[0m\x1b[?7h"
 _MAX_WINDOWS_WRITE = 8192
 """The most characters to write at once through Textual's driver. Windows garbles longer writes."""
 
@@ -138,6 +140,8 @@ class ScreenBridge:
         """
         self._app = app
         self.sender = Sender(connection or _DriverConnection(app), colors, graphics)
+        if connection is None:
+            app.driver_class = _with_cleanup(app.driver_class, self.sender)
         app._display = self._display  # type: ignore[method-assign]
         app._handle_exception = self._end_quietly  # type: ignore[method-assign]
         self.fatal_error: Exception | None = None
@@ -309,6 +313,18 @@ def _packed_color(color: Color | None) -> int:
     return red << 16 | green << 8 | blue
 
 
+def _with_cleanup(driver_class: type[Driver], sender: Sender) -> type[Driver]:
+    """Return a subclass of Textual's driver that, as it stops, also undoes what a sender did."""
+
+    def stop_application_mode(driver: Driver) -> None:
+        sender.stop()
+        sender.connection.send(sender.connection.cleanup_bytes + _RESET_COLORS_AND_WRAPPING)
+        driver_class.stop_application_mode(driver)
+
+    members = {"stop_application_mode": stop_application_mode}
+    return type(driver_class.__name__, (driver_class,), members)
+
+
 class _DriverConnection:
     """A `TerminalConnection` that writes through Textual's own driver, as on Windows.
 
@@ -321,7 +337,7 @@ class _DriverConnection:
         self.link = Link(is_remote=False)
         self.typed_ahead = ""
         self.cleanup_bytes = b""
-        self.capabilities = Capabilities.of({"COLORTERM": "truecolor", **os.environ})
+        self.capabilities = Capabilities.of(os.environ)
 
     @property
     def is_busy(self) -> bool:

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import shlex
 import sys
 import threading
 from typing import NoReturn
@@ -11,7 +10,9 @@ import click
 
 from halfbrot.cli.options import theme_library
 from halfbrot.cli.program import halfbrot
+from halfbrot.cli.streams import allow_any_text, escape_sequences_enabled, is_closed_pipe
 from halfbrot.errors import InputError, printable
+from halfbrot.quoting import join_for_shell
 
 _INTERRUPTED_STATUS = 130
 """The exit status after Ctrl+C. By the shell's convention it is 128 + SIGINT."""
@@ -23,8 +24,10 @@ def run() -> NoReturn:
     """Run the `halfbrot` program, and then exit promptly, even if a thread is still busy."""
     # NumPy's BLAS would start a thread for each core, which takes time and is of no use to us.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    allow_any_text()
     try:
-        status = main()
+        with escape_sequences_enabled():
+            status = main()
     finally:
         gc.freeze()  # or the shell's prompt would wait for a last, needless garbage collection
     deadline = threading.Timer(_MAX_EXIT_SECONDS, os._exit, [status])
@@ -45,6 +48,7 @@ def main(arguments: list[str] | None = None) -> int:
             prog_name="halfbrot",
             complete_var="_HALFBROT_COMPLETE",
             standalone_mode=False,
+            windows_expand_args=False,  # or click would take "z*c" for a pattern of file names
         )
         sys.stdout.flush()
     except click.ClickException as error:
@@ -58,13 +62,13 @@ def main(arguments: list[str] | None = None) -> int:
     except OSError as error:
         # Most likely standard output has failed. If so, keep Python from trying it again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):  # the reader has gone, as `head` does
+        if is_closed_pipe(error):
             return 1
         return _fail(error.strerror or str(error))
     except Exception as error:
         from halfbrot.files.error_log import log_error
 
-        command = shlex.join(["halfbrot", *(arguments or sys.argv[1:])])
+        command = join_for_shell(["halfbrot", *(arguments or sys.argv[1:])])
         return _fail(log_error(error, command))
     return int(status or 0)
 

@@ -18,6 +18,7 @@ from click.shell_completion import CompletionItem
 
 from halfbrot.coordinates import parse_number
 from halfbrot.errors import InputError, quoted
+from halfbrot.folders import typed_path
 from halfbrot.names import COLOR_CHOICES, FRACTAL_DESCRIPTIONS, GRAPHICS_CHOICES
 from halfbrot.view import OPTIONS, ViewError
 
@@ -157,7 +158,7 @@ def output_type(*suffixes: str) -> ParsedType:
     """Return the parameter type of an output path, which must have one of these suffixes."""
 
     def parse(text: str) -> Path:
-        path = Path(text)
+        path = typed_path(text)
         if not path.name.lower().endswith(suffixes):
             choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
             raise InputError(f"{quoted(path.name)} must end in {choices}")

@@ -30,6 +30,7 @@ from halfbrot.cli.options import (
 )
 from halfbrot.coordinates import Point
 from halfbrot.errors import matching_name
+from halfbrot.folders import typed_path
 from halfbrot.importing import without_garbage_collection
 from halfbrot.version import __version__
 from halfbrot.view import check_option
@@ -45,7 +46,7 @@ Examples:
   halfbrot seahorses --coloring relief
   halfbrot --center -0.761574-0.0847596i --zoom 400
   halfbrot --julia -0.78+0.1i --theme ember
-  halfbrot --formula 'z^3 - z + c'
+  halfbrot --formula "z^3 - z + c"
   halfbrot render --fractal burning-ship -o ship.png
   halfbrot orbit -1.64-0.438i --bailout 2
   halfbrot dimension --fractal koch
@@ -195,7 +196,7 @@ def list_names(options_before: dict[str, Any], what: str | None) -> None:
 
 
 @halfbrot.command(params=[view_option("theme"), *screen_options()])
-@click.argument("tour", type=click.Path(path_type=Path), required=False)
+@click.argument("tour", type=ParsedType(typed_path), shell_complete=complete_file, required=False)
 @click.option("--seconds", type=number_type(0.01, 1e9), metavar="N", help="End after so long.")
 def demo(tour: Path | None, seconds: float | None, **options: Any) -> None:
     """Play a show, or a tour of your own, until a key takes over."""

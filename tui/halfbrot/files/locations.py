@@ -16,6 +16,7 @@ from halfbrot.files.access.text import read_text, split_entry
 from halfbrot.files.bookmarks import LoadedBookmarks, bookmark_names, load_bookmarks, normalize_name
 from halfbrot.files.places import Place, load_places, whole_fractal_places
 from halfbrot.files.stored_views import MAX_BYTES
+from halfbrot.folders import typed_path
 
 LOCATION_SUFFIXES = ".png", ".kfr", ".toml", ".par", ".frm"
 """The suffixes of the files that can be opened as a location."""
@@ -90,6 +91,6 @@ def is_tour(name: str) -> bool:
     if not name.lower().endswith(".toml"):
         return False
     try:
-        return "stop" in parse_toml(read_text(Path(name), MAX_BYTES))
+        return "stop" in parse_toml(read_text(typed_path(name), MAX_BYTES))
     except InputError:
         return False

@@ -6,8 +6,6 @@ three stored forms. A *table* is a dictionary of those options, with values that
 and PNGs. A *command line* is the `halfbrot` command that opens the view.
 """
 
-import shlex
-import sys
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
@@ -18,6 +16,7 @@ from halfbrot.errors import InputError, printable, quoted
 from halfbrot.files.access.documents import parse_document, reject_unknown_keys, write_document
 from halfbrot.files.releases import LATEST_VERSION, OPTIONS_IN_0_1, lowest_version
 from halfbrot.fractals.language.fractint_text import on_one_line
+from halfbrot.quoting import join_for_shell
 from halfbrot.view import OPTIONS, Params, Skew, View
 
 MAX_BYTES = 8 * 2**20
@@ -92,9 +91,4 @@ def command_words(view: View) -> list[str]:
 
 def command_line(view: View) -> str:
     """Return the `halfbrot` command that opens a view, quoted for this platform's shell."""
-    words = command_words(view)
-    if sys.platform == "win32":
-        import subprocess
-
-        return subprocess.list2cmdline(words)
-    return shlex.join(words)
+    return join_for_shell(command_words(view))

@@ -4,27 +4,14 @@ This module makes the queries, which are escape sequences, and parses the termin
 caller does the sending and reading.
 """
 
-import contextlib
 import re
-import struct
-import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from halfbrot.grid import Size
+from halfbrot.terminal import environment as guesses
+from halfbrot.terminal import known_terminals
 from halfbrot.terminal.screen.fitting import TextSupport
-
-_TRUECOLOR_TERMINALS = (
-    "alacritty|contour|foot|ghostty|iterm|kitty|konsole|rio|tmux|vte|wezterm|xterm.js"
-)
-"""A pattern for the start of the self-reported name of a terminal that has truecolor."""
-
-# These patterns match values of the TERM variable.
-_TRUECOLOR_TERM = re.compile(
-    r".*(-direct|truecolor|24bit|kitty|ghostty).*|alacritty|foot.*|wezterm"
-)
-_16_COLOR_TERM = re.compile(r"linux|ansi|cons25|cygwin|.*-(16)?color|.*-8color")
-_COLORLESS_TERM = re.compile(r"dumb|vt\d+.*|.*-m(ono)?")
 
 # Each _ASK_ constant is a query. Each group of them is followed by the pattern for its answers.
 _ASK_SYNC = b"\x1b[?2026$p"  # DECRQM, for the mode of synchronized updates
@@ -36,6 +23,9 @@ _SIZE_ANSWER = re.compile(r"\x1b\[(?P<kind>[46]);(?P<height>\d{1,6});(?P<width>\
 
 _ASK_FEATURES = b"\x1b[c"  # primary device attributes
 _FEATURES_ANSWER = re.compile(r"\x1b\[\?(?P<codes>[\d;]*)c")
+
+_ASK_MODEL = b"\x1b[>c"  # secondary device attributes
+_MODEL_ANSWER = re.compile(r"\x1b\[>(?P<attributes>[\d;]*)c")
 
 _ASK_SIXEL_LIMITS = b"\x1b[?1;1;0S\x1b[?2;1;0S"  # XTSMGRAPHICS, for the registers and the size
 _SIXEL_LIMIT_ANSWER = re.compile(
@@ -50,6 +40,8 @@ _ASK_RGB_READ_BACK = b"\x1b[48;2;1;2;3m\x1bP$qm\x1b\\\x1b[0m"  # set RGB (1, 2, 
 _ASK_RGB_CAPABILITY = b"\x1bP+q524742\x1b\\"  # XTGETTCAP, with "RGB" in hexadecimal
 _TRUECOLOR_ANSWER = re.compile(r"1\+r524742|[01]\$r.*48[:;]2[:;]\d*:?1[:;]2[:;]3")
 
+_MULTIPLEXERS_THAT_ANSWER = "tmux", "zellij"
+"""Those that report a name of their own. GNU screen passes the question on to its terminal."""
 _SIXEL_FEATURE_CODE = "4"
 _TWO_BYTE_LETTER = "\N{LATIN SMALL LETTER E WITH ACUTE}".encode()
 
@@ -75,11 +67,11 @@ class Capabilities:
     name: str = ""
     """The name and version that the terminal reports, or "" if it has reported none."""
     multiplexer: str = ""
-    """The innermost multiplexer that this program runs in: "tmux", "screen", or "" for none."""
+    """The innermost multiplexer that this program runs in: "tmux", "screen", "zellij", or ""."""
     outer_name: str = ""
     """The name and version of the terminal that tmux runs in, according to tmux."""
-    has_passthrough: bool = False
-    """Whether tmux is set to forward wrapped sequences to the terminal that it runs in."""
+    passthrough: str = ""
+    """Whether tmux forwards wrapped sequences to its terminal: "off", "on", "all", or unknown."""
     has_sixel: bool = False
     sixel_registers: int = 0
     """The number of colours that a sixel image may have, or 0 if it is unknown."""
@@ -87,6 +79,9 @@ class Capabilities:
     """The largest size of a sixel image in pixels, if it is known."""
     ignores_unknown_sequences: bool = True
     """Whether it is safe to send any sequence. Some terminals print those that they do not know."""
+    sign_of_small_font: str = ""
+    """Why the font may have no block characters but the half blocks, or "" if it should."""
+    _is_remote: bool = False
     _has_asked_sixel_limits: bool = False
     _has_bright_colors: bool = True
     """Whether all 16 basic colours can be set, and not just the 8 dark ones."""
@@ -100,20 +95,18 @@ class Capabilities:
     @classmethod
     def of(cls, environment: Mapping[str, str]) -> "Capabilities":
         """Guess a terminal's capabilities from environment variables alone."""
-        term = environment.get("TERM", "")
-        multiplexer = _guess_multiplexer(environment)
-        colors, colors_reason = _guess_color_depth(environment, multiplexer)
-        is_utf8, utf8_reason = _guess_utf8(environment)
-        is_plain = _16_COLOR_TERM.fullmatch(term) or _COLORLESS_TERM.fullmatch(term)
-        is_apple = environment.get("TERM_PROGRAM") == "Apple_Terminal" and not multiplexer
+        colors, colors_reason = guesses.guess_color_depth(environment)
+        is_utf8, utf8_reason = guesses.guess_utf8(environment)
         return cls(
             colors=colors,
             colors_reason=colors_reason,
             is_utf8=is_utf8,
             utf8_reason=utf8_reason,
-            multiplexer=multiplexer,
-            ignores_unknown_sequences=not (is_plain or is_apple),
-            _has_bright_colors=not _16_COLOR_TERM.fullmatch(term) or "16color" in term,
+            multiplexer=guesses.guess_multiplexer(environment),
+            ignores_unknown_sequences=not guesses.may_print_unknown_sequences(environment),
+            sign_of_small_font=guesses.sign_of_small_font(environment),
+            _is_remote=guesses.is_remote(environment),
+            _has_bright_colors=guesses.has_bright_colors(environment),
             _may_upgrade_colors=colors == "256",
         )
 
@@ -141,11 +134,17 @@ class Capabilities:
 
     def _cell_size_candidates(self) -> list[tuple[float, float]]:
         """Return the plausible measures of a cell as (width, height), the most reliable first."""
-        candidates: list[tuple[float, float]] = [self._reported_cell]
-        rows, columns, window_width, window_height = _window_size()
+        trusts_answers = not known_terminals.misreports_sizes(self.name)
+        candidates: list[tuple[float, float]] = [self._reported_cell] if trusts_answers else []
+        rows, columns, system_width, system_height = guesses.window_size()
         if rows and columns:
-            for width, height in ((window_width, window_height), self._reported_window):
-                candidates.append((width / columns, height / rows))
+            system_size = system_width, system_height
+            windows = []
+            if not guesses.is_invented_size(rows, columns, system_size, is_remote=self._is_remote):
+                windows.append(system_size)
+            if trusts_answers:
+                windows.append(self._reported_window)
+            candidates += [(width / columns, height / rows) for width, height in windows]
         return [
             (width, height)
             for width, height in candidates
@@ -173,7 +172,7 @@ class Capabilities:
             return _ASK_NAME + self.size_queries()
         if not self.ignores_unknown_sequences:
             return b""
-        queries = _ASK_SYNC + _ASK_NAME
+        queries = _ASK_SYNC + _ASK_NAME + _ASK_MODEL
         if self._may_upgrade_colors:
             queries += _ASK_RGB_READ_BACK + _ASK_RGB_CAPABILITY
         return queries + _ASK_FEATURES + self.size_queries()
@@ -201,6 +200,8 @@ class Capabilities:
         elif match := _FEATURES_ANSWER.fullmatch(sequence):
             _terminal_class, *features = match["codes"].split(";")
             self.has_sixel = _SIXEL_FEATURE_CODE in features
+        elif match := _MODEL_ANSWER.fullmatch(sequence):
+            self._learn_name(self.name or known_terminals.name_from_attributes(match["attributes"]))
         elif match := _SIXEL_LIMIT_ANSWER.fullmatch(sequence):
             self._learn_sixel_limit(match)
         elif sequence.startswith("\x1bP"):
@@ -231,78 +232,22 @@ class Capabilities:
     def _learn_from_dcs(self, answer: str) -> None:
         """Take the terminal's name, or proof of truecolor, from the contents of a DCS string."""
         if answer.startswith(_NAME_ANSWER_PREFIX):
-            self.name = answer.removeprefix(_NAME_ANSWER_PREFIX)
-            if self.name.startswith("tmux"):  # tmux often sets TERM to "screen".
-                self.multiplexer = "tmux"
-            has_truecolor = re.match(_TRUECOLOR_TERMINALS, self.name.lower())
-        else:
-            has_truecolor = _TRUECOLOR_ANSWER.match(answer)
-        if has_truecolor and self._may_upgrade_colors and self.multiplexer != "screen":
+            self._learn_name(answer.removeprefix(_NAME_ANSWER_PREFIX))
+        elif _TRUECOLOR_ANSWER.match(answer):
+            self._learn_of_truecolor()
+
+    def _learn_name(self, name: str) -> None:
+        """Take the terminal's name, which outranks the variables that it may have inherited."""
+        self.name = name
+        product = known_terminals.product_of(name)
+        if product in _MULTIPLEXERS_THAT_ANSWER:
+            self.multiplexer = product
+        elif name and self.multiplexer in _MULTIPLEXERS_THAT_ANSWER:
+            self.multiplexer = ""
+        if known_terminals.has_truecolor(name):
+            self._learn_of_truecolor()
+
+    def _learn_of_truecolor(self) -> None:
+        if self._may_upgrade_colors and self.multiplexer != "screen":
             self.colors = "truecolor"
             self.colors_reason = "the terminal was asked"
-
-
-def is_remote(environment: Mapping[str, str]) -> bool:
-    """Return whether the environment is that of an ssh login."""
-    return any(name in environment for name in ("SSH_CONNECTION", "SSH_CLIENT", "SSH_TTY"))
-
-
-def _window_size() -> tuple[int, ...]:
-    """Return (rows, columns, pixel width, pixel height) from the system, with 0 for unknowns."""
-    if sys.platform != "win32":
-        import fcntl
-        import termios
-
-        with contextlib.suppress(OSError):
-            return struct.unpack("4H", fcntl.ioctl(1, termios.TIOCGWINSZ, bytes(8)))
-    return 0, 0, 0, 0
-
-
-def _guess_multiplexer(environment: Mapping[str, str]) -> str:
-    """Return the innermost multiplexer: "tmux", "screen", or "" for none.
-
-    The innermost one sets TERM, which ssh and sudo pass on. The variables TMUX (from tmux) and STY
-    (from GNU screen) may have been set by an outer one.
-    """
-    term = environment.get("TERM", "")
-    if term.startswith("tmux") or ("TMUX" in environment and "STY" not in environment):
-        return "tmux"
-    return "screen" if term.startswith("screen") or "STY" in environment else ""
-
-
-def _guess_color_depth(environment: Mapping[str, str], multiplexer: str) -> tuple[str, str]:
-    """Return the likely colour depth, and the reason as a phrase for the user."""
-    term = environment.get("TERM", "")
-    if environment.get("NO_COLOR"):
-        return "none", "NO_COLOR is set"
-    if multiplexer == "screen":
-        return "256", "this is GNU screen, or says so"
-    if environment.get("COLORTERM", "").lower() in ("truecolor", "24bit"):
-        return "truecolor", "COLORTERM says so"
-    if multiplexer == "tmux":
-        return "truecolor", "tmux takes it"
-    for colors, pattern in (
-        ("truecolor", _TRUECOLOR_TERM),
-        ("none", _COLORLESS_TERM),
-        ("16", _16_COLOR_TERM),
-    ):
-        if pattern.fullmatch(term):
-            return colors, f"TERM is {term}"
-    is_windows_terminal = "WT_SESSION" in environment
-    if is_windows_terminal or environment.get("LC_TERMINAL") == "iTerm2":
-        return "truecolor", "the terminal is known to have it"
-    return "256", "there is no sign of more"
-
-
-def _guess_utf8(environment: Mapping[str, str]) -> tuple[bool, str]:
-    """Return whether the terminal is likely to use UTF-8, and the reason as a phrase for the user.
-
-    A locale that names no encoding, such as C, is no evidence against it: ssh often leaves one.
-    """
-    for name in ("LC_ALL", "LC_CTYPE", "LANG"):
-        if locale := environment.get(name):
-            # A locale has the form language_TERRITORY.encoding@modifier.
-            if encoding := locale.partition(".")[2].partition("@")[0]:
-                return encoding.lower().replace("-", "") == "utf8", f"{name} is {locale}"
-            break
-    return True, "there is no sign of anything else"

@@ -12,12 +12,12 @@ from collections.abc import Iterator
 from halfbrot.arrays import Pixels
 from halfbrot.grid import Size
 from halfbrot.terminal.graphics.images import ImageProtocol, Tile
-from halfbrot.terminal.graphics.kitty import KittyInTmux
 from halfbrot.terminal.graphics.modes import GraphicsMode
 from halfbrot.terminal.screen.encoding import encode_rows
 from halfbrot.terminal.screen.fitting import TextSupport
 
 _DEFAULT_TERMINAL_LINES = 24
+_RESET_COLORS = b"\x1b[0m"
 _SAVE_CURSOR = b"\x1b7"
 _RESTORE_CURSOR = b"\x1b8"
 _CURSOR_UP = b"\x1b[%dA"
@@ -44,12 +44,17 @@ def encode_for_printing(
     )
     limit = protocol.max_tile_cells
     is_too_large = cells.width > limit.width or cells.height > limit.height
-    if isinstance(protocol, KittyInTmux) or (lines and is_too_large):
+    if protocol.IS_FOR_TMUX or (lines and is_too_large):
         yield from _tile_rows(
             pixels, protocol, pixels_per_cell=mode.pixels_per_cell, cells=cells, lines=lines
         )
     else:
         yield protocol.draw(Tile(pixels, cells if fits_cells else None))
+
+
+def closing_bytes(mode: GraphicsMode) -> bytes:
+    """Return the bytes that bring the terminal back to normal, wherever a printout was cut off."""
+    return (mode.protocol.abandon() if mode.protocol else b"") + _RESET_COLORS
 
 
 def _tile_rows(
@@ -63,7 +68,6 @@ def _tile_rows(
     limit = protocol.max_tile_cells
     # A slot is an image's id. In tmux every image needs one, by which its cells refer to it. The
     # first is random, to make it less likely that an image printed earlier is overwritten.
-    needs_slots = isinstance(protocol, KittyInTmux)
     slots = itertools.count(random.randrange(protocol.SLOT_COUNT))
     # A row of tiles must fit on the screen.
     max_rows = min(limit.height, max(1, (lines or _DEFAULT_TERMINAL_LINES) - 2))
@@ -77,7 +81,7 @@ def _tile_rows(
                 top * pixels_per_cell.height : (top + rows) * pixels_per_cell.height,
                 left * pixels_per_cell.width : (left + columns) * pixels_per_cell.width,
             ]
-            slot = next(slots) % protocol.SLOT_COUNT if needs_slots else None
+            slot = next(slots) % protocol.SLOT_COUNT if protocol.IS_FOR_TMUX else None
             image = protocol.draw(Tile(tile_pixels, Size(columns, rows), slot=slot))
             data += _SAVE_CURSOR + _CURSOR_TO_COLUMN % (left + 1) + image + _RESTORE_CURSOR
         yield data + b"\n" * (rows - 1)

@@ -9,10 +9,13 @@ import time
 from typing import Protocol
 
 from halfbrot.terminal.capabilities import Capabilities
+from halfbrot.terminal.graphics.availability import obstacle_to
 from halfbrot.terminal.graphics.modes import GraphicsMode, mode_named
 from halfbrot.terminal.link import Link
 from halfbrot.terminal.screen.buffer import ScreenBuffer
 from halfbrot.terminal.screen.fitting import TextSupport
+from halfbrot.terminal.tmux import PASSTHROUGH_START
+from halfbrot.terminal.tmux_watcher import TmuxWatcher
 
 # A terminal with synchronized updates shows everything between these two at the same moment.
 _SYNC_START = b"\x1b[?2026h"
@@ -68,6 +71,7 @@ class Sender:
         self._has_changes = False
         self._is_stopped = False
         self._timer: asyncio.TimerHandle | None = None
+        self._tmux_watcher = TmuxWatcher(self._resend_images)
 
     @property
     def text_support(self) -> TextSupport:
@@ -77,10 +81,12 @@ class Sender:
     def choose_mode(self) -> None:
         """Set `mode` from the user's choice and from what is known of the terminal so far.
 
-        A terminal that lacks block characters gets the default mode, whatever the choice.
+        A terminal that lacks block characters gets the default mode, whatever the choice. So does
+        one in which the chosen mode is sure to show nothing.
         """
-        if self.text_support.has_blocks:
-            self.mode = mode_named(self.graphics, self.connection.capabilities)
+        capabilities = self.connection.capabilities
+        if self.text_support.has_blocks and not obstacle_to(self.graphics, capabilities):
+            self.mode = mode_named(self.graphics, capabilities)
         else:
             self.mode = GraphicsMode()
 
@@ -94,9 +100,14 @@ class Sender:
         self.screen_buffer.invalidate()
         self.update()
 
+    def _resend_images(self) -> None:
+        self.screen_buffer.invalidate_stamps()
+        self.update()
+
     def stop(self) -> None:
         """Stop sending for good."""
         self._is_stopped = True
+        self._tmux_watcher.stop()
 
     def send(self) -> None:
         """Send one packet if the link is ready, and set a timer to go on if changes remain.
@@ -110,7 +121,8 @@ class Sender:
         if self._is_stopped or not needs_packet:
             return
         link = self.connection.link
-        if not self.connection.is_busy and link.delay(time.monotonic()) == 0:
+        is_busy = self.connection.is_busy or self._tmux_watcher.check_if_terminal_is_behind()
+        if not is_busy and link.delay(time.monotonic()) == 0:
             self._send_packet(text_support)
             if not self._has_changes:
                 return
@@ -127,6 +139,10 @@ class Sender:
         self._has_changes = not self.screen_buffer.is_current
         if not data:
             return
-        if self.connection.capabilities.has_synchronized_updates:
+        if self.mode.protocol and self.mode.protocol.IS_FOR_TMUX:
+            # These updates are not synchronized, since tmux 3.7 drops the images that follow one.
+            if PASSTHROUGH_START in data:
+                self._tmux_watcher.record_sent()
+        elif self.connection.capabilities.has_synchronized_updates:
             data = _SYNC_START + _LEAD_IN + data + _SYNC_END
         self.connection.send(data)

@@ -2,9 +2,25 @@
 
 import os
 import subprocess
+from typing import NamedTuple
 
+PASSTHROUGH_START = b"\x1bPtmux;"
 _TIMEOUT_SECONDS = 3
-_OUTER_TERMINAL_FORMAT = "#{allow-passthrough} #{client_termtype}"
+_OUTER_TERMINAL_FORMAT = "#{allow-passthrough}|#{client_termtype}"
+_PANE_FORMAT = (
+    "#{window_active_clients}|#{window_zoomed_flag}|#{pane_active}|#{pane_in_mode}|"
+    "#{client_discarded}|#{client_tty}"
+)
+
+
+class Pane(NamedTuple):
+    """The state of the tmux pane that this process runs in."""
+
+    is_visible: bool
+    discarded_bytes: int
+    """All the output that tmux has ever thrown away because the terminal was too slow."""
+    terminal_device: str
+    """The path of the terminal that tmux draws on, or "" if it is not attached to one."""
 
 
 def ask_tmux(*arguments: str, text: str = "") -> str | None:
@@ -27,16 +43,39 @@ def ask_tmux(*arguments: str, text: str = "") -> str | None:
     return result.stdout.decode(errors="replace").strip("\n")
 
 
-def outer_terminal() -> tuple[str, bool]:
-    """Return the name of the terminal that tmux runs in, and whether tmux allows passthrough.
+def outer_terminal() -> tuple[str, str]:
+    """Return the name of the terminal that tmux runs in, and tmux's option `allow-passthrough`.
 
-    The name is the terminal's own, with its version. It is empty if tmux cannot be asked.
+    The option is "off", "on" or "all". Both are empty if tmux cannot be asked.
     """
-    answer = ask_tmux("display", "-p", _OUTER_TERMINAL_FORMAT) or ""
-    passthrough, _, name = answer.partition(" ")
-    return name, passthrough in ("1", "on", "all")
+    answer = _expand_for_own_pane(_OUTER_TERMINAL_FORMAT)
+    if answer is None:
+        return "", ""
+    option, _, name = answer.partition("|")
+    # tmux 3.3 reports a number. Earlier versions lack the option, and always pass sequences on.
+    return name, {"0": "off", "1": "on", "": "on"}.get(option, option)
+
+
+def own_pane() -> Pane | None:
+    """Return the state of this process's pane, or None if tmux cannot be asked."""
+    *numbers, terminal_device = (_expand_for_own_pane(_PANE_FORMAT) or "").split("|")
+    try:
+        viewers, is_window_zoomed, is_active, is_in_copy_mode, discarded_bytes = (
+            int(number or 0) for number in numbers
+        )
+    except ValueError:
+        return None
+    is_covered = is_in_copy_mode or (is_window_zoomed and not is_active)
+    is_visible = viewers > 0 and not is_covered
+    return Pane(is_visible, discarded_bytes, terminal_device)
 
 
 def wrap_in_passthrough(sequence: bytes) -> bytes:
     """Wrap an escape sequence so that tmux forwards it unchanged to the outer terminal."""
-    return b"\x1bPtmux;%s\x1b\\" % sequence.replace(b"\x1b", b"\x1b\x1b")
+    return PASSTHROUGH_START + sequence.replace(b"\x1b", b"\x1b\x1b") + b"\x1b\\"
+
+
+def _expand_for_own_pane(template: str) -> str | None:
+    """Have tmux fill in a format for this process's pane, where it would take the active one."""
+    target = ["-t", os.environ["TMUX_PANE"]] if "TMUX_PANE" in os.environ else []
+    return ask_tmux("display", "-p", *target, template)

@@ -23,7 +23,8 @@ import time
 import tty
 from collections.abc import Callable
 
-from halfbrot.terminal.capabilities import Capabilities, is_remote
+from halfbrot.terminal.capabilities import Capabilities
+from halfbrot.terminal.environment import is_remote
 from halfbrot.terminal.keyboard import MIN_ESCAPE_DELAY_SECONDS, Token, Tokenizer
 from halfbrot.terminal.link import CURSOR_QUERY, Link
 from halfbrot.terminal.tmux import outer_terminal
@@ -229,7 +230,7 @@ class Tty:
 
     def _query_tmux(self) -> None:
         """Learn from tmux which terminal it runs in, and whether it passes images through."""
-        self.capabilities.outer_name, self.capabilities.has_passthrough = outer_terminal()
+        self.capabilities.outer_name, self.capabilities.passthrough = outer_terminal()
         self.on_activity()
 
     def _push_back_typed_keys(self) -> None:

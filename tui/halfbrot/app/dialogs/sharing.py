@@ -1,7 +1,6 @@
 """`ShareDialog`: shows the command line for a view, in a form that can be selected and pasted."""
 
 import shlex
-import subprocess
 import sys
 from typing import ClassVar
 
@@ -12,6 +11,7 @@ from textual.containers import VerticalScroll
 from textual.widgets import Static
 
 from halfbrot.app.dialogs.dialog import Dialog
+from halfbrot.quoting import join_for_windows
 
 _MIN_LINE_CELLS = 8
 """Lines are never shorter than this, so that any one character fits, however it must be quoted."""
@@ -88,7 +88,7 @@ class ShareDialog(Dialog[None]):
         width, height = self.size
         lines = continued_lines(self._words, width)
         if sys.platform == "win32":  # whose shells each continue a line in their own way
-            lines = chop_cells(subprocess.list2cmdline(self._words), width)
+            lines = chop_cells(join_for_windows(self._words), width)
         subtitle = "Quitting prints it too. Esc closes"
         if len(lines) > height - _BORDER_ROWS:
             subtitle = f"Down shows the rest. {subtitle}"

@@ -18,10 +18,12 @@ from halfbrot.errors import printable
 from halfbrot.files.settings import Settings
 from halfbrot.kernels.catalog import DEEP_KERNELS, Kernel
 from halfbrot.kernels.runtime import cache
-from halfbrot.terminal.capabilities import Capabilities, is_remote
+from halfbrot.terminal.capabilities import Capabilities
 from halfbrot.terminal.clipboard import TMUX_SETTING
+from halfbrot.terminal.environment import is_remote
+from halfbrot.terminal.graphics.availability import mode_availability, passthrough_setting
 from halfbrot.terminal.graphics.half_blocks import from_pixels
-from halfbrot.terminal.graphics.modes import mode_availability, mode_named
+from halfbrot.terminal.graphics.modes import mode_named
 from halfbrot.terminal.link import PACKET_SECONDS, Link
 from halfbrot.terminal.screen.encoding import encode_rows
 from halfbrot.terminal.screen.fitting import TextSupport
@@ -130,23 +132,27 @@ def _findings(
     """
     encoding = "UTF-8" if capabilities.is_utf8 else "ASCII"
     findings = {
-        "Terminal": _describe_terminal(capabilities, window) if link else "none to ask",
+        "Terminal": _describe_terminal(capabilities, link, window),
         "Colours": _describe_colors(settings.colors, capabilities),
         "Characters": f"{encoding}, because {capabilities.utf8_reason}",
         "Cells": _describe_cells(settings.cell_aspect, capabilities.cell_aspect()),
         "Graphics": _describe_graphics(settings.graphics, capabilities),
     }
     if link:
-        for mode_name, is_available, reason in mode_availability(capabilities):
-            findings[f"  {mode_name}"] = f"{'yes' if is_available else 'no'}: {reason}"
+        for mode in mode_availability(capabilities):
+            findings[f"  {mode.name}"] = f"{'yes' if mode.is_available else 'no'}: {mode.reason}"
     return findings | {
         "Updates": "synchronized" if capabilities.has_synchronized_updates else "not synchronized",
-        "Link": _describe_link(link, picture_bytes),
+        "Link": _describe_link(link, picture_bytes, capabilities.multiplexer),
         "Kernels": _describe_cache(),
     }
 
 
-def _describe_terminal(capabilities: Capabilities, window: os.terminal_size) -> str:
+def _describe_terminal(
+    capabilities: Capabilities, link: Link | None, window: os.terminal_size
+) -> str:
+    if link is None:
+        return "not asked, on Windows" if sys.platform == "win32" else "none to ask"
     term_variable = f"TERM={os.environ.get('TERM', '')}"
     names = f"{capabilities.name}, {term_variable}" if capabilities.name else term_variable
     return f"{names}, {window.columns}x{window.lines} cells"
@@ -180,12 +186,12 @@ def _describe_graphics(chosen_mode: str, capabilities: Capabilities) -> str:
     return f"set to {chosen_mode}; the best here is {best_mode}{cell_text}"
 
 
-def _describe_link(link: Link | None, picture_bytes: int) -> str:
+def _describe_link(link: Link | None, picture_bytes: int, multiplexer: str) -> str:
     if link is None:
         return "not measured"
     if link.rate is None or link.round_trip is None:
         return "not measured: the terminal did not answer"
-    extent = " as far as tmux" if "TMUX" in os.environ else ""
+    extent = f" as far as {multiplexer}" if multiplexer else ""
     return (
         f"{link.rate * _MEGABITS_PER_BYTE:.1f} Mbit/s{extent}, "
         f"{link.round_trip * 1000:.0f} ms round trip, "
@@ -239,12 +245,12 @@ def _tmux_fixes() -> Iterator[str]:
 
 
 def _graphics_fixes(capabilities: Capabilities) -> Iterator[str]:
-    """Yield a fix for each graphics mode that only a setting of tmux or xterm rules out."""
-    reasons = " ".join(mode.reason for mode in mode_availability(capabilities))
-    if "allow-passthrough" in reasons:
-        yield "For real pixels, add this to ~/.tmux.conf: set -g allow-passthrough on"
-    if "registers" in reasons:
-        yield "For real pixels, start xterm with: -xrm 'XTerm*numColorRegisters: 256'"
+    """Yield each change that would bring a graphics mode, or would make tmux drop fewer images."""
+    yield from dict.fromkeys(mode.fix for mode in mode_availability(capabilities) if mode.fix)
+    protocol = mode_named("best", capabilities).protocol
+    best_setting = passthrough_setting(capabilities)
+    if protocol and protocol.IS_FOR_TMUX and not best_setting.endswith(capabilities.passthrough):
+        yield f"So that tmux drops fewer images, add this to ~/.tmux.conf: {best_setting}"
 
 
 def _link_fixes(link: Link | None, picture_bytes: int) -> Iterator[str]:

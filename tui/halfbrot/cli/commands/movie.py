@@ -24,6 +24,7 @@ from halfbrot.files.locations import is_tour
 from halfbrot.files.media.captions import missing_characters, with_caption
 from halfbrot.files.media.video import MAX_FRAMES, MAX_SIDE, VideoSpec, writer_for
 from halfbrot.files.settings import Settings
+from halfbrot.folders import typed_path
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop, sample_tour
 from halfbrot.pipeline.movie import draw_movie
@@ -50,7 +51,7 @@ def movie_stops(location: str | None, options: dict[str, Any], settings: Setting
     if location == "demo":
         return chosen_tour(None, options, settings)
     if location and is_tour(location):
-        return chosen_tour(Path(location), options, settings)
+        return chosen_tour(typed_path(location), options, settings)
     place = LOCATION.convert(location, param=None, ctx=None) if location else None
     view = chosen_view(place, options, settings.theme)
     return [Stop(view, _ZOOM_SECONDS)]

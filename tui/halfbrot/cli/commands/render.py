@@ -6,13 +6,14 @@ import sys
 from pathlib import Path
 from typing import Any
 
-import click
 import numpy as np
 
 from halfbrot.cli.choices import chosen_settings, chosen_view
 from halfbrot.cli.options import DEFAULT_FILE_SIZE, theme_library
+from halfbrot.cli.printing import print_parts
 from halfbrot.cli.progress import ProgressLine
 from halfbrot.color.theme import Theme
+from halfbrot.errors import InputError
 from halfbrot.files.access.atomic import atomic_replace
 from halfbrot.files.media.png import write_png
 from halfbrot.files.places import Place
@@ -20,9 +21,11 @@ from halfbrot.files.settings import Settings
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import count_escapes, draw_still, drawable_scene
 from halfbrot.terminal.capabilities import Capabilities
+from halfbrot.terminal.graphics.availability import obstacle_to
 from halfbrot.terminal.graphics.modes import GraphicsMode, mode_named
-from halfbrot.terminal.printout import encode_for_printing
+from halfbrot.terminal.printout import closing_bytes, encode_for_printing
 from halfbrot.terminal.screen.fitting import TextSupport
+from halfbrot.terminal.tmux import ask_tmux, outer_terminal
 from halfbrot.view import View
 
 _LOCATION_SUFFIXES = ".kfr", ".f3.toml"
@@ -79,6 +82,8 @@ def print_picture(view: View, size: Size | None, theme: Theme, settings: Setting
     columns, lines = shutil.get_terminal_size()
     text_support = printing_text_support(settings.colors)
     capabilities = _printing_capabilities(settings.graphics)
+    if obstacle := obstacle_to(settings.graphics, capabilities):
+        raise InputError(obstacle)
     if text_support.has_blocks:
         mode = mode_named(settings.graphics, capabilities)
     else:
@@ -99,10 +104,10 @@ def print_picture(view: View, size: Size | None, theme: Theme, settings: Setting
     with ProgressLine() as progress:
         pixels = draw_still(view, size, theme, progress.job, pixel_aspect, progress.report)
     terminal_lines = lines if sys.stdout.isatty() else 0
-    for part in encode_for_printing(
+    parts = encode_for_printing(
         pixels, mode, text_support, terminal_lines, fits_cells=fills_terminal
-    ):
-        click.echo(part)  # as bytes, so that neither a pipe nor the locale alters it
+    )
+    print_parts(list(parts), closing_bytes(mode))
 
 
 def _printing_capabilities(graphics: str) -> Capabilities:
@@ -115,7 +120,11 @@ def _printing_capabilities(graphics: str) -> Capabilities:
 
         if terminal := query_terminal():
             return terminal.capabilities
-    return Capabilities.of(os.environ if sys.stdout.isatty() else {"TERM": "dumb"})
+    capabilities = Capabilities.of(os.environ if sys.stdout.isatty() else {"TERM": "dumb"})
+    if graphics == "kitty" and capabilities.multiplexer == "tmux":
+        capabilities.name = ask_tmux("display", "-p", "tmux #{version}") or ""
+        capabilities.outer_name, capabilities.passthrough = outer_terminal()
+    return capabilities
 
 
 def printing_text_support(colors: str) -> TextSupport:
@@ -125,7 +134,7 @@ def printing_text_support(colors: str) -> TextSupport:
     A file or a pipe may end up on any terminal, so it gets all that `NO_COLOR` and the locale
     do not forbid.
     """
-    if sys.stdout.isatty() and sys.platform != "win32":
+    if sys.stdout.isatty():
         return Capabilities.of(os.environ).text_support(colors)
     environment = {name: os.environ.get(name, "") for name in _COLOR_AND_LOCALE_VARIABLES}
     environment["COLORTERM"] = "truecolor"

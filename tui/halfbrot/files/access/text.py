@@ -1,11 +1,11 @@
 """Reading a text file, whatever encoding and line endings an editor saved it with."""
 
 import codecs
-import os
 import re
 from pathlib import Path
 
 from halfbrot.errors import InputError, printable
+from halfbrot.folders import typed_path
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -63,7 +63,7 @@ def split_entry(name: str, folder: Path) -> tuple[Path, str]:
     """
     match = re.fullmatch(r"(.*\.(?:par|frm|ugr)):(.*)", name, re.IGNORECASE)
     file, entry = match.groups() if match else (name, "")
-    return folder / os.path.expanduser(file), entry  # noqa: PTH111 - `Path`'s can raise
+    return folder / typed_path(file), entry
 
 
 def _decode_unicode(data: bytes) -> str | None:

@@ -17,6 +17,8 @@ from halfbrot.arrays import Pixels
 from halfbrot.grid import Size
 from halfbrot.terminal.graphics.palette import Palette
 
+_CLOSE_ANY_SEQUENCE = b"\x18\x1b\\"
+"""CAN, which cancels a sequence in most terminals, and ST, which ends one in the rest."""
 _MAX_IMAGE_SIDE_PIXELS = 10_000
 _MAX_PIXELS_TO_COMPRESS_WELL = 90_000
 """Only a fast link gets larger images with a palette, and there time counts for more than size."""
@@ -60,6 +62,8 @@ class ImageProtocol(ABC):
     A layered image is scaled by the terminal, and appears where `place` puts it. Any other image
     takes the place of the cells that it is drawn on, until text is written there.
     """
+    IS_FOR_TMUX: ClassVar[bool] = False
+    """Whether images are wrapped to pass through tmux, which keeps only the text of their cells."""
     SLOT_COUNT: ClassVar[int] = 1 << 16
     """The number of different values that a tile's `slot` can have."""
 
@@ -96,6 +100,30 @@ class ImageProtocol(ABC):
         Their slots must still be released in the end.
         """
         return b""
+
+    def abandon(self) -> bytes:
+        """Return the bytes that make the terminal give up on an image that has been cut off."""
+        return _CLOSE_ANY_SEQUENCE
+
+    def _at_full_size(self, tile: Tile) -> Tile:
+        """Return a tile with as many pixels as its cells have on the screen, if it has cells."""
+        if tile.cells is None:
+            return tile
+        size = Size(
+            tile.cells.width * self.pixels_per_cell.width,
+            tile.cells.height * self.pixels_per_cell.height,
+        )
+        return tile._replace(pixels=resized(tile.pixels, size))
+
+    def _in_shape_of_cells(self, tile: Tile) -> Tile:
+        """Return a tile that fills its cells even if the terminal keeps an image's proportions."""
+        if tile.cells is None:
+            return tile
+        height, width, _ = tile.pixels.shape
+        screen_width = tile.cells.width * self.pixels_per_cell.width
+        screen_height = tile.cells.height * self.pixels_per_cell.height
+        has_that_shape = width * screen_height == height * screen_width
+        return tile if has_that_shape else self._at_full_size(tile)
 
 
 def resized(pixels: Pixels, size: Size) -> Pixels:

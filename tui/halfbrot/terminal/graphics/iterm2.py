@@ -21,7 +21,7 @@ class ITerm2(ImageProtocol):
 
         The image is stretched to `tile.cells`, a (width, height) in cells, unless that is None.
         """
-        data = _encode_file(tile)
+        data = _encode_file(self._in_shape_of_cells(tile))  # Konsole 23.04 and later need that.
         arguments = b"inline=1;size=%d" % len(data)
         if tile.cells:
             arguments += b";width=%d;height=%d;preserveAspectRatio=0" % tile.cells

@@ -42,6 +42,7 @@ _BORDER = 1
 """The pixels that are added round an image which may be enlarged, and are never placed."""
 _HIDE = b"\x1b_Ga=d,d=i,i=%d,q=2\x1b\\"
 _TRANSMIT_ONE_PIXEL = b"\x1b_Ga=t,i=%d,f=24,s=1,v=1,q=2;AAAA\x1b\\"
+_LAST_CHUNK = b"\x1b_Gq=2,m=0;\x1b\\"
 
 _PLACEHOLDER = "\U0010eeee"
 _COMBINING_CLASS_ABOVE = 230
@@ -103,6 +104,10 @@ class Kitty(ImageProtocol):
         image_ids = map(_image_id, slots)
         return b"".join(_HIDE % each + _TRANSMIT_ONE_PIXEL % each for each in image_ids)
 
+    def abandon(self) -> bytes:
+        """Return the bytes that end a command that has been cut off, and then its whole payload."""
+        return super().abandon() + _LAST_CHUNK
+
 
 @dataclass(frozen=True)
 class KittyInTmux(ImageProtocol):
@@ -112,6 +117,7 @@ class KittyInTmux(ImageProtocol):
     the terminal shows a piece of the image in each of their cells.
     """
 
+    IS_FOR_TMUX = True
     SLOT_COUNT = 256 - _FIRST_COLOR_INDEX
     """The number of slots, limited because a placeholder names its image by its foreground colour.
 
@@ -129,12 +135,17 @@ class KittyInTmux(ImageProtocol):
         assert tile.slot is not None
         columns, rows = tile.cells
         keys = f"a=T,f=100,U=1,c={columns},r={rows},i={_image_id(tile.slot)},"
-        image = b"".join(map(wrap_in_passthrough, _transmit_commands(keys, encode_png(tile))))
+        png = encode_png(self._in_shape_of_cells(tile))
+        image = b"".join(map(wrap_in_passthrough, _transmit_commands(keys, png)))
         return image + _placeholder_text(tile.slot, tile.cells).encode()
 
     def release(self, slots: Iterable[int]) -> bytes:
         """Return the bytes that delete the images in these slots, wrapped to pass through tmux."""
         return b"".join(wrap_in_passthrough(_delete_command(slot)) for slot in slots)
+
+    def abandon(self) -> bytes:
+        """Return the bytes that end a cut-off image: first for tmux, and then for the terminal."""
+        return super().abandon() + wrap_in_passthrough(Kitty(self.pixels_per_cell).abandon())
 
 
 def _with_border(pixels: Pixels) -> Pixels:

@@ -1,4 +1,4 @@
-"""The graphics modes, and which of them a terminal supports.
+"""The graphics modes, and how each turns a picture into something for the screen.
 
 A graphics mode is a method of showing pixels. It uses either block characters (half blocks,
 quadrants, sextants or octants) or an image protocol (kitty, iTerm2 or sixel). Throughout, a
@@ -10,9 +10,7 @@ Those protocols are imported when they are first used, for a quicker start.
 """
 
 import math
-import re
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +19,7 @@ from halfbrot.collage import Collage
 from halfbrot.grid import Size, half_blocks_to_pixels
 from halfbrot.terminal.capabilities import Capabilities
 from halfbrot.terminal.graphics import glyphs, half_blocks, sixel
+from halfbrot.terminal.graphics.availability import available_modes
 from halfbrot.terminal.graphics.images import ImageProtocol, resized
 from halfbrot.terminal.screen.cells import Cells, Patch
 
@@ -30,29 +29,12 @@ _MAX_MOVING_PIXELS = 330_000
 """The most pixels in an image that is sent afresh for every frame of a motion."""
 _MIN_HALVED_CELL_WIDTH = 4
 """Resolution is halved to save work only with at least this many pixels across a cell."""
-_MIN_SIXEL_REGISTERS = 64
-"""The fewest colours with which sixel is better than block characters."""
 _GLYPH_CELLS = {
     "octants": glyphs.OCTANTS,
     "sextants": glyphs.SEXTANTS,
     "quadrants": glyphs.QUADRANTS,
 }
 """The pixels per cell of each mode that uses block characters, other than half blocks."""
-_FIRST_VERSIONS: dict[str, dict[str, tuple[int, ...]]] = {
-    "kitty": {"kitty": (0, 20), "placeholders": (0, 28), "sextants": (0, 20), "octants": (0, 40)},
-    "ghostty": {"kitty": (), "placeholders": (), "sextants": (), "octants": (1, 1, 1)},
-    "wezterm": {"iterm2": (), "sextants": (), "octants": (20250101,)},
-    "iterm2": {"iterm2": (), "placeholders": (3, 6), "sextants": ()},
-    "konsole": {"iterm2": (22, 4), "sextants": ()},
-    "foot": {"sextants": (), "octants": (1, 20)},
-    "vte": {"sextants": (), "octants": (7800,)},
-    "xterm.js": {"sextants": ()},
-    "tmux": {"octants": (3, 4)},
-}
-"""For each terminal's self-reported name, the first version with each feature; () means any.
-
-A feature is the name of a mode, or "placeholders", which kitty's images need inside tmux.
-"""
 
 
 @dataclass(frozen=True)
@@ -133,15 +115,6 @@ class GraphicsMode:
         return Patch(cells, picture if is_image else None, surface)
 
 
-class Availability(NamedTuple):
-    """Whether a terminal supports the graphics mode with this name, and why."""
-
-    name: str
-    is_available: bool
-    reason: str
-    """The reason, as a phrase for the user."""
-
-
 def mode_named(name: str, capabilities: Capabilities) -> GraphicsMode:
     """Return the mode with a name, whether or not the terminal is known to support it.
 
@@ -171,97 +144,3 @@ def mode_named(name: str, capabilities: Capabilities) -> GraphicsMode:
         limit = capabilities.sixel_limit or sixel.DEFAULT_SIZE_LIMIT
         return GraphicsMode(name, pixels_per_cell, sixel.Sixel(pixels_per_cell, registers, limit))
     return GraphicsMode()
-
-
-def available_modes(capabilities: Capabilities) -> list[str]:
-    """Return the names of the modes that a terminal supports, from the sharpest to half blocks."""
-    names = [mode.name for mode in mode_availability(capabilities) if mode.is_available]
-    return [*names, GraphicsMode().name]
-
-
-def mode_availability(capabilities: Capabilities) -> list[Availability]:
-    """Return whether a terminal supports each mode but half blocks, the sharpest first.
-
-    This goes by the terminal's answers, since environment variables may be another terminal's.
-    """
-    modes = [
-        _kitty_availability(capabilities),
-        _iterm2_availability(capabilities),
-        _sixel_availability(capabilities),
-        _octant_availability(capabilities),
-        _availability_by_version("sextants", capabilities),
-        _quadrant_availability(capabilities),
-    ]
-    if not capabilities.is_utf8:
-        return [_unavailable(mode.name, "the terminal lacks UTF-8") for mode in modes]
-    return modes
-
-
-def _kitty_availability(capabilities: Capabilities) -> Availability:
-    """Judge kitty's images. Inside tmux they need Unicode placeholders, and passthrough."""
-    if capabilities.multiplexer != "tmux":
-        return _availability_by_version("kitty", capabilities)
-    kitty = _availability_by_version("kitty", capabilities, feature="placeholders")
-    if kitty.is_available and not capabilities.has_passthrough:
-        return _unavailable("kitty", "tmux has allow-passthrough off")
-    return kitty
-
-
-def _iterm2_availability(capabilities: Capabilities) -> Availability:
-    if capabilities.multiplexer:
-        return _unavailable("iterm2", f"{capabilities.multiplexer} is in the way")
-    return _availability_by_version("iterm2", capabilities)
-
-
-def _sixel_availability(capabilities: Capabilities) -> Availability:
-    if capabilities.multiplexer:
-        return _unavailable("sixel", f"{capabilities.multiplexer} is in the way")
-    if not capabilities.has_sixel:
-        return _unavailable("sixel", "the terminal does not claim it")
-    registers = capabilities.sixel_registers or sixel.MAX_COLORS
-    if registers < _MIN_SIXEL_REGISTERS:
-        return _unavailable("sixel", f"it has only {registers} colour registers")
-    if not capabilities.cell_size():
-        return _unavailable("sixel", "the size of a cell is not known")
-    return Availability("sixel", is_available=True, reason="the terminal says that it has it")
-
-
-def _octant_availability(capabilities: Capabilities) -> Availability:
-    octants = _availability_by_version("octants", capabilities)
-    in_tmux = capabilities.multiplexer == "tmux"
-    if octants.is_available and in_tmux and not _has_feature(capabilities.name, "octants"):
-        return _unavailable("octants", "tmux before 3.4 may drop them")
-    return octants
-
-
-def _quadrant_availability(capabilities: Capabilities) -> Availability:
-    if not capabilities.ignores_unknown_sequences:
-        return _unavailable("quadrants", "TERM names a plain terminal")
-    return Availability("quadrants", is_available=True, reason="nearly all fonts have them")
-
-
-def _availability_by_version(
-    name: str, capabilities: Capabilities, *, feature: str = ""
-) -> Availability:
-    """Judge a mode by the name and version of the terminal, or in tmux of the outer terminal.
-
-    `feature` is what to look for in `_FIRST_VERSIONS`, if that is not the mode's own name.
-    """
-    terminal = capabilities.outer_name if capabilities.multiplexer == "tmux" else capabilities.name
-    if not terminal:
-        return _unavailable(name, "the terminal gave no name")
-    is_available = _has_feature(terminal, feature or name)
-    verb = "has" if is_available else "is not known to have"
-    return Availability(name, is_available, f"{terminal} {verb} {feature or 'it'}")
-
-
-def _unavailable(name: str, reason: str) -> Availability:
-    return Availability(name, is_available=False, reason=reason)
-
-
-def _has_feature(terminal: str, feature: str) -> bool:
-    """Return whether a terminal, named like "kitty(0.41.1)" or "tmux 3.5", has a feature."""
-    name, version_text = re.split(r"[ (]|$", terminal.lower(), maxsplit=1)
-    first_version = _FIRST_VERSIONS.get(name, {}).get(feature)
-    version = tuple(int(number) for number in re.findall(r"\d{1,9}", version_text))
-    return first_version is not None and version >= first_version

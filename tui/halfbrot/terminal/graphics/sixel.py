@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from halfbrot.arrays import Ints
 from halfbrot.grid import Size
-from halfbrot.terminal.graphics.images import ImageProtocol, Tile, resized
+from halfbrot.terminal.graphics.images import ImageProtocol, Tile
 from halfbrot.terminal.graphics.palette import Palette
 
 DEFAULT_SIZE_LIMIT = Size(1000, 1000)
@@ -53,12 +53,7 @@ class Sixel(ImageProtocol):
 
         If `tile.cells` is set, the tile is first resized to fill that many character cells.
         """
-        if tile.cells:  # The terminal cannot scale a sixel image.
-            size = Size(
-                tile.cells.width * self.pixels_per_cell.width,
-                tile.cells.height * self.pixels_per_cell.height,
-            )
-            tile = tile._replace(pixels=resized(tile.pixels, size))
+        tile = self._at_full_size(tile)  # The terminal cannot scale a sixel image.
         max_colors = tile.colors if isinstance(tile.colors, int) else MAX_COLORS
         palette = Palette(tile.pixels, min(max_colors, self.registers))
         if tile.colors:

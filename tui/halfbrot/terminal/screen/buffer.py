@@ -85,6 +85,11 @@ class ScreenBuffer:
         """Whether a coarse version of `_last_wanted` has been sent in full."""
         self._needs_image_reset = True
 
+    def invalidate_stamps(self) -> None:
+        """Have the images that take the place of cells sent again, but no text."""
+        if isinstance(self._image_sender, StampSender):
+            self._image_sender.mark_all_due()
+
     def resize(self, rows: int, columns: int) -> None:
         """Change the size of the screen, keeping the wanted cells that still fit."""
         if self._patch_keys.shape == (rows, columns):

@@ -28,6 +28,10 @@ from halfbrot.terminal.screen.pieces import (
 _NO_SLOT = -1
 _MAX_HELD_TILES = 1000
 """The most tiles to leave in the terminal. They pile up, since one visible cell keeps a tile."""
+_MIN_TILE_CELLS = 24
+"""The least room for a tile, however slow the link. Each costs many bytes for its palette alone."""
+_SCREENFULS_OF_TILES = 8
+"""Tiles may be so large that this many screenfuls of them can be held, however slow the link."""
 _MAX_PIXELS_AT_ONCE = 1_500_000
 """Up to so many pixels of a new picture go in one packet, so that it appears all at once."""
 
@@ -49,6 +53,10 @@ class StampSender:
         """For each cell, the slot of the tile that is shown there, or `_NO_SLOT`."""
         self._held: set[int] = set()
         """The slots of the tiles that the terminal holds."""
+        self._max_held = min(protocol.SLOT_COUNT, _MAX_HELD_TILES)
+        self._min_tile_cells = max(
+            _MIN_TILE_CELLS, _SCREENFULS_OF_TILES * rows * columns / self._max_held
+        )
         self._sizes = SizeEstimate()
 
     @property
@@ -64,6 +72,10 @@ class StampSender:
     def cleanup_bytes(self) -> bytes:
         """Return the bytes that delete every tile that the terminal holds."""
         return self.protocol.release(sorted(self._held))
+
+    def mark_all_due(self) -> None:
+        """Have every image sent again. Those that the terminal has stay on show meanwhile."""
+        self._is_due = self._patch_keys > 0
 
     def set_wanted(self, patch_keys: Ints, patches: dict[int, Placed], budget: float) -> None:
         """Set which images the screen should show, and mark the cells that need new tiles.
@@ -103,9 +115,9 @@ class StampSender:
     def packet(self, budget: float) -> bytes:
         """Return the next bytes to send, about `budget` of them, and record them as shown."""
         data = b""
-        if len(self._held) >= min(self.protocol.SLOT_COUNT, _MAX_HELD_TILES):
+        if len(self._held) >= self._max_held:
             # There are too many tiles, so release them all and start again.
-            self._is_due = self._patch_keys > 0
+            self.mark_all_due()
             self._slots[:] = _NO_SLOT
         elif self._shows_another_picture.any():
             for _ in range(_MAX_PIXELS_AT_ONCE // MAX_PIECE_PIXELS):
@@ -126,7 +138,7 @@ class StampSender:
         cell = placed.pixels_per_cell
         colors = palette_size_for(budget)
         pixel_count = min(self._sizes.pixels_within(budget, colors), MAX_PIECE_PIXELS)
-        max_cells = pixel_count / math.prod(cell)
+        max_cells = max(pixel_count / math.prod(cell), self._min_tile_cells)
         area = next_piece(is_wanted & is_in_patch, max_cells, self.protocol.max_tile_cells)
         area = _clear_of_text(area, is_wanted & is_in_patch, is_in_patch)
 
