@@ -26,21 +26,30 @@ KITTY_COMMAND = re.compile(rb"\x1b_G([^;\x1b]*);?([^\x1b]*)\x1b\\")
 class Tmux(Terminal):
     """A server of our own, with one client whose terminal says that it is kitty."""
 
-    def __init__(self, folder, passthrough="on"):
+    def __init__(self, folder, passthrough="on", first_command="sh", round_trip=0):
         self._folder = folder
         self.seconds_per_byte = 0
         """Unlike a slow link, which takes any amount at once, this holds tmux up."""
         self._program = [require("tmux"), "-u", "-f", os.devnull, "-S", "socket"]
         super().__init__(
-            [*self._program, "new", "sh"],
+            [
+                *self._program,
+                "set",
+                "-g",
+                "allow-passthrough",
+                passthrough,
+                ";",
+                "new",
+                first_command,
+            ],
             COLUMNS,
             ROWS,
             cwd=folder,
             answers=KITTY_ANSWERS,
             pixels_per_cell=CELL,
+            round_trip=round_trip,
         )
         wait_until(lambda: "kitty" in self.ask("display", "-p", "#{client_termtype}"))
-        self.ask("set", "-g", "allow-passthrough", passthrough)
 
     def __exit__(self, *error):
         self.ask("kill-server")
@@ -109,16 +118,17 @@ def test_a_picture_that_finishes_in_a_hidden_window_is_there_on_returning(tmp_pa
         tmux.wait_for_rest()
 
 
-def test_no_hole_stays_after_tmux_has_dropped_output_for_a_slow_terminal(tmp_path):
+def test_tmux_drops_nothing_for_a_slow_terminal_even_in_motion(tmp_path):
     with Tmux(tmp_path) as tmux:
         tmux.enter(shlex.join(EXPLORER))
-        wait_until(tmux.has_whole_picture)
-        tmux.ask("send-keys", "v")  # the colours cycle, in half blocks
-        wait_until(lambda: PLACEHOLDER not in tmux.pane())
+        tmux.wait_for_rest()
         tmux.seconds_per_byte = 1 / 600_000
-        wait_until(lambda: int(tmux.ask("display", "-p", "#{client_discarded}")))
+        before = len(tmux.output)
+        tmux.ask("send-keys", "v")  # the colours cycle, in half blocks
+        wait_until(lambda: len(tmux.output) > before + 1_500_000)
         tmux.ask("send-keys", "v")
         tmux.wait_for_rest()
+        assert tmux.ask("display", "-p", "#{client_discarded}") == "0\n"
 
 
 def test_pictures_do_not_pile_up_in_tmux_for_a_stalled_terminal(tmp_path):
@@ -142,3 +152,8 @@ def test_without_passthrough_the_setting_is_named(command, tmp_path):
         tmux.enter(shlex.join([*HALFBROT, *command, "--graphics=kitty"]) + "; echo status $?")
         wait_until(lambda: "allow-passthrough" in tmux.pane(), describe=tmux.pane)
         wait_until(lambda: ("status 1" if command else "▀") in tmux.pane(), describe=tmux.pane)
+
+
+def test_a_terminal_that_is_slow_to_give_tmux_its_name_still_gets_images(tmp_path):
+    with Tmux(tmp_path, first_command=shlex.join(EXPLORER), round_trip=1.5) as tmux:
+        wait_until(tmux.has_whole_picture)

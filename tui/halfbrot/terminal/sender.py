@@ -14,7 +14,6 @@ from halfbrot.terminal.graphics.modes import GraphicsMode, mode_named
 from halfbrot.terminal.link import Link
 from halfbrot.terminal.screen.buffer import ScreenBuffer
 from halfbrot.terminal.screen.fitting import TextSupport
-from halfbrot.terminal.tmux import PASSTHROUGH_START
 from halfbrot.terminal.tmux_watcher import TmuxWatcher
 
 # A terminal with synchronized updates shows everything between these two at the same moment.
@@ -141,8 +140,7 @@ class Sender:
             return
         if self.mode.protocol and self.mode.protocol.IS_FOR_TMUX:
             # These updates are not synchronized, since tmux 3.7 drops the images that follow one.
-            if PASSTHROUGH_START in data:
-                self._tmux_watcher.record_sent()
+            data = self._tmux_watcher.prepare(data)
         elif self.connection.capabilities.has_synchronized_updates:
             data = _SYNC_START + _LEAD_IN + data + _SYNC_END
         self.connection.send(data)

@@ -2,11 +2,15 @@
 
 import os
 import subprocess
+import time
 from typing import NamedTuple
 
 PASSTHROUGH_START = b"\x1bPtmux;"
 _TIMEOUT_SECONDS = 3
-_OUTER_TERMINAL_FORMAT = "#{allow-passthrough}|#{client_termtype}"
+_NAMING_SECONDS = 4
+"""For this long after tmux has attached to a terminal, the terminal's name may be on its way."""
+_RETRY_SECONDS = 0.1
+_OUTER_TERMINAL_FORMAT = "#{allow-passthrough}|#{client_created}|#{client_termtype}"
 _PANE_FORMAT = (
     "#{window_active_clients}|#{window_zoomed_flag}|#{pane_active}|#{pane_in_mode}|"
     "#{client_discarded}|#{client_tty}"
@@ -48,10 +52,15 @@ def outer_terminal() -> tuple[str, str]:
 
     The option is "off", "on" or "all". Both are empty if tmux cannot be asked.
     """
-    answer = _expand_for_own_pane(_OUTER_TERMINAL_FORMAT)
-    if answer is None:
-        return "", ""
-    option, _, name = answer.partition("|")
+    for _ in range(round(_NAMING_SECONDS / _RETRY_SECONDS)):
+        fields = (_expand_for_own_pane(_OUTER_TERMINAL_FORMAT) or "").split("|", 2)
+        if len(fields) < 3:
+            return "", ""
+        option, attached_at, name = fields
+        is_new = attached_at.isdecimal() and time.time() < int(attached_at) + _NAMING_SECONDS
+        if name or not is_new:
+            break
+        time.sleep(_RETRY_SECONDS)
     # tmux 3.3 reports a number. Earlier versions lack the option, and always pass sequences on.
     return name, {"0": "off", "1": "on", "": "on"}.get(option, option)
 

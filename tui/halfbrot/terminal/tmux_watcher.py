@@ -4,19 +4,22 @@ tmux keeps a pane's text and can redraw it, but passes an image on once or not a
 that comes while the pane is out of sight, or while the terminal is too far behind, and it does not
 tell the program. So tmux is asked about the pane for as long as images are on their way.
 
-Once an image is in its queue, tmux also stops dropping text for a slow terminal, and the queue can
-grow without limit. So nothing more should be sent while the terminal's device is full.
+While anything that it passes on is in its queue, tmux drops nothing, and the queue can grow without
+limit. So nothing more should be sent while the terminal's device is full. Given that, it is best
+for tmux never to drop anything, which empty sequences among the text see to.
 """
 
 import asyncio
 import os
+import re
 import select
 import sys
 import time
 from collections.abc import Callable
 
-from halfbrot.terminal.tmux import own_pane
+from halfbrot.terminal.tmux import PASSTHROUGH_START, own_pane, wrap_in_passthrough
 
+_CURSOR_MOVE = re.compile(rb"\x1b\[\d+;\d+H")
 _POLL_SECONDS = 0.1
 _POLL_SECONDS_WHILE_HIDDEN = 0.5
 _QUIET_SECONDS = 0.5
@@ -55,11 +58,15 @@ class TmuxWatcher:
             self._behind_until = now + self._pause_seconds
         return now < self._behind_until
 
-    def record_sent(self) -> None:
-        """Take note that an image has just been sent, and begin to watch."""
-        self._last_sent_at = time.monotonic()
-        if self._task is None or self._task.done():
-            self._task = asyncio.create_task(self._watch())
+    def prepare(self, packet: bytes) -> bytes:
+        """Return a packet as it should be sent, and begin to watch if it has an image in it."""
+        if PASSTHROUGH_START in packet:
+            self._last_sent_at = time.monotonic()
+            if self._task is None or self._task.done():
+                self._task = asyncio.create_task(self._watch())
+        if not os.access(self._terminal_device, os.W_OK):  # so there is no telling if it is full
+            return packet
+        return _CURSOR_MOVE.sub(lambda move: wrap_in_passthrough(b"") + move[0], packet)
 
     def stop(self) -> None:
         if self._task:
