@@ -6,6 +6,7 @@ three stored forms. A *table* is a dictionary of those options, with values that
 and PNGs. A *command line* is the `halfbrot` command that opens the view.
 """
 
+import sys
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
@@ -17,7 +18,7 @@ from halfbrot.files.access.documents import parse_document, reject_unknown_keys,
 from halfbrot.files.releases import LATEST_VERSION, OPTIONS_IN_0_1, lowest_version
 from halfbrot.fractals.language.fractint_text import on_one_line
 from halfbrot.quoting import join_for_shell
-from halfbrot.view import OPTIONS, Params, Skew, View
+from halfbrot.view import OPTIONS, PALETTE_PREFIX, Params, Skew, View
 
 MAX_BYTES = 8 * 2**20
 """The largest size of a file that holds a view. It has room for every number at its longest."""
@@ -79,6 +80,10 @@ def command_words(view: View) -> list[str]:
 
     It always names the theme, since whoever runs it may have another default.
     """
+    if sys.platform == "win32" and view.theme.startswith(PALETTE_PREFIX):
+        from halfbrot.files.community.fractint.palettes import without_backticks
+
+        view = replace(view, theme=without_backticks(view.theme))  # which PowerShell would drop
     words = ["halfbrot"]
     for key, value in to_table(view).items():
         if isinstance(value, bool):

@@ -157,6 +157,16 @@ def _encode_color(color: Color) -> str:
     return "".join(_SIX_BIT_DIGITS[channel] for channel in channels)
 
 
+def without_backticks(name: str) -> str:
+    """Return a theme name for the same palette, with "#rrggbb" for each colour that has a `."""
+    if "`" not in name:
+        return name
+    palette = read_palette_name(name)
+    spellings = ((_encode_color(color), color.hex) for color in palette.entries)
+    inline_colors = "".join(in_hex if "`" in short else short for short, in_hex in spellings)
+    return f"{PALETTE_PREFIX}{palette.entries.index(palette.interior)}:{inline_colors}"
+
+
 def read_palette_name(name: str) -> Palette:
     """Read the palette that a theme name holds: `palette:vga` or `palette:INSIDE:COLORS`."""
     if name.lower() == VGA_PALETTE:
