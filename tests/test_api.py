@@ -9,7 +9,7 @@ from tests.support.scenes import SEAHORSE, SPIRALS
 
 
 def test_the_public_interface():
-    assert halfbrot.__all__ == ["View", "escape_counts", "render"]
+    assert halfbrot.__all__ == ["View", "escape_counts", "load", "render"]
 
 
 @pytest.mark.parametrize("fractal", oracle.FORMULAS)

@@ -8,6 +8,7 @@ from textual.widgets import Input
 
 from halfbrot import View, render
 from halfbrot.app.application import Application
+from halfbrot.app.dialog_opener import DialogOpener
 from halfbrot.exploration.commands import COMMANDS, HELP_ROWS
 from halfbrot.files.places import load_places
 from halfbrot.files.settings import Settings
@@ -41,7 +42,7 @@ async def test_every_key_runs_its_command(monkeypatch):
     ran = []
     async with application() as (app, pilot):
         monkeypatch.setattr(app.explorer, "run", record)
-        monkeypatch.setattr(app, "run_action", AsyncMock())
+        monkeypatch.setattr(app, "_run_app_action", AsyncMock())
         keys = {key: command.id for command in COMMANDS.values() for key in command.keys.split()}
         await pilot.press(*keys)
     assert ran == list(keys.values())
@@ -52,7 +53,8 @@ def test_no_key_has_two_commands_and_every_command_has_an_action():
     assert len(keys) == len(set(keys))
     for command in COMMANDS.values():
         explorer_part = command.move or command.action or command.hold
-        assert explorer_part or hasattr(Application, f"action_{command.id}")
+        owners = Application, DialogOpener
+        assert explorer_part or any(hasattr(each, f"action_{command.id}") for each in owners)
 
 
 async def test_help_shows_every_command_and_keeps_the_keys_to_itself():
@@ -106,7 +108,7 @@ async def test_go_to_keeps_every_digit():
 @pytest.mark.parametrize(
     ("keys", "complaint"),
     [
-        ([*"[b]q"], "Centre: '[b]q' is not a point"),
+        ([*"[b]q"], "Centre: unknown place '[b]q'"),
         (["tab", *"1e99999"], "Zoom: cannot draw zoom 1e99999"),
     ],
 )

@@ -43,6 +43,16 @@ def in_screen():
         subprocess.run([start[0], "-X", "quit"], env=os.environ | environment, capture_output=True)
 
 
+def test_in_screen_the_terminal_is_told_to_mark_pastes(in_screen):
+    with in_screen(COMMAND) as terminal:
+        terminal.wait_for("iter")
+        assert b"\x1b[?2004h" in terminal.output
+        terminal.send("\x1b[200~Re: 0.25 Im: 0 Zoom: 30\x1b[201~")
+        terminal.wait_for("read as centre 0.25+0i")
+        assert_quits_to_a_clean_screen(terminal)
+        assert b"\x1b[?2004l" in terminal.output
+
+
 def test_in_screen_colours_esc_and_quitting_work(in_screen):
     with in_screen(COMMAND) as terminal:
         terminal.wait_for("iter")

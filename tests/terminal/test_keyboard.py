@@ -72,10 +72,22 @@ def test_bytes_that_mean_nothing_cost_no_key(junk):
 def test_a_paste_is_one_token_whatever_is_in_it():
     pasted = tokens(b"\x1b[200~q\x1b[B\x03\xff", 0.5, b"f\n\x1b[20", 0.5, b"1~t")
     assert pasted == [Token("q[B\ufffdf\n", is_paste=True), Token("t")]
-    assert tokens(b"\x1b[200~never ended", 5, b"q") == [
-        Token("never ended", is_paste=True),
-        Token("q"),
-    ]
+
+
+def test_a_paste_that_never_ends_is_dropped_at_the_next_key():
+    assert tokens(b"\x1b[200~Re: 0.25 Im: 0.00", 5, b"q") == [Token("q")]
+
+
+def test_the_rest_of_a_paste_does_not_run_as_keys_after_a_stall():
+    pasted = tokens(b"\x1b[200~https:", 30, b"//sss", 30, b"q\x1b[201", 30, b"~")
+    assert pasted == [Token("https://sssq", is_paste=True)]
+
+
+def test_a_huge_paste_is_cut_to_a_length_that_is_still_refused():
+    megabyte = "\N{GRINNING FACE}".encode() * 2**18
+    pasted, key = tokens(b"\x1b[200~", *[megabyte] * 9, b"\x1b[20", b"1~t")
+    assert pasted.is_paste and 250_000 < len(pasted.text) < 250_020
+    assert key == Token("t")
 
 
 PIECES = st.sampled_from(

@@ -9,9 +9,9 @@ from halfbrot.version import __version__ as __version__
 from halfbrot.view import View
 
 if TYPE_CHECKING:
-    from halfbrot.api import escape_counts, render
+    from halfbrot.api import escape_counts, load, render
 
-__all__ = ["View", "escape_counts", "render"]
+__all__ = ["View", "escape_counts", "load", "render"]
 
 
 def __getattr__(name: str) -> object:

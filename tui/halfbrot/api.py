@@ -1,12 +1,27 @@
-"""The public functions of the `halfbrot` package, which draw a `View` as a NumPy array."""
+"""The public functions of the `halfbrot` package, which load a `View` and draw it."""
 
 import operator
+import os
+import warnings
+from pathlib import Path
 
 from halfbrot.arrays import Ints, Pixels
+from halfbrot.files.locations import find_location, open_file
 from halfbrot.files.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import count_escapes, draw_still
 from halfbrot.view import View
+
+
+def load(location: str | os.PathLike[str]) -> View:
+    """Return the view of a place, a bookmark, a file, a web viewer's link, or a location as text.
+
+    Raises `ValueError` if it cannot be understood. A `UserWarning` names anything that is left out.
+    """
+    place = find_location(location) if isinstance(location, str) else open_file(Path(location))
+    for warning in place.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return place.view
 
 
 def escape_counts(view: View, size: tuple[int, int]) -> Ints:

@@ -30,4 +30,6 @@ def user_folder(kind: Literal["cache", "config", "data", "state"]) -> Path:
 
 def typed_path(text: str) -> Path:
     """Return the path that a user has typed. A leading ~ is the home folder, in any shell."""
+    if "\0" in text:  # which no user's name has, and which `expanduser` would raise for
+        return Path(text)
     return Path(os.path.expanduser(text))  # noqa: PTH111 - `Path`'s can raise

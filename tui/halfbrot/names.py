@@ -23,6 +23,12 @@ FRACTAL_DESCRIPTIONS = {
 }
 """A line about each fractal. `fractals/registry.py` says how to draw them."""
 
+MAX_TEXT_CHARACTERS = 250_000
+"""The length of the longest text that is read as a location, whether pasted or from a file.
+
+A centre at the deepest zoom takes 100,000.
+"""
+
 COLOR_DEPTHS = "truecolor", "256", "16", "none"
 """How much of sRGB a terminal may be able to show, from the most to the least."""
 COLOR_CHOICES = "auto", *COLOR_DEPTHS

@@ -11,7 +11,14 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from halfbrot.coordinates import Point, format_number, parse_number, parse_point
+from halfbrot.coordinates import (
+    EXACT,
+    Point,
+    decimal_context,
+    format_number,
+    parse_number,
+    parse_point,
+)
 from halfbrot.errors import InputError, quoted
 
 MIN_ZOOM = Decimal("0.001")
@@ -27,6 +34,9 @@ MIN_DENSITY, MAX_DENSITY = 0.001, 1000
 # Within these two limits, |z|^2 cannot overflow a float at any power.
 MAX_COORDINATE = 10**6
 MAX_BAILOUT = 10**9
+
+_ZOOM_DIGITS = 15
+"""The significant digits of a zoom that is worked out from a size."""
 
 
 class Skew(NamedTuple):
@@ -104,6 +114,19 @@ def to_zoom(value: object) -> Decimal:
     zoom = _to_number(value)
     if zoom < MIN_ZOOM:
         raise InputError(f"{quoted(value)} is below the smallest zoom, {MIN_ZOOM}")
+    return zoom
+
+
+def zoom_for_radius(value: object) -> Decimal:
+    """Return the zoom at which half of the picture's height is this radius."""
+    return zoom_for_height(EXACT.multiply(_positive_number(value), 2))
+
+
+def zoom_for_height(value: object) -> Decimal:
+    """Return the zoom at which the picture is so high in the plane."""
+    zoom = decimal_context(_ZOOM_DIGITS).divide(4, _positive_number(value))
+    if zoom < MIN_ZOOM:
+        raise InputError(f"that is more of the plane than the smallest zoom, {MIN_ZOOM}, shows")
     return zoom
 
 
@@ -208,6 +231,13 @@ def _to_number(value: object) -> Decimal:
     if isinstance(value, int) and not isinstance(value, bool):
         return Decimal(value)  # `str` refuses long integers
     return parse_number(str(value))
+
+
+def _positive_number(value: object) -> Decimal:
+    number = _to_number(value)
+    if number <= 0:
+        raise InputError(f"{quoted(value)} is not a size above 0")
+    return number
 
 
 def _number_between(value: object, low: int, high: int) -> Decimal:

@@ -1,43 +1,40 @@
-"""`Application`: the Textual app, which shows an `Explorer`, passes it keys, and opens dialogs.
+"""`Application`: the Textual app, which shows an `Explorer` and passes it the user's input.
 
 The explorer holds the program's state, and has no widgets. It runs every command first. Then the
-app runs its own method `action_<command id>`, if it has one. Dialogs are imported when they are
-first used, for a quicker start.
+method `action_<command id>` is run, if the app or its `DialogOpener` has one.
 
 A `View` is the set of options for a picture, and a `Place` is a view with a name. A `Frame` is one
 picture from the drawing thread, and a `Patch` is a picture converted for the terminal.
 """
 
 import asyncio
+import inspect
 import sys
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import Any
 
 from textual import events
 from textual.app import App, ComposeResult
 from textual.containers import Horizontal
-from textual.screen import Screen
 
-from halfbrot.app.dialogs.dialog import NOTICE_SECONDS, dialog_theme
+from halfbrot.app.dialog_opener import DialogOpener
+from halfbrot.app.dialogs.dialog import Dialog
 from halfbrot.app.graphics_controller import GraphicsController
 from halfbrot.app.textual_internals import ScreenBridge
 from halfbrot.app.widgets.canvas import Canvas
 from halfbrot.app.widgets.footer import Footer
 from halfbrot.app.widgets.panel import Panel
-from halfbrot.app.widgets.picture import Picture
 from halfbrot.collage import Collage
-from halfbrot.coordinates import join_wrapped_lines
 from halfbrot.exploration.commands import Command
 from halfbrot.exploration.display import Severity
 from halfbrot.exploration.explorer import Explorer
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
-from halfbrot.files.stored_views import command_line, command_words
 from halfbrot.files.theme_library import ThemeLibrary
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop
+from halfbrot.names import MAX_TEXT_CHARACTERS
 from halfbrot.pipeline.frames import Frame
 from halfbrot.pipeline.overlay import Label
 from halfbrot.terminal.graphics.half_blocks import pixels_in
@@ -49,8 +46,6 @@ from halfbrot.view import View
 # Loading numba competes for the GIL, so it waits for the first picture, but no longer than this.
 _MAX_LOADING_DELAY_SECONDS = 0.4
 _MAX_LOADING_DELAY_SECONDS_WITH_GALLERY = 1.0
-
-_Result = TypeVar("_Result")
 
 
 class Application(App[None], inherit_bindings=False):
@@ -93,11 +88,11 @@ class Application(App[None], inherit_bindings=False):
         super().__init__()
         self._tour = tour
         self._tour_seconds = tour_seconds
-        self._opened_entry = opened_entry
-        """The place last opened from a file with several entries, which the gallery lists."""
         self.explorer = Explorer(view, theme_library, settings, display=self)
         self._bridge = ScreenBridge(self, tty, settings.colors, settings.graphics)
         self._sender = self._bridge.sender
+        self._dialogs = DialogOpener(self, self.explorer, self._bridge, self._run_app_action)
+        self._dialogs.opened_entry = opened_entry
         self._graphics = GraphicsController(self._sender, self.explorer, self.show_notice)
         if sys.platform != "win32" and tty:
             from halfbrot.app.driver import TtyDriver
@@ -107,8 +102,6 @@ class Application(App[None], inherit_bindings=False):
         self._canvas.styles.background = theme_library.find(view.theme).background.hex
         self._panel = Panel()
         self._footer = Footer()
-        self._gallery_preview: Picture | None = None
-        """The widget for preview frames, while the gallery is open."""
         self._last_patches: dict[str, tuple[Collage, Patch]] = {}
         """For each widget that shows a picture, the last one and its converted form."""
 
@@ -132,8 +125,8 @@ class Application(App[None], inherit_bindings=False):
         self._bridge.pause_drawing()
         self.explorer.start(picture_size, self._tour, self._tour_seconds)
         loading_delay = _MAX_LOADING_DELAY_SECONDS
-        if self._opened_entry:
-            self.call_after_refresh(self.action_gallery)
+        if self._dialogs.opened_entry:
+            self.call_after_refresh(self._dialogs.action_gallery)
             loading_delay = _MAX_LOADING_DELAY_SECONDS_WITH_GALLERY
         asyncio.get_running_loop().call_later(loading_delay, self.explorer.begin_loading)
 
@@ -171,9 +164,20 @@ class Application(App[None], inherit_bindings=False):
                 command = self.explorer.press(event.key, event.character, event.time)
                 await self._run_app_action(command)
                 return
-        if isinstance(event, events.Paste):  # an input field would keep only the first line
-            event.text = join_wrapped_lines(event.text)
+        if isinstance(event, events.Paste) and not event.is_forwarded:
+            await self._handle_paste(event)
+            return
         await super().on_event(event)
+
+    async def _handle_paste(self, event: events.Paste) -> None:
+        """Put pasted text in a dialog's field, or with no dialog open it as a location."""
+        if len(event.text) > MAX_TEXT_CHARACTERS:
+            self.show_notice(f"the paste is over the limit of {MAX_TEXT_CHARACTERS:,} characters")
+        elif isinstance(self.screen, Dialog):
+            event.text = self.screen.text_for_field(event.text)
+            await super().on_event(event)
+        elif event.text.strip():
+            self._dialogs.open_pasted_location(event.text)
 
     def _is_for_explorer(self, event: events.Key) -> bool:
         """Return whether no dialog is open, or the key is one that works even in a dialog."""
@@ -183,10 +187,13 @@ class Application(App[None], inherit_bindings=False):
         return command is not None and command.interrupts_typing(event.key)
 
     async def _run_app_action(self, command: Command | None) -> None:
-        """Run the app's part of a command, its method `action_<id>`, if there is one."""
-        if command and hasattr(self, f"action_{command.id}"):
-            with self.explorer.error_reporter.contained():
-                await self.run_action(command.id)
+        """Run the user interface's part of a command, a method `action_<id>`, if there is one."""
+        for owner in (self, self._dialogs):
+            if command and (action := getattr(owner, f"action_{command.id}", None)):
+                with self.explorer.error_reporter.contained():
+                    result = action()
+                    if inspect.isawaitable(result):
+                        await result
 
     # The methods of `Display`, which the explorer calls.
 
@@ -194,7 +201,9 @@ class Application(App[None], inherit_bindings=False):
         """Show a frame on the canvas or as the gallery's preview, with its panel and its status."""
         self._bridge.resume_drawing()
         theme = frame.request.theme
-        picture = self._gallery_preview if frame.request.is_preview else self._canvas
+        picture = self._dialogs.gallery_preview if frame.request.is_preview else self._canvas
+        if not frame.request.is_preview:
+            self._last_patches.pop("preview", None)
         if picture is not None:
             surface = "preview" if frame.request.is_preview else "picture"
             picture.show(self._patch_for(surface, frame.picture, frame.pixels_per_cell), labels)
@@ -209,7 +218,7 @@ class Application(App[None], inherit_bindings=False):
             self._bridge.draw_at_once(self._canvas, *self._canvas.shown, self._footer.bars)
         is_whole = frame.seconds_to_complete is not None
         # If the gallery opens at launch, its preview is the picture that the user is waiting for.
-        if is_whole and (frame.request.is_preview or not self._opened_entry):
+        if is_whole and (frame.request.is_preview or not self._dialogs.opened_entry):
             self._canvas.call_after_refresh(self.explorer.begin_loading)
 
     def _patch_for(self, surface: str, picture: Collage, pixels_per_cell: Size) -> Patch:
@@ -236,9 +245,7 @@ class Application(App[None], inherit_bindings=False):
 
     def show_notice(self, message: str, severity: Severity = "warning") -> None:
         """Show a message in a pop-up box, which goes away by itself."""
-        self._bridge.resume_drawing()
-        self._apply_theme_to_dialogs()
-        self.notify(message, severity=severity, timeout=NOTICE_SECONDS, markup=False)
+        self._dialogs.show_notice(message, severity)
 
     def quit(self) -> None:
         self._bridge.exit()
@@ -270,112 +277,3 @@ class Application(App[None], inherit_bindings=False):
     def action_next_graphics(self) -> None:
         """Switch to the next method of showing pixels, such as sixel or half blocks."""
         self._graphics.next_mode()
-
-    # Commands that open dialogs.
-
-    def _apply_theme_to_dialogs(self) -> None:
-        """Give dialogs and notices the colours of the view's theme.
-
-        Changing Textual's theme restyles every widget, so this is put off until one is to be shown.
-        """
-        view = self.explorer.navigator.recorded_view
-        theme = dialog_theme(self.explorer.theme_library.find(view.theme))
-        if self.theme != theme.name:
-            self.register_theme(theme)
-            self.theme = theme.name
-
-    async def _open_dialog(
-        self, dialog: Screen[_Result], on_close: Callable[[_Result | None], None] | None = None
-    ) -> None:
-        """Show a dialog. `on_close` later gets its result, which is None if it was cancelled."""
-
-        def close(result: _Result | None) -> None:
-            if on_close:
-                with self.explorer.error_reporter.contained():
-                    on_close(result)
-
-        self._bridge.resume_drawing()
-        self.clear_notifications()  # which would cover the dialog
-        self._apply_theme_to_dialogs()
-        await self.push_screen(dialog, close)
-
-    async def action_bookmark(self) -> None:
-        """Ask for a name, and bookmark the view with any automatic centre and zoom filled in."""
-        from halfbrot.app.dialogs.bookmark_name import NameForm
-        from halfbrot.files.bookmarks import add_bookmark
-
-        def on_close(bookmark: Place | None) -> None:
-            self.explorer.note.show("added to the gallery" if bookmark else "")
-
-        view = self.explorer.navigator.pinned_view
-        form = NameForm("Bookmark this view", save=lambda name: add_bookmark(name, view))
-        await self._open_dialog(form, on_close)
-
-    async def action_share(self) -> None:
-        """Copy the view's command line, and show it so that it can also be selected by hand."""
-        from halfbrot.app.dialogs.sharing import ShareDialog
-        from halfbrot.terminal.clipboard import copy_to_clipboard
-
-        view = self.explorer.navigator.pinned_view
-        connection = self._sender.connection
-        escape_sequence, copy_outcome = copy_to_clipboard(
-            command_line(view), connection.capabilities
-        )
-        connection.send(escape_sequence)
-        connection.pause_mouse_reporting(is_paused=True)  # so that dragging selects text
-        dialog = ShareDialog(command_words(view), copy_outcome)
-        await self._open_dialog(
-            dialog, lambda _result: connection.pause_mouse_reporting(is_paused=False)
-        )
-
-    async def action_help(self) -> None:
-        from halfbrot.app.dialogs.help import HelpDialog
-
-        await self._open_dialog(HelpDialog(self.explorer.keymap))
-
-    async def action_palette(self) -> None:
-        """Open the searchable list of commands, and run the one that is chosen."""
-        from halfbrot.app.dialogs.command_palette import CommandPalette
-
-        def on_close(command: Command | None) -> None:
-            if command:
-                self.explorer.run(command)
-                self.call_later(self._run_app_action, command)
-
-        commands = self.explorer.keymap.commands.values()
-        theme_names = self.explorer.theme_library.themes
-        await self._open_dialog(CommandPalette(commands, theme_names), on_close)
-
-    async def action_go_to(self) -> None:
-        from halfbrot.app.dialogs.forms import GoToForm
-
-        def on_close(place: Place | None) -> None:
-            self.explorer.open_place(place)
-            if place and place.file_entries:  # the user named a file with several entries
-                self._opened_entry = place
-                self.call_after_refresh(self.action_gallery)
-
-        navigator = self.explorer.navigator
-        await self._open_dialog(GoToForm(navigator.view, navigator.size), on_close)
-
-    async def action_formula(self) -> None:
-        from halfbrot.app.dialogs.forms import FormulaForm
-
-        navigator = self.explorer.navigator
-        form = FormulaForm(navigator.view, navigator.size)
-        await self._open_dialog(form, self.explorer.open_place)
-
-    async def action_gallery(self) -> None:
-        """Open the list of places, with a preview of each, and go to the one that is chosen."""
-        from halfbrot.app.dialogs.gallery import Gallery
-
-        def on_close(place: Place | None) -> None:
-            self._gallery_preview = None
-            self._last_patches.pop("preview", None)
-            self.explorer.open_place(place)
-
-        gallery = Gallery(self.explorer.preview, self._opened_entry)
-        if self._opened_entry:  # the file's problems are shown only the first time
-            self._opened_entry = replace(self._opened_entry, problems=())
-        self._gallery_preview = gallery.preview
-        await self._open_dialog(gallery, on_close)

@@ -51,6 +51,8 @@ def chosen_view(
     if place is None:
         place = Place(name="", description="", view=View())
     place = _with_view_options(place, given, default_theme)
+    if place.reading:
+        theme_library().warnings.append(place.reading)
     theme_library().warnings.extend(place.warnings)
     warn(*theme_library().warnings)
     try:

@@ -16,11 +16,13 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.shell_completion import CompletionItem
 
+from halfbrot.cli.streams import read_keys_from_terminal
 from halfbrot.coordinates import parse_number
 from halfbrot.errors import InputError, quoted
 from halfbrot.folders import typed_path
 from halfbrot.names import COLOR_CHOICES, FRACTAL_DESCRIPTIONS, GRAPHICS_CHOICES
 from halfbrot.view import OPTIONS, ViewError
+from halfbrot.view_values import zoom_for_radius
 
 if TYPE_CHECKING:
     from halfbrot.files.places import Place
@@ -96,13 +98,17 @@ def _theme_names() -> list[str]:
 
 
 def _parse_location(text: str, *, list_entries: bool = False) -> "Place":
-    """Return the named view that LOCATION stands for: a bookmark, a place, a fractal or a file.
+    """Return the named view that LOCATION stands for. "-" reads it from standard input.
 
     With `list_entries`, the result for a file of several entries also lists them all.
     """
-    from halfbrot.files.locations import find_location
+    from halfbrot.files.locations import find_location, open_standard_input
 
-    return find_location(text, list_entries=list_entries)
+    if text != "-":
+        return find_location(text, list_entries=list_entries and has_terminal())
+    place = open_standard_input(list_entries=list_entries and sys.stdout.isatty())
+    read_keys_from_terminal()
+    return place
 
 
 def _parse_fractal(text: str) -> str:
@@ -131,9 +137,9 @@ def _parse_cell_aspect(text: str) -> float:
 SIZE = ParsedType(_parse_size)
 """The parameter type of a picture's size in pixels, written as WIDTHxHEIGHT."""
 LOCATION = ParsedType(_parse_location, location_names)
-"""The parameter type of a bookmark, a built-in place, a fractal or a file. It yields a `Place`."""
+"""The parameter type of a name, a file, or a location as text. It yields a `Place`."""
 LOCATION_TO_EXPLORE = ParsedType(
-    lambda text: _parse_location(text, list_entries=has_terminal()), location_names
+    lambda text: _parse_location(text, list_entries=True), location_names
 )
 """The parameter type of the explorer's LOCATION, where a file of many entries opens the gallery."""
 _TYPES_WITH_A_LOOKUP = {
@@ -193,11 +199,19 @@ def view_option(field: str) -> click.Option:
 
 
 def view_options() -> list[click.Parameter]:
-    """Return an option for each field of `View`, and `--resume`."""
+    """Return an option for each field of `View`, and `--radius` and `--resume`."""
+    options: list[click.Parameter] = [*map(view_option, OPTIONS)]
+    radius = click.Option(
+        ["--radius", "zoom_for_radius"],
+        type=ParsedType(zoom_for_radius),
+        metavar="R",
+        help="Half of the picture's height, in place of --zoom.",
+    )
+    options.insert(list(OPTIONS).index("zoom") + 1, radius)
     resume = click.Option(
         ["--resume"], is_flag=True, default=None, help="Start from the last view explored."
     )
-    return [*map(view_option, OPTIONS), resume]
+    return [*options, resume]
 
 
 def screen_options(*, has_graphics: bool = True) -> list[click.Parameter]:
@@ -232,6 +246,14 @@ def given_options(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def all_given_options(options: dict[str, Any]) -> dict[str, Any]:
-    """Return the options given before the command's name, overridden by the command's own."""
+    """Return the options given before the command's name, overridden by the command's own.
+
+    `--radius` is returned as the zoom that it stands for.
+    """
     before_the_command: dict[str, Any] = click.get_current_context().obj
-    return before_the_command | given_options(options)
+    given = before_the_command | given_options(options)
+    if "zoom_for_radius" in given:
+        if "zoom" in given:
+            raise click.UsageError("give --zoom or --radius, not both")
+        given["zoom"] = given.pop("zoom_for_radius")
+    return given

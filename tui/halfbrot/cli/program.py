@@ -5,8 +5,10 @@
 view, which is what the LOCATION argument is parsed into.
 """
 
+import re
 from difflib import get_close_matches
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -76,10 +78,33 @@ _RENDER_SIZE_HELP = (
 _LIST_NAMES = "fractals", "themes", "places", "bookmarks", "keys"
 _MIN_TYPO_SIMILARITY = 0.8
 """The `difflib` similarity to a command at which an unknown word is reported as a typo for it."""
+_START_OF_NUMBER = re.compile(r"[-+]?\.?[0-9]")
+_OPTION_THAT_TAKES_A_VALUE = re.compile(r"-o|--(?!(?:flip|no-flip|resume|json)$)[a-z-]+")
+
+
+def _with_numbers_as_arguments(words: list[str]) -> list[str]:
+    """Return a command line in which a point such as -0.75 0.1 is one argument, and no option.
+
+    Click would take a leading minus sign for the start of an option, so a space is put before it.
+    """
+    result: list[str] = []
+    follows_number = False
+    for previous, word in pairwise(["", *words]):
+        is_value = _OPTION_THAT_TAKES_A_VALUE.fullmatch(previous)
+        is_number = bool(_START_OF_NUMBER.match(word)) and not is_value
+        if is_number and follows_number:
+            result[-1] += f" {word}"
+        else:
+            result.append(f" {word}" if is_number and word.startswith("-") else word)
+        follows_number = is_number
+    return result
 
 
 class _CommandOrPlace(click.Group):
     """A click group that treats a first argument that is not a command as a place to explore."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, _with_numbers_as_arguments(args))
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
@@ -114,7 +139,8 @@ def halfbrot(context: click.Context, /, **options: Any) -> None:
     """Explore the Mandelbrot set and its relatives in the terminal.
 
     Arrows pan, + and - zoom, ? lists every key, and q quits. LOCATION is a name from `halfbrot list
-    places`, a bookmark or a file, and options override it.
+    places`, a bookmark, a file, a web viewer's link, or text such as "Re: -0.75 Im: 0.1 Zoom: 50".
+    A dash reads that from standard input. Options override the location.
     """
     context.obj = given_options(options)  # so that options may also come before a command
     if context.invoked_subcommand is None:

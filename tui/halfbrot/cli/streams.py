@@ -1,8 +1,9 @@
-"""Setting up standard output and standard error, and telling why a write to them has failed."""
+"""Setting up the standard streams, and telling why a write to them has failed."""
 
 import contextlib
 import errno
 import io
+import os
 import sys
 from collections.abc import Iterator
 
@@ -42,6 +43,17 @@ def escape_sequences_enabled() -> Iterator[None]:
                     kernel32.SetConsoleMode(handle, mode.value | _WINDOWS_ESCAPE_SEQUENCE_MODE)
                     undo.callback(kernel32.SetConsoleMode, handle, mode.value)
         yield
+
+
+def read_keys_from_terminal() -> None:
+    """Replace standard input, once it has been read, by the terminal that the output goes to."""
+    if not sys.stdout.isatty():
+        return
+    with contextlib.suppress(OSError):
+        name = "CONIN$" if sys.platform == "win32" else os.ttyname(sys.stdout.fileno())
+        terminal = os.open(name, os.O_RDWR)
+        os.dup2(terminal, sys.stdin.fileno())
+        os.close(terminal)
 
 
 def is_closed_pipe(error: OSError) -> bool:

@@ -269,6 +269,8 @@ class Explorer:
             )
             view = place.view
             self.navigate(lambda navigator: navigator.go_to(view))
+            if place.reading:
+                self._display.show_notice(place.reading, "information")
             for warning in place.warnings:
                 self._display.show_notice(warning)
         if was_previewing:

@@ -32,6 +32,8 @@ class Place:
     """Whether the view's theme is part of the place. If not, the theme in use is kept."""
     warnings: tuple[str, ...] = ()
     """Messages that say how the view differs from the file that it came from."""
+    reading: str = ""
+    """For a location that was given as text, a message that says what was understood."""
     file_entries: tuple["UnparsedPlace", ...] = ()
     """All the entries of the source file, this one too, if it has several and none was named."""
     problems: tuple[str, ...] = ()

@@ -8,6 +8,8 @@ import math
 import re
 from typing import NamedTuple
 
+from halfbrot.names import MAX_TEXT_CHARACTERS
+
 ESC = b"\x1b"
 
 MIN_ESCAPE_DELAY_SECONDS = 0.05
@@ -27,6 +29,10 @@ _MAX_SEQUENCE_BYTES = 1024
 """An unfinished sequence that grows longer than this loses its middle. Pastes are exempt."""
 _PASTE_START = b"\x1b[200~"
 _PASTE_END = b"\x1b[201~"
+_MAX_PASTE_BYTES = len(_PASTE_START) + 4 * (MAX_TEXT_CHARACTERS + 1)
+"""A longer paste loses its end. What is left is still over the limit, so it will be refused."""
+_MAX_KEY_BYTES = 6
+"""The most bytes that one key sends, as Shift and an arrow do."""
 _CONTROL_CHARACTER = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 """A pattern for any control character but tab, line feed and carriage return."""
 
@@ -127,18 +133,41 @@ class Tokenizer:
         `now` is the present time, on the same clock as `deadline`.
         """
         tokens: list[Token] = []
+        if self._is_key_after_lost_paste_end(data, now):
+            self._pending = b""  # half of a location must not be opened
         # Data that follows a lone ESC may be the rest of its sequence, even past the deadline.
         may_continue_escape = bool(data) and self._pending == ESC
         if now >= self.deadline and not may_continue_escape:
-            while self._pending:
+            while self._pending and not self._is_in_paste():
                 tokens += self._consume(now, may_wait=False)
         if data:
             self._pending += data
             self._last_byte_at = now
         self.deadline = math.inf
-        while self._pending and self.deadline == math.inf:
+        while self._pending and self.deadline == math.inf and not self._is_in_paste():
             tokens += self._consume(now, may_wait=True)
+        if self._is_in_paste() and len(self._pending) > _MAX_PASTE_BYTES:
+            may_start_the_end = self._pending[_MAX_PASTE_BYTES:][-len(_PASTE_END) :]
+            self._pending = self._pending[:_MAX_PASTE_BYTES] + may_start_the_end
         return tokens
+
+    def _is_in_paste(self) -> bool:
+        """Return whether a paste has begun, and has not yet ended.
+
+        It has no deadline, since after a stall of the link its rest would run as keys.
+        """
+        return self._pending.startswith(_PASTE_START) and _PASTE_END not in self._pending
+
+    def _is_key_after_lost_paste_end(self, data: bytes, now: float) -> bool:
+        """Return whether one key has come long after the last of a paste that never ended."""
+        is_late = now - self._last_byte_at >= _ABANDON_SECONDS
+        is_one_key = len(data) == 1 or (data.startswith(ESC) and len(data) <= _MAX_KEY_BYTES)
+        return (
+            is_late
+            and is_one_key
+            and self._is_in_paste()
+            and _PASTE_END not in self._pending + data
+        )
 
     def _consume(self, now: float, *, may_wait: bool) -> list[Token]:
         """Remove one item from the start of the pending bytes, and return its token, if any.
@@ -152,6 +181,8 @@ class Tokenizer:
                 return []
             if _COMPLETE_SEQUENCE.match(restored) or _X10_MOUSE_REPORT.match(restored):
                 self._pending = restored
+                if self._is_in_paste():
+                    return []
 
         is_escape_key = self._pending == ESC and not may_wait
         self._escape_key_at = now if is_escape_key else -math.inf
@@ -172,7 +203,7 @@ class Tokenizer:
         else:
             timeout = _ABANDON_SECONDS
         self.deadline = self._last_byte_at + timeout
-        if len(pending) > _MAX_SEQUENCE_BYTES and not pending.startswith(_PASTE_START):
+        if len(pending) > _MAX_SEQUENCE_BYTES:
             half = _MAX_SEQUENCE_BYTES // 2
             self._pending = pending[:half] + pending[-half:]
 
@@ -191,9 +222,7 @@ class Tokenizer:
 
 
 def _is_unfinished(data: bytes) -> bool:
-    """Return whether the data is only the start of a paste, a sequence or a UTF-8 character."""
-    if data.startswith(_PASTE_START):
-        return _PASTE_END not in data
+    """Return whether the data is only the start of a sequence or of a UTF-8 character."""
     if not data.startswith(ESC):
         return bool(_UTF8_PREFIX.fullmatch(data)) and not _UTF8_CHARACTER.match(data)
     if data == ESC or _SEEMINGLY_COMPLETE_SEQUENCE.fullmatch(data):
@@ -204,7 +233,7 @@ def _is_unfinished(data: bytes) -> bool:
 def _parse_first(data: bytes) -> tuple[list[Token], int]:
     """Parse the first item of the data. Return its token (none for junk) and its byte length."""
     if data.startswith(_PASTE_START):
-        end = data.index(_PASTE_END) + len(_PASTE_END) if _PASTE_END in data else len(data)
+        end = data.index(_PASTE_END) + len(_PASTE_END)
         return [_paste_token(data[:end])], end
     if match := _X10_MOUSE_REPORT.match(data):
         buttons, column, row = (ord(byte) - _X10_OFFSET for byte in match.groups())

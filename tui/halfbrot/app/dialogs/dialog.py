@@ -13,6 +13,7 @@ from textual.strip import Strip
 from textual.theme import Theme as TextualTheme
 
 from halfbrot.color.theme import Theme
+from halfbrot.coordinates import join_wrapped_lines
 
 _Result = TypeVar("_Result")
 
@@ -32,7 +33,7 @@ def dialog_theme(theme: Theme) -> TextualTheme:
     is_dark = theme.background.lightness < _MAX_DARK_LIGHTNESS
     surface = Color(*theme.background).blend(Color(*theme.foreground), _SURFACE_TINT).hex
     return TextualTheme(
-        name=f"halfbrot {theme.name}",
+        name=f"halfbrot {theme.background.hex} {theme.foreground.hex} {theme.accent.hex}",
         primary=theme.accent.hex,
         accent=theme.accent.hex,
         warning=theme.accent.hex,
@@ -82,6 +83,10 @@ class Dialog(ModalScreen[_Result | None]):
                 lines += widget.render_lines(Region(crop.x, 0, crop.width, widget.size.height))
         lines = lines[crop.y : crop.bottom]
         return lines + [Strip.blank(crop.width)] * (crop.height - len(lines))
+
+    def text_for_field(self, pasted: str) -> str:
+        """Return what a paste puts in an input field, which would keep only its first line."""
+        return join_wrapped_lines(pasted)
 
     def dismiss(self, result: _Result | None = None) -> AwaitComplete:
         """Close the dialog, unless a key just before has done so, which Textual would raise for."""

@@ -13,9 +13,9 @@ from textual.containers import HorizontalGroup, VerticalScroll
 from textual.widgets import Input, Label
 
 from halfbrot.app.dialogs.dialog import Dialog
-from halfbrot.coordinates import format_number
+from halfbrot.coordinates import format_number, join_wrapped_lines, parse_point
 from halfbrot.errors import InputError, matching_name
-from halfbrot.files.locations import find_location, is_file_name, location_names
+from halfbrot.files.locations import find_pasted_location, location_names
 from halfbrot.files.places import Place
 from halfbrot.fractals import transitions
 from halfbrot.fractals.language.fractint_text import on_one_line
@@ -149,18 +149,32 @@ class GoToForm(Form):
         "iterations": FieldText("Iterations", "auto"),
         "julia": FieldText("Julia c", "none"),
     }
-    ADVICE = "The centre may also be a place, a bookmark or a file."
+    ADVICE = "The centre may also be a name, a file, a link or a pasted location."
+
+    _last_paste = ""
+    """The text that was last pasted, with its line breaks, which a .kfr or a .par needs."""
+
+    def text_for_field(self, pasted: str) -> str:
+        self._last_paste = pasted
+        return super().text_for_field(pasted)
 
     def _edited_place(self, edited: dict[str, Any]) -> Place:
-        """Return the place, bookmark or file that the centre names, or else the edited view."""
-        # A terminal may put quotes around the path of a file that is dropped on it.
-        name = (edited.get("center") or "").strip().strip("'\"")
-        if not (is_file_name(name) or matching_name(name, location_names())):
+        """Return the edited view, or the location in the centre's field with any other edits."""
+        text = (edited.get("center") or "").strip()
+        if not text or (_is_point(text) and not matching_name(text, location_names())):
             return super()._edited_place(edited)
+        is_last_paste = text == join_wrapped_lines(self._last_paste).strip()
         try:
-            return find_location(name, list_entries=True)
+            place = find_pasted_location(self._last_paste if is_last_paste else text)
         except InputError as error:
             raise ViewError("center", str(error)) from None
+        if place.reading and place.view == View(center=place.view.center):  # a point, after all
+            edited_place = super()._edited_place(edited | {"center": place.view.center})
+            return replace(edited_place, warnings=place.warnings)
+        other_edits = {field: text for field, text in edited.items() if field != "center"}
+        if not other_edits:
+            return place
+        return replace(place, view=replace(place.view, **other_edits), reading="")
 
     def _initial_values(self) -> dict[str, object]:
         """Show the actual centre, zoom and Julia constant, even where the view has defaults."""
@@ -178,6 +192,14 @@ class GoToForm(Form):
             edited = {field: self._initial_text(field) for field in ("center", "zoom")} | edited
         view = super()._edited_view(edited)
         return transitions.with_julia_constant(view, view.julia) if "julia" in edited else view
+
+
+def _is_point(text: str) -> bool:
+    try:
+        parse_point(text)
+    except InputError:
+        return False
+    return True
 
 
 class FormulaForm(Form):

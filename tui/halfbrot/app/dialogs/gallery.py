@@ -13,9 +13,9 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Label
 
-from halfbrot.app.dialogs.bookmark_name import NameForm
 from halfbrot.app.dialogs.chooser import Chooser, search
 from halfbrot.app.dialogs.dialog import NOTICE_SECONDS
+from halfbrot.app.dialogs.prompt import Prompt
 from halfbrot.app.widgets.picture import Picture
 from halfbrot.errors import InputError, printable
 from halfbrot.files.bookmarks import Bookmark, delete_bookmark, load_bookmarks, rename_bookmark
@@ -132,7 +132,7 @@ class Gallery(Chooser[_Choice, Place]):
         def on_close(renamed: Bookmark | None) -> None:
             self._reload_bookmarks(highlight=renamed or bookmark)
 
-        form = NameForm("Rename", name=bookmark.name, save=partial(rename_bookmark, bookmark))
+        form = Prompt("Rename", text=bookmark.name, accept=partial(rename_bookmark, bookmark))
         await self.app.push_screen(form, on_close)
 
     def action_delete(self) -> None:

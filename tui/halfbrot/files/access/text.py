@@ -41,17 +41,28 @@ def read_text(path: Path, max_bytes: int, warnings: list[str] | None = None) -> 
             data = file.read(max_bytes + 1)
     except (OSError, ValueError) as error:
         raise UnreadableError(getattr(error, "strerror", error)) from None
+    text = decode_text(data, max_bytes)
+    if warnings is not None and _RUN_OF_HIGH_BYTES.search(data) and _decode_unicode(data) is None:
+        warnings.append(printable(f"{path.name}: its code page is unknown; save it as UTF-8"))
+    return text
+
+
+def decode_text(data: bytes, max_bytes: int) -> str:
+    """Return the text of a file's bytes, as `read_text` does. Raises `InputError`."""
     if len(data) > max_bytes:
         raise InputError(f"larger than the limit of {max_bytes:,} bytes")
 
     text = _decode_unicode(data)
     if text is None:
         text = _decode_code_page(data)
-        if warnings is not None and _RUN_OF_HIGH_BYTES.search(data):
-            warnings.append(printable(f"{path.name}: its code page is unknown; save it as UTF-8"))
     text = text.partition(_DOS_END_OF_FILE)[0]
     if "\0" in text:
         raise InputError("it is not text")
+    return with_plain_blanks(text)
+
+
+def with_plain_blanks(text: str) -> str:
+    """Return a text in which each line ends in a line feed, and no space is a no-break one."""
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # common in text copied from a web page
     return text.replace("\r\n", "\n").replace("\r", "\n")
 

@@ -11,6 +11,8 @@ from halfbrot.view import View
 
 _KEYWORD = "halfbrot"
 """The keyword of the iTXt chunk that holds the view, as TOML."""
+NO_VIEW = "it holds no view: its program stored none, or an editor or a website has removed it"
+"""The message for a picture without a location."""
 
 
 def write_png(file: BinaryIO, pixels: Pixels, view: View) -> None:
@@ -25,17 +27,19 @@ def write_png(file: BinaryIO, pixels: Pixels, view: View) -> None:
 
 
 def read_png_document(path: Path) -> str:
-    """Return the TOML text of the view that is stored in a PNG.
+    """Return the text of the location in a PNG: halfbrot's own TOML, or else its comment.
 
-    Raises `InputError`, whose message leaves it to the caller to name the file.
+    Kalles Fraktaler and Fraktaler 3 keep their locations in the comment. Raises `InputError`, whose
+    message leaves it to the caller to name the file.
     """
     from PIL import PngImagePlugin
 
     try:
         with PngImagePlugin.PngImageFile(path) as image:  # opening it reads no pixels
-            text = image.info.get(_KEYWORD)
+            texts = {str(key).lower(): text for key, text in image.info.items()}
     except (OSError, SyntaxError, ValueError) as error:
         raise InputError(getattr(error, "strerror", None) or "not a PNG, or damaged") from None
+    text = texts.get(_KEYWORD, texts.get("comment"))
     if not isinstance(text, str):
-        raise InputError("it holds no view: halfbrot did not make it, or an editor has saved it")
+        raise InputError(NO_VIEW)
     return text

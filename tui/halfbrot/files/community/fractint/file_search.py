@@ -119,7 +119,7 @@ def _formulas_by_name(text: str, path: Path) -> dict[str, Block]:
     Of two with one name, the first wins. In a .par, only the blocks headed "frm:" are formulas.
     """
     formulas: dict[str, Block] = {}
-    is_par = path.suffix.lower() == ".par"
+    is_par = path.suffix.lower() != ".frm"
     with contextlib.suppress(InputError):
         for block in parse_blocks(text):
             if not is_par or block.heading.lower().startswith("frm:"):
