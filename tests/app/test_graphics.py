@@ -83,7 +83,7 @@ def test_w_goes_through_the_modes_from_the_sharpest_and_keeps_the_framing():
         assert b"\x1b_G" not in session.output
         for name in ("kitty", "octants", "sextants", "quadrants", "half-blocks"):
             session.send("w")
-            session.wait_for(f'graphics = "{name}"')
+            session.wait_for(f"graphics: {name}")
             if name == "kitty":
                 session.wait_for_picture()
                 assert "w sharpen" not in session.text

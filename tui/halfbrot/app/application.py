@@ -93,7 +93,12 @@ class Application(App[None], inherit_bindings=False):
         self._sender = self._bridge.sender
         self._dialogs = DialogOpener(self, self.explorer, self._bridge, self._run_app_action)
         self._dialogs.opened_entry = opened_entry
-        self._graphics = GraphicsController(self._sender, self.explorer, self.show_notice)
+        self._graphics = GraphicsController(
+            self._sender,
+            self.explorer,
+            self.show_notice,
+            recalls_last_choice=not settings.is_graphics_given,
+        )
         if sys.platform != "win32" and tty:
             from halfbrot.app.driver import TtyDriver
 

@@ -7,14 +7,17 @@ terminal's *capabilities* are guessed at first, and change as its answers to our
 import copy
 from collections.abc import Callable
 
+from halfbrot.errors import InputError
 from halfbrot.exploration.explorer import Explorer
+from halfbrot.files.last_graphics import load_last_graphics, save_last_graphics
 from halfbrot.names import COLOR_DEPTHS
-from halfbrot.terminal.graphics.availability import available_modes, obstacle_to
+from halfbrot.terminal.graphics.availability import (
+    available_modes,
+    obstacle_to,
+    sharpest_mode_up_to,
+)
 from halfbrot.terminal.graphics.modes import GraphicsMode
 from halfbrot.terminal.sender import Sender
-
-_SETTINGS_NOTE_SECONDS = 6
-"""How long to show the note on keeping a mode, which the user may want to copy down."""
 
 
 class GraphicsController:
@@ -24,10 +27,20 @@ class GraphicsController:
     asked for, and its `text_support` and `mode` are what is in use.
     """
 
-    def __init__(self, sender: Sender, explorer: Explorer, warn: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        sender: Sender,
+        explorer: Explorer,
+        warn: Callable[[str], None],
+        *,
+        recalls_last_choice: bool = False,
+    ) -> None:
+        """`recalls_last_choice` starts from the mode that was last chosen by key, if it is safe."""
         self._sender = sender
         self._explorer = explorer
         self._warn = warn
+        self._last_choice = load_last_graphics() if recalls_last_choice else None
+        """The mode to get as near to as the terminal allows, until the user chooses another."""
         self._has_warned = False
         self._last_inputs: tuple[object, ...] = ()
         """All that the last choice of a mode depended on."""
@@ -41,6 +54,8 @@ class GraphicsController:
         # The thread that reads the terminal changes the capabilities in place. Copying them first
         # means that a change during the work below is noticed by the next call.
         capabilities = copy.copy(sender.connection.capabilities)
+        if self._last_choice:
+            sender.graphics = sharpest_mode_up_to(self._last_choice, capabilities)
         # These two also depend on the window's size, which is not among the capabilities.
         cell_aspect = capabilities.cell_aspect()
         cell_size = capabilities.cell_size()
@@ -75,10 +90,17 @@ class GraphicsController:
         names = available_modes(self._sender.connection.capabilities)
         current = self._sender.mode.name
         name = names[(names.index(current) + 1) % len(names)] if current in names else names[0]
+        self._last_choice = None
         self._sender.graphics = name
         self.update()
         note = self._explorer.note
         if len(names) == 1 or self._sender.mode.name != name:
             note.show("nothing sharper is known to work here; see halfbrot doctor")
+            return
+        try:
+            # Whoever takes the sharpest mode here will want the sharpest in any other terminal.
+            save_last_graphics("best" if name == names[0] else name)
+        except InputError as error:
+            note.show(f"graphics: {name}, but not remembered: {error}")
         else:
-            note.show(f'graphics = "{name}" in settings.toml keeps this', _SETTINGS_NOTE_SECONDS)
+            note.show(f"graphics: {name}")

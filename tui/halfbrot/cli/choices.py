@@ -29,6 +29,8 @@ def chosen_settings(options: dict[str, Any]) -> Settings:
     given = all_given_options(options)
     settings = load_settings(theme_library())
     warn(*settings.problems)
+    if "graphics" in given:
+        settings = replace(settings, is_graphics_given=True)
     return replace(settings, **{name: given[name] for name in SCREEN_OPTIONS if name in given})
 
 

@@ -22,7 +22,7 @@ MAX_FRAME_RATE = 120
 
 @dataclass(frozen=True)
 class Settings:
-    """The user's preferences. Each field but the last two is a key of the settings file."""
+    """The user's preferences. Each field but the last three is a key of the settings file."""
 
     theme: str = DEFAULT_THEME
     """The name of the theme for a view that has none of its own."""
@@ -38,6 +38,8 @@ class Settings:
     """Whether zooming with the keys steers toward detail."""
     keys: dict[str, list[str]] = field(default_factory=dict)
     """The keys to bind to each command, by its id. The explorer checks them, not this module."""
+    is_graphics_given: bool = False
+    """Whether the file or an option names `graphics`, and so outranks the last choice by key."""
     problems: tuple[str, ...] = ()
     """A message for each mistake that was found in the file."""
     text: str = ""
@@ -91,7 +93,7 @@ def load_settings(theme_library: ThemeLibrary) -> Settings:
         except InputError as error:
             problem = settings.describe_mistake(error, key)
             settings = replace(settings, problems=(*settings.problems, problem))
-    return settings
+    return replace(settings, is_graphics_given="graphics" in table)
 
 
 def check_cell_aspect(value: object) -> float:

@@ -15,6 +15,7 @@ import numpy as np
 
 from halfbrot.color.spaces import linear_to_srgb_bytes, oklab_to_linear
 from halfbrot.errors import printable
+from halfbrot.files.last_graphics import load_last_graphics
 from halfbrot.files.settings import Settings
 from halfbrot.kernels.catalog import DEEP_KERNELS, Kernel
 from halfbrot.kernels.runtime import cache
@@ -136,7 +137,7 @@ def _findings(
         "Colours": _describe_colors(settings.colors, capabilities),
         "Characters": f"{encoding}, because {capabilities.utf8_reason}",
         "Cells": _describe_cells(settings.cell_aspect, capabilities.cell_aspect()),
-        "Graphics": _describe_graphics(settings.graphics, capabilities),
+        "Graphics": _describe_graphics(settings, capabilities),
     }
     if link:
         for mode in mode_availability(capabilities):
@@ -175,7 +176,7 @@ def _describe_cells(chosen_aspect: float | None, measured_aspect: float | None) 
     return f"{aspect:.3g} times as high as wide, {source}"
 
 
-def _describe_graphics(chosen_mode: str, capabilities: Capabilities) -> str:
+def _describe_graphics(settings: Settings, capabilities: Capabilities) -> str:
     pixels_per_cell = capabilities.cell_size()
     cell_text = (
         f", with cells of {pixels_per_cell.width}x{pixels_per_cell.height} pixels"
@@ -183,6 +184,8 @@ def _describe_graphics(chosen_mode: str, capabilities: Capabilities) -> str:
         else ""
     )
     best_mode = mode_named("best", capabilities).name
+    last_choice = None if settings.is_graphics_given else load_last_graphics()
+    chosen_mode = f"{last_choice}, as last chosen by key" if last_choice else settings.graphics
     return f"set to {chosen_mode}; the best here is {best_mode}{cell_text}"
 
 

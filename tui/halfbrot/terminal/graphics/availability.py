@@ -4,6 +4,7 @@ A graphics mode is a method of showing pixels, such as sextants or sixel. These 
 terminal's answers, since environment variables may be another terminal's.
 """
 
+import itertools
 from typing import NamedTuple
 
 from halfbrot.terminal.capabilities import Capabilities
@@ -29,6 +30,17 @@ def available_modes(capabilities: Capabilities) -> list[str]:
     """Return the names of the modes that a terminal supports, from the sharpest to half blocks."""
     names = [mode.name for mode in mode_availability(capabilities) if mode.is_available]
     return [*names, "half-blocks"]
+
+
+def sharpest_mode_up_to(name: str, capabilities: Capabilities) -> str:
+    """Return a mode's name if a terminal supports it, or else that of the next one that it does.
+
+    For "best", that is the terminal's sharpest mode.
+    """
+    modes = mode_availability(capabilities)
+    if name != "best":
+        modes = list(itertools.dropwhile(lambda mode: mode.name != name, modes))
+    return next((mode.name for mode in modes if mode.is_available), "half-blocks")
 
 
 def mode_availability(capabilities: Capabilities) -> list[Availability]:
