@@ -31,6 +31,8 @@ from halfbrot.fractals.registry import FRACTALS, Fractal
         ({"theme": "palette:vga"}, 2),
         ({"theme": "CMAP:viridis"}, 2),
         ({"skew": "2,30"}, 2),
+        ({"theme": "#002,#08f,#fff"}, 3),
+        ({"theme": "/palettes/Plasma.GPL"}, 3),
     ],
     ids=str,
 )

@@ -85,3 +85,53 @@ def test_any_damage_yields_a_theme_or_a_clear_error(start, length, text):
         )
     except InputError as error:
         assert "\n" not in str(error)
+
+
+def test_a_list_of_colours_is_a_theme():
+    theme = load_themes().find("#002, #08F,#ffffff")
+    assert [color.hex for color in theme.gradient] == ["#000022", "#0088ff", "#ffffff"]
+    assert theme.interior.hex == "#000000"
+
+
+@pytest.mark.parametrize("name", ["#000,#000", "#fff,#ff0", "#f00,#00f/#fff", "#888,#0f0"])
+def test_the_interface_for_any_list_of_colours_is_legible(name):
+    theme = load_themes().find(name)
+    for text_color in (theme.foreground, theme.accent):
+        assert abs(text_color.lightness - theme.background.lightness) > 0.4
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("#002", "two or more colours"),
+        ("#002,#08", "the gradient has '#08'"),
+        ("#002,,#fff", "the gradient has ''"),
+        ("#002,#fff/red", "the interior has 'red'"),
+        pytest.param("#000," * 1024 + "#fff", "up to 1024", id="too many"),
+    ],
+)
+def test_a_bad_list_of_colours_is_refused(name, cause):
+    with pytest.raises(InputError, match=cause):
+        load_themes().find(name)
+
+
+GPL = "GIMP Palette\nName: Dawn\nColumns: 2\n#\n  0   0  34\tNight 2\n\n255 136   0\n"
+
+
+def test_a_gimp_palette_is_a_gradient(user_themes):
+    (user_themes / "dawn.gpl").write_text(GPL, encoding="utf-8-sig", newline="\r\n")
+    assert [color.hex for color in load_themes().find("dawn").gradient] == ["#000022", "#ff8800"]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "does not begin"),
+        (GPL + "1 2 256", "line 8 is not"),
+        (GPL + "1 2 3.5", "line 8 is not"),
+        ("GIMP Palette\n1 2 3", "and has 1"),
+    ],
+)
+def test_a_damaged_gimp_palette_is_refused(user_themes, text, cause):
+    (user_themes / "dawn.gpl").write_text(text)
+    assert cause in load_themes().problems["dawn"]

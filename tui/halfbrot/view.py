@@ -66,6 +66,7 @@ __all__ = [
     "View",
     "ViewError",
     "check_option",
+    "is_gradient_name",
     "unsupported_option_errors",
 ]
 
@@ -329,7 +330,7 @@ class View:
         default=DEFAULT_THEME,
         convert=str,
         metavar="NAME",
-        help=f"A theme, a palette file, or cmap:NAME. Default: {DEFAULT_THEME}.",
+        help=f'A theme, a palette file, cmap:NAME, or "#002,#08f,#fff". Default: {DEFAULT_THEME}.',
     )
 
 
@@ -337,6 +338,11 @@ OPTIONS: dict[str, Option[Any, Any]] = {
     name: each for name, each in vars(View).items() if isinstance(each, Option)
 }
 """The option behind each field of `View`, by the field's name."""
+
+
+def is_gradient_name(theme: str) -> bool:
+    """Return whether a theme's name is a list of its colours, such as "#002,#08f,#fff"."""
+    return theme.startswith("#") and "," in theme
 
 
 def check_option(field: str, value: object) -> Any:

@@ -12,7 +12,7 @@ import inspect
 import sys
 import time
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from textual import events
 from textual.app import App, ComposeResult
@@ -42,6 +42,9 @@ from halfbrot.terminal.link import is_fast
 from halfbrot.terminal.screen.cells import Patch
 from halfbrot.terminal.sender import TerminalConnection
 from halfbrot.view import View
+
+if TYPE_CHECKING:
+    from halfbrot.app.theme_controller import ThemeController
 
 # Loading numba competes for the GIL, so it waits for the first picture, but no longer than this.
 _MAX_LOADING_DELAY_SECONDS = 0.4
@@ -106,6 +109,9 @@ class Application(App[None], inherit_bindings=False):
         self._canvas = Canvas(self.explorer.navigate, self.explorer.resize)
         self._canvas.styles.background = theme_library.find(view.theme).background.hex
         self._panel = Panel()
+        self._picture_row = Horizontal(self._canvas, self._panel)
+        self._theme_controller: ThemeController | None = None
+        """It is made when the theme editor is first opened, for a quicker start."""
         self._footer = Footer()
         self._last_patches: dict[str, tuple[Collage, Patch]] = {}
         """For each widget that shows a picture, the last one and its converted form."""
@@ -118,7 +124,7 @@ class Application(App[None], inherit_bindings=False):
     # Textual's events.
 
     def compose(self) -> ComposeResult:
-        yield Horizontal(self._canvas, self._panel)
+        yield self._picture_row
         yield from self._footer.bars
 
     def on_mount(self) -> None:
@@ -165,6 +171,9 @@ class Application(App[None], inherit_bindings=False):
                 # The key is meant for the shell.
                 self._sender.connection.typed_ahead += event.character or ""
                 return
+            editor = self._theme_controller if len(self.screen_stack) == 1 else None
+            if editor and await editor.handle_key(event.key, event.character):
+                return
             if self._is_for_explorer(event):
                 command = self.explorer.press(event.key, event.character, event.time)
                 await self._run_app_action(command)
@@ -181,6 +190,8 @@ class Application(App[None], inherit_bindings=False):
         elif isinstance(self.screen, Dialog):
             event.text = self.screen.text_for_field(event.text)
             await super().on_event(event)
+        elif self._theme_controller and self._theme_controller.handle_paste(event.text):
+            return
         elif event.text.strip():
             self._dialogs.open_pasted_location(event.text)
 
@@ -218,6 +229,8 @@ class Application(App[None], inherit_bindings=False):
                 collage = Collage.of_pixels(content.inset, content_key=(content.lines, theme))
                 inset = self._patch_for("inset", collage, content.pixels_per_cell)
             self._panel.show(content, inset, theme)
+        if self._theme_controller:
+            self._theme_controller.follow_the_view()
         self.show_status()
         if self._canvas.shown and frame.request.tool is None:  # a panel must keep in step with it
             self._bridge.draw_at_once(self._canvas, *self._canvas.shown, self._footer.bars)
@@ -242,7 +255,10 @@ class Application(App[None], inherit_bindings=False):
     def show_status(self) -> None:
         """Update the status line and the key hints, once a frame has supplied their colours."""
         if frame := self.explorer.frame:
-            self._footer.show(self.explorer.status, self.explorer.hints, frame.request.theme)
+            hints = self.explorer.hints
+            if self._theme_controller:
+                hints = self._theme_controller.usable_hints(hints)
+            self._footer.show(self.explorer.status, hints, frame.request.theme)
 
     def set_panel_width(self, panel_width: int) -> None:
         """Give the panel this many columns. A width of 0 closes it."""
@@ -263,6 +279,15 @@ class Application(App[None], inherit_bindings=False):
     def action_close_panel(self) -> None:
         """Dismiss any notices. The explorer has already closed the panel itself."""
         self.clear_notifications()
+
+    def action_edit_theme(self) -> None:
+        from halfbrot.app.theme_controller import ThemeController
+
+        if self._theme_controller is None:
+            self._theme_controller = ThemeController(
+                self.explorer, self._dialogs, self._picture_row
+            )
+        self._theme_controller.toggle()
 
     def action_repaint(self) -> None:
         self._sender.repaint()

@@ -27,6 +27,8 @@ _LMS_TO_OKLAB = np.array(
         [0.0259040371, 0.7827717662, -0.8086757660],
     ]
 )
+_OKLAB_TO_LMS = np.linalg.inv(_LMS_TO_OKLAB)
+_LMS_TO_LINEAR = np.linalg.inv(_LINEAR_TO_LMS)
 
 
 def srgb_to_linear(srgb: Floats) -> Floats:
@@ -60,6 +62,10 @@ def linear_to_oklab(linear: Floats) -> Floats:
 
 def oklab_to_linear(oklab: Floats) -> Floats:
     """Return Oklab colours in linear light, clipped to those that sRGB can show."""
-    lms = (oklab @ np.linalg.inv(_LMS_TO_OKLAB).T) ** 3
-    linear: Floats = (lms @ np.linalg.inv(_LINEAR_TO_LMS).T).clip(0, 1)
+    return oklab_to_unclipped_linear(oklab).clip(0, 1)
+
+
+def oklab_to_unclipped_linear(oklab: Floats) -> Floats:
+    """Return Oklab colours in linear light, which is beyond 0 or 1 if sRGB cannot show them."""
+    linear: Floats = (oklab @ _OKLAB_TO_LMS.T) ** 3 @ _LMS_TO_LINEAR.T
     return linear

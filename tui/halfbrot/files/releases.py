@@ -11,7 +11,7 @@ The lists here record history, and never change. Whatever they lack needs `LATES
 import re
 from decimal import Decimal
 
-from halfbrot.view import OPTIONS, View
+from halfbrot.view import OPTIONS, View, is_gradient_name
 
 LATEST_VERSION = 3
 
@@ -78,7 +78,7 @@ def _non_default_options(view: View) -> set[str]:
 
 
 def _is_drawn_by_0_2(view: View) -> bool:
-    """Return whether 0.2 had every option, value, Fractint key and function that a view uses."""
+    """Return whether 0.2 had every option, value, kind of theme and function that a view uses."""
     formula = (view.formula or "").lower()
     fractint_items = (view.fractint or "").lower().split()  # each is KEY=VALUE
     fractint_keys = {item.partition("=")[0] for item in fractint_items}
@@ -88,6 +88,8 @@ def _is_drawn_by_0_2(view: View) -> bool:
         and view.coloring in _COLORINGS_IN_0_2
         and view.interior in _INTERIORS_IN_0_2
         and view.method in _METHODS_IN_0_2
+        and not is_gradient_name(view.theme)
+        and not view.theme.lower().endswith(".gpl")
         and fractint_keys <= _FRACTINT_KEYS_IN_0_2
         and not _has_a_newer_function(formula)
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 from halfbrot.errors import printable
 from halfbrot.folders import NoHomeError, user_folder
 
-THEME_SUFFIXES = ".toml", ".map", ".ggr", ".ugr", ".kfp"
+THEME_SUFFIXES = ".toml", ".map", ".ggr", ".gpl", ".ugr", ".kfp"
 """The suffixes of theme files: halfbrot's own, and the palettes of other programs."""
 
 

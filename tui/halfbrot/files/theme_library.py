@@ -5,7 +5,7 @@ halfbrot's TOML files, built in or in the user's config folder, or from another 
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -16,7 +16,7 @@ from halfbrot.errors import InputError, matching_name, printable, quoted, unknow
 from halfbrot.files.access.documents import parse_document, reject_unknown_keys
 from halfbrot.files.access.text import read_text, split_entry
 from halfbrot.files.theme_files import THEME_SUFFIXES, theme_files
-from halfbrot.view import PALETTE_PREFIX
+from halfbrot.view import PALETTE_PREFIX, is_gradient_name
 
 if TYPE_CHECKING:
     from halfbrot.files.community.results import Palette
@@ -50,12 +50,14 @@ class ThemeLibrary:
         """Return the theme that a name stands for, or raise `InputError`.
 
         The name may be that of a loaded theme, `cmap:NAME` for a colour map of the `cmap` package,
-        `palette:...` with the colours in the name itself, or a path, FILE or FILE:ENTRY. A colour
-        map or a file is added to the library. A file is added under its absolute path, so that
-        the theme's name finds it again from any folder.
+        a path, FILE or FILE:ENTRY, or the colours themselves, as "#002,#08f" or `palette:...`. A
+        colour map or a file is added to the library. A file is added under its absolute path, so
+        that the theme's name finds it again from any folder.
         """
         if name.startswith(PALETTE_PREFIX):
             return _inline_palette_theme(name)
+        if is_gradient_name(name) and name not in self.themes:
+            return _gradient_theme(name)
         path, entry = split_entry(name, Path())
         is_file = path.suffix.lower() in _SUFFIXES_WITH_COLORS
         if not is_file:
@@ -77,6 +79,8 @@ class ThemeLibrary:
         except InputError as error:
             short_name = name[:_MAX_NAME_CHARS_IN_ERROR]
             raise InputError(printable(f"cannot use the theme {short_name}: {error}")) from None
+        if theme is None and name.startswith("#"):
+            raise InputError('a gradient is two or more colours, as in "#002,#08f,#fff"')
         if theme is None:
             raise unknown_name_error("theme", name, self.themes)
         return self.themes.setdefault(theme.name, theme)
@@ -120,6 +124,7 @@ def read_theme_file(path: Path, entry: str = "", warnings: list[str] | None = No
 
     readers: dict[str, Callable[[str], Palette]] = {
         ".ggr": gradients.read_ggr,
+        ".gpl": gradients.read_gpl,
         ".ugr": partial(gradients.read_ugr, name=entry),
         ".kfp": kalles.read_kfp,
         ".kfr": kalles.read_kfp,
@@ -143,9 +148,36 @@ def _inline_palette_theme(name: str) -> Theme:
         raise InputError(f"cannot use the theme {quoted(name)}: {error}") from None
 
 
+def gradient_name(gradient: Sequence[Color], interior: Color) -> str:
+    """Return the theme name for some colours. An interior other than black follows a slash."""
+    stops = ",".join(color.hex for color in gradient)
+    return f"{stops}/{interior.hex}" if any(interior) else stops
+
+
+@lru_cache(maxsize=16)
+def _gradient_theme(name: str) -> Theme:
+    """Return the theme for a name such as "#002,#fff", or with an interior "#002,#fff/#400"."""
+    from halfbrot.color.editing.interface_colors import interface_colors
+
+    stops, slash, interior = name.partition("/")
+    if stops.count(",") >= MAX_STOPS:
+        raise InputError(f"a gradient has up to {MAX_STOPS} colours")
+    gradient = tuple(parse_color("the gradient", stop.strip()) for stop in stops.split(","))
+    interface = interface_colors(gradient)
+    return Theme(
+        name=name,
+        description="",
+        gradient=gradient,
+        interior=parse_color("the interior", interior.strip() if slash else "#000"),
+        background=interface["background"],
+        foreground=interface["foreground"],
+        accent=interface["accent"],
+    )
+
+
 def _theme_from_palette(name: str, palette: "Palette") -> Theme:
     """Return a theme with another program's palette, and the default colours for the interface."""
-    interface = {key: _parse_color(key, value) for key, value in _INTERFACE_DEFAULTS.items()}
+    interface = {key: parse_color(key, value) for key, value in _INTERFACE_DEFAULTS.items()}
     return Theme(
         name=name,
         description="; ".join(("Imported", *palette.warnings)),
@@ -171,21 +203,21 @@ def parse_theme(name: str, text: str) -> Theme:
         raise InputError("interface must be a table")
     reject_unknown_keys(interface, *_INTERFACE_DEFAULTS)
     colors = {
-        key: _parse_color(key, value) for key, value in (_INTERFACE_DEFAULTS | interface).items()
+        key: parse_color(key, value) for key, value in (_INTERFACE_DEFAULTS | interface).items()
     }
 
     return Theme(
         name=name,
         description=printable(" ".join(str(table.get("description", "")).split())),
-        gradient=tuple(_parse_color("gradient", stop) for stop in gradient),
-        interior=_parse_color("interior", table.get("interior", "#000000")),
+        gradient=tuple(parse_color("gradient", stop) for stop in gradient),
+        interior=parse_color("interior", table.get("interior", "#000000")),
         background=colors["background"],
         foreground=colors["foreground"],
         accent=colors["accent"],
     )
 
 
-def _parse_color(key: str, value: object) -> Color:
+def parse_color(key: str, value: object) -> Color:
     """Parse "#rgb" or "#rrggbb". `key` is the name of the setting, for the error message."""
     if not isinstance(value, str) or not re.fullmatch(r"#([0-9a-fA-F]{3}){1,2}", value):
         raise InputError(f'{key} has {quoted(value)}, which is not a colour like "#ff8800"')

@@ -36,6 +36,14 @@ class HistoryEntry(NamedTuple):
     It keeps the options that this method cannot use, so that they can be restored."""
 
 
+class Checkpoint(NamedTuple):
+    """The whole of a history at one moment."""
+
+    current: HistoryEntry
+    past: tuple[HistoryEntry, ...]
+    future: tuple[HistoryEntry, ...]
+
+
 class History:
     """The current view, and the stacks of views for undo and redo."""
 
@@ -94,6 +102,17 @@ class History:
     def set_before_inverse(self, view: View | None) -> None:
         """Set the current entry's `before_inverse`, without making an undo step."""
         self.current = self.current._replace(before_inverse=view)
+
+    def checkpoint(self) -> Checkpoint:
+        """Return all the steps as they are now, for `restore`."""
+        return Checkpoint(self.current, tuple(self._past), tuple(self._future))
+
+    def restore(self, checkpoint: Checkpoint) -> None:
+        """Go back to a checkpoint, as if nothing had been recorded since."""
+        self.current = checkpoint.current
+        self._past = deque(checkpoint.past, maxlen=_MAX_UNDO_STEPS)
+        self._future = list(checkpoint.future)
+        self._last_gesture = None
 
     def undo(self) -> bool:
         """Go back one step. Return False if there is nothing to undo."""

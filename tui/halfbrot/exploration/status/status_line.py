@@ -18,7 +18,13 @@ from halfbrot.fractals.language.fractint_text import heading_of, is_fractint
 from halfbrot.fractals.registry import julia_constant, shown_fractal, subject_of
 from halfbrot.pipeline.frames import Frame, Phase
 from halfbrot.sampling.scene import Scene
-from halfbrot.view import DEFAULT_COLOR_OPTIONS, DEFAULT_POWER, PALETTE_PREFIX, View
+from halfbrot.view import (
+    DEFAULT_COLOR_OPTIONS,
+    DEFAULT_POWER,
+    PALETTE_PREFIX,
+    View,
+    is_gradient_name,
+)
 
 _MIN_WIDE_COLUMNS = 110
 """A picture of at least this width is *wide*: its status line has longer words and numbers."""
@@ -80,8 +86,12 @@ def describe_color_change(old: View, new: View) -> str:
 
 def _describe_colors(view: View) -> str:
     """Return the theme and the colouring, and any other colour options that are not the default."""
-    is_inline_palette = view.theme.startswith(PALETTE_PREFIX)
-    parts = ["palette" if is_inline_palette else printable(PurePath(view.theme).name)]
+    if view.theme.startswith(PALETTE_PREFIX):
+        parts = ["palette"]
+    elif is_gradient_name(view.theme):
+        parts = ["own gradient"]
+    else:
+        parts = [printable(PurePath(view.theme).name)]
     if subject_of(view).has_escape_counts:
         parts.append(view.coloring)
     if view.interior != "flat":

@@ -1,6 +1,6 @@
-"""Reading gradients as palettes: Ultra Fractal's .ugr, GIMP's .ggr, and the cmap library's maps.
+"""Reading gradients as palettes: Ultra Fractal's .ugr, GIMP's .ggr and .gpl, and cmap's maps.
 
-Each of them describes a continuous gradient, which is sampled here at evenly spaced positions.
+A .gpl is a list of colours. The others are continuous, and are sampled at evenly spaced positions.
 """
 
 import bisect
@@ -243,6 +243,32 @@ def _mix(start: list[float], end: list[float], weight: float) -> list[float]:
 
 def _clamp(value: float, low: float, high: float) -> float:
     return min(max(value, low), high)
+
+
+_MAX_GPL_COLORS = 4096
+_GPL_HEADING = re.compile(r"#|(?:name|columns|channels):", re.IGNORECASE)
+_GPL_COLOR = re.compile(r"([0-9]{1,3})\s+([0-9]{1,3})\s+([0-9]{1,3})(?:\s|$)")
+
+
+def read_gpl(text: str) -> Palette:
+    """Read a GIMP palette, whose colours become the stops of a gradient, in their order.
+
+    After the title and any headings or comments, each line is red, green and blue, and then a name.
+    """
+    title, *lines = nonblank_lines(text, first_number=1) or [StrayLine(1, "")]
+    if title.text.strip().lower() != "gimp palette":
+        raise InputError("it does not begin 'GIMP Palette'")
+    colors = []
+    for number, line in lines:
+        if _GPL_HEADING.match(line.strip()):
+            continue
+        match = _GPL_COLOR.match(line.strip())
+        if not match or max(map(int, match.groups())) > 255:
+            raise InputError(f"line {number} is not three whole numbers from 0 to 255")
+        colors.append(Color(*map(int, match.groups())))
+    if not 2 <= len(colors) <= _MAX_GPL_COLORS:
+        raise InputError(f"it must have 2 to {_MAX_GPL_COLORS} colours, and has {len(colors)}")
+    return Palette(colors)
 
 
 # The cmap library.
