@@ -55,6 +55,9 @@ PAR = (
         "-0.743643887 + 0.131825904 i @ 4e-5",
         "xmin -0.743743887 xmax -0.743543887 ymin 0.131785904 ymax 0.131865904",
         "-0.743643887 0.131825904 zoom 5e4",
+        "Re(c) = -.743,643,887, Im(c) = .131,825,904\nDiameter of the image: .000,080",
+        "-0.743,643,887,0.131,825,904\nMagnification relative to the first image: 50,000",
+        "Re -0.743643887 Im 0.131825904 Depth: 5 E 4",
     ],
 )
 def test_every_way_of_writing_one_location_gives_that_location(text):

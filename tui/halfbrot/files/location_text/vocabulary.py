@@ -44,7 +44,11 @@ _LABELS = {
     Quantity.IMAG: rf"(?:{_CENTER}{_JOINT})?(?:imaginary|imag|im|y){_PART}|{_CENTER}{_JOINT}i",
     Quantity.JULIA: rf"julia(?: set)?(?: (?:for|of|at|with))?,?(?:{_JOINT}(?:c|constant|seed))?",
     Quantity.CENTER: rf"{_CENTER}|cent(?:ered|red)",
-    Quantity.ZOOM: rf"{_ZOOM}(?:{_JOINT}(?:level|factor|depth))?|magnified|zoomed(?: in)?",
+    Quantity.ZOOM: (
+        rf"{_ZOOM}(?:{_JOINT}(?:level|factor|depth)| relative to [a-z ]{{1,30}})?"
+        r"|magnified|zoomed(?: in)?"
+        r"|depth(?=[ :=]+[0-9.]* ?(?:e ?[+0-9]|\^))"  # a plain one may be the iterations
+    ),
     Quantity.RADIUS: "radius",
     Quantity.WIDTH: "width",
     Quantity.HEIGHT: "height|diameter|size",
@@ -56,7 +60,10 @@ _LABELS = {
     Quantity.I: "i",
 }
 _ANY_LABEL = "|".join(f"(?P<{quantity.name}>{words})" for quantity, words in _LABELS.items())
-_BEFORE_THE_NUMBER = r"(?:\.(?= ))?(?: ?(?::=?|=|is\b|of\b|at\b|on\b|to\b|about\b|~)){0,3}\s{0,2}"
+_BEFORE_THE_NUMBER = (
+    r"(?:\.(?= )| of the [a-z]+)?"
+    r"(?: ?(?::=?|=|~|(?:is|of|at|on|to|about)\b)){0,3}\s{0,2}"
+)
 _START_OF_A_NUMBER = r"[(\[]? ?(?:[-+] ?)?(?:i ?\*? ?|[xe]\+?)?\.?[0-9]"
 
 LABEL = re.compile(

@@ -17,11 +17,14 @@ from halfbrot.files.location_text.vocabulary import LABEL, LABEL_AFTER
 
 _COORDINATE = re.compile(r"(?:[-+] ?)?(?:[0-9]+(?:\.[0-9]+|\.(?=\n[0-9]))?|\.[0-9]+)")
 _COORDINATE_WITH_COMMA = re.compile(r"(?:[-+] ?)?[0-9],[0-9]++(?!\.[0-9])")
+_COORDINATE_IN_COMMA_GROUPS = re.compile(
+    r"(?:[-+] ?)?[0-9]*\.[0-9]{3}(?:,[0-9]{3}(?![0-9]))++(?:,[0-9]{1,2}(?![0-9]|\.[0-9]))?"
+)
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?P<mark>[,. ])[0-9]{3}(?:(?P=mark)[0-9]{3})*+(?![0-9])")
 _DECIMALS = re.compile(r"\.[0-9]+")
 _MORE_DIGITS = re.compile(r"[ \n](?![0-9],[0-9])([0-9]++)(?![./:][0-9]|x(?! ?10 ?\^))")
 """Digits after a space or a line break, unless they start a number, a date or a size."""
-_EXPONENT = re.compile(r"[ \n]?e\n?(?P<exponent>[-+]?\n?[0-9]++)(?!\.[0-9])")
+_EXPONENT = re.compile(r"[ \n]?e\s?(?P<exponent>[-+]?\n?[0-9]++)(?!\.[0-9])")
 _POWER = re.compile(
     r"(?: ?[x*] ?(?P<base>2|10))? ?\^ ?[({]?(?P<exponent>[-+]?[0-9]+(?:\.[0-9]+)?)[)}]?"
 )
@@ -55,6 +58,8 @@ def read_coordinate(text: str, start: int, *, allows_comma: bool = True) -> Numb
 
     `allows_comma` lets a comma stand for the decimal point.
     """
+    if grouped := _COORDINATE_IN_COMMA_GROUPS.match(text, start):
+        return _with_exponent(re.sub("[ ,]", "", grouped[0]), text, grouped.end())
     head = allows_comma and _COORDINATE_WITH_COMMA.match(text, start)
     head = head or _COORDINATE.match(text, start)
     if not head:
