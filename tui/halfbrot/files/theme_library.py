@@ -190,6 +190,7 @@ def _theme_from_palette(name: str, palette: "Palette") -> Theme:
     )
 
 
+@lru_cache(maxsize=64)  # since each call of `halfbrot.render` reads every theme
 def parse_theme(name: str, text: str) -> Theme:
     """Parse a theme in halfbrot's own TOML format. Raises `InputError` for any mistake."""
     table = parse_document(text, FORMAT_VERSION)

@@ -40,7 +40,7 @@ from halfbrot.sampling.rings import (
 from halfbrot.sampling.samples import INSIDE, UNKNOWN, Samples
 from halfbrot.sampling.scene import Scene
 
-_BAND_PIXELS = 2**15
+_BAND_PIXELS = 50_000
 """The size of a band: enough for NumPy to work mostly without the GIL, yet within a CPU cache."""
 _OVERHEAD_SECONDS = 40e-9
 """Roughly the time that one sample costs outside the kernel, from placing it to colouring it."""

@@ -80,7 +80,7 @@ def encode(cells: Cells, color_depth: str, indices: Ints | None = None) -> Fragm
     flat = cells.reshape(PLANE_COUNT, -1)
     fragments: list[Fragments] = []  # each holds one fragment for every cell
     if indices is not None:
-        flat = flat[:, indices]
+        flat = flat.take(indices, axis=1)
         fragments += _cursor_moves(indices, screen_width=cells.shape[2])
     glyphs, foregrounds, backgrounds, styles = flat
 
