@@ -1,11 +1,14 @@
 """Accounts and machines that lack something."""
 
+import re
 import resource
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+import halfbrot
 from tests.support.on_screen import PLACE, wait_for_picture
 from tests.support.terminal import HALFBROT, Terminal
 
@@ -54,3 +57,10 @@ def test_a_cache_that_cannot_be_filled_costs_only_time(tmp_path, monkeypatch):
         check=True,
     )
     assert [path.name for path in tmp_path.rglob("*") if path.is_file()] == ["a.png"]
+
+
+def test_no_pattern_has_a_possessive_group():
+    """Python 3.11.2, which is Debian 12's, mismatches `(?:...)*+`. `(?>(?:...)*)` is sound."""
+    sources = Path(halfbrot.__file__).parent.rglob("*.py")
+    possessive_group = re.compile(r"(?<!\\)\)(?:[*+?]|\{[0-9,]+\})\+")
+    assert [path.name for path in sources if possessive_group.search(path.read_text("utf-8"))] == []

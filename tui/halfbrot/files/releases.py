@@ -41,7 +41,7 @@ _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?"
 _SIGNS = "-+\N{MINUS SIGN}"
 _TIMES = "*\N{MULTIPLICATION SIGN}\N{MIDDLE DOT}"
 _FORMULA_IN_0_1 = re.compile(
-    rf"(?:{'|'.join(sorted(_FUNCTIONS_IN_0_1))}|pi|[zcie]|[{_SIGNS}{_TIMES}/^().0-9\s])*+"
+    rf"(?>(?:{'|'.join(sorted(_FUNCTIONS_IN_0_1))}|pi|[zcie]|[{_SIGNS}{_TIMES}/^().0-9\s])*)"
 )
 """A pattern for a lower-case formula that has only the names and symbols that 0.1 knew."""
 

@@ -48,7 +48,7 @@ _WHEEL_BIT = 64
 _NON_NUMBERS = b"NaN", b"Infinity", b"null", b"undefined"
 """Words that terminals written in JavaScript can send in place of a number."""
 _NON_NUMBER_PREFIXES = [word[:end] for word in _NON_NUMBERS for end in range(1, len(word))]
-_CSI_BODY = rb"\[(?:[\0 -?]|NaN|(?<=[;<-])(?:%s))*+" % b"|".join(_NON_NUMBERS)
+_CSI_BODY = rb"\[(?>(?:[\0 -?]|NaN|(?<=[;<-])(?:%s))*)" % b"|".join(_NON_NUMBERS)
 """A pattern for a CSI sequence between its ESC and its final byte, allowing NUL and non-numbers."""
 _STRING_BODY = rb"[P\]X^_][^\x1b\x03\x07\x18\x1a]*"
 """A pattern for a DCS, OSC, SOS, PM or APC string, from after ESC until it ends or is cancelled."""

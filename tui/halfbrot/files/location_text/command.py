@@ -16,7 +16,7 @@ from halfbrot.view_values import zoom_for_radius
 
 _PROGRAM = re.compile(r"(?<![\w-])halfbrot(?:\.exe)?[ \t]+(?=[\\\w -]{0,80}?(?:\n\s*)?--[a-z])")
 """The program's name, if an option follows it."""
-_ONE_LINE = re.compile(r"(?:.*+\n(?=[ \t]*--[a-z]))*+.*")
+_ONE_LINE = re.compile(r"(?:.*+\n(?=[ \t]*--[a-z]))*.*")
 """A line, together with those after it that start with an option."""
 _OPTIONS_WITHOUT_A_VALUE = "--resume", "--json"
 _OTHER_OPTIONS = "graphics", "colors", "cell_aspect", "size", "seconds", "fps", "output", "o"

@@ -20,7 +20,8 @@ from halfbrot.view_values import zoom_for_height
 
 _LINK = re.compile(
     r"(?im)(?:\bhttps?://|(?<![\w./-])(?=[\w-]++\.[a-z][^\s?#]{0,200}+[?#]))"
-    r"(?:www\.)?(?P<site>[^\s?#]*+)(?P<settings>(?:[^\s<>]|(?<=[0-9])\n(?=[0-9]++(?:&|$)|[0-9]{10}))*+)"
+    r"(?:www\.)?(?P<site>[^\s?#]*+)"
+    r"(?P<settings>(?:[^\s<>]|(?<=[0-9])\n(?=[0-9]++(?:&|$)|[0-9]{10}))*)"
 )
 """An address, which may lack "https://", and may be wrapped in the middle of a number."""
 _SETTING = re.compile(r'(?<!\w)(?P<key>\w++)"?[=:]"?(?P<value>[^&;?#{}"]+)')

@@ -18,9 +18,11 @@ from halfbrot.files.location_text.vocabulary import LABEL, LABEL_AFTER
 _COORDINATE = re.compile(r"(?:[-+] ?)?(?:[0-9]+(?:\.[0-9]+|\.(?=\n[0-9]))?|\.[0-9]+)")
 _COORDINATE_WITH_COMMA = re.compile(r"(?:[-+] ?)?[0-9],[0-9]++(?!\.[0-9])")
 _COORDINATE_IN_COMMA_GROUPS = re.compile(
-    r"(?:[-+] ?)?[0-9]*\.[0-9]{3}(?:,[0-9]{3}(?![0-9]))++(?:,[0-9]{1,2}(?![0-9]|\.[0-9]))?"
+    r"(?:[-+] ?)?[0-9]*\.[0-9]{3}(?:,[0-9]{3}(?![0-9]))+(?:,[0-9]{1,2}(?![0-9]|\.[0-9]))?"
 )
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?P<mark>[,. ])[0-9]{3}(?:(?P=mark)[0-9]{3})*+(?![0-9])")
+_THOUSANDS = re.compile(
+    r"[1-9][0-9]{0,2}(?P<mark>[,. ])[0-9]{3}(?>(?:(?P=mark)[0-9]{3})*)(?![0-9])"
+)
 _DECIMALS = re.compile(r"\.[0-9]+")
 _MORE_DIGITS = re.compile(r"[ \n](?![0-9],[0-9])([0-9]++)(?![./:][0-9]|x(?! ?10 ?\^))")
 """Digits after a space or a line break, unless they start a number, a date or a size."""

@@ -51,7 +51,7 @@ _TOKEN = re.compile(
     r"|[<>=!]=|&&|\|\||.",  # an operator, or any other character
     re.IGNORECASE | re.DOTALL | re.ASCII,
 )
-_HEADING = re.compile(r"(?:;[^\n]*+|[^;{])*+\{")
+_HEADING = re.compile(r"(?>(?:;[^\n]*+|[^;{])*)\{")
 """All the text up to and including the first brace that is not in a comment."""
 
 
