@@ -4,6 +4,7 @@ from unittest.mock import AsyncMock
 import numpy as np
 import pytest
 from textual import events
+from textual.geometry import Region
 from textual.widgets import Input
 
 from halfbrot import View, render
@@ -268,3 +269,10 @@ async def test_the_gallery_searches_previews_and_goes():
         await pilot.press("backspace", "enter")
         assert app.explorer.navigator.view == view
         await settled(app)
+
+
+async def test_a_dialog_fills_a_window_that_has_grown_before_the_main_screen_has():
+    async with application() as (app, pilot):
+        await pilot.press("g")
+        rows = app.screen.render_lines(Region(0, 0, 100, 30))
+        assert [row.cell_length for row in rows] == [100] * 30

@@ -63,7 +63,7 @@ async def test_if_it_must_end_it_prints_one_line_and_the_way_back():
 
 
 async def test_an_error_in_a_form_leaves_the_form_open(monkeypatch):
-    monkeypatch.setattr(forms, "find_location", lambda *arguments, **options: 1 / 0)
+    monkeypatch.setattr(forms, "find_pasted_location", lambda *arguments, **options: 1 / 0)
     async with application() as (app, pilot):
         await pilot.press("g", *"seahorses", "enter")
         await sees(app, "unexpected ZeroDivisionError")

@@ -242,8 +242,9 @@ def _placed_strips(update: RenderableType | None) -> Iterator[tuple[int, int, St
         for row, strips in enumerate(update.strips, update.region.y):
             column = update.region.x
             for strip in strips:
-                yield row, column, strip
-                column += strip.cell_length
+                if strip is not None:  # as it is where a widget's row fell short
+                    yield row, column, strip
+                    column += strip.cell_length
     elif isinstance(update, ChopsUpdate):  # each row is cut into chops, and the spans have changed
         for row, start, stop in update.spans:
             for column, chop in update.chops[row].items():

@@ -81,7 +81,8 @@ class Dialog(ModalScreen[_Result | None]):
         for widget in self.app.screen_stack[0].query("Canvas, Bar"):
             if widget.display and widget.size:
                 lines += widget.render_lines(Region(crop.x, 0, crop.width, widget.size.height))
-        lines = lines[crop.y : crop.bottom]
+        # Once the window has grown, the main screen's rows are too short until it is laid out.
+        lines = [line.extend_cell_length(crop.width) for line in lines[crop.y : crop.bottom]]
         return lines + [Strip.blank(crop.width)] * (crop.height - len(lines))
 
     def text_for_field(self, pasted: str) -> str:
