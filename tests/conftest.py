@@ -39,7 +39,7 @@ def new_loader(monkeypatch):
 def user_themes(tmp_path, monkeypatch):
     """The user's folder of themes, which starts out empty."""
     from halfbrot.cli.options import theme_library
-    from halfbrot.files.theme_files import user_themes_folder
+    from halfbrot.files.themes.theme_files import user_themes_folder
 
     monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))

@@ -28,6 +28,8 @@ def test_an_installed_copy_runs_and_finds_its_themes(source, tmp_path):
     site = tmp_path / "site"
     run(*pip, "install", *offline, "--target", site, package)
 
-    where = "from halfbrot.files.theme_files import built_in_folder; print(built_in_folder())"
+    where = (
+        "from halfbrot.files.themes.theme_files import built_in_folder; print(built_in_folder())"
+    )
     assert Path(run(sys.executable, "-c", where, PYTHONPATH=site).strip()).is_relative_to(site)
     assert "glacier" in run(site / "bin" / "halfbrot", "list", "themes", PYTHONPATH=site)

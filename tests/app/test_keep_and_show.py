@@ -11,7 +11,7 @@ from halfbrot.exploration.pictures import snapshot
 from halfbrot.files.bookmarks import add_bookmark, load_bookmarks
 from halfbrot.files.locations import find_location
 from halfbrot.files.settings import Settings
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import draw_still
 from tests.support.application import application, lines, sees

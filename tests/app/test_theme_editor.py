@@ -13,7 +13,7 @@ from halfbrot.color.theme import Color
 from halfbrot.exploration.pictures import worker
 from halfbrot.files.settings import Settings
 from halfbrot.files.stored_views import command_line
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.terminal.graphics.modes import GraphicsMode
 from tests.support.application import application, lines, sees, settled

@@ -15,7 +15,7 @@ import psutil
 
 from halfbrot import View, escape_counts
 from halfbrot.files.places import load_places
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.deep.reference import ReferenceCache
 from halfbrot.pipeline.frames import Request

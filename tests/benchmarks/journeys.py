@@ -13,7 +13,7 @@ from halfbrot.exploration.commands import COMMANDS
 from halfbrot.exploration.navigation.held_keys import HeldKey
 from halfbrot.exploration.navigation.navigator import Navigator
 from halfbrot.exploration.pilots.jump_pilot import jump_destination
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.motion.steering import zoomed_out

@@ -16,7 +16,7 @@ from halfbrot.color.scale import ColorScale
 from halfbrot.color.shading import Shader
 from halfbrot.color.spaces import linear_to_srgb_bytes
 from halfbrot.files.places import load_places
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.kernels.runtime.threads import usable_cores

@@ -12,7 +12,7 @@ import numpy as np
 from halfbrot import View
 from halfbrot.exploration.pictures.velocity_tracker import VelocityTracker
 from halfbrot.files.places import load_places
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.files.tour_file import DEMO, load_tour
 from halfbrot.grid import Size
 from halfbrot.kernels.deep.reference import ReferenceCache

@@ -13,7 +13,7 @@ from halfbrot import View, render
 from halfbrot.cli import main
 from halfbrot.files.media.captions import with_caption
 from halfbrot.files.places import load_places
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop, sample_tour
 from halfbrot.pipeline.movie import draw_movie

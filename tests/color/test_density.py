@@ -6,7 +6,7 @@ import pytest
 from halfbrot import View, render
 from halfbrot.files.access.documents import parse_toml
 from halfbrot.files.stored_views import command_words, from_document, to_document
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Leg, Stop
 

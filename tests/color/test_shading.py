@@ -9,7 +9,7 @@ from halfbrot import View, render
 from halfbrot.color.scale import ColorScale
 from halfbrot.color.shading import Shader
 from halfbrot.color.theme import Color
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.sampling.field import SampleField
 from halfbrot.sampling.rings import Ring

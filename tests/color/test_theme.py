@@ -6,8 +6,8 @@ import pytest
 
 from halfbrot.color.spaces import linear_to_oklab
 from halfbrot.color.theme import Color
-from halfbrot.files.theme_files import built_in_folder
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_files import built_in_folder
+from halfbrot.files.themes.theme_library import load_themes
 
 NAMES = sorted(path.stem for path in built_in_folder().glob("*.toml"))
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])

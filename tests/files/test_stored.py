@@ -26,7 +26,7 @@ from halfbrot.files.locations import find_location
 from halfbrot.files.places import load_places
 from halfbrot.files.settings import load_settings, settings_path
 from halfbrot.files.stored_views import command_line
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.files.tour_file import DEMO, load_tour
 
 EVERYTHING = View(

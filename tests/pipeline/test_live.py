@@ -5,7 +5,7 @@ import pytest
 
 from halfbrot import View, render
 from halfbrot.boxes import Velocity
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.deep.reference import ReferenceCache
 from halfbrot.kernels.job import Cancelled, Job, ignore_progress

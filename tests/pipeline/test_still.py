@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from halfbrot import View, render
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline import antialiasing, still

@@ -22,7 +22,7 @@ from halfbrot.exploration.commands import COMMANDS
 from halfbrot.exploration.keymap import Keymap
 from halfbrot.files.locations import find_location, location_names
 from halfbrot.files.settings import load_settings
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.view import OPTIONS
 

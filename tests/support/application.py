@@ -5,7 +5,7 @@ import contextlib
 from halfbrot import View
 from halfbrot.app.application import Application
 from halfbrot.files.settings import Settings
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from tests.support.exploring import is_settled, until
 
 

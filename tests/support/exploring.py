@@ -7,7 +7,7 @@ from halfbrot import View
 from halfbrot.exploration.explorer import Explorer
 from halfbrot.files.error_log import log_path
 from halfbrot.files.settings import Settings
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.loader import process_loader

@@ -4,7 +4,7 @@ import numpy as np
 
 from halfbrot import View
 from halfbrot.color.scale import ColorScale
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job
 from halfbrot.pipeline.still import draw_still

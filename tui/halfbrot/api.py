@@ -7,7 +7,7 @@ from pathlib import Path
 
 from halfbrot.arrays import Ints, Pixels
 from halfbrot.files.locations import find_location, open_file
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.pipeline.still import count_escapes, draw_still
 from halfbrot.view import View

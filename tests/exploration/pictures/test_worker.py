@@ -2,7 +2,7 @@ import pytest
 
 from halfbrot import View
 from halfbrot.exploration.pictures.worker import Worker
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.kernels.catalog import Kernel
 from halfbrot.kernels.loader import process_loader
 from halfbrot.pipeline.frames import Phase, Request

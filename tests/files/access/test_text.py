@@ -1,7 +1,7 @@
 import pytest
 
 from halfbrot.files.access.text import read_text
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.files.tour_file import load_tour
 
 

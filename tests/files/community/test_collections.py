@@ -13,7 +13,7 @@ from halfbrot.files import imports
 from halfbrot.files.community.fractint import file_search
 from halfbrot.files.locations import find_location
 from halfbrot.files.settings import Settings
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from tests.support.application import sees
 from tests.support.exploring import until
 

@@ -22,7 +22,7 @@ from halfbrot.errors import InputError
 from halfbrot.files.locations import find_location
 from halfbrot.files.places import load_places
 from halfbrot.files.settings import load_settings, settings_path
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.files.tour_file import load_tour
 from halfbrot.fractals.formulas.power_subject import PowerSubject
 from halfbrot.fractals.registry import subject_of

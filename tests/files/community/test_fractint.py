@@ -16,7 +16,7 @@ from halfbrot.files.bookmarks import add_bookmark
 from halfbrot.files.community.fractint.built_in_types import BUILT_IN_TYPES
 from halfbrot.files.locations import find_location
 from halfbrot.files.stored_views import command_words, to_document
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 from halfbrot.grid import Size
 from halfbrot.sampling.scene import Scene
 from tests.support import oracle

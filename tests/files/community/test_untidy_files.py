@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from halfbrot.files.locations import find_location
-from halfbrot.files.theme_library import load_themes
+from halfbrot.files.themes.theme_library import load_themes
 
 REAL = "-0.74364388703715870475219150611477435962138419347562093847561029384756"
 IMAG = "0.13182590420531197049313205638513951234567890987654321234567890987654"

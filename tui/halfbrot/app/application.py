@@ -31,7 +31,7 @@ from halfbrot.exploration.display import Severity
 from halfbrot.exploration.explorer import Explorer
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
-from halfbrot.files.theme_library import ThemeLibrary
+from halfbrot.files.themes.theme_library import ThemeLibrary
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop
 from halfbrot.names import MAX_TEXT_CHARACTERS

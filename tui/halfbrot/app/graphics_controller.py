@@ -103,4 +103,5 @@ class GraphicsController:
         except InputError as error:
             note.show(f"graphics: {name}, but not remembered: {error}")
         else:
-            note.show(f"graphics: {name}")
+            wait = ", once compiled" if self._explorer.worker.is_compiling else ""
+            note.show(f"graphics: {name}{wait}")

@@ -16,7 +16,7 @@ from halfbrot.files.error_log import log_error
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
 from halfbrot.files.stored_views import command_line
-from halfbrot.files.theme_library import ThemeLibrary
+from halfbrot.files.themes.theme_library import ThemeLibrary
 from halfbrot.importing import without_garbage_collection
 from halfbrot.kernels.loader import process_loader
 from halfbrot.motion.tour import Stop

@@ -18,7 +18,7 @@ from halfbrot.exploration.key_labels import format_keys
 from halfbrot.exploration.navigation.navigator import Navigator
 from halfbrot.exploration.status.bar_item import BarItem
 from halfbrot.exploration.theme_editor import ThemeEditor
-from halfbrot.files.theme_saving import ThemeExistsError
+from halfbrot.files.themes.theme_saving import ThemeExistsError
 
 
 class ThemeController:

@@ -26,7 +26,7 @@ from halfbrot.view_values import zoom_for_radius
 
 if TYPE_CHECKING:
     from halfbrot.files.places import Place
-    from halfbrot.files.theme_library import ThemeLibrary
+    from halfbrot.files.themes.theme_library import ThemeLibrary
     from halfbrot.grid import Size
 
     _ParamType = click.ParamType[Any]
@@ -79,7 +79,7 @@ def has_terminal() -> bool:
 @functools.cache
 def theme_library() -> "ThemeLibrary":
     """Return the themes, which are read once for each run of the program."""
-    from halfbrot.files.theme_library import load_themes
+    from halfbrot.files.themes.theme_library import load_themes
 
     return load_themes()
 
@@ -92,7 +92,7 @@ def location_names() -> list[str]:
 
 
 def _theme_names() -> list[str]:
-    from halfbrot.files.theme_files import theme_files
+    from halfbrot.files.themes.theme_files import theme_files
 
     return sorted({name for name, _ in theme_files()})
 

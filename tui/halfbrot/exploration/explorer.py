@@ -42,7 +42,7 @@ from halfbrot.exploration.status.note import Note
 from halfbrot.exploration.status.status_line import describe_color_change, status_items
 from halfbrot.files.places import Place
 from halfbrot.files.settings import Settings
-from halfbrot.files.theme_library import ThemeLibrary
+from halfbrot.files.themes.theme_library import ThemeLibrary
 from halfbrot.grid import Size
 from halfbrot.motion.tour import Stop
 from halfbrot.pipeline.frames import Frame

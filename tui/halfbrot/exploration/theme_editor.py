@@ -14,9 +14,9 @@ from halfbrot.color.editing.random_gradient import random_gradient
 from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError
 from halfbrot.exploration.navigation.navigator import Move, Navigator
-from halfbrot.files import theme_library
-from halfbrot.files.theme_library import ThemeLibrary, gradient_name, parse_color
-from halfbrot.files.theme_saving import save_theme
+from halfbrot.files.themes import theme_library
+from halfbrot.files.themes.theme_library import ThemeLibrary, gradient_name, parse_color
+from halfbrot.files.themes.theme_saving import save_theme
 from halfbrot.view import is_gradient_name
 
 _FINE_STEP = 0.25

@@ -16,7 +16,7 @@ from halfbrot.names import FRACTAL_DESCRIPTIONS
 from halfbrot.view import View
 
 if TYPE_CHECKING:
-    from halfbrot.files.theme_library import ThemeLibrary
+    from halfbrot.files.themes.theme_library import ThemeLibrary
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 from halfbrot.errors import InputError, printable, quoted, require_known_name, unknown_name_error
 from halfbrot.files.access.documents import line_of, parse_document
 from halfbrot.files.access.text import read_text
-from halfbrot.files.theme_library import ThemeLibrary
+from halfbrot.files.themes.theme_library import ThemeLibrary
 from halfbrot.folders import NoHomeError, user_folder
 from halfbrot.names import COLOR_CHOICES, GRAPHICS_CHOICES
 from halfbrot.view import DEFAULT_THEME

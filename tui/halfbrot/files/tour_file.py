@@ -19,7 +19,7 @@ from halfbrot.files.places import load_places
 from halfbrot.files.releases import LATEST_VERSION
 from halfbrot.files.settings import number_between
 from halfbrot.files.stored_views import MAX_BYTES, from_table
-from halfbrot.files.theme_library import ThemeLibrary
+from halfbrot.files.themes.theme_library import ThemeLibrary
 from halfbrot.grid import Size
 from halfbrot.motion.tour import ROUTES, Stop
 from halfbrot.sampling.scene import Scene

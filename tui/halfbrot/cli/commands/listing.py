@@ -15,7 +15,7 @@ from halfbrot.color.theme import Theme
 from halfbrot.files.bookmarks import load_bookmarks
 from halfbrot.files.places import load_places
 from halfbrot.files.stored_views import command_line
-from halfbrot.files.theme_files import user_themes_folder
+from halfbrot.files.themes.theme_files import user_themes_folder
 from halfbrot.fractals.registry import FRACTALS
 from halfbrot.terminal.graphics.half_blocks import from_pixels
 from halfbrot.terminal.screen.encoding import encode_rows

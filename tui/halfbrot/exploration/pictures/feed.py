@@ -18,7 +18,7 @@ from halfbrot.exploration.navigation.navigator import Navigator
 from halfbrot.exploration.navigation.option_steps import COLOR_OFFSET_PERIOD
 from halfbrot.exploration.pictures.velocity_tracker import VelocityTracker
 from halfbrot.exploration.pictures.worker import Worker
-from halfbrot.files.theme_library import ThemeLibrary
+from halfbrot.files.themes.theme_library import ThemeLibrary
 from halfbrot.fractals.registry import subject_of
 from halfbrot.grid import Size
 from halfbrot.pipeline.frames import Frame, Phase, Request

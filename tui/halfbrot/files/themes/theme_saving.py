@@ -8,8 +8,8 @@ from halfbrot.color.theme import Theme
 from halfbrot.errors import InputError, matching_name, printable
 from halfbrot.files.access.atomic import atomic_replace, make_folder
 from halfbrot.files.access.documents import write_document
-from halfbrot.files.theme_files import built_in_folder, theme_files
-from halfbrot.files.theme_library import FORMAT_VERSION, ThemeLibrary
+from halfbrot.files.themes.theme_files import built_in_folder, theme_files
+from halfbrot.files.themes.theme_library import FORMAT_VERSION, ThemeLibrary
 from halfbrot.folders import user_folder
 
 _NAME = re.compile(r"\w[\w -]{0,39}")

@@ -15,7 +15,7 @@ from halfbrot.color.theme import Color, Theme
 from halfbrot.errors import InputError, matching_name, printable, quoted, unknown_name_error
 from halfbrot.files.access.documents import parse_document, reject_unknown_keys
 from halfbrot.files.access.text import read_text, split_entry
-from halfbrot.files.theme_files import THEME_SUFFIXES, theme_files
+from halfbrot.files.themes.theme_files import THEME_SUFFIXES, theme_files
 from halfbrot.view import PALETTE_PREFIX, is_gradient_name
 
 if TYPE_CHECKING:

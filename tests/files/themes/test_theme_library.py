@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from halfbrot.color.theme import Color
 from halfbrot.errors import InputError
-from halfbrot.files.theme_library import load_themes, parse_theme
+from halfbrot.files.themes.theme_library import load_themes, parse_theme
 
 MINIMAL = 'gradient = ["#000", "#FF8800"]\n'
 VERSION_1 = """version = 1

@@ -21,7 +21,7 @@ def user_themes_folder() -> Path | None:
 
 def built_in_folder() -> Path:
     """Return the folder of the built-in themes: in the installed package, or in the checkout."""
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     return package / "themes" if (package / "themes").is_dir() else package.parents[1] / "themes"
 
 

@@ -1,0 +1,1 @@
+"""Colour themes on disk: where they are kept, reading them, and saving one."""
