@@ -70,7 +70,7 @@ def listed_views(path):
         options = dict(each[2:].split("=") for each in entry["options"] if "=" in each)
         if set(options) <= {"center", "zoom", "iterations", "bailout", "size"}:
             view = View(**{name: options.get(name) for name in ("center", "zoom", "iterations")})
-            if Scene.of(view, SIZE).is_deep:
+            if backend_for(Scene.of(view, SIZE)).is_deep:
                 views[entry["name"]] = view
     return views
 

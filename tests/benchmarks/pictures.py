@@ -8,6 +8,7 @@ from halfbrot import View, render
 from halfbrot.files.places import load_places
 from halfbrot.grid import Size
 from halfbrot.kernels.job import Job, ignore_progress
+from halfbrot.sampling.backends.choice import backend_for
 from halfbrot.sampling.scene import Scene
 from tests.benchmarks.kernel import ROUNDS, rate
 from tests.benchmarks.subject import COLUMNS, IMAG, ITERATIONS, REAL, ROWS, ZOOM
@@ -52,8 +53,8 @@ def relative_costs(*views):
 
 
 def likeness(view, seconds):
-    Scene.of(view, SIZE).new_plot().advance(Job(), ignore_progress)
-    plot, early, started = Scene.of(view, SIZE).new_plot(), None, time.perf_counter()
+    backend_for(Scene.of(view, SIZE)).new_plot().advance(Job(), ignore_progress)
+    plot, early, started = backend_for(Scene.of(view, SIZE)).new_plot(), None, time.perf_counter()
     for _ in range(plot.passes):
         if time.perf_counter() - started < seconds:
             early = plot.image().brightness
