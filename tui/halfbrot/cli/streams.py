@@ -50,7 +50,9 @@ def read_keys_from_terminal() -> None:
     if not sys.stdout.isatty():
         return
     with contextlib.suppress(OSError):
-        name = "CONIN$" if sys.platform == "win32" else os.ttyname(sys.stdout.fileno())
+        name = "CONIN$"
+        if sys.platform != "win32":
+            name = os.ttyname(sys.stdout.fileno())
         terminal = os.open(name, os.O_RDWR)
         os.dup2(terminal, sys.stdin.fileno())
         os.close(terminal)
