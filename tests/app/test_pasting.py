@@ -9,7 +9,7 @@ from textual.events import Paste
 
 from halfbrot import View, load
 from halfbrot.cli import main
-from tests.support.application import application, sees
+from tests.support.application import application, lines, sees
 from tests.support.exploring import until
 from tests.support.terminal import HALFBROT, Terminal
 
@@ -43,6 +43,13 @@ async def test_a_paste_that_is_no_location_changes_nothing(text, message, tmp_pa
         await sees(app, message)
         assert app.explorer.navigator.view == View()
         assert not app.explorer.saver.unfinished and not list(tmp_path.glob("*.png"))
+
+
+async def test_each_notice_takes_the_place_of_the_last():
+    async with application() as (app, _):
+        for zoom in (11, 22, 33):
+            app.post_message(Paste(f"Re: 0 Im: 1 Zoom: {zoom}"))
+            await until(lambda zoom=zoom: f"centre 0+1i, zoom {zoom}" in lines(app)[1])
 
 
 async def test_a_dropped_file_opens(tmp_path):

@@ -278,7 +278,7 @@ class Application(App[None], inherit_bindings=False):
 
     def action_close_panel(self) -> None:
         """Dismiss any notices. The explorer has already closed the panel itself."""
-        self.clear_notifications()
+        self._dialogs.clear_notices()
 
     def action_edit_theme(self) -> None:
         from halfbrot.app.theme_controller import ThemeController

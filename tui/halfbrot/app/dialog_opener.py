@@ -53,6 +53,12 @@ class DialogOpener:
         self._apply_theme()
         self._app.notify(message, severity=severity, timeout=NOTICE_SECONDS, markup=False)
 
+    def clear_notices(self) -> None:
+        """Take all the notices off the screen."""
+        self._app.clear_notifications()
+        # Textual leaves each one's holder behind, as an empty row above all later notices.
+        self._app.screen.query("ToastHolder").remove()
+
     async def open(
         self, dialog: Screen[_Result], on_close: Callable[[_Result | None], None] | None = None
     ) -> None:
@@ -64,7 +70,7 @@ class DialogOpener:
                     on_close(result)
 
         self._bridge.resume_drawing()
-        self._app.clear_notifications()  # which would cover the dialog
+        self.clear_notices()  # which would cover the dialog
         self._apply_theme()
         await self._app.push_screen(dialog, close)
 
@@ -83,7 +89,7 @@ class DialogOpener:
         """Go to the location in a text that was pasted on the picture, or say why that fails."""
         from halfbrot.files.locations import find_pasted_location
 
-        self._app.clear_notifications()  # which may be about the last paste
+        self.clear_notices()  # which may be about the last paste
         try:
             place = find_pasted_location(text)
         except InputError as error:

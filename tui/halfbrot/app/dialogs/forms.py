@@ -149,7 +149,7 @@ class GoToForm(Form):
         "iterations": FieldText("Iterations", "auto"),
         "julia": FieldText("Julia c", "none"),
     }
-    ADVICE = "The centre may also be a name, a file, a link or a pasted location."
+    ADVICE = "The centre may also be a name, a file or a pasted location."
 
     _last_paste = ""
     """The text that was last pasted, with its line breaks, which a .kfr or a .par needs."""
