@@ -54,16 +54,17 @@ class GraphicsController:
         # The thread that reads the terminal changes the capabilities in place. Copying them first
         # means that a change during the work below is noticed by the next call.
         capabilities = copy.copy(sender.connection.capabilities)
-        if self._last_choice:
-            sender.graphics = sharpest_mode_up_to(self._last_choice, capabilities)
         # These two also depend on the window's size, which is not among the capabilities.
         cell_aspect = capabilities.cell_aspect()
         cell_size = capabilities.cell_size()
-        inputs = capabilities, cell_aspect, cell_size, sender.colors, sender.graphics
+        wanted_mode = self._last_choice or sender.graphics
+        inputs = capabilities, cell_aspect, cell_size, sender.colors, wanted_mode
         if inputs == self._last_inputs:
             return
         self._last_inputs = inputs
 
+        if self._last_choice:
+            sender.graphics = sharpest_mode_up_to(self._last_choice, capabilities)
         sender.choose_mode()
         obstacle = obstacle_to(sender.graphics, capabilities)
         if obstacle and capabilities.name and not self._has_warned:  # the name tells the version
@@ -91,6 +92,7 @@ class GraphicsController:
         current = self._sender.mode.name
         name = names[(names.index(current) + 1) % len(names)] if current in names else names[0]
         self._last_choice = None
+        self._last_inputs = ()  # so that the mode is chosen again, whatever was recalled
         self._sender.graphics = name
         self.update()
         note = self._explorer.note

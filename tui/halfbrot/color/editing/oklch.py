@@ -36,7 +36,10 @@ class Oklch(NamedTuple):
 
     @classmethod
     def of(cls, color: Color) -> "Oklch":
-        lightness, a, b = linear_to_oklab(color.linear).tolist()
+        return cls._of_oklab(*linear_to_oklab(color.linear).tolist())
+
+    @classmethod
+    def _of_oklab(cls, lightness: float, a: float, b: float) -> "Oklch":
         chroma, angle = cmath.polar(complex(a, b))
         return cls(lightness, chroma, math.degrees(angle) % 360)
 
@@ -61,9 +64,7 @@ class Oklch(NamedTuple):
 
     def halfway_to(self, other: "Oklch") -> "Oklch":
         """Return the even blend of two colours, as a gradient between them would have it."""
-        lightness, a, b = np.mean([self._oklab, other._oklab], axis=0).tolist()
-        chroma, angle = cmath.polar(complex(a, b))
-        return Oklch(lightness, chroma, math.degrees(angle) % 360)
+        return self._of_oklab(*np.mean([self._oklab, other._oklab], axis=0).tolist())
 
     @property
     def _oklab(self) -> tuple[float, float, float]:
